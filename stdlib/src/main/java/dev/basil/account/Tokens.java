@@ -1,0 +1,93 @@
+package dev.basil.account;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.access.Caller;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.text.Json;
+import io.jsonwebtoken.ClaimJwtException;
+import io.jsonwebtoken.ExpiredJwtException;
+import io.jsonwebtoken.JwtException;
+import io.jsonwebtoken.JwtParser;
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.PrematureJwtException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Date;
+import javax.crypto.SecretKey;
+import javax.crypto.spec.SecretKeySpec;
+
+/** Signs and verifies access tokens, which are JWTs. */
+public final class Tokens {
+    public static final int SHORTEST_SECRET = 32;
+
+    /** The claim that ties an access token to the sign-in that it came from. */
+    public static final String SIGN_IN_CLAIM = "session_id";
+
+    private static final int CACHED_CHARACTERS = 8 << 20;
+
+    /** {@code accessTime} and {@code refreshTime} are how long each kind of token lasts. */
+    public record Settings(String secret, Duration accessTime, Duration refreshTime) {}
+
+    private record Verified(Caller caller, long expiresAtMillis) {}
+
+    private final Settings settings;
+    private final SecretKey key;
+    private final JwtParser parser;
+
+    /** Verifying costs more than most requests do, and a client sends the same token many times. */
+    private final Cache<String, Verified> verified = Caffeine.newBuilder().maximumWeight(CACHED_CHARACTERS).weigher((String token, Verified value) -> token.length()).build();
+
+    public Tokens(Settings settings) {
+        this.settings = settings;
+        this.key = new SecretKeySpec(settings.secret().getBytes(UTF_8), "HmacSHA256");
+        this.parser = Jwts.parser().verifyWith(key).build();
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    public String accessToken(SignIns.SignIn signIn) {
+        Account account = signIn.account();
+        return sign(Json.object().put("sub", account.id()).put("email", account.email()).put("role", account.role()).put(SIGN_IN_CLAIM, signIn.id()), settings.accessTime());
+    }
+
+    public String sign(ObjectNode claims, Duration lifetime) {
+        Instant now = Instant.now();
+        ObjectNode payload = claims.deepCopy().put("iat", now.getEpochSecond()).put("exp", now.plus(lifetime).getEpochSecond());
+        return Jwts.builder().header().type("JWT").and().content(Json.bytes(payload)).signWith(key, Jwts.SIG.HS256).compact();
+    }
+
+    /** @throws Failure 401 if the token is malformed, forged or out of date */
+    public Caller verify(String token) {
+        Verified known = verified.getIfPresent(token);
+        if (known == null || known.expiresAtMillis() <= System.currentTimeMillis()) {
+            known = parse(token);
+            verified.put(token, known);
+        }
+        return known.caller();
+    }
+
+    private Verified parse(String token) {
+        try {
+            Date expiry = parser.parseSignedClaims(token).getPayload().getExpiration();
+            JsonNode claims = Json.parse(Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
+            return new Verified(Caller.of(claims), expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli());
+        } catch (ExpiredJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
+        } catch (PrematureJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT not yet valid");
+        } catch (ClaimJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT is for another issuer or audience");
+        } catch (JwtException | IllegalArgumentException | Failure e) {
+            throw ErrorCode.INVALID_TOKEN.failure("The token is malformed, or was not signed with this site's secret");
+        }
+    }
+}

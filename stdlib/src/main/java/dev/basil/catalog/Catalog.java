@@ -1,0 +1,111 @@
+package dev.basil.catalog;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A snapshot of the database's structure. */
+public final class Catalog {
+    private final List<String> searchPath;
+    private final Map<QualifiedName, Relation> relations;
+    private final List<Routine> routines;
+    private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
+    private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
+
+    /** {@code searchPath} lists the schemas in which an unqualified name is looked up; new tables go in the first. */
+    public Catalog(List<String> searchPath, List<Relation> relations, List<ForeignKey> keys, List<ViewColumn> viewColumns, List<Routine> routines) {
+        Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
+        relations.forEach(relation -> byName.put(relation.name(), relation));
+        ViewKeys views = new ViewKeys(byName, viewColumns);
+        this.searchPath = List.copyOf(searchPath);
+        this.relations = views.keyedRelations();
+        this.routines = List.copyOf(routines);
+        keys.stream()
+                .flatMap(views::throughViews)
+                .filter(key -> byName.containsKey(key.table()) && byName.containsKey(key.target()))
+                .collect(groupingBy(ForeignKey::table, LinkedHashMap::new, Collectors.toList()))
+                .forEach((table, tableKeys) -> relate(relation(table), tableKeys));
+        routines.forEach(this::attach);
+    }
+
+    public String defaultSchema() {
+        return searchPath.isEmpty() ? "public" : searchPath.get(0);
+    }
+
+    public Collection<Relation> relations() {
+        return Collections.unmodifiableCollection(relations.values());
+    }
+
+    /** A relation that this catalog has named elsewhere. */
+    public Relation relation(QualifiedName name) {
+        return requireNonNull(relations.get(name), name::toString);
+    }
+
+    public Optional<Relation> find(QualifiedName name) {
+        return Optional.ofNullable(relations.get(name));
+    }
+
+    /** Looks a name up along the search path, and then as {@code schema.name}. */
+    public Optional<Relation> find(String name) {
+        int dot = name.indexOf('.');
+        return searchPath.stream()
+                .flatMap(schema -> find(new QualifiedName(schema, name)).stream())
+                .findFirst()
+                .or(() -> dot < 0 ? Optional.empty() : find(new QualifiedName(name.substring(0, dot), name.substring(dot + 1))));
+    }
+
+    public List<Relationship> relationshipsOf(QualifiedName origin) {
+        return Collections.unmodifiableList(relationships.getOrDefault(origin, List.of()));
+    }
+
+    public List<Routine> routines() {
+        return routines;
+    }
+
+    /** The functions that take a row of the relation and give one value. */
+    public Stream<Routine> computedColumnsOf(QualifiedName relation) {
+        return routinesByRow.getOrDefault(relation, List.of()).stream().filter(routine -> !routine.many());
+    }
+
+    private void relate(Relation table, List<ForeignKey> keys) {
+        for (ForeignKey key : keys) {
+            boolean unique = table.isUnique(key.columns());
+            add(key.table(), new Relationship.Direct(key, true, unique));
+            add(key.target(), new Relationship.Direct(key, false, unique));
+            for (ForeignKey other : keys) {
+                if (!other.name().equals(key.name()) && joins(table, key) && joins(table, other)) {
+                    add(key.target(), new Relationship.Junction(key, other));
+                }
+            }
+        }
+    }
+
+    /** A junction's foreign keys are each a part of its primary key. */
+    private static boolean joins(Relation junction, ForeignKey key) {
+        return junction.primaryKey().containsAll(key.columns()) && !junction.isUnique(key.columns());
+    }
+
+    private void attach(Routine routine) {
+        routine.extendedRelation().ifPresent(origin -> {
+            routinesByRow.computeIfAbsent(origin, name -> new ArrayList<>()).add(routine);
+            QualifiedName target = routine.returnsRelation();
+            if (target != null && relations.containsKey(target)) {
+                add(origin, new Relationship.Computed(routine, target));
+            }
+        });
+    }
+
+    private void add(QualifiedName origin, Relationship relationship) {
+        relationships.computeIfAbsent(origin, name -> new ArrayList<>()).add(relationship);
+    }
+}

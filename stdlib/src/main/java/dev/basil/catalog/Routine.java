@@ -1,0 +1,28 @@
+package dev.basil.catalog;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A PostgreSQL function.
+ *
+ * @param returnsRelation the table or view whose rows it returns, if any
+ * @param resultColumns the columns of a composite result; empty for a scalar or void
+ * @param many whether it returns a set
+ * @param atMostOne whether it returns no set, or one declared {@code ROWS 1}
+ * @param settings its {@code SET} clauses
+ */
+public record Routine(QualifiedName name, List<Parameter> parameters, DataType returns, @Nullable QualifiedName returnsRelation,
+        List<Column> resultColumns, boolean many, boolean atMostOne, boolean isVolatile, Map<String, String> settings) {
+
+    /** An input. The name is empty when it has none; {@code rowOf} is the relation whose row type it takes, if any. */
+    public record Parameter(String name, DataType type, @Nullable QualifiedName rowOf, boolean required, boolean variadic) {}
+
+    /** The relation to which this function adds a computed column or relationship, if any. */
+    public Optional<QualifiedName> extendedRelation() {
+        boolean takesOneRow = !parameters.isEmpty() && parameters.stream().skip(1).noneMatch(Parameter::required);
+        return takesOneRow ? Optional.ofNullable(parameters.get(0).rowOf()) : Optional.empty();
+    }
+}

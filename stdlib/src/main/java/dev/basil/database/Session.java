@@ -1,0 +1,267 @@
+package dev.basil.database;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.catalog.Catalog;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.sql.Sql;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.JdbiException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request's use of the database. Outside a transaction each statement borrows a connection for just its own length;
+ * inside one they all share it. Only {@link #cancel} may be called from another thread.
+ */
+public final class Session implements AutoCloseable {
+    private static final int DEEPEST_NESTING = 64;
+    private static final int STREAMED_ROWS_PER_FETCH = 500;
+
+    /** Takes the rows of a result one by one. */
+    public interface RowReader {
+        void read(ResultSet row) throws SQLException;
+    }
+
+    private interface LeaseWork<T> {
+        T apply(Lease lease) throws SQLException;
+    }
+
+    private final Database database;
+
+    /** For each open level of transaction, what to do once the outermost has committed. */
+    private final Deque<List<Runnable>> levels = new ArrayDeque<>();
+
+    private @Nullable Lease lease;
+    private volatile boolean cancelled;
+
+    /** Set when the database ended the transaction under us, after which nothing may run as if it were inside. */
+    private boolean broken;
+
+    Session(Database database) {
+        this.database = database;
+    }
+
+    public Database database() {
+        return database;
+    }
+
+    public void query(Sql sql, RowReader reader) {
+        use(false, held -> held.withStatement(sql, statement -> read(statement, reader)));
+    }
+
+    /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
+    public void stream(Sql sql, RowReader reader) {
+        transaction(false, () -> use(false, held -> held.withStatement(sql, statement -> {
+            statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
+            return read(statement, row -> {
+                reader.read(row);
+                held.extendTime();
+            });
+        })));
+    }
+
+    /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
+    public long execute(Sql sql, RowReader reader) {
+        return use(true, held -> held.withStatement(sql, statement -> {
+            if (!statement.execute()) {
+                return (long) Math.max(0, statement.getUpdateCount());
+            }
+            return drain(statement.getResultSet(), reader);
+        }));
+    }
+
+    public long execute(Sql sql) {
+        return execute(sql, row -> {});
+    }
+
+    /** Lends the connection as a JDBI handle, for Basil's own tables and for SQL that a site wrote. */
+    public <T> T withHandle(boolean writes, Function<Handle, T> work) {
+        return use(writes, held -> {
+            try {
+                return work.apply(held.handle());
+            } catch (JdbiException e) {
+                // Its message holds the SQL and the values, so only the cause goes on.
+                if (e.getCause() instanceof SQLException cause) {
+                    throw cause;
+                }
+                throw ErrorCode.SITE.failure(String.valueOf(e.getMessage()).replaceFirst("(?s) ?(\\[statement:|in binding:).*", ""));
+            }
+        });
+    }
+
+    public Catalog readCatalog() {
+        return withHandle(false, database::readCatalog);
+    }
+
+    /** Keeps other nodes from changing the schema until the open transaction ends. */
+    public void lockSchema() {
+        database.dialect().lock("basil schema").ifPresent(this::execute);
+    }
+
+    /** Runs the work in a transaction, or in a savepoint if one is open. If it throws, nothing that it did remains. */
+    public <T> T atomically(Supplier<T> work) {
+        return transaction(true, work);
+    }
+
+    /** As {@link #atomically}; a transaction that will not write may use a connection that cannot. */
+    public <T> T transaction(boolean writes, Supplier<T> work) {
+        int level = begin(writes);
+        try {
+            T result = work.get();
+            commit(level);
+            return result;
+        } finally {
+            rollback(level);
+        }
+    }
+
+    /** Runs a read so that its failure leaves an open transaction usable. */
+    public <T> T guarded(Supplier<T> read) {
+        return inTransaction() && requireNonNull(lease).errorsAbortTransaction() ? atomically(read) : read.get();
+    }
+
+    /** Opens a transaction or savepoint, and gives the level by which to end it. */
+    public int begin(boolean writes) {
+        if (levels.size() >= DEEPEST_NESTING) {
+            throw ErrorCode.SITE.failure("Transactions are nested more than " + DEEPEST_NESTING + " deep");
+        }
+        if (inTransaction()) {
+            execute(Sql.of("SAVEPOINT level" + (levels.size() + 1)));
+        } else {
+            Lease held = borrow(writes);
+            try {
+                held.begin();
+            } catch (SQLException e) {
+                Failure failure = held.translate(e);
+                giveBack();
+                throw failure;
+            }
+        }
+        levels.push(new ArrayList<>());
+        return levels.size();
+    }
+
+    public void commit(int level) {
+        if (level != levels.size()) {
+            throw ErrorCode.SITE.failure("Transactions overlap: await each one before starting or ending another");
+        }
+        if (level > 1) {
+            execute(Sql.of("RELEASE SAVEPOINT level" + level));
+            List<Runnable> pending = levels.pop();
+            levels.element().addAll(pending);
+            return;
+        }
+        use(true, held -> {
+            held.commit();
+            return held;
+        });
+        List<Runnable> pending = levels.pop();
+        giveBack();
+        pending.forEach(Runnable::run);
+    }
+
+    /** Undoes the level and any inside it. Does nothing if it has already ended. */
+    public void rollback(int level) {
+        if (level > levels.size()) {
+            return;
+        }
+        while (levels.size() >= level) {
+            levels.pop();
+        }
+        if (level == 1) {
+            requireNonNull(lease).rollback();
+            broken = false;
+            giveBack();
+            return;
+        }
+        try {
+            execute(Sql.of("ROLLBACK TO SAVEPOINT level" + level));
+            execute(Sql.of("RELEASE SAVEPOINT level" + level));
+        } catch (Failure e) {
+            broken = true;
+        }
+    }
+
+    /** Runs the action when the open transaction has committed, and never if it rolls back. */
+    public void afterCommit(Runnable action) {
+        levels.element().add(action);
+    }
+
+    public boolean inTransaction() {
+        return !levels.isEmpty();
+    }
+
+    /** Stops the running statement and refuses any more. */
+    public synchronized void cancel() {
+        cancelled = true;
+        if (lease != null) {
+            lease.cancel();
+        }
+    }
+
+    /** Rolls back whatever is still open. */
+    @Override
+    public void close() {
+        rollback(1);
+        giveBack();
+    }
+
+    private <T> T use(boolean writes, LeaseWork<T> work) {
+        if (broken) {
+            throw ErrorCode.UNAVAILABLE.failure("The database rolled the transaction back");
+        }
+        boolean borrowed = lease == null;
+        Lease held = borrowed ? borrow(writes) : requireNonNull(lease);
+        try {
+            if (cancelled) {
+                throw ErrorCode.TIMEOUT.failure("The request was cancelled");
+            }
+            return work.apply(held);
+        } catch (SQLException e) {
+            throw held.translate(e);
+        } finally {
+            if (borrowed) {
+                giveBack();
+            }
+        }
+    }
+
+    private Lease borrow(boolean writes) {
+        Lease borrowed = database.lease(writes);
+        synchronized (this) {
+            lease = borrowed;
+        }
+        return borrowed;
+    }
+
+    private synchronized void giveBack() {
+        if (lease != null) {
+            lease.close();
+            lease = null;
+        }
+    }
+
+    private static long read(PreparedStatement statement, RowReader reader) throws SQLException {
+        return drain(statement.executeQuery(), reader);
+    }
+
+    private static long drain(ResultSet result, RowReader reader) throws SQLException {
+        try (result) {
+            long rows = 0;
+            for (; result.next(); rows++) {
+                reader.read(result);
+            }
+            return rows;
+        }
+    }
+}

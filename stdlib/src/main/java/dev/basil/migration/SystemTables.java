@@ -1,0 +1,47 @@
+package dev.basil.migration;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.database.RawSql;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.sql.Sql;
+import dev.basil.text.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+
+/** Creates Basil's own tables and carries them from one format version to the next. */
+public final class SystemTables {
+    /** Step n takes format n to format n + 1. A released step never changes. */
+    private static final List<String> STEPS = List.of("format-1.sql");
+
+    private SystemTables() {}
+
+    /** @throws Failure if a later release wrote the database */
+    public static void prepare(Session session) {
+        session.atomically(() -> {
+            session.lockSchema();
+            session.execute(Sql.of("CREATE TABLE IF NOT EXISTS _basil_format (version integer NOT NULL)"));
+            int version = session.withHandle(true, handle -> handle.createQuery("SELECT coalesce(max(version), 0) FROM _basil_format").mapTo(int.class).one());
+            if (version > STEPS.size()) {
+                throw ErrorCode.SITE.failure("The database has format " + version + ", and this Basil knows up to " + STEPS.size() + "; run a newer one");
+            }
+            for (int step = version; step < STEPS.size(); step++) {
+                new RawSql(session, script(STEPS.get(step)), Json.array()).execute();
+                session.execute(Sql.of("INSERT INTO _basil_format VALUES (" + (step + 1) + ")"));
+            }
+            return version;
+        });
+    }
+
+    private static String script(String name) {
+        try (InputStream script = requireNonNull(SystemTables.class.getResourceAsStream(name))) {
+            return new String(script.readAllBytes(), UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

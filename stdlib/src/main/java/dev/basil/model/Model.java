@@ -1,0 +1,81 @@
+package dev.basil.model;
+
+import dev.basil.catalog.Catalog;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Relation;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Spelling;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/** Every table and resource of a site. A table has one set of rules, however a script or client comes to it. */
+public final class Model {
+    private final Catalog catalog;
+    private final Map<QualifiedName, Table> tables = new HashMap<>();
+    private final Map<String, Table> declared = new LinkedHashMap<>();
+    private final Map<String, Resource> resources = new LinkedHashMap<>();
+
+    /** @throws Failure if a declaration names a table or column that the catalog lacks */
+    public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
+        this.catalog = catalog;
+        catalog.relations().stream().filter(Model::isUsers).forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
+        for (TableDeclaration declaration : declarations) {
+            Table table = Table.of(table(declaration.name()).relation(), declaration);
+            tables.put(table.qualifiedName(), table);
+            declared.put(declaration.name(), table);
+        }
+    }
+
+    private Model(Model base, Collection<Resource> served) {
+        catalog = base.catalog;
+        tables.putAll(base.tables);
+        declared.putAll(base.declared);
+        served.forEach(resource -> resources.put(resource.name(), resource));
+    }
+
+    public Model serving(Collection<Resource> served) {
+        return new Model(this, served);
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    /** The table that a script means by this name. */
+    public Table table(String name) {
+        Table known = declared.get(name);
+        return known != null ? known : catalog.find(name).flatMap(relation -> find(relation.name())).orElseThrow(() -> ErrorCode.SITE
+                .failure("The database has no table \"" + name + "\"." + Spelling.nearest(name, tables.values().stream().map(Table::name).toList())
+                        .map(nearest -> " Did you mean \"" + nearest + "\"?").orElse("")));
+    }
+
+    /** Empty for Basil's own tables. */
+    public Optional<Table> find(QualifiedName name) {
+        return Optional.ofNullable(tables.get(name));
+    }
+
+    public Collection<Table> tables() {
+        return Collections.unmodifiableCollection(tables.values());
+    }
+
+    /** The tables that the site declares or binds. */
+    public Collection<Table> declaredTables() {
+        return Collections.unmodifiableCollection(declared.values());
+    }
+
+    public Optional<Resource> resource(String name) {
+        return Optional.ofNullable(resources.get(name));
+    }
+
+    public Collection<Resource> resources() {
+        return Collections.unmodifiableCollection(resources.values());
+    }
+
+    private static boolean isUsers(Relation relation) {
+        return !relation.name().name().startsWith(TableDeclaration.RESERVED_PREFIX);
+    }
+}

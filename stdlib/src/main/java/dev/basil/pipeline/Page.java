@@ -1,0 +1,49 @@
+package dev.basil.pipeline;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.query.Read;
+import dev.basil.text.Json;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rows as the database rendered them, each a JSON object in UTF-8.
+ *
+ * @param keys the keys of those objects
+ * @param offset how many rows come before the page
+ * @param more whether any follow; only known when the read asked
+ * @param total how many rows match in all, when the read asked
+ * @param next the cursor for the rows that follow, when the read asked and there are some
+ */
+public record Page(List<byte[]> rows, List<String> keys, long offset, boolean more, @Nullable Long total, Read.@Nullable Cursor next) {
+    public static final Page EMPTY = of(List.of(), List.of());
+
+    public static Page of(List<byte[]> rows, List<String> keys) {
+        return new Page(rows, keys, 0, false, null, null);
+    }
+
+    /** The rows as one JSON array. */
+    public byte[] json() {
+        ByteBuffer json = ByteBuffer.allocate(rows.stream().mapToInt(row -> row.length + 1).sum() + (rows.isEmpty() ? 2 : 1));
+        json.put((byte) '[');
+        for (byte[] row : rows) {
+            (json.position() > 1 ? json.put((byte) ',') : json).put(row);
+        }
+        return json.put((byte) ']').array();
+    }
+
+    public Optional<byte[]> first() {
+        return rows.stream().findFirst();
+    }
+
+    public List<ObjectNode> parsed() {
+        return rows.stream().map(row -> (ObjectNode) Json.parse(row)).toList();
+    }
+
+    /** The value of the {@code Content-Range} header. */
+    public String range() {
+        return (rows.isEmpty() ? "*" : offset + "-" + (offset + rows.size() - 1)) + "/" + (total == null ? "*" : total);
+    }
+}

@@ -1,0 +1,85 @@
+package dev.basil.pipeline;
+
+import dev.basil.database.ResultBudget;
+import dev.basil.database.Session;
+import dev.basil.model.Table;
+import dev.basil.plan.Keyset;
+import dev.basil.plan.ReadPlan;
+import dev.basil.query.Read;
+import dev.basil.query.Window;
+import dev.basil.sql.Selects;
+import dev.basil.sql.Sql;
+import dev.basil.text.Json;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a read plan as one statement, and gathers its page. */
+final class PageReader {
+    private final Session session;
+    private final Table table;
+    private final Read read;
+    private final List<byte[]> rows = new ArrayList<>();
+    private final ResultBudget budget = new ResultBudget();
+    private @Nullable Long total;
+    private @Nullable String lastKey;
+    private boolean more;
+
+    PageReader(Session session, Table table, Read read) {
+        this.session = session;
+        this.table = table;
+        this.read = read;
+    }
+
+    Page read(ReadPlan plan) {
+        boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan);
+        long offset = read.continuation() instanceof Read.Cursor cursor ? cursor.position() : plan.window().offset();
+        long limit = plan.window().limit();
+        Sql sql = new Selects(session.database().dialect()).page(lookingAhead(resumed(plan, byKey)), byKey, read.count() != Read.Count.NONE);
+        session.guarded(() -> {
+            session.query(sql, row -> take(row, limit, byKey));
+            return rows;
+        });
+        more &= !rows.isEmpty();
+        Read.Cursor next = more && read.wantsCursor()
+                ? new Read.Cursor(offset + rows.size(), orderDigest(), lastKey == null ? List.of() : Json.elements(Json.parse(lastKey)))
+                : null;
+        return new Page(rows, plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList(), offset, more, total, next);
+    }
+
+    private ReadPlan resumed(ReadPlan plan, boolean byKey) {
+        if (!(read.continuation() instanceof Read.Cursor cursor)) {
+            return plan;
+        }
+        if (cursor.order() != orderDigest()) {
+            throw Read.Cursor.invalid();
+        }
+        long limit = plan.window().limit();
+        return byKey ? Keyset.after(plan.withWindow(new Window(0, limit)), cursor.key()) : plan.withWindow(new Window(cursor.position(), limit));
+    }
+
+    /** One row past the page tells whether more follows. */
+    private ReadPlan lookingAhead(ReadPlan plan) {
+        Window window = plan.window();
+        return read.continuation() != Read.Paging.NONE && window.isLimited() ? plan.withWindow(window.withLimit(window.limit() + 1)) : plan;
+    }
+
+    private void take(ResultSet row, long limit, boolean byKey) throws SQLException {
+        byte[] json = row.getBytes(1);
+        if (json == null) {
+            total = Long.parseLong(row.getString(2));
+        } else if (rows.size() >= limit) {
+            more = true;
+        } else {
+            budget.spend(json.length);
+            rows.add(json);
+            lastKey = byKey && rows.size() == limit ? row.getString(2) : null;
+        }
+    }
+
+    private int orderDigest() {
+        return (table.name() + read.query().order()).hashCode();
+    }
+}

@@ -1,0 +1,90 @@
+package dev.basil.plan;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.Literals;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A value that the database computes for a row. */
+public sealed interface Expression {
+    DataType type();
+
+    record ColumnRef(String alias, Column column) implements Expression {
+        @Override
+        public DataType type() {
+            return column.type();
+        }
+    }
+
+    /** The whole row, as the argument of a computed column or relationship. */
+    record Row(String alias, QualifiedName relation) implements Expression {
+        @Override
+        public DataType type() {
+            return DataType.of(DataType.Kind.COMPOSITE, relation.name());
+        }
+    }
+
+    /** A bound value, in PostgreSQL's spelling. Null text is SQL's NULL. */
+    record Literal(@Nullable String text, DataType type) implements Expression {
+        /** A column without a type takes the value's own. */
+        public static Literal of(JsonNode value, DataType type) {
+            DataType own = value.isNumber() ? DataType.NUMERIC : value.isBoolean() ? DataType.BOOLEAN : DataType.TEXT;
+            return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
+        }
+    }
+
+    record Call(QualifiedName function, Expression argument, DataType type) implements Expression {}
+
+    record JsonPath(Expression document, List<FieldPath.Step> steps) implements Expression {
+        @Override
+        public DataType type() {
+            if (steps.get(steps.size() - 1).asText()) {
+                return DataType.TEXT;
+            }
+            return document.type().isPlainJson() ? DataType.JSON : DataType.JSONB;
+        }
+    }
+
+    record Cast(Expression value, DataType type) implements Expression {}
+
+    /** An aggregate of a value, or with none, a count of rows. */
+    record Aggregated(Aggregate function, @Nullable Expression value) implements Expression {
+        @Override
+        public DataType type() {
+            if (value == null || function == Aggregate.COUNT) {
+                return DataType.BIGINT;
+            }
+            boolean widens = function == Aggregate.AVG && !value.type().is(DataType.Kind.FLOAT);
+            return widens ? DataType.NUMERIC : value.type();
+        }
+    }
+
+    /** What another plan reads for this row. */
+    record Nested(ReadPlan plan, Shape shape) implements Expression {
+        public enum Shape {
+            /** One row as an object, or null. */
+            OBJECT,
+            /** All rows as an array of objects. */
+            OBJECTS,
+            /** The one output of one row. */
+            VALUE,
+            /** The one output of all rows, as an array. */
+            VALUES
+        }
+
+        @Override
+        public DataType type() {
+            return shape == Shape.VALUE ? plan.outputs().get(0).value().type() : DataType.JSON;
+        }
+    }
+
+    /** Whether this is, or is a cast of, an aggregate over the rows of its own plan. */
+    default boolean isAggregate() {
+        return this instanceof Aggregated || (this instanceof Cast cast && cast.value().isAggregate());
+    }
+}

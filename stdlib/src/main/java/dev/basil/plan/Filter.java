@@ -1,0 +1,44 @@
+package dev.basil.plan;
+
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A condition with its names resolved and its values typed. */
+public sealed interface Filter {
+    Filter ALL = new And(List.of());
+    Filter NONE = new Or(List.of());
+
+    record And(List<Filter> filters) implements Filter {}
+
+    record Or(List<Filter> filters) implements Filter {}
+
+    record Not(Filter filter) implements Filter {}
+
+    record Compare(Expression left, Operator operator, Expression right) implements Filter {}
+
+    /** The two ends of a foreign key, which are stored alike and so compare as they are. */
+    record Joined(Expression left, Expression right) implements Filter {}
+
+    record In(Expression value, List<Expression.Literal> items) implements Filter {}
+
+    record Is(Expression value, Operand.Truth truth) implements Filter {}
+
+    record Search(Expression document, Operator syntax, @Nullable String language, String query) implements Filter {}
+
+    record Exists(ReadPlan plan) implements Filter {}
+
+    static Filter allOf(List<Filter> filters) {
+        List<Filter> flat = new ArrayList<>();
+        for (Filter filter : filters) {
+            flat.addAll(filter instanceof And and ? and.filters() : List.of(filter));
+        }
+        return flat.size() == 1 ? flat.get(0) : new And(flat);
+    }
+
+    default Filter and(Filter other) {
+        return allOf(List.of(this, other));
+    }
+}

@@ -1,0 +1,144 @@
+package dev.basil.plan;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.schema.Formats;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Resolves a condition within one scope. */
+final class FilterPlanner {
+    private final Planner planner;
+    private final Scope scope;
+    private final Function<String, Optional<ReadPlan>> embeds;
+
+    /** {@code embeds} gives the plan of an embed by name, since a condition may test one for null. */
+    FilterPlanner(Planner planner, Scope scope, Function<String, Optional<ReadPlan>> embeds) {
+        this.planner = planner;
+        this.scope = scope;
+        this.embeds = embeds;
+    }
+
+    FilterPlanner(Planner planner, Scope scope) {
+        this(planner, scope, name -> Optional.empty());
+    }
+
+    Filter plan(Condition condition) {
+        if (condition instanceof Condition.And and) {
+            return Filter.allOf(and.conditions().stream().map(this::plan).toList());
+        }
+        if (condition instanceof Condition.Or or) {
+            return new Filter.Or(or.conditions().stream().map(this::plan).toList());
+        }
+        if (condition instanceof Condition.Not not) {
+            return new Filter.Not(plan(not.condition()));
+        }
+        if (condition instanceof Condition.Exists exists) {
+            return planner.exists(exists, scope);
+        }
+        Condition.Comparison comparison = (Condition.Comparison) condition;
+        return ofEmbed(comparison).orElseGet(() -> ofField(comparison));
+    }
+
+    /** A name that is both an embed and a column means the embed only when it is tested for null. */
+    private Optional<Filter> ofEmbed(Condition.Comparison comparison) {
+        String name = comparison.field().column();
+        Optional<Filter> exists = comparison.field().steps().isEmpty() ? embeds.apply(name).map(Planner::anyRowOf) : Optional.empty();
+        if (comparison.operand() == Operand.Truth.NULL) {
+            return exists.map(Filter.Not::new);
+        }
+        if (comparison.operand() == Operand.Truth.NOT_NULL) {
+            return exists;
+        }
+        if (exists.isPresent() && !scope.has(name)) {
+            throw ErrorCode.EMBED_FILTER.failure("Bad operator on the '" + name + "' embedded resource")
+                    .withDetails("Only is null or not is null filters are allowed on embedded resources");
+        }
+        return Optional.empty();
+    }
+
+    private Filter ofField(Condition.Comparison comparison) {
+        Expression field = scope.field(comparison.field());
+        Operator operator = comparison.operator();
+        Types.check(operator, field.type());
+        if (comparison.operand() instanceof Operand.Truth truth) {
+            Types.check(truth, field.type());
+            return new Filter.Is(field, truth);
+        }
+        if (!(comparison.operand() instanceof Operand.Items list)) {
+            return single(field, comparison, comparison.operand());
+        }
+        boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
+        Operator each = operator == Operator.IN ? Operator.EQ : operator;
+        List<Expression> values = list.items().stream().map(item -> value(item, each, field.type())).toList();
+        if (each == Operator.EQ && !all && !field.type().is(DataType.Kind.ARRAY) && values.stream().allMatch(Expression.Literal.class::isInstance)) {
+            return new Filter.In(field, values.stream().map(Expression.Literal.class::cast).toList());
+        }
+        List<Filter> filters = values.stream().<Filter>map(value -> new Filter.Compare(field, each, value)).toList();
+        return all ? new Filter.And(filters) : new Filter.Or(filters);
+    }
+
+    private Filter single(Expression field, Condition.Comparison comparison, Operand operand) {
+        Operator operator = comparison.operator();
+        Expression value = value(operand, operator, field.type());
+        if (operator.family() != Operator.Family.SEARCH) {
+            return new Filter.Compare(field, operator, value);
+        }
+        String query = value instanceof Expression.Literal literal ? literal.text() : null;
+        if (query == null) {
+            throw ErrorCode.BAD_REQUEST.failure(operator.word() + " needs text to search for");
+        }
+        return new Filter.Search(field, operator, comparison.language(), query);
+    }
+
+    private Expression value(Operand operand, Operator operator, DataType column) {
+        if (operand instanceof Operand.Outer outer) {
+            Scope around = scope.outer();
+            if (around == null) {
+                throw ErrorCode.SITE.failure("op.outer(\"" + outer.column() + "\") belongs inside op.exists()");
+            }
+            return around.field(FieldPath.of(outer.column()));
+        }
+        boolean textual = operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
+        DataType type = textual ? DataType.TEXT : column;
+        Expression.Literal literal = operand instanceof Operand.Text text
+                ? new Expression.Literal(operator == Operator.ISDISTINCT && text.text().equalsIgnoreCase("null") ? null : text.text(), type)
+                : data(((Operand.Data) operand).value(), type);
+        if (literal.text() != null && !Formats.isStorable(literal.text())) {
+            throw ErrorCode.INVALID_VALUE.failure("A value holds a NUL character or half of a surrogate pair");
+        }
+        if (literal.text() != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
+            return new Expression.Literal(likePattern(literal.text()), type);
+        }
+        QualifiedName fromText = type.conversions().fromText();
+        return fromText == null ? literal : new Expression.Call(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
+    }
+
+    /** In a pattern {@code *} stands for {@code %}, which is awkward in a URL. */
+    private static String likePattern(String text) {
+        int escapes = 0;
+        while (escapes < text.length() && text.charAt(text.length() - 1 - escapes) == '\\') {
+            escapes++;
+        }
+        if (escapes % 2 == 1) {
+            throw new Failure(400, "22025", "LIKE pattern must not end with escape character");
+        }
+        return text.replace('*', '%');
+    }
+
+    private static Expression.Literal data(JsonNode value, DataType type) {
+        if (value.isContainerNode() && !type.is(DataType.Kind.JSON) && !(value.isArray() && type.is(DataType.Kind.ARRAY))) {
+            throw ErrorCode.INVALID_VALUE.failure("A column of type " + type.sql() + " cannot be compared with an object or array")
+                    .withHint("Operators are made by op, such as op.in([...]) and op.gt(1).");
+        }
+        return Expression.Literal.of(value, type);
+    }
+}

@@ -1,0 +1,55 @@
+package dev.basil.plan;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.catalog.DataType;
+import dev.basil.model.Table;
+import dev.basil.plan.ReadPlan.Sort;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Read;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Resumes a sorted plan after a row, by that row's sort values, so that a late page costs what the first one does. */
+public final class Keyset {
+    private Keyset() {}
+
+    /** Whether the order is total and its values survive a trip through a cursor. */
+    public static boolean canResume(Table table, ReadPlan plan) {
+        return !plan.isGrouped()
+                && !table.relation().view()
+                && !table.relation().primaryKey().isEmpty()
+                && plan.joins().isEmpty()
+                && plan.order().stream().map(sort -> sort.value().type()).noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
+    }
+
+    /**
+     * Keeps the rows that sort after {@code key}. They are given as stretches, each equal on the first few terms and
+     * past the next, because an index can seek to each of those but not to their disjunction.
+     */
+    public static ReadPlan after(ReadPlan plan, List<JsonNode> key) {
+        if (key.size() != plan.order().size()) {
+            throw Read.Cursor.invalid();
+        }
+        List<Filter> segments = new ArrayList<>();
+        Filter tied = Filter.ALL;
+        for (int i = 0; i < key.size(); i++) {
+            Sort sort = plan.order().get(i);
+            Filter isNull = new Filter.Is(sort.value(), Operand.Truth.NULL);
+            if (key.get(i).isNull()) {
+                if (sort.nullsFirst()) {
+                    segments.add(tied.and(new Filter.Is(sort.value(), Operand.Truth.NOT_NULL)));
+                }
+                tied = tied.and(isNull);
+                continue;
+            }
+            Expression last = Expression.Literal.of(key.get(i), sort.value().type());
+            segments.add(tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
+            if (sort.nullable() && !sort.nullsFirst()) {
+                segments.add(tied.and(isNull));
+            }
+            tied = tied.and(new Filter.Compare(sort.value(), Operator.EQ, last));
+        }
+        return plan.withSegments(segments.isEmpty() ? List.of(Filter.NONE) : segments);
+    }
+}

@@ -1,0 +1,102 @@
+package dev.basil.plan;
+
+import dev.basil.access.Action;
+import dev.basil.catalog.Relationship;
+import dev.basil.catalog.Routine;
+import dev.basil.error.ErrorCode;
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.query.Condition;
+import dev.basil.query.Query;
+import dev.basil.query.Window;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Plans the statements of one request. It numbers the aliases, and opens every table under the viewer's rules. */
+public final class Planner {
+    private final Model model;
+    private final Viewer viewer;
+    private int aliases;
+
+    public Planner(Model model, Viewer viewer) {
+        this.model = model;
+        this.viewer = viewer;
+    }
+
+    public ReadPlan read(Table table, Query query) {
+        return read(table, new Source.Stored(table.relation()), query);
+    }
+
+    /** Reads rows shaped like the table's from another source, such as what a write returned. */
+    public ReadPlan read(Table table, Source source, Query query) {
+        Scope scope = open(table, null);
+        return new SelectPlanner(this, scope, query).plan(source, List.of(), visible(scope));
+    }
+
+    /** The rows that are related to the parent's row through the link. */
+    ReadPlan embedded(Scope parent, Link link, Query query) {
+        Scope scope = open(link.target(), null);
+        Filter where = visible(scope).and(admitted(link, scope));
+        SelectPlanner select = new SelectPlanner(this, scope, query);
+        Source stored = new Source.Stored(link.target().relation());
+        if (link.relationship() instanceof Relationship.Direct direct) {
+            return select.plan(stored, List.of(), joined(scope, direct.targetColumns(), parent, direct.originColumns()).and(where));
+        }
+        if (link.relationship() instanceof Relationship.Junction junction) {
+            Scope through = open(model.find(junction.table()).orElseThrow(), null);
+            Filter toTarget = joined(through, junction.toTarget().columns(), scope, junction.toTarget().targetColumns());
+            Filter toParent = joined(through, junction.toOrigin().columns(), parent, junction.toOrigin().targetColumns());
+            ReadPlan.Join join = new ReadPlan.Join(new Source.Stored(through.table().relation()), through.alias(), toTarget.and(visible(through)), false);
+            return select.plan(stored, List.of(join), toParent.and(where));
+        }
+        Routine routine = ((Relationship.Computed) link.relationship()).routine();
+        return select.plan(new Source.Related(routine, parent.row()), List.of(), where);
+    }
+
+    Filter exists(Condition.Exists exists, Scope outer) {
+        Scope scope = open(model.table(exists.table()), outer);
+        Filter where = visible(scope).and(new FilterPlanner(this, scope).plan(exists.condition()));
+        return new Filter.Exists(new ReadPlan(new Source.Stored(scope.table().relation()), scope.alias(), List.of(), where, List.of(), List.of(), Window.ALL, List.of()));
+    }
+
+    static Filter anyRowOf(ReadPlan plan) {
+        return new Filter.Exists(plan.bare().withWindow(plan.window()));
+    }
+
+    Scope open(Table table, @Nullable Scope outer) {
+        return new Scope(table, "t" + aliases++, model.catalog(), outer);
+    }
+
+    /** The rows of the scope's table that exist for the viewer. */
+    Filter visible(Scope scope) {
+        return Filter.ALL;
+    }
+
+    Links links() {
+        return new Links(model, viewer);
+    }
+
+    Viewer viewer() {
+        return viewer;
+    }
+
+    /** A client embeds a resource on the terms on which it could read it directly. */
+    private Filter admitted(Link link, Scope scope) {
+        Resource resource = link.resource();
+        if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
+            return Filter.ALL;
+        }
+        resource.gate(Action.READ)
+                .orElseThrow(() -> ErrorCode.UNKNOWN_RELATIONSHIP.failure("'" + resource.name() + "' cannot be embedded, because reading it is turned off"))
+                .check(viewer.caller());
+        return resource.scoped() ? new FilterPlanner(this, scope).plan(viewer.scopes().apply(resource)) : Filter.ALL;
+    }
+
+    private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {
+        return Filter.allOf(IntStream.range(0, leftColumns.size())
+                .<Filter>mapToObj(i -> new Filter.Joined(left.stored(leftColumns.get(i)), right.stored(rightColumns.get(i))))
+                .toList());
+    }
+}

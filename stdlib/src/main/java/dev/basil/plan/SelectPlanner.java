@@ -1,0 +1,128 @@
+package dev.basil.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Relationship;
+import dev.basil.error.ErrorCode;
+import dev.basil.plan.Expression.Nested;
+import dev.basil.plan.ReadPlan.Output;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Query;
+import dev.basil.query.QueryLimits;
+import dev.basil.query.Selection;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Plans one level of a query: its outputs and embeds, then its filters, then its order. */
+final class SelectPlanner {
+    /** PostgreSQL's limit on a select list, less room for sort keys. */
+    private static final int MOST_OUTPUTS = 1600;
+
+    private final Planner planner;
+    private final Scope scope;
+    private final Query query;
+    private final List<Output> outputs = new ArrayList<>();
+    private final List<ReadPlan.Join> joins = new ArrayList<>();
+    private final List<Filter> filters = new ArrayList<>();
+    private final Map<Selection.Embed, Embedded> embedded = new HashMap<>();
+
+    record Embedded(Link link, ReadPlan plan) {}
+
+    SelectPlanner(Planner planner, Scope scope, Query query) {
+        this.planner = planner;
+        this.scope = scope;
+        this.query = query;
+    }
+
+    /** {@code required} and {@code through} are what the rules and the parent row demand, whatever the query says. */
+    ReadPlan plan(Source source, List<ReadPlan.Join> through, Filter required) {
+        joins.addAll(through);
+        filters.add(required);
+        query.select().forEach(this::select);
+        filters.add(new FilterPlanner(planner, scope, name -> query.findEmbed(name).map(embedded::get).map(Embedded::plan)).plan(query.where()));
+        List<ReadPlan.Sort> order = new SortPlanner(planner, scope, outputs, name -> requireNonNull(embedded.get(query.embed(name)))).plan(query.order());
+        return new ReadPlan(source, scope.alias(), joins, Filter.allOf(filters), outputs, order, query.window(), List.of());
+    }
+
+    private void select(Selection selection) {
+        if (selection instanceof Selection.Value value) {
+            outputs.add(new Output(value.key(), value(value)));
+        } else if (selection instanceof Selection.Embed embed) {
+            embed(embed);
+        } else {
+            scope.columnNames().forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
+        }
+        QueryLimits.checkCount(outputs.size(), MOST_OUTPUTS, "selected columns");
+    }
+
+    private Expression value(Selection.Value selection) {
+        FieldPath field = selection.field();
+        if (field == null || (field.equals(FieldPath.of("count")) && selection.aggregate() == null && !scope.has("count"))) {
+            return cast(new Expression.Aggregated(Aggregate.COUNT, null), field == null ? selection.resultCast() : selection.cast());
+        }
+        Aggregate aggregate = selection.aggregate();
+        if (aggregate == null) {
+            return cast(represented(scope.field(field)), selection.cast());
+        }
+        Expression value = cast(scope.field(field), selection.cast());
+        Types.check(aggregate, value.type());
+        return cast(new Expression.Aggregated(aggregate, value), selection.resultCast());
+    }
+
+    private Expression cast(Expression value, @Nullable String type) {
+        return type == null ? value : new Expression.Cast(value, Types.named(type, planner.viewer().reach()));
+    }
+
+    private static Expression represented(Expression value) {
+        QualifiedName toJson = value.type().conversions().toJson();
+        return toJson == null ? value : new Expression.Call(toJson, value, DataType.JSON);
+    }
+
+    private void embed(Selection.Embed embed) {
+        Link link = planner.links().named(scope.table(), embed.relation(), embed.hint());
+        ReadPlan plan = planner.embedded(scope, link, embed.query());
+        boolean toOne = link.relationship().toOne();
+        embedded.put(embed, new Embedded(link, plan));
+        if (embed.inner()) {
+            filters.add(Planner.anyRowOf(plan));
+        }
+        if (plan.outputs().isEmpty()) {
+            return;
+        }
+        if (!embed.spread()) {
+            outputs.add(new Output(embed.key(), new Nested(plan, toOne ? Nested.Shape.OBJECT : Nested.Shape.OBJECTS)));
+        } else if (toOne) {
+            spreadOne(link, plan);
+        } else {
+            spreadMany(plan);
+        }
+    }
+
+    /** The related row is joined, so its columns can be grouped by and its aggregates run over this level's rows. */
+    private void spreadOne(Link link, ReadPlan plan) {
+        joins.add(new ReadPlan.Join(plan.source(), plan.alias(), plan.where(), true));
+        joins.addAll(plan.joins());
+        Expression present = link.relationship() instanceof Relationship.Direct direct
+                ? new Expression.ColumnRef(plan.alias(), link.target().column(direct.targetColumns().get(0)))
+                : new Expression.Row(plan.alias(), link.target().qualifiedName());
+        for (Output output : plan.outputs()) {
+            boolean countsRows = output.value().equals(new Expression.Aggregated(Aggregate.COUNT, null));
+            outputs.add(countsRows ? new Output(output.key(), new Expression.Aggregated(Aggregate.COUNT, present)) : output);
+        }
+    }
+
+    private void spreadMany(ReadPlan plan) {
+        if (plan.isGrouped()) {
+            throw ErrorCode.NOT_IMPLEMENTED.failure("Feature not implemented").withDetails("Aggregates are not implemented for one-to-many or many-to-many spreads.");
+        }
+        for (Output output : plan.outputs()) {
+            outputs.add(new Output(output.key(), new Nested(plan.withOutputs(List.of(output)), Nested.Shape.VALUES)));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+package dev.basil.plan;
+
+import dev.basil.catalog.DataType;
+import dev.basil.error.ErrorCode;
+import dev.basil.plan.ReadPlan.Output;
+import dev.basil.plan.ReadPlan.Sort;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Ordering;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Plans {@code order}, and completes it so that both databases give the same rows in the same sequence. */
+final class SortPlanner {
+    private static final Expression ROW_COUNT = new Expression.Aggregated(Aggregate.COUNT, null);
+
+    private final Planner planner;
+    private final Scope scope;
+    private final List<Output> outputs;
+    private final Function<String, SelectPlanner.Embedded> embeds;
+    private final boolean grouped;
+
+    SortPlanner(Planner planner, Scope scope, List<Output> outputs, Function<String, SelectPlanner.Embedded> embeds) {
+        this.planner = planner;
+        this.scope = scope;
+        this.outputs = outputs;
+        this.embeds = embeds;
+        this.grouped = outputs.stream().anyMatch(output -> output.value().isAggregate());
+    }
+
+    List<Sort> plan(List<Ordering> terms) {
+        List<Sort> sorts = new ArrayList<>();
+        for (Ordering term : terms) {
+            Expression value = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
+            if (grouped && outputs.stream().noneMatch(output -> output.value().equals(value))) {
+                throw ErrorCode.NOT_GROUPED.failure("column \"" + scope.table().name() + "." + term.field().column() + "\" must appear in the GROUP BY clause or be used in an aggregate function");
+            }
+            sorts.add(new Sort(value, term.descending(), term.nullsFirst(), isNullable(value)));
+        }
+        // A whole schema is served exactly as PostgREST would, in the database's own order.
+        if (planner.viewer().reach() != Viewer.Reach.SCHEMA) {
+            tieBreakers().filter(value -> sorts.stream().noneMatch(sort -> sort.value().equals(value)))
+                    .toList()
+                    .forEach(value -> sorts.add(new Sort(value, false, false, isNullable(value))));
+        }
+        return sorts;
+    }
+
+    private Stream<Expression> tieBreakers() {
+        if (grouped) {
+            return outputs.stream().map(Output::value).filter(value -> !value.isAggregate() && !value.type().is(DataType.Kind.OTHER));
+        }
+        return scope.table().key().stream().map(scope::stored);
+    }
+
+    /** Among groups a name means an output first, so that an aggregate's alias can order them. */
+    private Expression own(FieldPath field) {
+        return outputs.stream()
+                .filter(output -> grouped && field.equals(FieldPath.of(output.key())))
+                .map(Output::value)
+                .findFirst()
+                .orElseGet(() -> scope.field(field));
+    }
+
+    private Expression related(String name, FieldPath field) {
+        SelectPlanner.Embedded embed = embeds.apply(name);
+        ReadPlan plan = embed.plan();
+        Scope target = scope.sibling(embed.link().target(), plan.alias());
+        if (embed.link().relationship().toOne()) {
+            Expression value = plan.outputs().stream()
+                    .filter(output -> field.equals(FieldPath.of(output.key())) && !target.has(field.column()))
+                    .map(Output::value)
+                    .findFirst()
+                    .orElseGet(() -> target.field(field));
+            boolean spread = outputs.stream().anyMatch(output -> output.value().equals(value));
+            return spread ? value : valueOf(plan, value);
+        }
+        boolean oneGroup = plan.outputs().stream().allMatch(output -> output.value().isAggregate());
+        return plan.outputs().stream()
+                .filter(output -> oneGroup && field.equals(FieldPath.of(output.key())))
+                .map(Output::value)
+                .findFirst()
+                .or(() -> Optional.of(ROW_COUNT).filter(count -> field.equals(FieldPath.of("count"))))
+                .map(value -> valueOf(plan, value))
+                .orElseThrow(() -> ErrorCode.ORDER_BY_MANY.failure("A related order on '" + name + "' is not possible")
+                        .withDetails("'" + scope.table().name() + "' and '" + name + "' do not form a many-to-one or one-to-one relationship"));
+    }
+
+    private static Expression valueOf(ReadPlan plan, Expression value) {
+        return new Expression.Nested(plan.bare().withOutputs(List.of(new Output("value", value))), Expression.Nested.Shape.VALUE);
+    }
+
+    private boolean isNullable(Expression value) {
+        return !(value instanceof Expression.ColumnRef ref && ref.alias().equals(scope.alias()) && !ref.column().nullable());
+    }
+}

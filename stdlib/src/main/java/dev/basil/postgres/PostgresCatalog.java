@@ -1,0 +1,116 @@
+package dev.basil.postgres;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.catalog.Catalog;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.ForeignKey;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Relation;
+import dev.basil.catalog.ViewColumn;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+
+/** Reads the structure of every schema but PostgreSQL's own. */
+final class PostgresCatalog {
+    private static final String COLUMN_NAMES = "(SELECT json_agg(coalesce(a.attname, '') ORDER BY k.i) FROM unnest(%s) WITH ORDINALITY k(num, i) LEFT JOIN pg_attribute a ON a.attrelid = %s AND a.attnum = k.num)";
+    private static final int UPDATABLE = 4;
+    private static final int INSERTABLE = 8;
+    private static final int DELETABLE = 16;
+
+    private final Handle handle;
+    private final PostgresTypes types;
+
+    /** Relations and composite types by oid, and their columns by number. */
+    private final Map<Long, QualifiedName> names = new HashMap<>();
+
+    private final Map<Long, Map<Integer, Column>> columns = new HashMap<>();
+
+    PostgresCatalog(Handle handle) {
+        this.handle = handle;
+        this.types = new PostgresTypes(handle);
+    }
+
+    Catalog read() {
+        readColumns();
+        List<JsonNode> rows = CatalogRows.of(handle, """
+                SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind IN ('v', 'm') AS view,
+                       EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal) AS triggers,
+                       CASE WHEN c.relkind IN ('r', 'p') THEN 28 ELSE pg_relation_is_updatable(c.oid, true) END AS writable,
+                       (SELECT CAST(ev_action AS text) FROM pg_rewrite WHERE ev_class = c.oid AND rulename = '_RETURN') AS query
+                FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+                WHERE c.relkind IN ('r', 'v', 'm', 'f', 'p') AND NOT c.relispartition AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 2, 3");
+        rows.forEach(row -> names.put(row.path("oid").asLong(), CatalogRows.name(row)));
+        Map<Long, List<JsonNode>> indexes = CatalogRows.of(handle, """
+                SELECT i.indrelid, c.relname AS name, i.indisprimary, i.indisunique AND i.indpred IS NULL AS is_unique, %s AS columns
+                FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+                WHERE %s""".formatted(COLUMN_NAMES.formatted("(CAST(i.indkey AS smallint[]))[0 : i.indnkeyatts - 1]", "i.indrelid"), CatalogRows.USER_SCHEMA))
+                .stream().collect(groupingBy(index -> index.path("indrelid").asLong()));
+        return new Catalog(
+                handle.createQuery("SELECT unnest(current_schemas(false))").mapTo(String.class).list(),
+                rows.stream().map(row -> relation(row, indexes.getOrDefault(row.path("oid").asLong(), List.of()))).toList(),
+                foreignKeys(),
+                rows.stream().flatMap(this::viewColumns).toList(),
+                new PostgresRoutines(types, names, this::columnsOf).read(handle));
+    }
+
+    private void readColumns() {
+        for (JsonNode row : CatalogRows.of(handle, """
+                SELECT a.attrelid, a.attnum, a.attname, a.atttypid, a.atttypmod, a.attnotnull, a.attidentity <> '' OR a.attgenerated <> '' AS automatic,
+                       coalesce(pg_get_expr(d.adbin, d.adrelid), t.typdefault) AS fallback
+                FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+                JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
+                WHERE a.attnum > 0 AND NOT a.attisdropped AND c.relkind IN ('r', 'v', 'm', 'f', 'p', 'c') AND\s""" + CatalogRows.USER_SCHEMA)) {
+            Column column = new Column(row.path("attname").asText(), types.of(row.path("atttypid").asLong(), row.path("atttypmod").asInt()),
+                    !row.path("attnotnull").asBoolean(), row.path("fallback").textValue(), row.path("automatic").asBoolean());
+            columns.computeIfAbsent(row.path("attrelid").asLong(), oid -> new TreeMap<>()).put(row.path("attnum").asInt(), column);
+        }
+    }
+
+    private List<Column> columnsOf(long oid) {
+        return List.copyOf(columns.getOrDefault(oid, Map.of()).values());
+    }
+
+    private Relation relation(JsonNode row, List<JsonNode> indexes) {
+        int events = row.path("writable").asInt();
+        Set<String> writable = Map.of("INSERT", INSERTABLE, "UPDATE", UPDATABLE, "DELETE", DELETABLE).entrySet().stream()
+                .filter(write -> (events & write.getValue()) != 0).map(Map.Entry::getKey).collect(toSet());
+        return new Relation(CatalogRows.name(row), row.path("view").asBoolean(), columnsOf(row.path("oid").asLong()),
+                indexes.stream().filter(index -> index.path("indisprimary").asBoolean()).flatMap(index -> CatalogRows.strings(index.path("columns")).stream()).toList(),
+                indexes.stream().map(index -> new Relation.Index(index.path("name").asText(), CatalogRows.strings(index.path("columns")), index.path("is_unique").asBoolean())).toList(),
+                row.path("triggers").asBoolean(), writable);
+    }
+
+    private List<ForeignKey> foreignKeys() {
+        List<ForeignKey> keys = new ArrayList<>();
+        for (JsonNode row : CatalogRows.of(handle, """
+                SELECT conname, conrelid, confrelid, %s AS columns, %s AS targets
+                FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 ORDER BY conname"""
+                .formatted(COLUMN_NAMES.formatted("conkey", "conrelid"), COLUMN_NAMES.formatted("confkey", "confrelid")))) {
+            QualifiedName table = names.get(row.path("conrelid").asLong());
+            QualifiedName target = names.get(row.path("confrelid").asLong());
+            if (table != null && target != null) {
+                keys.add(new ForeignKey(row.path("conname").asText(), table, CatalogRows.strings(row.path("columns")), target, CatalogRows.strings(row.path("targets"))));
+            }
+        }
+        return keys;
+    }
+
+    private Stream<ViewColumn> viewColumns(JsonNode view) {
+        Map<Integer, Column> own = columns.getOrDefault(view.path("oid").asLong(), Map.of());
+        return ViewQuery.targets(view.path("query").asText("")).stream().flatMap(target -> {
+            Column column = own.get(target.position());
+            QualifiedName source = names.get(target.sourceOid());
+            Column sourceColumn = columns.getOrDefault(target.sourceOid(), Map.of()).get(target.sourceColumn());
+            return column == null || source == null || sourceColumn == null ? Stream.empty() : Stream.of(new ViewColumn(CatalogRows.name(view), column.name(), source, sourceColumn.name()));
+        });
+    }
+}

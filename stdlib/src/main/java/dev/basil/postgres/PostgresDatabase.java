@@ -1,0 +1,103 @@
+package dev.basil.postgres;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.basil.catalog.Catalog;
+import dev.basil.database.Database;
+import dev.basil.database.Lease;
+import dev.basil.error.ErrorCode;
+import dev.basil.sql.Dialect;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Properties;
+import org.jdbi.v3.core.ConnectionException;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.statement.SqlStatements;
+import org.jdbi.v3.core.statement.TemplateEngine;
+
+/** A PostgreSQL database behind a HikariCP pool. */
+public final class PostgresDatabase implements Database {
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
+
+    private final PostgresUrl url;
+    private final Duration statementTime;
+    private final HikariDataSource pool;
+    private final PostgresDialect dialect = new PostgresDialect();
+
+    private final Jdbi jdbi;
+
+    /** @throws Failure if the server cannot be reached or refuses the credentials */
+    public PostgresDatabase(PostgresUrl url, Settings settings) {
+        this.url = url;
+        this.statementTime = settings.statementTime();
+        try {
+            connect().close();
+        } catch (SQLException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot connect to PostgreSQL at " + url + ": " + PostgresErrors.reason(e));
+        }
+        HikariConfig config = new HikariConfig();
+        config.setPoolName("basil");
+        config.setJdbcUrl(url.jdbc());
+        config.setDataSourceProperties(properties());
+        config.setMaximumPoolSize(settings.pool());
+        config.setMinimumIdle(1);
+        config.setInitializationFailTimeout(-1);
+        config.setConnectionTimeout(Math.max(250, Math.min(LONGEST_WAIT.toMillis(), statementTime.toMillis())));
+        config.setValidationTimeout(250);
+        // The driver would otherwise use the JVM's zone; compiling a query costs more than a request's worth of rows saves.
+        config.setConnectionInitSql("SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = " + Math.min(Integer.MAX_VALUE, statementTime.toMillis()));
+        this.pool = new HikariDataSource(config);
+        this.jdbi = Jdbi.create(pool).configure(SqlStatements.class, statements -> statements.setTemplateEngine(TemplateEngine.NOP));
+    }
+
+    @Override
+    public String name() {
+        return "PostgreSQL";
+    }
+
+    @Override
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    @Override
+    public Lease lease(boolean forWriting) {
+        try {
+            return new PostgresLease(jdbi.open(), statementTime);
+        } catch (ConnectionException e) {
+            throw e.getCause() != null && e.getCause().getCause() != null
+                    ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached")
+                    : ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)");
+        }
+    }
+
+    @Override
+    public Catalog readCatalog(Handle handle) {
+        return new PostgresCatalog(handle).read();
+    }
+
+    @Override
+    public void close() {
+        pool.close();
+    }
+
+    /** A connection outside the pool. */
+    Connection connect() throws SQLException {
+        return DriverManager.getConnection(url.jdbc(), properties());
+    }
+
+    private Properties properties() {
+        Properties properties = new Properties();
+        properties.putAll(url.credentials());
+        properties.setProperty("ApplicationName", "basil");
+        properties.setProperty("connectTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
+        properties.setProperty("loginTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
+        properties.setProperty("tcpKeepAlive", "true");
+        // Text takes the type of whatever it meets, as a quoted constant would.
+        properties.setProperty("stringtype", "unspecified");
+        return properties;
+    }
+}

@@ -1,0 +1,22 @@
+package dev.basil.query;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+
+/** What a column is compared with. */
+public sealed interface Operand {
+    /** Text from a URL, which takes the column's type. */
+    record Text(String text) implements Operand {}
+
+    /** A value from a script or a body. */
+    record Data(JsonNode value) implements Operand {}
+
+    /** The list of {@code in}, {@code (any)} or {@code (all)}. */
+    record Items(List<Operand> items) implements Operand {}
+
+    /** A column of the row around an {@link Condition.Exists}. */
+    record Outer(String column) implements Operand {}
+
+    /** The right side of {@code is}. */
+    enum Truth implements Operand { NULL, NOT_NULL, TRUE, FALSE, UNKNOWN }
+}

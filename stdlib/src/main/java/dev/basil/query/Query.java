@@ -1,0 +1,47 @@
+package dev.basil.query;
+
+import dev.basil.error.ErrorCode;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Which rows of a relation to read, and in what shape. Each embed holds a query of its own. */
+public record Query(List<Selection> select, Condition where, List<Ordering> order, Window window) {
+    public static final Query ALL = new Query(List.of(Selection.ALL), Condition.ALWAYS, List.of(), Window.ALL);
+
+    public Query withSelect(List<Selection> selections) {
+        return new Query(selections, where, order, window);
+    }
+
+    public Query withWhere(Condition condition) {
+        return new Query(select, condition, order, window);
+    }
+
+    public Query withOrder(List<Ordering> terms) {
+        return new Query(select, where, terms, window);
+    }
+
+    public Query withWindow(Window rows) {
+        return new Query(select, where, order, rows);
+    }
+
+    public Query narrowed(Condition condition) {
+        return withWhere(where.and(condition));
+    }
+
+/** The embed with this alias or, failing that, of this relation. */
+    public Optional<Selection.Embed> findEmbed(String name) {
+        return embeds().filter(embed -> embed.key().equals(name)).findFirst().or(() -> embeds().filter(embed -> embed.relation().equals(name)).findFirst());
+    }
+
+    /** @throws Failure if nothing is embedded under the name */
+    public Selection.Embed embed(String name) {
+        return findEmbed(name).orElseThrow(() -> ErrorCode.NOT_EMBEDDED
+                .failure("'" + name + "' is not an embedded resource in this request")
+                .withHint("Verify that '" + name + "' is included in the 'select' query parameter."));
+    }
+
+    public Stream<Selection.Embed> embeds() {
+        return select.stream().filter(Selection.Embed.class::isInstance).map(Selection.Embed.class::cast);
+    }
+}

@@ -1,0 +1,41 @@
+package dev.basil.query;
+
+import dev.basil.error.ErrorCode;
+
+/** The bounds on what one query may ask. */
+public record QueryLimits(int filterDepth, int conditions, int listItems, int embedDepth) {
+    public static final QueryLimits DEFAULT = new QueryLimits(16, 200, 10_000, 8);
+
+    /** Bounds that no setting changes; both databases fail on much more. */
+    public static final int SELECTED_ITEMS = 1000;
+
+    public static final int EMBEDS = 50;
+    public static final int ORDER_TERMS = 32;
+    public static final int JSON_STEPS = 64;
+
+    public void checkFilterDepth(int depth) {
+        check(depth, filterDepth, "Filters are nested more than " + filterDepth + " deep (limits.filter_depth)");
+    }
+
+    public void checkConditions(int count) {
+        check(count, conditions, "The query has more than " + conditions + " conditions (limits.conditions)");
+    }
+
+    public void checkListItems(int count) {
+        check(count, listItems, "A list has more than " + listItems + " items (limits.list_items)");
+    }
+
+    public void checkEmbedDepth(int depth) {
+        check(depth, embedDepth, "Embeds are nested more than " + embedDepth + " deep (limits.embed_depth)");
+    }
+
+    public static void checkCount(int count, int most, String things) {
+        check(count, most, "The query is past the limit of " + most + " " + things);
+    }
+
+    private static void check(int actual, int most, String message) {
+        if (actual > most) {
+            throw ErrorCode.LIMIT_EXCEEDED.failure(message);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+package dev.basil.sql;
+
+import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.plan.Expression;
+import dev.basil.plan.Filter;
+import dev.basil.plan.Source;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operator;
+import java.util.List;
+import java.util.Optional;
+
+/** What differs between the databases. PostgreSQL's meaning is the right one, and SQLite is made to match it. */
+public interface Dialect {
+    /** A key of a JSON object, and its value as the database stores it. {@code builtJson} is JSON that a subquery made. */
+    record Member(String key, Sql value, DataType type, boolean builtJson) {}
+
+    /** An expression for a JSON object, and what must follow the FROM clause for it to work. */
+    record JsonObject(Sql value, Sql from) {}
+
+    Sql table(QualifiedName name);
+
+    /** Rows that Basil holds as JSON, as a table. */
+    Sql given(Source.Given rows);
+
+    Sql literal(Expression.Literal literal);
+
+    /** A literal written out in the text, for DDL. */
+    Sql constant(Expression.Literal literal);
+
+    /** The form of a value in which it sorts and groups rightly. */
+    Sql comparable(Sql value, DataType type);
+
+    Sql compare(Sql left, DataType type, Operator operator, Sql right);
+
+    Sql compare(Sql left, DataType type, Operator operator, Expression.Literal right);
+
+    Sql in(Sql value, DataType type, List<Expression.Literal> items);
+
+    Sql search(Sql document, Filter.Search search);
+
+    Sql path(Sql document, DataType type, List<FieldPath.Step> steps);
+
+    Sql cast(Sql value, DataType from, DataType to);
+
+    Sql aggregate(Aggregate function, Sql value, DataType type);
+
+    JsonObject object(List<Member> members);
+
+    /** The JSON object for a RETURNING clause. */
+    Sql returned(String alias, List<Column> columns);
+
+    /** A JSON array of the members' values. */
+    Sql array(List<Member> members);
+
+    /** The aggregate that gathers a value from each row into a JSON array, which is empty when there are none. */
+    Sql gather(Member member);
+
+    /** The clause that makes a LIMIT unbounded. */
+    String noLimit();
+
+    /** What stands in a VALUES list for a column's default. */
+    Sql defaultOf(Column column);
+
+    /** A statement that holds a named lock to the end of the transaction; empty where writers already take turns. */
+    Optional<Sql> lock(String name);
+
+    String typeName(DataType type);
+
+    /** The type and constraints of a key that the database numbers. */
+    String serialKey();
+
+    /** Whether a new table may refer to one that does not exist yet. */
+    boolean allowsForwardReferences();
+}

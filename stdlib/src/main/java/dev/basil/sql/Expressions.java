@@ -1,0 +1,91 @@
+package dev.basil.sql;
+
+import dev.basil.plan.Expression;
+import dev.basil.plan.Filter;
+import dev.basil.query.Operand;
+import java.util.List;
+
+/** Renders expressions and filters. */
+final class Expressions {
+    /** SQLite parses a long chain of ORs into a tree deeper than it allows, so chains are folded in halves. */
+    private static final int LONGEST_CHAIN = 50;
+
+    private final Dialect dialect;
+    private final Selects selects;
+
+    Expressions(Dialect dialect, Selects selects) {
+        this.dialect = dialect;
+        this.selects = selects;
+    }
+
+    Sql of(Expression expression) {
+        if (expression instanceof Expression.ColumnRef ref) {
+            return Sql.of(ref.alias() + "." + Sql.name(ref.column().name()).text());
+        }
+        if (expression instanceof Expression.Literal literal) {
+            return dialect.literal(literal);
+        }
+        if (expression instanceof Expression.Nested nested) {
+            return selects.nested(nested);
+        }
+        if (expression instanceof Expression.JsonPath path) {
+            return dialect.path(of(path.document()), path.document().type(), path.steps());
+        }
+        if (expression instanceof Expression.Cast cast) {
+            return dialect.cast(of(cast.value()), cast.value().type(), cast.type());
+        }
+        if (expression instanceof Expression.Aggregated aggregated) {
+            Expression value = aggregated.value();
+            return value == null ? Sql.of("count(*)") : dialect.aggregate(aggregated.function(), of(value), value.type());
+        }
+        if (expression instanceof Expression.Call call) {
+            return Sql.of("{}({})", dialect.table(call.function()), of(call.argument()));
+        }
+        Expression.Row row = (Expression.Row) expression;
+        return Sql.of("CAST(" + row.alias() + ".* AS {})", dialect.table(row.relation()));
+    }
+
+    Sql of(Filter filter) {
+        if (filter instanceof Filter.And and) {
+            return chain(" AND ", and.filters(), "TRUE");
+        }
+        if (filter instanceof Filter.Or or) {
+            return chain(" OR ", or.filters(), "FALSE");
+        }
+        if (filter instanceof Filter.Not not) {
+            return Sql.of("NOT ({})", of(not.filter()));
+        }
+        if (filter instanceof Filter.Compare compare) {
+            Expression left = compare.left();
+            return compare.right() instanceof Expression.Literal literal
+                    ? dialect.compare(of(left), left.type(), compare.operator(), literal)
+                    : dialect.compare(of(left), left.type(), compare.operator(), of(compare.right()));
+        }
+        if (filter instanceof Filter.Joined joined) {
+            return Sql.of("{} = {}", of(joined.left()), of(joined.right()));
+        }
+        if (filter instanceof Filter.In in) {
+            return in.items().isEmpty() ? Sql.of("FALSE") : dialect.in(of(in.value()), in.value().type(), in.items());
+        }
+        if (filter instanceof Filter.Is is) {
+            String truth = is.truth() == Operand.Truth.UNKNOWN ? "NULL" : is.truth().name().replace('_', ' ');
+            return Sql.of("{} IS " + truth, of(is.value()));
+        }
+        if (filter instanceof Filter.Search search) {
+            return dialect.search(of(search.document()), search);
+        }
+        return Sql.of("EXISTS ({})", selects.rows(((Filter.Exists) filter).plan(), List.of()));
+    }
+
+    Sql where(Filter filter) {
+        return filter.equals(Filter.ALL) ? Sql.EMPTY : Sql.of(" WHERE {}", of(filter));
+    }
+
+    private Sql chain(String connective, List<Filter> filters, String whenEmpty) {
+        if (filters.size() > LONGEST_CHAIN) {
+            int half = filters.size() / 2;
+            return Sql.of("({}" + connective + "{})", chain(connective, filters.subList(0, half), whenEmpty), chain(connective, filters.subList(half, filters.size()), whenEmpty));
+        }
+        return filters.isEmpty() ? Sql.of(whenEmpty) : Sql.of("({})", Sql.join(connective, filters.stream().map(this::of).toList()));
+    }
+}

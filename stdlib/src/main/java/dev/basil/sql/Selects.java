@@ -1,0 +1,148 @@
+package dev.basil.sql;
+
+import dev.basil.catalog.DataType;
+import dev.basil.plan.Expression;
+import dev.basil.plan.Filter;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.query.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Renders a read as two layers. The inner one finds, groups and sorts the rows and names its values c0, c1 and so on;
+ * the outer one makes JSON of them. An embed is the same two layers as a subquery.
+ */
+public final class Selects {
+    private final Dialect dialect;
+    private final Expressions expressions;
+
+    public Selects(Dialect dialect) {
+        this.dialect = dialect;
+        this.expressions = new Expressions(dialect, this);
+    }
+
+    /**
+     * One statement for a page. Each of its rows holds a JSON object and, with {@code sortKeys}, a JSON array of the
+     * row's sort values. With {@code counted}, one more row holds NULL and the number of rows that match.
+     */
+    public Sql page(ReadPlan plan, boolean sortKeys, boolean counted) {
+        List<Expression> keys = sortKeys ? plan.order().stream().map(ReadPlan.Sort::value).toList() : List.of();
+        int first = plan.outputs().size();
+        Sql key = keys.isEmpty() ? Sql.of("NULL") : dialect.array(IntStream.range(0, keys.size()).mapToObj(i -> member("", first + i, keys.get(i))).toList());
+        Dialect.JsonObject object = object(plan);
+        Sql page = Sql.of("SELECT {}, CAST({} AS text) FROM ({}) r{}", object.value(), key, rows(plan, keys), object.from());
+        return counted ? Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, matching(plan)) : page;
+    }
+
+    /** Every row that matches, whatever the page. */
+    public Sql matching(ReadPlan plan) {
+        return rows(plan.unpaged(), List.of());
+    }
+
+    Expressions expressions() {
+        return expressions;
+    }
+
+    Sql nested(Expression.Nested nested) {
+        ReadPlan plan = nested.plan();
+        boolean single = nested.shape() == Expression.Nested.Shape.OBJECT || nested.shape() == Expression.Nested.Shape.VALUE;
+        // Only a key makes "to one" certain. Behind a view or function it is a promise that could be broken.
+        boolean certain = plan.source() instanceof Source.Stored stored && !stored.relation().view();
+        Sql rows = rows(single && !certain ? plan.withWindow(plan.window().atMost(1)) : plan, List.of());
+        return switch (nested.shape()) {
+            case VALUE -> Sql.of("({})", rows);
+            case VALUES -> Sql.of("(SELECT {} FROM ({}) r)", dialect.gather(member("", 0, plan.outputs().get(0).value())), rows);
+            case OBJECT, OBJECTS -> {
+                Dialect.JsonObject object = object(plan);
+                Sql value = single ? object.value() : dialect.gather(new Dialect.Member("", object.value(), DataType.JSON, true));
+                yield Sql.of("(SELECT {} FROM ({}) r{})", value, rows, object.from());
+            }
+        };
+    }
+
+    /** The inner layer: the plan's outputs, then the {@code extra} values. */
+    Sql rows(ReadPlan plan, List<Expression> extra) {
+        boolean grouped = plan.isGrouped();
+        List<Expression> values = Stream.concat(plan.outputs().stream().map(ReadPlan.Output::value), extra.stream()).toList();
+        List<Sql> columns = new ArrayList<>();
+        List<Sql> groups = new ArrayList<>();
+        for (Expression value : values) {
+            Sql sql = expressions.of(value);
+            // Groups are named by position, since a database cannot tell that two placeholders hold the same value.
+            columns.add(Sql.of("{} AS c" + columns.size(), grouped ? dialect.comparable(sql, value.type()) : sql));
+            if (grouped && !value.isAggregate()) {
+                groups.add(Sql.of(Integer.toString(columns.size())));
+            }
+        }
+        return Sql.of("SELECT {} FROM {}{}{}{}",
+                columns.isEmpty() ? Sql.of("1") : Sql.join(", ", columns),
+                from(plan),
+                Sql.clause("GROUP BY", groups),
+                orderBy(plan, grouped ? values : List.of()),
+                window(plan.window()));
+    }
+
+    private Sql from(ReadPlan plan) {
+        if (plan.segments().size() > 1) {
+            return segments(plan);
+        }
+        List<Sql> sources = new ArrayList<>(List.of(source(plan.source(), plan.alias())));
+        for (ReadPlan.Join join : plan.joins()) {
+            sources.add(Sql.of((join.optional() ? "LEFT JOIN" : "JOIN") + " {} ON {}", source(join.source(), join.alias()), expressions.of(join.on())));
+        }
+        return Sql.of("{}{}", Sql.join(" ", sources), expressions.where(plan.where().and(Filter.allOf(plan.segments()))));
+    }
+
+    /** A page's worth of each stretch, to be sorted together. */
+    private Sql segments(ReadPlan plan) {
+        List<Sql> stretches = plan.segments().stream()
+                .map(segment -> Sql.of("SELECT * FROM (SELECT " + plan.alias() + ".* FROM {}{}{}) s", from(plan.withSegments(List.of(segment))), orderBy(plan, List.of()), window(plan.window())))
+                .toList();
+        return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", stretches));
+    }
+
+    private Sql source(Source source, String alias) {
+        Sql rows;
+        if (source instanceof Source.Stored stored) {
+            rows = dialect.table(stored.relation().name());
+        } else if (source instanceof Source.Related related) {
+            rows = Sql.of("{}({})", dialect.table(related.routine().name()), expressions.of(related.row()));
+        } else {
+            rows = dialect.given((Source.Given) source);
+        }
+        return Sql.of("{} AS " + alias, rows);
+    }
+
+    private Sql orderBy(ReadPlan plan, List<Expression> byPosition) {
+        List<Sql> terms = new ArrayList<>();
+        for (ReadPlan.Sort sort : plan.order()) {
+            int position = byPosition.indexOf(sort.value()) + 1;
+            Sql value = position > 0 ? Sql.of(Integer.toString(position)) : dialect.comparable(expressions.of(sort.value()), sort.value().type());
+            String nulls = sort.nullsFirst() ? " NULLS FIRST" : " NULLS LAST";
+            terms.add(Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value));
+        }
+        return Sql.clause("ORDER BY", terms);
+    }
+
+    /** The limit is written out so that the database plans for it. */
+    private Sql window(Window window) {
+        String limit = " LIMIT " + (window.isLimited() ? Long.toString(window.limit()) : dialect.noLimit());
+        if (window.offset() > 0) {
+            return Sql.of(limit + " OFFSET {}", Sql.bind(window.offset()));
+        }
+        return window.isLimited() ? Sql.of(limit) : Sql.EMPTY;
+    }
+
+    private Dialect.JsonObject object(ReadPlan plan) {
+        List<ReadPlan.Output> outputs = plan.outputs();
+        return dialect.object(IntStream.range(0, outputs.size()).mapToObj(i -> member(outputs.get(i).key(), i, outputs.get(i).value())).toList());
+    }
+
+    private static Dialect.Member member(String key, int position, Expression value) {
+        boolean built = value instanceof Expression.Nested nested && nested.shape() != Expression.Nested.Shape.VALUE;
+        return new Dialect.Member(key, Sql.of("r.c" + position), value.type(), built);
+    }
+}

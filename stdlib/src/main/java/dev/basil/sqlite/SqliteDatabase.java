@@ -1,0 +1,120 @@
+package dev.basil.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.catalog.Catalog;
+import dev.basil.database.Database;
+import dev.basil.database.Lease;
+import dev.basil.error.ErrorCode;
+import dev.basil.sql.Dialect;
+import dev.basil.text.Quantities;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jdbi.v3.core.Handle;
+
+/** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
+public final class SqliteDatabase implements Database {
+    private final Path file;
+    private final Duration patience;
+    private final SqliteDialect dialect = new SqliteDialect();
+    private final Pool readers;
+    private final Pool writers;
+
+    /** @throws Failure if the file cannot be opened or is no database */
+    public SqliteDatabase(Path file, Settings settings) {
+        this.file = file;
+        this.patience = settings.statementTime();
+        this.readers = new Pool(settings.pool(), false);
+        this.writers = new Pool(1, true);
+        try {
+            Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()));
+        } catch (IOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot make the folder for the database " + file + ": " + e.getMessage());
+        }
+        lease(true).close();
+    }
+
+    @Override
+    public String name() {
+        return "SQLite";
+    }
+
+    @Override
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    @Override
+    public Lease lease(boolean forWriting) {
+        return (forWriting ? writers : readers).take();
+    }
+
+    @Override
+    public Catalog readCatalog(Handle handle) {
+        return new SqliteCatalog(handle).read();
+    }
+
+    @Override
+    public void close() {
+        readers.close();
+        writers.close();
+    }
+
+    /** Opens connections as they are needed, and lends the one used last, whose caches are warm. */
+    private final class Pool {
+        private final Semaphore permits;
+        private final boolean writes;
+        private final Deque<SqliteConnection> idle = new ConcurrentLinkedDeque<>();
+        private volatile boolean closed;
+
+        Pool(int size, boolean writes) {
+            this.permits = new Semaphore(size, writes);
+            this.writes = writes;
+        }
+
+        Lease take() {
+            acquire();
+            SqliteConnection connection = idle.poll();
+            try {
+                return connection != null ? connection : new SqliteConnection(file, writes, patience, this::giveBack);
+            } catch (SQLException e) {
+                permits.release();
+                throw ErrorCode.UNAVAILABLE.failure("Cannot open the database " + file + ": " + SqliteErrors.reason(e));
+            }
+        }
+
+        void close() {
+            closed = true;
+            for (SqliteConnection connection = idle.poll(); connection != null; connection = idle.poll()) {
+                connection.disconnect();
+            }
+        }
+
+        private void giveBack(SqliteConnection connection) {
+            if (closed || !connection.isUsable()) {
+                connection.disconnect();
+            } else {
+                idle.push(connection);
+            }
+            permits.release();
+        }
+
+        private void acquire() {
+            try {
+                if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
+                    return;
+                }
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            throw ErrorCode.UNAVAILABLE.failure("No database connection came free within " + Quantities.describe(patience));
+        }
+    }
+}

@@ -1,0 +1,242 @@
+package dev.basil.sqlite;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.DataType.Kind;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.error.ErrorCode;
+import dev.basil.plan.Expression.Literal;
+import dev.basil.plan.Filter;
+import dev.basil.plan.Source;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operator;
+import dev.basil.sql.Dialect;
+import dev.basil.sql.Sql;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** SQL for SQLite. Where its own operators mean something else, it calls the {@link SqliteFunctions}. */
+final class SqliteDialect implements Dialect {
+    /** A function takes at most 127 arguments. */
+    private static final int MEMBERS_PER_CALL = 60;
+
+    @Override
+    public Sql table(QualifiedName name) {
+        return Sql.name(name.name());
+    }
+
+    @Override
+    public Sql given(Source.Given given) {
+        ArrayNode rows = Json.array();
+        for (JsonNode row : given.rows()) {
+            ArrayNode values = rows.addArray();
+            for (Column column : given.columns()) {
+                Literal literal = Literal.of(row.path(column.name()), column.type());
+                Object stored = SqliteTypes.stored(literal.text(), literal.type());
+                values.add(stored instanceof byte[] bytes ? Json.array().add(HexFormat.of().formatHex(bytes)) : Json.MAPPER.valueToTree(stored));
+            }
+        }
+        Sql columns = Sql.list(IntStream.range(0, given.columns().size()).mapToObj(i -> {
+            Column column = given.columns().get(i);
+            boolean mayBeBlob = column.type().is(Kind.BYTES) || SqliteTypes.isWide(column.type());
+            String value = "value ->> " + i;
+            return Sql.of((mayBeBlob ? "coalesce(unhex(value ->> '$[" + i + "][0]'), " + value + ")" : value) + " AS {}", Sql.name(column.name()));
+        }));
+        return Sql.of("(SELECT {} FROM json_each({}))", columns, Sql.bind(rows.toString()));
+    }
+
+    @Override
+    public Sql literal(Literal literal) {
+        return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
+    }
+
+    @Override
+    public Sql constant(Literal literal) {
+        Object stored = SqliteTypes.stored(literal.text(), literal.type());
+        if (stored instanceof byte[] bytes) {
+            return Sql.of("x'" + HexFormat.of().formatHex(bytes) + "'");
+        }
+        return stored instanceof String text ? Sql.string(text) : Sql.of(String.valueOf(stored));
+    }
+
+    @Override
+    public Sql comparable(Sql value, DataType type) {
+        return switch (type.kind()) {
+            case JSON -> Sql.of("CAST({} AS text) COLLATE basil_json", value);
+            case ARRAY -> Sql.of("{} COLLATE basil_array", value);
+            case TIMESTAMP -> timestamp(value);
+            case TIMESTAMPTZ -> type.sql().equals(SqliteTypes.UTC_TIMESTAMP) ? value : instant(value);
+            default -> SqliteTypes.isWide(type) ? Sql.of("CAST({} AS numeric)", value) : value;
+        };
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Sql right) {
+        return switch (operator) {
+            case LIKE, ILIKE -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
+            case MATCH, IMATCH -> Sql.of("basil_match({}, {}, " + (operator == Operator.IMATCH) + ")", left, right);
+            case CS -> Sql.of("basil_contains({}, {})", left, right);
+            case CD -> Sql.of("basil_contains({}, {})", right, left);
+            case OV -> Sql.of("basil_overlaps({}, {})", left, right);
+            case SL, SR, NXL, NXR, ADJ -> throw ErrorCode.UNSUPPORTED.failure("SQLite has no range types, so " + operator.word() + " needs PostgreSQL");
+            default -> {
+                // Equal decimals are stored alike, which keeps every digit and the use of an index.
+                boolean asStored = type.is(Kind.DECIMAL) && (operator == Operator.EQ || operator == Operator.NEQ);
+                yield Sql.of("{} " + operator.postgres() + " {}", asStored ? left : comparable(left, type), asStored ? right : comparable(right, type));
+            }
+        };
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
+        String text = right.text();
+        if (text != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
+            return Sql.of("{} GLOB {}", left, Sql.bind(Patterns.glob(text, operator == Operator.ILIKE)));
+        }
+        if (text != null && (operator == Operator.MATCH || operator == Operator.IMATCH)) {
+            // Compiled here as well, so that a bad pattern is refused even when no row is tested.
+            Patterns.regex(text, operator == Operator.IMATCH);
+        }
+        if (operator == Operator.EQ && right.type().is(Kind.ANY)) {
+            return in(left, type, List.of(right));
+        }
+        return compare(left, type, operator, literal(right));
+    }
+
+    /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
+    @Override
+    public Sql in(Sql value, DataType type, List<Literal> items) {
+        Sql list = Sql.list(items.stream().flatMap(item -> item.type().is(Kind.ANY) ? Stream.of(literal(item), Sql.bind(item.text())) : Stream.of(literal(item))));
+        return Sql.of("{} IN ({})", type.is(Kind.DECIMAL) ? value : comparable(value, type), list);
+    }
+
+    @Override
+    public Sql search(Sql document, Filter.Search search) {
+        String language = requireNonNullElse(search.language(), "english");
+        WordSearch.of(search.syntax(), language, search.query());
+        Sql text = search.document().type().is(Kind.JSON) ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document) : document;
+        return Sql.of("basil_search({}, {}, {}, {})", text, Sql.string(search.syntax().word()), Sql.bind(language), Sql.bind(search.query()));
+    }
+
+    @Override
+    public Sql path(Sql document, DataType type, List<FieldPath.Step> steps) {
+        StringBuilder path = new StringBuilder("$");
+        for (FieldPath.Step step : steps) {
+            int index = step.index() ? Integer.parseInt(step.key()) : 0;
+            path.append(step.index() ? "[" + (index < 0 ? "#" : "") + index + "]" : "." + Json.quote(step.key()));
+        }
+        // SQLite users keep JSON in text columns, so text that is JSON is read as JSON.
+        Sql json = Sql.of("iif(json_valid({}), {}, NULL)", document, document);
+        Sql at = Sql.string(path.toString());
+        if (!steps.get(steps.size() - 1).asText()) {
+            return Sql.of("({} -> {})", json, at);
+        }
+        return Sql.of("(CASE json_type({}, {}) WHEN 'text' THEN {} ->> {} WHEN 'null' THEN NULL ELSE basil_jsonb({} -> {}) END)", json, at, document, at, json, at);
+    }
+
+    @Override
+    public Sql cast(Sql value, DataType from, DataType to) {
+        Casts.check(from, to);
+        return Sql.of("basil_cast(json_quote({}), {}, {})", json(new Member("", value, from, false)), Sql.string(from.sql()), Sql.string(to.sql()));
+    }
+
+    @Override
+    public Sql aggregate(Aggregate function, Sql value, DataType type) {
+        Sql result = Sql.of(function.word() + "({})", function == Aggregate.COUNT ? value : comparable(value, type));
+        boolean sumsDecimals = function == Aggregate.SUM && type.is(Kind.DECIMAL) && type.scale() > 0;
+        return sumsDecimals ? Sql.of("round({}, " + type.scale() + ")", result) : result;
+    }
+
+    @Override
+    public JsonObject object(List<Member> members) {
+        List<Sql> parts = new ArrayList<>();
+        for (int from = 0; from == 0 || from < members.size(); from += MEMBERS_PER_CALL) {
+            Stream<Member> some = members.stream().skip(from).limit(MEMBERS_PER_CALL);
+            parts.add(Sql.of("json_object({})", Sql.list(some.map(member -> Sql.of("{}, {}", Sql.string(member.key()), json(member))))));
+        }
+        // JSON holds no raw control character, so one can mark the seams between several objects.
+        Sql object = parts.size() == 1 ? parts.get(0) : Sql.of("replace({}, '}' || char(1) || '{', ',')", Sql.join(" || char(1) || ", parts));
+        return new JsonObject(object, Sql.EMPTY);
+    }
+
+    /** RETURNING cannot see the table's alias. */
+    @Override
+    public Sql returned(String alias, List<Column> columns) {
+        return object(columns.stream().map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false)).toList()).value();
+    }
+
+    @Override
+    public Sql array(List<Member> members) {
+        return Sql.of("json_array({})", Sql.list(members.stream().map(SqliteDialect::json)));
+    }
+
+    @Override
+    public Sql gather(Member member) {
+        return Sql.of("json_group_array({})", json(member));
+    }
+
+    @Override
+    public String noLimit() {
+        return "-1";
+    }
+
+    @Override
+    public Sql defaultOf(Column column) {
+        return Sql.of(column.defaultSql() == null ? "NULL" : "(" + column.defaultSql() + ")");
+    }
+
+    @Override
+    public Optional<Sql> lock(String name) {
+        return Optional.empty();
+    }
+
+    @Override
+    public String typeName(DataType type) {
+        return SqliteTypes.nameOf(type);
+    }
+
+    @Override
+    public String serialKey() {
+        return "integer PRIMARY KEY AUTOINCREMENT";
+    }
+
+    @Override
+    public boolean allowsForwardReferences() {
+        return true;
+    }
+
+    /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */
+    private static Sql json(Member member) {
+        Sql value = member.value();
+        if (member.builtJson()) {
+            return Sql.of("json({})", value);
+        }
+        return switch (member.type().kind()) {
+            case BOOLEAN -> Sql.of("json(CASE WHEN {} THEN 'true' WHEN NOT {} THEN 'false' END)", value, value);
+            case JSON, ARRAY -> Sql.of("iif(json_valid({}, 5), json({}), {})", value, value, value);
+            case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
+            case TIMESTAMPTZ -> instant(value);
+            case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);
+            default -> SqliteTypes.isWide(member.type()) ? Sql.of("iif(typeof({}) = 'blob', json(CAST({} AS text)), {})", value, value, value) : value;
+        };
+    }
+
+    /** SQLite keeps times in many forms. The usual one is put right without a call into Java. */
+    private static Sql timestamp(Sql value) {
+        return Sql.of("iif(length({}) = 19, replace({}, 'T', ' '), basil_time({}, FALSE))", value, value, value);
+    }
+
+    private static Sql instant(Sql value) {
+        return Sql.of("iif({} GLOB '????-??-??T*+00:00', {}, basil_time({}, TRUE))", value, value, value);
+    }
+}

@@ -1,0 +1,87 @@
+package dev.basil.syntax;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.QueryLimits;
+import dev.basil.text.Options;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Reads the conditions that scripts build with {@code op}. The {@code basil} module sends each node as an array that
+ * starts with its tag, and wraps every value, so data can never pass for an operator.
+ */
+public final class ConditionReader {
+    private final QueryLimits limits;
+    private int conditions;
+
+    private ConditionReader(QueryLimits limits) {
+        this.limits = limits;
+    }
+
+    /** An absent condition holds for every row. */
+    public static Condition read(JsonNode tree, QueryLimits limits) {
+        return tree.isArray() ? new ConditionReader(limits).node(tree, 0) : Condition.ALWAYS;
+    }
+
+    private Condition node(JsonNode node, int depth) {
+        limits.checkFilterDepth(depth);
+        return switch (node.path(0).asText()) {
+            case "columns" -> new Condition.And(members(node, depth));
+            case "and" -> new Condition.And(members(node, depth + 1));
+            case "or" -> new Condition.Or(members(node, depth + 1));
+            case "not" -> new Condition.Not(node(node.path(1), depth + 1));
+            case "exists" -> new Condition.Exists(node.path(1).asText(), node(node.path(2), depth + 1));
+            default -> comparison(node);
+        };
+    }
+
+    private List<Condition> members(JsonNode node, int depth) {
+        return node.path(1).valueStream().map(member -> node(member, depth)).toList();
+    }
+
+    /** {@code [operator, column, operand, options]}. */
+    private Condition comparison(JsonNode node) {
+        limits.checkConditions(++conditions);
+        Operator operator = Operator.named(node.path(0).asText()).orElseThrow();
+        FieldPath field = QueryParser.field(node.path(1).asText());
+        Options options = Options.of(node.path(3), "op." + operator.word(), operator.family() == Operator.Family.SEARCH ? List.of("language") : List.of());
+        JsonNode value = node.path(2).path(1);
+        Operand operand = operand(node.path(2));
+        boolean againstNull = operand instanceof Operand.Data && value.isNull();
+        if (againstNull && (operator == Operator.EQ || operator == Operator.NEQ)) {
+            operand = operator == Operator.EQ ? Operand.Truth.NULL : Operand.Truth.NOT_NULL;
+            operator = Operator.IS;
+        } else if (operator == Operator.IS) {
+            operand = truth(value, options);
+        } else if (operator == Operator.IN && operand instanceof Operand.Data) {
+            operand = items(value, options);
+        }
+        return new Condition.Comparison(field, operator, Condition.Quantifier.ONE, options.text("language").orElse(null), operand);
+    }
+
+    private static Operand operand(JsonNode wrapped) {
+        return switch (wrapped.path(0).asText()) {
+            case "outer" -> new Operand.Outer(wrapped.path(1).asText());
+            default -> new Operand.Data(wrapped.path(1));
+        };
+    }
+
+    private Operand items(JsonNode list, Options options) {
+        if (!list.isArray()) {
+            throw options.mistake("expected an array, not " + list);
+        }
+        limits.checkListItems(list.size());
+        return new Operand.Items(list.valueStream().<Operand>map(Operand.Data::new).toList());
+    }
+
+    private static Operand truth(JsonNode value, Options options) {
+        return Stream.of(Operand.Truth.values())
+                .filter(truth -> truth.name().equalsIgnoreCase(value.asText()))
+                .findFirst()
+                .orElseThrow(() -> options.mistake("expected null, true or false, not " + value));
+    }
+}

@@ -1,0 +1,184 @@
+package dev.basil.syntax;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.catalog.ArrayLiteral;
+import dev.basil.catalog.DataType;
+import dev.basil.error.Failure;
+import dev.basil.error.Spelling;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.QueryLimits;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Parses the filters of one request, and counts them against its limits. */
+final class FilterParser {
+    private static final String OPERATOR = "\"not\" or operator (eq, gt, ...)";
+
+    private final QueryLimits limits;
+    private int conditions;
+
+    FilterParser(QueryLimits limits) {
+        this.limits = limits;
+    }
+
+    /** The value of {@code field=not.op.value}, which runs to the end and needs no quotes. */
+    Condition filter(FieldPath field, String text) {
+        Input input = new Input(text, "filter");
+        Condition condition = comparison(field, input, false);
+        input.expectEnd("end of input");
+        return condition;
+    }
+
+    /** The value of {@code and=(...)} or {@code or=(...)}. */
+    Condition logic(String connective, String text) {
+        Input input = new Input(text, "logic tree");
+        Condition condition = group(connective, input, 1);
+        input.expectEnd("end of input");
+        return condition;
+    }
+
+    private Condition group(String connective, Input input, int depth) {
+        limits.checkFilterDepth(depth);
+        input.skipSpaces();
+        input.expect("(");
+        List<Condition> members = new ArrayList<>();
+        do {
+            input.skipSpaces();
+            members.add(member(input, depth));
+            input.skipSpaces();
+        } while (input.take(","));
+        if (!input.take(")")) {
+            throw input.error("\",\" or \")\"");
+        }
+        input.skipSpaces();
+        return connective.equals("and") ? new Condition.And(List.copyOf(members)) : new Condition.Or(List.copyOf(members));
+    }
+
+    private Condition member(Input input, int depth) {
+        Condition nested = input.attempt(() -> {
+            boolean negated = input.take("not.");
+            String connective = input.word();
+            input.skipSpaces();
+            boolean opens = (connective.equals("and") || connective.equals("or")) && input.sees("(");
+            return opens ? negate(negated, group(connective, input, depth + 1)) : null;
+        });
+        if (nested != null) {
+            return nested;
+        }
+        FieldPath field = input.path(input.name());
+        input.expect(".");
+        return comparison(field, input, true);
+    }
+
+    private Condition comparison(FieldPath field, Input input, boolean inGroup) {
+        limits.checkConditions(++conditions);
+        boolean negated = input.take("not.");
+        Operator operator = input.attempt(() -> Operator.named(input.word()).orElse(null));
+        if (operator == null) {
+            Failure unknown = input.error(OPERATOR);
+            throw unknown.withHint(Spelling.nearest(input.word(), Operator.words()).map(word -> "Perhaps you meant '" + word + "'.").orElse(null));
+        }
+        String language = null;
+        if (operator.family() == Operator.Family.SEARCH && input.take("(")) {
+            language = input.name();
+            input.expect(")");
+        }
+        Condition.Quantifier quantifier = quantifier(operator, input);
+        input.expect(".");
+        Operand operand = switch (operator) {
+            case IN -> list(input);
+            case IS -> truth(input);
+            default -> operand(inGroup ? groupedValue(input) : input.rest(), operator, quantifier);
+        };
+        return negate(negated, new Condition.Comparison(field, operator, quantifier, language, operand));
+    }
+
+    private static Condition.Quantifier quantifier(Operator operator, Input input) {
+        if (operator.isQuantifiable() && input.take("(any)")) {
+            return Condition.Quantifier.ANY;
+        }
+        return operator.isQuantifiable() && input.take("(all)") ? Condition.Quantifier.ALL : Condition.Quantifier.ONE;
+    }
+
+    private Operand operand(String text, Operator operator, Condition.Quantifier quantifier) {
+        if (quantifier == Condition.Quantifier.ONE) {
+            if (operator.family() == Operator.Family.CONTAINMENT) {
+                limits.checkListItems((int) text.chars().filter(c -> c == ',').count() + 1);
+            }
+            return new Operand.Text(text);
+        }
+        ArrayNode items = ArrayLiteral.read(text, DataType.TEXT);
+        limits.checkListItems(items.size());
+        return new Operand.Items(items.valueStream()
+                .<Operand>map(item -> item.isTextual() ? new Operand.Text(item.textValue()) : new Operand.Data(item))
+                .toList());
+    }
+
+    private Operand list(Input input) {
+        input.skipSpaces();
+        input.expect("(");
+        input.skipSpaces();
+        List<Operand> items = new ArrayList<>();
+        if (!input.sees(")")) {
+            do {
+                String quoted = delimitedQuote(input);
+                items.add(new Operand.Text(quoted != null ? quoted : input.until(",)")));
+                limits.checkListItems(items.size());
+            } while (input.take(","));
+        }
+        input.expect(")");
+        input.skipSpaces();
+        return new Operand.Items(List.copyOf(items));
+    }
+
+    private static Operand truth(Input input) {
+        Operand truth = input.attempt(() -> {
+            String word = input.word();
+            return Stream.of(Operand.Truth.values()).filter(value -> value.name().equalsIgnoreCase(word)).findFirst().orElse(null);
+        });
+        if (truth == null) {
+            throw input.error("isVal: (null, not_null, true, false, unknown)");
+        }
+        return truth;
+    }
+
+    /** Within a group a value ends at a comma or bracket, unless it is in quotes or braces. */
+    private static String groupedValue(Input input) {
+        String quoted = delimitedQuote(input);
+        String enclosed = quoted != null ? quoted : input.attempt(() -> braces(input));
+        return enclosed != null ? enclosed : input.until(",)");
+    }
+
+    private static @Nullable String delimitedQuote(Input input) {
+        return input.attempt(() -> {
+            String quoted = input.quoted();
+            return input.seesEndOr(",)") ? quoted : null;
+        });
+    }
+
+    private static @Nullable String braces(Input input) {
+        if (!input.take("{")) {
+            return null;
+        }
+        StringBuilder value = new StringBuilder("{");
+        for (int open = 1; open > 0; ) {
+            value.append(input.until("{}"));
+            if (input.atEnd()) {
+                return null;
+            }
+            boolean opens = input.take("{") || !input.take("}");
+            value.append(opens ? '{' : '}');
+            open += opens ? 1 : -1;
+        }
+        return value.toString();
+    }
+
+    private static Condition negate(boolean negated, Condition condition) {
+        return negated ? new Condition.Not(condition) : condition;
+    }
+}

@@ -1,0 +1,141 @@
+package dev.basil.syntax;
+
+import dev.basil.error.ErrorCode;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Query;
+import dev.basil.query.QueryLimits;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+
+/** Builds a {@link Query} from PostgREST's URL parameters. */
+public final class QueryParser {
+    private static final Set<String> FOR_WRITES = Set.of("columns", "on_conflict");
+    private static final Pattern WHOLE_NUMBER = Pattern.compile("-?[0-9]{1,18}");
+
+    private final FilterParser filters;
+    private Query query;
+
+    private QueryParser(Query query, QueryLimits limits) {
+        this.query = query;
+        this.filters = new FilterParser(limits);
+    }
+
+    /** @throws Failure with the position of a syntax error, or the name of a limit that was passed */
+    public static Query parse(List<Param> params, QueryLimits limits) {
+        params.forEach(QueryParser::refuseNul);
+        Query selected = params.stream()
+                .filter(param -> param.name().equals("select"))
+                .findFirst()
+                .map(select -> Query.ALL.withSelect(SelectParser.parse(select.value(), limits)))
+                .orElse(Query.ALL);
+        QueryParser parser = new QueryParser(selected, limits);
+        for (Param param : params) {
+            if (!param.name().equals("select") && !FOR_WRITES.contains(param.name())) {
+                parser.apply(param);
+            }
+        }
+        return parser.query;
+    }
+
+    /** The window that {@code limit} and {@code offset} choose, whatever the other parameters are. */
+    public static Window window(List<Param> params) {
+        List<Param> paging = params.stream().filter(param -> param.name().equals("limit") || param.name().equals("offset")).toList();
+        return paging.isEmpty() ? Window.ALL : parse(paging, QueryLimits.DEFAULT).window();
+    }
+
+    /** A list of column names, as in {@code columns} and {@code on_conflict}. */
+    public static List<String> names(Param param) {
+        Input input = new Input(param.value(), param.name() + " parameter");
+        Set<String> names = new LinkedHashSet<>();
+        do {
+            input.skipSpaces();
+            names.add(input.name());
+            input.skipSpaces();
+        } while (input.take(","));
+        input.expectEnd("\",\" or end of input");
+        return List.copyOf(names);
+    }
+
+    /** A column with an optional JSON path. Any other text is taken whole as a column's name. */
+    public static FieldPath field(String text) {
+        int arrow = text.indexOf("->");
+        if (arrow <= 0) {
+            return FieldPath.of(text);
+        }
+        Input input = new Input(text.substring(arrow), "JSON path");
+        FieldPath path = input.path(text.substring(0, arrow));
+        input.expectEnd("\"->\", \"->>\" or end of input");
+        return path;
+    }
+
+    private void apply(Param param) {
+        Input key = new Input(param.name(), "tree path");
+        List<String> embeds = new ArrayList<>();
+        String name = key.name();
+        while (key.take(".")) {
+            embeds.add(name);
+            name = key.name();
+        }
+        FieldPath field = key.path(name);
+        key.expectEnd("\".\", \"->\" or end of input");
+        String value = param.value();
+        // A quoted name is always a column, which is how to filter on one called "order".
+        String keyword = field.steps().isEmpty() && !param.name().endsWith("\"") ? name : "";
+        UnaryOperator<Query> change = switch (keyword) {
+            case "order" -> target -> target.withOrder(OrderParser.parse(value));
+            case "limit" -> target -> target.withWindow(target.window().withLimit(limit(value)));
+            case "offset" -> target -> target.withWindow(new Window(Math.max(0, number("offset", value)), target.window().limit()));
+            case "and", "or" -> {
+                boolean negated = !embeds.isEmpty() && embeds.get(embeds.size() - 1).equals("not");
+                if (negated) {
+                    embeds.remove(embeds.size() - 1);
+                }
+                Condition group = filters.logic(keyword, value);
+                yield target -> target.narrowed(negated ? new Condition.Not(group) : group);
+            }
+            default -> {
+                Condition filter = filters.filter(field, value);
+                yield target -> target.narrowed(filter);
+            }
+        };
+        query = change(query, embeds, change);
+    }
+
+    private static Query change(Query query, List<String> path, UnaryOperator<Query> change) {
+        if (path.isEmpty()) {
+            return change.apply(query);
+        }
+        Selection.Embed embed = query.embed(path.get(0));
+        List<Selection> select = new ArrayList<>(query.select());
+        select.set(select.indexOf(embed), embed.with(change(embed.query(), path.subList(1, path.size()), change)));
+        return query.withSelect(List.copyOf(select));
+    }
+
+    private static long limit(String text) {
+        long limit = number("limit", text);
+        if (limit < 0) {
+            throw ErrorCode.INVALID_RANGE.failure("Requested range not satisfiable").withDetails("Limit should be greater than or equal to zero.");
+        }
+        return limit;
+    }
+
+    private static long number(String name, String text) {
+        if (!WHOLE_NUMBER.matcher(text.strip()).matches()) {
+            throw new Input(text, name).error("a whole number");
+        }
+        return Long.parseLong(text.strip());
+    }
+
+    private static void refuseNul(Param param) {
+        if (param.name().indexOf(0) >= 0 || param.value().indexOf(0) >= 0) {
+            throw ErrorCode.INVALID_VALUE.failure("A query parameter holds a NUL character");
+        }
+    }
+}

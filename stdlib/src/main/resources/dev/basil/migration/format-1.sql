@@ -1,0 +1,20 @@
+-- Valid on SQLite and PostgreSQL alike. Times are ISO 8601 text in UTC, which sorts rightly on both.
+
+CREATE TABLE _basil_users (
+  id text NOT NULL PRIMARY KEY,
+  email text NOT NULL UNIQUE,
+  password_hash text NOT NULL,
+  role text NOT NULL,
+  created_at text NOT NULL
+);
+
+-- One row for each sign-in. It holds the digest of the current refresh token and of the one before.
+CREATE TABLE _basil_sessions (
+  id text NOT NULL PRIMARY KEY,
+  user_id text NOT NULL REFERENCES _basil_users (id) ON DELETE CASCADE,
+  token_digest text NOT NULL,
+  previous_digest text,
+  expires_at text NOT NULL
+);
+CREATE INDEX _basil_sessions_user ON _basil_sessions (user_id);
+CREATE INDEX _basil_sessions_expiry ON _basil_sessions (expires_at);
