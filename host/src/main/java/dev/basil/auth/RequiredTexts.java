@@ -1,0 +1,27 @@
+package dev.basil.auth;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import dev.basil.http.Body;
+import dev.basil.schema.Field;
+import dev.basil.schema.FieldType;
+import dev.basil.schema.Validation;
+import dev.basil.text.Json;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Reads the strings that one of Basil's own routes needs from a body. */
+final class RequiredTexts {
+    private RequiredTexts() {}
+
+    /** @throws Failure 400 naming each one that is missing or no string */
+    static List<String> of(Body body, String... names) {
+        JsonNode given = body.isEmpty() ? Json.object() : body.data();
+        Validation validation = new Validation(false);
+        for (String name : names) {
+            validation.value(Field.of(name, FieldType.Plain.STRING, true), name, given.has(name) ? given.path(name) : NullNode.getInstance());
+        }
+        validation.finish();
+        return Stream.of(names).map(name -> given.path(name).asText()).toList();
+    }
+}

@@ -1,0 +1,20 @@
+package dev.basil.cli;
+
+import dev.basil.config.Config;
+import dev.basil.config.Mode;
+import dev.basil.config.SigningSecret;
+import picocli.CommandLine.Command;
+
+@Command(name = "check", description = "Check the settings, the database and every module, without changing any table.")
+final class CheckCommand extends SiteCommand {
+    @Override
+    public void run() {
+        Config config = config();
+        if (config.auth().secret().isEmpty()) {
+            err().println("warning: auth.secret is not set, so `serve` will not start");
+        } else {
+            SigningSecret.of(config, Mode.SERVE);
+        }
+        inspect(site -> out().println("The site is sound. Routes: " + site.router().routes().size() + ". Tables: " + site.model().declaredTables().size() + "."));
+    }
+}

@@ -1,0 +1,46 @@
+package dev.basil.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.error.ErrorCode;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "init", description = "Start a new site in a folder.")
+final class InitCommand extends SiteCommand {
+    private static final List<String> STARTER = List.of("basil.yaml", "sites/api/hello.js", "sites/api/todos.js");
+    private static final String IGNORED = "data/\n.basil/\n.env\nnode_modules/\n";
+
+    @Parameters(paramLabel = "DIR", defaultValue = ".", description = "The folder, which is made if it is missing.")
+    Path folder;
+
+    @Override
+    public void run() {
+        STARTER.stream().map(folder::resolve).filter(Files::exists).findFirst().ifPresent(taken -> {
+            throw ErrorCode.SITE.failure(taken + " exists already; nothing was written");
+        });
+        try {
+            for (String name : STARTER) {
+                copy("/starter/" + name, folder.resolve(name));
+            }
+            if (!Files.exists(folder.resolve(".gitignore"))) {
+                Files.writeString(folder.resolve(".gitignore"), IGNORED);
+            }
+        } catch (IOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + folder + ": " + e.getMessage());
+        }
+        out().println("Made a site in " + folder + ". Run: basil dev --config " + folder.resolve("basil.yaml"));
+    }
+
+    private static void copy(String resource, Path target) throws IOException {
+        Files.createDirectories(requireNonNull(target.toAbsolutePath().getParent()));
+        try (InputStream content = requireNonNull(InitCommand.class.getResourceAsStream(resource))) {
+            Files.copy(content, target);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+package dev.basil.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.basil.error.Failure;
+import dev.basil.log.Logs;
+import dev.basil.site.LiveSite;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point. */
+@Command(
+        name = "basil",
+        description = "Serves a folder of JavaScript files as an HTTP API.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        subcommands = {RunCommand.Dev.class, RunCommand.Serve.class, InitCommand.class, CheckCommand.class, RoutesCommand.class, UsersCommand.class, TokenCommand.class})
+public final class Main {
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        Logs.start();
+        System.exit(run(writer(System.out), writer(System.err), arguments));
+    }
+
+    /** Runs a command and gives its exit code: 1 if it failed, and 2 if it was misspelt. */
+    public static int run(PrintWriter out, PrintWriter err, String... arguments) {
+        return new CommandLine(new Main())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExecutionExceptionHandler((thrown, command, parsed) -> {
+                    if (!(thrown instanceof Failure failure)) {
+                        throw thrown;
+                    }
+                    err.println(("basil: " + LiveSite.headline(failure) + "\n" + LiveSite.excerpt(failure)).stripTrailing());
+                    return 1;
+                })
+                .execute(arguments);
+    }
+
+    private static PrintWriter writer(PrintStream stream) {
+        return new PrintWriter(stream, true, UTF_8);
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"basil " + requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")};
+        }
+    }
+}

@@ -1,0 +1,35 @@
+package dev.basil.config;
+
+import dev.basil.query.QueryLimits;
+import java.time.Duration;
+
+/**
+ * The bounds on one request, and on how many run at once. Sizes are in bytes.
+ *
+ * @param upload the size of a multipart body; {@code body} is that of any other
+ * @param workers how many requests run at once, which is also the most script contexts
+ * @param queue how many more may wait
+ */
+public record Limits(int body, int upload, int url, int jsonDepth, Duration handlerTime, int workers, int queue, QueryLimits query) {
+    /** Jackson reads no deeper than 1,000, and a stored value may be read back inside embeds. */
+    private static final int DEEPEST_JSON = 500;
+
+    private static final int DEEPEST_QUERY = 100;
+
+    static Limits read(Section limits) {
+        QueryLimits standard = QueryLimits.DEFAULT;
+        return new Limits(
+                limits.size("body", "10MB"),
+                limits.size("upload", "50MB"),
+                limits.size("url", "64KB"),
+                limits.number("json_depth", 64, 1, DEEPEST_JSON),
+                limits.duration("handler_time", "10s"),
+                limits.number("workers", 32, 1, 1024),
+                limits.count("queue", 1024),
+                new QueryLimits(
+                        limits.number("filter_depth", standard.filterDepth(), 1, DEEPEST_QUERY),
+                        limits.count("conditions", standard.conditions()),
+                        limits.count("list_items", standard.listItems()),
+                        limits.number("embed_depth", standard.embedDepth(), 1, DEEPEST_QUERY)));
+    }
+}

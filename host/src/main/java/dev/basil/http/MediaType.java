@@ -1,0 +1,50 @@
+package dev.basil.http;
+
+import dev.basil.error.ErrorCode;
+import dev.basil.text.Json;
+import java.nio.charset.Charset;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A {@code Content-Type}, or one choice of an {@code Accept} header. Names are in lower case. */
+public record MediaType(String name, Map<String, String> parameters) {
+    public static final MediaType NONE = new MediaType("", Map.of());
+    public static final String JSON = "application/json";
+    public static final String FORM = "application/x-www-form-urlencoded";
+    public static final String MULTIPART = "multipart/form-data";
+    public static final String CSV = "text/csv";
+
+    private static final Pattern PARAMETER = Pattern.compile(";\\s*+([^=;\\s]++)\\s*+=\\s*+(?:\"([^\"]*+)\"|([^;]*+))");
+
+    /** Also reads any other header of the form {@code name; key=value}. */
+    public static MediaType parse(String header) {
+        int end = header.indexOf(';');
+        if (end < 0) {
+            return new MediaType(header.strip().toLowerCase(Locale.ROOT), Map.of());
+        }
+        Map<String, String> parameters = new LinkedHashMap<>();
+        PARAMETER.matcher(header).results().forEach(parameter -> parameters.put(parameter.group(1).toLowerCase(Locale.ROOT), parameter.group(2) != null ? parameter.group(2) : parameter.group(3).strip()));
+        return new MediaType(header.substring(0, end).strip().toLowerCase(Locale.ROOT), parameters);
+    }
+
+    public boolean is(String other) {
+        return name.equals(other);
+    }
+
+    public boolean isJson() {
+        return is(JSON) || name.endsWith("+json");
+    }
+
+    /** @throws Failure 415 if the charset is unknown */
+    public @Nullable Charset charset() {
+        String charset = parameters.get("charset");
+        try {
+            return charset == null ? null : Charset.forName(charset);
+        } catch (IllegalArgumentException e) {
+            throw ErrorCode.UNSUPPORTED_MEDIA.failure("The charset " + Json.quote(charset) + " is not known; send UTF-8");
+        }
+    }
+}

@@ -1,0 +1,158 @@
+package dev.basil.http;
+
+import dev.basil.config.Limits;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import io.undertow.server.HttpHandler;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.Headers;
+import io.undertow.util.SameThreadExecutor;
+import java.io.ByteArrayOutputStream;
+import java.util.HexFormat;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.xnio.IoUtils;
+
+/** Takes a request off the wire within the limits, and hands it to a worker. */
+final class Reception implements HttpHandler {
+    private static final byte[] NO_BODY = {};
+    private static final int IDLE_BODY_SECONDS = 30;
+
+    private final Limits limits;
+    private final Workers workers;
+    private final Application application;
+
+    /** The bytes of bodies that may still be held, across all requests. */
+    private final AtomicLong room;
+
+    Reception(Limits limits, Workers workers, Application application) {
+        this.limits = limits;
+        this.workers = workers;
+        this.application = application;
+        this.room = new AtomicLong(Math.max(Runtime.getRuntime().maxMemory() / 8, Math.max(limits.body(), limits.upload())));
+    }
+
+    @Override
+    public void handleRequest(HttpServerExchange exchange) {
+        if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
+            refuse(exchange, ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
+        } else if (exchange.isRequestComplete()) {
+            dispatch(exchange, NO_BODY);
+        } else {
+            new Arrival(exchange).start();
+        }
+    }
+
+    private void dispatch(HttpServerExchange exchange, byte[] body) {
+        Request request = request(exchange, body);
+        exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
+            if (!workers.offer(() -> Delivery.send(exchange, request, application.handle(request)))) {
+                refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
+            }
+        });
+    }
+
+    private void refuse(HttpServerExchange exchange, Failure failure) {
+        Request request = request(exchange, NO_BODY);
+        Delivery.send(exchange, request, application.refuse(request, failure));
+    }
+
+    private Request request(HttpServerExchange exchange, byte[] body) {
+        String uri = exchange.getRequestURI();
+        return new Request(
+                HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()),
+                exchange.getRequestMethod().toString(),
+                exchange.isHostIncludedInRequestURI() ? uri.replaceFirst("^\\w+://[^/]*", "") : uri,
+                exchange.getQueryString(),
+                new RequestHeaders(exchange.getRequestHeaders()),
+                new Body(body, typeOf(exchange), limits.jsonDepth()),
+                exchange.getSourceAddress().getAddress().getHostAddress());
+    }
+
+    private static MediaType typeOf(HttpServerExchange exchange) {
+        String header = exchange.getRequestHeaders().getFirst(Headers.CONTENT_TYPE);
+        return header == null ? MediaType.NONE : MediaType.parse(header);
+    }
+
+    private static Failure busy(String message) {
+        return ErrorCode.UNAVAILABLE.failure(message).withHeader("Retry-After", "1");
+    }
+
+    /** A body on its way in. Only the connection's I/O thread touches it. */
+    private final class Arrival {
+        private final HttpServerExchange exchange;
+        private final boolean upload;
+        private ByteArrayOutputStream received = new ByteArrayOutputStream();
+        private long held;
+        private boolean ended;
+
+        Arrival(HttpServerExchange exchange) {
+            this.exchange = exchange;
+            this.upload = typeOf(exchange).is(MediaType.MULTIPART);
+        }
+
+        void start() {
+            exchange.addExchangeCompleteListener((completed, next) -> {
+                room.addAndGet(held);
+                next.proceed();
+            });
+            if (fits(exchange.getRequestContentLength())) {
+                exchange.getRequestReceiver().receivePartialBytes((same, chunk, last) -> take(chunk, last), (same, error) -> abandon());
+                if (!ended) {
+                    watch(held);
+                }
+            }
+        }
+
+        private void take(byte[] chunk, boolean last) {
+            if (ended || !fits(held + chunk.length)) {
+                return;
+            }
+            held += chunk.length;
+            if (room.addAndGet(-chunk.length) < 0) {
+                end(busy("Too many large bodies are being received at once"));
+                return;
+            }
+            received.writeBytes(chunk);
+            if (last) {
+                ended = true;
+                byte[] body = received.toByteArray();
+                received = new ByteArrayOutputStream(0);
+                dispatch(exchange, body);
+            }
+        }
+
+        private boolean fits(long size) {
+            int most = upload ? limits.upload() : limits.body();
+            if (size > most) {
+                end(ErrorCode.TOO_LARGE.failure("The body is larger than " + most + " bytes (limits." + (upload ? "upload" : "body") + ")"));
+            }
+            return size <= most;
+        }
+
+        private void end(Failure failure) {
+            ended = true;
+            received = new ByteArrayOutputStream(0);
+            exchange.getRequestReceiver().pause();
+            refuse(exchange, failure);
+        }
+
+        /** Drops a client that has stopped sending, since it holds some of the room. */
+        private void watch(long heldBefore) {
+            exchange.getIoThread().executeAfter(() -> {
+                if (!ended && held == heldBefore) {
+                    abandon();
+                } else if (!ended) {
+                    watch(held);
+                }
+            }, IDLE_BODY_SECONDS, TimeUnit.SECONDS);
+        }
+
+        private void abandon() {
+            ended = true;
+            IoUtils.safeClose(exchange.getConnection());
+            exchange.endExchange();
+        }
+    }
+}

@@ -1,0 +1,101 @@
+package dev.basil.http;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.error.ErrorCode;
+import dev.basil.syntax.Param;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.IntPredicate;
+
+/** A status, headers and a body. The {@code with} methods fill it in until it is sent. */
+public final class Response {
+    public static final String JSON = "application/json; charset=utf-8";
+    public static final String TEXT = "text/plain; charset=utf-8";
+    public static final String HTML = "text/html; charset=utf-8";
+
+    private static final String NAME_PUNCTUATION = "!#$%&'*+-.^_`|~";
+    private static final byte[] NOTHING = {};
+
+    private final List<Param> headers = new ArrayList<>();
+    private final byte[] body;
+    private int status;
+
+    private Response(int status, byte[] body) {
+        this.status = status;
+        this.body = body;
+    }
+
+    public static Response empty(int status) {
+        return new Response(status, NOTHING);
+    }
+
+    public static Response of(int status, String type, byte[] body) {
+        return new Response(status, body).with("Content-Type", type);
+    }
+
+    public static Response json(int status, byte[] json) {
+        return of(status, JSON, json);
+    }
+
+    public static Response json(int status, JsonNode json) {
+        return json(status, Json.bytes(json));
+    }
+
+    public Response withStatus(int changed) {
+        status = changed;
+        return this;
+    }
+
+    /** Sets a header, in place of any with that name. */
+    public Response with(String name, String value) {
+        return without(name).adding(name, value);
+    }
+
+    public Response without(String name) {
+        headers.removeIf(header -> header.name().equalsIgnoreCase(name));
+        return this;
+    }
+
+    /**
+     * Adds a header beside any others of that name.
+     *
+     * @throws Failure if the name or value could be read as a further header
+     */
+    public Response adding(String name, String value) {
+        if (name.isEmpty() || !all(name, c -> c < 128 && (Character.isLetterOrDigit(c) || NAME_PUNCTUATION.indexOf(c) >= 0))) {
+            throw ErrorCode.SITE.failure(Json.quote(name) + " is not a valid header name");
+        }
+        if (!all(value, c -> c >= ' ' || c == '\t')) {
+            throw ErrorCode.SITE.failure("The header " + name + " holds a line break or another control character");
+        }
+        // The wire takes one byte a character, so anything else is spelled out as UTF-8.
+        headers.add(new Param(name, all(value, c -> c < 128) ? value : new String(value.getBytes(UTF_8), ISO_8859_1)));
+        return this;
+    }
+
+    public int status() {
+        return status;
+    }
+
+    public List<Param> headers() {
+        return Collections.unmodifiableList(headers);
+    }
+
+    public byte[] body() {
+        return body;
+    }
+
+    private static boolean all(String text, IntPredicate allowed) {
+        for (int i = 0; i < text.length(); i++) {
+            if (!allowed.test(text.charAt(i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

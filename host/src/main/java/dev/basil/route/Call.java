@@ -1,0 +1,24 @@
+package dev.basil.route;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.access.Caller;
+import dev.basil.database.Session;
+import dev.basil.http.Request;
+import dev.basil.model.Model;
+import dev.basil.pipeline.Pipeline;
+import dev.basil.plan.Viewer;
+import java.util.Map;
+
+/** One request on its way through a handler, with the caller and their use of the database. */
+public record Call(Request request, Map<String, String> params, Caller caller, Model model, Session session) {
+
+    /** A parameter that the route's path has. */
+    public String param(String name) {
+        return requireNonNull(params.get(name), name);
+    }
+
+    public Pipeline pipeline(Viewer.Reach reach) {
+        return new Pipeline(model, session, Viewer.script(caller).withReach(reach));
+    }
+}

@@ -1,0 +1,61 @@
+package dev.basil.route;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Expiry;
+import dev.basil.access.Caller;
+import dev.basil.config.Quota;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Response;
+import dev.basil.text.Quantities;
+import io.github.bucket4j.Bucket;
+import io.github.bucket4j.ConsumptionProbe;
+import java.time.Duration;
+import java.util.stream.Stream;
+
+/** Counts requests by source and client. A bucket that has been idle for its window is full again, and so is dropped. */
+public final class RateLimiter {
+    private static final int MOST_BUCKETS = 100_000;
+    private static final int IPV6_NETWORK_GROUPS = 4;
+
+    private final Cache<Key, Bucket> buckets = Caffeine.newBuilder()
+            .maximumSize(MOST_BUCKETS)
+            .expireAfter(Expiry.accessing((Key key, Bucket bucket) -> key.quota().window()))
+            .build();
+
+    private record Key(String source, String client, Quota quota) {}
+
+    /** The outcome for one request. */
+    public record Allowance(Quota quota, long remaining, boolean granted, Duration delay) {
+        public Response mark(Response response) {
+            return response.with("X-RateLimit-Limit", Integer.toString(quota.requests())).with("X-RateLimit-Remaining", Long.toString(remaining));
+        }
+
+        /** @throws Failure 429 unless the request may go on */
+        public void check() {
+            if (!granted) {
+                long seconds = Math.max(1, delay.plusMillis(999).toSeconds());
+                throw ErrorCode.RATE_LIMITED.failure("Too many requests: the limit is " + quota.requests() + " in " + Quantities.describe(quota.window())).withHeader("Retry-After", Long.toString(seconds));
+            }
+        }
+    }
+
+    public Allowance take(String source, Quota quota, Caller caller, String ip) {
+        Key key = new Key(source, caller.id() != null ? "user " + caller.id() : network(ip), quota);
+        ConsumptionProbe probe = requireNonNull(buckets.get(key, RateLimiter::bucket)).tryConsumeAndReturnRemaining(1);
+        return new Allowance(quota, probe.getRemainingTokens(), probe.isConsumed(), Duration.ofNanos(probe.getNanosToWaitForRefill()));
+    }
+
+    private static Bucket bucket(Key key) {
+        Quota quota = key.quota();
+        return Bucket.builder().addLimit(limit -> limit.capacity(quota.requests()).refillIntervally(quota.requests(), quota.window())).build();
+    }
+
+    /** One IPv6 client has a whole /64 of addresses to choose from. */
+    private static String network(String ip) {
+        return ip.indexOf(':') < 0 ? ip : Stream.of(ip.split(":")).limit(IPV6_NETWORK_GROUPS).collect(joining(":"));
+    }
+}

@@ -1,0 +1,49 @@
+package dev.basil.route;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.access.Gate;
+import dev.basil.config.Quota;
+import dev.basil.http.Response;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A path and what answers there. In the path, {@code [name]} is a dynamic segment and {@code :name} the id of an item.
+ *
+ * @param source the module that it comes from; routes of one source share a rate limit
+ * @param limit null when requests are not limited
+ * @param endpoints by method
+ */
+public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
+    public static final String BUILT_IN = "built in";
+
+    private static final List<String> METHOD_ORDER = List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
+
+    public interface Handler {
+        Response handle(Call call);
+    }
+
+    public record Endpoint(Gate gate, Handler handler) {}
+
+    public Optional<Endpoint> endpoint(String method) {
+        return Optional.ofNullable(endpoints.get(method.equals("HEAD") ? "GET" : method));
+    }
+
+    /** The methods that have a handler of their own, in the usual order. */
+    public List<String> methods() {
+        return METHOD_ORDER.stream().filter(endpoints::containsKey).toList();
+    }
+
+    /** The value of the {@code Allow} header. */
+    public String allowed() {
+        return METHOD_ORDER.stream().filter(method -> method.equals("OPTIONS") || endpoint(method).isPresent()).collect(joining(", "));
+    }
+
+    /** The path with both kinds of parameter written as {@code :name}. */
+    public String displayPath() {
+        return path.replaceAll("\\[([^/]+)]", ":$1");
+    }
+}

@@ -1,0 +1,109 @@
+package dev.basil.script;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.config.Config;
+import dev.basil.database.RawSql;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.migration.Declarations;
+import dev.basil.schema.Definition;
+import dev.basil.schema.IdFormat;
+import dev.basil.schema.Validation;
+import dev.basil.text.Json;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.Proxy;
+import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.graalvm.polyglot.proxy.ProxyObject;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/** The functions by which the {@code basil} module reaches Java. They take and give strings, numbers and opaque handles. */
+final class Bridge {
+    private static final Logger LOG = LoggerFactory.getLogger("script");
+    private static final int LONGEST_LOG_LINE = 16 * 1024;
+
+    private final ScriptContext context;
+    private final Config config;
+    private final Map<String, Object> functions = new HashMap<>();
+
+    /** A failure on its way through a script, which may catch it or let it out again. */
+    record Raised(Failure failure) implements Proxy {}
+
+    private interface HostFunction {
+        @Nullable Object call(Value[] arguments);
+    }
+
+    Bridge(ScriptContext context, Config config) {
+        this.context = context;
+        this.config = config;
+    }
+
+    ProxyObject functions() {
+        define("env", in -> Json.MAPPER.valueToTree(config.env()).toString());
+        define("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
+        action("define", in -> Definition.read(in[0].asString(), json(in[1])));
+        define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
+        action("declare", in -> declare(in[0].asString(), json(in[1])));
+        define("table", in -> new TableCalls(context.invocation(), config, in[0].asString()).call(in[1].asString(), json(in[2])));
+        define("query", in -> Result.of(rawSql(in).query()));
+        define("execute", in -> rawSql(in).execute());
+        define("begin", in -> context.invocation().rawSession().begin(true));
+        action("commit", in -> context.invocation().session().commit(in[0].asInt()));
+        action("rollback", in -> context.invocation().session().rollback(in[0].asInt()));
+        define("request", in -> RequestParts.of(in[0].<RequestParts.Handle>asProxyObject().call(), in[1].asString()));
+        return ProxyObject.fromMap(functions);
+    }
+
+    private void action(String name, Consumer<Value[]> action) {
+        define(name, arguments -> {
+            action.accept(arguments);
+            return null;
+        });
+    }
+
+    /** A failure becomes a JavaScript error, which a script can catch and read. */
+    private void define(String name, HostFunction function) {
+        functions.put(name, (ProxyExecutable) arguments -> {
+            try {
+                return function.call(arguments);
+            } catch (Failure failure) {
+                return context.function("raise").execute(ScriptErrors.toJson(failure).toString(), new Raised(failure));
+            }
+        });
+    }
+
+    private void log(String level, String text, Value place) {
+        String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
+        LOG.atLevel(Level.valueOf(level)).log("{} {}", ScriptErrors.placeOf(place, context.sources()), shown);
+    }
+
+    private static String validate(Definition definition, JsonNode row) {
+        Validation validation = new Validation(false);
+        validation.newRow(definition, "", row);
+        return Json.object().put("valid", validation.errors().isEmpty()).set("errors", Json.MAPPER.valueToTree(validation.errors())).toString();
+    }
+
+    private void declare(String name, JsonNode table) {
+        Invocation invocation = context.invocation();
+        Declarations declarations = invocation.declarations();
+        if (declarations != null) {
+            declarations.declare(name, table.path("title").asText(), table.path("fields"), table.path("options"));
+        } else if (invocation.call() != null && (table.has("fields") || !table.path("options").isEmpty())) {
+            throw ErrorCode.SITE.failure("Table \"" + name + "\" must be declared at the top level of a module, not inside a handler");
+        }
+    }
+
+    private RawSql rawSql(Value[] in) {
+        return new RawSql(context.invocation().rawSession(), in[0].asString(), json(in[1]));
+    }
+
+    private static JsonNode json(Value text) {
+        return Json.parse(text.asString());
+    }
+}

@@ -1,0 +1,76 @@
+package dev.basil.script;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.access.Caller;
+import dev.basil.http.Body;
+import dev.basil.http.MediaType;
+import dev.basil.http.Request;
+import dev.basil.http.UrlEncoding;
+import dev.basil.route.Call;
+import dev.basil.text.Decoding;
+import dev.basil.text.Json;
+import java.util.Map;
+import java.util.StringJoiner;
+import org.graalvm.polyglot.proxy.Proxy;
+
+/** The properties of a script's {@code req}, each made only when the script asks for it. */
+final class RequestParts {
+    private RequestParts() {}
+
+    /** What a {@code req} holds of its call. */
+    record Handle(Call call) implements Proxy {}
+
+    /** A string as it is, bytes as one character each, and anything else as JSON. */
+    static String of(Call call, String part) {
+        Request request = call.request();
+        return switch (part) {
+            case "id" -> request.id();
+            case "method" -> request.method();
+            case "path" -> request.path();
+            case "ip" -> request.ip();
+            case "params" -> object(call.params());
+            case "query" -> UrlEncoding.toJson(request.params()).toString();
+            case "headers" -> object(request.headers().all());
+            case "cookies" -> object(request.headers().cookies());
+            case "user" -> Result.text(user(call.caller()).toString());
+            case "body" -> Result.text(body(request.body()).toString());
+            case "form" -> Boolean.toString(request.body().isForm());
+            case "text" -> request.body().text();
+            case "bytes" -> new String(request.body().bytes(), ISO_8859_1);
+            case "files" -> files(request.body()).toString();
+            default -> content(request.body().files().get(Integer.parseInt(part.substring(part.indexOf(' ') + 1))), part.startsWith("text"));
+        };
+    }
+
+    private static String content(Body.Upload file, boolean asText) {
+        return asText ? Decoding.text(file.bytes(), MediaType.parse(file.type()).charset()) : new String(file.bytes(), ISO_8859_1);
+    }
+
+    static JsonNode user(Caller caller) {
+        return caller.isAnonymous() ? NullNode.getInstance() : Json.object().put("id", caller.id()).put("email", caller.email()).put("role", caller.role()).set("claims", caller.claims());
+    }
+
+    private static JsonNode body(Body body) {
+        if (body.isEmpty()) {
+            return NullNode.getInstance();
+        }
+        return body.isForm() || body.type().isJson() ? body.data() : TextNode.valueOf(body.text());
+    }
+
+    private static ArrayNode files(Body body) {
+        ArrayNode files = Json.array();
+        body.files().forEach(file -> files.addObject().put("field", file.field()).put("name", file.name()).put("type", file.type()).put("size", file.bytes().length));
+        return files;
+    }
+
+    private static String object(Map<String, String> entries) {
+        StringJoiner object = new StringJoiner(",", "{", "}");
+        entries.forEach((name, value) -> object.add(Json.quote(name) + ":" + Json.quote(value)));
+        return object.toString();
+    }
+}

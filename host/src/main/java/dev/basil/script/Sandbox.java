@@ -1,0 +1,86 @@
+package dev.basil.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.text.Json;
+import java.io.ByteArrayOutputStream;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.graalvm.polyglot.Context;
+import org.graalvm.polyglot.Engine;
+import org.graalvm.polyglot.HostAccess;
+import org.graalvm.polyglot.Source;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.io.IOAccess;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes the contexts in which scripts run: on one engine, and with no way to Java, files, threads or processes. */
+public final class Sandbox {
+    private static final Engine ENGINE = Engine.newBuilder("js")
+            .allowExperimentalOptions(true)
+            .option("engine.WarnInterpreterOnly", "false")
+            .logHandler(OutputStream.nullOutputStream())
+            .err(new EngineOutput())
+            .build();
+
+    private static final Map<String, String> OPTIONS = Map.ofEntries(
+            // For JSON.rawJSON and the source text in revivers, by which large numbers keep their digits.
+            Map.entry("js.ecmascript-version", "staging"),
+            Map.entry("js.esm-eval-returns-exports", "true"),
+            Map.entry("js.unhandled-rejections", "warn"),
+            Map.entry("js.stack-trace-limit", "30"),
+            Map.entry("js.timezone", "UTC"),
+            Map.entry("js.agent-can-block", "false"),
+            Map.entry("js.console", "false"),
+            Map.entry("js.load", "false"),
+            Map.entry("js.print", "false"),
+            Map.entry("js.graal-builtin", "false"),
+            Map.entry("js.polyglot-builtin", "false"),
+            Map.entry("js.java-package-globals", "false"),
+            Map.entry("js.global-arguments", "false"));
+
+    private Sandbox() {}
+
+    /** Starts the engine, which is slow the first time, so that other start-up work can go on beside it. */
+    public static void warmUp() {
+        try (Context context = open(new Sources(Path.of(""), List.of()))) {
+            runtimeOf(context);
+        }
+    }
+
+    static Context open(Sources sources) {
+        return Context.newBuilder("js")
+                .engine(ENGINE)
+                .allowExperimentalOptions(true)
+                .options(OPTIONS)
+                .allowHostAccess(HostAccess.NONE)
+                .allowIO(IOAccess.newBuilder().fileSystem(new ModuleFiles(sources)).build())
+                .build();
+    }
+
+    /** The exports of the bundled module by which Java drives a context. */
+    static Value runtimeOf(Context context) {
+        return context.eval(Source.newBuilder("js", "export * from " + Json.quote(Sources.BUNDLE.resolve("runtime.js").toUri().toString()) + ";", "(basil)/start.mjs").buildLiteral());
+    }
+
+    /** What GraalJS prints, which is its warnings about unhandled rejections, as log lines. */
+    private static final class EngineOutput extends OutputStream {
+        private static final Logger LOG = LoggerFactory.getLogger("script");
+        private static final int LONGEST_LINE = 4096;
+
+        private final ByteArrayOutputStream line = new ByteArrayOutputStream();
+
+        @Override
+        public synchronized void write(int b) {
+            if (b == '\n') {
+                LOG.warn("{}", line.toString(UTF_8));
+                line.reset();
+            } else if (line.size() < LONGEST_LINE) {
+                line.write(b);
+            }
+        }
+    }
+}

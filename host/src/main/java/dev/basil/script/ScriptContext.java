@@ -1,0 +1,140 @@
+package dev.basil.script;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.config.Config;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+import org.graalvm.polyglot.Context;
+import org.graalvm.polyglot.PolyglotException;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.jspecify.annotations.Nullable;
+
+/** One GraalJS context. One thread at a time runs work in it, against a deadline; past that the context is dead. */
+final class ScriptContext implements AutoCloseable {
+    private final Context context;
+    private final Sources sources;
+    private final Value runtime;
+    private final Map<String, Value> exports = new HashMap<>();
+
+    private @Nullable Invocation invocation;
+    private long deadline;
+    private @Nullable Failure stopped;
+
+    ScriptContext(Sources sources, Config config) {
+        this.sources = sources;
+        this.context = Sandbox.open(sources);
+        this.runtime = Sandbox.runtimeOf(context);
+        function("start").executeVoid(new Bridge(this, config).functions());
+        Watchdog.watch(this);
+    }
+
+    Sources sources() {
+        return sources;
+    }
+
+    /** A function that {@code runtime.js} exports. */
+    Value function(String name) {
+        return exports.computeIfAbsent(name, runtime::getMember);
+    }
+
+    /** What the context is working for now. */
+    synchronized Invocation invocation() {
+        return requireNonNull(invocation);
+    }
+
+    /**
+     * Runs work that calls into the context.
+     *
+     * @throws Failure for whatever the script threw, and 504 when it ran out of time
+     */
+    <T> T run(Invocation on, Duration limit, Supplier<T> work) {
+        synchronized (this) {
+            invocation = on;
+            deadline = System.nanoTime() + limit.toNanos();
+        }
+        context.enter();
+        try {
+            T result = work.get();
+            checkAlive();
+            return result;
+        } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
+            checkAlive();
+            throw ScriptErrors.of(e, this);
+        } finally {
+            synchronized (this) {
+                invocation = null;
+            }
+            leave();
+        }
+    }
+
+    /** The value of a promise once the work that it waits for is done; any other value as it is. */
+    Value settle(Value result) {
+        if (!result.hasMembers() || !result.hasMember("then")) {
+            return result;
+        }
+        List<Value> outcome = new ArrayList<>();
+        function("settle").executeVoid(result, (ProxyExecutable) values -> outcome.addAll(List.of(values)));
+        if (outcome.isEmpty()) {
+            throw ErrorCode.SITE.failure("A promise never settles: nothing is left to run that could resolve it");
+        }
+        if (!outcome.get(0).asBoolean()) {
+            throw outcome.get(1).throwException();
+        }
+        return outcome.get(1);
+    }
+
+    synchronized boolean isAlive() {
+        return stopped == null;
+    }
+
+    /** Marks the context as unfit for another request, since a script was cut off at an unknown point. */
+    synchronized Failure spoil(Failure failure) {
+        stopped = failure;
+        return failure;
+    }
+
+    synchronized void stopIfOverdue(long now, Executor canceller) {
+        Invocation overdue = invocation;
+        if (overdue != null && stopped == null && now - deadline > 0) {
+            stopped = ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
+            canceller.execute(() -> {
+                overdue.session().cancel();
+                context.close(true);
+            });
+        }
+    }
+
+    @Override
+    public void close() {
+        Watchdog.forget(this);
+        try {
+            context.close(true);
+        } catch (PolyglotException | IllegalStateException e) {
+            // The watchdog is closing it already.
+        }
+    }
+
+    private synchronized void checkAlive() {
+        if (stopped != null) {
+            throw stopped;
+        }
+    }
+
+    private void leave() {
+        try {
+            context.leave();
+        } catch (PolyglotException | IllegalStateException e) {
+            spoil(ErrorCode.SITE.failure("The script's context was closed"));
+        }
+    }
+}

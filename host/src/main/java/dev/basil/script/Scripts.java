@@ -1,0 +1,113 @@
+package dev.basil.script;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.config.Config;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.http.Body;
+import dev.basil.migration.Declarations;
+import dev.basil.route.Call;
+import dev.basil.route.Route;
+import dev.basil.text.Json;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+
+/**
+ * The contexts of one version of a site. They are made as they are needed, so there are never more than there are
+ * workers, and the one used last is lent first.
+ */
+public final class Scripts implements AutoCloseable {
+    /** A module has at least this long to load, since the first one also pays for warming the JVM. */
+    private static final Duration LOAD_TIME = Duration.ofSeconds(10);
+
+    private final Config config;
+    private final Sources sources;
+    private final List<Path> modules;
+    private final Deque<ScriptContext> idle = new ConcurrentLinkedDeque<>();
+    private volatile boolean closed;
+
+    public Scripts(Config config, Sources sources, List<Path> modules) {
+        this.config = config;
+        this.sources = sources;
+        this.modules = modules;
+    }
+
+    /**
+     * Evaluates the modules for the first time, and gives what each one exports.
+     *
+     * @throws Failure with the place and an excerpt, if one is broken
+     */
+    public Map<Path, JsonNode> load(Session session, Declarations declarations) {
+        Map<Path, JsonNode> exports = new LinkedHashMap<>();
+        giveBack(open(Invocation.loading(session, declarations::interim, declarations), exports::put));
+        return exports;
+    }
+
+    /** The handler that a module's description gives this key. */
+    public Route.Handler handler(String key) {
+        return call -> {
+            Body body = call.request().body();
+            if (!body.isEmpty() && (body.type().isJson() || body.isForm())) {
+                // A malformed body is refused before any of the handler has run.
+                body.data();
+            }
+            return run(call, context -> Replies.of(context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
+        };
+    }
+
+    /** A request that has already chosen this version can still run; its context is closed after it. */
+    @Override
+    public void close() {
+        closed = true;
+        for (ScriptContext context = idle.poll(); context != null; context = idle.poll()) {
+            context.close();
+        }
+    }
+
+    private <T> T run(Call call, Function<ScriptContext, T> work) {
+        ScriptContext pooled = idle.poll();
+        ScriptContext context = pooled != null ? pooled : open(Invocation.loading(call.session(), call::model, null), (module, exports) -> {});
+        try {
+            return context.run(Invocation.of(call), config.limits().handlerTime(), () -> work.apply(context));
+        } finally {
+            giveBack(context);
+        }
+    }
+
+    private ScriptContext open(Invocation loading, BiConsumer<Path, JsonNode> exports) {
+        ScriptContext context = new ScriptContext(sources, config);
+        Duration limit = Collections.max(List.of(LOAD_TIME, config.limits().handlerTime()));
+        for (Path module : modules) {
+            String name = sources.nameOf(module);
+            try {
+                exports.accept(module, Json.parse(context.run(loading, limit, () -> context.settle(context.function("load").execute(module.toUri().toString(), name)).asString())));
+            } catch (RuntimeException e) {
+                context.close();
+                throw e instanceof Failure failure ? ErrorCode.SITE.failure(failure.message()).withDetails(failure.details()).withOrigin(requireNonNullElse(failure.origin(), name)) : e;
+            }
+        }
+        return context;
+    }
+
+    private void giveBack(ScriptContext context) {
+        if (context.isAlive()) {
+            idle.push(context);
+        } else {
+            context.close();
+        }
+        if (closed) {
+            close();
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package dev.basil.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.error.Failure;
+import dev.basil.text.Decoding;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+
+/**
+ * The modules of one version of a site. A file is read once, so every context runs the same code however the disk
+ * changes, and nothing outside the site's folders can be read at all.
+ */
+public final class Sources {
+    /** Where the bundled modules appear to be. */
+    static final Path BUNDLE = Path.of("/(basil)").toAbsolutePath();
+
+    private static final long LARGEST_MODULE = 16L << 20;
+    private static final int MOST_WATCHED = 10_000;
+    private static final Pattern MODULE = Pattern.compile(".*\\.m?js");
+
+    private final Path home;
+    private final List<Path> roots;
+    private final Map<Path, String> texts = new ConcurrentHashMap<>();
+    private final Map<Path, String> stamps = new ConcurrentHashMap<>();
+
+    /** Modules are named in messages by their path from {@code home}. */
+    public Sources(Path home, List<Path> roots) {
+        this.home = real(home);
+        this.roots = roots.stream().map(Sources::real).toList();
+    }
+
+    /** Whether a file that was read, or looked for, has changed since. */
+    public boolean isStale() {
+        return stamps.entrySet().stream().anyMatch(seen -> !seen.getValue().equals(stamp(seen.getKey())));
+    }
+
+    public String nameOf(Path file) {
+        return home.relativize(real(file)).toString().replace(File.separatorChar, '/');
+    }
+
+    /** The line and its neighbours, with a mark under the column; empty if the file was not read. */
+    String excerpt(Path file, int line, int column) {
+        List<String> lines = texts.getOrDefault(file, "").lines().toList();
+        StringBuilder excerpt = new StringBuilder();
+        for (int n = Math.max(1, line - 1); n <= Math.min(lines.size(), line + 1); n++) {
+            excerpt.append(String.format(Locale.ROOT, "%5d | %.200s\n", n, lines.get(n - 1)));
+            if (n == line && column <= 200) {
+                excerpt.append("      | ").append(" ".repeat(Math.max(0, column - 1))).append("^\n");
+            }
+        }
+        return excerpt.toString().stripTrailing();
+    }
+
+    /** The one path by which the module is known. */
+    Path locate(Path requested) throws IOException {
+        Path file = requested.toAbsolutePath().normalize();
+        if (file.startsWith(BUNDLE) || texts.containsKey(file)) {
+            return file;
+        }
+        if (stamps.size() < MOST_WATCHED) {
+            stamps.putIfAbsent(file, stamp(file));
+        }
+        Path real = real(file);
+        if (roots.stream().noneMatch(real::startsWith)) {
+            throw new IOException("Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
+        }
+        if (!MODULE.matcher(real.toString()).matches() || !Files.isRegularFile(real)) {
+            throw new IOException("Cannot import " + nameOf(real) + ": there is no such module. A relative import names a .js file in full.");
+        }
+        return real;
+    }
+
+    String read(Path requested) throws IOException {
+        Path file = locate(requested);
+        if (!texts.containsKey(file)) {
+            texts.putIfAbsent(file, load(file));
+        }
+        return requireNonNull(texts.get(file));
+    }
+
+    private String load(Path file) throws IOException {
+        if (file.startsWith(BUNDLE)) {
+            try (InputStream bundled = Sources.class.getResourceAsStream("/basil/" + file.getFileName())) {
+                if (bundled == null) {
+                    throw new NoSuchFileException(file.toString());
+                }
+                return new String(bundled.readAllBytes(), UTF_8);
+            }
+        }
+        if (Files.size(file) > LARGEST_MODULE) {
+            throw new IOException(nameOf(file) + " is past the limit of " + (LARGEST_MODULE >> 20) + " MB for a module");
+        }
+        try {
+            return Decoding.file(file);
+        } catch (Failure e) {
+            throw new IOException(nameOf(file) + ": " + e.message(), e);
+        }
+    }
+
+    private static String stamp(Path file) {
+        try {
+            BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+            return attributes.lastModifiedTime() + " " + attributes.size() + " " + attributes.fileKey();
+        } catch (IOException e) {
+            return "missing";
+        }
+    }
+
+    private static Path real(Path path) {
+        try {
+            return path.toRealPath();
+        } catch (IOException e) {
+            return path;
+        }
+    }
+}

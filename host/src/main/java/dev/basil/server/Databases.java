@@ -1,0 +1,60 @@
+package dev.basil.server;
+
+import dev.basil.config.Config;
+import dev.basil.database.Database;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.migration.SystemTables;
+import dev.basil.postgres.PostgresDatabase;
+import dev.basil.postgres.PostgresUrl;
+import dev.basil.sqlite.SqliteDatabase;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Opens the database that a URL names. */
+public final class Databases {
+    private static final Pattern SQLITE = Pattern.compile("(?:jdbc:)?sqlite:(?://)?(.+)");
+
+    private Databases() {}
+
+    /** @throws Failure if the URL is malformed or the database cannot be reached */
+    public static Database open(Config config) {
+        Database.Settings settings = config.database();
+        Database database = sqliteFile(config)
+                .<Database>map(file -> new SqliteDatabase(file, settings))
+                .or(() -> PostgresUrl.parse(settings.url()).map(url -> new PostgresDatabase(url, settings)))
+                .orElseThrow(() -> ErrorCode.SITE.failure("database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
+        try (Session session = database.session()) {
+            SystemTables.prepare(session);
+            return database;
+        } catch (Failure failure) {
+            database.close();
+            throw failure;
+        }
+    }
+
+    private static Optional<Path> sqliteFile(Config config) {
+        Matcher url = SQLITE.matcher(config.database().url());
+        if (!url.matches()) {
+            return Optional.empty();
+        }
+        return Optional.of(url.group(1).equals(":memory:") ? scratchFile() : config.home().resolve(url.group(1)));
+    }
+
+    /** Connections cannot share a database in memory under WAL, so it is a file that goes when the process does. */
+    private static Path scratchFile() {
+        try {
+            Path folder = Files.createTempDirectory("basil");
+            Stream.of("", "db", "db-wal", "db-shm").forEach(name -> folder.resolve(name).toFile().deleteOnExit());
+            return folder.resolve("db");
+        } catch (IOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot make a temporary database: " + e.getMessage());
+        }
+    }
+}

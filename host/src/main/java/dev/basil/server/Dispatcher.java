@@ -1,0 +1,109 @@
+package dev.basil.server;
+
+import dev.basil.access.Caller;
+import dev.basil.auth.Authenticator;
+import dev.basil.config.Mode;
+import dev.basil.config.Quota;
+import dev.basil.database.Database;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.http.Application;
+import dev.basil.http.Request;
+import dev.basil.http.Response;
+import dev.basil.route.Call;
+import dev.basil.route.RateLimiter;
+import dev.basil.route.Route;
+import dev.basil.route.Router;
+import dev.basil.site.LiveSite;
+import dev.basil.site.Site;
+import java.time.Duration;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes a request through routing, sign-in, the rate limit and the gate to its handler. */
+final class Dispatcher implements Application {
+    private static final Logger LOG = LoggerFactory.getLogger(Dispatcher.class);
+
+    private final Mode mode;
+    private final LiveSite sites;
+    private final Database database;
+    private final Authenticator authenticator;
+    private final RateLimiter limiter = new RateLimiter();
+    private final ErrorResponses errors;
+
+    Dispatcher(Mode mode, LiveSite sites, Database database, Authenticator authenticator) {
+        this.mode = mode;
+        this.sites = sites;
+        this.database = database;
+        this.authenticator = authenticator;
+        this.errors = new ErrorResponses(mode);
+    }
+
+    @Override
+    public Response handle(Request request) {
+        long start = System.nanoTime();
+        Response response = guarded(request, () -> route(request));
+        if (mode == Mode.DEV && !request.path().startsWith("/health/")) {
+            LOG.info("{} {} {} {} ms", request.method(), request.path(), response.status(), Duration.ofNanos(System.nanoTime() - start).toMillis());
+        }
+        return response;
+    }
+
+    @Override
+    public Response refuse(Request request, Failure failure) {
+        return errors.of(request, failure);
+    }
+
+    private Response route(Request request) {
+        if (sites.find().isEmpty() && request.path().equals(HealthRoutes.LIVE)) {
+            return HealthRoutes.ok();
+        }
+        Site site = sites.get();
+        Router.Match match = site.router().find(request.path()).orElseThrow(() -> ErrorCode.NOT_FOUND.failure("Nothing is served at " + request.path()));
+        Caller caller;
+        try {
+            caller = authenticator.identify(request);
+        } catch (Failure badToken) {
+            return limited(request, match.route(), Caller.ANONYMOUS, () -> errors.of(request, badToken));
+        }
+        return limited(request, match.route(), caller, () -> answer(request, site, match, caller));
+    }
+
+    private Response limited(Request request, Route route, Caller caller, Supplier<Response> answer) {
+        Quota quota = route.limit();
+        if (quota == null) {
+            return answer.get();
+        }
+        RateLimiter.Allowance allowance = limiter.take(route.source(), quota, caller, request.ip());
+        return allowance.mark(guarded(request, () -> {
+            allowance.check();
+            return answer.get();
+        }));
+    }
+
+    private Response answer(Request request, Site site, Router.Match match, Caller caller) {
+        Route route = match.route();
+        if (request.method().equals("OPTIONS")) {
+            return Response.empty(204).with("Allow", route.allowed());
+        }
+        Route.Endpoint endpoint = route.endpoint(request.method()).orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED.failure(request.method() + " is not served at " + route.displayPath()).withHeader("Allow", route.allowed()));
+        endpoint.gate().check(caller);
+        try (Session session = database.session()) {
+            Response response = endpoint.handler().handle(new Call(request, match.params(), caller, site.model(), session));
+            if (session.inTransaction()) {
+                throw ErrorCode.SITE.failure("The handler ended inside a transaction, which was rolled back. Await db.transaction().");
+            }
+            return response;
+        }
+    }
+
+    private Response guarded(Request request, Supplier<Response> answer) {
+        try {
+            return answer.get();
+        } catch (RuntimeException | StackOverflowError | OutOfMemoryError thrown) {
+            return errors.of(request, thrown);
+        }
+    }
+}

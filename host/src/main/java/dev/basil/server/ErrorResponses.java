@@ -1,0 +1,77 @@
+package dev.basil.server;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.config.Mode;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.http.Request;
+import dev.basil.http.Response;
+import dev.basil.log.Report;
+import dev.basil.text.Json;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Words a failure for the client, and logs what the client may not see. */
+final class ErrorResponses {
+    private static final Logger LOG = LoggerFactory.getLogger(ErrorResponses.class);
+    private static final Pattern FRAME = Pattern.compile("(.*):(\\d+):\\d+");
+
+    private final Mode mode;
+
+    ErrorResponses(Mode mode) {
+        this.mode = mode;
+    }
+
+    Response of(Request request, Throwable thrown) {
+        Failure failure = thrown instanceof Failure known ? known : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
+        if (failure.status() >= 500) {
+            Throwable detail = thrown instanceof Failure ? new Report(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at ")) : thrown;
+            LOG.error("{} {} failed (request {}): {}", request.method(), request.path(), request.id(), failure.message(), detail);
+        }
+        Response response = envelope(request, failure);
+        if (failure.status() == 401) {
+            response.with("WWW-Authenticate", "Bearer");
+        }
+        failure.headers().forEach(response::with);
+        return response;
+    }
+
+    private Response envelope(Request request, Failure failure) {
+        // PostgREST calls an operator that does not fit its column 404, which here would read as a missing row.
+        int status = ErrorCode.UNKNOWN_OPERATOR.matches(failure) ? 400 : failure.status();
+        ObjectNode body = Json.object();
+        ObjectNode error = body.putObject("error").put("code", "HTTP-" + status).put("message", messageOf(failure));
+        if (!failure.errors().isEmpty()) {
+            error.put("field", failure.errors().get(0).field());
+            body.set("errors", Json.MAPPER.valueToTree(failure.errors()));
+        }
+        if (failure.hint() != null) {
+            error.put("hint", failure.hint());
+        } else if (ErrorCode.SYNTAX.matches(failure)) {
+            error.set("hint", failure.details());
+        }
+        if (status >= 500) {
+            error.put("request_id", request.id());
+        }
+        if (mode == Mode.DEV && failure.origin() != null) {
+            locate(error, failure.origin());
+        }
+        return Response.json(status, body);
+    }
+
+    private String messageOf(Failure failure) {
+        return failure.isInternal() && mode != Mode.DEV ? "Internal server error" : failure.message();
+    }
+
+    private static void locate(ObjectNode error, String stack) {
+        Matcher innermost = FRAME.matcher(stack);
+        if (innermost.find()) {
+            error.put("file", innermost.group(1)).put("line", Integer.parseInt(innermost.group(2)));
+        }
+        stack.lines().forEach(error.putArray("stack")::add);
+    }
+}

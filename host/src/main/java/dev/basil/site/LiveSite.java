@@ -1,0 +1,109 @@
+package dev.basil.site;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.concurrent.Threads;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.log.Report;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The version of the site that new requests get. A reload swaps it, and a broken one leaves it alone. */
+public final class LiveSite implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(LiveSite.class);
+    private static final Duration POLL = Duration.ofMillis(50);
+
+    private final SiteLoader loader;
+    private volatile @Nullable Site current;
+    private volatile @Nullable Failure broken;
+    private Threads.Running watcher = () -> {};
+
+    private LiveSite(SiteLoader loader) {
+        this.loader = loader;
+    }
+
+    /** @throws Failure if the site is broken */
+    public static LiveSite fixed(SiteLoader loader) {
+        LiveSite site = new LiveSite(loader);
+        site.swap(loader.load());
+        return site;
+    }
+
+    /** Follows the files as they change. It polls, since editors, containers and platforms all report changes differently. */
+    public static LiveSite watched(SiteLoader loader) {
+        LiveSite site = new LiveSite(loader);
+        site.reload();
+        site.watcher = Threads.every(POLL, "basil-reload", site::reloadIfStale);
+        return site;
+    }
+
+    /** @throws Failure 503 if no version has loaded yet */
+    public Site get() {
+        return find().orElseThrow(() -> ErrorCode.UNAVAILABLE.failure("The site does not load: " + headline(requireNonNull(broken))));
+    }
+
+    public Optional<Site> find() {
+        return Optional.ofNullable(current);
+    }
+
+    /** Loads the site again, and gives whether that worked. */
+    public synchronized boolean reload() {
+        try {
+            Site loaded = loader.load();
+            // An editor may have been halfway through saving.
+            swap(loader.isStale() && current != null ? again(loaded) : loaded);
+            return true;
+        } catch (Failure failure) {
+            broken = failure;
+            LOG.error("{}{}", headline(failure), current == null ? "" : " (the last good site keeps serving)", new Report(excerpt(failure)));
+            return false;
+        }
+    }
+
+    /** The place and the message of a load error, on one line. */
+    public static String headline(Failure failure) {
+        String origin = failure.origin();
+        return (origin == null ? "" : origin.lines().findFirst().orElse("") + ": ") + failure.message();
+    }
+
+    /** The source around a load error; empty when there is none. */
+    public static String excerpt(Failure failure) {
+        return failure.isInternal() ? failure.details().asText("") : "";
+    }
+
+    @Override
+    public void close() {
+        watcher.close();
+        find().ifPresent(Site::close);
+    }
+
+    private void reloadIfStale() {
+        if (!loader.isStale()) {
+            return;
+        }
+        // Saving often empties a file first, and a load of that would serve a site without the file's routes.
+        LockSupport.parkNanos(POLL.toNanos() / 2);
+        long start = System.nanoTime();
+        if (reload()) {
+            LOG.info("Reloaded in {} ms", Duration.ofNanos(System.nanoTime() - start).toMillis());
+        }
+    }
+
+    private Site again(Site outdated) {
+        outdated.close();
+        return loader.load();
+    }
+
+    private void swap(Site loaded) {
+        Optional<Site> old = find();
+        loaded.warnings().stream().filter(warning -> old.isEmpty() || !old.get().warnings().contains(warning)).forEach(warning -> LOG.warn("{}", warning));
+        current = loaded;
+        broken = null;
+        old.ifPresent(Site::close);
+    }
+}

@@ -1,0 +1,64 @@
+package dev.basil.site;
+
+import dev.basil.config.Config;
+import dev.basil.error.ErrorCode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A module and the path at which it is served. */
+record ModuleFile(Path file, String path) {
+    private static final int DEEPEST_FOLDER = 32;
+    private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
+
+    /** The modules under {@code api/} in name order, and then the mounted ones. */
+    static List<ModuleFile> of(Config config) {
+        if (!Files.isDirectory(config.site())) {
+            throw ErrorCode.SITE.failure("The site's folder " + config.site() + " does not exist");
+        }
+        List<ModuleFile> modules = new ArrayList<>();
+        collect(config.site().resolve("api"), "/api", 0, modules);
+        Map<String, ModuleFile> byPath = new HashMap<>();
+        for (ModuleFile module : modules) {
+            ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
+            if (twin != null) {
+                throw ErrorCode.SITE.failure(module.path() + " has two files: " + config.home().relativize(twin.file()) + " and " + config.home().relativize(module.file()));
+            }
+        }
+        config.mounts().forEach(mount -> modules.add(new ModuleFile(mount.module(), mount.path())));
+        return modules;
+    }
+
+    private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
+        for (Path entry : depth > DEEPEST_FOLDER ? List.<Path>of() : entries(folder)) {
+            String name = String.valueOf(entry.getFileName());
+            if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {
+                continue;
+            }
+            if (Files.isDirectory(entry)) {
+                collect(entry, path + "/" + name, depth + 1, modules);
+            } else if (ROUTE_FILE.matcher(name).matches()) {
+                String stem = name.substring(0, name.lastIndexOf('.'));
+                modules.add(new ModuleFile(entry, stem.equals("index") ? path : path + "/" + stem));
+            }
+        }
+    }
+
+    private static List<Path> entries(Path folder) {
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.sorted().toList();
+        } catch (NoSuchFileException e) {
+            return List.of();
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot read the folder " + folder + ": " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,90 @@
+package dev.basil.site;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.config.Config;
+import dev.basil.database.Database;
+import dev.basil.database.Session;
+import dev.basil.error.Failure;
+import dev.basil.migration.Declarations;
+import dev.basil.model.Model;
+import dev.basil.route.Route;
+import dev.basil.route.Router;
+import dev.basil.script.Scripts;
+import dev.basil.script.Sources;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Loads the site as it is on disk now. */
+public final class SiteLoader {
+    private final Config config;
+    private final Database database;
+    private final List<Route> builtIn;
+
+    private List<ModuleFile> modules = List.of();
+    private Sources sources;
+
+    /** {@code builtIn} are Basil's own routes, which no module may take. */
+    public SiteLoader(Config config, Database database, List<Route> builtIn) {
+        this.config = config;
+        this.database = database;
+        this.builtIn = builtIn;
+        this.sources = newSources();
+    }
+
+    /**
+     * Loads the site, and adds the tables, columns and indexes that it needs.
+     *
+     * @throws Failure if the site is broken, in which case the database is as it was
+     */
+    public Site load() {
+        return load(Declarations::commit);
+    }
+
+    /** As {@link #load}, but the database is left as it was, so the site can be looked at and not served. */
+    public Site rehearse() {
+        return load(declarations -> {});
+    }
+
+    /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
+    public synchronized boolean isStale() {
+        return sources.isStale() || !modules.equals(modulesOrNone());
+    }
+
+    private synchronized Site load(Consumer<Declarations> ending) {
+        sources = newSources();
+        modules = List.of();
+        modules = ModuleFile.of(config);
+        Scripts scripts = new Scripts(config, sources, modules.stream().map(ModuleFile::file).distinct().toList());
+        try (Session session = database.session()) {
+            Declarations declarations = new Declarations(session);
+            Map<Path, JsonNode> exports = scripts.load(session, declarations);
+            Model model = declarations.complete();
+            ModuleRoutes routes = new ModuleRoutes(scripts);
+            modules.forEach(module -> routes.add(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()));
+            Router router = new Router(Stream.concat(builtIn.stream(), routes.routes().stream()).toList());
+            ending.accept(declarations);
+            return new Site(router, model, scripts, Stream.concat(routes.warnings().stream(), declarations.warnings().stream()).toList());
+        } catch (RuntimeException e) {
+            scripts.close();
+            throw e;
+        }
+    }
+
+    private List<ModuleFile> modulesOrNone() {
+        try {
+            return ModuleFile.of(config);
+        } catch (Failure e) {
+            return List.of();
+        }
+    }
+
+    private Sources newSources() {
+        Stream<Path> mounted = config.mounts().stream().map(mount -> requireNonNull(mount.module().getParent()));
+        return new Sources(config.home(), Stream.concat(Stream.of(config.site()), mounted).toList());
+    }
+}

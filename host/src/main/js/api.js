@@ -1,0 +1,53 @@
+import { ApiError } from "./errors.js";
+import { checked } from "./host.js";
+import { mark } from "./mark.js";
+import { Reply } from "./response.js";
+
+/** @typedef {(req: any) => unknown} Handler */
+
+/** @type {ReturnType<typeof mark<string | string[]>>} */
+export const gate = mark();
+
+/** @type {(name: string, who: string | string[], handler: Handler, ...extra: unknown[]) => Handler} */
+function wrap(name, who, handler, ...extra) {
+  if (typeof handler !== "function" || extra.length > 0) throw new TypeError(`api.${name} takes one handler, a function`);
+  if (gate.get(handler)) throw new TypeError(`api.${name}: the handler has a wrapper already, and only one can apply`);
+  return gate.set((/** @type {unknown} */ req) => handler(req), who);
+}
+
+/** @type {(status: number, standard: string) => (message?: string, details?: object) => ApiError} */
+const failure =
+  (status, standard) =>
+  (message = standard, details = {}) =>
+    new ApiError(status, String(message), checked(standard, details, ["field", "hint"]));
+
+export const api = Object.freeze({
+  public: wrap.bind(null, "public", "public"),
+  auth: wrap.bind(null, "auth", "auth"),
+  adminOnly: wrap.bind(null, "adminOnly", "admin"),
+
+  /** @type {(roles: string[], handler: Handler) => Handler} */
+  roles(roles, handler) {
+    if (!Array.isArray(roles) || roles.length === 0) throw new TypeError("api.roles needs a list of at least one role");
+    return wrap("roles", [...roles], handler);
+  },
+
+  /** @type {(body: unknown, options?: { status?: number, headers?: Record<string, unknown> }) => Reply} */
+  response(body, options = {}) {
+    const { status, headers = {} } = checked("api.response", options, ["status", "headers"]);
+    return new Reply(body, status ?? (body === null || body === undefined ? 204 : 200), headers);
+  },
+
+  /** @type {(url: string, status?: number) => Reply} */
+  redirect(url, status = 302) {
+    if (url === undefined || url === null) throw new TypeError("api.redirect needs a URL");
+    return new Reply(null, status, { location: String(url) });
+  },
+
+  badRequest: failure(400, "Bad request"),
+  unauthorized: failure(401, "Unauthorized"),
+  forbidden: failure(403, "Forbidden"),
+  notFound: failure(404, "Not found"),
+  conflict: failure(409, "Conflict"),
+  serverError: failure(500, "Internal server error"),
+});

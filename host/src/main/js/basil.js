@@ -1,0 +1,8 @@
+// The "basil" module. basil.d.ts says what each export does.
+export { api } from "./api.js";
+export { db } from "./db.js";
+export { env } from "./host.js";
+export { html } from "./html.js";
+export { id } from "./id.js";
+export { op } from "./op.js";
+export { schema } from "./schema.js";

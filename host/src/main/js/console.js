@@ -1,0 +1,47 @@
+import { host } from "./host.js";
+import { inspect } from "./inspect.js";
+
+/** @param {unknown[]} values */
+function format([first, ...rest]) {
+  const head =
+    typeof first === "string"
+      ? first.replace(/%[sdifoOj]/g, (placeholder) => (rest.length > 0 ? inspect(rest.shift()) : placeholder))
+      : inspect(first);
+  return [head, ...rest.map((value) => inspect(value))].join(" ");
+}
+
+/**
+ * The error is made only to tell Java which file and line is speaking.
+ * @type {(level: string) => (...values: unknown[]) => void}
+ */
+const at =
+  (level) =>
+  (...values) =>
+    host.log(level, values.length > 0 ? format(values) : "", new Error());
+
+/** @type {Map<string, number>} */
+const timers = new Map();
+
+export const console = {
+  log: at("INFO"),
+  info: at("INFO"),
+  dir: at("INFO"),
+  table: at("INFO"),
+  group: at("INFO"),
+  groupEnd() {},
+  debug: at("DEBUG"),
+  trace: at("DEBUG"),
+  warn: at("WARN"),
+  error: at("ERROR"),
+  /** @type {(holds: unknown, ...values: unknown[]) => void} */
+  assert(holds, ...values) {
+    if (!holds) at("ERROR")("Assertion failed:", ...values);
+  },
+  time(label = "default") {
+    timers.set(label, Date.now());
+  },
+  timeEnd(label = "default") {
+    at("INFO")(`${label}: ${Date.now() - (timers.get(label) ?? Date.now())} ms`);
+    timers.delete(label);
+  },
+};

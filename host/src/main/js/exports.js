@@ -1,0 +1,45 @@
+import { gate } from "./api.js";
+import { register } from "./functions.js";
+
+const HANDLERS = ["get", "getById", "post", "put", "patch", "delete", "del"];
+const KNOWN = [...HANDLERS, "rateLimit", "routes"];
+const DEEPEST_ROUTES = 16;
+
+/** @type {(module: Record<string, unknown>) => void} */
+function refuseMisspelt(module) {
+  for (const [name, value] of Object.entries(module)) {
+    const meant = KNOWN.find((known) => known !== name && known.toLowerCase() === name.toLowerCase().replace("_", ""));
+    if (meant && (typeof value === "function" || meant === "rateLimit")) {
+      throw new TypeError(`The export ${name} means nothing to Basil. Did you mean ${meant}?`);
+    }
+  }
+  if ("delete" in module && "del" in module && module.delete !== module.del) {
+    throw new TypeError("delete and del are the same handler; export one of them");
+  }
+  if (typeof module.default === "function") {
+    throw new TypeError("A handler is exported under its verb, such as get or post, not as the default");
+  }
+}
+
+/**
+ * What a module serves, in the form that Java's ModuleRoutes reads.
+ * @param {Record<string, any>} module
+ * @param {string} name
+ * @returns {object}
+ */
+export function describe(module, name, depth = 0) {
+  if (typeof module !== "object" || module === null) throw new TypeError(`${name} must be a module or an object of handlers`);
+  if (depth > DEEPEST_ROUTES) throw new RangeError(`routes are nested more than ${DEEPEST_ROUTES} deep`);
+  refuseMisspelt(module);
+  const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
+    verb === "del" ? "delete" : verb,
+    { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth" },
+  ]);
+  const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [path, describe(child, `${name} ${path}`, depth + 1)]);
+  return {
+    name,
+    handlers: Object.fromEntries(handlers),
+    routes: Object.fromEntries(nested),
+    ...("rateLimit" in module && { rateLimit: module.rateLimit }),
+  };
+}

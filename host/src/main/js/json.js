@@ -1,0 +1,123 @@
+import { mark } from "./mark.js";
+
+const { parse, stringify, rawJSON } = /** @type {JSON & { rawJSON(text: string): object }} */ (JSON);
+
+/** Marks an object from a table or a request that could be mistaken for a response. */
+export const data = mark();
+
+/** A decimal with more digits than a double holds. It computes as a number, and prints and stores as it was read. */
+class Decimal extends Number {
+  #digits;
+
+  /** @param {string} digits */
+  constructor(digits) {
+    super(digits);
+    this.#digits = digits;
+  }
+
+  toString() {
+    return this.#digits;
+  }
+
+  toJSON() {
+    return rawJSON(this.#digits);
+  }
+}
+
+Object.defineProperty(BigInt.prototype, "toJSON", {
+  configurable: true,
+  writable: true,
+  value() {
+    return rawJSON(this.toString());
+  },
+});
+
+/** @type {(number: string) => string} */
+const significant = (number) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
+
+/** @type {(key: string, value: any, context?: { source: string }) => any} */
+function exact(_key, value, context) {
+  if (typeof value !== "number" || !context || context.source.length <= 15) return value;
+  if (/^-?\d+$/.test(context.source)) return Number.isSafeInteger(value) ? value : BigInt(context.source);
+  const digits = significant(context.source);
+  const survives = digits.length <= 17 && [String(value), value.toPrecision(17)].map(significant).includes(digits);
+  return survives ? value : new Decimal(context.source);
+}
+
+/** @param {any} value */
+function markData(value) {
+  if (typeof value !== "object" || value === null) return;
+  if (typeof value.status === "number") data.set(value, true);
+  Object.values(value).forEach(markData);
+}
+
+/**
+ * Reads JSON from Java, which puts a "!" before text that may hold a number too long for a double.
+ * @param {string} text
+ */
+export function decode(text) {
+  const value = text[0] === "!" ? parse(text.slice(1), exact) : parse(text);
+  if (text.includes('"body"') || text.includes('"headers"') || text.includes('{"status"')) markData(value);
+  return value;
+}
+
+/** @type {(key: string, value: unknown) => unknown} */
+function storable(key, value) {
+  const lost = typeof value === "function" || typeof value === "symbol";
+  if (lost || (typeof value === "number" && !Number.isFinite(value))) {
+    throw new TypeError(`${key || "A value"} is ${lost ? `a ${typeof value}` : value}, which cannot be stored`);
+  }
+  if (value instanceof Uint8Array) return `\\x${Array.from(value, (b) => b.toString(16).padStart(2, "0")).join("")}`;
+  if (value instanceof Map || value instanceof Set || value instanceof Promise) {
+    throw new TypeError(`${key || "A value"} is a ${value.constructor.name}, which cannot be stored`);
+  }
+  return value;
+}
+
+/**
+ * Writes values for Java, and refuses those that JSON would silently turn into something else.
+ * @param {unknown} value
+ */
+export function encode(value) {
+  return stringify(value, function (key, item) {
+    if (item === null && this[key] instanceof Date) throw new TypeError(`${key} is an invalid Date`);
+    return storable(key, item);
+  });
+}
+
+/**
+ * Writes options for Java. An undefined one is refused, since it is usually a misspelt variable.
+ * @param {string} owner
+ * @param {unknown} options
+ */
+export function encodeOptions(owner, options) {
+  return stringify(options, (key, value) => {
+    if (value === undefined || typeof value === "function") {
+      throw new TypeError(`${owner}: ${key} cannot be ${value === undefined ? "undefined" : "a function"}`);
+    }
+    return value instanceof RegExp ? { source: value.source, flags: value.flags } : storable(key, value);
+  });
+}
+
+/**
+ * Bytes cross to and from Java as a string with one in each character.
+ * @param {string} text
+ */
+export function toBytes(text) {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+/** @param {ArrayBuffer | ArrayBufferView} source */
+export function fromBytes(source) {
+  const chunk = 8192;
+  const bytes = ArrayBuffer.isView(source)
+    ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+    : new Uint8Array(source);
+  let text = "";
+  for (let i = 0; i < bytes.length; i += chunk) {
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(i, i + chunk));
+  }
+  return text;
+}

@@ -1,0 +1,67 @@
+import { decode } from "./json.js";
+import { mark } from "./mark.js";
+
+/** @typedef {(sought?: string) => string} Result JSON that Java holds. It gives its text, or whether that holds another. */
+
+/**
+ * The handler of a proxy that parses its JSON on first use. After that it has no traps, and the proxy is as good as
+ * its target.
+ */
+class Unread {
+  /** @param {Result} result */
+  constructor(result) {
+    this.result = result;
+    this.untouched = true;
+  }
+
+  /** @param {object} target */
+  fill(target) {
+    const value = decode(this.result());
+    if (Array.isArray(target)) {
+      for (let i = 0; i < value.length; i++) target[i] = value[i];
+    } else if (Object.hasOwn(value, "__proto__")) {
+      Object.defineProperties(target, Object.getOwnPropertyDescriptors(value));
+    } else {
+      Object.assign(target, value);
+    }
+    this.untouched = false;
+    Object.setPrototypeOf(this, null);
+  }
+
+  /**
+   * `await` asks for `then`, which is no reason to parse.
+   * @param {any} target
+   * @param {PropertyKey} key
+   */
+  get(target, key) {
+    if (key === "then" && !this.result('"then"')) return undefined;
+    this.fill(target);
+    return target[key];
+  }
+}
+
+const TRAPS = ["set", "has", "ownKeys", "defineProperty", "deleteProperty", "getOwnPropertyDescriptor", "preventExtensions"];
+for (const trap of TRAPS) {
+  Object.defineProperty(Unread.prototype, trap, {
+    /** @type {(this: Unread, target: object, ...rest: unknown[]) => unknown} */
+    value(target, ...rest) {
+      this.fill(target);
+      return /** @type {any} */ (Reflect)[trap](target, ...rest);
+    },
+  });
+}
+
+/** @type {ReturnType<typeof mark<Unread>>} */
+export const stored = mark();
+
+/**
+ * Rows that behave as an ordinary array or object, but cost nothing until they are read.
+ * @param {Result | null} result
+ * @param {object} target an empty array or object
+ * @returns {any}
+ */
+export function lazy(result, target) {
+  if (result === null) return null;
+  const handler = new Unread(result);
+  return stored.set(new Proxy(target, /** @type {ProxyHandler<object>} */ (handler)), handler);
+}

@@ -1,0 +1,78 @@
+// Conditions go to Java's ConditionReader as arrays that start with a tag. Only this file makes those, and it wraps
+// every value, so no data can pass for an operator.
+
+/** What `op` makes. It becomes a node of the tree once it is known which column, if any, it stands beside. */
+class Term {
+  /** @param {(column?: string) => unknown[]} toNode */
+  constructor(toNode) {
+    this.toNode = toNode;
+  }
+
+  toJSON() {
+    throw new TypeError("An operator belongs in a condition, not in a value");
+  }
+}
+
+/** A value that the database supplies. */
+export class Reference {
+  /** @param {unknown[]} node */
+  constructor(...node) {
+    this.node = node;
+  }
+
+  toJSON() {
+    throw new TypeError("op.outer() belongs in a condition, not in a value");
+  }
+}
+
+/** @type {(value: unknown, column: string) => unknown[]} */
+function operand(value, column) {
+  if (value === undefined || (Array.isArray(value) && value.includes(undefined))) {
+    throw new TypeError(`The condition on ${column} has an undefined value. Use null to test for NULL.`);
+  }
+  return value instanceof Reference ? value.node : ["value", value];
+}
+
+/**
+ * The tree for a condition or, beside a column, for that column's test.
+ * @param {any} given
+ * @param {string} [column]
+ * @returns {unknown[]}
+ */
+export function condition(given, column) {
+  if (given instanceof Term) return given.toNode(column);
+  if (column !== undefined) return ["eq", column, operand(given, column)];
+  if (typeof given !== "object" || given === null || ![Object.prototype, null].includes(Object.getPrototypeOf(given))) {
+    throw new TypeError(`A condition is an object such as { done: false }, not ${Array.isArray(given) ? "an array" : String(given)}`);
+  }
+  return ["columns", Object.entries(given).map(([name, test]) => condition(test, name))];
+}
+
+/** @type {(word: string) => (value: unknown, options?: object) => Term} */
+const comparison = (word) => (value, options) =>
+  new Term((column) => {
+    if (column === undefined) throw new TypeError(`op.${word} needs a column: { age: op.${word}(...) }`);
+    return [word, column, operand(value, column), options ?? {}];
+  });
+
+/** @type {(word: string) => (...members: unknown[]) => Term} */
+const connective =
+  (word) =>
+  (...members) => {
+    const all = members.length === 1 && Array.isArray(members[0]) ? members[0] : members;
+    return new Term((column) => [word, all.map((member) => condition(member, column))]);
+  };
+
+const WORDS = "eq neq gt gte lt lte like ilike match imatch in is isdistinct cs cd ov sl sr nxl nxr adj fts plfts phfts wfts";
+
+export const op = Object.freeze({
+  ...Object.fromEntries(WORDS.split(" ").map((word) => [word, comparison(word)])),
+  and: connective("and"),
+  or: connective("or"),
+  /** @type {(inner: unknown) => Term} */
+  not: (inner) => new Term((column) => ["not", condition(inner, column)]),
+  /** @type {(table: string | { name: string }, inner: unknown) => Term} */
+  exists: (table, inner) => new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
+  /** @type {(column: string) => Reference} */
+  outer: (column) => new Reference("outer", column),
+});

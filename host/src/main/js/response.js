@@ -1,0 +1,71 @@
+import { Html } from "./html.js";
+import { data, fromBytes } from "./json.js";
+import { stored } from "./lazy.js";
+
+/** A response whose status and headers a handler chose. */
+export class Reply {
+  /**
+   * @param {unknown} body
+   * @param {number} status
+   * @param {Record<string, unknown>} headers
+   */
+  constructor(body, status, headers) {
+    if (!Number.isInteger(status) || status < 200 || status > 599) {
+      throw new RangeError(`A response's status must be from 200 to 599, not ${status}`);
+    }
+    this.body = body;
+    this.status = status;
+    this.headers = headers;
+  }
+}
+
+const REPLY_KEYS = ["status", "body", "headers"];
+
+/** @type {(value: any) => boolean} */
+const isReply = (value) =>
+  value instanceof Reply ||
+  (Number.isInteger(value.status) && !data.get(value) && Object.keys(value).every((key) => REPLY_KEYS.includes(key)));
+
+/** @param {unknown} value */
+function json(value) {
+  const rows = stored.get(value);
+  if (rows?.untouched) return rows.result;
+  const text = JSON.stringify(value);
+  if (text === undefined) throw new TypeError(`A handler cannot return a ${typeof value}`);
+  return text;
+}
+
+/** @type {(body: unknown) => [kind: string, content: unknown]} */
+function content(body) {
+  if (body === null || body === undefined) return ["none", null];
+  if (typeof body === "string") return [/^\s*<[a-z!]/i.test(body) ? "markup" : "text", body];
+  if (stored.get(body)) return ["json", json(body)];
+  if (body instanceof Html) return ["html", body.toString()];
+  if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return ["bytes", fromBytes(body)];
+  return ["json", json(body)];
+}
+
+/** @type {(body: unknown, status: number, headers?: Record<string, unknown>) => unknown[]} */
+function reply(body, status, headers) {
+  const given = Object.entries(headers ?? {}).filter(([, value]) => value !== undefined && value !== null);
+  const lists = Object.fromEntries(given.map(([name, value]) => [name, [value].flat().map(String)]));
+  return [status, ...content(body), JSON.stringify(lists), stored.get(body)?.result ?? null];
+}
+
+/**
+ * What a handler returned, in the form that Java's Replies reads.
+ * @param {any} value
+ */
+export function render(value) {
+  if (value === null || value === undefined) return null;
+  const rows = stored.get(value);
+  if (rows) return rows.untouched ? rows.result : reply(value, 200);
+  if (typeof value !== "object") return typeof value === "string" ? reply(value, 200) : json(value);
+  if (value instanceof Error) throw value;
+  if (isReply(value)) {
+    const { body, status, headers } = new Reply(value.body, value.status, value.headers);
+    return reply(body, status, headers);
+  }
+  const isJson = !(value instanceof Html || value instanceof ArrayBuffer || ArrayBuffer.isView(value));
+  return isJson ? json(value) : reply(value, 200);
+}

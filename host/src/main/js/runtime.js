@@ -1,0 +1,50 @@
+// What Java calls in a context. Sites import basil.js instead.
+import "./basil.js";
+import { console } from "./console.js";
+import { asError } from "./errors.js";
+import { describe } from "./exports.js";
+import { registered } from "./functions.js";
+import { env, host, isPromise } from "./host.js";
+import { encodeOptions } from "./json.js";
+import { stored } from "./lazy.js";
+import { Request } from "./request.js";
+import { Reply, render } from "./response.js";
+
+export { explain, raise } from "./errors.js";
+
+/** @param {typeof host} bridge */
+export function start(bridge) {
+  for (const name of Object.keys(bridge)) host[name] = bridge[name];
+  Object.freeze(Object.assign(env, JSON.parse(host.env())));
+  Object.assign(globalThis, { console });
+}
+
+/** @type {(url: string, name: string) => Promise<string>} */
+export async function load(url, name) {
+  
+  return encodeOptions(name, describe(await import(url), name));
+}
+
+/** @param {unknown} thrown */
+function recover(thrown) {
+  if (thrown instanceof Reply) return render(thrown);
+  throw asError(thrown);
+}
+
+/** @type {(key: string, call: unknown) => unknown} */
+export function serve(key, call) {
+  try {
+    const result = registered(key)(new Request(call));
+    return !stored.get(result) && isPromise(result) ? Promise.resolve(result).then(render).catch(recover) : render(result);
+  } catch (thrown) {
+    return recover(thrown);
+  }
+}
+
+/** @type {(promise: Promise<unknown>, report: (fulfilled: boolean, value: unknown) => void) => void} */
+export function settle(promise, report) {
+  promise.then(
+    (value) => report(true, value),
+    (thrown) => report(false, asError(thrown)),
+  );
+}

@@ -1,0 +1,63 @@
+import { db } from "./db.js";
+import { host } from "./host.js";
+import { encode, encodeOptions } from "./json.js";
+import { declare } from "./table.js";
+
+/** What `schema.define` gives. */
+class Definition {
+  #json;
+
+  /**
+   * @param {string} name
+   * @param {object} fields
+   */
+  constructor(name, fields) {
+    if (typeof name !== "string") throw new TypeError('schema.define takes a name and the fields: schema.define("Todo", { ... })');
+    this.name = name;
+    this.fields = fields;
+    this.#json = encodeOptions(name, fields);
+    host.define(name, this.#json);
+  }
+
+  /** @param {unknown} row */
+  validate(row) {
+    return JSON.parse(host.validate(this.name, this.#json, encode(row ?? null)));
+  }
+}
+
+/** @type {(type: string, options?: object, own?: object) => object} */
+function field(type, options = {}, own = {}) {
+  if (typeof options !== "object" || options === null || Array.isArray(options) || "type" in options) {
+    throw new TypeError(`schema.${type} takes an object of options, such as { required: true }`);
+  }
+  return { type, ...own, ...options };
+}
+
+const PLAIN = "id string email url phone integer number decimal boolean date datetime object";
+
+export const schema = Object.freeze({
+  ...Object.fromEntries(PLAIN.split(" ").map((type) => [type, (/** @type {object} */ options) => field(type, options)])),
+
+  /** @type {(values: string[], options?: object) => object} */
+  enum: (values, options) => field("enum", options, { values }),
+
+  /** @type {(of?: object | string, options?: object) => object} */
+  array(of, options) {
+    const isElement = typeof of === "string" || (typeof of === "object" && of !== null && "type" in of);
+    return isElement ? field("array", options, { of }) : field("array", of ?? options);
+  },
+
+  /** @type {(table: string | { name: string }, options?: object) => object} */
+  ref: (table, options) => field("ref", options, { table: typeof table === "object" ? table.name : table }),
+
+  /** @type {(name: string, fields: object) => Definition} */
+  define: (name, fields) => new Definition(name, fields),
+
+  /** @type {(definition: Definition, database: unknown, name: string, options?: object) => unknown} */
+  table(definition, database, name, options = {}) {
+    if (!(definition instanceof Definition) || database !== db) {
+      throw new TypeError('schema.table takes a definition, db and a name: schema.table(Todo, db, "todos")');
+    }
+    return declare(name, { title: definition.name, fields: definition.fields, options });
+  },
+});

@@ -1,0 +1,129 @@
+import { checked, host } from "./host.js";
+import { decode, encode, encodeOptions } from "./json.js";
+import { lazy } from "./lazy.js";
+import { condition } from "./op.js";
+import { form, Request } from "./request.js";
+
+/**
+ * No argument means every row, but an undefined one is a mistake.
+ * @param {unknown[]} given
+ */
+const optional = (given) => (given.length === 0 ? null : condition(given[0]));
+
+/** @type {(id: unknown) => unknown} */
+const key = (id) => (id === undefined ? [] : id);
+
+/** The calls on one table. Java's TableCalls answers them. */
+export class Table {
+  /** @param {string} name */
+  constructor(name) {
+    this.name = name;
+    Object.freeze(this);
+  }
+
+  /** @type {(method: string, ...values: unknown[]) => any} */
+  #call(method, ...values) {
+    return host.table(this.name, method, encode(values));
+  }
+
+  /** @type {(method: string, column: string, given: unknown[]) => any} */
+  #aggregate(method, column, given) {
+    if (typeof column !== "string") throw new TypeError(`${this.name}.${method} needs the name of a column`);
+    return decode(this.#call(method, optional(given), column)).value;
+  }
+
+  /** @type {(method: string, rows: unknown, options: object) => any} */
+  #store(method, rows, options) {
+    return lazy(this.#call(method, rows, form.get(rows) === true, options), Array.isArray(rows) ? [] : {});
+  }
+
+  all(options = {}) {
+    return lazy(this.#call("where", null, options), []);
+  }
+
+  /** @type {(where: unknown, options?: object) => any} */
+  where(where, options = {}) {
+    return lazy(this.#call("where", condition(where), options), []);
+  }
+
+  /** @type {(req: unknown, options?: { where?: unknown }) => any} */
+  query(req, options = {}) {
+    if (!(req instanceof Request)) throw new TypeError(`${this.name}.query needs the handler's req`);
+    const { where, ...rest } = checked(`${this.name}.query`, options, ["where", "paginate"]);
+    return lazy(this.#call("query", "where" in options ? condition(where) : null, rest), []);
+  }
+
+  /** @type {(id: unknown, options?: object) => any} */
+  find(id, options) {
+    // The commonest call of all is spared the general encoder.
+    const values = typeof id === "string" && options === undefined ? JSON.stringify([id]) : encode([key(id), options]);
+    return lazy(host.table(this.name, "find", values), {});
+  }
+
+  /** @type {(where: unknown, options?: object) => any} */
+  findBy(where, options) {
+    return lazy(this.#call("findBy", condition(where), options), {});
+  }
+
+  /** @type {(...where: unknown[]) => number} */
+  count(...where) {
+    return decode(this.#call("count", optional(where))).value;
+  }
+
+  /** @type {(...where: unknown[]) => boolean} */
+  exists(...where) {
+    return this.#call("exists", optional(where));
+  }
+
+  /** @type {(column: string, ...where: unknown[]) => any} */
+  sum(column, ...where) {
+    return this.#aggregate("sum", column, where);
+  }
+
+  /** @type {(column: string, ...where: unknown[]) => number | null} */
+  avg(column, ...where) {
+    const mean = this.#aggregate("avg", column, where);
+    return mean === null ? null : Number(mean);
+  }
+
+  /** @type {(column: string, ...where: unknown[]) => any} */
+  min(column, ...where) {
+    return this.#aggregate("min", column, where);
+  }
+
+  /** @type {(column: string, ...where: unknown[]) => any} */
+  max(column, ...where) {
+    return this.#aggregate("max", column, where);
+  }
+
+  /** @type {(rows: unknown, options?: object) => any} */
+  insert(rows, options = {}) {
+    return this.#store("insert", rows, checked(`${this.name}.insert`, options, []));
+  }
+
+  /** @type {(rows: unknown, options?: object) => any} */
+  upsert(rows, options = {}) {
+    return this.#store("upsert", rows, options);
+  }
+
+  /** @type {(id: unknown, changes: unknown) => any} */
+  update(id, changes) {
+    return lazy(this.#call("update", changes, form.get(changes) === true, key(id)), {});
+  }
+
+  /** @type {(id: unknown) => { affected: number }} */
+  delete(id) {
+    return { affected: this.#call("delete", key(id)) };
+  }
+}
+
+/**
+ * Tells Java about a table, and gives the calls on it.
+ * @param {string} name
+ * @param {{ title?: string, fields?: object, options: object }} table
+ */
+export function declare(name, table) {
+  if (typeof name !== "string") throw new TypeError("A table needs a name");
+  host.declare(name, encodeOptions(`Table "${name}"`, table));
+  return new Table(name);
+}

@@ -1,0 +1,121 @@
+package dev.basil.migration;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.catalog.Catalog;
+import dev.basil.database.RawSql;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.model.Model;
+import dev.basil.model.References;
+import dev.basil.model.TableDeclaration;
+import dev.basil.schema.Definition;
+import dev.basil.sql.Sql;
+import dev.basil.text.Json;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers the tables of a site while it loads, and brings the database up to them. Whatever the load writes is one
+ * transaction, so a site that fails to load changes nothing.
+ */
+public final class Declarations {
+    private final Session session;
+    private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
+    private final Map<String, String> forms = new HashMap<>();
+    private final Set<String> warnings = new LinkedHashSet<>();
+    private @Nullable Model model;
+    private int level;
+
+    public Declarations(Session session) {
+        this.session = session;
+    }
+
+    /**
+     * Adds a table. A bare {@code db.table(name)} means whatever the rest of the site says about that name.
+     *
+     * @param fields the fields of a table that the site defines, or a missing node for one that exists
+     */
+    public void declare(String name, String title, JsonNode fields, JsonNode options) {
+        TableDeclaration declaration = TableDeclaration.read(name, fields.isObject() ? Definition.read(title, fields) : null, options);
+        if (!fields.isObject() && options.isEmpty()) {
+            declared.putIfAbsent(name, declaration);
+            return;
+        }
+        String form = fields + " " + options;
+        if (!forms.computeIfAbsent(name, first -> form).equals(form)) {
+            throw ErrorCode.SITE.failure("Table \"" + name + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
+        }
+        declared.put(name, declaration);
+        model = null;
+    }
+
+    /** Opens the load's transaction, if it is not open yet. */
+    public void hold() {
+        if (level == 0) {
+            level = session.begin(true);
+            session.lockSchema();
+        }
+    }
+
+    /** The tables that can be used so far, for a module that reads or writes while it loads. */
+    public Model interim() {
+        hold();
+        if (model == null) {
+            Catalog catalog = session.readCatalog();
+            model = build(declared.values().stream().filter(new References(declared.values(), catalog)::isResolvable).toList(), catalog);
+        }
+        return model;
+    }
+
+    /** Says that a module ran SQL of its own, which may have changed the tables. */
+    public void forgetCatalog() {
+        model = null;
+    }
+
+    /** @throws Failure if the declarations contradict each other or the database */
+    public Model complete() {
+        return build(List.copyOf(declared.values()), session.readCatalog());
+    }
+
+    /** Keeps what the load changed. Closing the session without this undoes it. */
+    public void commit() {
+        if (level > 0) {
+            session.commit(level);
+        }
+    }
+
+    public List<String> warnings() {
+        return List.copyOf(warnings);
+    }
+
+    private Model build(List<TableDeclaration> declarations, Catalog catalog) {
+        List<TableDeclaration> resolved = declarations.stream().map(new References(declarations, catalog)::resolve).toList();
+        SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
+        warnings.addAll(diff.warnings());
+        if (diff.statements().isEmpty()) {
+            return new Model(catalog, resolved);
+        }
+        if (level == 0) {
+            // Another node may have made the same changes while this one waited for the lock.
+            hold();
+            return build(declarations, session.readCatalog());
+        }
+        diff.statements().forEach(this::apply);
+        return new Model(session.readCatalog(), resolved);
+    }
+
+    /** The statement runs as a script, since a constant in it may hold a question mark. */
+    private void apply(Sql statement) {
+        try {
+            new RawSql(session, statement.text(), Json.array()).execute();
+        } catch (Failure failure) {
+            throw ErrorCode.SITE.failure("The database refused `" + statement.text() + "`: " + failure.message());
+        }
+    }
+}
