@@ -93,5 +93,12 @@
       <artifactId>lucene-analysis-common</artifactId>
       <version>9.12.3</version>
     </dependency>
+    <!-- The PostgreSQL driver's classes carry these annotations, and the compiler warns without them. -->
+    <dependency>
+      <groupId>org.checkerframework</groupId>
+      <artifactId>checker-qual</artifactId>
+      <version>3.55.1</version>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 </project>

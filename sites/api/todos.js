@@ -10,5 +10,4 @@ export const Todos = schema.table(Todo, db, "todos");
 export const get = api.public((req) => Todos.query(req));
 export const getById = api.public((req) => Todos.find(req.params.id) ?? api.notFound("Todo not found"));
 
-
 export const post = api.auth((req) => Todos.insert(req.body));

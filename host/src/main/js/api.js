@@ -10,7 +10,8 @@ export const gate = mark();
 
 /** @type {(name: string, who: string | string[], handler: Handler, ...extra: unknown[]) => Handler} */
 function wrap(name, who, handler, ...extra) {
-  if (typeof handler !== "function" || extra.length > 0) throw new TypeError(`api.${name} takes one handler, a function`);
+  if (typeof handler !== "function" || extra.length > 0)
+    throw new TypeError(`api.${name} takes one handler, a function`);
   if (gate.get(handler)) throw new TypeError(`api.${name}: the handler has a wrapper already, and only one can apply`);
   return gate.set((/** @type {unknown} */ req) => handler(req), who);
 }

@@ -14,7 +14,8 @@ function statement(sql, rest) {
   if (!isTemplate(sql) && (typeof sql !== "string" || typeof values !== "object" || rest.length > 1)) {
     throw new TypeError("Give the SQL and an array or object of its values, or use a template tag");
   }
-  if (Object.values(values).includes(undefined)) throw new TypeError("A value for the SQL is undefined. Use null for NULL.");
+  if (Object.values(values).includes(undefined))
+    throw new TypeError("A value for the SQL is undefined. Use null for NULL.");
   return [isTemplate(sql) ? sql.join("?") : sql, encode(values)];
 }
 

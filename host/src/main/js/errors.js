@@ -36,8 +36,12 @@ export function raise(json, failure) {
  */
 export function explain(error) {
   if (!(error instanceof ApiError)) return null;
-  return origin.get(error) ?? JSON.stringify({ status: error.status, message: error.message, field: error.field, hint: error.hint });
+  return (
+    origin.get(error) ??
+    JSON.stringify({ status: error.status, message: error.message, field: error.field, hint: error.hint })
+  );
 }
 
 /** @type {(thrown: unknown) => Error} */
-export const asError = (thrown) => (thrown instanceof Error ? thrown : new Error(`Threw a value that is not an Error: ${inspect(thrown)}`));
+export const asError = (thrown) =>
+  thrown instanceof Error ? thrown : new Error(`Threw a value that is not an Error: ${inspect(thrown)}`);

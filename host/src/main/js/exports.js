@@ -28,14 +28,18 @@ function refuseMisspelt(module) {
  * @returns {object}
  */
 export function describe(module, name, depth = 0) {
-  if (typeof module !== "object" || module === null) throw new TypeError(`${name} must be a module or an object of handlers`);
+  if (typeof module !== "object" || module === null)
+    throw new TypeError(`${name} must be a module or an object of handlers`);
   if (depth > DEEPEST_ROUTES) throw new RangeError(`routes are nested more than ${DEEPEST_ROUTES} deep`);
   refuseMisspelt(module);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
     verb === "del" ? "delete" : verb,
     { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth" },
   ]);
-  const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [path, describe(child, `${name} ${path}`, depth + 1)]);
+  const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [
+    path,
+    describe(child, `${name} ${path}`, depth + 1),
+  ]);
   return {
     name,
     handlers: Object.fromEntries(handlers),

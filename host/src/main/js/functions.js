@@ -18,6 +18,7 @@ export function register(key, value) {
 /** @param {string} key */
 export function registered(key) {
   const found = functions.get(key);
-  if (!found) throw new Error(`${key} is missing in this context: a module must export the same things each time it loads`);
+  if (!found)
+    throw new Error(`${key} is missing in this context: a module must export the same things each time it loads`);
   return found;
 }

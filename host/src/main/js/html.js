@@ -23,7 +23,9 @@ export class Html {
 function escaped(value) {
   if (value instanceof Html) return value.toString();
   if (Array.isArray(value)) return value.map(escaped).join("");
-  return value === null || value === undefined || value === false ? "" : String(value).replace(/[&<>"']/g, (c) => ENTITIES[c]);
+  return value === null || value === undefined || value === false
+    ? ""
+    : String(value).replace(/[&<>"']/g, (c) => ENTITIES[c]);
 }
 
 /**

@@ -40,7 +40,15 @@ class Unread {
   }
 }
 
-const TRAPS = ["set", "has", "ownKeys", "defineProperty", "deleteProperty", "getOwnPropertyDescriptor", "preventExtensions"];
+const TRAPS = [
+  "set",
+  "has",
+  "ownKeys",
+  "defineProperty",
+  "deleteProperty",
+  "getOwnPropertyDescriptor",
+  "preventExtensions",
+];
 for (const trap of TRAPS) {
   Object.defineProperty(Unread.prototype, trap, {
     /** @type {(this: Unread, target: object, ...rest: unknown[]) => unknown} */

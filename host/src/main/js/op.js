@@ -43,7 +43,9 @@ export function condition(given, column) {
   if (given instanceof Term) return given.toNode(column);
   if (column !== undefined) return ["eq", column, operand(given, column)];
   if (typeof given !== "object" || given === null || ![Object.prototype, null].includes(Object.getPrototypeOf(given))) {
-    throw new TypeError(`A condition is an object such as { done: false }, not ${Array.isArray(given) ? "an array" : String(given)}`);
+    throw new TypeError(
+      `A condition is an object such as { done: false }, not ${Array.isArray(given) ? "an array" : String(given)}`,
+    );
   }
   return ["columns", Object.entries(given).map(([name, test]) => condition(test, name))];
 }
@@ -63,7 +65,8 @@ const connective =
     return new Term((column) => [word, all.map((member) => condition(member, column))]);
   };
 
-const WORDS = "eq neq gt gte lt lte like ilike match imatch in is isdistinct cs cd ov sl sr nxl nxr adj fts plfts phfts wfts";
+const WORDS =
+  "eq neq gt gte lt lte like ilike match imatch in is isdistinct cs cd ov sl sr nxl nxr adj fts plfts phfts wfts";
 
 export const op = Object.freeze({
   ...Object.fromEntries(WORDS.split(" ").map((word) => [word, comparison(word)])),
@@ -72,7 +75,8 @@ export const op = Object.freeze({
   /** @type {(inner: unknown) => Term} */
   not: (inner) => new Term((column) => ["not", condition(inner, column)]),
   /** @type {(table: string | { name: string }, inner: unknown) => Term} */
-  exists: (table, inner) => new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
+  exists: (table, inner) =>
+    new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
   /** @type {(column: string) => Reference} */
   outer: (column) => new Reference("outer", column),
 });

@@ -21,7 +21,6 @@ export function start(bridge) {
 
 /** @type {(url: string, name: string) => Promise<string>} */
 export async function load(url, name) {
-  
   return encodeOptions(name, describe(await import(url), name));
 }
 
@@ -35,7 +34,9 @@ function recover(thrown) {
 export function serve(key, call) {
   try {
     const result = registered(key)(new Request(call));
-    return !stored.get(result) && isPromise(result) ? Promise.resolve(result).then(render).catch(recover) : render(result);
+    return !stored.get(result) && isPromise(result)
+      ? Promise.resolve(result).then(render).catch(recover)
+      : render(result);
   } catch (thrown) {
     return recover(thrown);
   }

@@ -12,7 +12,8 @@ class Definition {
    * @param {object} fields
    */
   constructor(name, fields) {
-    if (typeof name !== "string") throw new TypeError('schema.define takes a name and the fields: schema.define("Todo", { ... })');
+    if (typeof name !== "string")
+      throw new TypeError('schema.define takes a name and the fields: schema.define("Todo", { ... })');
     this.name = name;
     this.fields = fields;
     this.#json = encodeOptions(name, fields);
@@ -36,7 +37,9 @@ function field(type, options = {}, own = {}) {
 const PLAIN = "id string email url phone integer number decimal boolean date datetime object";
 
 export const schema = Object.freeze({
-  ...Object.fromEntries(PLAIN.split(" ").map((type) => [type, (/** @type {object} */ options) => field(type, options)])),
+  ...Object.fromEntries(
+    PLAIN.split(" ").map((type) => [type, (/** @type {object} */ options) => field(type, options)]),
+  ),
 
   /** @type {(values: string[], options?: object) => object} */
   enum: (values, options) => field("enum", options, { values }),

@@ -41,12 +41,20 @@ public final class AuthRoutes {
     }
 
     private Route route(String method, String name, Gate gate, Route.Handler handler) {
-        return new Route("/api/auth/" + name, SOURCE, config.rateLimit(), Map.of(method, new Route.Endpoint(gate, call -> handler.handle(call).with("Cache-Control", "no-store"))));
+        return new Route(
+                "/api/auth/" + name,
+                SOURCE,
+                config.rateLimit(),
+                Map.of(
+                        method,
+                        new Route.Endpoint(gate, call -> handler.handle(call).with("Cache-Control", "no-store"))));
     }
 
     private Response register(Call call) {
         if (!config.auth().registrationOpen()) {
-            throw ErrorCode.FORBIDDEN.failure("Registration is closed").withHint("Set auth.registration to open, or run `basil users create`.");
+            throw ErrorCode.FORBIDDEN
+                    .failure("Registration is closed")
+                    .withHint("Set auth.registration to open, or run `basil users create`.");
         }
         List<String> given = RequiredTexts.of(call.request().body(), "email", "password");
         Account account = new Accounts(call.session()).create(given.get(0), given.get(1), Caller.USER);
@@ -55,19 +63,27 @@ public final class AuthRoutes {
 
     private Response login(Call call) {
         List<String> given = RequiredTexts.of(call.request().body(), "email", "password");
-        Account account = new Accounts(call.session()).authenticate(given.get(0), given.get(1)).orElseThrow(() -> ErrorCode.UNAUTHORIZED.failure("The email address or password is wrong"));
+        Account account = new Accounts(call.session())
+                .authenticate(given.get(0), given.get(1))
+                .orElseThrow(() -> ErrorCode.UNAUTHORIZED.failure("The email address or password is wrong"));
         return signedIn(200, signIns(call).start(account));
     }
 
     private Response refresh(Call call) {
         String token = RequiredTexts.of(call.request().body(), "refresh_token").get(0);
-        return signedIn(200, signIns(call).refresh(token).orElseThrow(() -> ErrorCode.UNAUTHORIZED.failure("The refresh token is unknown, expired or already used")));
+        return signedIn(
+                200,
+                signIns(call)
+                        .refresh(token)
+                        .orElseThrow(() -> ErrorCode.UNAUTHORIZED.failure(
+                                "The refresh token is unknown, expired or already used")));
     }
 
     /** Either token ends the sign-in, so a client can leave after its access token has run out. */
     private Response logout(Call call) {
         Body body = call.request().body();
-        JsonNode token = body.isEmpty() ? MissingNode.getInstance() : body.data().path("refresh_token");
+        JsonNode token =
+                body.isEmpty() ? MissingNode.getInstance() : body.data().path("refresh_token");
         if (token.isTextual()) {
             signIns(call).endByToken(token.textValue());
         } else {
@@ -81,16 +97,24 @@ public final class AuthRoutes {
     private static Response me(Call call) {
         Caller caller = call.caller();
         Optional<Account> account = Optional.ofNullable(caller.id()).flatMap(new Accounts(call.session())::findById);
-        return Response.json(200, account.map(Account::toJson).orElseGet(() -> Json.object().put("id", caller.id()).put("email", caller.email()).put("role", caller.role())));
+        return Response.json(
+                200,
+                account.map(Account::toJson)
+                        .orElseGet(() -> Json.object()
+                                .put("id", caller.id())
+                                .put("email", caller.email())
+                                .put("role", caller.role())));
     }
 
     private Response signedIn(int status, SignIns.SignIn signIn) {
-        return Response.json(status, Json.object()
-                .put("access_token", tokens.accessToken(signIn))
-                .put("token_type", "bearer")
-                .put("refresh_token", signIn.refreshToken())
-                .put("expires_in", config.auth().accessTime().toSeconds())
-                .set("user", signIn.account().toJson()));
+        return Response.json(
+                status,
+                Json.object()
+                        .put("access_token", tokens.accessToken(signIn))
+                        .put("token_type", "bearer")
+                        .put("refresh_token", signIn.refreshToken())
+                        .put("expires_in", config.auth().accessTime().toSeconds())
+                        .set("user", signIn.account().toJson()));
     }
 
     private SignIns signIns(Call call) {

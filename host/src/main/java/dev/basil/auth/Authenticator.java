@@ -21,6 +21,8 @@ public final class Authenticator {
      */
     public Caller identify(Request request) {
         String header = request.header("Authorization").orElse("");
-        return header.regionMatches(true, 0, BEARER, 0, BEARER.length()) ? tokens.verify(header.substring(BEARER.length()).strip()) : Caller.ANONYMOUS;
+        return header.regionMatches(true, 0, BEARER, 0, BEARER.length())
+                ? tokens.verify(header.substring(BEARER.length()).strip())
+                : Caller.ANONYMOUS;
     }
 }

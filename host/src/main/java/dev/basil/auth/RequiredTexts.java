@@ -19,7 +19,10 @@ final class RequiredTexts {
         JsonNode given = body.isEmpty() ? Json.object() : body.data();
         Validation validation = new Validation(false);
         for (String name : names) {
-            validation.value(Field.of(name, FieldType.Plain.STRING, true), name, given.has(name) ? given.path(name) : NullNode.getInstance());
+            validation.value(
+                    Field.of(name, FieldType.Plain.STRING, true),
+                    name,
+                    given.has(name) ? given.path(name) : NullNode.getInstance());
         }
         validation.finish();
         return Stream.of(names).map(name -> given.path(name).asText()).toList();

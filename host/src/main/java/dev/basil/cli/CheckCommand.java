@@ -15,6 +15,8 @@ final class CheckCommand extends SiteCommand {
         } else {
             SigningSecret.of(config, Mode.SERVE);
         }
-        inspect(site -> out().println("The site is sound. Routes: " + site.router().routes().size() + ". Tables: " + site.model().declaredTables().size() + "."));
+        inspect(site -> out().println(
+                        "The site is sound. Routes: " + site.router().routes().size() + ". Tables: "
+                                + site.model().declaredTables().size() + "."));
     }
 }

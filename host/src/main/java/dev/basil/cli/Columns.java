@@ -18,9 +18,14 @@ final class Columns {
 
     void print(PrintWriter out) {
         int[] widths = new int[rows.stream().mapToInt(List::size).max().orElse(0)];
-        rows.forEach(row -> IntStream.range(0, row.size()).forEach(i -> widths[i] = Math.max(widths[i], row.get(i).length())));
+        rows.forEach(row -> IntStream.range(0, row.size())
+                .forEach(i -> widths[i] = Math.max(widths[i], row.get(i).length())));
         for (List<String> row : rows) {
-            out.println(IntStream.range(0, row.size()).mapToObj(i -> row.get(i) + " ".repeat(widths[i] - row.get(i).length())).collect(joining("  ")).stripTrailing());
+            out.println(IntStream.range(0, row.size())
+                    .mapToObj(
+                            i -> row.get(i) + " ".repeat(widths[i] - row.get(i).length()))
+                    .collect(joining("  "))
+                    .stripTrailing());
         }
     }
 }

@@ -18,7 +18,15 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Main.Version.class,
-        subcommands = {RunCommand.Dev.class, RunCommand.Serve.class, InitCommand.class, CheckCommand.class, RoutesCommand.class, UsersCommand.class, TokenCommand.class})
+        subcommands = {
+            RunCommand.Dev.class,
+            RunCommand.Serve.class,
+            InitCommand.class,
+            CheckCommand.class,
+            RoutesCommand.class,
+            UsersCommand.class,
+            TokenCommand.class
+        })
 public final class Main {
     private Main() {}
 
@@ -38,7 +46,8 @@ public final class Main {
                     if (!(thrown instanceof Failure failure)) {
                         throw thrown;
                     }
-                    err.println(("basil: " + LiveSite.headline(failure) + "\n" + LiveSite.excerpt(failure)).stripTrailing());
+                    err.println(("basil: " + LiveSite.headline(failure) + "\n" + LiveSite.excerpt(failure))
+                            .stripTrailing());
                     return 1;
                 })
                 .execute(arguments);
@@ -51,7 +60,9 @@ public final class Main {
     static final class Version implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {"basil " + requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")};
+            return new String[] {
+                "basil " + requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
+            };
         }
     }
 }

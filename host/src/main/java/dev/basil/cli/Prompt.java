@@ -14,6 +14,7 @@ final class Prompt {
     private Prompt() {}
 
     /** What is typed is not shown. Empty at the end of the input. */
+    @SuppressWarnings("SystemConsoleNull") // It is null without a terminal on JDK 17, and again from JDK 25.
     static String secret(String question) {
         Console console = System.console();
         char[] typed = console == null ? null : console.readPassword("%s", question);

@@ -17,7 +17,12 @@ final class RoutesCommand extends SiteCommand {
         Columns table = new Columns();
         for (Route route : site.router().routes()) {
             for (String method : route.methods()) {
-                table.add(method, route.displayPath(), route.endpoint(method).orElseThrow().gate(), Objects.toString(route.limit(), "unlimited"), route.source());
+                table.add(
+                        method,
+                        route.displayPath(),
+                        route.endpoint(method).orElseThrow().gate(),
+                        Objects.toString(route.limit(), "unlimited"),
+                        route.source());
             }
         }
         table.print(out);

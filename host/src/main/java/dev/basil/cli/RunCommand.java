@@ -11,8 +11,11 @@ import picocli.CommandLine.Option;
 
 /** Serves the site until the process is told to stop. */
 abstract class RunCommand extends SiteCommand {
-    @Option(names = {"-p", "--port"}, description = "Listen here, whatever server.port says.")
-    @Nullable Integer port;
+    @Option(
+            names = {"-p", "--port"},
+            description = "Listen here, whatever server.port says.")
+    @Nullable
+    Integer port;
 
     @Command(name = "dev", description = "Serve the site, and reload it on save.")
     static final class Dev extends RunCommand {
@@ -34,7 +37,8 @@ abstract class RunCommand extends SiteCommand {
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
         Basil basil = Basil.start(port == null ? config() : config().withPort(port), mode);
         Runtime.getRuntime().addShutdownHook(new Thread(basil::close));
-        out().println("Basil is serving " + basil.url() + " on " + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));
+        out().println("Basil is serving " + basil.url() + " on "
+                + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));
         basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out()));
         new Semaphore(0).acquireUninterruptibly();
     }

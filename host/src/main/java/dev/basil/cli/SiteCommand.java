@@ -15,7 +15,11 @@ import picocli.CommandLine.Spec;
 
 /** A command that works on the site that a settings file describes. */
 abstract class SiteCommand implements Runnable {
-    @Option(names = {"-c", "--config"}, paramLabel = "FILE", defaultValue = "basil.yaml", description = "The settings file (default: ./basil.yaml).")
+    @Option(
+            names = {"-c", "--config"},
+            paramLabel = "FILE",
+            defaultValue = "basil.yaml",
+            description = "The settings file (default: ./basil.yaml).")
     Path file;
 
     @Spec
@@ -34,7 +38,8 @@ abstract class SiteCommand implements Runnable {
     }
 
     final void withSession(Consumer<Session> work) {
-        try (Database database = Databases.open(config()); Session session = database.session()) {
+        try (Database database = Databases.open(config());
+                Session session = database.session()) {
             work.accept(session);
         }
     }
@@ -42,7 +47,8 @@ abstract class SiteCommand implements Runnable {
     /** Loads the site, and leaves its tables as they were. */
     final void inspect(Consumer<Site> work) {
         Config config = config();
-        try (Database database = Databases.open(config); Site site = Basil.inspect(config, database)) {
+        try (Database database = Databases.open(config);
+                Site site = Basil.inspect(config, database)) {
             site.warnings().forEach(warning -> err().println("warning: " + warning));
             work.accept(site);
         }

@@ -9,7 +9,15 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "users", description = "Manage accounts.", subcommands = {UsersCommand.Create.class, UsersCommand.ListAll.class, UsersCommand.SetRole.class, UsersCommand.Delete.class})
+@Command(
+        name = "users",
+        description = "Manage accounts.",
+        subcommands = {
+            UsersCommand.Create.class,
+            UsersCommand.ListAll.class,
+            UsersCommand.SetRole.class,
+            UsersCommand.Delete.class
+        })
 final class UsersCommand {
 
     @Command(name = "create", description = "Make an account, whether or not registration is open.")
@@ -18,7 +26,8 @@ final class UsersCommand {
         String email;
 
         @Option(names = "--password", description = "Asked for, or read from standard input, when left out.")
-        @Nullable String password;
+        @Nullable
+        String password;
 
         @Option(names = "--role", defaultValue = Caller.USER, description = "Default: user.")
         String role;
@@ -28,7 +37,8 @@ final class UsersCommand {
             String chosen = password != null ? password : Prompt.secret("Password: ");
             withSession(session -> {
                 Account account = new Accounts(session).create(email, chosen, role);
-                out().println("Created " + account.email() + " with the role " + account.role() + " and the id " + account.id());
+                out().println("Created " + account.email() + " with the role " + account.role() + " and the id "
+                        + account.id());
             });
         }
     }
@@ -39,7 +49,9 @@ final class UsersCommand {
         public void run() {
             Columns table = new Columns();
             table.add("ID", "EMAIL", "ROLE", "CREATED");
-            withSession(session -> new Accounts(session).list(Window.ALL).forEach(account -> table.add(account.id(), account.email(), account.role(), account.createdAt())));
+            withSession(session -> new Accounts(session)
+                    .list(Window.ALL)
+                    .forEach(account -> table.add(account.id(), account.email(), account.role(), account.createdAt())));
             table.print(out());
         }
     }

@@ -40,6 +40,16 @@ public record Config(
     }
 
     public Config withPort(int port) {
-        return new Config(home, new Listener(server.host(), port), site, mounts, database, auth, rateLimit, pagination, limits, env);
+        return new Config(
+                home,
+                new Listener(server.host(), port),
+                site,
+                mounts,
+                database,
+                auth,
+                rateLimit,
+                pagination,
+                limits,
+                env);
     }
 }

@@ -27,7 +27,9 @@ final class ConfigReader {
                 home,
                 new Config.Listener(server.text("host", "127.0.0.1"), server.number("port", 8080, 0, LAST_PORT)),
                 site,
-                root.sections("routes").stream().map(route -> mount(route, home, site)).toList(),
+                root.sections("routes").stream()
+                        .map(route -> mount(route, home, site))
+                        .toList(),
                 database(root.section("database"), limits),
                 auth(root.section("auth"), variables),
                 root.isOff("rate_limit") ? null : quota(root.section("rate_limit"), Quota.DEFAULT),
@@ -39,7 +41,10 @@ final class ConfigReader {
     }
 
     private static Database.Settings database(Section database, Section limits) {
-        return new Database.Settings(database.text("url", "sqlite:data/basil.db"), database.count("pool", 10), limits.duration("statement_time", "10s"));
+        return new Database.Settings(
+                database.text("url", "sqlite:data/basil.db"),
+                database.count("pool", 10),
+                limits.duration("statement_time", "10s"));
     }
 
     private static Config.Auth auth(Section auth, Variables variables) {
@@ -51,7 +56,9 @@ final class ConfigReader {
     }
 
     private static Quota quota(Section quota, Quota standard) {
-        return new Quota(quota.count("requests", standard.requests()), quota.duration("window", Quantities.describe(standard.window())));
+        return new Quota(
+                quota.count("requests", standard.requests()),
+                quota.duration("window", Quantities.describe(standard.window())));
     }
 
     private static PageSize pagination(Section pagination) {
@@ -67,11 +74,15 @@ final class ConfigReader {
     private static Config.Mount mount(Section route, Path home, Path site) {
         route.choice("type", "api");
         String path = route.text("path", "");
-        Optional<Path> module = route.path("module", home).filter(Files::isRegularFile).or(() -> route.path("module", site));
+        Optional<Path> module =
+                route.path("module", home).filter(Files::isRegularFile).or(() -> route.path("module", site));
         route.refuseUnknownKeys();
         if (!path.startsWith("/")) {
             throw route.mistake("path", "must start with /");
         }
-        return new Config.Mount(path, module.filter(Files::isRegularFile).orElseThrow(() -> route.mistake("module", "must name a file that exists")));
+        return new Config.Mount(
+                path,
+                module.filter(Files::isRegularFile)
+                        .orElseThrow(() -> route.mistake("module", "must name a file that exists")));
     }
 }

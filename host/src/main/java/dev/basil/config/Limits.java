@@ -10,7 +10,8 @@ import java.time.Duration;
  * @param workers how many requests run at once, which is also the most script contexts
  * @param queue how many more may wait
  */
-public record Limits(int body, int upload, int url, int jsonDepth, Duration handlerTime, int workers, int queue, QueryLimits query) {
+public record Limits(
+        int body, int upload, int url, int jsonDepth, Duration handlerTime, int workers, int queue, QueryLimits query) {
     /** Jackson reads no deeper than 1,000, and a stored value may be read back inside embeds. */
     private static final int DEEPEST_JSON = 500;
 

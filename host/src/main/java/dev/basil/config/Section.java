@@ -36,7 +36,8 @@ import org.yaml.snakeyaml.nodes.Tag;
 /** One mapping of the settings file. It remembers the keys that it was asked for, and so can refuse any other. */
 final class Section {
     private static final long LARGEST_SIZE = 1L << 30;
-    private static final Map<String, Boolean> FLAGS = Map.of("true", true, "yes", true, "on", true, "false", false, "no", false, "off", false);
+    private static final Map<String, Boolean> FLAGS =
+            Map.of("true", true, "yes", true, "on", true, "false", false, "no", false, "off", false);
 
     private final Path file;
     private final Variables variables;
@@ -54,7 +55,10 @@ final class Section {
         if (node instanceof MappingNode mapping) {
             mapping.getValue().forEach(this::add);
         } else if (node != null && !node.getTag().equals(Tag.NULL)) {
-            throw at(file, line, (prefix.isEmpty() ? "The file" : prefix.replaceFirst("\\.$", "")) + " must hold keys and values");
+            throw at(
+                    file,
+                    line,
+                    (prefix.isEmpty() ? "The file" : prefix.replaceFirst("\\.$", "")) + " must hold keys and values");
         }
     }
 
@@ -64,9 +68,13 @@ final class Section {
         try {
             return new Section(file, variables, "", new Yaml(options).compose(new StringReader(Decoding.file(file))));
         } catch (MarkedYAMLException e) {
-            throw at(file, e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1, "not valid YAML: " + e.getProblem());
+            throw at(
+                    file,
+                    e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1,
+                    "not valid YAML: " + e.getProblem());
         } catch (NoSuchFileException e) {
-            throw ErrorCode.SITE.failure("There is no " + file + ". Run `basil init DIR` to start a site, or give --config FILE.");
+            throw ErrorCode.SITE.failure(
+                    "There is no " + file + ". Run `basil init DIR` to start a site, or give --config FILE.");
         } catch (IOException | YAMLException e) {
             throw ErrorCode.SITE.failure("Cannot read " + file + ": " + e.getMessage());
         } catch (Failure e) {
@@ -95,7 +103,11 @@ final class Section {
 
     /** Whether the key holds {@code false} in place of a section. */
     boolean isOff(String key) {
-        return node(key).filter(ScalarNode.class::isInstance).map(node -> scalar(key, node)).filter("false"::equalsIgnoreCase).isPresent();
+        return node(key)
+                .filter(ScalarNode.class::isInstance)
+                .map(node -> scalar(key, node))
+                .filter("false"::equalsIgnoreCase)
+                .isPresent();
     }
 
     /** Empty also for an empty value, which is what an unset <code>${VAR:-}</code> leaves. */
@@ -115,12 +127,14 @@ final class Section {
     }
 
     boolean flag(String key, boolean fallback) {
-        return parsed(key, text -> Optional.ofNullable(FLAGS.get(text.toLowerCase(Locale.ROOT))), "true or false").orElse(fallback);
+        return parsed(key, text -> Optional.ofNullable(FLAGS.get(text.toLowerCase(Locale.ROOT))), "true or false")
+                .orElse(fallback);
     }
 
     /** One of the choices, of which the first is the default. */
     String choice(String key, String... choices) {
-        return parsed(key, text -> Optional.of(text).filter(List.of(choices)::contains), String.join(" or ", choices)).orElse(choices[0]);
+        return parsed(key, text -> Optional.of(text).filter(List.of(choices)::contains), String.join(" or ", choices))
+                .orElse(choices[0]);
     }
 
     int count(String key, int fallback) {
@@ -128,23 +142,45 @@ final class Section {
     }
 
     int number(String key, int fallback, int least, int most) {
-        return parsed(key, text -> Optional.of(text).filter(digits -> digits.matches("\\d{1,9}")).map(Integer::valueOf).filter(number -> number >= least && number <= most), "a whole number from " + least + " to " + most).orElse(fallback);
+        return parsed(
+                        key,
+                        text -> Optional.of(text)
+                                .filter(digits -> digits.matches("\\d{1,9}"))
+                                .map(Integer::valueOf)
+                                .filter(number -> number >= least && number <= most),
+                        "a whole number from " + least + " to " + most)
+                .orElse(fallback);
     }
 
     Duration duration(String key, String fallback) {
-        return parsed(key, Quantities::duration, "a duration such as 30s or 5m").or(() -> Quantities.duration(fallback)).orElseThrow();
+        return parsed(key, Quantities::duration, "a duration such as 30s or 5m")
+                .or(() -> Quantities.duration(fallback))
+                .orElseThrow();
     }
 
     int size(String key, String fallback) {
-        return parsed(key, text -> Quantities.size(text).filter(size -> size <= LARGEST_SIZE), "a size such as 10MB, up to 1GB").or(() -> Quantities.size(fallback)).orElseThrow().intValue();
+        return parsed(
+                        key,
+                        text -> Quantities.size(text).filter(size -> size <= LARGEST_SIZE),
+                        "a size such as 10MB, up to 1GB")
+                .or(() -> Quantities.size(fallback))
+                .orElseThrow()
+                .intValue();
     }
 
     Optional<Path> path(String key, Path base) {
-        return parsed(key, text -> Optional.of(text).filter(name -> name.indexOf(0) < 0).map(name -> base.resolve(name).normalize()), "a path");
+        return parsed(
+                key,
+                text -> Optional.of(text)
+                        .filter(name -> name.indexOf(0) < 0)
+                        .map(name -> base.resolve(name).normalize()),
+                "a path");
     }
 
     <T> Optional<T> parsed(String key, Function<String, Optional<T>> parser, String expected) {
-        return text(key).map(text -> parser.apply(text).orElseThrow(() -> mistake(key, "must be " + expected + ", not " + Json.quote(text))));
+        return text(key)
+                .map(text -> parser.apply(text)
+                        .orElseThrow(() -> mistake(key, "must be " + expected + ", not " + Json.quote(text))));
     }
 
     Failure mistake(String key, String complaint) {
@@ -173,7 +209,9 @@ final class Section {
 
     private Optional<Node> node(String key) {
         asked.add(key);
-        return Optional.ofNullable(entries.get(key)).map(NodeTuple::getValueNode).filter(node -> !node.getTag().equals(Tag.NULL));
+        return Optional.ofNullable(entries.get(key))
+                .map(NodeTuple::getValueNode)
+                .filter(node -> !node.getTag().equals(Tag.NULL));
     }
 
     private List<Node> items(String key) {

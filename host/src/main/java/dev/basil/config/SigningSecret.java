@@ -23,7 +23,8 @@ public final class SigningSecret {
             return kept(config.home().resolve(KEPT_IN));
         }
         if (configured.getBytes(UTF_8).length < Tokens.SHORTEST_SECRET) {
-            throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.SHORTEST_SECRET + " bytes. Set JWT_SECRET, for example to the output of `openssl rand -hex 32`.");
+            throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.SHORTEST_SECRET
+                    + " bytes. Set JWT_SECRET, for example to the output of `openssl rand -hex 32`.");
         }
         return configured;
     }
@@ -32,7 +33,8 @@ public final class SigningSecret {
         try {
             if (!Files.exists(file)) {
                 // A temporary file is readable by its owner alone, and the move shows it only when it is whole.
-                Path draft = Files.createTempFile(Files.createDirectories(requireNonNull(file.getParent())), "secret", "");
+                Path draft =
+                        Files.createTempFile(Files.createDirectories(requireNonNull(file.getParent())), "secret", "");
                 Files.move(Files.writeString(draft, Secrets.token()), file);
             }
             return Files.readString(file).strip();

@@ -21,7 +21,8 @@ import java.util.regex.Pattern;
 /** The process's environment, over what a {@code .env} file adds to it. */
 final class Variables {
     private static final Pattern REFERENCE = Pattern.compile("\\$(\\$)?\\{([A-Za-z_]\\w*)(?::-([^}]*))?}");
-    private static final Pattern ASSIGNMENT = Pattern.compile("(?:export\\s+)?([A-Za-z_]\\w*)\\s*=\\s*(?:\"(.*)\"|'(.*)'|(.*?))(?:\\s+#.*)?");
+    private static final Pattern ASSIGNMENT =
+            Pattern.compile("(?:export\\s+)?([A-Za-z_]\\w*)\\s*=\\s*(?:\"(.*)\"|'(.*)'|(.*?))(?:\\s+#.*)?");
 
     private final Map<String, String> values;
 
@@ -53,8 +54,11 @@ final class Variables {
         if (fallback != null) {
             return find(name).filter(value -> !value.isEmpty()).orElse(fallback);
         }
-        return find(name).orElseThrow(() -> mistake.apply("needs the variable " + name + ", which is not set. "
-                + Spelling.nearest(name, values.keySet()).map(nearest -> "Did you mean " + nearest + "?").orElse("Set it in the environment or in .env.")));
+        return find(name)
+                .orElseThrow(() -> mistake.apply("needs the variable " + name + ", which is not set. "
+                        + Spelling.nearest(name, values.keySet())
+                                .map(nearest -> "Did you mean " + nearest + "?")
+                                .orElse("Set it in the environment or in .env.")));
     }
 
     private static Map<String, String> read(Path file) {
@@ -63,7 +67,9 @@ final class Variables {
         for (int i = 0; i < lines.size(); i++) {
             Matcher parts = ASSIGNMENT.matcher(lines.get(i));
             if (parts.matches()) {
-                String quoted = parts.group(2) != null ? parts.group(2).replace("\\n", "\n").replace("\\\"", "\"") : parts.group(3);
+                String quoted = parts.group(2) != null
+                        ? parts.group(2).replace("\\n", "\n").replace("\\\"", "\"")
+                        : parts.group(3);
                 values.put(parts.group(1), requireNonNullElse(quoted, parts.group(4)));
             } else if (!lines.get(i).isEmpty() && !lines.get(i).startsWith("#")) {
                 throw ErrorCode.SITE.failure(file + ":" + (i + 1) + ": expected NAME=value");

@@ -73,7 +73,9 @@ public final class Body {
             throw ErrorCode.INVALID_BODY.failure("The body holds a number or key that is too long");
         } catch (JsonProcessingException e) {
             JsonLocation at = e.getLocation();
-            throw ErrorCode.INVALID_BODY.failure("Empty or invalid json").withHint("The JSON goes wrong at line " + at.getLineNr() + ", column " + at.getColumnNr() + ".");
+            throw ErrorCode.INVALID_BODY
+                    .failure("Empty or invalid json")
+                    .withHint("The JSON goes wrong at line " + at.getLineNr() + ", column " + at.getColumnNr() + ".");
         }
     }
 
@@ -118,7 +120,8 @@ public final class Body {
             quoted ^= c == '"';
             depth += quoted ? 0 : c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
             if (depth > jsonDepth) {
-                throw ErrorCode.LIMIT_EXCEEDED.failure("The JSON is nested more than " + jsonDepth + " deep (limits.json_depth)");
+                throw ErrorCode.LIMIT_EXCEEDED.failure(
+                        "The JSON is nested more than " + jsonDepth + " deep (limits.json_depth)");
             }
             i += c == '\\' ? 2 : 1;
         }

@@ -14,7 +14,8 @@ final class Delivery {
     private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
 
     /** How a message is framed is the server's business, whatever a script says. */
-    private static final Set<HttpString> FRAMING = Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
+    private static final Set<HttpString> FRAMING =
+            Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
     private Delivery() {}
 

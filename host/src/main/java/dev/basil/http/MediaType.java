@@ -26,7 +26,14 @@ public record MediaType(String name, Map<String, String> parameters) {
             return new MediaType(header.strip().toLowerCase(Locale.ROOT), Map.of());
         }
         Map<String, String> parameters = new LinkedHashMap<>();
-        PARAMETER.matcher(header).results().forEach(parameter -> parameters.put(parameter.group(1).toLowerCase(Locale.ROOT), parameter.group(2) != null ? parameter.group(2) : parameter.group(3).strip()));
+        PARAMETER
+                .matcher(header)
+                .results()
+                .forEach(parameter -> parameters.put(
+                        parameter.group(1).toLowerCase(Locale.ROOT),
+                        parameter.group(2) != null
+                                ? parameter.group(2)
+                                : parameter.group(3).strip()));
         return new MediaType(header.substring(0, end).strip().toLowerCase(Locale.ROOT), parameters);
     }
 
@@ -44,7 +51,8 @@ public record MediaType(String name, Map<String, String> parameters) {
         try {
             return charset == null ? null : Charset.forName(charset);
         } catch (IllegalArgumentException e) {
-            throw ErrorCode.UNSUPPORTED_MEDIA.failure("The charset " + Json.quote(charset) + " is not known; send UTF-8");
+            throw ErrorCode.UNSUPPORTED_MEDIA.failure(
+                    "The charset " + Json.quote(charset) + " is not known; send UTF-8");
         }
     }
 }

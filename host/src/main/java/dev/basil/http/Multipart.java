@@ -56,7 +56,8 @@ final class Multipart implements MultipartParser.PartHandler {
             throw ErrorCode.INVALID_BODY.failure("The multipart Content-Type names no boundary");
         }
         Multipart multipart = new Multipart();
-        MultipartParser.ParseState parser = MultipartParser.beginParse(BUFFERS, multipart, boundary.getBytes(ISO_8859_1), UTF_8.name());
+        MultipartParser.ParseState parser =
+                MultipartParser.beginParse(BUFFERS, multipart, boundary.getBytes(ISO_8859_1), UTF_8.name());
         try {
             parser.parse(ByteBuffer.wrap(body));
         } catch (IOException | IllegalArgumentException | IllegalStateException e) {
@@ -69,12 +70,20 @@ final class Multipart implements MultipartParser.PartHandler {
     }
 
     List<Param> fields() {
-        return parts.stream().filter(part -> !part.isFile()).map(part -> new Param(part.field(), Decoding.text(part.bytes(), MediaType.parse(part.type()).charset()))).toList();
+        return parts.stream()
+                .filter(part -> !part.isFile())
+                .map(part -> new Param(
+                        part.field(),
+                        Decoding.text(part.bytes(), MediaType.parse(part.type()).charset())))
+                .toList();
     }
 
     /** A browser sends a file input that was left empty as a part with no name and no bytes. */
     List<? extends Body.Upload> files() {
-        return parts.stream().filter(part -> part.isFile() && !(part.name().isEmpty() && part.content().size() == 0)).toList();
+        return parts.stream()
+                .filter(part -> part.isFile()
+                        && !(part.name().isEmpty() && part.content().size() == 0))
+                .toList();
     }
 
     @Override
@@ -82,7 +91,10 @@ final class Multipart implements MultipartParser.PartHandler {
         if (parts.size() == MOST_PARTS) {
             throw ErrorCode.LIMIT_EXCEEDED.failure("The form is past the limit of " + MOST_PARTS + " parts");
         }
-        parts.add(new Part(MediaType.parse(requireNonNullElse(headers.getFirst(Headers.CONTENT_DISPOSITION), "")), requireNonNullElse(headers.getFirst(Headers.CONTENT_TYPE), "application/octet-stream"), new ByteArrayOutputStream()));
+        parts.add(new Part(
+                MediaType.parse(requireNonNullElse(headers.getFirst(Headers.CONTENT_DISPOSITION), "")),
+                requireNonNullElse(headers.getFirst(Headers.CONTENT_TYPE), "application/octet-stream"),
+                new ByteArrayOutputStream()));
     }
 
     @Override

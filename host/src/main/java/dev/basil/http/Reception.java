@@ -30,13 +30,16 @@ final class Reception implements HttpHandler {
         this.limits = limits;
         this.workers = workers;
         this.application = application;
-        this.room = new AtomicLong(Math.max(Runtime.getRuntime().maxMemory() / 8, Math.max(limits.body(), limits.upload())));
+        this.room = new AtomicLong(
+                Math.max(Runtime.getRuntime().maxMemory() / 8, Math.max(limits.body(), limits.upload())));
     }
 
     @Override
     public void handleRequest(HttpServerExchange exchange) {
         if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
-            refuse(exchange, ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
+            refuse(
+                    exchange,
+                    ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
         } else if (exchange.isRequestComplete()) {
             dispatch(exchange, NO_BODY);
         } else {
@@ -98,7 +101,8 @@ final class Reception implements HttpHandler {
                 next.proceed();
             });
             if (fits(exchange.getRequestContentLength())) {
-                exchange.getRequestReceiver().receivePartialBytes((same, chunk, last) -> take(chunk, last), (same, error) -> abandon());
+                exchange.getRequestReceiver()
+                        .receivePartialBytes((same, chunk, last) -> take(chunk, last), (same, error) -> abandon());
                 if (!ended) {
                     watch(held);
                 }
@@ -126,7 +130,8 @@ final class Reception implements HttpHandler {
         private boolean fits(long size) {
             int most = upload ? limits.upload() : limits.body();
             if (size > most) {
-                end(ErrorCode.TOO_LARGE.failure("The body is larger than " + most + " bytes (limits." + (upload ? "upload" : "body") + ")"));
+                end(ErrorCode.TOO_LARGE.failure(
+                        "The body is larger than " + most + " bytes (limits." + (upload ? "upload" : "body") + ")"));
             }
             return size <= most;
         }
@@ -140,13 +145,17 @@ final class Reception implements HttpHandler {
 
         /** Drops a client that has stopped sending, since it holds some of the room. */
         private void watch(long heldBefore) {
-            exchange.getIoThread().executeAfter(() -> {
-                if (!ended && held == heldBefore) {
-                    abandon();
-                } else if (!ended) {
-                    watch(held);
-                }
-            }, IDLE_BODY_SECONDS, TimeUnit.SECONDS);
+            exchange.getIoThread()
+                    .executeAfter(
+                            () -> {
+                                if (!ended && held == heldBefore) {
+                                    abandon();
+                                } else if (!ended) {
+                                    watch(held);
+                                }
+                            },
+                            IDLE_BODY_SECONDS,
+                            TimeUnit.SECONDS);
         }
 
         private void abandon() {

@@ -14,7 +14,8 @@ import java.util.stream.Stream;
  * @param path the path as it was sent, still percent-encoded
  * @param query the text after the question mark, as it was sent
  */
-public record Request(String id, String method, String path, String query, RequestHeaders headers, Body body, String ip) {
+public record Request(
+        String id, String method, String path, String query, RequestHeaders headers, Body body, String ip) {
 
     /** The decoded pairs of the query string, in order. */
     public List<Param> params() {
@@ -22,7 +23,10 @@ public record Request(String id, String method, String path, String query, Reque
     }
 
     public Optional<String> param(String name) {
-        return params().stream().filter(param -> param.name().equals(name)).map(Param::value).findFirst();
+        return params().stream()
+                .filter(param -> param.name().equals(name))
+                .map(Param::value)
+                .findFirst();
     }
 
     public Optional<String> header(String name) {
@@ -35,7 +39,10 @@ public record Request(String id, String method, String path, String query, Reque
 
     /** The {@code Link} header for this URL with {@code name} set to {@code value}, in place of any earlier position. */
     public String nextLink(String name, String value) {
-        Stream<Param> kept = params().stream().filter(param -> !param.name().equals(name) && !param.name().equals("offset"));
-        return "<" + UrlEncoding.escapeUnsafe(path) + "?" + UrlEncoding.query(Stream.concat(kept, Stream.of(new Param(name, value))).toList()) + ">; rel=\"next\"";
+        Stream<Param> kept = params().stream()
+                .filter(param -> !param.name().equals(name) && !param.name().equals("offset"));
+        return "<" + UrlEncoding.escapeUnsafe(path) + "?"
+                + UrlEncoding.query(
+                        Stream.concat(kept, Stream.of(new Param(name, value))).toList()) + ">; rel=\"next\"";
     }
 }

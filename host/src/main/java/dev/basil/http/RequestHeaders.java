@@ -41,6 +41,8 @@ public final class RequestHeaders {
     }
 
     private static String joined(HeaderValues values) {
-        return values.size() == 1 ? values.getFirst() : String.join(values.getHeaderName().equals(Headers.COOKIE) ? "; " : ", ", values);
+        return values.size() == 1
+                ? values.getFirst()
+                : String.join(values.getHeaderName().equals(Headers.COOKIE) ? "; " : ", ", values);
     }
 }

@@ -67,7 +67,8 @@ public final class Response {
      * @throws Failure if the name or value could be read as a further header
      */
     public Response adding(String name, String value) {
-        if (name.isEmpty() || !all(name, c -> c < 128 && (Character.isLetterOrDigit(c) || NAME_PUNCTUATION.indexOf(c) >= 0))) {
+        if (name.isEmpty()
+                || !all(name, c -> c < 128 && (Character.isLetterOrDigit(c) || NAME_PUNCTUATION.indexOf(c) >= 0))) {
             throw ErrorCode.SITE.failure(Json.quote(name) + " is not a valid header name");
         }
         if (!all(value, c -> c >= ' ' || c == '\t')) {

@@ -31,10 +31,16 @@ public final class UrlEncoding {
         List<Param> pairs = new ArrayList<>();
         for (int start = 0; start < encoded.length(); ) {
             int ampersand = encoded.indexOf('&', start);
-            String pair = encoded.substring(start, ampersand < 0 ? encoded.length() : ampersand).replace('+', ' ');
+            String pair = encoded.substring(start, ampersand < 0 ? encoded.length() : ampersand)
+                    .replace('+', ' ');
             int equals = pair.indexOf('=');
             if (!pair.isEmpty()) {
-                pairs.add(equals < 0 ? new Param(decode(pair, charset), "") : new Param(decode(pair.substring(0, equals), charset), decode(pair.substring(equals + 1), charset)));
+                pairs.add(
+                        equals < 0
+                                ? new Param(decode(pair, charset), "")
+                                : new Param(
+                                        decode(pair.substring(0, equals), charset),
+                                        decode(pair.substring(equals + 1), charset)));
                 QueryLimits.checkCount(pairs.size(), MOST_PAIRS, "parameters");
             }
             start += pair.length() + 1;
@@ -60,14 +66,19 @@ public final class UrlEncoding {
             if (earlier == null) {
                 object.put(pair.name(), pair.value());
             } else {
-                (earlier instanceof ArrayNode list ? list : object.putArray(pair.name()).add(earlier)).add(pair.value());
+                (earlier instanceof ArrayNode list
+                                ? list
+                                : object.putArray(pair.name()).add(earlier))
+                        .add(pair.value());
             }
         }
         return object;
     }
 
     public static String query(List<Param> pairs) {
-        return pairs.stream().map(pair -> encode(pair.name()) + "=" + encode(pair.value())).collect(joining("&"));
+        return pairs.stream()
+                .map(pair -> encode(pair.name()) + "=" + encode(pair.value()))
+                .collect(joining("&"));
     }
 
     public static String encode(String text) {
@@ -76,7 +87,11 @@ public final class UrlEncoding {
 
     /** Encodes only what may not stand in a URL, and leaves its structure and its escapes alone. */
     public static String escapeUnsafe(String url) {
-        return url.codePoints().mapToObj(c -> c <= ' ' || c > '~' || UNSAFE.indexOf(c) >= 0 ? encode(Character.toString(c)) : Character.toString(c)).collect(joining());
+        return url.codePoints()
+                .mapToObj(c -> c <= ' ' || c > '~' || UNSAFE.indexOf(c) >= 0
+                        ? encode(Character.toString(c))
+                        : Character.toString(c))
+                .collect(joining());
     }
 
     static String decodeOrKeep(String encoded) {
@@ -94,14 +109,19 @@ public final class UrlEncoding {
         }
         ByteBuffer bytes = ByteBuffer.allocate(encoded.length());
         for (int i = 0; i < encoded.length(); ) {
-            boolean escape = encoded.charAt(i) == '%' && i + 2 < encoded.length() && HexFormat.isHexDigit(encoded.charAt(i + 1)) && HexFormat.isHexDigit(encoded.charAt(i + 2));
+            boolean escape = encoded.charAt(i) == '%'
+                    && i + 2 < encoded.length()
+                    && HexFormat.isHexDigit(encoded.charAt(i + 1))
+                    && HexFormat.isHexDigit(encoded.charAt(i + 2));
             bytes.put((byte) (escape ? HexFormat.fromHexDigits(encoded, i + 1, i + 3) : encoded.charAt(i)));
             i += escape ? 3 : 1;
         }
         try {
             return charset.newDecoder().decode(bytes.flip()).toString();
         } catch (CharacterCodingException e) {
-            throw ErrorCode.BAD_REQUEST.failure("Percent-encoded text is not valid " + charset.name()).withHint("Write a percent sign as %25.");
+            throw ErrorCode.BAD_REQUEST
+                    .failure("Percent-encoded text is not valid " + charset.name())
+                    .withHint("Write a percent sign as %25.");
         }
     }
 

@@ -29,12 +29,12 @@ public final class WebServer implements AutoCloseable {
                 .addHttpListener(listener.port(), listener.host())
                 .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(1)
-                
                 .setServerOption(UndertowOptions.DECODE_URL, false)
                 .setServerOption(UndertowOptions.ALLOW_UNESCAPED_CHARACTERS_IN_URL, true)
                 .setServerOption(UndertowOptions.ALWAYS_SET_KEEP_ALIVE, false)
                 .setServerOption(UndertowOptions.MAX_PARAMETERS, limits.url())
-                .setServerOption(UndertowOptions.MAX_HEADER_SIZE, (int) Math.min(Integer.MAX_VALUE, 4L * limits.url() + 4 * HEADER_BYTES))
+                .setServerOption(UndertowOptions.MAX_HEADER_SIZE, (int)
+                        Math.min(Integer.MAX_VALUE, 4L * limits.url() + 4 * HEADER_BYTES))
                 .setServerOption(UndertowOptions.MAX_ENTITY_SIZE, DRAINED_BYTES)
                 .setServerOption(UndertowOptions.MULTIPART_MAX_ENTITY_SIZE, DRAINED_BYTES)
                 .setServerOption(UndertowOptions.REQUEST_PARSE_TIMEOUT, HEAD_MILLIS)
@@ -46,7 +46,9 @@ public final class WebServer implements AutoCloseable {
         } catch (RuntimeException e) {
             workers.close();
             Throwable cause = requireNonNullElse(e.getCause(), e);
-            throw ErrorCode.UNAVAILABLE.failure("Cannot listen on " + listener.host() + ":" + listener.port() + ": " + requireNonNullElse(cause.getMessage(), "the host is unknown") + ". Change server.port or server.host.");
+            throw ErrorCode.UNAVAILABLE.failure("Cannot listen on " + listener.host() + ":" + listener.port() + ": "
+                    + requireNonNullElse(cause.getMessage(), "the host is unknown")
+                    + ". Change server.port or server.host.");
         }
     }
 

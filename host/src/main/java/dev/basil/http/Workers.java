@@ -14,8 +14,9 @@ final class Workers implements AutoCloseable {
     private final ThreadPoolExecutor threads;
 
     Workers(int count, int queue) {
-        
-        threads = new ThreadPoolExecutor(count, count, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(queue), Threads.daemons("basil-worker"));
+
+        threads = new ThreadPoolExecutor(
+                count, count, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(queue), Threads.daemons("basil-worker"));
     }
 
     /** False when the queue is full or the server is stopping. */

@@ -11,13 +11,21 @@ import java.util.regex.Pattern;
 
 /** One line for each event, and any stack or excerpt indented beneath it. */
 final class TextLayout extends LayoutBase<ILoggingEvent> {
-    private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("HH:mm:ss.SSS", Locale.ROOT).withZone(ZoneId.systemDefault());
+    private static final DateTimeFormatter TIME =
+            DateTimeFormatter.ofPattern("HH:mm:ss.SSS", Locale.ROOT).withZone(ZoneId.systemDefault());
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}&&[^\\t]]");
 
     @Override
     public String doLayout(ILoggingEvent event) {
-        StringBuilder text = new StringBuilder(String.format(Locale.ROOT, "%s %-5s %s\n", TIME.format(event.getInstant()), event.getLevel(), escape(event.getFormattedMessage())));
-        detail(event).lines().forEach(line -> text.append("    ").append(escape(line)).append('\n'));
+        StringBuilder text = new StringBuilder(String.format(
+                Locale.ROOT,
+                "%s %-5s %s\n",
+                TIME.format(event.getInstant()),
+                event.getLevel(),
+                escape(event.getFormattedMessage())));
+        detail(event)
+                .lines()
+                .forEach(line -> text.append("    ").append(escape(line)).append('\n'));
         return text.toString();
     }
 
@@ -26,10 +34,16 @@ final class TextLayout extends LayoutBase<ILoggingEvent> {
         if (thrown == null) {
             return "";
         }
-        return thrown.getClassName().equals(Report.class.getName()) ? thrown.getMessage() : ThrowableProxyUtil.asString(thrown);
+        return thrown.getClassName().equals(Report.class.getName())
+                ? thrown.getMessage()
+                : ThrowableProxyUtil.asString(thrown);
     }
 
     private static String escape(String text) {
-        return CONTROL.matcher(text).replaceAll(control -> control.group().equals("\n") ? "\\\\n" : String.format(Locale.ROOT, "\\\\u%04x", (int) control.group().charAt(0)));
+        return CONTROL.matcher(text)
+                .replaceAll(control -> control.group().equals("\n")
+                        ? "\\\\n"
+                        : String.format(
+                                Locale.ROOT, "\\\\u%04x", (int) control.group().charAt(0)));
     }
 }

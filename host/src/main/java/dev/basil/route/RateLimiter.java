@@ -23,7 +23,8 @@ public final class RateLimiter {
 
     private final Cache<Key, Bucket> buckets = Caffeine.newBuilder()
             .maximumSize(MOST_BUCKETS)
-            .expireAfter(Expiry.accessing((Key key, Bucket bucket) -> key.quota().window()))
+            .expireAfter(
+                    Expiry.accessing((Key key, Bucket bucket) -> key.quota().window()))
             .build();
 
     private record Key(String source, String client, Quota quota) {}
@@ -31,31 +32,44 @@ public final class RateLimiter {
     /** The outcome for one request. */
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay) {
         public Response mark(Response response) {
-            return response.with("X-RateLimit-Limit", Integer.toString(quota.requests())).with("X-RateLimit-Remaining", Long.toString(remaining));
+            return response.with("X-RateLimit-Limit", Integer.toString(quota.requests()))
+                    .with("X-RateLimit-Remaining", Long.toString(remaining));
         }
 
         /** @throws Failure 429 unless the request may go on */
         public void check() {
             if (!granted) {
                 long seconds = Math.max(1, delay.plusMillis(999).toSeconds());
-                throw ErrorCode.RATE_LIMITED.failure("Too many requests: the limit is " + quota.requests() + " in " + Quantities.describe(quota.window())).withHeader("Retry-After", Long.toString(seconds));
+                throw ErrorCode.RATE_LIMITED
+                        .failure("Too many requests: the limit is " + quota.requests() + " in "
+                                + Quantities.describe(quota.window()))
+                        .withHeader("Retry-After", Long.toString(seconds));
             }
         }
     }
 
     public Allowance take(String source, Quota quota, Caller caller, String ip) {
         Key key = new Key(source, caller.id() != null ? "user " + caller.id() : network(ip), quota);
-        ConsumptionProbe probe = requireNonNull(buckets.get(key, RateLimiter::bucket)).tryConsumeAndReturnRemaining(1);
-        return new Allowance(quota, probe.getRemainingTokens(), probe.isConsumed(), Duration.ofNanos(probe.getNanosToWaitForRefill()));
+        ConsumptionProbe probe =
+                requireNonNull(buckets.get(key, RateLimiter::bucket)).tryConsumeAndReturnRemaining(1);
+        return new Allowance(
+                quota,
+                probe.getRemainingTokens(),
+                probe.isConsumed(),
+                Duration.ofNanos(probe.getNanosToWaitForRefill()));
     }
 
     private static Bucket bucket(Key key) {
         Quota quota = key.quota();
-        return Bucket.builder().addLimit(limit -> limit.capacity(quota.requests()).refillIntervally(quota.requests(), quota.window())).build();
+        return Bucket.builder()
+                .addLimit(limit -> limit.capacity(quota.requests()).refillIntervally(quota.requests(), quota.window()))
+                .build();
     }
 
     /** One IPv6 client has a whole /64 of addresses to choose from. */
     private static String network(String ip) {
-        return ip.indexOf(':') < 0 ? ip : Stream.of(ip.split(":")).limit(IPV6_NETWORK_GROUPS).collect(joining(":"));
+        return ip.indexOf(':') < 0
+                ? ip
+                : Stream.of(ip.split(":")).limit(IPV6_NETWORK_GROUPS).collect(joining(":"));
     }
 }

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
     public static final String BUILT_IN = "built in";
 
-    private static final List<String> METHOD_ORDER = List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
+    private static final List<String> METHOD_ORDER =
+            List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
 
     public interface Handler {
         Response handle(Call call);
@@ -39,7 +40,9 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
 
     /** The value of the {@code Allow} header. */
     public String allowed() {
-        return METHOD_ORDER.stream().filter(method -> method.equals("OPTIONS") || endpoint(method).isPresent()).collect(joining(", "));
+        return METHOD_ORDER.stream()
+                .filter(method -> method.equals("OPTIONS") || endpoint(method).isPresent())
+                .collect(joining(", "));
     }
 
     /** The path with both kinds of parameter written as {@code :name}. */

@@ -26,9 +26,15 @@ public final class Router {
     private static final class Node {
         final Map<String, Node> literals = new HashMap<>();
         final Map<Integer, String> names = new HashMap<>();
-        @Nullable Node dynamic;
-        @Nullable Node item;
-        @Nullable Route route;
+
+        @Nullable
+        Node dynamic;
+
+        @Nullable
+        Node item;
+
+        @Nullable
+        Route route;
 
         Node child(String segment) {
             if (segment.startsWith(":")) {
@@ -45,7 +51,8 @@ public final class Router {
 
     /** @throws Failure if two routes have one path, or a path is malformed */
     public Router(List<Route> routes) {
-        this.routes = routes.stream().sorted(Comparator.comparing(Route::displayPath)).toList();
+        this.routes =
+                routes.stream().sorted(Comparator.comparing(Route::displayPath)).toList();
         routes.forEach(this::add);
     }
 
@@ -77,13 +84,16 @@ public final class Router {
     }
 
     private void add(Route route) {
-        List<String> segments = Stream.of(route.path().split("/")).filter(segment -> !segment.isEmpty()).toList();
+        List<String> segments = Stream.of(route.path().split("/"))
+                .filter(segment -> !segment.isEmpty())
+                .toList();
         Map<Integer, String> names = new HashMap<>();
         Node node = root;
         for (int position = 0; position < segments.size(); position++) {
             String name = parameter(segments.get(position), route);
             if (name != null && names.containsValue(name)) {
-                throw ErrorCode.SITE.failure(route.source() + ": the path " + route.displayPath() + " has two parameters called " + name);
+                throw ErrorCode.SITE.failure(
+                        route.source() + ": the path " + route.displayPath() + " has two parameters called " + name);
             }
             if (name != null) {
                 names.put(position, name);
@@ -91,7 +101,8 @@ public final class Router {
             node = node.child(segments.get(position));
         }
         if (node.route != null) {
-            throw ErrorCode.SITE.failure(route.displayPath() + " is served twice: by " + node.route.source() + " and by " + route.source());
+            throw ErrorCode.SITE.failure(
+                    route.displayPath() + " is served twice: by " + node.route.source() + " and by " + route.source());
         }
         node.route = route;
         node.names.putAll(names);
@@ -99,7 +110,8 @@ public final class Router {
 
     private static @Nullable String parameter(String segment, Route route) {
         if (segment.startsWith("[") && !DYNAMIC.matcher(segment).matches()) {
-            throw ErrorCode.SITE.failure(route.source() + ": a dynamic segment is a name in brackets, such as [postId], not " + segment);
+            throw ErrorCode.SITE.failure(
+                    route.source() + ": a dynamic segment is a name in brackets, such as [postId], not " + segment);
         }
         if (segment.startsWith("[")) {
             return segment.substring(1, segment.length() - 1);

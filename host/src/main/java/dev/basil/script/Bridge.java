@@ -35,7 +35,8 @@ final class Bridge {
     record Raised(Failure failure) implements Proxy {}
 
     private interface HostFunction {
-        @Nullable Object call(Value[] arguments);
+        @Nullable
+        Object call(Value[] arguments);
     }
 
     Bridge(ScriptContext context, Config config) {
@@ -50,13 +51,18 @@ final class Bridge {
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
         action("declare", in -> declare(in[0].asString(), json(in[1])));
-        define("table", in -> new TableCalls(context.invocation(), config, in[0].asString()).call(in[1].asString(), json(in[2])));
+        define(
+                "table",
+                in -> new TableCalls(context.invocation(), config, in[0].asString())
+                        .call(in[1].asString(), json(in[2])));
         define("query", in -> Result.of(rawSql(in).query()));
         define("execute", in -> rawSql(in).execute());
         define("begin", in -> context.invocation().rawSession().begin(true));
         action("commit", in -> context.invocation().session().commit(in[0].asInt()));
         action("rollback", in -> context.invocation().session().rollback(in[0].asInt()));
-        define("request", in -> RequestParts.of(in[0].<RequestParts.Handle>asProxyObject().call(), in[1].asString()));
+        define(
+                "request",
+                in -> RequestParts.of(in[0].<RequestParts.Handle>asProxyObject().call(), in[1].asString()));
         return ProxyObject.fromMap(functions);
     }
 
@@ -73,7 +79,8 @@ final class Bridge {
             try {
                 return function.call(arguments);
             } catch (Failure failure) {
-                return context.function("raise").execute(ScriptErrors.toJson(failure).toString(), new Raised(failure));
+                return context.function("raise")
+                        .execute(ScriptErrors.toJson(failure).toString(), new Raised(failure));
             }
         });
     }
@@ -86,7 +93,10 @@ final class Bridge {
     private static String validate(Definition definition, JsonNode row) {
         Validation validation = new Validation(false);
         validation.newRow(definition, "", row);
-        return Json.object().put("valid", validation.errors().isEmpty()).set("errors", Json.MAPPER.valueToTree(validation.errors())).toString();
+        return Json.object()
+                .put("valid", validation.errors().isEmpty())
+                .set("errors", Json.MAPPER.valueToTree(validation.errors()))
+                .toString();
     }
 
     private void declare(String name, JsonNode table) {
@@ -94,8 +104,10 @@ final class Bridge {
         Declarations declarations = invocation.declarations();
         if (declarations != null) {
             declarations.declare(name, table.path("title").asText(), table.path("fields"), table.path("options"));
-        } else if (invocation.call() != null && (table.has("fields") || !table.path("options").isEmpty())) {
-            throw ErrorCode.SITE.failure("Table \"" + name + "\" must be declared at the top level of a module, not inside a handler");
+        } else if (invocation.call() != null
+                && (table.has("fields") || !table.path("options").isEmpty())) {
+            throw ErrorCode.SITE.failure(
+                    "Table \"" + name + "\" must be declared at the top level of a module, not inside a handler");
         }
     }
 

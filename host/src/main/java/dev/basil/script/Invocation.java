@@ -16,14 +16,19 @@ import org.jspecify.annotations.Nullable;
  * @param call null while modules load
  * @param declarations set only for the first context of a site, which says what its tables are
  */
-record Invocation(Session session, Supplier<Pipeline> pipeline, @Nullable Call call, @Nullable Declarations declarations) {
+record Invocation(
+        Session session,
+        Supplier<Pipeline> pipeline,
+        @Nullable Call call,
+        @Nullable Declarations declarations) {
 
     static Invocation of(Call call) {
         return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null);
     }
 
     static Invocation loading(Session session, Supplier<Model> model, @Nullable Declarations declarations) {
-        return new Invocation(session, () -> new Pipeline(model.get(), session, Viewer.script(Caller.SYSTEM)), null, declarations);
+        return new Invocation(
+                session, () -> new Pipeline(model.get(), session, Viewer.script(Caller.SYSTEM)), null, declarations);
     }
 
     /** The session, for SQL or a transaction of the script's own. */

@@ -45,7 +45,8 @@ final class ModuleFiles implements FileSystem {
     @Override
     public Path toRealPath(Path path, LinkOption... options) throws IOException {
         if (!path.isAbsolute()) {
-            throw new IOException("Cannot import \"" + path + "\": a module imports \"basil\", or a file by a path that starts with ./ or ../");
+            throw new IOException("Cannot import \"" + path
+                    + "\": a module imports \"basil\", or a file by a path that starts with ./ or ../");
         }
         return sources.locate(path);
     }
@@ -57,16 +58,19 @@ final class ModuleFiles implements FileSystem {
 
     @Override
     public Map<String, Object> readAttributes(Path path, String attributes, LinkOption... options) throws IOException {
-        return Map.of("isRegularFile", true, "isDirectory", false, "isSymbolicLink", false, "size", (long) bytes(path).length);
+        return Map.of("isRegularFile", true, "isDirectory", false, "isSymbolicLink", false, "size", (long)
+                bytes(path).length);
     }
 
     @Override
-    public SeekableByteChannel newByteChannel(Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes) throws IOException {
+    public SeekableByteChannel newByteChannel(
+            Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes) throws IOException {
         return new Content(ByteBuffer.wrap(bytes(path)));
     }
 
     @Override
-    public DirectoryStream<Path> newDirectoryStream(Path folder, DirectoryStream.Filter<? super Path> filter) throws IOException {
+    public DirectoryStream<Path> newDirectoryStream(Path folder, DirectoryStream.Filter<? super Path> filter)
+            throws IOException {
         throw new AccessDeniedException(folder.toString());
     }
 

@@ -23,13 +23,16 @@ final class Replies {
         if (reply.isProxyObject()) {
             return reply.<Result>asProxyObject().response();
         }
-        Response response = content(reply.getArrayElement(1).asString(), reply.getArrayElement(2)).withStatus(reply.getArrayElement(0).asInt());
+        Response response = content(reply.getArrayElement(1).asString(), reply.getArrayElement(2))
+                .withStatus(reply.getArrayElement(0).asInt());
         if (!reply.getArrayElement(4).isNull()) {
             reply.getArrayElement(4).<Result>asProxyObject().describe(response);
         }
         Json.parse(reply.getArrayElement(3).asString()).forEachEntry((name, values) -> {
             response.without(name);
-            values.forEach(value -> response.adding(name, name.equalsIgnoreCase("location") ? UrlEncoding.escapeUnsafe(value.asText()) : value.asText()));
+            values.forEach(value -> response.adding(
+                    name,
+                    name.equalsIgnoreCase("location") ? UrlEncoding.escapeUnsafe(value.asText()) : value.asText()));
         });
         return response;
     }
@@ -40,7 +43,8 @@ final class Replies {
             case "text" -> Response.of(200, Response.TEXT, body.asString().getBytes(UTF_8));
             case "html" -> Response.of(200, Response.HTML, body.asString().getBytes(UTF_8));
             case "markup" -> content("html", body).with("Content-Security-Policy", "sandbox");
-            case "bytes" -> Response.of(200, "application/octet-stream", body.asString().getBytes(ISO_8859_1));
+            case "bytes" ->
+                Response.of(200, "application/octet-stream", body.asString().getBytes(ISO_8859_1));
             default -> Response.empty(200);
         };
     }

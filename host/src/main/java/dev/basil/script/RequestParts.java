@@ -43,16 +43,27 @@ final class RequestParts {
             case "text" -> request.body().text();
             case "bytes" -> new String(request.body().bytes(), ISO_8859_1);
             case "files" -> files(request.body()).toString();
-            default -> content(request.body().files().get(Integer.parseInt(part.substring(part.indexOf(' ') + 1))), part.startsWith("text"));
+            default ->
+                content(
+                        request.body().files().get(Integer.parseInt(part.substring(part.indexOf(' ') + 1))),
+                        part.startsWith("text"));
         };
     }
 
     private static String content(Body.Upload file, boolean asText) {
-        return asText ? Decoding.text(file.bytes(), MediaType.parse(file.type()).charset()) : new String(file.bytes(), ISO_8859_1);
+        return asText
+                ? Decoding.text(file.bytes(), MediaType.parse(file.type()).charset())
+                : new String(file.bytes(), ISO_8859_1);
     }
 
     static JsonNode user(Caller caller) {
-        return caller.isAnonymous() ? NullNode.getInstance() : Json.object().put("id", caller.id()).put("email", caller.email()).put("role", caller.role()).set("claims", caller.claims());
+        return caller.isAnonymous()
+                ? NullNode.getInstance()
+                : Json.object()
+                        .put("id", caller.id())
+                        .put("email", caller.email())
+                        .put("role", caller.role())
+                        .set("claims", caller.claims());
     }
 
     private static JsonNode body(Body body) {
@@ -64,7 +75,12 @@ final class RequestParts {
 
     private static ArrayNode files(Body body) {
         ArrayNode files = Json.array();
-        body.files().forEach(file -> files.addObject().put("field", file.field()).put("name", file.name()).put("type", file.type()).put("size", file.bytes().length));
+        body.files()
+                .forEach(file -> files.addObject()
+                        .put("field", file.field())
+                        .put("name", file.name())
+                        .put("type", file.type())
+                        .put("size", file.bytes().length));
         return files;
     }
 

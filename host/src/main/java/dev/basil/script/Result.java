@@ -33,7 +33,13 @@ final class Result implements ProxyExecutable {
     static Result of(Page page, @Nullable Request request) {
         return new Result(page.json(), response -> {
             response.with("Content-Range", page.range());
-            return page.more() && request != null ? response.with("Link", request.nextLink("offset", Long.toString(page.offset() + page.rows().size()))) : response;
+            return page.more() && request != null
+                    ? response.with(
+                            "Link",
+                            request.nextLink(
+                                    "offset",
+                                    Long.toString(page.offset() + page.rows().size())))
+                    : response;
         });
     }
 

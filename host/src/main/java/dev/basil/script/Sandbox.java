@@ -57,13 +57,23 @@ public final class Sandbox {
                 .allowExperimentalOptions(true)
                 .options(OPTIONS)
                 .allowHostAccess(HostAccess.NONE)
-                .allowIO(IOAccess.newBuilder().fileSystem(new ModuleFiles(sources)).build())
+                .allowIO(IOAccess.newBuilder()
+                        .fileSystem(new ModuleFiles(sources))
+                        .build())
                 .build();
     }
 
     /** The exports of the bundled module by which Java drives a context. */
     static Value runtimeOf(Context context) {
-        return context.eval(Source.newBuilder("js", "export * from " + Json.quote(Sources.BUNDLE.resolve("runtime.js").toUri().toString()) + ";", "(basil)/start.mjs").buildLiteral());
+        return context.eval(Source.newBuilder(
+                        "js",
+                        "export * from "
+                                + Json.quote(Sources.BUNDLE
+                                        .resolve("runtime.js")
+                                        .toUri()
+                                        .toString()) + ";",
+                        "(basil)/start.mjs")
+                .buildLiteral());
     }
 
     /** What GraalJS prints, which is its warnings about unhandled rejections, as log lines. */

@@ -62,7 +62,10 @@ public final class Scripts implements AutoCloseable {
                 // A malformed body is refused before any of the handler has run.
                 body.data();
             }
-            return run(call, context -> Replies.of(context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
+            return run(
+                    call,
+                    context -> Replies.of(
+                            context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
         };
     }
 
@@ -77,7 +80,9 @@ public final class Scripts implements AutoCloseable {
 
     private <T> T run(Call call, Function<ScriptContext, T> work) {
         ScriptContext pooled = idle.poll();
-        ScriptContext context = pooled != null ? pooled : open(Invocation.loading(call.session(), call::model, null), (module, exports) -> {});
+        ScriptContext context = pooled != null
+                ? pooled
+                : open(Invocation.loading(call.session(), call::model, null), (module, exports) -> {});
         try {
             return context.run(Invocation.of(call), config.limits().handlerTime(), () -> work.apply(context));
         } finally {
@@ -91,10 +96,22 @@ public final class Scripts implements AutoCloseable {
         for (Path module : modules) {
             String name = sources.nameOf(module);
             try {
-                exports.accept(module, Json.parse(context.run(loading, limit, () -> context.settle(context.function("load").execute(module.toUri().toString(), name)).asString())));
+                exports.accept(
+                        module,
+                        Json.parse(context.run(
+                                loading,
+                                limit,
+                                () -> context.settle(context.function("load")
+                                                .execute(module.toUri().toString(), name))
+                                        .asString())));
             } catch (RuntimeException e) {
                 context.close();
-                throw e instanceof Failure failure ? ErrorCode.SITE.failure(failure.message()).withDetails(failure.details()).withOrigin(requireNonNullElse(failure.origin(), name)) : e;
+                throw e instanceof Failure failure
+                        ? ErrorCode.SITE
+                                .failure(failure.message())
+                                .withDetails(failure.details())
+                                .withOrigin(requireNonNullElse(failure.origin(), name))
+                        : e;
             }
         }
         return context;

@@ -57,7 +57,9 @@ public final class Sources {
         for (int n = Math.max(1, line - 1); n <= Math.min(lines.size(), line + 1); n++) {
             excerpt.append(String.format(Locale.ROOT, "%5d | %.200s\n", n, lines.get(n - 1)));
             if (n == line && column <= 200) {
-                excerpt.append("      | ").append(" ".repeat(Math.max(0, column - 1))).append("^\n");
+                excerpt.append("      | ")
+                        .append(" ".repeat(Math.max(0, column - 1)))
+                        .append("^\n");
             }
         }
         return excerpt.toString().stripTrailing();
@@ -74,10 +76,12 @@ public final class Sources {
         }
         Path real = real(file);
         if (roots.stream().noneMatch(real::startsWith)) {
-            throw new IOException("Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
+            throw new IOException(
+                    "Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
         }
         if (!MODULE.matcher(real.toString()).matches() || !Files.isRegularFile(real)) {
-            throw new IOException("Cannot import " + nameOf(real) + ": there is no such module. A relative import names a .js file in full.");
+            throw new IOException("Cannot import " + nameOf(real)
+                    + ": there is no such module. A relative import names a .js file in full.");
         }
         return real;
     }
@@ -100,7 +104,8 @@ public final class Sources {
             }
         }
         if (Files.size(file) > LARGEST_MODULE) {
-            throw new IOException(nameOf(file) + " is past the limit of " + (LARGEST_MODULE >> 20) + " MB for a module");
+            throw new IOException(
+                    nameOf(file) + " is past the limit of " + (LARGEST_MODULE >> 20) + " MB for a module");
         }
         try {
             return Decoding.file(file);

@@ -42,17 +42,35 @@ final class TableCalls {
     }
 
     /** Gives a {@link Result} for rows, JSON text for a single value, and null for no row. */
-    @Nullable Object call(String method, JsonNode in) {
+    @Nullable
+    Object call(String method, JsonNode in) {
         return switch (method) {
-            case "where" -> where(condition(in.path(0)), Options.of(in.path(1), table.name(), "select", "order", "limit", "offset", "paginate"));
-            case "query" -> query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
+            case "where" ->
+                where(
+                        condition(in.path(0)),
+                        Options.of(in.path(1), table.name(), "select", "order", "limit", "offset", "paginate"));
+            case "query" ->
+                query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
-            case "exists" -> !pipeline.read(table, new Query(List.of(), condition(in.path(0)), List.of(), new Window(0, 1))).rows().isEmpty();
+            case "exists" ->
+                !pipeline.read(table, new Query(List.of(), condition(in.path(0)), List.of(), new Window(0, 1)))
+                        .rows()
+                        .isEmpty();
             case "insert" -> insert(in, null);
-            case "upsert" -> insert(in, new Mutation.Conflict(Options.of(in.path(2), table.name() + ".upsert", "onConflict").names("onConflict"), true));
-            case "update" -> row(pipeline.write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL).rows());
-            case "delete" -> pipeline.write(table, new Mutation.Delete(table.withId(in.path(0))), null).affected();
+            case "upsert" ->
+                insert(
+                        in,
+                        new Mutation.Conflict(
+                                Options.of(in.path(2), table.name() + ".upsert", "onConflict")
+                                        .names("onConflict"),
+                                true));
+            case "update" ->
+                row(pipeline.write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL)
+                        .rows());
+            case "delete" ->
+                pipeline.write(table, new Mutation.Delete(table.withId(in.path(0))), null)
+                        .affected();
             default -> aggregate(Aggregate.named(method).orElseThrow(), condition(in.path(0)), in.path(1));
         };
     }
@@ -63,42 +81,67 @@ final class TableCalls {
         boolean unpaged = !options.flag("paginate", true) || limit.equals(Optional.of(0));
         Window asked = unpaged || request == null ? Window.ALL : QueryParser.window(request.params());
         long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
-        Window window = new Window(offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
-        return page(pipeline, shaped(options).narrowed(where), unpaged ? window : config.pagination().fit(window));
+        Window window = new Window(
+                offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
+        return page(
+                pipeline,
+                shaped(options).narrowed(where),
+                unpaged ? window : config.pagination().fit(window));
     }
 
     private Result query(Condition where, Options options) {
         if (request == null) {
             throw options.mistake("there is no request while a module loads");
         }
-        Query query = QueryParser.parse(request.params(), config.limits().query()).narrowed(where);
-        return page(pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT)), query, options.flag("paginate", true) ? config.pagination().fit(query.window()) : query.window());
+        Query query =
+                QueryParser.parse(request.params(), config.limits().query()).narrowed(where);
+        return page(
+                pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT)),
+                query,
+                options.flag("paginate", true) ? config.pagination().fit(query.window()) : query.window());
     }
 
     private Result page(Pipeline reader, Query query, Window window) {
-        return Result.of(reader.read(table, new Read(query.withWindow(window), Read.Count.NONE, Read.Paging.OFFSET)), request);
+        return Result.of(
+                reader.read(table, new Read(query.withWindow(window), Read.Count.NONE, Read.Paging.OFFSET)), request);
     }
 
     private @Nullable Result first(Condition where, JsonNode options) {
-        return row(pipeline.read(table, shaped(Options.of(options, table.name(), "select", "order")).narrowed(where).withWindow(new Window(0, 1))));
+        return row(pipeline.read(
+                table,
+                shaped(Options.of(options, table.name(), "select", "order"))
+                        .narrowed(where)
+                        .withWindow(new Window(0, 1))));
     }
 
     private String aggregate(Aggregate function, Condition where, JsonNode column) {
-        Selection value = new Selection.Value("value", column.isTextual() ? QueryParser.field(column.textValue()) : null, null, function, null);
-        return Result.text(new String(pipeline.read(table, Query.ALL.withSelect(List.of(value)).narrowed(where)).first().orElseThrow(), UTF_8));
+        Selection value = new Selection.Value(
+                "value", column.isTextual() ? QueryParser.field(column.textValue()) : null, null, function, null);
+        return Result.text(new String(
+                pipeline.read(table, Query.ALL.withSelect(List.of(value)).narrowed(where))
+                        .first()
+                        .orElseThrow(),
+                UTF_8));
     }
 
     private @Nullable Result insert(JsonNode in, Mutation.@Nullable Conflict conflict) {
-        Page stored = pipeline.write(table, new Mutation.Insert(payload(in), conflict), Query.ALL).rows();
+        Page stored = pipeline.write(table, new Mutation.Insert(payload(in), conflict), Query.ALL)
+                .rows();
         return in.path(0).isArray() ? Result.of(stored.json()) : row(stored);
     }
 
     private Query shaped(Options options) {
         List<Param> params = Stream.of("select", "order")
                 .filter(options::has)
-                .map(name -> new Param(name, options.get(name).isTextual() ? options.get(name).textValue() : String.join(",", options.names(name))))
+                .map(name -> new Param(
+                        name,
+                        options.get(name).isTextual()
+                                ? options.get(name).textValue()
+                                : String.join(",", options.names(name))))
                 .toList();
-        return params.isEmpty() ? Query.ALL : QueryParser.parse(params, config.limits().query());
+        return params.isEmpty()
+                ? Query.ALL
+                : QueryParser.parse(params, config.limits().query());
     }
 
     private Condition condition(JsonNode tree) {

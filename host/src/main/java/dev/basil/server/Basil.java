@@ -54,7 +54,8 @@ public final class Basil implements AutoCloseable {
     }
 
     public static Tokens tokens(Config config, String secret) {
-        return new Tokens(new Tokens.Settings(secret, config.auth().accessTime(), config.auth().refreshTime()));
+        return new Tokens(new Tokens.Settings(
+                secret, config.auth().accessTime(), config.auth().refreshTime()));
     }
 
     public String url() {
@@ -78,6 +79,10 @@ public final class Basil implements AutoCloseable {
     }
 
     private static SiteLoader loader(Config config, Database database, Tokens tokens) {
-        return new SiteLoader(config, database, Stream.concat(HealthRoutes.routes().stream(), new AuthRoutes(config, tokens).routes().stream()).toList());
+        return new SiteLoader(
+                config,
+                database,
+                Stream.concat(HealthRoutes.routes().stream(), new AuthRoutes(config, tokens).routes().stream())
+                        .toList());
     }
 }

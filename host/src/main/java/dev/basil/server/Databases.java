@@ -29,7 +29,8 @@ public final class Databases {
         Database database = sqliteFile(config)
                 .<Database>map(file -> new SqliteDatabase(file, settings))
                 .or(() -> PostgresUrl.parse(settings.url()).map(url -> new PostgresDatabase(url, settings)))
-                .orElseThrow(() -> ErrorCode.SITE.failure("database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
+                .orElseThrow(() -> ErrorCode.SITE.failure(
+                        "database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
         try (Session session = database.session()) {
             SystemTables.prepare(session);
             return database;
@@ -44,14 +45,16 @@ public final class Databases {
         if (!url.matches()) {
             return Optional.empty();
         }
-        return Optional.of(url.group(1).equals(":memory:") ? scratchFile() : config.home().resolve(url.group(1)));
+        return Optional.of(
+                url.group(1).equals(":memory:") ? scratchFile() : config.home().resolve(url.group(1)));
     }
 
     /** Connections cannot share a database in memory under WAL, so it is a file that goes when the process does. */
     private static Path scratchFile() {
         try {
             Path folder = Files.createTempDirectory("basil");
-            Stream.of("", "db", "db-wal", "db-shm").forEach(name -> folder.resolve(name).toFile().deleteOnExit());
+            Stream.of("", "db", "db-wal", "db-shm")
+                    .forEach(name -> folder.resolve(name).toFile().deleteOnExit());
             return folder.resolve("db");
         } catch (IOException e) {
             throw ErrorCode.UNAVAILABLE.failure("Cannot make a temporary database: " + e.getMessage());

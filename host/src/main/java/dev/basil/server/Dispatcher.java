@@ -46,7 +46,12 @@ final class Dispatcher implements Application {
         long start = System.nanoTime();
         Response response = guarded(request, () -> route(request));
         if (mode == Mode.DEV && !request.path().startsWith("/health/")) {
-            LOG.info("{} {} {} {} ms", request.method(), request.path(), response.status(), Duration.ofNanos(System.nanoTime() - start).toMillis());
+            LOG.info(
+                    "{} {} {} {} ms",
+                    request.method(),
+                    request.path(),
+                    response.status(),
+                    Duration.ofNanos(System.nanoTime() - start).toMillis());
         }
         return response;
     }
@@ -61,7 +66,9 @@ final class Dispatcher implements Application {
             return HealthRoutes.ok();
         }
         Site site = sites.get();
-        Router.Match match = site.router().find(request.path()).orElseThrow(() -> ErrorCode.NOT_FOUND.failure("Nothing is served at " + request.path()));
+        Router.Match match = site.router()
+                .find(request.path())
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("Nothing is served at " + request.path()));
         Caller caller;
         try {
             caller = authenticator.identify(request);
@@ -88,12 +95,17 @@ final class Dispatcher implements Application {
         if (request.method().equals("OPTIONS")) {
             return Response.empty(204).with("Allow", route.allowed());
         }
-        Route.Endpoint endpoint = route.endpoint(request.method()).orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED.failure(request.method() + " is not served at " + route.displayPath()).withHeader("Allow", route.allowed()));
+        Route.Endpoint endpoint = route.endpoint(request.method())
+                .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
+                        .failure(request.method() + " is not served at " + route.displayPath())
+                        .withHeader("Allow", route.allowed()));
         endpoint.gate().check(caller);
         try (Session session = database.session()) {
-            Response response = endpoint.handler().handle(new Call(request, match.params(), caller, site.model(), session));
+            Response response =
+                    endpoint.handler().handle(new Call(request, match.params(), caller, site.model(), session));
             if (session.inTransaction()) {
-                throw ErrorCode.SITE.failure("The handler ended inside a transaction, which was rolled back. Await db.transaction().");
+                throw ErrorCode.SITE.failure(
+                        "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
             }
             return response;
         }

@@ -27,10 +27,20 @@ final class ErrorResponses {
     }
 
     Response of(Request request, Throwable thrown) {
-        Failure failure = thrown instanceof Failure known ? known : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
+        Failure failure = thrown instanceof Failure known
+                ? known
+                : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
         if (failure.status() >= 500) {
-            Throwable detail = thrown instanceof Failure ? new Report(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at ")) : thrown;
-            LOG.error("{} {} failed (request {}): {}", request.method(), request.path(), request.id(), failure.message(), detail);
+            Throwable detail = thrown instanceof Failure
+                    ? new Report(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at "))
+                    : thrown;
+            LOG.error(
+                    "{} {} failed (request {}): {}",
+                    request.method(),
+                    request.path(),
+                    request.id(),
+                    failure.message(),
+                    detail);
         }
         Response response = envelope(request, failure);
         if (failure.status() == 401) {

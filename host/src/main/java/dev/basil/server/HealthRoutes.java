@@ -30,7 +30,8 @@ final class HealthRoutes {
             call.session().query(Sql.of("SELECT 1"), row -> {});
             return ok();
         } catch (Failure failure) {
-            throw ErrorCode.UNAVAILABLE.failure(failure.isInternal() ? "The database does not answer" : failure.message());
+            throw ErrorCode.UNAVAILABLE.failure(
+                    failure.isInternal() ? "The database does not answer" : failure.message());
         }
     }
 

@@ -44,7 +44,8 @@ public final class LiveSite implements AutoCloseable {
 
     /** @throws Failure 503 if no version has loaded yet */
     public Site get() {
-        return find().orElseThrow(() -> ErrorCode.UNAVAILABLE.failure("The site does not load: " + headline(requireNonNull(broken))));
+        return find().orElseThrow(() ->
+                ErrorCode.UNAVAILABLE.failure("The site does not load: " + headline(requireNonNull(broken))));
     }
 
     public Optional<Site> find() {
@@ -60,7 +61,11 @@ public final class LiveSite implements AutoCloseable {
             return true;
         } catch (Failure failure) {
             broken = failure;
-            LOG.error("{}{}", headline(failure), current == null ? "" : " (the last good site keeps serving)", new Report(excerpt(failure)));
+            LOG.error(
+                    "{}{}",
+                    headline(failure),
+                    current == null ? "" : " (the last good site keeps serving)",
+                    new Report(excerpt(failure)));
             return false;
         }
     }
@@ -90,7 +95,9 @@ public final class LiveSite implements AutoCloseable {
         LockSupport.parkNanos(POLL.toNanos() / 2);
         long start = System.nanoTime();
         if (reload()) {
-            LOG.info("Reloaded in {} ms", Duration.ofNanos(System.nanoTime() - start).toMillis());
+            LOG.info(
+                    "Reloaded in {} ms",
+                    Duration.ofNanos(System.nanoTime() - start).toMillis());
         }
     }
 
@@ -101,7 +108,9 @@ public final class LiveSite implements AutoCloseable {
 
     private void swap(Site loaded) {
         Optional<Site> old = find();
-        loaded.warnings().stream().filter(warning -> old.isEmpty() || !old.get().warnings().contains(warning)).forEach(warning -> LOG.warn("{}", warning));
+        loaded.warnings().stream()
+                .filter(warning -> old.isEmpty() || !old.get().warnings().contains(warning))
+                .forEach(warning -> LOG.warn("{}", warning));
         current = loaded;
         broken = null;
         old.ifPresent(Site::close);

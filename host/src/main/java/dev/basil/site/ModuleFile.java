@@ -30,7 +30,9 @@ record ModuleFile(Path file, String path) {
         for (ModuleFile module : modules) {
             ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
             if (twin != null) {
-                throw ErrorCode.SITE.failure(module.path() + " has two files: " + config.home().relativize(twin.file()) + " and " + config.home().relativize(module.file()));
+                throw ErrorCode.SITE.failure(
+                        module.path() + " has two files: " + config.home().relativize(twin.file()) + " and "
+                                + config.home().relativize(module.file()));
             }
         }
         config.mounts().forEach(mount -> modules.add(new ModuleFile(mount.module(), mount.path())));

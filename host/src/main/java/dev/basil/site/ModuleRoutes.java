@@ -16,8 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes routes of what modules export, as {@code exports.js} describes it. */
 final class ModuleRoutes {
-    private static final Map<String, String> ON_COLLECTION = Map.of("get", "GET", "post", "POST", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
-    private static final Map<String, String> ON_ITEM = Map.of("getById", "GET", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
+    private static final Map<String, String> ON_COLLECTION =
+            Map.of("get", "GET", "post", "POST", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
+    private static final Map<String, String> ON_ITEM =
+            Map.of("getById", "GET", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
 
     private final Scripts scripts;
     private final List<Route> routes = new ArrayList<>();
@@ -48,7 +50,8 @@ final class ModuleRoutes {
         }
         if (collection.isEmpty() && item.isEmpty()) {
             if (module.path("routes").isEmpty()) {
-                warnings.add(source + " exports no handler, so it serves nothing. Start its name with _ if it is shared code.");
+                warnings.add(source
+                        + " exports no handler, so it serves nothing. Start its name with _ if it is shared code.");
             }
         } else {
             routes.add(new Route(base.isEmpty() ? "/" : base, source, limit, collection));
@@ -56,7 +59,9 @@ final class ModuleRoutes {
         if (!item.isEmpty() && !hasId) {
             routes.add(new Route(base + "/:id", source, limit, item));
         }
-        module.path("routes").forEachEntry((nested, child) -> add(base + (nested.startsWith("/") ? "" : "/") + nested, child, limit));
+        module.path("routes")
+                .forEachEntry(
+                        (nested, child) -> add(base + (nested.startsWith("/") ? "" : "/") + nested, child, limit));
     }
 
     private Map<String, Route.Endpoint> endpoints(JsonNode module, Map<String, String> methods) {
@@ -65,7 +70,10 @@ final class ModuleRoutes {
             String method = methods.get(export);
             if (method != null) {
                 Gate gate = Gate.read(handler.path("gate"), module.path("name").asText() + ", " + export);
-                endpoints.put(method, new Route.Endpoint(gate, scripts.handler(handler.path("key").asText())));
+                endpoints.put(
+                        method,
+                        new Route.Endpoint(
+                                gate, scripts.handler(handler.path("key").asText())));
             }
         });
         return endpoints;
@@ -76,6 +84,8 @@ final class ModuleRoutes {
             return null;
         }
         Options options = Options.of(json, source + ", rateLimit", "requests", "window");
-        return new Quota(options.count("requests", 1).orElseThrow(() -> options.mistake("requests is missing")), options.duration("window").orElse(Quota.DEFAULT.window()));
+        return new Quota(
+                options.count("requests", 1).orElseThrow(() -> options.mistake("requests is missing")),
+                options.duration("window").orElse(Quota.DEFAULT.window()));
     }
 }

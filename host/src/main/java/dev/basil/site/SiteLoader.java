@@ -59,16 +59,26 @@ public final class SiteLoader {
         sources = newSources();
         modules = List.of();
         modules = ModuleFile.of(config);
-        Scripts scripts = new Scripts(config, sources, modules.stream().map(ModuleFile::file).distinct().toList());
+        Scripts scripts = new Scripts(
+                config,
+                sources,
+                modules.stream().map(ModuleFile::file).distinct().toList());
         try (Session session = database.session()) {
             Declarations declarations = new Declarations(session);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             Model model = declarations.complete();
             ModuleRoutes routes = new ModuleRoutes(scripts);
-            modules.forEach(module -> routes.add(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()));
-            Router router = new Router(Stream.concat(builtIn.stream(), routes.routes().stream()).toList());
+            modules.forEach(module ->
+                    routes.add(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()));
+            Router router = new Router(
+                    Stream.concat(builtIn.stream(), routes.routes().stream()).toList());
             ending.accept(declarations);
-            return new Site(router, model, scripts, Stream.concat(routes.warnings().stream(), declarations.warnings().stream()).toList());
+            return new Site(
+                    router,
+                    model,
+                    scripts,
+                    Stream.concat(routes.warnings().stream(), declarations.warnings().stream())
+                            .toList());
         } catch (RuntimeException e) {
             scripts.close();
             throw e;
@@ -84,7 +94,9 @@ public final class SiteLoader {
     }
 
     private Sources newSources() {
-        Stream<Path> mounted = config.mounts().stream().map(mount -> requireNonNull(mount.module().getParent()));
-        return new Sources(config.home(), Stream.concat(Stream.of(config.site()), mounted).toList());
+        Stream<Path> mounted = config.mounts().stream()
+                .map(mount -> requireNonNull(mount.module().getParent()));
+        return new Sources(
+                config.home(), Stream.concat(Stream.of(config.site()), mounted).toList());
     }
 }

@@ -6,7 +6,10 @@ import java.util.stream.Stream;
 
 /** What a caller can do to rows. */
 public enum Action {
-    READ, CREATE, UPDATE, DELETE;
+    READ,
+    CREATE,
+    UPDATE,
+    DELETE;
 
     public static List<String> words() {
         return Stream.of(values()).map(Action::word).toList();

@@ -13,7 +13,10 @@ public record Gate(boolean open, List<String> roles) {
     /** Reads {@code "public"}, {@code "auth"}, {@code "admin"} or a list of roles. */
     public static Gate read(JsonNode json, String owner) {
         if (json.isArray()) {
-            if (json.isEmpty() || !json.valueStream().allMatch(role -> role.isTextual() && !role.textValue().isBlank())) {
+            if (json.isEmpty()
+                    || !json.valueStream()
+                            .allMatch(role ->
+                                    role.isTextual() && !role.textValue().isBlank())) {
                 throw ErrorCode.SITE.failure(owner + ": a list of roles needs at least one role, each a string");
             }
             return new Gate(false, json.valueStream().map(JsonNode::textValue).toList());
@@ -22,7 +25,9 @@ public record Gate(boolean open, List<String> roles) {
             case "public" -> PUBLIC;
             case "auth" -> SIGNED_IN;
             case "admin" -> ADMIN;
-            default -> throw ErrorCode.SITE.failure(owner + ": expected \"public\", \"auth\", \"admin\" or a list of roles, not " + json);
+            default ->
+                throw ErrorCode.SITE.failure(
+                        owner + ": expected \"public\", \"auth\", \"admin\" or a list of roles, not " + json);
         };
     }
 
@@ -36,7 +41,9 @@ public record Gate(boolean open, List<String> roles) {
             return;
         }
         throw caller.isAnonymous()
-                ? ErrorCode.UNAUTHORIZED.failure("Sign in first").withHint("Send the header Authorization: Bearer <access token>")
+                ? ErrorCode.UNAUTHORIZED
+                        .failure("Sign in first")
+                        .withHint("Send the header Authorization: Bearer <access token>")
                 : ErrorCode.FORBIDDEN.failure("The role \"" + caller.role() + "\" may not do this");
     }
 

@@ -20,7 +20,8 @@ public final class Accounts {
     private static final int SHORTEST_PASSWORD = 8;
     private static final int LONGEST_PASSWORD = 1024;
     private static final Pattern ROLE = Pattern.compile("[\\p{L}\\p{N}_.:-]{1,63}");
-    private static final RowMapper<Account> ACCOUNT = (row, context) -> new Account(row.getString("id"), row.getString("email"), row.getString("role"), row.getString("created_at"));
+    private static final RowMapper<Account> ACCOUNT = (row, context) -> new Account(
+            row.getString("id"), row.getString("email"), row.getString("role"), row.getString("created_at"));
 
     private final Session session;
 
@@ -39,10 +40,17 @@ public final class Accounts {
         validation.finish();
         Account account = new Account(IdFormat.UUIDV7.next(), normalise(email), role, Timestamps.now());
         String hash = Passwords.hash(password);
-        int added = update("INSERT INTO _basil_users (id, email, password_hash, role, created_at) VALUES (?, ?, ?, ?, ?) ON CONFLICT (email) DO NOTHING",
-                account.id(), account.email(), hash, role, account.createdAt());
+        int added = update(
+                "INSERT INTO _basil_users (id, email, password_hash, role, created_at) VALUES (?, ?, ?, ?, ?) ON CONFLICT (email) DO NOTHING",
+                account.id(),
+                account.email(),
+                hash,
+                role,
+                account.createdAt());
         if (added == 0) {
-            throw ErrorCode.UNIQUE_VIOLATION.failure("An account with this email address exists").withErrors(List.of(FieldError.of("email", FieldError.Code.UNIQUE, "is already taken")));
+            throw ErrorCode.UNIQUE_VIOLATION
+                    .failure("An account with this email address exists")
+                    .withErrors(List.of(FieldError.of("email", FieldError.Code.UNIQUE, "is already taken")));
         }
         return account;
     }
@@ -50,13 +58,19 @@ public final class Accounts {
     /** Empty for a wrong password and for an unknown address alike, after the same work. */
     public Optional<Account> authenticate(String email, String password) {
         Optional<Account> account = findByEmail(email);
-        String hash = account.flatMap(found -> session.withHandle(false, handle -> handle.select("SELECT password_hash FROM _basil_users WHERE id = ?", found.id()).mapTo(String.class).findOne()))
+        String hash = account.flatMap(found -> session.withHandle(
+                        false,
+                        handle -> handle.select("SELECT password_hash FROM _basil_users WHERE id = ?", found.id())
+                                .mapTo(String.class)
+                                .findOne()))
                 .orElse(Passwords.NOBODYS);
         return password.length() <= LONGEST_PASSWORD && Passwords.matches(password, hash) ? account : Optional.empty();
     }
 
     public Optional<Account> findByEmail(String email) {
-        return Formats.isStorable(email) ? select("WHERE email = ?", normalise(email)).stream().findFirst() : Optional.empty();
+        return Formats.isStorable(email)
+                ? select("WHERE email = ?", normalise(email)).stream().findFirst()
+                : Optional.empty();
     }
 
     public Optional<Account> findById(String id) {
@@ -65,7 +79,9 @@ public final class Accounts {
 
     /** The account with this address or id. */
     public Account get(String emailOrId) {
-        return findByEmail(emailOrId).or(() -> findById(emailOrId)).orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no account \"" + emailOrId + "\""));
+        return findByEmail(emailOrId)
+                .or(() -> findById(emailOrId))
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no account \"" + emailOrId + "\""));
     }
 
     public List<Account> list(Window window) {
@@ -85,15 +101,20 @@ public final class Accounts {
 
     private static void checkPassword(String password, Validation validation) {
         if (password.codePointCount(0, password.length()) < SHORTEST_PASSWORD) {
-            validation.reject("password", FieldError.Code.MIN_LENGTH, "must have at least " + SHORTEST_PASSWORD + " characters");
+            validation.reject(
+                    "password", FieldError.Code.MIN_LENGTH, "must have at least " + SHORTEST_PASSWORD + " characters");
         } else if (password.length() > LONGEST_PASSWORD) {
-            validation.reject("password", FieldError.Code.MAX_LENGTH, "must have at most " + LONGEST_PASSWORD + " characters");
+            validation.reject(
+                    "password", FieldError.Code.MAX_LENGTH, "must have at most " + LONGEST_PASSWORD + " characters");
         }
     }
 
     private static void checkRole(String role, Validation validation) {
         if (!ROLE.matcher(role).matches() || role.equals(Caller.SERVICE) || role.equals(Caller.ANON)) {
-            validation.reject("role", FieldError.Code.FORMAT, "must be one word, other than " + Caller.ANON + " and " + Caller.SERVICE);
+            validation.reject(
+                    "role",
+                    FieldError.Code.FORMAT,
+                    "must be one word, other than " + Caller.ANON + " and " + Caller.SERVICE);
         }
     }
 
@@ -102,7 +123,11 @@ public final class Accounts {
     }
 
     private List<Account> select(String rest, Object... values) {
-        return session.withHandle(false, handle -> handle.select("SELECT * FROM _basil_users " + rest, values).map(ACCOUNT).list());
+        return session.withHandle(
+                false,
+                handle -> handle.select("SELECT * FROM _basil_users " + rest, values)
+                        .map(ACCOUNT)
+                        .list());
     }
 
     private int update(String sql, Object... values) {

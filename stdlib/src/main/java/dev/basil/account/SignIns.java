@@ -29,8 +29,17 @@ public final class SignIns {
         SignIn signIn = next(IdFormat.ULID.next(), account);
         return session.atomically(() -> {
             update("DELETE FROM _basil_sessions WHERE expires_at < ?", Timestamps.now());
-            update("INSERT INTO _basil_sessions (id, user_id, token_digest, expires_at) VALUES (?, ?, ?, ?)", signIn.id(), account.id(), Secrets.digest(signIn.refreshToken()), expiry());
-            update("DELETE FROM _basil_sessions WHERE user_id = ? AND id NOT IN (SELECT id FROM _basil_sessions WHERE user_id = ? ORDER BY expires_at DESC LIMIT ?)", account.id(), account.id(), MOST_PER_ACCOUNT);
+            update(
+                    "INSERT INTO _basil_sessions (id, user_id, token_digest, expires_at) VALUES (?, ?, ?, ?)",
+                    signIn.id(),
+                    account.id(),
+                    Secrets.digest(signIn.refreshToken()),
+                    expiry());
+            update(
+                    "DELETE FROM _basil_sessions WHERE user_id = ? AND id NOT IN (SELECT id FROM _basil_sessions WHERE user_id = ? ORDER BY expires_at DESC LIMIT ?)",
+                    account.id(),
+                    account.id(),
+                    MOST_PER_ACCOUNT);
             return signIn;
         });
     }
@@ -38,11 +47,21 @@ public final class SignIns {
     /** Trades a refresh token for the next one; empty if it is unknown, expired or already used. */
     public Optional<SignIn> refresh(String token) {
         String digest = Secrets.digest(token);
-        Optional<SignIn> renewed = session.withHandle(false, handle -> handle.select("SELECT user_id FROM _basil_sessions WHERE id = ?", idOf(token)).mapTo(String.class).findOne())
+        Optional<SignIn> renewed = session.withHandle(
+                        false,
+                        handle -> handle.select("SELECT user_id FROM _basil_sessions WHERE id = ?", idOf(token))
+                                .mapTo(String.class)
+                                .findOne())
                 .flatMap(new Accounts(session)::findById)
                 .map(account -> next(idOf(token), account))
-                .filter(signIn -> update("UPDATE _basil_sessions SET previous_digest = token_digest, token_digest = ?, expires_at = ? WHERE id = ? AND token_digest = ? AND expires_at > ?",
-                        Secrets.digest(signIn.refreshToken()), expiry(), signIn.id(), digest, Timestamps.now()) == 1);
+                .filter(signIn -> update(
+                                "UPDATE _basil_sessions SET previous_digest = token_digest, token_digest = ?, expires_at = ? WHERE id = ? AND token_digest = ? AND expires_at > ?",
+                                Secrets.digest(signIn.refreshToken()),
+                                expiry(),
+                                signIn.id(),
+                                digest,
+                                Timestamps.now())
+                        == 1);
         if (renewed.isEmpty()) {
             endByToken(token);
         }
@@ -52,7 +71,12 @@ public final class SignIns {
     /** Gives whether the token belonged to a sign-in. */
     public boolean endByToken(String token) {
         String digest = Secrets.digest(token);
-        return update("DELETE FROM _basil_sessions WHERE id = ? AND (token_digest = ? OR previous_digest = ?)", idOf(token), digest, digest) > 0;
+        return update(
+                        "DELETE FROM _basil_sessions WHERE id = ? AND (token_digest = ? OR previous_digest = ?)",
+                        idOf(token),
+                        digest,
+                        digest)
+                > 0;
     }
 
     public void end(String id) {

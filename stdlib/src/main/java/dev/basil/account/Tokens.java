@@ -42,7 +42,10 @@ public final class Tokens {
     private final JwtParser parser;
 
     /** Verifying costs more than most requests do, and a client sends the same token many times. */
-    private final Cache<String, Verified> verified = Caffeine.newBuilder().maximumWeight(CACHED_CHARACTERS).weigher((String token, Verified value) -> token.length()).build();
+    private final Cache<String, Verified> verified = Caffeine.newBuilder()
+            .maximumWeight(CACHED_CHARACTERS)
+            .weigher((String token, Verified value) -> token.length())
+            .build();
 
     public Tokens(Settings settings) {
         this.settings = settings;
@@ -56,13 +59,27 @@ public final class Tokens {
 
     public String accessToken(SignIns.SignIn signIn) {
         Account account = signIn.account();
-        return sign(Json.object().put("sub", account.id()).put("email", account.email()).put("role", account.role()).put(SIGN_IN_CLAIM, signIn.id()), settings.accessTime());
+        return sign(
+                Json.object()
+                        .put("sub", account.id())
+                        .put("email", account.email())
+                        .put("role", account.role())
+                        .put(SIGN_IN_CLAIM, signIn.id()),
+                settings.accessTime());
     }
 
     public String sign(ObjectNode claims, Duration lifetime) {
         Instant now = Instant.now();
-        ObjectNode payload = claims.deepCopy().put("iat", now.getEpochSecond()).put("exp", now.plus(lifetime).getEpochSecond());
-        return Jwts.builder().header().type("JWT").and().content(Json.bytes(payload)).signWith(key, Jwts.SIG.HS256).compact();
+        ObjectNode payload = claims.deepCopy()
+                .put("iat", now.getEpochSecond())
+                .put("exp", now.plus(lifetime).getEpochSecond());
+        return Jwts.builder()
+                .header()
+                .type("JWT")
+                .and()
+                .content(Json.bytes(payload))
+                .signWith(key, Jwts.SIG.HS256)
+                .compact();
     }
 
     /** @throws Failure 401 if the token is malformed, forged or out of date */
@@ -78,8 +95,11 @@ public final class Tokens {
     private Verified parse(String token) {
         try {
             Date expiry = parser.parseSignedClaims(token).getPayload().getExpiration();
-            JsonNode claims = Json.parse(Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
-            return new Verified(Caller.of(claims), expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli());
+            JsonNode claims = Json.parse(
+                    Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
+            return new Verified(
+                    Caller.of(claims),
+                    expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli());
         } catch (ExpiredJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
         } catch (PrematureJwtException e) {

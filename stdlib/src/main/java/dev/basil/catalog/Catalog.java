@@ -23,7 +23,12 @@ public final class Catalog {
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
     /** {@code searchPath} lists the schemas in which an unqualified name is looked up; new tables go in the first. */
-    public Catalog(List<String> searchPath, List<Relation> relations, List<ForeignKey> keys, List<ViewColumn> viewColumns, List<Routine> routines) {
+    public Catalog(
+            List<String> searchPath,
+            List<Relation> relations,
+            List<ForeignKey> keys,
+            List<ViewColumn> viewColumns,
+            List<Routine> routines) {
         Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
         relations.forEach(relation -> byName.put(relation.name(), relation));
         ViewKeys views = new ViewKeys(byName, viewColumns);
@@ -61,7 +66,9 @@ public final class Catalog {
         return searchPath.stream()
                 .flatMap(schema -> find(new QualifiedName(schema, name)).stream())
                 .findFirst()
-                .or(() -> dot < 0 ? Optional.empty() : find(new QualifiedName(name.substring(0, dot), name.substring(dot + 1))));
+                .or(() -> dot < 0
+                        ? Optional.empty()
+                        : find(new QualifiedName(name.substring(0, dot), name.substring(dot + 1))));
     }
 
     public List<Relationship> relationshipsOf(QualifiedName origin) {

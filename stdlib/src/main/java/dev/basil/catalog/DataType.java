@@ -10,7 +10,13 @@ import org.jspecify.annotations.Nullable;
  * @param scale the decimal places of a decimal, or -1 when unbounded
  * @param element what an array holds
  */
-public record DataType(Kind kind, String sql, int precision, int scale, @Nullable DataType element, Conversions conversions) {
+public record DataType(
+        Kind kind,
+        String sql,
+        int precision,
+        int scale,
+        @Nullable DataType element,
+        Conversions conversions) {
     public static final DataType TEXT = of(Kind.TEXT, "text");
     public static final DataType BIGINT = of(Kind.INTEGER, "bigint");
     public static final DataType DOUBLE = of(Kind.FLOAT, "double precision");
@@ -24,7 +30,23 @@ public record DataType(Kind kind, String sql, int precision, int scale, @Nullabl
 
     /** The families of types that behave alike. {@code ANY} is a SQLite column without a type. */
     public enum Kind {
-        TEXT, INTEGER, FLOAT, DECIMAL, BOOLEAN, DATE, TIME, TIMESTAMP, TIMESTAMPTZ, UUID, JSON, ARRAY, BYTES, TSVECTOR, COMPOSITE, ANY, OTHER;
+        TEXT,
+        INTEGER,
+        FLOAT,
+        DECIMAL,
+        BOOLEAN,
+        DATE,
+        TIME,
+        TIMESTAMP,
+        TIMESTAMPTZ,
+        UUID,
+        JSON,
+        ARRAY,
+        BYTES,
+        TSVECTOR,
+        COMPOSITE,
+        ANY,
+        OTHER;
 
         public boolean isNumber() {
             return this == INTEGER || this == FLOAT || this == DECIMAL;
@@ -32,7 +54,10 @@ public record DataType(Kind kind, String sql, int precision, int scale, @Nullabl
     }
 
     /** The cast functions by which a PostgreSQL domain chooses its own form in JSON and in URLs. */
-    public record Conversions(@Nullable QualifiedName toJson, @Nullable QualifiedName fromJson, @Nullable QualifiedName fromText) {
+    public record Conversions(
+            @Nullable QualifiedName toJson,
+            @Nullable QualifiedName fromJson,
+            @Nullable QualifiedName fromText) {
         public static final Conversions NONE = new Conversions(null, null, null);
     }
 
@@ -41,7 +66,8 @@ public record DataType(Kind kind, String sql, int precision, int scale, @Nullabl
     }
 
     public static DataType decimal(int precision, int scale) {
-        return new DataType(Kind.DECIMAL, "numeric(" + precision + "," + scale + ")", precision, scale, null, Conversions.NONE);
+        return new DataType(
+                Kind.DECIMAL, "numeric(" + precision + "," + scale + ")", precision, scale, null, Conversions.NONE);
     }
 
     public DataType array() {

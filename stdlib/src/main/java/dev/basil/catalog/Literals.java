@@ -27,7 +27,8 @@ public final class Literals {
     private static final int MOST_DIGITS = 1000;
     private static final Pattern INTEGER = Pattern.compile("[+-]?[0-9]+");
     private static final Pattern DECIMAL = Pattern.compile("[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([eE][+-]?[0-9]{1,4})?");
-    private static final Pattern UUID_DIGITS = Pattern.compile("(\\p{XDigit}{8})-?(\\p{XDigit}{4})-?(\\p{XDigit}{4})-?(\\p{XDigit}{4})-?(\\p{XDigit}{12})");
+    private static final Pattern UUID_DIGITS = Pattern.compile(
+            "(\\p{XDigit}{8})-?(\\p{XDigit}{4})-?(\\p{XDigit}{4})-?(\\p{XDigit}{4})-?(\\p{XDigit}{12})");
     private static final Set<String> TRUE = Set.of("t", "tr", "tru", "true", "y", "ye", "yes", "on", "1");
     private static final Set<String> FALSE = Set.of("f", "fa", "fal", "fals", "false", "n", "no", "of", "off", "0");
 
@@ -126,6 +127,7 @@ public final class Literals {
     }
 
     private static Failure invalid(String text, DataType type) {
-        return ErrorCode.INVALID_VALUE.failure("invalid input syntax for type " + type.sql().toLowerCase(Locale.ROOT) + ": \"" + text + "\"");
+        return ErrorCode.INVALID_VALUE.failure(
+                "invalid input syntax for type " + type.sql().toLowerCase(Locale.ROOT) + ": \"" + text + "\"");
     }
 }

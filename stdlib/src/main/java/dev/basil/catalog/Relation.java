@@ -12,7 +12,14 @@ import java.util.Set;
  * @param triggers whether a trigger may fill in or change what is written
  * @param writable which of {@code INSERT}, {@code UPDATE} and {@code DELETE} it takes
  */
-public record Relation(QualifiedName name, boolean view, List<Column> columns, List<String> primaryKey, List<Index> indexes, boolean triggers, Set<String> writable) {
+public record Relation(
+        QualifiedName name,
+        boolean view,
+        List<Column> columns,
+        List<String> primaryKey,
+        List<Index> indexes,
+        boolean triggers,
+        Set<String> writable) {
     public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
 
     public record Index(String name, List<String> columns, boolean unique) {}
@@ -33,7 +40,8 @@ public record Relation(QualifiedName name, boolean view, List<Column> columns, L
     /** Whether no two rows can share these columns' values. */
     public boolean isUnique(Collection<String> names) {
         Set<String> wanted = Set.copyOf(names);
-        return wanted.equals(Set.copyOf(primaryKey)) || indexes.stream().anyMatch(index -> index.unique() && wanted.equals(Set.copyOf(index.columns())));
+        return wanted.equals(Set.copyOf(primaryKey))
+                || indexes.stream().anyMatch(index -> index.unique() && wanted.equals(Set.copyOf(index.columns())));
     }
 
     public Relation withColumns(List<Column> shown) {

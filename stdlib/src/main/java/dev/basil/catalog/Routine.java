@@ -14,15 +14,25 @@ import org.jspecify.annotations.Nullable;
  * @param atMostOne whether it returns no set, or one declared {@code ROWS 1}
  * @param settings its {@code SET} clauses
  */
-public record Routine(QualifiedName name, List<Parameter> parameters, DataType returns, @Nullable QualifiedName returnsRelation,
-        List<Column> resultColumns, boolean many, boolean atMostOne, boolean isVolatile, Map<String, String> settings) {
+public record Routine(
+        QualifiedName name,
+        List<Parameter> parameters,
+        DataType returns,
+        @Nullable QualifiedName returnsRelation,
+        List<Column> resultColumns,
+        boolean many,
+        boolean atMostOne,
+        boolean isVolatile,
+        Map<String, String> settings) {
 
     /** An input. The name is empty when it has none; {@code rowOf} is the relation whose row type it takes, if any. */
-    public record Parameter(String name, DataType type, @Nullable QualifiedName rowOf, boolean required, boolean variadic) {}
+    public record Parameter(
+            String name, DataType type, @Nullable QualifiedName rowOf, boolean required, boolean variadic) {}
 
     /** The relation to which this function adds a computed column or relationship, if any. */
     public Optional<QualifiedName> extendedRelation() {
-        boolean takesOneRow = !parameters.isEmpty() && parameters.stream().skip(1).noneMatch(Parameter::required);
+        boolean takesOneRow =
+                !parameters.isEmpty() && parameters.stream().skip(1).noneMatch(Parameter::required);
         return takesOneRow ? Optional.ofNullable(parameters.get(0).rowOf()) : Optional.empty();
     }
 }

@@ -21,12 +21,13 @@ import java.util.regex.Pattern;
 
 /** Reads ISO 8601 dates and times, and writes them as PostgreSQL's JSON does. That form sorts as text. */
 public final class Timestamps {
-    private static final String CLOCK = "(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?";
+    private static final String CLOCK =
+            "(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?";
     private static final Pattern TIME = Pattern.compile(CLOCK);
 
     /** A space stands for the offset's plus sign, which is what an unescaped one becomes in a URL. */
-    private static final Pattern TIMESTAMP = Pattern.compile("(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)(?:[Tt ]" + CLOCK
-            + "(?: ?(?:[Zz]|UTC)| ?(?<sign>[-+ ])(?<offset>\\d\\d(?::?\\d\\d)?))?)?");
+    private static final Pattern TIMESTAMP = Pattern.compile("(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)(?:[Tt ]"
+            + CLOCK + "(?: ?(?:[Zz]|UTC)| ?(?<sign>[-+ ])(?<offset>\\d\\d(?::?\\d\\d)?))?)?");
 
     private static final DateTimeFormatter SECONDS = new DateTimeFormatterBuilder()
             .appendPattern("HH:mm:ss")
@@ -54,7 +55,9 @@ public final class Timestamps {
             }
             LocalDate date = LocalDate.of(number(parts, "year"), number(parts, "month"), number(parts, "day"));
             String offset = parts.group("offset");
-            ZoneOffset zone = offset == null ? ZoneOffset.UTC : ZoneOffset.of(parts.group("sign").replace(' ', '+') + offset);
+            ZoneOffset zone = offset == null
+                    ? ZoneOffset.UTC
+                    : ZoneOffset.of(parts.group("sign").replace(' ', '+') + offset);
             return Optional.of(OffsetDateTime.of(date, clock(parts), zone)).filter(time -> time.getYear() > 0);
         } catch (DateTimeException e) {
             return Optional.empty();
@@ -68,12 +71,15 @@ public final class Timestamps {
             case TIMESTAMP -> parse(text).map(time -> format(time.toLocalDateTime()));
             default -> parse(text).map(time -> format(time.toInstant()));
         };
-        return canonical.orElseThrow(() -> ErrorCode.INVALID_DATETIME.failure("invalid input syntax for type " + type.kind().name().toLowerCase(Locale.ROOT) + ": \"" + text + "\""));
+        return canonical.orElseThrow(() -> ErrorCode.INVALID_DATETIME.failure(
+                "invalid input syntax for type " + type.kind().name().toLowerCase(Locale.ROOT) + ": \"" + text + "\""));
     }
 
     private static Optional<String> time(String text) {
         try {
-            return Optional.of(TIME.matcher(text.strip())).filter(Matcher::matches).map(parts -> SECONDS.format(clock(parts)));
+            return Optional.of(TIME.matcher(text.strip()))
+                    .filter(Matcher::matches)
+                    .map(parts -> SECONDS.format(clock(parts)));
         } catch (DateTimeException e) {
             return Optional.empty();
         }
@@ -85,7 +91,8 @@ public final class Timestamps {
 
     private static LocalTime clock(Matcher parts) {
         String nanos = (requireNonNullElse(parts.group("fraction"), "") + "000000000").substring(0, 9);
-        return LocalTime.of(number(parts, "hour"), number(parts, "minute"), number(parts, "second"), Integer.parseInt(nanos));
+        return LocalTime.of(
+                number(parts, "hour"), number(parts, "minute"), number(parts, "second"), Integer.parseInt(nanos));
     }
 
     private static int number(Matcher parts, String group) {

@@ -15,7 +15,8 @@ final class ViewKeys {
     private final Map<QualifiedName, Relation> relations;
 
     /** For each base table, the views over it, and for each of those what they call its columns. */
-    private final Map<QualifiedName, Map<QualifiedName, Map<String, List<String>>>> viewsByTable = new LinkedHashMap<>();
+    private final Map<QualifiedName, Map<QualifiedName, Map<String, List<String>>>> viewsByTable =
+            new LinkedHashMap<>();
 
     private record Shown(QualifiedName relation, List<String> columns) {}
 
@@ -33,7 +34,8 @@ final class ViewKeys {
                 }
                 base = deeper;
             }
-            viewsByTable.computeIfAbsent(base.source(), table -> new LinkedHashMap<>())
+            viewsByTable
+                    .computeIfAbsent(base.source(), table -> new LinkedHashMap<>())
                     .computeIfAbsent(column.view(), view -> new HashMap<>())
                     .computeIfAbsent(base.sourceColumn(), name -> new ArrayList<>())
                     .add(column.column());
@@ -44,7 +46,10 @@ final class ViewKeys {
     Map<QualifiedName, Relation> keyedRelations() {
         Map<QualifiedName, Relation> keyed = new LinkedHashMap<>(relations);
         for (Relation table : relations.values()) {
-            viewsByTable.getOrDefault(table.name(), Map.of()).forEach((view, names) -> keyed.computeIfPresent(view, (name, relation) -> inherit(relation, table, names)));
+            viewsByTable
+                    .getOrDefault(table.name(), Map.of())
+                    .forEach((view, names) ->
+                            keyed.computeIfPresent(view, (name, relation) -> inherit(relation, table, names)));
         }
         return keyed;
     }
@@ -53,7 +58,9 @@ final class ViewKeys {
     Stream<ForeignKey> throughViews(ForeignKey key) {
         List<Shown> targets = showing(key.target(), key.targetColumns());
         return showing(key.table(), key.columns()).stream()
-                .flatMap(from -> targets.stream().map(to -> new ForeignKey(key.name(), from.relation(), from.columns(), to.relation(), to.columns())));
+                .flatMap(from -> targets.stream()
+                        .map(to -> new ForeignKey(
+                                key.name(), from.relation(), from.columns(), to.relation(), to.columns())));
     }
 
     private static Relation inherit(Relation view, Relation table, Map<String, List<String>> names) {
@@ -65,14 +72,18 @@ final class ViewKeys {
             keys.forEach(columns -> indexes.add(new Relation.Index("", columns, true)));
         }
         for (Relation.Index index : table.indexes()) {
-            spellings(index.columns(), names).forEach(columns -> indexes.add(new Relation.Index(index.name(), columns, index.unique())));
+            spellings(index.columns(), names)
+                    .forEach(columns -> indexes.add(new Relation.Index(index.name(), columns, index.unique())));
         }
         return view.withKeys(List.copyOf(key), List.copyOf(indexes));
     }
 
     private List<Shown> showing(QualifiedName table, List<String> columns) {
         List<Shown> shown = new ArrayList<>(List.of(new Shown(table, columns)));
-        viewsByTable.getOrDefault(table, Map.of()).forEach((view, names) -> spellings(columns, names).forEach(spelling -> shown.add(new Shown(view, spelling))));
+        viewsByTable
+                .getOrDefault(table, Map.of())
+                .forEach((view, names) ->
+                        spellings(columns, names).forEach(spelling -> shown.add(new Shown(view, spelling))));
         return shown;
     }
 
@@ -80,7 +91,9 @@ final class ViewKeys {
         List<List<String>> spellings = List.of(List.of());
         for (String column : columns) {
             spellings = spellings.stream()
-                    .flatMap(start -> names.getOrDefault(column, List.of()).stream().map(name -> Stream.concat(start.stream(), Stream.of(name)).toList()))
+                    .flatMap(start -> names.getOrDefault(column, List.of()).stream()
+                            .map(name -> Stream.concat(start.stream(), Stream.of(name))
+                                    .toList()))
                     .limit(MOST_SPELLINGS)
                     .toList();
         }

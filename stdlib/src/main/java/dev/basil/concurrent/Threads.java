@@ -38,13 +38,17 @@ public final class Threads {
     /** Runs the work again and again, with a pause before each run. */
     public static Running every(Duration pause, String name, Runnable work) {
         ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(daemons(name));
-        Future<?> runs = thread.scheduleWithFixedDelay(() -> {
-            try {
-                work.run();
-            } catch (RuntimeException | OutOfMemoryError e) {
-                LOG.error("{} failed", name, e);
-            }
-        }, pause.toMillis(), pause.toMillis(), TimeUnit.MILLISECONDS);
+        Future<?> runs = thread.scheduleWithFixedDelay(
+                () -> {
+                    try {
+                        work.run();
+                    } catch (RuntimeException | OutOfMemoryError e) {
+                        LOG.error("{} failed", name, e);
+                    }
+                },
+                pause.toMillis(),
+                pause.toMillis(),
+                TimeUnit.MILLISECONDS);
         return () -> {
             runs.cancel(false);
             drain(thread, Duration.ofSeconds(30));

@@ -31,9 +31,12 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code db.query} and {@code db.execute}: SQL that a site wrote, which goes round the plan and its rules on purpose. */
 public final class RawSql {
-    private static final Pattern QUOTED_OR_COMMENT = Pattern.compile("'[^']*+'|\"[^\"]*+\"|--[^\\n]*+|/\\*.*?\\*/", Pattern.DOTALL);
-    private static final Pattern TRANSACTION_CONTROL = Pattern.compile("(?is)(begin|start|commit|end|rollback|abort|savepoint|release)\\b.*");
-    private static final Pattern ONLY_READS = Pattern.compile("(?is)(select|values|with(?!.*\\b(insert|update|delete|replace\\s+into)\\b))\\b.*");
+    private static final Pattern QUOTED_OR_COMMENT =
+            Pattern.compile("'[^']*+'|\"[^\"]*+\"|--[^\\n]*+|/\\*.*?\\*/", Pattern.DOTALL);
+    private static final Pattern TRANSACTION_CONTROL =
+            Pattern.compile("(?is)(begin|start|commit|end|rollback|abort|savepoint|release)\\b.*");
+    private static final Pattern ONLY_READS =
+            Pattern.compile("(?is)(select|values|with(?!.*\\b(insert|update|delete|replace\\s+into)\\b))\\b.*");
 
     private final Session session;
     private final String sql;
@@ -47,7 +50,11 @@ public final class RawSql {
         this.session = session;
         this.sql = sql;
         this.params = params;
-        this.outline = QUOTED_OR_COMMENT.matcher(sql).replaceAll(" ").replaceFirst("[;\\s]+$", "").strip();
+        this.outline = QUOTED_OR_COMMENT
+                .matcher(sql)
+                .replaceAll(" ")
+                .replaceFirst("[;\\s]+$", "")
+                .strip();
         if (outline.isEmpty()) {
             throw ErrorCode.SITE.failure("The SQL is empty");
         }
@@ -64,7 +71,9 @@ public final class RawSql {
                 return rows(result.get());
             }
         });
-        return blamingTheSite(() -> writes() ? session.atomically(() -> session.withHandle(true, work)) : session.guarded(() -> session.withHandle(false, work)));
+        return blamingTheSite(() -> writes()
+                ? session.atomically(() -> session.withHandle(true, work))
+                : session.guarded(() -> session.withHandle(false, work)));
     }
 
     /** The number of rows changed. Without parameters the SQL may be several statements. */
@@ -72,7 +81,11 @@ public final class RawSql {
         if (!params.isEmpty()) {
             requireOneStatement();
         }
-        return blamingTheSite(() -> session.atomically(() -> session.withHandle(true, handle -> params.isEmpty() ? script(handle) : bind(handle.createUpdate(sql)).execute())));
+        return blamingTheSite(() -> session.atomically(() -> session.withHandle(
+                true,
+                handle -> params.isEmpty()
+                        ? script(handle)
+                        : bind(handle.createUpdate(sql)).execute())));
     }
 
     public boolean writes() {
@@ -130,7 +143,9 @@ public final class RawSql {
         while (result.next()) {
             ObjectNode row = Json.object();
             for (int i = 1; i <= columns.getColumnCount(); i++) {
-                row.set(columns.getColumnLabel(i), value(result.getObject(i), columns.getColumnTypeName(i).toLowerCase(Locale.ROOT)));
+                row.set(
+                        columns.getColumnLabel(i),
+                        value(result.getObject(i), columns.getColumnTypeName(i).toLowerCase(Locale.ROOT)));
             }
             byte[] bytes = Json.bytes(row);
             budget.spend(bytes.length);
@@ -161,13 +176,18 @@ public final class RawSql {
             return Json.MAPPER.valueToTree(value);
         }
         if (value instanceof Timestamp time) {
-            return TextNode.valueOf(type.equals("timestamptz") ? Timestamps.format(time.toInstant()) : Timestamps.format(time.toLocalDateTime()));
+            return TextNode.valueOf(
+                    type.equals("timestamptz")
+                            ? Timestamps.format(time.toInstant())
+                            : Timestamps.format(time.toLocalDateTime()));
         }
         if (value instanceof byte[] bytes) {
             return type.equals("numeric") ? Json.parse(bytes) : TextNode.valueOf(Literals.ofBytes(bytes));
         }
         String text = value.toString();
-        return type.startsWith("json") || type.endsWith("[]") ? Json.tryParse(text).orElse(TextNode.valueOf(text)) : TextNode.valueOf(text);
+        return type.startsWith("json") || type.endsWith("[]")
+                ? Json.tryParse(text).orElse(TextNode.valueOf(text))
+                : TextNode.valueOf(text);
     }
 
     /** Class 42 is bad syntax or a bad name, which here is the site's mistake and no business of the client's. */

@@ -61,23 +61,29 @@ public final class Session implements AutoCloseable {
 
     /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
     public void stream(Sql sql, RowReader reader) {
-        transaction(false, () -> use(false, held -> held.withStatement(sql, statement -> {
-            statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
-            return read(statement, row -> {
-                reader.read(row);
-                held.extendTime();
-            });
-        })));
+        transaction(
+                false,
+                () -> use(
+                        false,
+                        held -> held.withStatement(sql, statement -> {
+                            statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
+                            return read(statement, row -> {
+                                reader.read(row);
+                                held.extendTime();
+                            });
+                        })));
     }
 
     /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
     public long execute(Sql sql, RowReader reader) {
-        return use(true, held -> held.withStatement(sql, statement -> {
-            if (!statement.execute()) {
-                return (long) Math.max(0, statement.getUpdateCount());
-            }
-            return drain(statement.getResultSet(), reader);
-        }));
+        return use(
+                true,
+                held -> held.withStatement(sql, statement -> {
+                    if (!statement.execute()) {
+                        return (long) Math.max(0, statement.getUpdateCount());
+                    }
+                    return drain(statement.getResultSet(), reader);
+                }));
     }
 
     public long execute(Sql sql) {
@@ -94,7 +100,8 @@ public final class Session implements AutoCloseable {
                 if (e.getCause() instanceof SQLException cause) {
                     throw cause;
                 }
-                throw ErrorCode.SITE.failure(String.valueOf(e.getMessage()).replaceFirst("(?s) ?(\\[statement:|in binding:).*", ""));
+                throw ErrorCode.SITE.failure(
+                        String.valueOf(e.getMessage()).replaceFirst("(?s) ?(\\[statement:|in binding:).*", ""));
             }
         });
     }

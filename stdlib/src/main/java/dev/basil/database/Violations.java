@@ -14,12 +14,15 @@ public final class Violations {
     public static Failure duplicate(String constraint, List<String> columns) {
         return ErrorCode.UNIQUE_VIOLATION
                 .failure("duplicate key value violates unique constraint \"" + constraint + "\"")
-                .withErrors(columns.stream().map(column -> FieldError.of(column, FieldError.Code.UNIQUE, "is already taken")).toList());
+                .withErrors(columns.stream()
+                        .map(column -> FieldError.of(column, FieldError.Code.UNIQUE, "is already taken"))
+                        .toList());
     }
 
     public static Failure missing(String table, String column) {
         return ErrorCode.MISSING_VALUE
-                .failure("null value in column \"" + column + "\" of relation \"" + table + "\" violates not-null constraint")
+                .failure("null value in column \"" + column + "\" of relation \"" + table
+                        + "\" violates not-null constraint")
                 .withErrors(List.of(FieldError.of(column, FieldError.Code.REQUIRED, "is required")));
     }
 
@@ -28,6 +31,7 @@ public final class Violations {
     }
 
     public static Failure timeout(Duration limit) {
-        return ErrorCode.TIMEOUT.failure("The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");
+        return ErrorCode.TIMEOUT.failure(
+                "The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");
     }
 }

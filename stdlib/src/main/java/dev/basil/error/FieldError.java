@@ -3,8 +3,20 @@ package dev.basil.error;
 /** What is wrong with one field. {@code field} is its path in the input, such as {@code items[2].quantity}. */
 public record FieldError(String field, Code code, String message) {
     public enum Code {
-        REQUIRED, TYPE, FORMAT, ENUM, PATTERN, MIN_LENGTH, MAX_LENGTH, MIN_VALUE, MAX_VALUE, UNKNOWN_FIELD, READ_ONLY, RULE,
-        UNIQUE, REFERENCE
+        REQUIRED,
+        TYPE,
+        FORMAT,
+        ENUM,
+        PATTERN,
+        MIN_LENGTH,
+        MAX_LENGTH,
+        MIN_VALUE,
+        MAX_VALUE,
+        UNKNOWN_FIELD,
+        READ_ONLY,
+        RULE,
+        UNIQUE,
+        REFERENCE
     }
 
     /** An error whose message reads "{@code field} {@code complaint}". */

@@ -24,17 +24,22 @@ public final class Spelling {
 
     /** The closest candidate, however far it is. */
     public static Optional<String> closest(String name, Collection<String> candidates) {
-        return candidates.stream().min(Comparator.comparingInt((String candidate) -> distance(name, candidate)).thenComparing(Comparator.naturalOrder()));
+        return candidates.stream()
+                .min(Comparator.comparingInt((String candidate) -> distance(name, candidate))
+                        .thenComparing(Comparator.naturalOrder()));
     }
 
     /** A sentence that offers the nearest candidate, or all of them when none is near. */
     public static String advice(String name, Collection<String> candidates) {
         return nearest(name, candidates)
                 .map(nearest -> "Did you mean \"" + nearest + "\"?")
-                .orElseGet(() -> candidates.isEmpty() ? "None is defined." : "Expected one of: " + String.join(", ", new TreeSet<>(candidates)) + ".");
+                .orElseGet(() -> candidates.isEmpty()
+                        ? "None is defined."
+                        : "Expected one of: " + String.join(", ", new TreeSet<>(candidates)) + ".");
     }
 
     private static int distance(String left, String right) {
-        return LevenshteinDistance.getDefaultInstance().apply(left.toLowerCase(Locale.ROOT), right.toLowerCase(Locale.ROOT));
+        return LevenshteinDistance.getDefaultInstance()
+                .apply(left.toLowerCase(Locale.ROOT), right.toLowerCase(Locale.ROOT));
     }
 }

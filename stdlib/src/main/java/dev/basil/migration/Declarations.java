@@ -42,14 +42,16 @@ public final class Declarations {
      * @param fields the fields of a table that the site defines, or a missing node for one that exists
      */
     public void declare(String name, String title, JsonNode fields, JsonNode options) {
-        TableDeclaration declaration = TableDeclaration.read(name, fields.isObject() ? Definition.read(title, fields) : null, options);
+        TableDeclaration declaration =
+                TableDeclaration.read(name, fields.isObject() ? Definition.read(title, fields) : null, options);
         if (!fields.isObject() && options.isEmpty()) {
             declared.putIfAbsent(name, declaration);
             return;
         }
         String form = fields + " " + options;
         if (!forms.computeIfAbsent(name, first -> form).equals(form)) {
-            throw ErrorCode.SITE.failure("Table \"" + name + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
+            throw ErrorCode.SITE.failure("Table \"" + name
+                    + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
         }
         declared.put(name, declaration);
         model = null;
@@ -68,7 +70,11 @@ public final class Declarations {
         hold();
         if (model == null) {
             Catalog catalog = session.readCatalog();
-            model = build(declared.values().stream().filter(new References(declared.values(), catalog)::isResolvable).toList(), catalog);
+            model = build(
+                    declared.values().stream()
+                            .filter(new References(declared.values(), catalog)::isResolvable)
+                            .toList(),
+                    catalog);
         }
         return model;
     }
@@ -95,7 +101,9 @@ public final class Declarations {
     }
 
     private Model build(List<TableDeclaration> declarations, Catalog catalog) {
-        List<TableDeclaration> resolved = declarations.stream().map(new References(declarations, catalog)::resolve).toList();
+        List<TableDeclaration> resolved = declarations.stream()
+                .map(new References(declarations, catalog)::resolve)
+                .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
         warnings.addAll(diff.warnings());
         if (diff.statements().isEmpty()) {

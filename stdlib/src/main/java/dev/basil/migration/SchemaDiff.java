@@ -64,14 +64,17 @@ public final class SchemaDiff {
         QualifiedName table = existing.map(Relation::name).orElse(new QualifiedName(catalog.defaultSchema(), name));
         if (existing.isEmpty()) {
             Optional<Field> key = definition.key();
-            Sql columns = Sql.list(definition.fields().values().stream().map(field -> column(table, field, key.equals(Optional.of(field)), field.required())));
+            Sql columns = Sql.list(definition.fields().values().stream()
+                    .map(field -> column(table, field, key.equals(Optional.of(field)), field.required())));
             tables.add(Sql.of("CREATE TABLE {} ({})", dialect.table(table), columns));
         } else {
             extend(existing.get(), definition);
         }
         if (existing.filter(Relation::view).isEmpty()) {
-            definition.fields().values().stream().filter(field -> !definition.key().equals(Optional.of(field)))
-                    .forEach(field -> index(table, field, existing.map(Relation::indexes).orElse(List.of())));
+            definition.fields().values().stream()
+                    .filter(field -> !definition.key().equals(Optional.of(field)))
+                    .forEach(field ->
+                            index(table, field, existing.map(Relation::indexes).orElse(List.of())));
         }
     }
 
@@ -80,18 +83,25 @@ public final class SchemaDiff {
         for (Field field : definition.fields().values()) {
             Optional<Column> stored = relation.column(field.name());
             if (stored.isEmpty() && definition.key().equals(Optional.of(field))) {
-                throw ErrorCode.SITE.failure("Table \"" + table + "\" exists without the key column \"" + field.name() + "\", which cannot be added to it");
+                throw ErrorCode.SITE.failure("Table \"" + table + "\" exists without the key column \"" + field.name()
+                        + "\", which cannot be added to it");
             }
             if (stored.isEmpty()) {
                 // Rows that are already there have no value for it, so without a default only validation requires one.
-                tables.add(Sql.of("ALTER TABLE {} ADD COLUMN {}", dialect.table(relation.name()), column(relation.name(), field, false, field.required() && field.defaultValue() != null)));
+                tables.add(Sql.of(
+                        "ALTER TABLE {} ADD COLUMN {}",
+                        dialect.table(relation.name()),
+                        column(relation.name(), field, false, field.required() && field.defaultValue() != null)));
             } else if (stored.get().type().kind() != field.type().storage().kind()) {
-                warnings.add(table + "." + field.name() + " is declared as " + field.type().storage().sql() + " but stored as " + stored.get().type().sql() + "; Basil does not retype columns");
+                warnings.add(table + "." + field.name() + " is declared as "
+                        + field.type().storage().sql() + " but stored as "
+                        + stored.get().type().sql() + "; Basil does not retype columns");
             }
         }
         relation.columns().stream()
                 .filter(column -> column.needsValue() && !definition.fields().containsKey(column.name()))
-                .forEach(column -> warnings.add(table + "." + column.name() + " is no longer declared but is still NOT NULL, so inserts will fail"));
+                .forEach(column -> warnings.add(table + "." + column.name()
+                        + " is no longer declared but is still NOT NULL, so inserts will fail"));
     }
 
     private Sql column(QualifiedName table, Field field, boolean key, boolean notNull) {
@@ -108,12 +118,19 @@ public final class SchemaDiff {
         }
         if (field.type() instanceof FieldType.Ref ref) {
             References.Key target = references.keyOf(ref, table.name() + "." + field.name());
-            String onDelete = ref.onDelete() == FieldType.Ref.OnDelete.RESTRICT ? "" : " ON DELETE " + ref.onDelete().name().replace('_', ' ');
-            Sql reference = Sql.of("REFERENCES {} ({})" + onDelete, dialect.table(target.table()), Sql.name(target.column()));
+            String onDelete = ref.onDelete() == FieldType.Ref.OnDelete.RESTRICT
+                    ? ""
+                    : " ON DELETE " + ref.onDelete().name().replace('_', ' ');
+            Sql reference =
+                    Sql.of("REFERENCES {} ({})" + onDelete, dialect.table(target.table()), Sql.name(target.column()));
             if (dialect.allowsForwardReferences()) {
                 parts.add(reference);
             } else {
-                constraints.add(Sql.of("ALTER TABLE {} ADD FOREIGN KEY ({}) {}", dialect.table(table), Sql.name(field.name()), reference));
+                constraints.add(Sql.of(
+                        "ALTER TABLE {} ADD FOREIGN KEY ({}) {}",
+                        dialect.table(table),
+                        Sql.name(field.name()),
+                        reference));
             }
         }
         return Sql.join(" ", parts);
@@ -121,12 +138,17 @@ public final class SchemaDiff {
 
     private void index(QualifiedName table, Field field, List<Relation.Index> existing) {
         boolean wanted = field.unique() || field.index() || field.type() instanceof FieldType.Ref;
-        boolean present = existing.stream().anyMatch(index -> field.unique()
-                ? index.unique() && index.columns().equals(List.of(field.name()))
-                : index.columns().get(0).equals(field.name()));
+        boolean present = existing.stream()
+                .anyMatch(index -> field.unique()
+                        ? index.unique() && index.columns().equals(List.of(field.name()))
+                        : index.columns().get(0).equals(field.name()));
         if (wanted && !present) {
             Sql name = Sql.name(freeName(table.name() + "_" + field.name(), field.unique() ? "_key" : "_idx"));
-            constraints.add(Sql.of("CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX {} ON {} ({})", name, dialect.table(table), Sql.name(field.name())));
+            constraints.add(Sql.of(
+                    "CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX {} ON {} ({})",
+                    name,
+                    dialect.table(table),
+                    Sql.name(field.name())));
         }
     }
 

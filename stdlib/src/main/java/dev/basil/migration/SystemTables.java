@@ -25,9 +25,14 @@ public final class SystemTables {
         session.atomically(() -> {
             session.lockSchema();
             session.execute(Sql.of("CREATE TABLE IF NOT EXISTS _basil_format (version integer NOT NULL)"));
-            int version = session.withHandle(true, handle -> handle.createQuery("SELECT coalesce(max(version), 0) FROM _basil_format").mapTo(int.class).one());
+            int version = session.withHandle(
+                    true,
+                    handle -> handle.createQuery("SELECT coalesce(max(version), 0) FROM _basil_format")
+                            .mapTo(int.class)
+                            .one());
             if (version > STEPS.size()) {
-                throw ErrorCode.SITE.failure("The database has format " + version + ", and this Basil knows up to " + STEPS.size() + "; run a newer one");
+                throw ErrorCode.SITE.failure("The database has format " + version + ", and this Basil knows up to "
+                        + STEPS.size() + "; run a newer one");
             }
             for (int step = version; step < STEPS.size(); step++) {
                 new RawSql(session, script(STEPS.get(step)), Json.array()).execute();

@@ -22,7 +22,9 @@ public final class Model {
     /** @throws Failure if a declaration names a table or column that the catalog lacks */
     public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
         this.catalog = catalog;
-        catalog.relations().stream().filter(Model::isUsers).forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
+        catalog.relations().stream()
+                .filter(Model::isUsers)
+                .forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
         for (TableDeclaration declaration : declarations) {
             Table table = Table.of(table(declaration.name()).relation(), declaration);
             tables.put(table.qualifiedName(), table);
@@ -48,9 +50,18 @@ public final class Model {
     /** The table that a script means by this name. */
     public Table table(String name) {
         Table known = declared.get(name);
-        return known != null ? known : catalog.find(name).flatMap(relation -> find(relation.name())).orElseThrow(() -> ErrorCode.SITE
-                .failure("The database has no table \"" + name + "\"." + Spelling.nearest(name, tables.values().stream().map(Table::name).toList())
-                        .map(nearest -> " Did you mean \"" + nearest + "\"?").orElse("")));
+        return known != null
+                ? known
+                : catalog.find(name)
+                        .flatMap(relation -> find(relation.name()))
+                        .orElseThrow(() -> ErrorCode.SITE.failure("The database has no table \"" + name + "\"."
+                                + Spelling.nearest(
+                                                name,
+                                                tables.values().stream()
+                                                        .map(Table::name)
+                                                        .toList())
+                                        .map(nearest -> " Did you mean \"" + nearest + "\"?")
+                                        .orElse("")));
     }
 
     /** Empty for Basil's own tables. */

@@ -33,9 +33,12 @@ public final class References {
     /** @throws Failure if a reference names no table, or one without a single-column key */
     public TableDeclaration resolve(TableDeclaration declaration) {
         Definition definition = declaration.definition();
-        return definition == null ? declaration : declaration.withDefinition(definition.map(field -> field.type() instanceof FieldType.Ref ref
-                ? field.withType(ref.to(keyOf(ref, declaration.name() + "." + field.name()).type()))
-                : field));
+        return definition == null
+                ? declaration
+                : declaration.withDefinition(definition.map(field -> field.type() instanceof FieldType.Ref ref
+                        ? field.withType(ref.to(keyOf(ref, declaration.name() + "." + field.name())
+                                .type()))
+                        : field));
     }
 
     /** Whether every table that the declaration leads to is declared or exists. */
@@ -56,11 +59,18 @@ public final class References {
             return new Key(existing.get().name(), column, type);
         }
         if (existing.isEmpty() && definition == null) {
-            throw ErrorCode.SITE.failure(owner + " refers to \"" + ref.table() + "\", which is neither declared nor in the database. " + Spelling.advice(ref.table(), declarations.keySet()));
+            throw ErrorCode.SITE.failure(
+                    owner + " refers to \"" + ref.table() + "\", which is neither declared nor in the database. "
+                            + Spelling.advice(ref.table(), declarations.keySet()));
         }
-        Field key = Optional.ofNullable(definition).flatMap(Definition::key).filter(field -> existing.isEmpty() && seen.add(ref.table()))
-                .orElseThrow(() -> ErrorCode.SITE.failure(owner + " refers to \"" + ref.table() + "\", which has no single id column"));
-        DataType type = key.type() instanceof FieldType.Ref next ? keyOf(next, owner, seen).type() : key.type().storage();
+        Field key = Optional.ofNullable(definition)
+                .flatMap(Definition::key)
+                .filter(field -> existing.isEmpty() && seen.add(ref.table()))
+                .orElseThrow(() -> ErrorCode.SITE.failure(
+                        owner + " refers to \"" + ref.table() + "\", which has no single id column"));
+        DataType type = key.type() instanceof FieldType.Ref next
+                ? keyOf(next, owner, seen).type()
+                : key.type().storage();
         return new Key(new QualifiedName(catalog.defaultSchema(), ref.table()), key.name(), type);
     }
 
@@ -69,7 +79,10 @@ public final class References {
         if (definition == null) {
             return catalog.find(table).isPresent();
         }
-        return !seen.add(table) || definition.fields().values().stream().allMatch(field -> !(field.type() instanceof FieldType.Ref ref) || isResolvable(ref.table(), seen));
+        return !seen.add(table)
+                || definition.fields().values().stream()
+                        .allMatch(field ->
+                                !(field.type() instanceof FieldType.Ref ref) || isResolvable(ref.table(), seen));
     }
 
     private @Nullable Definition definitionOf(String table) {

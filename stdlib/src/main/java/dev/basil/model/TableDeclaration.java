@@ -24,11 +24,12 @@ public record TableDeclaration(String name, @Nullable Definition definition, Jso
         if (definition != null) {
             Definition.checkName(name, "The table name");
         }
-        Options options = Options.of(json, "Table \"" + name + "\"", definition == null ? List.of("fields") : List.of());
+        Options options =
+                Options.of(json, "Table \"" + name + "\"", definition == null ? List.of("fields") : List.of());
         return new TableDeclaration(name, definition, options.get("fields"));
     }
 
-TableDeclaration withDefinition(Definition resolved) {
+    TableDeclaration withDefinition(Definition resolved) {
         return new TableDeclaration(name, resolved, fields);
     }
 }

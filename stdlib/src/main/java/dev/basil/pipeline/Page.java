@@ -17,7 +17,13 @@ import org.jspecify.annotations.Nullable;
  * @param total how many rows match in all, when the read asked
  * @param next the cursor for the rows that follow, when the read asked and there are some
  */
-public record Page(List<byte[]> rows, List<String> keys, long offset, boolean more, @Nullable Long total, Read.@Nullable Cursor next) {
+public record Page(
+        List<byte[]> rows,
+        List<String> keys,
+        long offset,
+        boolean more,
+        @Nullable Long total,
+        Read.@Nullable Cursor next) {
     public static final Page EMPTY = of(List.of(), List.of());
 
     public static Page of(List<byte[]> rows, List<String> keys) {
@@ -26,7 +32,8 @@ public record Page(List<byte[]> rows, List<String> keys, long offset, boolean mo
 
     /** The rows as one JSON array. */
     public byte[] json() {
-        ByteBuffer json = ByteBuffer.allocate(rows.stream().mapToInt(row -> row.length + 1).sum() + (rows.isEmpty() ? 2 : 1));
+        ByteBuffer json = ByteBuffer.allocate(
+                rows.stream().mapToInt(row -> row.length + 1).sum() + (rows.isEmpty() ? 2 : 1));
         json.put((byte) '[');
         for (byte[] row : rows) {
             (json.position() > 1 ? json.put((byte) ',') : json).put(row);

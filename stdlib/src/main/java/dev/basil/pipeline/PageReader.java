@@ -35,18 +35,30 @@ final class PageReader {
 
     Page read(ReadPlan plan) {
         boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan);
-        long offset = read.continuation() instanceof Read.Cursor cursor ? cursor.position() : plan.window().offset();
+        long offset = read.continuation() instanceof Read.Cursor cursor
+                ? cursor.position()
+                : plan.window().offset();
         long limit = plan.window().limit();
-        Sql sql = new Selects(session.database().dialect()).page(lookingAhead(resumed(plan, byKey)), byKey, read.count() != Read.Count.NONE);
+        Sql sql = new Selects(session.database().dialect())
+                .page(lookingAhead(resumed(plan, byKey)), byKey, read.count() != Read.Count.NONE);
         session.guarded(() -> {
             session.query(sql, row -> take(row, limit, byKey));
             return rows;
         });
         more &= !rows.isEmpty();
         Read.Cursor next = more && read.wantsCursor()
-                ? new Read.Cursor(offset + rows.size(), orderDigest(), lastKey == null ? List.of() : Json.elements(Json.parse(lastKey)))
+                ? new Read.Cursor(
+                        offset + rows.size(),
+                        orderDigest(),
+                        lastKey == null ? List.of() : Json.elements(Json.parse(lastKey)))
                 : null;
-        return new Page(rows, plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList(), offset, more, total, next);
+        return new Page(
+                rows,
+                plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList(),
+                offset,
+                more,
+                total,
+                next);
     }
 
     private ReadPlan resumed(ReadPlan plan, boolean byKey) {
@@ -57,13 +69,17 @@ final class PageReader {
             throw Read.Cursor.invalid();
         }
         long limit = plan.window().limit();
-        return byKey ? Keyset.after(plan.withWindow(new Window(0, limit)), cursor.key()) : plan.withWindow(new Window(cursor.position(), limit));
+        return byKey
+                ? Keyset.after(plan.withWindow(new Window(0, limit)), cursor.key())
+                : plan.withWindow(new Window(cursor.position(), limit));
     }
 
     /** One row past the page tells whether more follows. */
     private ReadPlan lookingAhead(ReadPlan plan) {
         Window window = plan.window();
-        return read.continuation() != Read.Paging.NONE && window.isLimited() ? plan.withWindow(window.withLimit(window.limit() + 1)) : plan;
+        return read.continuation() != Read.Paging.NONE && window.isLimited()
+                ? plan.withWindow(window.withLimit(window.limit() + 1))
+                : plan;
     }
 
     private void take(ResultSet row, long limit, boolean byKey) throws SQLException {

@@ -46,22 +46,32 @@ final class TableWriter {
         } else {
             run(planner().delete(((Mutation.Delete) mutation).where()));
         }
-        return new Written(touched.size(), returning == null ? Page.EMPTY : Page.of(touched, table.relation().columnNames()));
+        return new Written(
+                touched.size(),
+                returning == null
+                        ? Page.EMPTY
+                        : Page.of(touched, table.relation().columnNames()));
     }
 
     private void insert(Mutation.Insert insert) {
         JsonNode json = insert.rows().json();
         Validation validation = new Validation(insert.rows().fromText());
         List<ObjectNode> rows = json.isArray()
-                ? IntStream.range(0, json.size()).mapToObj(i -> validation.newRow(table.definition(), "[" + i + "]", json.path(i))).toList()
+                ? IntStream.range(0, json.size())
+                        .mapToObj(i -> validation.newRow(table.definition(), "[" + i + "]", json.path(i)))
+                        .toList()
                 : List.of(validation.newRow(table.definition(), "", json));
         validation.finish();
         Mutation.Conflict conflict = insert.conflict();
-        List<String> key = conflict == null ? List.of() : conflict.columns().isEmpty() ? table.key() : conflict.columns();
+        List<String> key =
+                conflict == null ? List.of() : conflict.columns().isEmpty() ? table.key() : conflict.columns();
         if (conflict != null && !table.relation().isUnique(key)) {
-            throw new Failure(400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
+            throw new Failure(
+                    400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
         }
-        int size = conflict != null ? 1 : Math.max(1, VALUES_PER_STATEMENT / table.relation().columns().size());
+        int size = conflict != null
+                ? 1
+                : Math.max(1, VALUES_PER_STATEMENT / table.relation().columns().size());
         for (int from = 0; from < rows.size(); from += size) {
             List<ObjectNode> batch = rows.subList(from, Math.min(rows.size(), from + size));
             List<String> merged = conflict != null && conflict.merge() ? merged(batch.get(0), key) : List.of();
@@ -71,16 +81,20 @@ final class TableWriter {
 
     private void update(Mutation.Update update) {
         Validation validation = new Validation(update.changes().fromText());
-        ObjectNode changes = validation.changes(table.definition(), "", update.changes().json());
+        ObjectNode changes =
+                validation.changes(table.definition(), "", update.changes().json());
         for (String key : table.key()) {
             JsonNode given = changes.remove(key);
-            if (given != null && validation.errors().isEmpty() && exists(update.where().and(new Condition.Not(Condition.equal(key, given))))) {
+            if (given != null
+                    && validation.errors().isEmpty()
+                    && exists(update.where().and(new Condition.Not(Condition.equal(key, given))))) {
                 validation.reject(key, FieldError.Code.READ_ONLY, "cannot change");
             }
         }
         validation.finish();
         if (stamped(changes).isEmpty()) {
-            touched.addAll(pipeline.read(table, Query.ALL.narrowed(update.where())).rows());
+            touched.addAll(
+                    pipeline.read(table, Query.ALL.narrowed(update.where())).rows());
         } else {
             run(planner().update(update.where(), changes));
         }
@@ -88,12 +102,15 @@ final class TableWriter {
 
     /** A merge takes what the row gives, and leaves the stored id and the defaults alone. */
     private List<String> merged(ObjectNode row, List<String> key) {
-        Stream<String> given = Json.keys(stamped(row.deepCopy())).stream().filter(name -> !table.key().contains(name));
+        Stream<String> given = Json.keys(stamped(row.deepCopy())).stream()
+                .filter(name -> !table.key().contains(name));
         return Stream.concat(key.stream(), given).distinct().toList();
     }
 
     private boolean exists(Condition where) {
-        return !pipeline.read(table, new Query(List.of(), where, List.of(), new Window(0, 1))).rows().isEmpty();
+        return !pipeline.read(table, new Query(List.of(), where, List.of(), new Window(0, 1)))
+                .rows()
+                .isEmpty();
     }
 
     private ObjectNode completed(ObjectNode row) {
@@ -118,6 +135,9 @@ final class TableWriter {
     }
 
     private void run(WritePlan plan) {
-        pipeline.session().execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> touched.add(row.getBytes(1)));
+        pipeline.session()
+                .execute(
+                        new Writes(pipeline.session().database().dialect()).of(plan),
+                        row -> touched.add(row.getBytes(1)));
     }
 }

@@ -16,23 +16,32 @@ final class Ambiguity {
     private Ambiguity() {}
 
     static Failure of(Table origin, String name, List<Relationship> candidates) {
-        List<Relationship> sorted = candidates.stream().sorted(Comparator.comparing(Ambiguity::rank).thenComparing(Ambiguity::hint)).toList();
+        List<Relationship> sorted = candidates.stream()
+                .sorted(Comparator.comparing(Ambiguity::rank).thenComparing(Ambiguity::hint))
+                .toList();
         ArrayNode details = Json.array();
         for (Relationship relationship : sorted) {
             details.addObject()
                     .put("cardinality", cardinality(relationship))
-                    .put("embedding", origin.name() + " with " + relationship.target().name())
+                    .put(
+                            "embedding",
+                            origin.name() + " with " + relationship.target().name())
                     .put("relationship", describe(relationship));
         }
-        String choices = sorted.stream().map(relationship -> "'" + relationship.target().name() + "!" + hint(relationship) + "'").collect(joining(", "));
+        String choices = sorted.stream()
+                .map(relationship -> "'" + relationship.target().name() + "!" + hint(relationship) + "'")
+                .collect(joining(", "));
         return ErrorCode.AMBIGUOUS_RELATIONSHIP
-                .failure("Could not embed because more than one relationship was found for '" + origin.name() + "' and '" + name + "'")
+                .failure("Could not embed because more than one relationship was found for '" + origin.name()
+                        + "' and '" + name + "'")
                 .withDetails(details)
-                .withHint("Try changing '" + name + "' to one of the following: " + choices + ". Find the desired relationship in the 'details' key.");
+                .withHint("Try changing '" + name + "' to one of the following: " + choices
+                        + ". Find the desired relationship in the 'details' key.");
     }
 
     private static int rank(Relationship relationship) {
-        return List.of("one-to-many", "many-to-one", "one-to-one", "many-to-many").indexOf(cardinality(relationship));
+        return List.of("one-to-many", "many-to-one", "one-to-one", "many-to-many")
+                .indexOf(cardinality(relationship));
     }
 
     private static String cardinality(Relationship relationship) {
@@ -49,15 +58,20 @@ final class Ambiguity {
         if (relationship instanceof Relationship.Direct direct) {
             return direct.key().name();
         }
-        return relationship instanceof Relationship.Junction junction ? junction.table().name() : relationship.target().name();
+        return relationship instanceof Relationship.Junction junction
+                ? junction.table().name()
+                : relationship.target().name();
     }
 
     private static String describe(Relationship relationship) {
         if (relationship instanceof Relationship.Direct direct) {
-            return hint(direct) + " using " + columns(direct.origin().name(), direct.originColumns()) + " and " + columns(direct.target().name(), direct.targetColumns());
+            return hint(direct) + " using " + columns(direct.origin().name(), direct.originColumns()) + " and "
+                    + columns(direct.target().name(), direct.targetColumns());
         }
         if (relationship instanceof Relationship.Junction junction) {
-            return hint(junction) + " using " + columns(junction.toOrigin().name(), junction.toOrigin().columns()) + " and " + columns(junction.toTarget().name(), junction.toTarget().columns());
+            return hint(junction) + " using "
+                    + columns(junction.toOrigin().name(), junction.toOrigin().columns()) + " and "
+                    + columns(junction.toTarget().name(), junction.toTarget().columns());
         }
         return hint(relationship);
     }

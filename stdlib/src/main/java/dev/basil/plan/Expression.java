@@ -85,6 +85,7 @@ public sealed interface Expression {
 
     /** Whether this is, or is a cast of, an aggregate over the rows of its own plan. */
     default boolean isAggregate() {
-        return this instanceof Aggregated || (this instanceof Cast cast && cast.value().isAggregate());
+        return this instanceof Aggregated
+                || (this instanceof Cast cast && cast.value().isAggregate());
     }
 }

@@ -8,8 +8,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A condition with its names resolved and its values typed. */
 public sealed interface Filter {
-    Filter ALL = new And(List.of());
-    Filter NONE = new Or(List.of());
 
     record And(List<Filter> filters) implements Filter {}
 
@@ -26,9 +24,18 @@ public sealed interface Filter {
 
     record Is(Expression value, Operand.Truth truth) implements Filter {}
 
-    record Search(Expression document, Operator syntax, @Nullable String language, String query) implements Filter {}
+    record Search(
+            Expression document, Operator syntax, @Nullable String language, String query) implements Filter {}
 
     record Exists(ReadPlan plan) implements Filter {}
+
+    static Filter always() {
+        return new And(List.of());
+    }
+
+    static Filter never() {
+        return new Or(List.of());
+    }
 
     static Filter allOf(List<Filter> filters) {
         List<Filter> flat = new ArrayList<>();

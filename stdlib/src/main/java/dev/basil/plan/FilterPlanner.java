@@ -51,7 +51,8 @@ final class FilterPlanner {
     /** A name that is both an embed and a column means the embed only when it is tested for null. */
     private Optional<Filter> ofEmbed(Condition.Comparison comparison) {
         String name = comparison.field().column();
-        Optional<Filter> exists = comparison.field().steps().isEmpty() ? embeds.apply(name).map(Planner::anyRowOf) : Optional.empty();
+        Optional<Filter> exists =
+                comparison.field().steps().isEmpty() ? embeds.apply(name).map(Planner::anyRowOf) : Optional.empty();
         if (comparison.operand() == Operand.Truth.NULL) {
             return exists.map(Filter.Not::new);
         }
@@ -59,7 +60,8 @@ final class FilterPlanner {
             return exists;
         }
         if (exists.isPresent() && !scope.has(name)) {
-            throw ErrorCode.EMBED_FILTER.failure("Bad operator on the '" + name + "' embedded resource")
+            throw ErrorCode.EMBED_FILTER
+                    .failure("Bad operator on the '" + name + "' embedded resource")
                     .withDetails("Only is null or not is null filters are allowed on embedded resources");
         }
         return Optional.empty();
@@ -78,11 +80,19 @@ final class FilterPlanner {
         }
         boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
         Operator each = operator == Operator.IN ? Operator.EQ : operator;
-        List<Expression> values = list.items().stream().map(item -> value(item, each, field.type())).toList();
-        if (each == Operator.EQ && !all && !field.type().is(DataType.Kind.ARRAY) && values.stream().allMatch(Expression.Literal.class::isInstance)) {
-            return new Filter.In(field, values.stream().map(Expression.Literal.class::cast).toList());
+        List<Expression> values = list.items().stream()
+                .map(item -> value(item, each, field.type()))
+                .toList();
+        if (each == Operator.EQ
+                && !all
+                && !field.type().is(DataType.Kind.ARRAY)
+                && values.stream().allMatch(Expression.Literal.class::isInstance)) {
+            return new Filter.In(
+                    field, values.stream().map(Expression.Literal.class::cast).toList());
         }
-        List<Filter> filters = values.stream().<Filter>map(value -> new Filter.Compare(field, each, value)).toList();
+        List<Filter> filters = values.stream()
+                .<Filter>map(value -> new Filter.Compare(field, each, value))
+                .toList();
         return all ? new Filter.And(filters) : new Filter.Or(filters);
     }
 
@@ -110,7 +120,9 @@ final class FilterPlanner {
         boolean textual = operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
         DataType type = textual ? DataType.TEXT : column;
         Expression.Literal literal = operand instanceof Operand.Text text
-                ? new Expression.Literal(operator == Operator.ISDISTINCT && text.text().equalsIgnoreCase("null") ? null : text.text(), type)
+                ? new Expression.Literal(
+                        operator == Operator.ISDISTINCT && text.text().equalsIgnoreCase("null") ? null : text.text(),
+                        type)
                 : data(((Operand.Data) operand).value(), type);
         if (literal.text() != null && !Formats.isStorable(literal.text())) {
             throw ErrorCode.INVALID_VALUE.failure("A value holds a NUL character or half of a surrogate pair");
@@ -119,7 +131,9 @@ final class FilterPlanner {
             return new Expression.Literal(likePattern(literal.text()), type);
         }
         QualifiedName fromText = type.conversions().fromText();
-        return fromText == null ? literal : new Expression.Call(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
+        return fromText == null
+                ? literal
+                : new Expression.Call(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
     }
 
     /** In a pattern {@code *} stands for {@code %}, which is awkward in a URL. */
@@ -135,8 +149,11 @@ final class FilterPlanner {
     }
 
     private static Expression.Literal data(JsonNode value, DataType type) {
-        if (value.isContainerNode() && !type.is(DataType.Kind.JSON) && !(value.isArray() && type.is(DataType.Kind.ARRAY))) {
-            throw ErrorCode.INVALID_VALUE.failure("A column of type " + type.sql() + " cannot be compared with an object or array")
+        if (value.isContainerNode()
+                && !type.is(DataType.Kind.JSON)
+                && !(value.isArray() && type.is(DataType.Kind.ARRAY))) {
+            throw ErrorCode.INVALID_VALUE
+                    .failure("A column of type " + type.sql() + " cannot be compared with an object or array")
                     .withHint("Operators are made by op, such as op.in([...]) and op.gt(1).");
         }
         return Expression.Literal.of(value, type);

@@ -20,7 +20,9 @@ public final class Keyset {
                 && !table.relation().view()
                 && !table.relation().primaryKey().isEmpty()
                 && plan.joins().isEmpty()
-                && plan.order().stream().map(sort -> sort.value().type()).noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
+                && plan.order().stream()
+                        .map(sort -> sort.value().type())
+                        .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
     }
 
     /**
@@ -32,7 +34,7 @@ public final class Keyset {
             throw Read.Cursor.invalid();
         }
         List<Filter> segments = new ArrayList<>();
-        Filter tied = Filter.ALL;
+        Filter tied = Filter.always();
         for (int i = 0; i < key.size(); i++) {
             Sort sort = plan.order().get(i);
             Filter isNull = new Filter.Is(sort.value(), Operand.Truth.NULL);
@@ -44,12 +46,13 @@ public final class Keyset {
                 continue;
             }
             Expression last = Expression.Literal.of(key.get(i), sort.value().type());
-            segments.add(tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
+            segments.add(
+                    tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
             if (sort.nullable() && !sort.nullsFirst()) {
                 segments.add(tied.and(isNull));
             }
             tied = tied.and(new Filter.Compare(sort.value(), Operator.EQ, last));
         }
-        return plan.withSegments(segments.isEmpty() ? List.of(Filter.NONE) : segments);
+        return plan.withSegments(segments.isEmpty() ? List.of(Filter.never()) : segments);
     }
 }

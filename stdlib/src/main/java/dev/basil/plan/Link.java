@@ -6,4 +6,5 @@ import dev.basil.model.Table;
 import org.jspecify.annotations.Nullable;
 
 /** A relationship that a name in a request was found to mean, with the resource by which a client reaches its target. */
-public record Link(Relationship relationship, Table target, @Nullable Resource resource) {}
+public record Link(
+        Relationship relationship, Table target, @Nullable Resource resource) {}

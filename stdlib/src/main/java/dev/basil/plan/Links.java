@@ -32,12 +32,18 @@ public final class Links {
     }
 
     public Optional<Link> find(Table origin, String name, @Nullable String hint) {
-        List<Link> matches = from(origin).filter(link -> matches(origin, link, name, hint)).toList();
+        List<Link> matches =
+                from(origin).filter(link -> matches(origin, link, name, hint)).toList();
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
         matches = prefer(matches, link -> name.equals(declaredName(link)));
-        matches = prefer(matches, link -> link.resource() != null && link.resource().name().equals(name));
+        matches = prefer(
+                matches,
+                link -> link.resource() != null && link.resource().name().equals(name));
         if (matches.stream().map(Link::relationship).distinct().count() > 1) {
-            throw Ambiguity.of(origin, name, matches.stream().map(Link::relationship).distinct().toList());
+            throw Ambiguity.of(
+                    origin,
+                    name,
+                    matches.stream().map(Link::relationship).distinct().toList());
         }
         return prefer(matches, this::isReadable).stream().findFirst();
     }
@@ -45,7 +51,8 @@ public final class Links {
     /** Every relationship of the table whose other end the viewer can name. */
     public Stream<Link> from(Table origin) {
         return model.catalog().relationshipsOf(origin.qualifiedName()).stream()
-                .flatMap(relationship -> model.find(relationship.target()).stream().flatMap(target -> reach(origin, relationship, target)));
+                .flatMap(relationship -> model.find(relationship.target()).stream()
+                        .flatMap(target -> reach(origin, relationship, target)));
     }
 
     /** The name by which a request would best ask for the link. */
@@ -53,7 +60,9 @@ public final class Links {
         if (link.relationship() instanceof Relationship.Computed computed) {
             return computed.routine().name().name();
         }
-        return requireNonNullElse(declaredName(link), link.resource() == null ? link.target().name() : link.resource().name());
+        return requireNonNullElse(
+                declaredName(link),
+                link.resource() == null ? link.target().name() : link.resource().name());
     }
 
     private Stream<Link> reach(Table origin, Relationship relationship, Table target) {
@@ -67,19 +76,25 @@ public final class Links {
             case SCHEMA -> {
                 String schema = origin.qualifiedName().schema();
                 boolean within = target.qualifiedName().schema().equals(schema)
-                        && !(relationship instanceof Relationship.Junction junction && !junction.table().schema().equals(schema));
+                        && !(relationship instanceof Relationship.Junction junction
+                                && !junction.table().schema().equals(schema));
                 yield within ? Stream.of(direct) : Stream.empty();
             }
         };
     }
 
     private boolean matches(Table origin, Link link, String name, @Nullable String hint) {
-        boolean byTarget = link.target().name().equals(name) || (link.resource() != null && link.resource().name().equals(name));
+        boolean byTarget = link.target().name().equals(name)
+                || (link.resource() != null && link.resource().name().equals(name));
         if (link.relationship() instanceof Relationship.Computed computed) {
             return computed.routine().name().name().equals(name);
         }
         if (link.relationship() instanceof Relationship.Junction junction) {
-            return byTarget && (hint == null || hint.equals(junction.table().name()) || hint.equals(junction.toTarget().name()) || junction.toTarget().columns().equals(List.of(hint)));
+            return byTarget
+                    && (hint == null
+                            || hint.equals(junction.table().name())
+                            || hint.equals(junction.toTarget().name())
+                            || junction.toTarget().columns().equals(List.of(hint)));
         }
         Relationship.Direct direct = (Relationship.Direct) link.relationship();
         boolean byOwnColumn = direct.originColumns().equals(List.of(name));
@@ -88,41 +103,67 @@ public final class Links {
         }
         if (origin.qualifiedName().equals(direct.target())) {
             // Within one table, its name means the children and the column's name the parent.
-            return direct.forwards() ? hint == null && byOwnColumn : byTarget && (hint == null || direct.targetColumns().equals(List.of(hint)) || hint.equals(direct.key().name()));
+            return direct.forwards()
+                    ? hint == null && byOwnColumn
+                    : byTarget
+                            && (hint == null
+                                    || direct.targetColumns().equals(List.of(hint))
+                                    || hint.equals(direct.key().name()));
         }
         if (hint == null) {
-            return byTarget || (!link.target().relation().view() && (byOwnColumn || direct.key().name().equals(name)));
+            return byTarget
+                    || (!link.target().relation().view()
+                            && (byOwnColumn || direct.key().name().equals(name)));
         }
-        return byTarget && (direct.key().name().equals(hint) || direct.originColumns().equals(List.of(hint)) || direct.targetColumns().equals(List.of(hint)));
+        return byTarget
+                && (direct.key().name().equals(hint)
+                        || direct.originColumns().equals(List.of(hint))
+                        || direct.targetColumns().equals(List.of(hint)));
     }
 
     /** The {@code as} or {@code inverse} of the field that holds the key. */
     private @Nullable String declaredName(Link link) {
-        if (!(link.relationship() instanceof Relationship.Direct direct) || link.target().relation().view()) {
+        if (!(link.relationship() instanceof Relationship.Direct direct)
+                || link.target().relation().view()) {
             return null;
         }
         return model.find(direct.key().table())
-                .map(table -> table.definition().fields().get(direct.key().columns().get(0)))
-                .map(field -> field.type() instanceof FieldType.Ref ref ? (direct.forwards() ? ref.as() : ref.inverse()) : null)
+                .map(table ->
+                        table.definition().fields().get(direct.key().columns().get(0)))
+                .map(field -> field.type() instanceof FieldType.Ref ref
+                        ? (direct.forwards() ? ref.as() : ref.inverse())
+                        : null)
                 .orElse(null);
     }
 
     private boolean isReadable(Link link) {
-        return link.resource() == null || viewer.reach() != Viewer.Reach.CLIENT || link.resource().admits(viewer.caller(), Action.READ);
+        return link.resource() == null
+                || viewer.reach() != Viewer.Reach.CLIENT
+                || link.resource().admits(viewer.caller(), Action.READ);
     }
 
     private static List<Link> prefer(List<Link> links, Predicate<Link> better) {
-        return links.size() > 1 && links.stream().anyMatch(better) ? links.stream().filter(better).toList() : links;
+        return links.size() > 1 && links.stream().anyMatch(better)
+                ? links.stream().filter(better).toList()
+                : links;
     }
 
     /** The failure for a name that means nothing here. It suggests only names that the viewer could use. */
     public Failure unknown(Table origin, String name, @Nullable String hint) {
-        List<String> known = from(origin).filter(this::isReadable).map(this::nameOf).toList();
+        List<String> known =
+                from(origin).filter(this::isReadable).map(this::nameOf).toList();
         String between = "between '" + origin.name() + "' and '" + name + "'";
         return ErrorCode.UNKNOWN_RELATIONSHIP
                 .failure("Could not find a relationship " + between + " in the schema cache")
-                .withDetails("Searched for a foreign key relationship " + between + (hint == null ? "" : " using the hint '" + hint + "'")
-                        + " in the schema '" + origin.qualifiedName().schema() + "', but no matches were found.")
-                .withHint(known.contains(name) ? null : Spelling.nearest(name, known).map(nearest -> "Perhaps you meant '" + nearest + "' instead of '" + name + "'.").orElse(null));
+                .withDetails("Searched for a foreign key relationship " + between
+                        + (hint == null ? "" : " using the hint '" + hint + "'") + " in the schema '"
+                        + origin.qualifiedName().schema() + "', but no matches were found.")
+                .withHint(
+                        known.contains(name)
+                                ? null
+                                : Spelling.nearest(name, known)
+                                        .map(nearest ->
+                                                "Perhaps you meant '" + nearest + "' instead of '" + name + "'.")
+                                        .orElse(null));
     }
 }

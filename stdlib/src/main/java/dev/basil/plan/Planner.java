@@ -42,13 +42,29 @@ public final class Planner {
         SelectPlanner select = new SelectPlanner(this, scope, query);
         Source stored = new Source.Stored(link.target().relation());
         if (link.relationship() instanceof Relationship.Direct direct) {
-            return select.plan(stored, List.of(), joined(scope, direct.targetColumns(), parent, direct.originColumns()).and(where));
+            return select.plan(
+                    stored,
+                    List.of(),
+                    joined(scope, direct.targetColumns(), parent, direct.originColumns())
+                            .and(where));
         }
         if (link.relationship() instanceof Relationship.Junction junction) {
             Scope through = open(model.find(junction.table()).orElseThrow(), null);
-            Filter toTarget = joined(through, junction.toTarget().columns(), scope, junction.toTarget().targetColumns());
-            Filter toParent = joined(through, junction.toOrigin().columns(), parent, junction.toOrigin().targetColumns());
-            ReadPlan.Join join = new ReadPlan.Join(new Source.Stored(through.table().relation()), through.alias(), toTarget.and(visible(through)), false);
+            Filter toTarget = joined(
+                    through,
+                    junction.toTarget().columns(),
+                    scope,
+                    junction.toTarget().targetColumns());
+            Filter toParent = joined(
+                    through,
+                    junction.toOrigin().columns(),
+                    parent,
+                    junction.toOrigin().targetColumns());
+            ReadPlan.Join join = new ReadPlan.Join(
+                    new Source.Stored(through.table().relation()),
+                    through.alias(),
+                    toTarget.and(visible(through)),
+                    false);
             return select.plan(stored, List.of(join), toParent.and(where));
         }
         Routine routine = ((Relationship.Computed) link.relationship()).routine();
@@ -58,7 +74,15 @@ public final class Planner {
     Filter exists(Condition.Exists exists, Scope outer) {
         Scope scope = open(model.table(exists.table()), outer);
         Filter where = visible(scope).and(new FilterPlanner(this, scope).plan(exists.condition()));
-        return new Filter.Exists(new ReadPlan(new Source.Stored(scope.table().relation()), scope.alias(), List.of(), where, List.of(), List.of(), Window.ALL, List.of()));
+        return new Filter.Exists(new ReadPlan(
+                new Source.Stored(scope.table().relation()),
+                scope.alias(),
+                List.of(),
+                where,
+                List.of(),
+                List.of(),
+                Window.ALL,
+                List.of()));
     }
 
     static Filter anyRowOf(ReadPlan plan) {
@@ -71,7 +95,7 @@ public final class Planner {
 
     /** The rows of the scope's table that exist for the viewer. */
     Filter visible(Scope scope) {
-        return Filter.ALL;
+        return Filter.always();
     }
 
     Links links() {
@@ -86,17 +110,21 @@ public final class Planner {
     private Filter admitted(Link link, Scope scope) {
         Resource resource = link.resource();
         if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
-            return Filter.ALL;
+            return Filter.always();
         }
         resource.gate(Action.READ)
-                .orElseThrow(() -> ErrorCode.UNKNOWN_RELATIONSHIP.failure("'" + resource.name() + "' cannot be embedded, because reading it is turned off"))
+                .orElseThrow(() -> ErrorCode.UNKNOWN_RELATIONSHIP.failure(
+                        "'" + resource.name() + "' cannot be embedded, because reading it is turned off"))
                 .check(viewer.caller());
-        return resource.scoped() ? new FilterPlanner(this, scope).plan(viewer.scopes().apply(resource)) : Filter.ALL;
+        return resource.scoped()
+                ? new FilterPlanner(this, scope).plan(viewer.scopes().apply(resource))
+                : Filter.always();
     }
 
     private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {
         return Filter.allOf(IntStream.range(0, leftColumns.size())
-                .<Filter>mapToObj(i -> new Filter.Joined(left.stored(leftColumns.get(i)), right.stored(rightColumns.get(i))))
+                .<Filter>mapToObj(
+                        i -> new Filter.Joined(left.stored(leftColumns.get(i)), right.stored(rightColumns.get(i))))
                 .toList());
     }
 }

@@ -8,7 +8,15 @@ import java.util.List;
  *
  * @param segments when a page resumes from a cursor, the disjoint stretches of the order that are still to come
  */
-public record ReadPlan(Source source, String alias, List<Join> joins, Filter where, List<Output> outputs, List<Sort> order, Window window, List<Filter> segments) {
+public record ReadPlan(
+        Source source,
+        String alias,
+        List<Join> joins,
+        Filter where,
+        List<Output> outputs,
+        List<Sort> order,
+        Window window,
+        List<Filter> segments) {
     public record Output(String key, Expression value) {}
 
     public record Sort(Expression value, boolean descending, boolean nullsFirst, boolean nullable) {}

@@ -11,9 +11,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One use of a table within a plan, in which the names of its columns are resolved. */
-record Scope(Table table, String alias, Catalog catalog, @Nullable Scope outer) {
+record Scope(
+        Table table,
+        String alias,
+        Catalog catalog,
+        @Nullable Scope outer) {
     Expression.ColumnRef stored(String column) {
-        return new Expression.ColumnRef(alias, catalog.find(table.qualifiedName()).orElse(table.relation()).column(column).orElseThrow());
+        return new Expression.ColumnRef(
+                alias,
+                catalog.find(table.qualifiedName())
+                        .orElse(table.relation())
+                        .column(column)
+                        .orElseThrow());
     }
 
     /** The scope of a table that the same plan has opened under another alias. */
@@ -40,13 +49,16 @@ record Scope(Table table, String alias, Catalog catalog, @Nullable Scope outer) 
             return value;
         }
         if (path.steps().subList(0, path.steps().size() - 1).stream().anyMatch(FieldPath.Step::asText)) {
-            throw ErrorCode.UNKNOWN_OPERATOR.failure("operator does not exist: text -> unknown").withHint("->> gives text, so it can only be the last arrow.");
+            throw ErrorCode.UNKNOWN_OPERATOR
+                    .failure("operator does not exist: text -> unknown")
+                    .withHint("->> gives text, so it can only be the last arrow.");
         }
         return new Expression.JsonPath(value, path.steps());
     }
 
     private Optional<Expression> find(String name) {
-        return table.relation().column(name)
+        return table.relation()
+                .column(name)
                 .<Expression>map(column -> new Expression.ColumnRef(alias, column))
                 .or(() -> catalog.computedColumnsOf(table.qualifiedName())
                         .filter(routine -> routine.name().name().equals(name))
@@ -57,6 +69,9 @@ record Scope(Table table, String alias, Catalog catalog, @Nullable Scope outer) 
     private Failure unknown(String name) {
         return ErrorCode.UNKNOWN_COLUMN
                 .failure("column " + table.name() + "." + name + " does not exist")
-                .withHint(Spelling.nearest(name, columnNames()).map(nearest -> "Perhaps you meant to reference the column \"" + table.name() + "." + nearest + "\".").orElse(null));
+                .withHint(Spelling.nearest(name, columnNames())
+                        .map(nearest ->
+                                "Perhaps you meant to reference the column \"" + table.name() + "." + nearest + "\".")
+                        .orElse(null));
     }
 }

@@ -45,9 +45,16 @@ final class SelectPlanner {
         joins.addAll(through);
         filters.add(required);
         query.select().forEach(this::select);
-        filters.add(new FilterPlanner(planner, scope, name -> query.findEmbed(name).map(embedded::get).map(Embedded::plan)).plan(query.where()));
-        List<ReadPlan.Sort> order = new SortPlanner(planner, scope, outputs, name -> requireNonNull(embedded.get(query.embed(name)))).plan(query.order());
-        return new ReadPlan(source, scope.alias(), joins, Filter.allOf(filters), outputs, order, query.window(), List.of());
+        filters.add(new FilterPlanner(
+                        planner,
+                        scope,
+                        name -> query.findEmbed(name).map(embedded::get).map(Embedded::plan))
+                .plan(query.where()));
+        List<ReadPlan.Sort> order = new SortPlanner(
+                        planner, scope, outputs, name -> requireNonNull(embedded.get(query.embed(name))))
+                .plan(query.order());
+        return new ReadPlan(
+                source, scope.alias(), joins, Filter.allOf(filters), outputs, order, query.window(), List.of());
     }
 
     private void select(Selection selection) {
@@ -56,15 +63,19 @@ final class SelectPlanner {
         } else if (selection instanceof Selection.Embed embed) {
             embed(embed);
         } else {
-            scope.columnNames().forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
+            scope.columnNames()
+                    .forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
         }
         QueryLimits.checkCount(outputs.size(), MOST_OUTPUTS, "selected columns");
     }
 
     private Expression value(Selection.Value selection) {
         FieldPath field = selection.field();
-        if (field == null || (field.equals(FieldPath.of("count")) && selection.aggregate() == null && !scope.has("count"))) {
-            return cast(new Expression.Aggregated(Aggregate.COUNT, null), field == null ? selection.resultCast() : selection.cast());
+        if (field == null
+                || (field.equals(FieldPath.of("count")) && selection.aggregate() == null && !scope.has("count"))) {
+            return cast(
+                    new Expression.Aggregated(Aggregate.COUNT, null),
+                    field == null ? selection.resultCast() : selection.cast());
         }
         Aggregate aggregate = selection.aggregate();
         if (aggregate == null) {
@@ -76,7 +87,9 @@ final class SelectPlanner {
     }
 
     private Expression cast(Expression value, @Nullable String type) {
-        return type == null ? value : new Expression.Cast(value, Types.named(type, planner.viewer().reach()));
+        return type == null
+                ? value
+                : new Expression.Cast(value, Types.named(type, planner.viewer().reach()));
     }
 
     private static Expression represented(Expression value) {
@@ -109,17 +122,24 @@ final class SelectPlanner {
         joins.add(new ReadPlan.Join(plan.source(), plan.alias(), plan.where(), true));
         joins.addAll(plan.joins());
         Expression present = link.relationship() instanceof Relationship.Direct direct
-                ? new Expression.ColumnRef(plan.alias(), link.target().column(direct.targetColumns().get(0)))
+                ? new Expression.ColumnRef(
+                        plan.alias(),
+                        link.target().column(direct.targetColumns().get(0)))
                 : new Expression.Row(plan.alias(), link.target().qualifiedName());
         for (Output output : plan.outputs()) {
             boolean countsRows = output.value().equals(new Expression.Aggregated(Aggregate.COUNT, null));
-            outputs.add(countsRows ? new Output(output.key(), new Expression.Aggregated(Aggregate.COUNT, present)) : output);
+            outputs.add(
+                    countsRows
+                            ? new Output(output.key(), new Expression.Aggregated(Aggregate.COUNT, present))
+                            : output);
         }
     }
 
     private void spreadMany(ReadPlan plan) {
         if (plan.isGrouped()) {
-            throw ErrorCode.NOT_IMPLEMENTED.failure("Feature not implemented").withDetails("Aggregates are not implemented for one-to-many or many-to-many spreads.");
+            throw ErrorCode.NOT_IMPLEMENTED
+                    .failure("Feature not implemented")
+                    .withDetails("Aggregates are not implemented for one-to-many or many-to-many spreads.");
         }
         for (Output output : plan.outputs()) {
             outputs.add(new Output(output.key(), new Nested(plan.withOutputs(List.of(output)), Nested.Shape.VALUES)));

@@ -36,13 +36,17 @@ final class SortPlanner {
         for (Ordering term : terms) {
             Expression value = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
             if (grouped && outputs.stream().noneMatch(output -> output.value().equals(value))) {
-                throw ErrorCode.NOT_GROUPED.failure("column \"" + scope.table().name() + "." + term.field().column() + "\" must appear in the GROUP BY clause or be used in an aggregate function");
+                throw ErrorCode.NOT_GROUPED.failure(
+                        "column \"" + scope.table().name() + "." + term.field().column()
+                                + "\" must appear in the GROUP BY clause or be used in an aggregate function");
             }
             sorts.add(new Sort(value, term.descending(), term.nullsFirst(), isNullable(value)));
         }
         // A whole schema is served exactly as PostgREST would, in the database's own order.
         if (planner.viewer().reach() != Viewer.Reach.SCHEMA) {
-            tieBreakers().filter(value -> sorts.stream().noneMatch(sort -> sort.value().equals(value)))
+            tieBreakers()
+                    .filter(value ->
+                            sorts.stream().noneMatch(sort -> sort.value().equals(value)))
                     .toList()
                     .forEach(value -> sorts.add(new Sort(value, false, false, isNullable(value))));
         }
@@ -51,7 +55,9 @@ final class SortPlanner {
 
     private Stream<Expression> tieBreakers() {
         if (grouped) {
-            return outputs.stream().map(Output::value).filter(value -> !value.isAggregate() && !value.type().is(DataType.Kind.OTHER));
+            return outputs.stream()
+                    .map(Output::value)
+                    .filter(value -> !value.isAggregate() && !value.type().is(DataType.Kind.OTHER));
         }
         return scope.table().key().stream().map(scope::stored);
     }
@@ -78,22 +84,28 @@ final class SortPlanner {
             boolean spread = outputs.stream().anyMatch(output -> output.value().equals(value));
             return spread ? value : valueOf(plan, value);
         }
-        boolean oneGroup = plan.outputs().stream().allMatch(output -> output.value().isAggregate());
+        boolean oneGroup =
+                plan.outputs().stream().allMatch(output -> output.value().isAggregate());
         return plan.outputs().stream()
                 .filter(output -> oneGroup && field.equals(FieldPath.of(output.key())))
                 .map(Output::value)
                 .findFirst()
                 .or(() -> Optional.of(ROW_COUNT).filter(count -> field.equals(FieldPath.of("count"))))
                 .map(value -> valueOf(plan, value))
-                .orElseThrow(() -> ErrorCode.ORDER_BY_MANY.failure("A related order on '" + name + "' is not possible")
-                        .withDetails("'" + scope.table().name() + "' and '" + name + "' do not form a many-to-one or one-to-one relationship"));
+                .orElseThrow(() -> ErrorCode.ORDER_BY_MANY
+                        .failure("A related order on '" + name + "' is not possible")
+                        .withDetails("'" + scope.table().name() + "' and '" + name
+                                + "' do not form a many-to-one or one-to-one relationship"));
     }
 
     private static Expression valueOf(ReadPlan plan, Expression value) {
-        return new Expression.Nested(plan.bare().withOutputs(List.of(new Output("value", value))), Expression.Nested.Shape.VALUE);
+        return new Expression.Nested(
+                plan.bare().withOutputs(List.of(new Output("value", value))), Expression.Nested.Shape.VALUE);
     }
 
     private boolean isNullable(Expression value) {
-        return !(value instanceof Expression.ColumnRef ref && ref.alias().equals(scope.alias()) && !ref.column().nullable());
+        return !(value instanceof Expression.ColumnRef ref
+                && ref.alias().equals(scope.alias())
+                && !ref.column().nullable());
     }
 }

@@ -50,35 +50,50 @@ final class Types {
     }
 
     static void check(Operator operator, DataType type) {
-        boolean applies = isOpaque(type) || switch (operator.family()) {
-            case ORDERING, MEMBERSHIP, IDENTITY -> true;
-            case PATTERN -> type.is(Kind.TEXT);
-            case CONTAINMENT -> type.is(Kind.ARRAY) || type.is(Kind.TSVECTOR) || (type.is(Kind.JSON) && operator != Operator.OV);
-            case RANGE -> false;
-            case SEARCH -> type.is(Kind.TEXT) || type.is(Kind.JSON) || type.is(Kind.TSVECTOR);
-        };
+        boolean applies = isOpaque(type)
+                || switch (operator.family()) {
+                    case ORDERING, MEMBERSHIP, IDENTITY -> true;
+                    case PATTERN -> type.is(Kind.TEXT);
+                    case CONTAINMENT ->
+                        type.is(Kind.ARRAY)
+                                || type.is(Kind.TSVECTOR)
+                                || (type.is(Kind.JSON) && operator != Operator.OV);
+                    case RANGE -> false;
+                    case SEARCH -> type.is(Kind.TEXT) || type.is(Kind.JSON) || type.is(Kind.TSVECTOR);
+                };
         if (!applies) {
             String symbol = operator == Operator.LIKE ? "~~" : operator == Operator.ILIKE ? "~~*" : operator.postgres();
-            throw ErrorCode.UNKNOWN_OPERATOR.failure("operator does not exist: " + type.sql() + " " + symbol + " unknown")
-                    .withHint("No operator matches the given name and argument types. You might need to add explicit type casts.");
+            throw ErrorCode.UNKNOWN_OPERATOR
+                    .failure("operator does not exist: " + type.sql() + " " + symbol + " unknown")
+                    .withHint(
+                            "No operator matches the given name and argument types. You might need to add explicit type casts.");
         }
     }
 
     static void check(Operand.Truth truth, DataType type) {
-        if (truth != Operand.Truth.NULL && truth != Operand.Truth.NOT_NULL && !type.is(Kind.BOOLEAN) && !isOpaque(type)) {
-            throw ErrorCode.TYPE_MISMATCH.failure("argument of IS " + truth + " must be type boolean, not type " + type.sql());
+        if (truth != Operand.Truth.NULL
+                && truth != Operand.Truth.NOT_NULL
+                && !type.is(Kind.BOOLEAN)
+                && !isOpaque(type)) {
+            throw ErrorCode.TYPE_MISMATCH.failure(
+                    "argument of IS " + truth + " must be type boolean, not type " + type.sql());
         }
     }
 
     static void check(Aggregate aggregate, DataType type) {
-        boolean applies = isOpaque(type) || switch (aggregate) {
-            case COUNT -> true;
-            case SUM, AVG -> type.kind().isNumber();
-            case MIN, MAX -> !EnumSet.of(Kind.BOOLEAN, Kind.UUID, Kind.JSON, Kind.BYTES).contains(type.kind());
-        };
+        boolean applies = isOpaque(type)
+                || switch (aggregate) {
+                    case COUNT -> true;
+                    case SUM, AVG -> type.kind().isNumber();
+                    case MIN, MAX ->
+                        !EnumSet.of(Kind.BOOLEAN, Kind.UUID, Kind.JSON, Kind.BYTES)
+                                .contains(type.kind());
+                };
         if (!applies) {
-            throw ErrorCode.UNKNOWN_OPERATOR.failure("function " + aggregate.word() + "(" + type.sql() + ") does not exist")
-                    .withHint("No function matches the given name and argument types. You might need to add explicit type casts.");
+            throw ErrorCode.UNKNOWN_OPERATOR
+                    .failure("function " + aggregate.word() + "(" + type.sql() + ") does not exist")
+                    .withHint(
+                            "No function matches the given name and argument types. You might need to add explicit type casts.");
         }
     }
 

@@ -8,7 +8,7 @@ import java.util.function.Function;
 /**
  * On whose behalf a plan is made.
  *
- * @param scopes gives the condition that a resource's {@code scope} script makes of the current request
+ * @param scopes gives the condition that a resource's scope script makes of the current request
  */
 public record Viewer(Caller caller, Reach reach, Function<Resource, Condition> scopes) {
     /** Which other tables a query may name. */
@@ -22,7 +22,7 @@ public record Viewer(Caller caller, Reach reach, Function<Resource, Condition> s
     }
 
     public static Viewer script(Caller caller) {
-        return new Viewer(caller, Reach.SCRIPT, resource -> Condition.ALWAYS);
+        return new Viewer(caller, Reach.SCRIPT, resource -> Condition.always());
     }
 
     public Viewer withReach(Reach other) {

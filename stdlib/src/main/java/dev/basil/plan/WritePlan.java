@@ -15,9 +15,17 @@ public sealed interface WritePlan {
     List<Column> returning();
 
     /** A column that a row has no value for takes its default. */
-    record Insert(Relation relation, String alias, List<Column> columns, List<Map<String, Expression>> rows, @Nullable Conflict conflict, List<Column> returning) implements WritePlan {}
+    record Insert(
+            Relation relation,
+            String alias,
+            List<Column> columns,
+            List<Map<String, Expression>> rows,
+            @Nullable Conflict conflict,
+            List<Column> returning)
+            implements WritePlan {}
 
-    record Update(Relation relation, String alias, Map<String, Expression> values, Filter where, List<Column> returning) implements WritePlan {}
+    record Update(Relation relation, String alias, Map<String, Expression> values, Filter where, List<Column> returning)
+            implements WritePlan {}
 
     record Delete(Relation relation, String alias, Filter where, List<Column> returning) implements WritePlan {}
 

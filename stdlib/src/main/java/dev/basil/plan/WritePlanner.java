@@ -29,9 +29,18 @@ public final class WritePlanner {
         Scope scope = planner.open(table, null);
         Set<String> given = new HashSet<>();
         rows.forEach(row -> row.fieldNames().forEachRemaining(given::add));
-        List<Column> columns = table.relation().columns().stream().filter(column -> given.contains(column.name())).toList();
-        WritePlan.Conflict conflict = conflictKey.isEmpty() ? null : new WritePlan.Conflict(conflictKey, merged, planner.visible(scope));
-        return new WritePlan.Insert(table.relation(), scope.alias(), columns, rows.stream().map(this::values).toList(), conflict, returning);
+        List<Column> columns = table.relation().columns().stream()
+                .filter(column -> given.contains(column.name()))
+                .toList();
+        WritePlan.Conflict conflict =
+                conflictKey.isEmpty() ? null : new WritePlan.Conflict(conflictKey, merged, planner.visible(scope));
+        return new WritePlan.Insert(
+                table.relation(),
+                scope.alias(),
+                columns,
+                rows.stream().map(this::values).toList(),
+                conflict,
+                returning);
     }
 
     public WritePlan update(Condition where, JsonNode changes) {
@@ -50,12 +59,15 @@ public final class WritePlanner {
 
     private Map<String, Expression> values(JsonNode row) {
         Map<String, Expression> values = new LinkedHashMap<>();
-        row.forEachEntry((name, value) -> values.put(name, value(value, table.column(name).type())));
+        row.forEachEntry((name, value) ->
+                values.put(name, value(value, table.column(name).type())));
         return values;
     }
 
     private static Expression value(JsonNode value, DataType type) {
         QualifiedName fromJson = type.conversions().fromJson();
-        return fromJson == null ? Expression.Literal.of(value, type) : new Expression.Call(fromJson, Expression.Literal.of(value, DataType.JSON), type);
+        return fromJson == null
+                ? Expression.Literal.of(value, type)
+                : new Expression.Call(fromJson, Expression.Literal.of(value, DataType.JSON), type);
     }
 }

@@ -14,7 +14,10 @@ final class CatalogRows {
     private CatalogRows() {}
 
     static List<JsonNode> of(Handle handle, String sql) {
-        return handle.createQuery("SELECT CAST(row_to_json(found.*) AS text) FROM (" + sql + ") found").mapTo(String.class).map(Json::parse).list();
+        return handle.createQuery("SELECT CAST(row_to_json(found.*) AS text) FROM (" + sql + ") found")
+                .mapTo(String.class)
+                .map(Json::parse)
+                .list();
     }
 
     static List<String> strings(JsonNode array) {

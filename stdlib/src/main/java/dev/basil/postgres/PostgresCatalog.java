@@ -21,7 +21,8 @@ import org.jdbi.v3.core.Handle;
 
 /** Reads the structure of every schema but PostgreSQL's own. */
 final class PostgresCatalog {
-    private static final String COLUMN_NAMES = "(SELECT json_agg(coalesce(a.attname, '') ORDER BY k.i) FROM unnest(%s) WITH ORDINALITY k(num, i) LEFT JOIN pg_attribute a ON a.attrelid = %s AND a.attnum = k.num)";
+    private static final String COLUMN_NAMES =
+            "(SELECT json_agg(coalesce(a.attname, '') ORDER BY k.i) FROM unnest(%s) WITH ORDINALITY k(num, i) LEFT JOIN pg_attribute a ON a.attrelid = %s AND a.attnum = k.num)";
     private static final int UPDATABLE = 4;
     private static final int INSERTABLE = 8;
     private static final int DELETABLE = 16;
@@ -52,11 +53,19 @@ final class PostgresCatalog {
         Map<Long, List<JsonNode>> indexes = CatalogRows.of(handle, """
                 SELECT i.indrelid, c.relname AS name, i.indisprimary, i.indisunique AND i.indpred IS NULL AS is_unique, %s AS columns
                 FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid JOIN pg_namespace n ON n.oid = c.relnamespace
-                WHERE %s""".formatted(COLUMN_NAMES.formatted("(CAST(i.indkey AS smallint[]))[0 : i.indnkeyatts - 1]", "i.indrelid"), CatalogRows.USER_SCHEMA))
-                .stream().collect(groupingBy(index -> index.path("indrelid").asLong()));
+                WHERE %s""".formatted(
+                        COLUMN_NAMES.formatted("(CAST(i.indkey AS smallint[]))[0 : i.indnkeyatts - 1]", "i.indrelid"),
+                        CatalogRows.USER_SCHEMA))
+                .stream()
+                .collect(groupingBy(index -> index.path("indrelid").asLong()));
         return new Catalog(
-                handle.createQuery("SELECT unnest(current_schemas(false))").mapTo(String.class).list(),
-                rows.stream().map(row -> relation(row, indexes.getOrDefault(row.path("oid").asLong(), List.of()))).toList(),
+                handle.createQuery("SELECT unnest(current_schemas(false))")
+                        .mapTo(String.class)
+                        .list(),
+                rows.stream()
+                        .map(row -> relation(
+                                row, indexes.getOrDefault(row.path("oid").asLong(), List.of())))
+                        .toList(),
                 foreignKeys(),
                 rows.stream().flatMap(this::viewColumns).toList(),
                 new PostgresRoutines(types, names, this::columnsOf).read(handle));
@@ -69,9 +78,15 @@ final class PostgresCatalog {
                 FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
                 JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
                 WHERE a.attnum > 0 AND NOT a.attisdropped AND c.relkind IN ('r', 'v', 'm', 'f', 'p', 'c') AND\s""" + CatalogRows.USER_SCHEMA)) {
-            Column column = new Column(row.path("attname").asText(), types.of(row.path("atttypid").asLong(), row.path("atttypmod").asInt()),
-                    !row.path("attnotnull").asBoolean(), row.path("fallback").textValue(), row.path("automatic").asBoolean());
-            columns.computeIfAbsent(row.path("attrelid").asLong(), oid -> new TreeMap<>()).put(row.path("attnum").asInt(), column);
+            Column column = new Column(
+                    row.path("attname").asText(),
+                    types.of(
+                            row.path("atttypid").asLong(), row.path("atttypmod").asInt()),
+                    !row.path("attnotnull").asBoolean(),
+                    row.path("fallback").textValue(),
+                    row.path("automatic").asBoolean());
+            columns.computeIfAbsent(row.path("attrelid").asLong(), oid -> new TreeMap<>())
+                    .put(row.path("attnum").asInt(), column);
         }
     }
 
@@ -81,24 +96,44 @@ final class PostgresCatalog {
 
     private Relation relation(JsonNode row, List<JsonNode> indexes) {
         int events = row.path("writable").asInt();
-        Set<String> writable = Map.of("INSERT", INSERTABLE, "UPDATE", UPDATABLE, "DELETE", DELETABLE).entrySet().stream()
-                .filter(write -> (events & write.getValue()) != 0).map(Map.Entry::getKey).collect(toSet());
-        return new Relation(CatalogRows.name(row), row.path("view").asBoolean(), columnsOf(row.path("oid").asLong()),
-                indexes.stream().filter(index -> index.path("indisprimary").asBoolean()).flatMap(index -> CatalogRows.strings(index.path("columns")).stream()).toList(),
-                indexes.stream().map(index -> new Relation.Index(index.path("name").asText(), CatalogRows.strings(index.path("columns")), index.path("is_unique").asBoolean())).toList(),
-                row.path("triggers").asBoolean(), writable);
+        Set<String> writable =
+                Map.of("INSERT", INSERTABLE, "UPDATE", UPDATABLE, "DELETE", DELETABLE).entrySet().stream()
+                        .filter(write -> (events & write.getValue()) != 0)
+                        .map(Map.Entry::getKey)
+                        .collect(toSet());
+        return new Relation(
+                CatalogRows.name(row),
+                row.path("view").asBoolean(),
+                columnsOf(row.path("oid").asLong()),
+                indexes.stream()
+                        .filter(index -> index.path("indisprimary").asBoolean())
+                        .flatMap(index -> CatalogRows.strings(index.path("columns")).stream())
+                        .toList(),
+                indexes.stream()
+                        .map(index -> new Relation.Index(
+                                index.path("name").asText(),
+                                CatalogRows.strings(index.path("columns")),
+                                index.path("is_unique").asBoolean()))
+                        .toList(),
+                row.path("triggers").asBoolean(),
+                writable);
     }
 
     private List<ForeignKey> foreignKeys() {
         List<ForeignKey> keys = new ArrayList<>();
         for (JsonNode row : CatalogRows.of(handle, """
                 SELECT conname, conrelid, confrelid, %s AS columns, %s AS targets
-                FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 ORDER BY conname"""
-                .formatted(COLUMN_NAMES.formatted("conkey", "conrelid"), COLUMN_NAMES.formatted("confkey", "confrelid")))) {
+                FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 ORDER BY conname""".formatted(
+                COLUMN_NAMES.formatted("conkey", "conrelid"), COLUMN_NAMES.formatted("confkey", "confrelid")))) {
             QualifiedName table = names.get(row.path("conrelid").asLong());
             QualifiedName target = names.get(row.path("confrelid").asLong());
             if (table != null && target != null) {
-                keys.add(new ForeignKey(row.path("conname").asText(), table, CatalogRows.strings(row.path("columns")), target, CatalogRows.strings(row.path("targets"))));
+                keys.add(new ForeignKey(
+                        row.path("conname").asText(),
+                        table,
+                        CatalogRows.strings(row.path("columns")),
+                        target,
+                        CatalogRows.strings(row.path("targets"))));
             }
         }
         return keys;
@@ -109,8 +144,11 @@ final class PostgresCatalog {
         return ViewQuery.targets(view.path("query").asText("")).stream().flatMap(target -> {
             Column column = own.get(target.position());
             QualifiedName source = names.get(target.sourceOid());
-            Column sourceColumn = columns.getOrDefault(target.sourceOid(), Map.of()).get(target.sourceColumn());
-            return column == null || source == null || sourceColumn == null ? Stream.empty() : Stream.of(new ViewColumn(CatalogRows.name(view), column.name(), source, sourceColumn.name()));
+            Column sourceColumn =
+                    columns.getOrDefault(target.sourceOid(), Map.of()).get(target.sourceColumn());
+            return column == null || source == null || sourceColumn == null
+                    ? Stream.empty()
+                    : Stream.of(new ViewColumn(CatalogRows.name(view), column.name(), source, sourceColumn.name()));
         });
     }
 }

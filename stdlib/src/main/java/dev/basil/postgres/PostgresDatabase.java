@@ -36,7 +36,8 @@ public final class PostgresDatabase implements Database {
         try {
             connect().close();
         } catch (SQLException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot connect to PostgreSQL at " + url + ": " + PostgresErrors.reason(e));
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "Cannot connect to PostgreSQL at " + url + ": " + PostgresErrors.reason(e));
         }
         HikariConfig config = new HikariConfig();
         config.setPoolName("basil");
@@ -47,10 +48,14 @@ public final class PostgresDatabase implements Database {
         config.setInitializationFailTimeout(-1);
         config.setConnectionTimeout(Math.max(250, Math.min(LONGEST_WAIT.toMillis(), statementTime.toMillis())));
         config.setValidationTimeout(250);
-        // The driver would otherwise use the JVM's zone; compiling a query costs more than a request's worth of rows saves.
-        config.setConnectionInitSql("SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = " + Math.min(Integer.MAX_VALUE, statementTime.toMillis()));
+        // The driver would otherwise use the JVM's zone; compiling a query costs more than a request's worth of rows
+        // saves.
+        config.setConnectionInitSql(
+                "SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = "
+                        + Math.min(Integer.MAX_VALUE, statementTime.toMillis()));
         this.pool = new HikariDataSource(config);
-        this.jdbi = Jdbi.create(pool).configure(SqlStatements.class, statements -> statements.setTemplateEngine(TemplateEngine.NOP));
+        this.jdbi = Jdbi.create(pool)
+                .configure(SqlStatements.class, statements -> statements.setTemplateEngine(TemplateEngine.NOP));
     }
 
     @Override

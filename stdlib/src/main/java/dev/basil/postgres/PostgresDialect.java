@@ -30,9 +30,14 @@ final class PostgresDialect implements Dialect {
     public Sql given(Source.Given given) {
         Sql rows = Sql.bind(Json.array().addAll(given.rows()).toString());
         if (given.columns().size() == given.relation().columns().size()) {
-            return Sql.of("json_populate_recordset(CAST(NULL AS {}), {})", table(given.relation().name()), rows);
+            return Sql.of(
+                    "json_populate_recordset(CAST(NULL AS {}), {})",
+                    table(given.relation().name()),
+                    rows);
         }
-        Sql columns = Sql.list(given.columns().stream().map(column -> Sql.of("{} {}", Sql.name(column.name()), Sql.of(column.type().sql()))));
+        Sql columns = Sql.list(given.columns().stream()
+                .map(column -> Sql.of(
+                        "{} {}", Sql.name(column.name()), Sql.of(column.type().sql()))));
         return Sql.of("(SELECT * FROM json_to_recordset({}) AS given({}))", rows, columns);
     }
 
@@ -41,7 +46,10 @@ final class PostgresDialect implements Dialect {
     public Sql literal(Literal literal) {
         String text = literal.text();
         if (text != null && literal.type().is(Kind.COMPOSITE) && text.startsWith("{")) {
-            return Sql.of("json_populate_record(CAST(NULL AS {}), {})", Sql.of(literal.type().sql()), Sql.bind(text));
+            return Sql.of(
+                    "json_populate_record(CAST(NULL AS {}), {})",
+                    Sql.of(literal.type().sql()),
+                    Sql.bind(text));
         }
         return Sql.bind(text);
     }
@@ -69,14 +77,16 @@ final class PostgresDialect implements Dialect {
     /** One array parameter keeps the statement the same whatever the list's length. */
     @Override
     public Sql in(Sql value, DataType type, List<Literal> items) {
-        String array = items.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}"));
+        String array =
+                items.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}"));
         return Sql.of("{} = ANY ({})", comparable(value, type), Sql.bind(array));
     }
 
     @Override
     public Sql search(Sql document, Filter.Search search) {
         Sql language = search.language() == null ? Sql.EMPTY : Sql.of("{}, ", Sql.string(search.language()));
-        Sql words = search.document().type().is(Kind.TSVECTOR) ? document : Sql.of("to_tsvector({}{})", language, document);
+        Sql words =
+                search.document().type().is(Kind.TSVECTOR) ? document : Sql.of("to_tsvector({}{})", language, document);
         return Sql.of("{} @@ " + search.syntax().postgres() + "({}{})", words, language, Sql.bind(search.query()));
     }
 
@@ -84,7 +94,10 @@ final class PostgresDialect implements Dialect {
     public Sql path(Sql document, DataType type, List<FieldPath.Step> steps) {
         Sql value = type.is(Kind.JSON) ? document : Sql.of("to_jsonb({})", document);
         for (FieldPath.Step step : steps) {
-            value = Sql.of(step.asText() ? "{} ->> {}" : "{} -> {}", value, step.index() ? Sql.of(step.key()) : Sql.string(step.key()));
+            value = Sql.of(
+                    step.asText() ? "{} ->> {}" : "{} -> {}",
+                    value,
+                    step.index() ? Sql.of(step.key()) : Sql.string(step.key()));
         }
         return Sql.of("({})", value);
     }
@@ -101,13 +114,16 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public JsonObject object(List<Member> members) {
-        Sql columns = Sql.list(members.stream().map(member -> Sql.of("{} AS {}", member.value(), Sql.name(member.key()))));
+        Sql columns =
+                Sql.list(members.stream().map(member -> Sql.of("{} AS {}", member.value(), Sql.name(member.key()))));
         return new JsonObject(Sql.of("row_to_json(o.*)"), Sql.of(", LATERAL (SELECT {}) o", columns));
     }
 
     @Override
     public Sql returned(String alias, List<Column> columns) {
-        return Sql.of("(SELECT row_to_json(o.*) FROM (SELECT {}) o)", Sql.list(columns.stream().map(column -> Sql.of(alias + ".{}", Sql.name(column.name())))));
+        return Sql.of(
+                "(SELECT row_to_json(o.*) FROM (SELECT {}) o)",
+                Sql.list(columns.stream().map(column -> Sql.of(alias + ".{}", Sql.name(column.name())))));
     }
 
     @Override

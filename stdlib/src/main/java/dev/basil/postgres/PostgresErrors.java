@@ -26,16 +26,21 @@ import org.postgresql.util.ServerErrorMessage;
 final class PostgresErrors {
     private static final Pattern KEY = Pattern.compile("Key \\((.+?)\\)=.*", Pattern.DOTALL);
     private static final Pattern CHOSEN_STATUS = Pattern.compile("PT[2-5]\\d\\d");
-    private static final Map<String, Integer> BY_STATE = Map.of("23503", 409, "23505", 409, "25006", 405, "53400", 500, "P0001", 400, "42883", 404, "42P01", 404, "42P17", 500, "42501", 403, "21000", 500);
+    private static final Map<String, Integer> BY_STATE = Map.of(
+            "23503", 409, "23505", 409, "25006", 405, "53400", 500, "P0001", 400, "42883", 404, "42P01", 404, "42P17",
+            500, "42501", 403, "21000", 500);
     private static final Set<String> FORBIDDEN_CLASSES = Set.of("0L", "0P", "28");
-    private static final Set<String> SERVER_CLASSES = Set.of("09", "25", "2D", "38", "39", "3B", "40", "54", "55", "57", "58", "F0", "HV", "P0", "XX");
+    private static final Set<String> SERVER_CLASSES =
+            Set.of("09", "25", "2D", "38", "39", "3B", "40", "54", "55", "57", "58", "F0", "HV", "P0", "XX");
 
     private PostgresErrors() {}
 
     static String reason(SQLException error) {
         ServerErrorMessage server = serverMessage(error);
         String message = String.valueOf(server != null ? server.getMessage() : error.getMessage());
-        return error.getCause() instanceof IOException cause ? cause.getClass().getSimpleName().replace("Exception", "") + ": " + cause.getMessage() : message;
+        return error.getCause() instanceof IOException cause
+                ? cause.getClass().getSimpleName().replace("Exception", "") + ": " + cause.getMessage()
+                : message;
     }
 
     static Failure translate(SQLException error, Duration statementTime) {
@@ -55,7 +60,10 @@ final class PostgresErrors {
         }
         String message = reason(error);
         boolean missingWhere = state.equals("21000") && message.endsWith("requires a WHERE clause");
-        return new Failure(missingWhere ? 400 : status(state), state, message).withDetails(server.getDetail()).withHint(server.getHint()).withErrors(fieldErrors(state, server));
+        return new Failure(missingWhere ? 400 : status(state), state, message)
+                .withDetails(server.getDetail())
+                .withHint(server.getHint())
+                .withErrors(fieldErrors(state, server));
     }
 
     private static int status(String state) {
@@ -63,17 +71,32 @@ final class PostgresErrors {
             return Integer.parseInt(state.substring(2));
         }
         String family = state.substring(0, 2);
-        int byClass = family.equals("53") ? 503 : FORBIDDEN_CLASSES.contains(family) ? 403 : SERVER_CLASSES.contains(family) || family.equals("PT") ? 500 : 400;
+        int byClass = family.equals("53")
+                ? 503
+                : FORBIDDEN_CLASSES.contains(family)
+                        ? 403
+                        : SERVER_CLASSES.contains(family) || family.equals("PT") ? 500 : 400;
         return BY_STATE.getOrDefault(state, byClass);
     }
 
     private static List<FieldError> fieldErrors(String state, ServerErrorMessage server) {
         Matcher key = KEY.matcher(requireNonNullElse(server.getDetail(), ""));
-        List<String> columns = key.matches() ? Stream.of(key.group(1).split(", ")).filter(name -> name.matches("\".*\"|[^()]*")).map(name -> name.replaceAll("^\"|\"$", "")).toList() : List.of();
+        List<String> columns = key.matches()
+                ? Stream.of(key.group(1).split(", "))
+                        .filter(name -> name.matches("\".*\"|[^()]*"))
+                        .map(name -> name.replaceAll("^\"|\"$", ""))
+                        .toList()
+                : List.of();
         return switch (state) {
             case "23505" -> Violations.duplicate("", columns).errors();
-            case "23503" -> String.valueOf(server.getDetail()).contains("is not present") ? columns.stream().map(Violations::dangling).toList() : List.of();
-            case "23502" -> server.getColumn() == null ? List.of() : Violations.missing("", server.getColumn()).errors();
+            case "23503" ->
+                String.valueOf(server.getDetail()).contains("is not present")
+                        ? columns.stream().map(Violations::dangling).toList()
+                        : List.of();
+            case "23502" ->
+                server.getColumn() == null
+                        ? List.of()
+                        : Violations.missing("", server.getColumn()).errors();
             default -> List.of();
         };
     }
@@ -83,14 +106,22 @@ final class PostgresErrors {
         JsonNode body = Json.tryParse(String.valueOf(server.getMessage())).orElse(MissingNode.getInstance());
         JsonNode response = Json.tryParse(String.valueOf(server.getDetail())).orElse(MissingNode.getInstance());
         if (!body.path("code").isTextual() || !body.path("message").isTextual()) {
-            return unparsable("Invalid JSON value for MESSAGE: '" + server.getMessage() + "'", "MESSAGE must be a JSON object with obligatory keys: 'code', 'message' and optional keys: 'details', 'hint'.");
+            return unparsable(
+                    "Invalid JSON value for MESSAGE: '" + server.getMessage() + "'",
+                    "MESSAGE must be a JSON object with obligatory keys: 'code', 'message' and optional keys: 'details', 'hint'.");
         }
         int status = response.path("status").intValue();
         if (status < 200 || status > 999 || !response.path("headers").isObject()) {
-            return unparsable(server.getDetail() == null ? "DETAIL is missing in the RAISE statement" : "Invalid JSON value for DETAIL: '" + server.getDetail() + "'",
+            return unparsable(
+                    server.getDetail() == null
+                            ? "DETAIL is missing in the RAISE statement"
+                            : "Invalid JSON value for DETAIL: '" + server.getDetail() + "'",
                     "DETAIL must be a JSON object with obligatory keys: 'status', 'headers' and optional key: 'status_text'.");
         }
-        Failure failure = new Failure(status, body.path("code").textValue(), body.path("message").textValue())
+        Failure failure = new Failure(
+                        status,
+                        body.path("code").textValue(),
+                        body.path("message").textValue())
                 .withDetails(body.path("details").textValue())
                 .withHint(body.path("hint").textValue());
         response.path("headers").forEachEntry((name, value) -> failure.withHeader(name, value.asText()));
@@ -98,7 +129,9 @@ final class PostgresErrors {
     }
 
     private static Failure unparsable(String details, String hint) {
-        return new Failure(500, "PGRST121", "Could not parse JSON in the \"RAISE SQLSTATE 'PGRST'\" error").withDetails(details).withHint(hint);
+        return new Failure(500, "PGRST121", "Could not parse JSON in the \"RAISE SQLSTATE 'PGRST'\" error")
+                .withDetails(details)
+                .withHint(hint);
     }
 
     private static @Nullable ServerErrorMessage serverMessage(SQLException error) {

@@ -28,20 +28,27 @@ final class PostgresRoutines {
                 SELECT n.nspname AS schema, p.proname AS name, p.prorettype, p.proretset, p.prorows, p.provolatile, p.pronargs, p.pronargdefaults,
                        p.proargnames, p.proargmodes, p.proconfig, coalesce(p.proallargtypes, CAST(p.proargtypes AS oid[])) AS argtypes
                 FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
-                WHERE p.prokind = 'f' AND p.prorettype <> CAST('trigger' AS regtype) AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 1, 2, p.pronargs, p.oid")
-                .stream().map(this::routine).toList();
+                WHERE p.prokind = 'f' AND p.prorettype <> CAST('trigger' AS regtype) AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 1, 2, p.pronargs, p.oid").stream()
+                .map(this::routine)
+                .toList();
     }
 
     private Routine routine(JsonNode row) {
         List<Routine.Parameter> inputs = new ArrayList<>();
         List<Column> outputs = new ArrayList<>();
-        int required = row.path("pronargs").asInt() - row.path("pronargdefaults").asInt();
+        int required =
+                row.path("pronargs").asInt() - row.path("pronargdefaults").asInt();
         for (int i = 0; i < row.path("argtypes").size(); i++) {
             long type = row.path("argtypes").path(i).asLong();
             String name = row.path("proargnames").path(i).asText("");
             String mode = row.path("proargmodes").path(i).asText("i");
             if ("ibv".contains(mode)) {
-                inputs.add(new Routine.Parameter(name, types.of(type, -1), relations.get(types.rowsOf(type)), inputs.size() < required, mode.equals("v")));
+                inputs.add(new Routine.Parameter(
+                        name,
+                        types.of(type, -1),
+                        relations.get(types.rowsOf(type)),
+                        inputs.size() < required,
+                        mode.equals("v")));
             }
             if ("obt".contains(mode)) {
                 outputs.add(Column.of(name.isEmpty() ? "column" + (outputs.size() + 1) : name, types.of(type, -1)));
@@ -51,8 +58,18 @@ final class PostgresRoutines {
         long rowType = types.rowsOf(returns);
         boolean many = row.path("proretset").asBoolean();
         Map<String, String> settings = new HashMap<>();
-        CatalogRows.strings(row.path("proconfig")).forEach(setting -> settings.put(setting.substring(0, setting.indexOf('=')), setting.substring(setting.indexOf('=') + 1)));
-        return new Routine(CatalogRows.name(row), inputs, types.of(returns, -1), relations.get(rowType), rowType != 0 ? columnsOf.apply(rowType) : outputs,
-                many, !many || row.path("prorows").asInt() == 1, row.path("provolatile").asText().equals("v"), settings);
+        CatalogRows.strings(row.path("proconfig"))
+                .forEach(setting -> settings.put(
+                        setting.substring(0, setting.indexOf('=')), setting.substring(setting.indexOf('=') + 1)));
+        return new Routine(
+                CatalogRows.name(row),
+                inputs,
+                types.of(returns, -1),
+                relations.get(rowType),
+                rowType != 0 ? columnsOf.apply(rowType) : outputs,
+                many,
+                !many || row.path("prorows").asInt() == 1,
+                row.path("provolatile").asText().equals("v"),
+                settings);
     }
 }

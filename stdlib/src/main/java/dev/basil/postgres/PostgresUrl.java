@@ -12,7 +12,8 @@ import java.util.regex.Pattern;
 
 /** A {@code postgres://} or {@code jdbc:postgresql:} URL, with the credentials taken out so that it can be shown. */
 public record PostgresUrl(String jdbc, Map<String, String> credentials) {
-    private static final Pattern URL = Pattern.compile("postgres(?:ql)?://(?:([^:/]*)(?::(.*))?@)?([^/?@]*)(/[^?@]*)?(\\?.*)?");
+    private static final Pattern URL =
+            Pattern.compile("postgres(?:ql)?://(?:([^:/]*)(?::(.*))?@)?([^/?@]*)(/[^?@]*)?(\\?.*)?");
 
     /** Empty when the URL is not for PostgreSQL. */
     public static Optional<PostgresUrl> parse(String url) {
@@ -27,7 +28,10 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
         Optional.ofNullable(parts.group(1)).ifPresent(user -> credentials.put("user", decode(user)));
         Optional.ofNullable(parts.group(2)).ifPresent(password -> credentials.put("password", decode(password)));
         String host = parts.group(3).isEmpty() ? "localhost" : parts.group(3);
-        return Optional.of(new PostgresUrl("jdbc:postgresql://" + host + requireNonNullElse(parts.group(4), "/") + requireNonNullElse(parts.group(5), ""), credentials));
+        return Optional.of(new PostgresUrl(
+                "jdbc:postgresql://" + host + requireNonNullElse(parts.group(4), "/")
+                        + requireNonNullElse(parts.group(5), ""),
+                credentials));
     }
 
     /** The host and database, without parameters, which may hold a password. */

@@ -10,7 +10,8 @@ final class ViewQuery {
     /** A target entry is the only node with these fields, and the view's own sit just inside its query node. */
     private static final int TARGET_DEPTH = 2;
 
-    private static final Pattern TOKEN = Pattern.compile("\\\\.|[{}]|:resno (\\d+)|:resorigtbl (\\d+) :resorigcol (-?\\d+)", Pattern.DOTALL);
+    private static final Pattern TOKEN =
+            Pattern.compile("\\\\.|[{}]|:resno (\\d+)|:resorigtbl (\\d+) :resorigcol (-?\\d+)", Pattern.DOTALL);
 
     record Target(int position, long sourceOid, int sourceColumn) {}
 

@@ -6,10 +6,16 @@ import java.util.stream.Stream;
 
 /** The aggregate functions. */
 public enum Aggregate {
-    COUNT, SUM, AVG, MIN, MAX;
+    COUNT,
+    SUM,
+    AVG,
+    MIN,
+    MAX;
 
     public static Optional<Aggregate> named(String word) {
-        return Stream.of(values()).filter(aggregate -> aggregate.word().equals(word)).findFirst();
+        return Stream.of(values())
+                .filter(aggregate -> aggregate.word().equals(word))
+                .findFirst();
     }
 
     public String word() {

@@ -6,8 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The one condition tree, shared by URLs, scripts and rules. It has SQL's three-valued logic. */
 public sealed interface Condition {
-    Condition ALWAYS = new And(List.of());
-    Condition NEVER = new Or(List.of());
 
     record And(List<Condition> conditions) implements Condition {}
 
@@ -16,13 +14,30 @@ public sealed interface Condition {
     record Not(Condition condition) implements Condition {}
 
     /** {@code language} is the text-search configuration of the fts operators. */
-    record Comparison(FieldPath field, Operator operator, Quantifier quantifier, @Nullable String language, Operand operand) implements Condition {}
+    record Comparison(
+            FieldPath field,
+            Operator operator,
+            Quantifier quantifier,
+            @Nullable String language,
+            Operand operand) implements Condition {}
 
     /** Holds when some row of another table meets the condition. */
     record Exists(String table, Condition condition) implements Condition {}
 
     /** Whether a comparison is with one value, or with any or all of a list. */
-    enum Quantifier { ONE, ANY, ALL }
+    enum Quantifier {
+        ONE,
+        ANY,
+        ALL
+    }
+
+    static Condition always() {
+        return new And(List.of());
+    }
+
+    static Condition never() {
+        return new Or(List.of());
+    }
 
     static Condition compare(String column, Operator operator, Operand operand) {
         return new Comparison(FieldPath.of(column), operator, Quantifier.ONE, null, operand);
@@ -30,13 +45,15 @@ public sealed interface Condition {
 
     /** Equality in which a null value means IS NULL. */
     static Condition equal(String column, JsonNode value) {
-        return value.isNull() ? compare(column, Operator.IS, Operand.Truth.NULL) : compare(column, Operator.EQ, new Operand.Data(value));
+        return value.isNull()
+                ? compare(column, Operator.IS, Operand.Truth.NULL)
+                : compare(column, Operator.EQ, new Operand.Data(value));
     }
 
     default Condition and(Condition other) {
-        if (equals(ALWAYS)) {
+        if (equals(always())) {
             return other;
         }
-        return other.equals(ALWAYS) ? this : new And(List.of(this, other));
+        return other.equals(always()) ? this : new And(List.of(this, other));
     }
 }

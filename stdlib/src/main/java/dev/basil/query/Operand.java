@@ -18,5 +18,11 @@ public sealed interface Operand {
     record Outer(String column) implements Operand {}
 
     /** The right side of {@code is}. */
-    enum Truth implements Operand { NULL, NOT_NULL, TRUE, FALSE, UNKNOWN }
+    enum Truth implements Operand {
+        NULL,
+        NOT_NULL,
+        TRUE,
+        FALSE,
+        UNKNOWN
+    }
 }

@@ -36,9 +36,18 @@ public enum Operator {
     WFTS(Family.SEARCH, "websearch_to_tsquery");
 
     /** Operators of one family take the same kinds of column and value. */
-    public enum Family { ORDERING, MEMBERSHIP, IDENTITY, PATTERN, CONTAINMENT, RANGE, SEARCH }
+    public enum Family {
+        ORDERING,
+        MEMBERSHIP,
+        IDENTITY,
+        PATTERN,
+        CONTAINMENT,
+        RANGE,
+        SEARCH
+    }
 
-    private static final Map<String, Operator> BY_WORD = Stream.of(values()).collect(Collectors.toUnmodifiableMap(Operator::word, operator -> operator));
+    private static final Map<String, Operator> BY_WORD =
+            Stream.of(values()).collect(Collectors.toUnmodifiableMap(Operator::word, operator -> operator));
 
     private final Family family;
     private final String postgres;

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 
 /** Which rows of a relation to read, and in what shape. Each embed holds a query of its own. */
 public record Query(List<Selection> select, Condition where, List<Ordering> order, Window window) {
-    public static final Query ALL = new Query(List.of(Selection.ALL), Condition.ALWAYS, List.of(), Window.ALL);
+    public static final Query ALL = new Query(List.of(Selection.ALL), Condition.always(), List.of(), Window.ALL);
 
     public Query withSelect(List<Selection> selections) {
         return new Query(selections, where, order, window);
@@ -29,16 +29,20 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
         return withWhere(where.and(condition));
     }
 
-/** The embed with this alias or, failing that, of this relation. */
+    /** The embed with this alias or, failing that, of this relation. */
     public Optional<Selection.Embed> findEmbed(String name) {
-        return embeds().filter(embed -> embed.key().equals(name)).findFirst().or(() -> embeds().filter(embed -> embed.relation().equals(name)).findFirst());
+        return embeds().filter(embed -> embed.key().equals(name))
+                .findFirst()
+                .or(() ->
+                        embeds().filter(embed -> embed.relation().equals(name)).findFirst());
     }
 
     /** @throws Failure if nothing is embedded under the name */
     public Selection.Embed embed(String name) {
-        return findEmbed(name).orElseThrow(() -> ErrorCode.NOT_EMBEDDED
-                .failure("'" + name + "' is not an embedded resource in this request")
-                .withHint("Verify that '" + name + "' is included in the 'select' query parameter."));
+        return findEmbed(name)
+                .orElseThrow(() -> ErrorCode.NOT_EMBEDDED
+                        .failure("'" + name + "' is not an embedded resource in this request")
+                        .withHint("Verify that '" + name + "' is included in the 'select' query parameter."));
     }
 
     public Stream<Selection.Embed> embeds() {

@@ -11,7 +11,12 @@ import java.util.List;
 /** A query, and what its reader wants to know besides the rows. */
 public record Read(Query query, Count count, Continuation continuation) {
     /** Whether and how to count the rows that match, beyond the page. */
-    public enum Count { NONE, EXACT, PLANNED, ESTIMATED }
+    public enum Count {
+        NONE,
+        EXACT,
+        PLANNED,
+        ESTIMATED
+    }
 
     /** How the reader will ask for the next page. */
     public sealed interface Continuation {}
@@ -38,7 +43,11 @@ public record Read(Query query, Count count, Continuation continuation) {
         public static Cursor decode(String text) {
             try {
                 JsonNode json = Json.parse(Base64.getUrlDecoder().decode(text.length() > LONGEST ? "" : text));
-                if (json.path(0).isIntegralNumber() && json.path(0).canConvertToInt() && json.path(0).intValue() >= 0 && json.path(1).isInt() && json.path(2).isArray()) {
+                if (json.path(0).isIntegralNumber()
+                        && json.path(0).canConvertToInt()
+                        && json.path(0).intValue() >= 0
+                        && json.path(1).isInt()
+                        && json.path(2).isArray()) {
                     return new Cursor(json.path(0).longValue(), json.path(1).intValue(), Json.elements(json.path(2)));
                 }
                 throw invalid();
@@ -48,11 +57,14 @@ public record Read(Query query, Count count, Continuation continuation) {
         }
 
         public static Failure invalid() {
-            return ErrorCode.BAD_REQUEST.failure("The cursor is not one that this query gave").withHint("Follow the Link header, and keep the same order.");
+            return ErrorCode.BAD_REQUEST
+                    .failure("The cursor is not one that this query gave")
+                    .withHint("Follow the Link header, and keep the same order.");
         }
 
         public String encode() {
-            ArrayNode json = Json.array().add(position).add(order).add(Json.array().addAll(key));
+            ArrayNode json =
+                    Json.array().add(position).add(order).add(Json.array().addAll(key));
             return Base64.getUrlEncoder().withoutPadding().encodeToString(Json.bytes(json));
         }
     }

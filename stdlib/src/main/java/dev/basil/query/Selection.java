@@ -11,7 +11,13 @@ public sealed interface Selection {
     record AllColumns() implements Selection {}
 
     /** {@code alias:field::cast.aggregate()::resultCast}. Only {@code count()} has no field. */
-    record Value(@Nullable String alias, @Nullable FieldPath field, @Nullable String cast, @Nullable Aggregate aggregate, @Nullable String resultCast) implements Selection {
+    record Value(
+            @Nullable String alias,
+            @Nullable FieldPath field,
+            @Nullable String cast,
+            @Nullable Aggregate aggregate,
+            @Nullable String resultCast)
+            implements Selection {
         public static Value of(String column) {
             return new Value(null, FieldPath.of(column), null, null, null);
         }
@@ -20,13 +26,22 @@ public sealed interface Selection {
             if (alias != null) {
                 return alias;
             }
-            boolean namedByField = field != null && (aggregate == null || !field.steps().isEmpty());
-            return namedByField ? requireNonNull(field).lastName() : requireNonNull(aggregate).word();
+            boolean namedByField =
+                    field != null && (aggregate == null || !field.steps().isEmpty());
+            return namedByField
+                    ? requireNonNull(field).lastName()
+                    : requireNonNull(aggregate).word();
         }
     }
 
     /** {@code alias:relation!hint!inner(query)}, or with {@code spread}, {@code ...relation(query)}. */
-    record Embed(@Nullable String alias, String relation, @Nullable String hint, boolean inner, boolean spread, Query query) implements Selection {
+    record Embed(
+            @Nullable String alias,
+            String relation,
+            @Nullable String hint,
+            boolean inner,
+            boolean spread,
+            Query query) implements Selection {
         public String key() {
             return alias != null ? alias : relation;
         }

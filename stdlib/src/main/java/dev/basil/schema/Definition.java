@@ -38,7 +38,11 @@ public record Definition(String name, Map<String, Field> fields) {
                 throw ErrorCode.SITE.failure(name + ": two fields differ only by case: " + field);
             }
         }
-        Definition definition = of(name, Json.keys(fields).stream().map(field -> FieldReader.read(field, fields.path(field), name + "." + field)).toList());
+        Definition definition = of(
+                name,
+                Json.keys(fields).stream()
+                        .map(field -> FieldReader.read(field, fields.path(field), name + "." + field))
+                        .toList());
         if (definition.ids().count() > 1) {
             throw ErrorCode.SITE.failure(name + ": only one field can be an id; use schema.ref() for another table's");
         }
@@ -47,8 +51,11 @@ public record Definition(String name, Map<String, Field> fields) {
 
     /** Refuses a table or column name that one of the databases could not hold. */
     public static void checkName(String name, String what) {
-        if (name.isBlank() || name.getBytes(UTF_8).length > LONGEST_NAME || name.chars().anyMatch(Character::isISOControl)) {
-            throw ErrorCode.SITE.failure(what + " \"" + name + "\" must be 1 to " + LONGEST_NAME + " bytes, without control characters");
+        if (name.isBlank()
+                || name.getBytes(UTF_8).length > LONGEST_NAME
+                || name.chars().anyMatch(Character::isISOControl)) {
+            throw ErrorCode.SITE.failure(
+                    what + " \"" + name + "\" must be 1 to " + LONGEST_NAME + " bytes, without control characters");
         }
     }
 

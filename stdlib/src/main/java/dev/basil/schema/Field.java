@@ -6,8 +6,17 @@ import java.math.BigDecimal;
 import org.jspecify.annotations.Nullable;
 
 /** A named field with its options. {@code min} and {@code max} bound a number, or the length of text or a list. */
-public record Field(String name, FieldType type, boolean required, @Nullable JsonNode defaultValue, boolean unique, boolean index,
-        boolean readOnly, @Nullable BigDecimal min, @Nullable BigDecimal max, @Nullable TextPattern pattern) {
+public record Field(
+        String name,
+        FieldType type,
+        boolean required,
+        @Nullable JsonNode defaultValue,
+        boolean unique,
+        boolean index,
+        boolean readOnly,
+        @Nullable BigDecimal min,
+        @Nullable BigDecimal max,
+        @Nullable TextPattern pattern) {
 
     public static Field of(String name, FieldType type, boolean required) {
         return new Field(name, type, required, null, false, false, false, null, null, null);

@@ -43,9 +43,13 @@ public final class FieldReader {
         String type = json.path("type").asText();
         List<String> own = OPTIONS_BY_TYPE.get(type);
         if (own == null) {
-            throw ErrorCode.SITE.failure(owner + ": " + (type.isEmpty() ? "expected a field such as schema.string()" : "unknown type \"" + type + "\". " + Spelling.advice(type, OPTIONS_BY_TYPE.keySet())));
+            throw ErrorCode.SITE.failure(owner + ": "
+                    + (type.isEmpty()
+                            ? "expected a field such as schema.string()"
+                            : "unknown type \"" + type + "\". " + Spelling.advice(type, OPTIONS_BY_TYPE.keySet())));
         }
-        Options options = Options.of(json, owner, Stream.concat(COMMON.stream(), own.stream()).toList());
+        Options options = Options.of(
+                json, owner, Stream.concat(COMMON.stream(), own.stream()).toList());
         return withOptions(Field.of(name, type(type, options, owner), false), options);
     }
 
@@ -61,8 +65,17 @@ public final class FieldReader {
             throw options.mistake("min is greater than max");
         }
         JsonNode given = options.get("default");
-        Field field = new Field(bare.name(), bare.type(), options.flag("required", bare.required()), null, options.flag("unique", false),
-                options.flag("index", false), options.flag("readOnly", false), min, max, pattern(options));
+        Field field = new Field(
+                bare.name(),
+                bare.type(),
+                options.flag("required", bare.required()),
+                null,
+                options.flag("unique", false),
+                options.flag("index", false),
+                options.flag("readOnly", false),
+                min,
+                max,
+                pattern(options));
         if (given.isMissingNode() || given.isNull()) {
             return field;
         }
@@ -76,10 +89,13 @@ public final class FieldReader {
 
     private static FieldType type(String type, Options options, String owner) {
         return switch (type) {
-            case "id" -> new FieldType.Id(options.choice("format", IdFormat.class).orElse(IdFormat.ULID));
+            case "id" ->
+                new FieldType.Id(options.choice("format", IdFormat.class).orElse(IdFormat.ULID));
             case "enum" -> choice(options);
             case "decimal" -> decimal(options);
-            case "datetime" -> new FieldType.Datetime(options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
+            case "datetime" ->
+                new FieldType.Datetime(
+                        options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
             case "array" -> list(options, owner);
             case "ref" -> ref(options);
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
@@ -103,7 +119,9 @@ public final class FieldReader {
 
     private static FieldType list(Options options, String owner) {
         JsonNode of = options.get("of");
-        Field element = of.isMissingNode() ? null : read("", of.isTextual() ? Json.object().set("type", of) : of, owner + "[]");
+        Field element = of.isMissingNode()
+                ? null
+                : read("", of.isTextual() ? Json.object().set("type", of) : of, owner + "[]");
         if (element != null && element.type() instanceof FieldType.Ref) {
             throw options.mistake("an array cannot hold references; declare a table that joins the two");
         }
@@ -111,20 +129,29 @@ public final class FieldReader {
     }
 
     private static FieldType ref(Options options) {
-        FieldType.Ref.OnDelete onDelete = options.choice("onDelete", FieldType.Ref.OnDelete.class).orElse(FieldType.Ref.OnDelete.RESTRICT);
+        FieldType.Ref.OnDelete onDelete =
+                options.choice("onDelete", FieldType.Ref.OnDelete.class).orElse(FieldType.Ref.OnDelete.RESTRICT);
         if (onDelete == FieldType.Ref.OnDelete.SET_NULL && options.flag("required", false)) {
             throw options.mistake("a required reference cannot be set to null on delete");
         }
         String table = options.text("table").orElseThrow(() -> options.mistake("a ref needs the name of a table"));
-        return new FieldType.Ref(table, options.text("as").orElse(null), options.text("inverse").orElse(null), onDelete, FieldType.Ref.UNRESOLVED);
+        return new FieldType.Ref(
+                table,
+                options.text("as").orElse(null),
+                options.text("inverse").orElse(null),
+                onDelete,
+                FieldType.Ref.UNRESOLVED);
     }
 
     private static @Nullable TextPattern pattern(Options options) {
         JsonNode given = options.get("pattern");
         try {
             return given.has("source")
-                    ? new TextPattern(given.path("source").asText(), given.path("flags").asText())
-                    : options.text("pattern").map(source -> new TextPattern(source, "")).orElse(null);
+                    ? new TextPattern(
+                            given.path("source").asText(), given.path("flags").asText())
+                    : options.text("pattern")
+                            .map(source -> new TextPattern(source, ""))
+                            .orElse(null);
         } catch (PatternSyntaxException e) {
             throw options.mistake("the pattern is not valid: " + e.getDescription());
         }

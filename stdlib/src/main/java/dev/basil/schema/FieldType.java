@@ -10,7 +10,15 @@ public sealed interface FieldType {
     DataType storage();
 
     enum Plain implements FieldType {
-        STRING, EMAIL, URL, PHONE, INTEGER, NUMBER, BOOLEAN, DATE, OBJECT;
+        STRING,
+        EMAIL,
+        URL,
+        PHONE,
+        INTEGER,
+        NUMBER,
+        BOOLEAN,
+        DATE,
+        OBJECT;
 
         @Override
         public DataType storage() {
@@ -50,7 +58,10 @@ public sealed interface FieldType {
 
     /** An instant, which Basil sets itself when there is an {@code auto}. */
     record Datetime(@Nullable Auto auto) implements FieldType {
-        public enum Auto { CREATE, UPDATE }
+        public enum Auto {
+            CREATE,
+            UPDATE
+        }
 
         @Override
         public DataType storage() {
@@ -68,11 +79,16 @@ public sealed interface FieldType {
     }
 
     /** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
-    record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage) implements FieldType {
+    record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage)
+            implements FieldType {
         /** The key type of a reference whose target is not known yet. */
         static final DataType UNRESOLVED = DataType.of(DataType.Kind.ANY, "");
 
-        public enum OnDelete { RESTRICT, CASCADE, SET_NULL }
+        public enum OnDelete {
+            RESTRICT,
+            CASCADE,
+            SET_NULL
+        }
 
         public Ref to(DataType key) {
             return new Ref(table, as, inverse, onDelete, key);

@@ -6,7 +6,8 @@ import java.util.regex.Pattern;
 /** The text formats that fields can ask for. */
 public final class Formats {
     private static final int LONGEST_EMAIL = 254;
-    private static final Pattern EMAIL = Pattern.compile("[^\\s\\p{Cc}@<>,;\"]+@[\\p{L}\\p{N}-]+(\\.[\\p{L}\\p{N}-]+)+");
+    private static final Pattern EMAIL =
+            Pattern.compile("[^\\s\\p{Cc}@<>,;\"]+@[\\p{L}\\p{N}-]+(\\.[\\p{L}\\p{N}-]+)+");
     private static final Pattern URL = Pattern.compile("(?i)https?://[^\\s\\p{Cc}/?#:][^\\s\\p{Cc}]*");
     private static final Pattern PHONE = Pattern.compile("\\+?[0-9 ().-]{7,30}");
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d(T00:00:00(\\.0+)?Z)?");

@@ -9,7 +9,11 @@ import java.util.Locale;
 
 /** The kinds of generated key. ULIDs and version 7 UUIDs sort in the order they were made. */
 public enum IdFormat {
-    ULID, UUID, UUIDV7, NANOID, CUID,
+    ULID,
+    UUID,
+    UUIDV7,
+    NANOID,
+    CUID,
     /** Numbered by the database. */
     SERIAL;
 

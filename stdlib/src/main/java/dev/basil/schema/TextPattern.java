@@ -19,9 +19,17 @@ public final class TextPattern {
     TextPattern(String source, String flags) {
         this.source = source;
         // Java's $ also matches before a final line break, and JavaScript's does not.
-        String anchored = flags.contains("m") ? source : END_ANCHOR.matcher(source).replaceAll(token -> Matcher.quoteReplacement(token.group().equals("$") ? "\\z" : token.group()));
-        this.compiled = Pattern.compile(anchored, (flags.contains("i") ? Pattern.CASE_INSENSITIVE | Pattern.UNICODE_CASE : 0)
-                | (flags.contains("m") ? Pattern.MULTILINE : 0) | (flags.contains("s") ? Pattern.DOTALL : 0));
+        String anchored = flags.contains("m")
+                ? source
+                : END_ANCHOR
+                        .matcher(source)
+                        .replaceAll(
+                                token -> Matcher.quoteReplacement(token.group().equals("$") ? "\\z" : token.group()));
+        this.compiled = Pattern.compile(
+                anchored,
+                (flags.contains("i") ? Pattern.CASE_INSENSITIVE | Pattern.UNICODE_CASE : 0)
+                        | (flags.contains("m") ? Pattern.MULTILINE : 0)
+                        | (flags.contains("s") ? Pattern.DOTALL : 0));
     }
 
     public String source() {

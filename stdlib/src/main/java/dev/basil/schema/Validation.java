@@ -84,7 +84,9 @@ public final class Validation {
             }
             JsonNode stored = Values.conform(field.type(), value);
             checkBounds(field, path, stored);
-            return field.type() instanceof FieldType.ListOf list && list.element() != null ? elements(list.element(), path, stored) : stored;
+            return field.type() instanceof FieldType.ListOf list && list.element() != null
+                    ? elements(list.element(), path, stored)
+                    : stored;
         } catch (Values.Mismatch mismatch) {
             reject(path, mismatch.code(), mismatch.complaint());
             return given;
@@ -102,14 +104,26 @@ public final class Validation {
     private void checkBounds(Field field, String path, JsonNode value) {
         if (field.min() != null || field.max() != null) {
             String unit = value.isTextual() ? " characters" : " items";
-            int length = value.isTextual() ? value.textValue().codePointCount(0, value.textValue().length()) : value.size();
+            int length = value.isTextual()
+                    ? value.textValue().codePointCount(0, value.textValue().length())
+                    : value.size();
             BigDecimal size = value.isNumber() ? value.decimalValue() : BigDecimal.valueOf(length);
             if (field.min() != null && size.compareTo(field.min()) < 0) {
-                reject(path, value.isNumber() ? Code.MIN_VALUE : Code.MIN_LENGTH, value.isNumber() ? "must be at least " + field.min() : "must have at least " + field.min() + unit);
+                reject(
+                        path,
+                        value.isNumber() ? Code.MIN_VALUE : Code.MIN_LENGTH,
+                        value.isNumber()
+                                ? "must be at least " + field.min()
+                                : "must have at least " + field.min() + unit);
                 return;
             }
             if (field.max() != null && size.compareTo(field.max()) > 0) {
-                reject(path, value.isNumber() ? Code.MAX_VALUE : Code.MAX_LENGTH, value.isNumber() ? "must be at most " + field.max() : "must have at most " + field.max() + unit);
+                reject(
+                        path,
+                        value.isNumber() ? Code.MAX_VALUE : Code.MAX_LENGTH,
+                        value.isNumber()
+                                ? "must be at most " + field.max()
+                                : "must have at most " + field.max() + unit);
                 return;
             }
         }

@@ -43,13 +43,19 @@ final class Values {
     static JsonNode fromText(FieldType type, String text) {
         DataType storage = type.storage();
         if (text.isEmpty()) {
-            boolean plainText = type == FieldType.Plain.STRING || (type instanceof FieldType.Existing && storage.is(DataType.Kind.TEXT));
+            boolean plainText = type == FieldType.Plain.STRING
+                    || (type instanceof FieldType.Existing && storage.is(DataType.Kind.TEXT));
             return plainText ? TextNode.valueOf(text) : NullNode.getInstance();
         }
         return switch (storage.kind()) {
             case INTEGER, FLOAT, DECIMAL, BOOLEAN -> parsed(text, storage, Code.TYPE);
             case JSON -> Json.tryParse(text).orElseGet(() -> TextNode.valueOf(text));
-            case ARRAY -> Json.tryParse(text).filter(JsonNode::isArray).orElseGet(() -> text.startsWith("{") ? parsed(text, storage, Code.TYPE) : Json.array().add(text));
+            case ARRAY ->
+                Json.tryParse(text)
+                        .filter(JsonNode::isArray)
+                        .orElseGet(() -> text.startsWith("{")
+                                ? parsed(text, storage, Code.TYPE)
+                                : Json.array().add(text));
             default -> TextNode.valueOf(text);
         };
     }
@@ -60,7 +66,10 @@ final class Values {
             return plain(plain, value);
         }
         if (type instanceof FieldType.Choice choice) {
-            require(value.isTextual() && choice.values().contains(value.textValue()), Code.ENUM, "must be one of " + String.join(", ", choice.values()));
+            require(
+                    value.isTextual() && choice.values().contains(value.textValue()),
+                    Code.ENUM,
+                    "must be one of " + String.join(", ", choice.values()));
             return value;
         }
         if (type instanceof FieldType.Decimal decimal) {
@@ -84,14 +93,18 @@ final class Values {
             case PHONE -> require(Formats.isPhone(text(value)), Code.FORMAT, "must be a phone number");
             case BOOLEAN -> require(value.isBoolean(), Code.TYPE, "must be true or false");
             case OBJECT -> require(value.isObject(), Code.TYPE, "must be an object");
-            case NUMBER -> require(value.isNumber() && Double.isFinite(value.doubleValue()), Code.TYPE, "must be a number");
+            case NUMBER ->
+                require(value.isNumber() && Double.isFinite(value.doubleValue()), Code.TYPE, "must be a number");
             case DATE -> {
                 require(Formats.isDate(text(value)), Code.FORMAT, "must be a date such as 2026-01-31");
                 return parsed(text(value), DataType.DATE, Code.FORMAT);
             }
             case INTEGER -> {
                 require(value.isNumber() && value.canConvertToExactIntegral(), Code.TYPE, "must be an integer");
-                require(value.canConvertToLong(), value.doubleValue() < 0 ? Code.MIN_VALUE : Code.MAX_VALUE, "must fit in 64 bits");
+                require(
+                        value.canConvertToLong(),
+                        value.doubleValue() < 0 ? Code.MIN_VALUE : Code.MAX_VALUE,
+                        "must fit in 64 bits");
                 return LongNode.valueOf(value.longValue());
             }
         }
@@ -100,45 +113,64 @@ final class Values {
 
     /** Rounds as PostgreSQL does. Text is accepted because it is how many clients keep every digit. */
     private static JsonNode decimal(FieldType.Decimal type, JsonNode value) {
-        require((value.isNumber() || value.isTextual()) && Literals.isNumber(value.asText()), Code.TYPE, "must be a decimal number");
+        require(
+                (value.isNumber() || value.isTextual()) && Literals.isNumber(value.asText()),
+                Code.TYPE,
+                "must be a decimal number");
         BigDecimal number = new BigDecimal(value.asText()).setScale(type.scale(), RoundingMode.HALF_UP);
-        require(number.precision() <= FieldType.Decimal.PRECISION, number.signum() < 0 ? Code.MIN_VALUE : Code.MAX_VALUE, "must have at most " + FieldType.Decimal.PRECISION + " digits");
+        require(
+                number.precision() <= FieldType.Decimal.PRECISION,
+                number.signum() < 0 ? Code.MIN_VALUE : Code.MAX_VALUE,
+                "must have at most " + FieldType.Decimal.PRECISION + " digits");
         return DecimalNode.valueOf(number);
     }
 
     /** A numeric key may come as text, since it is often taken from the URL. */
     private static JsonNode key(DataType storage, JsonNode value) {
         if (storage.is(DataType.Kind.TEXT)) {
-            require(!text(value).isEmpty() && text(value).length() <= LONGEST_ID, Code.FORMAT, "must be an id of 1 to " + LONGEST_ID + " characters");
+            require(
+                    !text(value).isEmpty() && text(value).length() <= LONGEST_ID,
+                    Code.FORMAT,
+                    "must be an id of 1 to " + LONGEST_ID + " characters");
             return value;
         }
         require(value.isTextual() || value.isNumber(), Code.TYPE, "must be an id");
-        return storage.is(DataType.Kind.ANY) ? value : parsed(requireNonNull(Literals.of(value, storage)), storage, storage.is(DataType.Kind.UUID) ? Code.FORMAT : Code.TYPE);
+        return storage.is(DataType.Kind.ANY)
+                ? value
+                : parsed(
+                        requireNonNull(Literals.of(value, storage)),
+                        storage,
+                        storage.is(DataType.Kind.UUID) ? Code.FORMAT : Code.TYPE);
     }
 
     /** Only what no database would take is refused here; dates and the like are left to the database. */
     private static JsonNode existing(DataType storage, JsonNode value) {
-        boolean checkable = storage.kind().isNumber() || storage.is(DataType.Kind.BOOLEAN) || storage.is(DataType.Kind.UUID);
+        boolean checkable =
+                storage.kind().isNumber() || storage.is(DataType.Kind.BOOLEAN) || storage.is(DataType.Kind.UUID);
         if (!checkable || storage.conversions().fromJson() != null) {
             return value;
         }
         JsonNode parsed = parsed(requireNonNull(Literals.of(value, storage)), storage, Code.TYPE);
         boolean rounds = storage.is(DataType.Kind.DECIMAL) && storage.scale() >= 0;
-        return rounds ? DecimalNode.valueOf(parsed.decimalValue().setScale(storage.scale(), RoundingMode.HALF_UP)) : parsed;
+        return rounds
+                ? DecimalNode.valueOf(parsed.decimalValue().setScale(storage.scale(), RoundingMode.HALF_UP))
+                : parsed;
     }
 
     private static JsonNode parsed(String text, DataType type, Code code) {
         try {
             return Literals.toJson(text, type);
         } catch (Failure e) {
-            throw new Mismatch(code, switch (type.kind()) {
-                case INTEGER -> "must be an integer";
-                case BOOLEAN -> "must be true or false";
-                case UUID -> "must be a UUID";
-                case ARRAY -> "must be an array";
-                case FLOAT, DECIMAL -> "must be a number";
-                default -> "must be a date and time such as 2026-01-31T09:30:00Z";
-            });
+            throw new Mismatch(
+                    code,
+                    switch (type.kind()) {
+                        case INTEGER -> "must be an integer";
+                        case BOOLEAN -> "must be true or false";
+                        case UUID -> "must be a UUID";
+                        case ARRAY -> "must be an array";
+                        case FLOAT, DECIMAL -> "must be a number";
+                        default -> "must be a date and time such as 2026-01-31T09:30:00Z";
+                    });
         }
     }
 
@@ -146,7 +178,9 @@ final class Values {
         if (value.isTextual()) {
             return Formats.isStorable(value.textValue());
         }
-        return !value.isContainerNode() || (value.valueStream().allMatch(Values::isStorable) && Json.keys(value).stream().allMatch(Formats::isStorable));
+        return !value.isContainerNode()
+                || (value.valueStream().allMatch(Values::isStorable)
+                        && Json.keys(value).stream().allMatch(Formats::isStorable));
     }
 
     private static String text(JsonNode value) {

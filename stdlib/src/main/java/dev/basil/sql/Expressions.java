@@ -36,7 +36,9 @@ final class Expressions {
         }
         if (expression instanceof Expression.Aggregated aggregated) {
             Expression value = aggregated.value();
-            return value == null ? Sql.of("count(*)") : dialect.aggregate(aggregated.function(), of(value), value.type());
+            return value == null
+                    ? Sql.of("count(*)")
+                    : dialect.aggregate(aggregated.function(), of(value), value.type());
         }
         if (expression instanceof Expression.Call call) {
             return Sql.of("{}({})", dialect.table(call.function()), of(call.argument()));
@@ -65,10 +67,14 @@ final class Expressions {
             return Sql.of("{} = {}", of(joined.left()), of(joined.right()));
         }
         if (filter instanceof Filter.In in) {
-            return in.items().isEmpty() ? Sql.of("FALSE") : dialect.in(of(in.value()), in.value().type(), in.items());
+            return in.items().isEmpty()
+                    ? Sql.of("FALSE")
+                    : dialect.in(of(in.value()), in.value().type(), in.items());
         }
         if (filter instanceof Filter.Is is) {
-            String truth = is.truth() == Operand.Truth.UNKNOWN ? "NULL" : is.truth().name().replace('_', ' ');
+            String truth = is.truth() == Operand.Truth.UNKNOWN
+                    ? "NULL"
+                    : is.truth().name().replace('_', ' ');
             return Sql.of("{} IS " + truth, of(is.value()));
         }
         if (filter instanceof Filter.Search search) {
@@ -78,14 +84,21 @@ final class Expressions {
     }
 
     Sql where(Filter filter) {
-        return filter.equals(Filter.ALL) ? Sql.EMPTY : Sql.of(" WHERE {}", of(filter));
+        return filter.equals(Filter.always()) ? Sql.EMPTY : Sql.of(" WHERE {}", of(filter));
     }
 
     private Sql chain(String connective, List<Filter> filters, String whenEmpty) {
         if (filters.size() > LONGEST_CHAIN) {
             int half = filters.size() / 2;
-            return Sql.of("({}" + connective + "{})", chain(connective, filters.subList(0, half), whenEmpty), chain(connective, filters.subList(half, filters.size()), whenEmpty));
+            return Sql.of(
+                    "({}" + connective + "{})",
+                    chain(connective, filters.subList(0, half), whenEmpty),
+                    chain(connective, filters.subList(half, filters.size()), whenEmpty));
         }
-        return filters.isEmpty() ? Sql.of(whenEmpty) : Sql.of("({})", Sql.join(connective, filters.stream().map(this::of).toList()));
+        return filters.isEmpty()
+                ? Sql.of(whenEmpty)
+                : Sql.of(
+                        "({})",
+                        Sql.join(connective, filters.stream().map(this::of).toList()));
     }
 }

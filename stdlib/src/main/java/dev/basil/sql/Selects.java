@@ -29,12 +29,20 @@ public final class Selects {
      * row's sort values. With {@code counted}, one more row holds NULL and the number of rows that match.
      */
     public Sql page(ReadPlan plan, boolean sortKeys, boolean counted) {
-        List<Expression> keys = sortKeys ? plan.order().stream().map(ReadPlan.Sort::value).toList() : List.of();
+        List<Expression> keys =
+                sortKeys ? plan.order().stream().map(ReadPlan.Sort::value).toList() : List.of();
         int first = plan.outputs().size();
-        Sql key = keys.isEmpty() ? Sql.of("NULL") : dialect.array(IntStream.range(0, keys.size()).mapToObj(i -> member("", first + i, keys.get(i))).toList());
+        Sql key = keys.isEmpty()
+                ? Sql.of("NULL")
+                : dialect.array(IntStream.range(0, keys.size())
+                        .mapToObj(i -> member("", first + i, keys.get(i)))
+                        .toList());
         Dialect.JsonObject object = object(plan);
-        Sql page = Sql.of("SELECT {}, CAST({} AS text) FROM ({}) r{}", object.value(), key, rows(plan, keys), object.from());
-        return counted ? Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, matching(plan)) : page;
+        Sql page = Sql.of(
+                "SELECT {}, CAST({} AS text) FROM ({}) r{}", object.value(), key, rows(plan, keys), object.from());
+        return counted
+                ? Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, matching(plan))
+                : page;
     }
 
     /** Every row that matches, whatever the page. */
@@ -48,16 +56,24 @@ public final class Selects {
 
     Sql nested(Expression.Nested nested) {
         ReadPlan plan = nested.plan();
-        boolean single = nested.shape() == Expression.Nested.Shape.OBJECT || nested.shape() == Expression.Nested.Shape.VALUE;
+        boolean single =
+                nested.shape() == Expression.Nested.Shape.OBJECT || nested.shape() == Expression.Nested.Shape.VALUE;
         // Only a key makes "to one" certain. Behind a view or function it is a promise that could be broken.
-        boolean certain = plan.source() instanceof Source.Stored stored && !stored.relation().view();
+        boolean certain = plan.source() instanceof Source.Stored stored
+                && !stored.relation().view();
         Sql rows = rows(single && !certain ? plan.withWindow(plan.window().atMost(1)) : plan, List.of());
         return switch (nested.shape()) {
             case VALUE -> Sql.of("({})", rows);
-            case VALUES -> Sql.of("(SELECT {} FROM ({}) r)", dialect.gather(member("", 0, plan.outputs().get(0).value())), rows);
+            case VALUES ->
+                Sql.of(
+                        "(SELECT {} FROM ({}) r)",
+                        dialect.gather(member("", 0, plan.outputs().get(0).value())),
+                        rows);
             case OBJECT, OBJECTS -> {
                 Dialect.JsonObject object = object(plan);
-                Sql value = single ? object.value() : dialect.gather(new Dialect.Member("", object.value(), DataType.JSON, true));
+                Sql value = single
+                        ? object.value()
+                        : dialect.gather(new Dialect.Member("", object.value(), DataType.JSON, true));
                 yield Sql.of("(SELECT {} FROM ({}) r{})", value, rows, object.from());
             }
         };
@@ -66,7 +82,8 @@ public final class Selects {
     /** The inner layer: the plan's outputs, then the {@code extra} values. */
     Sql rows(ReadPlan plan, List<Expression> extra) {
         boolean grouped = plan.isGrouped();
-        List<Expression> values = Stream.concat(plan.outputs().stream().map(ReadPlan.Output::value), extra.stream()).toList();
+        List<Expression> values = Stream.concat(plan.outputs().stream().map(ReadPlan.Output::value), extra.stream())
+                .toList();
         List<Sql> columns = new ArrayList<>();
         List<Sql> groups = new ArrayList<>();
         for (Expression value : values) {
@@ -77,7 +94,8 @@ public final class Selects {
                 groups.add(Sql.of(Integer.toString(columns.size())));
             }
         }
-        return Sql.of("SELECT {} FROM {}{}{}{}",
+        return Sql.of(
+                "SELECT {} FROM {}{}{}{}",
                 columns.isEmpty() ? Sql.of("1") : Sql.join(", ", columns),
                 from(plan),
                 Sql.clause("GROUP BY", groups),
@@ -91,15 +109,23 @@ public final class Selects {
         }
         List<Sql> sources = new ArrayList<>(List.of(source(plan.source(), plan.alias())));
         for (ReadPlan.Join join : plan.joins()) {
-            sources.add(Sql.of((join.optional() ? "LEFT JOIN" : "JOIN") + " {} ON {}", source(join.source(), join.alias()), expressions.of(join.on())));
+            sources.add(Sql.of(
+                    (join.optional() ? "LEFT JOIN" : "JOIN") + " {} ON {}",
+                    source(join.source(), join.alias()),
+                    expressions.of(join.on())));
         }
-        return Sql.of("{}{}", Sql.join(" ", sources), expressions.where(plan.where().and(Filter.allOf(plan.segments()))));
+        return Sql.of(
+                "{}{}", Sql.join(" ", sources), expressions.where(plan.where().and(Filter.allOf(plan.segments()))));
     }
 
     /** A page's worth of each stretch, to be sorted together. */
     private Sql segments(ReadPlan plan) {
         List<Sql> stretches = plan.segments().stream()
-                .map(segment -> Sql.of("SELECT * FROM (SELECT " + plan.alias() + ".* FROM {}{}{}) s", from(plan.withSegments(List.of(segment))), orderBy(plan, List.of()), window(plan.window())))
+                .map(segment -> Sql.of(
+                        "SELECT * FROM (SELECT " + plan.alias() + ".* FROM {}{}{}) s",
+                        from(plan.withSegments(List.of(segment))),
+                        orderBy(plan, List.of()),
+                        window(plan.window())))
                 .toList();
         return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", stretches));
     }
@@ -120,7 +146,10 @@ public final class Selects {
         List<Sql> terms = new ArrayList<>();
         for (ReadPlan.Sort sort : plan.order()) {
             int position = byPosition.indexOf(sort.value()) + 1;
-            Sql value = position > 0 ? Sql.of(Integer.toString(position)) : dialect.comparable(expressions.of(sort.value()), sort.value().type());
+            Sql value = position > 0
+                    ? Sql.of(Integer.toString(position))
+                    : dialect.comparable(
+                            expressions.of(sort.value()), sort.value().type());
             String nulls = sort.nullsFirst() ? " NULLS FIRST" : " NULLS LAST";
             terms.add(Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value));
         }
@@ -138,7 +167,9 @@ public final class Selects {
 
     private Dialect.JsonObject object(ReadPlan plan) {
         List<ReadPlan.Output> outputs = plan.outputs();
-        return dialect.object(IntStream.range(0, outputs.size()).mapToObj(i -> member(outputs.get(i).key(), i, outputs.get(i).value())).toList());
+        return dialect.object(IntStream.range(0, outputs.size())
+                .mapToObj(i -> member(outputs.get(i).key(), i, outputs.get(i).value()))
+                .toList());
     }
 
     private static Dialect.Member member(String key, int position, Expression value) {

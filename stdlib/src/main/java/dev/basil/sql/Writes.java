@@ -17,35 +17,45 @@ public final class Writes {
     }
 
     public Sql of(WritePlan plan) {
-        Sql table = Sql.of("{} AS " + plan.alias(), dialect.table(plan.relation().name()));
+        Sql table =
+                Sql.of("{} AS " + plan.alias(), dialect.table(plan.relation().name()));
         Sql statement;
         if (plan instanceof WritePlan.Insert insert) {
             statement = Sql.of("INSERT INTO {} {}{}", table, values(insert), conflict(insert.conflict()));
         } else if (plan instanceof WritePlan.Update update) {
-            Sql assignments = Sql.list(update.values().entrySet().stream().map(value -> Sql.of("{} = {}", Sql.name(value.getKey()), expressions.of(value.getValue()))));
+            Sql assignments = Sql.list(update.values().entrySet().stream()
+                    .map(value -> Sql.of("{} = {}", Sql.name(value.getKey()), expressions.of(value.getValue()))));
             statement = Sql.of("UPDATE {} SET {}{}", table, assignments, expressions.where(update.where()));
         } else {
             statement = Sql.of("DELETE FROM {}{}", table, expressions.where(((WritePlan.Delete) plan).where()));
         }
-        return plan.returning().isEmpty() ? statement : Sql.of("{} RETURNING {}", statement, dialect.returned(plan.alias(), plan.returning()));
+        return plan.returning().isEmpty()
+                ? statement
+                : Sql.of("{} RETURNING {}", statement, dialect.returned(plan.alias(), plan.returning()));
     }
 
     private Sql values(WritePlan.Insert insert) {
         // Neither database takes an empty column list for several rows, but one defaulted column comes to the same.
-        List<Column> columns = insert.columns().isEmpty() ? insert.relation().columns().subList(0, 1) : insert.columns();
-        Sql rows = Sql.list(insert.rows().stream().map(row -> Sql.of("({})", Sql.list(columns.stream().map(column -> {
-            Expression value = row.get(column.name());
-            return value == null ? dialect.defaultOf(column) : expressions.of(value);
-        })))));
-        return Sql.of("({}) VALUES {}", Sql.names(columns.stream().map(Column::name).toList()), rows);
+        List<Column> columns =
+                insert.columns().isEmpty() ? insert.relation().columns().subList(0, 1) : insert.columns();
+        Sql rows = Sql.list(insert.rows().stream()
+                .map(row -> Sql.of("({})", Sql.list(columns.stream().map(column -> {
+                    Expression value = row.get(column.name());
+                    return value == null ? dialect.defaultOf(column) : expressions.of(value);
+                })))));
+        return Sql.of(
+                "({}) VALUES {}", Sql.names(columns.stream().map(Column::name).toList()), rows);
     }
 
     private Sql conflict(WritePlan.@Nullable Conflict conflict) {
         if (conflict == null) {
             return Sql.EMPTY;
         }
-        Sql merges = Sql.list(conflict.merged().stream().map(Sql::name).map(column -> Sql.of("{} = excluded.{}", column, column)));
-        Sql action = conflict.merged().isEmpty() ? Sql.of("NOTHING") : Sql.of("UPDATE SET {}{}", merges, expressions.where(conflict.allowed()));
+        Sql merges = Sql.list(
+                conflict.merged().stream().map(Sql::name).map(column -> Sql.of("{} = excluded.{}", column, column)));
+        Sql action = conflict.merged().isEmpty()
+                ? Sql.of("NOTHING")
+                : Sql.of("UPDATE SET {}{}", merges, expressions.where(conflict.allowed()));
         return Sql.of(" ON CONFLICT ({}) DO {}", Sql.names(conflict.key()), action);
     }
 }

@@ -17,9 +17,17 @@ import java.util.stream.Stream;
 
 /** The order, containment and text of PostgreSQL's {@code jsonb} and arrays. */
 final class Jsonb {
-    private static final List<JsonNodeType> RANKS = List.of(JsonNodeType.NULL, JsonNodeType.STRING, JsonNodeType.NUMBER, JsonNodeType.BOOLEAN, JsonNodeType.ARRAY, JsonNodeType.OBJECT);
-    private static final Comparator<String> BY_BYTES = (left, right) -> Arrays.compareUnsigned(left.getBytes(UTF_8), right.getBytes(UTF_8));
-    private static final Comparator<String> KEY_ORDER = Comparator.comparingInt((String key) -> key.getBytes(UTF_8).length).thenComparing(BY_BYTES);
+    private static final List<JsonNodeType> RANKS = List.of(
+            JsonNodeType.NULL,
+            JsonNodeType.STRING,
+            JsonNodeType.NUMBER,
+            JsonNodeType.BOOLEAN,
+            JsonNodeType.ARRAY,
+            JsonNodeType.OBJECT);
+    private static final Comparator<String> BY_BYTES =
+            (left, right) -> Arrays.compareUnsigned(left.getBytes(UTF_8), right.getBytes(UTF_8));
+    private static final Comparator<String> KEY_ORDER =
+            Comparator.comparingInt((String key) -> key.getBytes(UTF_8).length).thenComparing(BY_BYTES);
 
     private Jsonb() {}
 
@@ -45,20 +53,27 @@ final class Jsonb {
 
     /** SQL arrays, unlike JSON's, compare by their elements before their length. */
     static int compareArrays(JsonNode left, JsonNode right) {
-        return Arrays.compare(parts(left), parts(right), Comparator.comparing(JsonNode::isNull).thenComparing(Jsonb::compare));
+        return Arrays.compare(
+                parts(left),
+                parts(right),
+                Comparator.comparing(JsonNode::isNull).thenComparing(Jsonb::compare));
     }
 
     static boolean contains(JsonNode whole, JsonNode part) {
-        return includes(whole, whole.isArray() && part.isValueNode() ? Json.array().add(part) : part);
+        return includes(
+                whole, whole.isArray() && part.isValueNode() ? Json.array().add(part) : part);
     }
 
     static boolean overlaps(JsonNode left, JsonNode right) {
-        return left.valueStream().anyMatch(item -> !item.isNull() && right.valueStream().anyMatch(other -> compare(item, other) == 0));
+        return left.valueStream()
+                .anyMatch(item -> !item.isNull() && right.valueStream().anyMatch(other -> compare(item, other) == 0));
     }
 
     static String text(JsonNode value) {
         if (value.isObject()) {
-            return keys(value).map(key -> Json.quote(key) + ": " + text(value.path(key))).collect(joining(", ", "{", "}"));
+            return keys(value)
+                    .map(key -> Json.quote(key) + ": " + text(value.path(key)))
+                    .collect(joining(", ", "{", "}"));
         }
         if (value.isArray()) {
             return value.valueStream().map(Jsonb::text).collect(joining(", ", "[", "]"));
@@ -68,16 +83,23 @@ final class Jsonb {
 
     private static boolean includes(JsonNode whole, JsonNode part) {
         if (part.isObject()) {
-            return whole.isObject() && part.propertyStream().allMatch(member -> whole.has(member.getKey()) && includes(whole.path(member.getKey()), member.getValue()));
+            return whole.isObject()
+                    && part.propertyStream()
+                            .allMatch(member -> whole.has(member.getKey())
+                                    && includes(whole.path(member.getKey()), member.getValue()));
         }
         if (part.isArray()) {
-            return whole.isArray() && part.valueStream().allMatch(item -> whole.valueStream().anyMatch(candidate -> includes(candidate, item)));
+            return whole.isArray()
+                    && part.valueStream()
+                            .allMatch(item -> whole.valueStream().anyMatch(candidate -> includes(candidate, item)));
         }
         return compare(whole, part) == 0;
     }
 
     private static JsonNode[] parts(JsonNode container) {
-        Stream<JsonNode> parts = container.isObject() ? keys(container).flatMap(key -> Stream.of(TextNode.valueOf(key), container.path(key))) : container.valueStream();
+        Stream<JsonNode> parts = container.isObject()
+                ? keys(container).flatMap(key -> Stream.of(TextNode.valueOf(key), container.path(key)))
+                : container.valueStream();
         return parts.toArray(JsonNode[]::new);
     }
 

@@ -21,7 +21,8 @@ import org.tartarus.snowball.SnowballStemmer;
 /** Reduces text to its words' stems, with the Snowball stemmers and stop lists that PostgreSQL also uses. */
 final class Language {
     private static final Pattern WORD = Pattern.compile("[\\p{L}\\p{M}\\p{N}]+");
-    private static final List<String> ENGLISH_FRAGMENTS = List.of("s", "t", "can", "will", "just", "don", "should", "now");
+    private static final List<String> ENGLISH_FRAGMENTS =
+            List.of("s", "t", "can", "will", "just", "don", "should", "now");
     private static final List<String> ENGLISH_KEPT = List.of("would", "could", "ought", "cannot");
     private static final Map<String, Language> KNOWN = new ConcurrentHashMap<>();
 
@@ -50,17 +51,21 @@ final class Language {
     /** The stem of each word in order. A stop word leaves an empty string, so that positions are kept. */
     List<String> stems(String text) {
         SnowballStemmer stemming = newStemmer();
-        return WORD.matcher(text.toLowerCase(Locale.ROOT)).results().map(MatchResult::group).map(word -> {
-            if (stopWords.contains(word)) {
-                return "";
-            }
-            if (stemming == null || word.chars().anyMatch(Character::isDigit)) {
-                return word;
-            }
-            stemming.setCurrent(word);
-            stemming.stem();
-            return stemming.getCurrent();
-        }).toList();
+        return WORD.matcher(text.toLowerCase(Locale.ROOT))
+                .results()
+                .map(MatchResult::group)
+                .map(word -> {
+                    if (stopWords.contains(word)) {
+                        return "";
+                    }
+                    if (stemming == null || word.chars().anyMatch(Character::isDigit)) {
+                        return word;
+                    }
+                    stemming.setCurrent(word);
+                    stemming.stem();
+                    return stemming.getCurrent();
+                })
+                .toList();
     }
 
     private @Nullable SnowballStemmer newStemmer() {
@@ -74,7 +79,8 @@ final class Language {
     private static Class<? extends SnowballStemmer> stemmerOf(String name) {
         try {
             String type = name.matches("[a-z]+") ? Character.toUpperCase(name.charAt(0)) + name.substring(1) : "No";
-            return Class.forName("org.tartarus.snowball.ext." + type + "Stemmer").asSubclass(SnowballStemmer.class);
+            return Class.forName("org.tartarus.snowball.ext." + type + "Stemmer")
+                    .asSubclass(SnowballStemmer.class);
         } catch (ClassNotFoundException e) {
             throw ErrorCode.UNKNOWN_TYPE.failure("text search configuration \"" + name + "\" does not exist");
         }

@@ -18,7 +18,8 @@ final class Patterns {
     private static final long MOST_REPEATS = 100_000;
 
     private static final Pattern REPEAT = Pattern.compile("\\{(?:\\d*,)?(\\d{1,4}),?\\}");
-    private static final Cache<String, Pattern> COMPILED = Caffeine.newBuilder().maximumSize(64).build();
+    private static final Cache<String, Pattern> COMPILED =
+            Caffeine.newBuilder().maximumSize(64).build();
 
     private Patterns() {}
 
@@ -34,7 +35,10 @@ final class Patterns {
             int literal = c == '\\' && characters.hasNext() ? characters.nextInt() : c;
             int lower = Character.toLowerCase(literal);
             int[] forms = ignoreCase
-                    ? IntStream.of(literal, lower, Character.toUpperCase(lower), Character.toTitleCase(lower)).filter(form -> Character.toLowerCase(form) == lower).distinct().toArray()
+                    ? IntStream.of(literal, lower, Character.toUpperCase(lower), Character.toTitleCase(lower))
+                            .filter(form -> Character.toLowerCase(form) == lower)
+                            .distinct()
+                            .toArray()
                     : new int[] {literal};
             String text = new String(forms, 0, forms.length);
             glob.append(forms.length > 1 || "*?[".contains(text) ? "[" + text + "]" : text);
@@ -58,7 +62,9 @@ final class Patterns {
         try {
             return Pattern.compile(source.replaceAll("(?<!\\\\)\\\\[ymM]", "\\\\b"));
         } catch (PatternSyntaxException e) {
-            throw ErrorCode.INVALID_PATTERN.failure("invalid regular expression: " + e.getDescription()).withHint("On SQLite, back references and lookaround are not available.");
+            throw ErrorCode.INVALID_PATTERN
+                    .failure("invalid regular expression: " + e.getDescription())
+                    .withHint("On SQLite, back references and lookaround are not available.");
         }
     }
 }

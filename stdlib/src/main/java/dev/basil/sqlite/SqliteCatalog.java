@@ -40,15 +40,18 @@ final class SqliteCatalog {
     private static final Logger LOG = LoggerFactory.getLogger(SqliteCatalog.class);
     private static final String SCHEMA = "main";
     private static final String NAME = "(\"[^\"]+\"|\\[[^]]+]|`[^`]+`|\\w+)";
-    private static final Pattern NAMED_KEY = Pattern.compile("(?i)CONSTRAINT\\s+" + NAME + "\\s+FOREIGN\\s+KEY\\s*\\(([^)]*)\\)");
-    private static final Pattern RENAMED_COLUMN = Pattern.compile("(?i)" + NAME + "\\s+(?:AS\\s+)?" + NAME + "\\s*(?=,|FROM\\b)");
+    private static final Pattern NAMED_KEY =
+            Pattern.compile("(?i)CONSTRAINT\\s+" + NAME + "\\s+FOREIGN\\s+KEY\\s*\\(([^)]*)\\)");
+    private static final Pattern RENAMED_COLUMN =
+            Pattern.compile("(?i)" + NAME + "\\s+(?:AS\\s+)?" + NAME + "\\s*(?=,|FROM\\b)");
 
     private final Handle handle;
     private final Map<String, Relation> relations = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
 
     private record Entry(String name, boolean view, String sql, String triggers) {}
 
-    private record KeyPart(int id, String target, String column, @Nullable String targetColumn) {}
+    private record KeyPart(
+            int id, String target, String column, @Nullable String targetColumn) {}
 
     SqliteCatalog(Handle handle) {
         this.handle = handle;
@@ -58,48 +61,103 @@ final class SqliteCatalog {
         List<Entry> entries = handle.createQuery("""
                 SELECT name, type, sql, (SELECT group_concat(t.sql, ' ') FROM sqlite_schema t WHERE t.type = 'trigger' AND t.tbl_name = s.name)
                 FROM sqlite_schema s WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'""")
-                .map((row, context) -> new Entry(row.getString(1), row.getString(2).equals("view"), row.getString(3), requireNonNullElse(row.getString(4), "")))
+                .map((row, context) -> new Entry(
+                        row.getString(1),
+                        row.getString(2).equals("view"),
+                        row.getString(3),
+                        requireNonNullElse(row.getString(4), "")))
                 .list();
         entries.forEach(this::readRelation);
-        List<Entry> readable = entries.stream().filter(entry -> relations.containsKey(entry.name())).toList();
-        return new Catalog(List.of(SCHEMA), List.copyOf(relations.values()),
-                readable.stream().filter(entry -> !entry.view()).flatMap(this::foreignKeys).toList(),
-                readable.stream().filter(Entry::view).flatMap(this::viewColumns).toList(), List.of());
+        List<Entry> readable = entries.stream()
+                .filter(entry -> relations.containsKey(entry.name()))
+                .toList();
+        return new Catalog(
+                List.of(SCHEMA),
+                List.copyOf(relations.values()),
+                readable.stream()
+                        .filter(entry -> !entry.view())
+                        .flatMap(this::foreignKeys)
+                        .toList(),
+                readable.stream().filter(Entry::view).flatMap(this::viewColumns).toList(),
+                List.of());
     }
 
     private void readRelation(Entry entry) {
         try {
-            List<String> key = handle.select("SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk", entry.name()).mapTo(String.class).list();
-            List<Column> columns = handle.select("SELECT name, type, \"notnull\", dflt_value, hidden FROM pragma_table_xinfo(?) WHERE hidden <> 1", entry.name())
+            List<String> key = handle.select(
+                            "SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk", entry.name())
+                    .mapTo(String.class)
+                    .list();
+            List<Column> columns = handle.select(
+                            "SELECT name, type, \"notnull\", dflt_value, hidden FROM pragma_table_xinfo(?) WHERE hidden <> 1",
+                            entry.name())
                     .map((row, context) -> {
                         String name = row.getString(1);
-                        boolean rowId = key.equals(List.of(name)) && row.getString(2).equalsIgnoreCase("integer");
-                        return new Column(name, SqliteTypes.declared(row.getString(2)), !row.getBoolean(3) && !key.contains(name), row.getString(4), rowId || row.getInt(5) > 1);
+                        boolean rowId =
+                                key.equals(List.of(name)) && row.getString(2).equalsIgnoreCase("integer");
+                        return new Column(
+                                name,
+                                SqliteTypes.declared(row.getString(2)),
+                                !row.getBoolean(3) && !key.contains(name),
+                                row.getString(4),
+                                rowId || row.getInt(5) > 1);
                     })
                     .list();
             Set<String> writable = Relation.ALL_WRITES.stream()
-                    .filter(write -> !entry.view() || entry.triggers().matches("(?is).*INSTEAD\\s+OF\\s+" + write + ".*"))
+                    .filter(write ->
+                            !entry.view() || entry.triggers().matches("(?is).*INSTEAD\\s+OF\\s+" + write + ".*"))
                     .collect(toSet());
-            relations.put(entry.name(), new Relation(new QualifiedName(SCHEMA, entry.name()), entry.view(), columns, key, indexes(entry.name()), entry.view(), writable));
+            relations.put(
+                    entry.name(),
+                    new Relation(
+                            new QualifiedName(SCHEMA, entry.name()),
+                            entry.view(),
+                            columns,
+                            key,
+                            indexes(entry.name()),
+                            entry.view(),
+                            writable));
         } catch (JdbiException e) {
-            LOG.warn("Ignoring {}, which SQLite cannot read: {}", entry.name(), e.getCause() instanceof SQLException cause ? SqliteErrors.reason(cause) : "");
+            LOG.warn(
+                    "Ignoring {}, which SQLite cannot read: {}",
+                    entry.name(),
+                    e.getCause() instanceof SQLException cause ? SqliteErrors.reason(cause) : "");
         }
     }
 
     private List<Relation.Index> indexes(String table) {
-        return handle.select("SELECT name, \"unique\" AND NOT partial, (SELECT json_group_array(coalesce(name, '')) FROM pragma_index_info(i.name)) FROM pragma_index_list(?) i", table)
-                .map((row, context) -> new Relation.Index(row.getString(1), Json.parse(row.getString(3)).valueStream().map(JsonNode::asText).toList(), row.getBoolean(2)))
+        return handle.select(
+                        "SELECT name, \"unique\" AND NOT partial, (SELECT json_group_array(coalesce(name, '')) FROM pragma_index_info(i.name)) FROM pragma_index_list(?) i",
+                        table)
+                .map((row, context) -> new Relation.Index(
+                        row.getString(1),
+                        Json.parse(row.getString(3))
+                                .valueStream()
+                                .map(JsonNode::asText)
+                                .toList(),
+                        row.getBoolean(2)))
                 .list();
     }
 
     private Stream<ForeignKey> foreignKeys(Entry table) {
         Map<List<String>, String> names = new HashMap<>();
-        NAMED_KEY.matcher(table.sql()).results().forEach(key -> names.put(Stream.of(key.group(2).split(",")).map(SqliteCatalog::unquote).toList(), unquote(key.group(1))));
+        NAMED_KEY
+                .matcher(table.sql())
+                .results()
+                .forEach(key -> names.put(
+                        Stream.of(key.group(2).split(","))
+                                .map(SqliteCatalog::unquote)
+                                .toList(),
+                        unquote(key.group(1))));
         Relation source = requireNonNull(relations.get(table.name()));
-        return handle.select("SELECT id, \"table\", \"from\", \"to\" FROM pragma_foreign_key_list(?) ORDER BY id DESC, seq", table.name())
+        return handle
+                .select(
+                        "SELECT id, \"table\", \"from\", \"to\" FROM pragma_foreign_key_list(?) ORDER BY id DESC, seq",
+                        table.name())
                 .map((row, context) -> new KeyPart(row.getInt(1), row.getString(2), row.getString(3), row.getString(4)))
                 .collect(groupingBy(KeyPart::id, LinkedHashMap::new, Collectors.toList()))
-                .values().stream()
+                .values()
+                .stream()
                 .flatMap(parts -> foreignKey(source, parts, names).stream());
     }
 
@@ -110,27 +168,38 @@ final class SqliteCatalog {
             return Optional.empty();
         }
         List<String> columns = parts.stream().map(KeyPart::column).toList();
-        List<String> targetColumns = parts.get(0).targetColumn() == null ? target.primaryKey() : parts.stream().flatMap(part -> columnOf(target, part.targetColumn()).stream()).toList();
+        List<String> targetColumns = parts.get(0).targetColumn() == null
+                ? target.primaryKey()
+                : parts.stream()
+                        .flatMap(part -> columnOf(target, part.targetColumn()).stream())
+                        .toList();
         String name = names.getOrDefault(columns, source.name().name() + "_" + String.join("_", columns) + "_fkey");
-        return Optional.of(new ForeignKey(name, source.name(), columns, target.name(), targetColumns)).filter(key -> columns.size() == targetColumns.size());
+        return Optional.of(new ForeignKey(name, source.name(), columns, target.name(), targetColumns))
+                .filter(key -> columns.size() == targetColumns.size());
     }
 
     /** The driver tells which table a view's column comes from; which column, only the view's text does. */
     private Stream<ViewColumn> viewColumns(Entry view) {
         Map<String, String> renamed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-        RENAMED_COLUMN.matcher(view.sql()).results().forEach(column -> renamed.putIfAbsent(unquote(column.group(2)), unquote(column.group(1))));
+        RENAMED_COLUMN
+                .matcher(view.sql())
+                .results()
+                .forEach(column -> renamed.putIfAbsent(unquote(column.group(2)), unquote(column.group(1))));
         if (view.sql().matches("(?is).*\\b(UNION|INTERSECT|EXCEPT)\\b.*")) {
             return Stream.empty();
         }
         List<ViewColumn> columns = new ArrayList<>();
-        try (PreparedStatement statement = handle.getConnection().prepareStatement("SELECT * FROM " + Sql.name(view.name()).text())) {
+        try (PreparedStatement statement = handle.getConnection()
+                .prepareStatement("SELECT * FROM " + Sql.name(view.name()).text())) {
             ResultSetMetaData result = statement.getMetaData();
             for (int i = 1; i <= result.getColumnCount(); i++) {
                 String name = result.getColumnName(i);
                 Relation table = relations.get(result.getTableName(i));
                 if (table != null) {
-                    columnOf(table, renamed.get(name)).or(() -> columnOf(table, name))
-                            .ifPresent(source -> columns.add(new ViewColumn(new QualifiedName(SCHEMA, view.name()), name, table.name(), source)));
+                    columnOf(table, renamed.get(name))
+                            .or(() -> columnOf(table, name))
+                            .ifPresent(source -> columns.add(new ViewColumn(
+                                    new QualifiedName(SCHEMA, view.name()), name, table.name(), source)));
                 }
             }
         } catch (SQLException e) {
@@ -140,7 +209,9 @@ final class SqliteCatalog {
     }
 
     private static Optional<String> columnOf(Relation table, @Nullable String name) {
-        return table.columnNames().stream().filter(column -> column.equalsIgnoreCase(name)).findFirst();
+        return table.columnNames().stream()
+                .filter(column -> column.equalsIgnoreCase(name))
+                .findFirst();
     }
 
     private static String unquote(String name) {

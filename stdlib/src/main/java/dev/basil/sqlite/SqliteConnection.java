@@ -28,7 +28,6 @@ final class SqliteConnection implements Lease {
     private static final int CACHED_STATEMENTS = 256;
     private static final int LONGEST_CACHED_SQL = 32 * 1024;
     private static final int STEPS_BETWEEN_CHECKS = 5_000;
-    
 
     private final Connection connection;
     private final boolean writes;
@@ -41,7 +40,8 @@ final class SqliteConnection implements Lease {
     private volatile boolean cancelled;
     private boolean usable = true;
 
-    SqliteConnection(Path file, boolean writes, Duration statementTime, Consumer<SqliteConnection> pool) throws SQLException {
+    SqliteConnection(Path file, boolean writes, Duration statementTime, Consumer<SqliteConnection> pool)
+            throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setJournalMode(SQLiteConfig.JournalMode.WAL);
         config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
@@ -49,7 +49,8 @@ final class SqliteConnection implements Lease {
         config.setGetGeneratedKeys(false);
         // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
-        this.connection = config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+        this.connection =
+                config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
         this.writes = writes;
         this.statementTime = statementTime;
         this.pool = pool;
@@ -67,7 +68,9 @@ final class SqliteConnection implements Lease {
     public Handle handle() {
         extendTime();
         if (handle == null) {
-            handle = Jdbi.create(connection).configure(SqlStatements.class, config -> config.setTemplateEngine(TemplateEngine.NOP)).open();
+            handle = Jdbi.create(connection)
+                    .configure(SqlStatements.class, config -> config.setTemplateEngine(TemplateEngine.NOP))
+                    .open();
         }
         return handle;
     }

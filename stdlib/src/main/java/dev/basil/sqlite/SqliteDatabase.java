@@ -36,7 +36,8 @@ public final class SqliteDatabase implements Database {
         try {
             Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()));
         } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot make the folder for the database " + file + ": " + e.getMessage());
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
         lease(true).close();
     }
@@ -114,7 +115,8 @@ public final class SqliteDatabase implements Database {
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
-            throw ErrorCode.UNAVAILABLE.failure("No database connection came free within " + Quantities.describe(patience));
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "No database connection came free within " + Quantities.describe(patience));
         }
     }
 }

@@ -43,14 +43,19 @@ final class SqliteDialect implements Dialect {
             for (Column column : given.columns()) {
                 Literal literal = Literal.of(row.path(column.name()), column.type());
                 Object stored = SqliteTypes.stored(literal.text(), literal.type());
-                values.add(stored instanceof byte[] bytes ? Json.array().add(HexFormat.of().formatHex(bytes)) : Json.MAPPER.valueToTree(stored));
+                values.add(
+                        stored instanceof byte[] bytes
+                                ? Json.array().add(HexFormat.of().formatHex(bytes))
+                                : Json.MAPPER.valueToTree(stored));
             }
         }
         Sql columns = Sql.list(IntStream.range(0, given.columns().size()).mapToObj(i -> {
             Column column = given.columns().get(i);
             boolean mayBeBlob = column.type().is(Kind.BYTES) || SqliteTypes.isWide(column.type());
             String value = "value ->> " + i;
-            return Sql.of((mayBeBlob ? "coalesce(unhex(value ->> '$[" + i + "][0]'), " + value + ")" : value) + " AS {}", Sql.name(column.name()));
+            return Sql.of(
+                    (mayBeBlob ? "coalesce(unhex(value ->> '$[" + i + "][0]'), " + value + ")" : value) + " AS {}",
+                    Sql.name(column.name()));
         }));
         return Sql.of("(SELECT {} FROM json_each({}))", columns, Sql.bind(rows.toString()));
     }
@@ -88,11 +93,16 @@ final class SqliteDialect implements Dialect {
             case CS -> Sql.of("basil_contains({}, {})", left, right);
             case CD -> Sql.of("basil_contains({}, {})", right, left);
             case OV -> Sql.of("basil_overlaps({}, {})", left, right);
-            case SL, SR, NXL, NXR, ADJ -> throw ErrorCode.UNSUPPORTED.failure("SQLite has no range types, so " + operator.word() + " needs PostgreSQL");
+            case SL, SR, NXL, NXR, ADJ ->
+                throw ErrorCode.UNSUPPORTED.failure(
+                        "SQLite has no range types, so " + operator.word() + " needs PostgreSQL");
             default -> {
                 // Equal decimals are stored alike, which keeps every digit and the use of an index.
                 boolean asStored = type.is(Kind.DECIMAL) && (operator == Operator.EQ || operator == Operator.NEQ);
-                yield Sql.of("{} " + operator.postgres() + " {}", asStored ? left : comparable(left, type), asStored ? right : comparable(right, type));
+                yield Sql.of(
+                        "{} " + operator.postgres() + " {}",
+                        asStored ? left : comparable(left, type),
+                        asStored ? right : comparable(right, type));
             }
         };
     }
@@ -116,7 +126,10 @@ final class SqliteDialect implements Dialect {
     /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
     @Override
     public Sql in(Sql value, DataType type, List<Literal> items) {
-        Sql list = Sql.list(items.stream().flatMap(item -> item.type().is(Kind.ANY) ? Stream.of(literal(item), Sql.bind(item.text())) : Stream.of(literal(item))));
+        Sql list = Sql.list(items.stream()
+                .flatMap(item -> item.type().is(Kind.ANY)
+                        ? Stream.of(literal(item), Sql.bind(item.text()))
+                        : Stream.of(literal(item))));
         return Sql.of("{} IN ({})", type.is(Kind.DECIMAL) ? value : comparable(value, type), list);
     }
 
@@ -124,8 +137,15 @@ final class SqliteDialect implements Dialect {
     public Sql search(Sql document, Filter.Search search) {
         String language = requireNonNullElse(search.language(), "english");
         WordSearch.of(search.syntax(), language, search.query());
-        Sql text = search.document().type().is(Kind.JSON) ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document) : document;
-        return Sql.of("basil_search({}, {}, {}, {})", text, Sql.string(search.syntax().word()), Sql.bind(language), Sql.bind(search.query()));
+        Sql text = search.document().type().is(Kind.JSON)
+                ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document)
+                : document;
+        return Sql.of(
+                "basil_search({}, {}, {}, {})",
+                text,
+                Sql.string(search.syntax().word()),
+                Sql.bind(language),
+                Sql.bind(search.query()));
     }
 
     @Override
@@ -141,13 +161,24 @@ final class SqliteDialect implements Dialect {
         if (!steps.get(steps.size() - 1).asText()) {
             return Sql.of("({} -> {})", json, at);
         }
-        return Sql.of("(CASE json_type({}, {}) WHEN 'text' THEN {} ->> {} WHEN 'null' THEN NULL ELSE basil_jsonb({} -> {}) END)", json, at, document, at, json, at);
+        return Sql.of(
+                "(CASE json_type({}, {}) WHEN 'text' THEN {} ->> {} WHEN 'null' THEN NULL ELSE basil_jsonb({} -> {}) END)",
+                json,
+                at,
+                document,
+                at,
+                json,
+                at);
     }
 
     @Override
     public Sql cast(Sql value, DataType from, DataType to) {
         Casts.check(from, to);
-        return Sql.of("basil_cast(json_quote({}), {}, {})", json(new Member("", value, from, false)), Sql.string(from.sql()), Sql.string(to.sql()));
+        return Sql.of(
+                "basil_cast(json_quote({}), {}, {})",
+                json(new Member("", value, from, false)),
+                Sql.string(from.sql()),
+                Sql.string(to.sql()));
     }
 
     @Override
@@ -162,17 +193,24 @@ final class SqliteDialect implements Dialect {
         List<Sql> parts = new ArrayList<>();
         for (int from = 0; from == 0 || from < members.size(); from += MEMBERS_PER_CALL) {
             Stream<Member> some = members.stream().skip(from).limit(MEMBERS_PER_CALL);
-            parts.add(Sql.of("json_object({})", Sql.list(some.map(member -> Sql.of("{}, {}", Sql.string(member.key()), json(member))))));
+            parts.add(Sql.of(
+                    "json_object({})",
+                    Sql.list(some.map(member -> Sql.of("{}, {}", Sql.string(member.key()), json(member))))));
         }
         // JSON holds no raw control character, so one can mark the seams between several objects.
-        Sql object = parts.size() == 1 ? parts.get(0) : Sql.of("replace({}, '}' || char(1) || '{', ',')", Sql.join(" || char(1) || ", parts));
+        Sql object = parts.size() == 1
+                ? parts.get(0)
+                : Sql.of("replace({}, '}' || char(1) || '{', ',')", Sql.join(" || char(1) || ", parts));
         return new JsonObject(object, Sql.EMPTY);
     }
 
     /** RETURNING cannot see the table's alias. */
     @Override
     public Sql returned(String alias, List<Column> columns) {
-        return object(columns.stream().map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false)).toList()).value();
+        return object(columns.stream()
+                        .map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false))
+                        .toList())
+                .value();
     }
 
     @Override
@@ -227,7 +265,10 @@ final class SqliteDialect implements Dialect {
             case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
             case TIMESTAMPTZ -> instant(value);
             case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);
-            default -> SqliteTypes.isWide(member.type()) ? Sql.of("iif(typeof({}) = 'blob', json(CAST({} AS text)), {})", value, value, value) : value;
+            default ->
+                SqliteTypes.isWide(member.type())
+                        ? Sql.of("iif(typeof({}) = 'blob', json(CAST({} AS text)), {})", value, value, value)
+                        : value;
         };
     }
 

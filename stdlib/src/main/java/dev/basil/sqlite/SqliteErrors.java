@@ -27,14 +27,20 @@ final class SqliteErrors {
     static Failure translate(SQLException error, Duration statementTime) {
         String reason = reason(error);
         String subject = reason.substring(reason.indexOf(':') + 1).strip();
-        SQLiteErrorCode code = error instanceof SQLiteException sqlite ? sqlite.getResultCode() : SQLiteErrorCode.UNKNOWN_ERROR;
+        SQLiteErrorCode code =
+                error instanceof SQLiteException sqlite ? sqlite.getResultCode() : SQLiteErrorCode.UNKNOWN_ERROR;
         return switch (code) {
-            case SQLITE_CONSTRAINT_UNIQUE, SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_ROWID -> duplicate(subject, code == SQLiteErrorCode.SQLITE_CONSTRAINT_UNIQUE);
-            case SQLITE_CONSTRAINT_NOTNULL -> Violations.missing(table(subject), columns(subject).get(0));
+            case SQLITE_CONSTRAINT_UNIQUE, SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_ROWID ->
+                duplicate(subject, code == SQLiteErrorCode.SQLITE_CONSTRAINT_UNIQUE);
+            case SQLITE_CONSTRAINT_NOTNULL ->
+                Violations.missing(table(subject), columns(subject).get(0));
             case SQLITE_CONSTRAINT_FOREIGNKEY -> foreignKey();
             // An unnamed check is reported by its expression, which is SQL and so not for the client.
-            case SQLITE_CONSTRAINT_CHECK -> ErrorCode.CHECK_VIOLATION.failure("new row violates " + (subject.matches("\\w+") ? "check constraint \"" + subject + "\"" : "a check constraint"));
-            case SQLITE_CONSTRAINT_TRIGGER -> reason.startsWith("FOREIGN KEY") ? foreignKey() : new Failure(400, "P0001", reason);
+            case SQLITE_CONSTRAINT_CHECK ->
+                ErrorCode.CHECK_VIOLATION.failure("new row violates "
+                        + (subject.matches("\\w+") ? "check constraint \"" + subject + "\"" : "a check constraint"));
+            case SQLITE_CONSTRAINT_TRIGGER ->
+                reason.startsWith("FOREIGN KEY") ? foreignKey() : new Failure(400, "P0001", reason);
             case SQLITE_CONSTRAINT_DATATYPE, SQLITE_MISMATCH -> ErrorCode.INVALID_VALUE.failure(reason);
             case SQLITE_INTERRUPT -> Violations.timeout(statementTime);
             case SQLITE_TOOBIG -> ErrorCode.LIMIT_EXCEEDED.failure("A value is too large for SQLite");
@@ -69,7 +75,9 @@ final class SqliteErrors {
         if (subject.startsWith("index '")) {
             return Violations.duplicate(subject.substring("index '".length(), subject.length() - 1), List.of());
         }
-        return Violations.duplicate(table(subject) + (secondary ? "_" + String.join("_", columns(subject)) + "_key" : "_pkey"), columns(subject));
+        return Violations.duplicate(
+                table(subject) + (secondary ? "_" + String.join("_", columns(subject)) + "_key" : "_pkey"),
+                columns(subject));
     }
 
     /** A subject is "table.a, table.b". */
@@ -78,6 +86,8 @@ final class SqliteErrors {
     }
 
     private static List<String> columns(String subject) {
-        return Stream.of(subject.split(", ")).map(column -> column.substring(column.indexOf('.') + 1)).toList();
+        return Stream.of(subject.split(", "))
+                .map(column -> column.substring(column.indexOf('.') + 1))
+                .toList();
     }
 }

@@ -26,7 +26,8 @@ final class SqliteFunctions {
     private static final double FIRST_UNIX_MILLIS = 1e11;
 
     private interface Body {
-        @Nullable Object apply(List<String> arguments);
+        @Nullable
+        Object apply(List<String> arguments);
     }
 
     /** SQLite passes on only the text of a function's error, so the failure itself waits here. */
@@ -34,11 +35,22 @@ final class SqliteFunctions {
 
     void register(Connection connection) throws SQLException {
         define(connection, "basil_glob", 2, in -> Patterns.glob(in.get(0), isTrue(in.get(1))));
-        define(connection, "basil_match", 3, in -> Patterns.regex(in.get(1), isTrue(in.get(2))).matcher(in.get(0)).find());
+        define(
+                connection,
+                "basil_match",
+                3,
+                in -> Patterns.regex(in.get(1), isTrue(in.get(2)))
+                        .matcher(in.get(0))
+                        .find());
         define(connection, "basil_contains", 2, in -> Jsonb.contains(Jsonb.read(in.get(0)), Jsonb.read(in.get(1))));
         define(connection, "basil_overlaps", 2, in -> Jsonb.overlaps(Jsonb.read(in.get(0)), Jsonb.read(in.get(1))));
         define(connection, "basil_jsonb", 1, in -> Jsonb.text(Jsonb.read(in.get(0))));
-        define(connection, "basil_search", 4, in -> WordSearch.of(Operator.named(in.get(1)).orElseThrow(), in.get(2), in.get(3)).isFoundIn(in.get(0)));
+        define(
+                connection,
+                "basil_search",
+                4,
+                in -> WordSearch.of(Operator.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
+                        .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_time", 2, in -> time(in.get(0), isTrue(in.get(1))));
         collation(connection, "basil_json", Jsonb::compare);
@@ -58,9 +70,15 @@ final class SqliteFunctions {
         if (Literals.isNumber(stored)) {
             double number = Double.parseDouble(stored);
             double seconds = number > 0 && number < FIRST_UNIX_TIME ? (number - JULIAN_DAY_OF_1970) * 86_400 : number;
-            time = Optional.of(Instant.ofEpochMilli(Math.round(Math.abs(number) < FIRST_UNIX_MILLIS ? seconds * 1000 : number)).atOffset(ZoneOffset.UTC));
+            time = Optional.of(
+                    Instant.ofEpochMilli(Math.round(Math.abs(number) < FIRST_UNIX_MILLIS ? seconds * 1000 : number))
+                            .atOffset(ZoneOffset.UTC));
         }
-        return time.map(known -> zoned ? Timestamps.format(known.toInstant()) : Timestamps.format(LocalDateTime.ofInstant(known.toInstant(), ZoneOffset.UTC)).replace('T', ' ')).orElse(stored);
+        return time.map(known -> zoned
+                        ? Timestamps.format(known.toInstant())
+                        : Timestamps.format(LocalDateTime.ofInstant(known.toInstant(), ZoneOffset.UTC))
+                                .replace('T', ' '))
+                .orElse(stored);
     }
 
     private static boolean isTrue(String flag) {

@@ -24,7 +24,8 @@ final class SqliteTypes {
     /** A double holds every decimal of this many digits. Longer ones are stored as a blob of their digits. */
     private static final int EXACT_DIGITS = 15;
 
-    private static final Pattern DECIMAL = Pattern.compile("(?:numeric|decimal) ?\\( ?(\\d{1,4}) ?(?:, ?(\\d{1,4}) ?)?\\)");
+    private static final Pattern DECIMAL =
+            Pattern.compile("(?:numeric|decimal) ?\\( ?(\\d{1,4}) ?(?:, ?(\\d{1,4}) ?)?\\)");
     private static final Map<Pattern, Kind> KINDS = new LinkedHashMap<>();
 
     static {
@@ -52,9 +53,14 @@ final class SqliteTypes {
         }
         Matcher decimal = DECIMAL.matcher(type);
         if (decimal.matches()) {
-            return DataType.decimal(Integer.parseInt(decimal.group(1)), Integer.parseInt(requireNonNullElse(decimal.group(2), "0")));
+            return DataType.decimal(
+                    Integer.parseInt(decimal.group(1)), Integer.parseInt(requireNonNullElse(decimal.group(2), "0")));
         }
-        Kind kind = KINDS.entrySet().stream().filter(entry -> entry.getKey().matcher(type).matches()).map(Map.Entry::getValue).findFirst().orElse(Kind.ANY);
+        Kind kind = KINDS.entrySet().stream()
+                .filter(entry -> entry.getKey().matcher(type).matches())
+                .map(Map.Entry::getValue)
+                .findFirst()
+                .orElse(Kind.ANY);
         return DataType.of(kind, type);
     }
 
@@ -95,7 +101,9 @@ final class SqliteTypes {
         if (plain.scale() <= 0 && plain.abs().compareTo(BigDecimal.valueOf(Long.MAX_VALUE)) <= 0) {
             return plain.longValue();
         }
-        return wide && plain.precision() > EXACT_DIGITS ? plain.toPlainString().getBytes(US_ASCII) : (Object) plain.doubleValue();
+        return wide && plain.precision() > EXACT_DIGITS
+                ? plain.toPlainString().getBytes(US_ASCII)
+                : (Object) plain.doubleValue();
     }
 
     private static void kind(String pattern, Kind kind) {

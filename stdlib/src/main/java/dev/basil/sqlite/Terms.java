@@ -18,14 +18,22 @@ interface Terms {
 
     /** Stems in a row. An empty one stands for any word. */
     static Terms phrase(List<String> words, boolean prefix) {
-        List<Integer> places = IntStream.range(0, words.size()).filter(i -> !words.get(i).isEmpty()).boxed().toList();
+        List<Integer> places = IntStream.range(0, words.size())
+                .filter(i -> !words.get(i).isEmpty())
+                .boxed()
+                .toList();
         if (places.isEmpty()) {
             return NOTHING;
         }
         List<String> core = words.subList(places.get(0), places.get(places.size() - 1) + 1);
-        return (stems, start) -> start + core.size() <= stems.size() && IntStream.range(0, core.size())
-                .allMatch(i -> core.get(i).isEmpty() || (prefix ? stems.get(start + i).startsWith(core.get(i)) : stems.get(start + i).equals(core.get(i))))
-                ? start + core.size() - 1 : -1;
+        return (stems, start) -> start + core.size() <= stems.size()
+                        && IntStream.range(0, core.size())
+                                .allMatch(i -> core.get(i).isEmpty()
+                                        || (prefix
+                                                ? stems.get(start + i).startsWith(core.get(i))
+                                                : stems.get(start + i).equals(core.get(i))))
+                ? start + core.size() - 1
+                : -1;
     }
 
     static Terms followedBy(Terms first, int distance, Terms second) {
@@ -44,32 +52,40 @@ interface Terms {
     }
 
     static Terms not(Terms terms) {
-        return terms == NOTHING ? NOTHING : new Terms() {
-            @Override
-            public int endFrom(List<String> stems, int start) {
-                return terms.endFrom(stems, start) < 0 ? start : -1;
-            }
+        return terms == NOTHING
+                ? NOTHING
+                : new Terms() {
+                    @Override
+                    public int endFrom(List<String> stems, int start) {
+                        return terms.endFrom(stems, start) < 0 ? start : -1;
+                    }
 
-            @Override
-            public boolean match(List<String> stems) {
-                return !terms.match(stems);
-            }
-        };
+                    @Override
+                    public boolean match(List<String> stems) {
+                        return !terms.match(stems);
+                    }
+                };
     }
 
     private static Terms combine(List<Terms> terms, boolean all) {
         List<Terms> real = terms.stream().filter(term -> term != NOTHING).toList();
-        return real.isEmpty() ? NOTHING : new Terms() {
-            @Override
-            public int endFrom(List<String> stems, int start) {
-                IntSummaryStatistics ends = real.stream().mapToInt(term -> term.endFrom(stems, start)).summaryStatistics();
-                return all && ends.getMin() < 0 ? -1 : ends.getMax();
-            }
+        return real.isEmpty()
+                ? NOTHING
+                : new Terms() {
+                    @Override
+                    public int endFrom(List<String> stems, int start) {
+                        IntSummaryStatistics ends = real.stream()
+                                .mapToInt(term -> term.endFrom(stems, start))
+                                .summaryStatistics();
+                        return all && ends.getMin() < 0 ? -1 : ends.getMax();
+                    }
 
-            @Override
-            public boolean match(List<String> stems) {
-                return all ? real.stream().allMatch(term -> term.match(stems)) : real.stream().anyMatch(term -> term.match(stems));
-            }
-        };
+                    @Override
+                    public boolean match(List<String> stems) {
+                        return all
+                                ? real.stream().allMatch(term -> term.match(stems))
+                                : real.stream().anyMatch(term -> term.match(stems));
+                    }
+                };
     }
 }

@@ -14,7 +14,8 @@ import java.util.stream.Collectors;
 /** Parses the syntax of {@code to_tsquery}: {@code fat & (cat | !rat) & super:* & a <-> b}. */
 final class TsQueryParser {
     private static final int DEEPEST = 32;
-    private static final Pattern TOKEN = Pattern.compile("<(?:-|\\d{1,4})>|[&|!()]|(?:'[^']*'|[^\\s&|!()<:']+)(?::[*A-Da-d]*)?|\\S");
+    private static final Pattern TOKEN =
+            Pattern.compile("<(?:-|\\d{1,4})>|[&|!()]|(?:'[^']*'|[^\\s&|!()<:']+)(?::[*A-Da-d]*)?|\\S");
 
     private final String query;
     private final Language language;
@@ -23,7 +24,10 @@ final class TsQueryParser {
     TsQueryParser(String query, Language language) {
         this.query = query;
         this.language = language;
-        this.tokens = TOKEN.matcher(query).results().map(MatchResult::group).collect(Collectors.toCollection(ArrayDeque::new));
+        this.tokens = TOKEN.matcher(query)
+                .results()
+                .map(MatchResult::group)
+                .collect(Collectors.toCollection(ArrayDeque::new));
     }
 
     Terms parse() {
@@ -77,7 +81,8 @@ final class TsQueryParser {
             throw malformed();
         }
         String word = tokens.pop();
-        return Terms.phrase(language.stems(word.replaceFirst(":[*A-Da-d]*$", "")), word.matches(".*:[A-Da-d]*\\*[A-Da-d]*"));
+        return Terms.phrase(
+                language.stems(word.replaceFirst(":[*A-Da-d]*$", "")), word.matches(".*:[A-Da-d]*\\*[A-Da-d]*"));
     }
 
     private boolean take(String token) {

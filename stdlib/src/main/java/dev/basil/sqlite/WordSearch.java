@@ -16,7 +16,8 @@ import java.util.regex.Pattern;
 final class WordSearch {
     private static final int LONGEST_QUERY = 2_000;
     private static final Pattern WEB_TOKEN = Pattern.compile("(-*)(?:\"([^\"]*)\"?|([^\\s\"]+))");
-    private static final Cache<List<?>, WordSearch> PARSED = Caffeine.newBuilder().maximumSize(64).build();
+    private static final Cache<List<?>, WordSearch> PARSED =
+            Caffeine.newBuilder().maximumSize(64).build();
 
     private final Language language;
     private final Terms terms;
@@ -24,7 +25,10 @@ final class WordSearch {
     private WordSearch(Operator syntax, Language language, String query) {
         this.language = language;
         this.terms = switch (syntax) {
-            case PLFTS -> Terms.all(language.stems(query).stream().map(stem -> Terms.phrase(List.of(stem), false)).toList());
+            case PLFTS ->
+                Terms.all(language.stems(query).stream()
+                        .map(stem -> Terms.phrase(List.of(stem), false))
+                        .toList());
             case PHFTS -> Terms.phrase(language.stems(query), false);
             case WFTS -> web(query);
             default -> new TsQueryParser(query, language).parse();
@@ -34,7 +38,8 @@ final class WordSearch {
     /** @throws Failure if the language is unknown or the query malformed */
     static WordSearch of(Operator syntax, String language, String query) {
         QueryLimits.checkCount(query.length(), LONGEST_QUERY, "characters in a text search");
-        return requireNonNull(PARSED.get(List.of(syntax, language, query), key -> new WordSearch(syntax, Language.named(language), query)));
+        return requireNonNull(PARSED.get(
+                List.of(syntax, language, query), key -> new WordSearch(syntax, Language.named(language), query)));
     }
 
     boolean isFoundIn(String document) {

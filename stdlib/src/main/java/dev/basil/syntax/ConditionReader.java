@@ -24,7 +24,7 @@ public final class ConditionReader {
 
     /** An absent condition holds for every row. */
     public static Condition read(JsonNode tree, QueryLimits limits) {
-        return tree.isArray() ? new ConditionReader(limits).node(tree, 0) : Condition.ALWAYS;
+        return tree.isArray() ? new ConditionReader(limits).node(tree, 0) : Condition.always();
     }
 
     private Condition node(JsonNode node, int depth) {
@@ -48,7 +48,10 @@ public final class ConditionReader {
         limits.checkConditions(++conditions);
         Operator operator = Operator.named(node.path(0).asText()).orElseThrow();
         FieldPath field = QueryParser.field(node.path(1).asText());
-        Options options = Options.of(node.path(3), "op." + operator.word(), operator.family() == Operator.Family.SEARCH ? List.of("language") : List.of());
+        Options options = Options.of(
+                node.path(3),
+                "op." + operator.word(),
+                operator.family() == Operator.Family.SEARCH ? List.of("language") : List.of());
         JsonNode value = node.path(2).path(1);
         Operand operand = operand(node.path(2));
         boolean againstNull = operand instanceof Operand.Data && value.isNull();
@@ -60,7 +63,12 @@ public final class ConditionReader {
         } else if (operator == Operator.IN && operand instanceof Operand.Data) {
             operand = items(value, options);
         }
-        return new Condition.Comparison(field, operator, Condition.Quantifier.ONE, options.text("language").orElse(null), operand);
+        return new Condition.Comparison(
+                field,
+                operator,
+                Condition.Quantifier.ONE,
+                options.text("language").orElse(null),
+                operand);
     }
 
     private static Operand operand(JsonNode wrapped) {
@@ -75,7 +83,8 @@ public final class ConditionReader {
             throw options.mistake("expected an array, not " + list);
         }
         limits.checkListItems(list.size());
-        return new Operand.Items(list.valueStream().<Operand>map(Operand.Data::new).toList());
+        return new Operand.Items(
+                list.valueStream().<Operand>map(Operand.Data::new).toList());
     }
 
     private static Operand truth(JsonNode value, Options options) {

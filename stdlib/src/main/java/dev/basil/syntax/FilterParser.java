@@ -56,7 +56,9 @@ final class FilterParser {
             throw input.error("\",\" or \")\"");
         }
         input.skipSpaces();
-        return connective.equals("and") ? new Condition.And(List.copyOf(members)) : new Condition.Or(List.copyOf(members));
+        return connective.equals("and")
+                ? new Condition.And(List.copyOf(members))
+                : new Condition.Or(List.copyOf(members));
     }
 
     private Condition member(Input input, int depth) {
@@ -81,7 +83,9 @@ final class FilterParser {
         Operator operator = input.attempt(() -> Operator.named(input.word()).orElse(null));
         if (operator == null) {
             Failure unknown = input.error(OPERATOR);
-            throw unknown.withHint(Spelling.nearest(input.word(), Operator.words()).map(word -> "Perhaps you meant '" + word + "'.").orElse(null));
+            throw unknown.withHint(Spelling.nearest(input.word(), Operator.words())
+                    .map(word -> "Perhaps you meant '" + word + "'.")
+                    .orElse(null));
         }
         String language = null;
         if (operator.family() == Operator.Family.SEARCH && input.take("(")) {
@@ -139,7 +143,10 @@ final class FilterParser {
     private static Operand truth(Input input) {
         Operand truth = input.attempt(() -> {
             String word = input.word();
-            return Stream.of(Operand.Truth.values()).filter(value -> value.name().equalsIgnoreCase(word)).findFirst().orElse(null);
+            return Stream.of(Operand.Truth.values())
+                    .filter(value -> value.name().equalsIgnoreCase(word))
+                    .findFirst()
+                    .orElse(null);
         });
         if (truth == null) {
             throw input.error("isVal: (null, not_null, true, false, unknown)");

@@ -92,7 +92,8 @@ final class Input {
     }
 
     /** Text in double quotes with backslash escapes; null, with nothing consumed, when there is none. */
-    @Nullable String quoted() {
+    @Nullable
+    String quoted() {
         return attempt(() -> {
             if (!take("\"")) {
                 return null;
@@ -106,7 +107,8 @@ final class Input {
     }
 
     /** The name of a column or relation; null when there is none. */
-    @Nullable String findName() {
+    @Nullable
+    String findName() {
         return findName(Input::isNameCharacter);
     }
 
@@ -161,6 +163,10 @@ final class Input {
     }
 
     private static boolean isNameCharacter(int c) {
-        return Character.isLetterOrDigit(c) || c == '_' || c == ' ' || c == '$' || (c > 127 && !Character.isISOControl(c));
+        return Character.isLetterOrDigit(c)
+                || c == '_'
+                || c == ' '
+                || c == '$'
+                || (c > 127 && !Character.isISOControl(c));
     }
 }

@@ -46,8 +46,12 @@ public final class QueryParser {
 
     /** The window that {@code limit} and {@code offset} choose, whatever the other parameters are. */
     public static Window window(List<Param> params) {
-        List<Param> paging = params.stream().filter(param -> param.name().equals("limit") || param.name().equals("offset")).toList();
-        return paging.isEmpty() ? Window.ALL : parse(paging, QueryLimits.DEFAULT).window();
+        List<Param> paging = params.stream()
+                .filter(param -> param.name().equals("limit") || param.name().equals("offset"))
+                .toList();
+        return paging.isEmpty()
+                ? Window.ALL
+                : parse(paging, QueryLimits.DEFAULT).window();
     }
 
     /** A list of column names, as in {@code columns} and {@code on_conflict}. */
@@ -91,9 +95,12 @@ public final class QueryParser {
         UnaryOperator<Query> change = switch (keyword) {
             case "order" -> target -> target.withOrder(OrderParser.parse(value));
             case "limit" -> target -> target.withWindow(target.window().withLimit(limit(value)));
-            case "offset" -> target -> target.withWindow(new Window(Math.max(0, number("offset", value)), target.window().limit()));
+            case "offset" ->
+                target -> target.withWindow(new Window(
+                        Math.max(0, number("offset", value)), target.window().limit()));
             case "and", "or" -> {
-                boolean negated = !embeds.isEmpty() && embeds.get(embeds.size() - 1).equals("not");
+                boolean negated =
+                        !embeds.isEmpty() && embeds.get(embeds.size() - 1).equals("not");
                 if (negated) {
                     embeds.remove(embeds.size() - 1);
                 }
@@ -121,7 +128,9 @@ public final class QueryParser {
     private static long limit(String text) {
         long limit = number("limit", text);
         if (limit < 0) {
-            throw ErrorCode.INVALID_RANGE.failure("Requested range not satisfiable").withDetails("Limit should be greater than or equal to zero.");
+            throw ErrorCode.INVALID_RANGE
+                    .failure("Requested range not satisfiable")
+                    .withDetails("Limit should be greater than or equal to zero.");
         }
         return limit;
     }

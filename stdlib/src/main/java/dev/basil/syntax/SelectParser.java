@@ -55,7 +55,9 @@ final class SelectParser {
         if (name.equals("count") && input.take("()")) {
             return new Selection.Value(alias, null, null, Aggregate.COUNT, cast());
         }
-        return input.sees("!") || input.sees("(") ? embed(alias, name, false, depth + 1) : value(alias, input.path(name));
+        return input.sees("!") || input.sees("(")
+                ? embed(alias, name, false, depth + 1)
+                : value(alias, input.path(name));
     }
 
     private Selection value(@Nullable String alias, FieldPath field) {
@@ -75,7 +77,8 @@ final class SelectParser {
         if (!input.take("::")) {
             return null;
         }
-        String type = input.span(c -> c < 128 && (Character.isLetterOrDigit(c) || c == '_' || c == ' ')).strip();
+        String type = input.span(c -> c < 128 && (Character.isLetterOrDigit(c) || c == '_' || c == ' '))
+                .strip();
         if (type.isEmpty()) {
             throw input.error("a type name");
         }

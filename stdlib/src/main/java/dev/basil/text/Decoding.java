@@ -32,8 +32,13 @@ public final class Decoding {
             String text = charset.newDecoder().decode(input).toString();
             return !text.isEmpty() && text.charAt(0) == BYTE_ORDER_MARK ? text.substring(1) : text;
         } catch (CharacterCodingException e) {
-            long line = new String(bytes, 0, input.position(), charset).chars().filter(c -> c == '\n').count() + 1;
-            throw ErrorCode.INVALID_BODY.failure("The text is not valid " + charset.name() + " on line " + line + "; save or send it as UTF-8");
+            long line = new String(bytes, 0, input.position(), charset)
+                            .chars()
+                            .filter(c -> c == '\n')
+                            .count()
+                    + 1;
+            throw ErrorCode.INVALID_BODY.failure(
+                    "The text is not valid " + charset.name() + " on line " + line + "; save or send it as UTF-8");
         }
     }
 
@@ -61,6 +66,7 @@ public final class Decoding {
     }
 
     private static boolean startsWith(byte[] bytes, int... prefix) {
-        return bytes.length >= prefix.length && IntStream.range(0, prefix.length).allMatch(i -> bytes[i] == (byte) prefix[i]);
+        return bytes.length >= prefix.length
+                && IntStream.range(0, prefix.length).allMatch(i -> bytes[i] == (byte) prefix[i]);
     }
 }

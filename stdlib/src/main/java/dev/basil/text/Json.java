@@ -21,7 +21,9 @@ import java.util.Optional;
 /** The one JSON mapper. Decimals stay decimals, with their trailing zeros. */
 public final class Json {
     public static final JsonMapper MAPPER = JsonMapper.builder(JsonFactory.builder()
-                    .streamReadConstraints(StreamReadConstraints.builder().maxStringLength(Integer.MAX_VALUE).build())
+                    .streamReadConstraints(StreamReadConstraints.builder()
+                            .maxStringLength(Integer.MAX_VALUE)
+                            .build())
                     .build())
             .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
@@ -40,7 +42,9 @@ public final class Json {
 
     /** Parses JSON that Basil or its database wrote. */
     public static JsonNode parse(String json) {
-        return tryParse(json).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure("A value is nested too deeply or has too many digits"));
+        return tryParse(json)
+                .orElseThrow(
+                        () -> ErrorCode.BAD_REQUEST.failure("A value is nested too deeply or has too many digits"));
     }
 
     public static JsonNode parse(byte[] json) {

@@ -57,7 +57,9 @@ public final class Options {
     }
 
     public boolean flag(String key, boolean fallback) {
-        return typed(key, JsonNode::isBoolean, "true or false").map(JsonNode::booleanValue).orElse(fallback);
+        return typed(key, JsonNode::isBoolean, "true or false")
+                .map(JsonNode::booleanValue)
+                .orElse(fallback);
     }
 
     public Optional<String> text(String key) {
@@ -69,11 +71,14 @@ public final class Options {
     }
 
     public Optional<Integer> count(String key, int least) {
-        return typed(key, value -> value.isInt() && value.intValue() >= least, "a whole number, " + least + " or more").map(JsonNode::intValue);
+        return typed(key, value -> value.isInt() && value.intValue() >= least, "a whole number, " + least + " or more")
+                .map(JsonNode::intValue);
     }
 
     public Optional<Duration> duration(String key) {
-        return text(key).map(text -> Quantities.duration(text).orElseThrow(() -> mistake(key + " must be a duration such as \"30s\" or \"1m\"")));
+        return text(key)
+                .map(text -> Quantities.duration(text)
+                        .orElseThrow(() -> mistake(key + " must be a duration such as \"30s\" or \"1m\"")));
     }
 
     /** A list of strings, given as an array or separated by commas; empty when absent. */
@@ -81,7 +86,10 @@ public final class Options {
         if (get(key).isTextual()) {
             return Stream.of(get(key).textValue().split(",")).map(String::strip).toList();
         }
-        return typed(key, value -> value.isArray() && value.valueStream().allMatch(JsonNode::isTextual), "a list of strings")
+        return typed(
+                        key,
+                        value -> value.isArray() && value.valueStream().allMatch(JsonNode::isTextual),
+                        "a list of strings")
                 .map(list -> list.valueStream().map(JsonNode::textValue).toList())
                 .orElse(List.of());
     }
@@ -92,8 +100,10 @@ public final class Options {
         for (E constant : type.getEnumConstants()) {
             choices.put(plain(constant.name()), constant);
         }
-        return text(key).map(text -> Optional.ofNullable(choices.get(plain(text)))
-                .orElseThrow(() -> mistake("unknown " + key + " \"" + text + "\". " + Spelling.advice(text, choices.keySet()))));
+        return text(key)
+                .map(text -> Optional.ofNullable(choices.get(plain(text)))
+                        .orElseThrow(() -> mistake(
+                                "unknown " + key + " \"" + text + "\". " + Spelling.advice(text, choices.keySet()))));
     }
 
     public Failure mistake(String message) {

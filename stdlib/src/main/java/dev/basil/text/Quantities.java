@@ -11,8 +11,10 @@ import java.util.regex.Pattern;
 /** Durations such as {@code 90s} and sizes such as {@code 10MB}. */
 public final class Quantities {
     private static final Pattern QUANTITY = Pattern.compile("(\\d{1,9}(?:\\.\\d{1,3})?) ?([a-z]*)");
-    private static final Map<String, Long> MILLISECONDS = Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
-    private static final Map<String, Long> BYTES = Map.of("", 1L, "b", 1L, "kb", 1L << 10, "mb", 1L << 20, "gb", 1L << 30);
+    private static final Map<String, Long> MILLISECONDS =
+            Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
+    private static final Map<String, Long> BYTES =
+            Map.of("", 1L, "b", 1L, "kb", 1L << 10, "mb", 1L << 20, "gb", 1L << 30);
     private static final Duration LONGEST = Duration.ofDays(36_500);
 
     private Quantities() {}
@@ -35,7 +37,9 @@ public final class Quantities {
         Matcher parts = QUANTITY.matcher(text.strip().toLowerCase(Locale.ROOT));
         Long unit = parts.matches() ? units.get(parts.group(2)) : null;
         return Optional.ofNullable(unit)
-                .map(factor -> new BigDecimal(parts.group(1)).multiply(BigDecimal.valueOf(factor)).longValue())
+                .map(factor -> new BigDecimal(parts.group(1))
+                        .multiply(BigDecimal.valueOf(factor))
+                        .longValue())
                 .filter(amount -> amount > 0);
     }
 }

@@ -1,0 +1,217 @@
+package dev.basil.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.account.Tokens;
+import dev.basil.cli.Main;
+import dev.basil.config.Config;
+import dev.basil.config.Mode;
+import dev.basil.server.Basil;
+import dev.basil.text.Json;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A site in a folder of its own with a database of its own, and once started, the real server for it. */
+public final class TestSite implements AutoCloseable {
+    public static final String SECRET = "a-secret-for-tests-0123456789abcdef";
+    private static final List<String> EXPORTS = List.of("api", "db", "env", "html", "id", "op", "schema");
+
+    static {
+        CapturedLog.install();
+    }
+
+    private final Backend backend;
+    private final Path home;
+    private final String databaseUrl;
+    private final Map<String, String> settings = new LinkedHashMap<>();
+    private Basil basil;
+
+    /** The exit code and the output of a command. */
+    public record Outcome(int exit, String out, String err) {}
+
+    public TestSite(Backend backend) {
+        this.backend = backend;
+        this.home = unchecked(() -> Files.createTempDirectory("basil-test").toRealPath());
+        this.databaseUrl =
+                backend == Backend.SQLITE ? "sqlite:" + home.resolve("site.db") : PostgresServer.createDatabase();
+        unchecked(() -> Files.createDirectories(home.resolve("sites/api")));
+        setting("server", "{ port: 0 }");
+        setting("database", "{ url: " + Json.quote(databaseUrl) + " }");
+        setting("auth", "{ secret: " + SECRET + ", registration: open }");
+        setting("rate_limit", "false");
+    }
+
+    /** Sets a top-level key of basil.yaml. */
+    public TestSite setting(String key, String yaml) {
+        settings.put(key, yaml);
+        return file(
+                "basil.yaml",
+                settings.entrySet().stream()
+                        .map(entry -> entry.getKey() + ": " + entry.getValue() + "\n")
+                        .collect(joining()));
+    }
+
+    /** Writes a module under sites/api. What it uses of "basil" is imported on its first line, so lines keep their numbers. */
+    public TestSite module(String name, String source) {
+        String used = EXPORTS.stream()
+                .filter(word -> Pattern.compile("(?<![.\\w])" + word + "[.`,]")
+                        .matcher(source)
+                        .find())
+                .collect(joining(", "));
+        return file("sites/api/" + name, "import { " + used + " } from \"basil\"; " + source);
+    }
+
+    public TestSite file(String path, String text) {
+        return file(path, text.getBytes(UTF_8));
+    }
+
+    public TestSite file(String path, byte[] bytes) {
+        unchecked(() -> Files.write(
+                Files.createDirectories(home.resolve(path).getParent())
+                        .resolve(Path.of(path).getFileName()),
+                bytes));
+        return this;
+    }
+
+    /** Copies the sites folder of a project in this repository, such as examples/blog. */
+    public TestSite copy(String project) {
+        Path source = Path.of("..", project);
+        try (Stream<Path> files = unchecked(() -> Files.walk(source.resolve("sites")))) {
+            files.filter(Files::isRegularFile)
+                    .forEach(file ->
+                            file(source.relativize(file).toString(), unchecked(() -> Files.readAllBytes(file))));
+        }
+        return this;
+    }
+
+    /** Runs SQL on the site's database, past Basil. */
+    public TestSite sql(String script) {
+        unchecked(() -> {
+            try (Connection connection = connect();
+                    Statement statement = connection.createStatement()) {
+                return backend == Backend.SQLITE ? statement.executeUpdate(script) > 0 : statement.execute(script);
+            }
+        });
+        return this;
+    }
+
+    /** The first column of each row, as text. */
+    public List<String> column(String query) {
+        return unchecked(() -> {
+            try (Connection connection = connect();
+                    ResultSet rows = connection.createStatement().executeQuery(query)) {
+                List<String> values = new ArrayList<>();
+                while (rows.next()) {
+                    values.add(rows.getString(1));
+                }
+                return values;
+            }
+        });
+    }
+
+    public Connection connect() throws SQLException {
+        return backend == Backend.SQLITE
+                ? DriverManager.getConnection("jdbc:" + databaseUrl)
+                : PostgresServer.connect(databaseUrl);
+    }
+
+    public TestSite start() {
+        return start(Mode.SERVE);
+    }
+
+    public TestSite start(Mode mode) {
+        basil = Basil.start(Config.read(home.resolve("basil.yaml"), Map.of()), mode);
+        return this;
+    }
+
+    public TestSite stop() {
+        if (basil != null) {
+            basil.close();
+            basil = null;
+        }
+        return this;
+    }
+
+    /** Runs a command of the CLI on this site. */
+    public Outcome run(String... words) {
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        String[] arguments = Stream.concat(
+                        Stream.of(words),
+                        Stream.of("--config", home.resolve("basil.yaml").toString()))
+                .toArray(String[]::new);
+        return new Outcome(
+                Main.run(new PrintWriter(out, true), new PrintWriter(err, true), arguments),
+                out.toString(),
+                err.toString());
+    }
+
+    /** A client without a token. */
+    public Client anonymous() {
+        return new Client(url(), Map.of());
+    }
+
+    public Client as(String subject) {
+        return as(subject, "user");
+    }
+
+    public Client as(String subject, String role) {
+        return with(Json.object().put("sub", subject).put("role", role));
+    }
+
+    /** A client whose token has these claims. */
+    public Client with(ObjectNode claims) {
+        Tokens tokens = Basil.tokens(Config.read(home.resolve("basil.yaml"), Map.of()), SECRET);
+        return anonymous().bearing(tokens.sign(claims, Duration.ofHours(1)));
+    }
+
+    public String url() {
+        return basil.url();
+    }
+
+    public Path home() {
+        return home;
+    }
+
+    public String databaseUrl() {
+        return databaseUrl;
+    }
+
+    @Override
+    public void close() {
+        stop();
+        if (backend == Backend.POSTGRES) {
+            PostgresServer.dropDatabase(databaseUrl);
+        }
+        try (Stream<Path> files = unchecked(() -> Files.walk(home))) {
+            files.sorted(Comparator.reverseOrder())
+                    .forEach(file -> file.toFile().delete());
+        }
+    }
+
+    static <T> T unchecked(Callable<T> work) {
+        try {
+            return work.call();
+        } catch (Exception e) {
+            throw new IllegalStateException(e);
+        }
+    }
+}
