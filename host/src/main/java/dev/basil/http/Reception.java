@@ -1,5 +1,6 @@
 package dev.basil.http;
 
+import dev.basil.concurrent.Workers;
 import dev.basil.config.Limits;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;

@@ -2,6 +2,7 @@ package dev.basil.http;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.config.Limits;
 import dev.basil.error.ErrorCode;

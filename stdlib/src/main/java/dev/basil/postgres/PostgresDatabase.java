@@ -3,6 +3,7 @@ package dev.basil.postgres;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.basil.catalog.Catalog;
+import dev.basil.concurrent.Workers;
 import dev.basil.database.Database;
 import dev.basil.database.Lease;
 import dev.basil.error.ErrorCode;
@@ -70,6 +71,7 @@ public final class PostgresDatabase implements Database {
 
     @Override
     public Lease lease(boolean forWriting) {
+Workers.aboutToWait();
         try {
             return new PostgresLease(jdbi.open(), statementTime);
         } catch (ConnectionException e) {

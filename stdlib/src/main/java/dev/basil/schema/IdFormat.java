@@ -6,6 +6,7 @@ import com.github.f4b6a3.ulid.UlidCreator;
 import dev.basil.catalog.DataType;
 import java.security.SecureRandom;
 import java.util.Locale;
+import java.util.UUID;
 
 /** The kinds of generated key. ULIDs and version 7 UUIDs sort in the order they were made. */
 public enum IdFormat {

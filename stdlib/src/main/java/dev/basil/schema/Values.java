@@ -14,6 +14,7 @@ import dev.basil.error.FieldError.Code;
 import dev.basil.text.Json;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.UUID;
 
 /** Decides whether a value is of a field's type, and puts it in its one stored form. */
 final class Values {

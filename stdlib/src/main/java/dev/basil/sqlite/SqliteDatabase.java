@@ -3,6 +3,7 @@ package dev.basil.sqlite;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.concurrent.Workers;
 import dev.basil.database.Database;
 import dev.basil.database.Lease;
 import dev.basil.error.ErrorCode;
@@ -108,6 +109,10 @@ public final class SqliteDatabase implements Database {
         }
 
         private void acquire() {
+if (!writes && permits.tryAcquire()) {
+return;
+}
+Workers.aboutToWait();
             try {
                 if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
                     return;

@@ -1,0 +1,177 @@
+package dev.basil.concurrent;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The threads on which requests run, behind a bounded queue.
+ *
+ * <p>There is one turn for each processor, and a thread needs a turn to start on a request. More threads computing at
+ * once would only push each other, and the JIT compiler, off the processors, and each would need a script context. A
+ * thread gives its turn away when it is {@linkplain #aboutToWait about to wait} or has run for long, so the pool grows
+ * just as far as the work needs.
+ */
+public final class Workers implements AutoCloseable {
+    private static final long TURN_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int LONGEST_TURN = 10;
+    private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
+    private static final ThreadLocal<Worker> CURRENT = new ThreadLocal<>();
+    private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
+
+    private final ThreadFactory threads = Threads.daemons("basil-worker");
+    private final int mostThreads;
+    private final int mostWaiting;
+    private final Queue<Runnable> waiting = new ArrayDeque<>();
+    private final List<Worker> all = new ArrayList<>();
+    private final Deque<Worker> idle = new ArrayDeque<>();
+    private final Threads.Running supervisor;
+    private int freeTurns = Runtime.getRuntime().availableProcessors();
+    private boolean closed;
+
+    public Workers(int mostThreads, int mostWaiting) {
+        this.mostThreads = mostThreads;
+        this.mostWaiting = mostWaiting;
+        this.supervisor = Threads.every(Duration.ofNanos(TURN_NANOS), "basil-supervisor", this::endLongTurns);
+    }
+
+    /** Says that the current thread will wait for the network, the disk or a lock. On any other thread it does nothing. */
+    public static void aboutToWait() {
+        Worker worker = CURRENT.get();
+        if (worker != null && worker.hasTurn) {
+            worker.endTurn();
+        }
+    }
+
+    /** False when the queue is full or the server is stopping. */
+    public synchronized boolean offer(Runnable work) {
+        if (closed || busy() + waiting.size() >= mostThreads + mostWaiting) {
+            return false;
+        }
+        waiting.add(work);
+        handOut();
+        return true;
+    }
+
+    public synchronized int busy() {
+        return all.size() - idle.size();
+    }
+
+    public synchronized int waiting() {
+        return waiting.size();
+    }
+
+    /** Takes no more work, and waits a while for what there is. */
+    @Override
+    public void close() {
+        synchronized (this) {
+            closed = true;
+            idle.forEach(worker -> LockSupport.unpark(worker.thread));
+        }
+        long deadline = System.nanoTime() + DRAIN_TIME.toNanos();
+        while (busy() + waiting() > 0 && System.nanoTime() - deadline < 0) {
+            LockSupport.parkNanos(TURN_NANOS);
+        }
+        supervisor.close();
+    }
+
+    private void handOut() {
+        while (freeTurns > 0 && !waiting.isEmpty() && (!idle.isEmpty() || all.size() < mostThreads)) {
+            freeTurns--;
+            if (idle.isEmpty()) {
+                Worker worker = new Worker();
+                all.add(worker);
+                worker.assign(waiting.remove());
+                worker.thread.start();
+            } else {
+                Worker worker = idle.pop();
+                worker.assign(waiting.remove());
+                LockSupport.unpark(worker.thread);
+            }
+        }
+    }
+
+    /** Turns lengthen as more threads run, so that a cold start, in which everything is slow, does not start them all. */
+    private synchronized void endLongTurns() {
+        long oldest = System.nanoTime() - TURN_NANOS * Math.min(LONGEST_TURN, busy());
+        for (Worker worker : waiting.isEmpty() ? List.<Worker>of() : List.copyOf(all)) {
+            if (worker.hasTurn && worker.startedAt - oldest < 0) {
+                worker.endTurn();
+            }
+        }
+    }
+
+    private final class Worker {
+        final Thread thread = threads.newThread(this::serve);
+        volatile @Nullable Runnable work;
+        volatile boolean hasTurn;
+        long startedAt;
+
+        void assign(Runnable next) {
+            hasTurn = true;
+            startedAt = System.nanoTime();
+            work = next;
+        }
+
+        void endTurn() {
+            synchronized (Workers.this) {
+                freeTurns += hasTurn ? 1 : 0;
+                hasTurn = false;
+                handOut();
+            }
+        }
+
+        private void serve() {
+            CURRENT.set(this);
+            while (true) {
+                Runnable current = work;
+                if (current != null) {
+                    run(current);
+                    takeNext();
+                } else if (retires()) {
+                    return;
+                } else {
+                    LockSupport.park(this);
+                }
+            }
+        }
+
+        private void run(Runnable current) {
+            try {
+                current.run();
+            } catch (RuntimeException | Error e) {
+                LOG.error("A request could not be answered", e);
+            }
+            // Cancelling a script can leave the flag set, and then the thread could never park.
+            Thread.interrupted();
+        }
+
+        private void takeNext() {
+            synchronized (Workers.this) {
+                freeTurns += hasTurn ? 1 : 0;
+                hasTurn = false;
+                work = null;
+                if (freeTurns > 0 && !waiting.isEmpty()) {
+                    freeTurns--;
+                    assign(waiting.remove());
+                } else {
+                    idle.push(this);
+                }
+            }
+        }
+
+        private boolean retires() {
+            synchronized (Workers.this) {
+                return closed && work == null && idle.remove(this) && all.remove(this);
+            }
+        }
+    }
+}
