@@ -1,6 +1,7 @@
 import { ApiError } from "./errors.js";
 import { checked } from "./host.js";
 import { mark } from "./mark.js";
+import { Resource } from "./resource.js";
 import { Reply } from "./response.js";
 
 /** @typedef {(req: any) => unknown} Handler */
@@ -44,6 +45,9 @@ export const api = Object.freeze({
     if (url === undefined || url === null) throw new TypeError("api.redirect needs a URL");
     return new Reply(null, status, { location: String(url) });
   },
+
+  /** @type {(table: unknown, options?: object) => Resource} */
+  resource: (table, options) => new Resource(table, options),
 
   badRequest: failure(400, "Bad request"),
   unauthorized: failure(401, "Unauthorized"),

@@ -1,5 +1,6 @@
 import { gate } from "./api.js";
 import { register } from "./functions.js";
+import { Resource } from "./resource.js";
 
 const HANDLERS = ["get", "getById", "post", "put", "patch", "delete", "del"];
 const KNOWN = [...HANDLERS, "rateLimit", "routes"];
@@ -32,6 +33,7 @@ export function describe(module, name, depth = 0) {
     throw new TypeError(`${name} must be a module or an object of handlers`);
   if (depth > DEEPEST_ROUTES) throw new RangeError(`routes are nested more than ${DEEPEST_ROUTES} deep`);
   refuseMisspelt(module);
+  const resource = [module, module.default].find((value) => value instanceof Resource);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
     verb === "del" ? "delete" : verb,
     { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth" },
@@ -44,6 +46,7 @@ export function describe(module, name, depth = 0) {
     name,
     handlers: Object.fromEntries(handlers),
     routes: Object.fromEntries(nested),
+    ...(resource && { resource: resource.describe(name) }),
     ...("rateLimit" in module && { rateLimit: module.rateLimit }),
   };
 }

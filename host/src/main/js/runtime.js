@@ -11,6 +11,7 @@ import { Request } from "./request.js";
 import { Reply, render } from "./response.js";
 
 export { explain, raise } from "./errors.js";
+export { narrow } from "./resource.js";
 
 /** @param {typeof host} bridge */
 export function start(bridge) {

@@ -23,6 +23,7 @@ public record Config(
         Auth auth,
         @Nullable Quota rateLimit,
         PageSize pagination,
+        Rest rest,
         Limits limits,
         Map<String, String> env) {
 
@@ -49,6 +50,7 @@ public record Config(
                 auth,
                 rateLimit,
                 pagination,
+                rest,
                 limits,
                 env);
     }

@@ -3,6 +3,7 @@ package dev.basil.config;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.database.Database;
+import dev.basil.postgres.PostgresUrl;
 import dev.basil.query.PageSize;
 import dev.basil.text.Quantities;
 import java.nio.file.Files;
@@ -23,6 +24,7 @@ final class ConfigReader {
         Section server = root.section("server");
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
+        Database.Settings database = database(root.section("database"), limits);
         Config config = new Config(
                 home,
                 new Config.Listener(server.text("host", "127.0.0.1"), server.number("port", 8080, 0, LAST_PORT)),
@@ -30,10 +32,12 @@ final class ConfigReader {
                 root.sections("routes").stream()
                         .map(route -> mount(route, home, site))
                         .toList(),
-                database(root.section("database"), limits),
+                database,
                 auth(root.section("auth"), variables),
                 root.isOff("rate_limit") ? null : quota(root.section("rate_limit"), Quota.DEFAULT),
                 pagination(root.section("pagination")),
+                Rest.read(
+                        root.section("rest"), PostgresUrl.parse(database.url()).isPresent()),
                 Limits.read(limits),
                 root.section("env").texts());
         root.refuseUnknownKeys();

@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -124,6 +125,20 @@ final class Section {
         return node(key).filter(ScalarNode.class::isInstance).isPresent()
                 ? text(key).stream().toList()
                 : items(key).stream().map(item -> scalar(key, item)).toList();
+    }
+
+    /** A list, or one value in which commas part the names. */
+    List<String> names(String key) {
+        return node(key).filter(ScalarNode.class::isInstance).isPresent()
+                ? list(key).stream()
+                        .flatMap(text -> Stream.of(text.split(",")))
+                        .map(String::strip)
+                        .toList()
+                : list(key);
+    }
+
+    boolean has(String key) {
+        return node(key).isPresent();
     }
 
     boolean flag(String key, boolean fallback) {

@@ -1,25 +1,84 @@
 package dev.basil.http;
 
+import dev.basil.concurrent.Workers;
 import dev.basil.syntax.Param;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
-import io.undertow.util.StatusCodes;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xnio.IoUtils;
 
 /** Puts a response on the wire. */
 final class Delivery {
+    private static final Logger LOG = LoggerFactory.getLogger(Delivery.class);
     private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
 
     /** How a message is framed is the server's business, whatever a script says. */
     private static final Set<HttpString> FRAMING =
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
-    private Delivery() {}
+    private final HttpServerExchange exchange;
+    private final Request request;
+    private final Application application;
 
-    static void send(HttpServerExchange exchange, Request request, Response response) {
+    Delivery(HttpServerExchange exchange, Request request, Application application) {
+        this.exchange = exchange;
+        this.request = request;
+        this.application = application;
+    }
+
+    void answer() {
+        send(application.handle(request));
+    }
+
+    void refuse(Throwable cause) {
+        send(application.refuse(request, cause));
+    }
+
+    private void send(Response response) {
+        Response.Producer producer = response.producer();
+        if (producer != null && !request.method().equals("HEAD")) {
+            stream(response, producer);
+            return;
+        }
+        head(response);
+        if (response.status() == 204 || response.status() == 304) {
+            exchange.endExchange();
+        } else {
+            exchange.getResponseSender().send(ByteBuffer.wrap(response.body()));
+        }
+    }
+
+    /** Once bytes have left, the only way to say that the body is not whole is to drop the connection. */
+    private void stream(Response response, Response.Producer producer) {
+        Workers.aboutToWait();
+        StreamedBody body = new StreamedBody(exchange, () -> head(response));
+        try {
+            producer.writeTo(body);
+            body.close();
+            exchange.endExchange();
+        } catch (IOException | RuntimeException e) {
+            if (body.hasStarted()) {
+                LOG.warn(
+                        "{} {} was cut off (request {}): {}",
+                        request.method(),
+                        request.path(),
+                        request.id(),
+                        e.getMessage());
+                IoUtils.safeClose(exchange.getConnection());
+                exchange.endExchange();
+            } else {
+                refuse(e);
+            }
+        }
+    }
+
+    private void head(Response response) {
         HeaderMap headers = exchange.setStatusCode(response.status()).getResponseHeaders();
         for (Param header : response.headers()) {
             HttpString name = HttpString.tryFromString(header.name());
@@ -29,10 +88,5 @@ final class Delivery {
         }
         headers.put(REQUEST_ID, request.id());
         headers.put(Headers.X_CONTENT_TYPE_OPTIONS, "nosniff");
-        if (response.status() == StatusCodes.NO_CONTENT || response.status() == StatusCodes.NOT_MODIFIED) {
-            exchange.endExchange();
-        } else {
-            exchange.getResponseSender().send(ByteBuffer.wrap(response.body()));
-        }
     }
 }

@@ -3,10 +3,13 @@ package dev.basil.http;
 import dev.basil.error.ErrorCode;
 import dev.basil.text.Json;
 import java.nio.charset.Charset;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A {@code Content-Type}, or one choice of an {@code Accept} header. Names are in lower case. */
@@ -35,6 +38,23 @@ public record MediaType(String name, Map<String, String> parameters) {
                                 ? parameter.group(2)
                                 : parameter.group(3).strip()));
         return new MediaType(header.substring(0, end).strip().toLowerCase(Locale.ROOT), parameters);
+    }
+
+    /** The choices of an {@code Accept} header, best first: by quality, and then the more specific. */
+    public static List<MediaType> choices(String header) {
+        return Stream.of(header.split(","))
+                .filter(choice -> !choice.isBlank())
+                .map(MediaType::parse)
+                .sorted(Comparator.comparingDouble(MediaType::quality)
+                        .reversed()
+                        .thenComparing(
+                                type -> type.name.chars().filter(c -> c == '*').count()))
+                .toList();
+    }
+
+    public double quality() {
+        String q = parameters.getOrDefault("q", "1");
+        return q.matches("[01](\\.\\d{0,9})?|\\.\\d{1,9}") ? Double.parseDouble(q) : 1;
     }
 
     public boolean is(String other) {

@@ -49,17 +49,16 @@ final class Reception implements HttpHandler {
     }
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
-        Request request = request(exchange, body);
+        Delivery delivery = new Delivery(exchange, request(exchange, body), application);
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
-            if (!workers.offer(() -> Delivery.send(exchange, request, application.handle(request)))) {
+            if (!workers.offer(delivery::answer)) {
                 refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
             }
         });
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        Request request = request(exchange, NO_BODY);
-        Delivery.send(exchange, request, application.refuse(request, failure));
+        new Delivery(exchange, request(exchange, NO_BODY), application).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {

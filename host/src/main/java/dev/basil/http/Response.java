@@ -7,10 +7,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.syntax.Param;
 import dev.basil.text.Json;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /** A status, headers and a body. The {@code with} methods fill it in until it is sent. */
 public final class Response {
@@ -24,6 +28,12 @@ public final class Response {
     private final List<Param> headers = new ArrayList<>();
     private final byte[] body;
     private int status;
+    private @Nullable Producer producer;
+
+    /** Writes a body as it is made. */
+    public interface Producer {
+        void writeTo(OutputStream body) throws IOException;
+    }
 
     private Response(int status, byte[] body) {
         this.status = status;
@@ -44,6 +54,13 @@ public final class Response {
 
     public static Response json(int status, JsonNode json) {
         return json(status, Json.bytes(json));
+    }
+
+    /** A response whose body is too large to hold. The producer runs on the request's worker, after the handler. */
+    public static Response streamed(String type, Producer producer) {
+        Response response = of(200, type, NOTHING);
+        response.producer = producer;
+        return response;
     }
 
     public Response withStatus(int changed) {
@@ -89,6 +106,18 @@ public final class Response {
 
     public byte[] body() {
         return body;
+    }
+
+    public Optional<String> header(String name) {
+        return headers.stream()
+                .filter(header -> header.name().equalsIgnoreCase(name))
+                .map(Param::value)
+                .findFirst();
+    }
+
+    @Nullable
+    Producer producer() {
+        return producer;
     }
 
     private static boolean all(String text, IntPredicate allowed) {

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
     public static final String BUILT_IN = "built in";
 
+    /** The source of a route that only explains why nothing is there, and so is not listed. */
+    public static final String FALLBACK = "fallback";
+
     private static final List<String> METHOD_ORDER =
             List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
 

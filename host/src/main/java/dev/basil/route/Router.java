@@ -51,8 +51,10 @@ public final class Router {
 
     /** @throws Failure if two routes have one path, or a path is malformed */
     public Router(List<Route> routes) {
-        this.routes =
-                routes.stream().sorted(Comparator.comparing(Route::displayPath)).toList();
+        this.routes = routes.stream()
+                .filter(route -> !route.source().equals(Route.FALLBACK))
+                .sorted(Comparator.comparing(Route::displayPath))
+                .toList();
         routes.forEach(this::add);
     }
 

@@ -3,6 +3,7 @@ package dev.basil.script;
 import dev.basil.access.Caller;
 import dev.basil.database.Session;
 import dev.basil.migration.Declarations;
+import dev.basil.model.Callbacks;
 import dev.basil.model.Model;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
@@ -28,7 +29,11 @@ record Invocation(
 
     static Invocation loading(Session session, Supplier<Model> model, @Nullable Declarations declarations) {
         return new Invocation(
-                session, () -> new Pipeline(model.get(), session, Viewer.script(Caller.SYSTEM)), null, declarations);
+                session,
+                () -> new Pipeline(
+                        model.get(), session, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE)),
+                null,
+                declarations);
     }
 
     /** The session, for SQL or a transaction of the script's own. */

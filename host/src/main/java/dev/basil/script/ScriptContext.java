@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One GraalJS context. One thread at a time runs work in it, against a deadline; past that the context is dead. */
 final class ScriptContext implements AutoCloseable {
+    private static final ThreadLocal<ScriptContext> CURRENT = new ThreadLocal<>();
+
     private final Context context;
     private final Sources sources;
     private final Value runtime;
@@ -35,6 +37,11 @@ final class ScriptContext implements AutoCloseable {
         this.runtime = Sandbox.runtimeOf(context);
         function("start").executeVoid(new Bridge(this, config).functions());
         Watchdog.watch(this);
+    }
+
+    /** The context in which this thread is running a script, if it is. */
+    static @Nullable ScriptContext current() {
+        return CURRENT.get();
     }
 
     Sources sources() {
@@ -62,6 +69,20 @@ final class ScriptContext implements AutoCloseable {
             deadline = System.nanoTime() + limit.toNanos();
         }
         context.enter();
+        CURRENT.set(this);
+        try {
+            return reenter(work);
+        } finally {
+            CURRENT.set(null);
+            synchronized (this) {
+                invocation = null;
+            }
+            leave();
+        }
+    }
+
+    /** As {@link #run}, for work that a running script has led to. */
+    <T> T reenter(Supplier<T> work) {
         try {
             T result = work.get();
             checkAlive();
@@ -69,11 +90,6 @@ final class ScriptContext implements AutoCloseable {
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
             checkAlive();
             throw ScriptErrors.of(e, this);
-        } finally {
-            synchronized (this) {
-                invocation = null;
-            }
-            leave();
         }
     }
 

@@ -9,6 +9,7 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.migration.Declarations;
+import dev.basil.model.Callbacks;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.text.Json;
@@ -69,6 +70,10 @@ public final class Scripts implements AutoCloseable {
         };
     }
 
+    public Callbacks callbacks(Call call) {
+        return new ScriptCallbacks(this, call, config.limits().query());
+    }
+
     /** A request that has already chosen this version can still run; its context is closed after it. */
     @Override
     public void close() {
@@ -78,7 +83,12 @@ public final class Scripts implements AutoCloseable {
         }
     }
 
-    private <T> T run(Call call, Function<ScriptContext, T> work) {
+    /** A callback that a handler's table call leads to runs in that handler's context, and within its time. */
+    <T> T run(Call call, Function<ScriptContext, T> work) {
+        ScriptContext running = ScriptContext.current();
+        if (running != null) {
+            return running.reenter(() -> work.apply(running));
+        }
         ScriptContext pooled = idle.poll();
         ScriptContext context = pooled != null
                 ? pooled

@@ -93,8 +93,9 @@ final class TableCalls {
         if (request == null) {
             throw options.mistake("there is no request while a module loads");
         }
-        Query query =
-                QueryParser.parse(request.params(), config.limits().query()).narrowed(where);
+        Query query = config.rest()
+                .admit(QueryParser.parse(request.params(), config.limits().query()))
+                .narrowed(where);
         return page(
                 pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT)),
                 query,
@@ -102,8 +103,7 @@ final class TableCalls {
     }
 
     private Result page(Pipeline reader, Query query, Window window) {
-        return Result.of(
-                reader.read(table, new Read(query.withWindow(window), Read.Count.NONE, Read.Paging.OFFSET)), request);
+        return Result.of(reader.read(table, new Read(query.withWindow(window), null, Read.Paging.OFFSET)), request);
     }
 
     private @Nullable Result first(Condition where, JsonNode options) {

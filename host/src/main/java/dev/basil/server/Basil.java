@@ -9,11 +9,13 @@ import dev.basil.config.Mode;
 import dev.basil.config.SigningSecret;
 import dev.basil.database.Database;
 import dev.basil.http.WebServer;
+import dev.basil.rest.SchemaRoutes;
 import dev.basil.site.LiveSite;
 import dev.basil.site.Site;
 import dev.basil.site.SiteLoader;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** A running host. */
@@ -23,29 +25,31 @@ public final class Basil implements AutoCloseable {
     private final LiveSite sites;
     private final WebServer server;
 
-    private Basil(Config config, Database database, LiveSite sites, WebServer server) {
+    /** What to stop, latest first. */
+    private final Deque<Runnable> parts = new ArrayDeque<>();
+
+    private Basil(Config config, Mode mode) {
         this.config = config;
-        this.database = database;
-        this.sites = sites;
-        this.server = server;
+        Tokens tokens = tokens(config, SigningSecret.of(config, mode));
+        try {
+            database = Databases.open(config);
+            parts.push(database::close);
+            SiteLoader loader = loader(config, database, tokens);
+            sites = mode == Mode.DEV ? LiveSite.watched(loader) : LiveSite.fixed(loader);
+            parts.push(sites::close);
+            parts.push(CatalogWatch.start(database, sites)::close);
+            server = new WebServer(
+                    config.server(), config.limits(), new Dispatcher(mode, sites, database, new Authenticator(tokens)));
+            parts.push(server::close);
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
     }
 
     /** @throws Failure with the one reason why it cannot start */
     public static Basil start(Config config, Mode mode) {
-        Tokens tokens = tokens(config, SigningSecret.of(config, mode));
-        Deque<Runnable> undo = new ArrayDeque<>();
-        try {
-            Database database = Databases.open(config);
-            undo.push(database::close);
-            SiteLoader loader = loader(config, database, tokens);
-            LiveSite sites = mode == Mode.DEV ? LiveSite.watched(loader) : LiveSite.fixed(loader);
-            undo.push(sites::close);
-            Dispatcher dispatcher = new Dispatcher(mode, sites, database, new Authenticator(tokens));
-            return new Basil(config, database, sites, new WebServer(config.server(), config.limits(), dispatcher));
-        } catch (RuntimeException e) {
-            undo.forEach(Runnable::run);
-            throw e;
-        }
+        return new Basil(config, mode);
     }
 
     /** Loads the site to look at it, and leaves its tables as they were. */
@@ -73,16 +77,20 @@ public final class Basil implements AutoCloseable {
 
     @Override
     public void close() {
-        server.close();
-        sites.close();
-        database.close();
+        while (!parts.isEmpty()) {
+            parts.pop().run();
+        }
     }
 
     private static SiteLoader loader(Config config, Database database, Tokens tokens) {
         return new SiteLoader(
                 config,
                 database,
-                Stream.concat(HealthRoutes.routes().stream(), new AuthRoutes(config, tokens).routes().stream())
+                Stream.of(
+                                HealthRoutes.routes(),
+                                new AuthRoutes(config, tokens).routes(),
+                                new SchemaRoutes(config).routes())
+                        .flatMap(List::stream)
                         .toList());
     }
 }

@@ -11,6 +11,7 @@ import dev.basil.error.Failure;
 import dev.basil.http.Application;
 import dev.basil.http.Request;
 import dev.basil.http.Response;
+import dev.basil.rest.Door;
 import dev.basil.route.Call;
 import dev.basil.route.RateLimiter;
 import dev.basil.route.Route;
@@ -57,8 +58,8 @@ final class Dispatcher implements Application {
     }
 
     @Override
-    public Response refuse(Request request, Failure failure) {
-        return errors.of(request, failure);
+    public Response refuse(Request request, Throwable cause) {
+        return errors.of(request, cause);
     }
 
     private Response route(Request request) {
@@ -68,7 +69,10 @@ final class Dispatcher implements Application {
         Site site = sites.get();
         Router.Match match = site.router()
                 .find(request.path())
-                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("Nothing is served at " + request.path()));
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure(
+                        Door.of(request) == Door.REST
+                                ? "Invalid path specified in request URL"
+                                : "Nothing is served at " + request.path()));
         Caller caller;
         try {
             caller = authenticator.identify(request);
@@ -92,8 +96,8 @@ final class Dispatcher implements Application {
 
     private Response answer(Request request, Site site, Router.Match match, Caller caller) {
         Route route = match.route();
-        if (request.method().equals("OPTIONS")) {
-            return Response.empty(204).with("Allow", route.allowed());
+        if (request.method().equals("OPTIONS") && route.endpoint("OPTIONS").isEmpty()) {
+            return Response.empty(Door.of(request) == Door.REST ? 200 : 204).with("Allow", route.allowed());
         }
         Route.Endpoint endpoint = route.endpoint(request.method())
                 .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
@@ -101,8 +105,9 @@ final class Dispatcher implements Application {
                         .withHeader("Allow", route.allowed()));
         endpoint.gate().check(caller);
         try (Session session = database.session()) {
-            Response response =
-                    endpoint.handler().handle(new Call(request, match.params(), caller, site.model(), session));
+            Response response = endpoint.handler()
+                    .handle(new Call(
+                            request, match.params(), caller, site.model(), session, site.scripts()::callbacks));
             if (session.inTransaction()) {
                 throw ErrorCode.SITE.failure(
                         "The handler ended inside a transaction, which was rolled back. Await db.transaction().");

@@ -3,12 +3,14 @@ package dev.basil.server;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.config.Mode;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.log.Report;
+import dev.basil.rest.Door;
 import dev.basil.text.Json;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -42,12 +44,25 @@ final class ErrorResponses {
                     failure.message(),
                     detail);
         }
-        Response response = envelope(request, failure);
+        Response response = Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
         if (failure.status() == 401) {
-            response.with("WWW-Authenticate", "Bearer");
+            boolean badToken = ErrorCode.INVALID_TOKEN.matches(failure) || ErrorCode.INVALID_CLAIMS.matches(failure);
+            response.with(
+                    "WWW-Authenticate",
+                    badToken
+                            ? "Bearer error=\"invalid_token\", error_description=" + Json.quote(failure.message())
+                            : "Bearer");
         }
         failure.headers().forEach(response::with);
         return response;
+    }
+
+    private Response postgrest(Request request, Failure failure) {
+        ObjectNode body = Json.object().put("code", failure.code());
+        body.set(
+                "details",
+                failure.isInternal() ? TextNode.valueOf("The request's id is " + request.id()) : failure.details());
+        return Response.json(failure.status(), body.put("hint", failure.hint()).put("message", messageOf(failure)));
     }
 
     private Response envelope(Request request, Failure failure) {
@@ -61,7 +76,8 @@ final class ErrorResponses {
         }
         if (failure.hint() != null) {
             error.put("hint", failure.hint());
-        } else if (ErrorCode.SYNTAX.matches(failure)) {
+        } else if (ErrorCode.SYNTAX.matches(failure)
+                || (failure.code().startsWith("PGRST1") && failure.details().isTextual())) {
             error.set("hint", failure.details());
         }
         if (status >= 500) {

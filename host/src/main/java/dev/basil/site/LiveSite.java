@@ -9,6 +9,7 @@ import dev.basil.log.Report;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,11 +54,22 @@ public final class LiveSite implements AutoCloseable {
     }
 
     /** Loads the site again, and gives whether that worked. */
-    public synchronized boolean reload() {
-        try {
+    public boolean reload() {
+        return replace(() -> {
             Site loaded = loader.load();
             // An editor may have been halfway through saving.
-            swap(loader.isStale() && current != null ? again(loaded) : loaded);
+            return loader.isStale() && current != null ? again(loaded) : loaded;
+        });
+    }
+
+    /** Reads the database's structure again, and leaves the files as they were. */
+    public boolean refresh() {
+        return replace(loader::refresh);
+    }
+
+    private synchronized boolean replace(Supplier<Site> next) {
+        try {
+            swap(next.get());
             return true;
         } catch (Failure failure) {
             broken = failure;

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Loads the site as it is on disk now. */
 public final class SiteLoader {
@@ -27,6 +28,10 @@ public final class SiteLoader {
 
     private List<ModuleFile> modules = List.of();
     private Sources sources;
+    private @Nullable Snapshot good;
+
+    /** The files of one version, as they were read. */
+    private record Snapshot(Sources sources, List<ModuleFile> modules) {}
 
     /** {@code builtIn} are Basil's own routes, which no module may take. */
     public SiteLoader(Config config, Database database, List<Route> builtIn) {
@@ -50,6 +55,11 @@ public final class SiteLoader {
         return load(declarations -> {});
     }
 
+    /** As {@link #load}, with the files as they were at the last good load, so that only the database is read afresh. */
+    public synchronized Site refresh() {
+        return good == null ? load() : build(good, Declarations::commit);
+    }
+
     /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
     public synchronized boolean isStale() {
         return sources.isStale() || !modules.equals(modulesOrNone());
@@ -59,23 +69,32 @@ public final class SiteLoader {
         sources = newSources();
         modules = List.of();
         modules = ModuleFile.of(config);
+        Snapshot files = new Snapshot(sources, modules);
+        Site site = build(files, ending);
+        good = files;
+        return site;
+    }
+
+    private Site build(Snapshot files, Consumer<Declarations> ending) {
         Scripts scripts = new Scripts(
                 config,
-                sources,
-                modules.stream().map(ModuleFile::file).distinct().toList());
+                files.sources(),
+                files.modules().stream().map(ModuleFile::file).distinct().toList());
         try (Session session = database.session()) {
             Declarations declarations = new Declarations(session);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             Model model = declarations.complete();
-            ModuleRoutes routes = new ModuleRoutes(scripts);
-            modules.forEach(module ->
-                    routes.add(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()));
+            List<Mounted> mounted = files.modules().stream()
+                    .flatMap(module ->
+                            Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()))
+                    .toList();
+            ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
             Router router = new Router(
                     Stream.concat(builtIn.stream(), routes.routes().stream()).toList());
             ending.accept(declarations);
             return new Site(
                     router,
-                    model,
+                    model.serving(routes.resources()),
                     scripts,
                     Stream.concat(routes.warnings().stream(), declarations.warnings().stream())
                             .toList());

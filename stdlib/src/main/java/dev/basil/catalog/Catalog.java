@@ -19,6 +19,7 @@ public final class Catalog {
     private final List<String> searchPath;
     private final Map<QualifiedName, Relation> relations;
     private final List<Routine> routines;
+    private final Map<String, Map<String, String>> roleSettings;
     private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
@@ -28,7 +29,9 @@ public final class Catalog {
             List<Relation> relations,
             List<ForeignKey> keys,
             List<ViewColumn> viewColumns,
-            List<Routine> routines) {
+            List<Routine> routines,
+            Map<String, Map<String, String>> roleSettings) {
+        this.roleSettings = roleSettings;
         Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
         relations.forEach(relation -> byName.put(relation.name(), relation));
         ViewKeys views = new ViewKeys(byName, viewColumns);
@@ -77,6 +80,11 @@ public final class Catalog {
 
     public List<Routine> routines() {
         return routines;
+    }
+
+    /** What {@code ALTER ROLE ... SET} has said of a role, as far as Basil's own role may apply it. */
+    public Map<String, String> settingsOf(String role) {
+        return roleSettings.getOrDefault(role, Map.of());
     }
 
     /** The functions that take a row of the relation and give one value. */

@@ -6,6 +6,7 @@ import dev.basil.catalog.Catalog;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -13,6 +14,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
@@ -27,9 +29,19 @@ public final class Session implements AutoCloseable {
     private static final int DEEPEST_NESTING = 64;
     private static final int STREAMED_ROWS_PER_FETCH = 500;
 
+    /** A stream holds its connection for as long as its reader takes, so streams must not be able to hold them all. */
+    private static final int MOST_STREAMS = 4;
+
+    private static final Semaphore STREAMS = new Semaphore(MOST_STREAMS);
+
     /** Takes the rows of a result one by one. */
     public interface RowReader {
         void read(ResultSet row) throws SQLException;
+    }
+
+    /** Work on the bare connection. */
+    public interface ConnectionWork<T> {
+        T apply(Connection connection) throws SQLException;
     }
 
     private interface LeaseWork<T> {
@@ -61,17 +73,26 @@ public final class Session implements AutoCloseable {
 
     /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
     public void stream(Sql sql, RowReader reader) {
-        transaction(
-                false,
-                () -> use(
-                        false,
-                        held -> held.withStatement(sql, statement -> {
-                            statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
-                            return read(statement, row -> {
-                                reader.read(row);
-                                held.extendTime();
-                            });
-                        })));
+        if (!STREAMS.tryAcquire()) {
+            throw ErrorCode.UNAVAILABLE
+                    .failure("More than " + MOST_STREAMS + " results are being streamed at once")
+                    .withHeader("Retry-After", "1");
+        }
+        try {
+            transaction(
+                    false,
+                    () -> use(
+                            false,
+                            held -> held.withStatement(sql, statement -> {
+                                statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
+                                return read(statement, row -> {
+                                    reader.read(row);
+                                    held.extendTime();
+                                });
+                            })));
+        } finally {
+            STREAMS.release();
+        }
     }
 
     /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
@@ -104,6 +125,11 @@ public final class Session implements AutoCloseable {
                         String.valueOf(e.getMessage()).replaceFirst("(?s) ?(\\[statement:|in binding:).*", ""));
             }
         });
+    }
+
+    /** Lends the connection itself, for what only its driver can do. */
+    public <T> T withConnection(ConnectionWork<T> work) {
+        return use(false, held -> work.apply(held.handle().getConnection()));
     }
 
     public Catalog readCatalog() {

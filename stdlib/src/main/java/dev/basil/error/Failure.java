@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Failure extends RuntimeException {
     static final String INTERNAL_CODE = "BASIL500";
 
-    private final int status;
+    private int status;
     private final String code;
     private final Map<String, String> headers = new LinkedHashMap<>();
     private JsonNode details = NullNode.getInstance();
@@ -43,6 +43,11 @@ public final class Failure extends RuntimeException {
         };
         String more = errors.size() > 1 ? " (and " + (errors.size() - 1) + " more)" : "";
         return code.failure(first.message() + more).withErrors(errors);
+    }
+
+    public Failure withStatus(int changed) {
+        status = changed;
+        return this;
     }
 
     public Failure withHint(@Nullable String text) {

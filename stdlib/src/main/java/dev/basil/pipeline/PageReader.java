@@ -1,5 +1,7 @@
 package dev.basil.pipeline;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
 import dev.basil.model.Table;
@@ -7,6 +9,7 @@ import dev.basil.plan.Keyset;
 import dev.basil.plan.ReadPlan;
 import dev.basil.query.Read;
 import dev.basil.query.Window;
+import dev.basil.sql.Dialect;
 import dev.basil.sql.Selects;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
@@ -14,6 +17,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a read plan as one statement, and gathers its page. */
@@ -39,10 +43,19 @@ final class PageReader {
                 ? cursor.position()
                 : plan.window().offset();
         long limit = plan.window().limit();
-        Sql sql = new Selects(session.database().dialect())
-                .page(lookingAhead(resumed(plan, byKey)), byKey, read.count() != Read.Count.NONE);
+        Dialect dialect = session.database().dialect();
+        Selects selects = new Selects(dialect);
+        long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
+        Optional<Sql> estimate = read.count() == null || exactUpTo == Window.UNLIMITED
+                ? Optional.empty()
+                : dialect.estimate(selects.matching(plan));
+        long countUpTo =
+                read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
+        Sql sql = selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo);
         session.guarded(() -> {
             session.query(sql, row -> take(row, limit, byKey));
+            estimate.filter(asked -> total == null || total > exactUpTo)
+                    .ifPresent(asked -> session.query(asked, this::takeEstimate));
             return rows;
         });
         more &= !rows.isEmpty();
@@ -93,6 +106,12 @@ final class PageReader {
             rows.add(json);
             lastKey = byKey && rows.size() == limit ? row.getString(2) : null;
         }
+    }
+
+    private void takeEstimate(ResultSet row) throws SQLException {
+        total = Math.max(
+                requireNonNullElse(total, 0L),
+                Json.parse(row.getString(1)).at("/0/Plan/Plan Rows").asLong());
     }
 
     private int orderDigest() {

@@ -116,9 +116,7 @@ public final class Planner {
                 .orElseThrow(() -> ErrorCode.UNKNOWN_RELATIONSHIP.failure(
                         "'" + resource.name() + "' cannot be embedded, because reading it is turned off"))
                 .check(viewer.caller());
-        return resource.scoped()
-                ? new FilterPlanner(this, scope).plan(viewer.scopes().apply(resource))
-                : Filter.always();
+        return new FilterPlanner(this, scope).plan(resource.scopeFor(viewer.callbacks()));
     }
 
     private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {

@@ -1,16 +1,10 @@
 package dev.basil.plan;
 
 import dev.basil.access.Caller;
-import dev.basil.model.Resource;
-import dev.basil.query.Condition;
-import java.util.function.Function;
+import dev.basil.model.Callbacks;
 
-/**
- * On whose behalf a plan is made.
- *
- * @param scopes gives the condition that a resource's scope script makes of the current request
- */
-public record Viewer(Caller caller, Reach reach, Function<Resource, Condition> scopes) {
+/** On whose behalf a plan is made, and the scripts that have a say in it. */
+public record Viewer(Caller caller, Reach reach, Callbacks callbacks) {
     /** Which other tables a query may name. */
     public enum Reach {
         /** The site's own code chose the names: any table. */
@@ -21,11 +15,7 @@ public record Viewer(Caller caller, Reach reach, Function<Resource, Condition> s
         SCHEMA
     }
 
-    public static Viewer script(Caller caller) {
-        return new Viewer(caller, Reach.SCRIPT, resource -> Condition.always());
-    }
-
     public Viewer withReach(Reach other) {
-        return new Viewer(caller, other, scopes);
+        return new Viewer(caller, other, callbacks);
     }
 }

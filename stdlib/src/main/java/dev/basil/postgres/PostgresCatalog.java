@@ -1,6 +1,7 @@
 package dev.basil.postgres;
 
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -68,7 +69,20 @@ final class PostgresCatalog {
                         .toList(),
                 foreignKeys(),
                 rows.stream().flatMap(this::viewColumns).toList(),
-                new PostgresRoutines(types, names, this::columnsOf).read(handle));
+                new PostgresRoutines(types, names, this::columnsOf).read(handle),
+                roleSettings());
+    }
+
+    private Map<String, Map<String, String>> roleSettings() {
+        return CatalogRows.of(handle, """
+                SELECT r.rolname, split_part(setting, '=', 1) AS name, substr(setting, strpos(setting, '=') + 1) AS value
+                FROM pg_roles r, unnest(r.rolconfig) setting
+                WHERE EXISTS (SELECT FROM pg_settings WHERE lower(name) = lower(split_part(setting, '=', 1)) AND context = 'user')""").stream()
+                .collect(groupingBy(
+                        row -> row.path("rolname").asText(),
+                        toMap(
+                                row -> row.path("name").asText(),
+                                row -> row.path("value").asText())));
     }
 
     private void readColumns() {

@@ -49,11 +49,7 @@ public final class PostgresDatabase implements Database {
         config.setInitializationFailTimeout(-1);
         config.setConnectionTimeout(Math.max(250, Math.min(LONGEST_WAIT.toMillis(), statementTime.toMillis())));
         config.setValidationTimeout(250);
-        // The driver would otherwise use the JVM's zone; compiling a query costs more than a request's worth of rows
-        // saves.
-        config.setConnectionInitSql(
-                "SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = "
-                        + Math.min(Integer.MAX_VALUE, statementTime.toMillis()));
+        config.setConnectionInitSql(sessionSettings());
         this.pool = new HikariDataSource(config);
         this.jdbi = Jdbi.create(pool)
                 .configure(SqlStatements.class, statements -> statements.setTemplateEngine(TemplateEngine.NOP));
@@ -71,7 +67,7 @@ public final class PostgresDatabase implements Database {
 
     @Override
     public Lease lease(boolean forWriting) {
-Workers.aboutToWait();
+        Workers.aboutToWait();
         try {
             return new PostgresLease(jdbi.open(), statementTime);
         } catch (ConnectionException e) {
@@ -89,6 +85,12 @@ Workers.aboutToWait();
     @Override
     public void close() {
         pool.close();
+    }
+
+    /** The driver would otherwise use the JVM's zone, and compiling a query costs more than it saves on a page of rows. */
+    String sessionSettings() {
+        return "SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = "
+                + Math.min(Integer.MAX_VALUE, statementTime.toMillis());
     }
 
     /** A connection outside the pool. */

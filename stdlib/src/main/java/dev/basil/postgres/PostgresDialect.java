@@ -152,6 +152,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public Optional<Sql> estimate(Sql query) {
+        return Optional.of(Sql.of("EXPLAIN (FORMAT JSON) {}", query));
+    }
+
+    @Override
     public String typeName(DataType type) {
         return type.sql();
     }

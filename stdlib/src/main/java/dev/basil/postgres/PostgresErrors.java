@@ -59,6 +59,9 @@ final class PostgresErrors {
             return raised(server);
         }
         String message = reason(error);
+        if (state.equals("22023") && message.startsWith("role ")) {
+            return new Failure(401, state, message);
+        }
         boolean missingWhere = state.equals("21000") && message.endsWith("requires a WHERE clause");
         return new Failure(missingWhere ? 400 : status(state), state, message)
                 .withDetails(server.getDetail())

@@ -48,4 +48,24 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
     public Stream<Selection.Embed> embeds() {
         return select.stream().filter(Selection.Embed.class::isInstance).map(Selection.Embed.class::cast);
     }
+
+    /** Whether this query or any embedded in it has an aggregate function. */
+    public boolean hasAggregates() {
+        return select.stream()
+                .anyMatch(selection -> selection instanceof Selection.Value value
+                        ? value.aggregate() != null
+                        : selection instanceof Selection.Embed embed
+                                && embed.query().hasAggregates());
+    }
+
+    /** The same query, in which no embed at any depth gives more than so many rows. */
+    public Query withEmbedsAtMost(long rows) {
+        return withSelect(select.stream()
+                .map(selection -> selection instanceof Selection.Embed embed
+                        ? embed.with(embed.query()
+                                .withWindow(embed.query().window().atMost(rows))
+                                .withEmbedsAtMost(rows))
+                        : selection)
+                .toList());
+    }
 }

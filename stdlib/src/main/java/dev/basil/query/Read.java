@@ -7,15 +7,14 @@ import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import java.util.Base64;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A query, and what its reader wants to know besides the rows. */
-public record Read(Query query, Count count, Continuation continuation) {
-    /** Whether and how to count the rows that match, beyond the page. */
-    public enum Count {
-        NONE,
-        EXACT,
-        PLANNED,
-        ESTIMATED
+public record Read(Query query, @Nullable Count count, Continuation continuation) {
+    /** Asks how many rows match beyond the page: exactly up to a number, and past that as the database estimates. */
+    public record Count(long exactUpTo) {
+        public static final Count EXACT = new Count(Window.UNLIMITED);
+        public static final Count PLANNED = new Count(0);
     }
 
     /** How the reader will ask for the next page. */
@@ -70,7 +69,7 @@ public record Read(Query query, Count count, Continuation continuation) {
     }
 
     public static Read of(Query query) {
-        return new Read(query, Count.NONE, Paging.NONE);
+        return new Read(query, null, Paging.NONE);
     }
 
     public boolean wantsCursor() {

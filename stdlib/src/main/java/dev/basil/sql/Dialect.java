@@ -67,6 +67,9 @@ public interface Dialect {
     /** A statement that holds a named lock to the end of the transaction; empty where writers already take turns. */
     Optional<Sql> lock(String name);
 
+    /** A statement whose one value is JSON that holds the planner's {@code Plan Rows}; empty where there is no such estimate. */
+    Optional<Sql> estimate(Sql query);
+
     String typeName(DataType type);
 
     /** The type and constraints of a key that the database numbers. */

@@ -26,9 +26,10 @@ public final class Selects {
 
     /**
      * One statement for a page. Each of its rows holds a JSON object and, with {@code sortKeys}, a JSON array of the
-     * row's sort values. With {@code counted}, one more row holds NULL and the number of rows that match.
+     * row's sort values. Unless {@code countUpTo} is 0, one more row holds NULL and the number of rows that match, or
+     * that bound if it is less.
      */
-    public Sql page(ReadPlan plan, boolean sortKeys, boolean counted) {
+    public Sql page(ReadPlan plan, boolean sortKeys, long countUpTo) {
         List<Expression> keys =
                 sortKeys ? plan.order().stream().map(ReadPlan.Sort::value).toList() : List.of();
         int first = plan.outputs().size();
@@ -40,9 +41,11 @@ public final class Selects {
         Dialect.JsonObject object = object(plan);
         Sql page = Sql.of(
                 "SELECT {}, CAST({} AS text) FROM ({}) r{}", object.value(), key, rows(plan, keys), object.from());
-        return counted
-                ? Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, matching(plan))
-                : page;
+        if (countUpTo == 0) {
+            return page;
+        }
+        Sql counted = rows(plan.unpaged().withWindow(new Window(0, countUpTo)), List.of());
+        return Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, counted);
     }
 
     /** Every row that matches, whatever the page. */

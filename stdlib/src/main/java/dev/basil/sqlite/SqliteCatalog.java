@@ -79,7 +79,8 @@ final class SqliteCatalog {
                         .flatMap(this::foreignKeys)
                         .toList(),
                 readable.stream().filter(Entry::view).flatMap(this::viewColumns).toList(),
-                List.of());
+                List.of(),
+                Map.of());
     }
 
     private void readRelation(Entry entry) {

@@ -109,10 +109,10 @@ public final class SqliteDatabase implements Database {
         }
 
         private void acquire() {
-if (!writes && permits.tryAcquire()) {
-return;
-}
-Workers.aboutToWait();
+            if (!writes && permits.tryAcquire()) {
+                return;
+            }
+            Workers.aboutToWait();
             try {
                 if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
                     return;

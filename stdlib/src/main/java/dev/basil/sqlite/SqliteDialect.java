@@ -239,6 +239,11 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
+    public Optional<Sql> estimate(Sql query) {
+        return Optional.empty();
+    }
+
+    @Override
     public String typeName(DataType type) {
         return SqliteTypes.nameOf(type);
     }

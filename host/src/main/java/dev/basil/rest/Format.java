@@ -1,0 +1,145 @@
+package dev.basil.rest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.csv.CsvWriter;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.MediaType;
+import dev.basil.http.Response;
+import dev.basil.pipeline.Page;
+import dev.basil.text.Json;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The forms in which rows are sent. */
+enum Format {
+    JSON(MediaType.JSON),
+    STRIPPED("application/vnd.pgrst.array+json;nulls=stripped"),
+    OBJECT("application/vnd.pgrst.object+json"),
+    STRIPPED_OBJECT("application/vnd.pgrst.object+json;nulls=stripped"),
+    CSV(MediaType.CSV),
+    NDJSON("application/x-ndjson");
+
+    private final String contentType;
+
+    Format(String mediaType) {
+        this.contentType = mediaType + "; charset=utf-8";
+    }
+
+    /** @throws Failure 406 if the header accepts none of them */
+    static Format negotiate(String accept) {
+        if (accept.isBlank() || accept.equals("*/*") || accept.equals(MediaType.JSON)) {
+            return JSON;
+        }
+        List<MediaType> choices = MediaType.choices(accept);
+        return choices.stream()
+                .filter(choice -> choice.quality() > 0)
+                .flatMap(choice -> Stream.ofNullable(of(choice)))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.NOT_ACCEPTABLE.failure("None of these media types are available: "
+                        + choices.stream().map(MediaType::name).collect(joining(", "))));
+    }
+
+    String contentType() {
+        return contentType;
+    }
+
+    boolean isSingular() {
+        return this == OBJECT || this == STRIPPED_OBJECT;
+    }
+
+    /** @throws Failure 406 if this is a form for one row, and there are more or none */
+    void checkCount(long rows) {
+        if (isSingular() && rows != 1) {
+            throw ErrorCode.NOT_SINGULAR
+                    .failure("Cannot coerce the result to a single JSON object")
+                    .withDetails("The result contains " + rows + " rows");
+        }
+    }
+
+    Response render(Page page, Door door) {
+        checkCount(page.rows().size());
+        return Response.of(
+                200,
+                contentType,
+                switch (this) {
+                    case JSON -> page.json();
+                    case STRIPPED -> stripped(page.json());
+                    case OBJECT -> page.rows().get(0);
+                    case STRIPPED_OBJECT -> stripped(page.rows().get(0));
+                    case CSV -> csv(page, door);
+                    case NDJSON -> lines(page);
+                });
+    }
+
+    /** As {@link #render}, for a URL that means one row, which JSON gives without an array around it. */
+    Response renderOne(Page page, Door door) {
+        return switch (this) {
+            case JSON -> Response.json(200, page.rows().get(0));
+            case STRIPPED -> STRIPPED_OBJECT.render(page, door);
+            default -> render(page, door);
+        };
+    }
+
+    /** A line break in JSON can only be white space, which PostgreSQL puts between the items of an embed. */
+    static void writeLine(byte[] row, OutputStream out) {
+        for (int i = 0; i < row.length; i++) {
+            row[i] = row[i] == '\n' || row[i] == '\r' ? (byte) ' ' : row[i];
+        }
+        try {
+            out.write(row);
+            out.write('\n');
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static @Nullable Format of(MediaType type) {
+        boolean stripped = "stripped".equalsIgnoreCase(type.parameters().get("nulls"));
+        return switch (type.name()) {
+            case "*/*", "application/*", MediaType.JSON -> JSON;
+            case "application/vnd.pgrst.array+json", "application/vnd.pgrst.array" -> stripped ? STRIPPED : JSON;
+            case "application/vnd.pgrst.object+json", "application/vnd.pgrst.object" ->
+                stripped ? STRIPPED_OBJECT : OBJECT;
+            case MediaType.CSV, "text/*" -> CSV;
+            case "application/x-ndjson", "application/ndjson", "application/jsonl" -> NDJSON;
+            default -> null;
+        };
+    }
+
+    private static byte[] lines(Page page) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        page.rows().forEach(row -> writeLine(row, out));
+        return out.toByteArray();
+    }
+
+    private static byte[] csv(Page page, Door door) {
+        CsvWriter writer =
+                new CsvWriter(page.keys(), door == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET);
+        return Stream.concat(
+                        Stream.of(writer.header()),
+                        page.rows().stream().map(Json::parse).map(writer::line))
+                .collect(joining("\n", "", door == Door.REST ? "" : "\n"))
+                .getBytes(UTF_8);
+    }
+
+    private static byte[] stripped(byte[] json) {
+        return Json.bytes(withoutNulls(Json.parse(json)));
+    }
+
+    private static JsonNode withoutNulls(JsonNode json) {
+        if (json instanceof ObjectNode object) {
+            object.properties().removeIf(member -> member.getValue().isNull());
+        }
+        json.forEach(Format::withoutNulls);
+        return json;
+    }
+}

@@ -1,0 +1,148 @@
+package dev.basil.rest;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.access.Action;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.http.Request;
+import dev.basil.http.Response;
+import dev.basil.http.UrlEncoding;
+import dev.basil.model.Resource;
+import dev.basil.pipeline.Children;
+import dev.basil.pipeline.Page;
+import dev.basil.pipeline.Pipeline;
+import dev.basil.plan.Link;
+import dev.basil.query.Condition;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Window;
+import dev.basil.syntax.Param;
+import java.util.Comparator;
+import java.util.function.Consumer;
+
+/** Answers GET and HEAD. */
+final class Reads {
+    /** NDJSON for more rows than this is streamed, and so cannot say in its headers where it ends. */
+    private static final int MOST_BUFFERED_ROWS = 1000;
+
+    /** Clients and proxies bound the headers that they read. */
+    private static final int LONGEST_ECHOED_QUERY = 1024;
+
+    private final Exchange exchange;
+    private final Pipeline pipeline;
+    private final Format format;
+
+    Reads(Exchange exchange) {
+        this.exchange = exchange;
+        this.pipeline = exchange.pipeline();
+        this.format = exchange.format();
+    }
+
+    Response list(Target target) {
+        return list(target, Condition.always());
+    }
+
+    Response item(Target target) {
+        return one(target, idOf(target));
+    }
+
+    /** The rows that {@code /:id/<relation>} names, on the terms of their own resource. */
+    Response related(Target parent) {
+        String name = exchange.call().param("relation");
+        Link link = pipeline.links()
+                .find(parent.table(), name, null)
+                .orElseThrow(() ->
+                        pipeline.links().unknown(parent.table(), name, null).withStatus(404));
+        Resource resource = requireNonNull(link.resource());
+        resource.check(pipeline.viewer().caller(), Action.READ);
+        Condition related = Children.of(pipeline, parent.table(), idOf(parent).and(exchange.scope(parent)), link)
+                .orElseThrow(() -> noSuchRow(parent));
+        return link.relationship().toOne() ? one(Target.of(resource), related) : list(Target.of(resource), related);
+    }
+
+    static Failure noSuchRow(Target target) {
+        return ErrorCode.NOT_FOUND.failure("There is no such row in "
+                + (target.resource() == null
+                        ? target.table().name()
+                        : target.resource().name()));
+    }
+
+    private Response list(Target target, Condition within) {
+        Query asked = exchange.query(target).narrowed(within).narrowed(exchange.scope(target));
+        Query query = asked.withWindow(exchange.pageSize(target.resource())
+                .fit(asked.window().intersect(Ranges.requested(exchange.request()))));
+        Read read = new Read(
+                query, exchange.preferences().count(exchange.config().rest().maxRows()), continuation());
+        if (format == Format.NDJSON
+                && query.window().limit() > MOST_BUFFERED_ROWS
+                && read.count() == null
+                && !(read.continuation() instanceof Read.Cursor)) {
+            return streamed(target, query);
+        }
+        return new RequestTransaction(exchange).read(() -> {
+            Page page = pipeline.read(target.table(), read);
+            Response response = Ranges.describe(
+                    format.render(page, exchange.door()), page, !(read.continuation() instanceof Read.Cursor));
+            if (page.next() != null) {
+                response.with(
+                        "Link",
+                        exchange.request().nextLink("cursor", page.next().encode()));
+            }
+            if (exchange.door() == Door.REST && exchange.request().query().length() <= LONGEST_ECHOED_QUERY) {
+                response.with("Content-Location", location());
+            }
+            return exchange.preferences().acknowledge(response);
+        });
+    }
+
+    private Response one(Target target, Condition row) {
+        Query query = exchange.query(target)
+                .narrowed(row)
+                .narrowed(exchange.scope(target))
+                .withWindow(new Window(0, 1));
+        return new RequestTransaction(exchange).read(() -> {
+            Page page = pipeline.read(target.table(), query);
+            if (page.rows().isEmpty()) {
+                throw noSuchRow(target);
+            }
+            return exchange.preferences().acknowledge(format.renderOne(page, exchange.door()));
+        });
+    }
+
+    private Response streamed(Target target, Query query) {
+        RequestTransaction transaction = new RequestTransaction(exchange);
+        Consumer<Consumer<byte[]>> rows = pipeline.stream(target.table(), query);
+        return exchange.preferences()
+                .acknowledge(Response.streamed(
+                        format.contentType(),
+                        body -> transaction.read(() -> {
+                            rows.accept(row -> Format.writeLine(row, body));
+                            return Response.empty(200);
+                        })));
+    }
+
+    private Read.Continuation continuation() {
+        if (exchange.door() == Door.REST) {
+            return Read.Paging.NONE;
+        }
+        return exchange.param("cursor")
+                .filter(cursor -> !cursor.value().isEmpty())
+                .<Read.Continuation>map(cursor -> Read.Cursor.decode(cursor.value()))
+                .orElse(Read.Paging.CURSOR);
+    }
+
+    private Condition idOf(Target target) {
+        return target.table().withId(TextNode.valueOf(exchange.call().param("id")));
+    }
+
+    /** The request's URL with its parameters in order. */
+    private String location() {
+        Request request = exchange.request();
+        String query = UrlEncoding.query(exchange.params().stream()
+                .sorted(Comparator.comparing(Param::name))
+                .toList());
+        return UrlEncoding.escapeUnsafe(request.path()) + (query.isEmpty() ? "" : "?" + query);
+    }
+}

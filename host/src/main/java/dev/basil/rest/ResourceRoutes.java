@@ -1,0 +1,77 @@
+package dev.basil.rest;
+
+import dev.basil.access.Action;
+import dev.basil.config.Config;
+import dev.basil.config.Quota;
+import dev.basil.http.Response;
+import dev.basil.model.Resource;
+import dev.basil.route.Call;
+import dev.basil.route.Route;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The routes of a resource at each door. */
+public final class ResourceRoutes {
+    private final Config config;
+    private final Resource resource;
+    private final Target target;
+
+    private interface Operation {
+        Response answer(Exchange exchange);
+    }
+
+    public ResourceRoutes(Config config, Resource resource) {
+        this.config = config;
+        this.resource = resource;
+        this.target = Target.of(resource);
+    }
+
+    /** The endpoints at the module's own path, by method. */
+    public Map<String, Route.Endpoint> collection() {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).list(target));
+        return endpoints;
+    }
+
+    /** The endpoints at {@code /:id}. */
+    public Map<String, Route.Endpoint> item() {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).item(target));
+        return resource.table().key().isEmpty() ? new HashMap<>() : endpoints;
+    }
+
+    /** The endpoints at {@code /:id/:relation}. */
+    public Map<String, Route.Endpoint> related() {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).related(target));
+        return resource.table().key().isEmpty() ? Map.of() : endpoints;
+    }
+
+    /** The route under {@code /rest/v1}. */
+    public Route postgrest(String source, @Nullable Quota limit) {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        add(endpoints, Door.REST, "GET", Action.READ, exchange -> new Reads(exchange).list(target));
+        return new Route(Door.REST_PREFIX + "/" + resource.name(), source, limit, endpoints);
+    }
+
+    private void add(
+            Map<String, Route.Endpoint> endpoints, Door door, String method, Action action, Operation operation) {
+        resource.gate(action)
+                .ifPresent(gate ->
+                        endpoints.put(method, new Route.Endpoint(gate, call -> answer(call, door, operation))));
+    }
+
+    /** Supabase clients name the schema {@code public} on every request, whatever the database. */
+    private Response answer(Call call, Door door, Operation operation) {
+        boolean elsewhere = door == Door.REST
+                && SchemaRoutes.profile(call.request())
+                        .filter(schema -> !schema.equals("public")
+                                && !schema.equals(
+                                        resource.table().qualifiedName().schema()))
+                        .isPresent();
+        return elsewhere
+                ? new SchemaRoutes(config).table(call, resource.name())
+                : operation.answer(new Exchange(config, call, door, null));
+    }
+}

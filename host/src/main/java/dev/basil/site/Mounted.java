@@ -1,0 +1,52 @@
+package dev.basil.site;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import dev.basil.config.Quota;
+import dev.basil.route.Route;
+import dev.basil.text.Options;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A module's exports, as {@code exports.js} describes them, at one path. The path has no slash at its end.
+ *
+ * @param limit null when requests are not limited
+ */
+record Mounted(String path, JsonNode exports, @Nullable Quota limit) {
+    /** The module and those in its {@code routes}. {@code inherited} is the rate limit for one that sets none. */
+    static Stream<Mounted> of(String path, JsonNode exports, @Nullable Quota inherited) {
+        Quota limit = exports.has("rateLimit")
+                ? quota(exports.path("rateLimit"), exports.path("name").asText())
+                : inherited;
+        String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");
+        Stream<Mounted> nested = exports.path("routes")
+                .propertyStream()
+                .flatMap(child -> of(
+                        base + (child.getKey().startsWith("/") ? "" : "/") + child.getKey(), child.getValue(), limit));
+        return Stream.concat(Stream.of(new Mounted(base, exports, limit)), nested);
+    }
+
+    String source() {
+        return exports.path("name").asText();
+    }
+
+    boolean isDynamic() {
+        return path.contains("/[");
+    }
+
+    Route route(String suffix, Map<String, Route.Endpoint> endpoints) {
+        return new Route((path + suffix).isEmpty() ? "/" : path + suffix, source(), limit, endpoints);
+    }
+
+    private static @Nullable Quota quota(JsonNode json, String source) {
+        if (json.equals(BooleanNode.FALSE)) {
+            return null;
+        }
+        Options options = Options.of(json, source + ", rateLimit", "requests", "window");
+        return new Quota(
+                options.count("requests", 1).orElseThrow(() -> options.mistake("requests is missing")),
+                options.duration("window").orElse(Quota.DEFAULT.window()));
+    }
+}
