@@ -93,6 +93,11 @@
       <artifactId>lucene-analysis-common</artifactId>
       <version>9.12.3</version>
     </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-csv</artifactId>
+      <version>1.14.1</version>
+    </dependency>
     <!-- The PostgreSQL driver's classes carry these annotations, and the compiler warns without them. -->
     <dependency>
       <groupId>org.checkerframework</groupId>

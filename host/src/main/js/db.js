@@ -1,8 +1,9 @@
-import { host, isPromise } from "./host.js";
+import { host } from "./host.js";
 import { isTemplate } from "./html.js";
 import { encode } from "./json.js";
 import { lazy } from "./lazy.js";
 import { declare } from "./table.js";
+import { refuseStrayWrite, transaction } from "./transaction.js";
 
 /**
  * The SQL and its values, from a call or a template.
@@ -16,8 +17,20 @@ function statement(sql, rest) {
   }
   if (Object.values(values).includes(undefined))
     throw new TypeError("A value for the SQL is undefined. Use null for NULL.");
-  return [isTemplate(sql) ? sql.join("?") : sql, encode(values)];
+  const bound = Array.isArray(values)
+    ? values.map(asStored)
+    : Object.fromEntries(Object.entries(values).map(([name, value]) => [name, asStored(value)]));
+  return [isTemplate(sql) ? sql.join("?") : sql, encode(bound)];
 }
+
+/**
+ * SQLite compares instants as text, so a Date is spelled as a table would store it.
+ * @param {unknown} value
+ */
+const asStored = (value) =>
+  value instanceof Date && !Number.isNaN(value.getTime())
+    ? value.toISOString().replace(/(\.000|0*)Z$/, "+00:00")
+    : value;
 
 export const db = Object.freeze({
   /** @type {(name: string, options?: object) => unknown} */
@@ -27,24 +40,10 @@ export const db = Object.freeze({
   query: (sql, ...rest) => lazy(host.query(...statement(sql, rest)), []),
 
   /** @type {(sql: string | TemplateStringsArray, ...rest: unknown[]) => { affected: number }} */
-  execute: (sql, ...rest) => ({ affected: host.execute(...statement(sql, rest)) }),
-
-  /** @param {() => unknown} work */
-  transaction(work) {
-    const level = host.begin();
-    const fail = (/** @type {unknown} */ error) => {
-      host.rollback(level);
-      throw error;
-    };
-    const commit = (/** @type {unknown} */ result) => {
-      host.commit(level);
-      return result;
-    };
-    try {
-      const result = work();
-      return isPromise(result) ? Promise.resolve(result).then(commit).catch(fail) : commit(result);
-    } catch (error) {
-      return fail(error);
-    }
+  execute(sql, ...rest) {
+    refuseStrayWrite();
+    return { affected: host.execute(...statement(sql, rest)) };
   },
+
+  transaction,
 });

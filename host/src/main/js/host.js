@@ -35,3 +35,13 @@ export function checked(owner, options, known) {
  * @returns {value is PromiseLike<any>}
  */
 export const isPromise = (value) => typeof value?.then === "function";
+
+/**
+ * Says that Java will wait for the promise, so that the engine does not report its rejection as unhandled.
+ * @template T
+ * @param {Promise<T>} promise
+ */
+export function awaited(promise) {
+  promise.catch(() => {});
+  return promise;
+}

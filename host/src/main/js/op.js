@@ -21,16 +21,20 @@ export class Reference {
   }
 
   toJSON() {
-    throw new TypeError("op.outer() belongs in a condition, not in a value");
+    throw new TypeError("A column or a caller's value belongs in a condition, not in a value");
   }
 }
 
+/** @type {(value: unknown) => boolean} */
+const holdsUndefined = (value) =>
+  value === undefined || (typeof value === "object" && value !== null && Object.values(value).some(holdsUndefined));
+
 /** @type {(value: unknown, column: string) => unknown[]} */
 function operand(value, column) {
-  if (value === undefined || (Array.isArray(value) && value.includes(undefined))) {
+  if (holdsUndefined(value)) {
     throw new TypeError(`The condition on ${column} has an undefined value. Use null to test for NULL.`);
   }
-  return value instanceof Reference ? value.node : ["value", value];
+  return value instanceof Reference ? value.node : ["value", value instanceof RegExp ? value.source : value];
 }
 
 /**
@@ -79,4 +83,6 @@ export const op = Object.freeze({
     new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
   /** @type {(column: string) => Reference} */
   outer: (column) => new Reference("outer", column),
+  /** @type {(name: string) => Reference} */
+  column: (name) => new Reference("column", name),
 });

@@ -5,6 +5,16 @@ import { mark } from "./mark.js";
 /** Marks a form's fields, whose text a table converts to its columns' types. */
 export const form = mark();
 
+/** Marks what a client nested in its body, which may be written only where that client could write directly. */
+export const sent = mark();
+
+/** @param {object} container */
+function markSent(container) {
+  for (const value of Object.values(container)) {
+    if (typeof value === "object" && value !== null) markSent(sent.set(value, true));
+  }
+}
+
 /** @typedef {(part: string) => string} Ask */
 
 /** @type {(ask: Ask, part: string) => any} */
@@ -24,6 +34,7 @@ const PARTS = {
   body(ask, part) {
     const body = decode(ask(part));
     if (typeof body !== "object" || body === null) return body;
+    markSent(body);
     return data.set(ask("form") === "true" ? form.set(body, true) : body, true);
   },
   files: (ask, part) =>

@@ -1,5 +1,5 @@
 import { register, registered } from "./functions.js";
-import { isPromise } from "./host.js";
+import { awaited, isPromise } from "./host.js";
 import { encode } from "./json.js";
 import { condition } from "./op.js";
 import { Request } from "./request.js";
@@ -35,7 +35,7 @@ export class Resource {
       ]);
       options.params = Object.fromEntries(keys);
     }
-    return { table: this.table.name, options };
+    return { table: this.table.name, lens: Table.lensOf(this.table), options };
   }
 }
 
@@ -50,5 +50,5 @@ export function narrow(key, call, value) {
     return encode(condition(made));
   };
   const made = value === null ? registered(key)(req) : registered(key)(value, req);
-  return isPromise(made) ? made.then(finish) : finish(made);
+  return isPromise(made) ? awaited(Promise.resolve(made).then(finish)) : finish(made);
 }

@@ -4,13 +4,15 @@ import { console } from "./console.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
 import { registered } from "./functions.js";
-import { env, host, isPromise } from "./host.js";
+import { awaited, env, host, isPromise } from "./host.js";
 import { encodeOptions } from "./json.js";
 import { stored } from "./lazy.js";
 import { Request } from "./request.js";
 import { Reply, render } from "./response.js";
+import { forgetTransactions } from "./transaction.js";
 
 export { explain, raise } from "./errors.js";
+export { announce, revise } from "./hooks.js";
 export { narrow } from "./resource.js";
 
 /** @param {typeof host} bridge */
@@ -21,8 +23,8 @@ export function start(bridge) {
 }
 
 /** @type {(url: string, name: string) => Promise<string>} */
-export async function load(url, name) {
-  return encodeOptions(name, describe(await import(url), name));
+export function load(url, name) {
+  return awaited(import(url).then((module) => encodeOptions(name, describe(module, name))));
 }
 
 /** @param {unknown} thrown */
@@ -33,10 +35,11 @@ function recover(thrown) {
 
 /** @type {(key: string, call: unknown) => unknown} */
 export function serve(key, call) {
+  forgetTransactions();
   try {
     const result = registered(key)(new Request(call));
     return !stored.get(result) && isPromise(result)
-      ? Promise.resolve(result).then(render).catch(recover)
+      ? awaited(Promise.resolve(result).then(render).catch(recover))
       : render(result);
   } catch (thrown) {
     return recover(thrown);

@@ -53,8 +53,12 @@ export const schema = Object.freeze({
   /** @type {(table: string | { name: string }, options?: object) => object} */
   ref: (table, options) => field("ref", options, { table: typeof table === "object" ? table.name : table }),
 
-  /** @type {(name: string, fields: object) => Definition} */
-  define: (name, fields) => new Definition(name, fields),
+  /** @type {(name: string, fields: object, ...extra: unknown[]) => Definition} */
+  define(name, fields, ...extra) {
+    if (extra.length > 0)
+      throw new TypeError("schema.define takes a name and the fields. Options belong to schema.table.");
+    return new Definition(name, fields);
+  },
 
   /** @type {(definition: Definition, database: unknown, name: string, options?: object) => unknown} */
   table(definition, database, name, options = {}) {

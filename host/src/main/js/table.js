@@ -1,8 +1,12 @@
+import { describeHooks } from "./hooks.js";
 import { checked, host } from "./host.js";
 import { decode, encode, encodeOptions } from "./json.js";
 import { lazy } from "./lazy.js";
 import { condition } from "./op.js";
-import { form, Request } from "./request.js";
+import { form, Request, sent } from "./request.js";
+import { refuseStrayWrite } from "./transaction.js";
+
+const DEEPEST = 64;
 
 /**
  * No argument means every row, but an undefined one is a mistake.
@@ -13,17 +17,52 @@ const optional = (given) => (given.length === 0 ? null : condition(given[0]));
 /** @type {(id: unknown) => unknown} */
 const key = (id) => (id === undefined ? [] : id);
 
+/** @type {(value: unknown, depth?: number) => boolean} */
+const holdsSent = (value, depth = 0) =>
+  typeof value === "object" &&
+  value !== null &&
+  depth < DEEPEST &&
+  (sent.get(value) === true || Object.values(value).some((inner) => holdsSent(inner, depth + 1)));
+
+/** Where the values of a write come from. */
+const origin = (/** @type {unknown} */ rows) => ({ form: form.get(rows) === true, client: holdsSent(rows) });
+
 /** The calls on one table. Java's TableCalls answers them. */
 export class Table {
-  /** @param {string} name */
-  constructor(name) {
+  #lens;
+
+  /**
+   * @param {string} name
+   * @param {string} lens which rows it sees, as words
+   */
+  constructor(name, lens = "") {
     this.name = name;
+    this.#lens = lens;
     Object.freeze(this);
+  }
+
+  /** @param {Table} table */
+  static lensOf(table) {
+    return table.#lens;
+  }
+
+  /** @type {(method: string, ...values: unknown[]) => any} */
+  #write(method, ...values) {
+    refuseStrayWrite();
+    return this.#call(method, ...values);
+  }
+
+  withDeleted() {
+    return new Table(this.name, `${this.#lens} withDeleted`);
+  }
+
+  onlyDeleted() {
+    return new Table(this.name, `${this.#lens} onlyDeleted`);
   }
 
   /** @type {(method: string, ...values: unknown[]) => any} */
   #call(method, ...values) {
-    return host.table(this.name, method, encode(values));
+    return host.table(this.name, this.#lens, method, encode(values));
   }
 
   /** @type {(method: string, column: string, given: unknown[]) => any} */
@@ -34,7 +73,7 @@ export class Table {
 
   /** @type {(method: string, rows: unknown, options: object) => any} */
   #store(method, rows, options) {
-    return lazy(this.#call(method, rows, form.get(rows) === true, options), Array.isArray(rows) ? [] : {});
+    return lazy(this.#write(method, rows, origin(rows), options), Array.isArray(rows) ? [] : {});
   }
 
   all(options = {}) {
@@ -57,7 +96,7 @@ export class Table {
   find(id, options) {
     // The commonest call of all is spared the general encoder.
     const values = typeof id === "string" && options === undefined ? JSON.stringify([id]) : encode([key(id), options]);
-    return lazy(host.table(this.name, "find", values), {});
+    return lazy(host.table(this.name, this.#lens, "find", values), {});
   }
 
   /** @type {(where: unknown, options?: object) => any} */
@@ -106,14 +145,25 @@ export class Table {
     return this.#store("upsert", rows, options);
   }
 
-  /** @type {(id: unknown, changes: unknown) => any} */
-  update(id, changes) {
-    return lazy(this.#call("update", changes, form.get(changes) === true, key(id)), {});
+  /** @type {(id: unknown, changes: unknown, options?: object) => any} */
+  update(id, changes, options = {}) {
+    checked(`${this.name}.update`, options, []);
+    return lazy(this.#write("update", changes, origin(changes), key(id)), {});
   }
 
   /** @type {(id: unknown) => { affected: number }} */
   delete(id) {
-    return { affected: this.#call("delete", key(id)) };
+    return { affected: this.#write("delete", key(id)) };
+  }
+
+  /** @type {(id: unknown) => { affected: number }} */
+  purge(id) {
+    return { affected: this.#write("purge", key(id)) };
+  }
+
+  /** @type {(id: unknown) => any} */
+  restore(id) {
+    return lazy(this.#write("restore", key(id)), {});
   }
 }
 
@@ -124,6 +174,24 @@ export class Table {
  */
 export function declare(name, table) {
   if (typeof name !== "string") throw new TypeError("A table needs a name");
-  host.declare(name, encodeOptions(`Table "${name}"`, table));
+  const owner = `Table "${name}"`;
+  host.declare(name, encodeOptions(owner, { ...table, options: describeOptions(owner, table.options) }));
   return new Table(name);
+}
+
+/**
+ * The options with their functions as keys and their conditions as trees.
+ * @param {string} owner
+ * @param {any} given
+ */
+function describeOptions(owner, given) {
+  if (typeof given !== "object" || given === null || Array.isArray(given)) return given;
+  const options = { ...given };
+  if ("hooks" in given) options.hooks = describeHooks(owner, given.hooks);
+  if (Array.isArray(given.rules)) {
+    options.rules = given.rules.map((/** @type {any} */ rule) =>
+      rule?.check ? { ...rule, check: condition(rule.check) } : rule,
+    );
+  }
+  return options;
 }

@@ -34,7 +34,8 @@ final class InitCommand extends SiteCommand {
         } catch (IOException e) {
             throw ErrorCode.SITE.failure("Cannot write to " + folder + ": " + e.getMessage());
         }
-        out().println("Made a site in " + folder + ". Run: basil dev --config " + folder.resolve("basil.yaml"));
+        out().println("Made a site in " + folder.toAbsolutePath().normalize() + ". Run: basil dev --config "
+                + folder.resolve("basil.yaml"));
     }
 
     private static void copy(String resource, Path target) throws IOException {

@@ -21,8 +21,8 @@ import java.util.regex.Pattern;
 /** The process's environment, over what a {@code .env} file adds to it. */
 final class Variables {
     private static final Pattern REFERENCE = Pattern.compile("\\$(\\$)?\\{([A-Za-z_]\\w*)(?::-([^}]*))?}");
-    private static final Pattern ASSIGNMENT =
-            Pattern.compile("(?:export\\s+)?([A-Za-z_]\\w*)\\s*=\\s*(?:\"(.*)\"|'(.*)'|(.*?))(?:\\s+#.*)?");
+    private static final Pattern ASSIGNMENT = Pattern.compile(
+            "(?:export\\s+)?([A-Za-z_]\\w*)\\s*=\\s*(?:\"((?:\\\\.|[^\"\\\\])*+)\"|'([^']*)'|(.*?))\\s*(?:(?<=\\s)#.*)?");
 
     private final Map<String, String> values;
 

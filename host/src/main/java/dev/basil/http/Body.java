@@ -13,10 +13,13 @@ import dev.basil.text.Decoding;
 import dev.basil.text.Json;
 import java.nio.charset.Charset;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The bytes of a request, and what they mean under its content type. */
 public final class Body {
+    static final Body NONE = new Body(new byte[0], MediaType.NONE, 0);
+
     private final byte[] bytes;
     private final MediaType type;
     private final int jsonDepth;
@@ -100,9 +103,34 @@ public final class Body {
      */
     public JsonNode data() {
         if (data == null) {
+            if (type.is(MediaType.FORM)
+                    && bytes.length > 0
+                    && (bytes[0] == '{' || bytes[0] == '[')
+                    && Json.tryParse(text()).isPresent()) {
+                throw ErrorCode.INVALID_BODY
+                        .failure("The body is JSON, but its Content-Type says that it is a form")
+                        .withHint("Send Content-Type: application/json.");
+            }
             data = isForm() ? UrlEncoding.toJson(fields()) : json();
         }
         return data;
+    }
+
+    /** Query parameters: a query string, or a JSON object in which an array repeats its name. */
+    List<Param> asParams() {
+        if (isEmpty() || !type.isJson()) {
+            return fields();
+        }
+        if (!data().isObject()) {
+            throw ErrorCode.INVALID_BODY.failure(
+                    "A query in JSON is an object of parameters, such as {\"id\": \"in.(1,2)\"}");
+        }
+        return data().propertyStream()
+                .flatMap(param -> (param.getValue().isArray()
+                                ? param.getValue().valueStream()
+                                : Stream.of(param.getValue()))
+                        .map(value -> new Param(param.getKey(), Json.text(value))))
+                .toList();
     }
 
     private Multipart multipart() {

@@ -10,6 +10,7 @@ import io.undertow.util.Headers;
 import io.undertow.util.SameThreadExecutor;
 import java.io.ByteArrayOutputStream;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
@@ -70,7 +71,8 @@ final class Reception implements HttpHandler {
                 exchange.getQueryString(),
                 new RequestHeaders(exchange.getRequestHeaders()),
                 new Body(body, typeOf(exchange), limits.jsonDepth()),
-                exchange.getSourceAddress().getAddress().getHostAddress());
+                exchange.getSourceAddress().getAddress().getHostAddress(),
+                List.of());
     }
 
     private static MediaType typeOf(HttpServerExchange exchange) {

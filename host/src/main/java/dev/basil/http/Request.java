@@ -2,9 +2,12 @@ package dev.basil.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.basil.error.ErrorCode;
 import dev.basil.syntax.Param;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -13,13 +16,42 @@ import java.util.stream.Stream;
  * @param id names the request in the log and in the response
  * @param path the path as it was sent, still percent-encoded
  * @param query the text after the question mark, as it was sent
+ * @param carried the parameters of a long query, which came in the body
  */
 public record Request(
-        String id, String method, String path, String query, RequestHeaders headers, Body body, String ip) {
+        String id,
+        String method,
+        String path,
+        String query,
+        RequestHeaders headers,
+        Body body,
+        String ip,
+        List<Param> carried) {
+    private static final Set<String> OVERRIDES = Set.of("GET", "HEAD", "QUERY", "DELETE");
 
-    /** The decoded pairs of the query string, in order. */
+    /** The decoded pairs of the query string, in order, and then those of a long query. */
     public List<Param> params() {
-        return UrlEncoding.pairs(query, UTF_8);
+        List<Param> params = UrlEncoding.pairs(query, UTF_8);
+        return carried.isEmpty()
+                ? params
+                : Stream.concat(params.stream(), carried.stream()).toList();
+    }
+
+    /** The request that a QUERY, or a POST with a method override, stands for; any other as it is. */
+    public Request unwrapped() {
+        String meant = method.equals("POST")
+                ? header("X-HTTP-Method-Override")
+                        .map(name -> name.toUpperCase(Locale.ROOT))
+                        .orElse(method)
+                : method;
+        if (meant.equals(method) && !method.equals("QUERY")) {
+            return this;
+        }
+        if (!OVERRIDES.contains(meant)) {
+            throw ErrorCode.BAD_REQUEST.failure("X-HTTP-Method-Override must be GET, HEAD, QUERY or DELETE");
+        }
+        return new Request(
+                id, meant.equals("QUERY") ? "GET" : meant, path, query, headers, Body.NONE, ip, body.asParams());
     }
 
     public Optional<String> param(String name) {
@@ -39,7 +71,7 @@ public record Request(
 
     /** The {@code Link} header for this URL with {@code name} set to {@code value}, in place of any earlier position. */
     public String nextLink(String name, String value) {
-        Stream<Param> kept = params().stream()
+        Stream<Param> kept = UrlEncoding.pairs(query, UTF_8).stream()
                 .filter(param -> !param.name().equals(name) && !param.name().equals("offset"));
         return "<" + UrlEncoding.escapeUnsafe(path) + "?"
                 + UrlEncoding.query(

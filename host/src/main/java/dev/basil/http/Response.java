@@ -26,7 +26,7 @@ public final class Response {
     private static final byte[] NOTHING = {};
 
     private final List<Param> headers = new ArrayList<>();
-    private final byte[] body;
+    private byte[] body;
     private int status;
     private @Nullable Producer producer;
 
@@ -66,6 +66,11 @@ public final class Response {
     public Response withStatus(int changed) {
         status = changed;
         return this;
+    }
+
+    public Response withBody(String type, byte[] changed) {
+        body = changed;
+        return with("Content-Type", type);
     }
 
     /** Sets a header, in place of any with that name. */

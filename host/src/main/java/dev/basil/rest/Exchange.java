@@ -1,5 +1,6 @@
 package dev.basil.rest;
 
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.config.Config;
 import dev.basil.http.Request;
 import dev.basil.model.Resource;
@@ -11,6 +12,7 @@ import dev.basil.query.Query;
 import dev.basil.route.Call;
 import dev.basil.syntax.Param;
 import dev.basil.syntax.QueryParser;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +38,7 @@ final class Exchange {
         this.params = call.request().params();
         this.preferences = Preferences.parse(
                 call.request().header("Prefer").orElse(""), config.rest().allowRollback());
-        this.pipeline = call.pipeline(schema == null ? Viewer.Reach.CLIENT : Viewer.Reach.SCHEMA);
+        this.pipeline = zoned(call.pipeline(schema == null ? Viewer.Reach.CLIENT : Viewer.Reach.SCHEMA));
     }
 
     Config config() {
@@ -80,7 +82,7 @@ final class Exchange {
         return Format.negotiate(request().header("Accept").orElse(""));
     }
 
-    /** What the parameters ask of the target, with its custom parameters but not its scope. */
+    /** What the parameters ask of the target, with its custom parameters. */
     Query query(Target target) {
         Map<String, String> custom =
                 target.resource() == null ? Map.of() : target.resource().params();
@@ -101,10 +103,21 @@ final class Exchange {
         return config.rest().admit(QueryParser.parse(given, config.limits().query()));
     }
 
-    Condition scope(Target target) {
-        return target.resource() == null
-                ? Condition.always()
-                : target.resource().scopeFor(pipeline.viewer().callbacks());
+    /** The resource as this request may see it. */
+    Target target(Resource resource) {
+        return new Target(resource.scoped(pipeline.viewer().callbacks()), resource);
+    }
+
+    /** The condition for the row that the path names. */
+    Condition id(Target target) {
+        return target.table().withId(TextNode.valueOf(call.param("id")));
+    }
+
+    private Pipeline zoned(Pipeline plain) {
+        return preferences
+                .find("timezone")
+                .map(zone -> plain.as(plain.viewer().withZone(ZoneId.of(zone))))
+                .orElse(plain);
     }
 
     PageSize pageSize(@Nullable Resource resource) {

@@ -82,6 +82,15 @@ final class Preferences {
         return Optional.ofNullable(values.get(name));
     }
 
+    /** @throws Failure if more rows were affected than the client allows */
+    void checkAffected(long rows) {
+        if (find("max-affected").filter(most -> rows > Long.parseLong(most)).isPresent()) {
+            throw ErrorCode.TOO_MANY_AFFECTED
+                    .failure("Query result exceeds max-affected preference constraint")
+                    .withDetails("The query affects " + rows + " rows");
+        }
+    }
+
     /** An estimated count is exact up to {@code threshold}. */
     Read.@Nullable Count count(int threshold) {
         return switch (values.getOrDefault("count", "")) {

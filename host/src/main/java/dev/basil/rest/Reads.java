@@ -2,10 +2,7 @@ package dev.basil.rest;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.access.Action;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
 import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.http.UrlEncoding;
@@ -20,6 +17,7 @@ import dev.basil.query.Read;
 import dev.basil.query.Window;
 import dev.basil.syntax.Param;
 import java.util.Comparator;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Answers GET and HEAD. */
@@ -33,11 +31,13 @@ final class Reads {
     private final Exchange exchange;
     private final Pipeline pipeline;
     private final Format format;
+    private final Versions versions;
 
     Reads(Exchange exchange) {
         this.exchange = exchange;
         this.pipeline = exchange.pipeline();
         this.format = exchange.format();
+        this.versions = new Versions(exchange);
     }
 
     Response list(Target target) {
@@ -45,7 +45,7 @@ final class Reads {
     }
 
     Response item(Target target) {
-        return one(target, idOf(target));
+        return one(target, exchange.id(target));
     }
 
     /** The rows that {@code /:id/<relation>} names, on the terms of their own resource. */
@@ -57,20 +57,15 @@ final class Reads {
                         pipeline.links().unknown(parent.table(), name, null).withStatus(404));
         Resource resource = requireNonNull(link.resource());
         resource.check(pipeline.viewer().caller(), Action.READ);
-        Condition related = Children.of(pipeline, parent.table(), idOf(parent).and(exchange.scope(parent)), link)
-                .orElseThrow(() -> noSuchRow(parent));
-        return link.relationship().toOne() ? one(Target.of(resource), related) : list(Target.of(resource), related);
-    }
-
-    static Failure noSuchRow(Target target) {
-        return ErrorCode.NOT_FOUND.failure("There is no such row in "
-                + (target.resource() == null
-                        ? target.table().name()
-                        : target.resource().name()));
+        Condition related =
+                Children.of(pipeline, parent.table(), exchange.id(parent), link).orElseThrow(parent::noSuchRow);
+        return link.relationship().toOne()
+                ? one(exchange.target(resource), related)
+                : list(exchange.target(resource), related);
     }
 
     private Response list(Target target, Condition within) {
-        Query asked = exchange.query(target).narrowed(within).narrowed(exchange.scope(target));
+        Query asked = exchange.query(target).narrowed(within);
         Query query = asked.withWindow(exchange.pageSize(target.resource())
                 .fit(asked.window().intersect(Ranges.requested(exchange.request()))));
         Read read = new Read(
@@ -82,6 +77,8 @@ final class Reads {
             return streamed(target, query);
         }
         return new RequestTransaction(exchange).read(() -> {
+            Optional<String> version =
+                    format.isSingular() && target.resource() != null ? versions.of(target, query) : Optional.empty();
             Page page = pipeline.read(target.table(), read);
             Response response = Ranges.describe(
                     format.render(page, exchange.door()), page, !(read.continuation() instanceof Read.Cursor));
@@ -90,25 +87,34 @@ final class Reads {
                         "Link",
                         exchange.request().nextLink("cursor", page.next().encode()));
             }
-            if (exchange.door() == Door.REST && exchange.request().query().length() <= LONGEST_ECHOED_QUERY) {
+            if (exchange.door() == Door.REST
+                    && exchange.request().query().length() <= LONGEST_ECHOED_QUERY
+                    && exchange.request().carried().isEmpty()) {
                 response.with("Content-Location", location());
             }
-            return exchange.preferences().acknowledge(response);
+            return exchange.preferences()
+                    .acknowledge(
+                            version.map(known -> versions.tag(response, known)).orElse(response));
         });
     }
 
     private Response one(Target target, Condition row) {
-        Query query = exchange.query(target)
-                .narrowed(row)
-                .narrowed(exchange.scope(target))
-                .withWindow(new Window(0, 1));
-        return new RequestTransaction(exchange).read(() -> {
-            Page page = pipeline.read(target.table(), query);
-            if (page.rows().isEmpty()) {
-                throw noSuchRow(target);
-            }
-            return exchange.preferences().acknowledge(format.renderOne(page, exchange.door()));
-        });
+        Query asked = exchange.query(target);
+        return new RequestTransaction(exchange)
+                .read(() -> exchange.preferences()
+                        .acknowledge(single(target, asked, row).orElseThrow(target::noSuchRow)));
+    }
+
+    /** One row with its ETag. The version is read first, so that a change in between makes it stale and not too new. */
+    Optional<Response> single(Target target, Query asked, Condition row) {
+        Query query = asked.narrowed(row).withWindow(new Window(0, 1));
+        boolean whole =
+                asked.select().equals(Query.ALL.select()) && format == Format.JSON && versions.areOfBodies(target);
+        Optional<String> version = whole ? Optional.empty() : versions.of(target, query);
+        Page page = pipeline.read(target.table(), query);
+        return page.first()
+                .map(json -> versions.tag(
+                        format.renderOne(page, exchange.door()), version.orElseGet(() -> Versions.digest(json))));
     }
 
     private Response streamed(Target target, Query query) {
@@ -131,10 +137,6 @@ final class Reads {
                 .filter(cursor -> !cursor.value().isEmpty())
                 .<Read.Continuation>map(cursor -> Read.Cursor.decode(cursor.value()))
                 .orElse(Read.Paging.CURSOR);
-    }
-
-    private Condition idOf(Target target) {
-        return target.table().withId(TextNode.valueOf(exchange.call().param("id")));
     }
 
     /** The request's URL with its parameters in order. */

@@ -2,6 +2,7 @@ package dev.basil.rest;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.catalog.Routine;
 import dev.basil.config.Rest;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
@@ -15,11 +16,15 @@ import dev.basil.text.Json;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The transaction around a request, with the role and settings under which PostgREST would run it. */
 final class RequestTransaction {
+    private static final Set<String> HOISTED =
+            Set.of("statement_timeout", "plan_filter.statement_cost_limit", "default_transaction_isolation");
+
     private final Exchange exchange;
     private final Session session;
     private final Map<String, String> settings = new LinkedHashMap<>();
@@ -59,6 +64,21 @@ final class RequestTransaction {
         }
         settings.put("transaction_read_only", "on");
         return run(false, work);
+    }
+
+    /** Runs work whose changes stay only if it ends well. */
+    Response write(Supplier<Response> work) {
+        return run(true, work);
+    }
+
+    /** Applies those of a function's own settings that must be in force before it is called. */
+    RequestTransaction hoisting(Routine routine) {
+        routine.settings().forEach((name, value) -> {
+            if (HOISTED.contains(name)) {
+                settings.put(name, value);
+            }
+        });
+        return this;
     }
 
     private Response run(boolean writes, Supplier<Response> work) {

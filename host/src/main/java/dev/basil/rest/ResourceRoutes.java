@@ -6,6 +6,7 @@ import dev.basil.config.Quota;
 import dev.basil.http.Response;
 import dev.basil.model.Resource;
 import dev.basil.route.Call;
+import dev.basil.route.Idempotency;
 import dev.basil.route.Route;
 import java.util.HashMap;
 import java.util.Map;
@@ -15,51 +16,101 @@ import org.jspecify.annotations.Nullable;
 public final class ResourceRoutes {
     private final Config config;
     private final Resource resource;
-    private final Target target;
 
     private interface Operation {
-        Response answer(Exchange exchange);
+        Response answer(Exchange exchange, Target target);
     }
 
     public ResourceRoutes(Config config, Resource resource) {
         this.config = config;
         this.resource = resource;
-        this.target = Target.of(resource);
     }
 
     /** The endpoints at the module's own path, by method. */
     public Map<String, Route.Endpoint> collection() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).list(target));
+        add(endpoints, Door.API, "GET", Action.READ, (exchange, target) -> new Reads(exchange).list(target));
+        add(endpoints, Door.API, "POST", Action.CREATE, (exchange, target) -> new ApiWrites(exchange, target).post());
+        add(
+                endpoints,
+                Door.API,
+                "PATCH",
+                Action.UPDATE,
+                (exchange, target) -> new ApiWrites(exchange, target).patchMany());
+        add(
+                endpoints,
+                Door.API,
+                "DELETE",
+                Action.DELETE,
+                (exchange, target) -> new ApiWrites(exchange, target).deleteMany());
         return endpoints;
     }
 
     /** The endpoints at {@code /:id}. */
     public Map<String, Route.Endpoint> item() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).item(target));
+        add(endpoints, Door.API, "GET", Action.READ, (exchange, target) -> new Reads(exchange).item(target));
+        add(endpoints, Door.API, "PUT", Action.UPDATE, (exchange, target) -> new ApiWrites(exchange, target).putItem());
+        add(
+                endpoints,
+                Door.API,
+                "PATCH",
+                Action.UPDATE,
+                (exchange, target) -> new ApiWrites(exchange, target).patchItem());
+        add(
+                endpoints,
+                Door.API,
+                "DELETE",
+                Action.DELETE,
+                (exchange, target) -> new ApiWrites(exchange, target).deleteItem());
         return resource.table().key().isEmpty() ? new HashMap<>() : endpoints;
     }
 
     /** The endpoints at {@code /:id/:relation}. */
     public Map<String, Route.Endpoint> related() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.API, "GET", Action.READ, exchange -> new Reads(exchange).related(target));
+        add(endpoints, Door.API, "GET", Action.READ, (exchange, target) -> new Reads(exchange).related(target));
         return resource.table().key().isEmpty() ? Map.of() : endpoints;
     }
 
     /** The route under {@code /rest/v1}. */
     public Route postgrest(String source, @Nullable Quota limit) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.REST, "GET", Action.READ, exchange -> new Reads(exchange).list(target));
+        add(endpoints, Door.REST, "GET", Action.READ, (exchange, target) -> new Reads(exchange).list(target));
+        add(
+                endpoints,
+                Door.REST,
+                "POST",
+                Action.CREATE,
+                (exchange, target) -> new PostgrestWrites(exchange, target).post());
+        add(
+                endpoints,
+                Door.REST,
+                "PUT",
+                Action.UPDATE,
+                (exchange, target) -> new PostgrestWrites(exchange, target).put());
+        add(
+                endpoints,
+                Door.REST,
+                "PATCH",
+                Action.UPDATE,
+                (exchange, target) -> new PostgrestWrites(exchange, target).patch());
+        add(
+                endpoints,
+                Door.REST,
+                "DELETE",
+                Action.DELETE,
+                (exchange, target) -> new PostgrestWrites(exchange, target).delete());
         return new Route(Door.REST_PREFIX + "/" + resource.name(), source, limit, endpoints);
     }
 
     private void add(
             Map<String, Route.Endpoint> endpoints, Door door, String method, Action action, Operation operation) {
+        Route.Handler handler = Idempotency.atomically(call -> answer(call, door, operation));
         resource.gate(action)
-                .ifPresent(gate ->
-                        endpoints.put(method, new Route.Endpoint(gate, call -> answer(call, door, operation))));
+                .filter(gate -> action == Action.READ
+                        || !resource.table().relation().writable().isEmpty())
+                .ifPresent(gate -> endpoints.put(method, new Route.Endpoint(gate, handler)));
     }
 
     /** Supabase clients name the schema {@code public} on every request, whatever the database. */
@@ -70,8 +121,10 @@ public final class ResourceRoutes {
                                 && !schema.equals(
                                         resource.table().qualifiedName().schema()))
                         .isPresent();
-        return elsewhere
-                ? new SchemaRoutes(config).table(call, resource.name())
-                : operation.answer(new Exchange(config, call, door, null));
+        if (elsewhere) {
+            return new SchemaRoutes(config).table(call, resource.name());
+        }
+        Exchange exchange = new Exchange(config, call, door, null);
+        return operation.answer(exchange, exchange.target(resource));
     }
 }

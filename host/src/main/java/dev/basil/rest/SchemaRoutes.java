@@ -17,6 +17,7 @@ import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.route.Call;
+import dev.basil.route.Idempotency;
 import dev.basil.route.Route;
 import java.util.List;
 import java.util.Optional;
@@ -24,7 +25,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Whatever under {@code /rest/v1} is no resource: the tables of the schemas that are served whole. */
+/** Whatever under {@code /rest/v1} is no resource: the tables and functions of the schemas that are served whole. */
 public final class SchemaRoutes {
     private static final String SOURCE = Route.BUILT_IN + " (schemas)";
     private static final List<String> METHODS = List.of("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS");
@@ -39,7 +40,12 @@ public final class SchemaRoutes {
 
     /** With no schema to serve, the routes only say that nothing is there. */
     public List<Route> routes() {
-        return List.of(route("/[table]", call -> table(call, call.param("table"))));
+        return List.of(
+                route("/[table]", call -> table(call, call.param("table"))),
+                route(
+                        "/rpc/[function]",
+                        call -> inSchema(
+                                call, exchange -> new FunctionCalls(exchange, call.param("function")).answer())));
     }
 
     /** The schema that the request names. */
@@ -58,6 +64,10 @@ public final class SchemaRoutes {
             Target target = new Target(table, null);
             return switch (call.request().method()) {
                 case "OPTIONS" -> Response.empty(200).with("Allow", allowed(table.relation()));
+                case "POST" -> new PostgrestWrites(exchange, target).post();
+                case "PUT" -> new PostgrestWrites(exchange, target).put();
+                case "PATCH" -> new PostgrestWrites(exchange, target).patch();
+                case "DELETE" -> new PostgrestWrites(exchange, target).delete();
                 default -> new Reads(exchange).list(target);
             };
         });
@@ -82,7 +92,7 @@ public final class SchemaRoutes {
     }
 
     private Route route(String path, Route.Handler handler) {
-        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, handler);
+        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, Idempotency.around(handler));
         return new Route(
                 Door.REST_PREFIX + path,
                 schemas.isEmpty() ? Route.FALLBACK : SOURCE,

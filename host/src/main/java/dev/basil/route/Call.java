@@ -30,6 +30,6 @@ public record Call(
     }
 
     public Pipeline pipeline(Viewer.Reach reach) {
-        return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this)));
+        return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), null));
     }
 }

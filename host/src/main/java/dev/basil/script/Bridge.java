@@ -53,8 +53,8 @@ final class Bridge {
         action("declare", in -> declare(in[0].asString(), json(in[1])));
         define(
                 "table",
-                in -> new TableCalls(context.invocation(), config, in[0].asString())
-                        .call(in[1].asString(), json(in[2])));
+                in -> new TableCalls(context.invocation(), config, in[0].asString(), in[1].asString())
+                        .call(in[2].asString(), json(in[3])));
         define("query", in -> Result.of(rawSql(in).query()));
         define("execute", in -> rawSql(in).execute());
         define("begin", in -> context.invocation().rawSession().begin(true));

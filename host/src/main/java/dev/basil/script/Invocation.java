@@ -3,7 +3,6 @@ package dev.basil.script;
 import dev.basil.access.Caller;
 import dev.basil.database.Session;
 import dev.basil.migration.Declarations;
-import dev.basil.model.Callbacks;
 import dev.basil.model.Model;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
@@ -31,7 +30,9 @@ record Invocation(
         return new Invocation(
                 session,
                 () -> new Pipeline(
-                        model.get(), session, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE)),
+                        model.get(),
+                        session,
+                        new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, new ScriptCallbacks(null, null), null)),
                 null,
                 declarations);
     }

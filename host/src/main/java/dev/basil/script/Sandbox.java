@@ -30,6 +30,8 @@ public final class Sandbox {
             // For JSON.rawJSON and the source text in revivers, by which large numbers keep their digits.
             Map.entry("js.ecmascript-version", "staging"),
             Map.entry("js.esm-eval-returns-exports", "true"),
+            // By which a call knows whether it is inside the transaction that is open.
+            Map.entry("js.async-context", "true"),
             Map.entry("js.unhandled-rejections", "warn"),
             Map.entry("js.stack-trace-limit", "30"),
             Map.entry("js.timezone", "UTC"),

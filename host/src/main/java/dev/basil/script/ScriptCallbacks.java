@@ -1,40 +1,93 @@
 package dev.basil.script;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.error.Failure;
+import dev.basil.log.Report;
 import dev.basil.model.Callbacks;
+import dev.basil.model.Hook;
 import dev.basil.query.Condition;
-import dev.basil.query.QueryLimits;
 import dev.basil.route.Call;
 import dev.basil.syntax.ConditionReader;
 import dev.basil.text.Json;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
+import org.graalvm.polyglot.Value;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Runs a site's callbacks for one call. A context is borrowed only when one of them is needed. */
 final class ScriptCallbacks implements Callbacks {
-    private final Scripts scripts;
-    private final Call call;
-    private final QueryLimits limits;
+    private static final Logger LOG = LoggerFactory.getLogger(ScriptCallbacks.class);
+
+    private final @Nullable Scripts scripts;
+    private final @Nullable Call call;
 
     /** A scope may be asked for once for each embed, and must give the same answer every time. */
     private final Map<String, Condition> scopes = new HashMap<>();
 
-    ScriptCallbacks(Scripts scripts, Call call, QueryLimits limits) {
+    /** Both are null while modules load, when there is no request and a context is running already. */
+    ScriptCallbacks(@Nullable Scripts scripts, @Nullable Call call) {
         this.scripts = scripts;
         this.call = call;
-        this.limits = limits;
     }
 
     @Override
     public Condition condition(String key, @Nullable String value) {
-        return value == null ? scopes.computeIfAbsent(key, scope -> ask(scope, null)) : ask(key, value);
+        Condition known = value == null ? scopes.get(key) : null;
+        if (known != null) {
+            return known;
+        }
+        Condition made = run(context -> {
+            Value tree = context.settle(
+                    context.function("narrow").execute(key, new RequestParts.Handle(requireNonNull(call)), value));
+            return ConditionReader.read(
+                    Json.parse(tree.asString()), context.config().limits().query());
+        });
+        if (value == null) {
+            scopes.put(key, made);
+        }
+        return made;
     }
 
-    private Condition ask(String key, @Nullable String value) {
-        String tree = scripts.run(
-                call,
-                context -> context.settle(context.function("narrow").execute(key, new RequestParts.Handle(call), value))
-                        .asString());
-        return ConditionReader.read(Json.parse(tree), limits);
+    @Override
+    public JsonNode hook(Hook hook, String key, ArrayNode changes) {
+        String input = Result.text(Json.object()
+                .<ObjectNode>set("user", call == null ? null : RequestParts.user(call.caller()))
+                .set("changes", changes)
+                .toString());
+        if (hook != Hook.AFTER_COMMIT) {
+            return Json.parse(run(context ->
+                    context.function("revise").execute(hook.word(), key, input).asString()));
+        }
+        // Within a handler the hook's promises run once that yields, as any others do.
+        boolean outermost = ScriptContext.current() == null;
+        try {
+            run(context -> {
+                Value pending = context.function("announce").execute(key, input);
+                return outermost ? context.settle(pending) : pending;
+            });
+        } catch (Failure failure) {
+            LOG.error(
+                    "{} failed after the commit: {}",
+                    key,
+                    failure.message(),
+                    new Report(requireNonNullElse(failure.origin(), "")));
+        }
+        return changes;
+    }
+
+    /** A callback that a script's table call leads to runs in that script's context, and within its time. */
+    private <T> T run(Function<ScriptContext, T> work) {
+        ScriptContext running = ScriptContext.current();
+        return running != null
+                ? running.reenter(() -> work.apply(running))
+                : requireNonNull(scripts).run(requireNonNull(call), work);
     }
 }

@@ -24,6 +24,7 @@ final class ScriptContext implements AutoCloseable {
 
     private final Context context;
     private final Sources sources;
+    private final Config config;
     private final Value runtime;
     private final Map<String, Value> exports = new HashMap<>();
 
@@ -33,6 +34,7 @@ final class ScriptContext implements AutoCloseable {
 
     ScriptContext(Sources sources, Config config) {
         this.sources = sources;
+        this.config = config;
         this.context = Sandbox.open(sources);
         this.runtime = Sandbox.runtimeOf(context);
         function("start").executeVoid(new Bridge(this, config).functions());
@@ -42,6 +44,10 @@ final class ScriptContext implements AutoCloseable {
     /** The context in which this thread is running a script, if it is. */
     static @Nullable ScriptContext current() {
         return CURRENT.get();
+    }
+
+    Config config() {
+        return config;
     }
 
     Sources sources() {

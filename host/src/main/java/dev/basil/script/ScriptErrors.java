@@ -66,7 +66,7 @@ final class ScriptErrors {
     /** The form in which a script sees a failure. */
     static ObjectNode toJson(Failure failure) {
         ObjectNode json = Json.object()
-                .put("status", failure.status())
+                .put("status", failure.plainStatus())
                 .put("message", failure.message())
                 .put("code", failure.code());
         if (failure.hint() != null) {

@@ -63,15 +63,19 @@ public final class Scripts implements AutoCloseable {
                 // A malformed body is refused before any of the handler has run.
                 body.data();
             }
-            return run(
-                    call,
-                    context -> Replies.of(
-                            context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
+            try {
+                return run(
+                        call,
+                        context -> Replies.of(
+                                context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
+            } catch (Failure failure) {
+                throw failure.isInternal() && failure.origin() == null ? failure.withOrigin(key) : failure;
+            }
         };
     }
 
     public Callbacks callbacks(Call call) {
-        return new ScriptCallbacks(this, call, config.limits().query());
+        return new ScriptCallbacks(this, call);
     }
 
     /** A request that has already chosen this version can still run; its context is closed after it. */
@@ -83,12 +87,7 @@ public final class Scripts implements AutoCloseable {
         }
     }
 
-    /** A callback that a handler's table call leads to runs in that handler's context, and within its time. */
     <T> T run(Call call, Function<ScriptContext, T> work) {
-        ScriptContext running = ScriptContext.current();
-        if (running != null) {
-            return running.reenter(() -> work.apply(running));
-        }
         ScriptContext pooled = idle.poll();
         ScriptContext context = pooled != null
                 ? pooled

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.config.Config;
 import dev.basil.http.Request;
+import dev.basil.model.Lens;
 import dev.basil.model.Table;
 import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
@@ -33,11 +34,11 @@ final class TableCalls {
     private final Table table;
     private final @Nullable Request request;
 
-    TableCalls(Invocation invocation, Config config, String name) {
+    TableCalls(Invocation invocation, Config config, String name, String lens) {
         Call call = invocation.call();
         this.config = config;
         this.pipeline = invocation.pipeline().get();
-        this.table = pipeline.model().table(name);
+        this.table = pipeline.model().table(name, lens);
         this.request = call == null ? null : call.request();
     }
 
@@ -53,10 +54,7 @@ final class TableCalls {
                 query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
-            case "exists" ->
-                !pipeline.read(table, new Query(List.of(), condition(in.path(0)), List.of(), new Window(0, 1)))
-                        .rows()
-                        .isEmpty();
+            case "exists" -> pipeline.exists(table, condition(in.path(0)));
             case "insert" -> insert(in, null);
             case "upsert" ->
                 insert(
@@ -66,11 +64,24 @@ final class TableCalls {
                                         .names("onConflict"),
                                 true));
             case "update" ->
-                row(pipeline.write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL)
+                row(writer(in)
+                        .write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL)
                         .rows());
             case "delete" ->
-                pipeline.write(table, new Mutation.Delete(table.withId(in.path(0))), null)
+                pipeline.write(table, new Mutation.Delete(table.withId(in.path(0)), false), null)
                         .affected();
+            case "purge" ->
+                pipeline.write(
+                                table.showing(Lens.Deleted.INCLUDED),
+                                new Mutation.Delete(table.withId(in.path(0)), true),
+                                null)
+                        .affected();
+            case "restore" ->
+                row(pipeline.write(
+                                table.requireSoftDelete(method),
+                                new Mutation.Restore(table.withId(in.path(0))),
+                                Query.ALL)
+                        .rows());
             default -> aggregate(Aggregate.named(method).orElseThrow(), condition(in.path(0)), in.path(1));
         };
     }
@@ -83,10 +94,13 @@ final class TableCalls {
         long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
         Window window = new Window(
                 offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
+        // The next page of a fixed offset would be the same one.
         return page(
                 pipeline,
-                shaped(options).narrowed(where),
-                unpaged ? window : config.pagination().fit(window));
+                shaped(options)
+                        .narrowed(where)
+                        .withWindow(unpaged ? window : config.pagination().fit(window)),
+                options.has("offset") ? null : request);
     }
 
     private Result query(Condition where, Options options) {
@@ -98,12 +112,21 @@ final class TableCalls {
                 .narrowed(where);
         return page(
                 pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT)),
-                query,
-                options.flag("paginate", true) ? config.pagination().fit(query.window()) : query.window());
+                options.flag("paginate", true)
+                        ? query.withWindow(config.pagination().fit(query.window()))
+                        : query,
+                request);
     }
 
-    private Result page(Pipeline reader, Query query, Window window) {
-        return Result.of(reader.read(table, new Read(query.withWindow(window), null, Read.Paging.OFFSET)), request);
+    private Result page(Pipeline reader, Query query, @Nullable Request linked) {
+        return Result.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET)), linked);
+    }
+
+    /** What a client nested in its body reaches no further through a script than it would by itself. */
+    private Pipeline writer(JsonNode in) {
+        return in.path(1).path("client").asBoolean()
+                ? pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT))
+                : pipeline;
     }
 
     private @Nullable Result first(Condition where, JsonNode options) {
@@ -125,7 +148,8 @@ final class TableCalls {
     }
 
     private @Nullable Result insert(JsonNode in, Mutation.@Nullable Conflict conflict) {
-        Page stored = pipeline.write(table, new Mutation.Insert(payload(in), conflict), Query.ALL)
+        Page stored = writer(in)
+                .write(table, new Mutation.Insert(payload(in), conflict), Query.ALL)
                 .rows();
         return in.path(0).isArray() ? Result.of(stored.json()) : row(stored);
     }
@@ -149,7 +173,7 @@ final class TableCalls {
     }
 
     private static Mutation.Payload payload(JsonNode in) {
-        return new Mutation.Payload(in.path(0), in.path(1).asBoolean());
+        return new Mutation.Payload(in.path(0), in.path(1).path("form").asBoolean());
     }
 
     private static @Nullable Result row(Page page) {

@@ -2,6 +2,7 @@ package dev.basil.server;
 
 import dev.basil.account.Secrets;
 import dev.basil.account.Tokens;
+import dev.basil.admin.AdminRoutes;
 import dev.basil.auth.AuthRoutes;
 import dev.basil.auth.Authenticator;
 import dev.basil.config.Config;
@@ -89,6 +90,7 @@ public final class Basil implements AutoCloseable {
                 Stream.of(
                                 HealthRoutes.routes(),
                                 new AuthRoutes(config, tokens).routes(),
+                                new AdminRoutes(config).routes(),
                                 new SchemaRoutes(config).routes())
                         .flatMap(List::stream)
                         .toList());

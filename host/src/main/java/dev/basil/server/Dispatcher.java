@@ -45,7 +45,7 @@ final class Dispatcher implements Application {
     @Override
     public Response handle(Request request) {
         long start = System.nanoTime();
-        Response response = guarded(request, () -> route(request));
+        Response response = guarded(request, () -> route(request.unwrapped()));
         if (mode == Mode.DEV && !request.path().startsWith("/health/")) {
             LOG.info(
                     "{} {} {} {} ms",

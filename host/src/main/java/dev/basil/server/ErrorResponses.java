@@ -66,10 +66,12 @@ final class ErrorResponses {
     }
 
     private Response envelope(Request request, Failure failure) {
-        // PostgREST calls an operator that does not fit its column 404, which here would read as a missing row.
-        int status = ErrorCode.UNKNOWN_OPERATOR.matches(failure) ? 400 : failure.status();
+        int status = failure.plainStatus();
+        boolean constraint = failure.code().startsWith("23") && failure.errors().size() == 1;
         ObjectNode body = Json.object();
-        ObjectNode error = body.putObject("error").put("code", "HTTP-" + status).put("message", messageOf(failure));
+        ObjectNode error = body.putObject("error")
+                .put("code", "HTTP-" + status)
+                .put("message", constraint ? failure.errors().get(0).message() : messageOf(failure));
         if (!failure.errors().isEmpty()) {
             error.put("field", failure.errors().get(0).field());
             body.set("errors", Json.MAPPER.valueToTree(failure.errors()));
@@ -97,6 +99,8 @@ final class ErrorResponses {
         Matcher innermost = FRAME.matcher(stack);
         if (innermost.find()) {
             error.put("file", innermost.group(1)).put("line", Integer.parseInt(innermost.group(2)));
+        } else {
+            error.put("file", stack.replaceFirst("(\\.m?js) .*", "$1"));
         }
         stack.lines().forEach(error.putArray("stack")::add);
     }

@@ -10,6 +10,8 @@ import dev.basil.error.ErrorCode;
 import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.rest.ResourceRoutes;
+import dev.basil.rest.ScriptFunctions;
+import dev.basil.route.Idempotency;
 import dev.basil.route.Route;
 import dev.basil.script.Scripts;
 import dev.basil.text.Json;
@@ -90,6 +92,9 @@ final class ModuleRoutes {
             }
         }
         collection.putAll(handlers(module, ON_COLLECTION));
+        if (module.path().startsWith(ScriptFunctions.FOLDER) && !module.isDynamic()) {
+            routes.add(ScriptFunctions.route(module.route("", handlers(module, ON_COLLECTION))));
+        }
         item.putAll(handlers(module, ON_ITEM));
         if (!collection.isEmpty() || !item.isEmpty()) {
             routes.add(module.route("", collection));
@@ -109,7 +114,8 @@ final class ModuleRoutes {
         String name = resources.containsKey(fileName) ? module.path().replaceFirst("^(/api)?/", "") : fileName;
         Resource resource = Resource.read(
                 name,
-                model.table(described.path("table").asText()),
+                model.table(
+                        described.path("table").asText(), described.path("lens").asText()),
                 described.path("options"),
                 module.source() + ", api.resource",
                 config.pagination());
@@ -132,7 +138,9 @@ final class ModuleRoutes {
                 endpoints.put(
                         method,
                         new Route.Endpoint(
-                                gate, scripts.handler(handler.path("key").asText())));
+                                gate,
+                                Idempotency.around(
+                                        scripts.handler(handler.path("key").asText()))));
             }
         });
         return endpoints;

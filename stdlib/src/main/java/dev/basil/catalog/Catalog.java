@@ -16,6 +16,8 @@ import java.util.stream.Stream;
 
 /** A snapshot of the database's structure. */
 public final class Catalog {
+    public static final Catalog EMPTY = new Catalog(List.of(), List.of(), List.of(), List.of(), List.of(), Map.of());
+
     private final List<String> searchPath;
     private final Map<QualifiedName, Relation> relations;
     private final List<Routine> routines;

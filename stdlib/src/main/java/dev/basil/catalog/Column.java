@@ -6,19 +6,35 @@ import org.jspecify.annotations.Nullable;
  * A column of a table or view.
  *
  * @param defaultSql the expression that the database uses when a row leaves the column out
- * @param automatic whether the database numbers or computes the column itself
  */
 public record Column(
         String name,
         DataType type,
         boolean nullable,
         @Nullable String defaultSql,
-        boolean automatic) {
+        Source source) {
+    /** Where the column's values come from. */
+    public enum Source {
+        GIVEN,
+        /** The database numbers the rows that give no value. */
+        NUMBERED,
+        /** The database alone computes it. */
+        GENERATED
+    }
+
     public static Column of(String name, DataType type) {
-        return new Column(name, type, true, null, false);
+        return new Column(name, type, true, null, Source.GIVEN);
+    }
+
+    public boolean automatic() {
+        return source != Source.GIVEN;
+    }
+
+    public boolean generated() {
+        return source == Source.GENERATED;
     }
 
     public boolean needsValue() {
-        return !nullable && defaultSql == null && !automatic;
+        return !nullable && defaultSql == null && !automatic();
     }
 }

@@ -44,7 +44,7 @@ public final class Literals {
             return value.toString();
         }
         DataType element = type.element();
-        if (value.isArray() && element != null) {
+        if (value.isArray() && element != null && !element.is(DataType.Kind.COMPOSITE)) {
             return ArrayLiteral.write(value, element);
         }
         if (value.isBigDecimal() && Math.abs(value.decimalValue().scale()) <= MOST_DIGITS) {

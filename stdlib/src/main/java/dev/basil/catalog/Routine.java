@@ -3,6 +3,7 @@ package dev.basil.catalog;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param many whether it returns a set
  * @param atMostOne whether it returns no set, or one declared {@code ROWS 1}
  * @param settings its {@code SET} clauses
+ * @param mediaType the name of the domain that it returns, when that is a media type such as {@code text/html}
  */
 public record Routine(
         QualifiedName name,
@@ -23,7 +25,9 @@ public record Routine(
         boolean many,
         boolean atMostOne,
         boolean isVolatile,
-        Map<String, String> settings) {
+        Map<String, String> settings,
+        @Nullable String mediaType) {
+    private static final Set<String> BODY_TYPES = Set.of("json", "jsonb", "text", "xml", "bytea");
 
     /** An input. The name is empty when it has none; {@code rowOf} is the relation whose row type it takes, if any. */
     public record Parameter(
@@ -34,5 +38,16 @@ public record Routine(
         boolean takesOneRow =
                 !parameters.isEmpty() && parameters.stream().skip(1).noneMatch(Parameter::required);
         return takesOneRow ? Optional.ofNullable(parameters.get(0).rowOf()) : Optional.empty();
+    }
+
+    /** Whether its one parameter has no name, and so can only be given a request's whole body. */
+    public boolean takesBody() {
+        return parameters.size() == 1
+                && parameters.get(0).name().isEmpty()
+                && BODY_TYPES.contains(parameters.get(0).type().sql());
+    }
+
+    public boolean returnsNothing() {
+        return returns.sql().equals("void");
     }
 }

@@ -9,6 +9,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.OffsetDateTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
@@ -62,6 +63,24 @@ public final class Timestamps {
         } catch (DateTimeException e) {
             return Optional.empty();
         }
+    }
+
+    /** The instant as it reads in a time zone. */
+    public static String format(Instant instant, ZoneId zone) {
+        OffsetDateTime local = instant.atZone(zone).toOffsetDateTime();
+        return format(local.toLocalDateTime()) + local.getOffset().getId().replace("Z", "+00:00");
+    }
+
+    /** Takes a timestamp without an offset as being in the zone, and leaves any other text as it is. */
+    public static String anchored(String text, ZoneId zone) {
+        Matcher parts = TIMESTAMP.matcher(text.strip());
+        boolean floats = parts.matches()
+                && parts.group("offset") == null
+                && !text.strip().matches(".*[ZzC]");
+        return parse(text)
+                .filter(time -> floats)
+                .map(time -> format(time.atZoneSimilarLocal(zone).toInstant()))
+                .orElse(text);
     }
 
     static String canonical(String text, DataType type) {

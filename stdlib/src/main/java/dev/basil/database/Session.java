@@ -160,7 +160,12 @@ public final class Session implements AutoCloseable {
 
     /** Runs a read so that its failure leaves an open transaction usable. */
     public <T> T guarded(Supplier<T> read) {
-        return inTransaction() && requireNonNull(lease).errorsAbortTransaction() ? atomically(read) : read.get();
+        return errorsAbortTransaction() ? atomically(read) : read.get();
+    }
+
+    /** Whether a transaction is open in which nothing more could run after a failed statement. */
+    public boolean errorsAbortTransaction() {
+        return inTransaction() && requireNonNull(lease).errorsAbortTransaction();
     }
 
     /** Opens a transaction or savepoint, and gives the level by which to end it. */

@@ -89,6 +89,11 @@ public final class Failure extends RuntimeException {
         return status;
     }
 
+    /** The status outside PostgREST's protocol, which calls an operator that does not fit its column 404. */
+    public int plainStatus() {
+        return ErrorCode.UNKNOWN_OPERATOR.matches(this) ? 400 : status;
+    }
+
     public String code() {
         return code;
     }

@@ -9,6 +9,7 @@ import dev.basil.error.Failure;
 import dev.basil.model.Model;
 import dev.basil.model.References;
 import dev.basil.model.TableDeclaration;
+import dev.basil.plan.ModelCheck;
 import dev.basil.schema.Definition;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
@@ -86,7 +87,7 @@ public final class Declarations {
 
     /** @throws Failure if the declarations contradict each other or the database */
     public Model complete() {
-        return build(List.copyOf(declared.values()), session.readCatalog());
+        return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()));
     }
 
     /** Keeps what the load changed. Closing the session without this undoes it. */

@@ -9,12 +9,14 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** Every table and resource of a site. A table has one set of rules, however a script or client comes to it. */
 public final class Model {
     private final Catalog catalog;
+    private final boolean loadHooks;
     private final Map<QualifiedName, Table> tables = new HashMap<>();
     private final Map<String, Table> declared = new LinkedHashMap<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
@@ -22,6 +24,8 @@ public final class Model {
     /** @throws Failure if a declaration names a table or column that the catalog lacks */
     public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
         this.catalog = catalog;
+        this.loadHooks = declarations.stream()
+                .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
         catalog.relations().stream()
                 .filter(Model::isUsers)
                 .forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
@@ -34,6 +38,7 @@ public final class Model {
 
     private Model(Model base, Collection<Resource> served) {
         catalog = base.catalog;
+        loadHooks = base.loadHooks;
         tables.putAll(base.tables);
         declared.putAll(base.declared);
         served.forEach(resource -> resources.put(resource.name(), resource));
@@ -41,6 +46,10 @@ public final class Model {
 
     public Model serving(Collection<Resource> served) {
         return new Model(this, served);
+    }
+
+    public boolean hasLoadHooks() {
+        return loadHooks;
     }
 
     public Catalog catalog() {
@@ -62,6 +71,17 @@ public final class Model {
                                                         .toList())
                                         .map(nearest -> " Did you mean \"" + nearest + "\"?")
                                         .orElse("")));
+    }
+
+    /** As {@link #table(String)}, after the calls that a script has chained to it, such as {@code withDeleted}. */
+    public Table table(String name, String lens) {
+        Table table = table(name);
+        for (String word :
+                lens.isEmpty() ? List.<String>of() : List.of(lens.strip().split(" "))) {
+            table = table.requireSoftDelete(word)
+                    .showing(word.equals("onlyDeleted") ? Lens.Deleted.ONLY : Lens.Deleted.INCLUDED);
+        }
+        return table;
     }
 
     /** Empty for Basil's own tables. */

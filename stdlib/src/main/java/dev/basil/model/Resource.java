@@ -6,7 +6,6 @@ import dev.basil.access.Action;
 import dev.basil.access.Caller;
 import dev.basil.access.Gate;
 import dev.basil.error.ErrorCode;
-import dev.basil.query.Condition;
 import dev.basil.query.PageSize;
 import dev.basil.text.Options;
 import java.util.Collection;
@@ -71,9 +70,9 @@ public record Resource(
                 .check(caller);
     }
 
-    /** The condition that always applies. */
-    public Condition scopeFor(Callbacks callbacks) {
-        return scope == null ? Condition.always() : callbacks.condition(scope, null);
+    /** The table as this request may see it. */
+    public Table scoped(Callbacks callbacks) {
+        return scope == null ? table : table.scoped(callbacks.condition(scope, null));
     }
 
     public Resource without(Collection<Action> off) {

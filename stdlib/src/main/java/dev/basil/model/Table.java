@@ -6,6 +6,7 @@ import dev.basil.catalog.Column;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Spelling;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
@@ -16,44 +17,122 @@ import dev.basil.schema.FieldType;
 import dev.basil.text.Json;
 import dev.basil.text.Options;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A table or view as the site sees it. A declared table shows only its declared columns.
  *
  * @param definition a field for each column, by which writes are validated
+ * @param deletion the column that says when a row was softly deleted
  */
-public record Table(Relation relation, Definition definition, boolean declared) {
+public record Table(
+        Relation relation,
+        Definition definition,
+        boolean declared,
+        TableOptions options,
+        @Nullable Column deletion,
+        Lens lens) {
     /** A table about which the site says nothing. */
-    static Table plain(Relation relation) {
+    public static Table plain(Relation relation) {
         List<Field> fields = relation.columns().stream()
                 .map(column -> Field.of(
-                        column.name(),
-                        new FieldType.Existing(column.type()),
-                        column.needsValue() && !relation.triggers()))
+                                column.name(),
+                                new FieldType.Existing(column.type()),
+                                column.needsValue() && !relation.triggers())
+                        .withReadOnly(column.generated()))
                 .toList();
-        return new Table(relation, Definition.of(relation.name().name(), fields), false);
+        return new Table(
+                relation, Definition.of(relation.name().name(), fields), false, TableOptions.NONE, null, Lens.STANDARD);
     }
 
     static Table of(Relation relation, TableDeclaration declaration) {
-        Definition declared = declaration.definition();
-        if (declared == null) {
-            Definition plain = plain(relation).definition();
-            Options fields = Options.of(
-                    declaration.fields(), "Table \"" + declaration.name() + "\", fields", relation.columnNames());
-            return new Table(
-                    relation,
-                    plain.map(field -> FieldReader.refine(
-                            field, fields.get(field.name()), declaration.name() + "." + field.name())),
-                    false);
-        }
-        List<Column> columns = declared.fields().keySet().stream()
-                .map(name -> relation.column(name)
-                        .orElseThrow(() -> ErrorCode.SITE.failure(
-                                "Table \"" + declaration.name() + "\" has no column \"" + name + "\"")))
+        Function<String, Column> stored = name -> relation.column(name)
+                .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
+                        + "\". " + Spelling.advice(name, relation.columnNames())));
+        TableOptions options = declaration.options();
+        Definition whole = declaration.definition() != null ? declaration.definition() : refined(relation, declaration);
+        List<Field> fields = whole.fields().values().stream()
+                .filter(field -> !(declaration.hidesDeletion() && field.name().equals(options.softDelete())))
+                .map(field -> field.name().equals(options.softDelete()) ? field.withReadOnly(true) : field)
                 .toList();
-        return new Table(relation.withColumns(columns), declared, true);
+        options.rules().stream()
+                .map(TableOptions.Rule::field)
+                .filter(field -> !field.isEmpty())
+                .forEach(stored::apply);
+        Table table = new Table(
+                relation.withColumns(
+                        fields.stream().map(Field::name).map(stored).toList()),
+                Definition.of(whole.name(), fields),
+                declaration.definition() != null,
+                options,
+                options.softDelete() == null ? null : stored.apply(options.softDelete()),
+                Lens.STANDARD);
+        if (table.key().isEmpty() && (options.watchesWrites() || options.softDelete() != null)) {
+            throw ErrorCode.SITE.failure(
+                    "Table \"" + declaration.name() + "\" needs a primary key for softDelete, audit and write hooks");
+        }
+        return table;
+    }
+
+    private static Definition refined(Relation relation, TableDeclaration declaration) {
+        Options fields = Options.of(
+                declaration.fields(), "Table \"" + declaration.name() + "\", fields", relation.columnNames());
+        return plain(relation)
+                .definition()
+                .map(field ->
+                        FieldReader.refine(field, fields.get(field.name()), declaration.name() + "." + field.name()));
+    }
+
+    /** The same table, in which only rows that meet the condition exist. */
+    public Table scoped(Condition scope) {
+        return new Table(relation, definition, declared, options, deletion, new Lens(lens.deleted(), scope));
+    }
+
+    /** The same table with its softly deleted rows, or with those alone, and the column that tells them apart. */
+    public Table showing(Lens.Deleted deleted) {
+        if (deletion == null) {
+            return this;
+        }
+        Lens changed = new Lens(deleted, lens.scope());
+        if (relation.column(deletion.name()).isPresent()) {
+            return new Table(relation, definition, declared, options, deletion, changed);
+        }
+        Field field =
+                Field.of(deletion.name(), new FieldType.Datetime(null), false).withReadOnly(true);
+        return new Table(
+                relation.withColumns(Stream.concat(relation.columns().stream(), Stream.of(deletion))
+                        .toList()),
+                definition.with(field),
+                declared,
+                options,
+                deletion,
+                changed);
+    }
+
+    /** The same table for rows that are at hand, of which there is no need to ask whether they were deleted. */
+    public Table ignoringDeletion() {
+        return new Table(relation, definition, declared, options, null, lens);
+    }
+
+    /** Every stored row, for Basil's own look-ups. */
+    public Table whole() {
+        return showing(Lens.Deleted.INCLUDED).scoped(Condition.always());
+    }
+
+    /** @throws Failure unless the table keeps deleted rows, which the named call needs */
+    public Table requireSoftDelete(String call) {
+        if (deletion == null) {
+            throw ErrorCode.SITE.failure(name() + "." + call + " needs the table option softDelete");
+        }
+        return this;
+    }
+
+    public Optional<String> hook(Hook hook) {
+        return Optional.ofNullable(options.hooks().get(hook));
     }
 
     public String name() {

@@ -1,11 +1,14 @@
 package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.schema.Definition;
+import dev.basil.schema.Field;
+import dev.basil.schema.FieldType;
 import dev.basil.text.Options;
-import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,23 +16,40 @@ import org.jspecify.annotations.Nullable;
  *
  * @param definition null for a table that exists already and is only bound
  * @param fields options for the columns of such a table
+ * @param hidesDeletion whether Basil added the soft-delete column to the definition, and so shows it only with deleted rows
  */
-public record TableDeclaration(String name, @Nullable Definition definition, JsonNode fields) {
+public record TableDeclaration(
+        String name, @Nullable Definition definition, JsonNode fields, TableOptions options, boolean hidesDeletion) {
     public static final String RESERVED_PREFIX = "_basil_";
 
     public static TableDeclaration read(String name, @Nullable Definition definition, JsonNode json) {
         if (name.toLowerCase(Locale.ROOT).startsWith(RESERVED_PREFIX)) {
             throw ErrorCode.SITE.failure("Table names that start with " + RESERVED_PREFIX + " are Basil's own");
         }
-        if (definition != null) {
-            Definition.checkName(name, "The table name");
+        String owner = "Table \"" + name + "\"";
+        Options given = Options.of(
+                json,
+                owner,
+                Stream.concat(TableOptions.KEYS.stream(), Stream.ofNullable(definition == null ? "fields" : null))
+                        .toList());
+        TableOptions options = TableOptions.read(given, owner);
+        if (definition == null) {
+            return new TableDeclaration(name, null, given.get("fields"), options, false);
         }
-        Options options =
-                Options.of(json, "Table \"" + name + "\"", definition == null ? List.of("fields") : List.of());
-        return new TableDeclaration(name, definition, options.get("fields"));
+        Definition.checkName(name, "The table name");
+        String deletion = options.softDelete();
+        if (deletion == null || definition.fields().containsKey(deletion)) {
+            return new TableDeclaration(name, definition, MissingNode.getInstance(), options, false);
+        }
+        return new TableDeclaration(
+                name,
+                definition.with(Field.of(deletion, new FieldType.Datetime(null), false)),
+                MissingNode.getInstance(),
+                options,
+                true);
     }
 
     TableDeclaration withDefinition(Definition resolved) {
-        return new TableDeclaration(name, resolved, fields);
+        return new TableDeclaration(name, resolved, fields, options, hidesDeletion);
     }
 }

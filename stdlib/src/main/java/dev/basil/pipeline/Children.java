@@ -44,7 +44,7 @@ public final class Children {
     private static Optional<List<Operand>> keyOf(Pipeline pipeline, Table table, Condition row, List<String> columns) {
         Query query = new Query(
                 columns.stream().<Selection>map(Selection.Value::of).toList(), row, List.of(), new Window(0, 1));
-        return pipeline.read(table, query)
+        return pipeline.readUnhooked(table, query)
                 .first()
                 .map(Json::parse)
                 .map(found -> columns.stream()

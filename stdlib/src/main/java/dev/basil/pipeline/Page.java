@@ -41,6 +41,10 @@ public record Page(
         return json.put((byte) ']').array();
     }
 
+    public Page uncounted() {
+        return new Page(rows, keys, offset, more, null, next);
+    }
+
     public Optional<byte[]> first() {
         return rows.stream().findFirst();
     }

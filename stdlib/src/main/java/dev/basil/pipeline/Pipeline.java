@@ -1,38 +1,93 @@
 package dev.basil.pipeline;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.access.Caller;
+import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
+import dev.basil.model.Hook;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.plan.Links;
 import dev.basil.plan.Planner;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
+import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
+import dev.basil.query.Window;
 import dev.basil.sql.Selects;
 import dev.basil.sql.Sql;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes on behalf of one viewer, within one session. */
 public record Pipeline(Model model, Session session, Viewer viewer) {
+    /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
+    public Page read(Table table, Source source, Read read) {
+        ReadPlan plan = planner().read(table, source, read.query());
+        Page page = new PageReader(session, table, read).read(plan);
+        AfterLoad afterLoad = new AfterLoad(this);
+        return model.hasLoadHooks() && afterLoad.appliesTo(table, plan) ? afterLoad.apply(table, plan, page) : page;
+    }
+
     public Page read(Table table, Read read) {
-        return new PageReader(session, table, read).read(planner().read(table, read.query()));
+        return read(table, new Source.Stored(table.relation()), read);
     }
 
     public Page read(Table table, Query query) {
         return read(table, Read.of(query));
     }
 
+    /** The rows as the database gives them to the viewer, before any hook. */
+    public Page readUnhooked(Table table, Query query) {
+        return new PageReader(session, table, Read.of(query)).read(planner().read(table, query));
+    }
+
+    public boolean exists(Table table, Condition where) {
+        return !readUnhooked(table, new Query(List.of(), where, List.of(), new Window(0, 1)))
+                .rows()
+                .isEmpty();
+    }
+
     /** Plans the read at once, so that a bad one fails now, and gives the action that feeds its rows to a consumer. */
     public Consumer<Consumer<byte[]>> stream(Table table, Query query) {
-        Sql sql = new Selects(session.database().dialect()).page(planner().read(table, query), false, 0);
-        return rows -> session.stream(sql, row -> rows.accept(row.getBytes(1)));
+        ReadPlan plan = planner().read(table, query);
+        AfterLoad afterLoad = new AfterLoad(this);
+        UnaryOperator<byte[]> hooked = afterLoad.appliesTo(table, plan)
+                ? row -> afterLoad
+                        .apply(table, plan, Page.of(List.of(row), List.of()))
+                        .rows()
+                        .get(0)
+                : row -> row;
+        Sql sql = selects().page(plan, false, 0);
+        return rows -> session.stream(sql, row -> rows.accept(hooked.apply(row.getBytes(1))));
     }
 
     /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning) {
-        return session.atomically(() -> new TableWriter(this, table).write(mutation, returning));
+        return session.atomically(() -> new MutationRunner(this, table, returning).run(mutation));
+    }
+
+    /**
+     * The rows to which the viewer may do the action, as they are stored and so not for showing. Other writers wait for
+     * them until the transaction ends.
+     */
+    public List<ObjectNode> lock(Table table, Action action, Condition where) {
+        ReadPlan plan = planner().stored(table, action, where);
+        // Locking takes the right to update, which a database role may lack, and a view may not take it at all.
+        boolean lockable =
+                viewer.reach() != Viewer.Reach.SCHEMA && !table.relation().view();
+        return lockable ? rows(selects().locking(plan)) : rows(plan);
     }
 
     /** The relationships that the viewer can name. */
@@ -44,7 +99,66 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
         return new Pipeline(model, session, other);
     }
 
+    /** As {@link #lock}, for the stored rows that have the keys of the given ones. */
+    Map<List<String>, ObjectNode> lockByKey(Keys keys, Action action, List<? extends JsonNode> given) {
+        Map<List<String>, ObjectNode> found = new HashMap<>();
+        Keys.batches(given, Keys.ROWS_PER_LOOK_UP)
+                .forEach(batch ->
+                        lock(keys.table(), action, keys.matching(batch)).forEach(row -> found.put(keys.of(row), row)));
+        return found;
+    }
+
+    /** Reads those of the rows to which the viewer may also do the action. */
+    Page readChangeable(Table table, Action action, Query query) {
+        return read(table, query);
+    }
+
+    /** @throws Failure if the query names anything that is not there */
+    void check(Table table, Query query) {
+        if (!query.equals(Query.ALL)) {
+            planner().read(table, query);
+        }
+    }
+
+    /** Whether a plain read of the table gives the viewer every row just as it is stored. */
+    boolean showsRowsAsStored(Table table) {
+        return viewer.zone() == null
+                && table.hook(Hook.AFTER_LOAD).isEmpty()
+                && table.relation().columns().stream()
+                        .allMatch(column -> column.type().conversions().toJson() == null);
+    }
+
+    /** The same session for Basil's own look-ups, which no caller's rules bind. */
+    Pipeline unbound() {
+        return as(new Viewer(Caller.SYSTEM, viewer.reach(), viewer.callbacks(), null));
+    }
+
+    JsonNode hook(Hook hook, String key, List<ObjectNode> changes) {
+        return changes.isEmpty()
+                ? Json.array()
+                : viewer.callbacks().hook(hook, key, Json.array().addAll(changes));
+    }
+
+    List<ObjectNode> rows(ReadPlan plan) {
+        return rows(selects().page(plan, false, 0));
+    }
+
     Planner planner() {
         return new Planner(model, viewer);
+    }
+
+    private List<ObjectNode> rows(Sql sql) {
+        List<ObjectNode> rows = new ArrayList<>();
+        ResultBudget budget = new ResultBudget();
+        session.query(sql, row -> {
+            byte[] json = row.getBytes(1);
+            budget.spend(json.length);
+            rows.add((ObjectNode) Json.parse(json));
+        });
+        return rows;
+    }
+
+    private Selects selects() {
+        return new Selects(session.database().dialect());
     }
 }

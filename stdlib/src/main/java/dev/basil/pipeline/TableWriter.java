@@ -1,143 +1,164 @@
 package dev.basil.pipeline;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.catalog.Column;
 import dev.basil.catalog.Timestamps;
 import dev.basil.error.Failure;
-import dev.basil.error.FieldError;
+import dev.basil.model.Hook;
 import dev.basil.model.Table;
-import dev.basil.plan.WritePlan;
-import dev.basil.plan.WritePlanner;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
-import dev.basil.query.Query;
-import dev.basil.query.Window;
-import dev.basil.schema.Field;
-import dev.basil.schema.FieldType;
-import dev.basil.schema.Validation;
-import dev.basil.sql.Writes;
 import dev.basil.text.Json;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** Validates a mutation and carries it out on one table, within a transaction that is already open. */
+/** Carries rows of one table through a write, within a transaction that is already open. */
 final class TableWriter {
-    /** Keeps a statement within both databases' limits on parameters. */
-    private static final int VALUES_PER_STATEMENT = 5_000;
-
     private final Pipeline pipeline;
     private final Table table;
-    private final String now = Timestamps.now();
-    private final List<byte[]> touched = new ArrayList<>();
+    private final boolean fromText;
+    private final Intake intake;
+    private final Statements statements;
+    private final Checks checks;
 
-    TableWriter(Pipeline pipeline, Table table) {
+    TableWriter(Pipeline pipeline, Table table, boolean fromText) {
+        this(pipeline, table, fromText, table.relation().columns());
+    }
+
+    TableWriter(Pipeline pipeline, Table table, boolean fromText, List<Column> returning) {
         this.pipeline = pipeline;
         this.table = table;
+        this.fromText = fromText;
+        this.intake = new Intake(pipeline, table, fromText);
+        this.statements = new Statements(pipeline, table, returning);
+        this.checks = new Checks(pipeline, table);
     }
 
-    Written write(Mutation mutation, @Nullable Query returning) {
-        if (mutation instanceof Mutation.Insert insert) {
-            insert(insert);
-        } else if (mutation instanceof Mutation.Update update) {
-            update(update);
-        } else {
-            run(planner().delete(((Mutation.Delete) mutation).where()));
+    /** Gives the number of rows written. */
+    long insert(List<Draft> drafts) {
+        drafts.forEach(intake::separated);
+        intake.prepare(drafts, true);
+        long written = statements.insert(drafts, null, false);
+        finish(drafts);
+        return written;
+    }
+
+    /** Gives the number of rows written. A draft that met a stored row becomes an update. */
+    long upsert(List<Draft> drafts, Mutation.Conflict conflict) {
+        Keys keys = new Keys(table, conflict.columns().isEmpty() ? table.key() : conflict.columns());
+        keys.columns().forEach(table::column);
+        if (keys.columns().isEmpty() && intake.isRaw()) {
+            return insert(drafts);
         }
-        return new Written(
-                touched.size(),
-                returning == null
-                        ? Page.EMPTY
-                        : Page.of(touched, table.relation().columnNames()));
-    }
-
-    private void insert(Mutation.Insert insert) {
-        JsonNode json = insert.rows().json();
-        Validation validation = new Validation(insert.rows().fromText());
-        List<ObjectNode> rows = json.isArray()
-                ? IntStream.range(0, json.size())
-                        .mapToObj(i -> validation.newRow(table.definition(), "[" + i + "]", json.path(i)))
-                        .toList()
-                : List.of(validation.newRow(table.definition(), "", json));
-        validation.finish();
-        Mutation.Conflict conflict = insert.conflict();
-        List<String> key =
-                conflict == null ? List.of() : conflict.columns().isEmpty() ? table.key() : conflict.columns();
-        if (conflict != null && !table.relation().isUnique(key)) {
+        if (!intake.isRaw() && !table.relation().isUnique(keys.columns())) {
             throw new Failure(
                     400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
         }
-        int size = conflict != null
-                ? 1
-                : Math.max(1, VALUES_PER_STATEMENT / table.relation().columns().size());
-        for (int from = 0; from < rows.size(); from += size) {
-            List<ObjectNode> batch = rows.subList(from, Math.min(rows.size(), from + size));
-            List<String> merged = conflict != null && conflict.merge() ? merged(batch.get(0), key) : List.of();
-            run(planner().insert(batch.stream().map(this::completed).toList(), key, merged));
+        drafts.forEach(intake::separated);
+        List<Draft> wanted = new Conflicts(pipeline, keys, conflict.merge()).resolve(drafts, intake.isRaw());
+        intake.prepare(wanted, true);
+        if (!intake.isRaw()) {
+            wanted.forEach(draft -> draft.merged.removeAll(table.key()));
         }
+        long written = statements.insert(wanted, keys, conflict.merge());
+        if (conflict.merge() && written < wanted.size() && !intake.isRaw()) {
+            throw Checks.refusal(
+                    table,
+                    wanted.stream()
+                            .filter(draft -> draft.json == null)
+                            .findFirst()
+                            .orElse(wanted.get(0)));
+        }
+        finish(wanted);
+        return written;
     }
 
-    private void update(Mutation.Update update) {
-        Validation validation = new Validation(update.changes().fromText());
-        ObjectNode changes =
-                validation.changes(table.definition(), "", update.changes().json());
-        for (String key : table.key()) {
-            JsonNode given = changes.remove(key);
-            if (given != null
-                    && validation.errors().isEmpty()
-                    && exists(update.where().and(new Condition.Not(Condition.equal(key, given))))) {
-                validation.reject(key, FieldError.Code.READ_ONLY, "cannot change");
-            }
-        }
-        validation.finish();
-        if (stamped(changes).isEmpty()) {
-            touched.addAll(
-                    pipeline.read(table, Query.ALL.narrowed(update.where())).rows());
+    /** Changes rows that {@link Pipeline#lock} has found. */
+    void update(List<Draft> drafts, List<String> reset) {
+        drafts.forEach(draft -> intake.reset(intake.separated(draft), reset));
+        intake.prepare(drafts, false);
+        statements.update(drafts);
+        finish(drafts);
+    }
+
+    /** Removes rows that {@link Pipeline#lock} has found. */
+    void delete(List<Draft> drafts, boolean forGood) {
+        table.hook(Hook.BEFORE_WRITE)
+                .ifPresent(key -> pipeline.hook(
+                        Hook.BEFORE_WRITE,
+                        key,
+                        drafts.stream()
+                                .map(draft -> draft.describe(draft.expected()))
+                                .toList()));
+        Column deletion = table.deletion();
+        if (deletion != null && !forGood) {
+            String now = Timestamps.now();
+            drafts.forEach(draft -> intake.stamped(draft.values.put(deletion.name(), now)));
+            new Statements(pipeline, table.whole(), table.relation().columns()).update(drafts);
         } else {
-            run(planner().update(update.where(), changes));
-        }
-    }
-
-    /** A merge takes what the row gives, and leaves the stored id and the defaults alone. */
-    private List<String> merged(ObjectNode row, List<String> key) {
-        Stream<String> given = Json.keys(stamped(row.deepCopy())).stream()
-                .filter(name -> !table.key().contains(name));
-        return Stream.concat(key.stream(), given).distinct().toList();
-    }
-
-    private boolean exists(Condition where) {
-        return !pipeline.read(table, new Query(List.of(), where, List.of(), new Window(0, 1)))
-                .rows()
-                .isEmpty();
-    }
-
-    private ObjectNode completed(ObjectNode row) {
-        for (Field field : table.definition().fields().values()) {
-            JsonNode initial = row.has(field.name()) ? null : field.initialValue(now);
-            if (initial != null) {
-                row.set(field.name(), initial);
+            for (List<Draft> batch : Keys.batches(drafts, Keys.ROWS_PER_LOOK_UP)) {
+                batch.forEach(draft -> draft.json = Json.bytes(requireNonNull(draft.previous)));
+                new Statements(pipeline.unbound(), table.whole(), List.of())
+                        .delete(
+                                Keys.primary(table)
+                                        .matching(batch.stream()
+                                                .map(Draft::stored)
+                                                .toList()),
+                                row -> {});
             }
         }
-        return row;
+        announce(drafts);
     }
 
-    private ObjectNode stamped(ObjectNode changes) {
-        table.definition().fields().values().stream()
-                .filter(field -> field.type().equals(new FieldType.Datetime(FieldType.Datetime.Auto.UPDATE)))
-                .forEach(field -> changes.put(field.name(), now));
-        return changes;
+    /** Changes every matching row with one statement, for a table on which nothing needs the rows as they were. */
+    long updateWhere(Mutation.Update update, List<Draft> touched) {
+        Draft changes = new Draft(Action.UPDATE, "", update.changes().json());
+        intake.reset(changes, update.reset());
+        intake.prepare(List.of(changes), false);
+        if (changes.values.isEmpty() && changes.defaulted.isEmpty()) {
+            return 0;
+        }
+        long written;
+        try {
+            written = statements.run(
+                    statements.planner().update(update.where(), changes.values, changes.defaulted),
+                    row -> touched.add(Draft.returned(Action.UPDATE, row)));
+        } catch (Failure failure) {
+            throw new Blame(pipeline, table, changes).explain(failure);
+        }
+        finish(touched);
+        return written;
     }
 
-    private WritePlanner planner() {
-        return new WritePlanner(pipeline.planner(), table, table.relation().columns());
+    /** As {@link #updateWhere}, to delete. */
+    long deleteWhere(Condition where, List<Draft> touched) {
+        return statements.delete(where, row -> touched.add(Draft.returned(Action.DELETE, row)));
     }
 
-    private void run(WritePlan plan) {
-        pipeline.session()
-                .execute(
-                        new Writes(pipeline.session().database().dialect()).of(plan),
-                        row -> touched.add(row.getBytes(1)));
+    /** A row is allowed before its children exist, and judged by the rules after, so that those can speak of them. */
+    private void finish(List<Draft> drafts) {
+        List<Draft> written =
+                drafts.stream().filter(draft -> draft.json != null).toList();
+        checks.allowance(written);
+        NestedWrites.write(pipeline, table, written, fromText);
+        checks.rules(written);
+        announce(written);
+    }
+
+    private void announce(List<Draft> written) {
+        if (written.isEmpty() || !table.options().watchesWrites()) {
+            return;
+        }
+        if (table.options().audit()) {
+            Audit.record(pipeline, table, written);
+        }
+        List<ObjectNode> changes = written.stream()
+                .map(draft -> draft.describe(draft.stored()).put("table", table.name()))
+                .toList();
+        table.hook(Hook.AFTER_COMMIT)
+                .ifPresent(key -> pipeline.session().afterCommit(() -> pipeline.hook(Hook.AFTER_COMMIT, key, changes)));
+        table.hook(Hook.AFTER_WRITE).ifPresent(key -> pipeline.hook(Hook.AFTER_WRITE, key, changes));
     }
 }

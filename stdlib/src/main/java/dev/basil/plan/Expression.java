@@ -7,6 +7,7 @@ import dev.basil.catalog.Literals;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
+import java.time.ZoneId;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,38 @@ public sealed interface Expression {
         public static Literal of(JsonNode value, DataType type) {
             DataType own = value.isNumber() ? DataType.NUMERIC : value.isBoolean() ? DataType.BOOLEAN : DataType.TEXT;
             return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
+        }
+    }
+
+    /** A column's default, as the value of an assignment. */
+    record Default(Column column) implements Expression {
+        @Override
+        public DataType type() {
+            return column.type();
+        }
+    }
+
+    /** The value where the filter holds, and NULL elsewhere. */
+    record When(Filter filter, Expression value) implements Expression {
+        @Override
+        public DataType type() {
+            return value.type();
+        }
+    }
+
+    /** Whether the filter holds: true, false or NULL. */
+    record Holds(Filter filter) implements Expression {
+        @Override
+        public DataType type() {
+            return DataType.BOOLEAN;
+        }
+    }
+
+    /** An instant, to be shown in a time zone. */
+    record Zoned(Expression instant, ZoneId zone) implements Expression {
+        @Override
+        public DataType type() {
+            return DataType.TEXT;
         }
     }
 
@@ -81,6 +114,14 @@ public sealed interface Expression {
         public DataType type() {
             return shape == Shape.VALUE ? plan.outputs().get(0).value().type() : DataType.JSON;
         }
+    }
+
+    /** A value from a body, by way of the type's own conversion if it has one. */
+    static Expression ofJson(JsonNode value, DataType type) {
+        QualifiedName conversion = type.conversions().fromJson();
+        return conversion == null
+                ? Literal.of(value, type)
+                : new Call(conversion, Literal.of(value, DataType.JSON), type);
     }
 
     /** Whether this is, or is a cast of, an aggregate over the rows of its own plan. */

@@ -1,8 +1,11 @@
 package dev.basil.plan;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.query.Condition;
@@ -10,6 +13,7 @@ import dev.basil.query.FieldPath;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
 import dev.basil.schema.Formats;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -111,11 +115,10 @@ final class FilterPlanner {
 
     private Expression value(Operand operand, Operator operator, DataType column) {
         if (operand instanceof Operand.Outer outer) {
-            Scope around = scope.outer();
-            if (around == null) {
-                throw ErrorCode.SITE.failure("op.outer(\"" + outer.column() + "\") belongs inside op.exists()");
-            }
-            return around.field(FieldPath.of(outer.column()));
+            return requireNonNullElse(scope.outer(), scope).field(FieldPath.of(outer.column()));
+        }
+        if (operand instanceof Operand.Sibling sibling) {
+            return scope.field(FieldPath.of(sibling.column()));
         }
         boolean textual = operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
         DataType type = textual ? DataType.TEXT : column;
@@ -129,6 +132,10 @@ final class FilterPlanner {
         }
         if (literal.text() != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
             return new Expression.Literal(likePattern(literal.text()), type);
+        }
+        ZoneId zone = planner.viewer().zone();
+        if (zone != null && literal.text() != null && type.is(DataType.Kind.TIMESTAMPTZ)) {
+            return new Expression.Literal(Timestamps.anchored(literal.text(), zone), type);
         }
         QualifiedName fromText = type.conversions().fromText();
         return fromText == null

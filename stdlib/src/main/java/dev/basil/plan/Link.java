@@ -1,10 +1,32 @@
 package dev.basil.plan;
 
+import dev.basil.access.Action;
 import dev.basil.catalog.Relationship;
+import dev.basil.error.ErrorCode;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import org.jspecify.annotations.Nullable;
 
 /** A relationship that a name in a request was found to mean, with the resource by which a client reaches its target. */
 public record Link(
-        Relationship relationship, Table target, @Nullable Resource resource) {}
+        Relationship relationship, Table target, @Nullable Resource resource) {
+    /**
+     * The target, on the terms on which a client could do the action to it directly.
+     *
+     * @throws Failure if the action is off, or its gate refuses the caller
+     */
+    public Table reach(Viewer viewer, Action action) {
+        if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
+            return target;
+        }
+        if (resource.gate(action).isEmpty()) {
+            throw action == Action.READ
+                    ? ErrorCode.UNKNOWN_RELATIONSHIP.failure(
+                            "'" + resource.name() + "' cannot be embedded, because reading it is turned off")
+                    : ErrorCode.FORBIDDEN.failure(
+                            "The action " + action.word() + " is turned off for " + resource.name());
+        }
+        resource.check(viewer.caller(), action);
+        return resource.scoped(viewer.callbacks());
+    }
+}

@@ -3,14 +3,14 @@ package dev.basil.plan;
 import dev.basil.access.Action;
 import dev.basil.catalog.Relationship;
 import dev.basil.catalog.Routine;
-import dev.basil.error.ErrorCode;
 import dev.basil.model.Model;
-import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Window;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Planner {
     private final Model model;
     private final Viewer viewer;
+    private final Rules rules = new Rules(this);
     private int aliases;
 
     public Planner(Model model, Viewer viewer) {
@@ -35,10 +36,60 @@ public final class Planner {
         return new SelectPlanner(this, scope, query).plan(source, List.of(), visible(scope));
     }
 
+    /** The rows to which the viewer may do the action, with every column as it is stored. They are not for showing. */
+    public ReadPlan stored(Table table, Action action, Condition where) {
+        Scope scope = open(table, null);
+        List<ReadPlan.Output> outputs = table.relation().columnNames().stream()
+                .map(name -> new ReadPlan.Output(name, scope.stored(name)))
+                .toList();
+        List<ReadPlan.Sort> order = table.key().stream()
+                .map(name -> new ReadPlan.Sort(scope.stored(name), false, false, false))
+                .toList();
+        return new ReadPlan(
+                new Source.Stored(table.relation()),
+                scope.alias(),
+                List.of(),
+                changeable(scope, action, where),
+                outputs,
+                order,
+                Window.ALL,
+                List.of());
+    }
+
+    /** Asks of each given row whether the viewer may write it so, as the output "0"; empty when any row would pass. */
+    public Optional<ReadPlan> allowance(Table table, Action action, Supplier<Source.Given> rows) {
+        Scope scope = open(table, null);
+        return Optional.of(rules.required(scope, action))
+                .filter(filter -> !filter.equals(Filter.always()))
+                .map(filter -> verdicts(scope, rows.get(), List.of(filter)));
+    }
+
+    /** Asks of each given row whether the site's conditions hold, as outputs named by their positions. */
+    public ReadPlan verdicts(Table table, Source.Given rows, List<Condition> conditions) {
+        Scope scope = open(table, null);
+        return verdicts(
+                scope,
+                rows,
+                conditions.stream()
+                        .map(condition -> rules.trusted(scope, condition))
+                        .toList());
+    }
+
+    private static ReadPlan verdicts(Scope scope, Source.Given rows, List<Filter> filters) {
+        List<ReadPlan.Output> outputs = IntStream.range(0, filters.size())
+                .mapToObj(i -> new ReadPlan.Output(Integer.toString(i), new Expression.Holds(filters.get(i))))
+                .toList();
+        return new ReadPlan(rows, scope.alias(), List.of(), Filter.always(), outputs, List.of(), Window.ALL, List.of());
+    }
+
+    Filter changeable(Scope scope, Action action, Condition where) {
+        return rules.permitted(scope, action).and(new FilterPlanner(this, scope).plan(where));
+    }
+
     /** The rows that are related to the parent's row through the link. */
     ReadPlan embedded(Scope parent, Link link, Query query) {
-        Scope scope = open(link.target(), null);
-        Filter where = visible(scope).and(admitted(link, scope));
+        Scope scope = open(link.reach(viewer, Action.READ), null);
+        Filter where = visible(scope);
         SelectPlanner select = new SelectPlanner(this, scope, query);
         Source stored = new Source.Stored(link.target().relation());
         if (link.relationship() instanceof Relationship.Direct direct) {
@@ -94,8 +145,12 @@ public final class Planner {
     }
 
     /** The rows of the scope's table that exist for the viewer. */
-    Filter visible(Scope scope) {
-        return Filter.always();
+    private Filter visible(Scope scope) {
+        return rules.permitted(scope, Action.READ);
+    }
+
+    Rules rules() {
+        return rules;
     }
 
     Links links() {
@@ -104,19 +159,6 @@ public final class Planner {
 
     Viewer viewer() {
         return viewer;
-    }
-
-    /** A client embeds a resource on the terms on which it could read it directly. */
-    private Filter admitted(Link link, Scope scope) {
-        Resource resource = link.resource();
-        if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
-            return Filter.always();
-        }
-        resource.gate(Action.READ)
-                .orElseThrow(() -> ErrorCode.UNKNOWN_RELATIONSHIP.failure(
-                        "'" + resource.name() + "' cannot be embedded, because reading it is turned off"))
-                .check(viewer.caller());
-        return new FilterPlanner(this, scope).plan(resource.scopeFor(viewer.callbacks()));
     }
 
     private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {

@@ -13,6 +13,7 @@ import dev.basil.query.FieldPath;
 import dev.basil.query.Query;
 import dev.basil.query.QueryLimits;
 import dev.basil.query.Selection;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -52,7 +53,7 @@ final class SelectPlanner {
                 .plan(query.where()));
         List<ReadPlan.Sort> order = new SortPlanner(
                         planner, scope, outputs, name -> requireNonNull(embedded.get(query.embed(name))))
-                .plan(query.order());
+                .plan(query.order(), !(source instanceof Source.Given given && given.ordered()));
         return new ReadPlan(
                 source, scope.alias(), joins, Filter.allOf(filters), outputs, order, query.window(), List.of());
     }
@@ -79,7 +80,10 @@ final class SelectPlanner {
         }
         Aggregate aggregate = selection.aggregate();
         if (aggregate == null) {
-            return cast(represented(scope.field(field)), selection.cast());
+            Expression value = scope.field(field);
+            return selection.cast() == null || value.type().conversions().toJson() != null
+                    ? cast(represented(value), selection.cast())
+                    : represented(cast(value, selection.cast()));
         }
         Expression value = cast(scope.field(field), selection.cast());
         Types.check(aggregate, value.type());
@@ -92,7 +96,13 @@ final class SelectPlanner {
                 : new Expression.Cast(value, Types.named(type, planner.viewer().reach()));
     }
 
-    private static Expression represented(Expression value) {
+    private Expression represented(Expression value) {
+        ZoneId zone = planner.viewer().zone();
+        if (zone != null
+                && value.type().is(DataType.Kind.TIMESTAMPTZ)
+                && value.type().conversions().toJson() == null) {
+            return new Expression.Zoned(value, zone);
+        }
         QualifiedName toJson = value.type().conversions().toJson();
         return toJson == null ? value : new Expression.Call(toJson, value, DataType.JSON);
     }

@@ -31,7 +31,8 @@ final class SortPlanner {
         this.grouped = outputs.stream().anyMatch(output -> output.value().isAggregate());
     }
 
-    List<Sort> plan(List<Ordering> terms) {
+    /** Unless {@code total}, rows that tie keep the order of their source. */
+    List<Sort> plan(List<Ordering> terms, boolean total) {
         List<Sort> sorts = new ArrayList<>();
         for (Ordering term : terms) {
             Expression value = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
@@ -43,7 +44,7 @@ final class SortPlanner {
             sorts.add(new Sort(value, term.descending(), term.nullsFirst(), isNullable(value)));
         }
         // A whole schema is served exactly as PostgREST would, in the database's own order.
-        if (planner.viewer().reach() != Viewer.Reach.SCHEMA) {
+        if (total && planner.viewer().reach() != Viewer.Reach.SCHEMA) {
             tieBreakers()
                     .filter(value ->
                             sorts.stream().noneMatch(sort -> sort.value().equals(value)))

@@ -2,9 +2,19 @@ package dev.basil.plan;
 
 import dev.basil.access.Caller;
 import dev.basil.model.Callbacks;
+import java.time.ZoneId;
+import org.jspecify.annotations.Nullable;
 
-/** On whose behalf a plan is made, and the scripts that have a say in it. */
-public record Viewer(Caller caller, Reach reach, Callbacks callbacks) {
+/**
+ * On whose behalf a plan is made, and the scripts that have a say in it.
+ *
+ * @param zone the time zone in which they want instants, if not UTC
+ */
+public record Viewer(
+        Caller caller,
+        Reach reach,
+        Callbacks callbacks,
+        @Nullable ZoneId zone) {
     /** Which other tables a query may name. */
     public enum Reach {
         /** The site's own code chose the names: any table. */
@@ -16,6 +26,10 @@ public record Viewer(Caller caller, Reach reach, Callbacks callbacks) {
     }
 
     public Viewer withReach(Reach other) {
-        return new Viewer(caller, other, callbacks);
+        return new Viewer(caller, other, callbacks, zone);
+    }
+
+    public Viewer withZone(@Nullable ZoneId other) {
+        return new Viewer(caller, reach, callbacks, other);
     }
 }

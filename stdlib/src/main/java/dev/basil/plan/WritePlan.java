@@ -24,8 +24,17 @@ public sealed interface WritePlan {
             List<Column> returning)
             implements WritePlan {}
 
-    record Update(Relation relation, String alias, Map<String, Expression> values, Filter where, List<Column> returning)
-            implements WritePlan {}
+    /** With {@code from}, each row takes its values from the given row that has its key. */
+    record Update(
+            Relation relation,
+            String alias,
+            Map<String, Expression> values,
+            Source.@Nullable Given from,
+            Filter where,
+            List<Column> returning)
+            implements WritePlan {
+        public static final String FROM_ALIAS = "changed";
+    }
 
     record Delete(Relation relation, String alias, Filter where, List<Column> returning) implements WritePlan {}
 

@@ -1,11 +1,15 @@
 package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
 import dev.basil.catalog.Column;
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.QualifiedName;
 import dev.basil.model.Table;
 import dev.basil.query.Condition;
+import dev.basil.query.Operator;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -32,8 +36,9 @@ public final class WritePlanner {
         List<Column> columns = table.relation().columns().stream()
                 .filter(column -> given.contains(column.name()))
                 .toList();
-        WritePlan.Conflict conflict =
-                conflictKey.isEmpty() ? null : new WritePlan.Conflict(conflictKey, merged, planner.visible(scope));
+        WritePlan.Conflict conflict = conflictKey.isEmpty()
+                ? null
+                : new WritePlan.Conflict(conflictKey, merged, planner.rules().permitted(scope, Action.UPDATE));
         return new WritePlan.Insert(
                 table.relation(),
                 scope.alias(),
@@ -43,31 +48,60 @@ public final class WritePlanner {
                 returning);
     }
 
-    public WritePlan update(Condition where, JsonNode changes) {
+    /** The {@code defaulted} columns take the database's defaults. */
+    public WritePlan update(Condition where, JsonNode changes, Collection<String> defaulted) {
         Scope scope = planner.open(table, null);
-        return new WritePlan.Update(table.relation(), scope.alias(), values(changes), filter(scope, where), returning);
+        return new WritePlan.Update(
+                table.relation(),
+                scope.alias(),
+                withDefaults(values(changes), defaulted),
+                null,
+                planner.changeable(scope, Action.UPDATE, where),
+                returning);
+    }
+
+    /** Changes rows that have been found and locked. Each holds its key and its own values for the same columns. */
+    public WritePlan updateEach(List<ObjectNode> rows, Collection<String> defaulted) {
+        Scope scope = planner.open(table, null);
+        List<Column> columns =
+                Json.keys(rows.get(0)).stream().map(table::column).toList();
+        Map<String, Expression> values = new LinkedHashMap<>();
+        List<Filter> sameKey = new ArrayList<>();
+        for (Column column : columns) {
+            Expression given = rows.size() == 1
+                    ? Expression.ofJson(rows.get(0).path(column.name()), column.type())
+                    : new Expression.ColumnRef(WritePlan.Update.FROM_ALIAS, column);
+            if (table.key().contains(column.name())) {
+                sameKey.add(new Filter.Compare(scope.stored(column.name()), Operator.EQ, given));
+            } else {
+                values.put(column.name(), given);
+            }
+        }
+        Source.Given from = rows.size() == 1 ? null : new Source.Given(table.relation(), columns, rows, false);
+        return new WritePlan.Update(
+                table.relation(),
+                scope.alias(),
+                withDefaults(values, defaulted),
+                from,
+                Filter.allOf(sameKey),
+                returning);
     }
 
     public WritePlan delete(Condition where) {
         Scope scope = planner.open(table, null);
-        return new WritePlan.Delete(table.relation(), scope.alias(), filter(scope, where), returning);
+        return new WritePlan.Delete(
+                table.relation(), scope.alias(), planner.changeable(scope, Action.DELETE, where), returning);
     }
 
-    private Filter filter(Scope scope, Condition where) {
-        return planner.visible(scope).and(new FilterPlanner(planner, scope).plan(where));
+    private Map<String, Expression> withDefaults(Map<String, Expression> values, Collection<String> defaulted) {
+        defaulted.forEach(name -> values.put(name, new Expression.Default(table.column(name))));
+        return values;
     }
 
     private Map<String, Expression> values(JsonNode row) {
         Map<String, Expression> values = new LinkedHashMap<>();
         row.forEachEntry((name, value) ->
-                values.put(name, value(value, table.column(name).type())));
+                values.put(name, Expression.ofJson(value, table.column(name).type())));
         return values;
-    }
-
-    private static Expression value(JsonNode value, DataType type) {
-        QualifiedName fromJson = type.conversions().fromJson();
-        return fromJson == null
-                ? Expression.Literal.of(value, type)
-                : new Expression.Call(fromJson, Expression.Literal.of(value, DataType.JSON), type);
     }
 }

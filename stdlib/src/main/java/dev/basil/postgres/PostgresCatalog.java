@@ -87,7 +87,7 @@ final class PostgresCatalog {
 
     private void readColumns() {
         for (JsonNode row : CatalogRows.of(handle, """
-                SELECT a.attrelid, a.attnum, a.attname, a.atttypid, a.atttypmod, a.attnotnull, a.attidentity <> '' OR a.attgenerated <> '' AS automatic,
+                SELECT a.attrelid, a.attnum, a.attname, a.atttypid, a.atttypmod, a.attnotnull, CASE WHEN a.attgenerated <> '' THEN 'GENERATED' WHEN a.attidentity <> '' THEN 'NUMBERED' ELSE 'GIVEN' END AS source,
                        coalesce(pg_get_expr(d.adbin, d.adrelid), t.typdefault) AS fallback
                 FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
                 JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
@@ -98,7 +98,7 @@ final class PostgresCatalog {
                             row.path("atttypid").asLong(), row.path("atttypmod").asInt()),
                     !row.path("attnotnull").asBoolean(),
                     row.path("fallback").textValue(),
-                    row.path("automatic").asBoolean());
+                    Column.Source.valueOf(row.path("source").asText()));
             columns.computeIfAbsent(row.path("attrelid").asLong(), oid -> new TreeMap<>())
                     .put(row.path("attnum").asInt(), column);
         }

@@ -16,6 +16,7 @@ import dev.basil.query.Operator;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 
@@ -45,11 +46,16 @@ final class PostgresDialect implements Dialect {
     @Override
     public Sql literal(Literal literal) {
         String text = literal.text();
-        if (text != null && literal.type().is(Kind.COMPOSITE) && text.startsWith("{")) {
+        DataType element = literal.type().element();
+        boolean json = text != null
+                && (literal.type().is(Kind.COMPOSITE)
+                        ? text.startsWith("{")
+                        : element != null && element.is(Kind.COMPOSITE) && text.startsWith("["));
+        if (json) {
             return Sql.of(
-                    "json_populate_record(CAST(NULL AS {}), {})",
-                    Sql.of(literal.type().sql()),
-                    Sql.bind(text));
+                    "(SELECT v FROM json_to_record({}) AS given(v {}))",
+                    Sql.bind("{\"v\":" + text + "}"),
+                    Sql.of(literal.type().sql()));
         }
         return Sql.bind(text);
     }
@@ -154,6 +160,27 @@ final class PostgresDialect implements Dialect {
     @Override
     public Optional<Sql> estimate(Sql query) {
         return Optional.of(Sql.of("EXPLAIN (FORMAT JSON) {}", query));
+    }
+
+    /** The transaction is in that zone already. */
+    @Override
+    public Sql zoned(Sql instant, ZoneId zone) {
+        return instant;
+    }
+
+    @Override
+    public String rowLock(String alias) {
+        return " FOR NO KEY UPDATE OF " + alias;
+    }
+
+    @Override
+    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
+        return Optional.of(Sql.of(
+                "SELECT setval(counter, {}) FROM pg_get_serial_sequence({}, {}) counter WHERE {} > coalesce(pg_sequence_last_value(CAST(counter AS regclass)), 0)",
+                Sql.bind(value),
+                Sql.bind(table(table).text()),
+                Sql.bind(column),
+                Sql.bind(value)));
     }
 
     @Override

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.LongFunction;
 import org.jdbi.v3.core.Handle;
 
@@ -70,6 +71,9 @@ final class PostgresRoutines {
                 many,
                 !many || row.path("prorows").asInt() == 1,
                 row.path("provolatile").asText().equals("v"),
-                settings);
+                settings,
+                Optional.of(types.nameOf(returns))
+                        .filter(name -> name.matches("[\\w*.+-]+/[\\w*.+-]+"))
+                        .orElse(null));
     }
 }

@@ -97,6 +97,10 @@ final class PostgresTypes {
                 : type.path("typrelid").asLong();
     }
 
+    String nameOf(long oid) {
+        return row(oid).path("name").asText();
+    }
+
     private JsonNode row(long oid) {
         return types.getOrDefault(oid, MissingNode.getInstance());
     }

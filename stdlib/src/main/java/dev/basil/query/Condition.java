@@ -2,6 +2,7 @@ package dev.basil.query;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The one condition tree, shared by URLs, scripts and rules. It has SQL's three-valued logic. */
@@ -48,6 +49,25 @@ public sealed interface Condition {
         return value.isNull()
                 ? compare(column, Operator.IS, Operand.Truth.NULL)
                 : compare(column, Operator.EQ, new Operand.Data(value));
+    }
+
+    /** This node and all below it. */
+    default Stream<Condition> nodes() {
+        List<Condition> children = List.of();
+        if (this instanceof And and) {
+            children = and.conditions();
+        } else if (this instanceof Or or) {
+            children = or.conditions();
+        } else if (this instanceof Not not) {
+            children = List.of(not.condition());
+        } else if (this instanceof Exists exists) {
+            children = List.of(exists.condition());
+        }
+        return Stream.concat(Stream.of(this), children.stream().flatMap(Condition::nodes));
+    }
+
+    default Stream<Comparison> comparisons() {
+        return nodes().filter(Comparison.class::isInstance).map(Comparison.class::cast);
     }
 
     default Condition and(Condition other) {

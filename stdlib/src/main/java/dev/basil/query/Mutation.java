@@ -9,9 +9,18 @@ public sealed interface Mutation {
     /** Adds one row or an array of rows. With {@code conflict} it is an upsert. */
     record Insert(Payload rows, @Nullable Conflict conflict) implements Mutation {}
 
-    record Update(Condition where, Payload changes) implements Mutation {}
+    /** Sets what {@code changes} gives. Those of the {@code reset} fields that it leaves out go back to their defaults. */
+    record Update(Condition where, Payload changes, List<String> reset) implements Mutation {
+        public Update(Condition where, Payload changes) {
+            this(where, changes, List.of());
+        }
+    }
 
-    record Delete(Condition where) implements Mutation {}
+    /** Removes rows. A table with soft deletion keeps them, unless this is {@code forGood}. */
+    record Delete(Condition where, boolean forGood) implements Mutation {}
+
+    /** Brings back rows that were softly deleted. */
+    record Restore(Condition where) implements Mutation {}
 
     /** Values to write. {@code fromText} says they came from a form or CSV, where everything is a string. */
     record Payload(JsonNode json, boolean fromText) {}

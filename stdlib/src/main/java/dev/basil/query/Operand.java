@@ -17,6 +17,9 @@ public sealed interface Operand {
     /** A column of the row around an {@link Condition.Exists}. */
     record Outer(String column) implements Operand {}
 
+    /** Another column of the same row. */
+    record Sibling(String column) implements Operand {}
+
     /** The right side of {@code is}. */
     enum Truth implements Operand {
         NULL,

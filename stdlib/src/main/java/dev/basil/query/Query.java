@@ -49,6 +49,13 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
         return select.stream().filter(Selection.Embed.class::isInstance).map(Selection.Embed.class::cast);
     }
 
+    /** The same rows with nothing selected, as an embed that only filters. */
+    public Query hidden() {
+        return withSelect(
+                embeds().<Selection>map(embed -> embed.with(embed.query().hidden()))
+                        .toList());
+    }
+
     /** Whether this query or any embedded in it has an aggregate function. */
     public boolean hasAggregates() {
         return select.stream()

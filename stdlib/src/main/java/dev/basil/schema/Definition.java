@@ -68,6 +68,11 @@ public record Definition(String name, Map<String, Field> fields) {
         return of(name, fields.values().stream().map(change).toList());
     }
 
+    public Definition with(Field added) {
+        return of(
+                name, Stream.concat(fields.values().stream(), Stream.of(added)).toList());
+    }
+
     private Stream<Field> ids() {
         return fields.values().stream().filter(field -> field.type() instanceof FieldType.Id);
     }

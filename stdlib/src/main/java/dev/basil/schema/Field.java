@@ -26,6 +26,15 @@ public record Field(
         return new Field(name, resolved, required, defaultValue, unique, index, readOnly, min, max, pattern);
     }
 
+    public Field withReadOnly(boolean changed) {
+        return new Field(name, type, required, defaultValue, unique, index, changed, min, max, pattern);
+    }
+
+    /** Whether only Basil and the site's own hooks may set the field. */
+    public boolean isProtected() {
+        return readOnly || isStamped();
+    }
+
     Field withDefault(JsonNode value) {
         return new Field(name, type, required, value, unique, index, readOnly, min, max, pattern);
     }

@@ -55,7 +55,8 @@ public final class FieldReader {
 
     /** Adds a script's options to a column of an existing table. */
     public static Field refine(Field column, JsonNode json, String owner) {
-        return withOptions(column, Options.of(json, owner, "required", "default", "readOnly", "min", "max", "pattern"));
+        Options options = Options.of(json, owner, "required", "default", "readOnly", "min", "max", "pattern", "auto");
+        return withOptions(options.has("auto") ? column.withType(type("datetime", options, owner)) : column, options);
     }
 
     private static Field withOptions(Field bare, Options options) {
@@ -72,7 +73,7 @@ public final class FieldReader {
                 null,
                 options.flag("unique", false),
                 options.flag("index", false),
-                options.flag("readOnly", false),
+                options.flag("readOnly", bare.readOnly()),
                 min,
                 max,
                 pattern(options));

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 
 /** Checks input against fields, collecting an error for each bad one, and gives back the values as they are stored. */
 public final class Validation {
@@ -39,17 +40,22 @@ public final class Validation {
 
     /** Checks a whole new row, found at {@code path} in the input. */
     public ObjectNode newRow(Definition definition, String path, JsonNode row) {
-        ObjectNode checked = changes(definition, path, row);
+        ObjectNode checked = changes(definition, path, row, field -> false);
+        requireAll(definition, path, row);
+        return checked;
+    }
+
+    /** Rejects each required field that the row lacks. */
+    public void requireAll(Definition definition, String path, JsonNode row) {
         for (Field field : definition.fields().values()) {
             if (row.isObject() && !field.isOptional() && !row.has(field.name())) {
                 reject(FieldError.path(path, field.name()), Code.REQUIRED, "is required");
             }
         }
-        return checked;
     }
 
-    /** Checks only the fields that are given. */
-    public ObjectNode changes(Definition definition, String path, JsonNode row) {
+    /** Checks only the fields that are given. Those that are {@code trusted} may be read-only. */
+    public ObjectNode changes(Definition definition, String path, JsonNode row, Predicate<String> trusted) {
         ObjectNode checked = Json.object();
         if (!row.isObject()) {
             add(new FieldError(path, Code.TYPE, (path.isEmpty() ? "The row" : path) + " must be an object"));
@@ -59,7 +65,7 @@ public final class Validation {
             Field field = definition.fields().get(given.getKey());
             if (field == null) {
                 reject(at, Code.UNKNOWN_FIELD, "is not a field of " + definition.name());
-            } else if (field.readOnly() || field.isStamped()) {
+            } else if (field.isProtected() && !trusted.test(field.name())) {
                 reject(at, Code.READ_ONLY, "is read-only");
             } else {
                 checked.set(field.name(), value(field, at, given.getValue()));
@@ -132,7 +138,7 @@ public final class Validation {
         }
     }
 
-    private void add(FieldError error) {
+    public void add(FieldError error) {
         if (errors.size() < MOST_ERRORS) {
             errors.add(error);
         }

@@ -9,6 +9,7 @@ import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 
@@ -69,6 +70,15 @@ public interface Dialect {
 
     /** A statement whose one value is JSON that holds the planner's {@code Plan Rows}; empty where there is no such estimate. */
     Optional<Sql> estimate(Sql query);
+
+    /** An instant as JSON should show it to somebody in the zone. */
+    Sql zoned(Sql instant, ZoneId zone);
+
+    /** What follows a SELECT to keep other writers from the alias's rows until the transaction ends. */
+    String rowLock(String alias);
+
+    /** A statement that moves a serial key's counter past a value that was given by hand; empty where it follows by itself. */
+    Optional<Sql> skipPast(QualifiedName table, String column, long value);
 
     String typeName(DataType type);
 

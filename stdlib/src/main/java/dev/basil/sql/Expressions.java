@@ -43,6 +43,18 @@ final class Expressions {
         if (expression instanceof Expression.Call call) {
             return Sql.of("{}({})", dialect.table(call.function()), of(call.argument()));
         }
+        if (expression instanceof Expression.When when) {
+            return Sql.of("(CASE WHEN {} THEN {} END)", of(when.filter()), of(when.value()));
+        }
+        if (expression instanceof Expression.Holds holds) {
+            return Sql.of("({})", of(holds.filter()));
+        }
+        if (expression instanceof Expression.Default fallback) {
+            return dialect.defaultOf(fallback.column());
+        }
+        if (expression instanceof Expression.Zoned zoned) {
+            return dialect.zoned(of(zoned.instant()), zoned.zone());
+        }
         Expression.Row row = (Expression.Row) expression;
         return Sql.of("CAST(" + row.alias() + ".* AS {})", dialect.table(row.relation()));
     }

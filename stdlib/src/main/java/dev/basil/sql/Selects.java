@@ -1,6 +1,7 @@
 package dev.basil.sql;
 
 import dev.basil.catalog.DataType;
+import dev.basil.catalog.Routine;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Filter;
 import dev.basil.plan.ReadPlan;
@@ -40,7 +41,12 @@ public final class Selects {
                         .toList());
         Dialect.JsonObject object = object(plan);
         Sql page = Sql.of(
-                "SELECT {}, CAST({} AS text) FROM ({}) r{}", object.value(), key, rows(plan, keys), object.from());
+                "{}SELECT {}, CAST({} AS text) FROM ({}) r{}",
+                call(plan.source()),
+                object.value(),
+                key,
+                rows(plan, keys),
+                object.from());
         if (countUpTo == 0) {
             return page;
         }
@@ -50,7 +56,17 @@ public final class Selects {
 
     /** Every row that matches, whatever the page. */
     public Sql matching(ReadPlan plan) {
-        return rows(plan.unpaged(), List.of());
+        return Sql.of("{}{}", call(plan.source()), rows(plan.unpaged(), List.of()));
+    }
+
+    /** The rows as JSON objects, locked against other writers. */
+    public Sql locking(ReadPlan plan) {
+        Dialect.JsonObject object = object(plan);
+        return Sql.of(
+                "SELECT {} FROM ({}" + dialect.rowLock(plan.alias()) + ") r{}",
+                object.value(),
+                rows(plan, List.of()),
+                object.from());
     }
 
     Expressions expressions() {
@@ -133,14 +149,39 @@ public final class Selects {
         return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", stretches));
     }
 
-    private Sql source(Source source, String alias) {
+    /** The WITH clause in which a function is called. */
+    private Sql call(Source source) {
+        if (!(source instanceof Source.Called called)) {
+            return Sql.EMPTY;
+        }
+        Sql arguments = Sql.list(called.arguments().entrySet().stream().map(argument -> {
+            Routine.Parameter parameter = argument.getKey();
+            Sql name = parameter.name().isEmpty() ? Sql.EMPTY : Sql.of("{} := ", Sql.name(parameter.name()));
+            return Sql.of(
+                    (parameter.variadic() ? "VARIADIC " : "") + "{}CAST({} AS {})",
+                    name,
+                    expressions.of(argument.getValue()),
+                    Sql.of(parameter.type().sql()));
+        }));
+        String select = called.routine().resultColumns().isEmpty()
+                ? "SELECT {}({}) AS " + Source.Called.SCALAR
+                : "SELECT * FROM {}({})";
+        return Sql.of(
+                "WITH called AS (" + select + ") ",
+                dialect.table(called.routine().name()),
+                arguments);
+    }
+
+    Sql source(Source source, String alias) {
         Sql rows;
         if (source instanceof Source.Stored stored) {
             rows = dialect.table(stored.relation().name());
         } else if (source instanceof Source.Related related) {
             rows = Sql.of("{}({})", dialect.table(related.routine().name()), expressions.of(related.row()));
+        } else if (source instanceof Source.Given given) {
+            rows = dialect.given(given);
         } else {
-            rows = dialect.given((Source.Given) source);
+            rows = Sql.of("called");
         }
         return Sql.of("{} AS " + alias, rows);
     }

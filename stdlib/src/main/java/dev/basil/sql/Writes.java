@@ -9,11 +9,13 @@ import org.jspecify.annotations.Nullable;
 /** Renders writes. Each returns one JSON object for every row that it touched, unless no columns are asked for. */
 public final class Writes {
     private final Dialect dialect;
+    private final Selects selects;
     private final Expressions expressions;
 
     public Writes(Dialect dialect) {
         this.dialect = dialect;
-        this.expressions = new Selects(dialect).expressions();
+        this.selects = new Selects(dialect);
+        this.expressions = selects.expressions();
     }
 
     public Sql of(WritePlan plan) {
@@ -25,7 +27,10 @@ public final class Writes {
         } else if (plan instanceof WritePlan.Update update) {
             Sql assignments = Sql.list(update.values().entrySet().stream()
                     .map(value -> Sql.of("{} = {}", Sql.name(value.getKey()), expressions.of(value.getValue()))));
-            statement = Sql.of("UPDATE {} SET {}{}", table, assignments, expressions.where(update.where()));
+            Sql from = update.from() == null
+                    ? Sql.EMPTY
+                    : Sql.of(" FROM {}", selects.source(update.from(), WritePlan.Update.FROM_ALIAS));
+            statement = Sql.of("UPDATE {} SET {}{}{}", table, assignments, from, expressions.where(update.where()));
         } else {
             statement = Sql.of("DELETE FROM {}{}", table, expressions.where(((WritePlan.Delete) plan).where()));
         }

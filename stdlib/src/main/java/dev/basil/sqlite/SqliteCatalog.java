@@ -101,7 +101,9 @@ final class SqliteCatalog {
                                 SqliteTypes.declared(row.getString(2)),
                                 !row.getBoolean(3) && !key.contains(name),
                                 row.getString(4),
-                                rowId || row.getInt(5) > 1);
+                                row.getInt(5) > 1
+                                        ? Column.Source.GENERATED
+                                        : rowId ? Column.Source.NUMBERED : Column.Source.GIVEN);
                     })
                     .list();
             Set<String> writable = Relation.ALL_WRITES.stream()

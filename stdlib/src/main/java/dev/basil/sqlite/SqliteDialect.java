@@ -18,6 +18,7 @@ import dev.basil.query.Operator;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -240,6 +241,22 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public Optional<Sql> estimate(Sql query) {
+        return Optional.empty();
+    }
+
+    @Override
+    public Sql zoned(Sql instant, ZoneId zone) {
+        return Sql.of("basil_zoned({}, {})", instant(instant), Sql.string(zone.getId()));
+    }
+
+    /** There is one writer at a time. */
+    @Override
+    public String rowLock(String alias) {
+        return "";
+    }
+
+    @Override
+    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
         return Optional.empty();
     }
 

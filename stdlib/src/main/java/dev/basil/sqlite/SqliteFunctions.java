@@ -10,6 +10,7 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -53,6 +54,13 @@ final class SqliteFunctions {
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_time", 2, in -> time(in.get(0), isTrue(in.get(1))));
+        define(
+                connection,
+                "basil_zoned",
+                2,
+                in -> Timestamps.parse(in.get(0))
+                        .map(time -> Timestamps.format(time.toInstant(), ZoneId.of(in.get(1))))
+                        .orElse(in.get(0)));
         collation(connection, "basil_json", Jsonb::compare);
         collation(connection, "basil_array", Jsonb::compareArrays);
     }

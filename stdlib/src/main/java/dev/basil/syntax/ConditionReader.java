@@ -74,6 +74,7 @@ public final class ConditionReader {
     private static Operand operand(JsonNode wrapped) {
         return switch (wrapped.path(0).asText()) {
             case "outer" -> new Operand.Outer(wrapped.path(1).asText());
+            case "column" -> new Operand.Sibling(wrapped.path(1).asText());
             default -> new Operand.Data(wrapped.path(1));
         };
     }

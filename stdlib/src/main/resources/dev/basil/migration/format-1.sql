@@ -18,3 +18,25 @@ CREATE TABLE _basil_sessions (
 );
 CREATE INDEX _basil_sessions_user ON _basil_sessions (user_id);
 CREATE INDEX _basil_sessions_expiry ON _basil_sessions (expires_at);
+
+-- One row for each change to a table with `audit`. `changes` maps each field to its old and new values.
+CREATE TABLE _basil_audit (
+  id text NOT NULL PRIMARY KEY,
+  table_name text NOT NULL,
+  row_id text NOT NULL,
+  action text NOT NULL,
+  user_id text,
+  role text NOT NULL,
+  at text NOT NULL,
+  changes json NOT NULL
+);
+CREATE INDEX _basil_audit_row ON _basil_audit (table_name, row_id);
+
+-- The answer to each POST that had an Idempotency-Key. `response` is NULL while the request runs.
+CREATE TABLE _basil_idempotency (
+  key_digest text NOT NULL PRIMARY KEY,
+  request_digest text NOT NULL,
+  response text,
+  expires_at text NOT NULL
+);
+CREATE INDEX _basil_idempotency_expiry ON _basil_idempotency (expires_at);

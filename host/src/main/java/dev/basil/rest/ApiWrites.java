@@ -1,0 +1,170 @@
+package dev.basil.rest;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.access.Action;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Response;
+import dev.basil.http.UrlEncoding;
+import dev.basil.model.Table;
+import dev.basil.pipeline.Keys;
+import dev.basil.pipeline.Written;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Answers POST, PUT, PATCH and DELETE under {@code /api}, where a write gives back what it stored. */
+final class ApiWrites {
+    private final Exchange exchange;
+    private final Target target;
+    private final Table table;
+    private final Mutations mutations;
+    private final boolean shows;
+
+    ApiWrites(Exchange exchange, Target target) {
+        this.exchange = exchange;
+        this.target = target;
+        this.table = target.table();
+        this.mutations = new Mutations(exchange, target);
+        this.shows = !exchange.preferences().has("return", "minimal")
+                && !exchange.preferences().has("return", "headers-only");
+    }
+
+    Response post() {
+        Mutation.Insert insert = mutations.insert();
+        boolean single = !insert.rows().json().isArray();
+        return write(() -> {
+            Written written = mutations.run(insert, single ? whole() : shown(Action.CREATE));
+            Response response = single ? row(written, Action.CREATE) : rows(written);
+            if (single && !table.key().isEmpty() && written.rows().first().isPresent()) {
+                response.with(
+                        "Location",
+                        UrlEncoding.escapeUnsafe(exchange.request().path().replaceFirst("/$", "")) + "/"
+                                + UrlEncoding.encode(Keys.primary(table)
+                                        .text(written.rows().parsed().get(0))));
+            }
+            return response.withStatus(written.created() == 0 && insert.conflict() != null ? 200 : 201);
+        });
+    }
+
+    /** The body is the whole row, so what it leaves out goes back to its default. */
+    Response putItem() {
+        return changeItem(table.relation().columnNames());
+    }
+
+    Response patchItem() {
+        return changeItem(mutations.payloads().defaulted(table));
+    }
+
+    Response deleteItem() {
+        Condition where = exchange.id(target).and(mutations.query().where());
+        return write(() -> {
+            Written written = delete(where);
+            if (written.affected() == 0) {
+                throw target.noSuchRow();
+            }
+            return written.rows().first().isEmpty()
+                    ? Response.empty(204)
+                    : exchange.format().renderOne(written.rows(), Door.API);
+        });
+    }
+
+    Response patchMany() {
+        refuseUnfiltered();
+        Mutation.Payload changes = mutations.payloads().changes(table);
+        return write(() -> {
+            Condition where = mutations.chosen();
+            new Versions(exchange).check(target, Action.UPDATE, where);
+            return rows(mutations.run(
+                    new Mutation.Update(where, changes, mutations.payloads().defaulted(table)), shown(Action.UPDATE)));
+        });
+    }
+
+    Response deleteMany() {
+        refuseUnfiltered();
+        return write(() -> {
+            Written written = delete(mutations.chosen());
+            return written.rows().keys().isEmpty()
+                    ? Response.empty(204).with("Content-Range", "*/" + written.affected())
+                    : rows(written);
+        });
+    }
+
+    private Response changeItem(List<String> reset) {
+        Condition where = exchange.id(target).and(mutations.query().where());
+        Mutation.Payload changes = mutations.payloads().changes(table);
+        return write(() -> {
+            new Versions(exchange).check(target, Action.UPDATE, where);
+            Written written = mutations.run(new Mutation.Update(where, changes, reset), whole());
+            if (written.affected() == 0) {
+                throw target.noSuchRow();
+            }
+            return row(written, Action.UPDATE);
+        });
+    }
+
+    private Written delete(Condition where) {
+        new Versions(exchange).check(target, Action.DELETE, where);
+        return mutations.run(
+                new Mutation.Delete(where, false),
+                exchange.preferences().has("return", "representation") ? shown(Action.DELETE) : null);
+    }
+
+    /** One row is read back as a GET would read it, so that it has the same ETag. */
+    private Response row(Written written, Action action) {
+        if (shown(action) == null || written.rows().first().isEmpty()) {
+            return Response.empty(204);
+        }
+        if (table.key().isEmpty() || table.relation().view()) {
+            return exchange.format().renderOne(written.rows(), Door.API);
+        }
+        return new Reads(exchange)
+                .single(
+                        target,
+                        mutations.returning(),
+                        Keys.primary(table).matching(written.rows().parsed()))
+                .orElseGet(() -> Response.empty(204));
+    }
+
+    private Response rows(Written written) {
+        Response response = written.rows().keys().isEmpty()
+                ? Response.empty(204)
+                : exchange.format().render(written.rows(), Door.API);
+        return response.with(
+                "Content-Range",
+                (written.rows().rows().isEmpty()
+                                ? "*"
+                                : "0-" + (written.rows().rows().size() - 1)) + "/" + written.affected());
+    }
+
+    /** A caller who may not read the resource is shown the row that they made, and no other. */
+    private @Nullable Query shown(Action action) {
+        boolean reads = requireNonNull(target.resource()).admits(exchange.call().caller(), Action.READ);
+        boolean own = action == Action.CREATE
+                && exchange.preferences().find("resolution").isEmpty();
+        return shows && (reads || own) ? mutations.returning() : null;
+    }
+
+    /** What to ask for so that {@link #row} can find the row again. */
+    private Query whole() {
+        return table.key().isEmpty() || table.relation().view() ? mutations.returning() : Query.ALL;
+    }
+
+    private void refuseUnfiltered() {
+        if (mutations.query().where().equals(Condition.always())) {
+            throw ErrorCode.BAD_REQUEST
+                    .failure(exchange.request().method() + " needs an id or a filter, since it would reach every row")
+                    .withHint("Add /:id to the path, or a filter such as ?"
+                            + table.relation().columnNames().get(0) + "=eq.1.");
+        }
+    }
+
+    private Response write(Supplier<Response> work) {
+        return new RequestTransaction(exchange)
+                .write(() -> exchange.preferences()
+                        .acknowledge(work.get(), "resolution", "missing", "return", "max-affected"));
+    }
+}

@@ -1,0 +1,156 @@
+package dev.basil.rest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import dev.basil.catalog.Catalog;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.Literals;
+import dev.basil.catalog.Overloads;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Relation;
+import dev.basil.catalog.Routine;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.MediaType;
+import dev.basil.http.Request;
+import dev.basil.http.Response;
+import dev.basil.model.Table;
+import dev.basil.pipeline.Page;
+import dev.basil.plan.Source;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Window;
+import dev.basil.text.Json;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** Answers {@code /rest/v1/rpc/<name>} with a PostgreSQL function. */
+final class FunctionCalls {
+    private final Exchange exchange;
+    private final Overloads overloads;
+
+    FunctionCalls(Exchange exchange, String name) {
+        this.exchange = exchange;
+        Catalog catalog = exchange.config().rest().schemas().isEmpty()
+                ? Catalog.EMPTY
+                : exchange.call().model().catalog();
+        this.overloads = new Overloads(catalog, new QualifiedName(requireNonNull(exchange.schema()), name));
+    }
+
+    Response answer() {
+        Request request = exchange.request();
+        if (request.method().equals("OPTIONS")) {
+            Routine routine = overloads.all().findFirst().orElseGet(() -> overloads.choose(Set.of(), List.of()));
+            return Response.empty(200).with("Allow", routine.isVolatile() ? "OPTIONS,POST" : "OPTIONS,GET,HEAD,POST");
+        }
+        if (!request.onlyReads() && !request.method().equals("POST")) {
+            throw ErrorCode.RPC_METHOD.failure("Cannot use the " + request.method() + " method on RPC");
+        }
+        Arguments arguments = Arguments.read(exchange, overloads);
+        Routine routine = arguments.routine();
+        if (!routine.many() && exchange.preferences().find("max-affected").isPresent()) {
+            throw ErrorCode.AFFECTED_UNKNOWN.failure(
+                    "Function must return SETOF or TABLE when max-affected preference is used with handling=strict");
+        }
+        Function<Page, Response> rendering = rendering(routine);
+        RequestTransaction transaction = new RequestTransaction(exchange).hoisting(routine);
+        Supplier<Response> call = () -> call(arguments, rendering);
+        return request.onlyReads() || !routine.isVolatile() ? transaction.read(call) : transaction.write(call);
+    }
+
+    private Response call(Arguments arguments, Function<Page, Response> rendering) {
+        Routine routine = arguments.routine();
+        Query asked = exchange.query(arguments.rest());
+        Query shaped = routine.resultColumns().isEmpty() ? asked.withSelect(Query.ALL.select()) : asked;
+        Window window = exchange.pageSize(null)
+                .fit(asked.window()
+                        .intersect(exchange.request().onlyReads() ? Ranges.requested(exchange.request()) : Window.ALL));
+        Read.Count count = exchange.preferences().count(exchange.config().rest().maxRows());
+        boolean bounded = exchange.preferences().find("max-affected").isPresent();
+        Page page = exchange.pipeline()
+                .read(
+                        resultOf(routine),
+                        new Source.Called(routine, arguments.values()),
+                        new Read(shaped.withWindow(window), bounded ? Read.Count.EXACT : count, Read.Paging.NONE));
+        exchange.preferences().checkAffected(requireNonNullElse(page.total(), 0L));
+        Page shown = count == null ? page.uncounted() : page;
+        Response response = Ranges.describe(rendering.apply(shown), shown, true);
+        return exchange.preferences()
+                .acknowledge(
+                        routine.returnsNothing()
+                                ? response.without("Content-Type").withStatus(204)
+                                : response,
+                        "max-affected");
+    }
+
+    /** Chosen before the function runs, so that one whose result could not be sent is never called. */
+    private Function<Page, Response> rendering(Routine routine) {
+        String own = routine.mediaType();
+        List<MediaType> accepted =
+                MediaType.choices(exchange.request().header("Accept").orElse("*/*"));
+        if (own != null
+                && !routine.many()
+                && (own.equals("*/*") || accepted.stream().anyMatch(type -> type.is(own)))) {
+            String type = own.equals("*/*")
+                    ? "application/octet-stream"
+                    : own.matches("text/(plain|xml|csv)|application/(.*\\+)?json") ? own + "; charset=utf-8" : own;
+            return page -> Response.of(
+                    200,
+                    type,
+                    page.first()
+                            .map(row -> raw(Json.parse(row).path(Source.Called.SCALAR), routine.returns()))
+                            .orElse(new byte[0]));
+        }
+        Format format = exchange.format();
+        return page -> {
+            Page rows = routine.resultColumns().isEmpty()
+                    ? Page.of(page.rows().stream().map(FunctionCalls::scalar).toList(), page.keys())
+                    : page;
+            if (routine.many()) {
+                return format.render(rows, Door.REST);
+            }
+            return rows.rows().isEmpty() && format == Format.JSON
+                    ? Response.json(200, NullNode.getInstance())
+                    : rows.rows().isEmpty() ? format.render(rows, Door.REST) : format.renderOne(rows, Door.REST);
+        };
+    }
+
+    /** A function that returns a table's rows has that table's relationships and rules. */
+    private Table resultOf(Routine routine) {
+        List<Column> columns = routine.resultColumns().isEmpty()
+                ? List.of(Column.of(Source.Called.SCALAR, routine.returns()))
+                : routine.resultColumns();
+        return Optional.ofNullable(routine.returnsRelation())
+                .flatMap(exchange.call().model()::find)
+                .orElseGet(() -> Table.plain(new Relation(
+                        new QualifiedName("", routine.name().name()),
+                        true,
+                        columns,
+                        List.of(),
+                        List.of(),
+                        false,
+                        Set.of())));
+    }
+
+    /** The value of a row's one member. */
+    private static byte[] scalar(byte[] row) {
+        return Arrays.copyOfRange(row, ("{\"" + Source.Called.SCALAR + "\":").length(), row.length - 1);
+    }
+
+    private static byte[] raw(JsonNode value, DataType type) {
+        if (value.isNull()) {
+            return new byte[0];
+        }
+        return type.is(DataType.Kind.BYTES)
+                ? Literals.bytes(value.asText())
+                : (type.is(DataType.Kind.JSON) ? value.toString() : Json.text(value)).getBytes(UTF_8);
+    }
+}

@@ -1,0 +1,105 @@
+package dev.basil.rest;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.error.ErrorCode;
+import dev.basil.pipeline.Keys;
+import dev.basil.pipeline.Written;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import dev.basil.syntax.QueryParser;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Builds the mutation for a POST, PATCH or DELETE, and runs it within what the request allows. Both doors share it. */
+final class Mutations {
+    private final Exchange exchange;
+    private final Target target;
+    private final Payloads payloads;
+    private final Query query;
+
+    Mutations(Exchange exchange, Target target) {
+        this.exchange = exchange;
+        this.target = target;
+        this.payloads = new Payloads(exchange);
+        this.query = exchange.query(target);
+    }
+
+    Query query() {
+        return query;
+    }
+
+    Payloads payloads() {
+        return payloads;
+    }
+
+    /** The shape of the rows that come back. The filters and the window chose them already. */
+    Query returning() {
+        return query.withWhere(Condition.always()).withWindow(Window.ALL);
+    }
+
+    Mutation.Insert insert() {
+        Mutation.Conflict conflict = exchange.preferences()
+                .find("resolution")
+                .map(resolution -> new Mutation.Conflict(
+                        exchange.param("on_conflict").map(QueryParser::names).orElse(List.of()),
+                        resolution.equals("merge-duplicates")))
+                .orElse(null);
+        if (conflict != null && conflict.merge()) {
+            check(Action.UPDATE);
+        }
+        return new Mutation.Insert(payloads.rows(target.table()), conflict);
+    }
+
+    /** @throws Failure if the resource does not also let the caller do this */
+    void check(Action action) {
+        if (target.resource() != null) {
+            target.resource().check(exchange.call().caller(), action);
+        }
+    }
+
+    /** The rows that the filters choose. A window chooses among them by their keys, and never lets all of them through. */
+    Condition chosen() {
+        if (query.window().equals(Window.ALL)
+                && query.embeds().noneMatch(Selection.Embed::inner)
+                && !testsEmbed(query.where())) {
+            return query.where();
+        }
+        Keys keys = Keys.primary(target.table());
+        if (keys.columns().isEmpty()) {
+            throw ErrorCode.BAD_REQUEST.failure(
+                    target.table().name() + " has no primary key, so only plain filters can choose the rows to change");
+        }
+        Stream<Selection> columns = keys.columns().stream().map(Selection.Value::of);
+        List<ObjectNode> rows = exchange.pipeline()
+                .readUnhooked(
+                        target.table(),
+                        query.withSelect(Stream.concat(columns, query.hidden().select().stream())
+                                .toList()))
+                .parsed();
+        exchange.config().limits().query().checkListItems(rows.size());
+        return keys.matching(rows);
+    }
+
+    /** Runs it. A transaction must be open, so that a refusal here undoes it. */
+    Written run(Mutation mutation, @Nullable Query returning) {
+        Written written = exchange.pipeline().write(target.table(), mutation, returning);
+        exchange.format().checkCount(written.affected());
+        if (!(mutation instanceof Mutation.Insert)) {
+            exchange.preferences().checkAffected(written.affected());
+        }
+        return written;
+    }
+
+    private boolean testsEmbed(Condition condition) {
+        return condition
+                .comparisons()
+                .map(comparison -> comparison.field().column())
+                .anyMatch(name -> query.findEmbed(name).isPresent()
+                        && target.table().relation().column(name).isEmpty());
+    }
+}

@@ -1,0 +1,108 @@
+package dev.basil.rest;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.csv.CsvReader;
+import dev.basil.csv.CsvWriter;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Body;
+import dev.basil.http.MediaType;
+import dev.basil.model.Table;
+import dev.basil.query.Mutation;
+import dev.basil.syntax.QueryParser;
+import dev.basil.text.Json;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The rows in a request's body: JSON, CSV or a form, cut down to its {@code columns} parameter. */
+record Payloads(Exchange exchange) {
+    /** The body as it is. */
+    Mutation.Payload read() {
+        Body body = exchange.request().body();
+        if (body.type().is(MediaType.CSV)) {
+            return new Mutation.Payload(
+                    CsvReader.read(
+                            body.text(),
+                            exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET),
+                    true);
+        }
+        if (body.isForm() || body.type().isJson() || body.type().equals(MediaType.NONE)) {
+            return new Mutation.Payload(body.data(), body.isForm());
+        }
+        throw (exchange.door() == Door.REST ? ErrorCode.INVALID_BODY : ErrorCode.UNSUPPORTED_MEDIA)
+                .failure("Content-Type not acceptable: " + body.type().name());
+    }
+
+    /** One row or an array of them, to insert. */
+    Mutation.Payload rows(Table table) {
+        Mutation.Payload payload = read();
+        JsonNode json = payload.json();
+        Optional<List<String>> columns = columns(table);
+        if (columns.isPresent()) {
+            return new Mutation.Payload(
+                    json.isArray()
+                            ? Json.array()
+                                    .addAll(json.valueStream()
+                                            .map(row -> only(table, columns.get(), row))
+                                            .toList())
+                            : only(table, columns.get(), json),
+                    payload.fromText());
+        }
+        if (exchange.door() == Door.REST
+                && json.isArray()
+                && json.valueStream().anyMatch(row -> !row.isObject() || !sameKeys(table, row, json.path(0)))) {
+            throw ErrorCode.INVALID_BODY.failure("All object keys must match");
+        }
+        return exchange.door() == Door.REST && !json.isContainerNode()
+                ? new Mutation.Payload(Json.array(), false)
+                : payload;
+    }
+
+    /** One row of changes. As in PostgREST, of an array the first counts; under {@code /api} only CSV may be one. */
+    Mutation.Payload changes(Table table) {
+        Mutation.Payload payload = rows(table);
+        JsonNode json = payload.json();
+        boolean unwrapped =
+                json.isArray() && (exchange.door() == Door.REST || (payload.fromText() && json.size() == 1));
+        return unwrapped
+                ? new Mutation.Payload(json.isEmpty() ? Json.object() : json.path(0), payload.fromText())
+                : payload;
+    }
+
+    /** The columns that take their defaults where the body leaves them out. */
+    List<String> defaulted(Table table) {
+        return exchange.preferences().has("missing", "default") ? columns(table).orElse(List.of()) : List.of();
+    }
+
+    private Optional<List<String>> columns(Table table) {
+        Optional<List<String>> columns = exchange.param("columns").map(QueryParser::names);
+        columns.orElse(List.of()).stream()
+                .filter(name -> !isRelation(table, name))
+                .forEach(table::column);
+        return columns;
+    }
+
+    private JsonNode only(Table table, List<String> columns, JsonNode row) {
+        if (!row.isObject()) {
+            return row;
+        }
+        boolean nulls = !exchange.preferences().has("missing", "default");
+        ObjectNode kept = Json.object();
+        columns.stream()
+                .filter(name -> row.has(name) || (nulls && !isRelation(table, name)))
+                .forEach(name -> kept.set(name, row.get(name)));
+        return kept;
+    }
+
+    private boolean isRelation(Table table, String name) {
+        return exchange.schema() == null
+                && table.relation().column(name).isEmpty()
+                && exchange.pipeline().links().find(table, name, null).isPresent();
+    }
+
+    private boolean sameKeys(Table table, JsonNode left, JsonNode right) {
+        return Stream.concat(Json.keys(left).stream(), Json.keys(right).stream())
+                .allMatch(key -> (left.has(key) && right.has(key)) || isRelation(table, key));
+    }
+}

@@ -1,0 +1,165 @@
+package dev.basil.rest;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Response;
+import dev.basil.http.UrlEncoding;
+import dev.basil.model.Table;
+import dev.basil.pipeline.Keys;
+import dev.basil.pipeline.Written;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Query;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import dev.basil.syntax.Param;
+import dev.basil.text.Json;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Answers POST, PUT, PATCH and DELETE as PostgREST does. */
+final class PostgrestWrites {
+    private final Exchange exchange;
+    private final Target target;
+    private final Table table;
+    private final Preferences preferences;
+    private final Mutations mutations;
+    private final Format format;
+    private final @Nullable Query returning;
+
+    PostgrestWrites(Exchange exchange, Target target) {
+        this.exchange = exchange;
+        this.target = target;
+        this.table = target.table();
+        this.preferences = exchange.preferences();
+        this.mutations = new Mutations(exchange, target);
+        this.format = exchange.format();
+        this.returning = preferences.has("return", "representation") ? mutations.returning() : null;
+        if (returning != null) {
+            mutations.check(Action.READ);
+        }
+    }
+
+    Response post() {
+        Mutation.Insert insert = mutations.insert();
+        boolean locates = preferences.has("return", "headers-only")
+                && !table.relation().primaryKey().isEmpty();
+        Query keys = Query.ALL.withSelect(table.relation().primaryKey().stream()
+                .<Selection>map(Selection.Value::of)
+                .toList());
+        return new RequestTransaction(exchange).write(() -> {
+            Written written = mutations.run(insert, locates ? keys : returning);
+            boolean onlyMerged = preferences.has("resolution", "merge-duplicates") && written.created() == 0;
+            Response response =
+                    respond(written).withStatus(onlyMerged ? 200 : 201).with("Content-Range", "*/" + total(written));
+            if (locates && written.rows().rows().size() == 1) {
+                response.with("Location", location(written.rows().parsed().get(0)));
+            }
+            boolean resolves =
+                    !table.key().isEmpty() || exchange.param("on_conflict").isPresent();
+            return preferences.acknowledge(response, resolves ? "resolution" : "", "missing", "return");
+        });
+    }
+
+    Response put() {
+        mutations.check(Action.CREATE);
+        if (!mutations.query().window().equals(Window.ALL)) {
+            throw ErrorCode.PUT_WITH_RANGE.failure("limit/offset querystring parameters are not allowed for PUT");
+        }
+        ObjectNode key = keyInUrl();
+        Mutation.Payload payload = mutations.payloads().rows(table);
+        JsonNode row = (payload.json().isArray() ? payload.json().valueStream() : Stream.of(payload.json()))
+                .filter(given -> Keys.primary(table).agree(given, key))
+                .findFirst()
+                .orElseThrow(() ->
+                        ErrorCode.PUT_KEY_MISMATCH.failure("Payload values do not match URL in primary key column(s)"));
+        return new RequestTransaction(exchange).write(() -> {
+            new Versions(exchange)
+                    .check(target, Action.UPDATE, mutations.query().where());
+            Written written = mutations.run(
+                    new Mutation.Insert(
+                            new Mutation.Payload(row, payload.fromText()), new Mutation.Conflict(List.of(), true)),
+                    returning);
+            Response response = respond(written);
+            return preferences.acknowledge(
+                    returning != null && written.created() > 0 ? response.withStatus(201) : response, "return");
+        });
+    }
+
+    Response patch() {
+        Mutation.Payload changes = mutations.payloads().changes(table);
+        List<String> defaulted = mutations.payloads().defaulted(table);
+        return new RequestTransaction(exchange).write(() -> {
+            Condition where = changes.json().isEmpty() && changes.json().isObject() && defaulted.isEmpty()
+                    ? Condition.never()
+                    : mutations.chosen();
+            new Versions(exchange).check(target, Action.UPDATE, where);
+            Written written = mutations.run(new Mutation.Update(where, changes, defaulted), returning);
+            String range = written.affected() == 0 ? "*" : "0-" + (written.affected() - 1);
+            return preferences.acknowledge(
+                    respond(written).with("Content-Range", range + "/" + total(written)),
+                    "missing",
+                    "return",
+                    "max-affected");
+        });
+    }
+
+    Response delete() {
+        return new RequestTransaction(exchange).write(() -> {
+            Condition where = mutations.chosen();
+            new Versions(exchange).check(target, Action.DELETE, where);
+            Written written = mutations.run(new Mutation.Delete(where, false), returning);
+            return preferences.acknowledge(
+                    respond(written).with("Content-Range", "*/" + total(written)), "return", "max-affected");
+        });
+    }
+
+    private Response respond(Written written) {
+        return returning == null ? Response.empty(204) : format.render(written.rows(), Door.REST);
+    }
+
+    private String total(Written written) {
+        return preferences.find("count").isPresent() ? Long.toString(written.affected()) : "*";
+    }
+
+    private String location(ObjectNode key) {
+        Stream<Param> filters = key.propertyStream()
+                .map(column -> new Param(
+                        column.getKey(),
+                        column.getValue().isNull() ? "is.null" : "eq." + Json.text(column.getValue())));
+        return UrlEncoding.escapeUnsafe(exchange.request().path()) + "?" + UrlEncoding.query(filters.toList());
+    }
+
+    private ObjectNode keyInUrl() {
+        ObjectNode key = Json.object();
+        boolean onlyEqualities = mutations
+                .query()
+                .where()
+                .nodes()
+                .allMatch(node -> node instanceof Condition.And
+                        || (node instanceof Condition.Comparison filter
+                                && filter.operator() == Operator.EQ
+                                && filter.field().steps().isEmpty()
+                                && filter.operand() instanceof Operand.Text));
+        if (onlyEqualities && exchange.param("and").isEmpty()) {
+            mutations
+                    .query()
+                    .where()
+                    .comparisons()
+                    .forEach(filter -> key.put(filter.field().column(), ((Operand.Text) filter.operand()).text()));
+        }
+        if (key.isEmpty()
+                || !Set.copyOf(Json.keys(key))
+                        .equals(Set.copyOf(table.relation().primaryKey()))) {
+            throw ErrorCode.PUT_FILTERS.failure(
+                    "Filters must include all and only primary key columns with 'eq' operators");
+        }
+        return key;
+    }
+}

@@ -1,0 +1,99 @@
+package dev.basil.rest;
+
+import dev.basil.access.Action;
+import dev.basil.account.Secrets;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Response;
+import dev.basil.model.Hook;
+import dev.basil.pipeline.Pipeline;
+import dev.basil.query.Condition;
+import dev.basil.query.Query;
+import dev.basil.query.Selection;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * ETags. A row's version is a digest of all that the caller may read of it. A response that shows something else adds a
+ * digest of its own body, which {@code If-None-Match} minds and {@code If-Match} does not.
+ */
+record Versions(Exchange exchange) {
+    private static final int DIGITS = 24;
+
+    static String digest(byte[] bytes) {
+        return Secrets.digest(bytes).substring(0, DIGITS);
+    }
+
+    /** The version of the one row that the query finds; empty if there are more or none. */
+    Optional<String> of(Target target, Query query) {
+        if (query.hasAggregates()) {
+            return Optional.empty();
+        }
+        Pipeline plain = exchange.pipeline().as(exchange.pipeline().viewer().withZone(null));
+        Stream<Selection> filtering =
+                query.embeds().map(embed -> embed.with(embed.query().hidden()));
+        Query whole = query.withSelect(
+                        Stream.concat(Stream.of(Selection.ALL), filtering).toList())
+                .withWindow(query.window().atMost(2));
+        List<byte[]> rows = plain.readUnhooked(target.table(), whole).rows();
+        return rows.size() == 1 ? Optional.of(digest(rows.get(0))) : Optional.empty();
+    }
+
+    /** Whether the whole row as it is sent is also what its version is made of. */
+    boolean areOfBodies(Target target) {
+        return target.table().hook(Hook.AFTER_LOAD).isEmpty()
+                && exchange.pipeline().viewer().zone() == null;
+    }
+
+    /** Adds the ETag, and answers a read with 304 if the client has that already. */
+    Response tag(Response response, String version) {
+        String body = digest(response.body());
+        String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
+        boolean known = exchange.request().onlyReads()
+                && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
+        return (known ? Response.empty(304) : response).with("ETag", tag);
+    }
+
+    /**
+     * Holds the row against other writers, and then compares it with what the client last saw.
+     *
+     * @throws Failure 412 if a precondition does not hold
+     */
+    void check(Target target, Action action, Condition where) {
+        if (!areAsked()) {
+            return;
+        }
+        boolean changeable =
+                !exchange.pipeline().lock(target.table(), action, where).isEmpty();
+        if (!changeable && exchange.door() == Door.API) {
+            // The write will say that there is no such row, or that it is not the caller's to change.
+            return;
+        }
+        Optional<String> version = of(target, Query.ALL.narrowed(where));
+        Predicate<String> matches = given -> version.filter(known -> given.equals("*")
+                        || given.replace("\"", "").replaceFirst("-.*", "").equals(known))
+                .isPresent();
+        if (exchange.request().header("If-Match").isPresent()
+                && listed("If-Match").noneMatch(matches)) {
+            throw ErrorCode.STALE
+                    .failure("The row has changed since it was read")
+                    .withHint("Read it again, and send its new ETag in If-Match.");
+        }
+        if (listed("If-None-Match").anyMatch(matches)) {
+            throw ErrorCode.STALE.failure("The row exists in a version that If-None-Match names");
+        }
+    }
+
+    private boolean areAsked() {
+        return exchange.request().header("If-Match").isPresent()
+                || exchange.request().header("If-None-Match").isPresent();
+    }
+
+    /** A proxy that compresses a response makes its tag weak, and the version in it still holds. */
+    private Stream<String> listed(String header) {
+        return exchange.request().header(header).stream()
+                .flatMap(tags -> Stream.of(tags.split(",")))
+                .map(tag -> tag.strip().replaceFirst("^W/", ""));
+    }
+}

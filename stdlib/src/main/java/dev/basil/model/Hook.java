@@ -1,0 +1,19 @@
+package dev.basil.model;
+
+/** The moments at which a table calls its scripts. */
+public enum Hook {
+    BEFORE_WRITE("beforeWrite"),
+    AFTER_WRITE("afterWrite"),
+    AFTER_COMMIT("afterCommit"),
+    AFTER_LOAD("afterLoad");
+
+    private final String word;
+
+    Hook(String word) {
+        this.word = word;
+    }
+
+    public String word() {
+        return word;
+    }
+}

@@ -1,0 +1,66 @@
+package dev.basil.model;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.Condition;
+import dev.basil.query.QueryLimits;
+import dev.basil.syntax.ConditionReader;
+import dev.basil.text.Options;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a table does beyond storing rows.
+ *
+ * @param softDelete the column that holds the time of deletion, if rows are kept
+ * @param hooks the key of each hook's script
+ */
+public record TableOptions(@Nullable String softDelete, boolean audit, List<Rule> rules, Map<Hook, String> hooks) {
+    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of());
+    static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks");
+
+    /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
+    public record Rule(String field, String message, Condition check) {}
+
+    static TableOptions read(Options options, String owner) {
+        boolean named = options.get("softDelete").isTextual();
+        String softDelete =
+                named ? options.get("softDelete").textValue() : options.flag("softDelete", false) ? "deleted_at" : null;
+        if (options.has("rules") && !options.get("rules").isArray()) {
+            throw options.mistake("rules must be a list");
+        }
+        Options given =
+                options.nested("hooks", Stream.of(Hook.values()).map(Hook::word).toArray(String[]::new));
+        Map<Hook, String> hooks = new EnumMap<>(Hook.class);
+        for (Hook hook : Hook.values()) {
+            given.text(hook.word()).ifPresent(key -> hooks.put(hook, key));
+        }
+        return new TableOptions(
+                softDelete,
+                options.flag("audit", false),
+                options.get("rules")
+                        .valueStream()
+                        .map(rule -> rule(rule, owner))
+                        .toList(),
+                hooks);
+    }
+
+    /** Whether something is told of each changed row, with what it was before. */
+    public boolean watchesWrites() {
+        return audit || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
+    }
+
+    private static Rule rule(JsonNode json, String owner) {
+        Options rule = Options.of(json, owner + ", rules", "field", "message", "check");
+        if (!rule.has("check")) {
+            throw rule.mistake("a rule needs a check");
+        }
+        String field = rule.text("field").orElse("");
+        return new Rule(
+                field,
+                rule.text("message").orElse((field.isEmpty() ? "The row" : field) + " breaks a rule"),
+                ConditionReader.read(rule.get("check"), QueryLimits.DEFAULT));
+    }
+}

@@ -1,0 +1,66 @@
+package dev.basil.pipeline;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.database.Violations;
+import dev.basil.error.Failure;
+import dev.basil.error.FieldError;
+import dev.basil.model.Table;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Finds the stored rows that an upsert will meet, so that each draft is known to be a create or an update. */
+record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
+    /** Gives the drafts that are to be written. When {@code raw}, the database alone refuses and skips. */
+    List<Draft> resolve(List<Draft> drafts, boolean raw) {
+        Table table = keys.table();
+        if (raw && !merge) {
+            return drafts;
+        }
+        if (table.options().watchesWrites()) {
+            // Otherwise two upserts of one new key could both be told of as creates.
+            pipeline.session()
+                    .database()
+                    .dialect()
+                    .lock("upsert " + table.qualifiedName())
+                    .ifPresent(pipeline.session()::execute);
+        }
+        List<Draft> keyed = drafts.stream()
+                .filter(draft -> raw ? keys.areIn(draft.given) : keys.areValidIn(draft.given))
+                .toList();
+        List<JsonNode> given = keyed.stream().map(draft -> draft.given).toList();
+        Table everything = raw
+                ? Table.plain(table.relation()
+                        .withColumns(keys.columns().stream().map(table::column).toList())
+                        .withKeys(keys.columns(), List.of()))
+                : table.whole();
+        Map<List<String>, ObjectNode> stored =
+                pipeline.unbound().lockByKey(new Keys(everything, keys.columns()), Action.READ, given);
+        Map<List<String>, ObjectNode> changeable =
+                raw || !merge || stored.isEmpty() ? stored : pipeline.lockByKey(keys, Action.UPDATE, given);
+        Set<List<String>> seen = new HashSet<>();
+        Set<Draft> skipped = new HashSet<>();
+        for (Draft draft : keyed) {
+            List<String> key = keys.of(draft.given);
+            boolean repeated = !seen.add(key) && !raw;
+            if (!merge && (repeated || stored.containsKey(key))) {
+                skipped.add(draft);
+            } else if (repeated) {
+                throw new Failure(400, "21000", "ON CONFLICT DO UPDATE command cannot affect row a second time")
+                        .withErrors(List.of(FieldError.of(
+                                draft.at(keys.columns().get(0)), FieldError.Code.UNIQUE, "is given twice")));
+            } else if (stored.containsKey(key) && !changeable.containsKey(key)) {
+                throw new Blame(pipeline, table, draft)
+                        .explain(Violations.duplicate(
+                                table.name() + "_" + String.join("_", keys.columns()) + "_key", keys.columns()));
+            } else if (stored.containsKey(key)) {
+                draft.action = Action.UPDATE;
+                draft.previous = changeable.get(key);
+            }
+        }
+        return drafts.stream().filter(draft -> !skipped.contains(draft)).toList();
+    }
+}

@@ -1,0 +1,185 @@
+package dev.basil.pipeline;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.catalog.Column;
+import dev.basil.model.Lens;
+import dev.basil.model.Table;
+import dev.basil.plan.Source;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Selection;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses how a mutation is carried out, and reads back what it touched. */
+final class MutationRunner {
+    private final Pipeline pipeline;
+    private final Table table;
+    private final @Nullable Query returning;
+    private final List<Draft> touched = new ArrayList<>();
+
+    MutationRunner(Pipeline pipeline, Table table, @Nullable Query returning) {
+        this.pipeline = pipeline;
+        this.table = table;
+        this.returning = returning;
+    }
+
+    Written run(Mutation mutation) {
+        if (returning != null) {
+            // A bad select fails before anything is written, and whether or not any row is.
+            pipeline.check(table, returning);
+        }
+        if (mutation instanceof Mutation.Insert insert) {
+            return insert(insert);
+        }
+        if (mutation instanceof Mutation.Update update) {
+            return update(update);
+        }
+        return mutation instanceof Mutation.Delete delete ? delete(delete) : restore((Mutation.Restore) mutation);
+    }
+
+    private Written insert(Mutation.Insert insert) {
+        JsonNode json = insert.rows().json();
+        List<Draft> drafts = json.isArray()
+                ? IntStream.range(0, json.size())
+                        .mapToObj(i -> new Draft(Action.CREATE, "[" + i + "]", copy(json.path(i))))
+                        .toList()
+                : List.of(new Draft(Action.CREATE, "", copy(json)));
+        boolean plain = insert.conflict() == null && drafts.stream().noneMatch(draft -> hasRelations(draft.given));
+        List<Column> columns = plain || pipeline.viewer().reach() == Viewer.Reach.SCHEMA
+                ? neededColumns()
+                : table.relation().columns();
+        TableWriter writer = new TableWriter(pipeline, table, insert.rows().fromText(), columns);
+        long written = insert.conflict() == null ? writer.insert(drafts) : writer.upsert(drafts, insert.conflict());
+        drafts.stream().filter(draft -> draft.json != null).forEach(touched::add);
+        return new Written(
+                written,
+                written
+                        - drafts.stream()
+                                .filter(draft -> draft.action == Action.UPDATE)
+                                .count(),
+                shown(columns, true));
+    }
+
+    private Written update(Mutation.Update update) {
+        JsonNode changes = update.changes().json();
+        boolean fromText = update.changes().fromText();
+        if (!needsPrevious(changes)) {
+            Mutation.Update own =
+                    new Mutation.Update(update.where(), new Mutation.Payload(copy(changes), fromText), update.reset());
+            long written = new TableWriter(pipeline, table, fromText, neededColumns()).updateWhere(own, touched);
+            return new Written(written, 0, shown(neededColumns(), false));
+        }
+        pipeline.lock(table, Action.UPDATE, update.where())
+                .forEach(row -> touched.add(Draft.of(Action.UPDATE, "", copy(changes), row)));
+        new TableWriter(pipeline, table, fromText).update(touched, update.reset());
+        return new Written(touched.size(), 0, shown(table.relation().columns(), false));
+    }
+
+    /** Rows that are kept, or whose embeds will go with them, are read while they are still there. */
+    private Written delete(Mutation.Delete delete) {
+        boolean oneStatement = !table.options().watchesWrites() && table.deletion() == null;
+        Page before = returning != null
+                        && (!oneStatement || returning.embeds().findAny().isPresent())
+                ? pipeline.readChangeable(table, Action.DELETE, returning.narrowed(delete.where()))
+                : null;
+        if (oneStatement) {
+            List<Column> columns = before == null && returning != null ? neededColumns() : List.of();
+            long deleted = new TableWriter(pipeline, table, false, columns).deleteWhere(delete.where(), touched);
+            return new Written(deleted, 0, before != null ? before : shown(columns, false));
+        }
+        pipeline.lock(table, Action.DELETE, delete.where())
+                .forEach(row -> touched.add(Draft.of(Action.DELETE, "", Json.object(), row)));
+        new TableWriter(pipeline, table, false).delete(touched, delete.forGood());
+        return new Written(touched.size(), 0, requireNonNullElse(before, Page.EMPTY));
+    }
+
+    private Written restore(Mutation.Restore restore) {
+        String column = requireNonNull(table.options().softDelete());
+        Table deleted = table.showing(Lens.Deleted.ONLY);
+        for (ObjectNode row : pipeline.lock(deleted, Action.UPDATE, restore.where())) {
+            Draft draft = Draft.of(Action.UPDATE, "", Json.object().putNull(column), row);
+            draft.supplied.add(column);
+            touched.add(draft);
+        }
+        new TableWriter(pipeline, deleted, false).update(touched, List.of());
+        return new Written(touched.size(), 0, shown(deleted.relation().columns(), false));
+    }
+
+    /** Whether the rows must be looked up first: to tell of them, or to compare the input with them. */
+    private boolean needsPrevious(JsonNode changes) {
+        if (table.options().watchesWrites()) {
+            return true;
+        }
+        boolean raw = pipeline.viewer().reach() == Viewer.Reach.SCHEMA && !table.declared();
+        return !raw
+                && !table.key().isEmpty()
+                && changes.isObject()
+                && (changes.isEmpty()
+                        || hasRelations(changes)
+                        || table.definition().fields().values().stream()
+                                .anyMatch(field -> changes.has(field.name())
+                                        && (field.isProtected() || table.key().contains(field.name()))));
+    }
+
+    private boolean hasRelations(JsonNode row) {
+        return row.propertyStream()
+                .anyMatch(member -> member.getValue().isContainerNode()
+                        && !table.definition().fields().containsKey(member.getKey()));
+    }
+
+    /** A database role may be allowed to write a column that it cannot read, so no more is returned than is used. */
+    private List<Column> neededColumns() {
+        List<Column> all = table.relation().columns();
+        if (table.options().watchesWrites() || new Checks(pipeline, table).apply()) {
+            return all;
+        }
+        if (returning == null || pipeline.viewer().reach() != Viewer.Reach.SCHEMA) {
+            return returning == null ? List.of() : all;
+        }
+        Set<String> named = returning.select().stream()
+                .map(selection -> selection instanceof Selection.Value value && value.field() != null
+                        ? value.field().column()
+                        : "")
+                .collect(toSet());
+        return returning.order().isEmpty() && table.relation().columnNames().containsAll(named)
+                ? all.stream().filter(column -> named.contains(column.name())).toList()
+                : all;
+    }
+
+    private Page shown(List<Column> columns, boolean ordered) {
+        if (returning == null) {
+            return Page.EMPTY;
+        }
+
+        boolean asReturned = returning.equals(Query.ALL)
+                && (ordered || touched.size() < 2)
+                && columns.equals(table.relation().columns())
+                && pipeline.showsRowsAsStored(table);
+        if (asReturned) {
+            return Page.of(
+                    touched.stream().map(draft -> requireNonNull(draft.json)).toList(),
+                    table.relation().columnNames());
+        }
+        Source rows = new Source.Given(
+                table.relation(), columns, touched.stream().map(Draft::stored).toList(), ordered);
+        return pipeline.read(table.ignoringDeletion(), rows, Read.of(returning));
+    }
+
+    /** Later stages change a draft's input, and the caller's stays as it was. */
+    private static JsonNode copy(JsonNode row) {
+        return row instanceof ObjectNode object ? Json.object().setAll(object) : row;
+    }
+}

@@ -1,0 +1,198 @@
+package dev.basil.pipeline;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.catalog.Column;
+import dev.basil.database.ResultBudget;
+import dev.basil.error.Failure;
+import dev.basil.model.Table;
+import dev.basil.plan.Viewer;
+import dev.basil.plan.WritePlan;
+import dev.basil.plan.WritePlanner;
+import dev.basil.query.Condition;
+import dev.basil.schema.FieldType;
+import dev.basil.schema.IdFormat;
+import dev.basil.sql.Writes;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the statements that change one table, many rows to each, and says which row it was when one fails. */
+final class Statements {
+    /** Keeps a statement within both databases' limits on parameters. */
+    private static final int VALUES_PER_STATEMENT = 5_000;
+
+    private final Pipeline pipeline;
+    private final Table table;
+    private final List<Column> returning;
+    private final ResultBudget budget = new ResultBudget();
+
+    /** Each draft is given the {@code returning} columns of its row. */
+    Statements(Pipeline pipeline, Table table, List<Column> returning) {
+        this.pipeline = pipeline;
+        this.table = table;
+        this.returning = returning;
+    }
+
+    /** Gives the number of rows written. With a {@code conflict} key, a stored row is merged into or left alone. */
+    long insert(List<Draft> drafts, @Nullable Keys conflict, boolean merge) {
+        List<String> key = conflict == null ? List.of() : conflict.columns();
+        Function<Draft, List<String>> merged = draft -> merge
+                ? Stream.concat(key.stream(), draft.merged.stream()).distinct().toList()
+                : List.of();
+        long written = inBatches(drafts, merged, batch -> {
+            List<byte[]> rows = new ArrayList<>();
+            long count = run(
+                    planner()
+                            .insert(
+                                    batch.stream().map(draft -> draft.values).toList(),
+                                    key,
+                                    merged.apply(batch.get(0))),
+                    rows::add);
+            if (rows.size() == batch.size()) {
+                IntStream.range(0, rows.size()).forEach(i -> batch.get(i).json = rows.get(i));
+            } else if (!rows.isEmpty()) {
+                assignSome(batch, rows, conflict);
+            }
+            return count;
+        });
+        table.definition()
+                .key()
+                .filter(field -> field.type().equals(new FieldType.Id(IdFormat.SERIAL)))
+                .ifPresent(field -> skipPast(field.name(), drafts));
+        return written;
+    }
+
+    /** Writes each draft's values to the row that it was made from. */
+    void update(List<Draft> drafts) {
+        Keys keys = Keys.primary(table);
+        List<Draft> changing = new ArrayList<>();
+        for (Draft draft : drafts) {
+            draft.json = Json.bytes(requireNonNull(draft.previous));
+            if (!draft.values.isEmpty() || !draft.defaulted.isEmpty()) {
+                changing.add(draft);
+            }
+        }
+        inBatches(changing, draft -> List.of(Set.copyOf(Json.keys(draft.values)), draft.defaulted), batch -> {
+            Map<List<String>, Draft> byKey = batch.stream()
+                    .collect(toMap(
+                            draft -> keys.of(requireNonNull(draft.previous)), draft -> draft, (first, last) -> last));
+            return run(
+                    planner().updateEach(batch.stream().map(this::keyed).toList(), batch.get(0).defaulted),
+                    row -> Optional.ofNullable(byKey.get(keys.of(Json.parse(row))))
+                            .ifPresent(draft -> draft.json = row));
+        });
+    }
+
+    long delete(Condition where, Consumer<byte[]> rows) {
+        return run(planner().delete(where), rows);
+    }
+
+    WritePlanner planner() {
+        return new WritePlanner(pipeline.planner(), table, returning);
+    }
+
+    long run(WritePlan plan, Consumer<byte[]> rows) {
+        try {
+            return pipeline.session()
+                    .execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> {
+                        byte[] json = row.getBytes(1);
+                        budget.spend(json.length);
+                        rows.accept(json);
+                    });
+        } catch (Failure failure) {
+            // PostgreSQL would show the whole row, with columns that the site does not.
+            throw !isRaw() && failure.details().asText().startsWith("Failing row")
+                    ? failure.withDetails(NullNode.getInstance())
+                    : failure;
+        }
+    }
+
+    private ObjectNode keyed(Draft draft) {
+        ObjectNode row = Json.object().setAll(draft.values);
+        table.key()
+                .forEach(
+                        column -> row.set(column, requireNonNull(draft.previous).path(column)));
+        return row;
+    }
+
+    /** Some rows were skipped, so positions no longer tell which draft a row belongs to. Keys do, where there are any. */
+    private static void assignSome(List<Draft> batch, List<byte[]> rows, @Nullable Keys conflict) {
+        Iterator<Draft> drafts = batch.iterator();
+        int spare = batch.size() - rows.size();
+        for (byte[] row : rows) {
+            Draft draft = drafts.next();
+            JsonNode stored = Json.parse(row);
+            while (spare > 0
+                    && conflict != null
+                    && conflict.areIn(draft.values)
+                    && conflict.areIn(stored)
+                    && !conflict.of(stored).equals(conflict.of(draft.values))) {
+                draft = drafts.next();
+                spare--;
+            }
+            draft.json = row;
+        }
+    }
+
+    private void skipPast(String column, List<Draft> drafts) {
+        drafts.stream()
+                .filter(draft -> draft.values.has(column))
+                .map(draft -> draft.values.path(column).asLong())
+                .max(Long::compare)
+                .flatMap(largest ->
+                        pipeline.session().database().dialect().skipPast(table.qualifiedName(), column, largest))
+                .ifPresent(pipeline.session()::execute);
+    }
+
+    /** Rows of the same shape share a statement. */
+    private long inBatches(
+            List<Draft> drafts, Function<Draft, ? extends List<?>> shape, ToLongFunction<List<Draft>> statement) {
+        int size = Math.max(
+                1, VALUES_PER_STATEMENT / Math.max(1, table.relation().columns().size()));
+        return drafts.stream().collect(groupingBy(shape, LinkedHashMap::new, Collectors.toList())).values().stream()
+                .flatMap(alike -> Keys.batches(alike, size).stream())
+                .mapToLong(batch -> isRaw() ? statement.applyAsLong(batch) : locating(batch, statement))
+                .sum();
+    }
+
+    /** A batch that the database refuses is halved until one row is left. */
+    private long locating(List<Draft> batch, ToLongFunction<List<Draft>> statement) {
+        try {
+            return batch.size() == 1
+                    ? statement.applyAsLong(batch)
+                    : pipeline.session().atomically(() -> statement.applyAsLong(batch));
+        } catch (Failure failure) {
+            if (!failure.code().matches("2[23].*|P0001")) {
+                throw failure;
+            }
+            if (batch.size() == 1) {
+                throw new Blame(pipeline, table, batch.get(0)).explain(failure);
+            }
+            locating(batch.subList(0, batch.size() / 2), statement);
+            locating(batch.subList(batch.size() / 2, batch.size()), statement);
+            throw failure;
+        }
+    }
+
+    private boolean isRaw() {
+        return pipeline.viewer().reach() == Viewer.Reach.SCHEMA;
+    }
+}
