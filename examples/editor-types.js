@@ -1,0 +1,57 @@
+// What basil.d.ts accepts and refuses. `npx tsc` fails if a marked line stops being an error. This file is never run.
+import { api, db, op, schema } from "basil";
+
+const Task = schema.define("Task", {
+  id: schema.id({ format: "serial" }),
+  title: schema.string({ required: true }),
+  state: schema.enum(["open", "done"], { required: true, default: "open" }),
+  hours: schema.integer(),
+  tags: schema.array(schema.string(), { max: 5 }),
+  notes: schema.array({ default: [] }),
+  meta: schema.object(),
+  created_at: schema.datetime({ auto: "create" }),
+});
+const Tasks = schema.table(Task, db, "tasks");
+
+/** @type {import("basil").Insert<typeof Tasks>} */
+const draft = { title: "Repot", tags: ["garden"] };
+
+/** @type {{ id: number, title: string, state: "open" | "done", hours: number | null, tags: string[] | null }} */
+export const task = Tasks.insert(draft);
+
+/** @type {import("basil").Row<typeof Tasks>[]} */
+export const tasks = Tasks.insert([draft, { title: "Prune", hours: null }]);
+
+/** @type {import("basil").Handler} */
+export const get = (req) => Tasks.query(req, { where: { title: req.user.id } });
+
+Tasks.where(op.or({ hours: op.and(op.gt(1), op.lt(9)) }, op.not({ "meta->>room": "hall" })));
+Tasks.where(op.and([{ state: "open" }, { created_at: op.lt(new Date()) }]));
+Tasks.count(op.exists(Tasks, { hours: op.outer("id") }));
+Tasks.find(1, { select: "name:title" })?.name;
+db.table("Album").where({ Title: op.ilike("a*") })[0].Title;
+
+// @ts-expect-error a misspelt column in a row
+task.titel;
+// @ts-expect-error a misspelt column in an insert
+Tasks.insert({ title: "Repot", huors: 1 });
+// @ts-expect-error a misspelt column in an update
+Tasks.update(1, { titel: "Repot" });
+// @ts-expect-error a misspelt column in a condition
+Tasks.where({ titel: "Repot" });
+// @ts-expect-error a misspelt column under an operator
+Tasks.where(op.or({ state: "open" }, op.not({ titel: "Repot" })));
+// @ts-expect-error a misspelt column in an aggregate
+Tasks.sum("huors");
+// @ts-expect-error a misspelt option
+schema.string({ max: 5, requierd: true });
+// @ts-expect-error a required field is missing
+Tasks.insert({ hours: 1 });
+// @ts-expect-error a value that the enum lacks
+Tasks.where({ state: "closed" });
+// @ts-expect-error a field that Basil sets
+Tasks.update(1, { created_at: "2026-01-31T09:30:00Z" });
+// @ts-expect-error a field that may be null
+task.hours.toFixed();
+// @ts-expect-error a public handler may have no caller
+api.public((req) => req.user.id);
