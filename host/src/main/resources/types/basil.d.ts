@@ -82,17 +82,11 @@ declare module "basil" {
     /** The status is 302 unless given. */
     redirect(url: string, status?: number): Reply;
 
-    /** 400 */
     badRequest: Failure;
-    /** 401 */
     unauthorized: Failure;
-    /** 403 */
     forbidden: Failure;
-    /** 404 */
     notFound: Failure;
-    /** 409 */
     conflict: Failure;
-    /** 500 */
     serverError: Failure;
   };
 
@@ -184,23 +178,14 @@ declare module "basil" {
   /** What a table's `insert` takes: `Insert<typeof Todos>`. */
   export type Insert<T> = T extends Table<any, infer I> ? I : never;
 
+  type ValueCode = "REQUIRED" | "TYPE" | "FORMAT" | "ENUM" | "PATTERN" | "UNKNOWN_FIELD" | "READ_ONLY";
+  type BoundCode = "MIN_LENGTH" | "MAX_LENGTH" | "MIN_VALUE" | "MAX_VALUE";
+  type ConstraintCode = "UNIQUE" | "REFERENCE";
+
   export interface FieldError {
     /** Its path in the input, such as `title` or `[2].tags[0]`. */
     field: string;
-    code:
-      | "REQUIRED"
-      | "TYPE"
-      | "FORMAT"
-      | "ENUM"
-      | "PATTERN"
-      | "MIN_LENGTH"
-      | "MAX_LENGTH"
-      | "MIN_VALUE"
-      | "MAX_VALUE"
-      | "UNKNOWN_FIELD"
-      | "READ_ONLY"
-      | "UNIQUE"
-      | "REFERENCE";
+    code: ValueCode | BoundCode | ConstraintCode;
     message: string;
   }
 
