@@ -37,7 +37,9 @@ const significant = (number) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/
 
 /** @type {(key: string, value: any, context?: { source: string }) => any} */
 function exact(_key, value, context) {
-  if (typeof value !== "number" || !context || context.source.length <= 15) return value;
+  if (typeof value !== "number" || !context) return value;
+  if (!Number.isFinite(value)) return new Decimal(context.source);
+  if (context.source.length <= 15) return value;
   if (/^-?\d+$/.test(context.source)) return Number.isSafeInteger(value) ? value : BigInt(context.source);
   const digits = significant(context.source);
   const survives = digits.length <= 17 && [String(value), value.toPrecision(17)].map(significant).includes(digits);

@@ -2,8 +2,8 @@ import { host } from "./host.js";
 import { data, decode, toBytes } from "./json.js";
 import { mark } from "./mark.js";
 
-/** Marks a form's fields, whose text a table converts to its columns' types. */
-export const form = mark();
+/** Marks a form's fields, whose text a table converts to its columns' types. Spreading keeps it, and JSON does not. */
+export const FORM = Symbol("form");
 
 /** Marks what a client nested in its body, which may be written only where that client could write directly. */
 export const sent = mark();
@@ -27,7 +27,7 @@ const PARTS = {
   path: (ask, part) => ask(part),
   ip: (ask, part) => ask(part),
   params: parsed,
-  query: (ask, part) => form.set(parsed(ask, part), true),
+  query: (ask, part) => Object.assign(parsed(ask, part), { [FORM]: true }),
   headers: parsed,
   cookies: parsed,
   user: (ask, part) => decode(ask(part)),
@@ -35,8 +35,11 @@ const PARTS = {
     const body = decode(ask(part));
     if (typeof body !== "object" || body === null) return body;
     markSent(body);
-    return data.set(ask("form") === "true" ? form.set(body, true) : body, true);
+    if (ask("form") === "true") body[FORM] = true;
+    return data.set(body, true);
   },
+  text: (ask, part) => () => ask(part),
+  bytes: (ask, part) => () => toBytes(ask(part)),
   files: (ask, part) =>
     JSON.parse(ask(part)).map((/** @type {object} */ file, /** @type {number} */ i) => ({
       ...file,
@@ -45,44 +48,43 @@ const PARTS = {
     })),
 };
 
-/** A handler's `req`. Each property is fetched from Java when it is first read. */
-export class Request {
-  #call;
-  /** @type {Record<string, unknown>} */
-  #parts = {};
+const NAMES = Object.keys(PARTS);
+const GENUINE = Symbol("request");
 
+/** The handler of a `req`, which fetches each property from Java when it is first read. */
+class Unfetched {
   /** @param {unknown} call */
   constructor(call) {
-    this.#call = call;
+    this.call = call;
   }
 
-  static {
-    for (const [part, read] of Object.entries(PARTS)) {
-      Object.defineProperty(Request.prototype, part, {
-        enumerable: true,
-        /** @this {Request} */
-        get() {
-          if (!(part in this.#parts)) this.#parts[part] = read((name) => host.request(this.#call, name), part);
-          return this.#parts[part];
-        },
-        /** @this {Request} */
-        set(value) {
-          this.#parts[part] = value;
-        },
-      });
-    }
+  /** @type {(parts: any, key: any) => unknown} */
+  get(parts, key) {
+    if (key in parts) return parts[key];
+    if (!Object.hasOwn(PARTS, key)) return key === GENUINE || undefined;
+    parts[key] = PARTS[key]((name) => host.request(this.call, name), key);
+    return parts[key];
   }
 
-  /** A getter, so that it also works when a handler destructures it. */
-  get text() {
-    return () => host.request(this.#call, "text");
+  /** @type {(parts: object, key: any) => boolean} */
+  has(parts, key) {
+    return key in parts || NAMES.includes(key);
   }
 
-  get bytes() {
-    return () => toBytes(host.request(this.#call, "bytes"));
+  /** @param {object} parts */
+  ownKeys(parts) {
+    return [...new Set([...NAMES, ...Reflect.ownKeys(parts)])];
   }
 
-  toJSON() {
-    return Object.fromEntries(Object.keys(PARTS).map((part) => [part, Reflect.get(this, part)]));
+  /** @type {(parts: object, key: PropertyKey) => PropertyDescriptor | undefined} */
+  getOwnPropertyDescriptor(parts, key) {
+    this.get(parts, key);
+    return Reflect.getOwnPropertyDescriptor(parts, key);
   }
 }
+
+/** @type {(call: unknown) => object} */
+export const request = (call) => new Proxy({}, new Unfetched(call));
+
+/** @type {(value: any) => boolean} */
+export const isRequest = (value) => value?.[GENUINE] === true;

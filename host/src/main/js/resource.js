@@ -2,7 +2,7 @@ import { register, registered } from "./functions.js";
 import { awaited, isPromise } from "./host.js";
 import { encode } from "./json.js";
 import { condition } from "./op.js";
-import { Request } from "./request.js";
+import { request } from "./request.js";
 import { Table } from "./table.js";
 
 /** What `api.resource` gives. Java serves it, and calls back only for `scope` and `params`. */
@@ -44,7 +44,7 @@ export class Resource {
  * @type {(key: string, call: unknown, value: string | null) => string | PromiseLike<string>}
  */
 export function narrow(key, call, value) {
-  const req = new Request(call);
+  const req = request(call);
   const finish = (/** @type {unknown} */ made) => {
     if (made instanceof Error) throw made;
     return encode(condition(made));

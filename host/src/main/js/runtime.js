@@ -7,7 +7,7 @@ import { registered } from "./functions.js";
 import { awaited, env, host, isPromise } from "./host.js";
 import { encodeOptions } from "./json.js";
 import { stored } from "./lazy.js";
-import { Request } from "./request.js";
+import { request } from "./request.js";
 import { Reply, render } from "./response.js";
 import { forgetTransactions } from "./transaction.js";
 
@@ -37,7 +37,7 @@ function recover(thrown) {
 export function serve(key, call) {
   forgetTransactions();
   try {
-    const result = registered(key)(new Request(call));
+    const result = registered(key)(request(call));
     return !stored.get(result) && isPromise(result)
       ? awaited(Promise.resolve(result).then(render).catch(recover))
       : render(result);

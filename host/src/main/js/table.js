@@ -3,7 +3,7 @@ import { checked, host } from "./host.js";
 import { decode, encode, encodeOptions } from "./json.js";
 import { lazy } from "./lazy.js";
 import { condition } from "./op.js";
-import { form, Request, sent } from "./request.js";
+import { FORM, isRequest, sent } from "./request.js";
 import { refuseStrayWrite } from "./transaction.js";
 
 const DEEPEST = 64;
@@ -25,7 +25,7 @@ const holdsSent = (value, depth = 0) =>
   (sent.get(value) === true || Object.values(value).some((inner) => holdsSent(inner, depth + 1)));
 
 /** Where the values of a write come from. */
-const origin = (/** @type {unknown} */ rows) => ({ form: form.get(rows) === true, client: holdsSent(rows) });
+const origin = (/** @type {any} */ rows) => ({ form: rows?.[FORM] === true, client: holdsSent(rows) });
 
 /** The calls on one table. Java's TableCalls answers them. */
 export class Table {
@@ -87,7 +87,7 @@ export class Table {
 
   /** @type {(req: unknown, options?: { where?: unknown }) => any} */
   query(req, options = {}) {
-    if (!(req instanceof Request)) throw new TypeError(`${this.name}.query needs the handler's req`);
+    if (!isRequest(req)) throw new TypeError(`${this.name}.query needs the handler's req`);
     const { where, ...rest } = checked(`${this.name}.query`, options, ["where", "paginate"]);
     return lazy(this.#call("query", "where" in options ? condition(where) : null, rest), []);
   }
@@ -175,7 +175,7 @@ export class Table {
 export function declare(name, table) {
   if (typeof name !== "string") throw new TypeError("A table needs a name");
   const owner = `Table "${name}"`;
-  host.declare(name, encodeOptions(owner, { ...table, options: describeOptions(owner, table.options) }));
+  host.declare(name, encodeOptions(owner, { ...table, options: describeOptions(owner, table.options) }), new Error());
   return new Table(name);
 }
 

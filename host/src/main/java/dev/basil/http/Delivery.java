@@ -9,12 +9,13 @@ import io.undertow.util.HttpString;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xnio.IoUtils;
 
 /** Puts a response on the wire. */
-final class Delivery {
+final class Delivery implements Workers.Job {
     private static final Logger LOG = LoggerFactory.getLogger(Delivery.class);
     private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
 
@@ -25,6 +26,7 @@ final class Delivery {
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
+    private final AtomicBoolean answered = new AtomicBoolean();
 
     Delivery(HttpServerExchange exchange, Request request, Application application) {
         this.exchange = exchange;
@@ -32,8 +34,19 @@ final class Delivery {
         this.application = application;
     }
 
-    void answer() {
-        send(application.handle(request));
+    @Override
+    public void run() {
+        Response response = application.handle(request);
+        if (answered.compareAndSet(false, true)) {
+            send(response);
+        }
+    }
+
+    @Override
+    public void abandon(Throwable cause) {
+        if (answered.compareAndSet(false, true)) {
+            refuse(cause);
+        }
     }
 
     void refuse(Throwable cause) {

@@ -52,7 +52,7 @@ final class Reception implements HttpHandler {
     private void dispatch(HttpServerExchange exchange, byte[] body) {
         Delivery delivery = new Delivery(exchange, request(exchange, body), application);
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
-            if (!workers.offer(delivery::answer)) {
+            if (!workers.offer(delivery)) {
                 refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
             }
         });

@@ -10,6 +10,7 @@ import io.undertow.Undertow;
 import io.undertow.UndertowOptions;
 import io.undertow.server.handlers.HttpContinueReadHandler;
 import java.net.InetSocketAddress;
+import org.xnio.Options;
 
 /** Undertow, listening. Its I/O threads read each request whole, so a slow client holds no worker. */
 public final class WebServer implements AutoCloseable {
@@ -30,6 +31,7 @@ public final class WebServer implements AutoCloseable {
                 .addHttpListener(listener.port(), listener.host())
                 .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(1)
+                .setSocketOption(Options.WRITE_TIMEOUT, IDLE_MILLIS)
                 .setServerOption(UndertowOptions.DECODE_URL, false)
                 .setServerOption(UndertowOptions.ALLOW_UNESCAPED_CHARACTERS_IN_URL, true)
                 .setServerOption(UndertowOptions.ALWAYS_SET_KEEP_ALIVE, false)

@@ -13,6 +13,7 @@ import dev.basil.text.Json;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.graalvm.polyglot.Value;
 import org.graalvm.polyglot.proxy.Proxy;
 import org.graalvm.polyglot.proxy.ProxyExecutable;
@@ -46,20 +47,23 @@ final class Bridge {
 
     ProxyObject functions() {
         define("env", in -> Json.MAPPER.valueToTree(config.env()).toString());
-        define("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
         action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
-        action("declare", in -> declare(in[0].asString(), json(in[1])));
-        define(
+        action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
+        effect(
                 "table",
                 in -> new TableCalls(context.invocation(), config, in[0].asString(), in[1].asString())
                         .call(in[2].asString(), json(in[3])));
-        define("query", in -> Result.of(rawSql(in).query()));
-        define("execute", in -> rawSql(in).execute());
-        define("begin", in -> context.invocation().rawSession().begin(true));
-        action("commit", in -> context.invocation().session().commit(in[0].asInt()));
-        action("rollback", in -> context.invocation().session().rollback(in[0].asInt()));
+        effect("query", in -> Result.of(rawSql(in, RawSql::query)));
+        effect("execute", in -> rawSql(in, RawSql::execute));
+        effect("begin", in -> {
+            context.invocation().willWrite();
+            return context.invocation().session().begin(true);
+        });
+        effect("commit", returningNothing(in -> context.invocation().session().commit(in[0].asInt())));
+        effect("rollback", returningNothing(in -> context.invocation().session().rollback(in[0].asInt())));
         define(
                 "request",
                 in -> RequestParts.of(in[0].<RequestParts.Handle>asProxyObject().call(), in[1].asString()));
@@ -67,9 +71,23 @@ final class Bridge {
     }
 
     private void action(String name, Consumer<Value[]> action) {
-        define(name, arguments -> {
+        define(name, returningNothing(action));
+    }
+
+    private static HostFunction returningNothing(Consumer<Value[]> action) {
+        return arguments -> {
             action.accept(arguments);
             return null;
+        };
+    }
+
+    /** A function that changes something, or whose answer changes. For top-level code it runs in the first context only. */
+    private void effect(String name, HostFunction function) {
+        define(name, arguments -> {
+            Recording recording = context.invocation().recording();
+            return recording == null
+                    ? function.call(arguments)
+                    : recording.answer(name, () -> function.call(arguments));
         });
     }
 
@@ -86,6 +104,10 @@ final class Bridge {
     }
 
     private void log(String level, String text, Value place) {
+        Recording recording = context.invocation().recording();
+        if (recording != null && recording.isReplay()) {
+            return;
+        }
         String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
         LOG.atLevel(Level.valueOf(level)).log("{} {}", ScriptErrors.placeOf(place, context.sources()), shown);
     }
@@ -99,11 +121,16 @@ final class Bridge {
                 .toString();
     }
 
-    private void declare(String name, JsonNode table) {
+    private void declare(String name, JsonNode table, Value place) {
         Invocation invocation = context.invocation();
         Declarations declarations = invocation.declarations();
         if (declarations != null) {
-            declarations.declare(name, table.path("title").asText(), table.path("fields"), table.path("options"));
+            declarations.declare(
+                    name,
+                    table.path("title").asText(),
+                    table.path("fields"),
+                    table.path("options"),
+                    ScriptErrors.placeOf(place, context.sources()));
         } else if (invocation.call() != null
                 && (table.has("fields") || !table.path("options").isEmpty())) {
             throw ErrorCode.SITE.failure(
@@ -111,8 +138,8 @@ final class Bridge {
         }
     }
 
-    private RawSql rawSql(Value[] in) {
-        return new RawSql(context.invocation().rawSession(), in[0].asString(), json(in[1]));
+    private <T> T rawSql(Value[] in, Function<RawSql, T> run) {
+        return context.invocation().raw(new RawSql(context.invocation().session(), in[0].asString(), json(in[1])), run);
     }
 
     private static JsonNode json(Value text) {

@@ -1,12 +1,14 @@
 package dev.basil.script;
 
 import dev.basil.access.Caller;
+import dev.basil.database.RawSql;
 import dev.basil.database.Session;
 import dev.basil.migration.Declarations;
 import dev.basil.model.Model;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
 import dev.basil.route.Call;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -15,34 +17,41 @@ import org.jspecify.annotations.Nullable;
  *
  * @param call null while modules load
  * @param declarations set only for the first context of a site, which says what its tables are
+ * @param recording set while modules load
  */
 record Invocation(
         Session session,
         Supplier<Pipeline> pipeline,
         @Nullable Call call,
-        @Nullable Declarations declarations) {
-
+        @Nullable Declarations declarations,
+        @Nullable Recording recording) {
     static Invocation of(Call call) {
-        return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null);
+        return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null, null);
     }
 
-    static Invocation loading(Session session, Supplier<Model> model, @Nullable Declarations declarations) {
-        return new Invocation(
-                session,
-                () -> new Pipeline(
-                        model.get(),
-                        session,
-                        new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, new ScriptCallbacks(null, null), null)),
-                null,
-                declarations);
+    static Invocation loading(
+            Session session, Supplier<Model> model, @Nullable Declarations declarations, Recording recording) {
+        Viewer viewer = new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, new ScriptCallbacks(null, null), null);
+        return new Invocation(session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording);
     }
 
-    /** The session, for SQL or a transaction of the script's own. */
-    Session rawSession() {
+    /** Says that the script is about to write. While a site loads, that joins the load's transaction. */
+    void willWrite() {
         if (declarations != null) {
             declarations.interim();
-            declarations.forgetCatalog();
+            declarations.hold();
         }
-        return session;
+    }
+
+    /** Runs SQL of the script's own, which may need the tables declared so far and may change any. */
+    <T> T raw(RawSql sql, Function<RawSql, T> run) {
+        if (declarations != null) {
+            declarations.interim();
+            if (sql.writes()) {
+                declarations.hold();
+                declarations.forgetCatalog();
+            }
+        }
+        return run.apply(sql);
     }
 }

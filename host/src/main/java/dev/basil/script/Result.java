@@ -47,7 +47,9 @@ final class Result implements ProxyExecutable {
         int digits = 0;
         for (int i = 0; i < json.length() && digits <= SAFE_DIGITS; i++) {
             char c = json.charAt(i);
-            digits = c >= '0' && c <= '9' ? digits + 1 : c == '.' ? digits : 0;
+            digits = c >= '0' && c <= '9'
+                    ? digits + 1
+                    : c == '.' ? digits : c == '+' && i > 0 && json.charAt(i - 1) == 'E' ? SAFE_DIGITS : 0;
         }
         return digits > SAFE_DIGITS ? "!" + json : json;
     }

@@ -63,7 +63,7 @@ final class ScriptCallbacks implements Callbacks {
                 .set("changes", changes)
                 .toString());
         if (hook != Hook.AFTER_COMMIT) {
-            return Json.parse(run(context ->
+            return run(context -> Json.parse(
                     context.function("revise").execute(hook.word(), key, input).asString()));
         }
         // Within a handler the hook's promises run once that yields, as any others do.

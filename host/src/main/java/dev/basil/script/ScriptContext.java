@@ -2,6 +2,7 @@ package dev.basil.script;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -11,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.graalvm.polyglot.Context;
 import org.graalvm.polyglot.PolyglotException;
@@ -22,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class ScriptContext implements AutoCloseable {
     private static final ThreadLocal<ScriptContext> CURRENT = new ThreadLocal<>();
 
+    /** Some built-in functions cannot be cancelled. After this long, the request is answered without its script. */
+    private static final long GRACE_NANOS = Duration.ofMillis(500).toNanos();
+
     private final Context context;
     private final Sources sources;
     private final Config config;
@@ -30,6 +35,7 @@ final class ScriptContext implements AutoCloseable {
 
     private @Nullable Invocation invocation;
     private long deadline;
+    private @Nullable Consumer<Throwable> escapeHatch;
     private @Nullable Failure stopped;
 
     ScriptContext(Sources sources, Config config) {
@@ -72,6 +78,7 @@ final class ScriptContext implements AutoCloseable {
     <T> T run(Invocation on, Duration limit, Supplier<T> work) {
         synchronized (this) {
             invocation = on;
+            escapeHatch = Workers.escapeHatch();
             deadline = System.nanoTime() + limit.toNanos();
         }
         context.enter();
@@ -132,6 +139,14 @@ final class ScriptContext implements AutoCloseable {
             canceller.execute(() -> {
                 overdue.session().cancel();
                 context.close(true);
+            });
+        } else if (overdue != null && stopped != null && escapeHatch != null && now - deadline > GRACE_NANOS) {
+            Consumer<Throwable> escape = escapeHatch;
+            Failure cause = stopped;
+            escapeHatch = null;
+            canceller.execute(() -> {
+                overdue.session().close();
+                escape.accept(cause);
             });
         }
     }

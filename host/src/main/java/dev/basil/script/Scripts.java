@@ -23,6 +23,8 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * The contexts of one version of a site. They are made as they are needed, so there are never more than there are
@@ -32,10 +34,13 @@ public final class Scripts implements AutoCloseable {
     /** A module has at least this long to load, since the first one also pays for warming the JVM. */
     private static final Duration LOAD_TIME = Duration.ofSeconds(10);
 
+    private static final Pattern MISSING_IMPORT = Pattern.compile("Cannot import \"?(?:[^\\s\"]*/)?([^\\s\"/]+?)\"?: ");
+
     private final Config config;
     private final Sources sources;
     private final List<Path> modules;
     private final Deque<ScriptContext> idle = new ConcurrentLinkedDeque<>();
+    private final Recording recording = new Recording();
     private volatile boolean closed;
 
     public Scripts(Config config, Sources sources, List<Path> modules) {
@@ -51,7 +56,7 @@ public final class Scripts implements AutoCloseable {
      */
     public Map<Path, JsonNode> load(Session session, Declarations declarations) {
         Map<Path, JsonNode> exports = new LinkedHashMap<>();
-        giveBack(open(Invocation.loading(session, declarations::interim, declarations), exports::put));
+        giveBack(open(Invocation.loading(session, declarations::interim, declarations, recording), exports::put));
         return exports;
     }
 
@@ -91,7 +96,9 @@ public final class Scripts implements AutoCloseable {
         ScriptContext pooled = idle.poll();
         ScriptContext context = pooled != null
                 ? pooled
-                : open(Invocation.loading(call.session(), call::model, null), (module, exports) -> {});
+                : open(
+                        Invocation.loading(call.session(), call::model, null, recording.replay()),
+                        (module, exports) -> {});
         try {
             return context.run(Invocation.of(call), config.limits().handlerTime(), () -> work.apply(context));
         } finally {
@@ -115,15 +122,20 @@ public final class Scripts implements AutoCloseable {
                                         .asString())));
             } catch (RuntimeException e) {
                 context.close();
-                throw e instanceof Failure failure
-                        ? ErrorCode.SITE
-                                .failure(failure.message())
-                                .withDetails(failure.details())
-                                .withOrigin(requireNonNullElse(failure.origin(), name))
-                        : e;
+                throw e instanceof Failure failure ? located(failure, name) : e;
             }
         }
         return context;
+    }
+
+    /** The engine gives no place for an import that leads nowhere, so its text is looked for. */
+    private Failure located(Failure failure, String module) {
+        Failure own = ErrorCode.SITE
+                .failure(failure.message())
+                .withDetails(failure.details())
+                .withOrigin(requireNonNullElse(failure.origin(), module));
+        Matcher missing = MISSING_IMPORT.matcher(failure.message());
+        return failure.origin() == null && missing.find() ? sources.pointAt(missing.group(1), own) : own;
     }
 
     private void giveBack(ScriptContext context) {

@@ -15,7 +15,9 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -63,6 +65,22 @@ public final class Sources {
             }
         }
         return excerpt.toString().stripTrailing();
+    }
+
+    /** Gives the failure the place of the first import that ends in this name. */
+    Failure pointAt(String name, Failure failure) {
+        Pattern specifier = Pattern.compile("(?<=from |import |import\\()[\"'][^\"']*" + Pattern.quote(name) + "[\"']");
+        for (Map.Entry<Path, String> file : new TreeMap<>(texts).entrySet()) {
+            Matcher found = specifier.matcher(file.getValue());
+            if (!file.getKey().startsWith(BUNDLE) && found.find()) {
+                String before = file.getValue().substring(0, found.start());
+                int line = (int) before.chars().filter(c -> c == '\n').count() + 1;
+                int column = before.length() - before.lastIndexOf('\n');
+                return failure.withOrigin(nameOf(file.getKey()) + ":" + line + ":" + column)
+                        .withDetails(excerpt(file.getKey(), line, column));
+            }
+        }
+        return failure;
     }
 
     /** The one path by which the module is known. */

@@ -24,11 +24,15 @@ import dev.basil.syntax.QueryParser;
 import dev.basil.text.Options;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The methods of a script's table, as queries and mutations. */
 final class TableCalls {
+    private static final Set<String> WRITES = Set.of("insert", "upsert", "update", "delete", "purge", "restore");
+
+    private final Invocation invocation;
     private final Config config;
     private final Pipeline pipeline;
     private final Table table;
@@ -36,6 +40,7 @@ final class TableCalls {
 
     TableCalls(Invocation invocation, Config config, String name, String lens) {
         Call call = invocation.call();
+        this.invocation = invocation;
         this.config = config;
         this.pipeline = invocation.pipeline().get();
         this.table = pipeline.model().table(name, lens);
@@ -45,6 +50,9 @@ final class TableCalls {
     /** Gives a {@link Result} for rows, JSON text for a single value, and null for no row. */
     @Nullable
     Object call(String method, JsonNode in) {
+        if (WRITES.contains(method)) {
+            invocation.willWrite();
+        }
         return switch (method) {
             case "where" ->
                 where(

@@ -82,6 +82,9 @@ final class ErrorResponses {
                 || (failure.code().startsWith("PGRST1") && failure.details().isTextual())) {
             error.set("hint", failure.details());
         }
+        if (ErrorCode.SYNTAX.matches(failure) && failure.subject() != null) {
+            error.put("message", failure.subject() + " is not valid: " + failure.message());
+        }
         if (status >= 500) {
             error.put("request_id", request.id());
         }

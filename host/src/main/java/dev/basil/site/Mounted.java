@@ -12,24 +12,31 @@ import org.jspecify.annotations.Nullable;
 /**
  * A module's exports, as {@code exports.js} describes them, at one path. The path has no slash at its end.
  *
+ * @param source the module whose rate limit it counts against
  * @param limit null when requests are not limited
  */
-record Mounted(String path, JsonNode exports, @Nullable Quota limit) {
+record Mounted(
+        String path,
+        JsonNode exports,
+        String source,
+        @Nullable Quota limit) {
     /** The module and those in its {@code routes}. {@code inherited} is the rate limit for one that sets none. */
     static Stream<Mounted> of(String path, JsonNode exports, @Nullable Quota inherited) {
-        Quota limit = exports.has("rateLimit")
-                ? quota(exports.path("rateLimit"), exports.path("name").asText())
-                : inherited;
+        return of(path, exports, exports.path("name").asText(), inherited);
+    }
+
+    private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
+        String source = exports.has("rateLimit") ? exports.path("name").asText() : outer;
+        Quota limit = exports.has("rateLimit") ? quota(exports.path("rateLimit"), source) : inherited;
         String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");
         Stream<Mounted> nested = exports.path("routes")
                 .propertyStream()
                 .flatMap(child -> of(
-                        base + (child.getKey().startsWith("/") ? "" : "/") + child.getKey(), child.getValue(), limit));
-        return Stream.concat(Stream.of(new Mounted(base, exports, limit)), nested);
-    }
-
-    String source() {
-        return exports.path("name").asText();
+                        base + (child.getKey().startsWith("/") ? "" : "/") + child.getKey(),
+                        child.getValue(),
+                        source,
+                        limit));
+        return Stream.concat(Stream.of(new Mounted(base, exports, source, limit)), nested);
     }
 
     boolean isDynamic() {

@@ -64,6 +64,7 @@ public final class ArrayLiteral {
 
     private JsonNode item() {
         boolean quoted = take('"');
+        int start = position;
         StringBuilder item = new StringBuilder();
         while ((quoted ? "\"" : ",{}\"").indexOf(peek()) < 0) {
             if (peek() == '\\') {
@@ -80,7 +81,9 @@ public final class ArrayLiteral {
         if (bare.isEmpty()) {
             throw malformed();
         }
-        return bare.equalsIgnoreCase("null") ? NullNode.getInstance() : Literals.toJson(bare, element);
+        return text.substring(start, position).strip().equalsIgnoreCase("null")
+                ? NullNode.getInstance()
+                : Literals.toJson(bare, element);
     }
 
     private boolean take(char expected) {

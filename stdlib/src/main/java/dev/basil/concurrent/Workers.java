@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,12 +31,21 @@ public final class Workers implements AutoCloseable {
     private final ThreadFactory threads = Threads.daemons("basil-worker");
     private final int mostThreads;
     private final int mostWaiting;
-    private final Queue<Runnable> waiting = new ArrayDeque<>();
+    private final Queue<Job> waiting = new ArrayDeque<>();
     private final List<Worker> all = new ArrayList<>();
     private final Deque<Worker> idle = new ArrayDeque<>();
     private final Threads.Running supervisor;
     private int freeTurns = Runtime.getRuntime().availableProcessors();
+    private int stuck;
     private boolean closed;
+
+    /** A request to answer. */
+    public interface Job {
+        void run();
+
+        /** Answers from another thread, since the job's own is stuck. */
+        void abandon(Throwable cause);
+    }
 
     public Workers(int mostThreads, int mostWaiting) {
         this.mostThreads = mostThreads;
@@ -51,8 +61,15 @@ public final class Workers implements AutoCloseable {
         }
     }
 
+    /** The means by which another thread can give up on what this one is doing now, and have it replaced. */
+    public static Consumer<Throwable> escapeHatch() {
+        Worker worker = CURRENT.get();
+        Job job = worker == null ? null : worker.work;
+        return worker == null || job == null ? cause -> {} : cause -> worker.abandon(job, cause);
+    }
+
     /** False when the queue is full or the server is stopping. */
-    public synchronized boolean offer(Runnable work) {
+    public synchronized boolean offer(Job work) {
         if (closed || busy() + waiting.size() >= mostThreads + mostWaiting) {
             return false;
         }
@@ -111,11 +128,22 @@ public final class Workers implements AutoCloseable {
 
     private final class Worker {
         final Thread thread = threads.newThread(this::serve);
-        volatile @Nullable Runnable work;
+        volatile @Nullable Job work;
         volatile boolean hasTurn;
         long startedAt;
 
-        void assign(Runnable next) {
+        /** A stuck thread stops counting against the pool, until as many are stuck as the pool may have. */
+        void abandon(Job job, Throwable cause) {
+            synchronized (Workers.this) {
+                if (job.equals(work) && stuck < mostThreads && all.remove(this)) {
+                    stuck++;
+                    endTurn();
+                }
+            }
+            job.abandon(cause);
+        }
+
+        void assign(Job next) {
             hasTurn = true;
             startedAt = System.nanoTime();
             work = next;
@@ -132,10 +160,12 @@ public final class Workers implements AutoCloseable {
         private void serve() {
             CURRENT.set(this);
             while (true) {
-                Runnable current = work;
+                Job current = work;
                 if (current != null) {
                     run(current);
-                    takeNext();
+                    if (!takeNext()) {
+                        return;
+                    }
                 } else if (retires()) {
                     return;
                 } else {
@@ -144,7 +174,7 @@ public final class Workers implements AutoCloseable {
             }
         }
 
-        private void run(Runnable current) {
+        private void run(Job current) {
             try {
                 current.run();
             } catch (RuntimeException | Error e) {
@@ -154,8 +184,13 @@ public final class Workers implements AutoCloseable {
             Thread.interrupted();
         }
 
-        private void takeNext() {
+        /** False if the pool has given up on this thread. */
+        private boolean takeNext() {
             synchronized (Workers.this) {
+                if (stuck > 0 && !all.contains(this)) {
+                    stuck--;
+                    return false;
+                }
                 freeTurns += hasTurn ? 1 : 0;
                 hasTurn = false;
                 work = null;
@@ -165,6 +200,7 @@ public final class Workers implements AutoCloseable {
                 } else {
                     idle.push(this);
                 }
+                return true;
             }
         }
 

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One request's use of the database. Outside a transaction each statement borrows a connection for just its own length;
- * inside one they all share it. Only {@link #cancel} may be called from another thread.
+ * inside one they all share it. Only {@link #cancel} and {@link #close} may be called from another thread.
  */
 public final class Session implements AutoCloseable {
     private static final int DEEPEST_NESTING = 64;
@@ -111,7 +111,7 @@ public final class Session implements AutoCloseable {
         return execute(sql, row -> {});
     }
 
-    /** Lends the connection as a JDBI handle, for Basil's own tables and for SQL that a site wrote. */
+    /** Lends the connection as a JDBI handle, for Basil's own tables. */
     public <T> T withHandle(boolean writes, Function<Handle, T> work) {
         return use(writes, held -> {
             try {
@@ -127,9 +127,9 @@ public final class Session implements AutoCloseable {
         });
     }
 
-    /** Lends the connection itself, for what only its driver can do. */
-    public <T> T withConnection(ConnectionWork<T> work) {
-        return use(false, held -> work.apply(held.handle().getConnection()));
+    /** Lends the connection itself, for SQL that is not Basil's own. */
+    public <T> T withConnection(boolean writes, ConnectionWork<T> work) {
+        return use(writes, held -> work.apply(held.handle().getConnection()));
     }
 
     public Catalog readCatalog() {
@@ -209,7 +209,7 @@ public final class Session implements AutoCloseable {
     }
 
     /** Undoes the level and any inside it. Does nothing if it has already ended. */
-    public void rollback(int level) {
+    public synchronized void rollback(int level) {
         if (level > levels.size()) {
             return;
         }

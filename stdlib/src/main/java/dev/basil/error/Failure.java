@@ -25,6 +25,7 @@ public final class Failure extends RuntimeException {
     private List<FieldError> errors = List.of();
     private @Nullable String hint;
     private @Nullable String origin;
+    private @Nullable String subject;
 
     public Failure(int status, String code, String message) {
         super(message, null, false, false);
@@ -67,6 +68,16 @@ public final class Failure extends RuntimeException {
     public Failure withErrors(List<FieldError> fieldErrors) {
         errors = List.copyOf(fieldErrors);
         return this;
+    }
+
+    /** Names what the failure is about, where the message keeps PostgREST's words and those do not. */
+    public Failure withSubject(String text) {
+        subject = text;
+        return this;
+    }
+
+    public @Nullable String subject() {
+        return subject;
     }
 
     public Failure withHeader(String name, String value) {

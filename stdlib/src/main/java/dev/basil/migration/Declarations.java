@@ -19,6 +19,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,7 @@ public final class Declarations {
     private final Session session;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> forms = new HashMap<>();
+    private final Map<String, String> places = new HashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
     private @Nullable Model model;
     private int level;
@@ -41,12 +43,14 @@ public final class Declarations {
      * Adds a table. A bare {@code db.table(name)} means whatever the rest of the site says about that name.
      *
      * @param fields the fields of a table that the site defines, or a missing node for one that exists
+     * @param place the file and line that declare it
      */
-    public void declare(String name, String title, JsonNode fields, JsonNode options) {
+    public void declare(String name, String title, JsonNode fields, JsonNode options, String place) {
         TableDeclaration declaration =
                 TableDeclaration.read(name, fields.isObject() ? Definition.read(title, fields) : null, options);
         if (!fields.isObject() && options.isEmpty()) {
             declared.putIfAbsent(name, declaration);
+            places.putIfAbsent(name, place);
             return;
         }
         String form = fields + " " + options;
@@ -55,6 +59,7 @@ public final class Declarations {
                     + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
         }
         declared.put(name, declaration);
+        places.put(name, place);
         model = null;
     }
 
@@ -68,7 +73,6 @@ public final class Declarations {
 
     /** The tables that can be used so far, for a module that reads or writes while it loads. */
     public Model interim() {
-        hold();
         if (model == null) {
             Catalog catalog = session.readCatalog();
             model = build(
@@ -87,7 +91,16 @@ public final class Declarations {
 
     /** @throws Failure if the declarations contradict each other or the database */
     public Model complete() {
-        return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()));
+        try {
+            return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()));
+        } catch (Failure failure) {
+            throw failure.withOrigin(declared.keySet().stream()
+                    .filter(name -> failure.message().startsWith(name + ".")
+                            || failure.message().matches("[^\"]*\"" + Pattern.quote(name) + "\".*"))
+                    .map(places::get)
+                    .findFirst()
+                    .orElse(null));
+        }
     }
 
     /** Keeps what the load changed. Closing the session without this undoes it. */
@@ -119,7 +132,6 @@ public final class Declarations {
         return new Model(session.readCatalog(), resolved);
     }
 
-    /** The statement runs as a script, since a constant in it may hold a question mark. */
     private void apply(Sql statement) {
         try {
             new RawSql(session, statement.text(), Json.array()).execute();

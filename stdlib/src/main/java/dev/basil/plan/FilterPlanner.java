@@ -122,6 +122,12 @@ final class FilterPlanner {
         }
         boolean textual = operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
         DataType type = textual ? DataType.TEXT : column;
+        if (type.is(DataType.Kind.INTEGER)
+                && operand instanceof Operand.Data number
+                && number.value().isNumber()
+                && !number.value().canConvertToExactIntegral()) {
+            return new Expression.Cast(Expression.Literal.of(number.value(), DataType.NUMERIC), DataType.NUMERIC);
+        }
         Expression.Literal literal = operand instanceof Operand.Text text
                 ? new Expression.Literal(
                         operator == Operator.ISDISTINCT && text.text().equalsIgnoreCase("null") ? null : text.text(),

@@ -9,8 +9,11 @@ public final class TextPattern {
     private static final long STEPS = 1_000_000;
     private static final long STEPS_PER_CHARACTER = 20;
 
-    /** An escape, a character class or an end anchor: the first two are matched only to be skipped. */
-    private static final Pattern END_ANCHOR = Pattern.compile("\\\\.|\\[(?:\\\\.|[^]\\\\])*]|\\$");
+    /** The parts of a pattern that Java could read in another way. */
+    private static final Pattern TOKEN =
+            Pattern.compile("\\\\[upP]\\{[^}]*}|\\\\.|\\[\\^?]|[\\[\\]$&]", Pattern.DOTALL);
+
+    private static final String SPACES = "\\s\\p{Z}\\ufeff";
 
     private final String source;
     private final Pattern compiled;
@@ -18,15 +21,8 @@ public final class TextPattern {
     /** @throws PatternSyntaxException if the source is no regular expression */
     TextPattern(String source, String flags) {
         this.source = source;
-        // Java's $ also matches before a final line break, and JavaScript's does not.
-        String anchored = flags.contains("m")
-                ? source
-                : END_ANCHOR
-                        .matcher(source)
-                        .replaceAll(
-                                token -> Matcher.quoteReplacement(token.group().equals("$") ? "\\z" : token.group()));
         this.compiled = Pattern.compile(
-                anchored,
+                translated(source, flags.contains("m")),
                 (flags.contains("i") ? Pattern.CASE_INSENSITIVE | Pattern.UNICODE_CASE : 0)
                         | (flags.contains("m") ? Pattern.MULTILINE : 0)
                         | (flags.contains("s") ? Pattern.DOTALL : 0));
@@ -43,6 +39,32 @@ public final class TextPattern {
         } catch (CancellationException | StackOverflowError e) {
             return false;
         }
+    }
+
+    private static String translated(String source, boolean multiline) {
+        StringBuilder java = new StringBuilder();
+        boolean inClass = false;
+        Matcher tokens = TOKEN.matcher(source);
+        while (tokens.find()) {
+            String token = tokens.group();
+            tokens.appendReplacement(
+                    java,
+                    Matcher.quoteReplacement(
+                            switch (token) {
+                                case "\\s" -> "[" + SPACES + "]";
+                                case "\\S" -> "[^" + SPACES + "]";
+                                case "[^]" -> inClass ? "\\[^]" : "(?s:.)";
+                                case "[]" -> inClass ? "\\[]" : "(?!)";
+                                case "[", "&" -> inClass ? "\\" + token : token;
+                                // Java's $ also matches before a final line break.
+                                case "$" -> inClass || multiline ? token : "\\z";
+                                default ->
+                                    token.replaceFirst("^\\\\u\\{", "\\\\x{")
+                                            .replaceFirst("^(\\\\[pP]\\{)(\\w{3,}})", "$1Is$2");
+                            }));
+            inClass = token.equals("[") || (inClass && (token.startsWith("\\") || !token.endsWith("]")));
+        }
+        return tokens.appendTail(java).toString();
     }
 
     private static final class Metered implements CharSequence {

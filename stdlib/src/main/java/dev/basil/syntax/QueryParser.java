@@ -1,12 +1,14 @@
 package dev.basil.syntax;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Query;
 import dev.basil.query.QueryLimits;
 import dev.basil.query.Selection;
 import dev.basil.query.Window;
+import dev.basil.text.Json;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -38,7 +40,11 @@ public final class QueryParser {
         QueryParser parser = new QueryParser(selected, limits);
         for (Param param : params) {
             if (!param.name().equals("select") && !FOR_WRITES.contains(param.name())) {
-                parser.apply(param);
+                try {
+                    parser.apply(param);
+                } catch (Failure failure) {
+                    throw failure.withSubject("The query parameter " + Json.quote(param.name()));
+                }
             }
         }
         return parser.query;
