@@ -43,7 +43,8 @@ final class Types {
         if (standard != null) {
             return standard;
         }
-        if (word.contains(" ") || (reach != Viewer.Reach.SCHEMA && word.matches("_?reg.*"))) {
+        // A column cast to the pseudo-type "unknown" is an internal error in PostgreSQL.
+        if (word.contains(" ") || word.equals("unknown") || (reach != Viewer.Reach.SCHEMA && word.matches("_?reg.*"))) {
             throw ErrorCode.UNKNOWN_TYPE.failure("type \"" + name + "\" does not exist");
         }
         return DataType.of(Kind.OTHER, '"' + word + '"');

@@ -46,7 +46,11 @@ final class PostgresCatalog {
         List<JsonNode> rows = CatalogRows.of(handle, """
                 SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind IN ('v', 'm') AS view,
                        EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal) AS triggers,
-                       CASE WHEN c.relkind IN ('r', 'p') THEN 28 ELSE pg_relation_is_updatable(c.oid, true) END AS writable,
+                       CASE WHEN c.relkind IN ('r', 'p') THEN 28
+                         -- Asking about a foreign table whose wrapper has no handler is an error.
+                         WHEN c.oid IN (SELECT ftrelid FROM pg_foreign_table t JOIN pg_foreign_server s ON s.oid = t.ftserver
+                           JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw WHERE w.fdwhandler = 0) THEN 0
+                         ELSE pg_relation_is_updatable(c.oid, true) END AS writable,
                        (SELECT CAST(ev_action AS text) FROM pg_rewrite WHERE ev_class = c.oid AND rulename = '_RETURN') AS query
                 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
                 WHERE c.relkind IN ('r', 'v', 'm', 'f', 'p') AND NOT c.relispartition AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 2, 3");
@@ -75,9 +79,9 @@ final class PostgresCatalog {
 
     private Map<String, Map<String, String>> roleSettings() {
         return CatalogRows.of(handle, """
-                SELECT r.rolname, split_part(setting, '=', 1) AS name, substr(setting, strpos(setting, '=') + 1) AS value
-                FROM pg_roles r, unnest(r.rolconfig) setting
-                WHERE EXISTS (SELECT FROM pg_settings WHERE lower(name) = lower(split_part(setting, '=', 1)) AND context = 'user')""").stream()
+                SELECT r.rolname, split_part(entry, '=', 1) AS name, substr(entry, strpos(entry, '=') + 1) AS value
+                FROM pg_roles r, unnest(r.rolconfig) entry
+                WHERE EXISTS (SELECT FROM pg_settings WHERE lower(name) = lower(split_part(entry, '=', 1)) AND context = 'user')""").stream()
                 .collect(groupingBy(
                         row -> row.path("rolname").asText(),
                         toMap(

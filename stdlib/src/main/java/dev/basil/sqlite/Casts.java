@@ -61,7 +61,8 @@ final class Casts {
     static @Nullable Object apply(JsonNode value, String fromName, String toName) {
         DataType from = requireNonNull(TYPES.get(fromName, SqliteTypes::declared));
         DataType to = requireNonNull(TYPES.get(toName, SqliteTypes::declared));
-        if (value.isNull()) {
+        boolean keepsJsonNull = from.is(Kind.JSON) && (to.is(Kind.TEXT) || to.is(Kind.JSON));
+        if (value.isNull() && !keepsJsonNull) {
             return null;
         }
         if (to.is(Kind.INTEGER)) {

@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
 import dev.basil.error.ErrorCode;
+import java.util.Map;
 import java.util.PrimitiveIterator;
 import java.util.stream.IntStream;
 
@@ -18,6 +19,41 @@ final class Patterns {
     private static final long MOST_REPEATS = 100_000;
 
     private static final Pattern REPEAT = Pattern.compile("\\{(?:\\d*,)?(\\d{1,4}),?\\}");
+    private static final Pattern TOKEN = Pattern.compile("(?s)\\\\.|\\[:\\w+:\\]|\\[\\^?\\]?|.");
+    private static final String WORD = "\\pL\\p{Nd}_";
+
+    /** RE2's own classes know only ASCII. */
+    private static final Map<String, String> WITHIN_BRACKETS = Map.of(
+            "\\w",
+            WORD,
+            "[:word:]",
+            WORD,
+            "[:alnum:]",
+            "\\pL\\p{Nd}",
+            "[:alpha:]",
+            "\\pL",
+            "[:upper:]",
+            "\\p{Lu}",
+            "[:lower:]",
+            "\\p{Ll}");
+
+    private static final Map<String, String> OUTSIDE_BRACKETS = Map.of(
+            "\\w",
+            "[" + WORD + "]",
+            "\\W",
+            "[^" + WORD + "]",
+            "\\y",
+            "\\b",
+            "\\m",
+            "\\b",
+            "\\M",
+            "\\b",
+            "\\Y",
+            "\\B",
+            "\\Z",
+            "\\z",
+            "\\b",
+            "\\x08");
     private static final Cache<String, Pattern> COMPILED =
             Caffeine.newBuilder().maximumSize(64).build();
 
@@ -51,6 +87,17 @@ final class Patterns {
         return requireNonNull(COMPILED.get((ignoreCase ? "(?si)" : "(?s)") + source, Patterns::compile));
     }
 
+    private static String inRe2(String source) {
+        StringBuilder translated = new StringBuilder();
+        boolean inBrackets = false;
+        for (var tokens = TOKEN.matcher(source); tokens.find(); ) {
+            String token = tokens.group();
+            translated.append((inBrackets ? WITHIN_BRACKETS : OUTSIDE_BRACKETS).getOrDefault(token, token));
+            inBrackets = inBrackets ? !token.matches("(\\[\\^?)?]") : token.startsWith("[");
+        }
+        return translated.toString();
+    }
+
     private static Pattern compile(String source) {
         long repeats = 1;
         for (var repeat = REPEAT.matcher(source); repeats <= MOST_REPEATS && repeat.find(); ) {
@@ -60,7 +107,7 @@ final class Patterns {
             throw ErrorCode.INVALID_PATTERN.failure("invalid regular expression: regular expression is too complex");
         }
         try {
-            return Pattern.compile(source.replaceAll("(?<!\\\\)\\\\[ymM]", "\\\\b"));
+            return Pattern.compile(inRe2(source));
         } catch (PatternSyntaxException e) {
             throw ErrorCode.INVALID_PATTERN
                     .failure("invalid regular expression: " + e.getDescription())

@@ -42,6 +42,9 @@ final class SqliteCatalog {
     private static final String NAME = "(\"[^\"]+\"|\\[[^]]+]|`[^`]+`|\\w+)";
     private static final Pattern NAMED_KEY =
             Pattern.compile("(?i)CONSTRAINT\\s+" + NAME + "\\s+FOREIGN\\s+KEY\\s*\\(([^)]*)\\)");
+    private static final Pattern NAMED_COLUMN_KEY = Pattern.compile(
+            "(?i)[(,]\\s*" + NAME + "[^(),]*?(?:\\([^()]*\\)[^(),]*?)*?\\bCONSTRAINT\\s+" + NAME + "\\s+REFERENCES\\b");
+    private static final Pattern SOURCE = Pattern.compile("(?i)\\b(?:FROM|JOIN)\\s+" + NAME);
     private static final Pattern RENAMED_COLUMN =
             Pattern.compile("(?i)" + NAME + "\\s+(?:AS\\s+)?" + NAME + "\\s*(?=,|FROM\\b)");
 
@@ -71,6 +74,7 @@ final class SqliteCatalog {
         List<Entry> readable = entries.stream()
                 .filter(entry -> relations.containsKey(entry.name()))
                 .toList();
+        List<Entry> views = readable.stream().filter(Entry::view).toList();
         return new Catalog(
                 List.of(SCHEMA),
                 List.copyOf(relations.values()),
@@ -78,7 +82,7 @@ final class SqliteCatalog {
                         .filter(entry -> !entry.view())
                         .flatMap(this::foreignKeys)
                         .toList(),
-                readable.stream().filter(Entry::view).flatMap(this::viewColumns).toList(),
+                views.stream().flatMap(view -> viewColumns(view, views)).toList(),
                 List.of(),
                 Map.of());
     }
@@ -152,6 +156,10 @@ final class SqliteCatalog {
                                 .map(SqliteCatalog::unquote)
                                 .toList(),
                         unquote(key.group(1))));
+        NAMED_COLUMN_KEY
+                .matcher(table.sql())
+                .results()
+                .forEach(key -> names.put(List.of(unquote(key.group(1))), unquote(key.group(2))));
         Relation source = requireNonNull(relations.get(table.name()));
         return handle
                 .select(
@@ -182,12 +190,7 @@ final class SqliteCatalog {
     }
 
     /** The driver tells which table a view's column comes from; which column, only the view's text does. */
-    private Stream<ViewColumn> viewColumns(Entry view) {
-        Map<String, String> renamed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-        RENAMED_COLUMN
-                .matcher(view.sql())
-                .results()
-                .forEach(column -> renamed.putIfAbsent(unquote(column.group(2)), unquote(column.group(1))));
+    private Stream<ViewColumn> viewColumns(Entry view, List<Entry> views) {
         if (view.sql().matches("(?is).*\\b(UNION|INTERSECT|EXCEPT)\\b.*")) {
             return Stream.empty();
         }
@@ -199,8 +202,7 @@ final class SqliteCatalog {
                 String name = result.getColumnName(i);
                 Relation table = relations.get(result.getTableName(i));
                 if (table != null) {
-                    columnOf(table, renamed.get(name))
-                            .or(() -> columnOf(table, name))
+                    sourceOf(view, name, table, views)
                             .ifPresent(source -> columns.add(new ViewColumn(
                                     new QualifiedName(SCHEMA, view.name()), name, table.name(), source)));
                 }
@@ -209,6 +211,33 @@ final class SqliteCatalog {
             throw new ConnectionException(e);
         }
         return columns.stream();
+    }
+
+    /** The table's column that a view shows under the name, which the views in between may each have changed. */
+    private Optional<String> sourceOf(Entry view, String name, Relation table, List<Entry> views) {
+        Map<String, String> renamed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        RENAMED_COLUMN
+                .matcher(view.sql())
+                .results()
+                .forEach(column -> renamed.putIfAbsent(unquote(column.group(2)), unquote(column.group(1))));
+        List<Entry> others = views.stream().filter(other -> !other.equals(view)).toList();
+        return Stream.of(renamed.getOrDefault(name, name), name)
+                .distinct()
+                .flatMap(inner -> others.stream()
+                        .filter(other -> columnOf(requireNonNull(relations.get(other.name())), inner)
+                                        .isPresent()
+                                && selectsFrom(view, other))
+                        .findFirst()
+                        .flatMap(other -> sourceOf(other, inner, table, others))
+                        .or(() -> columnOf(table, inner))
+                        .stream())
+                .findFirst();
+    }
+
+    private static boolean selectsFrom(Entry view, Entry other) {
+        return SOURCE.matcher(view.sql())
+                .results()
+                .anyMatch(source -> unquote(source.group(1)).equalsIgnoreCase(other.name()));
     }
 
     private static Optional<String> columnOf(Relation table, @Nullable String name) {

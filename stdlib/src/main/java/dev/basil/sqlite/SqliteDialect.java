@@ -28,8 +28,8 @@ import java.util.stream.Stream;
 
 /** SQL for SQLite. Where its own operators mean something else, it calls the {@link SqliteFunctions}. */
 final class SqliteDialect implements Dialect {
-    /** A function takes at most 127 arguments. */
-    private static final int MEMBERS_PER_CALL = 60;
+    /** The driver lets a function take at most 100 arguments. */
+    private static final int MEMBERS_PER_CALL = 50;
 
     @Override
     public Sql table(QualifiedName name) {
@@ -175,9 +175,10 @@ final class SqliteDialect implements Dialect {
     @Override
     public Sql cast(Sql value, DataType from, DataType to) {
         Casts.check(from, to);
+        Sql given = Sql.of("json_quote({})", json(new Member("", value, from, false)));
         return Sql.of(
-                "basil_cast(json_quote({}), {}, {})",
-                json(new Member("", value, from, false)),
+                "basil_cast({}, {}, {})",
+                from.is(Kind.JSON) ? Sql.of("iif({} IS NULL, NULL, {})", value, given) : given,
                 Sql.string(from.sql()),
                 Sql.string(to.sql()));
     }
