@@ -24,7 +24,11 @@ const REPLY_KEYS = ["status", "body", "headers"];
 /** @type {(value: any) => boolean} */
 const isReply = (value) =>
   value instanceof Reply ||
-  (Number.isInteger(value.status) && value.status >= 200 && value.status <= 599 && !data.get(value) && Object.keys(value).every((key) => REPLY_KEYS.includes(key)));
+  (Number.isInteger(value.status) &&
+    value.status >= 200 &&
+    value.status <= 599 &&
+    !data.get(value) &&
+    Object.keys(value).every((key) => REPLY_KEYS.includes(key)));
 
 /** @param {unknown} value */
 function json(value) {

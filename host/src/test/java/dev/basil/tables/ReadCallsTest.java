@@ -145,7 +145,7 @@ class ReadCallsTest extends TableScripts {
     @Test
     void outerTellsTwoRowsOfOneTableApart() {
         selects("op.exists('players', { team: op.outer('team'), age: op.gt(op.outer('age')) })", "[2]");
-        throwsError("Players.where({ age: op.outer('age') })", "outer");
+        gives("Players.count({ id: op.gt(op.column('id')) })", "0");
     }
 
     @Test

@@ -63,7 +63,10 @@ final class PostgresErrors {
             return new Failure(401, state, message);
         }
         boolean missingWhere = state.equals("21000") && message.endsWith("requires a WHERE clause");
-        return new Failure(missingWhere ? 400 : status(state), state, message)
+        // PostgREST answers these with 500, but it is the request that is too deep.
+        boolean tooComplex =
+                state.equals("54000") || state.equals("54001") || message.equals("tsquery stack too small");
+        return new Failure(missingWhere || tooComplex ? 400 : status(state), state, message)
                 .withDetails(server.getDetail())
                 .withHint(server.getHint())
                 .withErrors(fieldErrors(state, server));

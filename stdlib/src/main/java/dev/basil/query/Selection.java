@@ -26,11 +26,7 @@ public sealed interface Selection {
             if (alias != null) {
                 return alias;
             }
-            boolean namedByField =
-                    field != null && (aggregate == null || !field.steps().isEmpty());
-            return namedByField
-                    ? requireNonNull(field).lastName()
-                    : requireNonNull(aggregate).word();
+            return aggregate != null ? aggregate.word() : requireNonNull(field).lastName();
         }
     }
 

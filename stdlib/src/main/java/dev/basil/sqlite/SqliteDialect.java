@@ -288,11 +288,22 @@ final class SqliteDialect implements Dialect {
             case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
             case TIMESTAMPTZ -> instant(value);
             case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);
-            default ->
-                SqliteTypes.isWide(member.type())
-                        ? Sql.of("iif(typeof({}) = 'blob', json(CAST({} AS text)), {})", value, value, value)
-                        : value;
+            case FLOAT, DECIMAL -> number(value, member.type());
+            default -> value;
         };
+    }
+
+    /**
+     * A long number is a blob of digits, or a double that SQLite would print with a wrong last digit or more places than
+     * its column has.
+     */
+    private static Sql number(Sql value, DataType type) {
+        return Sql.of(
+                "iif(length({}) < 16, {}, json(basil_number({}, typeof({}), " + type.scale() + ")))",
+                value,
+                value,
+                value,
+                value);
     }
 
     /** SQLite keeps times in many forms. The usual one is put right without a call into Java. */

@@ -1,10 +1,14 @@
 package dev.basil.sqlite;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.Literals;
 import dev.basil.catalog.Timestamps;
 import dev.basil.error.Failure;
 import dev.basil.query.Operator;
+import dev.basil.text.Json;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -53,6 +57,7 @@ final class SqliteFunctions {
                 in -> WordSearch.of(Operator.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
+        define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
         define(connection, "basil_time", 2, in -> time(in.get(0), isTrue(in.get(1))));
         define(
                 connection,
@@ -87,6 +92,18 @@ final class SqliteFunctions {
                         : Timestamps.format(LocalDateTime.ofInstant(known.toInstant(), ZoneOffset.UTC))
                                 .replace('T', ' '))
                 .orElse(stored);
+    }
+
+    /** A stored number as JSON. */
+    private static String number(String stored, String storage, int scale) {
+        if (!Literals.isNumber(stored)) {
+            return Json.quote(stored);
+        }
+        if (!storage.equals("real")) {
+            return new BigDecimal(stored).toString();
+        }
+        BigDecimal shortest = new BigDecimal(NumberOutput.toString(Double.parseDouble(stored), true));
+        return (scale >= 0 ? shortest.setScale(scale, RoundingMode.HALF_UP) : shortest).toString();
     }
 
     private static boolean isTrue(String flag) {
