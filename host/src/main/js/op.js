@@ -2,7 +2,7 @@
 // every value, so no data can pass for an operator.
 
 /** What `op` makes. It becomes a node of the tree once it is known which column, if any, it stands beside. */
-class Term {
+export class Term {
   /** @param {(column?: string) => unknown[]} toNode */
   constructor(toNode) {
     this.toNode = toNode;
@@ -30,9 +30,12 @@ const holdsUndefined = (value) =>
   value === undefined || (typeof value === "object" && value !== null && Object.values(value).some(holdsUndefined));
 
 /** @type {(value: unknown, column: string) => unknown[]} */
-function operand(value, column) {
+export function operand(value, column) {
   if (holdsUndefined(value)) {
     throw new TypeError(`The condition on ${column} has an undefined value. Use null to test for NULL.`);
+  }
+  if (Array.isArray(value) && value.some((item) => item instanceof Reference)) {
+    return ["list", value.map((item) => operand(item, column))];
   }
   return value instanceof Reference ? value.node : ["value", value instanceof RegExp ? value.source : value];
 }

@@ -1,6 +1,8 @@
+import { caller } from "./caller.js";
 import { db } from "./db.js";
 import { host } from "./host.js";
 import { encode, encodeOptions } from "./json.js";
+import { describeFields } from "./options.js";
 import { declare } from "./table.js";
 
 /** What `schema.define` gives. */
@@ -16,7 +18,7 @@ class Definition {
       throw new TypeError('schema.define takes a name and the fields: schema.define("Todo", { ... })');
     this.name = name;
     this.fields = fields;
-    this.#json = encodeOptions(name, fields);
+    this.#json = encodeOptions(name, describeFields(fields));
     host.define(name, this.#json);
   }
 
@@ -53,6 +55,13 @@ export const schema = Object.freeze({
   /** @type {(table: string | { name: string }, options?: object) => object} */
   ref: (table, options) => field("ref", options, { table: typeof table === "object" ? table.name : table }),
 
+  /** @param {string} column */
+  ownedBy(column) {
+    if (typeof column !== "string") throw new TypeError("schema.ownedBy takes the name of a column");
+    const own = { [column]: caller.id };
+    return { set: own, read: own, create: own, update: own, delete: own };
+  },
+
   /** @type {(name: string, fields: object, ...extra: unknown[]) => Definition} */
   define(name, fields, ...extra) {
     if (extra.length > 0)
@@ -65,6 +74,6 @@ export const schema = Object.freeze({
     if (!(definition instanceof Definition) || database !== db) {
       throw new TypeError('schema.table takes a definition, db and a name: schema.table(Todo, db, "todos")');
     }
-    return declare(name, { title: definition.name, fields: definition.fields, options });
+    return declare(name, { title: definition.name, fields: describeFields(definition.fields), options });
   },
 });

@@ -1,8 +1,8 @@
-import { describeHooks } from "./hooks.js";
 import { checked, host } from "./host.js";
 import { decode, encode, encodeOptions } from "./json.js";
 import { lazy } from "./lazy.js";
 import { condition } from "./op.js";
+import { describeOptions } from "./options.js";
 import { FORM, isRequest, sent } from "./request.js";
 import { refuseStrayWrite } from "./transaction.js";
 
@@ -50,6 +50,10 @@ export class Table {
   #write(method, ...values) {
     refuseStrayWrite();
     return this.#call(method, ...values);
+  }
+
+  unrestricted() {
+    return new Table(this.name, `${this.#lens} unrestricted`);
   }
 
   withDeleted() {
@@ -177,21 +181,4 @@ export function declare(name, table) {
   const owner = `Table "${name}"`;
   host.declare(name, encodeOptions(owner, { ...table, options: describeOptions(owner, table.options) }), new Error());
   return new Table(name);
-}
-
-/**
- * The options with their functions as keys and their conditions as trees.
- * @param {string} owner
- * @param {any} given
- */
-function describeOptions(owner, given) {
-  if (typeof given !== "object" || given === null || Array.isArray(given)) return given;
-  const options = { ...given };
-  if ("hooks" in given) options.hooks = describeHooks(owner, given.hooks);
-  if (Array.isArray(given.rules)) {
-    options.rules = given.rules.map((/** @type {any} */ rule) =>
-      rule?.check ? { ...rule, check: condition(rule.check) } : rule,
-    );
-  }
-  return options;
 }

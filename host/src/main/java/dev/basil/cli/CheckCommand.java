@@ -10,7 +10,7 @@ final class CheckCommand extends SiteCommand {
     @Override
     public void run() {
         Config config = config();
-        if (config.auth().secret().isEmpty()) {
+        if (config.auth().tokens().secret().isEmpty()) {
             err().println("warning: auth.secret is not set, so `serve` will not start");
         } else {
             SigningSecret.of(config, Mode.SERVE);

@@ -25,7 +25,8 @@ import picocli.CommandLine.Command;
             CheckCommand.class,
             RoutesCommand.class,
             UsersCommand.class,
-            TokenCommand.class
+            TokenCommand.class,
+            AuthzCommand.class
         })
 public final class Main {
     private Main() {}

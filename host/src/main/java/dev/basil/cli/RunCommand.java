@@ -1,6 +1,7 @@
 package dev.basil.cli;
 
 import dev.basil.concurrent.Threads;
+import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.script.Sandbox;
 import dev.basil.server.Basil;
@@ -35,7 +36,9 @@ abstract class RunCommand extends SiteCommand {
 
     final void serve(Mode mode) {
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
-        Basil basil = Basil.start(port == null ? config() : config().withPort(port), mode);
+        Config config = config();
+        Basil basil = Basil.start(
+                config, mode, port == null ? config.server() : config.server().withPort(port));
         Runtime.getRuntime().addShutdownHook(new Thread(basil::close));
         out().println("Basil is serving " + basil.url() + " on "
                 + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));

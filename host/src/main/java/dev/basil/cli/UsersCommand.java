@@ -3,7 +3,7 @@ package dev.basil.cli;
 import dev.basil.access.Caller;
 import dev.basil.account.Account;
 import dev.basil.account.Accounts;
-import dev.basil.query.Window;
+import dev.basil.text.Json;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -50,7 +50,7 @@ final class UsersCommand {
             Columns table = new Columns();
             table.add("ID", "EMAIL", "ROLE", "CREATED");
             withSession(session -> new Accounts(session)
-                    .list(Window.ALL)
+                    .list()
                     .forEach(account -> table.add(account.id(), account.email(), account.role(), account.createdAt())));
             table.print(out());
         }
@@ -68,7 +68,7 @@ final class UsersCommand {
         public void run() {
             withSession(session -> {
                 Accounts accounts = new Accounts(session);
-                accounts.setRole(accounts.get(user), role);
+                accounts.update(accounts.get(user), Json.object().put("role", role), "");
             });
             out().println(user + " now has the role " + role);
         }

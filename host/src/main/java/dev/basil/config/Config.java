@@ -1,9 +1,9 @@
 package dev.basil.config;
 
 import dev.basil.database.Database;
+import dev.basil.grant.GrantTemplates;
 import dev.basil.query.PageSize;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The settings of one site. Every path is absolute.
  *
  * @param home the folder of the settings file
+ * @param rowSecurity whether resources run under the caller's database role
  * @param rateLimit null when requests are not limited
  */
 public record Config(
@@ -20,38 +21,26 @@ public record Config(
         Path site,
         List<Mount> mounts,
         Database.Settings database,
+        boolean rowSecurity,
         Auth auth,
+        GrantTemplates grants,
         @Nullable Quota rateLimit,
         PageSize pagination,
         Rest rest,
         Limits limits,
         Map<String, String> env) {
 
-    public record Listener(String host, int port) {}
+    public record Listener(String host, int port) {
+        public Listener withPort(int other) {
+            return new Listener(host, other);
+        }
+    }
 
     /** A module that is served at a path of the site's choosing. */
     public record Mount(String path, Path module) {}
 
-    /** {@code secret} is empty when the file gives none. */
-    public record Auth(String secret, boolean registrationOpen, Duration accessTime, Duration refreshTime) {}
-
     /** @throws Failure naming the line that is wrong */
     public static Config read(Path file, Map<String, String> environment) {
         return ConfigReader.read(file, environment);
-    }
-
-    public Config withPort(int port) {
-        return new Config(
-                home,
-                new Listener(server.host(), port),
-                site,
-                mounts,
-                database,
-                auth,
-                rateLimit,
-                pagination,
-                rest,
-                limits,
-                env);
     }
 }

@@ -3,13 +3,17 @@ package dev.basil.config;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.database.Database;
+import dev.basil.error.Spelling;
+import dev.basil.grant.GrantTemplates;
 import dev.basil.postgres.PostgresUrl;
 import dev.basil.query.PageSize;
-import dev.basil.text.Quantities;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** The keys of {@code basil.yaml}, with their defaults. */
 final class ConfigReader {
@@ -24,7 +28,14 @@ final class ConfigReader {
         Section server = root.section("server");
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
-        Database.Settings database = database(root.section("database"), limits);
+        Section storage = root.section("database");
+        Database.Settings database = database(storage, limits);
+        boolean postgres = PostgresUrl.parse(database.url()).isPresent();
+        boolean rowSecurity = storage.flag("row_security", false);
+        if (rowSecurity && !postgres) {
+            throw storage.mistake("row_security", "needs PostgreSQL");
+        }
+        Quota rateLimit = root.isOff("rate_limit") ? null : Quota.read(root.section("rate_limit"), Quota.DEFAULT);
         Config config = new Config(
                 home,
                 new Config.Listener(server.text("host", "127.0.0.1"), server.number("port", 8080, 0, LAST_PORT)),
@@ -33,11 +44,12 @@ final class ConfigReader {
                         .map(route -> mount(route, home, site))
                         .toList(),
                 database,
-                auth(root.section("auth"), variables),
-                root.isOff("rate_limit") ? null : quota(root.section("rate_limit"), Quota.DEFAULT),
+                rowSecurity,
+                Auth.read(root.section("auth"), variables, rateLimit),
+                grants(root.section("grants")),
+                rateLimit,
                 pagination(root.section("pagination")),
-                Rest.read(
-                        root.section("rest"), PostgresUrl.parse(database.url()).isPresent()),
+                Rest.read(root.section("rest"), postgres),
                 Limits.read(limits),
                 root.section("env").texts());
         root.refuseUnknownKeys();
@@ -51,18 +63,30 @@ final class ConfigReader {
                 limits.duration("statement_time", "10s"));
     }
 
-    private static Config.Auth auth(Section auth, Variables variables) {
-        return new Config.Auth(
-                auth.text("secret", variables.find("JWT_SECRET").orElse("")),
-                auth.choice("registration", "closed", "open").equals("open"),
-                auth.duration("access_ttl", "1h"),
-                auth.duration("refresh_ttl", "30d"));
-    }
-
-    private static Quota quota(Section quota, Quota standard) {
-        return new Quota(
-                quota.count("requests", standard.requests()),
-                quota.duration("window", Quantities.describe(standard.window())));
+    private static GrantTemplates grants(Section grants) {
+        List<String> declared = grants.names("permissions");
+        Section templates = grants.section("templates");
+        Map<String, GrantTemplates.Template> byName = new LinkedHashMap<>();
+        for (String name : templates.keys()) {
+            Section template = templates.section(name);
+            List<String> permissions = template.names("permissions");
+            permissions.stream()
+                    .filter(permission -> !declared.contains(permission))
+                    .findFirst()
+                    .ifPresent(unknown -> {
+                        throw template.mistake(
+                                "permissions",
+                                "names \"" + unknown + "\", which grants.permissions does not. "
+                                        + Spelling.advice(unknown, declared));
+                    });
+            byName.put(
+                    name,
+                    new GrantTemplates.Template(
+                            template.text("scope")
+                                    .orElseThrow(() -> template.mistake("scope", "is required, such as Family")),
+                            Set.copyOf(permissions)));
+        }
+        return new GrantTemplates(byName);
     }
 
     private static PageSize pagination(Section pagination) {

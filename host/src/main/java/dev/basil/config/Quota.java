@@ -7,6 +7,12 @@ import java.time.Duration;
 public record Quota(int requests, Duration window) {
     public static final Quota DEFAULT = new Quota(60, Duration.ofMinutes(1));
 
+    static Quota read(Section quota, Quota standard) {
+        return new Quota(
+                quota.count("requests", standard.requests()),
+                quota.duration("window", Quantities.describe(standard.window())));
+    }
+
     @Override
     public String toString() {
         return requests + "/" + Quantities.describe(window);

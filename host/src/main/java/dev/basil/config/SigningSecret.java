@@ -18,7 +18,7 @@ public final class SigningSecret {
 
     /** @throws Failure if the secret is too short, or there is none and the mode is {@code serve} */
     public static String of(Config config, Mode mode) {
-        String configured = config.auth().secret();
+        String configured = config.auth().tokens().secret();
         if (configured.isEmpty() && mode == Mode.DEV) {
             return kept(config.home().resolve(KEPT_IN));
         }

@@ -12,6 +12,7 @@ import dev.basil.pipeline.Written;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
+import dev.basil.query.Selection;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +40,7 @@ final class ApiWrites {
         return write(() -> {
             Written written = mutations.run(insert, single ? whole() : shown(Action.CREATE));
             Response response = single ? row(written, Action.CREATE) : rows(written);
-            if (single && !table.key().isEmpty() && written.rows().first().isPresent()) {
+            if (single && isFoundByKey() && written.rows().first().isPresent()) {
                 response.with(
                         "Location",
                         UrlEncoding.escapeUnsafe(exchange.request().path().replaceFirst("/$", "")) + "/"
@@ -118,7 +119,7 @@ final class ApiWrites {
         if (shown(action) == null || written.rows().first().isEmpty()) {
             return Response.empty(204);
         }
-        if (table.key().isEmpty() || table.relation().view()) {
+        if (!isFoundByKey()) {
             return exchange.format().renderOne(written.rows(), Door.API);
         }
         return new Reads(exchange)
@@ -150,15 +151,21 @@ final class ApiWrites {
 
     /** What to ask for so that {@link #row} can find the row again. */
     private Query whole() {
-        return table.key().isEmpty() || table.relation().view() ? mutations.returning() : Query.ALL;
+        return isFoundByKey()
+                ? Query.ALL.withSelect(
+                        table.key().stream().<Selection>map(Selection.Value::of).toList())
+                : mutations.returning();
+    }
+
+    private boolean isFoundByKey() {
+        return exchange.pipeline().rights(table).showsKey() && !table.relation().view();
     }
 
     private void refuseUnfiltered() {
         if (mutations.query().where().equals(Condition.always())) {
             throw ErrorCode.BAD_REQUEST
                     .failure(exchange.request().method() + " needs an id or a filter, since it would reach every row")
-                    .withHint("Add /:id to the path, or a filter such as ?"
-                            + table.relation().columnNames().get(0) + "=eq.1.");
+                    .withHint("Add /:id to the path, or a filter such as ?" + "column=eq.value.");
         }
     }
 

@@ -34,7 +34,16 @@ final class RequestTransaction {
         this.session = exchange.call().session();
         String schema = exchange.schema();
         if (schema != null) {
-            impersonate(role(exchange), schema);
+            settings.put(
+                    "search_path",
+                    Sql.names(Stream.concat(Stream.of(schema), exchange.config().rest().extraSearchPath().stream())
+                                    .toList())
+                            .text());
+        }
+        if (schema != null
+                || (exchange.config().rowSecurity()
+                        && !exchange.request().path().startsWith("/api/_admin/"))) {
+            impersonate(role(exchange));
         }
         if (session.database() instanceof PostgresDatabase) {
             exchange.preferences().find("timezone").ifPresent(zone -> settings.put("timezone", zone));
@@ -107,17 +116,14 @@ final class RequestTransaction {
         } catch (Failure failure) {
             boolean anonymous = Objects.equals(settings.get("role"), rest.anonRole());
             throw anonymous && ErrorCode.FORBIDDEN.matches(failure) ? failure.withStatus(401) : failure;
+        } finally {
+            session.actAs(null);
         }
     }
 
-    private void impersonate(String role, String schema) {
+    private void impersonate(String role) {
         Request request = exchange.request();
         ObjectNode claims = exchange.call().caller().claims().deepCopy();
-        settings.put(
-                "search_path",
-                Sql.names(Stream.concat(Stream.of(schema), exchange.config().rest().extraSearchPath().stream())
-                                .toList())
-                        .text());
         settings.putAll(exchange.call().model().catalog().settingsOf(role));
         settings.put("role", role);
         settings.put("request.jwt.claims", claims.put("role", role).toString());

@@ -110,7 +110,7 @@ public final class ResourceRoutes {
         resource.gate(action)
                 .filter(gate -> action == Action.READ
                         || !resource.table().relation().writable().isEmpty())
-                .ifPresent(gate -> endpoints.put(method, new Route.Endpoint(gate, handler)));
+                .ifPresent(gate -> endpoints.put(method, new Route.Endpoint(gate, handler, resource)));
     }
 
     /** Supabase clients name the schema {@code public} on every request, whatever the database. */

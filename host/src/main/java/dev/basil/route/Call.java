@@ -3,6 +3,7 @@ package dev.basil.route;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.access.Caller;
+import dev.basil.access.Standing;
 import dev.basil.database.Session;
 import dev.basil.http.Request;
 import dev.basil.model.Callbacks;
@@ -21,6 +22,7 @@ public record Call(
         Request request,
         Map<String, String> params,
         Caller caller,
+        Standing standing,
         Model model,
         Session session,
         Function<Call, Callbacks> scripts) {
@@ -30,6 +32,6 @@ public record Call(
     }
 
     public Pipeline pipeline(Viewer.Reach reach) {
-        return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), null));
+        return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), standing, null));
     }
 }

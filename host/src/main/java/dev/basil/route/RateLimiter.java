@@ -30,7 +30,7 @@ public final class RateLimiter {
     private record Key(String source, String client, Quota quota) {}
 
     /** The outcome for one request. */
-    public record Allowance(Quota quota, long remaining, boolean granted, Duration delay) {
+    public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
         public Response mark(Response response) {
             return response.with("X-RateLimit-Limit", Integer.toString(quota.requests()))
                     .with("X-RateLimit-Remaining", Long.toString(remaining));
@@ -50,13 +50,14 @@ public final class RateLimiter {
 
     public Allowance take(String source, Quota quota, Caller caller, String ip) {
         Key key = new Key(source, caller.id() != null ? "user " + caller.id() : network(ip), quota);
-        ConsumptionProbe probe =
-                requireNonNull(buckets.get(key, RateLimiter::bucket)).tryConsumeAndReturnRemaining(1);
+        Bucket bucket = requireNonNull(buckets.get(key, RateLimiter::bucket));
+        ConsumptionProbe probe = bucket.tryConsumeAndReturnRemaining(1);
         return new Allowance(
                 quota,
                 probe.getRemainingTokens(),
                 probe.isConsumed(),
-                Duration.ofNanos(probe.getNanosToWaitForRefill()));
+                Duration.ofNanos(probe.getNanosToWaitForRefill()),
+                () -> bucket.addTokens(1));
     }
 
     private static Bucket bucket(Key key) {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.basil.access.Gate;
 import dev.basil.config.Quota;
 import dev.basil.http.Response;
+import dev.basil.model.Resource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,7 +31,13 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
         Response handle(Call call);
     }
 
-    public record Endpoint(Gate gate, Handler handler) {}
+    /** {@code resource} is what answers, unless a handler does. */
+    public record Endpoint(
+            Gate gate, Handler handler, @Nullable Resource resource) {
+        public Endpoint(Gate gate, Handler handler) {
+            this(gate, handler, null);
+        }
+    }
 
     public Optional<Endpoint> endpoint(String method) {
         return Optional.ofNullable(endpoints.get(method.equals("HEAD") ? "GET" : method));

@@ -1,6 +1,5 @@
 package dev.basil.script;
 
-import dev.basil.access.Caller;
 import dev.basil.database.RawSql;
 import dev.basil.database.Session;
 import dev.basil.migration.Declarations;
@@ -31,7 +30,7 @@ record Invocation(
 
     static Invocation loading(
             Session session, Supplier<Model> model, @Nullable Declarations declarations, Recording recording) {
-        Viewer viewer = new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, new ScriptCallbacks(null, null), null);
+        Viewer viewer = Viewer.system(new ScriptCallbacks(null, null));
         return new Invocation(session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording);
     }
 

@@ -1,27 +1,20 @@
 package dev.basil.server;
 
-import dev.basil.account.Secrets;
 import dev.basil.account.Tokens;
-import dev.basil.admin.AdminRoutes;
-import dev.basil.auth.AuthRoutes;
-import dev.basil.auth.Authenticator;
+import dev.basil.auth.FirstAdmin;
 import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.config.SigningSecret;
 import dev.basil.database.Database;
 import dev.basil.http.WebServer;
-import dev.basil.rest.SchemaRoutes;
 import dev.basil.site.LiveSite;
-import dev.basil.site.Site;
 import dev.basil.site.SiteLoader;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
-import java.util.stream.Stream;
 
 /** A running host. */
 public final class Basil implements AutoCloseable {
-    private final Config config;
+    private final Config.Listener listener;
     private final Database database;
     private final LiveSite sites;
     private final WebServer server;
@@ -29,18 +22,19 @@ public final class Basil implements AutoCloseable {
     /** What to stop, latest first. */
     private final Deque<Runnable> parts = new ArrayDeque<>();
 
-    private Basil(Config config, Mode mode) {
-        this.config = config;
-        Tokens tokens = tokens(config, SigningSecret.of(config, mode));
+    private Basil(Config config, Mode mode, Config.Listener listener) {
+        this.listener = listener;
+        String secret = SigningSecret.of(config, mode);
         try {
             database = Databases.open(config);
             parts.push(database::close);
-            SiteLoader loader = loader(config, database, tokens);
+            FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
+            Services services = new Services(config, database, secret);
+            SiteLoader loader = services.loader();
             sites = mode == Mode.DEV ? LiveSite.watched(loader) : LiveSite.fixed(loader);
             parts.push(sites::close);
             parts.push(CatalogWatch.start(database, sites)::close);
-            server = new WebServer(
-                    config.server(), config.limits(), new Dispatcher(mode, sites, database, new Authenticator(tokens)));
+            server = new WebServer(listener, config.limits(), new Dispatcher(mode, sites, services));
             parts.push(server::close);
         } catch (RuntimeException e) {
             close();
@@ -50,21 +44,20 @@ public final class Basil implements AutoCloseable {
 
     /** @throws Failure with the one reason why it cannot start */
     public static Basil start(Config config, Mode mode) {
-        return new Basil(config, mode);
+        return start(config, mode, config.server());
     }
 
-    /** Loads the site to look at it, and leaves its tables as they were. */
-    public static Site inspect(Config config, Database database) {
-        return loader(config, database, tokens(config, Secrets.token())).rehearse();
+    /** As {@link #start(Config, Mode)}, at another address than the settings give. */
+    public static Basil start(Config config, Mode mode, Config.Listener listener) {
+        return new Basil(config, mode, listener);
     }
 
     public static Tokens tokens(Config config, String secret) {
-        return new Tokens(new Tokens.Settings(
-                secret, config.auth().accessTime(), config.auth().refreshTime()));
+        return new Tokens(config.auth().tokens().withSecret(secret));
     }
 
     public String url() {
-        String host = config.server().host();
+        String host = listener.host();
         return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.port();
     }
 
@@ -81,18 +74,5 @@ public final class Basil implements AutoCloseable {
         while (!parts.isEmpty()) {
             parts.pop().run();
         }
-    }
-
-    private static SiteLoader loader(Config config, Database database, Tokens tokens) {
-        return new SiteLoader(
-                config,
-                database,
-                Stream.of(
-                                HealthRoutes.routes(),
-                                new AuthRoutes(config, tokens).routes(),
-                                new AdminRoutes(config).routes(),
-                                new SchemaRoutes(config).routes())
-                        .flatMap(List::stream)
-                        .toList());
     }
 }

@@ -1,10 +1,8 @@
 package dev.basil.server;
 
 import dev.basil.access.Caller;
-import dev.basil.auth.Authenticator;
 import dev.basil.config.Mode;
 import dev.basil.config.Quota;
-import dev.basil.database.Database;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -29,16 +27,13 @@ final class Dispatcher implements Application {
 
     private final Mode mode;
     private final LiveSite sites;
-    private final Database database;
-    private final Authenticator authenticator;
-    private final RateLimiter limiter = new RateLimiter();
+    private final Services services;
     private final ErrorResponses errors;
 
-    Dispatcher(Mode mode, LiveSite sites, Database database, Authenticator authenticator) {
+    Dispatcher(Mode mode, LiveSite sites, Services services) {
         this.mode = mode;
         this.sites = sites;
-        this.database = database;
-        this.authenticator = authenticator;
+        this.services = services;
         this.errors = new ErrorResponses(mode);
     }
 
@@ -75,7 +70,7 @@ final class Dispatcher implements Application {
                                 : "Nothing is served at " + request.path()));
         Caller caller;
         try {
-            caller = authenticator.identify(request);
+            caller = services.authenticator.identify(request, services.database.session());
         } catch (Failure badToken) {
             return limited(request, match.route(), Caller.ANONYMOUS, () -> errors.of(request, badToken));
         }
@@ -87,7 +82,7 @@ final class Dispatcher implements Application {
         if (quota == null) {
             return answer.get();
         }
-        RateLimiter.Allowance allowance = limiter.take(route.source(), quota, caller, request.ip());
+        RateLimiter.Allowance allowance = services.limiter.take(route.source(), quota, caller, request.ip());
         return allowance.mark(guarded(request, () -> {
             allowance.check();
             return answer.get();
@@ -104,10 +99,16 @@ final class Dispatcher implements Application {
                         .failure(request.method() + " is not served at " + route.displayPath())
                         .withHeader("Allow", route.allowed()));
         endpoint.gate().check(caller);
-        try (Session session = database.session()) {
+        try (Session session = services.database.session()) {
             Response response = endpoint.handler()
                     .handle(new Call(
-                            request, match.params(), caller, site.model(), session, site.scripts()::callbacks));
+                            request,
+                            match.params(),
+                            caller,
+                            services.standing(caller, session),
+                            site.model(),
+                            session,
+                            site.scripts()::callbacks));
             if (session.inTransaction()) {
                 throw ErrorCode.SITE.failure(
                         "The handler ended inside a transaction, which was rolled back. Await db.transaction().");

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.auth.SupabaseRoutes;
 import dev.basil.config.Mode;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -44,7 +45,7 @@ final class ErrorResponses {
                     failure.message(),
                     detail);
         }
-        Response response = Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
+        Response response = worded(request, failure);
         if (failure.status() == 401) {
             boolean badToken = ErrorCode.INVALID_TOKEN.matches(failure) || ErrorCode.INVALID_CLAIMS.matches(failure);
             response.with(
@@ -55,6 +56,13 @@ final class ErrorResponses {
         }
         failure.headers().forEach(response::with);
         return response;
+    }
+
+    private Response worded(Request request, Failure failure) {
+        if (request.path().startsWith(SupabaseRoutes.PREFIX)) {
+            return Response.json(failure.status(), SupabaseRoutes.error(failure, messageOf(failure)));
+        }
+        return Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
     }
 
     private Response postgrest(Request request, Failure failure) {

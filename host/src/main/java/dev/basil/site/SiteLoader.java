@@ -3,6 +3,7 @@ package dev.basil.site;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.access.Standing;
 import dev.basil.config.Config;
 import dev.basil.database.Database;
 import dev.basil.database.Session;
@@ -25,6 +26,7 @@ public final class SiteLoader {
     private final Config config;
     private final Database database;
     private final List<Route> builtIn;
+    private final Standing nobodys;
 
     private List<ModuleFile> modules = List.of();
     private Sources sources;
@@ -33,8 +35,9 @@ public final class SiteLoader {
     /** The files of one version, as they were read. */
     private record Snapshot(Sources sources, List<ModuleFile> modules) {}
 
-    /** {@code builtIn} are Basil's own routes, which no module may take. */
-    public SiteLoader(Config config, Database database, List<Route> builtIn) {
+    /** {@code builtIn} are Basil's own routes, which no module may take. {@code nobodys} knows what can be granted. */
+    public SiteLoader(Config config, Database database, List<Route> builtIn, Standing nobodys) {
+        this.nobodys = nobodys;
         this.config = config;
         this.database = database;
         this.builtIn = builtIn;
@@ -83,7 +86,7 @@ public final class SiteLoader {
         try (Session session = database.session()) {
             Declarations declarations = new Declarations(session);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
-            Model model = declarations.complete();
+            Model model = declarations.complete(nobodys);
             List<Mounted> mounted = files.modules().stream()
                     .flatMap(module ->
                             Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()))

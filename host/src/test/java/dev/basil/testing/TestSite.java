@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 /** A site in a folder of its own with a database of its own, and once started, the real server for it. */
 public final class TestSite implements AutoCloseable {
     public static final String SECRET = "a-secret-for-tests-0123456789abcdef";
-    private static final List<String> EXPORTS = List.of("api", "db", "env", "html", "id", "op", "schema");
+    private static final List<String> EXPORTS = List.of("api", "caller", "db", "env", "html", "id", "op", "schema");
 
     static {
         CapturedLog.install();

@@ -1,27 +1,41 @@
 package dev.basil.account;
 
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Caller;
 import dev.basil.catalog.Timestamps;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.FieldError;
-import dev.basil.query.Window;
+import dev.basil.error.FieldError.Code;
 import dev.basil.schema.Formats;
 import dev.basil.schema.IdFormat;
 import dev.basil.schema.Validation;
+import dev.basil.text.Json;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
-import org.jdbi.v3.core.mapper.RowMapper;
 
 /** The accounts in the database. Email addresses are kept in lower case. */
 public final class Accounts {
+    public static final String TABLE = "_basil_users";
+
     private static final int SHORTEST_PASSWORD = 8;
     private static final int LONGEST_PASSWORD = 1024;
+
+    /** Claims go into every token, and a token into a header. */
+    private static final int LONGEST_JSON = 4096;
+
     private static final Pattern ROLE = Pattern.compile("[\\p{L}\\p{N}_.:-]{1,63}");
-    private static final RowMapper<Account> ACCOUNT = (row, context) -> new Account(
-            row.getString("id"), row.getString("email"), row.getString("role"), row.getString("created_at"));
+    private static final Set<String> RESERVED_CLAIMS =
+            Set.of("sub", "email", "role", "exp", "iat", "nbf", "iss", "aud", Tokens.SIGN_IN_CLAIM);
 
     private final Session session;
 
@@ -29,92 +43,170 @@ public final class Accounts {
         this.session = session;
     }
 
-    /** @throws Failure 400 for a bad address, password or role, and 409 if the address has an account */
     public Account create(String email, String password, String role) {
-        Validation validation = new Validation(false);
-        if (!Formats.isEmail(normalise(email)) || !Formats.isStorable(email)) {
-            validation.reject("email", FieldError.Code.FORMAT, "must be an email address");
-        }
-        checkPassword(password, validation);
-        checkRole(role, validation);
-        validation.finish();
-        Account account = new Account(IdFormat.UUIDV7.next(), normalise(email), role, Timestamps.now());
-        String hash = Passwords.hash(password);
-        int added = update(
-                "INSERT INTO _basil_users (id, email, password_hash, role, created_at) VALUES (?, ?, ?, ?, ?) ON CONFLICT (email) DO NOTHING",
-                account.id(),
-                account.email(),
-                hash,
-                role,
-                account.createdAt());
-        if (added == 0) {
-            throw ErrorCode.UNIQUE_VIOLATION
-                    .failure("An account with this email address exists")
-                    .withErrors(List.of(FieldError.of("email", FieldError.Code.UNIQUE, "is already taken")));
-        }
-        return account;
+        return create(
+                Json.object().put("email", email).put("password", password).put("role", role));
+    }
+
+    /**
+     * Makes an account from its email and password, and any of role, claims and metadata.
+     *
+     * @throws Failure 400 naming each bad field, and 409 if the address has an account
+     */
+    public Account create(JsonNode fields) {
+        Map<String, String> columns = new LinkedHashMap<>(Map.of(
+                "id",
+                IdFormat.UUIDV7.next(),
+                "role",
+                Caller.USER,
+                "claims",
+                "{}",
+                "metadata",
+                "{}",
+                "created_at",
+                Timestamps.now()));
+        columns.putAll(columnsOf(fields, List.of("email", "password")));
+        refusingDuplicates(() -> session.update(
+                "INSERT INTO " + TABLE + " (" + String.join(", ", columns.keySet()) + ") VALUES (?"
+                        + ", ?".repeat(columns.size() - 1) + ")",
+                columns.values().toArray()));
+        return get(requireNonNull(columns.get("id")));
+    }
+
+    /** Changes the given fields. A new password ends every sign-in but the one named. */
+    public Account update(Account account, JsonNode fields, String keptSignIn) {
+        Map<String, String> columns = columnsOf(fields, List.of());
+        return session.atomically(() -> {
+            columns.forEach((column, value) -> refusingDuplicates(() ->
+                    session.update("UPDATE " + TABLE + " SET " + column + " = ? WHERE id = ?", value, account.id())));
+            if (fields.has("password")) {
+                SignIns.endOthers(session, account.id(), keptSignIn);
+            }
+            return get(account.id());
+        });
     }
 
     /** Empty for a wrong password and for an unknown address alike, after the same work. */
     public Optional<Account> authenticate(String email, String password) {
-        Optional<Account> account = findByEmail(email);
-        String hash = account.flatMap(found -> session.withHandle(
-                        false,
-                        handle -> handle.select("SELECT password_hash FROM _basil_users WHERE id = ?", found.id())
-                                .mapTo(String.class)
-                                .findOne()))
-                .orElse(Passwords.NOBODYS);
-        return password.length() <= LONGEST_PASSWORD && Passwords.matches(password, hash) ? account : Optional.empty();
-    }
-
-    public Optional<Account> findByEmail(String email) {
-        return Formats.isStorable(email)
-                ? select("WHERE email = ?", normalise(email)).stream().findFirst()
+        Optional<ObjectNode> row = find("email", normalise(email));
+        String hash = row.map(found -> found.path("password_hash").asText()).orElse(Passwords.NOBODYS);
+        return password.length() <= LONGEST_PASSWORD && Passwords.matches(password, hash)
+                ? row.map(Account::of)
                 : Optional.empty();
     }
 
+    public Optional<Account> findByEmail(String email) {
+        return find("email", normalise(email)).map(Account::of);
+    }
+
     public Optional<Account> findById(String id) {
-        return Formats.isStorable(id) ? select("WHERE id = ?", id).stream().findFirst() : Optional.empty();
+        return find("id", id).map(Account::of);
     }
 
     /** The account with this address or id. */
     public Account get(String emailOrId) {
-        return findByEmail(emailOrId)
-                .or(() -> findById(emailOrId))
+        return findById(emailOrId)
+                .or(() -> findByEmail(emailOrId))
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no account \"" + emailOrId + "\""));
     }
 
-    public List<Account> list(Window window) {
-        return select("ORDER BY email LIMIT ? OFFSET ?", window.limit(), window.offset());
+    public List<Account> list() {
+        return session.select("SELECT * FROM " + TABLE + " ORDER BY email").stream()
+                .map(Account::of)
+                .toList();
     }
 
-    public void setRole(Account account, String role) {
-        Validation validation = new Validation(false);
-        checkRole(role, validation);
-        validation.finish();
-        update("UPDATE _basil_users SET role = ? WHERE id = ?", role, account.id());
+    public boolean hasAdmin() {
+        return find("role", Caller.ADMIN).isPresent();
     }
 
     public void delete(Account account) {
-        update("DELETE FROM _basil_users WHERE id = ?", account.id());
+        session.update("DELETE FROM " + TABLE + " WHERE id = ?", account.id());
     }
 
-    private static void checkPassword(String password, Validation validation) {
-        if (password.codePointCount(0, password.length()) < SHORTEST_PASSWORD) {
-            validation.reject(
-                    "password", FieldError.Code.MIN_LENGTH, "must have at least " + SHORTEST_PASSWORD + " characters");
+    private static Map<String, String> columnsOf(JsonNode fields, List<String> required) {
+        Validation validation = new Validation(false);
+        required.stream()
+                .filter(name -> !fields.has(name))
+                .forEach(name -> validation.reject(name, Code.REQUIRED, "is required"));
+        Map<String, String> columns = new LinkedHashMap<>();
+        fields.forEachEntry((name, value) -> {
+            switch (name) {
+                case "email" ->
+                    check(
+                            value.isTextual()
+                                    && Formats.isEmail(normalise(value.asText()))
+                                    && Formats.isStorable(value.asText()),
+                            name,
+                            "must be an email address",
+                            validation);
+                case "password" -> checkPassword(value, validation);
+                case "role" -> checkRole(value, validation);
+                case "claims" -> checkClaims(value, validation);
+                case "metadata" -> checkObject(name, value, validation);
+                default -> validation.reject(name, Code.UNKNOWN_FIELD, "is not a field of an account");
+            }
+            columns.put(name, name.equals("email") ? normalise(value.asText()) : Json.text(value));
+        });
+        validation.finish();
+        Optional.ofNullable(columns.remove("password"))
+                .ifPresent(password -> columns.put("password_hash", Passwords.hash(password)));
+        return columns;
+    }
+
+    private static void checkPassword(JsonNode value, Validation validation) {
+        String password = value.asText();
+        if (!value.isTextual()) {
+            validation.reject("password", Code.TYPE, "must be a string");
+        } else if (password.codePointCount(0, password.length()) < SHORTEST_PASSWORD) {
+            validation.reject("password", Code.MIN_LENGTH, "must have at least " + SHORTEST_PASSWORD + " characters");
         } else if (password.length() > LONGEST_PASSWORD) {
-            validation.reject(
-                    "password", FieldError.Code.MAX_LENGTH, "must have at most " + LONGEST_PASSWORD + " characters");
+            validation.reject("password", Code.MAX_LENGTH, "must have at most " + LONGEST_PASSWORD + " characters");
         }
     }
 
-    private static void checkRole(String role, Validation validation) {
-        if (!ROLE.matcher(role).matches() || role.equals(Caller.SERVICE) || role.equals(Caller.ANON)) {
-            validation.reject(
-                    "role",
-                    FieldError.Code.FORMAT,
-                    "must be one word, other than " + Caller.ANON + " and " + Caller.SERVICE);
+    static void checkRole(JsonNode value, Validation validation) {
+        String role = value.asText();
+        check(
+                value.isTextual()
+                        && ROLE.matcher(role).matches()
+                        && !role.equals(Caller.SERVICE)
+                        && !role.equals(Caller.ANON),
+                "role",
+                "must be one word, other than " + Caller.ANON + " and " + Caller.SERVICE,
+                validation);
+    }
+
+    static void checkClaims(JsonNode value, Validation validation) {
+        checkObject("claims", value, validation);
+        Json.keys(value).stream()
+                .filter(RESERVED_CLAIMS::contains)
+                .forEach(name -> validation.reject("claims." + name, Code.READ_ONLY, "is set by Basil"));
+    }
+
+    private static void checkObject(String name, JsonNode value, Validation validation) {
+        check(
+                value.isObject() && value.toString().length() <= LONGEST_JSON,
+                name,
+                "must be an object of at most " + LONGEST_JSON + " characters",
+                validation);
+    }
+
+    private static void check(boolean holds, String field, String complaint, Validation validation) {
+        if (!holds) {
+            validation.reject(field, Code.FORMAT, complaint);
+        }
+    }
+
+    private static void refusingDuplicates(Runnable write) {
+        try {
+            write.run();
+        } catch (Failure failure) {
+            throw ErrorCode.UNIQUE_VIOLATION.matches(failure)
+                    ? ErrorCode.UNIQUE_VIOLATION
+                            .failure("An account with this email address exists")
+                            .withErrors(List.of(FieldError.of("email", Code.UNIQUE, "is already taken")))
+                    : failure;
         }
     }
 
@@ -122,15 +214,10 @@ public final class Accounts {
         return email.strip().toLowerCase(Locale.ROOT);
     }
 
-    private List<Account> select(String rest, Object... values) {
-        return session.withHandle(
-                false,
-                handle -> handle.select("SELECT * FROM _basil_users " + rest, values)
-                        .map(ACCOUNT)
-                        .list());
-    }
-
-    private int update(String sql, Object... values) {
-        return session.withHandle(true, handle -> handle.execute(sql, values));
+    private Optional<ObjectNode> find(String column, String value) {
+        return Formats.isStorable(value)
+                ? session.select("SELECT * FROM " + TABLE + " WHERE " + column + " = ? LIMIT 1", value).stream()
+                        .findFirst()
+                : Optional.empty();
     }
 }

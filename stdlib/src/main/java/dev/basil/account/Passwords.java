@@ -2,6 +2,7 @@ package dev.basil.account;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.basil.concurrent.Workers;
 import java.security.MessageDigest;
 import java.text.Normalizer;
 import java.util.Base64;
@@ -55,6 +56,7 @@ final class Passwords {
 
     /** The password is normalised, since keyboards differ in how they send an accented letter. */
     private static byte[] derive(String password, byte[] salt, int memoryKb, int iterations) {
+        Workers.aboutToWait();
         RUNNING.acquireUninterruptibly();
         try {
             Argon2BytesGenerator generator = new Argon2BytesGenerator();

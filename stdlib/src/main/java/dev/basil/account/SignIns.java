@@ -47,12 +47,7 @@ public final class SignIns {
     /** Trades a refresh token for the next one; empty if it is unknown, expired or already used. */
     public Optional<SignIn> refresh(String token) {
         String digest = Secrets.digest(token);
-        Optional<SignIn> renewed = session.withHandle(
-                        false,
-                        handle -> handle.select("SELECT user_id FROM _basil_sessions WHERE id = ?", idOf(token))
-                                .mapTo(String.class)
-                                .findOne())
-                .flatMap(new Accounts(session)::findById)
+        Optional<SignIn> renewed = accountOf(session, idOf(token))
                 .map(account -> next(idOf(token), account))
                 .filter(signIn -> update(
                                 "UPDATE _basil_sessions SET previous_digest = token_digest, token_digest = ?, expires_at = ? WHERE id = ? AND token_digest = ? AND expires_at > ?",
@@ -83,6 +78,22 @@ public final class SignIns {
         update("DELETE FROM _basil_sessions WHERE id = ?", id);
     }
 
+    /** Ends every sign-in of the account but one. */
+    public static void endOthers(Session session, String accountId, String kept) {
+        session.update("DELETE FROM _basil_sessions WHERE user_id = ? AND id <> ?", accountId, kept);
+    }
+
+    /** The account as it is now, unless the sign-in has ended. */
+    public static Optional<Account> accountOf(Session session, String id) {
+        return session
+                .select(
+                        "SELECT u.id, email, role, claims, metadata, created_at FROM _basil_sessions s JOIN _basil_users u ON u.id = s.user_id WHERE s.id = ?",
+                        id)
+                .stream()
+                .findFirst()
+                .map(Account::of);
+    }
+
     private static SignIn next(String id, Account account) {
         return new SignIn(id, account, id + "." + Secrets.token());
     }
@@ -95,7 +106,7 @@ public final class SignIns {
         return Timestamps.format(Instant.now().plus(lifetime));
     }
 
-    private int update(String sql, Object... values) {
-        return session.withHandle(true, handle -> handle.execute(sql, values));
+    private long update(String sql, Object... values) {
+        return session.update(sql, values);
     }
 }

@@ -4,36 +4,57 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.basil.access.Caller;
 import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import io.jsonwebtoken.ClaimJwtException;
 import io.jsonwebtoken.ExpiredJwtException;
+import io.jsonwebtoken.JwsHeader;
 import io.jsonwebtoken.JwtException;
 import io.jsonwebtoken.JwtParser;
+import io.jsonwebtoken.JwtParserBuilder;
 import io.jsonwebtoken.Jwts;
 import io.jsonwebtoken.PrematureJwtException;
+import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.Date;
+import java.util.Optional;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
 
 /** Signs and verifies access tokens, which are JWTs. */
 public final class Tokens {
     public static final int SHORTEST_SECRET = 32;
 
-    /** The claim that ties an access token to the sign-in that it came from. */
-    public static final String SIGN_IN_CLAIM = "session_id";
+    /** The claim that ties a token to an account here, and unless it is empty, to the sign-in that it came from. */
+    public static final String SIGN_IN_CLAIM = "basil_sign_in";
+
+    /** A key can leave the JWKS, and then so must the tokens that it signed. */
+    private static final Duration CACHED_TIME = Duration.ofMinutes(5);
 
     private static final int CACHED_CHARACTERS = 8 << 20;
 
-    /** {@code accessTime} and {@code refreshTime} are how long each kind of token lasts. */
-    public record Settings(String secret, Duration accessTime, Duration refreshTime) {}
+    /**
+     * {@code accessTime} and {@code refreshTime} are how long each kind of token lasts. An issuer or audience is put in
+     * every token that Basil signs, and demanded of every one that it verifies.
+     */
+    public record Settings(
+            String secret,
+            Duration accessTime,
+            Duration refreshTime,
+            @Nullable String issuer,
+            @Nullable String audience,
+            @Nullable URI jwks) {
+        public Settings withSecret(String other) {
+            return new Settings(other, accessTime, refreshTime, issuer, audience, jwks);
+        }
+    }
 
     private record Verified(Caller caller, long expiresAtMillis) {}
 
@@ -50,22 +71,24 @@ public final class Tokens {
     public Tokens(Settings settings) {
         this.settings = settings;
         this.key = new SecretKeySpec(settings.secret().getBytes(UTF_8), "HmacSHA256");
-        this.parser = Jwts.parser().verifyWith(key).build();
+        PublicKeys published = settings.jwks() == null ? null : new PublicKeys(settings.jwks());
+        JwtParserBuilder verifier = Jwts.parser()
+                .keyLocator(header -> published != null
+                                && header instanceof JwsHeader signed
+                                && signed.getAlgorithm().matches("[REP]S\\d+")
+                        ? published.find(signed.getKeyId(), signed.getAlgorithm())
+                        : key);
+        Optional.ofNullable(settings.issuer()).ifPresent(verifier::requireIssuer);
+        Optional.ofNullable(settings.audience()).ifPresent(verifier::requireAudience);
+        this.parser = verifier.build();
     }
 
     public Settings settings() {
         return settings;
     }
 
-    public String accessToken(SignIns.SignIn signIn) {
-        Account account = signIn.account();
-        return sign(
-                Json.object()
-                        .put("sub", account.id())
-                        .put("email", account.email())
-                        .put("role", account.role())
-                        .put(SIGN_IN_CLAIM, signIn.id()),
-                settings.accessTime());
+    public String accessToken(SignIns.SignIn signIn, Duration lifetime) {
+        return sign(signIn.account().tokenClaims().put(SIGN_IN_CLAIM, signIn.id()), lifetime);
     }
 
     public String sign(ObjectNode claims, Duration lifetime) {
@@ -73,6 +96,10 @@ public final class Tokens {
         ObjectNode payload = claims.deepCopy()
                 .put("iat", now.getEpochSecond())
                 .put("exp", now.plus(lifetime).getEpochSecond());
+        Optional.ofNullable(settings.issuer())
+                .ifPresent(issuer -> payload.putIfAbsent("iss", TextNode.valueOf(issuer)));
+        Optional.ofNullable(settings.audience())
+                .ifPresent(audience -> payload.putIfAbsent("aud", TextNode.valueOf(audience)));
         return Jwts.builder()
                 .header()
                 .type("JWT")
@@ -99,14 +126,16 @@ public final class Tokens {
                     Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
             return new Verified(
                     Caller.of(claims),
-                    expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli());
+                    Math.min(
+                            System.currentTimeMillis() + CACHED_TIME.toMillis(),
+                            expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli()));
         } catch (ExpiredJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
         } catch (PrematureJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT not yet valid");
         } catch (ClaimJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT is for another issuer or audience");
-        } catch (JwtException | IllegalArgumentException | Failure e) {
+        } catch (JwtException | IllegalArgumentException e) {
             throw ErrorCode.INVALID_TOKEN.failure("The token is malformed, or was not signed with this site's secret");
         }
     }

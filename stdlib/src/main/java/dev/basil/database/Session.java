@@ -2,21 +2,26 @@ package dev.basil.database;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Catalog;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import dev.basil.text.Json;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
@@ -55,6 +60,9 @@ public final class Session implements AutoCloseable {
 
     private @Nullable Lease lease;
     private volatile boolean cancelled;
+
+    /** The database role that the open transaction has taken, if any. */
+    private @Nullable String role;
 
     /** Set when the database ended the transaction under us, after which nothing may run as if it were inside. */
     private boolean broken;
@@ -111,7 +119,33 @@ public final class Session implements AutoCloseable {
         return execute(sql, row -> {});
     }
 
-    /** Lends the connection as a JDBI handle, for Basil's own tables. */
+    /** Runs a query on Basil's own tables, whose columns all read as text. */
+    public List<ObjectNode> select(String sql, @Nullable Object... values) {
+        List<ObjectNode> rows = new ArrayList<>();
+        query(own(sql, values), row -> {
+            ObjectNode object = Json.object();
+            ResultSetMetaData columns = row.getMetaData();
+            for (int i = 1; i <= columns.getColumnCount(); i++) {
+                object.put(columns.getColumnLabel(i), row.getString(i));
+            }
+            rows.add(object);
+        });
+        return rows;
+    }
+
+    /** Changes Basil's own tables, and gives the number of rows. */
+    public long update(String sql, @Nullable Object... values) {
+        return execute(own(sql, values));
+    }
+
+    private static Sql own(String sql, @Nullable Object... values) {
+        if (Stream.of(values).anyMatch(value -> value instanceof String text && text.indexOf(0) >= 0)) {
+            throw ErrorCode.INVALID_VALUE.failure("A value holds a NUL character");
+        }
+        return new Sql(sql, Arrays.asList(values));
+    }
+
+    /** Lends the connection as a JDBI handle. */
     public <T> T withHandle(boolean writes, Function<Handle, T> work) {
         return use(writes, held -> {
             try {
@@ -130,6 +164,25 @@ public final class Session implements AutoCloseable {
     /** Lends the connection itself, for SQL that is not Basil's own. */
     public <T> T withConnection(boolean writes, ConnectionWork<T> work) {
         return use(writes, held -> work.apply(held.handle().getConnection()));
+    }
+
+    /** Says that the open transaction runs as this role from here on; null for Basil's own again. */
+    public void actAs(@Nullable String taken) {
+        role = taken;
+    }
+
+    /** Runs work on Basil's own tables, which a role that the transaction has taken may not touch. */
+    public <T> T asOwner(Supplier<T> work) {
+        String taken = role;
+        if (taken == null) {
+            return work.get();
+        }
+        return atomically(() -> {
+            execute(Sql.of("SET LOCAL ROLE NONE"));
+            T result = work.get();
+            execute(Sql.of("SET LOCAL ROLE {}", Sql.name(taken)));
+            return result;
+        });
     }
 
     public Catalog readCatalog() {

@@ -9,6 +9,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,6 +45,15 @@ public final class Failure extends RuntimeException {
         };
         String more = errors.size() > 1 ? " (and " + (errors.size() - 1) + " more)" : "";
         return code.failure(first.message() + more).withErrors(errors);
+    }
+
+    /** Runs work on a definition that a client sent, in which a mistake is theirs and not the site author's. */
+    public static <T> T blamingTheClient(Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (Failure failure) {
+            throw failure.isInternal() ? ErrorCode.BAD_REQUEST.failure(failure.message()) : failure;
+        }
     }
 
     public Failure withStatus(int changed) {

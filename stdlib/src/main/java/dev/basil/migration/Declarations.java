@@ -1,6 +1,7 @@
 package dev.basil.migration;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.access.Standing;
 import dev.basil.catalog.Catalog;
 import dev.basil.database.RawSql;
 import dev.basil.database.Session;
@@ -10,7 +11,6 @@ import dev.basil.model.Model;
 import dev.basil.model.References;
 import dev.basil.model.TableDeclaration;
 import dev.basil.plan.ModelCheck;
-import dev.basil.schema.Definition;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
 import java.util.HashMap;
@@ -46,8 +46,7 @@ public final class Declarations {
      * @param place the file and line that declare it
      */
     public void declare(String name, String title, JsonNode fields, JsonNode options, String place) {
-        TableDeclaration declaration =
-                TableDeclaration.read(name, fields.isObject() ? Definition.read(title, fields) : null, options);
+        TableDeclaration declaration = TableDeclaration.read(name, title, fields, options);
         if (!fields.isObject() && options.isEmpty()) {
             declared.putIfAbsent(name, declaration);
             places.putIfAbsent(name, place);
@@ -89,10 +88,13 @@ public final class Declarations {
         model = null;
     }
 
-    /** @throws Failure if the declarations contradict each other or the database */
-    public Model complete() {
+    /**
+     * @param nobodys the standing of a caller who has been granted nothing, which knows what could be
+     * @throws Failure if the declarations contradict each other or the database
+     */
+    public Model complete(Standing nobodys) {
         try {
-            return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()));
+            return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()), nobodys);
         } catch (Failure failure) {
             throw failure.withOrigin(declared.keySet().stream()
                     .filter(name -> failure.message().startsWith(name + ".")

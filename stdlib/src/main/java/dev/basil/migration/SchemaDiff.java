@@ -1,6 +1,7 @@
 package dev.basil.migration;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.catalog.Catalog;
 import dev.basil.catalog.Column;
@@ -21,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -44,11 +46,20 @@ public final class SchemaDiff {
         this.dialect = dialect;
         this.references = new References(declarations, catalog);
         catalog.relations().forEach(relation -> relation.indexes().forEach(index -> indexNames.add(index.name())));
+        Map<String, Set<String>> lookedUp = PolicyColumns.of(declarations);
         for (TableDeclaration declaration : declarations) {
             if (declaration.definition() != null) {
-                compare(declaration.name(), declaration.definition());
+                Set<String> indexed = requireNonNullElse(lookedUp.remove(declaration.name()), Set.of());
+                compare(
+                        declaration.name(),
+                        declaration
+                                .definition()
+                                .map(field -> indexed.contains(field.name()) ? field.indexed() : field));
             }
         }
+        lookedUp.forEach((table, columns) -> catalog.find(table)
+                .filter(relation -> !relation.view())
+                .ifPresent(relation -> indexExisting(relation, columns)));
     }
 
     public List<Sql> statements() {
@@ -76,6 +87,17 @@ public final class SchemaDiff {
                     .forEach(field ->
                             index(table, field, existing.map(Relation::indexes).orElse(List.of())));
         }
+    }
+
+    private void indexExisting(Relation relation, Set<String> columns) {
+        relation.columns().stream()
+                .filter(column ->
+                        columns.contains(column.name()) && relation.primaryKey().indexOf(column.name()) != 0)
+                .forEach(column -> index(
+                        relation.name(),
+                        Field.of(column.name(), new FieldType.Existing(column.type()), false)
+                                .indexed(),
+                        relation.indexes()));
     }
 
     private void extend(Relation relation, Definition definition) {

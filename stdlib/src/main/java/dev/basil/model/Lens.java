@@ -7,8 +7,8 @@ import dev.basil.query.Condition;
  *
  * @param scope what a resource's script demands of every row that is read or written
  */
-public record Lens(Deleted deleted, Condition scope) {
-    static final Lens STANDARD = new Lens(Deleted.HIDDEN, Condition.always());
+public record Lens(Deleted deleted, Condition scope, boolean unrestricted) {
+    static final Lens STANDARD = new Lens(Deleted.HIDDEN, Condition.always(), false);
 
     /** What becomes of rows that were softly deleted. */
     public enum Deleted {

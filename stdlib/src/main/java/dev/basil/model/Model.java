@@ -78,8 +78,10 @@ public final class Model {
         Table table = table(name);
         for (String word :
                 lens.isEmpty() ? List.<String>of() : List.of(lens.strip().split(" "))) {
-            table = table.requireSoftDelete(word)
-                    .showing(word.equals("onlyDeleted") ? Lens.Deleted.ONLY : Lens.Deleted.INCLUDED);
+            table = word.equals("unrestricted")
+                    ? table.unrestricted()
+                    : table.requireSoftDelete(word)
+                            .showing(word.equals("onlyDeleted") ? Lens.Deleted.ONLY : Lens.Deleted.INCLUDED);
         }
         return table;
     }

@@ -1,5 +1,7 @@
 package dev.basil.model;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.catalog.Column;
@@ -62,7 +64,7 @@ public record Table(
         options.rules().stream()
                 .map(TableOptions.Rule::field)
                 .filter(field -> !field.isEmpty())
-                .forEach(stored::apply);
+                .forEach(field -> requireNonNull(stored.apply(field)));
         Table table = new Table(
                 relation.withColumns(
                         fields.stream().map(Field::name).map(stored).toList()),
@@ -89,7 +91,13 @@ public record Table(
 
     /** The same table, in which only rows that meet the condition exist. */
     public Table scoped(Condition scope) {
-        return new Table(relation, definition, declared, options, deletion, new Lens(lens.deleted(), scope));
+        return new Table(
+                relation,
+                definition,
+                declared,
+                options,
+                deletion,
+                new Lens(lens.deleted(), scope, lens.unrestricted()));
     }
 
     /** The same table with its softly deleted rows, or with those alone, and the column that tells them apart. */
@@ -97,7 +105,7 @@ public record Table(
         if (deletion == null) {
             return this;
         }
-        Lens changed = new Lens(deleted, lens.scope());
+        Lens changed = new Lens(deleted, lens.scope(), lens.unrestricted());
         if (relation.column(deletion.name()).isPresent()) {
             return new Table(relation, definition, declared, options, deletion, changed);
         }
@@ -113,6 +121,12 @@ public record Table(
                 changed);
     }
 
+    /** The same table without its policy, field rules and stored permissions. */
+    public Table unrestricted() {
+        return new Table(
+                relation, definition, declared, options, deletion, new Lens(lens.deleted(), lens.scope(), true));
+    }
+
     /** The same table for rows that are at hand, of which there is no need to ask whether they were deleted. */
     public Table ignoringDeletion() {
         return new Table(relation, definition, declared, options, null, lens);
@@ -120,7 +134,7 @@ public record Table(
 
     /** Every stored row, for Basil's own look-ups. */
     public Table whole() {
-        return showing(Lens.Deleted.INCLUDED).scoped(Condition.always());
+        return showing(Lens.Deleted.INCLUDED).scoped(Condition.always()).unrestricted();
     }
 
     /** @throws Failure unless the table keeps deleted rows, which the named call needs */

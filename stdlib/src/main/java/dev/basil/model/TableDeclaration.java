@@ -22,7 +22,9 @@ public record TableDeclaration(
         String name, @Nullable Definition definition, JsonNode fields, TableOptions options, boolean hidesDeletion) {
     public static final String RESERVED_PREFIX = "_basil_";
 
-    public static TableDeclaration read(String name, @Nullable Definition definition, JsonNode json) {
+    /** {@code fields} are those of a table that the site defines under {@code title}, or a missing node. */
+    public static TableDeclaration read(String name, String title, JsonNode fields, JsonNode json) {
+        Definition definition = fields.isObject() ? Definition.read(title, fields) : null;
         if (name.toLowerCase(Locale.ROOT).startsWith(RESERVED_PREFIX)) {
             throw ErrorCode.SITE.failure("Table names that start with " + RESERVED_PREFIX + " are Basil's own");
         }
@@ -32,7 +34,7 @@ public record TableDeclaration(
                 owner,
                 Stream.concat(TableOptions.KEYS.stream(), Stream.ofNullable(definition == null ? "fields" : null))
                         .toList());
-        TableOptions options = TableOptions.read(given, owner);
+        TableOptions options = TableOptions.read(given, definition == null ? given.get("fields") : fields, owner);
         if (definition == null) {
             return new TableDeclaration(name, null, given.get("fields"), options, false);
         }

@@ -1,11 +1,14 @@
 package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.access.FieldRule;
+import dev.basil.access.Policy;
 import dev.basil.query.Condition;
 import dev.basil.query.QueryLimits;
 import dev.basil.syntax.ConditionReader;
 import dev.basil.text.Options;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -16,15 +19,25 @@ import org.jspecify.annotations.Nullable;
  *
  * @param softDelete the column that holds the time of deletion, if rows are kept
  * @param hooks the key of each hook's script
+ * @param policy null when any caller may do anything to any row
+ * @param readRules who may read each field that has a rule
+ * @param writeRules likewise, to write it
  */
-public record TableOptions(@Nullable String softDelete, boolean audit, List<Rule> rules, Map<Hook, String> hooks) {
-    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of());
-    static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks");
+public record TableOptions(
+        @Nullable String softDelete,
+        boolean audit,
+        List<Rule> rules,
+        Map<Hook, String> hooks,
+        @Nullable Policy policy,
+        Map<String, FieldRule> readRules,
+        Map<String, FieldRule> writeRules) {
+    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of());
+    static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
 
     /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
     public record Rule(String field, String message, Condition check) {}
 
-    static TableOptions read(Options options, String owner) {
+    static TableOptions read(Options options, JsonNode fields, String owner) {
         boolean named = options.get("softDelete").isTextual();
         String softDelete =
                 named ? options.get("softDelete").textValue() : options.flag("softDelete", false) ? "deleted_at" : null;
@@ -44,7 +57,27 @@ public record TableOptions(@Nullable String softDelete, boolean audit, List<Rule
                         .valueStream()
                         .map(rule -> rule(rule, owner))
                         .toList(),
-                hooks);
+                hooks,
+                options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy") : null,
+                fieldRules(fields, "read", owner),
+                fieldRules(fields, "write", owner));
+    }
+
+    /** Every condition that the options hold. */
+    public Stream<Condition> conditions() {
+        Stream<FieldRule> ofFields = Stream.concat(readRules.values().stream(), writeRules.values().stream());
+        return Stream.of(
+                        rules.stream().map(Rule::check),
+                        ofFields.map(FieldRule::condition),
+                        Stream.ofNullable(policy).flatMap(given -> given.rules().values().stream()))
+                .flatMap(conditions -> conditions);
+    }
+
+    private static Map<String, FieldRule> fieldRules(JsonNode fields, String key, String owner) {
+        Map<String, FieldRule> rules = new LinkedHashMap<>();
+        fields.forEachEntry((name, field) -> FieldRule.read(field.path(key), owner + ", " + name + "." + key)
+                .ifPresent(rule -> rules.put(name, rule)));
+        return rules;
     }
 
     /** Whether something is told of each changed row, with what it was before. */

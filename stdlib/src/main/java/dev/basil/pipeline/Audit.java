@@ -5,10 +5,12 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.access.Caller;
+import dev.basil.access.FieldRule;
 import dev.basil.catalog.Column;
 import dev.basil.catalog.Timestamps;
 import dev.basil.model.Lens;
 import dev.basil.model.Table;
+import dev.basil.query.Condition;
 import dev.basil.schema.IdFormat;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
@@ -48,11 +50,10 @@ public final class Audit {
             }
         }
         for (List<Sql> batch : Keys.batches(entries, ROWS_PER_STATEMENT)) {
-            pipeline.session()
-                    .execute(Sql.of(
-                            "INSERT INTO " + TABLE
-                                    + " (id, table_name, row_id, action, user_id, role, at, changes) VALUES {}",
-                            Sql.join(", ", batch)));
+            Sql insert = Sql.of(
+                    "INSERT INTO " + TABLE + " (id, table_name, row_id, action, user_id, role, at, changes) VALUES {}",
+                    Sql.join(", ", batch));
+            pipeline.session().asOwner(() -> pipeline.session().execute(insert));
         }
     }
 
@@ -65,7 +66,13 @@ public final class Audit {
             JsonNode to = draft.action == Action.DELETE
                     ? NullNode.getInstance()
                     : draft.stored().path(column.name());
-            if (!Keys.same(from, to, column.type())) {
+            FieldRule rule = table.options().readRules().get(column.name());
+            if (Keys.same(from, to, column.type())) {
+                continue;
+            }
+            if (rule != null && rule.condition().equals(Condition.never())) {
+                changes.putObject(column.name()).put("hidden", true);
+            } else {
                 changes.putObject(column.name()).<ObjectNode>set("from", from).set("to", to);
             }
         }

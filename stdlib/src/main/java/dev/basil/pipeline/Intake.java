@@ -26,12 +26,14 @@ final class Intake {
     private final Pipeline pipeline;
     private final Table table;
     private final boolean fromText;
+    private final Presets presets;
     private final String now = Timestamps.now();
 
     Intake(Pipeline pipeline, Table table, boolean fromText) {
         this.pipeline = pipeline;
         this.table = table;
         this.fromText = fromText;
+        this.presets = new Presets(table, pipeline.viewer());
     }
 
     /** Whether the database alone judges the values, as it does for a schema that is served whole. */
@@ -57,6 +59,7 @@ final class Intake {
     void prepare(List<Draft> drafts, boolean whole) {
         Validation validation = new Validation(fromText);
         for (Draft draft : drafts) {
+            presets.apply(draft, whole);
             draft.values = isRaw() ? raw(draft) : validated(draft, whole, validation);
         }
         Optional<String> hook = table.hook(Hook.BEFORE_WRITE);
@@ -77,6 +80,7 @@ final class Intake {
                     table.definition().fields().get(table.column(name).name()));
             if (!(draft.given instanceof ObjectNode row)
                     || row.has(name)
+                    || !presets.mayReset(name)
                     || (!isRaw() && (field.isProtected() || table.key().contains(name)))) {
                 continue;
             }
@@ -131,10 +135,12 @@ final class Intake {
             if (!row.has(field.name()) || !(isKey || field.isProtected())) {
                 continue;
             }
-            boolean same = Keys.same(
-                    row.path(field.name()),
-                    requireNonNull(draft.previous).path(field.name()),
-                    table.column(field.name()).type());
+            boolean same = isKey
+                    ? Keys.same(
+                            row.path(field.name()),
+                            requireNonNull(draft.previous).path(field.name()),
+                            table.column(field.name()).type())
+                    : presets.repeats(draft, field.name());
             if (isKey && !same) {
                 validation.reject(draft.at(field.name()), Code.READ_ONLY, "cannot change");
             }

@@ -1,7 +1,6 @@
 package dev.basil.pipeline;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -10,8 +9,10 @@ import dev.basil.access.Action;
 import dev.basil.catalog.Column;
 import dev.basil.model.Lens;
 import dev.basil.model.Table;
+import dev.basil.plan.Rights;
 import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
+import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
@@ -20,6 +21,7 @@ import dev.basil.text.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,9 +47,26 @@ final class MutationRunner {
             return insert(insert);
         }
         if (mutation instanceof Mutation.Update update) {
-            return update(update);
+            return permitted(Action.UPDATE, update.where(), () -> update(update));
         }
-        return mutation instanceof Mutation.Delete delete ? delete(delete) : restore((Mutation.Restore) mutation);
+        if (mutation instanceof Mutation.Delete delete) {
+            return permitted(Action.DELETE, delete.where(), () -> delete(delete));
+        }
+        return permitted(Action.UPDATE, Condition.never(), () -> restore((Mutation.Restore) mutation));
+    }
+
+    /** Rows that the viewer cannot see do not exist. If they see rows and may change none of them, they are told so. */
+    private Written permitted(Action action, Condition where, Supplier<Written> write) {
+        Rights rights = pipeline.rights(table);
+        rights.require(action);
+        Written written = write.get();
+        if (written.affected() == 0
+                && rights.bind(action)
+                && pipeline.lock(table, action, where).isEmpty()
+                && !pipeline.lock(table, Action.READ, where).isEmpty()) {
+            throw Checks.refusal(table, new Draft(action, "", Json.object()));
+        }
+        return written;
     }
 
     private Written insert(Mutation.Insert insert) {
@@ -90,20 +109,23 @@ final class MutationRunner {
 
     /** Rows that are kept, or whose embeds will go with them, are read while they are still there. */
     private Written delete(Mutation.Delete delete) {
-        boolean oneStatement = !table.options().watchesWrites() && table.deletion() == null;
-        Page before = returning != null
-                        && (!oneStatement || returning.embeds().findAny().isPresent())
-                ? pipeline.readChangeable(table, Action.DELETE, returning.narrowed(delete.where()))
-                : null;
-        if (oneStatement) {
-            List<Column> columns = before == null && returning != null ? neededColumns() : List.of();
-            long deleted = new TableWriter(pipeline, table, false, columns).deleteWhere(delete.where(), touched);
-            return new Written(deleted, 0, before != null ? before : shown(columns, false));
+        boolean embeds = returning != null && returning.embeds().findAny().isPresent();
+        if (table.options().watchesWrites()
+                || table.deletion() != null
+                || (embeds && !table.key().isEmpty() && pipeline.viewer().reach() != Viewer.Reach.SCHEMA)) {
+            for (ObjectNode row : pipeline.lock(table, Action.DELETE, delete.where())) {
+                Draft draft = Draft.of(Action.DELETE, "", Json.object(), row);
+                draft.json = Json.bytes(row);
+                touched.add(draft);
+            }
+            Page before = shown(table.relation().columns(), false);
+            new TableWriter(pipeline, table, false).delete(touched, delete.forGood());
+            return new Written(touched.size(), 0, before);
         }
-        pipeline.lock(table, Action.DELETE, delete.where())
-                .forEach(row -> touched.add(Draft.of(Action.DELETE, "", Json.object(), row)));
-        new TableWriter(pipeline, table, false).delete(touched, delete.forGood());
-        return new Written(touched.size(), 0, requireNonNullElse(before, Page.EMPTY));
+        Page before = embeds ? pipeline.read(table, requireNonNull(returning).narrowed(delete.where())) : null;
+        List<Column> columns = before == null && returning != null ? neededColumns() : List.of();
+        long deleted = new TableWriter(pipeline, table, false, columns).deleteWhere(delete.where(), touched);
+        return new Written(deleted, 0, before != null ? before : shown(columns, false));
     }
 
     private Written restore(Mutation.Restore restore) {
@@ -120,7 +142,8 @@ final class MutationRunner {
 
     /** Whether the rows must be looked up first: to tell of them, or to compare the input with them. */
     private boolean needsPrevious(JsonNode changes) {
-        if (table.options().watchesWrites()) {
+        if (table.options().watchesWrites()
+                || (pipeline.rights(table).bind(Action.UPDATE) && !table.key().isEmpty())) {
             return true;
         }
         boolean raw = pipeline.viewer().reach() == Viewer.Reach.SCHEMA && !table.declared();

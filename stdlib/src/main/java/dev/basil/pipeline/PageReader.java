@@ -2,11 +2,13 @@ package dev.basil.pipeline;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.basil.access.Action;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
 import dev.basil.model.Table;
 import dev.basil.plan.Keyset;
 import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Rights;
 import dev.basil.query.Read;
 import dev.basil.query.Window;
 import dev.basil.sql.Dialect;
@@ -25,20 +27,22 @@ final class PageReader {
     private final Session session;
     private final Table table;
     private final Read read;
+    private final Rights rights;
     private final List<byte[]> rows = new ArrayList<>();
     private final ResultBudget budget = new ResultBudget();
     private @Nullable Long total;
     private @Nullable String lastKey;
     private boolean more;
 
-    PageReader(Session session, Table table, Read read) {
+    PageReader(Session session, Table table, Read read, Rights rights) {
+        this.rights = rights;
         this.session = session;
         this.table = table;
         this.read = read;
     }
 
     Page read(ReadPlan plan) {
-        boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan);
+        boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan) && rights.showsKey();
         long offset = read.continuation() instanceof Read.Cursor cursor
                 ? cursor.position()
                 : plan.window().offset();
@@ -46,7 +50,8 @@ final class PageReader {
         Dialect dialect = session.database().dialect();
         Selects selects = new Selects(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
-        Optional<Sql> estimate = read.count() == null || exactUpTo == Window.UNLIMITED
+        // An estimate comes from statistics on every row, also those that the rules hide.
+        Optional<Sql> estimate = read.count() == null || rights.bind(Action.READ) || exactUpTo == Window.UNLIMITED
                 ? Optional.empty()
                 : dialect.estimate(selects.matching(plan));
         long countUpTo =

@@ -3,7 +3,6 @@ package dev.basil.pipeline;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
-import dev.basil.access.Caller;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
 import dev.basil.model.Hook;
@@ -12,6 +11,7 @@ import dev.basil.model.Table;
 import dev.basil.plan.Links;
 import dev.basil.plan.Planner;
 import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Rights;
 import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
@@ -35,7 +35,7 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
     /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
     public Page read(Table table, Source source, Read read) {
         ReadPlan plan = planner().read(table, source, read.query());
-        Page page = new PageReader(session, table, read).read(plan);
+        Page page = new PageReader(session, table, read, rights(table)).read(plan);
         AfterLoad afterLoad = new AfterLoad(this);
         return model.hasLoadHooks() && afterLoad.appliesTo(table, plan) ? afterLoad.apply(table, plan, page) : page;
     }
@@ -50,7 +50,8 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** The rows as the database gives them to the viewer, before any hook. */
     public Page readUnhooked(Table table, Query query) {
-        return new PageReader(session, table, Read.of(query)).read(planner().read(table, query));
+        return new PageReader(session, table, Read.of(query), rights(table))
+                .read(planner().read(table, query));
     }
 
     public boolean exists(Table table, Condition where) {
@@ -90,6 +91,19 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
         return lockable ? rows(selects().locking(plan)) : rows(plan);
     }
 
+    /** For each row, whether each of the site's own conditions holds of it, under the condition's position. */
+    public List<ObjectNode> test(Table table, List<ObjectNode> rows, List<Condition> conditions) {
+        return rows(planner()
+                .verdicts(
+                        table,
+                        new Source.Given(table.relation(), table.relation().columns(), rows, true),
+                        conditions));
+    }
+
+    public Rights rights(Table table) {
+        return new Rights(table, viewer);
+    }
+
     /** The relationships that the viewer can name. */
     public Links links() {
         return new Links(model, viewer);
@@ -108,21 +122,17 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
         return found;
     }
 
-    /** Reads those of the rows to which the viewer may also do the action. */
-    Page readChangeable(Table table, Action action, Query query) {
-        return read(table, query);
-    }
-
     /** @throws Failure if the query names anything that is not there */
     void check(Table table, Query query) {
         if (!query.equals(Query.ALL)) {
-            planner().read(table, query);
+            planner().read(table, new Source.Given(table.relation(), List.of(), List.of(), true), query);
         }
     }
 
     /** Whether a plain read of the table gives the viewer every row just as it is stored. */
     boolean showsRowsAsStored(Table table) {
         return viewer.zone() == null
+                && !rights(table).bind(Action.READ)
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()
                         .allMatch(column -> column.type().conversions().toJson() == null);
@@ -130,7 +140,7 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** The same session for Basil's own look-ups, which no caller's rules bind. */
     Pipeline unbound() {
-        return as(new Viewer(Caller.SYSTEM, viewer.reach(), viewer.callbacks(), null));
+        return as(Viewer.system(viewer.callbacks()).withReach(viewer.reach()));
     }
 
     JsonNode hook(Hook hook, String key, List<ObjectNode> changes) {
@@ -139,7 +149,7 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
                 : viewer.callbacks().hook(hook, key, Json.array().addAll(changes));
     }
 
-    List<ObjectNode> rows(ReadPlan plan) {
+    private List<ObjectNode> rows(ReadPlan plan) {
         return rows(selects().page(plan, false, 0));
     }
 

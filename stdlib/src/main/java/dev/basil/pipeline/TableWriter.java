@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Column;
 import dev.basil.catalog.Timestamps;
+import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Hook;
 import dev.basil.model.Table;
@@ -38,8 +39,9 @@ final class TableWriter {
 
     /** Gives the number of rows written. */
     long insert(List<Draft> drafts) {
+        pipeline.rights(table).require(Action.CREATE);
         drafts.forEach(intake::separated);
-        intake.prepare(drafts, true);
+        prepare(drafts, true);
         long written = statements.insert(drafts, null, false);
         finish(drafts);
         return written;
@@ -49,6 +51,13 @@ final class TableWriter {
     long upsert(List<Draft> drafts, Mutation.Conflict conflict) {
         Keys keys = new Keys(table, conflict.columns().isEmpty() ? table.key() : conflict.columns());
         keys.columns().forEach(table::column);
+        keys.columns().stream()
+                .filter(column -> !pipeline.rights(table).shows(column))
+                .findFirst()
+                .ifPresent(column -> {
+                    throw ErrorCode.FORBIDDEN.failure(
+                            "An upsert cannot look rows up by " + column + ", which you may not read");
+                });
         if (keys.columns().isEmpty() && intake.isRaw()) {
             return insert(drafts);
         }
@@ -58,7 +67,8 @@ final class TableWriter {
         }
         drafts.forEach(intake::separated);
         List<Draft> wanted = new Conflicts(pipeline, keys, conflict.merge()).resolve(drafts, intake.isRaw());
-        intake.prepare(wanted, true);
+        wanted.stream().map(draft -> draft.action).distinct().forEach(pipeline.rights(table)::require);
+        prepare(wanted, true);
         if (!intake.isRaw()) {
             wanted.forEach(draft -> draft.merged.removeAll(table.key()));
         }
@@ -78,7 +88,7 @@ final class TableWriter {
     /** Changes rows that {@link Pipeline#lock} has found. */
     void update(List<Draft> drafts, List<String> reset) {
         drafts.forEach(draft -> intake.reset(intake.separated(draft), reset));
-        intake.prepare(drafts, false);
+        prepare(drafts, false);
         statements.update(drafts);
         finish(drafts);
     }
@@ -116,7 +126,7 @@ final class TableWriter {
     long updateWhere(Mutation.Update update, List<Draft> touched) {
         Draft changes = new Draft(Action.UPDATE, "", update.changes().json());
         intake.reset(changes, update.reset());
-        intake.prepare(List.of(changes), false);
+        prepare(List.of(changes), false);
         if (changes.values.isEmpty() && changes.defaulted.isEmpty()) {
             return 0;
         }
@@ -137,11 +147,16 @@ final class TableWriter {
         return statements.delete(where, row -> touched.add(Draft.returned(Action.DELETE, row)));
     }
 
+    private void prepare(List<Draft> drafts, boolean whole) {
+        intake.prepare(drafts, whole);
+        checks.beforeWriting(drafts);
+    }
+
     /** A row is allowed before its children exist, and judged by the rules after, so that those can speak of them. */
     private void finish(List<Draft> drafts) {
         List<Draft> written =
                 drafts.stream().filter(draft -> draft.json != null).toList();
-        checks.allowance(written);
+        checks.afterWriting(written);
         NestedWrites.write(pipeline, table, written, fromText);
         checks.rules(written);
         announce(written);

@@ -42,7 +42,24 @@ public sealed interface Filter {
         for (Filter filter : filters) {
             flat.addAll(filter instanceof And and ? and.filters() : List.of(filter));
         }
+        if (flat.contains(never())) {
+            return never();
+        }
         return flat.size() == 1 ? flat.get(0) : new And(flat);
+    }
+
+    static Filter anyOf(List<Filter> filters) {
+        List<Filter> open =
+                filters.stream().filter(filter -> !filter.equals(never())).toList();
+        return open.contains(always()) ? always() : open.size() == 1 ? open.get(0) : new Or(open);
+    }
+
+    static Filter of(boolean holds) {
+        return holds ? always() : never();
+    }
+
+    default Filter negated() {
+        return equals(always()) ? never() : equals(never()) ? always() : new Not(this);
     }
 
     default Filter and(Filter other) {

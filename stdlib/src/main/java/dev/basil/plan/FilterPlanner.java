@@ -24,32 +24,82 @@ final class FilterPlanner {
     private final Scope scope;
     private final Function<String, Optional<ReadPlan>> embeds;
 
+    private final boolean trusted;
+
+    /** Whether an odd number of NOTs stand around the condition. */
+    private final boolean negated;
+
     /** {@code embeds} gives the plan of an embed by name, since a condition may test one for null. */
     FilterPlanner(Planner planner, Scope scope, Function<String, Optional<ReadPlan>> embeds) {
-        this.planner = planner;
-        this.scope = scope;
-        this.embeds = embeds;
+        this(planner, scope, embeds, false, false);
     }
 
     FilterPlanner(Planner planner, Scope scope) {
         this(planner, scope, name -> Optional.empty());
     }
 
+    private FilterPlanner(
+            Planner planner,
+            Scope scope,
+            Function<String, Optional<ReadPlan>> embeds,
+            boolean trusted,
+            boolean negated) {
+        this.planner = planner;
+        this.scope = scope;
+        this.embeds = embeds;
+        this.trusted = trusted;
+        this.negated = negated;
+    }
+
+    /** For a rule, which looks into other tables past their own rules. */
+    static FilterPlanner trusted(Planner planner, Scope scope) {
+        return new FilterPlanner(planner, scope, name -> Optional.empty(), true, false);
+    }
+
+    boolean isTrusted() {
+        return trusted;
+    }
+
+    /** The planner for a part of this condition that is about another table. */
+    FilterPlanner within(Scope inner) {
+        return new FilterPlanner(planner, inner, name -> Optional.empty(), trusted, negated);
+    }
+
     Filter plan(Condition condition) {
+        if (condition instanceof Condition.Comparison comparison) {
+            return ofEmbed(comparison).orElseGet(() -> ofField(comparison));
+        }
         if (condition instanceof Condition.And and) {
             return Filter.allOf(and.conditions().stream().map(this::plan).toList());
         }
         if (condition instanceof Condition.Or or) {
-            return new Filter.Or(or.conditions().stream().map(this::plan).toList());
+            return Filter.anyOf(or.conditions().stream().map(this::plan).toList());
         }
         if (condition instanceof Condition.Not not) {
-            return new Filter.Not(plan(not.condition()));
+            return new FilterPlanner(planner, scope, embeds, trusted, !negated)
+                    .plan(not.condition())
+                    .negated();
         }
-        if (condition instanceof Condition.Exists exists) {
-            return planner.exists(exists, scope);
+        if (condition instanceof Condition.HasRole wanted) {
+            return Filter.of(planner.viewer().caller().hasRole(wanted.roles()));
         }
-        Condition.Comparison comparison = (Condition.Comparison) condition;
-        return ofEmbed(comparison).orElseGet(() -> ofField(comparison));
+        CallerValues values = new CallerValues(planner.viewer());
+        if (condition instanceof Condition.Granted grant) {
+            return plan(Condition.compare(
+                    grant.column(),
+                    Operator.IN,
+                    values.granted(
+                            grant, scope.field(FieldPath.of(grant.column())).type())));
+        }
+        Filter exists = condition instanceof Condition.Related related
+                ? planner.related(related, scope, this)
+                : planner.exists((Condition.Exists) condition, scope, this);
+        return negated && values.lacksClaimOf(condition) ? grantingNothing() : exists;
+    }
+
+    /** What stands for a test of a missing claim: false, or true where a NOT will turn that round. */
+    private Filter grantingNothing() {
+        return Filter.of(negated);
     }
 
     /** A name that is both an embed and a column means the embed only when it is tested for null. */
@@ -79,8 +129,14 @@ final class FilterPlanner {
             Types.check(truth, field.type());
             return new Filter.Is(field, truth);
         }
-        if (!(comparison.operand() instanceof Operand.Items list)) {
-            return single(field, comparison, comparison.operand());
+        Operand operand = new CallerValues(planner.viewer())
+                .bind(comparison.operand(), operator, field.type())
+                .orElse(null);
+        if (operand == null) {
+            return grantingNothing();
+        }
+        if (!(operand instanceof Operand.Items list)) {
+            return single(field, comparison, operand);
         }
         boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
         Operator each = operator == Operator.IN ? Operator.EQ : operator;

@@ -52,6 +52,7 @@ public final class Links {
     public Stream<Link> from(Table origin) {
         return model.catalog().relationshipsOf(origin.qualifiedName()).stream()
                 .flatMap(relationship -> model.find(relationship.target()).stream()
+                        .filter(target -> isOpenlyKeyed(origin, relationship, target))
                         .flatMap(target -> reach(origin, relationship, target)));
     }
 
@@ -63,6 +64,17 @@ public final class Links {
         return requireNonNullElse(
                 declaredName(link),
                 link.resource() == null ? link.target().name() : link.resource().name());
+    }
+
+    /** Following a key would tell its value, so a relationship whose key is hidden is hidden with it. */
+    private boolean isOpenlyKeyed(Table origin, Relationship relationship, Table target) {
+        Rights own = new Rights(origin, viewer);
+        if (relationship instanceof Relationship.Direct direct) {
+            return direct.originColumns().stream().noneMatch(own::hides)
+                    && direct.targetColumns().stream().noneMatch(new Rights(target, viewer)::hides);
+        }
+        return !(relationship instanceof Relationship.Computed)
+                || origin.relation().columnNames().stream().allMatch(own::shows);
     }
 
     private Stream<Link> reach(Table origin, Relationship relationship, Table target) {

@@ -3,23 +3,34 @@ package dev.basil.plan;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.access.Caller;
+import dev.basil.access.Policy;
+import dev.basil.access.Standing;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import java.util.Collection;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Plans every condition that a site's tables carry, so that a misspelt column is a load error and not a failed request. */
 public final class ModelCheck {
     private ModelCheck() {}
 
-    public static Model verified(Model model) {
-        Planner planner = new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, null));
+    /** {@code nobodys} is the standing of a caller who has been granted nothing. */
+    public static Model verified(Model model, Standing nobodys) {
         for (Table table : model.declaredTables()) {
             try {
-                table.options()
-                        .rules()
-                        .forEach(rule -> planner.rules().trusted(planner.open(table, null), rule.check()));
+                Policy policy = table.options().policy();
+                check(
+                        model,
+                        nobodys,
+                        table,
+                        table.options().conditions(),
+                        policy == null ? Set.of() : policy.set().keySet());
             } catch (Failure failure) {
                 throw ErrorCode.SITE.failure(("Table \"" + table.name() + "\": " + failure.message() + ". "
                                 + requireNonNullElse(failure.hint(), ""))
@@ -27,5 +38,15 @@ public final class ModelCheck {
             }
         }
         return model;
+    }
+
+    /** @throws Failure if a condition or a column names anything that the table lacks */
+    public static void check(
+            Model model, Standing nobodys, Table table, Stream<Condition> conditions, Collection<String> columns) {
+        Planner planner =
+                new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
+        Scope scope = planner.open(table, null);
+        columns.forEach(column -> scope.field(FieldPath.of(column)));
+        conditions.forEach(condition -> planner.rules().trusted(scope, condition));
     }
 }

@@ -1,5 +1,7 @@
 package dev.basil.plan;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.basil.access.Action;
 import dev.basil.catalog.Relationship;
 import dev.basil.catalog.Routine;
@@ -9,8 +11,6 @@ import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Window;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +32,9 @@ public final class Planner {
 
     /** Reads rows shaped like the table's from another source, such as what a write returned. */
     public ReadPlan read(Table table, Source source, Query query) {
+        if (!(source instanceof Source.Given)) {
+            new Rights(table, viewer).require(Action.READ);
+        }
         Scope scope = open(table, null);
         return new SelectPlanner(this, scope, query).plan(source, List.of(), visible(scope));
     }
@@ -56,26 +59,12 @@ public final class Planner {
                 List.of());
     }
 
-    /** Asks of each given row whether the viewer may write it so, as the output "0"; empty when any row would pass. */
-    public Optional<ReadPlan> allowance(Table table, Action action, Supplier<Source.Given> rows) {
-        Scope scope = open(table, null);
-        return Optional.of(rules.required(scope, action))
-                .filter(filter -> !filter.equals(Filter.always()))
-                .map(filter -> verdicts(scope, rows.get(), List.of(filter)));
-    }
-
     /** Asks of each given row whether the site's conditions hold, as outputs named by their positions. */
     public ReadPlan verdicts(Table table, Source.Given rows, List<Condition> conditions) {
         Scope scope = open(table, null);
-        return verdicts(
-                scope,
-                rows,
-                conditions.stream()
-                        .map(condition -> rules.trusted(scope, condition))
-                        .toList());
-    }
-
-    private static ReadPlan verdicts(Scope scope, Source.Given rows, List<Filter> filters) {
+        List<Filter> filters = conditions.stream()
+                .map(condition -> rules.trusted(scope, condition))
+                .toList();
         List<ReadPlan.Output> outputs = IntStream.range(0, filters.size())
                 .mapToObj(i -> new ReadPlan.Output(Integer.toString(i), new Expression.Holds(filters.get(i))))
                 .toList();
@@ -88,8 +77,23 @@ public final class Planner {
 
     /** The rows that are related to the parent's row through the link. */
     ReadPlan embedded(Scope parent, Link link, Query query) {
-        Scope scope = open(link.reach(viewer, Action.READ), null);
-        Filter where = visible(scope);
+        Table target = link.reach(viewer, Action.READ);
+        new Rights(target, viewer).require(Action.READ);
+        Scope scope = open(target, null);
+        return follow(parent, link, scope, query, visible(scope));
+    }
+
+    /** Whether any related row meets the condition. */
+    Filter related(Condition.Related related, Scope parent, FilterPlanner outer) {
+        Links links = outer.isTrusted() ? new Links(model, Viewer.system(viewer.callbacks())) : links();
+        Link link = links.named(parent.table(), related.relation(), null);
+        Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
+        Scope scope = open(target, requireNonNullElse(parent.outer(), parent));
+        Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
+        return anyRowOf(follow(parent, link, scope, Query.ALL.withSelect(List.of()), where));
+    }
+
+    private ReadPlan follow(Scope parent, Link link, Scope scope, Query query, Filter where) {
         SelectPlanner select = new SelectPlanner(this, scope, query);
         Source stored = new Source.Stored(link.target().relation());
         if (link.relationship() instanceof Relationship.Direct direct) {
@@ -100,7 +104,10 @@ public final class Planner {
                             .and(where));
         }
         if (link.relationship() instanceof Relationship.Junction junction) {
-            Scope through = open(model.find(junction.table()).orElseThrow(), null);
+            Table between = model.find(junction.table()).orElseThrow();
+            Scope through = open(
+                    scope.outer() != null && scope.table().lens().unrestricted() ? between.unrestricted() : between,
+                    null);
             Filter toTarget = joined(
                     through,
                     junction.toTarget().columns(),
@@ -122,9 +129,10 @@ public final class Planner {
         return select.plan(new Source.Related(routine, parent.row()), List.of(), where);
     }
 
-    Filter exists(Condition.Exists exists, Scope outer) {
-        Scope scope = open(model.table(exists.table()), outer);
-        Filter where = visible(scope).and(new FilterPlanner(this, scope).plan(exists.condition()));
+    Filter exists(Condition.Exists exists, Scope around, FilterPlanner outer) {
+        Table table = model.table(exists.table());
+        Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
+        Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
         return new Filter.Exists(new ReadPlan(
                 new Source.Stored(scope.table().relation()),
                 scope.alias(),
@@ -141,7 +149,11 @@ public final class Planner {
     }
 
     Scope open(Table table, @Nullable Scope outer) {
-        return new Scope(table, "t" + aliases++, model.catalog(), outer);
+        return open(table, "t" + aliases++, outer);
+    }
+
+    Scope open(Table table, String alias, @Nullable Scope outer) {
+        return rules.masked(new Scope(table, alias, model.catalog(), outer, Scope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */
@@ -164,7 +176,7 @@ public final class Planner {
     private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {
         return Filter.allOf(IntStream.range(0, leftColumns.size())
                 .<Filter>mapToObj(
-                        i -> new Filter.Joined(left.stored(leftColumns.get(i)), right.stored(rightColumns.get(i))))
+                        i -> new Filter.Joined(left.readable(leftColumns.get(i)), right.readable(rightColumns.get(i))))
                 .toList());
     }
 }

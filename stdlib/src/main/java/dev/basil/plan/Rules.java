@@ -5,6 +5,11 @@ import dev.basil.catalog.Column;
 import dev.basil.model.Lens;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 /** The one place where a table's rules become filters. Every table that a plan opens passes through here. */
 final class Rules {
@@ -14,19 +19,45 @@ final class Rules {
         this.planner = planner;
     }
 
-    /** The stored rows to which the viewer may do the action. */
+    /** The stored rows that exist for the viewer and that the action may reach. */
     Filter permitted(Scope scope, Action action) {
-        return present(scope).and(trusted(scope, scope.table().lens().scope()));
+        return present(scope).and(all(scope, rights(scope).before(action)));
     }
 
-    /** What must hold of a row once the action has written it. */
-    Filter required(Scope scope, Action action) {
-        return trusted(scope, scope.table().lens().scope());
+    /** The same scope with the viewer's field rules on its columns. */
+    Scope masked(Scope scope) {
+        Rights rights = rights(scope);
+        if (!rights.bind(Action.READ)) {
+            return scope;
+        }
+        Set<String> hidden = new HashSet<>();
+        Map<String, Filter> conditional = new HashMap<>();
+        for (String column : scope.table().relation().columnNames()) {
+            if (rights.hides(column)) {
+                hidden.add(column);
+            } else {
+                rights.readCondition(column).ifPresent(condition -> conditional.put(column, trusted(scope, condition)));
+            }
+        }
+        return scope.with(new Scope.Masks(hidden, conditional));
     }
 
-    /** A condition that the site's author wrote. */
+    /** A condition of the site's own. It sees every column, and every row of the tables that it reaches. */
     Filter trusted(Scope scope, Condition condition) {
-        return new FilterPlanner(planner, scope).plan(condition);
+        return FilterPlanner.trusted(planner, scope.with(Scope.Masks.NONE)).plan(condition);
+    }
+
+    private Filter all(Scope scope, List<Rights.Demand> demands) {
+        return demands.isEmpty()
+                ? Filter.always()
+                : Filter.allOf(demands.stream()
+                        .map(demand -> trusted(scope, demand.condition()))
+                        .distinct()
+                        .toList());
+    }
+
+    private Rights rights(Scope scope) {
+        return new Rights(scope.table(), planner.viewer());
     }
 
     private static Filter present(Scope scope) {

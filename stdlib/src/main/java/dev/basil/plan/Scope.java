@@ -7,7 +7,9 @@ import dev.basil.error.Spelling;
 import dev.basil.model.Table;
 import dev.basil.query.FieldPath;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One use of a table within a plan, in which the names of its columns are resolved. */
@@ -15,7 +17,30 @@ record Scope(
         Table table,
         String alias,
         Catalog catalog,
-        @Nullable Scope outer) {
+        @Nullable Scope outer,
+        Masks masks) {
+    /** The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold. */
+    record Masks(Set<String> hidden, Map<String, Filter> conditional) {
+        static final Masks NONE = new Masks(Set.of(), Map.of());
+
+        boolean isEmpty() {
+            return hidden.isEmpty() && conditional.isEmpty();
+        }
+    }
+
+    Scope with(Masks changed) {
+        return new Scope(table, alias, catalog, outer, changed);
+    }
+
+    /** A stored column as the viewer reads it. */
+    Expression readable(String column) {
+        Filter shown = masks.hidden().contains(column)
+                ? Filter.never()
+                : masks.conditional().get(column);
+        return shown == null ? stored(column) : new Expression.When(shown, stored(column));
+    }
+
+    /** A column as it is stored, whatever the viewer may read. */
     Expression.ColumnRef stored(String column) {
         return new Expression.ColumnRef(
                 alias,
@@ -25,17 +50,14 @@ record Scope(
                         .orElseThrow());
     }
 
-    /** The scope of a table that the same plan has opened under another alias. */
-    Scope sibling(Table other, String otherAlias) {
-        return new Scope(other, otherAlias, catalog, null);
-    }
-
     Expression.Row row() {
         return new Expression.Row(alias, table.qualifiedName());
     }
 
     List<String> columnNames() {
-        return table.relation().columnNames();
+        return table.relation().columnNames().stream()
+                .filter(name -> !masks.hidden().contains(name))
+                .toList();
     }
 
     boolean has(String name) {
@@ -56,12 +78,17 @@ record Scope(
         return new Expression.JsonPath(value, path.steps());
     }
 
+    /** A computed column is given the whole row, so it is withheld from a viewer who may not read all of that. */
     private Optional<Expression> find(String name) {
         return table.relation()
                 .column(name)
-                .<Expression>map(column -> new Expression.ColumnRef(alias, column))
+                .filter(column -> !masks.hidden().contains(name))
+                .map(column -> masks.conditional().containsKey(name)
+                        ? readable(name)
+                        : new Expression.ColumnRef(alias, column))
                 .or(() -> catalog.computedColumnsOf(table.qualifiedName())
-                        .filter(routine -> routine.name().name().equals(name))
+                        .filter(routine ->
+                                masks.isEmpty() && routine.name().name().equals(name))
                         .findFirst()
                         .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())));
     }

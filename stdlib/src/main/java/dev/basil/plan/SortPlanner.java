@@ -1,5 +1,6 @@
 package dev.basil.plan;
 
+import dev.basil.access.Action;
 import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
 import dev.basil.plan.ReadPlan.Output;
@@ -75,7 +76,7 @@ final class SortPlanner {
     private Expression related(String name, FieldPath field) {
         SelectPlanner.Embedded embed = embeds.apply(name);
         ReadPlan plan = embed.plan();
-        Scope target = scope.sibling(embed.link().target(), plan.alias());
+        Scope target = planner.open(embed.link().reach(planner.viewer(), Action.READ), plan.alias(), null);
         if (embed.link().relationship().toOne()) {
             Expression value = plan.outputs().stream()
                     .filter(output -> field.equals(FieldPath.of(output.key())) && !target.has(field.column()))

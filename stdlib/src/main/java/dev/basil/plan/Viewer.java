@@ -1,6 +1,7 @@
 package dev.basil.plan;
 
 import dev.basil.access.Caller;
+import dev.basil.access.Standing;
 import dev.basil.model.Callbacks;
 import java.time.ZoneId;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +15,12 @@ public record Viewer(
         Caller caller,
         Reach reach,
         Callbacks callbacks,
+        Standing standing,
         @Nullable ZoneId zone) {
+    /** Basil itself, or a command, to which no rule applies. */
+    public static Viewer system(Callbacks callbacks) {
+        return new Viewer(Caller.SYSTEM, Reach.SCRIPT, callbacks, Standing.NONE, null);
+    }
     /** Which other tables a query may name. */
     public enum Reach {
         /** The site's own code chose the names: any table. */
@@ -26,10 +32,10 @@ public record Viewer(
     }
 
     public Viewer withReach(Reach other) {
-        return new Viewer(caller, other, callbacks, zone);
+        return new Viewer(caller, other, callbacks, standing, zone);
     }
 
     public Viewer withZone(@Nullable ZoneId other) {
-        return new Viewer(caller, reach, callbacks, other);
+        return new Viewer(caller, reach, callbacks, standing, other);
     }
 }

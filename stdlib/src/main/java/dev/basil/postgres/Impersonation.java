@@ -40,6 +40,7 @@ public final class Impersonation {
                 .map(setting ->
                         Sql.of("set_config({}, {}, true)", Sql.bind(setting.getKey()), Sql.bind(setting.getValue())));
         session.query(Sql.of("SELECT {}", Sql.list(calls)), row -> {});
+        session.actAs(settings.get("role"));
     }
 
     /** Calls a function without arguments, whose name may have a schema. */

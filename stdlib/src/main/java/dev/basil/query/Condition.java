@@ -25,6 +25,15 @@ public sealed interface Condition {
     /** Holds when some row of another table meets the condition. */
     record Exists(String table, Condition condition) implements Condition {}
 
+    /** Holds when some row that a relationship leads to meets the condition. */
+    record Related(String relation, Condition condition) implements Condition {}
+
+    /** Holds when the caller has one of the roles. */
+    record HasRole(List<String> roles) implements Condition {}
+
+    /** Holds when the caller has been granted the permission in the scope whose id is in the column. */
+    record Granted(String permission, String scope, String column) implements Condition {}
+
     /** Whether a comparison is with one value, or with any or all of a list. */
     enum Quantifier {
         ONE,
@@ -51,19 +60,25 @@ public sealed interface Condition {
                 : compare(column, Operator.EQ, new Operand.Data(value));
     }
 
+    default List<Condition> children() {
+        if (this instanceof And and) {
+            return and.conditions();
+        }
+        if (this instanceof Or or) {
+            return or.conditions();
+        }
+        if (this instanceof Not not) {
+            return List.of(not.condition());
+        }
+        if (this instanceof Related related) {
+            return List.of(related.condition());
+        }
+        return this instanceof Exists exists ? List.of(exists.condition()) : List.of();
+    }
+
     /** This node and all below it. */
     default Stream<Condition> nodes() {
-        List<Condition> children = List.of();
-        if (this instanceof And and) {
-            children = and.conditions();
-        } else if (this instanceof Or or) {
-            children = or.conditions();
-        } else if (this instanceof Not not) {
-            children = List.of(not.condition());
-        } else if (this instanceof Exists exists) {
-            children = List.of(exists.condition());
-        }
-        return Stream.concat(Stream.of(this), children.stream().flatMap(Condition::nodes));
+        return Stream.concat(Stream.of(this), children().stream().flatMap(Condition::nodes));
     }
 
     default Stream<Comparison> comparisons() {

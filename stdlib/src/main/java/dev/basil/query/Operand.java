@@ -20,6 +20,9 @@ public sealed interface Operand {
     /** Another column of the same row. */
     record Sibling(String column) implements Operand {}
 
+    /** Something that the caller's verified token says. */
+    record Claim(String name) implements Operand {}
+
     /** The right side of {@code is}. */
     enum Truth implements Operand {
         NULL,

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a field from its JSON form, such as <code>{"type": "string", "max": 200}</code>. */
 public final class FieldReader {
-    private static final List<String> COMMON = List.of("type", "required", "default", "unique", "index", "readOnly");
+    private static final List<String> COMMON =
+            List.of("type", "required", "default", "unique", "index", "readOnly", "read", "write");
     private static final List<String> RANGE = List.of("min", "max");
     private static final List<String> TEXT = List.of("min", "max", "pattern");
     private static final Map<String, List<String>> OPTIONS_BY_TYPE = Map.ofEntries(
@@ -55,7 +56,8 @@ public final class FieldReader {
 
     /** Adds a script's options to a column of an existing table. */
     public static Field refine(Field column, JsonNode json, String owner) {
-        Options options = Options.of(json, owner, "required", "default", "readOnly", "min", "max", "pattern", "auto");
+        Options options = Options.of(
+                json, owner, "required", "default", "readOnly", "min", "max", "pattern", "auto", "read", "write");
         return withOptions(options.has("auto") ? column.withType(type("datetime", options, owner)) : column, options);
     }
 
@@ -123,6 +125,9 @@ public final class FieldReader {
         Field element = of.isMissingNode()
                 ? null
                 : read("", of.isTextual() ? Json.object().set("type", of) : of, owner + "[]");
+        if (of.has("read") || of.has("write")) {
+            throw options.mistake("read and write belong to the array, not to its elements");
+        }
         if (element != null && element.type() instanceof FieldType.Ref) {
             throw options.mistake("an array cannot hold references; declare a table that joins the two");
         }

@@ -35,6 +35,14 @@ public final class ConditionReader {
             case "or" -> new Condition.Or(members(node, depth + 1));
             case "not" -> new Condition.Not(node(node.path(1), depth + 1));
             case "exists" -> new Condition.Exists(node.path(1).asText(), node(node.path(2), depth + 1));
+            case "hasRole" ->
+                new Condition.HasRole(
+                        node.path(1).valueStream().map(JsonNode::asText).toList());
+            case "granted" ->
+                new Condition.Granted(
+                        node.path(1).asText(),
+                        node.path(2).asText(),
+                        node.path(3).asText());
             default -> comparison(node);
         };
     }
@@ -71,9 +79,15 @@ public final class ConditionReader {
                 operand);
     }
 
-    private static Operand operand(JsonNode wrapped) {
+    public static Operand operand(JsonNode wrapped) {
         return switch (wrapped.path(0).asText()) {
             case "outer" -> new Operand.Outer(wrapped.path(1).asText());
+            case "claim" -> new Operand.Claim(wrapped.path(1).asText());
+            case "list" ->
+                new Operand.Items(wrapped.path(1)
+                        .valueStream()
+                        .map(ConditionReader::operand)
+                        .toList());
             case "column" -> new Operand.Sibling(wrapped.path(1).asText());
             default -> new Operand.Data(wrapped.path(1));
         };

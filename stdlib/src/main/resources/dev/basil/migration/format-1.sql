@@ -5,6 +5,8 @@ CREATE TABLE _basil_users (
   email text NOT NULL UNIQUE,
   password_hash text NOT NULL,
   role text NOT NULL,
+  claims json NOT NULL,
+  metadata json NOT NULL,
   created_at text NOT NULL
 );
 
@@ -40,3 +42,53 @@ CREATE TABLE _basil_idempotency (
   expires_at text NOT NULL
 );
 CREATE INDEX _basil_idempotency_expiry ON _basil_idempotency (expires_at);
+
+-- A key acts as its user, or else with its own role and claims.
+CREATE TABLE _basil_api_keys (
+  id text NOT NULL PRIMARY KEY,
+  name text NOT NULL,
+  prefix text NOT NULL,
+  digest text NOT NULL UNIQUE,
+  user_id text REFERENCES _basil_users (id) ON DELETE CASCADE,
+  role text,
+  claims json NOT NULL,
+  created_at text NOT NULL,
+  expires_at text,
+  revoked_at text
+);
+
+CREATE TABLE _basil_permissions (
+  id text NOT NULL PRIMARY KEY,
+  table_name text NOT NULL,
+  role text NOT NULL,
+  action text NOT NULL,
+  definition text NOT NULL,
+  UNIQUE (table_name, role, action)
+);
+
+-- `user_id` is any caller's id, also one whose token is signed elsewhere.
+CREATE TABLE _basil_grants (
+  id text NOT NULL PRIMARY KEY,
+  user_id text NOT NULL,
+  template text NOT NULL,
+  scope text NOT NULL,
+  scope_id text NOT NULL,
+  created_at text NOT NULL,
+  expires_at text,
+  revoked_at text
+);
+CREATE INDEX _basil_grants_user ON _basil_grants (user_id);
+
+CREATE TABLE _basil_grant_history (
+  id text NOT NULL PRIMARY KEY,
+  grant_id text NOT NULL,
+  event text NOT NULL,
+  actor text NOT NULL,
+  at text NOT NULL,
+  user_id text NOT NULL,
+  template text NOT NULL,
+  scope text NOT NULL,
+  scope_id text NOT NULL,
+  expires_at text
+);
+CREATE INDEX _basil_grant_history_grant ON _basil_grant_history (grant_id);

@@ -1,0 +1,95 @@
+package dev.basil.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.access.Caller;
+import dev.basil.account.Account;
+import dev.basil.account.Accounts;
+import dev.basil.account.ApiKeys;
+import dev.basil.config.Config;
+import dev.basil.http.Response;
+import dev.basil.rest.Listings;
+import dev.basil.route.Call;
+import dev.basil.route.Route;
+import dev.basil.text.Json;
+import dev.basil.text.Options;
+import java.util.List;
+import java.util.Map;
+
+/** Accounts and API keys. */
+record UserRoutes(Config config) {
+    List<Route> routes() {
+        return List.of(
+                AdminRoutes.route(
+                        "users",
+                        Map.of(
+                                "GET", call -> Listings.of(config, call, Accounts.TABLE, List.of("password_hash")),
+                                "POST",
+                                        call -> Response.json(
+                                                201,
+                                                accounts(call)
+                                                        .create(call.request()
+                                                                .body()
+                                                                .data())
+                                                        .toJson()))),
+                AdminRoutes.route(
+                        "users/:id",
+                        Map.of(
+                                "GET", call -> Response.json(200, account(call).toJson()),
+                                "PATCH", UserRoutes::update,
+                                "PUT", UserRoutes::update,
+                                "DELETE", UserRoutes::delete)),
+                AdminRoutes.route(
+                        "keys",
+                        Map.of(
+                                "GET",
+                                call -> Listings.of(config, call, ApiKeys.TABLE, List.of("digest")),
+                                "POST",
+                                UserRoutes::createKey)),
+                AdminRoutes.route("keys/:id", Map.of("DELETE", UserRoutes::revokeKey)));
+    }
+
+    private static Response update(Call call) {
+        AdminRoutes.body(call, "email", "password", "role", "claims", "metadata");
+        return Response.json(
+                200,
+                accounts(call)
+                        .update(account(call), call.request().body().data(), "")
+                        .toJson());
+    }
+
+    private static Response delete(Call call) {
+        accounts(call).delete(account(call));
+        return Response.empty(204);
+    }
+
+    private static Response createKey(Call call) {
+        Options body = AdminRoutes.body(call, "name", "user", "role", "claims", "expires_at", "expires_in");
+        if (body.has("user") && (body.has("role") || body.has("claims"))) {
+            throw body.mistake("a key for a user has that user's role and claims");
+        }
+        Account account = body.text("user").map(accounts(call)::get).orElse(null);
+        JsonNode claims = body.has("claims") ? body.get("claims") : Json.object();
+        return Response.json(
+                201,
+                new ApiKeys(call.session())
+                        .create(
+                                AdminRoutes.required(body, "name"),
+                                account,
+                                body.text("role").orElse(Caller.USER),
+                                claims,
+                                AdminRoutes.expiry(body)));
+    }
+
+    private static Response revokeKey(Call call) {
+        new ApiKeys(call.session()).revoke(call.param("id"));
+        return Response.empty(204);
+    }
+
+    private static Account account(Call call) {
+        return accounts(call).get(call.param("id"));
+    }
+
+    private static Accounts accounts(Call call) {
+        return new Accounts(call.session());
+    }
+}

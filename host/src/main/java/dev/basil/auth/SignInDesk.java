@@ -1,0 +1,143 @@
+package dev.basil.auth;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Caller;
+import dev.basil.access.Gate;
+import dev.basil.account.Account;
+import dev.basil.account.Accounts;
+import dev.basil.account.Secrets;
+import dev.basil.account.SignIns;
+import dev.basil.account.Tokens;
+import dev.basil.config.Config;
+import dev.basil.config.Quota;
+import dev.basil.error.ErrorCode;
+import dev.basil.http.Request;
+import dev.basil.http.Response;
+import dev.basil.route.Call;
+import dev.basil.route.RateLimiter;
+import dev.basil.route.Route;
+import dev.basil.text.Json;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** Registers, signs in and signs out, for both of the protocols in which Basil offers that. */
+public final class SignInDesk {
+    /** However generous the rate limits are, one client gets only so many guesses at one account's password. */
+    private static final Quota WRONG_PASSWORDS = new Quota(10, Duration.ofMinutes(1));
+
+    private final Config config;
+    private final Tokens tokens;
+    private final RateLimiter limiter;
+
+    public SignInDesk(Config config, Tokens tokens, RateLimiter limiter) {
+        this.config = config;
+        this.tokens = tokens;
+        this.limiter = limiter;
+    }
+
+    /** A route whose answers are never cached. Logins and registrations each have a limit of their own. */
+    Route route(String method, String path, String kind, Gate gate, Route.Handler handler) {
+        Quota limit =
+                kind.equals("accounts") ? config.rateLimit() : config.auth().signInLimit();
+        return new Route(
+                path,
+                Route.BUILT_IN + " (" + kind + ")",
+                limit,
+                Map.of(
+                        method,
+                        new Route.Endpoint(gate, call -> handler.handle(call).with("Cache-Control", "no-store"))));
+    }
+
+    SignIns.SignIn register(Call call, JsonNode metadata) {
+        if (!config.auth().registrationOpen()) {
+            throw ErrorCode.FORBIDDEN
+                    .failure("Registration is closed")
+                    .withHint("Set auth.registration to open, or run `basil users create`.");
+        }
+        countByAddress(call, "register");
+        List<String> given = RequiredTexts.of(call.request().body(), "email", "password");
+        return signIns(call)
+                .start(new Accounts(call.session())
+                        .create(Json.object()
+                                .put("email", given.get(0))
+                                .put("password", given.get(1))
+                                .set("metadata", metadata)));
+    }
+
+    Optional<SignIns.SignIn> login(Call call) {
+        countByAddress(call, "login");
+        List<String> given = RequiredTexts.of(call.request().body(), "email", "password");
+        return authenticate(call, given.get(0), given.get(1)).map(signIns(call)::start);
+    }
+
+    Optional<Account> authenticate(Call call, String email, String password) {
+        if (config.auth().signInLimit() == null) {
+            return new Accounts(call.session()).authenticate(email, password);
+        }
+        RateLimiter.Allowance guess = limiter.take(
+                "password " + Secrets.digest(email.strip().toLowerCase(Locale.ROOT)),
+                WRONG_PASSWORDS,
+                Caller.ANONYMOUS,
+                call.request().ip());
+        guess.check();
+        Optional<Account> account = new Accounts(call.session()).authenticate(email, password);
+        account.ifPresent(right -> guess.refund().run());
+        return account;
+    }
+
+    Optional<SignIns.SignIn> refresh(Call call) {
+        return signIns(call)
+                .refresh(
+                        RequiredTexts.of(call.request().body(), "refresh_token").get(0));
+    }
+
+    /** The tokens of a sign-in, as both protocols send them. */
+    ObjectNode tokensOf(SignIns.SignIn signIn) {
+        Duration lifetime = tokens.settings().accessTime();
+        return Json.object()
+                .put("access_token", tokens.accessToken(signIn, lifetime))
+                .put("token_type", "bearer")
+                .put("refresh_token", signIn.refreshToken())
+                .put("expires_in", lifetime.toSeconds());
+    }
+
+    /** Signs a browser in with the cookie alone, for as long as a refresh token would last. */
+    public Response withCookie(Response response, Request request, SignIns.SignIn signIn) {
+        Duration lifetime = tokens.settings().refreshTime();
+        return cookie().set(response, request, tokens.accessToken(signIn, lifetime), lifetime);
+    }
+
+    SessionCookie cookie() {
+        return new SessionCookie(config);
+    }
+
+    public SignIns signIns(Call call) {
+        return new SignIns(call.session(), tokens.settings().refreshTime());
+    }
+
+    /** The id of the caller's sign-in; empty for a token that came from none. */
+    static String signInOf(Call call) {
+        return call.caller().claims().path(Tokens.SIGN_IN_CLAIM).asText();
+    }
+
+    static Optional<Account> accountOf(Call call) {
+        return Optional.ofNullable(call.caller().id()).flatMap(new Accounts(call.session())::findById);
+    }
+
+    /** The route counted a signed-in caller by their id, and a client could take a new id for every try. */
+    private void countByAddress(Call call, String kind) {
+        Quota limit = config.auth().signInLimit();
+        if (limit != null && call.caller().id() != null) {
+            limiter.take(
+                            Route.BUILT_IN + " (" + kind + ")",
+                            limit,
+                            Caller.ANONYMOUS,
+                            call.request().ip())
+                    .check();
+        }
+    }
+}

@@ -1,0 +1,117 @@
+package dev.basil.auth;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Gate;
+import dev.basil.account.Account;
+import dev.basil.account.SignIns;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.error.FieldError;
+import dev.basil.http.Response;
+import dev.basil.route.Call;
+import dev.basil.route.Route;
+import dev.basil.text.Json;
+import java.time.Instant;
+import java.util.List;
+
+/** {@code /auth/v1}: as much of Supabase's protocol as its clients need to sign up, in and out with a password. */
+public final class SupabaseRoutes {
+    public static final String PREFIX = "/auth/v1/";
+
+    private final SignInDesk desk;
+
+    public SupabaseRoutes(SignInDesk desk) {
+        this.desk = desk;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                desk.route("POST", PREFIX + "signup", "register", Gate.PUBLIC, this::signUp),
+                desk.route("POST", PREFIX + "token", "login", Gate.PUBLIC, this::token),
+                desk.route("GET", PREFIX + "user", "accounts", Gate.SIGNED_IN, SupabaseRoutes::user),
+                desk.route("POST", PREFIX + "logout", "accounts", Gate.SIGNED_IN, this::logout));
+    }
+
+    /** A failure in the shape that Supabase's clients read. */
+    public static ObjectNode error(Failure failure, String message) {
+        String code = failure.code().matches("[a-z_]+")
+                ? failure.code()
+                : switch (failure.status()) {
+                    case 401 -> "bad_jwt";
+                    case 429 -> "over_request_rate_limit";
+                    default -> failure.status() < 500 ? "validation_failed" : "unexpected_failure";
+                };
+        return Json.object()
+                .put("code", failure.status())
+                .put("error_code", code)
+                .put("msg", message);
+    }
+
+    private Response signUp(Call call) {
+        JsonNode metadata = AuthRoutes.field(call, "data");
+        try {
+            return session(desk.register(call, metadata.isObject() ? metadata : Json.object()));
+        } catch (Failure failure) {
+            boolean weak =
+                    failure.errors().size() == 1 && failure.errors().get(0).code() == FieldError.Code.MIN_LENGTH;
+            throw switch (failure.status()) {
+                case 403 -> new Failure(422, "signup_disabled", "Signups not allowed for this instance");
+                case 409 -> new Failure(422, "user_already_exists", "User already registered");
+                default -> weak ? new Failure(422, "weak_password", failure.message()) : failure;
+            };
+        }
+    }
+
+    private Response token(Call call) {
+        return session(
+                switch (call.request().param("grant_type").orElse("")) {
+                    case "password" ->
+                        desk.login(call)
+                                .orElseThrow(
+                                        () -> new Failure(400, "invalid_credentials", "Invalid login credentials"));
+                    case "refresh_token" ->
+                        desk.refresh(call)
+                                .orElseThrow(() -> new Failure(
+                                        400,
+                                        "refresh_token_not_found",
+                                        "Invalid Refresh Token: Refresh Token Not Found"));
+                    default -> throw ErrorCode.BAD_REQUEST.failure("grant_type must be password or refresh_token");
+                });
+    }
+
+    private static Response user(Call call) {
+        return Response.json(
+                200,
+                user(SignInDesk.accountOf(call)
+                        .orElseThrow(() -> new Failure(403, "user_not_found", "The caller has no account here"))));
+    }
+
+    private Response logout(Call call) {
+        String scope = call.request().param("scope").orElse("global");
+        if (!scope.equals("local") && call.caller().id() != null) {
+            SignIns.endOthers(call.session(), call.caller().id(), SignInDesk.signInOf(call));
+        }
+        if (!scope.equals("others")) {
+            desk.signIns(call).end(SignInDesk.signInOf(call));
+        }
+        return Response.empty(204);
+    }
+
+    private Response session(SignIns.SignIn signIn) {
+        ObjectNode session = desk.tokensOf(signIn);
+        return Response.json(
+                200,
+                session.put(
+                                "expires_at",
+                                Instant.now().getEpochSecond()
+                                        + session.path("expires_in").asLong())
+                        .<ObjectNode>set("user", user(signIn.account())));
+    }
+
+    private static ObjectNode user(Account account) {
+        ObjectNode user = account.toJson().put("aud", "authenticated").without("claims");
+        user.set("app_metadata", account.claims().<ObjectNode>deepCopy().put("provider", "email"));
+        return user.set("user_metadata", account.metadata());
+    }
+}

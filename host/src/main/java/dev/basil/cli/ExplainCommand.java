@@ -1,0 +1,145 @@
+package dev.basil.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.access.Action;
+import dev.basil.access.Caller;
+import dev.basil.access.Permission;
+import dev.basil.access.Policy;
+import dev.basil.access.Standing;
+import dev.basil.config.Config;
+import dev.basil.model.Callbacks;
+import dev.basil.model.Table;
+import dev.basil.plan.Rights;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Condition;
+import dev.basil.query.Operand;
+import dev.basil.route.Route;
+import dev.basil.syntax.ConditionText;
+import dev.basil.text.Json;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import picocli.CommandLine.Command;
+
+@Command(name = "explain", description = "Print who can do what, and warn of what is open to all.")
+final class ExplainCommand extends SiteCommand {
+    private static final Caller NEW_ACCOUNT =
+            Caller.of(Json.object().put("sub", "anybody").put("role", Caller.USER));
+    private static final Map<String, Action> WRITES =
+            Map.of("POST", Action.CREATE, "PUT", Action.UPDATE, "PATCH", Action.UPDATE, "DELETE", Action.DELETE);
+
+    @Override
+    public void run() {
+        Config config = config();
+        inspect((site, services, session) -> {
+            List<Route> routes = site.router().routes().stream()
+                    .filter(route -> !route.source().startsWith(Route.BUILT_IN))
+                    .toList();
+            Columns gates = new Columns();
+            routes.forEach(route -> route.methods()
+                    .forEach(method -> gates.add(
+                            " ",
+                            method,
+                            route.displayPath(),
+                            route.endpoint(method).orElseThrow().gate())));
+            out().println("Routes");
+            gates.print(out());
+            site.model()
+                    .declaredTables()
+                    .forEach(table -> describe(table, services.permissions().all()));
+            config.grants()
+                    .byName()
+                    .forEach((name, template) -> out().println("\nGrant " + name + " in a " + template.scope() + ": "
+                            + String.join(", ", new TreeSet<>(template.permissions()))));
+            out().println();
+            warn(routes, Caller.ANONYMOUS, "anonymous callers", services.standing(Caller.ANONYMOUS, session));
+            if (config.auth().registrationOpen()) {
+                warn(
+                        routes,
+                        NEW_ACCOUNT,
+                        "any account, and registration is open",
+                        services.standing(NEW_ACCOUNT, session));
+            }
+            if (!config.rest().schemas().isEmpty()) {
+                out().println("The schemas " + String.join(", ", config.rest().schemas())
+                        + " are served whole, and there the database's grants decide.");
+            }
+        });
+    }
+
+    private void describe(Table table, Collection<Permission> stored) {
+        Columns lines = new Columns();
+        Policy policy = table.options().policy();
+        for (Action action : Action.values()) {
+            Condition rule =
+                    policy == null ? Condition.always() : policy.rules().get(action);
+            lines.add(
+                    " ",
+                    action.word(),
+                    rule == null
+                            ? "refused"
+                            : rule.equals(Condition.always()) ? "every row" : "where " + ConditionText.of(rule));
+        }
+        if (policy != null) {
+            policy.set().forEach((column, value) -> lines.add(" ", "set", column + " = " + ConditionText.of(value)));
+            lines.add(" ", "admins", policy.adminBypass() ? "pass the policy" : "are bound by the policy");
+        }
+        table.options()
+                .readRules()
+                .forEach((field, rule) ->
+                        lines.add(" ", "field", field + " is read if " + ConditionText.of(rule.condition())));
+        table.options()
+                .writeRules()
+                .forEach((field, rule) ->
+                        lines.add(" ", "field", field + " is written if " + ConditionText.of(rule.condition())));
+        stored.stream()
+                .filter(permission -> permission.table().equals(table.name()))
+                .forEach(permission -> lines.add(
+                        " ",
+                        "stored",
+                        permission.role() + " may " + permission.action().word() + " where "
+                                + ConditionText.of(
+                                        permission.action() == Action.CREATE ? permission.check() : permission.filter())
+                                + (permission.columns() == null
+                                        ? ""
+                                        : ", only " + String.join(", ", new TreeSet<>(permission.columns())))));
+        out().println("\nTable " + table.name());
+        lines.print(out());
+    }
+
+    /** A resource whose rules hold a caller to some rows is not open to them. What a handler does is not known. */
+    private void warn(List<Route> routes, Caller caller, String who, Standing standing) {
+        Viewer viewer = new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, standing, null);
+        for (Route route : routes) {
+            List<String> open = route.methods().stream()
+                    .filter(WRITES::containsKey)
+                    .filter(method -> {
+                        Route.Endpoint endpoint = route.endpoint(method).orElseThrow();
+                        boolean admitted = endpoint.gate().admits(caller)
+                                && (caller.isAnonymous() || !endpoint.gate().open());
+                        return admitted
+                                && (endpoint.resource() == null
+                                        || isOpen(
+                                                new Rights(endpoint.resource().table(), viewer),
+                                                requireNonNull(WRITES.get(method))));
+                    })
+                    .toList();
+            if (!open.isEmpty()) {
+                out().println("warning: " + route.displayPath() + " (" + String.join(", ", open) + ") is writable by "
+                        + who);
+            }
+        }
+    }
+
+    private static boolean isOpen(Rights rights, Action action) {
+        List<Rights.Demand> demands = action == Action.CREATE ? rights.after(action) : rights.before(action);
+        return demands.stream()
+                .flatMap(demand -> demand.condition().nodes())
+                .noneMatch(node -> node.equals(Condition.never())
+                        || node instanceof Condition.HasRole
+                        || node instanceof Condition.Granted
+                        || (node instanceof Condition.Comparison test && test.operand() instanceof Operand.Claim));
+    }
+}

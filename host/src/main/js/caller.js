@@ -1,0 +1,33 @@
+import { Reference, Term } from "./op.js";
+
+/** @type {(call: string, names: unknown[]) => void} */
+function requireNames(call, names) {
+  if (names.length === 0 || names.some((name) => typeof name !== "string" || name === "")) {
+    throw new TypeError(`Expected ${call}`);
+  }
+}
+
+/** Whoever makes the request, for use in conditions. Java fills the values in from their verified token. */
+export const caller = Object.freeze({
+  id: new Reference("claim", "sub"),
+  email: new Reference("claim", "email"),
+  role: new Reference("claim", "role"),
+
+  /** @param {string} name */
+  claim(name) {
+    requireNames("caller.claim(name)", [name]);
+    return new Reference("claim", name);
+  },
+
+  /** @param {...(string | string[])} roles */
+  hasRole(...roles) {
+    requireNames("caller.hasRole(role, ...)", roles.flat());
+    return new Term(() => ["hasRole", roles.flat()]);
+  },
+
+  /** @type {(permission: string, scope: string, column: string) => Term} */
+  granted(permission, scope, column) {
+    requireNames("caller.granted(permission, scope, column)", [permission, scope, column]);
+    return new Term(() => ["granted", permission, scope, column]);
+  },
+});

@@ -1,0 +1,30 @@
+package dev.basil.access;
+
+import dev.basil.catalog.QualifiedName;
+import java.util.List;
+import java.util.Optional;
+
+/** What admins have given a caller, or taken from them, while the site runs. */
+public interface Standing {
+    Standing NONE = new Standing() {
+        @Override
+        public Optional<Permission> permission(QualifiedName table, Action action) {
+            return Optional.empty();
+        }
+
+        @Override
+        public List<String> grantedIds(String permission, String scope) {
+            return List.of();
+        }
+    };
+
+    /** The stored permission of the caller's role. */
+    Optional<Permission> permission(QualifiedName table, Action action);
+
+    /**
+     * The ids of the scopes of this kind in which the caller holds the permission now.
+     *
+     * @throws Failure if the settings declare no such permission for that kind of scope
+     */
+    List<String> grantedIds(String permission, String scope);
+}

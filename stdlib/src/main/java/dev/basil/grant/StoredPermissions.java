@@ -1,0 +1,140 @@
+package dev.basil.grant;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.access.Caller;
+import dev.basil.access.Permission;
+import dev.basil.access.Standing;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.plan.ModelCheck;
+import dev.basil.query.QueryLimits;
+import dev.basil.schema.IdFormat;
+import dev.basil.text.Json;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The permissions that admins have stored. They are held in memory, and read again whenever one changes. */
+public final class StoredPermissions {
+    private static final int MOST = 10_000;
+
+    private final QueryLimits limits;
+    private volatile Map<Key, Permission> permissions = Map.of();
+
+    private record Key(String table, String role, Action action) {}
+
+    public StoredPermissions(QueryLimits limits) {
+        this.limits = limits;
+    }
+
+    public synchronized void reload(Session session) {
+        permissions = list(session).stream()
+                .map(json -> Permission.read(json, limits))
+                .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
+    }
+
+    /** Each as it was given, with its id. */
+    public List<ObjectNode> list(Session session) {
+        return session
+                .select("SELECT id, definition FROM _basil_permissions ORDER BY table_name, role, action")
+                .stream()
+                .map(row -> Json.object().put("id", row.path("id").asText()).<ObjectNode>setAll((ObjectNode)
+                        Json.parse(row.path("definition").asText())))
+                .toList();
+    }
+
+    public ObjectNode get(Session session, String id) {
+        return list(session).stream()
+                .filter(one -> one.path("id").asText().equals(id))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no permission " + Json.quote(id)));
+    }
+
+    /**
+     * Stores a permission in place of any other for its table, role and action, and of the one with this id.
+     *
+     * @throws Failure 400 if it is malformed, or names anything that the table lacks
+     */
+    public ObjectNode put(Session session, Model model, @Nullable String id, JsonNode given) {
+        ObjectNode definition = Failure.blamingTheClient(() -> verified(model, given));
+        Permission permission = Permission.read(definition, limits);
+        QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
+        String own = requireNonNullElse(id, IdFormat.ULID.next());
+        session.atomically(() -> {
+            session.update(
+                    "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
+                    own,
+                    permission.table(),
+                    permission.role(),
+                    permission.action().word());
+            return session.update(
+                    "INSERT INTO _basil_permissions (id, table_name, role, action, definition) VALUES (?, ?, ?, ?, ?)",
+                    own,
+                    permission.table(),
+                    permission.role(),
+                    permission.action().word(),
+                    definition.toString());
+        });
+        reload(session);
+        return get(session, own);
+    }
+
+    public void delete(Session session, String id) {
+        session.update(
+                "DELETE FROM _basil_permissions WHERE id = ?",
+                get(session, id).path("id").asText());
+        reload(session);
+    }
+
+    public Collection<Permission> all() {
+        return permissions.values();
+    }
+
+    Optional<Permission> find(QualifiedName table, String role, Action action) {
+        Map<Key, Permission> known = permissions;
+        return known.isEmpty()
+                ? Optional.empty()
+                : Optional.ofNullable(known.get(new Key(table.name(), role, action)))
+                        .or(() -> Optional.ofNullable(known.get(new Key(table.toString(), role, action))));
+    }
+
+    /** A resource's name stands for its table's, and Hasura's name for a caller without a token for Basil's. */
+    private ObjectNode verified(Model model, JsonNode given) {
+        if (!given.isObject()) {
+            throw ErrorCode.BAD_REQUEST.failure("A permission is an object with a table, a role and an action");
+        }
+        Permission permission = Permission.read(given, limits);
+        Table table = model.catalog().find(permission.table()).isPresent()
+                ? model.table(permission.table())
+                : model.resource(permission.table())
+                        .map(Resource::table)
+                        .orElseGet(() -> model.table(permission.table()));
+        List<String> columns = Stream.concat(
+                        permission.set().keySet().stream(),
+                        Stream.ofNullable(permission.columns()).flatMap(Set::stream))
+                .toList();
+        ModelCheck.check(model, Standing.NONE, table, Stream.of(permission.filter(), permission.check()), columns);
+        ObjectNode definition = given.<ObjectNode>deepCopy().without("id");
+        boolean onPath = model.catalog()
+                .find(table.name())
+                .filter(found -> found.name().equals(table.qualifiedName()))
+                .isPresent();
+        return definition
+                .put("table", onPath ? table.name() : table.qualifiedName().toString())
+                .put("role", permission.role().equals("anonymous") ? Caller.ANON : permission.role());
+    }
+}
