@@ -30,6 +30,9 @@ public final class Idempotency {
     /** Of a larger answer only the status and headers are kept. */
     private static final int LARGEST_BODY = 8 << 20;
 
+    /** These differ between a token and the one that replaces it. */
+    private static final List<String> RENEWED_CLAIMS = List.of("exp", "iat", "nbf", "jti");
+
     private final Call call;
     private final Session session;
     private final String key;
@@ -39,15 +42,12 @@ public final class Idempotency {
         if (given.isBlank() || given.length() > LONGEST_KEY) {
             throw ErrorCode.BAD_REQUEST.failure("Idempotency-Key must have 1 to " + LONGEST_KEY + " characters");
         }
-        Caller caller = call.caller();
         Request sent = call.request();
         this.call = call;
         this.session = call.session();
-        this.key = Secrets.digest(Json.array()
-                .add(caller.id() != null ? "user " + caller.id() : caller.isService() ? Caller.SERVICE : sent.ip())
-                .add(given)
-                .toString());
+        this.key = Secrets.digest(Json.array().add(owner(call)).add(given).toString());
         this.request = Secrets.digest(sent.path() + "?" + sent.query() + " "
+                + sent.header("Content-Profile").orElse("") + " "
                 + Secrets.digest(sent.body().bytes()));
     }
 
@@ -63,6 +63,16 @@ public final class Idempotency {
         return call -> keyOf(call)
                 .map(key -> call.session().atomically(() -> new Idempotency(call, key).answer(handler)))
                 .orElseGet(() -> handler.handle(call));
+    }
+
+    /** A token without a subject still has a database role and claims, so those tell its bearers apart. */
+    private static String owner(Call call) {
+        Caller caller = call.caller();
+        if (!caller.isAnonymous()) {
+            return caller.id() != null ? "user " + caller.id() : Caller.SERVICE;
+        }
+        ObjectNode claims = caller.claims().deepCopy();
+        return call.request().ip() + " " + claims.remove(RENEWED_CLAIMS);
     }
 
     private static Optional<String> keyOf(Call call) {
