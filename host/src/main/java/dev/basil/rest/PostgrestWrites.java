@@ -19,6 +19,7 @@ import dev.basil.query.Window;
 import dev.basil.syntax.Param;
 import dev.basil.text.Json;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -79,13 +80,19 @@ final class PostgrestWrites {
                 .findFirst()
                 .orElseThrow(() ->
                         ErrorCode.PUT_KEY_MISMATCH.failure("Payload values do not match URL in primary key column(s)"));
+        // A row that is not there cannot be locked, so the insert itself must find out who came first.
+        boolean onlyCreates = exchange.request().header("If-None-Match").equals(Optional.of("*"));
         return new RequestTransaction(exchange).write(() -> {
             new Versions(exchange)
                     .check(target, Action.UPDATE, mutations.query().where());
             Written written = mutations.run(
                     new Mutation.Insert(
-                            new Mutation.Payload(row, payload.fromText()), new Mutation.Conflict(List.of(), true)),
+                            new Mutation.Payload(row, payload.fromText()),
+                            new Mutation.Conflict(List.of(), !onlyCreates)),
                     returning);
+            if (onlyCreates && written.affected() == 0) {
+                throw ErrorCode.STALE.failure("The row exists in a version that If-None-Match names");
+            }
             Response response = respond(written);
             return preferences.acknowledge(
                     returning != null && written.created() > 0 ? response.withStatus(201) : response, "return");
