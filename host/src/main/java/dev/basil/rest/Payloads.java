@@ -2,6 +2,8 @@ package dev.basil.rest;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.Timestamps;
 import dev.basil.csv.CsvReader;
 import dev.basil.csv.CsvWriter;
 import dev.basil.error.ErrorCode;
@@ -11,6 +13,7 @@ import dev.basil.model.Table;
 import dev.basil.query.Mutation;
 import dev.basil.syntax.QueryParser;
 import dev.basil.text.Json;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -38,6 +41,7 @@ record Payloads(Exchange exchange) {
     Mutation.Payload rows(Table table) {
         Mutation.Payload payload = read();
         JsonNode json = payload.json();
+        exchange.preferences().find("timezone").ifPresent(zone -> anchor(table, json, ZoneId.of(zone)));
         Optional<List<String>> columns = columns(table);
         if (columns.isPresent()) {
             return new Mutation.Payload(
@@ -93,6 +97,29 @@ record Payloads(Exchange exchange) {
                 .filter(name -> row.has(name) || (nulls && !isRelation(table, name)))
                 .forEach(name -> kept.set(name, row.get(name)));
         return kept;
+    }
+
+    /** Takes each timestamp without an offset as being in the zone, in these rows and those nested in them. */
+    private void anchor(Table table, JsonNode rows, ZoneId zone) {
+        if (!(rows instanceof ObjectNode row)) {
+            rows.forEach(one -> anchor(table, one, zone));
+            return;
+        }
+        for (String key : Json.keys(row)) {
+            JsonNode value = row.path(key);
+            if (value.isTextual()
+                    && table.relation()
+                            .column(key)
+                            .filter(column -> column.type().is(DataType.Kind.TIMESTAMPTZ))
+                            .isPresent()) {
+                row.put(key, Timestamps.anchored(value.textValue(), zone));
+            } else if (value.isContainerNode() && isRelation(table, key)) {
+                anchor(
+                        exchange.pipeline().links().named(table, key, null).target(),
+                        value.path("data").isArray() ? value.path("data") : value,
+                        zone);
+            }
+        }
     }
 
     private boolean isRelation(Table table, String name) {
