@@ -31,6 +31,38 @@ Tasks.count(op.exists(Tasks, { hours: op.outer("id") }));
 Tasks.find(1, { select: "name:title" })?.name;
 db.table("Album").where({ Title: op.ilike("a*") })[0].Title;
 
+const Kept = schema.table(Task, db, "kept", {
+  softDelete: true,
+  rules: [{ field: "hours", check: { hours: op.lte(op.column("id")) } }],
+  hooks: {
+    beforeWrite: (row, { previous }) => ({ ...row, hours: row.hours ?? previous?.hours }),
+    afterCommit: async ({ action, row }) => console.log(action, row.title.trim()),
+  },
+});
+Kept.onlyDeleted().where({ deleted_at: op.lt(new Date()) })[0].title;
+Kept.restore(1)?.title;
+
+// A table's type does not know its relations, so a nested write says what they hold.
+/** @type {import("basil").Insert<typeof Tasks> & { steps: import("basil").Children<{ text: string }> }} */
+const nested = { title: "Sow", steps: [{ text: "Fill the tray" }] };
+Tasks.insert(nested);
+
+export default api.resource(Tasks, {
+  access: { read: "public", create: ["editor"] },
+  params: { search: (value) => op.or({ title: op.ilike(`*${value}*`) }, { "meta->>room": value }) },
+  scope: (req) => (req.user ? {} : { state: "done" }),
+});
+
+// @ts-expect-error a misspelt table option
+schema.table(Task, db, "tasks", { softDelte: true });
+// @ts-expect-error a misspelt hook
+db.table("Album", { hooks: { beforeSave: () => {} } });
+// @ts-expect-error a misspelt column in a rule
+schema.table(Task, db, "tasks", { rules: [{ check: { huors: op.gt(0) } }] });
+// @ts-expect-error a misspelt action
+api.resource(Tasks, { access: { write: "auth" } });
+// @ts-expect-error a role outside a list
+api.resource(Tasks, { access: "editor" });
 // @ts-expect-error a misspelt column in a row
 task.titel;
 // @ts-expect-error a misspelt column in an insert

@@ -1,0 +1,107 @@
+// Requests, responses and gates.
+
+declare module "basil" {
+  /** A caller, as their verified token describes them. */
+  export interface User {
+    /** The token's `sub`. A `service_role` token need not have one, and then this is null. */
+    id: string;
+    email: string | null;
+    role: string;
+    claims: Record<string, any>;
+  }
+
+  /** A file of a multipart body. Its name and type are whatever the client said. */
+  export interface Upload {
+    field: string;
+    name: string;
+    type: string;
+    size: number;
+    text(): string;
+    bytes(): Uint8Array;
+  }
+
+  export interface Request<Caller extends User | null = User | null> {
+    /** Names this request in the log and in a 5xx response. */
+    id: string;
+    method: string;
+    path: string;
+    ip: string;
+    /** `id` and the dynamic segments. */
+    params: Record<string, string>;
+    /** A repeated key gives an array. */
+    query: Record<string, string | string[] | undefined>;
+    /** By lower-case name. */
+    headers: Record<string, string | undefined>;
+    cookies: Record<string, string | undefined>;
+    /** Parsed JSON or a form's fields; any other type as text; null when there is none. */
+    body: any;
+    files: Upload[];
+    user: Caller;
+    text(): string;
+    bytes(): Uint8Array;
+  }
+
+  /** May be async. Without a wrapper it needs a signed-in caller. */
+  export type Handler<Caller extends User | null = User> = (req: Request<Caller>) => unknown;
+
+  /** What a module may export as `rateLimit`. The window is a minute unless given. */
+  export type RateLimit = { requests: number; window?: string } | false;
+
+  export type ResponseHeaders = Record<string, string | number | string[] | null | undefined>;
+
+  export interface Reply {
+    status: number;
+    body: unknown;
+    headers: ResponseHeaders;
+  }
+
+  /** Answers with its status, whether it is returned or thrown. Table calls throw these too. */
+  export interface ApiError extends Error {
+    status: number;
+    field?: string;
+    hint?: string;
+    errors?: FieldError[];
+  }
+
+  type Failure = (message?: string, details?: { field?: string; hint?: string }) => ApiError;
+
+  export const api: {
+    /** Lets anyone in. */
+    public(handler: Handler<User | null>): Handler<User | null>;
+    /** Lets any signed-in caller in, as no wrapper does. */
+    auth(handler: Handler): Handler;
+    /** Lets the role `admin` in. */
+    adminOnly(handler: Handler): Handler;
+    /** Lets these roles in, and `admin` only if it is listed. The list cannot be empty. */
+    roles(roles: readonly string[], handler: Handler): Handler;
+
+    /** Serves a table under `/api` and `/rest/v1`. Make it the module's default export. */
+    resource<R>(table: Table<R, any>, options?: ResourceOptions<NoInfer<R>>): Resource;
+
+    /** The status is 200 unless given, or 204 without a body. */
+    response(body: unknown, options?: { status?: number; headers?: ResponseHeaders }): Reply;
+    /** The status is 302 unless given. */
+    redirect(url: string, status?: number): Reply;
+
+    badRequest: Failure;
+    unauthorized: Failure;
+    forbidden: Failure;
+    notFound: Failure;
+    conflict: Failure;
+    serverError: Failure;
+  };
+
+  export interface Html {
+    toString(): string;
+    toJSON(): string;
+  }
+
+  /** Escapes every value but other `html`. Joins arrays; null, undefined and false give nothing. */
+  export function html(strings: TemplateStringsArray, ...values: unknown[]): Html;
+
+  /** The `env` map of basil.yaml. */
+  export const env: Readonly<Record<string, string | undefined>>;
+
+  /** Makes ids. */
+  export const id: Record<Exclude<IdFormat, "serial">, () => string>;
+}
