@@ -199,7 +199,8 @@
             <executions>
               <execution>
                 <id>check-javascript</id>
-                <phase>verify</phase>
+                <!-- It also installs supabase-js, which the host's tests need. -->
+                <phase>process-test-resources</phase>
                 <goals>
                   <goal>exec</goal>
                 </goals>
