@@ -103,7 +103,7 @@ class ConfigTest {
         Config config = read("env: { a: '${A}' }", Map.of("A", "process"));
 
         assertThat(config.env()).containsEntry("a", "process");
-        assertThat(config.auth().secret()).isEqualTo("file");
+        assertThat(config.auth().tokens().secret()).isEqualTo("file");
     }
 
     @ParameterizedTest
