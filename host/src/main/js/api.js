@@ -1,3 +1,4 @@
+import { description, readDescription } from "./description.js";
 import { ApiError } from "./errors.js";
 import { checked } from "./host.js";
 import { mark } from "./mark.js";
@@ -14,7 +15,18 @@ function wrap(name, who, handler, ...extra) {
   if (typeof handler !== "function" || extra.length > 0)
     throw new TypeError(`api.${name} takes one handler, a function`);
   if (gate.get(handler)) throw new TypeError(`api.${name}: the handler has a wrapper already, and only one can apply`);
-  return gate.set((/** @type {unknown} */ req) => handler(req), who);
+  return gate.set(copy(handler), who);
+}
+
+/**
+ * The same handler as another function, so that a note on one is not on the other.
+ * @param {Handler} handler
+ */
+function copy(handler) {
+  const twin = (/** @type {unknown} */ req) => handler(req);
+  const [who, described] = [gate.get(handler), description.get(handler)];
+  if (who) gate.set(twin, who);
+  return described ? description.set(twin, described) : twin;
 }
 
 /** @type {(status: number, standard: string) => (message?: string, details?: object) => ApiError} */
@@ -34,7 +46,13 @@ export const api = Object.freeze({
     return wrap("roles", [...roles], handler);
   },
 
-  /** @type {(body: unknown, options?: { status?: number, headers?: Record<string, unknown> }) => Reply} */
+  /** @type {(options: object, handler: Handler) => Handler} */
+describe(options, handler) {
+  if (typeof handler !== "function") throw new TypeError("api.describe takes the description, and then a handler");
+  return description.set(copy(handler), readDescription(options));
+},
+
+/** @type {(body: unknown, options?: { status?: number, headers?: Record<string, unknown> }) => Reply} */
   response(body, options = {}) {
     const { status, headers = {} } = checked("api.response", options, ["status", "headers"]);
     return new Reply(body, status ?? (body === null || body === undefined ? 204 : 200), headers);

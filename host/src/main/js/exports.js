@@ -1,3 +1,4 @@
+import { description } from "./description.js";
 import { gate } from "./api.js";
 import { register } from "./functions.js";
 import { Resource } from "./resource.js";
@@ -36,7 +37,7 @@ export function describe(module, name, depth = 0) {
   const resource = [module, module.default].find((value) => value instanceof Resource);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
     verb === "del" ? "delete" : verb,
-    { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth" },
+    { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth", description: description.get(module[verb]) ?? {} },
   ]);
   const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [
     path,

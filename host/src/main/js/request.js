@@ -18,7 +18,7 @@ function markSent(container) {
 /** @typedef {(part: string) => string} Ask */
 
 /** @type {(ask: Ask, part: string) => any} */
-const parsed = (ask, part) => data.set(JSON.parse(ask(part)), true);
+const parsed = (ask, part) => data.set(decode(ask(part)), true);
 
 /** @type {Record<string, (ask: Ask, part: string) => unknown>} */
 const PARTS = {

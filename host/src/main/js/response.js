@@ -1,3 +1,4 @@
+import { Response } from "./fetch.js";
 import { Html } from "./html.js";
 import { data, fromBytes } from "./json.js";
 import { stored } from "./lazy.js";
@@ -66,7 +67,12 @@ export function render(value) {
   if (rows) return rows.untouched ? rows.result : reply(value, 200);
   if (typeof value !== "object") return typeof value === "string" ? reply(value, 200) : json(value);
   if (value instanceof Error) throw value;
-  if (isReply(value)) {
+  if (value instanceof Response) {
+  // The body has been unpacked already.
+  const names = [...value.headers.keys()].filter((name) => name !== "content-encoding");
+  return reply(Response.contentOf(value), value.status, Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)])));
+}
+if (isReply(value)) {
     const { body, status, headers } = new Reply(value.body, value.status, value.headers);
     return reply(body, status, headers);
   }

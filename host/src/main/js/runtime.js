@@ -1,6 +1,6 @@
 // What Java calls in a context. Sites import basil.js instead.
 import "./basil.js";
-import { console } from "./console.js";
+import { globals } from "./globals.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
 import { registered } from "./functions.js";
@@ -12,6 +12,7 @@ import { Reply, render } from "./response.js";
 import { forgetTransactions } from "./transaction.js";
 
 export { explain, raise } from "./errors.js";
+export { deliver, dropEvents } from "./events.js";
 export { announce, revise } from "./hooks.js";
 export { narrow } from "./resource.js";
 
@@ -19,7 +20,7 @@ export { narrow } from "./resource.js";
 export function start(bridge) {
   for (const name of Object.keys(bridge)) host[name] = bridge[name];
   Object.freeze(Object.assign(env, JSON.parse(host.env())));
-  Object.assign(globalThis, { console });
+  Object.assign(globalThis, globals);
 }
 
 /** @type {(url: string, name: string) => Promise<string>} */

@@ -6,7 +6,7 @@ import { describeFields } from "./options.js";
 import { declare } from "./table.js";
 
 /** What `schema.define` gives. */
-class Definition {
+export class Definition {
   #json;
 
   /**

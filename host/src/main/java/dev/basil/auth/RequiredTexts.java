@@ -2,6 +2,7 @@ package dev.basil.auth;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
+import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.schema.Field;
 import dev.basil.schema.FieldType;

@@ -3,8 +3,8 @@ package dev.basil.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.text.Bundled;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "init", description = "Start a new site in a folder.")
 final class InitCommand extends SiteCommand {
     private static final List<String> STARTER = List.of("basil.yaml", "sites/api/hello.js", "sites/api/todos.js");
-    private static final String IGNORED = "data/\n.basil/\n.env\nnode_modules/\n";
+    private static final String IGNORED = "data/\n.basil/\n.env\nnode_modules/\ndist/\n";
 
     @Parameters(paramLabel = "DIR", defaultValue = ".", description = "The folder, which is made if it is missing.")
     Path folder;
@@ -28,7 +28,8 @@ final class InitCommand extends SiteCommand {
             for (String name : STARTER) {
                 copy("/starter/" + name, folder.resolve(name));
             }
-            if (!Files.exists(folder.resolve(".gitignore"))) {
+            EditorSetup.install(folder);
+if (!Files.exists(folder.resolve(".gitignore"))) {
                 Files.writeString(folder.resolve(".gitignore"), IGNORED);
             }
         } catch (IOException e) {
@@ -40,8 +41,6 @@ final class InitCommand extends SiteCommand {
 
     private static void copy(String resource, Path target) throws IOException {
         Files.createDirectories(requireNonNull(target.toAbsolutePath().getParent()));
-        try (InputStream content = requireNonNull(InitCommand.class.getResourceAsStream(resource))) {
-            Files.copy(content, target);
-        }
+        Files.write(target, Bundled.read(resource));
     }
 }

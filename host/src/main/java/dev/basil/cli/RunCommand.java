@@ -5,6 +5,7 @@ import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.script.Sandbox;
 import dev.basil.server.Basil;
+import java.util.Map;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -36,13 +37,15 @@ abstract class RunCommand extends SiteCommand {
 
     final void serve(Mode mode) {
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
-        Config config = config();
-        Basil basil = Basil.start(
-                config, mode, port == null ? config.server() : config.server().withPort(port));
+        Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
+Basil basil = Basil.start(config, mode);
         Runtime.getRuntime().addShutdownHook(new Thread(basil::close));
         out().println("Basil is serving " + basil.url() + " on "
                 + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));
         basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out()));
-        new Semaphore(0).acquireUninterruptibly();
+        if (mode == Mode.DEV) {
+    EditorSetup.refresh(config.home());
+}
+new Semaphore(0).acquireUninterruptibly();
     }
 }

@@ -2,16 +2,22 @@ package dev.basil.cli;
 
 import dev.basil.account.Secrets;
 import dev.basil.config.Config;
+import dev.basil.config.Mode;
 import dev.basil.database.Database;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
+import dev.basil.model.Callbacks;
+import dev.basil.pipeline.Pipeline;
+import dev.basil.plan.Viewer;
 import dev.basil.server.Databases;
 import dev.basil.server.Services;
 import dev.basil.site.Site;
+import dev.basil.site.SiteLoader;
 import dev.basil.text.Quantities;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import picocli.CommandLine.Model.CommandSpec;
@@ -31,8 +37,11 @@ abstract class SiteCommand implements Runnable {
     CommandSpec spec;
 
     final Config config() {
-        return Config.read(file, System.getenv());
-    }
+        return config(Map.of()); }
+
+final Config config(Map<String, String> overrides) {
+    return Config.read(file, System.getenv(), overrides);
+}
 
     final PrintWriter out() {
         return spec.commandLine().getOut();
@@ -67,16 +76,24 @@ abstract class SiteCommand implements Runnable {
     }
 
     final void inspect(Inspection work) {
-        Config config = config();
-        try (Database database = Databases.open(config);
-                Session session = database.session()) {
-            Services services = new Services(config, database, Secrets.token());
-            try (Site site = services.loader().rehearse()) {
-                site.warnings().forEach(warning -> err().println("warning: " + warning));
-                work.accept(site, services, session);
-            }
+    withSite(Mode.DEV, SiteLoader::rehearse, work);
+}
+
+/** Loads the site as {@code serve} would, and lends a pipeline that no rule binds. */
+final void withTables(Consumer<Pipeline> work) {
+    withSite(Mode.SERVE, SiteLoader::load, (site, services, session) -> work.accept(new Pipeline(site.model(), session, Viewer.system(Callbacks.NONE))));
+}
+
+private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
+    Config config = config(Map.of("limits.statement_time", "1h"));
+    try (Database database = Databases.open(config); Session session = database.session()) {
+        Services services = new Services(config, mode, database, Secrets.token());
+        try (Site site = loading.apply(services.loader())) {
+            site.warnings().forEach(warning -> err().println("warning: " + warning));
+            work.accept(site, services, session);
         }
     }
+}
 
     interface Inspection {
         void accept(Site site, Services services, Session session);

@@ -1,7 +1,9 @@
 package dev.basil.config;
 
 import dev.basil.database.Database;
+import dev.basil.error.Failure;
 import dev.basil.grant.GrantTemplates;
+import dev.basil.migration.Migrations;
 import dev.basil.query.PageSize;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,17 +32,21 @@ public record Config(
         Limits limits,
         Map<String, String> env) {
 
-    public record Listener(String host, int port) {
-        public Listener withPort(int other) {
-            return new Listener(host, other);
-        }
-    }
+    public record Listener(String host, int port) {}
 
     /** A module that is served at a path of the site's choosing. */
     public record Mount(String path, Path module) {}
 
     /** @throws Failure naming the line that is wrong */
     public static Config read(Path file, Map<String, String> environment) {
-        return ConfigReader.read(file, environment);
-    }
+        return read(file, environment, Map.of()); }
+
+/** {@code overrides} are values that stand in place of the file's, under keys such as {@code server.port}. */
+public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
+    return ConfigReader.read(file, environment, overrides);
+}
+
+public Migrations migrations() {
+    return new Migrations(home.resolve("migrations"));
+}
 }

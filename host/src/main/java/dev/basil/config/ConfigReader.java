@@ -21,9 +21,9 @@ final class ConfigReader {
 
     private ConfigReader() {}
 
-    static Config read(Path file, Map<String, String> environment) {
+    static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
         Path home = requireNonNull(file.toAbsolutePath().normalize().getParent());
-        Variables variables = Variables.of(home.resolve(".env"), environment);
+        Variables variables = Variables.of(home.resolve(".env"), environment, overrides);
         Section root = Section.of(file, variables);
         Section server = root.section("server");
         Section limits = root.section("limits");

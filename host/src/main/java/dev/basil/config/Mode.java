@@ -1,7 +1,13 @@
 package dev.basil.config;
 
-/** How the host runs: for somebody editing the site, or for its clients. */
+/** How the host runs: for somebody editing the site, for its tests, or for its clients. */
 public enum Mode {
     DEV,
-    SERVE
+    TEST,
+    SERVE;
+
+    /** Whether only the site's author sees the answers, which may then say what went wrong and where. */
+    public boolean isCandid() {
+        return this != SERVE;
+    }
 }

@@ -23,6 +23,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
@@ -224,6 +225,10 @@ final class Section {
 
     private Optional<Node> node(String key) {
         asked.add(key);
+Optional<String> override = variables.override(prefix + key);
+if (override.isPresent()) {
+    return override.map(text -> new ScalarNode(Tag.STR, text.replace("${", "$${"), null, null, DumperOptions.ScalarStyle.PLAIN));
+}
         return Optional.ofNullable(entries.get(key))
                 .map(NodeTuple::getValueNode)
                 .filter(node -> !node.getTag().equals(Tag.NULL));
@@ -251,7 +256,7 @@ final class Section {
     }
 
     private static int lineOf(Node node) {
-        return node.getStartMark().getLine() + 1;
+        return node.getStartMark() == null ? 1 : node.getStartMark().getLine() + 1;
     }
 
     private static Failure at(Path file, int line, String message) {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.basil.account.Secrets;
 import dev.basil.account.Tokens;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -26,15 +26,22 @@ final class Variables {
 
     private final Map<String, String> values;
 
-    private Variables(Map<String, String> values) {
+    private final Map<String, String> overrides;
+
+private Variables(Map<String, String> values, Map<String, String> overrides) {
+    this.overrides = overrides;
         this.values = values;
     }
 
-    static Variables of(Path dotEnv, Map<String, String> environment) {
+    static Variables of(Path dotEnv, Map<String, String> environment, Map<String, String> overrides) {
         Map<String, String> values = Files.isRegularFile(dotEnv) ? read(dotEnv) : new HashMap<>();
         values.putAll(environment);
-        return new Variables(values);
-    }
+        return new Variables(values, overrides); }
+
+/** What a command has put in place of the setting with this key. */
+Optional<String> override(String key) {
+    return Optional.ofNullable(overrides.get(key));
+}
 
     Optional<String> find(String name) {
         return Optional.ofNullable(values.get(name));

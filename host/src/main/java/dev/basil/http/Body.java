@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.syntax.Param;
 import dev.basil.text.Decoding;
 import dev.basil.text.Json;

@@ -1,6 +1,7 @@
 package dev.basil.http;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import java.nio.charset.Charset;
 import java.util.Comparator;

@@ -6,6 +6,7 @@ import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.config.Limits;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import io.undertow.Undertow;
 import io.undertow.UndertowOptions;
 import io.undertow.server.handlers.HttpContinueReadHandler;

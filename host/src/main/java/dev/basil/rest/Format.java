@@ -5,11 +5,12 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.csv.CsvWriter;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.MediaType;
 import dev.basil.http.Response;
 import dev.basil.pipeline.Page;
+import dev.basil.sheet.CsvWriter;
 import dev.basil.text.Json;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -3,6 +3,7 @@ package dev.basil.rest;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.pipeline.Keys;
 import dev.basil.pipeline.Written;
 import dev.basil.query.Condition;

@@ -1,34 +1,43 @@
 package dev.basil.rest;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.Timestamps;
-import dev.basil.csv.CsvReader;
-import dev.basil.csv.CsvWriter;
 import dev.basil.error.ErrorCode;
 import dev.basil.http.Body;
 import dev.basil.http.MediaType;
 import dev.basil.model.Table;
 import dev.basil.query.Mutation;
+import dev.basil.schema.Field;
+import dev.basil.sheet.CsvRows;
+import dev.basil.sheet.CsvWriter;
+import dev.basil.sheet.Habits;
 import dev.basil.syntax.QueryParser;
 import dev.basil.text.Json;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.ZoneId;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The rows in a request's body: JSON, CSV or a form, cut down to its {@code columns} parameter. */
 record Payloads(Exchange exchange) {
     /** The body as it is. */
-    Mutation.Payload read() {
+Mutation.Payload read() {
+    return read(Map.of());
+}
+
+/** The body, in which a CSV file's columns are read as these fields. */
+private Mutation.Payload read(Map<String, Field> fields) {
         Body body = exchange.request().body();
         if (body.type().is(MediaType.CSV)) {
-            return new Mutation.Payload(
-                    CsvReader.read(
-                            body.text(),
-                            exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET),
-                    true);
+            return new Mutation.Payload(csv(body, fields), true);
         }
         if (body.isForm() || body.type().isJson() || body.type().equals(MediaType.NONE)) {
             return new Mutation.Payload(body.data(), body.isForm());
@@ -39,7 +48,9 @@ record Payloads(Exchange exchange) {
 
     /** One row or an array of them, to insert. */
     Mutation.Payload rows(Table table) {
-        Mutation.Payload payload = read();
+        Map<String, Field> shown = new HashMap<>(exchange.schema() == null ? table.definition().fields() : Map.of());
+shown.keySet().removeIf(exchange.pipeline().rights(table)::forbids);
+Mutation.Payload payload = read(shown);
         JsonNode json = payload.json();
         exchange.preferences().find("timezone").ifPresent(zone -> anchor(table, json, ZoneId.of(zone)));
         Optional<List<String>> columns = columns(table);
@@ -132,4 +143,15 @@ record Payloads(Exchange exchange) {
         return Stream.concat(Json.keys(left).stream(), Json.keys(right).stream())
                 .allMatch(key -> (left.has(key) && right.has(key)) || isRelation(table, key));
     }
+
+private ArrayNode csv(Body body, Map<String, Field> fields) {
+    ArrayNode rows = Json.array();
+    CsvWriter.Style style = exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
+    try {
+        new CsvRows(() -> new ByteArrayInputStream(body.bytes()), fields, style, Habits.of(body.type().parameters())).forEach((line, row) -> rows.add(row));
+    } catch (IOException e) {
+        throw new UncheckedIOException(e);
+    }
+    return rows;
+}
 }

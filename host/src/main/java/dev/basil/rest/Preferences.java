@@ -3,6 +3,7 @@ package dev.basil.rest;
 import static java.util.stream.Collectors.joining;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.query.Read;
 import java.time.ZoneId;

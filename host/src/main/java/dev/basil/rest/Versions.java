@@ -3,6 +3,7 @@ package dev.basil.rest;
 import dev.basil.access.Action;
 import dev.basil.account.Secrets;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.model.Hook;
 import dev.basil.pipeline.Pipeline;

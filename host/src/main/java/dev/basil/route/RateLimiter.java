@@ -9,6 +9,7 @@ import com.github.benmanes.caffeine.cache.Expiry;
 import dev.basil.access.Caller;
 import dev.basil.config.Quota;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.text.Quantities;
 import io.github.bucket4j.Bucket;

@@ -33,10 +33,14 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
 
     /** {@code resource} is what answers, unless a handler does. */
     public record Endpoint(
-            Gate gate, Handler handler, @Nullable Resource resource) {
-        public Endpoint(Gate gate, Handler handler) {
-            this(gate, handler, null);
-        }
+            Gate gate, Handler handler, @Nullable Resource resource, Description description) {
+public Endpoint(Gate gate, Handler handler) {
+    this(gate, handler, null);
+}
+
+public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
+    this(gate, handler, resource, Description.NONE);
+}
     }
 
     public Optional<Endpoint> endpoint(String method) {

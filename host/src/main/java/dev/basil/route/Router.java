@@ -3,6 +3,7 @@ package dev.basil.route;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.UrlEncoding;
 import java.util.Comparator;
 import java.util.HashMap;

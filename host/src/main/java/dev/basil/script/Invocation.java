@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a context is working for: a request, or the loading of the site's modules.
  *
- * @param call null while modules load
+ * @param call null unless it works for a request
  * @param declarations set only for the first context of a site, which says what its tables are
  * @param recording set while modules load
  */
@@ -28,7 +28,13 @@ record Invocation(
         return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null, null);
     }
 
-    static Invocation loading(
+    /** Work that no client asked for, and that no rule binds. */
+static Invocation unattended(Session session, Model model) {
+    Pipeline pipeline = new Pipeline(model, session, Viewer.system(new ScriptCallbacks(null, null)));
+    return new Invocation(session, () -> pipeline, null, null, null);
+}
+
+static Invocation loading(
             Session session, Supplier<Model> model, @Nullable Declarations declarations, Recording recording) {
         Viewer viewer = Viewer.system(new ScriptCallbacks(null, null));
         return new Invocation(session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording);

@@ -20,7 +20,12 @@ import org.graalvm.polyglot.io.FileSystem;
 
 /** The only file system that GraalJS sees: a site's {@link Sources}, read-only. */
 final class ModuleFiles implements FileSystem {
-    private final Sources sources;
+    private static final Map<String, String> BUNDLED = Map.of("basil", "basil.js", "basil/test", "test.js");
+
+private final Sources sources;
+
+/** The engine does not say which module imports a name, but it parses that module's path just before the name. */
+private Path importer = Sources.BUNDLE;
 
     ModuleFiles(Sources sources) {
         this.sources = sources;
@@ -34,7 +39,11 @@ final class ModuleFiles implements FileSystem {
 
     @Override
     public Path parsePath(String path) {
-        return path.equals("basil") ? Sources.BUNDLE.resolve("basil.js") : Path.of(path);
+        Path parsed = BUNDLED.containsKey(path) ? Sources.BUNDLE.resolve(BUNDLED.get(path)) : Path.of(path);
+if (parsed.isAbsolute()) {
+    importer = parsed;
+}
+return parsed;
     }
 
     @Override
@@ -44,11 +53,7 @@ final class ModuleFiles implements FileSystem {
 
     @Override
     public Path toRealPath(Path path, LinkOption... options) throws IOException {
-        if (!path.isAbsolute()) {
-            throw new IOException("Cannot import \"" + path
-                    + "\": a module imports \"basil\", or a file by a path that starts with ./ or ../");
-        }
-        return sources.locate(path);
+        return sources.locate(path.isAbsolute() ? path : new Packages(sources).resolve(path.toString(), importer));
     }
 
     @Override

@@ -22,11 +22,16 @@ import org.graalvm.polyglot.proxy.Proxy;
 final class RequestParts {
     private RequestParts() {}
 
-    /** What a {@code req} holds of its call. */
-    record Handle(Call call) implements Proxy {}
+    /** What a {@code req} holds: its call, and the parts that validation has typed. */
+record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
 
     /** A string as it is, bytes as one character each, and anything else as JSON. */
-    static String of(Call call, String part) {
+    static String of(Handle handle, String part) {
+JsonNode validated = handle.validated().get(part);
+if (validated != null) {
+    return Result.text(validated.toString());
+}
+Call call = handle.call();
         Request request = call.request();
         return switch (part) {
             case "id" -> request.id();

@@ -46,7 +46,7 @@ final class ScriptCallbacks implements Callbacks {
         }
         Condition made = run(context -> {
             Value tree = context.settle(
-                    context.function("narrow").execute(key, new RequestParts.Handle(requireNonNull(call)), value));
+                    context.function("narrow").execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
             return ConditionReader.read(
                     Json.parse(tree.asString()), context.config().limits().query());
         });
@@ -66,13 +66,8 @@ final class ScriptCallbacks implements Callbacks {
             return run(context -> Json.parse(
                     context.function("revise").execute(hook.word(), key, input).asString()));
         }
-        // Within a handler the hook's promises run once that yields, as any others do.
-        boolean outermost = ScriptContext.current() == null;
         try {
-            run(context -> {
-                Value pending = context.function("announce").execute(key, input);
-                return outermost ? context.settle(pending) : pending;
-            });
+    run(context -> context.owe(context.function("announce").execute(key, input)));
         } catch (Failure failure) {
             LOG.error(
                     "{} failed after the commit: {}",

@@ -7,10 +7,12 @@ import dev.basil.config.Config;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -34,7 +36,10 @@ final class ScriptContext implements AutoCloseable {
     private final Map<String, Value> exports = new HashMap<>();
 
     private @Nullable Invocation invocation;
-    private long deadline;
+    private final Queue<Value> owed = new ArrayDeque<>();
+private @Nullable Events events;
+private int depth;
+private long deadline;
     private @Nullable Consumer<Throwable> escapeHatch;
     private @Nullable Failure stopped;
 
@@ -65,7 +70,12 @@ final class ScriptContext implements AutoCloseable {
         return exports.computeIfAbsent(name, runtime::getMember);
     }
 
-    /** What the context is working for now. */
+    /** A function that another of Basil's modules exports. */
+Value function(String module, String name) {
+    return Sandbox.bundled(context, module).getMember(name);
+}
+
+/** What the context is working for now. */
     synchronized Invocation invocation() {
         return requireNonNull(invocation);
     }
@@ -84,9 +94,16 @@ final class ScriptContext implements AutoCloseable {
         context.enter();
         CURRENT.set(this);
         try {
-            return reenter(work);
-        } finally {
-            CURRENT.set(null);
+            return reenter(() -> {
+    T result = work.get();
+    while (!owed.isEmpty()) {
+        settle(owed.remove());
+    }
+    return result;
+});
+} finally {
+dropEvents();
+CURRENT.set(null);
             synchronized (this) {
                 invocation = null;
             }
@@ -96,15 +113,32 @@ final class ScriptContext implements AutoCloseable {
 
     /** As {@link #run}, for work that a running script has led to. */
     <T> T reenter(Supplier<T> work) {
-        try {
+depth++;
+try {
             T result = work.get();
             checkAlive();
             return result;
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
             checkAlive();
             throw ScriptErrors.of(e, this);
-        }
+} finally {
+    depth--;
+}
+}
+
+/** Notes a promise that must settle before this run ends, and gives it back. */
+Value owe(Value promise) {
+    owed.add(promise);
+    return promise;
+}
+
+/** What this run's script waits for. */
+Events events() {
+    if (events == null) {
+        events = new Events();
     }
+    return events;
+}
 
     /** The value of a promise once the work that it waits for is done; any other value as it is. */
     Value settle(Value result) {
@@ -113,7 +147,12 @@ final class ScriptContext implements AutoCloseable {
         }
         List<Value> outcome = new ArrayList<>();
         function("settle").executeVoid(result, (ProxyExecutable) values -> outcome.addAll(List.of(values)));
-        if (outcome.isEmpty()) {
+        // Within a script's own call the engine runs no promise jobs, so there it would be no use to wait.
+while (outcome.isEmpty() && depth == 1 && events != null && !events.isEmpty()) {
+    Events.Event event = events.next(deadline - System.nanoTime()).orElseThrow(() -> spoil(overtime()));
+    function("deliver").executeVoid(event.id(), event.payload());
+}
+if (outcome.isEmpty()) {
             throw ErrorCode.SITE.failure("A promise never settles: nothing is left to run that could resolve it");
         }
         if (!outcome.get(0).asBoolean()) {
@@ -135,7 +174,7 @@ final class ScriptContext implements AutoCloseable {
     synchronized void stopIfOverdue(long now, Executor canceller) {
         Invocation overdue = invocation;
         if (overdue != null && stopped == null && now - deadline > 0) {
-            stopped = ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
+            stopped = overtime();
             canceller.execute(() -> {
                 overdue.session().cancel();
                 context.close(true);
@@ -161,7 +200,24 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    private synchronized void checkAlive() {
+    private static Failure overtime() {
+    return ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
+}
+
+/** What a script did not wait for must not run during another caller's request. */
+private void dropEvents() {
+    owed.clear();
+    try {
+        if (events != null && isAlive()) {
+            function("dropEvents").executeVoid();
+        }
+    } catch (PolyglotException | IllegalStateException e) {
+        spoil(overtime());
+    }
+    events = null;
+}
+
+private synchronized void checkAlive() {
         if (stopped != null) {
             throw stopped;
         }

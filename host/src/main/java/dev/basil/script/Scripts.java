@@ -11,6 +11,7 @@ import dev.basil.http.Body;
 import dev.basil.migration.Declarations;
 import dev.basil.model.Callbacks;
 import dev.basil.route.Call;
+import dev.basil.route.Description;
 import dev.basil.route.Route;
 import dev.basil.text.Json;
 import java.nio.file.Path;
@@ -61,18 +62,16 @@ public final class Scripts implements AutoCloseable {
     }
 
     /** The handler that a module's description gives this key. */
-    public Route.Handler handler(String key) {
+    public Route.Handler handler(String key, Description description) {
         return call -> {
             Body body = call.request().body();
             if (!body.isEmpty() && (body.type().isJson() || body.isForm())) {
                 // A malformed body is refused before any of the handler has run.
                 body.data();
             }
-            try {
-                return run(
-                        call,
-                        context -> Replies.of(
-                                context.settle(context.function("serve").execute(key, new RequestParts.Handle(call)))));
+            RequestParts.Handle request = new RequestParts.Handle(call, description.validated(call.request()));
+try {
+    return run(call, context -> Replies.of(context.settle(context.function("serve").execute(key, request))));
             } catch (Failure failure) {
                 throw failure.isInternal() && failure.origin() == null ? failure.withOrigin(key) : failure;
             }
@@ -93,18 +92,18 @@ public final class Scripts implements AutoCloseable {
     }
 
     <T> T run(Call call, Function<ScriptContext, T> work) {
-        ScriptContext pooled = idle.poll();
-        ScriptContext context = pooled != null
-                ? pooled
-                : open(
-                        Invocation.loading(call.session(), call::model, null, recording.replay()),
-                        (module, exports) -> {});
-        try {
-            return context.run(Invocation.of(call), config.limits().handlerTime(), () -> work.apply(context));
-        } finally {
-            giveBack(context);
-        }
+    return run(Invocation.of(call), config.limits().handlerTime(), work);
+}
+
+<T> T run(Invocation invocation, Duration limit, Function<ScriptContext, T> work) {
+    ScriptContext pooled = idle.poll();
+    ScriptContext context = pooled != null ? pooled : open(Invocation.loading(invocation.session(), () -> invocation.pipeline().get().model(), null, recording.replay()), (module, exports) -> {});
+    try {
+        return context.run(invocation, limit, () -> work.apply(context));
+    } finally {
+        giveBack(context);
     }
+}
 
     private ScriptContext open(Invocation loading, BiConsumer<Path, JsonNode> exports) {
         ScriptContext context = new ScriptContext(sources, config);
@@ -129,7 +128,7 @@ public final class Scripts implements AutoCloseable {
     }
 
     /** The engine gives no place for an import that leads nowhere, so its text is looked for. */
-    private Failure located(Failure failure, String module) {
+    Failure located(Failure failure, String module) {
         Failure own = ErrorCode.SITE
                 .failure(failure.message())
                 .withDetails(failure.details())

@@ -3,11 +3,13 @@ package dev.basil.script;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.Failure;
+import dev.basil.text.Bundled;
 import dev.basil.text.Decoding;
+import dev.basil.text.Json;
 import java.io.File;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -15,10 +17,12 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The modules of one version of a site. A file is read once, so every context runs the same code however the disk
@@ -30,12 +34,13 @@ public final class Sources {
 
     private static final long LARGEST_MODULE = 16L << 20;
     private static final int MOST_WATCHED = 10_000;
-    private static final Pattern MODULE = Pattern.compile(".*\\.m?js");
+    private static final Pattern MODULE = Pattern.compile(".*\\.(m?js|json)");
 
     private final Path home;
     private final List<Path> roots;
     private final Map<Path, String> texts = new ConcurrentHashMap<>();
-    private final Map<Path, String> stamps = new ConcurrentHashMap<>();
+    private final Map<Path, Optional<JsonNode>> manifests = new ConcurrentHashMap<>();
+private final Map<Path, String> stamps = new ConcurrentHashMap<>();
 
     /** Modules are named in messages by their path from {@code home}. */
     public Sources(Path home, List<Path> roots) {
@@ -89,10 +94,12 @@ public final class Sources {
         if (file.startsWith(BUNDLE) || texts.containsKey(file)) {
             return file;
         }
-        if (stamps.size() < MOST_WATCHED) {
-            stamps.putIfAbsent(file, stamp(file));
-        }
-        Path real = real(file);
+        // A package is watched by its manifest alone, and may leave extensions out, as bundlers allow.
+boolean packaged = file.toString().contains(File.separator + "node_modules" + File.separator);
+if (!packaged) {
+    watch(file);
+}
+Path real = real(Stream.of(file, Path.of(file + ".js"), file.resolve("index.js")).filter(choice -> packaged && Files.isRegularFile(choice)).findFirst().orElse(file));
         if (roots.stream().noneMatch(real::startsWith)) {
             throw new IOException(
                     "Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
@@ -104,7 +111,23 @@ public final class Sources {
         return real;
     }
 
-    String read(Path requested) throws IOException {
+    boolean isWithinHome(Path folder) {
+    return folder.startsWith(home) || roots.stream().anyMatch(folder::startsWith);
+}
+
+/** The {@code package.json} in a folder, if there is one. */
+Optional<JsonNode> manifest(Path folder) {
+    return manifests.computeIfAbsent(folder.resolve("package.json"), file -> {
+        watch(file);
+        try {
+            return Json.tryParse(Decoding.file(file));
+        } catch (IOException | Failure missing) {
+            return Optional.empty();
+        }
+    });
+}
+
+String read(Path requested) throws IOException {
         Path file = locate(requested);
         if (!texts.containsKey(file)) {
             texts.putIfAbsent(file, load(file));
@@ -112,14 +135,15 @@ public final class Sources {
         return requireNonNull(texts.get(file));
     }
 
-    private String load(Path file) throws IOException {
+    private void watch(Path file) {
+    if (stamps.size() < MOST_WATCHED) {
+        stamps.putIfAbsent(file, stamp(file));
+    }
+}
+
+private String load(Path file) throws IOException {
         if (file.startsWith(BUNDLE)) {
-            try (InputStream bundled = Sources.class.getResourceAsStream("/basil/" + file.getFileName())) {
-                if (bundled == null) {
-                    throw new NoSuchFileException(file.toString());
-                }
-                return new String(bundled.readAllBytes(), UTF_8);
-            }
+            return new String(Bundled.find("/basil/" + file.getFileName()).orElseThrow(() -> new NoSuchFileException(file.toString())), UTF_8);
         }
         if (Files.size(file) > LARGEST_MODULE) {
             throw new IOException(

@@ -6,15 +6,19 @@ import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.config.SigningSecret;
 import dev.basil.database.Database;
+import dev.basil.error.Failure;
 import dev.basil.http.WebServer;
 import dev.basil.site.LiveSite;
-import dev.basil.site.SiteLoader;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A running host. */
 public final class Basil implements AutoCloseable {
-    private final Config.Listener listener;
+    private static final Logger LOG = LoggerFactory.getLogger(Basil.class);
+
+private final Config.Listener listener;
     private final Database database;
     private final LiveSite sites;
     private final WebServer server;
@@ -22,16 +26,22 @@ public final class Basil implements AutoCloseable {
     /** What to stop, latest first. */
     private final Deque<Runnable> parts = new ArrayDeque<>();
 
-    private Basil(Config config, Mode mode, Config.Listener listener) {
-        this.listener = listener;
+    private Basil(Config config, Mode mode) { this.listener = config.server();
         String secret = SigningSecret.of(config, mode);
         try {
             database = Databases.open(config);
             parts.push(database::close);
-            FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
-            Services services = new Services(config, database, secret);
-            SiteLoader loader = services.loader();
-            sites = mode == Mode.DEV ? LiveSite.watched(loader) : LiveSite.fixed(loader);
+            if (config.migrations().exist()) {
+    config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
+}
+FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
+Services services = new Services(config, mode, database, secret);
+sites = services.sites();
+if (mode == Mode.DEV) {
+    sites.watch();
+} else {
+    sites.load();
+}
             parts.push(sites::close);
             parts.push(CatalogWatch.start(database, sites)::close);
             server = new WebServer(listener, config.limits(), new Dispatcher(mode, sites, services));
@@ -44,12 +54,7 @@ public final class Basil implements AutoCloseable {
 
     /** @throws Failure with the one reason why it cannot start */
     public static Basil start(Config config, Mode mode) {
-        return start(config, mode, config.server());
-    }
-
-    /** As {@link #start(Config, Mode)}, at another address than the settings give. */
-    public static Basil start(Config config, Mode mode, Config.Listener listener) {
-        return new Basil(config, mode, listener);
+        return new Basil(config, mode);
     }
 
     public static Tokens tokens(Config config, String secret) {

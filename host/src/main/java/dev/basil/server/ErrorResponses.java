@@ -96,14 +96,14 @@ final class ErrorResponses {
         if (status >= 500) {
             error.put("request_id", request.id());
         }
-        if (mode == Mode.DEV && failure.origin() != null) {
+        if (mode.isCandid() && failure.origin() != null) {
             locate(error, failure.origin());
         }
         return Response.json(status, body);
     }
 
     private String messageOf(Failure failure) {
-        return failure.isInternal() && mode != Mode.DEV ? "Internal server error" : failure.message();
+        return failure.isInternal() && !mode.isCandid() ? "Internal server error" : failure.message();
     }
 
     private static void locate(ObjectNode error, String stack) {

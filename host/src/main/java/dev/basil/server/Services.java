@@ -10,13 +10,16 @@ import dev.basil.auth.SessionCookie;
 import dev.basil.auth.SignInDesk;
 import dev.basil.auth.SupabaseRoutes;
 import dev.basil.config.Config;
+import dev.basil.config.Mode;
 import dev.basil.database.Database;
 import dev.basil.database.Session;
+import dev.basil.describe.DocumentRoutes;
 import dev.basil.grant.CallerStanding;
 import dev.basil.grant.StoredPermissions;
 import dev.basil.rest.SchemaRoutes;
 import dev.basil.route.RateLimiter;
 import dev.basil.route.Route;
+import dev.basil.site.LiveSite;
 import dev.basil.site.SiteLoader;
 import java.util.List;
 import java.util.stream.Stream;
@@ -29,8 +32,12 @@ public final class Services {
     final StoredPermissions permissions;
     final Authenticator authenticator;
     private final SignInDesk desk;
+private final Mode mode;
+private final SiteLoader loader;
+private final LiveSite sites;
 
-    public Services(Config config, Database database, String secret) {
+    public Services(Config config, Mode mode, Database database, String secret) {
+this.mode = mode;
         Tokens tokens = new Tokens(config.auth().tokens().withSecret(secret));
         this.config = config;
         this.database = database;
@@ -38,6 +45,8 @@ public final class Services {
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
         permissions.reload(database.session());
+this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
+this.sites = new LiveSite(loader);
     }
 
     public Standing standing(Caller caller, Session session) {
@@ -49,7 +58,15 @@ public final class Services {
     }
 
     public SiteLoader loader() {
-        List<Route> builtIn = Stream.of(
+    return loader;
+}
+
+LiveSite sites() {
+    return sites;
+}
+
+private List<Route> builtIn() {
+return Stream.of(new DocumentRoutes(config, mode, sites).routes(),
                         HealthRoutes.routes(),
                         new AuthRoutes(desk).routes(),
                         new SupabaseRoutes(desk).routes(),
@@ -57,6 +74,6 @@ public final class Services {
                         new SchemaRoutes(config).routes())
                 .flatMap(List::stream)
                 .toList();
-        return new SiteLoader(config, database, builtIn, standing(Caller.ANONYMOUS, database.session()));
+        
     }
 }

@@ -24,24 +24,20 @@ public final class LiveSite implements AutoCloseable {
     private volatile @Nullable Failure broken;
     private Threads.Running watcher = () -> {};
 
-    private LiveSite(SiteLoader loader) {
+    public LiveSite(SiteLoader loader) {
         this.loader = loader;
     }
 
     /** @throws Failure if the site is broken */
-    public static LiveSite fixed(SiteLoader loader) {
-        LiveSite site = new LiveSite(loader);
-        site.swap(loader.load());
-        return site;
-    }
+    public void load() {
+    swap(loader.load());
+}
 
     /** Follows the files as they change. It polls, since editors, containers and platforms all report changes differently. */
-    public static LiveSite watched(SiteLoader loader) {
-        LiveSite site = new LiveSite(loader);
-        site.reload();
-        site.watcher = Threads.every(POLL, "basil-reload", site::reloadIfStale);
-        return site;
-    }
+    public void watch() {
+    reload();
+    watcher = Threads.every(POLL, "basil-reload", this::reloadIfStale);
+}
 
     /** @throws Failure 503 if no version has loaded yet */
     public Site get() {

@@ -11,6 +11,7 @@ import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.rest.ResourceRoutes;
 import dev.basil.rest.ScriptFunctions;
+import dev.basil.route.Description;
 import dev.basil.route.Idempotency;
 import dev.basil.route.Route;
 import dev.basil.script.Scripts;
@@ -135,12 +136,8 @@ final class ModuleRoutes {
             String method = methods.get(export);
             if (method != null) {
                 Gate gate = Gate.read(handler.path("gate"), module.source() + ", " + export);
-                endpoints.put(
-                        method,
-                        new Route.Endpoint(
-                                gate,
-                                Idempotency.around(
-                                        scripts.handler(handler.path("key").asText()))));
+                Description description = Description.read(handler.path("description"), module.source() + ", " + export, model);
+endpoints.put(method, new Route.Endpoint(gate, Idempotency.around(scripts.handler(handler.path("key").asText(), description)), null, description));
             }
         });
         return endpoints;

@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class SiteLoader {
     private final Config config;
     private final Database database;
-    private final List<Route> builtIn;
+    private final Supplier<List<Route>> builtIn;
+private final boolean grows;
     private final Standing nobodys;
 
     private List<ModuleFile> modules = List.of();
@@ -35,8 +37,13 @@ public final class SiteLoader {
     /** The files of one version, as they were read. */
     private record Snapshot(Sources sources, List<ModuleFile> modules) {}
 
-    /** {@code builtIn} are Basil's own routes, which no module may take. {@code nobodys} knows what can be granted. */
-    public SiteLoader(Config config, Database database, List<Route> builtIn, Standing nobodys) {
+    /**
+ * @param builtIn Basil's own routes, which no module may take
+ * @param nobodys a standing that knows what can be granted
+ * @param grows whether a load may add tables, columns and indexes
+ */
+public SiteLoader(Config config, Database database, Supplier<List<Route>> builtIn, Standing nobodys, boolean grows) {
+this.grows = grows;
         this.nobodys = nobodys;
         this.config = config;
         this.database = database;
@@ -84,7 +91,7 @@ public final class SiteLoader {
                 files.sources(),
                 files.modules().stream().map(ModuleFile::file).distinct().toList());
         try (Session session = database.session()) {
-            Declarations declarations = new Declarations(session);
+            Declarations declarations = new Declarations(session, grows);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             Model model = declarations.complete(nobodys);
             List<Mounted> mounted = files.modules().stream()
@@ -93,7 +100,7 @@ public final class SiteLoader {
                     .toList();
             ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
             Router router = new Router(
-                    Stream.concat(builtIn.stream(), routes.routes().stream()).toList());
+                    Stream.concat(builtIn.get().stream(), routes.routes().stream()).toList());
             ending.accept(declarations);
             return new Site(
                     router,
@@ -118,7 +125,6 @@ public final class SiteLoader {
     private Sources newSources() {
         Stream<Path> mounted = config.mounts().stream()
                 .map(mount -> requireNonNull(mount.module().getParent()));
-        return new Sources(
-                config.home(), Stream.concat(Stream.of(config.site()), mounted).toList());
+        return new Sources(config.home(), Stream.concat(Stream.of(config.site(), config.home().resolve("node_modules")), mounted).toList());
     }
 }

@@ -2,6 +2,7 @@ package dev.basil.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import java.util.List;
 
 /** Who may use a handler or an action: anyone, any signed-in caller, or those with one of some roles. */

@@ -1,6 +1,7 @@
 package dev.basil.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
 import dev.basil.query.QueryLimits;

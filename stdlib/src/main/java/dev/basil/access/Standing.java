@@ -1,6 +1,7 @@
 package dev.basil.access;
 
 import dev.basil.catalog.QualifiedName;
+import dev.basil.error.Failure;
 import java.util.List;
 import java.util.Optional;
 

@@ -7,6 +7,7 @@ import dev.basil.access.Caller;
 import dev.basil.catalog.Timestamps;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.schema.IdFormat;
 import dev.basil.schema.Validation;
 import dev.basil.text.Json;

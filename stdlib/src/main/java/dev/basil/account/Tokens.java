@@ -9,6 +9,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.basil.access.Caller;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import io.jsonwebtoken.ClaimJwtException;
 import io.jsonwebtoken.ExpiredJwtException;

@@ -80,7 +80,14 @@ public final class Catalog {
         return Collections.unmodifiableList(relationships.getOrDefault(origin, List.of()));
     }
 
-    public List<Routine> routines() {
+    /** The foreign keys by which a table names rows of other tables. */
+public List<ForeignKey> keysOf(QualifiedName table) {
+return relationshipsOf(table).stream()
+.flatMap(relationship -> relationship instanceof Relationship.Direct direct && direct.forwards() && !relation(direct.target()).view() ? Stream.of(direct.key()) : Stream.empty())
+.toList();
+}
+
+public List<Routine> routines() {
         return routines;
     }
 

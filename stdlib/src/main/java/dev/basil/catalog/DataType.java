@@ -1,5 +1,6 @@
 package dev.basil.catalog;
 
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -40,14 +40,15 @@ public final class Outbound {
     }
 
     /** Cancelling the result, or its running out of time, closes the connection. */
-    public static CompletableFuture<HttpResponse<byte[]>> send(
+    @SuppressWarnings("FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
+public static CompletableFuture<HttpResponse<byte[]>> send(
             HttpRequest request, int mostBytes, Duration patience, boolean followRedirects) {
         Workers.aboutToWait();
         CompletableFuture<HttpResponse<byte[]>> exchange = (followRedirects ? Clients.FOLLOWING : Clients.DIRECT)
                 .sendAsync(request, head -> new BoundedBody(mostBytes));
         CompletableFuture<HttpResponse<byte[]>> timed =
                 exchange.copy().orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS);
-        CompletableFuture<?> unused = timed.whenComplete((response, failure) -> exchange.cancel(true));
+        timed.whenComplete((response, failure) -> exchange.cancel(true));
         return timed;
     }
 

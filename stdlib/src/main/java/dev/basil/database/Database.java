@@ -1,8 +1,12 @@
 package dev.basil.database;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.error.Failure;
 import dev.basil.sql.Dialect;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.time.Duration;
+import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
 
 /** An open database with its pool of connections. */
@@ -24,7 +28,28 @@ public interface Database extends AutoCloseable {
 
     Catalog readCatalog(Handle handle);
 
-    default Session session() {
+    /** A connection outside the pool, with none of its settings or limits. */
+Connection connect() throws SQLException;
+
+/** Runs work while no other process that uses this database runs any. It waits for as long as that takes. */
+<T> T exclusively(Supplier<T> work);
+
+/** Makes an empty database of the same kind, which goes when it is closed. */
+Scratch scratch();
+
+Archive archive();
+
+/** A database that lives only for a moment. */
+interface Scratch extends AutoCloseable {
+String url();
+
+Database open();
+
+@Override
+void close();
+}
+
+default Session session() {
         return new Session(this);
     }
 

@@ -2,6 +2,7 @@ package dev.basil.database;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,6 +3,7 @@ package dev.basil.grant;
 import static java.util.stream.Collectors.toSet;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import java.util.Map;
 import java.util.Optional;

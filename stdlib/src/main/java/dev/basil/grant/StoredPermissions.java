@@ -14,7 +14,6 @@ import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Model;
-import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.plan.ModelCheck;
 import dev.basil.query.QueryLimits;
@@ -118,11 +117,7 @@ public final class StoredPermissions {
             throw ErrorCode.BAD_REQUEST.failure("A permission is an object with a table, a role and an action");
         }
         Permission permission = Permission.read(given, limits);
-        Table table = model.catalog().find(permission.table()).isPresent()
-                ? model.table(permission.table())
-                : model.resource(permission.table())
-                        .map(Resource::table)
-                        .orElseGet(() -> model.table(permission.table()));
+        Table table = model.tableOrResource(permission.table());
         List<String> columns = Stream.concat(
                         permission.set().keySet().stream(),
                         Stream.ofNullable(permission.columns()).flatMap(Set::stream))

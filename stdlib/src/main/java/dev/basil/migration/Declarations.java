@@ -1,5 +1,7 @@
 package dev.basil.migration;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.access.Standing;
 import dev.basil.catalog.Catalog;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Declarations {
     private final Session session;
+private final boolean grows;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> forms = new HashMap<>();
     private final Map<String, String> places = new HashMap<>();
@@ -35,7 +39,9 @@ public final class Declarations {
     private @Nullable Model model;
     private int level;
 
-    public Declarations(Session session) {
+    /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
+public Declarations(Session session, boolean grows) {
+this.grows = grows;
         this.session = session;
     }
 
@@ -121,8 +127,12 @@ public final class Declarations {
                 .map(new References(declarations, catalog)::resolve)
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
-        warnings.addAll(diff.warnings());
-        if (diff.statements().isEmpty()) {
+        if (!grows && !(diff.additions().isEmpty() && diff.conflicts().isEmpty())) {
+String differences = Stream.concat(diff.additions().stream().map(addition -> "it lacks " + addition), diff.conflicts().stream()).collect(joining("; "));
+throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences + ". Run `basil migrate generate NAME`.");
+}
+warnings.addAll(diff.conflicts());
+if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
             return new Model(catalog, resolved);
         }
         if (level == 0) {
@@ -131,6 +141,13 @@ public final class Declarations {
             return build(declarations, session.readCatalog());
         }
         diff.statements().forEach(this::apply);
+for (Sql index : diff.boundIndexes()) {
+try {
+apply(index);
+} catch (Failure notOurs) {
+warnings.add(notOurs.message());
+}
+}
         return new Model(session.readCatalog(), resolved);
     }
 

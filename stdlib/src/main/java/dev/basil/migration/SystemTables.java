@@ -1,16 +1,14 @@
 package dev.basil.migration;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.basil.database.RawSql;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import dev.basil.text.Bundled;
 import dev.basil.text.Json;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
 
 /** Creates Basil's own tables and carries them from one format version to the next. */
@@ -35,18 +33,12 @@ public final class SystemTables {
                         + STEPS.size() + "; run a newer one");
             }
             for (int step = version; step < STEPS.size(); step++) {
-                new RawSql(session, script(STEPS.get(step)), Json.array()).execute();
+                new RawSql(session, new String(Bundled.read("/dev/basil/migration/" + STEPS.get(step)), UTF_8), Json.array()).execute();
                 session.execute(Sql.of("INSERT INTO _basil_format VALUES (" + (step + 1) + ")"));
             }
             return version;
         });
     }
 
-    private static String script(String name) {
-        try (InputStream script = requireNonNull(SystemTables.class.getResourceAsStream(name))) {
-            return new String(script.readAllBytes(), UTF_8);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
+    
 }

@@ -4,6 +4,7 @@ import dev.basil.catalog.Catalog;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import java.util.Collection;
 import java.util.Collections;
@@ -17,6 +18,7 @@ import java.util.Optional;
 public final class Model {
     private final Catalog catalog;
     private final boolean loadHooks;
+private final List<TableDeclaration> declarations;
     private final Map<QualifiedName, Table> tables = new HashMap<>();
     private final Map<String, Table> declared = new LinkedHashMap<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
@@ -24,6 +26,7 @@ public final class Model {
     /** @throws Failure if a declaration names a table or column that the catalog lacks */
     public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
         this.catalog = catalog;
+this.declarations = List.copyOf(declarations);
         this.loadHooks = declarations.stream()
                 .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
         catalog.relations().stream()
@@ -38,6 +41,7 @@ public final class Model {
 
     private Model(Model base, Collection<Resource> served) {
         catalog = base.catalog;
+declarations = base.declarations;
         loadHooks = base.loadHooks;
         tables.putAll(base.tables);
         declared.putAll(base.declared);
@@ -48,7 +52,11 @@ public final class Model {
         return new Model(this, served);
     }
 
-    public boolean hasLoadHooks() {
+    public List<TableDeclaration> declarations() {
+return declarations;
+}
+
+public boolean hasLoadHooks() {
         return loadHooks;
     }
 
@@ -86,7 +94,12 @@ public final class Model {
         return table;
     }
 
-    /** Empty for Basil's own tables. */
+    /** The table that a person means by this name, which may be that of its resource. */
+public Table tableOrResource(String name) {
+    return resource(name).filter(resource -> catalog.find(name).isEmpty()).map(Resource::table).orElseGet(() -> table(name));
+}
+
+/** Empty for Basil's own tables. */
     public Optional<Table> find(QualifiedName name) {
         return Optional.ofNullable(tables.get(name));
     }

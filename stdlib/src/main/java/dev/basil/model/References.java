@@ -5,6 +5,7 @@ import dev.basil.catalog.DataType;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import dev.basil.schema.Definition;
 import dev.basil.schema.Field;

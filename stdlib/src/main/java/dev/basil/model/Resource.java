@@ -6,6 +6,7 @@ import dev.basil.access.Action;
 import dev.basil.access.Caller;
 import dev.basil.access.Gate;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.query.PageSize;
 import dev.basil.text.Options;
 import java.util.Collection;

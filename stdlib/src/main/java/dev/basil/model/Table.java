@@ -8,6 +8,7 @@ import dev.basil.catalog.Column;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
@@ -132,7 +133,11 @@ public record Table(
         return new Table(relation, definition, declared, options, null, lens);
     }
 
-    /** Every stored row, for Basil's own look-ups. */
+    public Table withoutHooks() {
+    return new Table(relation, definition, declared, options.withoutHooks(), deletion, lens);
+}
+
+/** Every stored row, for Basil's own look-ups. */
     public Table whole() {
         return showing(Lens.Deleted.INCLUDED).scoped(Condition.always()).unrestricted();
     }

@@ -63,7 +63,11 @@ public record TableOptions(
                 fieldRules(fields, "write", owner));
     }
 
-    /** Every condition that the options hold. */
+    TableOptions withoutHooks() {
+    return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules);
+}
+
+/** Every condition that the options hold. */
     public Stream<Condition> conditions() {
         Stream<FieldRule> ofFields = Stream.concat(readRules.values().stream(), writeRules.values().stream());
         return Stream.of(

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.ForeignKey;
-import dev.basil.catalog.Relationship;
 import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -14,7 +13,6 @@ import dev.basil.query.Condition;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Ties what the database said about a row to that row's place in the input. */
 record Blame(Pipeline pipeline, Table table, Draft draft) {
@@ -39,10 +37,7 @@ record Blame(Pipeline pipeline, Table table, Draft draft) {
     /** SQLite does not say which foreign key failed, so each is looked up. */
     private Optional<Failure> danglingKey() {
         ObjectNode row = draft.expected();
-        return pipeline.model().catalog().relationshipsOf(table.qualifiedName()).stream()
-                .flatMap(relationship -> relationship instanceof Relationship.Direct direct && direct.forwards()
-                        ? Stream.of(direct.key())
-                        : Stream.empty())
+        return pipeline.model().catalog().keysOf(table.qualifiedName()).stream()
                 .filter(key -> key.columns().stream().allMatch(row::hasNonNull) && !hasTarget(key, row))
                 .findFirst()
                 .map(key -> ErrorCode.FOREIGN_KEY_VIOLATION
@@ -58,6 +53,6 @@ record Blame(Pipeline pipeline, Table table, Draft draft) {
                 .mapToObj(i -> Condition.equal(
                         key.targetColumns().get(i), row.path(key.columns().get(i))))
                 .toList());
-        return target.relation().view() || pipeline.unbound().exists(target, same);
+        return  pipeline.unbound().exists(target, same);
     }
 }

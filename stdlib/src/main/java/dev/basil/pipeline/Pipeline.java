@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
+import dev.basil.error.Failure;
 import dev.basil.model.Hook;
 import dev.basil.model.Model;
 import dev.basil.model.Table;

@@ -3,6 +3,7 @@ package dev.basil.plan;
 import dev.basil.access.Action;
 import dev.basil.catalog.Relationship;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import org.jspecify.annotations.Nullable;

@@ -6,6 +6,7 @@ import dev.basil.access.FieldRule;
 import dev.basil.access.Permission;
 import dev.basil.access.Policy;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import java.util.ArrayList;

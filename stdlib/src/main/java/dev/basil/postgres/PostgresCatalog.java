@@ -28,7 +28,9 @@ final class PostgresCatalog {
     private static final int INSERTABLE = 8;
     private static final int DELETABLE = 16;
 
-    private final Handle handle;
+    private static final Map<String, String> ON_DELETE = Map.of("c", "CASCADE", "n", "SET NULL", "d", "SET DEFAULT");
+
+private final Handle handle;
     private final PostgresTypes types;
 
     /** Relations and composite types by oid, and their columns by number. */
@@ -140,7 +142,7 @@ final class PostgresCatalog {
     private List<ForeignKey> foreignKeys() {
         List<ForeignKey> keys = new ArrayList<>();
         for (JsonNode row : CatalogRows.of(handle, """
-                SELECT conname, conrelid, confrelid, %s AS columns, %s AS targets
+                SELECT conname, conrelid, confrelid, confdeltype, %s AS columns, %s AS targets
                 FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 ORDER BY conname""".formatted(
                 COLUMN_NAMES.formatted("conkey", "conrelid"), COLUMN_NAMES.formatted("confkey", "confrelid")))) {
             QualifiedName table = names.get(row.path("conrelid").asLong());
@@ -151,7 +153,7 @@ final class PostgresCatalog {
                         table,
                         CatalogRows.strings(row.path("columns")),
                         target,
-                        CatalogRows.strings(row.path("targets"))));
+                        CatalogRows.strings(row.path("targets")), ON_DELETE.getOrDefault(row.path("confdeltype").asText(), "")));
             }
         }
         return keys;

@@ -4,15 +4,21 @@ import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.basil.catalog.Catalog;
 import dev.basil.concurrent.Workers;
+import dev.basil.database.Archive;
 import dev.basil.database.Database;
 import dev.basil.database.Lease;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.sql.Dialect;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Properties;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jdbi.v3.core.ConnectionException;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
@@ -93,8 +99,31 @@ public final class PostgresDatabase implements Database {
                 + Math.min(Integer.MAX_VALUE, statementTime.toMillis());
     }
 
-    /** A connection outside the pool. */
-    Connection connect() throws SQLException {
+    @Override
+public <T> T exclusively(Supplier<T> work) {
+try (Connection holder = connect(); PreparedStatement lock = holder.prepareStatement("SELECT pg_try_advisory_lock(hashtextextended('basil migrations', 0))")) {
+// Waiting inside a statement would hold up a CREATE INDEX CONCURRENTLY in the migration that is waited for.
+for (ResultSet taken = lock.executeQuery(); !(taken.next() && taken.getBoolean(1)); taken = lock.executeQuery()) {
+LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+}
+return work.get();
+} catch (SQLException e) {
+throw PostgresErrors.translate(e, statementTime);
+}
+}
+
+@Override
+public Scratch scratch() {
+return new PostgresScratch(this, url, new Settings("", 2, statementTime));
+}
+
+@Override
+public Archive archive() {
+return new PostgresArchive(this, url);
+}
+
+@Override
+public Connection connect() throws SQLException {
         return DriverManager.getConnection(url.jdbc(), properties());
     }
 

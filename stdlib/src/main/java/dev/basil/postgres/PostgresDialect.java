@@ -194,7 +194,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public boolean allowsForwardReferences() {
-        return false;
+    public boolean altersTables() {
+return true;
     }
 }

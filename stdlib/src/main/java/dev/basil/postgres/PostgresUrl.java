@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import java.net.URLDecoder;
+import java.net.URLEncoder;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -34,7 +35,25 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
                 credentials));
     }
 
-    /** The host and database, without parameters, which may hold a password. */
+    /** The same server and credentials, with another database. */
+PostgresUrl withDatabase(String name) {
+return new PostgresUrl(jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name).replaceFirst("currentSchema=[^&]*", ""), credentials);
+}
+
+PostgresUrl withParameter(String name, String value) {
+return new PostgresUrl(jdbc + (jdbc.contains("?") ? "&" : "?") + name + "=" + URLEncoder.encode(value, UTF_8), credentials);
+}
+
+/** The URL with its credentials in it. */
+String whole() {
+PostgresUrl whole = this;
+for (Map.Entry<String, String> credential : credentials.entrySet()) {
+whole = whole.withParameter(credential.getKey(), credential.getValue());
+}
+return whole.jdbc;
+}
+
+/** The host and database, without parameters, which may hold a password. */
     @Override
     public String toString() {
         return jdbc.replaceFirst("^jdbc:postgresql:/*", "").replaceFirst("\\?.*", "");

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.text.Json;
 import java.util.Collections;
 import java.util.LinkedHashMap;

@@ -87,8 +87,13 @@ public sealed interface FieldType {
         public enum OnDelete {
             RESTRICT,
             CASCADE,
-            SET_NULL
-        }
+            SET_NULL;
+
+/** As a {@link ForeignKey} spells it. */
+public String sql() {
+return this == RESTRICT ? "" : name().replace('_', ' ');
+}
+}
 
         public Ref to(DataType key) {
             return new Ref(table, as, inverse, onDelete, key);

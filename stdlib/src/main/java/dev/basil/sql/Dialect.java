@@ -85,6 +85,6 @@ public interface Dialect {
     /** The type and constraints of a key that the database numbers. */
     String serialKey();
 
-    /** Whether a new table may refer to one that does not exist yet. */
-    boolean allowsForwardReferences();
+    /** Whether a column's type and constraints can be changed. If not, its table is made again. */
+boolean altersTables();
 }

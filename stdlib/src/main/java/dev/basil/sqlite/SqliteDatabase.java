@@ -4,26 +4,35 @@ import static java.util.Objects.requireNonNull;
 
 import dev.basil.catalog.Catalog;
 import dev.basil.concurrent.Workers;
+import dev.basil.database.Archive;
 import dev.basil.database.Database;
 import dev.basil.database.Lease;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.sql.Dialect;
+import dev.basil.text.Folders;
 import dev.basil.text.Quantities;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
+import org.sqlite.SQLiteConfig;
 
 /** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
 public final class SqliteDatabase implements Database {
     private final Path file;
-    private final Duration patience;
+    private final Settings settings;
+private final Duration patience;
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
@@ -31,6 +40,7 @@ public final class SqliteDatabase implements Database {
     /** @throws Failure if the file cannot be opened or is no database */
     public SqliteDatabase(Path file, Settings settings) {
         this.file = file;
+this.settings = settings;
         this.patience = settings.statementTime();
         this.readers = new Pool(settings.pool(), false);
         this.writers = new Pool(1, true);
@@ -64,6 +74,53 @@ public final class SqliteDatabase implements Database {
     }
 
     @Override
+public Connection connect() throws SQLException {
+SQLiteConfig config = new SQLiteConfig();
+config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, patience.toMillis()));
+config.setTransactionMode(SQLiteConfig.TransactionMode.IMMEDIATE);
+return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+}
+
+/** A file lock belongs to the whole process, so its threads take turns first. */
+@Override
+public <T> T exclusively(Supplier<T> work) {
+synchronized (SqliteDatabase.class) {
+try (FileChannel channel = FileChannel.open(Path.of(file + "-lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+channel.lock();
+return work.get();
+} catch (IOException e) {
+throw ErrorCode.UNAVAILABLE.failure("Cannot lock " + file + ": " + e.getMessage());
+}
+}
+}
+
+@Override
+public Scratch scratch() {
+Path folder = Folders.temporary();
+return new Scratch() {
+@Override
+public String url() {
+return "sqlite:" + folder.resolve("scratch.db");
+}
+
+@Override
+public Database open() {
+return new SqliteDatabase(folder.resolve("scratch.db"), settings);
+}
+
+@Override
+public void close() {
+Folders.delete(folder);
+}
+};
+}
+
+@Override
+public Archive archive() {
+return new SqliteArchive(this);
+}
+
+@Override
     public void close() {
         readers.close();
         writers.close();

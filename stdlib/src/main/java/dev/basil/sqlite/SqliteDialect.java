@@ -272,8 +272,8 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public boolean allowsForwardReferences() {
-        return true;
+    public boolean altersTables() {
+return false;
     }
 
     /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */

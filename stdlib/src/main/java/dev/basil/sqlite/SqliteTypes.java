@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.DataType.Kind;
 import dev.basil.catalog.Literals;
+import dev.basil.error.Failure;
 import java.math.BigDecimal;
 import java.util.LinkedHashMap;
 import java.util.Locale;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.error.Failure;
 import dev.basil.query.Operator;
 import dev.basil.query.QueryLimits;
 import java.util.ArrayList;

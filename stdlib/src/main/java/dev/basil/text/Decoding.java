@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns bytes into text in the same way for every file and body. */
 public final class Decoding {
-    private static final char BYTE_ORDER_MARK = 0xFEFF;
+    public static final char BYTE_ORDER_MARK = 0xFEFF;
 
     private Decoding() {}
 
@@ -47,7 +48,8 @@ public final class Decoding {
         return text(Files.readAllBytes(file), null).replace("\r\n", "\n").replace('\r', '\n');
     }
 
-    private static Charset charsetOf(byte[] bytes, @Nullable Charset declared) {
+    /** The charset that the first bytes show, else the declared one, else UTF-8. */
+public static Charset charsetOf(byte[] bytes, @Nullable Charset declared) {
         if (startsWith(bytes, 0xEF, 0xBB, 0xBF)) {
             return UTF_8;
         }

@@ -1,4 +1,4 @@
-package dev.basil.csv;
+package dev.basil.sheet;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;

@@ -1,0 +1,67 @@
+package dev.basil.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.basil.config.Config;
+import dev.basil.error.ErrorCode;
+import dev.basil.text.Folders;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "build", description = "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
+final class BuildCommand extends SiteCommand {
+    private static final String MARK = ".basil-bundle";
+
+    @Parameters(arity = "0..1", paramLabel = "DIR", description = "Default: dist, beside the settings file.")
+    @Nullable Path folder;
+
+    @Option(names = {"-o", "--output"}, paramLabel = "DIR", description = "The same as DIR.")
+    @Nullable Path output;
+
+    @Override
+    public void run() {
+        Config config = config();
+        Path bundle = requireNonNullElse(folder, requireNonNullElse(output, config.home().resolve("dist"))).toAbsolutePath().normalize();
+        Path installation = Path.of(Optional.ofNullable(System.getProperty("basil.home")).orElseThrow(() -> ErrorCode.SITE.failure("Run this through bin/basil, which says where Basil is")));
+        List<Path> parts = parts(config);
+        parts.stream().filter(part -> !part.startsWith(config.home()) || bundle.startsWith(part)).findFirst().ifPresent(part -> {
+            throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home() + ", and the bundle outside it");
+        });
+        inspect(site -> {});
+        clear(bundle);
+        Stream.of("bin", "lib").forEach(name -> Folders.copy(installation.resolve(name), bundle.resolve(name), entry -> !entry.toString().endsWith(".jsa")));
+        Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
+        parts.forEach(part -> Folders.copy(part, bundle.resolve(config.home().relativize(part)), entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
+        out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
+    }
+
+    private static List<Path> parts(Config config) {
+        Stream<Path> standard = Stream.of(config.site(), config.migrations().folder(), config.home().resolve("node_modules"), config.home().resolve("package.json"));
+        Stream<Path> mounted = config.mounts().stream().map(Config.Mount::module).map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
+        return Stream.concat(standard, mounted).filter(Files::exists).distinct().toList();
+    }
+
+    /** An earlier bundle is replaced, unless it has been run and so may hold data. */
+    private static void clear(Path bundle) {
+        if (Files.exists(bundle.resolve(MARK)) && !Files.exists(bundle.resolve("data")) && !Files.exists(bundle.resolve(".env"))) {
+            Folders.delete(bundle);
+        }
+        if (!Folders.isVacant(bundle)) {
+            throw ErrorCode.SITE.failure(bundle + " holds files that no build made; give a new folder");
+        }
+        try {
+            Files.writeString(Files.createDirectories(bundle).resolve(MARK), "");
+        } catch (IOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,92 @@
+package dev.basil.describe;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Policy;
+import dev.basil.describe.JsonSchemas.Use;
+import dev.basil.model.Resource;
+import dev.basil.plan.Rights;
+import dev.basil.rest.Door;
+import dev.basil.schema.Field;
+import dev.basil.text.Json;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Describes what a resource takes and gives, with only the fields that the viewer has. */
+record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, Door door) {
+    private static final Set<String> GRAMMAR = Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
+
+    void describe(Operation operation, String method, String path) {
+        if (path.endsWith("/:relation")) {
+            operation.json().put("summary", "Read the rows that are related to one of " + resource.name());
+            operation.shared("select", "order", "limit", "cursor");
+            operation.response(200, "The related rows, or the one related row", Json.object());
+            return;
+        }
+        boolean item = path.endsWith("/:id");
+        String verb = requireNonNull(Map.of("GET", "Read", "POST", "Create", "PUT", "Replace", "PATCH", "Change", "DELETE", "Delete").get(method));
+        operation.json().put("summary", verb + (item ? " one of " : " ") + resource.name());
+        operation.shared("select", "prefer");
+        if (item) {
+            operation.shared(method.equals("GET") ? "ifNoneMatch" : "ifMatch");
+            operation.response(404, "There is no such row", Operation.reference("schemas", "Error"));
+        } else if (!method.equals("POST")) {
+            filters(operation);
+        }
+        switch (method) {
+            case "GET" -> read(operation, item);
+            case "POST" -> create(operation);
+            case "DELETE" -> operation.response(204, "Deleted", null);
+            default -> change(operation, item, method.equals("PUT") ? Use.CREATE : Use.CHANGE);
+        }
+    }
+
+    private void read(Operation operation, boolean item) {
+        if (!item) {
+            operation.shared("order", "limit", "offset");
+            resource.params().keySet().forEach(name -> operation.parameter("query", name, JsonSchemas.text(), false));
+        }
+        if (!item && door == Door.API) {
+            operation.shared("cursor");
+        }
+        operation.response(200, item ? "The row" : "A page of rows", item ? schema(Use.READ) : JsonSchemas.arrayOf(schema(Use.READ)));
+    }
+
+    private void create(Operation operation) {
+        operation.shared("onConflict", "idempotencyKey");
+        operation.body(oneOrMany(schema(Use.CREATE)));
+        operation.response(201, "Created", door == Door.API ? oneOrMany(schema(Use.READ)) : JsonSchemas.arrayOf(schema(Use.READ)));
+    }
+
+    private void change(Operation operation, boolean item, Use use) {
+        operation.body(schema(use));
+        operation.response(200, "What was stored", item ? schema(Use.READ) : JsonSchemas.arrayOf(schema(Use.READ)));
+        operation.response(204, "Changed", null);
+    }
+
+    private void filters(Operation operation) {
+        operation.shared("or", "and");
+        fields(Use.READ).map(Field::name).filter(name -> !GRAMMAR.contains(name) && !resource.params().containsKey(name))
+                .forEach(name -> operation.parameter("query", name, JsonSchemas.text(), false).put("description", "A filter, such as eq.1, in.(1,2), ilike.*a* or is.null"));
+    }
+
+    private JsonNode schema(Use use) {
+        String plain = resource.name().replaceAll("[^\\w-]", "_");
+        String name = (plain.equals(resource.name()) && !plain.endsWith("Error") ? plain : plain + Integer.toHexString(resource.name().hashCode())) + (use == Use.READ ? "" : "." + use.name().toLowerCase(Locale.ROOT));
+        schemas.set(name, JsonSchemas.object(fields(use), use));
+        return Operation.reference("schemas", name);
+    }
+
+    private Stream<Field> fields(Use use) {
+        Policy policy = resource.table().options().policy();
+        return resource.table().definition().fields().values().stream().filter(field -> use == Use.READ ? !rights.hides(field.name()) : !rights.forbids(field.name()) && (policy == null || !policy.set().containsKey(field.name())));
+    }
+
+    private static JsonNode oneOrMany(JsonNode schema) {
+        return Json.object().set("oneOf", Json.array().add(schema).add(JsonSchemas.arrayOf(schema)));
+    }
+}

@@ -1,0 +1,63 @@
+import { host } from "./host.js";
+
+/**
+ * What to do when each timer or outside request that Java holds comes due.
+ * @type {Map<number, (payload: string) => void>}
+ */
+const waiting = new Map();
+let lastId = 0;
+
+/**
+ * Starts something in Java, under a new id.
+ * @type {(start: (id: number) => void, then: (payload: string) => void) => number}
+ */
+export function expectEvent(start, then) {
+  lastId = (lastId % 0x7fffffff) + 1;
+  start(lastId);
+  // The callback belongs to whichever transaction set it.
+  waiting.set(lastId, /** @type {any} */ (globalThis).AsyncContext.Snapshot.wrap(then));
+  return lastId;
+}
+
+/** @type {(id: number, payload: string) => void} */
+export function deliver(id, payload) {
+  const then = waiting.get(id);
+  waiting.delete(id);
+  then?.(payload);
+}
+
+export function dropEvents() {
+  waiting.clear();
+}
+
+/** @param {any} id */
+export function forget(id) {
+  if (waiting.delete(id)) host.forget(id);
+}
+
+/** @type {(repeats: boolean) => (work: (...values: any[]) => void, delay?: unknown, ...values: unknown[]) => number} */
+const timer =
+  (repeats) =>
+  (work, delay = 0, ...values) => {
+    if (typeof work !== "function") throw new TypeError("A timer needs a function to call");
+    const millis = Math.min(0x7fffffff, Math.max(0, Math.trunc(Number(delay)) || 0));
+    const id = expectEvent(
+      (own) => host.timer(own, millis),
+      function fire() {
+        if (repeats) {
+          host.timer(id, millis);
+          waiting.set(id, fire);
+        }
+        work(...values);
+      },
+    );
+    return id;
+  };
+
+export const timers = {
+  setTimeout: timer(false),
+  setInterval: timer(true),
+  clearTimeout: forget,
+  clearInterval: forget,
+  queueMicrotask: (/** @type {() => void} */ work) => void Promise.resolve().then(work),
+};

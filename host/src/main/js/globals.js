@@ -1,0 +1,12 @@
+import { AbortController, AbortSignal } from "./abort.js";
+import { structuredClone } from "./clone.js";
+import { console } from "./console.js";
+import { crypto } from "./crypto.js";
+import { atob, btoa, DOMException } from "./encoding.js";
+import { timers } from "./events.js";
+import { fetch, Response } from "./fetch.js";
+import { Headers, URLSearchParams } from "./pairs.js";
+import { URL } from "./url.js";
+
+/** What a script has beside the language itself. The engine adds TextEncoder and TextDecoder. */
+export const globals = { ...timers, AbortController, AbortSignal, DOMException, Headers, Response, URL, URLSearchParams, atob, btoa, console, crypto, fetch, structuredClone, self: globalThis };

@@ -1,0 +1,157 @@
+import { fromUtf8, toUtf8 } from "./encoding.js";
+import { mark } from "./mark.js";
+
+/** @typedef {[string, string]} Pair */
+
+/** @type {(text: string, unsafe: RegExp) => string} */
+export const percentEncode = (text, unsafe) =>
+  text.replace(unsafe, (c) => Array.from(toUtf8(c), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join(""));
+
+/** @type {(text: string) => string} */
+export const percentDecode = (text) =>
+  text.replace(/(?:%[\da-f]{2})+/gi, (run) => fromUtf8(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))));
+
+/** @type {(query: string) => Pair[]} */
+const parseQuery = (query) =>
+  query.replace(/^\?/, "").split("&").filter(Boolean).map((pair) => {
+    const [name, ...value] = pair.replaceAll("+", " ").split("=");
+    return [percentDecode(name), percentDecode(value.join("="))];
+  });
+
+/** @type {(given: any) => Pair[]} */
+const pairsOf = (given) => Array.from(given[Symbol.iterator] ? given : Object.entries(given), (/** @type {any} */ [name, value]) => [String(name), String(value)]);
+
+/** @type {(left: Pair, right: Pair) => number} */
+const byName = ([left], [right]) => Number(left > right) - Number(left < right);
+
+/** Where a list keeps its pairs: in itself, or in the URL that it belongs to. */
+/** @type {ReturnType<typeof mark<{ pairs: Pair[] }>>} */
+const store = mark();
+
+/** @type {(list: object) => { pairs: Pair[] }} */
+const held = (list) => /** @type {{ pairs: Pair[] }} */ (store.get(list));
+
+/** Names with values, in order. A name may repeat. */
+class PairList {
+  #spell;
+
+  /**
+   * @param {Pair[]} pairs
+   * @param {(name: unknown) => string} spell gives the form in which a name is kept
+   */
+  constructor(pairs, spell) {
+    this.#spell = spell;
+    store.set(this, { pairs: pairs.map(([name, value]) => [spell(name), value]) });
+  }
+
+  /** @type {(name: string, value: unknown) => void} */
+  append(name, value) {
+    held(this).pairs = [...held(this).pairs, [this.#spell(name), String(value)]];
+  }
+
+  /** @type {(name: string, value: unknown) => void} */
+  set(name, value) {
+    const key = this.#spell(name);
+    const first = held(this).pairs.findIndex(([own]) => own === key);
+    const others = held(this).pairs.filter(([own]) => own !== key);
+    held(this).pairs = others.toSpliced(first < 0 ? others.length : first, 0, [key, String(value)]);
+  }
+
+  /** @type {(name: string, value?: unknown) => void} */
+  delete(name, value) {
+    held(this).pairs = held(this).pairs.filter((pair) => pair[0] !== this.#spell(name) || (value !== undefined && pair[1] !== String(value)));
+  }
+
+  /** @param {string} name */
+  getAll(name) {
+    return held(this).pairs.filter(([own]) => own === this.#spell(name)).map(([, value]) => value);
+  }
+
+  /** @type {(name: string, value?: unknown) => boolean} */
+  has(name, value) {
+    return this.getAll(name).some((own) => value === undefined || own === String(value));
+  }
+
+  /** @returns {Iterator<Pair> & Iterable<Pair>} */
+  entries() {
+    return pairsOf(held(this).pairs).values();
+  }
+
+  keys() {
+    return [...this].map(([name]) => name).values();
+  }
+
+  values() {
+    return [...this].map(([, value]) => value).values();
+  }
+
+  /** @param {(value: string, name: string, list: this) => void} visit */
+  forEach(visit) {
+    for (const [name, value] of this) visit(value, name, this);
+  }
+
+  [Symbol.iterator]() {
+    return this.entries();
+  }
+}
+
+export class URLSearchParams extends PairList {
+  /** @param {unknown} [given] */
+  constructor(given = "") {
+    super(typeof given === "object" && given !== null ? pairsOf(given) : parseQuery(String(given)), String);
+  }
+
+  get size() {
+    return held(this).pairs.length;
+  }
+
+  /** @param {string} name */
+  get(name) {
+    return this.getAll(name)[0] ?? null;
+  }
+
+  sort() {
+    held(this).pairs = held(this).pairs.toSorted(byName);
+  }
+
+  toString() {
+    const spell = (/** @type {string} */ text) => percentEncode(text, /[^\w*. -]/gu).replaceAll(" ", "+");
+    return [...this].map((pair) => pair.map(spell).join("=")).join("&");
+  }
+}
+
+/**
+ * Parameters that read and write a URL's query.
+ * @param {{ search: string }} url
+ */
+export const paramsOf = (url) =>
+  store.set(new URLSearchParams(), {
+    get pairs() {
+      return parseQuery(url.search);
+    },
+    set pairs(changed) {
+      url.search = new URLSearchParams(changed).toString();
+    },
+  });
+
+export class Headers extends PairList {
+  /** @param {unknown} [given] */
+  constructor(given) {
+    super(pairsOf(given ?? []), (name) => String(name).toLowerCase());
+  }
+
+  /** @param {string} name */
+  get(name) {
+    return this.has(name) ? this.getAll(name).join(", ") : null;
+  }
+
+  getSetCookie() {
+    return this.getAll("set-cookie");
+  }
+
+  entries() {
+    const names = [...new Set(held(this).pairs.map(([name]) => name))].sort();
+    const values = (/** @type {string} */ name) => (name === "set-cookie" ? this.getAll(name) : [this.get(name)]);
+    return pairsOf(names.flatMap((name) => values(name).map((value) => [name, value]))).values();
+  }
+}

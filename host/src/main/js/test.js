@@ -1,0 +1,65 @@
+// The "basil/test" module. test.d.ts says what each export does.
+import { fetch } from "./fetch.js";
+import { decode } from "./json.js";
+import { suite } from "./test-runner.js";
+
+export { expect } from "./expect.js";
+
+/** @type {(name: string, work: () => unknown) => void} */
+export function test(name, work) {
+  if (!suite.url) throw new Error("basil/test is for *.test.js files, which `basil test` runs");
+  if (typeof work !== "function") throw new TypeError("test takes a name and a function");
+  const groups = [...suite.groups];
+  suite.tests.push({ name: [...groups.map((group) => group.name), name].join(" ").trim(), work, groups });
+}
+
+/** @type {(name: string, declare: () => void) => void} */
+export function describe(name, declare) {
+  suite.groups.push({ name, before: [], after: [] });
+  declare();
+  suite.groups.pop();
+}
+
+/** @param {() => unknown} work */
+export const beforeEach = (work) => void suite.groups.at(-1)?.before.push(work);
+
+/** @param {() => unknown} work */
+export const afterEach = (work) => void suite.groups.at(-1)?.after.push(work);
+
+/** @typedef {{ headers?: Record<string, string> }} Options */
+
+/** @param {Record<string, string>} standing the headers of every request */
+function client(standing) {
+  /** @type {(method: string, path: string, body: unknown, options?: Options) => Promise<object>} */
+  async function send(method, path, body, options) {
+    const json = body?.constructor === Object || Array.isArray(body);
+    const response = await fetch(suite.url + path, {
+      method,
+      headers: { ...(json && { "content-type": "application/json" }), ...standing, ...options?.headers },
+      body: json ? JSON.stringify(body) : body,
+      redirect: "manual",
+    });
+    const text = await response.text();
+    const isJson = text !== "" && /^application\/([\w.]+\+)?json/.test(response.headers.get("content-type") ?? "");
+    return { status: response.status, headers: Object.fromEntries(response.headers), text, body: isJson ? decode(`!${text}`) : text || null };
+  }
+
+  /** @type {(method: string) => (path: string, options?: Options) => Promise<object>} */
+  const bare = (method) => (path, options) => send(method, path, null, options);
+
+  return {
+    get: bare("GET"),
+    head: bare("HEAD"),
+    delete: bare("DELETE"),
+    post: send.bind(null, "POST"),
+    put: send.bind(null, "PUT"),
+    patch: send.bind(null, "PATCH"),
+    /** @type {(user: string | { id?: string, role?: string, email?: string, claims?: object }) => object} */
+    as(user) {
+      const { id = "tester", role = "user", email, claims } = typeof user === "string" ? { id: user } : user;
+      return client({ authorization: `Bearer ${suite.sign(JSON.stringify({ ...claims, sub: id, role, email }))}` });
+    },
+  };
+}
+
+export const request = client({});

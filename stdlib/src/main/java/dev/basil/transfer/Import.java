@@ -1,0 +1,130 @@
+package dev.basil.transfer;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.Timestamps;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.model.Table;
+import dev.basil.pipeline.Pipeline;
+import dev.basil.query.Mutation;
+import dev.basil.schema.Definition;
+import dev.basil.schema.Field;
+import dev.basil.schema.FieldType;
+import dev.basil.sheet.CsvRows;
+import dev.basil.sheet.Rows;
+import dev.basil.text.Json;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Adds a file's rows to a table, all of them or none. They are validated and audited, but no hook sees them. */
+public final class Import {
+    private static final int ROWS_PER_BATCH = 1000;
+    private static final int CHARACTERS_PER_BATCH = 4 << 20;
+    private static final int SHOWN_ERRORS = 5;
+    private static final Pattern PATH = Pattern.compile("\\[(\\d+)]\\.?");
+
+    private final Pipeline pipeline;
+    private final Table table;
+    private final List<String> stamped;
+    private final Mutation.@Nullable Conflict conflict;
+    private final String now = Timestamps.now();
+    private final ArrayNode batch = Json.array();
+    private final List<Long> lines = new ArrayList<>();
+    private long characters;
+    private long written;
+
+    /** With {@code merge}, a row whose key is stored already replaces that row's values. */
+    public Import(Pipeline pipeline, Table table, boolean merge) {
+        this.pipeline = pipeline;
+        this.table = verbatim(table.whole().withoutHooks());
+        this.stamped = table.definition().fields().values().stream().filter(Field::isStamped).map(Field::name).toList();
+        this.conflict = merge ? new Mutation.Conflict(List.of(), true) : null;
+    }
+
+    /** The fields that a file may have. */
+    public Map<String, Field> fields() {
+        return table.definition().fields();
+    }
+
+    /**
+     * Gives the number of rows written, and tells {@code progress} of it as it grows.
+     *
+     * @throws Failure naming the line that is wrong
+     */
+    public long run(Rows rows, LongConsumer progress) {
+        boolean fromText = rows instanceof CsvRows;
+        return pipeline.session().atomically(() -> {
+            try {
+                rows.forEach((line, row) -> {
+                    add(line, row, fromText);
+                    if (batch.size() == ROWS_PER_BATCH || characters > CHARACTERS_PER_BATCH) {
+                        flush(fromText);
+                        progress.accept(written);
+                    }
+                });
+            } catch (IOException e) {
+                throw ErrorCode.INVALID_BODY.failure("The file cannot be read: " + e.getMessage());
+            }
+            flush(fromText);
+            return written;
+        });
+    }
+
+    /** What the database computes is dropped, and what Basil stamps is stamped only where the file has nothing. */
+    private void add(long line, JsonNode row, boolean fromText) {
+        if (row instanceof ObjectNode values) {
+            for (Column column : table.relation().columns()) {
+                if (column.generated() || (fromText && !column.nullable() && values.path(column.name()).isNull())) {
+                    values.remove(column.name());
+                }
+            }
+            stamped.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
+        }
+        row.forEach(value -> characters += value.isContainerNode() ? value.toString().length() : value.asText().length());
+        batch.add(row);
+        lines.add(line);
+    }
+
+    private void flush(boolean fromText) {
+        try {
+            written += pipeline.write(table, new Mutation.Insert(new Mutation.Payload(batch, fromText), conflict), null).affected();
+        } catch (Failure failure) {
+            throw located(failure);
+        }
+        batch.removeAll();
+        lines.clear();
+        characters = 0;
+    }
+
+    private Failure located(Failure failure) {
+        if (failure.errors().isEmpty()) {
+            return failure;
+        }
+        Set<String> seen = new HashSet<>();
+        String complaints = failure.errors().stream().filter(error -> seen.add(PATH.matcher(error.message()).replaceFirst(""))).limit(SHOWN_ERRORS).map(error -> {
+            Matcher row = PATH.matcher(error.field());
+            return (row.lookingAt() ? "Line " + lines.get(Integer.parseInt(row.group(1))) + ": " : "") + PATH.matcher(error.message()).replaceFirst("").strip();
+        }).collect(joining("; "));
+        return new Failure(failure.status(), failure.code(), complaints);
+    }
+
+    /** The table with every field open to be set. */
+    private static Table verbatim(Table table) {
+        Definition open = table.definition().map(field -> (field.isStamped() ? field.withType(new FieldType.Datetime(null)) : field).withReadOnly(false));
+        return new Table(table.relation(), open, table.declared(), table.options(), table.deletion(), table.lens());
+    }
+}
