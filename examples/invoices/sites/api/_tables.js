@@ -38,6 +38,7 @@ const Item = schema.define("Item", {
 });
 export const Items = schema.table(Item, db, "items", {
   audit: true,
+  softDelete: true,
   hooks: {
     // Items have a URL of their own, where the invoice's hook does not run.
     beforeWrite(row, { previous }) {

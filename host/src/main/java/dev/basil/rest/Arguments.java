@@ -67,7 +67,7 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
                 exchange.params());
     }
 
-    private static boolean shapesResult(Param param) {
+    static boolean shapesResult(Param param) {
         return GRAMMAR.contains(param.name().substring(param.name().lastIndexOf('.') + 1))
                 || FILTER.matcher(param.value()).lookingAt();
     }

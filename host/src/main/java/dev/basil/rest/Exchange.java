@@ -1,9 +1,15 @@
 package dev.basil.rest;
 
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.catalog.MediaHandler;
+import dev.basil.catalog.QualifiedName;
 import dev.basil.config.Config;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Request;
+import dev.basil.http.Response;
 import dev.basil.model.Resource;
+import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
@@ -17,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One request to a door, with its headers and parameters read. */
@@ -28,6 +35,7 @@ final class Exchange {
     private final List<Param> params;
     private final Preferences preferences;
     private final @Nullable String schema;
+    private @Nullable MediaHandler handler;
 
     /** {@code schema} is the one that is served whole, or null for a resource. */
     Exchange(Config config, Call call, Door door, @Nullable String schema) {
@@ -38,7 +46,7 @@ final class Exchange {
         this.params = call.request().params();
         this.preferences = Preferences.parse(
                 call.request().header("Prefer").orElse(""), config.rest().allowRollback());
-        this.pipeline = zoned(call.pipeline(schema == null ? Viewer.Reach.CLIENT : Viewer.Reach.SCHEMA));
+        this.pipeline = zoned(schema == null ? call.pipeline(Viewer.Reach.CLIENT) : within(schema, config, call));
     }
 
     Config config() {
@@ -78,8 +86,25 @@ final class Exchange {
         return params.stream().filter(param -> param.name().equals(name)).findFirst();
     }
 
+    /** Lets the schema's media type handlers answer for rows of this relation, or with null, for rows of none. */
+    void offerHandlers(@Nullable QualifiedName relation) {
+        handler = MediaHandlers.choose(this, relation);
+    }
+
+    @Nullable
+    MediaHandler handler() {
+        return handler;
+    }
+
+    /** Where a handler renders the rows, there may be any number of them, as in JSON. */
     Format format() {
-        return Format.negotiate(request().header("Accept").orElse(""));
+        return handler != null
+                ? Format.JSON
+                : Format.negotiate(request().header("Accept").orElse(""));
+    }
+
+    Response render(Page page) {
+        return handler != null ? MediaHandlers.render(handler, page) : format().render(page, door);
     }
 
     /** What the parameters ask of the target, with its custom parameters. */
@@ -100,7 +125,12 @@ final class Exchange {
     }
 
     Query query(List<Param> given) {
-        return config.rest().admit(QueryParser.parse(given, config.limits().query()));
+        try {
+            return config.rest().admit(QueryParser.parse(given, config.limits().query()));
+        } catch (Failure failure) {
+            // A whole schema answers in PostgREST's own words, and those have no hint here.
+            throw schema != null && ErrorCode.SYNTAX.matches(failure) ? failure.withHint(null) : failure;
+        }
     }
 
     /** The resource as this request may see it. */
@@ -111,6 +141,13 @@ final class Exchange {
     /** The condition for the row that the path names. */
     Condition id(Target target) {
         return target.table().withId(TextNode.valueOf(call.param("id")));
+    }
+
+    private static Pipeline within(String schema, Config config, Call call) {
+        Pipeline plain = call.pipeline(Viewer.Reach.SCHEMA);
+        return plain.as(plain.viewer()
+                .withSearchPath(Stream.concat(Stream.of(schema), config.rest().extraSearchPath().stream())
+                        .toList()));
     }
 
     private Pipeline zoned(Pipeline plain) {

@@ -103,7 +103,7 @@ enum Format {
         }
     }
 
-    private static @Nullable Format of(MediaType type) {
+    static @Nullable Format of(MediaType type) {
         boolean stripped = "stripped".equalsIgnoreCase(type.parameters().get("nulls"));
         return switch (type.name()) {
             case "*/*", "application/*", MediaType.JSON -> JSON;

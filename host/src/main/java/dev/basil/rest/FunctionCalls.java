@@ -79,7 +79,11 @@ final class FunctionCalls {
                 .read(
                         resultOf(routine),
                         new Source.Called(routine, arguments.values()),
-                        new Read(shaped.withWindow(window), bounded ? Read.Count.EXACT : count, Read.Paging.NONE));
+                        new Read(
+                                shaped.withWindow(window),
+                                bounded ? Read.Count.EXACT : count,
+                                Read.Paging.NONE,
+                                exchange.handler()));
         exchange.preferences().checkAffected(requireNonNullElse(page.total(), 0L));
         Page shown = count == null ? page.uncounted() : page;
         Response response = Ranges.describe(rendering.apply(shown), shown, true);
@@ -99,15 +103,19 @@ final class FunctionCalls {
         if (own != null
                 && !routine.many()
                 && (own.equals("*/*") || accepted.stream().anyMatch(type -> type.is(own)))) {
-            String type = own.equals("*/*")
-                    ? "application/octet-stream"
-                    : own.matches("text/(plain|xml|csv)|application/(.*\\+)?json") ? own + "; charset=utf-8" : own;
+            String type = MediaHandlers.contentType(own);
             return page -> Response.of(
                     200,
                     type,
                     page.first()
                             .map(row -> raw(Json.parse(row).path(Source.Called.SCALAR), routine.returns()))
                             .orElse(new byte[0]));
+        }
+        if (!routine.resultColumns().isEmpty()) {
+            exchange.offerHandlers(routine.returnsRelation());
+        }
+        if (exchange.handler() != null) {
+            return exchange::render;
         }
         Format format = exchange.format();
         return page -> {

@@ -8,6 +8,7 @@ import dev.basil.pipeline.Keys;
 import dev.basil.pipeline.Written;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
+import dev.basil.query.Operand;
 import dev.basil.query.Query;
 import dev.basil.query.Selection;
 import dev.basil.query.Window;
@@ -48,7 +49,8 @@ final class Mutations {
                 .find("resolution")
                 .map(resolution -> new Mutation.Conflict(
                         exchange.param("on_conflict").map(QueryParser::names).orElse(List.of()),
-                        resolution.equals("merge-duplicates")))
+                        resolution.equals("merge-duplicates"),
+                        payloads.defaulted(target.table())))
                 .orElse(null);
         if (conflict != null && conflict.merge()) {
             check(Action.UPDATE);
@@ -83,17 +85,36 @@ final class Mutations {
                                 .toList()))
                 .parsed();
         exchange.config().limits().query().checkListItems(rows.size());
-        return keys.matching(rows);
+        // The filters stay, since a row may stop matching before the write reaches it.
+        return keys.matching(rows).and(plain(query.where()));
     }
 
     /** Runs it. A transaction must be open, so that a refusal here undoes it. */
     Written run(Mutation mutation, @Nullable Query returning) {
-        Written written = exchange.pipeline().write(target.table(), mutation, returning);
+        Written written = exchange.pipeline()
+                .write(
+                        target.table(),
+                        mutation,
+                        returning,
+                        exchange.preferences().has("return", "representation") ? exchange.handler() : null);
         exchange.format().checkCount(written.affected());
         if (!(mutation instanceof Mutation.Insert)) {
             exchange.preferences().checkAffected(written.affected());
         }
         return written;
+    }
+
+    /** The condition without those of its demands that test an embed. */
+    private Condition plain(Condition condition) {
+        if (condition instanceof Condition.And and) {
+            return new Condition.And(and.conditions().stream().map(this::plain).toList());
+        }
+        return condition
+                        .comparisons()
+                        .anyMatch(test -> query.findEmbed(test.field().column()).isPresent()
+                                && (testsEmbed(test) || test.operand() instanceof Operand.Truth))
+                ? Condition.always()
+                : condition;
     }
 
     private boolean testsEmbed(Condition condition) {

@@ -3,9 +3,12 @@ package dev.basil.rest;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.catalog.DataType;
+import dev.basil.catalog.Literals;
 import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.http.MediaType;
 import dev.basil.model.Table;
@@ -52,7 +55,10 @@ private Mutation.Payload read(Map<String, Field> fields) {
 shown.keySet().removeIf(exchange.pipeline().rights(table)::forbids);
 Mutation.Payload payload = read(shown);
         JsonNode json = payload.json();
-        exchange.preferences().find("timezone").ifPresent(zone -> anchor(table, json, ZoneId.of(zone)));
+        Optional<ZoneId> zone = exchange.preferences().find("timezone").map(ZoneId::of);
+        if (zone.isPresent() || (exchange.door() == Door.REST && exchange.schema() == null)) {
+            interpret(table, json, zone);
+        }
         Optional<List<String>> columns = columns(table);
         if (columns.isPresent()) {
             return new Mutation.Payload(
@@ -87,7 +93,11 @@ Mutation.Payload payload = read(shown);
 
     /** The columns that take their defaults where the body leaves them out. */
     List<String> defaulted(Table table) {
-        return exchange.preferences().has("missing", "default") ? columns(table).orElse(List.of()) : List.of();
+        return exchange.preferences().has("missing", "default")
+                ? columns(table).orElse(List.of()).stream()
+                        .filter(name -> !isRelation(table, name))
+                        .toList()
+                : List.of();
     }
 
     private Optional<List<String>> columns(Table table) {
@@ -110,26 +120,40 @@ Mutation.Payload payload = read(shown);
         return kept;
     }
 
-    /** Takes each timestamp without an offset as being in the zone, in these rows and those nested in them. */
-    private void anchor(Table table, JsonNode rows, ZoneId zone) {
+    /** Reads each text as PostgREST would have it read, in these rows and those nested in them. */
+    private void interpret(Table table, JsonNode rows, Optional<ZoneId> zone) {
         if (!(rows instanceof ObjectNode row)) {
-            rows.forEach(one -> anchor(table, one, zone));
+            rows.forEach(one -> interpret(table, one, zone));
             return;
         }
         for (String key : Json.keys(row)) {
             JsonNode value = row.path(key);
-            if (value.isTextual()
-                    && table.relation()
-                            .column(key)
-                            .filter(column -> column.type().is(DataType.Kind.TIMESTAMPTZ))
-                            .isPresent()) {
-                row.put(key, Timestamps.anchored(value.textValue(), zone));
+            if (value.isTextual()) {
+                table.relation()
+                        .column(key)
+                        .ifPresent(column -> row.set(key, meaning(table, column.type(), value, zone)));
             } else if (value.isContainerNode() && isRelation(table, key)) {
-                anchor(
+                interpret(
                         exchange.pipeline().links().named(table, key, null).target(),
                         value.path("data").isArray() ? value.path("data") : value,
                         zone);
             }
+        }
+    }
+
+    /** A timestamp without an offset is in the zone. Under {@code /rest/v1}, a number or boolean may be in quotes. */
+    private JsonNode meaning(Table table, DataType type, JsonNode text, Optional<ZoneId> zone) {
+        if (zone.isPresent() && type.is(DataType.Kind.TIMESTAMPTZ)) {
+            return TextNode.valueOf(Timestamps.anchored(text.textValue(), zone.get()));
+        }
+        try {
+            return exchange.door() == Door.REST
+                            && table.declared()
+                            && (type.kind().isNumber() || type.is(DataType.Kind.BOOLEAN))
+                    ? Literals.toJson(text.textValue(), type)
+                    : text;
+        } catch (Failure leftToValidation) {
+            return text;
         }
     }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.http.UrlEncoding;
 import dev.basil.model.Table;
@@ -31,7 +32,7 @@ final class PostgrestWrites {
     private final Table table;
     private final Preferences preferences;
     private final Mutations mutations;
-    private final Format format;
+
     private final @Nullable Query returning;
 
     PostgrestWrites(Exchange exchange, Target target) {
@@ -40,7 +41,8 @@ final class PostgrestWrites {
         this.table = target.table();
         this.preferences = exchange.preferences();
         this.mutations = new Mutations(exchange, target);
-        this.format = exchange.format();
+        // A media type that cannot be given is refused before the body is read.
+        exchange.format();
         this.returning = preferences.has("return", "representation") ? mutations.returning() : null;
         if (returning != null) {
             mutations.check(Action.READ);
@@ -75,11 +77,11 @@ final class PostgrestWrites {
         }
         ObjectNode key = keyInUrl();
         Mutation.Payload payload = mutations.payloads().rows(table);
+        Keys keys = Keys.primary(table);
         JsonNode row = (payload.json().isArray() ? payload.json().valueStream() : Stream.of(payload.json()))
-                .filter(given -> Keys.primary(table).agree(given, key))
+                .filter(given -> keys.areRepresented() ? keys.areIn(given) : keys.agree(given, key))
                 .findFirst()
-                .orElseThrow(() ->
-                        ErrorCode.PUT_KEY_MISMATCH.failure("Payload values do not match URL in primary key column(s)"));
+                .orElseThrow(PostgrestWrites::keyMismatch);
         // A row that is not there cannot be locked, so the insert itself must find out who came first.
         boolean onlyCreates = exchange.request().header("If-None-Match").equals(Optional.of("*"));
         return new RequestTransaction(exchange).write(() -> {
@@ -90,6 +92,11 @@ final class PostgrestWrites {
                             new Mutation.Payload(row, payload.fromText()),
                             new Mutation.Conflict(List.of(), !onlyCreates)),
                     returning);
+            if (keys.areRepresented()
+                    && !exchange.pipeline()
+                            .exists(table, mutations.query().where().and(keys.matching(List.of(row))))) {
+                throw keyMismatch();
+            }
             if (onlyCreates && written.affected() == 0) {
                 throw ErrorCode.STALE.failure("The row exists in a version that If-None-Match names");
             }
@@ -127,8 +134,12 @@ final class PostgrestWrites {
         });
     }
 
+    private static Failure keyMismatch() {
+        return ErrorCode.PUT_KEY_MISMATCH.failure("Payload values do not match URL in primary key column(s)");
+    }
+
     private Response respond(Written written) {
-        return returning == null ? Response.empty(204) : format.render(written.rows(), Door.REST);
+        return returning == null ? Response.empty(204) : exchange.render(written.rows());
     }
 
     private String total(Written written) {

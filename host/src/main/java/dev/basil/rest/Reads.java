@@ -69,7 +69,10 @@ final class Reads {
         Query query = asked.withWindow(exchange.pageSize(target.resource())
                 .fit(asked.window().intersect(Ranges.requested(exchange.request()))));
         Read read = new Read(
-                query, exchange.preferences().count(exchange.config().rest().maxRows()), continuation());
+                query,
+                exchange.preferences().count(exchange.config().rest().maxRows()),
+                continuation(),
+                exchange.handler());
         if (format == Format.NDJSON
                 && query.window().limit() > MOST_BUFFERED_ROWS
                 && read.count() == null
@@ -80,8 +83,8 @@ final class Reads {
             Optional<String> version =
                     format.isSingular() && target.resource() != null ? versions.of(target, query) : Optional.empty();
             Page page = pipeline.read(target.table(), read);
-            Response response = Ranges.describe(
-                    format.render(page, exchange.door()), page, !(read.continuation() instanceof Read.Cursor));
+            Response response =
+                    Ranges.describe(exchange.render(page), page, !(read.continuation() instanceof Read.Cursor));
             if (page.next() != null) {
                 response.with(
                         "Link",

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Routine;
 import dev.basil.config.Rest;
 import dev.basil.database.Session;
+import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Request;
@@ -18,7 +19,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** The transaction around a request, with the role and settings under which PostgREST would run it. */
 final class RequestTransaction {
@@ -36,9 +36,7 @@ final class RequestTransaction {
         if (schema != null) {
             settings.put(
                     "search_path",
-                    Sql.names(Stream.concat(Stream.of(schema), exchange.config().rest().extraSearchPath().stream())
-                                    .toList())
-                            .text());
+                    Sql.names(exchange.pipeline().viewer().searchPath()).text());
         }
         if (schema != null
                 || (exchange.config().rowSecurity()
@@ -114,6 +112,15 @@ final class RequestTransaction {
             Response response = work.get();
             return overridden(response, impersonation.end());
         } catch (Failure failure) {
+            String timeout = settings.get("statement_timeout");
+            if (timeout != null
+                    && failure.message()
+                            .equals(Violations.timeout(
+                                            exchange.config().database().statementTime())
+                                    .message())) {
+                throw ErrorCode.TIMEOUT.failure("The statement ran longer than " + timeout
+                        + (timeout.matches("\\d+") ? "ms" : "") + " (the statement_timeout of its function or role)");
+            }
             boolean anonymous = Objects.equals(settings.get("role"), rest.anonRole());
             throw anonymous && ErrorCode.FORBIDDEN.matches(failure) ? failure.withStatus(401) : failure;
         } finally {

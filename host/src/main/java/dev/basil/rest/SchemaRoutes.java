@@ -62,6 +62,7 @@ public final class SchemaRoutes {
                     .filter(found -> !schemas.isEmpty())
                     .orElseThrow(() -> unknownTable(exchange, qualified));
             Target target = new Target(table, null);
+            exchange.offerHandlers(qualified);
             return switch (call.request().method()) {
                 case "OPTIONS" -> Response.empty(200).with("Allow", allowed(table.relation()));
                 case "POST" -> new PostgrestWrites(exchange, target).post();

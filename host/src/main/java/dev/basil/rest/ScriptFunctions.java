@@ -3,9 +3,11 @@ package dev.basil.rest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.error.ErrorCode;
 import dev.basil.http.Response;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
+import dev.basil.syntax.Param;
 import dev.basil.text.Json;
 import java.util.HashMap;
 import java.util.List;
@@ -23,16 +25,28 @@ public final class ScriptFunctions {
         for (String method : List.of("GET", "POST")) {
             module.endpoint(method)
                     .ifPresent(endpoint -> endpoints.put(
-                            method,
-                            new Route.Endpoint(
-                                    endpoint.gate(),
-                                    call -> asJson(call, endpoint.handler().handle(call)))));
+                            method, new Route.Endpoint(endpoint.gate(), call -> answer(call, endpoint.handler()))));
         }
         return new Route(
                 Door.REST_PREFIX + "/rpc/" + module.path().substring(FOLDER.length()),
                 module.source(),
                 module.limit(),
                 endpoints);
+    }
+
+    /** The parameters of a GET are the script's arguments. Those of a POST could only be meant to shape its result. */
+    private static Response answer(Call call, Route.Handler handler) {
+        for (Param param : call.request().params()) {
+            if (!call.request().onlyReads()
+                    && Arguments.shapesResult(param)
+                    && !param.equals(new Param("select", "*"))) {
+                throw ErrorCode.BAD_REQUEST
+                        .failure("The result of a script cannot be selected from, filtered, ordered or limited, as '"
+                                + param.name() + "' asks")
+                        .withHint("Send it as an argument, and apply it in the script.");
+            }
+        }
+        return asJson(call, handler.handle(call));
     }
 
     private static Response asJson(Call call, Response response) {

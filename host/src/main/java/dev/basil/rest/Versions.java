@@ -65,11 +65,20 @@ record Versions(Exchange exchange) {
         if (!areAsked()) {
             return;
         }
-        boolean changeable =
-                !exchange.pipeline().lock(target.table(), action, where).isEmpty();
+        Pipeline pipeline = exchange.pipeline();
+        boolean changeable = !pipeline.lock(target.table(), action, where).isEmpty();
         if (!changeable && exchange.door() == Door.API) {
             // The write will say that there is no such row, or that it is not the caller's to change.
             return;
+        }
+        if (!changeable || !pipeline.locksRowsOf(target.table())) {
+            // No row is held, so the table's conditional writers take turns. The row may have come in the meantime.
+            pipeline.session()
+                    .database()
+                    .dialect()
+                    .lock("version " + target.table().qualifiedName())
+                    .ifPresent(pipeline.session()::execute);
+            pipeline.lock(target.table(), action, where);
         }
         Optional<String> version = of(target, Query.ALL.narrowed(where));
         Predicate<String> matches = given -> version.filter(known -> given.equals("*")

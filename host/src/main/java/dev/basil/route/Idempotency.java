@@ -33,6 +33,9 @@ public final class Idempotency {
     /** These differ between a token and the one that replaces it. */
     private static final List<String> RENEWED_CLAIMS = List.of("exp", "iat", "nbf", "jti");
 
+    /** These change what is written or what comes back. */
+    private static final List<String> ANSWER_HEADERS = List.of("Content-Profile", "Prefer", "Accept");
+
     private final Call call;
     private final Session session;
     private final String key;
@@ -47,7 +50,9 @@ public final class Idempotency {
         this.session = call.session();
         this.key = Secrets.digest(Json.array().add(owner(call)).add(given).toString());
         this.request = Secrets.digest(sent.path() + "?" + sent.query() + " "
-                + sent.header("Content-Profile").orElse("") + " "
+                + ANSWER_HEADERS.stream()
+                        .map(name -> Json.quote(sent.header(name).orElse("")))
+                        .toList() + " "
                 + Secrets.digest(sent.body().bytes()));
     }
 

@@ -65,6 +65,8 @@ class IdempotencyTest extends OnBothDatabases {
         keyed.post("/api/payments", "{amount: 5}").expect(201);
         keyed.post("/api/payments", "{amount: 6}").expect(422);
         keyed.post("/api/pay", "{amount: 5}").expect(422);
+        keyed.prefer("return=minimal").post("/api/payments", "{amount: 5}").expect(422);
+        keyed.accept("text/csv").post("/api/payments", "{amount: 5}").expect(422);
         http.header("Idempotency-Key", "k".repeat(256))
                 .post("/api/payments", "{amount: 7}")
                 .expect(400);

@@ -134,7 +134,7 @@ class InsertsTest extends OnPantry {
                 .post(JARS + "?on_conflict=name", "{id: 8, name: 'salt'}")
                 .expect(201);
         expectCode(merging.post(JARS + "?on_conflict=grams", "{id: 5, name: 'tea', grams: 1}"), 400, "42P10");
-        merging.post(JARS, "[{id: 1, name: 'a'}, {id: 1, name: 'b'}]").expectAt("/code", "'21000'");
+        expectCode(merging.post(JARS, "[{id: 1, name: 'a'}, {id: 1, name: 'b'}]"), 400, "21000");
         expectJars("salt 500", "sage 25", "rice 900", "oats 1");
     }
 

@@ -214,6 +214,10 @@ class PostgresFunctionsTest extends OnGarden {
 
     @Test
     void aFunctionsTimeoutHoldsForItsCall() {
-        http.post(RPC + "dawdle", "{}").expectAt("/code", "'57014'");
+        http.post(RPC + "dawdle", "{}")
+                .expectAt("/code", "'57014'")
+                .expectAt(
+                        "/message",
+                        "'The statement ran longer than 50ms (the statement_timeout of its function or role)'");
     }
 }

@@ -65,6 +65,15 @@ class ScriptFunctionsTest extends OnBothDatabases {
     }
 
     @Test
+    void aRequestToShapeTheResultIsRefused() {
+        for (String shaping : List.of("select=a", "order=a", "limit=1", "a=gt.1", "or=(a.eq.1)")) {
+            expectCode(http.post(RPC + "echo?" + shaping, "{value: [{a: 1}]}"), 400, "BASIL400");
+        }
+        http.post(RPC + "echo?select=*", "{value: [{a: 1}]}").expect(200, "[{a: 1}]");
+        http.get(RPC + "echo?value=eq.1&limit=1").expect(200, "'eq.1'");
+    }
+
+    @Test
     void oneObjectCanBeAskedOfAList() {
         Client one = http.accept("application/vnd.pgrst.object+json");
         one.post(RPC + "echo", "{value: [{a: 1}]}").expect(200, "{a: 1}");

@@ -28,6 +28,7 @@ class TableOptionsTest extends OnBoards {
         http.get("/api/cards?select=points.sum()").expect(200, "[{sum: 20}]");
         http.get("/api/boards/1?select=cards(id)").expect(200, "{cards: [{id: 2}]}");
         http.get("/api/boards/1/cards?select=id").expect(200, "[{id: 2}]");
+        site.sql("INSERT INTO checks (id, card_id) VALUES (2, 1)");
         http.get("/api/checks?select=cards(id)").expect(200, "[{cards: null}]");
         evaluate(
                         http,

@@ -22,6 +22,7 @@ public final class Catalog {
     private final Map<QualifiedName, Relation> relations;
     private final List<Routine> routines;
     private final Map<String, Map<String, String>> roleSettings;
+    private final List<MediaHandler> mediaHandlers;
     private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
@@ -33,6 +34,18 @@ public final class Catalog {
             List<ViewColumn> viewColumns,
             List<Routine> routines,
             Map<String, Map<String, String>> roleSettings) {
+        this(searchPath, relations, keys, viewColumns, routines, roleSettings, List.of());
+    }
+
+    public Catalog(
+            List<String> searchPath,
+            List<Relation> relations,
+            List<ForeignKey> keys,
+            List<ViewColumn> viewColumns,
+            List<Routine> routines,
+            Map<String, Map<String, String>> roleSettings,
+            List<MediaHandler> mediaHandlers) {
+        this.mediaHandlers = List.copyOf(mediaHandlers);
         this.roleSettings = roleSettings;
         Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
         relations.forEach(relation -> byName.put(relation.name(), relation));
@@ -87,7 +100,12 @@ return relationshipsOf(table).stream()
 .toList();
 }
 
-public List<Routine> routines() {
+/** The site's own come before any that is built in. */
+    public List<MediaHandler> mediaHandlers() {
+        return mediaHandlers;
+    }
+
+    public List<Routine> routines() {
         return routines;
     }
 
@@ -96,9 +114,16 @@ public List<Routine> routines() {
         return roleSettings.getOrDefault(role, Map.of());
     }
 
-    /** The functions that take a row of the relation and give one value. */
-    public Stream<Routine> computedColumnsOf(QualifiedName relation) {
-        return routinesByRow.getOrDefault(relation, List.of()).stream().filter(routine -> !routine.many());
+    /**
+     * The function of this name that takes a row of the relation and gives one value, in the relation's schema or else
+     * along the path. An empty path stands for the connection's.
+     */
+    public Optional<Routine> computedColumn(QualifiedName relation, String name, List<String> path) {
+        return Stream.concat(Stream.of(relation.schema()), (path.isEmpty() ? searchPath : path).stream())
+                .map(schema -> new QualifiedName(schema, name))
+                .flatMap(wanted -> routinesByRow.getOrDefault(relation, List.of()).stream()
+                        .filter(routine -> !routine.many() && routine.name().equals(wanted)))
+                .findFirst();
     }
 
     private void relate(Relation table, List<ForeignKey> keys) {

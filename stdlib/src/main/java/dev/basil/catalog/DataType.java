@@ -54,12 +54,18 @@ public record DataType(
         }
     }
 
-    /** The cast functions by which a PostgreSQL domain chooses its own form in JSON and in URLs. */
+    /**
+     * The cast functions by which a PostgreSQL domain chooses its own form in JSON and in URLs.
+     *
+     * @param oneWay whether the type casts itself to JSON that it cannot read back, as hstore does
+     */
     public record Conversions(
             @Nullable QualifiedName toJson,
             @Nullable QualifiedName fromJson,
-            @Nullable QualifiedName fromText) {
-        public static final Conversions NONE = new Conversions(null, null, null);
+            @Nullable QualifiedName fromText,
+            boolean oneWay) {
+        public static final Conversions NONE = new Conversions(null, null, null, false);
+        public static final Conversions ONE_WAY = new Conversions(null, null, null, true);
     }
 
     public static DataType of(Kind kind, String sql) {
@@ -73,6 +79,11 @@ public record DataType(
 
     public DataType array() {
         return new DataType(Kind.ARRAY, sql + "[]", 0, -1, this, Conversions.NONE);
+    }
+
+    /** Whether a stored value must be held as text to be given back to the database. */
+    public boolean travelsAsText() {
+        return conversions.oneWay() || (element != null && element.travelsAsText());
     }
 
     public boolean is(Kind other) {

@@ -47,6 +47,12 @@ public record Routine(
                 && BODY_TYPES.contains(parameters.get(0).type().sql());
     }
 
+    /** Whether it can neither write nor hand out rows, which would pass by their table's rules. */
+    public boolean onlyComputes() {
+        DataType element = returns.element();
+        return !isVolatile && returnsRelation == null && (element == null || !element.is(DataType.Kind.COMPOSITE));
+    }
+
     public boolean returnsNothing() {
         return returns.sql().equals("void");
     }

@@ -30,6 +30,11 @@ public final class Violations {
         return FieldError.of(column, FieldError.Code.REFERENCE, "refers to a row that does not exist");
     }
 
+    public static Failure referredTo(String table) {
+        return ErrorCode.FOREIGN_KEY_VIOLATION.failure(
+                "A row of \"" + table + "\" cannot be deleted, because other rows refer to it");
+    }
+
     public static Failure timeout(Duration limit) {
         return ErrorCode.TIMEOUT.failure(
                 "The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");

@@ -30,7 +30,13 @@ record AfterLoad(Pipeline pipeline) {
                         .distinct()
                         .toList();
         return new Page(
-                rows.stream().map(Json::bytes).toList(), keys, page.offset(), page.more(), page.total(), page.next());
+                rows.stream().map(Json::bytes).toList(),
+                keys,
+                page.offset(),
+                page.more(),
+                page.total(),
+                page.next(),
+                null);
     }
 
     private record Embed(String key, Table table, ReadPlan plan) {}

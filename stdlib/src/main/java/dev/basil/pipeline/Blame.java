@@ -2,12 +2,15 @@ package dev.basil.pipeline;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
 import dev.basil.catalog.ForeignKey;
 import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.error.FieldError;
+import dev.basil.model.Lens;
 import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import java.util.List;
@@ -21,6 +24,9 @@ record Blame(Pipeline pipeline, Table table, Draft draft) {
                 && failure.errors().isEmpty()
                 && !pipeline.session().errorsAbortTransaction();
         Failure named = unnamed ? danglingKey().orElse(failure) : failure;
+        if (ErrorCode.UNIQUE_VIOLATION.matches(failure) && isHeldByDeletedRow(failure)) {
+            named = failure.withHint("A softly deleted row holds this value. Restore or purge that row.");
+        }
         if (draft.path.isEmpty()) {
             return named;
         }
@@ -32,6 +38,18 @@ record Blame(Pipeline pipeline, Table table, Draft draft) {
         return named.withErrors(errors)
                 .withHint(requireNonNullElse(
                         named.hint(), "The fault is at " + errors.get(0).field() + "."));
+    }
+
+    /** Only a row that the viewer could read, were it not deleted, is told of. */
+    private boolean isHeldByDeletedRow(Failure failure) {
+        JsonNode row = draft.values.isEmpty() ? draft.given : draft.expected();
+        Keys keys =
+                new Keys(table, failure.errors().stream().map(FieldError::field).toList());
+        return table.deletion() != null
+                && keys.areIn(row)
+                && keys.columns().stream().allMatch(pipeline.rights(table)::shows)
+                && !pipeline.lock(table.showing(Lens.Deleted.ONLY), Action.READ, keys.matching(List.of(row)))
+                        .isEmpty();
     }
 
     /** SQLite does not say which foreign key failed, so each is looked up. */

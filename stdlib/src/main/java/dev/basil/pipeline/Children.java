@@ -1,5 +1,6 @@
 package dev.basil.pipeline;
 
+import dev.basil.access.Action;
 import dev.basil.catalog.ForeignKey;
 import dev.basil.catalog.Relationship;
 import dev.basil.error.ErrorCode;
@@ -29,6 +30,7 @@ public final class Children {
         if (!(link.relationship() instanceof Relationship.Junction junction)) {
             throw ErrorCode.UNSUPPORTED.failure("A computed relationship has no URL of its own; embed it with select");
         }
+        Condition scope = pipeline.links().through(junction, Action.READ).lens().scope();
         ForeignKey toTarget = junction.toTarget();
         Condition joined = matching(
                 toTarget.columns(),
@@ -38,7 +40,8 @@ public final class Children {
         return keyOf(pipeline, table, parent, junction.toOrigin().targetColumns())
                 .map(key -> new Condition.Exists(
                         junction.table().toString(),
-                        matching(junction.toOrigin().columns(), key).and(joined)));
+                        matching(junction.toOrigin().columns(), key).and(joined),
+                        scope));
     }
 
     private static Optional<List<Operand>> keyOf(Pipeline pipeline, Table table, Condition row, List<String> columns) {

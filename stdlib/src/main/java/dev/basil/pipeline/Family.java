@@ -27,10 +27,13 @@ record Family(Draft parent, Mode mode, List<Member> members) {
     /** One child in the input. */
     record Member(String path, JsonNode row, boolean removed) {}
 
-    /** Reads an array, <code>{"_write_mode": mode, "data": [...]}</code>, or for a one-to-one relation the row itself. */
+    /** Reads an array, <code>{"_write_mode": mode, "data": [...]}</code>, or for a one-to-one relation the row itself or null. */
     static Family read(Draft parent, String relation, boolean toOne) {
         JsonNode given = requireNonNull(parent.related.get(relation));
         String path = parent.at(relation);
+        if (toOne && given.isNull()) {
+            return new Family(parent, Mode.DIFF, List.of());
+        }
         if (toOne && given.isObject() && !given.has("_write_mode")) {
             return new Family(parent, Mode.DIFF, List.of(member(path, given)));
         }

@@ -10,6 +10,7 @@ import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.error.FieldError.Code;
+import dev.basil.error.Spelling;
 import dev.basil.model.Hook;
 import dev.basil.model.Table;
 import dev.basil.plan.Viewer;
@@ -20,6 +21,8 @@ import dev.basil.text.Json;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Turns input into the values to write: validation, defaults and timestamps, around the {@code beforeWrite} hook. */
 final class Intake {
@@ -46,7 +49,7 @@ final class Intake {
         if (draft.given instanceof ObjectNode row && !isRaw()) {
             for (String key : Json.keys(row)) {
                 if (!table.definition().fields().containsKey(key)
-                        && row.path(key).isContainerNode()
+                        && (row.path(key).isContainerNode() || row.path(key).isNull())
                         && pipeline.links().find(table, key, null).isPresent()) {
                     draft.related.put(key, row.remove(key));
                 }
@@ -57,6 +60,36 @@ final class Intake {
 
     /** {@code whole} says that each draft is a new row, and not some changes. */
     void prepare(List<Draft> drafts, boolean whole) {
+        try {
+            fill(drafts, whole);
+        } catch (Failure failure) {
+            throw ErrorCode.UNKNOWN_BODY_COLUMN.matches(failure) && !isRaw() && failure.hint() == null
+                    ? failure.withHint(advice(drafts))
+                    : failure;
+        }
+    }
+
+    /** What may have been meant by the first key that is no field. Only names that the viewer can see are offered. */
+    private @Nullable String advice(List<Draft> drafts) {
+        List<String> known = Stream.concat(
+                        table.relation().columnNames().stream()
+                                .filter(name -> !pipeline.rights(table).hides(name)),
+                        pipeline.links().names(table).stream())
+                .toList();
+        return drafts.stream()
+                .flatMap(draft -> draft.given.propertyStream())
+                .filter(member -> !table.definition().fields().containsKey(member.getKey()))
+                .findFirst()
+                .flatMap(member -> Spelling.nearest(member.getKey(), known)
+                        .filter(nearest -> !nearest.equals(member.getKey()))
+                        .map(nearest -> "Did you mean \"" + nearest + "\"?")
+                        .or(() -> Optional.of("A related table can be written here only if it is a resource.")
+                                .filter(hint -> member.getValue().isContainerNode()
+                                        && pipeline.viewer().reach() == Viewer.Reach.CLIENT)))
+                .orElse(null);
+    }
+
+    private void fill(List<Draft> drafts, boolean whole) {
         Validation validation = new Validation(fromText);
         for (Draft draft : drafts) {
             presets.apply(draft, whole);
@@ -135,11 +168,13 @@ final class Intake {
             if (!row.has(field.name()) || !(isKey || field.isProtected())) {
                 continue;
             }
+            // A key in a domain's own representation cannot be compared here. It is never written over the stored one.
             boolean same = isKey
-                    ? Keys.same(
-                            row.path(field.name()),
-                            requireNonNull(draft.previous).path(field.name()),
-                            table.column(field.name()).type())
+                    ? Keys.primary(table).areRepresented()
+                            || Keys.same(
+                                    row.path(field.name()),
+                                    requireNonNull(draft.previous).path(field.name()),
+                                    table.column(field.name()).type())
                     : presets.repeats(draft, field.name());
             if (isKey && !same) {
                 validation.reject(draft.at(field.name()), Code.READ_ONLY, "cannot change");

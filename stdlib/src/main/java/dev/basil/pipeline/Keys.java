@@ -14,6 +14,7 @@ import dev.basil.query.Operator;
 import dev.basil.schema.Formats;
 import dev.basil.text.Json;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The values of some columns, by which rows are told apart and found again. */
@@ -27,17 +28,26 @@ public record Keys(Table table, List<String> columns) {
 
     /** The condition for the rows that have any of these keys. */
     public Condition matching(List<? extends JsonNode> rows) {
+        return matching(rows, Operand.Data::new);
+    }
+
+    /** As {@link #matching(List)}, for rows as the database stores them. */
+    Condition matchingStored(List<? extends JsonNode> rows) {
+        return matching(rows, Operand.Stored::new);
+    }
+
+    private Condition matching(List<? extends JsonNode> rows, Function<JsonNode, Operand> operand) {
         if (columns.size() == 1) {
             return Condition.compare(
                     columns.get(0),
                     Operator.IN,
                     new Operand.Items(rows.stream()
-                            .<Operand>map(row -> new Operand.Data(row.path(columns.get(0))))
+                            .<Operand>map(row -> operand.apply(row.path(columns.get(0))))
                             .toList()));
         }
         return new Condition.Or(rows.stream()
                 .<Condition>map(row -> new Condition.And(columns.stream()
-                        .map(column -> Condition.compare(column, Operator.EQ, new Operand.Data(row.path(column))))
+                        .map(column -> Condition.compare(column, Operator.EQ, operand.apply(row.path(column))))
                         .toList()))
                 .toList());
     }
@@ -47,12 +57,21 @@ public record Keys(Table table, List<String> columns) {
         return areIn(left) && areIn(right) && of(left).equals(of(right));
     }
 
-    boolean areIn(JsonNode row) {
+    /** Whether a domain gives the key a form of its own, so that only the database can tell two keys apart. */
+    public boolean areRepresented() {
+        return columns.stream()
+                .anyMatch(column -> table.column(column).type().conversions().fromJson() != null);
+    }
+
+    public boolean areIn(JsonNode row) {
         return !columns.isEmpty() && columns.stream().allMatch(row::hasNonNull);
     }
 
     /** Whether the row has a key that can be looked up. Validation will name one that cannot. */
     boolean areValidIn(JsonNode row) {
+        if (areRepresented()) {
+            return areIn(row);
+        }
         try {
             columns.forEach(column -> Literals.toJson(
                     requireNonNullElse(

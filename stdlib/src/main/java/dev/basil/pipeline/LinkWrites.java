@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Relationship;
-import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.plan.Link;
 import dev.basil.query.Condition;
@@ -71,7 +70,7 @@ final class LinkWrites {
             }
         }
         unlinkUnsent(families, List.copyOf(unsent.values()), readable);
-        links.apply(pipeline, this::reachJunction, false);
+        links.apply(pipeline, action -> pipeline.links().through(junction, action), false);
     }
 
     private List<Wanted> findTargets(List<Family> families, Keys readable) {
@@ -157,18 +156,5 @@ final class LinkWrites {
                         targetKey.columns().get(i),
                         stored.path(junction.toTarget().columns().get(i))));
         return target;
-    }
-
-    /** A junction that is a resource keeps its gates. Any other is a part of the parent. */
-    private Table reachJunction(Action action) {
-        List<Resource> resources = pipeline.model().resources().stream()
-                .filter(resource -> resource.table().qualifiedName().equals(junction.table()))
-                .toList();
-        Resource resource = resources.stream()
-                .filter(one -> one.admits(pipeline.viewer().caller(), action))
-                .findFirst()
-                .or(() -> resources.stream().findFirst())
-                .orElse(null);
-        return new Link(junction, through, resource).reach(pipeline.viewer(), action);
     }
 }

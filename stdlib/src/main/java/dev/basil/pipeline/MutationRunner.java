@@ -7,12 +7,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Column;
+import dev.basil.catalog.MediaHandler;
+import dev.basil.catalog.Relationship;
 import dev.basil.model.Lens;
 import dev.basil.model.Table;
 import dev.basil.plan.Rights;
 import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
@@ -23,6 +26,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses how a mutation is carried out, and reads back what it touched. */
@@ -30,9 +34,11 @@ final class MutationRunner {
     private final Pipeline pipeline;
     private final Table table;
     private final @Nullable Query returning;
+    private final @Nullable MediaHandler handler;
     private final List<Draft> touched = new ArrayList<>();
 
-    MutationRunner(Pipeline pipeline, Table table, @Nullable Query returning) {
+    MutationRunner(Pipeline pipeline, Table table, @Nullable Query returning, @Nullable MediaHandler handler) {
+        this.handler = handler;
         this.pipeline = pipeline;
         this.table = table;
         this.returning = returning;
@@ -110,8 +116,7 @@ final class MutationRunner {
     /** Rows that are kept, or whose embeds will go with them, are read while they are still there. */
     private Written delete(Mutation.Delete delete) {
         boolean embeds = returning != null && returning.embeds().findAny().isPresent();
-        if (table.options().watchesWrites()
-                || table.deletion() != null
+        if (Deletion.isInvolved(pipeline.model(), table)
                 || (embeds && !table.key().isEmpty() && pipeline.viewer().reach() != Viewer.Reach.SCHEMA)) {
             for (ObjectNode row : pipeline.lock(table, Action.DELETE, delete.where())) {
                 Draft draft = Draft.of(Action.DELETE, "", Json.object(), row);
@@ -122,21 +127,25 @@ final class MutationRunner {
             new TableWriter(pipeline, table, false).delete(touched, delete.forGood());
             return new Written(touched.size(), 0, before);
         }
-        Page before = embeds ? pipeline.read(table, requireNonNull(returning).narrowed(delete.where())) : null;
-        List<Column> columns = before == null && returning != null ? neededColumns() : List.of();
+        Page before = embeds
+                ? pipeline.read(
+                        table,
+                        Read.of(requireNonNull(returning).narrowed(delete.where()))
+                                .renderedBy(handler))
+                : null;
+        List<Column> columns = returning != null ? neededColumns() : List.of();
         long deleted = new TableWriter(pipeline, table, false, columns).deleteWhere(delete.where(), touched);
-        return new Written(deleted, 0, before != null ? before : shown(columns, false));
+        // Row security may let a role see more rows than it can delete.
+        return new Written(
+                deleted, 0, before != null && before.rows().size() == deleted ? before : shown(columns, false));
     }
 
     private Written restore(Mutation.Restore restore) {
-        String column = requireNonNull(table.options().softDelete());
+
         Table deleted = table.showing(Lens.Deleted.ONLY);
-        for (ObjectNode row : pipeline.lock(deleted, Action.UPDATE, restore.where())) {
-            Draft draft = Draft.of(Action.UPDATE, "", Json.object().putNull(column), row);
-            draft.supplied.add(column);
-            touched.add(draft);
-        }
-        new TableWriter(pipeline, deleted, false).update(touched, List.of());
+        touched.addAll(new TableWriter(pipeline, deleted, false)
+                .restore(pipeline.lock(deleted, Action.UPDATE, restore.where())));
+        Reference.refuseDeletedParents(pipeline, deleted, touched, true);
         return new Written(touched.size(), 0, shown(deleted.relation().columns(), false));
     }
 
@@ -159,7 +168,8 @@ final class MutationRunner {
 
     private boolean hasRelations(JsonNode row) {
         return row.propertyStream()
-                .anyMatch(member -> member.getValue().isContainerNode()
+                .anyMatch(member -> (member.getValue().isContainerNode()
+                                || member.getValue().isNull())
                         && !table.definition().fields().containsKey(member.getKey()));
     }
 
@@ -169,17 +179,36 @@ final class MutationRunner {
         if (table.options().watchesWrites() || new Checks(pipeline, table).apply()) {
             return all;
         }
-        if (returning == null || pipeline.viewer().reach() != Viewer.Reach.SCHEMA) {
+        if (returning == null
+                || pipeline.viewer().reach() != Viewer.Reach.SCHEMA
+                || pipeline.rights(table).bind(Action.READ)) {
             return returning == null ? List.of() : all;
         }
-        Set<String> named = returning.select().stream()
-                .map(selection -> selection instanceof Selection.Value value && value.field() != null
-                        ? value.field().column()
-                        : "")
+        Set<String> named = Stream.concat(
+                        returning.select().stream().flatMap(this::columnsFor),
+                        returning.order().stream()
+                                .filter(term -> term.embed() == null)
+                                .map(term -> term.field().column()))
                 .collect(toSet());
-        return returning.order().isEmpty() && table.relation().columnNames().containsAll(named)
+        // Any other name is a computed column, which takes the whole row.
+        return !named.isEmpty() && table.relation().columnNames().containsAll(named)
                 ? all.stream().filter(column -> named.contains(column.name())).toList()
                 : all;
+    }
+
+    private Stream<String> columnsFor(Selection selection) {
+        if (selection instanceof Selection.Value value) {
+            return Stream.ofNullable(value.field()).map(FieldPath::column);
+        }
+        Relationship relationship = selection instanceof Selection.Embed embed
+                ? pipeline.links().named(table, embed.relation(), embed.hint()).relationship()
+                : null;
+        if (relationship instanceof Relationship.Direct direct) {
+            return direct.originColumns().stream();
+        }
+        return relationship instanceof Relationship.Junction junction
+                ? junction.toOrigin().targetColumns().stream()
+                : table.relation().columnNames().stream();
     }
 
     private Page shown(List<Column> columns, boolean ordered) {
@@ -187,7 +216,8 @@ final class MutationRunner {
             return Page.EMPTY;
         }
 
-        boolean asReturned = returning.equals(Query.ALL)
+        boolean asReturned = handler == null
+                && returning.equals(Query.ALL)
                 && (ordered || touched.size() < 2)
                 && columns.equals(table.relation().columns())
                 && pipeline.showsRowsAsStored(table);
@@ -198,7 +228,7 @@ final class MutationRunner {
         }
         Source rows = new Source.Given(
                 table.relation(), columns, touched.stream().map(Draft::stored).toList(), ordered);
-        return pipeline.read(table.ignoringDeletion(), rows, Read.of(returning));
+        return pipeline.read(table.ignoringDeletion(), rows, Read.of(returning).renderedBy(handler));
     }
 
     /** Later stages change a draft's input, and the caller's stays as it was. */

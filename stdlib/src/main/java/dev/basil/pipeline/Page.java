@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param more whether any follow; only known when the read asked
  * @param total how many rows match in all, when the read asked
  * @param next the cursor for the rows that follow, when the read asked and there are some
+ * @param rendered what a media type handler made of the rows, which are then empty and only tell their number
  */
 public record Page(
         List<byte[]> rows,
@@ -23,11 +24,12 @@ public record Page(
         long offset,
         boolean more,
         @Nullable Long total,
-        Read.@Nullable Cursor next) {
+        Read.@Nullable Cursor next,
+        @Nullable String rendered) {
     public static final Page EMPTY = of(List.of(), List.of());
 
     public static Page of(List<byte[]> rows, List<String> keys) {
-        return new Page(rows, keys, 0, false, null, null);
+        return new Page(rows, keys, 0, false, null, null, null);
     }
 
     /** The rows as one JSON array. */
@@ -42,7 +44,7 @@ public record Page(
     }
 
     public Page uncounted() {
-        return new Page(rows, keys, offset, more, null, next);
+        return new Page(rows, keys, offset, more, null, next, rendered);
     }
 
     public Optional<byte[]> first() {

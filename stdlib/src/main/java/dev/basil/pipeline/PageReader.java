@@ -1,5 +1,6 @@
 package dev.basil.pipeline;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.access.Action;
@@ -18,6 +19,7 @@ import dev.basil.text.Json;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +34,7 @@ final class PageReader {
     private final ResultBudget budget = new ResultBudget();
     private @Nullable Long total;
     private @Nullable String lastKey;
+    private @Nullable String rendered;
     private boolean more;
 
     PageReader(Session session, Table table, Read read, Rights rights) {
@@ -56,7 +59,9 @@ final class PageReader {
                 : dialect.estimate(selects.matching(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
-        Sql sql = selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo);
+        Sql sql = read.handler() == null
+                ? selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo)
+                : selects.rendered(plan, read.handler(), countUpTo);
         session.guarded(() -> {
             session.query(sql, row -> take(row, limit, byKey));
             estimate.filter(asked -> total == null || total > exactUpTo)
@@ -76,7 +81,8 @@ final class PageReader {
                 offset,
                 more,
                 total,
-                next);
+                next,
+                rendered);
     }
 
     private ReadPlan resumed(ReadPlan plan, boolean byKey) {
@@ -104,6 +110,10 @@ final class PageReader {
         byte[] json = row.getBytes(1);
         if (json == null) {
             total = Long.parseLong(row.getString(2));
+        } else if (read.handler() != null) {
+            budget.spend(json.length);
+            rendered = new String(json, UTF_8);
+            rows.addAll(Collections.nCopies(Integer.parseInt(row.getString(2)), new byte[0]));
         } else if (rows.size() >= limit) {
             more = true;
         } else {

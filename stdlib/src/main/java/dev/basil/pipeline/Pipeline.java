@@ -3,8 +3,10 @@ package dev.basil.pipeline;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
+import dev.basil.catalog.MediaHandler;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Hook;
 import dev.basil.model.Model;
@@ -36,9 +38,14 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
     /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
     public Page read(Table table, Source source, Read read) {
         ReadPlan plan = planner().read(table, source, read.query());
-        Page page = new PageReader(session, table, read, rights(table)).read(plan);
         AfterLoad afterLoad = new AfterLoad(this);
-        return model.hasLoadHooks() && afterLoad.appliesTo(table, plan) ? afterLoad.apply(table, plan, page) : page;
+        boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, plan);
+        if (hooked && read.handler() != null) {
+            throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
+                    + read.handler().mediaType());
+        }
+        Page page = new PageReader(session, table, read, rights(table)).read(plan);
+        return hooked ? afterLoad.apply(table, plan, page) : page;
     }
 
     public Page read(Table table, Read read) {
@@ -77,7 +84,12 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning) {
-        return session.atomically(() -> new MutationRunner(this, table, returning).run(mutation));
+        return write(table, mutation, returning, null);
+    }
+
+    /** As {@link #write(Table, Mutation, Query)}, with a handler to render the rows. */
+    public Written write(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
+        return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
     }
 
     /**
@@ -86,10 +98,12 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
      */
     public List<ObjectNode> lock(Table table, Action action, Condition where) {
         ReadPlan plan = planner().stored(table, action, where);
-        // Locking takes the right to update, which a database role may lack, and a view may not take it at all.
-        boolean lockable =
-                viewer.reach() != Viewer.Reach.SCHEMA && !table.relation().view();
-        return lockable ? rows(selects().locking(plan)) : rows(plan);
+        return locksRowsOf(table) ? rows(selects().locking(plan)) : rows(plan);
+    }
+
+    /** Locking takes the right to update, which a database role may lack, and a view may not take it at all. */
+    public boolean locksRowsOf(Table table) {
+        return viewer.reach() != Viewer.Reach.SCHEMA && !table.relation().view();
     }
 
     /** For each row, whether each of the site's own conditions holds of it, under the condition's position. */
@@ -117,6 +131,11 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
     /** As {@link #lock}, for the stored rows that have the keys of the given ones. */
     Map<List<String>, ObjectNode> lockByKey(Keys keys, Action action, List<? extends JsonNode> given) {
         Map<List<String>, ObjectNode> found = new HashMap<>();
+        if (keys.areRepresented()) {
+            given.forEach(key -> lock(keys.table(), action, keys.matching(List.of(key)))
+                    .forEach(row -> found.put(keys.of(key), row)));
+            return found;
+        }
         Keys.batches(given, Keys.ROWS_PER_LOOK_UP)
                 .forEach(batch ->
                         lock(keys.table(), action, keys.matching(batch)).forEach(row -> found.put(keys.of(row), row)));
@@ -136,12 +155,13 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
                 && !rights(table).bind(Action.READ)
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()
-                        .allMatch(column -> column.type().conversions().toJson() == null);
+                        .allMatch(column -> column.type().conversions().toJson() == null
+                                && !column.type().travelsAsText());
     }
 
     /** The same session for Basil's own look-ups, which no caller's rules bind. */
     Pipeline unbound() {
-        return as(Viewer.system(viewer.callbacks()).withReach(viewer.reach()));
+        return as(Viewer.system(viewer.callbacks()).withReach(viewer.reach()).withSearchPath(viewer.searchPath()));
     }
 
     JsonNode hook(Hook hook, String key, List<ObjectNode> changes) {

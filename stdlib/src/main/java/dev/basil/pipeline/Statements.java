@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Column;
 import dev.basil.database.ResultBudget;
+import dev.basil.database.Violations;
+import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Table;
 import dev.basil.plan.Viewer;
@@ -28,6 +30,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -38,6 +41,9 @@ import org.jspecify.annotations.Nullable;
 final class Statements {
     /** Keeps a statement within both databases' limits on parameters. */
     private static final int VALUES_PER_STATEMENT = 5_000;
+
+    /** Close to all that PostgreSQL takes, since a statement trigger should see a request's rows together. */
+    private static final int VALUES_PER_RAW_STATEMENT = 65_000;
 
     private final Pipeline pipeline;
     private final Table table;
@@ -66,7 +72,9 @@ final class Statements {
                                     key,
                                     merged.apply(batch.get(0))),
                     rows::add);
-            if (rows.size() == batch.size()) {
+            if (table.relation().columns().isEmpty()) {
+                batch.forEach(draft -> draft.json = Json.bytes(Json.object()));
+            } else if (rows.size() == batch.size()) {
                 IntStream.range(0, rows.size()).forEach(i -> batch.get(i).json = rows.get(i));
             } else if (!rows.isEmpty()) {
                 assignSome(batch, rows, conflict);
@@ -90,7 +98,11 @@ final class Statements {
                 changing.add(draft);
             }
         }
-        inBatches(changing, draft -> List.of(Set.copyOf(Json.keys(draft.values)), draft.defaulted), batch -> {
+        // A batch travels as rows of the table, which a value in a domain's own representation does not fit.
+        Function<Draft, List<?>> shape = draft -> new Keys(table, Json.keys(draft.values)).areRepresented()
+                ? List.of(draft)
+                : List.of(Set.copyOf(Json.keys(draft.values)), draft.defaulted);
+        inBatches(changing, shape, batch -> {
             Map<List<String>, Draft> byKey = batch.stream()
                     .collect(toMap(
                             draft -> keys.of(requireNonNull(draft.previous)), draft -> draft, (first, last) -> last));
@@ -102,7 +114,15 @@ final class Statements {
     }
 
     long delete(Condition where, Consumer<byte[]> rows) {
-        return run(planner().delete(where), rows);
+        try {
+            return run(planner().delete(where), rows);
+        } catch (Failure failure) {
+            // SQLite says only that some key failed.
+            throw ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
+                            && !pipeline.session().errorsAbortTransaction()
+                    ? Violations.referredTo(table.name())
+                    : failure;
+        }
     }
 
     WritePlanner planner() {
@@ -110,13 +130,17 @@ final class Statements {
     }
 
     long run(WritePlan plan, Consumer<byte[]> rows) {
+        Supplier<Long> statement = () -> pipeline.session()
+                .execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> {
+                    byte[] json = row.getBytes(1);
+                    budget.spend(json.length);
+                    rows.accept(json);
+                });
         try {
-            return pipeline.session()
-                    .execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> {
-                        byte[] json = row.getBytes(1);
-                        budget.spend(json.length);
-                        rows.accept(json);
-                    });
+            // After a clash, the deleted rows are looked through.
+            return table.deletion() == null
+                    ? statement.get()
+                    : pipeline.session().guarded(statement);
         } catch (Failure failure) {
             // PostgreSQL would show the whole row, with columns that the site does not.
             throw !isRaw() && failure.details().asText().startsWith("Failing row")
@@ -165,8 +189,13 @@ final class Statements {
     /** Rows of the same shape share a statement. */
     private long inBatches(
             List<Draft> drafts, Function<Draft, ? extends List<?>> shape, ToLongFunction<List<Draft>> statement) {
-        int size = Math.max(
-                1, VALUES_PER_STATEMENT / Math.max(1, table.relation().columns().size()));
+        int columns = isRaw()
+                ? drafts.stream()
+                        .mapToInt(draft -> draft.values.size() + table.key().size())
+                        .max()
+                        .orElse(0)
+                : table.relation().columns().size();
+        int size = Math.max(1, (isRaw() ? VALUES_PER_RAW_STATEMENT : VALUES_PER_STATEMENT) / Math.max(1, columns));
         return drafts.stream().collect(groupingBy(shape, LinkedHashMap::new, Collectors.toList())).values().stream()
                 .flatMap(alike -> Keys.batches(alike, size).stream())
                 .mapToLong(batch -> isRaw() ? statement.applyAsLong(batch) : locating(batch, statement))

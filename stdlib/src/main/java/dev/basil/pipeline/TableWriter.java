@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Column;
-import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Hook;
@@ -14,6 +13,7 @@ import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.text.Json;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Carries rows of one table through a write, within a transaction that is already open. */
 final class TableWriter {
@@ -68,6 +68,14 @@ final class TableWriter {
         drafts.forEach(intake::separated);
         List<Draft> wanted = new Conflicts(pipeline, keys, conflict.merge()).resolve(drafts, intake.isRaw());
         wanted.stream().map(draft -> draft.action).distinct().forEach(pipeline.rights(table)::require);
+        for (Draft draft : wanted) {
+            if (intake.isRaw()) {
+                draft.merged.addAll(conflict.reset());
+            } else if (draft.action == Action.UPDATE) {
+                intake.reset(draft, conflict.reset());
+                draft.merged.addAll(draft.defaulted);
+            }
+        }
         prepare(wanted, true);
         if (!intake.isRaw()) {
             wanted.forEach(draft -> draft.merged.removeAll(table.key()));
@@ -93,8 +101,26 @@ final class TableWriter {
         finish(drafts);
     }
 
-    /** Removes rows that {@link Pipeline#lock} has found. */
+    /** Brings back softly deleted rows that {@link Pipeline#lock} has found, with the children that went with them. */
+    List<Draft> restore(List<ObjectNode> rows) {
+        String column = requireNonNull(table.deletion()).name();
+        List<Draft> drafts = rows.stream()
+                .map(row -> Draft.of(Action.UPDATE, "", Json.object().putNull(column), row))
+                .toList();
+        drafts.forEach(draft -> draft.supplied.add(column));
+        prepare(drafts, false);
+        statements.update(drafts);
+        Deletion.restoreChildren(pipeline, table, drafts);
+        finish(drafts);
+        return drafts;
+    }
+
+    /** Deletes rows that {@link Pipeline#lock} has found. */
     void delete(List<Draft> drafts, boolean forGood) {
+        new Deletion(pipeline).run(table, drafts, forGood);
+    }
+
+    void beforeRemoving(List<Draft> drafts) {
         table.hook(Hook.BEFORE_WRITE)
                 .ifPresent(key -> pipeline.hook(
                         Hook.BEFORE_WRITE,
@@ -102,9 +128,12 @@ final class TableWriter {
                         drafts.stream()
                                 .map(draft -> draft.describe(draft.expected()))
                                 .toList()));
+    }
+
+    /** Marks the rows as deleted at a time, or with none removes them for good. */
+    void remove(List<Draft> drafts, @Nullable String now) {
         Column deletion = table.deletion();
-        if (deletion != null && !forGood) {
-            String now = Timestamps.now();
+        if (deletion != null && now != null) {
             drafts.forEach(draft -> intake.stamped(draft.values.put(deletion.name(), now)));
             new Statements(pipeline, table.whole(), table.relation().columns()).update(drafts);
         } else {
@@ -113,7 +142,7 @@ final class TableWriter {
                 new Statements(pipeline.unbound(), table.whole(), List.of())
                         .delete(
                                 Keys.primary(table)
-                                        .matching(batch.stream()
+                                        .matchingStored(batch.stream()
                                                 .map(Draft::stored)
                                                 .toList()),
                                 row -> {});
@@ -150,6 +179,7 @@ final class TableWriter {
     private void prepare(List<Draft> drafts, boolean whole) {
         intake.prepare(drafts, whole);
         checks.beforeWriting(drafts);
+        Reference.refuseDeletedParents(pipeline, table, drafts, false);
     }
 
     /** A row is allowed before its children exist, and judged by the rules after, so that those can speak of them. */

@@ -121,7 +121,12 @@ public sealed interface Expression {
         QualifiedName conversion = type.conversions().fromJson();
         return conversion == null
                 ? Literal.of(value, type)
-                : new Call(conversion, Literal.of(value, DataType.JSON), type);
+                : converted(conversion, Literal.of(value, DataType.JSON), type);
+    }
+
+    /** The argument is typed, since a domain's conversions often share one name. */
+    static Expression converted(QualifiedName conversion, Literal value, DataType type) {
+        return new Call(conversion, new Cast(value, value.type()), type);
     }
 
     /** Whether this is, or is a cast of, an aggregate over the rows of its own plan. */

@@ -176,8 +176,14 @@ final class FilterPlanner {
         if (operand instanceof Operand.Sibling sibling) {
             return scope.field(FieldPath.of(sibling.column()));
         }
+        if (operand instanceof Operand.Stored stored) {
+            return Expression.Literal.of(stored.value(), column);
+        }
         boolean textual = operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
         DataType type = textual ? DataType.TEXT : column;
+        if (operand instanceof Operand.Data data && type.conversions().fromJson() != null) {
+            return Expression.ofJson(data.value(), type);
+        }
         if (type.is(DataType.Kind.INTEGER)
                 && operand instanceof Operand.Data number
                 && number.value().isNumber()
@@ -202,7 +208,7 @@ final class FilterPlanner {
         QualifiedName fromText = type.conversions().fromText();
         return fromText == null
                 ? literal
-                : new Expression.Call(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
+                : Expression.converted(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
     }
 
     /** In a pattern {@code *} stands for {@code %}, which is awkward in a URL. */

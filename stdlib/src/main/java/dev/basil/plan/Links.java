@@ -8,6 +8,7 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import dev.basil.model.Model;
+import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.schema.FieldType;
 import java.util.List;
@@ -54,6 +55,24 @@ public final class Links {
                 .flatMap(relationship -> model.find(relationship.target()).stream()
                         .filter(target -> isOpenlyKeyed(origin, relationship, target))
                         .flatMap(target -> reach(origin, relationship, target)));
+    }
+
+    /** The names of the relationships that the viewer could embed. */
+    public List<String> names(Table origin) {
+        return from(origin).filter(this::isReadable).map(this::nameOf).toList();
+    }
+
+    /** The junction's table. One that is a resource keeps its gates and scope, and any other is a part of the parent. */
+    public Table through(Relationship.Junction junction, Action action) {
+        List<Resource> resources = model.resources().stream()
+                .filter(resource -> resource.table().qualifiedName().equals(junction.table()))
+                .toList();
+        Resource resource = resources.stream()
+                .filter(one -> one.admits(viewer.caller(), action))
+                .findFirst()
+                .or(() -> resources.stream().findFirst())
+                .orElse(null);
+        return new Link(junction, model.find(junction.table()).orElseThrow(), resource).reach(viewer, action);
     }
 
     /** The name by which a request would best ask for the link. */
@@ -162,8 +181,7 @@ public final class Links {
 
     /** The failure for a name that means nothing here. It suggests only names that the viewer could use. */
     public Failure unknown(Table origin, String name, @Nullable String hint) {
-        List<String> known =
-                from(origin).filter(this::isReadable).map(this::nameOf).toList();
+        List<String> known = names(origin);
         String between = "between '" + origin.name() + "' and '" + name + "'";
         return ErrorCode.UNKNOWN_RELATIONSHIP
                 .failure("Could not find a relationship " + between + " in the schema cache")
@@ -176,6 +194,9 @@ public final class Links {
                                 : Spelling.nearest(name, known)
                                         .map(nearest ->
                                                 "Perhaps you meant '" + nearest + "' instead of '" + name + "'.")
-                                        .orElse(null));
+                                        .orElse(
+                                                viewer.reach() == Viewer.Reach.CLIENT
+                                                        ? "A related table can be embedded only if it is a resource."
+                                                        : null));
     }
 }

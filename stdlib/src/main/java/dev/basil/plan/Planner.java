@@ -3,6 +3,7 @@ package dev.basil.plan;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.access.Action;
+import dev.basil.catalog.DataType;
 import dev.basil.catalog.Relationship;
 import dev.basil.catalog.Routine;
 import dev.basil.model.Model;
@@ -43,7 +44,10 @@ public final class Planner {
     public ReadPlan stored(Table table, Action action, Condition where) {
         Scope scope = open(table, null);
         List<ReadPlan.Output> outputs = table.relation().columnNames().stream()
-                .map(name -> new ReadPlan.Output(name, scope.stored(name)))
+                .map(scope::stored)
+                .map(value -> new ReadPlan.Output(
+                        value.column().name(),
+                        value.type().travelsAsText() ? new Expression.Cast(value, DataType.TEXT) : value))
                 .toList();
         List<ReadPlan.Sort> order = table.key().stream()
                 .map(name -> new ReadPlan.Sort(scope.stored(name), false, false, false))
@@ -104,9 +108,10 @@ public final class Planner {
                             .and(where));
         }
         if (link.relationship() instanceof Relationship.Junction junction) {
-            Table between = model.find(junction.table()).orElseThrow();
             Scope through = open(
-                    scope.outer() != null && scope.table().lens().unrestricted() ? between.unrestricted() : between,
+                    scope.outer() != null && scope.table().lens().unrestricted()
+                            ? model.find(junction.table()).orElseThrow().unrestricted()
+                            : links().through(junction, Action.READ),
                     null);
             Filter toTarget = joined(
                     through,
@@ -130,7 +135,7 @@ public final class Planner {
     }
 
     Filter exists(Condition.Exists exists, Scope around, FilterPlanner outer) {
-        Table table = model.table(exists.table());
+        Table table = model.table(exists.table()).scoped(exists.scope());
         Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
         Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
         return new Filter.Exists(new ReadPlan(
@@ -153,7 +158,7 @@ public final class Planner {
     }
 
     Scope open(Table table, String alias, @Nullable Scope outer) {
-        return rules.masked(new Scope(table, alias, model.catalog(), outer, Scope.Masks.NONE));
+        return rules.masked(new Scope(table, alias, model.catalog(), viewer.searchPath(), outer, Scope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */

@@ -27,8 +27,10 @@ final class Rules {
     /** The same scope with the viewer's field rules on its columns. */
     Scope masked(Scope scope) {
         Rights rights = rights(scope);
+        boolean client = planner.viewer().reach() == Viewer.Reach.CLIENT
+                && !scope.table().lens().unrestricted();
         if (!rights.bind(Action.READ)) {
-            return scope;
+            return client ? scope.with(Scope.Masks.CLIENT) : scope;
         }
         Set<String> hidden = new HashSet<>();
         Map<String, Filter> conditional = new HashMap<>();
@@ -39,7 +41,7 @@ final class Rules {
                 rights.readCondition(column).ifPresent(condition -> conditional.put(column, trusted(scope, condition)));
             }
         }
-        return scope.with(new Scope.Masks(hidden, conditional));
+        return scope.with(new Scope.Masks(hidden, conditional, client));
     }
 
     /** A condition of the site's own. It sees every column, and every row of the tables that it reaches. */

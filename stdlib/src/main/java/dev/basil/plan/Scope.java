@@ -17,11 +17,17 @@ record Scope(
         Table table,
         String alias,
         Catalog catalog,
+        List<String> searchPath,
         @Nullable Scope outer,
         Masks masks) {
-    /** The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold. */
-    record Masks(Set<String> hidden, Map<String, Filter> conditional) {
-        static final Masks NONE = new Masks(Set.of(), Map.of());
+    /**
+     * The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold.
+     *
+     * @param client whether a client chose the names
+     */
+    record Masks(Set<String> hidden, Map<String, Filter> conditional, boolean client) {
+        static final Masks NONE = new Masks(Set.of(), Map.of(), false);
+        static final Masks CLIENT = new Masks(Set.of(), Map.of(), true);
 
         boolean isEmpty() {
             return hidden.isEmpty() && conditional.isEmpty();
@@ -29,7 +35,7 @@ record Scope(
     }
 
     Scope with(Masks changed) {
-        return new Scope(table, alias, catalog, outer, changed);
+        return new Scope(table, alias, catalog, searchPath, outer, changed);
     }
 
     /** A stored column as the viewer reads it. */
@@ -86,10 +92,8 @@ record Scope(
                 .map(column -> masks.conditional().containsKey(name)
                         ? readable(name)
                         : new Expression.ColumnRef(alias, column))
-                .or(() -> catalog.computedColumnsOf(table.qualifiedName())
-                        .filter(routine ->
-                                masks.isEmpty() && routine.name().name().equals(name))
-                        .findFirst()
+                .or(() -> catalog.computedColumn(table.qualifiedName(), name, searchPath)
+                        .filter(routine -> masks.isEmpty() && (!masks.client() || routine.onlyComputes()))
                         .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())));
     }
 

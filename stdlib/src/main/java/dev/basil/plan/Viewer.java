@@ -4,19 +4,26 @@ import dev.basil.access.Caller;
 import dev.basil.access.Standing;
 import dev.basil.model.Callbacks;
 import java.time.ZoneId;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * On whose behalf a plan is made, and the scripts that have a say in it.
  *
  * @param zone the time zone in which they want instants, if not UTC
+ * @param searchPath the schemas of the request's own search path; empty for the connection's
  */
 public record Viewer(
         Caller caller,
         Reach reach,
         Callbacks callbacks,
         Standing standing,
-        @Nullable ZoneId zone) {
+        @Nullable ZoneId zone,
+        List<String> searchPath) {
+    public Viewer(Caller caller, Reach reach, Callbacks callbacks, Standing standing, @Nullable ZoneId zone) {
+        this(caller, reach, callbacks, standing, zone, List.of());
+    }
+
     /** Basil itself, or a command, to which no rule applies. */
     public static Viewer system(Callbacks callbacks) {
         return new Viewer(Caller.SYSTEM, Reach.SCRIPT, callbacks, Standing.NONE, null);
@@ -32,10 +39,14 @@ public record Viewer(
     }
 
     public Viewer withReach(Reach other) {
-        return new Viewer(caller, other, callbacks, standing, zone);
+        return new Viewer(caller, other, callbacks, standing, zone, searchPath);
     }
 
     public Viewer withZone(@Nullable ZoneId other) {
-        return new Viewer(caller, reach, callbacks, standing, other);
+        return new Viewer(caller, reach, callbacks, standing, other, searchPath);
+    }
+
+    public Viewer withSearchPath(List<String> other) {
+        return new Viewer(caller, reach, callbacks, standing, zone, other);
     }
 }

@@ -68,10 +68,12 @@ public final class WritePlanner {
         Map<String, Expression> values = new LinkedHashMap<>();
         List<Filter> sameKey = new ArrayList<>();
         for (Column column : columns) {
-            Expression given = rows.size() == 1
-                    ? Expression.ofJson(rows.get(0).path(column.name()), column.type())
-                    : new Expression.ColumnRef(WritePlan.Update.FROM_ALIAS, column);
-            if (table.key().contains(column.name())) {
+            boolean isKey = table.key().contains(column.name());
+            JsonNode first = rows.get(0).path(column.name());
+            Expression given = rows.size() > 1
+                    ? new Expression.ColumnRef(WritePlan.Update.FROM_ALIAS, column)
+                    : isKey ? Expression.Literal.of(first, column.type()) : Expression.ofJson(first, column.type());
+            if (isKey) {
                 sameKey.add(new Filter.Compare(scope.stored(column.name()), Operator.EQ, given));
             } else {
                 values.put(column.name(), given);

@@ -65,6 +65,7 @@ private final Handle handle;
                         CatalogRows.USER_SCHEMA))
                 .stream()
                 .collect(groupingBy(index -> index.path("indrelid").asLong()));
+        PostgresRoutines routines = new PostgresRoutines(types, names, this::columnsOf);
         return new Catalog(
                 handle.createQuery("SELECT unnest(current_schemas(false))")
                         .mapTo(String.class)
@@ -75,8 +76,9 @@ private final Handle handle;
                         .toList(),
                 foreignKeys(),
                 rows.stream().flatMap(this::viewColumns).toList(),
-                new PostgresRoutines(types, names, this::columnsOf).read(handle),
-                roleSettings());
+                routines.read(handle),
+                roleSettings(),
+                routines.mediaHandlers(handle));
     }
 
     private Map<String, Map<String, String>> roleSettings() {

@@ -129,7 +129,10 @@ final class PostgresDialect implements Dialect {
     public Sql returned(String alias, List<Column> columns) {
         return Sql.of(
                 "(SELECT row_to_json(o.*) FROM (SELECT {}) o)",
-                Sql.list(columns.stream().map(column -> Sql.of(alias + ".{}", Sql.name(column.name())))));
+                Sql.list(columns.stream()
+                        .map(column -> Sql.of(
+                                column.type().travelsAsText() ? "CAST(" + alias + ".{} AS text)" : alias + ".{}",
+                                Sql.name(column.name())))));
     }
 
     @Override

@@ -62,11 +62,13 @@ final class PostgresErrors {
         if (state.equals("22023") && message.startsWith("role ")) {
             return new Failure(401, state, message);
         }
-        boolean missingWhere = state.equals("21000") && message.endsWith("requires a WHERE clause");
+        // Any other cardinality violation is a subquery's, which the request cannot mend.
+        boolean badRows = state.equals("21000")
+                && (message.endsWith("requires a WHERE clause") || message.endsWith("affect row a second time"));
         // PostgREST answers these with 500, but it is the request that is too deep.
         boolean tooComplex =
                 state.equals("54000") || state.equals("54001") || message.equals("tsquery stack too small");
-        return new Failure(missingWhere || tooComplex ? 400 : status(state), state, message)
+        return new Failure(badRows || tooComplex ? 400 : status(state), state, message)
                 .withDetails(server.getDetail())
                 .withHint(server.getHint())
                 .withErrors(fieldErrors(state, server));

@@ -2,6 +2,8 @@ package dev.basil.postgres;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.MediaHandler;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Routine;
 import java.util.ArrayList;
@@ -32,6 +34,30 @@ final class PostgresRoutines {
                 WHERE p.prokind = 'f' AND p.prorettype <> CAST('trigger' AS regtype) AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 1, 2, p.pronargs, p.oid").stream()
                 .map(this::routine)
                 .toList();
+    }
+
+    /** The aggregates of rows whose result or state is a media type, and then PostGIS's function for GeoJSON. */
+    List<MediaHandler> mediaHandlers(Handle handle) {
+        List<MediaHandler> handlers = new ArrayList<>();
+        for (JsonNode row : CatalogRows.of(handle, """
+                SELECT n.nspname AS schema, p.proname AS name, p.prorettype, a.aggtranstype, p.proargtypes[0] AS argument, p.prokind
+                FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace LEFT JOIN pg_aggregate a ON a.aggfnoid = p.oid
+                WHERE (p.prokind = 'a' AND p.pronargs = 1 OR p.proname = 'st_asgeojson' AND p.proargtypes[0] = CAST('record' AS regtype))
+                  AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY p.prokind, 1, 2")) {
+            long argument = row.path("argument").asLong();
+            long returns = row.path("prorettype").asLong();
+            QualifiedName rowOf = relations.get(types.rowsOf(argument));
+            if (!row.path("prokind").asText().equals("a")) {
+                handlers.add(
+                        new MediaHandler("application/geo+json", CatalogRows.name(row), null, DataType.JSON, true));
+            } else if (rowOf != null || types.nameOf(argument).equals("anyelement")) {
+                mediaType(returns)
+                        .or(() -> mediaType(row.path("aggtranstype").asLong()))
+                        .ifPresent(type -> handlers.add(
+                                new MediaHandler(type, CatalogRows.name(row), rowOf, types.of(returns, -1), false)));
+            }
+        }
+        return handlers;
     }
 
     private Routine routine(JsonNode row) {
@@ -72,8 +98,11 @@ final class PostgresRoutines {
                 !many || row.path("prorows").asInt() == 1,
                 row.path("provolatile").asText().equals("v"),
                 settings,
-                Optional.of(types.nameOf(returns))
-                        .filter(name -> name.matches("[\\w*.+-]+/[\\w*.+-]+"))
-                        .orElse(null));
+                mediaType(returns).orElse(null));
+    }
+
+    /** A media type is a domain of that name. */
+    private Optional<String> mediaType(long type) {
+        return Optional.of(types.nameOf(type)).filter(name -> name.matches("[\\w*.+-]+/[\\w*.+-]+"));
     }
 }

@@ -36,7 +36,8 @@ final class PostgresTypes {
     PostgresTypes(Handle handle) {
         CatalogRows.of(handle, """
                 SELECT t.oid, n.nspname AS schema, t.typname AS name, t.typtype, t.typcategory, t.typbasetype, t.typelem, t.typrelid,
-                       t.typtypmod, CASE n.nspname WHEN 'pg_catalog' THEN format_type(t.oid, -1) ELSE format('%I.%I', n.nspname, t.typname) END AS sql
+                       t.typtypmod,
+                       t.oid IN (SELECT castsource FROM pg_cast WHERE casttarget = CAST('json' AS regtype) AND castmethod = 'f') AS casts_to_json, CASE n.nspname WHEN 'pg_catalog' THEN format_type(t.oid, -1) ELSE format('%I.%I', n.nspname, t.typname) END AS sql
                 FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace""").forEach(type -> types.put(type.path("oid").asLong(), type));
         CatalogRows.of(handle, """
                 SELECT format_type(c.casttarget, NULL) AS target, format_type(c.castsource, NULL) AS source, c.castsource, c.casttarget,
@@ -62,7 +63,10 @@ final class PostgresTypes {
             DataType base =
                     of(type.path("typbasetype").asLong(), type.path("typtypmod").asInt());
             DataType.Conversions conversions = new DataType.Conversions(
-                    casts.get(oid + " to json"), casts.get("json to " + oid), casts.get("text to " + oid));
+                    casts.get(oid + " to json"),
+                    casts.get("json to " + oid),
+                    casts.get("text to " + oid),
+                    base.conversions().oneWay());
             return new DataType(
                     base.kind(),
                     base.isPlainJson() ? base.sql() : sql,
@@ -82,6 +86,9 @@ final class PostgresTypes {
         };
         if (kind == Kind.ARRAY) {
             return of(type.path("typelem").asLong(), modifier).array();
+        }
+        if (kind == Kind.OTHER && type.path("casts_to_json").asBoolean()) {
+            return new DataType(kind, sql, 0, -1, null, DataType.Conversions.ONE_WAY);
         }
         int packed = modifier - MODIFIER_HEADER;
         return kind == Kind.DECIMAL && packed >= 0

@@ -22,8 +22,12 @@ public sealed interface Condition {
             @Nullable String language,
             Operand operand) implements Condition {}
 
-    /** Holds when some row of another table meets the condition. */
-    record Exists(String table, Condition condition) implements Condition {}
+    /** Holds when some row of another table meets the condition. {@code scope} is that of a resource over the table. */
+    record Exists(String table, Condition condition, Condition scope) implements Condition {
+        public Exists(String table, Condition condition) {
+            this(table, condition, always());
+        }
+    }
 
     /** Holds when some row that a relationship leads to meets the condition. */
     record Related(String relation, Condition condition) implements Condition {}

@@ -25,6 +25,10 @@ public sealed interface Mutation {
     /** Values to write. {@code fromText} says they came from a form or CSV, where everything is a string. */
     record Payload(JsonNode json, boolean fromText) {}
 
-    /** What to do with a row whose {@code columns} (the primary key, if empty) match a stored one: merge or skip it. */
-    record Conflict(List<String> columns, boolean merge) {}
+    /** What to do with a row whose {@code columns} (the primary key, if empty) match a stored one: merge or skip it. A merge sends those of the {@code reset} fields that the row leaves out back to their defaults. */
+    record Conflict(List<String> columns, boolean merge, List<String> reset) {
+        public Conflict(List<String> columns, boolean merge) {
+            this(columns, merge, List.of());
+        }
+    }
 }

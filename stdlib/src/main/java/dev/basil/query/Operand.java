@@ -11,6 +11,9 @@ public sealed interface Operand {
     /** A value from a script or a body. */
     record Data(JsonNode value) implements Operand {}
 
+    /** A value as the database stores it, to which no domain's representation applies. */
+    record Stored(JsonNode value) implements Operand {}
+
     /** The list of {@code in}, {@code (any)} or {@code (all)}. */
     record Items(List<Operand> items) implements Operand {}
 

@@ -2,6 +2,7 @@ package dev.basil.query;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.catalog.MediaHandler;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.text.Json;
@@ -9,8 +10,16 @@ import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A query, and what its reader wants to know besides the rows. */
-public record Read(Query query, @Nullable Count count, Continuation continuation) {
+/** A query, what its reader wants to know besides the rows, and the handler that is to render them if not as JSON. */
+public record Read(
+        Query query,
+        @Nullable Count count,
+        Continuation continuation,
+        @Nullable MediaHandler handler) {
+    public Read(Query query, @Nullable Count count, Continuation continuation) {
+        this(query, count, continuation, null);
+    }
+
     /** Asks how many rows match beyond the page: exactly up to a number, and past that as the database estimates. */
     public record Count(long exactUpTo) {
         public static final Count EXACT = new Count(Window.UNLIMITED);
@@ -70,6 +79,10 @@ public record Read(Query query, @Nullable Count count, Continuation continuation
 
     public static Read of(Query query) {
         return new Read(query, null, Paging.NONE);
+    }
+
+    public Read renderedBy(@Nullable MediaHandler other) {
+        return new Read(query, count, continuation, other);
     }
 
     public boolean wantsCursor() {

@@ -1,6 +1,7 @@
 package dev.basil.sql;
 
 import dev.basil.catalog.DataType;
+import dev.basil.catalog.MediaHandler;
 import dev.basil.catalog.Routine;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Filter;
@@ -47,6 +48,35 @@ public final class Selects {
                 key,
                 rows(plan, keys),
                 object.from());
+        return counting(page, plan, countUpTo);
+    }
+
+    /** As {@link #page}, but its one row holds what the handler makes of the page, and the number of rows in that. */
+    public Sql rendered(ReadPlan plan, MediaHandler handler, long countUpTo) {
+        Sql row = handler.rowOf() == null ? Sql.of("o.*") : Sql.of("CAST(o.* AS {})", dialect.table(handler.rowOf()));
+        Sql value = Sql.of("{}({})", dialect.table(handler.function()), row);
+        Sql body = handler.perFeature()
+                ? Sql.of(
+                        "json_build_object('type', 'FeatureCollection', 'features', coalesce(json_agg(CAST({} AS json)), '[]'))",
+                        value)
+                : value;
+        return counting(
+                Sql.of(
+                        "{}SELECT coalesce(CAST({} AS text), ''), CAST(count(*) AS text) FROM ({}) r{}",
+                        call(plan.source()),
+                        body,
+                        rows(plan, List.of()),
+                        object(plan).from()),
+                plan,
+                countUpTo);
+    }
+
+    private Sql counting(Sql rows, ReadPlan plan, long countUpTo) {
+        Sql page = rows;
+        if (plan.source() instanceof Source.Called called && called.routine().isVolatile()) {
+            // This branch gives no row. It makes the function run to its end, however few rows the page takes.
+            page = Sql.of("{} UNION ALL SELECT NULL, NULL FROM called HAVING count(*) < 0", page);
+        }
         if (countUpTo == 0) {
             return page;
         }
@@ -154,9 +184,17 @@ public final class Selects {
         if (!(source instanceof Source.Called called)) {
             return Sql.EMPTY;
         }
+        // PostgreSQL matches a variadic function by names only when the variadic argument is among them.
+        List<Routine.Parameter> parameters = called.routine().parameters();
+        boolean positional = parameters.stream().anyMatch(Routine.Parameter::variadic)
+                && called.arguments().size() < parameters.size()
+                && called.arguments()
+                        .keySet()
+                        .containsAll(parameters.subList(0, called.arguments().size()));
         Sql arguments = Sql.list(called.arguments().entrySet().stream().map(argument -> {
             Routine.Parameter parameter = argument.getKey();
-            Sql name = parameter.name().isEmpty() ? Sql.EMPTY : Sql.of("{} := ", Sql.name(parameter.name()));
+            Sql name =
+                    positional || parameter.name().isEmpty() ? Sql.EMPTY : Sql.of("{} := ", Sql.name(parameter.name()));
             return Sql.of(
                     (parameter.variadic() ? "VARIADIC " : "") + "{}CAST({} AS {})",
                     name,

@@ -40,6 +40,10 @@ public final class Writes {
     }
 
     private Sql values(WritePlan.Insert insert) {
+        if (insert.relation().columns().isEmpty()) {
+            // Only PostgreSQL has tables without columns.
+            return Sql.of("SELECT FROM generate_series(1, " + insert.rows().size() + ")");
+        }
         // Neither database takes an empty column list for several rows, but one defaulted column comes to the same.
         List<Column> columns =
                 insert.columns().isEmpty() ? insert.relation().columns().subList(0, 1) : insert.columns();

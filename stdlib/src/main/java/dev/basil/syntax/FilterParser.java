@@ -12,12 +12,15 @@ import dev.basil.query.Operator;
 import dev.basil.query.QueryLimits;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Parses the filters of one request, and counts them against its limits. */
 final class FilterParser {
     private static final String OPERATOR = "\"not\" or operator (eq, gt, ...)";
+
+    private static final int LONGEST_HINT = 100;
 
     private final QueryLimits limits;
     private int conditions;
@@ -83,8 +86,12 @@ final class FilterParser {
         Operator operator = input.attempt(() -> Operator.named(input.word()).orElse(null));
         if (operator == null) {
             Failure unknown = input.error(OPERATOR);
-            throw unknown.withHint(Spelling.nearest(input.word(), Operator.words())
-                    .map(word -> "Perhaps you meant '" + word + "'.")
+            String word = input.word();
+            Optional<String> misspelt = Spelling.nearest(word, Operator.words())
+                    .filter(nearest -> inGroup || input.sees(".") || input.sees("("));
+            throw unknown.withHint(misspelt.or(() -> Optional.of((negated ? "not.eq." : "eq.") + word + input.rest())
+                            .filter(equality -> !inGroup && equality.length() <= LONGEST_HINT))
+                    .map(meant -> "Perhaps you meant '" + meant + "'.")
                     .orElse(null));
         }
         String language = null;

@@ -122,9 +122,9 @@ public final class Import {
         return new Failure(failure.status(), failure.code(), complaints);
     }
 
-    /** The table with every field open to be set. */
+    /** The table with every field open to be set, and its references free to name softly deleted rows. */
     private static Table verbatim(Table table) {
-        Definition open = table.definition().map(field -> (field.isStamped() ? field.withType(new FieldType.Datetime(null)) : field).withReadOnly(false));
+        Definition open = table.definition().map(field -> field.withType(field.isStamped() ? new FieldType.Datetime(null) : field.type() instanceof FieldType.Ref ref ? new FieldType.Existing(ref.storage()) : field.type()).withReadOnly(false));
         return new Table(table.relation(), open, table.declared(), table.options(), table.deletion(), table.lens());
     }
 }
