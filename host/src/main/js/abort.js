@@ -13,7 +13,10 @@ export class AbortSignal {
   /** @param {number} millis */
   static timeout(millis) {
     const signal = new AbortSignal();
-    timers.setTimeout(() => signal[FIRE](new DOMException(`It did not finish within ${millis} ms`, "TimeoutError")), millis);
+    timers.setTimeout(
+      () => signal[FIRE](new DOMException(`It did not finish within ${millis} ms`, "TimeoutError")),
+      millis,
+    );
     return signal;
   }
 

@@ -47,12 +47,12 @@ export const api = Object.freeze({
   },
 
   /** @type {(options: object, handler: Handler) => Handler} */
-describe(options, handler) {
-  if (typeof handler !== "function") throw new TypeError("api.describe takes the description, and then a handler");
-  return description.set(copy(handler), readDescription(options));
-},
+  describe(options, handler) {
+    if (typeof handler !== "function") throw new TypeError("api.describe takes the description, and then a handler");
+    return description.set(copy(handler), readDescription(options));
+  },
 
-/** @type {(body: unknown, options?: { status?: number, headers?: Record<string, unknown> }) => Reply} */
+  /** @type {(body: unknown, options?: { status?: number, headers?: Record<string, unknown> }) => Reply} */
   response(body, options = {}) {
     const { status, headers = {} } = checked("api.response", options, ["status", "headers"]);
     return new Reply(body, status ?? (body === null || body === undefined ? 204 : 200), headers);

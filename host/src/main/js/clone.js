@@ -17,8 +17,14 @@ function emptyLike(value) {
 
 /** @type {(value: any, seen: Map<object, object>) => any} */
 function copy(value, seen) {
-  if (["function", "symbol"].includes(typeof value) || [Promise, WeakMap, WeakSet].some((kind) => value instanceof kind)) {
-    throw new DOMException(`A ${typeof value === "object" ? value.constructor.name : typeof value} cannot be cloned`, "DataCloneError");
+  if (
+    ["function", "symbol"].includes(typeof value) ||
+    [Promise, WeakMap, WeakSet].some((kind) => value instanceof kind)
+  ) {
+    throw new DOMException(
+      `A ${typeof value === "object" ? value.constructor.name : typeof value} cannot be cloned`,
+      "DataCloneError",
+    );
   }
   // A long decimal is a Number object, and cannot change.
   if (typeof value !== "object" || value === null || value instanceof Number) return value;
@@ -28,7 +34,12 @@ function copy(value, seen) {
   if (value instanceof Map) for (const [key, item] of value) twin.set(copy(key, seen), copy(item, seen));
   if (value instanceof Set) for (const item of value) twin.add(copy(item, seen));
   for (const key of ArrayBuffer.isView(value) ? [] : Object.keys(value)) {
-    Object.defineProperty(twin, key, { value: copy(value[key], seen), enumerable: true, writable: true, configurable: true });
+    Object.defineProperty(twin, key, {
+      value: copy(value[key], seen),
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
   }
   return twin;
 }

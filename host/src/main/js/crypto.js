@@ -33,9 +33,15 @@ const subtle = Object.freeze({
 
   /** @type {(format: string, data: Bytes, algorithm: { name: string, hash?: Algorithm }, extractable: boolean, usages: string[]) => Promise<object>} */
   async importKey(format, data, algorithm, extractable, usages) {
-    if (format !== "raw" || nameOf(algorithm) !== "HMAC") throw new DOMException("Only raw HMAC keys can be imported", "NotSupportedError");
+    if (format !== "raw" || nameOf(algorithm) !== "HMAC")
+      throw new DOMException("Only raw HMAC keys can be imported", "NotSupportedError");
     if (data.byteLength === 0) throw new DOMException("An HMAC key cannot be empty", "DataError");
-    const key = { type: "secret", extractable, usages, algorithm: { name: "HMAC", hash: { name: nameOf(algorithm.hash) } } };
+    const key = {
+      type: "secret",
+      extractable,
+      usages,
+      algorithm: { name: "HMAC", hash: { name: nameOf(algorithm.hash) } },
+    };
     return secret.set(key, binary(data));
   },
 
@@ -57,8 +63,10 @@ export const crypto = Object.freeze({
   randomUUID: () => host.id("UUID"),
   /** @param {ArrayBufferView} array */
   getRandomValues(array) {
-    if (!ArrayBuffer.isView(array) || /Float|DataView/.test(array.constructor.name)) throw new TypeError("getRandomValues takes an array of integers, such as a Uint8Array");
-    if (array.byteLength > MOST_RANDOM_BYTES) throw new DOMException(`getRandomValues fills at most ${MOST_RANDOM_BYTES} bytes`, "QuotaExceededError");
+    if (!ArrayBuffer.isView(array) || /Float|DataView/.test(array.constructor.name))
+      throw new TypeError("getRandomValues takes an array of integers, such as a Uint8Array");
+    if (array.byteLength > MOST_RANDOM_BYTES)
+      throw new DOMException(`getRandomValues fills at most ${MOST_RANDOM_BYTES} bytes`, "QuotaExceededError");
     new Uint8Array(array.buffer, array.byteOffset, array.byteLength).set(toBytes(host.random(array.byteLength)));
     return array;
   },

@@ -19,7 +19,13 @@ function shape(given, part) {
  * @param {Record<string, any>} options
  */
 export function readDescription(options) {
-  const { body, query, returns, ...texts } = checked("api.describe", options, ["summary", "description", "body", "query", "returns"]);
+  const { body, query, returns, ...texts } = checked("api.describe", options, [
+    "summary",
+    "description",
+    "body",
+    "query",
+    "returns",
+  ]);
   const many = Array.isArray(returns);
   return {
     ...texts,

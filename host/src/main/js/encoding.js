@@ -20,7 +20,8 @@ export class DOMException extends Error {
 /** @param {unknown} binary */
 export function btoa(binary) {
   const text = String(binary);
-  if (/[\u0100-\uffff]/.test(text)) throw new DOMException("btoa takes only Latin-1 text; encode it first", "InvalidCharacterError");
+  if (/[\u0100-\uffff]/.test(text))
+    throw new DOMException("btoa takes only Latin-1 text; encode it first", "InvalidCharacterError");
   const bytes = toBytes(text);
   let encoded = "";
   for (let i = 0; i < bytes.length; i += 3) {
@@ -34,7 +35,8 @@ export function btoa(binary) {
 export function atob(encoded) {
   const padded = String(encoded).replace(/[ \t\n\f\r]/g, "");
   const text = padded.length % 4 === 0 ? padded.replace(/==?$/, "") : padded;
-  if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text)) throw new DOMException("The text is not valid Base64", "InvalidCharacterError");
+  if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text))
+    throw new DOMException("The text is not valid Base64", "InvalidCharacterError");
   const bytes = new Uint8Array((text.length * 3) >> 2);
   for (let i = 0, bits = 0; i < text.length; i++) {
     bits = (bits << 6) | ALPHABET.indexOf(text[i]);

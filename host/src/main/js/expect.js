@@ -12,9 +12,11 @@ const show = (value) => inspect(value, [null]);
  * @type {(actual: any, expected: any, partly?: boolean) => boolean}
  */
 function same(actual, expected, partly = false) {
-  if ([actual, expected].some((value) => typeof value !== "object" || value === null)) return Object.is(actual, expected) || actual === expected;
+  if ([actual, expected].some((value) => typeof value !== "object" || value === null))
+    return Object.is(actual, expected) || actual === expected;
   if (Array.isArray(actual) !== Array.isArray(expected)) return false;
-  if ([Date, Number, RegExp, Map, Set].some((kind) => actual instanceof kind || expected instanceof kind)) return show(actual) === show(expected);
+  if ([Date, Number, RegExp, Map, Set].some((kind) => actual instanceof kind || expected instanceof kind))
+    return show(actual) === show(expected);
   const keys = Object.keys(partly && !Array.isArray(expected) ? expected : { ...actual, ...expected });
   return keys.every((key) => same(actual[key], expected[key], partly));
 }
@@ -57,7 +59,9 @@ const checks = (actual, wanted) =>
       name,
       (/** @type {unknown[]} */ ...expected) => {
         if (holds(actual, expected[0]) === wanted) return;
-        const claim = [wanted ? [] : "not", name.replace(/[A-Z]/g, " $&").toLowerCase(), expected.map(show)].flat().join(" ");
+        const claim = [wanted ? [] : "not", name.replace(/[A-Z]/g, " $&").toLowerCase(), expected.map(show)]
+          .flat()
+          .join(" ");
         throw new AssertionError(`expected ${show(actual)} ${claim}`);
       },
     ]),

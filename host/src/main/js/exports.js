@@ -1,5 +1,5 @@
-import { description } from "./description.js";
 import { gate } from "./api.js";
+import { description } from "./description.js";
 import { register } from "./functions.js";
 import { Resource } from "./resource.js";
 
@@ -37,7 +37,11 @@ export function describe(module, name, depth = 0) {
   const resource = [module, module.default].find((value) => value instanceof Resource);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
     verb === "del" ? "delete" : verb,
-    { key: register(`${name} ${verb}`, module[verb]), gate: gate.get(module[verb]) ?? "auth", description: description.get(module[verb]) ?? {} },
+    {
+      key: register(`${name} ${verb}`, module[verb]),
+      gate: gate.get(module[verb]) ?? "auth",
+      description: description.get(module[verb]) ?? {},
+    },
   ]);
   const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [
     path,

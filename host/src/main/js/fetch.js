@@ -15,8 +15,10 @@ function binary(body, headers) {
   if (body === null || body === undefined) return null;
   if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return fromBytes(body);
   const form = body instanceof URLSearchParams;
-  if (typeof body === "object" && !form) throw new TypeError("A body is text, bytes or URLSearchParams. Use JSON.stringify for an object.");
-  if (!headers.has("content-type")) headers.set("content-type", `${form ? "application/x-www-form-urlencoded" : "text/plain"};charset=UTF-8`);
+  if (typeof body === "object" && !form)
+    throw new TypeError("A body is text, bytes or URLSearchParams. Use JSON.stringify for an object.");
+  if (!headers.has("content-type"))
+    headers.set("content-type", `${form ? "application/x-www-form-urlencoded" : "text/plain"};charset=UTF-8`);
   return fromBytes(toUtf8(String(body)));
 }
 
@@ -103,6 +105,7 @@ export async function fetch(address, { method = "GET", redirect = "follow", time
     });
   });
   const response = Response.received(payload, url.origin);
-  if (redirect === "error" && response.headers.has("location") && !response.ok) throw new TypeError(`fetch of ${url.origin} failed: it redirects`);
+  if (redirect === "error" && response.headers.has("location") && !response.ok)
+    throw new TypeError(`fetch of ${url.origin} failed: it redirects`);
   return response;
 }

@@ -9,4 +9,20 @@ import { Headers, URLSearchParams } from "./pairs.js";
 import { URL } from "./url.js";
 
 /** What a script has beside the language itself. The engine adds TextEncoder and TextDecoder. */
-export const globals = { ...timers, AbortController, AbortSignal, DOMException, Headers, Response, URL, URLSearchParams, atob, btoa, console, crypto, fetch, structuredClone, self: globalThis };
+export const globals = {
+  ...timers,
+  AbortController,
+  AbortSignal,
+  DOMException,
+  Headers,
+  Response,
+  URL,
+  URLSearchParams,
+  atob,
+  btoa,
+  console,
+  crypto,
+  fetch,
+  structuredClone,
+  self: globalThis,
+};

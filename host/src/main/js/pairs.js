@@ -5,21 +5,33 @@ import { mark } from "./mark.js";
 
 /** @type {(text: string, unsafe: RegExp) => string} */
 export const percentEncode = (text, unsafe) =>
-  text.replace(unsafe, (c) => Array.from(toUtf8(c), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join(""));
+  text.replace(unsafe, (c) =>
+    Array.from(toUtf8(c), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join(""),
+  );
 
 /** @type {(text: string) => string} */
 export const percentDecode = (text) =>
-  text.replace(/(?:%[\da-f]{2})+/gi, (run) => fromUtf8(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))));
+  text.replace(/(?:%[\da-f]{2})+/gi, (run) =>
+    fromUtf8(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
+  );
 
 /** @type {(query: string) => Pair[]} */
 const parseQuery = (query) =>
-  query.replace(/^\?/, "").split("&").filter(Boolean).map((pair) => {
-    const [name, ...value] = pair.replaceAll("+", " ").split("=");
-    return [percentDecode(name), percentDecode(value.join("="))];
-  });
+  query
+    .replace(/^\?/, "")
+    .split("&")
+    .filter(Boolean)
+    .map((pair) => {
+      const [name, ...value] = pair.replaceAll("+", " ").split("=");
+      return [percentDecode(name), percentDecode(value.join("="))];
+    });
 
 /** @type {(given: any) => Pair[]} */
-const pairsOf = (given) => Array.from(given[Symbol.iterator] ? given : Object.entries(given), (/** @type {any} */ [name, value]) => [String(name), String(value)]);
+const pairsOf = (given) =>
+  Array.from(given[Symbol.iterator] ? given : Object.entries(given), (/** @type {any} */ [name, value]) => [
+    String(name),
+    String(value),
+  ]);
 
 /** @type {(left: Pair, right: Pair) => number} */
 const byName = ([left], [right]) => Number(left > right) - Number(left < right);
@@ -59,12 +71,16 @@ class PairList {
 
   /** @type {(name: string, value?: unknown) => void} */
   delete(name, value) {
-    held(this).pairs = held(this).pairs.filter((pair) => pair[0] !== this.#spell(name) || (value !== undefined && pair[1] !== String(value)));
+    held(this).pairs = held(this).pairs.filter(
+      (pair) => pair[0] !== this.#spell(name) || (value !== undefined && pair[1] !== String(value)),
+    );
   }
 
   /** @param {string} name */
   getAll(name) {
-    return held(this).pairs.filter(([own]) => own === this.#spell(name)).map(([, value]) => value);
+    return held(this)
+      .pairs.filter(([own]) => own === this.#spell(name))
+      .map(([, value]) => value);
   }
 
   /** @type {(name: string, value?: unknown) => boolean} */

@@ -68,11 +68,15 @@ export function render(value) {
   if (typeof value !== "object") return typeof value === "string" ? reply(value, 200) : json(value);
   if (value instanceof Error) throw value;
   if (value instanceof Response) {
-  // The body has been unpacked already.
-  const names = [...value.headers.keys()].filter((name) => name !== "content-encoding");
-  return reply(Response.contentOf(value), value.status, Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)])));
-}
-if (isReply(value)) {
+    // The body has been unpacked already.
+    const names = [...value.headers.keys()].filter((name) => name !== "content-encoding");
+    return reply(
+      Response.contentOf(value),
+      value.status,
+      Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)])),
+    );
+  }
+  if (isReply(value)) {
     const { body, status, headers } = new Reply(value.body, value.status, value.headers);
     return reply(body, status, headers);
   }

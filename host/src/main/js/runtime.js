@@ -1,9 +1,9 @@
 // What Java calls in a context. Sites import basil.js instead.
 import "./basil.js";
-import { globals } from "./globals.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
 import { registered } from "./functions.js";
+import { globals } from "./globals.js";
 import { awaited, env, host, isPromise } from "./host.js";
 import { encodeOptions } from "./json.js";
 import { stored } from "./lazy.js";

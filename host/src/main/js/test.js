@@ -41,7 +41,12 @@ function client(standing) {
     });
     const text = await response.text();
     const isJson = text !== "" && /^application\/([\w.]+\+)?json/.test(response.headers.get("content-type") ?? "");
-    return { status: response.status, headers: Object.fromEntries(response.headers), text, body: isJson ? decode(`!${text}`) : text || null };
+    return {
+      status: response.status,
+      headers: Object.fromEntries(response.headers),
+      text,
+      body: isJson ? decode(`!${text}`) : text || null,
+    };
   }
 
   /** @type {(method: string) => (path: string, options?: Options) => Promise<object>} */

@@ -7,7 +7,14 @@ import { paramsOf, percentDecode, percentEncode } from "./pairs.js";
  * The schemes whose URLs always have a host, with their default ports.
  * @type {Record<string, string>}
  */
-const SPECIAL = Object.assign(Object.create(null), { http: "80", https: "443", ws: "80", wss: "443", ftp: "21", file: "" });
+const SPECIAL = Object.assign(Object.create(null), {
+  http: "80",
+  https: "443",
+  ws: "80",
+  wss: "443",
+  ftp: "21",
+  file: "",
+});
 const REFERENCE = /^(?:([a-z][a-z\d+.-]*):)?([^?#]*)(\?[^#]*)?(#.*)?$/is;
 const AUTHORITY = /^(?:([^:]*)(?::(.*))?@)?(\[[\da-f:.]+\]|[^:]*)(?::(\d*))?$/is;
 const IN_FRAGMENT = /[^!-~]|["<>`]/gu;
@@ -36,7 +43,13 @@ function authority(text, scheme) {
   const hostname = /[^!-~]/.test(decoded) ? host.asciiHost(decoded) : decoded;
   const port = digits && String(Number(digits));
   const needsHost = Boolean(SPECIAL[scheme]);
-  if (whole === undefined || Number(port) > 65535 || (needsHost && !hostname) || /^(?!\[).*[^\w!$&'()*+,;=.~%-]/.test(hostname)) return null;
+  if (
+    whole === undefined ||
+    Number(port) > 65535 ||
+    (needsHost && !hostname) ||
+    /^(?!\[).*[^\w!$&'()*+,;=.~%-]/.test(hostname)
+  )
+    return null;
   return {
     username: percentEncode(username, IN_CREDENTIALS),
     password: percentEncode(password, IN_CREDENTIALS),
@@ -51,16 +64,27 @@ function parse(text, base) {
   const scheme = named?.toLowerCase() ?? base?.scheme;
   if (scheme === undefined) return null;
   const rest = scheme in SPECIAL ? written.replaceAll("\\", "/") : written;
-  const tail = { query: percentEncode(query, IN_QUERY), fragment: fragment && `#${percentEncode(fragment.slice(1), IN_FRAGMENT)}` };
+  const tail = {
+    query: percentEncode(query, IN_QUERY),
+    fragment: fragment && `#${percentEncode(fragment.slice(1), IN_FRAGMENT)}`,
+  };
   const relative = base && !rest.startsWith("//") && (!named || (scheme === base.scheme && scheme in SPECIAL));
   if (relative && rest === "") return { ...base, ...tail, query: tail.query || base.query };
   if (relative) {
     const path = rest.startsWith("/") ? rest : base.path.replace(/[^/]*$/, "") + rest;
-    return base.hostname === null && !base.path.startsWith("/") ? null : { ...base, ...tail, path: withoutDots(percentEncode(path, IN_PATH)) };
+    return base.hostname === null && !base.path.startsWith("/")
+      ? null
+      : { ...base, ...tail, path: withoutDots(percentEncode(path, IN_PATH)) };
   }
   const [, server, path = rest] = (SPECIAL[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(rest) ?? [];
-  const at = server === undefined ? { username: "", password: "", hostname: scheme === "file" ? "" : null, port: "" } : authority(server, scheme);
-  const plain = scheme in SPECIAL || path.startsWith("/") ? withoutDots(percentEncode(path, IN_PATH)) : percentEncode(path, /[^ -~]/gu);
+  const at =
+    server === undefined
+      ? { username: "", password: "", hostname: scheme === "file" ? "" : null, port: "" }
+      : authority(server, scheme);
+  const plain =
+    scheme in SPECIAL || path.startsWith("/")
+      ? withoutDots(percentEncode(path, IN_PATH))
+      : percentEncode(path, /[^ -~]/gu);
   return at && { scheme, ...at, path: plain, ...tail };
 }
 
@@ -107,30 +131,83 @@ export class URL {
     this.#parts = parse(write({ ...this.#parts, ...changed })) ?? this.#parts;
   }
 
-  get href() { return write(this.#parts); }
-  set href(url) { this.#parts = new URL(url).#parts; }
-  get origin() { return SPECIAL[this.#parts.scheme] ? `${this.protocol}//${this.host}` : "null"; }
-  get protocol() { return `${this.#parts.scheme}:`; }
-  set protocol(scheme) { this.#change({ scheme: String(scheme).replace(/:.*/s, "") }); }
-  get username() { return this.#parts.username; }
-  set username(name) { this.#change({ username: percentEncode(String(name), IN_CREDENTIALS) }); }
-  get password() { return this.#parts.password; }
-  set password(secret) { this.#change({ password: percentEncode(String(secret), IN_CREDENTIALS) }); }
-  get host() { return this.hostname + (this.port && `:${this.port}`); }
-  set host(server) { this.#change({ hostname: String(server).replace(/[/?#\\].*/s, "").replaceAll("@", " "), ...(/:\d+$/.test(server) && { port: "" }) }); }
-  get hostname() { return this.#parts.hostname ?? ""; }
-  set hostname(name) { if (!/:\d*$/.test(name)) this.host = name; }
-  get port() { return this.#parts.port; }
-  set port(port) { if (/^\d*$/.test(port)) this.#change({ port: String(port) }); }
-  get pathname() { return this.#parts.path; }
-  set pathname(path) { this.#change({ path: percentEncode(String(path), IN_PATH).replace(/^\/?/, "/") }); }
-  get search() { return this.#parts.query.replace(/^\?$/, ""); }
-  set search(query) { this.#change({ query: query === "" ? "" : percentEncode(String(query), IN_QUERY).replace(/^\??/, "?") }); }
-  get searchParams() { return this.#params; }
-  get hash() { return this.#parts.fragment.replace(/^#$/, ""); }
-  set hash(fragment) { this.#change({ fragment: fragment === "" ? "" : String(fragment).replace(/^#?/, "#") }); }
+  get href() {
+    return write(this.#parts);
+  }
+  set href(url) {
+    this.#parts = new URL(url).#parts;
+  }
+  get origin() {
+    return SPECIAL[this.#parts.scheme] ? `${this.protocol}//${this.host}` : "null";
+  }
+  get protocol() {
+    return `${this.#parts.scheme}:`;
+  }
+  set protocol(scheme) {
+    this.#change({ scheme: String(scheme).replace(/:.*/s, "") });
+  }
+  get username() {
+    return this.#parts.username;
+  }
+  set username(name) {
+    this.#change({ username: percentEncode(String(name), IN_CREDENTIALS) });
+  }
+  get password() {
+    return this.#parts.password;
+  }
+  set password(secret) {
+    this.#change({ password: percentEncode(String(secret), IN_CREDENTIALS) });
+  }
+  get host() {
+    return this.hostname + (this.port && `:${this.port}`);
+  }
+  set host(server) {
+    this.#change({
+      hostname: String(server)
+        .replace(/[/?#\\].*/s, "")
+        .replaceAll("@", " "),
+      ...(/:\d+$/.test(server) && { port: "" }),
+    });
+  }
+  get hostname() {
+    return this.#parts.hostname ?? "";
+  }
+  set hostname(name) {
+    if (!/:\d*$/.test(name)) this.host = name;
+  }
+  get port() {
+    return this.#parts.port;
+  }
+  set port(port) {
+    if (/^\d*$/.test(port)) this.#change({ port: String(port) });
+  }
+  get pathname() {
+    return this.#parts.path;
+  }
+  set pathname(path) {
+    this.#change({ path: percentEncode(String(path), IN_PATH).replace(/^\/?/, "/") });
+  }
+  get search() {
+    return this.#parts.query.replace(/^\?$/, "");
+  }
+  set search(query) {
+    this.#change({ query: query === "" ? "" : percentEncode(String(query), IN_QUERY).replace(/^\??/, "?") });
+  }
+  get searchParams() {
+    return this.#params;
+  }
+  get hash() {
+    return this.#parts.fragment.replace(/^#$/, "");
+  }
+  set hash(fragment) {
+    this.#change({ fragment: fragment === "" ? "" : String(fragment).replace(/^#?/, "#") });
+  }
 
-  toString() { return this.href; }
+  toString() {
+    return this.href;
+  }
 
-  toJSON() { return this.href; }
+  toJSON() {
+    return this.href;
+  }
 }

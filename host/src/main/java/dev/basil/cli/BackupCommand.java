@@ -16,7 +16,9 @@ final class BackupCommand extends SiteCommand {
     @Parameters(paramLabel = "DIR", description = "A new or empty folder.")
     Path folder;
 
-    @Option(names = "--verify", description = "Then restore the copy to a scratch database. If DIR holds a backup already, only do that.")
+    @Option(
+            names = "--verify",
+            description = "Then restore the copy to a scratch database. If DIR holds a backup already, only do that.")
     boolean verify;
 
     @Override
@@ -25,7 +27,8 @@ final class BackupCommand extends SiteCommand {
         Backup backup = new Backup(folder);
         boolean takes = !(verify && backup.exists());
         if (takes && Databases.isMissing(config)) {
-            throw ErrorCode.SITE.failure("There is no database to back up at " + config.database().url());
+            throw ErrorCode.SITE.failure(
+                    "There is no database to back up at " + config.database().url());
         }
         try (Database database = Databases.connect(config)) {
             if (takes) {

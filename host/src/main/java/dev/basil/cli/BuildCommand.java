@@ -17,42 +17,73 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "build", description = "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
+@Command(
+        name = "build",
+        description =
+                "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
 final class BuildCommand extends SiteCommand {
     private static final String MARK = ".basil-bundle";
 
     @Parameters(arity = "0..1", paramLabel = "DIR", description = "Default: dist, beside the settings file.")
-    @Nullable Path folder;
+    @Nullable
+    Path folder;
 
-    @Option(names = {"-o", "--output"}, paramLabel = "DIR", description = "The same as DIR.")
-    @Nullable Path output;
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "DIR",
+            description = "The same as DIR.")
+    @Nullable
+    Path output;
 
     @Override
     public void run() {
         Config config = config();
-        Path bundle = requireNonNullElse(folder, requireNonNullElse(output, config.home().resolve("dist"))).toAbsolutePath().normalize();
-        Path installation = Path.of(Optional.ofNullable(System.getProperty("basil.home")).orElseThrow(() -> ErrorCode.SITE.failure("Run this through bin/basil, which says where Basil is")));
+        Path bundle = requireNonNullElse(
+                        folder, requireNonNullElse(output, config.home().resolve("dist")))
+                .toAbsolutePath()
+                .normalize();
+        Path installation = Path.of(Optional.ofNullable(System.getProperty("basil.home"))
+                .orElseThrow(() -> ErrorCode.SITE.failure("Run this through bin/basil, which says where Basil is")));
         List<Path> parts = parts(config);
-        parts.stream().filter(part -> !part.startsWith(config.home()) || bundle.startsWith(part)).findFirst().ifPresent(part -> {
-            throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home() + ", and the bundle outside it");
-        });
+        parts.stream()
+                .filter(part -> !part.startsWith(config.home()) || bundle.startsWith(part))
+                .findFirst()
+                .ifPresent(part -> {
+                    throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home()
+                            + ", and the bundle outside it");
+                });
         inspect(site -> {});
         clear(bundle);
-        Stream.of("bin", "lib").forEach(name -> Folders.copy(installation.resolve(name), bundle.resolve(name), entry -> !entry.toString().endsWith(".jsa")));
+        Stream.of("bin", "lib")
+                .forEach(name -> Folders.copy(
+                        installation.resolve(name),
+                        bundle.resolve(name),
+                        entry -> !entry.toString().endsWith(".jsa")));
         Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
-        parts.forEach(part -> Folders.copy(part, bundle.resolve(config.home().relativize(part)), entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
+        parts.forEach(part -> Folders.copy(
+                part,
+                bundle.resolve(config.home().relativize(part)),
+                entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
         out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
     }
 
     private static List<Path> parts(Config config) {
-        Stream<Path> standard = Stream.of(config.site(), config.migrations().folder(), config.home().resolve("node_modules"), config.home().resolve("package.json"));
-        Stream<Path> mounted = config.mounts().stream().map(Config.Mount::module).map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
+        Stream<Path> standard = Stream.of(
+                config.site(),
+                config.migrations().folder(),
+                config.home().resolve("node_modules"),
+                config.home().resolve("package.json"));
+        Stream<Path> mounted = config.mounts().stream()
+                .map(Config.Mount::module)
+                .map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
         return Stream.concat(standard, mounted).filter(Files::exists).distinct().toList();
     }
 
     /** An earlier bundle is replaced, unless it has been run and so may hold data. */
     private static void clear(Path bundle) {
-        if (Files.exists(bundle.resolve(MARK)) && !Files.exists(bundle.resolve("data")) && !Files.exists(bundle.resolve(".env"))) {
+        if (Files.exists(bundle.resolve(MARK))
+                && !Files.exists(bundle.resolve("data"))
+                && !Files.exists(bundle.resolve(".env"))) {
             Folders.delete(bundle);
         }
         if (!Folders.isVacant(bundle)) {

@@ -45,7 +45,8 @@ final class EditorSetup {
     /** The types are not committed, and change with Basil, so a project that uses them gets them afresh. */
     static void refresh(Path home) {
         try {
-            if (Files.exists(home.resolve("jsconfig.json")) && Files.readString(home.resolve("jsconfig.json")).contains(TYPES)) {
+            if (Files.exists(home.resolve("jsconfig.json"))
+                    && Files.readString(home.resolve("jsconfig.json")).contains(TYPES)) {
                 copyTypes(home);
             }
         } catch (IOException e) {
@@ -54,11 +55,16 @@ final class EditorSetup {
     }
 
     private static void copyTypes(Path home) throws IOException {
-        URI folder = URI.create(requireNonNull(EditorSetup.class.getResource("/types/basil.d.ts")).toString().replaceFirst("basil\\.d\\.ts$", ""));
+        URI folder = URI.create(requireNonNull(EditorSetup.class.getResource("/types/basil.d.ts"))
+                .toString()
+                .replaceFirst("basil\\.d\\.ts$", ""));
         try (FileSystem jar = folder.getScheme().equals("jar") ? FileSystems.newFileSystem(folder, Map.of()) : null;
                 Stream<Path> files = Files.list(jar == null ? Path.of(folder) : jar.getPath("/types"))) {
             for (Path declarations : files.toList()) {
-                Files.write(Files.createDirectories(home.resolve(TYPES)).resolve(String.valueOf(declarations.getFileName())), Files.readAllBytes(declarations));
+                Files.write(
+                        Files.createDirectories(home.resolve(TYPES))
+                                .resolve(String.valueOf(declarations.getFileName())),
+                        Files.readAllBytes(declarations));
             }
         }
     }

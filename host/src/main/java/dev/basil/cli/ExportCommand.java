@@ -21,10 +21,15 @@ final class ExportCommand extends SiteCommand {
     String table;
 
     @Parameters(index = "1", arity = "0..1", paramLabel = "FILE", description = "Default: standard output.")
-    @Nullable Path target;
+    @Nullable
+    Path target;
 
-    @Option(names = {"-o", "--output"}, paramLabel = "FILE", description = "The same as FILE.")
-    @Nullable Path output;
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "FILE",
+            description = "The same as FILE.")
+    @Nullable
+    Path output;
 
     @Option(names = "--format", description = "csv, json or ndjson (default: as the file's name shows, else csv).")
     Export.@Nullable Format format;
@@ -58,7 +63,8 @@ final class ExportCommand extends SiteCommand {
             Files.move(draft, path, StandardCopyOption.REPLACE_EXISTING);
             return count;
         } catch (IOException e) {
-            throw ErrorCode.SITE.failure("Cannot write " + path + ": " + (e instanceof NoSuchFileException ? "its folder does not exist" : e.getMessage()));
+            throw ErrorCode.SITE.failure("Cannot write " + path + ": "
+                    + (e instanceof NoSuchFileException ? "its folder does not exist" : e.getMessage()));
         } finally {
             draft.toFile().delete();
         }

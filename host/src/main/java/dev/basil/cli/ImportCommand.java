@@ -40,17 +40,23 @@ final class ImportCommand extends SiteCommand {
     @Option(names = "--upsert", description = "Update the rows whose keys are stored already.")
     boolean merge;
 
-    @Option(names = {"--charset", "--encoding"}, description = "Such as windows-1250 (default: as marked, else UTF-8, else Windows-1252).")
-    @Nullable String charset;
+    @Option(
+            names = {"--charset", "--encoding"},
+            description = "Such as windows-1250 (default: as marked, else UTF-8, else Windows-1252).")
+    @Nullable
+    String charset;
 
     @Option(names = "--delimiter", description = "comma, semicolon, tab or pipe (default: as the header shows).")
-    @Nullable String delimiter;
+    @Nullable
+    String delimiter;
 
     @Option(names = "--decimal", description = "point or comma (default: as the numbers show).")
-    @Nullable String decimal;
+    @Nullable
+    String decimal;
 
     @Option(names = "--dates", description = "dmy or mdy (default: as the dates show).")
-    @Nullable String dates;
+    @Nullable
+    String dates;
 
     @Override
     public void run() {
@@ -81,11 +87,18 @@ final class ImportCommand extends SiteCommand {
         withTables(pipeline -> {
             Import work = new Import(pipeline, pipeline.model().tableOrResource(table), merge);
             try (Progress progress = new Progress(err())) {
-                long count = work.run(json ? new JsonRows(bytes, habits()) : new CsvRows(bytes, work.fields(), CsvWriter.Style.SPREADSHEET, habits()), progress);
+                long count = work.run(
+                        json
+                                ? new JsonRows(bytes, habits())
+                                : new CsvRows(bytes, work.fields(), CsvWriter.Style.SPREADSHEET, habits()),
+                        progress);
                 progress.clear();
                 out().println("Imported " + count + (count == 1 ? " row" : " rows") + " into " + table);
             } catch (Failure failure) {
-                throw ErrorCode.SITE.failure("Nothing was imported from " + source + ". " + failure.message().replaceAll("\\b(charset|decimal|dates)=", "--$1=")).withHint(failure.hint());
+                throw ErrorCode.SITE
+                        .failure("Nothing was imported from " + source + ". "
+                                + failure.message().replaceAll("\\b(charset|decimal|dates)=", "--$1="))
+                        .withHint(failure.hint());
             }
         });
     }
@@ -96,7 +109,9 @@ final class ImportCommand extends SiteCommand {
             if (text.startsWith("PK") && text.matches(".*(Content_Types|mimetype|xl/|_rels).*")) {
                 throw ErrorCode.SITE.failure(source + " is a workbook. Save it as CSV first.");
             }
-            return format != null ? format != Export.Format.CSV : Export.Format.of(source.toString()) != Export.Format.CSV || text.matches("(\\[?\\{\"|\\[]).*");
+            return format != null
+                    ? format != Export.Format.CSV
+                    : Export.Format.of(source.toString()) != Export.Format.CSV || text.matches("(\\[?\\{\"|\\[]).*");
         }
     }
 

@@ -29,7 +29,7 @@ final class InitCommand extends SiteCommand {
                 copy("/starter/" + name, folder.resolve(name));
             }
             EditorSetup.install(folder);
-if (!Files.exists(folder.resolve(".gitignore"))) {
+            if (!Files.exists(folder.resolve(".gitignore"))) {
                 Files.writeString(folder.resolve(".gitignore"), IGNORED);
             }
         } catch (IOException e) {

@@ -26,7 +26,17 @@ import picocli.CommandLine.Command;
             RoutesCommand.class,
             UsersCommand.class,
             TokenCommand.class,
-            AuthzCommand.class, MigrateCommand.class, ImportCommand.class, ExportCommand.class, BackupCommand.class, RestoreCommand.class, OpenApiCommand.class, TypesCommand.class, TestCommand.class, BuildCommand.class, WarmUpCommand.class
+            AuthzCommand.class,
+            MigrateCommand.class,
+            ImportCommand.class,
+            ExportCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
+            OpenApiCommand.class,
+            TypesCommand.class,
+            TestCommand.class,
+            BuildCommand.class,
+            WarmUpCommand.class
         })
 public final class Main {
     private Main() {}
@@ -47,7 +57,9 @@ public final class Main {
                     if (!(thrown instanceof Failure failure)) {
                         throw thrown;
                     }
-                    err.println(("basil: " + LiveSite.headline(failure) + (failure.hint() == null ? "" : ". " + failure.hint()) + "\n" + LiveSite.excerpt(failure))
+                    err.println(("basil: " + LiveSite.headline(failure)
+                                    + (failure.hint() == null ? "" : ". " + failure.hint()) + "\n"
+                                    + LiveSite.excerpt(failure))
                             .stripTrailing());
                     return 1;
                 })

@@ -14,13 +14,23 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "migrate", description = "Write and apply SQL migrations.", subcommands = {MigrateCommand.Generate.class, MigrateCommand.Apply.class, MigrateCommand.Status.class, MigrateCommand.Check.class, MigrateCommand.Inspect.class})
+@Command(
+        name = "migrate",
+        description = "Write and apply SQL migrations.",
+        subcommands = {
+            MigrateCommand.Generate.class,
+            MigrateCommand.Apply.class,
+            MigrateCommand.Status.class,
+            MigrateCommand.Check.class,
+            MigrateCommand.Inspect.class
+        })
 final class MigrateCommand {
     abstract static class DraftCommand extends SiteCommand {
         /** Replays the migrations in a scratch database, and compares the result with the declarations. */
         final void withDraft(BiConsumer<MigrationDraft, Session> work) {
             inspect((site, services, session) -> {
-                try (Database.Scratch scratch = session.database().scratch(); Database shadow = scratch.open()) {
+                try (Database.Scratch scratch = session.database().scratch();
+                        Database shadow = scratch.open()) {
                     work.accept(MigrationDraft.of(config().migrations(), shadow, site.model()), session);
                 }
             });
@@ -32,7 +42,9 @@ final class MigrateCommand {
         @Parameters(paramLabel = "NAME", description = "What it does, such as add_due_date.")
         String name;
 
-        @Option(names = {"--allow-destructive", "--force"}, description = "Also drop, retype and require columns without a default.")
+        @Option(
+                names = {"--allow-destructive", "--force"},
+                description = "Also drop, retype and require columns without a default.")
         boolean destructive;
 
         @Override
@@ -42,9 +54,12 @@ final class MigrateCommand {
                     out().println("The migrations match the declarations, so nothing was written.");
                     return;
                 }
-                String losses = draft.losses().stream().map(loss -> "\n  It " + loss.describe(session)).collect(joining());
+                String losses = draft.losses().stream()
+                        .map(loss -> "\n  It " + loss.describe(session))
+                        .collect(joining());
                 if (!losses.isEmpty() && !destructive) {
-                    throw ErrorCode.SITE.failure("This migration could lose data, so nothing was written." + losses + "\nAdd --allow-destructive to write it all the same.");
+                    throw ErrorCode.SITE.failure("This migration could lose data, so nothing was written." + losses
+                            + "\nAdd --allow-destructive to write it all the same.");
                 }
                 out().println("Wrote " + config().migrations().write(name, draft, session.database()));
                 draft.changes().forEach(change -> out().println("  It " + change));
@@ -70,7 +85,9 @@ final class MigrateCommand {
         public void run() {
             Columns table = new Columns();
             table.add("MIGRATION", "STATE");
-            withSession(session -> config().migrations().status(session.database()).forEach(status -> table.add(status.file(), status.state())));
+            withSession(session -> config().migrations()
+                    .status(session.database())
+                    .forEach(status -> table.add(status.file(), status.state())));
             table.print(out());
         }
     }
@@ -81,26 +98,34 @@ final class MigrateCommand {
         public void run() {
             withDraft((draft, session) -> {
                 if (!draft.statements().isEmpty()) {
-                    throw ErrorCode.SITE.failure("A migration is missing." + draft.changes().stream().map(change -> "\n  It " + change).collect(joining()) + "\nRun `basil migrate generate NAME`.");
+                    throw ErrorCode.SITE.failure("A migration is missing."
+                            + draft.changes().stream()
+                                    .map(change -> "\n  It " + change)
+                                    .collect(joining()) + "\nRun `basil migrate generate NAME`.");
                 }
                 out().println("The migrations match the declarations.");
             });
         }
     }
 
-    @Command(name = "inspect", description = "Fail if the live database differs from what the migrations, or without any the declarations, would make.")
+    @Command(
+            name = "inspect",
+            description =
+                    "Fail if the live database differs from what the migrations, or without any the declarations, would make.")
     static final class Inspect extends SiteCommand {
         @Override
         public void run() {
             inspect((site, services, session) -> {
-                try (Database.Scratch scratch = session.database().scratch(); Database shadow = scratch.open()) {
+                try (Database.Scratch scratch = session.database().scratch();
+                        Database shadow = scratch.open()) {
                     Migrations migrations = config().migrations();
                     if (migrations.exist()) {
                         migrations.replay(shadow, site.model());
                     } else {
                         MigrationDraft.of(migrations, shadow, site.model());
                     }
-                    List<String> drift = Drift.between(shadow.session().readCatalog(), session.readCatalog(), site.model());
+                    List<String> drift =
+                            Drift.between(shadow.session().readCatalog(), session.readCatalog(), site.model());
                     if (!drift.isEmpty()) {
                         throw ErrorCode.SITE.failure("The database has drifted.\n  " + String.join("\n  ", drift));
                     }

@@ -9,6 +9,8 @@ import picocli.CommandLine.Command;
 final class OpenApiCommand extends SiteCommand {
     @Override
     public void run() {
-        inspect(site -> out().println(new OpenApi(config(), site, Viewer.system(Callbacks.NONE)).document().toPrettyString()));
+        inspect(site -> out().println(new OpenApi(config(), site, Viewer.system(Callbacks.NONE))
+                .document()
+                .toPrettyString()));
     }
 }

@@ -27,11 +27,11 @@ final class Progress implements LongConsumer, AutoCloseable {
     }
 
     @Override
-public void close() {
-    clear();
-}
+    public void close() {
+        clear();
+    }
 
-void clear() {
+    void clear() {
         terminal.append(shown ? CLEAR_LINE : "").flush();
     }
 }

@@ -18,14 +18,18 @@ final class RestoreCommand extends SiteCommand {
     @Parameters(paramLabel = "DIR", description = "The folder that `basil backup` made.")
     Path folder;
 
-    @Option(names = {"-y", "--yes"}, description = "Do not ask first.")
+    @Option(
+            names = {"-y", "--yes"},
+            description = "Do not ask first.")
     boolean sure;
 
     @Override
     public void run() {
         Config config = config(Map.of("limits.statement_time", "1h"));
         Backup backup = new Backup(folder);
-        Path kept = config.home().resolve("data").resolve("replaced-" + Timestamps.now().replaceAll("\\+.*|[-:.]", ""));
+        Path kept = config.home()
+                .resolve("data")
+                .resolve("replaced-" + Timestamps.now().replaceAll("\\+.*|[-:.]", ""));
         Databases.setAsideIfDamaged(config, kept, () -> confirm(backup, "a damaged database"));
         try (Database database = Databases.connect(config)) {
             String taken = backup.check(database);
@@ -34,7 +38,8 @@ final class RestoreCommand extends SiteCommand {
                 new Backup(kept).take(database);
             }
             backup.restore(database);
-            out().println("Restored the backup of " + taken + ". What it replaced is in " + kept + ". Restart any server that uses this database.");
+            out().println("Restored the backup of " + taken + ". What it replaced is in " + kept
+                    + ". Restart any server that uses this database.");
         }
     }
 

@@ -38,14 +38,14 @@ abstract class RunCommand extends SiteCommand {
     final void serve(Mode mode) {
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
-Basil basil = Basil.start(config, mode);
+        Basil basil = Basil.start(config, mode);
         Runtime.getRuntime().addShutdownHook(new Thread(basil::close));
         out().println("Basil is serving " + basil.url() + " on "
                 + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));
         basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out()));
         if (mode == Mode.DEV) {
-    EditorSetup.refresh(config.home());
-}
-new Semaphore(0).acquireUninterruptibly();
+            EditorSetup.refresh(config.home());
+        }
+        new Semaphore(0).acquireUninterruptibly();
     }
 }

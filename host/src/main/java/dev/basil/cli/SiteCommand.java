@@ -37,11 +37,12 @@ abstract class SiteCommand implements Runnable {
     CommandSpec spec;
 
     final Config config() {
-        return config(Map.of()); }
+        return config(Map.of());
+    }
 
-final Config config(Map<String, String> overrides) {
-    return Config.read(file, System.getenv(), overrides);
-}
+    final Config config(Map<String, String> overrides) {
+        return Config.read(file, System.getenv(), overrides);
+    }
 
     final PrintWriter out() {
         return spec.commandLine().getOut();
@@ -76,24 +77,29 @@ final Config config(Map<String, String> overrides) {
     }
 
     final void inspect(Inspection work) {
-    withSite(Mode.DEV, SiteLoader::rehearse, work);
-}
+        withSite(Mode.DEV, SiteLoader::rehearse, work);
+    }
 
-/** Loads the site as {@code serve} would, and lends a pipeline that no rule binds. */
-final void withTables(Consumer<Pipeline> work) {
-    withSite(Mode.SERVE, SiteLoader::load, (site, services, session) -> work.accept(new Pipeline(site.model(), session, Viewer.system(Callbacks.NONE))));
-}
+    /** Loads the site as {@code serve} would, and lends a pipeline that no rule binds. */
+    final void withTables(Consumer<Pipeline> work) {
+        withSite(
+                Mode.SERVE,
+                SiteLoader::load,
+                (site, services, session) ->
+                        work.accept(new Pipeline(site.model(), session, Viewer.system(Callbacks.NONE))));
+    }
 
-private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
-    Config config = config(Map.of("limits.statement_time", "1h"));
-    try (Database database = Databases.open(config); Session session = database.session()) {
-        Services services = new Services(config, mode, database, Secrets.token());
-        try (Site site = loading.apply(services.loader())) {
-            site.warnings().forEach(warning -> err().println("warning: " + warning));
-            work.accept(site, services, session);
+    private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
+        Config config = config(Map.of("limits.statement_time", "1h"));
+        try (Database database = Databases.open(config);
+                Session session = database.session()) {
+            Services services = new Services(config, mode, database, Secrets.token());
+            try (Site site = loading.apply(services.loader())) {
+                site.warnings().forEach(warning -> err().println("warning: " + warning));
+                work.accept(site, services, session);
+            }
         }
     }
-}
 
     interface Inspection {
         void accept(Site site, Services services, Session session);

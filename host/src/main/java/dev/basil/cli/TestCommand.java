@@ -26,7 +26,9 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "test", description = "Run the site's *.test.js files, each against a database of its own that is then thrown away.")
+@Command(
+        name = "test",
+        description = "Run the site's *.test.js files, each against a database of its own that is then thrown away.")
 final class TestCommand extends SiteCommand {
     @Parameters(paramLabel = "FILTER", description = "Run only the files whose paths hold one of these.")
     List<String> filters = new ArrayList<>();
@@ -39,9 +41,11 @@ final class TestCommand extends SiteCommand {
         Config config = config();
         List<Path> files = files(config);
         if (files.isEmpty()) {
-            throw ErrorCode.SITE.failure("There is no *.test.js file under " + config.site() + (filters.isEmpty() ? "" : " that matches"));
+            throw ErrorCode.SITE.failure(
+                    "There is no *.test.js file under " + config.site() + (filters.isEmpty() ? "" : " that matches"));
         }
-        try (Database real = Databases.connect(Databases.isMissing(config) ? config(Map.of("database.url", "sqlite::memory:")) : config)) {
+        try (Database real = Databases.connect(
+                Databases.isMissing(config) ? config(Map.of("database.url", "sqlite::memory:")) : config)) {
             for (Path tests : files) {
                 out().println(config.home().relativize(tests));
                 try (Database.Scratch scratch = real.scratch()) {
@@ -57,11 +61,31 @@ final class TestCommand extends SiteCommand {
 
     private void run(Path tests, Database real, Database.Scratch scratch) {
         String secret = Secrets.token();
-        Config config = config(Map.of("database.url", scratch.url(), "database.read_url", "", "server.host", "127.0.0.1", "server.port", "0", "server.tls", "false", "metrics.port", "", "jobs", "false", "rate_limit", "false", "auth.secret", secret));
-        try (Basil basil = start(config, real, scratch); Session session = basil.database().session()) {
+        Config config = config(Map.of(
+                "database.url",
+                scratch.url(),
+                "database.read_url",
+                "",
+                "server.host",
+                "127.0.0.1",
+                "server.port",
+                "0",
+                "server.tls",
+                "false",
+                "metrics.port",
+                "",
+                "jobs",
+                "false",
+                "rate_limit",
+                "false",
+                "auth.secret",
+                secret));
+        try (Basil basil = start(config, real, scratch);
+                Session session = basil.database().session()) {
             Site site = basil.sites().get();
             Tokens tokens = Basil.tokens(config, secret);
-            new ScriptTests(site.scripts(), site.model(), session).run(tests, basil.url(), claims -> tokens.sign(claims, Duration.ofHours(1)), this::report);
+            new ScriptTests(site.scripts(), site.model(), session)
+                    .run(tests, basil.url(), claims -> tokens.sign(claims, Duration.ofHours(1)), this::report);
         }
     }
 
@@ -86,14 +110,22 @@ final class TestCommand extends SiteCommand {
             passed++;
         } else {
             failed++;
-            out().append((LiveSite.headline(failure) + "\n" + LiveSite.excerpt(failure)).strip().indent(8)).flush();
+            out().append((LiveSite.headline(failure) + "\n" + LiveSite.excerpt(failure))
+                            .strip()
+                            .indent(8))
+                    .flush();
         }
     }
 
     private List<Path> files(Config config) {
         try (Stream<Path> entries = Files.walk(config.site())) {
-            return entries.filter(entry -> config.site().relativize(entry).toString().matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?js"))
-                .filter(entry -> filters.isEmpty() || filters.stream().anyMatch(entry.toString()::contains)).sorted().toList();
+            return entries.filter(entry -> config.site()
+                            .relativize(entry)
+                            .toString()
+                            .matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?js"))
+                    .filter(entry -> filters.isEmpty() || filters.stream().anyMatch(entry.toString()::contains))
+                    .sorted()
+                    .toList();
         } catch (IOException | UncheckedIOException e) {
             throw ErrorCode.SITE.failure("Cannot read " + config.site() + ": " + e.getMessage());
         }

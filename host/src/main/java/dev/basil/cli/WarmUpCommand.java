@@ -16,7 +16,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
-@Command(name = "warm-up", description = "Record the classes that a start needs, so that later ones are quicker. The build does this.")
+@Command(
+        name = "warm-up",
+        description = "Record the classes that a start needs, so that later ones are quicker. The build does this.")
 final class WarmUpCommand implements Runnable {
     /** The launcher has told the JVM to archive whatever this run loads. */
     @Override
@@ -24,10 +26,18 @@ final class WarmUpCommand implements Runnable {
         Path folder = Folders.temporary();
         PrintWriter silence = new PrintWriter(Writer.nullWriter());
         Main.run(silence, silence, "init", folder.toString());
-        Config config = Config.read(folder.resolve("basil.yaml"), Map.of(), Map.of("server.port", "0", "auth.secret", Secrets.token()));
+        Config config = Config.read(
+                folder.resolve("basil.yaml"), Map.of(), Map.of("server.port", "0", "auth.secret", Secrets.token()));
         try (Basil basil = Basil.start(config, Mode.SERVE)) {
             RoutesCommand.print(basil.sites().get(), silence);
-            Stream.of("/health/ready", "/api/hello", "/api/todos", "/api/nothing").forEach(path -> Outbound.send(HttpRequest.newBuilder(URI.create(basil.url() + path)).build(), 1 << 20, Duration.ofMinutes(1), false).join());
+            Stream.of("/health/ready", "/api/hello", "/api/todos", "/api/nothing")
+                    .forEach(path -> Outbound.send(
+                                    HttpRequest.newBuilder(URI.create(basil.url() + path))
+                                            .build(),
+                                    1 << 20,
+                                    Duration.ofMinutes(1),
+                                    false)
+                            .join());
         } finally {
             Folders.delete(folder);
         }

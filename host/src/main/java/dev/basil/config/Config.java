@@ -39,14 +39,15 @@ public record Config(
 
     /** @throws Failure naming the line that is wrong */
     public static Config read(Path file, Map<String, String> environment) {
-        return read(file, environment, Map.of()); }
+        return read(file, environment, Map.of());
+    }
 
-/** {@code overrides} are values that stand in place of the file's, under keys such as {@code server.port}. */
-public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
-    return ConfigReader.read(file, environment, overrides);
-}
+    /** {@code overrides} are values that stand in place of the file's, under keys such as {@code server.port}. */
+    public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
+        return ConfigReader.read(file, environment, overrides);
+    }
 
-public Migrations migrations() {
-    return new Migrations(home.resolve("migrations"));
-}
+    public Migrations migrations() {
+        return new Migrations(home.resolve("migrations"));
+    }
 }

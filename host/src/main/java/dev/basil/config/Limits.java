@@ -12,7 +12,16 @@ import java.time.Duration;
  * @param queue how many more may wait
  */
 public record Limits(
-        int body, int upload, int url, int fetch, int jsonDepth, Duration handlerTime, Duration fetchTime, int workers, int queue, QueryLimits query) {
+        int body,
+        int upload,
+        int url,
+        int fetch,
+        int jsonDepth,
+        Duration handlerTime,
+        Duration fetchTime,
+        int workers,
+        int queue,
+        QueryLimits query) {
     /** Jackson reads no deeper than 1,000, and a stored value may be read back inside embeds. */
     private static final int DEEPEST_JSON = 500;
 
@@ -23,9 +32,11 @@ public record Limits(
         return new Limits(
                 limits.size("body", "10MB"),
                 limits.size("upload", "50MB"),
-                limits.size("url", "64KB"), limits.size("fetch", "10MB"),
+                limits.size("url", "64KB"),
+                limits.size("fetch", "10MB"),
                 limits.number("json_depth", 64, 1, DEEPEST_JSON),
-                limits.duration("handler_time", "10s"), limits.duration("fetch_time", "8s"),
+                limits.duration("handler_time", "10s"),
+                limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
                 limits.count("queue", 1024),
                 new QueryLimits(

@@ -225,10 +225,11 @@ final class Section {
 
     private Optional<Node> node(String key) {
         asked.add(key);
-Optional<String> override = variables.override(prefix + key);
-if (override.isPresent()) {
-    return override.map(text -> new ScalarNode(Tag.STR, text.replace("${", "$${"), null, null, DumperOptions.ScalarStyle.PLAIN));
-}
+        Optional<String> override = variables.override(prefix + key);
+        if (override.isPresent()) {
+            return override.map(text ->
+                    new ScalarNode(Tag.STR, text.replace("${", "$${"), null, null, DumperOptions.ScalarStyle.PLAIN));
+        }
         return Optional.ofNullable(entries.get(key))
                 .map(NodeTuple::getValueNode)
                 .filter(node -> !node.getTag().equals(Tag.NULL));

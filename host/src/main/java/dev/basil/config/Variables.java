@@ -28,20 +28,21 @@ final class Variables {
 
     private final Map<String, String> overrides;
 
-private Variables(Map<String, String> values, Map<String, String> overrides) {
-    this.overrides = overrides;
+    private Variables(Map<String, String> values, Map<String, String> overrides) {
+        this.overrides = overrides;
         this.values = values;
     }
 
     static Variables of(Path dotEnv, Map<String, String> environment, Map<String, String> overrides) {
         Map<String, String> values = Files.isRegularFile(dotEnv) ? read(dotEnv) : new HashMap<>();
         values.putAll(environment);
-        return new Variables(values, overrides); }
+        return new Variables(values, overrides);
+    }
 
-/** What a command has put in place of the setting with this key. */
-Optional<String> override(String key) {
-    return Optional.ofNullable(overrides.get(key));
-}
+    /** What a command has put in place of the setting with this key. */
+    Optional<String> override(String key) {
+        return Optional.ofNullable(overrides.get(key));
+    }
 
     Optional<String> find(String name) {
         return Optional.ofNullable(values.get(name));

@@ -42,13 +42,16 @@ public final class OpenApi {
     public OpenApi(Config config, Site site, Viewer viewer) {
         this.site = site;
         this.viewer = viewer;
-        document.withObjectProperty("info").put("title", String.valueOf(config.home().getFileName()));
+        document.withObjectProperty("info")
+                .put("title", String.valueOf(config.home().getFileName()));
     }
 
     public ObjectNode document() {
         for (Route route : site.router().routes()) {
             if (!route.source().startsWith(Route.BUILT_IN) || route.path().startsWith("/api/auth/")) {
-                route.methods().forEach(method -> add(route, method, route.endpoint(method).orElseThrow()));
+                route.methods()
+                        .forEach(method ->
+                                add(route, method, route.endpoint(method).orElseThrow()));
             }
         }
         return document;
@@ -58,32 +61,59 @@ public final class OpenApi {
         if (!endpoint.gate().admits(viewer.caller())) {
             return;
         }
-        String path = spellings.computeIfAbsent(PARAMETER.matcher(route.displayPath()).replaceAll(":"), shape -> route.displayPath());
+        String path = spellings.computeIfAbsent(
+                PARAMETER.matcher(route.displayPath()).replaceAll(":"), shape -> route.displayPath());
         Door door = path.startsWith("/rest/v1/") ? Door.REST : Door.API;
         Operation operation = new Operation();
-        operation.json().put("operationId", operationId(method, path)).putArray("tags").add(door == Door.REST ? "PostgREST" : path.replaceFirst("^(/api)?/([^/]*).*", "$2"));
-        PARAMETER.matcher(path).results().forEach(name -> operation.parameter("path", name.group(1), JsonSchemas.text(), true));
+        operation
+                .json()
+                .put("operationId", operationId(method, path))
+                .putArray("tags")
+                .add(door == Door.REST ? "PostgREST" : path.replaceFirst("^(/api)?/([^/]*).*", "$2"));
+        PARAMETER
+                .matcher(path)
+                .results()
+                .forEach(name -> operation.parameter("path", name.group(1), JsonSchemas.text(), true));
         Resource resource = endpoint.resource();
         if (resource == null) {
             describe(operation, method, endpoint.description());
         } else {
-            new ResourceOperations(resource, new Rights(resource.table(), viewer), document.withObject("/components/schemas"), door).describe(operation, method, route.path());
+            new ResourceOperations(
+                            resource,
+                            new Rights(resource.table(), viewer),
+                            document.withObject("/components/schemas"),
+                            door)
+                    .describe(operation, method, route.path());
         }
-        refusals(operation, route, method, endpoint.gate(), Operation.reference("schemas", door == Door.REST ? "PostgrestError" : "Error"));
-        document.withObjectProperty("paths").withObjectProperty(PARAMETER.matcher(path).replaceAll("{$1}")).putIfAbsent(method.toLowerCase(Locale.ROOT), operation.json());
+        refusals(
+                operation,
+                route,
+                method,
+                endpoint.gate(),
+                Operation.reference("schemas", door == Door.REST ? "PostgrestError" : "Error"));
+        document.withObjectProperty("paths")
+                .withObjectProperty(PARAMETER.matcher(path).replaceAll("{$1}"))
+                .putIfAbsent(method.toLowerCase(Locale.ROOT), operation.json());
     }
 
     private static void describe(Operation operation, String method, Description description) {
-        Optional.ofNullable(description.summary()).ifPresent(summary -> operation.json().put("summary", summary));
-        Optional.ofNullable(description.text()).ifPresent(text -> operation.json().put("description", text));
-        fields(description.query()).forEach(field -> operation.parameter("query", field.name(), JsonSchemas.of(field, false), !field.isOptional()));
+        Optional.ofNullable(description.summary())
+                .ifPresent(summary -> operation.json().put("summary", summary));
+        Optional.ofNullable(description.text())
+                .ifPresent(text -> operation.json().put("description", text));
+        fields(description.query())
+                .forEach(field ->
+                        operation.parameter("query", field.name(), JsonSchemas.of(field, false), !field.isOptional()));
         if (description.body() != null && !method.equals("GET")) {
-            operation.body(JsonSchemas.object(fields(description.body()), method.equals("PATCH") ? Use.CHANGE : Use.CREATE));
+            operation.body(
+                    JsonSchemas.object(fields(description.body()), method.equals("PATCH") ? Use.CHANGE : Use.CREATE));
         } else if (method.startsWith("P")) {
             operation.body(Json.object().put("type", "object"));
             operation.json().withObjectProperty("requestBody").put("required", false);
         }
-        JsonNode result = description.returns() == null ? Json.object() : JsonSchemas.object(fields(description.returns()), Use.READ);
+        JsonNode result = description.returns() == null
+                ? Json.object()
+                : JsonSchemas.object(fields(description.returns()), Use.READ);
         operation.response(200, "What the handler returns", description.many() ? JsonSchemas.arrayOf(result) : result);
     }
 
@@ -94,7 +124,12 @@ public final class OpenApi {
             security.addObject();
         } else {
             operation.response(401, "There is no caller, or the token is bad", error);
-            operation.response(403, gate.roles().isEmpty() ? "A rule refuses the caller" : "The caller's role is not " + String.join(" or ", gate.roles()), error);
+            operation.response(
+                    403,
+                    gate.roles().isEmpty()
+                            ? "A rule refuses the caller"
+                            : "The caller's role is not " + String.join(" or ", gate.roles()),
+                    error);
         }
         Stream.of("bearer", "apiKey").forEach(scheme -> security.addObject().putArray(scheme));
         if (!method.equals("GET")) {
@@ -106,7 +141,8 @@ public final class OpenApi {
     }
 
     private String operationId(String method, String path) {
-        String stem = method.toLowerCase(Locale.ROOT) + path.replaceFirst("^/api", "").replace(":", "by_").replaceAll("\\W+", "_");
+        String stem = method.toLowerCase(Locale.ROOT)
+                + path.replaceFirst("^/api", "").replace(":", "by_").replaceAll("\\W+", "_");
         String id = stem;
         for (int n = 2; !operationIds.add(id); n++) {
             id = stem + n;

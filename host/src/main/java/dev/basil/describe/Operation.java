@@ -20,7 +20,12 @@ final class Operation {
     }
 
     ObjectNode parameter(String place, String name, JsonNode schema, boolean required) {
-        return json.withArrayProperty("parameters").addObject().put("name", name).put("in", place).put("required", required).set("schema", schema);
+        return json.withArrayProperty("parameters")
+                .addObject()
+                .put("name", name)
+                .put("in", place)
+                .put("required", required)
+                .set("schema", schema);
     }
 
     /** Adds parameters that the document's components define. */
@@ -33,7 +38,9 @@ final class Operation {
     }
 
     void response(int status, String meaning, @Nullable JsonNode schema) {
-        ObjectNode response = json.withObjectProperty("responses").putObject(Integer.toString(status)).put("description", meaning);
+        ObjectNode response = json.withObjectProperty("responses")
+                .putObject(Integer.toString(status))
+                .put("description", meaning);
         if (schema != null) {
             content(response, schema);
         }

@@ -18,7 +18,8 @@ import java.util.stream.Stream;
 
 /** Describes what a resource takes and gives, with only the fields that the viewer has. */
 record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, Door door) {
-    private static final Set<String> GRAMMAR = Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
+    private static final Set<String> GRAMMAR =
+            Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
     void describe(Operation operation, String method, String path) {
         if (path.endsWith("/:relation")) {
@@ -28,7 +29,9 @@ record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, 
             return;
         }
         boolean item = path.endsWith("/:id");
-        String verb = requireNonNull(Map.of("GET", "Read", "POST", "Create", "PUT", "Replace", "PATCH", "Change", "DELETE", "Delete").get(method));
+        String verb = requireNonNull(
+                Map.of("GET", "Read", "POST", "Create", "PUT", "Replace", "PATCH", "Change", "DELETE", "Delete")
+                        .get(method));
         operation.json().put("summary", verb + (item ? " one of " : " ") + resource.name());
         operation.shared("select", "prefer");
         if (item) {
@@ -53,13 +56,17 @@ record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, 
         if (!item && door == Door.API) {
             operation.shared("cursor");
         }
-        operation.response(200, item ? "The row" : "A page of rows", item ? schema(Use.READ) : JsonSchemas.arrayOf(schema(Use.READ)));
+        operation.response(
+                200,
+                item ? "The row" : "A page of rows",
+                item ? schema(Use.READ) : JsonSchemas.arrayOf(schema(Use.READ)));
     }
 
     private void create(Operation operation) {
         operation.shared("onConflict", "idempotencyKey");
         operation.body(oneOrMany(schema(Use.CREATE)));
-        operation.response(201, "Created", door == Door.API ? oneOrMany(schema(Use.READ)) : JsonSchemas.arrayOf(schema(Use.READ)));
+        operation.response(
+                201, "Created", door == Door.API ? oneOrMany(schema(Use.READ)) : JsonSchemas.arrayOf(schema(Use.READ)));
     }
 
     private void change(Operation operation, boolean item, Use use) {
@@ -70,20 +77,31 @@ record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, 
 
     private void filters(Operation operation) {
         operation.shared("or", "and");
-        fields(Use.READ).map(Field::name).filter(name -> !GRAMMAR.contains(name) && !resource.params().containsKey(name))
-                .forEach(name -> operation.parameter("query", name, JsonSchemas.text(), false).put("description", "A filter, such as eq.1, in.(1,2), ilike.*a* or is.null"));
+        fields(Use.READ)
+                .map(Field::name)
+                .filter(name -> !GRAMMAR.contains(name) && !resource.params().containsKey(name))
+                .forEach(name -> operation
+                        .parameter("query", name, JsonSchemas.text(), false)
+                        .put("description", "A filter, such as eq.1, in.(1,2), ilike.*a* or is.null"));
     }
 
     private JsonNode schema(Use use) {
         String plain = resource.name().replaceAll("[^\\w-]", "_");
-        String name = (plain.equals(resource.name()) && !plain.endsWith("Error") ? plain : plain + Integer.toHexString(resource.name().hashCode())) + (use == Use.READ ? "" : "." + use.name().toLowerCase(Locale.ROOT));
+        String name = (plain.equals(resource.name()) && !plain.endsWith("Error")
+                        ? plain
+                        : plain + Integer.toHexString(resource.name().hashCode()))
+                + (use == Use.READ ? "" : "." + use.name().toLowerCase(Locale.ROOT));
         schemas.set(name, JsonSchemas.object(fields(use), use));
         return Operation.reference("schemas", name);
     }
 
     private Stream<Field> fields(Use use) {
         Policy policy = resource.table().options().policy();
-        return resource.table().definition().fields().values().stream().filter(field -> use == Use.READ ? !rights.hides(field.name()) : !rights.forbids(field.name()) && (policy == null || !policy.set().containsKey(field.name())));
+        return resource.table().definition().fields().values().stream()
+                .filter(field -> use == Use.READ
+                        ? !rights.hides(field.name())
+                        : !rights.forbids(field.name())
+                                && (policy == null || !policy.set().containsKey(field.name())));
     }
 
     private static JsonNode oneOrMany(JsonNode schema) {

@@ -28,7 +28,8 @@ import java.util.stream.Stream;
 /** The {@code Database} type that supabase-js takes, under the names by which {@code /rest/v1} knows the tables. */
 public final class TypeScript {
     private static final String NOTHING = "{ [_ in never]: never }";
-    private static final String JSON = "export type Json = string | number | boolean | null | { [key: string]: Json | undefined } | Json[];\n\n";
+    private static final String JSON =
+            "export type Json = string | number | boolean | null | { [key: string]: Json | undefined } | Json[];\n\n";
 
     private final Model model;
     private final Site site;
@@ -41,50 +42,114 @@ public final class TypeScript {
     }
 
     public String module() {
-        Stream<String> schemas = Stream.concat(Stream.of("public"), wholeSchemas.stream()).distinct().map(name -> member(name, schema(name)));
+        Stream<String> schemas = Stream.concat(Stream.of("public"), wholeSchemas.stream())
+                .distinct()
+                .map(name -> member(name, schema(name)));
         return JSON + "export type Database = " + object(schemas) + ";\n";
     }
 
     private String schema(String name) {
         Map<String, Table> tables = new TreeMap<>();
-        model.tables().stream().filter(table -> wholeSchemas.contains(name) && table.qualifiedName().schema().equals(name)).forEach(table -> tables.put(table.name(), table));
+        model.tables().stream()
+                .filter(table -> wholeSchemas.contains(name)
+                        && table.qualifiedName().schema().equals(name))
+                .forEach(table -> tables.put(table.name(), table));
         if (name.equals("public")) {
-            model.declaredTables().stream().filter(table -> model.resources().stream().noneMatch(resource -> resource.table().qualifiedName().equals(table.qualifiedName()))).forEach(table -> tables.put(table.name(), table));
+            model.declaredTables().stream()
+                    .filter(table -> model.resources().stream()
+                            .noneMatch(
+                                    resource -> resource.table().qualifiedName().equals(table.qualifiedName())))
+                    .forEach(table -> tables.put(table.name(), table));
             model.resources().forEach(resource -> tables.put(resource.name(), resource.table()));
         }
-        Function<Boolean, String> group = views -> object(tables.entrySet().stream().filter(table -> table.getValue().relation().view() == views).map(table -> member(table.getKey(), table(table.getValue(), tables))));
-        return object(Stream.of(member("Tables", group.apply(false)), member("Views", group.apply(true)), member("Functions", object(functions(name))), member("Enums", NOTHING), member("CompositeTypes", NOTHING)));
+        Function<Boolean, String> group = views -> object(tables.entrySet().stream()
+                .filter(table -> table.getValue().relation().view() == views)
+                .map(table -> member(table.getKey(), table(table.getValue(), tables))));
+        return object(Stream.of(
+                member("Tables", group.apply(false)),
+                member("Views", group.apply(true)),
+                member("Functions", object(functions(name))),
+                member("Enums", NOTHING),
+                member("CompositeTypes", NOTHING)));
     }
 
     private String table(Table table, Map<String, Table> all) {
         Collection<Field> fields = table.definition().fields().values();
         Policy policy = table.options().policy();
-        Predicate<Field> optional = field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
-        Stream<String> row = fields.stream().filter(field -> !isSecret(table, field)).map(field -> member(field.name(), type(table, field) + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field) ? " | null" : "")));
-        Function<Predicate<Field>, String> input = mayLack -> object(fields.stream().map(field -> field.isProtected() ? optional(field.name(), "never") : mayLack.test(field) ? optional(field.name(), type(table, field)) : member(field.name(), type(table, field))));
-        Stream<String> written = table.relation().writable().isEmpty() ? Stream.empty() : Stream.of(member("Insert", input.apply(optional)), member("Update", input.apply(field -> true)));
-        return object(Stream.of(Stream.of(member("Row", object(row))), written, Stream.of(member("Relationships", relationships(table, all)))).flatMap(members -> members));
+        Predicate<Field> optional =
+                field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
+        Stream<String> row = fields.stream()
+                .filter(field -> !isSecret(table, field))
+                .map(field -> member(
+                        field.name(),
+                        type(table, field)
+                                + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field)
+                                        ? " | null"
+                                        : "")));
+        Function<Predicate<Field>, String> input = mayLack -> object(fields.stream()
+                .map(field -> field.isProtected()
+                        ? optional(field.name(), "never")
+                        : mayLack.test(field)
+                                ? optional(field.name(), type(table, field))
+                                : member(field.name(), type(table, field))));
+        Stream<String> written = table.relation().writable().isEmpty()
+                ? Stream.empty()
+                : Stream.of(member("Insert", input.apply(optional)), member("Update", input.apply(field -> true)));
+        return object(Stream.of(
+                        Stream.of(member("Row", object(row))),
+                        written,
+                        Stream.of(member("Relationships", relationships(table, all))))
+                .flatMap(members -> members));
     }
 
     private String relationships(Table table, Map<String, Table> all) {
-        return model.catalog().keysOf(table.qualifiedName()).stream().flatMap(key -> all.entrySet().stream().filter(target -> target.getValue().qualifiedName().equals(key.target())).map(target -> object(Stream.of(
-                member("foreignKeyName", Json.quote(key.name())), member("columns", names(key.columns())), member("isOneToOne", Boolean.toString(table.relation().isUnique(key.columns()))),
-                member("referencedRelation", Json.quote(target.getKey())), member("referencedColumns", names(key.targetColumns())))))).collect(joining(", ", "[", "]"));
+        return model.catalog().keysOf(table.qualifiedName()).stream()
+                .flatMap(key -> all.entrySet().stream()
+                        .filter(target -> target.getValue().qualifiedName().equals(key.target()))
+                        .map(target -> object(Stream.of(
+                                member("foreignKeyName", Json.quote(key.name())),
+                                member("columns", names(key.columns())),
+                                member(
+                                        "isOneToOne",
+                                        Boolean.toString(table.relation().isUnique(key.columns()))),
+                                member("referencedRelation", Json.quote(target.getKey())),
+                                member("referencedColumns", names(key.targetColumns()))))))
+                .collect(joining(", ", "[", "]"));
     }
 
     private Stream<String> functions(String schema) {
         Map<String, List<String>> overloads = new TreeMap<>();
-        model.catalog().routines().stream().filter(routine -> wholeSchemas.contains(schema) && routine.name().schema().equals(schema) && routine.parameters().stream().noneMatch(parameter -> parameter.name().isEmpty()))
-                .forEach(routine -> overloads.computeIfAbsent(routine.name().name(), name -> new ArrayList<>()).add(signature(routine)));
-        site.router().routes().stream().map(Route::path).filter(path -> schema.equals("public") && path.matches("/rest/v1/rpc/[^\\[]+"))
-                .forEach(path -> overloads.put(path.substring("/rest/v1/rpc/".length()), List.of("{ Args: Record<string, unknown>; Returns: Json }")));
-        return overloads.entrySet().stream().map(function -> member(function.getKey(), String.join(" | ", function.getValue())));
+        model.catalog().routines().stream()
+                .filter(routine -> wholeSchemas.contains(schema)
+                        && routine.name().schema().equals(schema)
+                        && routine.parameters().stream()
+                                .noneMatch(parameter -> parameter.name().isEmpty()))
+                .forEach(routine -> overloads
+                        .computeIfAbsent(routine.name().name(), name -> new ArrayList<>())
+                        .add(signature(routine)));
+        site.router().routes().stream()
+                .map(Route::path)
+                .filter(path -> schema.equals("public") && path.matches("/rest/v1/rpc/[^\\[]+"))
+                .forEach(path -> overloads.put(
+                        path.substring("/rest/v1/rpc/".length()),
+                        List.of("{ Args: Record<string, unknown>; Returns: Json }")));
+        return overloads.entrySet().stream()
+                .map(function -> member(function.getKey(), String.join(" | ", function.getValue())));
     }
 
     private static String signature(Routine routine) {
-        Stream<String> arguments = routine.parameters().stream().map(parameter -> parameter.required() ? member(parameter.name(), type(parameter.type())) : optional(parameter.name(), type(parameter.type())));
-        String result = routine.returnsNothing() ? "undefined" : routine.resultColumns().isEmpty() ? type(routine.returns()) : object(routine.resultColumns().stream().map(column -> member(column.name(), type(column.type()))));
-        return object(Stream.of(member("Args", object(arguments)), member("Returns", routine.many() ? result + "[]" : result)));
+        Stream<String> arguments = routine.parameters().stream()
+                .map(parameter -> parameter.required()
+                        ? member(parameter.name(), type(parameter.type()))
+                        : optional(parameter.name(), type(parameter.type())));
+        String result = routine.returnsNothing()
+                ? "undefined"
+                : routine.resultColumns().isEmpty()
+                        ? type(routine.returns())
+                        : object(routine.resultColumns().stream()
+                                .map(column -> member(column.name(), type(column.type()))));
+        return object(Stream.of(
+                member("Args", object(arguments)), member("Returns", routine.many() ? result + "[]" : result)));
     }
 
     private static boolean isSecret(Table table, Field field) {
@@ -104,7 +169,9 @@ public final class TypeScript {
         if (type instanceof FieldType.Choice choice) {
             return choice.values().stream().map(Json::quote).collect(joining(" | "));
         }
-        return type instanceof FieldType.ListOf list && list.element() != null ? "Array<" + type(list.element().type()) + ">" : type(type.storage());
+        return type instanceof FieldType.ListOf list && list.element() != null
+                ? "Array<" + type(list.element().type()) + ">"
+                : type(type.storage());
     }
 
     private static String type(DataType type) {

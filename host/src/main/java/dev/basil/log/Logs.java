@@ -31,7 +31,7 @@ public final class Logs {
         context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.ERROR);
         context.getLogger("dev.basil").setLevel(Level.INFO);
         context.getLogger("script").setLevel(Level.DEBUG);
-// What it has to say comes as a failure too.
-context.getLogger("org.flywaydb").setLevel(Level.OFF);
+        // What it has to say comes as a failure too.
+        context.getLogger("org.flywaydb").setLevel(Level.OFF);
     }
 }

@@ -32,12 +32,12 @@ import java.util.stream.Stream;
 /** The rows in a request's body: JSON, CSV or a form, cut down to its {@code columns} parameter. */
 record Payloads(Exchange exchange) {
     /** The body as it is. */
-Mutation.Payload read() {
-    return read(Map.of());
-}
+    Mutation.Payload read() {
+        return read(Map.of());
+    }
 
-/** The body, in which a CSV file's columns are read as these fields. */
-private Mutation.Payload read(Map<String, Field> fields) {
+    /** The body, in which a CSV file's columns are read as these fields. */
+    private Mutation.Payload read(Map<String, Field> fields) {
         Body body = exchange.request().body();
         if (body.type().is(MediaType.CSV)) {
             return new Mutation.Payload(csv(body, fields), true);
@@ -51,9 +51,10 @@ private Mutation.Payload read(Map<String, Field> fields) {
 
     /** One row or an array of them, to insert. */
     Mutation.Payload rows(Table table) {
-        Map<String, Field> shown = new HashMap<>(exchange.schema() == null ? table.definition().fields() : Map.of());
-shown.keySet().removeIf(exchange.pipeline().rights(table)::forbids);
-Mutation.Payload payload = read(shown);
+        Map<String, Field> shown =
+                new HashMap<>(exchange.schema() == null ? table.definition().fields() : Map.of());
+        shown.keySet().removeIf(exchange.pipeline().rights(table)::forbids);
+        Mutation.Payload payload = read(shown);
         JsonNode json = payload.json();
         Optional<ZoneId> zone = exchange.preferences().find("timezone").map(ZoneId::of);
         if (zone.isPresent() || (exchange.door() == Door.REST && exchange.schema() == null)) {
@@ -168,14 +169,19 @@ Mutation.Payload payload = read(shown);
                 .allMatch(key -> (left.has(key) && right.has(key)) || isRelation(table, key));
     }
 
-private ArrayNode csv(Body body, Map<String, Field> fields) {
-    ArrayNode rows = Json.array();
-    CsvWriter.Style style = exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
-    try {
-        new CsvRows(() -> new ByteArrayInputStream(body.bytes()), fields, style, Habits.of(body.type().parameters())).forEach((line, row) -> rows.add(row));
-    } catch (IOException e) {
-        throw new UncheckedIOException(e);
+    private ArrayNode csv(Body body, Map<String, Field> fields) {
+        ArrayNode rows = Json.array();
+        CsvWriter.Style style = exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
+        try {
+            new CsvRows(
+                            () -> new ByteArrayInputStream(body.bytes()),
+                            fields,
+                            style,
+                            Habits.of(body.type().parameters()))
+                    .forEach((line, row) -> rows.add(row));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return rows;
     }
-    return rows;
-}
 }

@@ -24,13 +24,26 @@ import org.jspecify.annotations.Nullable;
  *
  * @param returns the shape of a good answer, or with {@code many}, of each of its items
  */
-public record Description(@Nullable String summary, @Nullable String text, @Nullable Definition body, @Nullable Definition query, @Nullable Definition returns, boolean many) {
+public record Description(
+        @Nullable String summary,
+        @Nullable String text,
+        @Nullable Definition body,
+        @Nullable Definition query,
+        @Nullable Definition returns,
+        boolean many) {
     public static final Description NONE = new Description(null, null, null, null, null, false);
 
     /** Each shape is <code>{name, fields}</code> or <code>{table}</code>. */
     public static Description read(JsonNode json, String owner, Model model) {
-        Options options = Options.of(json, owner + ", api.describe", "summary", "description", "body", "query", "returns", "many");
-        return new Description(options.text("summary").orElse(null), options.text("description").orElse(null), shape(options.get("body"), model), shape(options.get("query"), model), shape(options.get("returns"), model), options.flag("many", false));
+        Options options = Options.of(
+                json, owner + ", api.describe", "summary", "description", "body", "query", "returns", "many");
+        return new Description(
+                options.text("summary").orElse(null),
+                options.text("description").orElse(null),
+                shape(options.get("body"), model),
+                shape(options.get("query"), model),
+                shape(options.get("returns"), model),
+                options.flag("many", false));
     }
 
     /**
@@ -49,7 +62,14 @@ public record Description(@Nullable String summary, @Nullable String text, @Null
         }
         if (body != null && !request.onlyReads()) {
             Body sent = request.body();
-            parts.put("body", checked(body, sent.isEmpty() ? Json.object() : sent.data(), sent.isForm(), !request.method().equals("PATCH"), errors));
+            parts.put(
+                    "body",
+                    checked(
+                            body,
+                            sent.isEmpty() ? Json.object() : sent.data(),
+                            sent.isForm(),
+                            !request.method().equals("PATCH"),
+                            errors));
         }
         if (!errors.isEmpty()) {
             throw Failure.invalid(errors);
@@ -57,10 +77,12 @@ public record Description(@Nullable String summary, @Nullable String text, @Null
         return parts;
     }
 
-    private static ObjectNode checked(Definition shape, JsonNode given, boolean fromText, boolean whole, List<FieldError> errors) {
+    private static ObjectNode checked(
+            Definition shape, JsonNode given, boolean fromText, boolean whole, List<FieldError> errors) {
         Validation validation = new Validation(fromText);
-        
-        ObjectNode values = whole ? validation.newRow(shape, "", given) : validation.changes(shape, "", given, field -> false);
+
+        ObjectNode values =
+                whole ? validation.newRow(shape, "", given) : validation.changes(shape, "", given, field -> false);
         for (Field field : shape.fields().values()) {
             if (whole && field.defaultValue() != null && !field.isProtected()) {
                 values.putIfAbsent(field.name(), field.defaultValue());
@@ -74,6 +96,8 @@ public record Description(@Nullable String summary, @Nullable String text, @Null
         if (json.isMissingNode()) {
             return null;
         }
-        return json.has("table") ? model.table(json.path("table").asText()).definition() : Definition.read(json.path("name").asText(), json.path("fields"));
+        return json.has("table")
+                ? model.table(json.path("table").asText()).definition()
+                : Definition.read(json.path("name").asText(), json.path("fields"));
     }
 }

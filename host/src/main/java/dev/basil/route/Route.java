@@ -34,13 +34,13 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
     /** {@code resource} is what answers, unless a handler does. */
     public record Endpoint(
             Gate gate, Handler handler, @Nullable Resource resource, Description description) {
-public Endpoint(Gate gate, Handler handler) {
-    this(gate, handler, null);
-}
+        public Endpoint(Gate gate, Handler handler) {
+            this(gate, handler, null);
+        }
 
-public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
-    this(gate, handler, resource, Description.NONE);
-}
+        public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
+            this(gate, handler, resource, Description.NONE);
+        }
     }
 
     public Optional<Endpoint> endpoint(String method) {

@@ -64,16 +64,19 @@ final class Bridge {
         });
         effect("commit", returningNothing(in -> context.invocation().session().commit(in[0].asInt())));
         effect("rollback", returningNothing(in -> context.invocation().session().rollback(in[0].asInt())));
-        define(
-                "request",
-                in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
+        define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
         action("timer", in -> context.events().after(in[0].asInt(), in[1].asLong()));
-action("forget", in -> context.events().forget(in[0].asInt()));
-action("fetch", in -> context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits())));
-define("random", in -> WebFunctions.random(in[0].asInt()));
-define("digest", in -> WebFunctions.digest(in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
-define("asciiHost", in -> WebFunctions.asciiHost(in[0].asString()));
-return ProxyObject.fromMap(functions);
+        action("forget", in -> context.events().forget(in[0].asInt()));
+        action(
+                "fetch",
+                in -> context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits())));
+        define("random", in -> WebFunctions.random(in[0].asInt()));
+        define(
+                "digest",
+                in -> WebFunctions.digest(
+                        in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
+        define("asciiHost", in -> WebFunctions.asciiHost(in[0].asString()));
+        return ProxyObject.fromMap(functions);
     }
 
     private void action(String name, Consumer<Value[]> action) {

@@ -20,7 +20,8 @@ final class Events {
     private static final int MOST_REQUESTS = 100;
 
     /** Timers that are due together fire in the order in which they were set. */
-    private final Queue<Timer> timers = new PriorityQueue<>(Comparator.comparingLong(Timer::due).thenComparingInt(Timer::id));
+    private final Queue<Timer> timers =
+            new PriorityQueue<>(Comparator.comparingLong(Timer::due).thenComparingInt(Timer::id));
 
     private final Set<Integer> requests = new HashSet<>();
     private final BlockingQueue<Event> arrived = new LinkedBlockingQueue<>();
@@ -42,7 +43,8 @@ final class Events {
     @SuppressWarnings("FutureReturnValueIgnored")
     void when(int id, Supplier<CompletableFuture<String>> request) {
         if (inFlight >= MOST_REQUESTS) {
-            throw ErrorCode.SITE.failure("More than " + MOST_REQUESTS + " calls of fetch are open at once; await some first");
+            throw ErrorCode.SITE.failure(
+                    "More than " + MOST_REQUESTS + " calls of fetch are open at once; await some first");
         }
         inFlight++;
         requests.add(id);

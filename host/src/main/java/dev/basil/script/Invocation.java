@@ -29,12 +29,12 @@ record Invocation(
     }
 
     /** Work that no client asked for, and that no rule binds. */
-static Invocation unattended(Session session, Model model) {
-    Pipeline pipeline = new Pipeline(model, session, Viewer.system(new ScriptCallbacks(null, null)));
-    return new Invocation(session, () -> pipeline, null, null, null);
-}
+    static Invocation unattended(Session session, Model model) {
+        Pipeline pipeline = new Pipeline(model, session, Viewer.system(new ScriptCallbacks(null, null)));
+        return new Invocation(session, () -> pipeline, null, null, null);
+    }
 
-static Invocation loading(
+    static Invocation loading(
             Session session, Supplier<Model> model, @Nullable Declarations declarations, Recording recording) {
         Viewer viewer = Viewer.system(new ScriptCallbacks(null, null));
         return new Invocation(session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording);

@@ -22,10 +22,10 @@ import org.graalvm.polyglot.io.FileSystem;
 final class ModuleFiles implements FileSystem {
     private static final Map<String, String> BUNDLED = Map.of("basil", "basil.js", "basil/test", "test.js");
 
-private final Sources sources;
+    private final Sources sources;
 
-/** The engine does not say which module imports a name, but it parses that module's path just before the name. */
-private Path importer = Sources.BUNDLE;
+    /** The engine does not say which module imports a name, but it parses that module's path just before the name. */
+    private Path importer = Sources.BUNDLE;
 
     ModuleFiles(Sources sources) {
         this.sources = sources;
@@ -40,10 +40,10 @@ private Path importer = Sources.BUNDLE;
     @Override
     public Path parsePath(String path) {
         Path parsed = BUNDLED.containsKey(path) ? Sources.BUNDLE.resolve(BUNDLED.get(path)) : Path.of(path);
-if (parsed.isAbsolute()) {
-    importer = parsed;
-}
-return parsed;
+        if (parsed.isAbsolute()) {
+            importer = parsed;
+        }
+        return parsed;
     }
 
     @Override

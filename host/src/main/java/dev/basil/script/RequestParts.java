@@ -23,15 +23,15 @@ final class RequestParts {
     private RequestParts() {}
 
     /** What a {@code req} holds: its call, and the parts that validation has typed. */
-record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
+    record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
 
     /** A string as it is, bytes as one character each, and anything else as JSON. */
     static String of(Handle handle, String part) {
-JsonNode validated = handle.validated().get(part);
-if (validated != null) {
-    return Result.text(validated.toString());
-}
-Call call = handle.call();
+        JsonNode validated = handle.validated().get(part);
+        if (validated != null) {
+            return Result.text(validated.toString());
+        }
+        Call call = handle.call();
         Request request = call.request();
         return switch (part) {
             case "id" -> request.id();

@@ -35,9 +35,9 @@ public final class Sandbox {
             Map.entry("js.unhandled-rejections", "warn"),
             Map.entry("js.stack-trace-limit", "30"),
             Map.entry("js.timezone", "UTC"),
-Map.entry("js.text-encoding", "true"),
-Map.entry("js.json-modules", "true"),
-Map.entry("js.import-attributes", "true"),
+            Map.entry("js.text-encoding", "true"),
+            Map.entry("js.json-modules", "true"),
+            Map.entry("js.import-attributes", "true"),
             Map.entry("js.agent-can-block", "false"),
             Map.entry("js.console", "false"),
             Map.entry("js.load", "false"),
@@ -71,11 +71,17 @@ Map.entry("js.import-attributes", "true"),
     /** The exports of the bundled module by which Java drives a context. */
     static Value runtimeOf(Context context) {
         return bundled(context, "runtime.js");
-}
+    }
 
-/** The exports of one of Basil's own modules. */
-static Value bundled(Context context, String name) {
-    return context.eval(Source.newBuilder("js", "export * from " + Json.quote(Sources.BUNDLE.resolve(name).toUri().toString()) + ";", "(basil)/start-" + name + ".mjs").buildLiteral());
+    /** The exports of one of Basil's own modules. */
+    static Value bundled(Context context, String name) {
+        return context.eval(Source.newBuilder(
+                        "js",
+                        "export * from "
+                                + Json.quote(
+                                        Sources.BUNDLE.resolve(name).toUri().toString()) + ";",
+                        "(basil)/start-" + name + ".mjs")
+                .buildLiteral());
     }
 
     /** What GraalJS prints, which is its warnings about unhandled rejections, as log lines. */

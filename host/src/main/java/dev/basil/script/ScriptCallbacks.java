@@ -45,8 +45,8 @@ final class ScriptCallbacks implements Callbacks {
             return known;
         }
         Condition made = run(context -> {
-            Value tree = context.settle(
-                    context.function("narrow").execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
+            Value tree = context.settle(context.function("narrow")
+                    .execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
             return ConditionReader.read(
                     Json.parse(tree.asString()), context.config().limits().query());
         });
@@ -67,7 +67,7 @@ final class ScriptCallbacks implements Callbacks {
                     context.function("revise").execute(hook.word(), key, input).asString()));
         }
         try {
-    run(context -> context.owe(context.function("announce").execute(key, input)));
+            run(context -> context.owe(context.function("announce").execute(key, input)));
         } catch (Failure failure) {
             LOG.error(
                     "{} failed after the commit: {}",

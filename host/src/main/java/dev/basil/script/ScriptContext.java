@@ -37,9 +37,9 @@ final class ScriptContext implements AutoCloseable {
 
     private @Nullable Invocation invocation;
     private final Queue<Value> owed = new ArrayDeque<>();
-private @Nullable Events events;
-private int depth;
-private long deadline;
+    private @Nullable Events events;
+    private int depth;
+    private long deadline;
     private @Nullable Consumer<Throwable> escapeHatch;
     private @Nullable Failure stopped;
 
@@ -71,11 +71,11 @@ private long deadline;
     }
 
     /** A function that another of Basil's modules exports. */
-Value function(String module, String name) {
-    return Sandbox.bundled(context, module).getMember(name);
-}
+    Value function(String module, String name) {
+        return Sandbox.bundled(context, module).getMember(name);
+    }
 
-/** What the context is working for now. */
+    /** What the context is working for now. */
     synchronized Invocation invocation() {
         return requireNonNull(invocation);
     }
@@ -95,15 +95,15 @@ Value function(String module, String name) {
         CURRENT.set(this);
         try {
             return reenter(() -> {
-    T result = work.get();
-    while (!owed.isEmpty()) {
-        settle(owed.remove());
-    }
-    return result;
-});
-} finally {
-dropEvents();
-CURRENT.set(null);
+                T result = work.get();
+                while (!owed.isEmpty()) {
+                    settle(owed.remove());
+                }
+                return result;
+            });
+        } finally {
+            dropEvents();
+            CURRENT.set(null);
             synchronized (this) {
                 invocation = null;
             }
@@ -113,32 +113,32 @@ CURRENT.set(null);
 
     /** As {@link #run}, for work that a running script has led to. */
     <T> T reenter(Supplier<T> work) {
-depth++;
-try {
+        depth++;
+        try {
             T result = work.get();
             checkAlive();
             return result;
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
             checkAlive();
             throw ScriptErrors.of(e, this);
-} finally {
-    depth--;
-}
-}
-
-/** Notes a promise that must settle before this run ends, and gives it back. */
-Value owe(Value promise) {
-    owed.add(promise);
-    return promise;
-}
-
-/** What this run's script waits for. */
-Events events() {
-    if (events == null) {
-        events = new Events();
+        } finally {
+            depth--;
+        }
     }
-    return events;
-}
+
+    /** Notes a promise that must settle before this run ends, and gives it back. */
+    Value owe(Value promise) {
+        owed.add(promise);
+        return promise;
+    }
+
+    /** What this run's script waits for. */
+    Events events() {
+        if (events == null) {
+            events = new Events();
+        }
+        return events;
+    }
 
     /** The value of a promise once the work that it waits for is done; any other value as it is. */
     Value settle(Value result) {
@@ -148,11 +148,11 @@ Events events() {
         List<Value> outcome = new ArrayList<>();
         function("settle").executeVoid(result, (ProxyExecutable) values -> outcome.addAll(List.of(values)));
         // Within a script's own call the engine runs no promise jobs, so there it would be no use to wait.
-while (outcome.isEmpty() && depth == 1 && events != null && !events.isEmpty()) {
-    Events.Event event = events.next(deadline - System.nanoTime()).orElseThrow(() -> spoil(overtime()));
-    function("deliver").executeVoid(event.id(), event.payload());
-}
-if (outcome.isEmpty()) {
+        while (outcome.isEmpty() && depth == 1 && events != null && !events.isEmpty()) {
+            Events.Event event = events.next(deadline - System.nanoTime()).orElseThrow(() -> spoil(overtime()));
+            function("deliver").executeVoid(event.id(), event.payload());
+        }
+        if (outcome.isEmpty()) {
             throw ErrorCode.SITE.failure("A promise never settles: nothing is left to run that could resolve it");
         }
         if (!outcome.get(0).asBoolean()) {
@@ -201,23 +201,23 @@ if (outcome.isEmpty()) {
     }
 
     private static Failure overtime() {
-    return ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
-}
-
-/** What a script did not wait for must not run during another caller's request. */
-private void dropEvents() {
-    owed.clear();
-    try {
-        if (events != null && isAlive()) {
-            function("dropEvents").executeVoid();
-        }
-    } catch (PolyglotException | IllegalStateException e) {
-        spoil(overtime());
+        return ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
     }
-    events = null;
-}
 
-private synchronized void checkAlive() {
+    /** What a script did not wait for must not run during another caller's request. */
+    private void dropEvents() {
+        owed.clear();
+        try {
+            if (events != null && isAlive()) {
+                function("dropEvents").executeVoid();
+            }
+        } catch (PolyglotException | IllegalStateException e) {
+            spoil(overtime());
+        }
+        events = null;
+    }
+
+    private synchronized void checkAlive() {
         if (stopped != null) {
             throw stopped;
         }

@@ -27,7 +27,8 @@ public record ScriptTests(Scripts scripts, Model model, Session session) {
     /** {@code sign} makes a token of some claims, which the site at {@code url} accepts. */
     public void run(Path file, String url, Function<ObjectNode, String> sign, Reporter reporter) {
         ProxyExecutable signer = claims -> sign.apply((ObjectNode) Json.parse(claims[0].asString()));
-        Function<ScriptContext, Value> load = context -> context.settle(context.function(RUNNER, "load").execute(file.toUri().toString(), url, signer));
+        Function<ScriptContext, Value> load = context -> context.settle(
+                context.function(RUNNER, "load").execute(file.toUri().toString(), url, signer));
         try {
             JsonNode names = inContext(context -> Json.parse(load.apply(context).asString()));
             if (names.isEmpty()) {

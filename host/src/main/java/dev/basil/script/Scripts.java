@@ -70,8 +70,11 @@ public final class Scripts implements AutoCloseable {
                 body.data();
             }
             RequestParts.Handle request = new RequestParts.Handle(call, description.validated(call.request()));
-try {
-    return run(call, context -> Replies.of(context.settle(context.function("serve").execute(key, request))));
+            try {
+                return run(
+                        call,
+                        context -> Replies.of(
+                                context.settle(context.function("serve").execute(key, request))));
             } catch (Failure failure) {
                 throw failure.isInternal() && failure.origin() == null ? failure.withOrigin(key) : failure;
             }
@@ -92,18 +95,26 @@ try {
     }
 
     <T> T run(Call call, Function<ScriptContext, T> work) {
-    return run(Invocation.of(call), config.limits().handlerTime(), work);
-}
-
-<T> T run(Invocation invocation, Duration limit, Function<ScriptContext, T> work) {
-    ScriptContext pooled = idle.poll();
-    ScriptContext context = pooled != null ? pooled : open(Invocation.loading(invocation.session(), () -> invocation.pipeline().get().model(), null, recording.replay()), (module, exports) -> {});
-    try {
-        return context.run(invocation, limit, () -> work.apply(context));
-    } finally {
-        giveBack(context);
+        return run(Invocation.of(call), config.limits().handlerTime(), work);
     }
-}
+
+    <T> T run(Invocation invocation, Duration limit, Function<ScriptContext, T> work) {
+        ScriptContext pooled = idle.poll();
+        ScriptContext context = pooled != null
+                ? pooled
+                : open(
+                        Invocation.loading(
+                                invocation.session(),
+                                () -> invocation.pipeline().get().model(),
+                                null,
+                                recording.replay()),
+                        (module, exports) -> {});
+        try {
+            return context.run(invocation, limit, () -> work.apply(context));
+        } finally {
+            giveBack(context);
+        }
+    }
 
     private ScriptContext open(Invocation loading, BiConsumer<Path, JsonNode> exports) {
         ScriptContext context = new ScriptContext(sources, config);
@@ -130,7 +141,10 @@ try {
     /** The engine gives no place for an import that leads nowhere, so its text is looked for. */
     Failure located(Failure failure, String module) {
         Failure own = ErrorCode.SITE
-                .failure(failure.message())
+                .failure(failure.message()
+                        .replace(
+                                "Invalid module type was asserted",
+                                "a JSON file, and no other, is imported with { type: \"json\" }"))
                 .withDetails(failure.details())
                 .withOrigin(requireNonNullElse(failure.origin(), module));
         Matcher missing = MISSING_IMPORT.matcher(failure.message());

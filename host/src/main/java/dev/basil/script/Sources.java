@@ -40,7 +40,7 @@ public final class Sources {
     private final List<Path> roots;
     private final Map<Path, String> texts = new ConcurrentHashMap<>();
     private final Map<Path, Optional<JsonNode>> manifests = new ConcurrentHashMap<>();
-private final Map<Path, String> stamps = new ConcurrentHashMap<>();
+    private final Map<Path, String> stamps = new ConcurrentHashMap<>();
 
     /** Modules are named in messages by their path from {@code home}. */
     public Sources(Path home, List<Path> roots) {
@@ -95,11 +95,14 @@ private final Map<Path, String> stamps = new ConcurrentHashMap<>();
             return file;
         }
         // A package is watched by its manifest alone, and may leave extensions out, as bundlers allow.
-boolean packaged = file.toString().contains(File.separator + "node_modules" + File.separator);
-if (!packaged) {
-    watch(file);
-}
-Path real = real(Stream.of(file, Path.of(file + ".js"), file.resolve("index.js")).filter(choice -> packaged && Files.isRegularFile(choice)).findFirst().orElse(file));
+        boolean packaged = file.toString().contains(File.separator + "node_modules" + File.separator);
+        if (!packaged) {
+            watch(file);
+        }
+        Path real = real(Stream.of(file, Path.of(file + ".js"), file.resolve("index.js"))
+                .filter(choice -> packaged && Files.isRegularFile(choice))
+                .findFirst()
+                .orElse(file));
         if (roots.stream().noneMatch(real::startsWith)) {
             throw new IOException(
                     "Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
@@ -112,22 +115,22 @@ Path real = real(Stream.of(file, Path.of(file + ".js"), file.resolve("index.js")
     }
 
     boolean isWithinHome(Path folder) {
-    return folder.startsWith(home) || roots.stream().anyMatch(folder::startsWith);
-}
+        return folder.startsWith(home) || roots.stream().anyMatch(folder::startsWith);
+    }
 
-/** The {@code package.json} in a folder, if there is one. */
-Optional<JsonNode> manifest(Path folder) {
-    return manifests.computeIfAbsent(folder.resolve("package.json"), file -> {
-        watch(file);
-        try {
-            return Json.tryParse(Decoding.file(file));
-        } catch (IOException | Failure missing) {
-            return Optional.empty();
-        }
-    });
-}
+    /** The {@code package.json} in a folder, if there is one. */
+    Optional<JsonNode> manifest(Path folder) {
+        return manifests.computeIfAbsent(folder.resolve("package.json"), file -> {
+            watch(file);
+            try {
+                return Json.tryParse(Decoding.file(file));
+            } catch (IOException | Failure missing) {
+                return Optional.empty();
+            }
+        });
+    }
 
-String read(Path requested) throws IOException {
+    String read(Path requested) throws IOException {
         Path file = locate(requested);
         if (!texts.containsKey(file)) {
             texts.putIfAbsent(file, load(file));
@@ -136,14 +139,17 @@ String read(Path requested) throws IOException {
     }
 
     private void watch(Path file) {
-    if (stamps.size() < MOST_WATCHED) {
-        stamps.putIfAbsent(file, stamp(file));
+        if (stamps.size() < MOST_WATCHED) {
+            stamps.putIfAbsent(file, stamp(file));
+        }
     }
-}
 
-private String load(Path file) throws IOException {
+    private String load(Path file) throws IOException {
         if (file.startsWith(BUNDLE)) {
-            return new String(Bundled.find("/basil/" + file.getFileName()).orElseThrow(() -> new NoSuchFileException(file.toString())), UTF_8);
+            return new String(
+                    Bundled.find("/basil/" + file.getFileName())
+                            .orElseThrow(() -> new NoSuchFileException(file.toString())),
+                    UTF_8);
         }
         if (Files.size(file) > LARGEST_MODULE) {
             throw new IOException(

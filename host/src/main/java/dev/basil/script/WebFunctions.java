@@ -36,7 +36,8 @@ final class WebFunctions {
     private static final Set<String> HASHES = Set.of("SHA-1", "SHA-256", "SHA-384", "SHA-512");
 
     /** The client sets these itself. */
-    private static final Set<String> FRAMING = Set.of("connection", "content-length", "expect", "host", "upgrade", "transfer-encoding");
+    private static final Set<String> FRAMING =
+            Set.of("connection", "content-length", "expect", "host", "upgrade", "transfer-encoding");
 
     private WebFunctions() {}
 
@@ -44,14 +45,31 @@ final class WebFunctions {
     static CompletableFuture<String> fetch(JsonNode asked, Limits limits) {
         HttpRequest.Builder request = HttpRequest.newBuilder();
         try {
-            request.uri(URI.create(UrlEncoding.escapeUnsafe(asked.path("url").asText()).replaceAll("%(?!\\p{XDigit}{2})", "%25")));
-            request.method(asked.path("method").asText(), asked.hasNonNull("body") ? HttpRequest.BodyPublishers.ofByteArray(bytes(asked.path("body").asText())) : HttpRequest.BodyPublishers.noBody());
-            asked.path("headers").valueStream().filter(header -> !FRAMING.contains(header.path(0).asText())).forEach(header -> request.header(header.path(0).asText(), header.path(1).asText()));
+            request.uri(URI.create(
+                    UrlEncoding.escapeUnsafe(asked.path("url").asText()).replaceAll("%(?!\\p{XDigit}{2})", "%25")));
+            request.method(
+                    asked.path("method").asText(),
+                    asked.hasNonNull("body")
+                            ? HttpRequest.BodyPublishers.ofByteArray(
+                                    bytes(asked.path("body").asText()))
+                            : HttpRequest.BodyPublishers.noBody());
+            asked.path("headers")
+                    .valueStream()
+                    .filter(header -> !FRAMING.contains(header.path(0).asText()))
+                    .forEach(header -> request.header(
+                            header.path(0).asText(), header.path(1).asText()));
         } catch (IllegalArgumentException e) {
             return CompletableFuture.completedFuture(error(String.valueOf(e.getMessage())));
         }
-        Duration patience = asked.has("timeout") ? Duration.ofMillis(Math.min(asked.path("timeout").asLong(), limits.fetchTime().toMillis())) : limits.fetchTime();
-        return Outbound.send(request.build(), limits.fetch(), patience, asked.path("redirect").asText().equals("follow"))
+        Duration patience = asked.has("timeout")
+                ? Duration.ofMillis(Math.min(
+                        asked.path("timeout").asLong(), limits.fetchTime().toMillis()))
+                : limits.fetchTime();
+        return Outbound.send(
+                        request.build(),
+                        limits.fetch(),
+                        patience,
+                        asked.path("redirect").asText().equals("follow"))
                 .thenApply(response -> describe(response, limits.fetch()))
                 .exceptionally(thrown -> error(Outbound.reason(thrown).replaceFirst("bytes$", "bytes (limits.fetch)")));
     }
@@ -63,7 +81,8 @@ final class WebFunctions {
     /** The hash of the data or, with a key, its HMAC. */
     static String digest(String hash, @Nullable String key, String data) {
         if (!HASHES.contains(hash)) {
-            throw ErrorCode.SITE.failure("The hash " + Json.quote(hash) + " is not available. " + Spelling.advice(hash, HASHES));
+            throw ErrorCode.SITE.failure(
+                    "The hash " + Json.quote(hash) + " is not available. " + Spelling.advice(hash, HASHES));
         }
         try {
             if (key == null) {
@@ -87,10 +106,17 @@ final class WebFunctions {
     }
 
     private static String describe(HttpResponse<byte[]> response, int mostBytes) {
-        ObjectNode json = Json.object().put("status", response.statusCode()).put("url", response.uri().toString()).put("redirected", response.previousResponse().isPresent());
+        ObjectNode json = Json.object()
+                .put("status", response.statusCode())
+                .put("url", response.uri().toString())
+                .put("redirected", response.previousResponse().isPresent());
         ArrayNode headers = json.putArray("headers");
-        response.headers().map().forEach((name, values) -> values.forEach(value -> headers.addArray().add(name).add(value)));
-        boolean zipped = response.body().length > 0 && response.headers().firstValue("Content-Encoding").equals(Optional.of("gzip"));
+        response.headers()
+                .map()
+                .forEach((name, values) ->
+                        values.forEach(value -> headers.addArray().add(name).add(value)));
+        boolean zipped = response.body().length > 0
+                && response.headers().firstValue("Content-Encoding").equals(Optional.of("gzip"));
         return json + "\n" + text(zipped ? unzipped(response.body(), mostBytes) : response.body());
     }
 

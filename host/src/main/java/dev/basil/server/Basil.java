@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
 public final class Basil implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Basil.class);
 
-private final Config.Listener listener;
+    private final Config.Listener listener;
     private final Database database;
     private final LiveSite sites;
     private final WebServer server;
@@ -26,22 +26,23 @@ private final Config.Listener listener;
     /** What to stop, latest first. */
     private final Deque<Runnable> parts = new ArrayDeque<>();
 
-    private Basil(Config config, Mode mode) { this.listener = config.server();
+    private Basil(Config config, Mode mode) {
+        this.listener = config.server();
         String secret = SigningSecret.of(config, mode);
         try {
             database = Databases.open(config);
             parts.push(database::close);
             if (config.migrations().exist()) {
-    config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
-}
-FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
-Services services = new Services(config, mode, database, secret);
-sites = services.sites();
-if (mode == Mode.DEV) {
-    sites.watch();
-} else {
-    sites.load();
-}
+                config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
+            }
+            FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
+            Services services = new Services(config, mode, database, secret);
+            sites = services.sites();
+            if (mode == Mode.DEV) {
+                sites.watch();
+            } else {
+                sites.load();
+            }
             parts.push(sites::close);
             parts.push(CatalogWatch.start(database, sites)::close);
             server = new WebServer(listener, config.limits(), new Dispatcher(mode, sites, services));

@@ -24,13 +24,13 @@ public final class Databases {
     private Databases() {}
 
     /**
- * Opens the database, with Basil's own tables up to date.
- *
- * @throws Failure if the URL is malformed or the database cannot be reached
- */
-public static Database open(Config config) {
-    Database database = connect(config);
-    try (Session session = database.session()) {
+     * Opens the database, with Basil's own tables up to date.
+     *
+     * @throws Failure if the URL is malformed or the database cannot be reached
+     */
+    public static Database open(Config config) {
+        Database database = connect(config);
+        try (Session session = database.session()) {
             SystemTables.prepare(session);
             return database;
         } catch (Failure failure) {
@@ -40,36 +40,43 @@ public static Database open(Config config) {
     }
 
     /** Opens the database, and changes nothing in it. */
-public static Database connect(Config config) {
-    Database.Settings settings = config.database();
-    return sqliteFile(config).<Database>map(file -> new SqliteDatabase(file, settings))
-        .or(() -> PostgresUrl.parse(settings.url()).map(url -> new PostgresDatabase(url, settings)))
-        .orElseThrow(() -> ErrorCode.SITE.failure("database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
-}
+    public static Database connect(Config config) {
+        Database.Settings settings = config.database();
+        return sqliteFile(config)
+                .<Database>map(file -> new SqliteDatabase(file, settings))
+                .or(() -> PostgresUrl.parse(settings.url()).map(url -> new PostgresDatabase(url, settings)))
+                .orElseThrow(() -> ErrorCode.SITE.failure(
+                        "database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
+    }
 
-/** Moves a SQLite file that cannot be opened into a folder, once {@code consent} has returned. */
-public static void setAsideIfDamaged(Config config, Path folder, Runnable consent) {
-    try (Database database = connect(config)) {
-        database.session().readCatalog();
-    } catch (Failure unreadable) {
-        Path file = sqliteFile(config).filter(any -> unreadable.message().matches(".*(not a database|malformed).*")).orElseThrow(() -> unreadable);
-        consent.run();
-        try {
-            for (Path part : Stream.of("", "-wal", "-shm").map(suffix -> Path.of(file + suffix)).filter(Files::exists).toList()) {
-                Files.move(part, Files.createDirectories(folder).resolve(part.getFileName()));
+    /** Moves a SQLite file that cannot be opened into a folder, once {@code consent} has returned. */
+    public static void setAsideIfDamaged(Config config, Path folder, Runnable consent) {
+        try (Database database = connect(config)) {
+            database.session().readCatalog();
+        } catch (Failure unreadable) {
+            Path file = sqliteFile(config)
+                    .filter(any -> unreadable.message().matches(".*(not a database|malformed).*"))
+                    .orElseThrow(() -> unreadable);
+            consent.run();
+            try {
+                for (Path part : Stream.of("", "-wal", "-shm")
+                        .map(suffix -> Path.of(file + suffix))
+                        .filter(Files::exists)
+                        .toList()) {
+                    Files.move(part, Files.createDirectories(folder).resolve(part.getFileName()));
+                }
+            } catch (IOException e) {
+                throw ErrorCode.UNAVAILABLE.failure("Cannot move " + file + " aside: " + e.getMessage());
             }
-        } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot move " + file + " aside: " + e.getMessage());
         }
     }
-}
 
-/** Whether the settings name a SQLite file that has not been made yet. */
-public static boolean isMissing(Config config) {
-    return sqliteFile(config).filter(file -> !Files.exists(file)).isPresent();
-}
+    /** Whether the settings name a SQLite file that has not been made yet. */
+    public static boolean isMissing(Config config) {
+        return sqliteFile(config).filter(file -> !Files.exists(file)).isPresent();
+    }
 
-private static Optional<Path> sqliteFile(Config config) {
+    private static Optional<Path> sqliteFile(Config config) {
         Matcher url = SQLITE.matcher(config.database().url());
         if (!url.matches()) {
             return Optional.empty();

@@ -32,12 +32,12 @@ public final class Services {
     final StoredPermissions permissions;
     final Authenticator authenticator;
     private final SignInDesk desk;
-private final Mode mode;
-private final SiteLoader loader;
-private final LiveSite sites;
+    private final Mode mode;
+    private final SiteLoader loader;
+    private final LiveSite sites;
 
     public Services(Config config, Mode mode, Database database, String secret) {
-this.mode = mode;
+        this.mode = mode;
         Tokens tokens = new Tokens(config.auth().tokens().withSecret(secret));
         this.config = config;
         this.database = database;
@@ -45,8 +45,13 @@ this.mode = mode;
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
         permissions.reload(database.session());
-this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
-this.sites = new LiveSite(loader);
+        this.loader = new SiteLoader(
+                config,
+                database,
+                this::builtIn,
+                standing(Caller.ANONYMOUS, database.session()),
+                mode != Mode.SERVE || !config.migrations().exist());
+        this.sites = new LiveSite(loader);
     }
 
     public Standing standing(Caller caller, Session session) {
@@ -58,15 +63,16 @@ this.sites = new LiveSite(loader);
     }
 
     public SiteLoader loader() {
-    return loader;
-}
+        return loader;
+    }
 
-LiveSite sites() {
-    return sites;
-}
+    LiveSite sites() {
+        return sites;
+    }
 
-private List<Route> builtIn() {
-return Stream.of(new DocumentRoutes(config, mode, sites).routes(),
+    private List<Route> builtIn() {
+        return Stream.of(
+                        new DocumentRoutes(config, mode, sites).routes(),
                         HealthRoutes.routes(),
                         new AuthRoutes(desk).routes(),
                         new SupabaseRoutes(desk).routes(),
@@ -74,6 +80,5 @@ return Stream.of(new DocumentRoutes(config, mode, sites).routes(),
                         new SchemaRoutes(config).routes())
                 .flatMap(List::stream)
                 .toList();
-        
     }
 }

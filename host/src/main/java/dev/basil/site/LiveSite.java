@@ -30,14 +30,14 @@ public final class LiveSite implements AutoCloseable {
 
     /** @throws Failure if the site is broken */
     public void load() {
-    swap(loader.load());
-}
+        swap(loader.load());
+    }
 
     /** Follows the files as they change. It polls, since editors, containers and platforms all report changes differently. */
     public void watch() {
-    reload();
-    watcher = Threads.every(POLL, "basil-reload", this::reloadIfStale);
-}
+        reload();
+        watcher = Threads.every(POLL, "basil-reload", this::reloadIfStale);
+    }
 
     /** @throws Failure 503 if no version has loaded yet */
     public Site get() {

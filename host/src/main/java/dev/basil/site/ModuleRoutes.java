@@ -136,8 +136,16 @@ final class ModuleRoutes {
             String method = methods.get(export);
             if (method != null) {
                 Gate gate = Gate.read(handler.path("gate"), module.source() + ", " + export);
-                Description description = Description.read(handler.path("description"), module.source() + ", " + export, model);
-endpoints.put(method, new Route.Endpoint(gate, Idempotency.around(scripts.handler(handler.path("key").asText(), description)), null, description));
+                Description description =
+                        Description.read(handler.path("description"), module.source() + ", " + export, model);
+                endpoints.put(
+                        method,
+                        new Route.Endpoint(
+                                gate,
+                                Idempotency.around(
+                                        scripts.handler(handler.path("key").asText(), description)),
+                                null,
+                                description));
             }
         });
         return endpoints;

@@ -27,7 +27,7 @@ public final class SiteLoader {
     private final Config config;
     private final Database database;
     private final Supplier<List<Route>> builtIn;
-private final boolean grows;
+    private final boolean grows;
     private final Standing nobodys;
 
     private List<ModuleFile> modules = List.of();
@@ -38,12 +38,13 @@ private final boolean grows;
     private record Snapshot(Sources sources, List<ModuleFile> modules) {}
 
     /**
- * @param builtIn Basil's own routes, which no module may take
- * @param nobodys a standing that knows what can be granted
- * @param grows whether a load may add tables, columns and indexes
- */
-public SiteLoader(Config config, Database database, Supplier<List<Route>> builtIn, Standing nobodys, boolean grows) {
-this.grows = grows;
+     * @param builtIn Basil's own routes, which no module may take
+     * @param nobodys a standing that knows what can be granted
+     * @param grows whether a load may add tables, columns and indexes
+     */
+    public SiteLoader(
+            Config config, Database database, Supplier<List<Route>> builtIn, Standing nobodys, boolean grows) {
+        this.grows = grows;
         this.nobodys = nobodys;
         this.config = config;
         this.database = database;
@@ -99,8 +100,8 @@ this.grows = grows;
                             Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()))
                     .toList();
             ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
-            Router router = new Router(
-                    Stream.concat(builtIn.get().stream(), routes.routes().stream()).toList());
+            Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
+                    .toList());
             ending.accept(declarations);
             return new Site(
                     router,
@@ -125,6 +126,9 @@ this.grows = grows;
     private Sources newSources() {
         Stream<Path> mounted = config.mounts().stream()
                 .map(mount -> requireNonNull(mount.module().getParent()));
-        return new Sources(config.home(), Stream.concat(Stream.of(config.site(), config.home().resolve("node_modules")), mounted).toList());
+        return new Sources(
+                config.home(),
+                Stream.concat(Stream.of(config.site(), config.home().resolve("node_modules")), mounted)
+                        .toList());
     }
 }

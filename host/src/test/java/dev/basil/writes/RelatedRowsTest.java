@@ -56,13 +56,13 @@ class RelatedRowsTest extends OnBothDatabases {
     }
 
     @Test
-    void aSoftDeleteCascadesAndSetsNull() {
+    void aSoftDeleteDoesOnlyWhatARestoreCanUndo() {
         site.as("ann").delete("/api/rooms/1").expect(204);
         http.get("/api/lamps").expect(200, "[]");
         assertThat(site.column("SELECT id FROM lamps")).hasSize(2);
         assertThat(site.column("SELECT id FROM dust UNION ALL SELECT id FROM guests WHERE room_id = 1"))
-                .isEmpty();
-        expectAudit("ann delete lamps 1", "ann delete rooms 1", "ann update guests 1");
+                .hasSize(2);
+        expectAudit("ann delete lamps 1", "ann delete rooms 1");
     }
 
     @Test

@@ -33,11 +33,11 @@ public final class Secrets {
     /** SHA-256 in hex. */
     public static String digest(byte[] bytes) {
         return HexFormat.of().formatHex(sha256().digest(bytes));
-}
+    }
 
-public static MessageDigest sha256() {
-try {
-return MessageDigest.getInstance("SHA-256");
+    public static MessageDigest sha256() {
+        try {
+            return MessageDigest.getInstance("SHA-256");
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException(e);
         }

@@ -46,8 +46,14 @@ public record Backup(Path folder) {
                 Files.delete(file);
                 throw failure;
             }
-            ObjectNode manifest = Json.object().put("format", FORMAT).put("database", database.name()).put("created_at", Timestamps.now());
-            manifest.putObject("files").putObject(database.archive().fileName()).put("bytes", Files.size(file)).put("sha256", checksum(file));
+            ObjectNode manifest = Json.object()
+                    .put("format", FORMAT)
+                    .put("database", database.name())
+                    .put("created_at", Timestamps.now());
+            manifest.putObject("files")
+                    .putObject(database.archive().fileName())
+                    .put("bytes", Files.size(file))
+                    .put("sha256", checksum(file));
             Files.writeString(folder.resolve(MANIFEST), manifest.toPrettyString() + "\n");
         } catch (IOException e) {
             throw ErrorCode.UNAVAILABLE.failure("Cannot write the backup in " + folder + ": " + e.getMessage());
@@ -57,11 +63,21 @@ public record Backup(Path folder) {
     /** Restores it to a scratch database, and gives the number of rows that each table has there. */
     public Map<String, String> verify(Database like) {
         check(like);
-        try (Database.Scratch scratch = like.scratch(); Database copy = scratch.open()) {
+        try (Database.Scratch scratch = like.scratch();
+                Database copy = scratch.open()) {
             restore(copy);
             Map<String, String> rows = new TreeMap<>();
-            copy.session().readCatalog().relations().stream().filter(relation -> !relation.view()).map(Relation::name)
-                .forEach(table -> rows.put(table.name(), copy.session().select("SELECT count(*) AS n FROM " + copy.dialect().table(table).text()).get(0).path("n").asText()));
+            copy.session().readCatalog().relations().stream()
+                    .filter(relation -> !relation.view())
+                    .map(Relation::name)
+                    .forEach(table -> rows.put(
+                            table.name(),
+                            copy.session()
+                                    .select("SELECT count(*) AS n FROM "
+                                            + copy.dialect().table(table).text())
+                                    .get(0)
+                                    .path("n")
+                                    .asText()));
             return rows;
         }
     }
@@ -77,15 +93,19 @@ public record Backup(Path folder) {
      */
     public String check(Database like) {
         try {
-            JsonNode manifest = Json.tryParse(Decoding.file(folder.resolve(MANIFEST))).filter(json -> json.path("format").isInt()).orElseThrow(() -> refusal("has a damaged manifest"));
+            JsonNode manifest = Json.tryParse(Decoding.file(folder.resolve(MANIFEST)))
+                    .filter(json -> json.path("format").isInt())
+                    .orElseThrow(() -> refusal("has a damaged manifest"));
             if (manifest.path("format").intValue() > FORMAT) {
                 throw refusal("was made by a newer Basil");
             }
             if (!manifest.path("database").asText().equals(like.name())) {
-                throw refusal("is of " + manifest.path("database").asText() + ", and the site uses " + like.name() + ". Use export and import to move rows between the two.");
+                throw refusal("is of " + manifest.path("database").asText() + ", and the site uses " + like.name()
+                        + ". Use export and import to move rows between the two.");
             }
             String name = like.archive().fileName();
-            if (!checksum(folder.resolve(name)).equals(manifest.path("files").path(name).path("sha256").asText())) {
+            if (!checksum(folder.resolve(name))
+                    .equals(manifest.path("files").path(name).path("sha256").asText())) {
                 throw refusal("is damaged: the checksum of " + name + " differs from the manifest's");
             }
             return manifest.path("created_at").asText();

@@ -94,13 +94,17 @@ public final class Catalog {
     }
 
     /** The foreign keys by which a table names rows of other tables. */
-public List<ForeignKey> keysOf(QualifiedName table) {
-return relationshipsOf(table).stream()
-.flatMap(relationship -> relationship instanceof Relationship.Direct direct && direct.forwards() && !relation(direct.target()).view() ? Stream.of(direct.key()) : Stream.empty())
-.toList();
-}
+    public List<ForeignKey> keysOf(QualifiedName table) {
+        return relationshipsOf(table).stream()
+                .flatMap(relationship -> relationship instanceof Relationship.Direct direct
+                                && direct.forwards()
+                                && !relation(direct.target()).view()
+                        ? Stream.of(direct.key())
+                        : Stream.empty())
+                .toList();
+    }
 
-/** The site's own come before any that is built in. */
+    /** The site's own come before any that is built in. */
     public List<MediaHandler> mediaHandlers() {
         return mediaHandlers;
     }

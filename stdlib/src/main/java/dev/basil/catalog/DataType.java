@@ -1,6 +1,5 @@
 package dev.basil.catalog;
 
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**

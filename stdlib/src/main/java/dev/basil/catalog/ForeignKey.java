@@ -7,4 +7,10 @@ import java.util.List;
  *
  * @param onDelete as SQL spells it, such as {@code CASCADE}; empty when the deletion is refused
  */
-public record ForeignKey(String name, QualifiedName table, List<String> columns, QualifiedName target, List<String> targetColumns, String onDelete) {}
+public record ForeignKey(
+        String name,
+        QualifiedName table,
+        List<String> columns,
+        QualifiedName target,
+        List<String> targetColumns,
+        String onDelete) {}

@@ -60,7 +60,12 @@ final class ViewKeys {
         return showing(key.table(), key.columns()).stream()
                 .flatMap(from -> targets.stream()
                         .map(to -> new ForeignKey(
-                                key.name(), from.relation(), from.columns(), to.relation(), to.columns(), key.onDelete())));
+                                key.name(),
+                                from.relation(),
+                                from.columns(),
+                                to.relation(),
+                                to.columns(),
+                                key.onDelete())));
     }
 
     private static Relation inherit(Relation view, Relation table, Map<String, List<String>> names) {

@@ -40,8 +40,9 @@ public final class Outbound {
     }
 
     /** Cancelling the result, or its running out of time, closes the connection. */
-    @SuppressWarnings("FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
-public static CompletableFuture<HttpResponse<byte[]>> send(
+    @SuppressWarnings(
+            "FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
+    public static CompletableFuture<HttpResponse<byte[]>> send(
             HttpRequest request, int mostBytes, Duration patience, boolean followRedirects) {
         Workers.aboutToWait();
         CompletableFuture<HttpResponse<byte[]>> exchange = (followRedirects ? Clients.FOLLOWING : Clients.DIRECT)

@@ -29,27 +29,27 @@ public interface Database extends AutoCloseable {
     Catalog readCatalog(Handle handle);
 
     /** A connection outside the pool, with none of its settings or limits. */
-Connection connect() throws SQLException;
+    Connection connect() throws SQLException;
 
-/** Runs work while no other process that uses this database runs any. It waits for as long as that takes. */
-<T> T exclusively(Supplier<T> work);
+    /** Runs work while no other process that uses this database runs any. It waits for as long as that takes. */
+    <T> T exclusively(Supplier<T> work);
 
-/** Makes an empty database of the same kind, which goes when it is closed. */
-Scratch scratch();
+    /** Makes an empty database of the same kind, which goes when it is closed. */
+    Scratch scratch();
 
-Archive archive();
+    Archive archive();
 
-/** A database that lives only for a moment. */
-interface Scratch extends AutoCloseable {
-String url();
+    /** A database that lives only for a moment. */
+    interface Scratch extends AutoCloseable {
+        String url();
 
-Database open();
+        Database open();
 
-@Override
-void close();
-}
+        @Override
+        void close();
+    }
 
-default Session session() {
+    default Session session() {
         return new Session(this);
     }
 

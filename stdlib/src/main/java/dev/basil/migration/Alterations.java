@@ -46,44 +46,81 @@ final class Alterations {
         for (TableDeclaration declaration : declarations) {
             Definition definition = declaration.definition();
             if (definition != null) {
-                catalog.find(declaration.name()).filter(table -> !table.view()).ifPresent(table -> alter(table, definition));
+                catalog.find(declaration.name())
+                        .filter(table -> !table.view())
+                        .ifPresent(table -> alter(table, definition));
             }
         }
         Set<String> wanted = declarations.stream().map(TableDeclaration::name).collect(toSet());
-        catalog.relations().stream().map(Relation::name).filter(table -> !wanted.contains(table.name()) && generated.test("CREATE TABLE IF NOT EXISTS " + Sql.name(table.name()).text())).forEach(this::drop);
+        catalog.relations().stream()
+                .map(Relation::name)
+                .filter(table -> !wanted.contains(table.name())
+                        && generated.test("CREATE TABLE IF NOT EXISTS "
+                                + Sql.name(table.name()).text()))
+                .forEach(this::drop);
     }
 
-    List<Sql> statements() { return statements; }
+    List<Sql> statements() {
+        return statements;
+    }
 
-    List<String> changes() { return changes; }
+    List<String> changes() {
+        return changes;
+    }
 
-    List<MigrationDraft.Loss> losses() { return losses; }
+    List<MigrationDraft.Loss> losses() {
+        return losses;
+    }
 
     private void drop(QualifiedName table) {
-        statements.add(Sql.of("DROP TABLE IF EXISTS {}" + (shadow.database().dialect().altersTables() ? " CASCADE" : ""), ddl.name(table)));
+        statements.add(Sql.of(
+                "DROP TABLE IF EXISTS {}" + (shadow.database().dialect().altersTables() ? " CASCADE" : ""),
+                ddl.name(table)));
         lose("drops the table " + table.name(), "rows would be lost", table, Sql.of("TRUE"));
     }
 
     private void alter(Relation table, Definition definition) {
         List<Sql> clauses = new ArrayList<>();
-        List<Column> undeclared = table.columns().stream().filter(column -> !definition.fields().containsKey(column.name())).toList();
-        List<Column> dropped = undeclared.stream().filter(column -> generated.test(Sql.name(column.name()).text())).toList();
+        List<Column> undeclared = table.columns().stream()
+                .filter(column -> !definition.fields().containsKey(column.name()))
+                .toList();
+        List<Column> dropped = undeclared.stream()
+                .filter(column -> generated.test(Sql.name(column.name()).text()))
+                .toList();
         for (Column column : dropped) {
             clauses.add(Sql.of("DROP COLUMN IF EXISTS {}", Sql.name(column.name())));
-            lose("drops the column " + table.name().name() + "." + column.name(), "values would be lost", table.name(), Sql.of("{} IS NOT NULL", Sql.name(column.name())));
+            lose(
+                    "drops the column " + table.name().name() + "." + column.name(),
+                    "values would be lost",
+                    table.name(),
+                    Sql.of("{} IS NOT NULL", Sql.name(column.name())));
         }
-        List<Field> rekeyed = definition.fields().values().stream().filter(field -> !ddl.hasKey(table, field) && (field.type() instanceof FieldType.Ref || generated.test(Sql.name(field.name()).text() + " "))).toList();
+        List<Field> rekeyed = definition.fields().values().stream()
+                .filter(field -> !ddl.hasKey(table, field)
+                        && (field.type() instanceof FieldType.Ref
+                                || generated.test(Sql.name(field.name()).text() + " ")))
+                .toList();
         for (Field field : rekeyed) {
-            ddl.keysOn(table, field).forEach(key -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(key.name()))));
+            ddl.keysOn(table, field)
+                    .forEach(key -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(key.name()))));
             changes.add("changes the foreign key of " + table.name().name() + "." + field.name());
         }
-        definition.fields().values().forEach(field -> alterColumn(table, field, definition.key().equals(Optional.of(field)), clauses));
+        definition
+                .fields()
+                .values()
+                .forEach(field -> alterColumn(table, field, definition.key().equals(Optional.of(field)), clauses));
         Set<String> obsolete = dropIndexes(table, definition, dropped);
         if (clauses.isEmpty() && rekeyed.isEmpty()) {
             return;
         }
         if (!shadow.database().dialect().altersTables()) {
-            rebuild(table, definition, undeclared.stream().filter(column -> !dropped.contains(column)).toList(), obsolete);
+            rebuild(
+                    table,
+                    definition,
+                    undeclared.stream()
+                            .filter(column -> !dropped.contains(column))
+                            .toList(),
+                    obsolete);
             return;
         }
         if (!clauses.isEmpty()) {
@@ -98,21 +135,39 @@ final class Alterations {
         String shown = table.name().name() + "." + field.name();
         if (!Ddl.isOfType(column, field)) {
             clauses.add(Sql.of("ALTER COLUMN {} DROP DEFAULT", name));
-            boolean direct = column.type().kind().isNumber() && field.type().storage().kind().isNumber();
-            clauses.add(Sql.of("ALTER COLUMN {} TYPE {} USING CAST({} AS {})", name, ddl.type(field), direct ? name : Sql.of("CAST({} AS text)", name), ddl.type(field)));
+            boolean direct = column.type().kind().isNumber()
+                    && field.type().storage().kind().isNumber();
+            clauses.add(Sql.of(
+                    "ALTER COLUMN {} TYPE {} USING CAST({} AS {})",
+                    name,
+                    ddl.type(field),
+                    direct ? name : Sql.of("CAST({} AS text)", name),
+                    ddl.type(field)));
             ddl.defaultOf(field).ifPresent(value -> clauses.add(Sql.of("ALTER COLUMN {} SET DEFAULT {}", name, value)));
-            lose("retypes " + shown + " from " + column.type().sql() + " to " + ddl.type(field).text(), "values would be converted, and may lose detail", table.name(), Sql.of("{} IS NOT NULL", name));
+            lose(
+                    "retypes " + shown + " from " + column.type().sql() + " to "
+                            + ddl.type(field).text(),
+                    "values would be converted, and may lose detail",
+                    table.name(),
+                    Sql.of("{} IS NOT NULL", name));
         }
         if (key || field.required() != column.nullable()) {
             return;
         }
         clauses.add(Sql.of("ALTER COLUMN {} " + (field.required() ? "SET" : "DROP") + " NOT NULL", name));
         if (field.required() && field.defaultValue() == null) {
-            lose("requires " + shown + ", which has no default", "rows have no value for it, and need an UPDATE in the migration", table.name(), Sql.of("{} IS NULL", name));
+            lose(
+                    "requires " + shown + ", which has no default",
+                    "rows have no value for it, and need an UPDATE in the migration",
+                    table.name(),
+                    Sql.of("{} IS NULL", name));
             return;
         }
         changes.add((field.required() ? "requires " : "no longer requires ") + shown);
-        ddl.defaultOf(field).filter(value -> field.required()).ifPresent(value -> statements.add(Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
+        ddl.defaultOf(field)
+                .filter(value -> field.required())
+                .ifPresent(value -> statements.add(
+                        Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
     }
 
     private Set<String> dropIndexes(Relation table, Definition definition, List<Column> dropped) {
@@ -121,7 +176,10 @@ final class Alterations {
             Field field = definition.fields().get(index.columns().get(0));
             if (dropped.stream().anyMatch(column -> index.columns().contains(column.name()))) {
                 obsolete.add(index.name());
-            } else if (index.unique() && field != null && !field.unique() && generated.test(Sql.name(index.name()).text())) {
+            } else if (index.unique()
+                    && field != null
+                    && !field.unique()
+                    && generated.test(Sql.name(index.name()).text())) {
                 obsolete.add(index.name());
                 statements.add(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name())));
                 changes.add("lets values of " + table.name().name() + "." + field.name() + " repeat");
@@ -133,18 +191,35 @@ final class Alterations {
     /** SQLite's own recipe: a new table, the rows, the old name, and then the indexes and triggers again. */
     private void rebuild(Relation table, Definition definition, List<Column> kept, Set<String> obsolete) {
         QualifiedName fresh = new QualifiedName(table.name().schema(), "_basil_rebuilt");
-        Stream<Sql> further = kept.stream().map(column -> Sql.of("{} " + column.type().sql() + (column.nullable() ? "" : " NOT NULL") + "{}", Sql.name(column.name()), Sql.of(column.defaultSql() == null ? "" : " DEFAULT (" + column.defaultSql() + ")")));
-        Sql columns = Sql.names(Stream.concat(definition.fields().keySet().stream(), kept.stream().map(Column::name)).toList());
+        Stream<Sql> further = kept.stream()
+                .map(column -> Sql.of(
+                        "{} " + column.type().sql() + (column.nullable() ? "" : " NOT NULL") + "{}",
+                        Sql.name(column.name()),
+                        Sql.of(column.defaultSql() == null ? "" : " DEFAULT (" + column.defaultSql() + ")")));
+        Sql columns = Sql.names(Stream.concat(
+                        definition.fields().keySet().stream(), kept.stream().map(Column::name))
+                .toList());
         statements.add(ddl.createTable(fresh, definition, further.toList()));
-        statements.add(Sql.of("INSERT INTO {} ({})\n  SELECT {} FROM {}", ddl.name(fresh), columns, columns, ddl.name(table.name())));
-        if (definition.key().filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL))).isPresent()) {
-            statements.add(Sql.of("UPDATE sqlite_sequence SET seq = max(seq, coalesce((SELECT seq FROM sqlite_sequence WHERE name = {}), 0)) WHERE name = {}", Sql.string(table.name().name()), Sql.string(fresh.name())));
+        statements.add(Sql.of(
+                "INSERT INTO {} ({})\n  SELECT {} FROM {}", ddl.name(fresh), columns, columns, ddl.name(table.name())));
+        if (definition
+                .key()
+                .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL)))
+                .isPresent()) {
+            statements.add(Sql.of(
+                    "UPDATE sqlite_sequence SET seq = max(seq, coalesce((SELECT seq FROM sqlite_sequence WHERE name = {}), 0)) WHERE name = {}",
+                    Sql.string(table.name().name()),
+                    Sql.string(fresh.name())));
         }
         statements.add(Sql.of("DROP TABLE {}", ddl.name(table.name())));
         statements.add(Sql.of("ALTER TABLE {} RENAME TO {}", ddl.name(fresh), ddl.name(table.name())));
-        shadow.select("SELECT name, sql FROM sqlite_schema WHERE tbl_name = ? AND type IN ('index', 'trigger') AND sql IS NOT NULL", table.name().name()).stream()
-            .filter(entry -> !obsolete.contains(entry.path("name").asText()))
-            .forEach(entry -> statements.add(Sql.of(entry.path("sql").asText())));
+        shadow
+                .select(
+                        "SELECT name, sql FROM sqlite_schema WHERE tbl_name = ? AND type IN ('index', 'trigger') AND sql IS NOT NULL",
+                        table.name().name())
+                .stream()
+                .filter(entry -> !obsolete.contains(entry.path("name").asText()))
+                .forEach(entry -> statements.add(Sql.of(entry.path("sql").asText())));
     }
 
     private void lose(String change, String consequence, QualifiedName table, Sql affected) {

@@ -42,13 +42,20 @@ final class Ddl {
     }
 
     Sql createTable(QualifiedName table, Definition definition, List<Sql> further) {
-        Stream<Sql> columns = definition.fields().values().stream().map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
-        return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", Stream.concat(columns, further.stream()).toList()));
+        Stream<Sql> columns = definition.fields().values().stream()
+                .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
+        return Sql.of(
+                "CREATE TABLE IF NOT EXISTS {} (\n  {}\n)",
+                name(table),
+                Sql.join(",\n  ", Stream.concat(columns, further.stream()).toList()));
     }
 
     /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */
     Sql addColumn(QualifiedName table, Field field) {
-        return Sql.of("ALTER TABLE {} ADD COLUMN " + (dialect.altersTables() ? "IF NOT EXISTS" : IF_MISSING) + " {}", name(table), column(field, false, field.required() && field.defaultValue() != null));
+        return Sql.of(
+                "ALTER TABLE {} ADD COLUMN " + (dialect.altersTables() ? "IF NOT EXISTS" : IF_MISSING) + " {}",
+                name(table),
+                column(field, false, field.required() && field.defaultValue() != null));
     }
 
     /** Empty where a key is a part of its column. */
@@ -57,11 +64,21 @@ final class Ddl {
             return List.of();
         }
         Sql constraint = Sql.name(table.name() + "_" + field.name() + "_fkey");
-        return List.of(Sql.of("ALTER TABLE {} DROP CONSTRAINT IF EXISTS {},\n  ADD CONSTRAINT {} FOREIGN KEY ({}) {}", name(table), constraint, constraint, Sql.name(field.name()), reference(field, ref)));
+        return List.of(Sql.of(
+                "ALTER TABLE {} DROP CONSTRAINT IF EXISTS {},\n  ADD CONSTRAINT {} FOREIGN KEY ({}) {}",
+                name(table),
+                constraint,
+                constraint,
+                Sql.name(field.name()),
+                reference(field, ref)));
     }
 
     Sql createIndex(String index, QualifiedName table, Field field) {
-        return Sql.of("CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {} ON {} ({})", Sql.name(index), name(table), Sql.name(field.name()));
+        return Sql.of(
+                "CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {} ON {} ({})",
+                Sql.name(index),
+                name(table),
+                Sql.name(field.name()));
     }
 
     Sql type(Field field) {
@@ -69,7 +86,9 @@ final class Ddl {
     }
 
     Optional<Sql> defaultOf(Field field) {
-        return Optional.ofNullable(field.defaultValue()).map(value -> dialect.constant(Expression.Literal.of(value, field.type().storage())));
+        return Optional.ofNullable(field.defaultValue())
+                .map(value -> dialect.constant(
+                        Expression.Literal.of(value, field.type().storage())));
     }
 
     /** Whether the column holds what the field declares. */
@@ -77,18 +96,27 @@ final class Ddl {
         DataType stored = column.type();
         DataType declared = field.type().storage();
         DataType element = declared.element();
-        return stored.kind() == declared.kind() && stored.scale() == declared.scale() && (element == null || requireNonNull(stored.element()).kind() == element.kind());
+        return stored.kind() == declared.kind()
+                && stored.scale() == declared.scale()
+                && (element == null || requireNonNull(stored.element()).kind() == element.kind());
     }
 
     boolean hasKey(Relation table, Field field) {
         List<ForeignKey> keys = keysOn(table, field);
         return field.type() instanceof FieldType.Ref ref
-            ? keys.stream().anyMatch(key -> key.target().equals(references.keyOf(ref, field.name()).table()) && key.onDelete().equals(ref.onDelete().sql()))
-            : keys.isEmpty();
+                ? keys.stream()
+                        .anyMatch(key -> key.target()
+                                        .equals(references
+                                                .keyOf(ref, field.name())
+                                                .table())
+                                && key.onDelete().equals(ref.onDelete().sql()))
+                : keys.isEmpty();
     }
 
     List<ForeignKey> keysOn(Relation table, Field field) {
-        return catalog.keysOf(table.name()).stream().filter(key -> key.columns().equals(List.of(field.name()))).toList();
+        return catalog.keysOf(table.name()).stream()
+                .filter(key -> key.columns().equals(List.of(field.name())))
+                .toList();
     }
 
     private Sql column(Field field, boolean key, boolean notNull) {
@@ -108,6 +136,12 @@ final class Ddl {
 
     private Sql reference(Field field, FieldType.Ref ref) {
         References.Key target = references.keyOf(ref, field.name());
-        return Sql.of("REFERENCES {} ({})" + (ref.onDelete().sql().isEmpty() ? "" : " ON DELETE " + ref.onDelete().sql()), name(target.table()), Sql.name(target.column()));
+        return Sql.of(
+                "REFERENCES {} ({})"
+                        + (ref.onDelete().sql().isEmpty()
+                                ? ""
+                                : " ON DELETE " + ref.onDelete().sql()),
+                name(target.table()),
+                Sql.name(target.column()));
     }
 }

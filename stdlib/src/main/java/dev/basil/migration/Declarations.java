@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Declarations {
     private final Session session;
-private final boolean grows;
+    private final boolean grows;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> forms = new HashMap<>();
     private final Map<String, String> places = new HashMap<>();
@@ -40,8 +40,8 @@ private final boolean grows;
     private int level;
 
     /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
-public Declarations(Session session, boolean grows) {
-this.grows = grows;
+    public Declarations(Session session, boolean grows) {
+        this.grows = grows;
         this.session = session;
     }
 
@@ -128,11 +128,15 @@ this.grows = grows;
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
         if (!grows && !(diff.additions().isEmpty() && diff.conflicts().isEmpty())) {
-String differences = Stream.concat(diff.additions().stream().map(addition -> "it lacks " + addition), diff.conflicts().stream()).collect(joining("; "));
-throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences + ". Run `basil migrate generate NAME`.");
-}
-warnings.addAll(diff.conflicts());
-if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
+            String differences = Stream.concat(
+                            diff.additions().stream().map(addition -> "it lacks " + addition),
+                            diff.conflicts().stream())
+                    .collect(joining("; "));
+            throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
+                    + ". Run `basil migrate generate NAME`.");
+        }
+        warnings.addAll(diff.conflicts());
+        if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
             return new Model(catalog, resolved);
         }
         if (level == 0) {
@@ -141,13 +145,13 @@ if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
             return build(declarations, session.readCatalog());
         }
         diff.statements().forEach(this::apply);
-for (Sql index : diff.boundIndexes()) {
-try {
-apply(index);
-} catch (Failure notOurs) {
-warnings.add(notOurs.message());
-}
-}
+        for (Sql index : diff.boundIndexes()) {
+            try {
+                apply(index);
+            } catch (Failure notOurs) {
+                warnings.add(notOurs.message());
+            }
+        }
         return new Model(session.readCatalog(), resolved);
     }
 

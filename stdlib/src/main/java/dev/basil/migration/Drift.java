@@ -23,46 +23,71 @@ public final class Drift {
 
     /** The tables that the site only binds are left out, since it never said what they should be. */
     public static List<String> between(Catalog expected, Catalog live, Model model) {
-        Set<String> bound = model.declaredTables().stream().filter(table -> !table.declared()).map(Table::name).collect(toSet());
+        Set<String> bound = model.declaredTables().stream()
+                .filter(table -> !table.declared())
+                .map(Table::name)
+                .collect(toSet());
         Map<String, Relation> wanted = tables(expected);
         Map<String, Relation> found = tables(live);
         List<String> differences = new ArrayList<>();
-        for (String name : new TreeSet<>(Stream.concat(wanted.keySet().stream(), found.keySet().stream()).toList())) {
+        for (String name : new TreeSet<>(
+                Stream.concat(wanted.keySet().stream(), found.keySet().stream()).toList())) {
             Relation should = wanted.get(name);
             Relation is = found.get(name);
             if (is == null) {
                 differences.add(name + ": the table is missing");
             } else if (should == null && !bound.contains(name)) {
                 differences.add(name + ": the table is not expected");
-            } else if (should != null && !(bound.contains(name) && should.columns().size() == 1)) {
+            } else if (should != null
+                    && !(bound.contains(name) && should.columns().size() == 1)) {
                 compare(name, facts(expected, should), facts(live, is), differences);
             }
         }
         return differences;
     }
 
-    private static void compare(String table, Map<String, String> wanted, Map<String, String> found, List<String> differences) {
+    private static void compare(
+            String table, Map<String, String> wanted, Map<String, String> found, List<String> differences) {
         wanted.forEach((part, fact) -> {
             if (!fact.equals(found.get(part))) {
-                differences.add(table + ": " + part + (found.containsKey(part) ? " is " + found.get(part) + ", and should be " + fact : " is missing"));
+                differences.add(table + ": " + part
+                        + (found.containsKey(part)
+                                ? " is " + found.get(part) + ", and should be " + fact
+                                : " is missing"));
             }
         });
-        found.keySet().stream().filter(part -> !wanted.containsKey(part)).forEach(part -> differences.add(table + ": " + part + " is not expected"));
+        found.keySet().stream()
+                .filter(part -> !wanted.containsKey(part))
+                .forEach(part -> differences.add(table + ": " + part + " is not expected"));
     }
 
     private static Map<String, String> facts(Catalog catalog, Relation table) {
         Map<String, String> facts = new LinkedHashMap<>();
-        table.columns().forEach(column -> facts.put("the column " + column.name(), column.type().sql() + (column.nullable() ? "" : " not null")));
+        table.columns()
+                .forEach(column -> facts.put(
+                        "the column " + column.name(), column.type().sql() + (column.nullable() ? "" : " not null")));
         facts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
-        table.indexes().stream().filter(index -> !index.columns().equals(table.primaryKey()))
-            .forEach(index -> facts.put("the " + (index.unique() ? "unique " : "") + "index on (" + String.join(", ", index.columns()) + ")", "there"));
-        catalog.keysOf(table.name()).forEach(key -> facts.put("the foreign key on (" + String.join(", ", key.columns()) + ")", "to " + key.target().name() + (key.onDelete().isEmpty() ? "" : " on delete " + key.onDelete().toLowerCase(Locale.ROOT))));
+        table.indexes().stream()
+                .filter(index -> !index.columns().equals(table.primaryKey()))
+                .forEach(index -> facts.put(
+                        "the " + (index.unique() ? "unique " : "") + "index on (" + String.join(", ", index.columns())
+                                + ")",
+                        "there"));
+        catalog.keysOf(table.name())
+                .forEach(key -> facts.put(
+                        "the foreign key on (" + String.join(", ", key.columns()) + ")",
+                        "to " + key.target().name()
+                                + (key.onDelete().isEmpty()
+                                        ? ""
+                                        : " on delete " + key.onDelete().toLowerCase(Locale.ROOT))));
         return facts;
     }
 
     private static Map<String, Relation> tables(Catalog catalog) {
         return catalog.relations().stream()
-            .filter(relation -> !relation.view() && relation.name().schema().equals(catalog.defaultSchema()) && !relation.name().name().startsWith(TableDeclaration.RESERVED_PREFIX))
-            .collect(toMap(relation -> relation.name().name(), relation -> relation));
+                .filter(relation -> !relation.view()
+                        && relation.name().schema().equals(catalog.defaultSchema())
+                        && !relation.name().name().startsWith(TableDeclaration.RESERVED_PREFIX))
+                .collect(toMap(relation -> relation.name().name(), relation -> relation));
     }
 }

@@ -27,7 +27,8 @@ final class MigrationConnections extends BaseCallback {
     private long danglingBefore;
 
     private interface Interceptor {
-        @Nullable Object call(Method method, @Nullable Object @Nullable [] arguments) throws SQLException;
+        @Nullable
+        Object call(Method method, @Nullable Object @Nullable [] arguments) throws SQLException;
     }
 
     MigrationConnections(Database database) {
@@ -36,7 +37,11 @@ final class MigrationConnections extends BaseCallback {
     }
 
     DataSource dataSource() {
-        return proxy(DataSource.class, (method, arguments) -> method.getName().equals("getConnection") ? connect() : method.getName().equals("hashCode") ? 0 : null);
+        return proxy(
+                DataSource.class,
+                (method, arguments) -> method.getName().equals("getConnection")
+                        ? connect()
+                        : method.getName().equals("hashCode") ? 0 : null);
     }
 
     @Override
@@ -46,10 +51,14 @@ final class MigrationConnections extends BaseCallback {
 
     @Override
     public void handle(Event event, Context context) {
-        try (Statement statement = context.getConnection().createStatement(); ResultSet found = statement.executeQuery("SELECT count(*), max(\"table\") FROM pragma_foreign_key_check")) {
+        try (Statement statement = context.getConnection().createStatement();
+                ResultSet found =
+                        statement.executeQuery("SELECT count(*), max(\"table\") FROM pragma_foreign_key_check")) {
             found.next();
             if (event == Event.AFTER_EACH_MIGRATE && found.getLong(1) > danglingBefore) {
-                throw new FlywayException(context.getMigrationInfo().getScript() + " changed nothing, since it would leave rows of " + found.getString(2) + " that refer to no row");
+                throw new FlywayException(
+                        context.getMigrationInfo().getScript() + " changed nothing, since it would leave rows of "
+                                + found.getString(2) + " that refer to no row");
             }
             danglingBefore = found.getLong(1);
         } catch (SQLException e) {
@@ -67,7 +76,9 @@ final class MigrationConnections extends BaseCallback {
         }
         return proxy(Connection.class, (method, arguments) -> {
             Object result = invoke(connection, method, arguments);
-            return method.getName().equals("createStatement") ? skippingPresentColumns((Statement) requireNonNull(result)) : result;
+            return method.getName().equals("createStatement")
+                    ? skippingPresentColumns((Statement) requireNonNull(result))
+                    : result;
         });
     }
 
@@ -77,7 +88,9 @@ final class MigrationConnections extends BaseCallback {
             try {
                 return invoke(statement, method, arguments);
             } catch (SQLException e) {
-                if (arguments != null && String.valueOf(arguments[0]).contains(Ddl.IF_MISSING) && String.valueOf(e.getMessage()).contains("duplicate column name")) {
+                if (arguments != null
+                        && String.valueOf(arguments[0]).contains(Ddl.IF_MISSING)
+                        && String.valueOf(e.getMessage()).contains("duplicate column name")) {
                     return statement.execute("SELECT 1 WHERE FALSE");
                 }
                 throw e;
@@ -85,7 +98,8 @@ final class MigrationConnections extends BaseCallback {
         });
     }
 
-    private static @Nullable Object invoke(Object target, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
+    private static @Nullable Object invoke(Object target, Method method, @Nullable Object @Nullable [] arguments)
+            throws SQLException {
         try {
             return method.invoke(target, arguments);
         } catch (InvocationTargetException | IllegalAccessException e) {
@@ -94,6 +108,9 @@ final class MigrationConnections extends BaseCallback {
     }
 
     private static <T> T proxy(Class<T> type, Interceptor interceptor) {
-        return type.cast(Proxy.newProxyInstance(MigrationConnections.class.getClassLoader(), new Class<?>[] {type}, (self, method, arguments) -> interceptor.call(method, arguments)));
+        return type.cast(Proxy.newProxyInstance(
+                MigrationConnections.class.getClassLoader(),
+                new Class<?>[] {type},
+                (self, method, arguments) -> interceptor.call(method, arguments)));
     }
 }

@@ -22,13 +22,20 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
     public record Loss(String change, String consequence, Sql table, Sql affected) {
         /** Says what would become of the data that a database holds now. */
         public String describe(Session live) {
-            return count(live, affected).or(() -> count(live, Sql.of(affected.text().endsWith("IS NULL") ? "TRUE" : "FALSE"))).map(rows -> change + ": " + rows + " " + consequence).orElse(change);
+            return count(live, affected)
+                    .or(() -> count(live, Sql.of(affected.text().endsWith("IS NULL") ? "TRUE" : "FALSE")))
+                    .map(rows -> change + ": " + rows + " " + consequence)
+                    .orElse(change);
         }
 
         /** Empty if the table or column is not there yet. A bare name that SQLite does not know would be a string to it. */
         private Optional<String> count(Session live, Sql where) {
             try {
-                return Optional.of(live.select("SELECT count(*) AS n FROM " + table.text() + " t WHERE " + where.text().replaceFirst("^\"", "t.\"")).get(0).path("n").asText());
+                return Optional.of(live.select("SELECT count(*) AS n FROM " + table.text() + " t WHERE "
+                                + where.text().replaceFirst("^\"", "t.\""))
+                        .get(0)
+                        .path("n")
+                        .asText());
             } catch (Failure missing) {
                 return Optional.empty();
             }
@@ -43,8 +50,12 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
         diff.statements().forEach(statement -> new RawSql(session, statement.text(), Json.array()).execute());
         Alterations alterations = new Alterations(session, model.declarations(), generated::contains);
         return new MigrationDraft(
-            Stream.concat(diff.statements().stream(), alterations.statements().stream()).toList(),
-            Stream.concat(diff.additions().stream().map(addition -> "adds " + addition), alterations.changes().stream()).toList(),
-            alterations.losses());
+                Stream.concat(diff.statements().stream(), alterations.statements().stream())
+                        .toList(),
+                Stream.concat(
+                                diff.additions().stream().map(addition -> "adds " + addition),
+                                alterations.changes().stream())
+                        .toList(),
+                alterations.losses());
     }
 }

@@ -19,7 +19,11 @@ record MigrationFiles(List<Path> files) implements ResourceProvider {
 
     @Override
     public Collection<LoadableResource> getResources(String prefix, String[] suffixes) {
-        return files.stream().<LoadableResource>map(Script::new).filter(script -> script.getFilename().startsWith(prefix) && Stream.of(suffixes).anyMatch(script.getFilename()::endsWith)).toList();
+        return files.stream()
+                .<LoadableResource>map(Script::new)
+                .filter(script -> script.getFilename().startsWith(prefix)
+                        && Stream.of(suffixes).anyMatch(script.getFilename()::endsWith))
+                .toList();
     }
 
     private static final class Script extends LoadableResource {

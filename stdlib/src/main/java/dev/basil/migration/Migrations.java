@@ -49,31 +49,61 @@ public record Migrations(Path folder) {
         return withFlyway(database, flyway -> {
             ValidateResult validation = flyway.validateWithResult();
             validation.invalidMigrations.stream().findFirst().ifPresent(invalid -> {
-                throw ErrorCode.SITE.failure("Migration V" + invalid.version + " (" + invalid.description + ") " + switch (invalid.errorDetails.errorCode.toString()) {
-                    case "CHECKSUM_MISMATCH" -> "has changed since it was applied: its checksum differs. Put it back, and make the change in a new migration.";
-                    case "APPLIED_VERSIONED_MIGRATION_NOT_RESOLVED" -> "was applied, but its file is gone. Put it back.";
-                    default -> "is out of step with the database: " + invalid.errorDetails.errorMessage.lines().findFirst().orElse("");
-                });
+                throw ErrorCode.SITE.failure("Migration V" + invalid.version + " (" + invalid.description + ") "
+                        + switch (invalid.errorDetails.errorCode.toString()) {
+                            case "CHECKSUM_MISMATCH" ->
+                                "has changed since it was applied: its checksum differs. Put it back, and make the change in a new migration.";
+                            case "APPLIED_VERSIONED_MIGRATION_NOT_RESOLVED" ->
+                                "was applied, but its file is gone. Put it back.";
+                            default ->
+                                "is out of step with the database: "
+                                        + invalid.errorDetails
+                                                .errorMessage
+                                                .lines()
+                                                .findFirst()
+                                                .orElse("");
+                        });
             });
-            return flyway.migrate().migrations.stream().map(applied -> String.valueOf(Path.of(applied.filepath).getFileName())).toList();
+            return flyway.migrate().migrations.stream()
+                    .map(applied -> String.valueOf(Path.of(applied.filepath).getFileName()))
+                    .toList();
         });
     }
 
     public List<Status> status(Database database) {
-        return withFlyway(database, flyway -> Stream.of(flyway.info().all()).filter(info -> info.getState() != MigrationState.BASELINE).map(info -> new Status(info.getScript(), stateOf(info))).toList());
+        return withFlyway(
+                database,
+                flyway -> Stream.of(flyway.info().all())
+                        .filter(info -> info.getState() != MigrationState.BASELINE)
+                        .map(info -> new Status(info.getScript(), stateOf(info)))
+                        .toList());
     }
 
     /** Writes the next file. */
     public Path write(String name, MigrationDraft draft, Database database) {
-        long last = files().stream().map(file -> FILE.matcher(String.valueOf(file.getFileName()))).filter(Matcher::matches).mapToLong(parts -> Long.parseLong(parts.group(1))).max().orElse(0);
+        long last = files().stream()
+                .map(file -> FILE.matcher(String.valueOf(file.getFileName())))
+                .filter(Matcher::matches)
+                .mapToLong(parts -> Long.parseLong(parts.group(1)))
+                .max()
+                .orElse(0);
         String words = name.strip().replaceAll("[^\\p{L}\\p{N}]+", "_").replaceAll("^_|_$", "");
         if (words.isEmpty()) {
             throw ErrorCode.SITE.failure("A migration's name needs a letter or a digit");
         }
-        String text = HEADER + database.name() + ".\n" + draft.changes().stream().map(change -> "-- It " + change + ".\n").collect(joining())
-            + draft.statements().stream().map(statement -> "\n" + statement.text() + ";\n").collect(joining());
+        String text = HEADER + database.name() + ".\n"
+                + draft.changes().stream()
+                        .map(change -> "-- It " + change + ".\n")
+                        .collect(joining())
+                + draft.statements().stream()
+                        .map(statement -> "\n" + statement.text() + ";\n")
+                        .collect(joining());
         try {
-            return Files.writeString(Files.createDirectories(folder).resolve(String.format(Locale.ROOT, "V%04d__%s.sql", last + 1, words)), text, StandardOpenOption.CREATE_NEW);
+            return Files.writeString(
+                    Files.createDirectories(folder)
+                            .resolve(String.format(Locale.ROOT, "V%04d__%s.sql", last + 1, words)),
+                    text,
+                    StandardOpenOption.CREATE_NEW);
         } catch (IOException e) {
             throw ErrorCode.SITE.failure("Cannot write to " + folder + ": " + e.getMessage());
         }
@@ -95,28 +125,38 @@ public record Migrations(Path folder) {
 
     /** A table that the site refers to but did not make is there as its key alone. */
     private static Stream<Sql> standIns(Model model, String migrations, Dialect dialect) {
-        return model.declarations().stream().flatMap(declaration -> Stream.ofNullable(declaration.definition()))
-            .flatMap(definition -> definition.fields().values().stream())
-            .flatMap(field -> field.type() instanceof FieldType.Ref ref ? Stream.of(model.table(ref.table())) : Stream.empty())
-            .filter(table -> !table.declared() && !Pattern.compile("(?i)CREATE\\s+TABLE[^(]*\\b" + Pattern.quote(table.name()) + "\\b").matcher(migrations).find())
-            .map(table -> Sql.of("CREATE TABLE IF NOT EXISTS {} ({} {} PRIMARY KEY)", Sql.name(table.name()), Sql.name(table.key().get(0)), Sql.of(table.column(table.key().get(0)).type().sql())));
+        return model.declarations().stream()
+                .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
+                .flatMap(definition -> definition.fields().values().stream())
+                .flatMap(field -> field.type() instanceof FieldType.Ref ref
+                        ? Stream.of(model.table(ref.table()))
+                        : Stream.empty())
+                .filter(table -> !table.declared()
+                        && !Pattern.compile("(?i)CREATE\\s+TABLE[^(]*\\b" + Pattern.quote(table.name()) + "\\b")
+                                .matcher(migrations)
+                                .find())
+                .map(table -> Sql.of(
+                        "CREATE TABLE IF NOT EXISTS {} ({} {} PRIMARY KEY)",
+                        Sql.name(table.name()),
+                        Sql.name(table.key().get(0)),
+                        Sql.of(table.column(table.key().get(0)).type().sql())));
     }
 
     private <T> T withFlyway(Database database, Function<Flyway, T> work) {
         MigrationConnections connections = new MigrationConnections(database);
         try {
             return database.exclusively(() -> work.apply(Flyway.configure()
-                .dataSource(connections.dataSource())
-                .callbacks(connections)
-                .resourceProvider(new MigrationFiles(files()))
-                .table("_basil_migrations")
-                .baselineOnMigrate(true)
-                .baselineVersion("0")
-                .placeholderReplacement(false)
-                .ignoreMigrationPatterns("*:pending", "*:future")
-                .locations(new String[0])
-                .loggers("slf4j")
-                .load()));
+                    .dataSource(connections.dataSource())
+                    .callbacks(connections)
+                    .resourceProvider(new MigrationFiles(files()))
+                    .table("_basil_migrations")
+                    .baselineOnMigrate(true)
+                    .baselineVersion("0")
+                    .placeholderReplacement(false)
+                    .ignoreMigrationPatterns("*:pending", "*:future")
+                    .locations(new String[0])
+                    .loggers("slf4j")
+                    .load()));
         } catch (FlywayException e) {
             throw ErrorCode.SITE.failure(explain(e));
         }
@@ -124,9 +164,16 @@ public record Migrations(Path folder) {
 
     private static String explain(FlywayException failure) {
         String message = String.valueOf(failure.getMessage());
-        Function<String, Optional<String>> part = label -> Pattern.compile("(?m)^" + label + "\\s*: (.*)").matcher(message).results().map(found -> found.group(1)).findFirst();
-        return part.apply("Location").map(file -> "Migration " + file.replaceFirst(" \\(.*", "") + part.apply("Line").map(line -> ":" + line).orElse("") + " failed, and changed nothing: " + part.apply("Message").orElse(""))
-            .orElse(message.lines().limit(3).collect(joining(" ")));
+        Function<String, Optional<String>> part = label -> Pattern.compile("(?m)^" + label + "\\s*: (.*)")
+                .matcher(message)
+                .results()
+                .map(found -> found.group(1))
+                .findFirst();
+        return part.apply("Location")
+                .map(file -> "Migration " + file.replaceFirst(" \\(.*", "")
+                        + part.apply("Line").map(line -> ":" + line).orElse("") + " failed, and changed nothing: "
+                        + part.apply("Message").orElse(""))
+                .orElse(message.lines().limit(3).collect(joining(" ")));
     }
 
     private static String stateOf(MigrationInfo info) {
@@ -139,16 +186,25 @@ public record Migrations(Path folder) {
     private static void requireDialect(Path file, Database database) {
         String text = read(file);
         if (text.startsWith(HEADER) && !text.startsWith(HEADER + database.name())) {
-            throw ErrorCode.SITE.failure(file.getFileName() + " was generated for another database than " + database.name() + ". Move the folder aside, and generate a first migration for this one.");
+            throw ErrorCode.SITE.failure(file.getFileName() + " was generated for another database than "
+                    + database.name() + ". Move the folder aside, and generate a first migration for this one.");
         }
     }
 
     private List<Path> files() {
         try (Stream<Path> entries = exist() ? Files.list(folder) : Stream.empty()) {
-            List<Path> files = entries.filter(file -> String.valueOf(file.getFileName()).matches("[^.].*\\.sql")).sorted().toList();
-            files.stream().map(file -> String.valueOf(file.getFileName())).filter(name -> !FILE.matcher(name).matches() && !name.startsWith("R__")).findFirst().ifPresent(name -> {
-                throw ErrorCode.SITE.failure("The migration " + name + " must be named like V0001__what_it_does.sql");
-            });
+            List<Path> files = entries.filter(
+                            file -> String.valueOf(file.getFileName()).matches("[^.].*\\.sql"))
+                    .sorted()
+                    .toList();
+            files.stream()
+                    .map(file -> String.valueOf(file.getFileName()))
+                    .filter(name -> !FILE.matcher(name).matches() && !name.startsWith("R__"))
+                    .findFirst()
+                    .ifPresent(name -> {
+                        throw ErrorCode.SITE.failure(
+                                "The migration " + name + " must be named like V0001__what_it_does.sql");
+                    });
             return files;
         } catch (IOException e) {
             throw ErrorCode.SITE.failure("Cannot read " + folder + ": " + e.getMessage());

@@ -47,10 +47,16 @@ public final class SchemaDiff {
         for (TableDeclaration declaration : declarations) {
             if (declaration.definition() != null) {
                 Set<String> indexed = requireNonNullElse(lookedUp.remove(declaration.name()), Set.of());
-                compare(declaration.name(), declaration.definition().map(field -> indexed.contains(field.name()) ? field.indexed() : field));
+                compare(
+                        declaration.name(),
+                        declaration
+                                .definition()
+                                .map(field -> indexed.contains(field.name()) ? field.indexed() : field));
             }
         }
-        lookedUp.forEach((table, columns) -> catalog.find(table).filter(relation -> !relation.view()).ifPresent(relation -> indexBound(relation, columns)));
+        lookedUp.forEach((table, columns) -> catalog.find(table)
+                .filter(relation -> !relation.view())
+                .ifPresent(relation -> indexBound(relation, columns)));
     }
 
     /** What the tables that the site defines need. */
@@ -87,9 +93,11 @@ public final class SchemaDiff {
             return;
         }
         for (Field field : definition.fields().values()) {
-            if (!definition.key().equals(Optional.of(field)) && lacksIndex(field, existing.map(Relation::indexes).orElse(List.of()))) {
+            if (!definition.key().equals(Optional.of(field))
+                    && lacksIndex(field, existing.map(Relation::indexes).orElse(List.of()))) {
                 constraints.add(index(table, field));
-                existing.ifPresent(there -> additions.add((field.unique() ? "a unique index on " : "an index on ") + name + "." + field.name()));
+                existing.ifPresent(there -> additions.add(
+                        (field.unique() ? "a unique index on " : "an index on ") + name + "." + field.name()));
             }
         }
     }
@@ -100,34 +108,44 @@ public final class SchemaDiff {
             Column stored = relation.column(field.name()).orElse(null);
             String name = table + "." + field.name();
             if (stored == null && definition.key().equals(Optional.of(field))) {
-                throw ErrorCode.SITE.failure("Table \"" + table + "\" exists without the key column \"" + field.name() + "\", which cannot be added to it");
+                throw ErrorCode.SITE.failure("Table \"" + table + "\" exists without the key column \"" + field.name()
+                        + "\", which cannot be added to it");
             }
             if (stored == null) {
                 tables.add(ddl.addColumn(relation.name(), field));
                 constraints.addAll(ddl.addKey(relation.name(), field));
                 additions.add("the column " + name);
             } else if (stored.type().kind() != field.type().storage().kind()) {
-                conflicts.add(name + " is declared as " + field.type().storage().sql() + " but stored as " + stored.type().sql() + "; only a migration retypes a column");
+                conflicts.add(name + " is declared as " + field.type().storage().sql() + " but stored as "
+                        + stored.type().sql() + "; only a migration retypes a column");
             } else if (field.type() instanceof FieldType.Ref && !relation.view() && !ddl.hasKey(relation, field)) {
-                conflicts.add(name + " has another foreign key or onDelete in the database; only a migration changes that");
+                conflicts.add(
+                        name + " has another foreign key or onDelete in the database; only a migration changes that");
             }
         }
         relation.columns().stream()
-            .filter(column -> column.needsValue() && !definition.fields().containsKey(column.name()))
-            .forEach(column -> conflicts.add(table + "." + column.name() + " is no longer declared but is still NOT NULL, so inserts will fail"));
+                .filter(column -> column.needsValue() && !definition.fields().containsKey(column.name()))
+                .forEach(column -> conflicts.add(table + "." + column.name()
+                        + " is no longer declared but is still NOT NULL, so inserts will fail"));
     }
 
     private void indexBound(Relation relation, Set<String> columns) {
         relation.columns().stream()
-            .filter(column -> columns.contains(column.name()) && relation.primaryKey().indexOf(column.name()) != 0)
-            .map(column -> Field.of(column.name(), new FieldType.Existing(column.type()), false).indexed())
-            .filter(field -> lacksIndex(field, relation.indexes()))
-            .forEach(field -> boundIndexes.add(index(relation.name(), field)));
+                .filter(column ->
+                        columns.contains(column.name()) && relation.primaryKey().indexOf(column.name()) != 0)
+                .map(column -> Field.of(column.name(), new FieldType.Existing(column.type()), false)
+                        .indexed())
+                .filter(field -> lacksIndex(field, relation.indexes()))
+                .forEach(field -> boundIndexes.add(index(relation.name(), field)));
     }
 
     private static boolean lacksIndex(Field field, List<Relation.Index> existing) {
         boolean wanted = field.unique() || field.index() || field.type() instanceof FieldType.Ref;
-        return wanted && existing.stream().noneMatch(index -> field.unique() ? index.unique() && index.columns().equals(List.of(field.name())) : index.columns().get(0).equals(field.name()));
+        return wanted
+                && existing.stream()
+                        .noneMatch(index -> field.unique()
+                                ? index.unique() && index.columns().equals(List.of(field.name()))
+                                : index.columns().get(0).equals(field.name()));
     }
 
     private Sql index(QualifiedName table, Field field) {

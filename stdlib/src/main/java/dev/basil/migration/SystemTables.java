@@ -33,12 +33,14 @@ public final class SystemTables {
                         + STEPS.size() + "; run a newer one");
             }
             for (int step = version; step < STEPS.size(); step++) {
-                new RawSql(session, new String(Bundled.read("/dev/basil/migration/" + STEPS.get(step)), UTF_8), Json.array()).execute();
+                new RawSql(
+                                session,
+                                new String(Bundled.read("/dev/basil/migration/" + STEPS.get(step)), UTF_8),
+                                Json.array())
+                        .execute();
                 session.execute(Sql.of("INSERT INTO _basil_format VALUES (" + (step + 1) + ")"));
             }
             return version;
         });
     }
-
-    
 }

@@ -18,7 +18,7 @@ import java.util.Optional;
 public final class Model {
     private final Catalog catalog;
     private final boolean loadHooks;
-private final List<TableDeclaration> declarations;
+    private final List<TableDeclaration> declarations;
     private final Map<QualifiedName, Table> tables = new HashMap<>();
     private final Map<String, Table> declared = new LinkedHashMap<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
@@ -26,7 +26,7 @@ private final List<TableDeclaration> declarations;
     /** @throws Failure if a declaration names a table or column that the catalog lacks */
     public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
         this.catalog = catalog;
-this.declarations = List.copyOf(declarations);
+        this.declarations = List.copyOf(declarations);
         this.loadHooks = declarations.stream()
                 .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
         catalog.relations().stream()
@@ -41,7 +41,7 @@ this.declarations = List.copyOf(declarations);
 
     private Model(Model base, Collection<Resource> served) {
         catalog = base.catalog;
-declarations = base.declarations;
+        declarations = base.declarations;
         loadHooks = base.loadHooks;
         tables.putAll(base.tables);
         declared.putAll(base.declared);
@@ -53,10 +53,10 @@ declarations = base.declarations;
     }
 
     public List<TableDeclaration> declarations() {
-return declarations;
-}
+        return declarations;
+    }
 
-public boolean hasLoadHooks() {
+    public boolean hasLoadHooks() {
         return loadHooks;
     }
 
@@ -95,11 +95,14 @@ public boolean hasLoadHooks() {
     }
 
     /** The table that a person means by this name, which may be that of its resource. */
-public Table tableOrResource(String name) {
-    return resource(name).filter(resource -> catalog.find(name).isEmpty()).map(Resource::table).orElseGet(() -> table(name));
-}
+    public Table tableOrResource(String name) {
+        return resource(name)
+                .filter(resource -> catalog.find(name).isEmpty())
+                .map(Resource::table)
+                .orElseGet(() -> table(name));
+    }
 
-/** Empty for Basil's own tables. */
+    /** Empty for Basil's own tables. */
     public Optional<Table> find(QualifiedName name) {
         return Optional.ofNullable(tables.get(name));
     }

@@ -134,10 +134,10 @@ public record Table(
     }
 
     public Table withoutHooks() {
-    return new Table(relation, definition, declared, options.withoutHooks(), deletion, lens);
-}
+        return new Table(relation, definition, declared, options.withoutHooks(), deletion, lens);
+    }
 
-/** Every stored row, for Basil's own look-ups. */
+    /** Every stored row, for Basil's own look-ups. */
     public Table whole() {
         return showing(Lens.Deleted.INCLUDED).scoped(Condition.always()).unrestricted();
     }

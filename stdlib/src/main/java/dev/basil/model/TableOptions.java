@@ -64,10 +64,10 @@ public record TableOptions(
     }
 
     TableOptions withoutHooks() {
-    return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules);
-}
+        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules);
+    }
 
-/** Every condition that the options hold. */
+    /** Every condition that the options hold. */
     public Stream<Condition> conditions() {
         Stream<FieldRule> ofFields = Stream.concat(readRules.values().stream(), writeRules.values().stream());
         return Stream.of(

@@ -71,6 +71,6 @@ record Blame(Pipeline pipeline, Table table, Draft draft) {
                 .mapToObj(i -> Condition.equal(
                         key.targetColumns().get(i), row.path(key.columns().get(i))))
                 .toList());
-        return  pipeline.unbound().exists(target, same);
+        return pipeline.unbound().exists(target, same);
     }
 }

@@ -103,13 +103,17 @@ final class Deletion {
     private Stream<Reference> references(Removal removal, FieldType.Ref.OnDelete onDelete) {
         return Reference.to(pipeline.model(), removal.table()).stream()
                 .filter(reference -> reference.onDelete() == onDelete
-                        && (removal.soft() ? canBeUndone(reference) : isInvolved(pipeline.model(), reference, new HashSet<>())));
-}
+                        && (removal.soft()
+                                ? canBeUndone(reference)
+                                : isInvolved(pipeline.model(), reference, new HashSet<>())));
+    }
 
-/** A soft deletion loses nothing, so what a restore could not take back waits for the purge. */
-private static boolean canBeUndone(Reference reference) {
-    return reference.onDelete() == FieldType.Ref.OnDelete.RESTRICT || (reference.onDelete() == FieldType.Ref.OnDelete.CASCADE && reference.child().deletion() != null);
-}
+    /** A soft deletion loses nothing, so what a restore could not take back waits for the purge. */
+    private static boolean canBeUndone(Reference reference) {
+        return reference.onDelete() == FieldType.Ref.OnDelete.RESTRICT
+                || (reference.onDelete() == FieldType.Ref.OnDelete.CASCADE
+                        && reference.child().deletion() != null);
+    }
 
     private void add(Table table, List<Draft> drafts, boolean forGood) {
         if (!drafts.isEmpty()) {

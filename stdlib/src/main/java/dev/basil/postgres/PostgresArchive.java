@@ -42,12 +42,21 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
     @Override
     public void load(Path file) {
         if (PostgresScratch.isSchema(url)) {
-            throw ErrorCode.UNAVAILABLE.failure("This needs a scratch database, and the database role may not make one (CREATEDB)");
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "This needs a scratch database, and the database role may not make one (CREATEDB)");
         }
         Path folder = Folders.temporary();
         try {
             run("pg_restore", "--file=" + folder.resolve("restore.sql"), file.toString());
-            run("psql", "--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1", "--command=SET client_min_messages = warning", "--command=" + EMPTY, "--file=" + folder.resolve("restore.sql"));
+            run(
+                    "psql",
+                    "--no-psqlrc",
+                    "--quiet",
+                    "--single-transaction",
+                    "--set=ON_ERROR_STOP=1",
+                    "--command=SET client_min_messages = warning",
+                    "--command=" + EMPTY,
+                    "--file=" + folder.resolve("restore.sql"));
         } finally {
             Folders.delete(folder);
         }
@@ -57,7 +66,12 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
     public void copyStructureTo(Database empty) {
         Path folder = Folders.temporary();
         try {
-            run("pg_dump", "--format=custom", "--schema-only", "--exclude-table=_basil_*", "--file=" + folder.resolve("structure"));
+            run(
+                    "pg_dump",
+                    "--format=custom",
+                    "--schema-only",
+                    "--exclude-table=_basil_*",
+                    "--file=" + folder.resolve("structure"));
             empty.archive().load(folder.resolve("structure"));
         } finally {
             Folders.delete(folder);
@@ -66,25 +80,49 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
 
     /** The credentials go in the environment, where other users of the machine cannot read them. */
     private void run(String program, String... arguments) {
-        ProcessBuilder command = new ProcessBuilder(Stream.concat(Stream.of(locate(program)), Stream.of(arguments)).toList()).redirectOutput(ProcessBuilder.Redirect.DISCARD);
+        ProcessBuilder command = new ProcessBuilder(Stream.concat(Stream.of(locate(program)), Stream.of(arguments))
+                        .toList())
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD);
         Properties parts = requireNonNull(Driver.parseURL(url.whole(), null));
-        Map.of("PGHOST", "PGHOST", "PGPORT", "PGPORT", "PGDBNAME", "PGDATABASE", "user", "PGUSER", "password", "PGPASSWORD", "sslmode", "PGSSLMODE", "sslrootcert", "PGSSLROOTCERT")
-            .forEach((part, variable) -> Optional.ofNullable(parts.getProperty(part)).ifPresent(value -> command.environment().put(variable, value)));
+        Map.of(
+                        "PGHOST",
+                        "PGHOST",
+                        "PGPORT",
+                        "PGPORT",
+                        "PGDBNAME",
+                        "PGDATABASE",
+                        "user",
+                        "PGUSER",
+                        "password",
+                        "PGPASSWORD",
+                        "sslmode",
+                        "PGSSLMODE",
+                        "sslrootcert",
+                        "PGSSLROOTCERT")
+                .forEach((part, variable) -> Optional.ofNullable(parts.getProperty(part))
+                        .ifPresent(value -> command.environment().put(variable, value)));
         try {
             Process process = command.start();
             process.getOutputStream().close();
             String complaint = new String(process.getErrorStream().readAllBytes(), UTF_8);
             if (process.onExit().join().exitValue() != 0) {
-                throw ErrorCode.UNAVAILABLE.failure(program + " failed: " + complaint.lines().limit(3).collect(joining(" ")));
+                throw ErrorCode.UNAVAILABLE.failure(
+                        program + " failed: " + complaint.lines().limit(3).collect(joining(" ")));
             }
         } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot run " + program + ". Install PostgreSQL's client programs, of the server's version or later.");
+            throw ErrorCode.UNAVAILABLE.failure("Cannot run " + program
+                    + ". Install PostgreSQL's client programs, of the server's version or later.");
         }
     }
 
     /** Debian keeps each version's programs apart, and the server's own are the surest. */
     private String locate(String program) {
-        int version = database.session().select("SHOW server_version_num").get(0).path("server_version_num").asInt() / 10_000;
+        int version = database.session()
+                        .select("SHOW server_version_num")
+                        .get(0)
+                        .path("server_version_num")
+                        .asInt()
+                / 10_000;
         Path own = Path.of("/usr/lib/postgresql", Integer.toString(version), "bin", program);
         return Files.isExecutable(own) ? own.toString() : program;
     }

@@ -30,7 +30,7 @@ final class PostgresCatalog {
 
     private static final Map<String, String> ON_DELETE = Map.of("c", "CASCADE", "n", "SET NULL", "d", "SET DEFAULT");
 
-private final Handle handle;
+    private final Handle handle;
     private final PostgresTypes types;
 
     /** Relations and composite types by oid, and their columns by number. */
@@ -155,7 +155,8 @@ private final Handle handle;
                         table,
                         CatalogRows.strings(row.path("columns")),
                         target,
-                        CatalogRows.strings(row.path("targets")), ON_DELETE.getOrDefault(row.path("confdeltype").asText(), "")));
+                        CatalogRows.strings(row.path("targets")),
+                        ON_DELETE.getOrDefault(row.path("confdeltype").asText(), "")));
             }
         }
         return keys;

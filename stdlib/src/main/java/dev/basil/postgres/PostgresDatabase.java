@@ -100,30 +100,34 @@ public final class PostgresDatabase implements Database {
     }
 
     @Override
-public <T> T exclusively(Supplier<T> work) {
-try (Connection holder = connect(); PreparedStatement lock = holder.prepareStatement("SELECT pg_try_advisory_lock(hashtextextended('basil migrations', 0))")) {
-// Waiting inside a statement would hold up a CREATE INDEX CONCURRENTLY in the migration that is waited for.
-for (ResultSet taken = lock.executeQuery(); !(taken.next() && taken.getBoolean(1)); taken = lock.executeQuery()) {
-LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
-}
-return work.get();
-} catch (SQLException e) {
-throw PostgresErrors.translate(e, statementTime);
-}
-}
+    public <T> T exclusively(Supplier<T> work) {
+        try (Connection holder = connect();
+                PreparedStatement lock = holder.prepareStatement(
+                        "SELECT pg_try_advisory_lock(hashtextextended('basil migrations', 0))")) {
+            // Waiting inside a statement would hold up a CREATE INDEX CONCURRENTLY in the migration that is waited for.
+            for (ResultSet taken = lock.executeQuery();
+                    !(taken.next() && taken.getBoolean(1));
+                    taken = lock.executeQuery()) {
+                LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+            }
+            return work.get();
+        } catch (SQLException e) {
+            throw PostgresErrors.translate(e, statementTime);
+        }
+    }
 
-@Override
-public Scratch scratch() {
-return new PostgresScratch(this, url, new Settings("", 2, statementTime));
-}
+    @Override
+    public Scratch scratch() {
+        return new PostgresScratch(this, url, new Settings("", 2, statementTime));
+    }
 
-@Override
-public Archive archive() {
-return new PostgresArchive(this, url);
-}
+    @Override
+    public Archive archive() {
+        return new PostgresArchive(this, url);
+    }
 
-@Override
-public Connection connect() throws SQLException {
+    @Override
+    public Connection connect() throws SQLException {
         return DriverManager.getConnection(url.jdbc(), properties());
     }
 

@@ -198,6 +198,6 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public boolean altersTables() {
-return true;
+        return true;
     }
 }

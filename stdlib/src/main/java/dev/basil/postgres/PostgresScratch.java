@@ -22,10 +22,20 @@ final class PostgresScratch implements Database.Scratch {
     PostgresScratch(PostgresDatabase home, PostgresUrl homeUrl, Database.Settings settings) {
         this.home = home;
         this.settings = settings;
-        this.ownDatabase = home.session().select("SELECT 1 FROM pg_roles WHERE rolname = current_user AND (rolcreatedb OR rolsuper)").size() == 1;
+        this.ownDatabase = home.session()
+                        .select("SELECT 1 FROM pg_roles WHERE rolname = current_user AND (rolcreatedb OR rolsuper)")
+                        .size()
+                == 1;
         if (ownDatabase) {
-            ObjectNode like = home.session().select("SELECT pg_encoding_to_char(encoding) AS encoding, datcollate, datctype FROM pg_database WHERE datname = current_database()").get(0);
-            run(Sql.of("CREATE DATABASE " + name + " TEMPLATE template0 ENCODING {} LC_COLLATE {} LC_CTYPE {}", Sql.string(like.path("encoding").asText()), Sql.string(like.path("datcollate").asText()), Sql.string(like.path("datctype").asText())));
+            ObjectNode like = home.session()
+                    .select(
+                            "SELECT pg_encoding_to_char(encoding) AS encoding, datcollate, datctype FROM pg_database WHERE datname = current_database()")
+                    .get(0);
+            run(Sql.of(
+                    "CREATE DATABASE " + name + " TEMPLATE template0 ENCODING {} LC_COLLATE {} LC_CTYPE {}",
+                    Sql.string(like.path("encoding").asText()),
+                    Sql.string(like.path("datcollate").asText()),
+                    Sql.string(like.path("datctype").asText())));
         } else {
             run(Sql.of("CREATE SCHEMA " + name));
         }
@@ -53,10 +63,12 @@ final class PostgresScratch implements Database.Scratch {
     }
 
     private void run(Sql sql) {
-        try (Connection connection = home.connect(); PreparedStatement statement = connection.prepareStatement(sql.text())) {
+        try (Connection connection = home.connect();
+                PreparedStatement statement = connection.prepareStatement(sql.text())) {
             statement.execute();
         } catch (SQLException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot make or remove a scratch database: " + PostgresErrors.reason(e));
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "Cannot make or remove a scratch database: " + PostgresErrors.reason(e));
         }
     }
 }

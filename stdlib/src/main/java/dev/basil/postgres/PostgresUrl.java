@@ -36,24 +36,27 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
     }
 
     /** The same server and credentials, with another database. */
-PostgresUrl withDatabase(String name) {
-return new PostgresUrl(jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name).replaceFirst("currentSchema=[^&]*", ""), credentials);
-}
+    PostgresUrl withDatabase(String name) {
+        return new PostgresUrl(
+                jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name).replaceFirst("currentSchema=[^&]*", ""),
+                credentials);
+    }
 
-PostgresUrl withParameter(String name, String value) {
-return new PostgresUrl(jdbc + (jdbc.contains("?") ? "&" : "?") + name + "=" + URLEncoder.encode(value, UTF_8), credentials);
-}
+    PostgresUrl withParameter(String name, String value) {
+        return new PostgresUrl(
+                jdbc + (jdbc.contains("?") ? "&" : "?") + name + "=" + URLEncoder.encode(value, UTF_8), credentials);
+    }
 
-/** The URL with its credentials in it. */
-String whole() {
-PostgresUrl whole = this;
-for (Map.Entry<String, String> credential : credentials.entrySet()) {
-whole = whole.withParameter(credential.getKey(), credential.getValue());
-}
-return whole.jdbc;
-}
+    /** The URL with its credentials in it. */
+    String whole() {
+        PostgresUrl whole = this;
+        for (Map.Entry<String, String> credential : credentials.entrySet()) {
+            whole = whole.withParameter(credential.getKey(), credential.getValue());
+        }
+        return whole.jdbc;
+    }
 
-/** The host and database, without parameters, which may hold a password. */
+    /** The host and database, without parameters, which may hold a password. */
     @Override
     public String toString() {
         return jdbc.replaceFirst("^jdbc:postgresql:/*", "").replaceFirst("\\?.*", "");

@@ -89,11 +89,11 @@ public sealed interface FieldType {
             CASCADE,
             SET_NULL;
 
-/** As a {@link ForeignKey} spells it. */
-public String sql() {
-return this == RESTRICT ? "" : name().replace('_', ' ');
-}
-}
+            /** As a {@link ForeignKey} spells it. */
+            public String sql() {
+                return this == RESTRICT ? "" : name().replace('_', ' ');
+            }
+        }
 
         public Ref to(DataType key) {
             return new Ref(table, as, inverse, onDelete, key);

@@ -23,7 +23,8 @@ final class BoundedReader extends FilterReader {
         int count = super.read(buffer, offset, length);
         sinceRow += count;
         if (sinceRow > LONGEST_ROW) {
-            throw new IOException("a row is longer than the limit of " + (LONGEST_ROW >> 20) + " MB; is a quote left open?");
+            throw new IOException(
+                    "a row is longer than the limit of " + (LONGEST_ROW >> 20) + " MB; is a quote left open?");
         }
         return count;
     }

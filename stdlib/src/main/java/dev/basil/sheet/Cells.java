@@ -54,11 +54,14 @@ final class Cells {
             try {
                 if (cell.isTextual() && field != null) {
                     plain.put(name, converted(field, cell.textValue()));
-                } else if (field == null || style == CsvWriter.Style.POSTGREST || !(field.required() || field.isStamped() || field.type() instanceof FieldType.Id)) {
+                } else if (field == null
+                        || style == CsvWriter.Style.POSTGREST
+                        || !(field.required() || field.isStamped() || field.type() instanceof FieldType.Id)) {
                     plain.set(name, cell);
                 }
             } catch (Failure ambiguous) {
-                throw ErrorCode.INVALID_BODY.failure("Line " + line + ", " + name + ": " + Json.quote(cell.asText()) + " " + ambiguous.message());
+                throw ErrorCode.INVALID_BODY.failure(
+                        "Line " + line + ", " + name + ": " + Json.quote(cell.asText()) + " " + ambiguous.message());
             }
         });
         return plain;
@@ -66,7 +69,9 @@ final class Cells {
 
     private String converted(Field field, String cell) {
         DataType.Kind kind = field.type().storage().kind();
-        boolean guarded = style == CsvWriter.Style.SPREADSHEET && cell.startsWith("'") && CsvWriter.FORMULA.matcher(cell).lookingAt();
+        boolean guarded = style == CsvWriter.Style.SPREADSHEET
+                && cell.startsWith("'")
+                && CsvWriter.FORMULA.matcher(cell).lookingAt();
         String text = guarded ? cell.substring(1) : cell;
         if (kind.isNumber()) {
             return numbers.plain(trimmed(text), kind == DataType.Kind.INTEGER);
@@ -75,7 +80,10 @@ final class Cells {
             return dates.plain(trimmed(text), kind == DataType.Kind.DATE);
         }
         if (field.type() instanceof FieldType.Choice choice && !choice.values().contains(text)) {
-            return choice.values().stream().filter(trimmed(text)::equalsIgnoreCase).findFirst().orElse(text);
+            return choice.values().stream()
+                    .filter(trimmed(text)::equalsIgnoreCase)
+                    .findFirst()
+                    .orElse(text);
         }
         if (kind == DataType.Kind.BOOLEAN) {
             String word = trimmed(text).toLowerCase(Locale.ROOT);

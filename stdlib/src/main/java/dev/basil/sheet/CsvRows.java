@@ -43,7 +43,13 @@ public record CsvRows(Bytes bytes, Map<String, Field> fields, CsvWriter.Style st
     }
 
     private void read(Charset charset, Layout layout, Sink sink) throws IOException {
-        CSVFormat format = CSVFormat.DEFAULT.builder().setDelimiter(layout.delimiter()).setIgnoreEmptyLines(false).setQuoteMode(QuoteMode.ALL_NON_NULL).setNullString(style == CsvWriter.Style.POSTGREST ? "NULL" : "").get();
+        CSVFormat format = CSVFormat.DEFAULT
+                .builder()
+                .setDelimiter(layout.delimiter())
+                .setIgnoreEmptyLines(false)
+                .setQuoteMode(QuoteMode.ALL_NON_NULL)
+                .setNullString(style == CsvWriter.Style.POSTGREST ? "NULL" : "")
+                .get();
         long line = layout.linesBefore() + 1;
         try (BoundedReader text = new BoundedReader(Encodings.open(bytes, charset))) {
             if (text.skip(layout.start()) < layout.start()) {
@@ -61,16 +67,25 @@ public record CsvRows(Bytes bytes, Map<String, Field> fields, CsvWriter.Style st
                 line = layout.linesBefore() + parser.getCurrentLineNumber() + 1;
             }
         } catch (UncheckedIOException e) {
-            throw ErrorCode.INVALID_BODY.failure("Line " + line + " is not valid CSV: " + String.valueOf(requireNonNull(e.getCause()).getMessage()).replaceAll("^\\(startline \\d+\\) | at line:.*", ""));
+            throw ErrorCode.INVALID_BODY.failure("Line " + line + " is not valid CSV: "
+                    + String.valueOf(requireNonNull(e.getCause()).getMessage())
+                            .replaceAll("^\\(startline \\d+\\) | at line:.*", ""));
         }
     }
 
     private List<String> header(CSVRecord record, long line) {
-        List<String> names = record.stream().map(cell -> requireNonNullElse(cell, "")).map(cell -> cell.isBlank() ? "" : Layout.columnOf(cell, fields.keySet())).toList();
+        List<String> names = record.stream()
+                .map(cell -> requireNonNullElse(cell, ""))
+                .map(cell -> cell.isBlank() ? "" : Layout.columnOf(cell, fields.keySet()))
+                .toList();
         Set<String> seen = new HashSet<>();
-        names.stream().filter(name -> !name.isEmpty() && !seen.add(name)).findFirst().ifPresent(name -> {
-            throw ErrorCode.INVALID_BODY.failure("The header on line " + line + " names " + Json.quote(name) + " twice");
-        });
+        names.stream()
+                .filter(name -> !name.isEmpty() && !seen.add(name))
+                .findFirst()
+                .ifPresent(name -> {
+                    throw ErrorCode.INVALID_BODY.failure(
+                            "The header on line " + line + " names " + Json.quote(name) + " twice");
+                });
         return names;
     }
 
@@ -80,7 +95,12 @@ public record CsvRows(Bytes bytes, Map<String, Field> fields, CsvWriter.Style st
         for (int i = 0; i < Math.max(header.size(), record.size()); i++) {
             boolean named = i < header.size() && !header.get(i).isEmpty();
             if (named ? i >= record.size() : i < record.size() && !isBlank(record.get(i))) {
-                throw ErrorCode.INVALID_BODY.failure("All lines must have same number of fields").withHint("Line " + line + " has " + record.size() + ", and the header names " + header.stream().filter(name -> !name.isEmpty()).count() + ".");
+                throw ErrorCode.INVALID_BODY
+                        .failure("All lines must have same number of fields")
+                        .withHint("Line " + line + " has " + record.size() + ", and the header names "
+                                + header.stream()
+                                        .filter(name -> !name.isEmpty())
+                                        .count() + ".");
             }
             if (named) {
                 row.put(header.get(i), record.get(i));

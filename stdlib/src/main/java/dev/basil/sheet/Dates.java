@@ -17,8 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Dates as spreadsheets spell them, with or without a time of day. */
 final class Dates {
-    private static final String TIME = "(?:(?:T|,?\\p{Zs}+)(?<hour>\\d\\d?)(?<rest>:\\d\\d(?::\\d\\d(?:[.,]\\d+)?)?)\\p{Zs}?(?<half>[ap]m)?(?<zone> ?(?:Z|UTC|[-+]\\d\\d:?\\d\\d))?)?";
-    private static final Pattern NUMERIC = form("(?<first>\\d\\d?)(?<mark>[-/.]) ?(?<second>\\d\\d?)\\k<mark> ?(?<year>\\d{4}|\\d\\d)");
+    private static final String TIME =
+            "(?:(?:T|,?\\p{Zs}+)(?<hour>\\d\\d?)(?<rest>:\\d\\d(?::\\d\\d(?:[.,]\\d+)?)?)\\p{Zs}?(?<half>[ap]m)?(?<zone> ?(?:Z|UTC|[-+]\\d\\d:?\\d\\d))?)?";
+    private static final Pattern NUMERIC =
+            form("(?<first>\\d\\d?)(?<mark>[-/.]) ?(?<second>\\d\\d?)\\k<mark> ?(?<year>\\d{4}|\\d\\d)");
     private static final List<Pattern> CERTAIN = List.of(
             form("(?<year>\\d{4})[-/.](?<month>\\d\\d?)[-/.](?<day>\\d\\d?)"),
             form("(?<year>\\d{4})(?<month>\\d\\d)(?<day>\\d\\d)"),
@@ -27,6 +29,7 @@ final class Dates {
 
     /** For each order that the file has shown, whether its day comes first. */
     private final Set<Boolean> orders = new HashSet<>();
+
     private final boolean said;
 
     Dates(@Nullable Boolean dayFirst) {
@@ -59,10 +62,17 @@ final class Dates {
         }
         boolean dotted = date.group("mark").equals(".") && orders.isEmpty();
         if (orders.size() != 1 && !dotted && number(date, "first") != number(date, "second")) {
-            throw ErrorCode.INVALID_BODY.failure((orders.isEmpty() ? "could have its day or its month first." : "is in a file whose dates have both the day and the month first.") + " Say which with dates=dmy or dates=mdy.");
+            throw ErrorCode.INVALID_BODY.failure((orders.isEmpty()
+                            ? "could have its day or its month first."
+                            : "is in a file whose dates have both the day and the month first.")
+                    + " Say which with dates=dmy or dates=mdy.");
         }
         boolean dayFirst = dotted || orders.contains(true);
-        return iso(date, number(date, dayFirst ? "second" : "first"), number(date, dayFirst ? "first" : "second"), dayOnly);
+        return iso(
+                date,
+                number(date, dayFirst ? "second" : "first"),
+                number(date, dayFirst ? "first" : "second"),
+                dayOnly);
     }
 
     private static String iso(Matcher date, int month, int day, boolean dayOnly) {
@@ -74,13 +84,21 @@ final class Dates {
             return iso;
         }
         String half = date.group("half");
-        int hour = half == null ? number(date, "hour") : number(date, "hour") % 12 + (half.equalsIgnoreCase("pm") ? 12 : 0);
+        int hour = half == null
+                ? number(date, "hour")
+                : number(date, "hour") % 12 + (half.equalsIgnoreCase("pm") ? 12 : 0);
         String time = twoDigits(hour) + date.group("rest") + requireNonNullElse(date.group("zone"), "");
         return dayOnly && time.matches("[0:.]+Z?") ? iso : iso + "T" + time;
     }
 
     private static int month(String text) {
-        return Character.isDigit(text.charAt(0)) ? Integer.parseInt(text) : Stream.of(Month.values()).filter(month -> month.name().startsWith(text.toUpperCase(Locale.ROOT))).mapToInt(Month::getValue).findFirst().orElse(0);
+        return Character.isDigit(text.charAt(0))
+                ? Integer.parseInt(text)
+                : Stream.of(Month.values())
+                        .filter(month -> month.name().startsWith(text.toUpperCase(Locale.ROOT)))
+                        .mapToInt(Month::getValue)
+                        .findFirst()
+                        .orElse(0);
     }
 
     private static String twoDigits(int number) {

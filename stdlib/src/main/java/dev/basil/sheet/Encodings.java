@@ -26,7 +26,8 @@ final class Encodings {
      * What other code pages, and UTF-8 mixed in, look like in Windows-1252: an unassigned byte, a run of accented letters,
      * or a sign inside a word.
      */
-    private static final Pattern GARBLED = Pattern.compile("\\x{FFFD}|[\\xC0-\\xFF]{4}|[\\xC2\\xC3][\\xA0-\\xBF]|\\p{L}[^\\p{L}\\p{Pd}\\x00-\\x7F\\xA0\\xB4\\xB7\\u2019\\u2026]\\p{Ll}|\\p{Ll}[\\u017D\\u0160\\u0178]");
+    private static final Pattern GARBLED = Pattern.compile(
+            "\\x{FFFD}|[\\xC0-\\xFF]{4}|[\\xC2\\xC3][\\xA0-\\xBF]|\\p{L}[^\\p{L}\\p{Pd}\\x00-\\x7F\\xA0\\xB4\\xB7\\u2019\\u2026]\\p{Ll}|\\p{Ll}[\\u017D\\u0160\\u0178]");
 
     private Encodings() {}
 
@@ -40,11 +41,14 @@ final class Encodings {
         if (line == 0) {
             return charset;
         }
-        long garbled = declared == null && charset.equals(UTF_8) ? firstLineWith(GARBLED, bytes, WESTERN, "\uFFFD") : line;
+        long garbled =
+                declared == null && charset.equals(UTF_8) ? firstLineWith(GARBLED, bytes, WESTERN, "\uFFFD") : line;
         if (garbled == 0) {
             return WESTERN;
         }
-        throw ErrorCode.INVALID_BODY.failure("Line " + garbled + " is not " + charset.name() + (declared == null ? ", and does not read as Windows-1252" : "") + ". Save the file as UTF-8, or name its charset, such as charset=windows-1250.");
+        throw ErrorCode.INVALID_BODY.failure("Line " + garbled + " is not " + charset.name()
+                + (declared == null ? ", and does not read as Windows-1252" : "")
+                + ". Save the file as UTF-8, or name its charset, such as charset=windows-1250.");
     }
 
     /** The text without its byte-order mark. */
@@ -58,8 +62,14 @@ final class Encodings {
     }
 
     /** Zero when there is none. */
-    private static long firstLineWith(Pattern sign, Bytes bytes, Charset charset, String replacement) throws IOException {
-        try (Reader reader = new InputStreamReader(bytes.open(), charset.newDecoder().replaceWith(replacement).onMalformedInput(CodingErrorAction.REPLACE).onUnmappableCharacter(CodingErrorAction.REPLACE))) {
+    private static long firstLineWith(Pattern sign, Bytes bytes, Charset charset, String replacement)
+            throws IOException {
+        try (Reader reader = new InputStreamReader(
+                bytes.open(),
+                charset.newDecoder()
+                        .replaceWith(replacement)
+                        .onMalformedInput(CodingErrorAction.REPLACE)
+                        .onUnmappableCharacter(CodingErrorAction.REPLACE))) {
             char[] chunk = new char[CHUNK];
             String carried = "";
             long line = 1;

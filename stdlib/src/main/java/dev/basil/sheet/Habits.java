@@ -9,7 +9,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What somebody has said about how a file is written. What they have not is null, and is worked out from the file. */
-public record Habits(@Nullable Charset charset, @Nullable Character delimiter, @Nullable Character decimalMark, @Nullable Boolean dayFirst) {
+public record Habits(
+        @Nullable Charset charset,
+        @Nullable Character delimiter,
+        @Nullable Character decimalMark,
+        @Nullable Boolean dayFirst) {
     public static final Habits UNKNOWN = new Habits(null, null, null, null);
 
     /**
@@ -20,7 +24,10 @@ public record Habits(@Nullable Charset charset, @Nullable Character delimiter, @
     public static Habits of(Map<String, String> said) {
         return new Habits(
                 charset(said.get("charset")),
-                choice(said, "delimiter", Map.of("comma", ',', ",", ',', "semicolon", ';', ";", ';', "tab", '\t', "pipe", '|', "|", '|')),
+                choice(
+                        said,
+                        "delimiter",
+                        Map.of("comma", ',', ",", ',', "semicolon", ';', ";", ';', "tab", '\t', "pipe", '|', "|", '|')),
                 choice(said, "decimal", Map.of("point", '.', ".", '.', "comma", ',', ",", ',')),
                 choice(said, "dates", Map.of("dmy", true, "mdy", false)));
     }
@@ -36,7 +43,8 @@ public record Habits(@Nullable Charset charset, @Nullable Character delimiter, @
     private static <T> @Nullable T choice(Map<String, String> said, String key, Map<String, T> choices) {
         String word = said.get(key);
         if (word != null && !choices.containsKey(word)) {
-            throw ErrorCode.BAD_REQUEST.failure(key + " cannot be " + Json.quote(word) + ". " + Spelling.advice(word, choices.keySet()));
+            throw ErrorCode.BAD_REQUEST.failure(
+                    key + " cannot be " + Json.quote(word) + ". " + Spelling.advice(word, choices.keySet()));
         }
         return word == null ? null : choices.get(word);
     }

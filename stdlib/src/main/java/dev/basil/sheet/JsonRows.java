@@ -11,22 +11,31 @@ import java.io.IOException;
 
 /** The objects of a JSON array, or of NDJSON. */
 public record JsonRows(Bytes bytes, Habits habits) implements Rows {
-    private static final ObjectReader ONE_VALUE = Json.MAPPER.reader().without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS).with(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+    private static final ObjectReader ONE_VALUE = Json.MAPPER
+            .reader()
+            .without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            .with(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
 
     @Override
     public void forEach(Sink sink) throws IOException {
-        try (BoundedReader text = new BoundedReader(Encodings.open(bytes, Encodings.of(bytes, habits.charset()))); JsonParser parser = ONE_VALUE.createParser(text)) {
+        try (BoundedReader text = new BoundedReader(Encodings.open(bytes, Encodings.of(bytes, habits.charset())));
+                JsonParser parser = ONE_VALUE.createParser(text)) {
             try {
                 for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
-                    boolean aroundRows = token == JsonToken.END_ARRAY || (token == JsonToken.START_ARRAY && parser.getParsingContext().getNestingDepth() == 1);
+                    boolean aroundRows = token == JsonToken.END_ARRAY
+                            || (token == JsonToken.START_ARRAY
+                                    && parser.getParsingContext().getNestingDepth() == 1);
                     if (!aroundRows) {
                         sink.accept(parser.currentTokenLocation().getLineNr(), ONE_VALUE.readTree(parser));
                         text.rowEnded();
                     }
                 }
             } catch (IOException e) {
-                String reason = e instanceof JsonProcessingException malformed ? malformed.getOriginalMessage().replaceFirst(" \\((start marker|for \\w+ starting).*", "") : e.getMessage();
-                throw ErrorCode.INVALID_BODY.failure("Line " + parser.currentLocation().getLineNr() + " is not valid JSON: " + reason);
+                String reason = e instanceof JsonProcessingException malformed
+                        ? malformed.getOriginalMessage().replaceFirst(" \\((start marker|for \\w+ starting).*", "")
+                        : e.getMessage();
+                throw ErrorCode.INVALID_BODY.failure(
+                        "Line " + parser.currentLocation().getLineNr() + " is not valid JSON: " + reason);
             }
         }
     }

@@ -36,13 +36,18 @@ record Layout(char delimiter, int start, long linesBefore) {
             count = text.read(head);
         }
         Set<String> wanted = columns.stream().map(Layout::plain).collect(toSet());
-        List<MatchResult> lines = LINE.matcher(head.flip()).results().limit(SEARCHED_LINES).toList();
+        List<MatchResult> lines =
+                LINE.matcher(head.flip()).results().limit(SEARCHED_LINES).toList();
         Layout best = new Layout(said == null ? ',' : said, 0, 0);
         long bestScore = 0;
         for (int i = 0; i < lines.size(); i++) {
             for (char delimiter : said == null ? List.of(',', ';', '\t', '|') : List.of(said)) {
                 List<String> cells = cells(lines.get(i).group(), delimiter);
-                long score = cells.stream().map(Layout::plain).filter(wanted::contains).distinct().count();
+                long score = cells.stream()
+                        .map(Layout::plain)
+                        .filter(wanted::contains)
+                        .distinct()
+                        .count();
                 if (score > bestScore) {
                     best = new Layout(delimiter, lines.get(i).start(), i);
                     bestScore = score;
@@ -54,12 +59,15 @@ record Layout(char delimiter, int start, long linesBefore) {
 
     /** The column that a header's cell means, whatever its case and spacing; the cell itself if there is not just one. */
     static String columnOf(String cell, Collection<String> columns) {
-        List<String> alike = columns.stream().filter(column -> plain(column).equals(plain(cell))).toList();
+        List<String> alike = columns.stream()
+                .filter(column -> plain(column).equals(plain(cell)))
+                .toList();
         return alike.size() == 1 ? alike.get(0) : cell.strip();
     }
 
     private static List<String> cells(String line, char delimiter) {
-        try (CSVParser parser = CSVParser.parse(line, CSVFormat.DEFAULT.builder().setDelimiter(delimiter).get())) {
+        try (CSVParser parser = CSVParser.parse(
+                line, CSVFormat.DEFAULT.builder().setDelimiter(delimiter).get())) {
             return parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
         } catch (IOException | UncheckedIOException notOfThisDelimiter) {
             return List.of();
@@ -67,6 +75,9 @@ record Layout(char delimiter, int start, long linesBefore) {
     }
 
     private static String plain(String name) {
-        return DECORATION.matcher(Normalizer.normalize(name, Normalizer.Form.NFC)).replaceAll("").toLowerCase(Locale.ROOT);
+        return DECORATION
+                .matcher(Normalizer.normalize(name, Normalizer.Form.NFC))
+                .replaceAll("")
+                .toLowerCase(Locale.ROOT);
     }
 }

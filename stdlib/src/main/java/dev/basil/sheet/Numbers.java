@@ -41,12 +41,14 @@ final class Numbers {
             return cell;
         }
         String text = signed(cell);
-        List<Character> possible = readings(text).stream().filter(mark -> !said || marks.contains(mark)).toList();
+        List<Character> possible = readings(text).stream()
+                .filter(mark -> !said || marks.contains(mark))
+                .toList();
         if (possible.isEmpty()) {
             if (said && Literals.isNumber(text)) {
-    throw ErrorCode.INVALID_BODY.failure("does not have the decimal mark that was named");
-}
-return cell;
+                throw ErrorCode.INVALID_BODY.failure("does not have the decimal mark that was named");
+            }
+            return cell;
         }
         char mark = possible.size() == 1 || !text.matches(".*[.,].*") ? possible.get(0) : choose(text, whole);
         String number = text.replaceAll("[^-+\\deE" + mark + "]", "").replace(mark, '.');
@@ -64,11 +66,15 @@ return cell;
         if (marks.isEmpty() && delimiter != ';' && text.contains(".")) {
             return '.';
         }
-        throw ErrorCode.INVALID_BODY.failure("could have a decimal mark or a thousands separator. Say which with decimal=point or decimal=comma.");
+        throw ErrorCode.INVALID_BODY.failure(
+                "could have a decimal mark or a thousands separator. Say which with decimal=point or decimal=comma.");
     }
 
     private static List<Character> readings(String text) {
-        return Stream.of('.', ',').filter(mark -> text.length() <= LONGEST && (mark == '.' ? WITH_POINT : WITH_COMMA).matcher(text).matches()).toList();
+        return Stream.of('.', ',')
+                .filter(mark -> text.length() <= LONGEST
+                        && (mark == '.' ? WITH_POINT : WITH_COMMA).matcher(text).matches())
+                .toList();
     }
 
     /** Typesetters and accountants have their own ways to write a minus. */
@@ -77,8 +83,7 @@ return cell;
     }
 
     private static Pattern form(String mark, String separator) {
-        return Pattern.compile("[-+]?(?:\\d*|[1-9]\\d{0,2}(?:(?:" + separator + "|[\\p{Zs}'\\u2019])\\d{3})+)(?:" + mark + "\\d+)?(?<=\\d)(?:[eE][-+]?\\d+)?");
+        return Pattern.compile("[-+]?(?:\\d*|[1-9]\\d{0,2}(?:(?:" + separator + "|[\\p{Zs}'\\u2019])\\d{3})+)(?:" + mark
+                + "\\d+)?(?<=\\d)(?:[eE][-+]?\\d+)?");
     }
-
-    
 }

@@ -86,5 +86,5 @@ public interface Dialect {
     String serialKey();
 
     /** Whether a column's type and constraints can be changed. If not, its table is made again. */
-boolean altersTables();
+    boolean altersTables();
 }

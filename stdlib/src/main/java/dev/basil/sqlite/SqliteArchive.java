@@ -32,7 +32,8 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     @Override
     public void save(Path file) {
         copy(db -> db.backup("main", file.toString(), null, PAUSE_MILLIS, RETRIES, ALL_PAGES));
-        try (Connection copy = DriverManager.getConnection("jdbc:sqlite:" + file.toUri()); Statement statement = copy.createStatement()) {
+        try (Connection copy = DriverManager.getConnection("jdbc:sqlite:" + file.toUri());
+                Statement statement = copy.createStatement()) {
             statement.execute("PRAGMA journal_mode = DELETE");
         } catch (SQLException e) {
             throw failure(e);
@@ -42,7 +43,11 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     @Override
     public void load(Path file) {
         copy(db -> db.restore("main", file.toString(), null, PAUSE_MILLIS, RETRIES, ALL_PAGES));
-        String verdict = database.session().select("PRAGMA integrity_check(1)").get(0).path("integrity_check").asText();
+        String verdict = database.session()
+                .select("PRAGMA integrity_check(1)")
+                .get(0)
+                .path("integrity_check")
+                .asText();
         if (!verdict.equals("ok")) {
             throw ErrorCode.UNAVAILABLE.failure("The copy is damaged: " + verdict);
         }
@@ -50,8 +55,11 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
 
     @Override
     public void copyStructureTo(Database empty) {
-        database.session().select("SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow') ORDER BY rowid")
-            .forEach(entry -> empty.session().execute(Sql.of(entry.path("sql").asText())));
+        database.session()
+                .select(
+                        "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow') ORDER BY rowid")
+                .forEach(entry ->
+                        empty.session().execute(Sql.of(entry.path("sql").asText())));
     }
 
     private void copy(Copy copy) {

@@ -165,7 +165,12 @@ final class SqliteCatalog {
                 .select(
                         "SELECT id, \"table\", \"from\", \"to\", on_delete FROM pragma_foreign_key_list(?) ORDER BY id DESC, seq",
                         table.name())
-                .map((row, context) -> new KeyPart(row.getInt(1), row.getString(2), row.getString(3), row.getString(4), row.getString(5).replaceFirst("NO ACTION|RESTRICT", "")))
+                .map((row, context) -> new KeyPart(
+                        row.getInt(1),
+                        row.getString(2),
+                        row.getString(3),
+                        row.getString(4),
+                        row.getString(5).replaceFirst("NO ACTION|RESTRICT", "")))
                 .collect(groupingBy(KeyPart::id, LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
@@ -185,7 +190,13 @@ final class SqliteCatalog {
                         .flatMap(part -> columnOf(target, part.targetColumn()).stream())
                         .toList();
         String name = names.getOrDefault(columns, source.name().name() + "_" + String.join("_", columns) + "_fkey");
-        return Optional.of(new ForeignKey(name, source.name(), columns, target.name(), targetColumns, parts.get(0).onDelete()))
+        return Optional.of(new ForeignKey(
+                        name,
+                        source.name(),
+                        columns,
+                        target.name(),
+                        targetColumns,
+                        parts.get(0).onDelete()))
                 .filter(key -> columns.size() == targetColumns.size());
     }
 

@@ -32,7 +32,7 @@ import org.sqlite.SQLiteConfig;
 public final class SqliteDatabase implements Database {
     private final Path file;
     private final Settings settings;
-private final Duration patience;
+    private final Duration patience;
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
@@ -40,7 +40,7 @@ private final Duration patience;
     /** @throws Failure if the file cannot be opened or is no database */
     public SqliteDatabase(Path file, Settings settings) {
         this.file = file;
-this.settings = settings;
+        this.settings = settings;
         this.patience = settings.statementTime();
         this.readers = new Pool(settings.pool(), false);
         this.writers = new Pool(1, true);
@@ -74,53 +74,54 @@ this.settings = settings;
     }
 
     @Override
-public Connection connect() throws SQLException {
-SQLiteConfig config = new SQLiteConfig();
-config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, patience.toMillis()));
-config.setTransactionMode(SQLiteConfig.TransactionMode.IMMEDIATE);
-return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
-}
+    public Connection connect() throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, patience.toMillis()));
+        config.setTransactionMode(SQLiteConfig.TransactionMode.IMMEDIATE);
+        return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+    }
 
-/** A file lock belongs to the whole process, so its threads take turns first. */
-@Override
-public <T> T exclusively(Supplier<T> work) {
-synchronized (SqliteDatabase.class) {
-try (FileChannel channel = FileChannel.open(Path.of(file + "-lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
-channel.lock();
-return work.get();
-} catch (IOException e) {
-throw ErrorCode.UNAVAILABLE.failure("Cannot lock " + file + ": " + e.getMessage());
-}
-}
-}
+    /** A file lock belongs to the whole process, so its threads take turns first. */
+    @Override
+    public <T> T exclusively(Supplier<T> work) {
+        synchronized (SqliteDatabase.class) {
+            try (FileChannel channel =
+                    FileChannel.open(Path.of(file + "-lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+                channel.lock();
+                return work.get();
+            } catch (IOException e) {
+                throw ErrorCode.UNAVAILABLE.failure("Cannot lock " + file + ": " + e.getMessage());
+            }
+        }
+    }
 
-@Override
-public Scratch scratch() {
-Path folder = Folders.temporary();
-return new Scratch() {
-@Override
-public String url() {
-return "sqlite:" + folder.resolve("scratch.db");
-}
+    @Override
+    public Scratch scratch() {
+        Path folder = Folders.temporary();
+        return new Scratch() {
+            @Override
+            public String url() {
+                return "sqlite:" + folder.resolve("scratch.db");
+            }
 
-@Override
-public Database open() {
-return new SqliteDatabase(folder.resolve("scratch.db"), settings);
-}
+            @Override
+            public Database open() {
+                return new SqliteDatabase(folder.resolve("scratch.db"), settings);
+            }
 
-@Override
-public void close() {
-Folders.delete(folder);
-}
-};
-}
+            @Override
+            public void close() {
+                Folders.delete(folder);
+            }
+        };
+    }
 
-@Override
-public Archive archive() {
-return new SqliteArchive(this);
-}
+    @Override
+    public Archive archive() {
+        return new SqliteArchive(this);
+    }
 
-@Override
+    @Override
     public void close() {
         readers.close();
         writers.close();

@@ -273,7 +273,7 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public boolean altersTables() {
-return false;
+        return false;
     }
 
     /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */

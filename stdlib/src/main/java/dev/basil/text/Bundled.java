@@ -17,14 +17,15 @@ public final class Bundled {
     }
 
     /** The folder of a webjar's files, which has its version in it. */
-public static String webjar(String group, String name) {
-    String properties = new String(read("/META-INF/maven/" + group + "/" + name + "/pom.properties"), UTF_8);
-    return "/META-INF/resources/webjars/" + name + "/" + properties.replaceFirst("(?s).*\\nversion=(\\S+).*", "$1");
-}
+    public static String webjar(String group, String name) {
+        String properties = new String(read("/META-INF/maven/" + group + "/" + name + "/pom.properties"), UTF_8);
+        return "/META-INF/resources/webjars/" + name + "/" + properties.replaceFirst("(?s).*\\nversion=(\\S+).*", "$1");
+    }
 
-/** Empty also for a path that is not plain, so that one from a URL cannot climb out of its folder. */
+    /** Empty also for a path that is not plain, so that one from a URL cannot climb out of its folder. */
     public static Optional<byte[]> find(String path) {
-        try (InputStream content = path.matches("(/[\\w-][\\w.-]*)+\\.\\w+") ? Bundled.class.getResourceAsStream(path) : null) {
+        try (InputStream content =
+                path.matches("(/[\\w-][\\w.-]*)+\\.\\w+") ? Bundled.class.getResourceAsStream(path) : null) {
             return content == null ? Optional.empty() : Optional.of(content.readAllBytes());
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -49,7 +49,7 @@ public final class Decoding {
     }
 
     /** The charset that the first bytes show, else the declared one, else UTF-8. */
-public static Charset charsetOf(byte[] bytes, @Nullable Charset declared) {
+    public static Charset charsetOf(byte[] bytes, @Nullable Charset declared) {
         if (startsWith(bytes, 0xEF, 0xBB, 0xBF)) {
             return UTF_8;
         }

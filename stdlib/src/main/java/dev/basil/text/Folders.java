@@ -40,10 +40,17 @@ public final class Folders {
     public static void copy(Path from, Path to, Predicate<Path> wanted) {
         try (Stream<Path> entries = Files.walk(from.toRealPath())) {
             Path root = from.toRealPath();
-            for (Path entry : entries.filter(path -> !Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS) && wanted.test(root.relativize(path))).toList()) {
+            for (Path entry : entries.filter(path ->
+                            !Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS) && wanted.test(root.relativize(path)))
+                    .toList()) {
                 Path target = to.resolve(root.relativize(entry));
                 Files.createDirectories(requireNonNull(target.toAbsolutePath().getParent()));
-                Files.copy(entry, target, LinkOption.NOFOLLOW_LINKS, StandardCopyOption.COPY_ATTRIBUTES, StandardCopyOption.REPLACE_EXISTING);
+                Files.copy(
+                        entry,
+                        target,
+                        LinkOption.NOFOLLOW_LINKS,
+                        StandardCopyOption.COPY_ATTRIBUTES,
+                        StandardCopyOption.REPLACE_EXISTING);
             }
         } catch (IOException | UncheckedIOException e) {
             throw ErrorCode.UNAVAILABLE.failure("Cannot copy " + from + " to " + to + ": " + e.getMessage());

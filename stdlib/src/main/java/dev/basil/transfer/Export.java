@@ -35,11 +35,13 @@ public record Export(Pipeline pipeline, Table table) {
         AtomicLong count = new AtomicLong();
         write(out, format == Format.CSV ? csv.header() + "\n" : format == Format.JSON ? "[" : "");
         pipeline.stream(stored, Query.ALL).accept(row -> {
-            write(out, switch (format) {
-                case CSV -> csv.line(withJsonAsText(stored, (ObjectNode) Json.parse(row))) + "\n";
-                case JSON -> (count.get() == 0 ? "\n" : ",\n") + Json.parse(row);
-                case NDJSON -> Json.parse(row) + "\n";
-            });
+            write(
+                    out,
+                    switch (format) {
+                        case CSV -> csv.line(withJsonAsText(stored, (ObjectNode) Json.parse(row))) + "\n";
+                        case JSON -> (count.get() == 0 ? "\n" : ",\n") + Json.parse(row);
+                        case NDJSON -> Json.parse(row) + "\n";
+                    });
             progress.accept(count.incrementAndGet());
         });
         write(out, format == Format.JSON ? "\n]\n" : "");
@@ -48,7 +50,11 @@ public record Export(Pipeline pipeline, Table table) {
 
     /** Otherwise the JSON string "12" would come back as a number. */
     private static ObjectNode withJsonAsText(Table table, ObjectNode row) {
-        table.relation().columns().stream().filter(column -> column.type().is(DataType.Kind.JSON) && row.path(column.name()).isTextual()).forEach(column -> row.put(column.name(), row.path(column.name()).toString()));
+        table.relation().columns().stream()
+                .filter(column -> column.type().is(DataType.Kind.JSON)
+                        && row.path(column.name()).isTextual())
+                .forEach(
+                        column -> row.put(column.name(), row.path(column.name()).toString()));
         return row;
     }
 

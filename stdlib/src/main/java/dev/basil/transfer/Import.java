@@ -51,7 +51,10 @@ public final class Import {
     public Import(Pipeline pipeline, Table table, boolean merge) {
         this.pipeline = pipeline;
         this.table = verbatim(table.whole().withoutHooks());
-        this.stamped = table.definition().fields().values().stream().filter(Field::isStamped).map(Field::name).toList();
+        this.stamped = table.definition().fields().values().stream()
+                .filter(Field::isStamped)
+                .map(Field::name)
+                .toList();
         this.conflict = merge ? new Mutation.Conflict(List.of(), true) : null;
     }
 
@@ -88,20 +91,26 @@ public final class Import {
     private void add(long line, JsonNode row, boolean fromText) {
         if (row instanceof ObjectNode values) {
             for (Column column : table.relation().columns()) {
-                if (column.generated() || (fromText && !column.nullable() && values.path(column.name()).isNull())) {
+                if (column.generated()
+                        || (fromText
+                                && !column.nullable()
+                                && values.path(column.name()).isNull())) {
                     values.remove(column.name());
                 }
             }
             stamped.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
         }
-        row.forEach(value -> characters += value.isContainerNode() ? value.toString().length() : value.asText().length());
+        row.forEach(value -> characters += value.isContainerNode()
+                ? value.toString().length()
+                : value.asText().length());
         batch.add(row);
         lines.add(line);
     }
 
     private void flush(boolean fromText) {
         try {
-            written += pipeline.write(table, new Mutation.Insert(new Mutation.Payload(batch, fromText), conflict), null).affected();
+            written += pipeline.write(table, new Mutation.Insert(new Mutation.Payload(batch, fromText), conflict), null)
+                    .affected();
         } catch (Failure failure) {
             throw located(failure);
         }
@@ -115,16 +124,28 @@ public final class Import {
             return failure;
         }
         Set<String> seen = new HashSet<>();
-        String complaints = failure.errors().stream().filter(error -> seen.add(PATH.matcher(error.message()).replaceFirst(""))).limit(SHOWN_ERRORS).map(error -> {
-            Matcher row = PATH.matcher(error.field());
-            return (row.lookingAt() ? "Line " + lines.get(Integer.parseInt(row.group(1))) + ": " : "") + PATH.matcher(error.message()).replaceFirst("").strip();
-        }).collect(joining("; "));
+        String complaints = failure.errors().stream()
+                .filter(error -> seen.add(PATH.matcher(error.message()).replaceFirst("")))
+                .limit(SHOWN_ERRORS)
+                .map(error -> {
+                    Matcher row = PATH.matcher(error.field());
+                    return (row.lookingAt() ? "Line " + lines.get(Integer.parseInt(row.group(1))) + ": " : "")
+                            + PATH.matcher(error.message()).replaceFirst("").strip();
+                })
+                .collect(joining("; "));
         return new Failure(failure.status(), failure.code(), complaints);
     }
 
     /** The table with every field open to be set, and its references free to name softly deleted rows. */
     private static Table verbatim(Table table) {
-        Definition open = table.definition().map(field -> field.withType(field.isStamped() ? new FieldType.Datetime(null) : field.type() instanceof FieldType.Ref ref ? new FieldType.Existing(ref.storage()) : field.type()).withReadOnly(false));
+        Definition open = table.definition()
+                .map(field -> field.withType(
+                                field.isStamped()
+                                        ? new FieldType.Datetime(null)
+                                        : field.type() instanceof FieldType.Ref ref
+                                                ? new FieldType.Existing(ref.storage())
+                                                : field.type())
+                        .withReadOnly(false));
         return new Table(table.relation(), open, table.declared(), table.options(), table.deletion(), table.lens());
     }
 }
