@@ -4,6 +4,7 @@ import dev.basil.catalog.Catalog;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import java.util.Collection;
 import java.util.Collections;
@@ -29,11 +30,19 @@ public final class Model {
         catalog.relations().stream()
                 .filter(Model::isUsers)
                 .forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
+        Map<QualifiedName, String> described = new HashMap<>();
         for (TableDeclaration declaration : declarations) {
-            Table table = Table.of(table(declaration.name()).relation(), declaration);
-            tables.put(table.qualifiedName(), table);
-            declared.put(declaration.name(), table);
+            Relation relation = table(declaration.name()).relation();
+            String other = declaration.isBare() ? null : described.put(relation.name(), declaration.name());
+            if (other != null) {
+                throw ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" is also declared as \"" + other
+                        + "\". Declare it in one module and import it from there.");
+            }
+            if (!declaration.isBare()) {
+                tables.put(relation.name(), Table.of(relation, declaration));
+            }
         }
+        declarations.forEach(declaration -> declared.put(declaration.name(), table(declaration.name())));
     }
 
     private Model(Model base, Collection<Resource> served) {

@@ -51,6 +51,11 @@ public record TableDeclaration(
                 true);
     }
 
+    /** Whether it only names the table, as {@code db.table(name)} does. */
+    boolean isBare() {
+        return definition == null && fields.isEmpty() && options.equals(TableOptions.NONE);
+    }
+
     TableDeclaration withDefinition(Definition resolved) {
         return new TableDeclaration(name, resolved, fields, options, hidesDeletion);
     }
