@@ -14,18 +14,24 @@ import java.util.Set;
 
 /** Finds the stored rows that an upsert will meet, so that each draft is known to be a create or an update. */
 record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
-    /** Gives the drafts that are to be written. When {@code raw}, the database alone refuses and skips. */
-    List<Draft> resolve(List<Draft> drafts, boolean raw) {
+    /** Gives the drafts that are to be written. In a schema that is served whole, the database alone refuses and skips. */
+    List<Draft> resolve(List<Draft> drafts, boolean whollyServed) {
         Table table = keys.table();
+        boolean ruled = merge && pipeline.rights(table).bind(Action.UPDATE);
+        boolean raw = whollyServed && !ruled;
+        Presets presets = new Presets(table, pipeline.viewer());
+        drafts.forEach(draft -> presets.fillIn(draft, keys.columns()));
         if (raw && !merge) {
             return drafts;
         }
-        if (table.options().watchesWrites()) {
-            // Otherwise two upserts of one new key could both be told of as creates.
+        if (table.options().watchesWrites() || ruled) {
+            // Otherwise two upserts of one new key could both be taken for creates. Under rules the second would then
+            // be a duplicate, so one caller's take turns.
+            String whose = table.options().watchesWrites() ? "" : " " + pipeline.viewer().caller().id();
             pipeline.session()
                     .database()
                     .dialect()
-                    .lock("upsert " + table.qualifiedName())
+                    .lock("upsert " + table.qualifiedName() + whose)
                     .ifPresent(pipeline.session()::execute);
         }
         List<Draft> keyed = drafts.stream()
@@ -62,5 +68,19 @@ record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
             }
         }
         return drafts.stream().filter(draft -> !skipped.contains(draft)).toList();
+    }
+
+    /** A draft that was judged as an update must meet its row, though a rule has dropped its key or a hook changed it. */
+    void pin(List<Draft> drafts) {
+        if (!pipeline.rights(keys.table()).bind(Action.UPDATE)) {
+            return;
+        }
+        for (Draft draft : drafts) {
+            ObjectNode previous = draft.previous;
+            if (previous != null) {
+                keys.columns().forEach(column -> draft.values.set(column, previous.path(column)));
+                draft.supplied.forEach(column -> draft.values.putIfAbsent(column, previous.path(column)));
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.access.Action;
 import dev.basil.access.Permission;
+import dev.basil.access.Policy;
 import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -68,6 +69,16 @@ final class Presets {
                         && !(whole && forced.containsKey(column) && draft.supplied.contains(column))
                         && !(draft.previous != null && table.key().contains(column)))
                 .forEach(column -> refuseUnlessIdle(draft, row, column));
+    }
+
+    /** Adds the policy's value for each of these columns that the input leaves out, so that an upsert can look it up. */
+    void fillIn(Draft draft, List<String> columns) {
+        Policy policy = table.options().policy();
+        if (policy != null && draft.given instanceof ObjectNode row) {
+            policy.set().forEach((column, value) -> valueOf(value)
+                    .filter(known -> columns.contains(column) && !row.has(column))
+                    .ifPresent(known -> supply(draft, row, column, known)));
+        }
     }
 
     /** Whether a PUT that leaves the column out may send it back to its default. */

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toMap;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
 import dev.basil.catalog.Column;
 import dev.basil.database.ResultBudget;
 import dev.basil.error.Failure;
@@ -28,6 +29,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -54,7 +56,10 @@ final class Statements {
     /** Gives the number of rows written. With a {@code conflict} key, a stored row is merged into or left alone. */
     long insert(List<Draft> drafts, @Nullable Keys conflict, boolean merge) {
         List<String> key = conflict == null ? List.of() : conflict.columns();
-        Function<Draft, List<String>> merged = draft -> merge
+        // A draft that the rules judged as a new row must not change a stored one.
+        boolean ruled = pipeline.rights(table).bind(Action.UPDATE);
+        Predicate<Draft> onlyNew = draft -> merge && ruled && draft.action == Action.CREATE;
+        Function<Draft, List<String>> merged = draft -> merge && !onlyNew.test(draft)
                 ? Stream.concat(key.stream(), draft.merged.stream()).distinct().toList()
                 : List.of();
         long written = inBatches(drafts, merged, batch -> {
@@ -63,8 +68,7 @@ final class Statements {
                     planner()
                             .insert(
                                     batch.stream().map(draft -> draft.values).toList(),
-                                    key,
-                                    merged.apply(batch.get(0))),
+                                    onlyNew.test(batch.get(0)) ? List.of() : key, merged.apply(batch.get(0))),
                     rows::add);
             if (rows.size() == batch.size()) {
                 IntStream.range(0, rows.size()).forEach(i -> batch.get(i).json = rows.get(i));

@@ -66,9 +66,11 @@ final class TableWriter {
                     400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
         }
         drafts.forEach(intake::separated);
-        List<Draft> wanted = new Conflicts(pipeline, keys, conflict.merge()).resolve(drafts, intake.isRaw());
+        Conflicts conflicts = new Conflicts(pipeline, keys, conflict.merge());
+        List<Draft> wanted = conflicts.resolve(drafts, intake.isRaw());
         wanted.stream().map(draft -> draft.action).distinct().forEach(pipeline.rights(table)::require);
         prepare(wanted, true);
+        conflicts.pin(wanted);
         if (!intake.isRaw()) {
             wanted.forEach(draft -> draft.merged.removeAll(table.key()));
         }
