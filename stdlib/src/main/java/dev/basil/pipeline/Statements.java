@@ -122,8 +122,10 @@ final class Statements {
                         rows.accept(json);
                     });
         } catch (Failure failure) {
-            // PostgreSQL would show the whole row, with columns that the site does not.
-            throw !isRaw() && failure.details().asText().startsWith("Failing row")
+            // PostgreSQL would show the whole row or key, with columns that the site or its field rules do not.
+            boolean hides = failure.code().startsWith("23")
+                    && !table.relation().columnNames().stream().allMatch(pipeline.rights(table)::shows);
+            throw hides || (!isRaw() && failure.details().asText().startsWith("Failing row"))
                     ? failure.withDetails(NullNode.getInstance())
                     : failure;
         }
