@@ -1,5 +1,6 @@
 package dev.basil.pipeline;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -60,6 +61,12 @@ final class Checks {
         for (String column : table.options().writeRules().keySet()) {
             List<Draft> setting =
                     drafts.stream().filter(draft -> sets(draft, column)).toList();
+            for (Draft draft : setting) {
+                // Without a key the stored row is not looked up, and the changes must not answer for it.
+                if (draft.action == Action.UPDATE && draft.previous == null && rights.writeCondition(column).isPresent()) {
+                    throw Presets.refusal(draft, column);
+                }
+            }
             ask(
                     setting,
                     draft -> requireNonNullElse(draft.previous, draft.values),
@@ -103,9 +110,14 @@ final class Checks {
                 .filter(policy -> policy.set().containsKey(column))
                 .isPresent();
         boolean idle = draft.previous == null
-                ? draft.given.path(column).isNull()
+                ? draft.action == Action.CREATE && draft.given.path(column).isNull() && !hasDefault(column)
                 : new Presets(table, pipeline.viewer()).repeats(draft, column);
         return draft.given.has(column) && !forced && !idle;
+    }
+
+    private boolean hasDefault(String column) {
+        return requireNonNull(table.definition().fields().get(column)).defaultValue() != null
+                || table.column(column).defaultSql() != null;
     }
 
     private void allow(List<Draft> drafts, boolean early, Function<Draft, ObjectNode> row) {
