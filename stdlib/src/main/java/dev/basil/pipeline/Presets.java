@@ -89,7 +89,7 @@ final class Presets {
                 && (table.options().policy() == null
                         || !table.options().policy().set().containsKey(column))
                 && rights.permission(Action.UPDATE)
-                        .filter(stored -> !stored.covers(column))
+                        .filter(stored -> !stored.covers(column) || stored.set().containsKey(column))
                         .isEmpty();
     }
 
