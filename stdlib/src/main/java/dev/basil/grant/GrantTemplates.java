@@ -3,6 +3,7 @@ package dev.basil.grant;
 import static java.util.stream.Collectors.toSet;
 
 import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,11 @@ public record GrantTemplates(Map<String, Template> byName) {
         return Optional.ofNullable(byName.get(name))
                 .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(
                         "There is no grant template \"" + name + "\". " + Spelling.advice(name, byName.keySet())));
+    }
+
+    /** The settings may have changed since a grant was made, and its id means nothing in another kind of scope. */
+    boolean hasScope(String name, String scope) {
+        return byName.containsKey(name) && named(name).scope().equals(scope);
     }
 
     /** @throws Failure if no template gives it, which can only be a mistake in a policy */
