@@ -14,6 +14,7 @@ import dev.basil.plan.Rights;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
+import dev.basil.query.Operator;
 import dev.basil.route.Route;
 import dev.basil.syntax.ConditionText;
 import dev.basil.text.Json;
@@ -21,6 +22,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 
 @Command(name = "explain", description = "Print who can do what, and warn of what is open to all.")
@@ -123,7 +125,7 @@ final class ExplainCommand extends SiteCommand {
                                 && (endpoint.resource() == null
                                         || isOpen(
                                                 new Rights(endpoint.resource().table(), viewer),
-                                                requireNonNull(WRITES.get(method))));
+                                                requireNonNull(WRITES.get(method)), caller));
                     })
                     .toList();
             if (!open.isEmpty()) {
@@ -133,13 +135,27 @@ final class ExplainCommand extends SiteCommand {
         }
     }
 
-    private static boolean isOpen(Rights rights, Action action) {
+    private static boolean isOpen(Rights rights, Action action, Caller caller) {
         List<Rights.Demand> demands = action == Action.CREATE ? rights.after(action) : rights.before(action);
-        return demands.stream()
-                .flatMap(demand -> demand.condition().nodes())
-                .noneMatch(node -> node.equals(Condition.never())
-                        || node instanceof Condition.HasRole
-                        || node instanceof Condition.Granted
-                        || (node instanceof Condition.Comparison test && test.operand() instanceof Operand.Claim));
+        return demands.stream().allMatch(demand -> canBe(true, demand.condition(), caller));
+    }
+
+    /** Whether the condition can have this outcome for rows that are not the caller's own, when they have no grant. */
+    private static boolean canBe(boolean outcome, Condition condition, Caller caller) {
+        if (condition instanceof Condition.HasRole wanted) {
+            return caller.hasRole(wanted.roles()) == outcome;
+        }
+        if (condition instanceof Condition.Granted) {
+            return !outcome;
+        }
+        if (condition instanceof Condition.Comparison test) {
+            return !(test.operand() instanceof Operand.Claim claim)
+                    || (caller.claim(claim.name()).isPresent() && outcome == (test.operator() == Operator.NEQ));
+        }
+        boolean wanted = outcome != (condition instanceof Condition.Not);
+        Predicate<Condition> can = member -> canBe(wanted, member, caller);
+        return outcome == (condition instanceof Condition.Or)
+                ? condition.children().stream().anyMatch(can)
+                : condition.children().stream().allMatch(can);
     }
 }
