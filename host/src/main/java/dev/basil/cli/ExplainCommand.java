@@ -6,7 +6,6 @@ import dev.basil.access.Action;
 import dev.basil.access.Caller;
 import dev.basil.access.Permission;
 import dev.basil.access.Policy;
-import dev.basil.access.Standing;
 import dev.basil.config.Config;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Table;
@@ -22,6 +21,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 
@@ -56,13 +56,19 @@ final class ExplainCommand extends SiteCommand {
                     .forEach((name, template) -> out().println("\nGrant " + name + " in a " + template.scope() + ": "
                             + String.join(", ", new TreeSet<>(template.permissions()))));
             out().println();
-            warn(routes, Caller.ANONYMOUS, "anonymous callers", services.standing(Caller.ANONYMOUS, session));
-            if (config.auth().registrationOpen()) {
-                warn(
-                        routes,
-                        NEW_ACCOUNT,
-                        "any account, and registration is open",
-                        services.standing(NEW_ACCOUNT, session));
+            Function<Caller, Viewer> viewer = caller ->
+                    new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session), null);
+            for (Route route : routes) {
+                List<String> byAnybody = openWrites(route, viewer.apply(Caller.ANONYMOUS));
+                warn(route, byAnybody, "anonymous callers");
+                if (config.auth().registrationOpen()) {
+                    warn(
+                            route,
+                            openWrites(route, viewer.apply(NEW_ACCOUNT)).stream()
+                                    .filter(method -> !byAnybody.contains(method))
+                                    .toList(),
+                            "any account, and registration is open");
+                }
             }
             if (!config.rest().schemas().isEmpty()) {
                 out().println("The schemas " + String.join(", ", config.rest().schemas())
@@ -111,28 +117,27 @@ final class ExplainCommand extends SiteCommand {
         lines.print(out());
     }
 
-    /** A resource whose rules hold a caller to some rows is not open to them. What a handler does is not known. */
-    private void warn(List<Route> routes, Caller caller, String who, Standing standing) {
-        Viewer viewer = new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, standing, null);
-        for (Route route : routes) {
-            List<String> open = route.methods().stream()
-                    .filter(WRITES::containsKey)
-                    .filter(method -> {
-                        Route.Endpoint endpoint = route.endpoint(method).orElseThrow();
-                        boolean admitted = endpoint.gate().admits(caller)
-                                && (caller.isAnonymous() || !endpoint.gate().open());
-                        return admitted
-                                && (endpoint.resource() == null
-                                        || isOpen(
-                                                new Rights(endpoint.resource().table(), viewer),
-                                                requireNonNull(WRITES.get(method)), caller));
-                    })
-                    .toList();
-            if (!open.isEmpty()) {
-                out().println("warning: " + route.displayPath() + " (" + String.join(", ", open) + ") is writable by "
-                        + who);
-            }
+    private void warn(Route route, List<String> methods, String who) {
+        if (!methods.isEmpty()) {
+            out().println("warning: " + route.displayPath() + " (" + String.join(", ", methods) + ") is writable by "
+                    + who);
         }
+    }
+
+    /** A resource whose rules hold a caller to their own rows is not open to them. What a handler does is not known. */
+    private static List<String> openWrites(Route route, Viewer viewer) {
+        return route.methods().stream()
+                .filter(WRITES::containsKey)
+                .filter(method -> {
+                    Route.Endpoint endpoint = route.endpoint(method).orElseThrow();
+                    return endpoint.gate().admits(viewer.caller())
+                            && (endpoint.resource() == null
+                                    || isOpen(
+                                            new Rights(endpoint.resource().table(), viewer),
+                                            requireNonNull(WRITES.get(method)),
+                                            viewer.caller()));
+                })
+                .toList();
     }
 
     private static boolean isOpen(Rights rights, Action action, Caller caller) {
