@@ -95,11 +95,13 @@ public final class Grants {
     List<Held> heldBy(String userId) {
         return session
                 .asOwner(() -> session.select(
-                        "SELECT template, scope, scope_id FROM " + TABLE + " WHERE user_id = ? AND " + ACTIVE + " ORDER BY id",
+                        "SELECT template, scope, scope_id FROM " + TABLE + " WHERE user_id = ? AND " + ACTIVE
+                                + " ORDER BY id",
                         userId,
                         Timestamps.now()))
                 .stream()
-                .filter(row -> templates.hasScope(row.path("template").asText(), row.path("scope").asText()))
+                .filter(row -> templates.hasScope(
+                        row.path("template").asText(), row.path("scope").asText()))
                 .map(row -> new Held(
                         row.path("template").asText(), row.path("scope_id").asText()))
                 .toList();

@@ -63,7 +63,9 @@ final class Checks {
                     drafts.stream().filter(draft -> sets(draft, column)).toList();
             for (Draft draft : setting) {
                 // Without a key the stored row is not looked up, and the changes must not answer for it.
-                if (draft.action == Action.UPDATE && draft.previous == null && rights.writeCondition(column).isPresent()) {
+                if (draft.action == Action.UPDATE
+                        && draft.previous == null
+                        && rights.writeCondition(column).isPresent()) {
                     throw Presets.refusal(draft, column);
                 }
             }

@@ -27,7 +27,9 @@ record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
         if (table.options().watchesWrites() || ruled) {
             // Otherwise two upserts of one new key could both be taken for creates. Under rules the second would then
             // be a duplicate, so one caller's take turns.
-            String whose = table.options().watchesWrites() ? "" : " " + pipeline.viewer().caller().id();
+            String whose = table.options().watchesWrites()
+                    ? ""
+                    : " " + pipeline.viewer().caller().id();
             pipeline.session()
                     .database()
                     .dialect()

@@ -75,9 +75,10 @@ final class Presets {
     void fillIn(Draft draft, List<String> columns) {
         Policy policy = table.options().policy();
         if (policy != null && draft.given instanceof ObjectNode row) {
-            policy.set().forEach((column, value) -> valueOf(value)
-                    .filter(known -> columns.contains(column) && !row.has(column))
-                    .ifPresent(known -> supply(draft, row, column, known)));
+            policy.set()
+                    .forEach((column, value) -> valueOf(value)
+                            .filter(known -> columns.contains(column) && !row.has(column))
+                            .ifPresent(known -> supply(draft, row, column, known)));
         }
     }
 

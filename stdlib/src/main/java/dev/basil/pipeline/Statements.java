@@ -68,7 +68,8 @@ final class Statements {
                     planner()
                             .insert(
                                     batch.stream().map(draft -> draft.values).toList(),
-                                    onlyNew.test(batch.get(0)) ? List.of() : key, merged.apply(batch.get(0))),
+                                    onlyNew.test(batch.get(0)) ? List.of() : key,
+                                    merged.apply(batch.get(0))),
                     rows::add);
             if (rows.size() == batch.size()) {
                 IntStream.range(0, rows.size()).forEach(i -> batch.get(i).json = rows.get(i));
