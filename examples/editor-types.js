@@ -1,5 +1,5 @@
 // What basil.d.ts accepts and refuses. `npx tsc` fails if a marked line stops being an error. This file is never run.
-import { api, db, op, schema } from "basil";
+import { api, caller, db, op, schema } from "basil";
 
 const Task = schema.define("Task", {
   id: schema.id({ format: "serial" }),
@@ -42,6 +42,26 @@ const Kept = schema.table(Task, db, "kept", {
 Kept.onlyDeleted().where({ deleted_at: op.lt(new Date()) })[0].title;
 Kept.restore(1)?.title;
 
+const Doc = schema.define("Doc", {
+  id: schema.id(),
+  owner_id: schema.string({ required: true }),
+  team_id: schema.integer(),
+  pin: schema.string({ read: false }),
+  price: schema.decimal({ read: { owner_id: caller.id }, write: ["editor"] }),
+});
+const Docs = schema.table(Doc, db, "docs", {
+  policy: {
+    ...schema.ownedBy("owner_id"),
+    read: op.or({ owner_id: caller.id }, caller.hasRole("editor"), caller.granted("see", "Team", "team_id")),
+    create: { team_id: op.in(caller.claim("teams")) },
+    delete: false,
+    adminBypass: false,
+  },
+});
+Docs.unrestricted().find("a")?.pin;
+// A column that the policy sets need not be given.
+Docs.insert({ team_id: 1 });
+
 // A table's type does not know its relations, so a nested write says what they hold.
 /** @type {import("basil").Insert<typeof Tasks> & { steps: import("basil").Children<{ text: string }> }} */
 const nested = { title: "Sow", steps: [{ text: "Fill the tray" }] };
@@ -55,6 +75,14 @@ export default api.resource(Tasks, {
 
 // @ts-expect-error a misspelt table option
 schema.table(Task, db, "tasks", { softDelte: true });
+// @ts-expect-error a misspelt action in a policy
+schema.table(Doc, db, "docs", { policy: { raed: true } });
+// @ts-expect-error a misspelt column in a policy
+schema.table(Doc, db, "docs", { policy: { read: { ownr_id: caller.id } } });
+// @ts-expect-error a misspelt owner
+schema.table(Doc, db, "docs", { policy: schema.ownedBy("ownr_id") });
+// @ts-expect-error a field's role outside a list
+schema.string({ read: "editor" });
 // @ts-expect-error a misspelt hook
 db.table("Album", { hooks: { beforeSave: () => {} } });
 // @ts-expect-error a misspelt column in a rule

@@ -1,5 +1,6 @@
 // Editor types for a Basil site. Each file below adds to the "basil" module, or to the globals.
 
+/// <reference path="./access.d.ts" />
 /// <reference path="./conditions.d.ts" />
 /// <reference path="./console.d.ts" />
 /// <reference path="./http.d.ts" />

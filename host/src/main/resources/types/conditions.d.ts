@@ -18,7 +18,8 @@ declare module "basil" {
   }
 
   /** Text is converted to the column's type, so a value may come straight from a URL. */
-  type Operand<V> = V | null | ColumnValue | (V extends number ? string | bigint : V extends string ? never : string);
+  type Operand<V> =
+    V | null | ColumnValue | CallerValue | (V extends number ? string | bigint : V extends string ? never : string);
 
   /** What may stand beside a column. A bare value means equal, and null means IS NULL. */
   export type Test<V> = Operand<V> | (string extends V ? Date : never) | Comparison<unknown> | Group<Test<V>>;
@@ -27,7 +28,8 @@ declare module "basil" {
   export type Condition<R = AnyRow> =
     | { [K in keyof R | `${keyof R & string}->${string}`]?: Test<K extends keyof R ? R[K] : unknown> }
     | Group<Condition<R>>
-    | Exists;
+    | Exists
+    | CallerTest;
 
   type Compare<Value = NonNullable<unknown> | null> = (value: Value) => Comparison<Value>;
   type Search = (query: string, options?: { language?: string }) => Comparison<string>;
@@ -43,7 +45,7 @@ declare module "basil" {
     lte: Compare;
     /** Like `neq`, but NULL differs from every value. */
     isdistinct: Compare;
-    in: Compare<readonly unknown[]>;
+    in: Compare<readonly unknown[] | CallerValue>;
     is: Compare<boolean | null>;
     /** `*` stands for any text. Minds case. */
     like: Compare<string>;

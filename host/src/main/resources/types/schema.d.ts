@@ -19,6 +19,10 @@ declare module "basil" {
     index?: boolean;
     /** Refused in every insert and update. */
     readOnly?: boolean;
+    /** For other callers the field is left out. Under a condition it reads as null where that fails. */
+    read?: FieldRule;
+    /** Other callers are refused with 403 when they set it. */
+    write?: FieldRule;
   }
 
   /** Bounds a number, the characters of text or the items of an array. */
@@ -66,7 +70,9 @@ declare module "basil" {
   }[keyof F];
   type Given<F extends Fields> = { [K in Writable<F>]: Part<F[K], "in"> | Null<F[K]> };
   type Stored<F extends Fields> = Flat<{ -readonly [K in keyof F]: Part<F[K], "out"> | Null<F[K]> }>;
-  type New<F extends Fields> = Flat<Partial<Given<F>> & Pick<Given<F>, Needed<F> & Writable<F>>>;
+  type New<F extends Fields, Forced> = Flat<
+    Partial<Given<F>> & Pick<Given<F>, Exclude<Needed<F> & Writable<F>, Forced>>
+  >;
 
   /** A stored row of a table: `Row<typeof Todos>`. */
   export type Row<T> = T extends Table<infer R, any> ? R : never;
@@ -137,14 +143,17 @@ declare module "basil" {
       options?: Only<O, FieldOptions<Key> & RefOptions>,
     ): NoInfer<Field<string | number, Key, O>>;
 
+    /** The policy by which each caller has their own rows: the column is set to their id, and every action tests it. */
+    ownedBy<const K extends string>(column: K): NoInfer<OwnerPolicy<K>>;
+
     /** Names a set of fields. */
     define<F extends Fields>(name: string, fields: F): Definition<F>;
     /** Declares a table, and adds what the database lacks of it. Call it at the top level of a module. */
-    table<F extends Fields>(
+    table<F extends Fields, Forced extends keyof F = never>(
       definition: Definition<F>,
       database: typeof db,
       name: string,
-      options?: NoInfer<TableOptions<Stored<F>>>,
-    ): Table<Stored<F>, New<F>>;
+      options?: NoInfer<TableOptions<Stored<F>>> & { policy?: { set?: Record<Forced, unknown> } },
+    ): Table<Stored<F>, New<F, Forced>>;
   };
 }

@@ -8,6 +8,8 @@ declare module "basil" {
     audit?: boolean;
     rules?: readonly Rule<R>[];
     hooks?: Hooks<R>;
+    /** Which rows each caller may read and write, at every door and in scripts. */
+    policy?: Policy<R>;
   }
 
   /** Checked after each insert and update. As with SQL's CHECK, a rule that NULL leaves unknown passes. */

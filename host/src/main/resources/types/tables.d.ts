@@ -71,6 +71,9 @@ declare module "basil" {
     /** With `softDelete`, hides the row and keeps it. */
     delete(id: Id): { affected: number };
 
+    /** The same table without its policy, field rules and stored permissions. Related tables keep theirs. */
+    unrestricted(): Table<R, I>;
+
     /** The same table with its softly deleted rows. This and the next three need `softDelete`. */
     withDeleted(): Table<R & Deletion, I>;
     /** The same table with its softly deleted rows alone. */
