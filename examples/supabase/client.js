@@ -2,11 +2,19 @@
 import assert from "node:assert/strict";
 import { createClient } from "@supabase/supabase-js";
 
-const { BASIL_URL = "http://127.0.0.1:8080", ANON_KEY, USER_TOKEN } = process.env;
-assert(ANON_KEY && USER_TOKEN, "Set ANON_KEY and USER_TOKEN, as README.md shows");
+const { BASIL_URL = "http://127.0.0.1:8080", ANON_KEY } = process.env;
+assert(ANON_KEY, "Set ANON_KEY, as README.md shows");
 
-const visitor = createClient(BASIL_URL, ANON_KEY);
-const gardener = createClient(BASIL_URL, ANON_KEY, { accessToken: async () => USER_TOKEN });
+const connect = () => createClient(BASIL_URL, ANON_KEY, { auth: { persistSession: false, autoRefreshToken: false } });
+const [visitor, gardener, neighbour] = [connect(), connect(), connect()];
+
+async function expectUser(title, request, email) {
+  const { data, error } = await request;
+  assert.ifError(error);
+  assert.equal(data.user.email, email);
+  console.log(`ok ${title}`);
+  return data;
+}
 
 async function expectData(title, request, expected) {
   const response = await request.throwOnError();
@@ -21,7 +29,31 @@ async function expectError(title, request, status, code) {
   console.log(`ok ${title}`);
 }
 
-// Start from nothing, so that the script can run again. A bed takes its plants with it.
+// New addresses each time, so that the script can run again.
+const [ann, bob] = ["ann", "bob"].map((name) => ({
+  email: `${name}-${Date.now()}@example.com`,
+  password: "a long password",
+}));
+
+await expectUser("sign up", connect().auth.signUp(ann), ann.email);
+await expectUser("sign up another", neighbour.auth.signUp(bob), bob.email);
+const refused = await gardener.auth.signInWithPassword({ ...ann, password: "a wrong password" });
+assert.equal(refused.error?.code, "invalid_credentials");
+const signedIn = await expectUser("sign in", gardener.auth.signInWithPassword(ann), ann.email);
+const { session } = await expectUser("refresh", gardener.auth.refreshSession(), ann.email);
+assert.notEqual(session.refresh_token, signedIn.session.refresh_token);
+await expectUser("get the user", gardener.auth.getUser(), ann.email);
+
+await neighbour.from("notes").insert({ text: "Borrow the hose" }).throwOnError();
+await gardener.from("notes").insert({ text: "Water at dusk" }).throwOnError();
+await expectData("see only one's own rows", gardener.from("notes").select("user_id,text"), [
+  { user_id: signedIn.user.id, text: "Water at dusk" },
+]);
+await expectData("delete only one's own rows", neighbour.from("notes").delete().neq("text", "").select("text"), [
+  { text: "Borrow the hose" },
+]);
+
+// Start from an empty garden. A bed takes its plants with it.
 await gardener.from("beds").delete().in("name", ["Sun", "Shade"]).throwOnError();
 
 const { data: beds } = await gardener
@@ -106,5 +138,10 @@ await expectData("rpc", visitor.rpc("tallest", { bed: "Sun" }), { name: "Basil",
 await expectError("a visitor cannot write", visitor.from("beds").insert({ name: "Pond" }), 401, "42501");
 await expectError("a name is taken", gardener.from("beds").insert({ name: "Sun" }), 409, "23505");
 await expectError("single needs one row", plants().select().single(), 406, "PGRST116");
+
+assert.ifError((await gardener.auth.signOut()).error);
+await expectError("sign out", gardener.from("notes").select(), 401, "42501");
+const stale = createClient(BASIL_URL, ANON_KEY, { accessToken: async () => session.access_token });
+await expectError("the old token has ended", stale.from("notes").select(), 401, "PGRST303");
 
 console.log("Every answer was as expected.");

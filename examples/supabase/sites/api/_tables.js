@@ -14,3 +14,10 @@ const Plant = schema.define("Plant", {
   tags: schema.array(schema.string()),
 });
 export const Plants = schema.table(Plant, db, "plants");
+
+const Note = schema.define("Note", {
+  id: schema.id(),
+  user_id: schema.string({ required: true }),
+  text: schema.string({ required: true }),
+});
+export const Notes = schema.table(Note, db, "notes", { policy: schema.ownedBy("user_id") });

@@ -31,7 +31,6 @@ class SupabaseTest extends OnBothDatabases {
                 .redirectOutput(output.toFile());
         command.environment().put("BASIL_URL", site.url());
         command.environment().put("ANON_KEY", token("anon"));
-        command.environment().put("USER_TOKEN", token("user"));
         Process node = command.start();
         if (!node.waitFor(2, TimeUnit.MINUTES)) {
             node.destroyForcibly();
