@@ -6,7 +6,6 @@ import dev.basil.access.Action;
 import dev.basil.access.Caller;
 import dev.basil.access.Permission;
 import dev.basil.access.Policy;
-import dev.basil.access.Standing;
 import dev.basil.config.Config;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Table;
@@ -14,6 +13,7 @@ import dev.basil.plan.Rights;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
+import dev.basil.query.Operator;
 import dev.basil.route.Route;
 import dev.basil.syntax.ConditionText;
 import dev.basil.text.Json;
@@ -21,6 +21,8 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 
 @Command(name = "explain", description = "Print who can do what, and warn of what is open to all.")
@@ -54,13 +56,19 @@ final class ExplainCommand extends SiteCommand {
                     .forEach((name, template) -> out().println("\nGrant " + name + " in a " + template.scope() + ": "
                             + String.join(", ", new TreeSet<>(template.permissions()))));
             out().println();
-            warn(routes, Caller.ANONYMOUS, "anonymous callers", services.standing(Caller.ANONYMOUS, session));
-            if (config.auth().registrationOpen()) {
-                warn(
-                        routes,
-                        NEW_ACCOUNT,
-                        "any account, and registration is open",
-                        services.standing(NEW_ACCOUNT, session));
+            Function<Caller, Viewer> viewer = caller ->
+                    new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session), null);
+            for (Route route : routes) {
+                List<String> byAnybody = openWrites(route, viewer.apply(Caller.ANONYMOUS));
+                warn(route, byAnybody, "anonymous callers");
+                if (config.auth().registrationOpen()) {
+                    warn(
+                            route,
+                            openWrites(route, viewer.apply(NEW_ACCOUNT)).stream()
+                                    .filter(method -> !byAnybody.contains(method))
+                                    .toList(),
+                            "any account, and registration is open");
+                }
             }
             if (!config.rest().schemas().isEmpty()) {
                 out().println("The schemas " + String.join(", ", config.rest().schemas())
@@ -109,37 +117,50 @@ final class ExplainCommand extends SiteCommand {
         lines.print(out());
     }
 
-    /** A resource whose rules hold a caller to some rows is not open to them. What a handler does is not known. */
-    private void warn(List<Route> routes, Caller caller, String who, Standing standing) {
-        Viewer viewer = new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, standing, null);
-        for (Route route : routes) {
-            List<String> open = route.methods().stream()
-                    .filter(WRITES::containsKey)
-                    .filter(method -> {
-                        Route.Endpoint endpoint = route.endpoint(method).orElseThrow();
-                        boolean admitted = endpoint.gate().admits(caller)
-                                && (caller.isAnonymous() || !endpoint.gate().open());
-                        return admitted
-                                && (endpoint.resource() == null
-                                        || isOpen(
-                                                new Rights(endpoint.resource().table(), viewer),
-                                                requireNonNull(WRITES.get(method))));
-                    })
-                    .toList();
-            if (!open.isEmpty()) {
-                out().println("warning: " + route.displayPath() + " (" + String.join(", ", open) + ") is writable by "
-                        + who);
-            }
+    private void warn(Route route, List<String> methods, String who) {
+        if (!methods.isEmpty()) {
+            out().println("warning: " + route.displayPath() + " (" + String.join(", ", methods) + ") is writable by "
+                    + who);
         }
     }
 
-    private static boolean isOpen(Rights rights, Action action) {
+    /** A resource whose rules hold a caller to their own rows is not open to them. What a handler does is not known. */
+    private static List<String> openWrites(Route route, Viewer viewer) {
+        return route.methods().stream()
+                .filter(WRITES::containsKey)
+                .filter(method -> {
+                    Route.Endpoint endpoint = route.endpoint(method).orElseThrow();
+                    return endpoint.gate().admits(viewer.caller())
+                            && (endpoint.resource() == null
+                                    || isOpen(
+                                            new Rights(endpoint.resource().table(), viewer),
+                                            requireNonNull(WRITES.get(method)),
+                                            viewer.caller()));
+                })
+                .toList();
+    }
+
+    private static boolean isOpen(Rights rights, Action action, Caller caller) {
         List<Rights.Demand> demands = action == Action.CREATE ? rights.after(action) : rights.before(action);
-        return demands.stream()
-                .flatMap(demand -> demand.condition().nodes())
-                .noneMatch(node -> node.equals(Condition.never())
-                        || node instanceof Condition.HasRole
-                        || node instanceof Condition.Granted
-                        || (node instanceof Condition.Comparison test && test.operand() instanceof Operand.Claim));
+        return demands.stream().allMatch(demand -> canBe(true, demand.condition(), caller));
+    }
+
+    /** Whether the condition can have this outcome for rows that are not the caller's own, when they have no grant. */
+    private static boolean canBe(boolean outcome, Condition condition, Caller caller) {
+        if (condition instanceof Condition.HasRole wanted) {
+            return caller.hasRole(wanted.roles()) == outcome;
+        }
+        if (condition instanceof Condition.Granted) {
+            return !outcome;
+        }
+        if (condition instanceof Condition.Comparison test) {
+            return !(test.operand() instanceof Operand.Claim claim)
+                    || (caller.claim(claim.name()).isPresent() && outcome == (test.operator() == Operator.NEQ));
+        }
+        boolean wanted = outcome != (condition instanceof Condition.Not);
+        Predicate<Condition> can = member -> canBe(wanted, member, caller);
+        return outcome == (condition instanceof Condition.Or)
+                ? condition.children().stream().anyMatch(can)
+                : condition.children().stream().allMatch(can);
     }
 }

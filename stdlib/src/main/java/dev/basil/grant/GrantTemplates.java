@@ -21,6 +21,11 @@ public record GrantTemplates(Map<String, Template> byName) {
                         "There is no grant template \"" + name + "\". " + Spelling.advice(name, byName.keySet())));
     }
 
+    /** The settings may have changed since a grant was made, and its id means nothing in another kind of scope. */
+    boolean hasScope(String name, String scope) {
+        return byName.containsKey(name) && named(name).scope().equals(scope);
+    }
+
     /** @throws Failure if no template gives it, which can only be a mistake in a policy */
     Set<String> giving(String permission, String scope) {
         Set<String> names = byName.keySet().stream()

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.access.Action;
 import dev.basil.access.Permission;
+import dev.basil.access.Policy;
 import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -70,6 +71,17 @@ final class Presets {
                 .forEach(column -> refuseUnlessIdle(draft, row, column));
     }
 
+    /** Adds the policy's value for each of these columns that the input leaves out, so that an upsert can look it up. */
+    void fillIn(Draft draft, List<String> columns) {
+        Policy policy = table.options().policy();
+        if (policy != null && draft.given instanceof ObjectNode row) {
+            policy.set()
+                    .forEach((column, value) -> valueOf(value)
+                            .filter(known -> columns.contains(column) && !row.has(column))
+                            .ifPresent(known -> supply(draft, row, column, known)));
+        }
+    }
+
     /** Whether a PUT that leaves the column out may send it back to its default. */
     boolean mayReset(String column) {
         return rights.shows(column)
@@ -78,7 +90,7 @@ final class Presets {
                 && (table.options().policy() == null
                         || !table.options().policy().set().containsKey(column))
                 && rights.permission(Action.UPDATE)
-                        .filter(stored -> !stored.covers(column))
+                        .filter(stored -> !stored.covers(column) || stored.set().containsKey(column))
                         .isEmpty();
     }
 

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toMap;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
 import dev.basil.catalog.Column;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Violations;
@@ -30,6 +31,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
@@ -60,7 +62,10 @@ final class Statements {
     /** Gives the number of rows written. With a {@code conflict} key, a stored row is merged into or left alone. */
     long insert(List<Draft> drafts, @Nullable Keys conflict, boolean merge) {
         List<String> key = conflict == null ? List.of() : conflict.columns();
-        Function<Draft, List<String>> merged = draft -> merge
+        // A draft that the rules judged as a new row must not change a stored one.
+        boolean ruled = pipeline.rights(table).bind(Action.UPDATE);
+        Predicate<Draft> onlyNew = draft -> merge && ruled && draft.action == Action.CREATE;
+        Function<Draft, List<String>> merged = draft -> merge && !onlyNew.test(draft)
                 ? Stream.concat(key.stream(), draft.merged.stream()).distinct().toList()
                 : List.of();
         long written = inBatches(drafts, merged, batch -> {
@@ -69,7 +74,7 @@ final class Statements {
                     planner()
                             .insert(
                                     batch.stream().map(draft -> draft.values).toList(),
-                                    key,
+                                    onlyNew.test(batch.get(0)) ? List.of() : key,
                                     merged.apply(batch.get(0))),
                     rows::add);
             if (table.relation().columns().isEmpty()) {
@@ -142,8 +147,10 @@ final class Statements {
                     ? statement.get()
                     : pipeline.session().guarded(statement);
         } catch (Failure failure) {
-            // PostgreSQL would show the whole row, with columns that the site does not.
-            throw !isRaw() && failure.details().asText().startsWith("Failing row")
+            // PostgreSQL would show the whole row or key, with columns that the site or its field rules do not.
+            boolean hides = failure.code().startsWith("23")
+                    && !table.relation().columnNames().stream().allMatch(pipeline.rights(table)::shows);
+            throw hides || (!isRaw() && failure.details().asText().startsWith("Failing row"))
                     ? failure.withDetails(NullNode.getInstance())
                     : failure;
         }
