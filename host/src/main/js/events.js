@@ -15,7 +15,8 @@ export function expectEvent(start, then) {
   lastId = (lastId % 0x7fffffff) + 1;
   start(lastId);
   // The callback belongs to whichever transaction set it.
-  waiting.set(lastId, /** @type {any} */ (globalThis).AsyncContext.Snapshot.wrap(then));
+  const context = new /** @type {any} */ (globalThis).AsyncContext.Snapshot();
+  waiting.set(lastId, (payload) => context.run(then, payload));
   return lastId;
 }
 
