@@ -2,7 +2,7 @@
 import "./basil.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
-import { registered } from "./functions.js";
+import { register, registered } from "./functions.js";
 import { globals } from "./globals.js";
 import { awaited, env, host, isPromise } from "./host.js";
 import { encodeOptions } from "./json.js";
@@ -26,6 +26,17 @@ export function start(bridge) {
 /** @type {(url: string, name: string) => Promise<string>} */
 export function load(url, name) {
   return awaited(import(url).then((module) => encodeOptions(name, describe(module, name))));
+}
+
+/** @type {(url: string, name: string) => Promise<string>} */
+export function loadJob(url, name) {
+  return awaited(import(url).then(({ schedule, timeZone, run }) => JSON.stringify({ name, schedule, timeZone, key: register(`${name} run`, run) })));
+}
+
+/** @type {(key: string, tick: string) => Promise<unknown>} */
+export function runJob(key, tick) {
+  forgetTransactions();
+  return awaited((async () => registered(key)({ tick: new Date(tick) }))());
 }
 
 /** @param {unknown} thrown */

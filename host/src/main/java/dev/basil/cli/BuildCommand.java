@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.config.Config;
+import dev.basil.config.StaticMount;
 import dev.basil.error.ErrorCode;
 import dev.basil.text.Folders;
 import java.io.IOException;
@@ -76,7 +77,7 @@ final class BuildCommand extends SiteCommand {
         Stream<Path> mounted = config.mounts().stream()
                 .map(Config.Mount::module)
                 .map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
-        return Stream.concat(standard, mounted).filter(Files::exists).distinct().toList();
+        return Stream.of(standard, mounted, config.statics().stream().map(StaticMount::folder), Stream.ofNullable(config.graphql()).flatMap(graphql -> Stream.ofNullable(graphql.persisted()))).flatMap(paths -> paths).filter(Files::exists).distinct().toList();
     }
 
     /** An earlier bundle is replaced, unless it has been run and so may hold data. */

@@ -3,6 +3,10 @@ package dev.basil.cli;
 import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.config.SigningSecret;
+import dev.basil.database.Replica;
+import dev.basil.server.Databases;
+import dev.basil.tls.PemFiles;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 
 @Command(name = "check", description = "Check the settings, the database and every module, without changing any table.")
@@ -15,7 +19,13 @@ final class CheckCommand extends SiteCommand {
         } else {
             SigningSecret.of(config, Mode.SERVE);
         }
-        inspect(site -> out().println(
+        Optional.ofNullable(config.server().tls()).ifPresent(PemFiles::context);
+try (Replica replica = Databases.replica(config)) {
+    if (replica != null) {
+        out().println("The replica at database.read_url is " + replica.describe() + ".");
+    }
+}
+inspect(site -> out().println(
                         "The site is sound. Routes: " + site.router().routes().size() + ". Tables: "
                                 + site.model().declaredTables().size() + "."));
     }

@@ -35,7 +35,7 @@ import picocli.CommandLine.Command;
             OpenApiCommand.class,
             TypesCommand.class,
             TestCommand.class,
-            BuildCommand.class,
+            BuildCommand.class, TlsCommand.class,
             WarmUpCommand.class
         })
 public final class Main {

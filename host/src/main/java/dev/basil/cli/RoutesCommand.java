@@ -3,6 +3,7 @@ package dev.basil.cli;
 import dev.basil.route.Route;
 import dev.basil.site.Site;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine.Command;
 
@@ -10,13 +11,14 @@ import picocli.CommandLine.Command;
 final class RoutesCommand extends SiteCommand {
     @Override
     public void run() {
-        inspect(site -> print(site, out()));
-    }
+        inspect(site -> print(site, out(), true)); }
 
-    static void print(Site site, PrintWriter out) {
+/** Of Basil's own routes, those for signing in are always printed, and the rest with {@code all}. */
+static void print(Site site, PrintWriter out, boolean all) {
         Columns table = new Columns();
         for (Route route : site.router().routes()) {
-            for (String method : route.methods()) {
+            boolean shown = all || !route.source().startsWith(Route.BUILT_IN) || route.path().startsWith("/api/auth/");
+for (String method : shown ? route.methods() : List.<String>of()) {
                 table.add(
                         method,
                         route.displayPath(),
@@ -25,6 +27,7 @@ final class RoutesCommand extends SiteCommand {
                         route.source());
             }
         }
-        table.print(out);
+        site.jobs().forEach(job -> table.add("JOB", job.schedule(), "", "", job.name()));
+table.print(out);
     }
 }

@@ -3,16 +3,21 @@ package dev.basil.cli;
 import dev.basil.concurrent.Threads;
 import dev.basil.config.Config;
 import dev.basil.config.Mode;
+import dev.basil.log.Logs;
+import dev.basil.route.Route;
 import dev.basil.script.Sandbox;
 import dev.basil.server.Basil;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** Serves the site until the process is told to stop. */
 abstract class RunCommand extends SiteCommand {
+private static final Logger LOG = LoggerFactory.getLogger(RunCommand.class);
     @Option(
             names = {"-p", "--port"},
             description = "Listen here, whatever server.port says.")
@@ -38,14 +43,26 @@ abstract class RunCommand extends SiteCommand {
     final void serve(Mode mode) {
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
-        Basil basil = Basil.start(config, mode);
-        Runtime.getRuntime().addShutdownHook(new Thread(basil::close));
-        out().println("Basil is serving " + basil.url() + " on "
-                + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ""));
-        basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out()));
-        if (mode == Mode.DEV) {
-            EditorSetup.refresh(config.home());
-        }
-        new Semaphore(0).acquireUninterruptibly();
+        Logs.serve(config.log().isJson(mode));
+try (Basil basil = Basil.start(config, mode)) {
+    Semaphore stop = new Semaphore(0);
+    Signals.on("TERM", stop::release);
+    Signals.on("INT", stop::release);
+    Signals.on("HUP", basil::reload);
+    String headline = "Basil is serving " + basil.url() + " on " + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ", with scripts " + Sandbox.describeMode());
+    if (config.log().isJson(mode)) {
+        LOG.info("{}", headline);
+        basil.sites().get().router().routes().stream().filter(route -> !route.source().startsWith(Route.BUILT_IN)).forEach(route -> LOG.info("Route {} {}", String.join(",", route.methods()), route.displayPath()));
+    } else {
+        out().println(headline);
+        basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), false));
+    }
+    if (mode == Mode.DEV) {
+        EditorSetup.refresh(config.home());
+    }
+    stop.acquireUninterruptibly();
+} finally {
+    Logs.flush();
+}
     }
 }

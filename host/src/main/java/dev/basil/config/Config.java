@@ -6,6 +6,7 @@ import dev.basil.grant.GrantTemplates;
 import dev.basil.migration.Migrations;
 import dev.basil.query.PageSize;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -15,24 +16,26 @@ import org.jspecify.annotations.Nullable;
  *
  * @param home the folder of the settings file
  * @param rowSecurity whether resources run under the caller's database role
- * @param rateLimit null when requests are not limited
+ * @param readUrl the URL of a replica, if any
+ * @param readLag how long after a write its caller reads from the primary
+ * @param jobs whether this node runs scheduled jobs
+ * @param graphql null when it is off
  */
 public record Config(
         Path home,
         Listener server,
         Path site,
-        List<Mount> mounts,
-        Database.Settings database,
+        List<Mount> mounts, List<StaticMount> statics, Origins cors, Logging log, Database.Settings database, @Nullable String readUrl, Duration readLag,
         boolean rowSecurity,
         Auth auth,
         GrantTemplates grants,
-        @Nullable Quota rateLimit,
+        RateLimits rateLimits, boolean jobs, @Nullable Graphql graphql,
         PageSize pagination,
         Rest rest,
         Limits limits,
         Map<String, String> env) {
 
-    public record Listener(String host, int port) {}
+    
 
     /** A module that is served at a path of the site's choosing. */
     public record Mount(String path, Path module) {}
@@ -47,7 +50,12 @@ public record Config(
         return ConfigReader.read(file, environment, overrides);
     }
 
-    public Migrations migrations() {
+    /** Null when requests are not limited. */
+public @Nullable Quota rateLimit() {
+    return rateLimits.standard();
+}
+
+public Migrations migrations() {
         return new Migrations(home.resolve("migrations"));
     }
 }

@@ -14,10 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The keys of {@code basil.yaml}, with their defaults. */
 final class ConfigReader {
-    private static final int LAST_PORT = 65_535;
+    
 
     private ConfigReader() {}
 
@@ -25,7 +27,7 @@ final class ConfigReader {
         Path home = requireNonNull(file.toAbsolutePath().normalize().getParent());
         Variables variables = Variables.of(home.resolve(".env"), environment, overrides);
         Section root = Section.of(file, variables);
-        Section server = root.section("server");
+        
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
         Section storage = root.section("database");
@@ -35,19 +37,18 @@ final class ConfigReader {
         if (rowSecurity && !postgres) {
             throw storage.mistake("row_security", "needs PostgreSQL");
         }
-        Quota rateLimit = root.isOff("rate_limit") ? null : Quota.read(root.section("rate_limit"), Quota.DEFAULT);
-        Config config = new Config(
-                home,
-                new Config.Listener(server.text("host", "127.0.0.1"), server.number("port", 8080, 0, LAST_PORT)),
-                site,
-                root.sections("routes").stream()
-                        .map(route -> mount(route, home, site))
-                        .toList(),
-                database,
-                rowSecurity,
-                Auth.read(root.section("auth"), variables, rateLimit),
-                grants(root.section("grants")),
-                rateLimit,
+        String readUrl = storage.text("read_url").orElse(null);
+if (readUrl != null && !(postgres && PostgresUrl.parse(readUrl).isPresent())) {
+    throw storage.mistake("read_url", "must be a PostgreSQL URL, and so must database.url");
+}
+RateLimits rateLimits = RateLimits.read(root, postgres);
+Map<Boolean, List<Section>> routes = root.sections("routes").stream().collect(Collectors.partitioningBy(route -> route.choice("type", "api", "static").equals("static")));
+Stream<StaticMount> statics = routes.getOrDefault(true, List.of()).stream().map(route -> folder(route, home, site));
+Config config = new Config(home, Listener.read(root.section("server"), root.section("metrics"), home), site,
+routes.getOrDefault(false, List.of()).stream().map(route -> mount(route, home, site)).toList(),
+Stream.concat(statics, Stream.of(StaticMount.read(root.section("static"), "", site.resolve("public")))).toList(),
+Origins.read(root.section("cors")), Logging.read(root.section("log")), database, readUrl, storage.duration("read_lag", "5s"),
+rowSecurity, Auth.read(root.section("auth"), variables, rateLimits.standard()), grants(root.section("grants")), rateLimits, root.flag("jobs", true), Graphql.read(root, home),
                 pagination(root.section("pagination")),
                 Rest.read(root.section("rest"), postgres),
                 Limits.read(limits),
@@ -100,7 +101,7 @@ final class ConfigReader {
 
     /** A module is looked for beside the settings file, and then in the site's folder. */
     private static Config.Mount mount(Section route, Path home, Path site) {
-        route.choice("type", "api");
+        
         String path = route.text("path", "");
         Optional<Path> module =
                 route.path("module", home).filter(Files::isRegularFile).or(() -> route.path("module", site));
@@ -113,4 +114,19 @@ final class ConfigReader {
                 module.filter(Files::isRegularFile)
                         .orElseThrow(() -> route.mistake("module", "must name a file that exists")));
     }
+
+private static StaticMount folder(Section route, Path home, Path site) {
+    String path = route.text("path", "");
+    Optional<Path> given = route.path("dir", home).filter(Files::isDirectory).or(() -> route.path("dir", site));
+    StaticMount mount = StaticMount.read(route, path, given.orElse(home));
+    route.refuseUnknownKeys();
+    if (!path.startsWith("/")) {
+        throw route.mistake("path", "must start with /");
+    }
+    Path folder = given.filter(Files::isDirectory).orElseThrow(() -> route.mistake("dir", "must name a folder that exists"));
+    if (home.startsWith(folder) || site.startsWith(folder) || Stream.of("api", "jobs").map(site::resolve).anyMatch(folder::startsWith)) {
+        throw route.mistake("dir", "holds the site's modules or settings, which are never served. Give the files a folder of their own.");
+    }
+    return mount;
+}
 }

@@ -10,6 +10,7 @@ import java.time.Duration;
  * @param fetch the size of a response to a script's {@code fetch}
  * @param workers how many requests run at once, which is also the most script contexts
  * @param queue how many more may wait
+ * @param cache the size of the result cache
  */
 public record Limits(
         int body,
@@ -20,8 +21,7 @@ public record Limits(
         Duration handlerTime,
         Duration fetchTime,
         int workers,
-        int queue,
-        QueryLimits query) {
+        int queue, int cache, int subscribers, Duration jobTime, QueryLimits query) {
     /** Jackson reads no deeper than 1,000, and a stored value may be read back inside embeds. */
     private static final int DEEPEST_JSON = 500;
 
@@ -38,7 +38,7 @@ public record Limits(
                 limits.duration("handler_time", "10s"),
                 limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
-                limits.count("queue", 1024),
+                limits.count("queue", 1024), limits.size("cache", "32MB"), limits.count("subscribers", 10_000), limits.duration("job_time", "10m"),
                 new QueryLimits(
                         limits.number("filter_depth", standard.filterDepth(), 1, DEEPEST_QUERY),
                         limits.count("conditions", standard.conditions()),

@@ -88,7 +88,16 @@ final class Section {
         return child(key, node(key).orElse(null));
     }
 
-    List<Section> sections(String key) {
+    /** A section in which every key has its default. */
+Section empty(String key) {
+    return child(key, null);
+}
+
+boolean isSection(String key) {
+    return node(key).filter(MappingNode.class::isInstance).isPresent();
+}
+
+List<Section> sections(String key) {
         return items(key).stream().map(item -> child(key + "[]", item)).toList();
     }
 

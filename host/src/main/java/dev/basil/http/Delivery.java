@@ -7,6 +7,7 @@ import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -26,9 +27,11 @@ final class Delivery implements Workers.Job {
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
-    private final AtomicBoolean answered = new AtomicBoolean();
+    private final boolean compresses;
+private final AtomicBoolean answered = new AtomicBoolean();
 
-    Delivery(HttpServerExchange exchange, Request request, Application application) {
+    Delivery(HttpServerExchange exchange, Request request, Application application, boolean compresses) {
+this.compresses = compresses;
         this.exchange = exchange;
         this.request = request;
         this.application = application;
@@ -53,27 +56,41 @@ final class Delivery implements Workers.Job {
         send(application.refuse(request, cause));
     }
 
-    private void send(Response response) {
-        Response.Producer producer = response.producer();
-        if (producer != null && !request.method().equals("HEAD")) {
-            stream(response, producer);
-            return;
-        }
-        head(response);
-        if (response.status() == 204 || response.status() == 304) {
-            exchange.endExchange();
-        } else {
-            exchange.getResponseSender().send(ByteBuffer.wrap(response.body()));
-        }
-    }
+    /** Once bytes have left, the only way to say that a body is not whole is to drop the connection. */
+static void cutOff(HttpServerExchange exchange) {
+    IoUtils.safeClose(exchange.getConnection());
+    exchange.endExchange();
+}
 
-    /** Once bytes have left, the only way to say that the body is not whole is to drop the connection. */
-    private void stream(Response response, Response.Producer producer) {
+private void send(Response response) {
+    boolean compressed = compresses && Compression.negotiate(request, response);
+    boolean bodiless = request.method().equals("HEAD");
+    if (response.content() instanceof Response.Produced produced && !bodiless) {
+        stream(response, produced.producer(), compressed);
+        return;
+    }
+    head(response);
+    if (response.content() instanceof Response.FileRange range) {
+        exchange.setResponseContentLength(range.length());
+    }
+    if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
+        exchange.endExchange();
+    } else if (response.content() instanceof Response.FileRange range) {
+        FileSender.send(exchange, range);
+    } else if (response.content() instanceof Response.Events events) {
+        events.opened().accept(new EventStream(exchange.setPersistent(false)));
+    } else {
+        exchange.getResponseSender().send(ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body()));
+    }
+}
+
+private void stream(Response response, Response.Producer producer, boolean compressed) {
         Workers.aboutToWait();
         StreamedBody body = new StreamedBody(exchange, () -> head(response));
         try {
-            producer.writeTo(body);
-            body.close();
+            OutputStream content = compressed ? Compression.around(body) : body;
+producer.writeTo(content);
+content.close();
             exchange.endExchange();
         } catch (IOException | RuntimeException e) {
             if (body.hasStarted()) {
@@ -82,9 +99,7 @@ final class Delivery implements Workers.Job {
                         request.method(),
                         request.path(),
                         request.id(),
-                        e.getMessage());
-                IoUtils.safeClose(exchange.getConnection());
-                exchange.endExchange();
+                        e.getMessage()); cutOff(exchange);
             } else {
                 refuse(e);
             }
@@ -101,5 +116,16 @@ final class Delivery implements Workers.Job {
         }
         headers.put(REQUEST_ID, request.id());
         headers.put(Headers.X_CONTENT_TYPE_OPTIONS, "nosniff");
+putIfAbsent(headers, Headers.X_FRAME_OPTIONS, "SAMEORIGIN");
+putIfAbsent(headers, Headers.REFERRER_POLICY, "same-origin");
+if (request.peer().secure()) {
+    putIfAbsent(headers, Headers.STRICT_TRANSPORT_SECURITY, "max-age=15552000");
+}
+}
+
+private static void putIfAbsent(HeaderMap headers, HttpString name, String value) {
+if (!headers.contains(name)) {
+    headers.put(name, value);
+}
     }
 }

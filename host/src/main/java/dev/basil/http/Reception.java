@@ -2,6 +2,7 @@ package dev.basil.http;
 
 import dev.basil.concurrent.Workers;
 import dev.basil.config.Limits;
+import dev.basil.config.Listener;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import io.undertow.server.HttpHandler;
@@ -9,26 +10,36 @@ import io.undertow.server.HttpServerExchange;
 import io.undertow.util.Headers;
 import io.undertow.util.SameThreadExecutor;
 import java.io.ByteArrayOutputStream;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import org.xnio.IoUtils;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Pattern;
 
 /** Takes a request off the wire within the limits, and hands it to a worker. */
 final class Reception implements HttpHandler {
     private static final byte[] NO_BODY = {};
     private static final int IDLE_BODY_SECONDS = 30;
 
-    private final Limits limits;
+    private static final Pattern REQUEST_ID = Pattern.compile("[\\w.:-]{1,64}");
+
+private final Listener listener;
+private final Limits limits;
     private final Workers workers;
     private final Application application;
 
     /** The bytes of bodies that may still be held, across all requests. */
     private final AtomicLong room;
 
-    Reception(Limits limits, Workers workers, Application application) {
+    private final AtomicInteger open = new AtomicInteger();
+private volatile boolean stopping;
+
+Reception(Listener listener, Limits limits, Workers workers, Application application) {
+this.listener = listener;
         this.limits = limits;
         this.workers = workers;
         this.application = application;
@@ -38,7 +49,14 @@ final class Reception implements HttpHandler {
 
     @Override
     public void handleRequest(HttpServerExchange exchange) {
-        if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
+        open.incrementAndGet();
+exchange.addExchangeCompleteListener((completed, next) -> {
+    open.decrementAndGet();
+    next.proceed();
+});
+if (stopping) {
+    refuse(exchange.setPersistent(false), busy("The server is stopping"));
+} else if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
             refuse(
                     exchange,
                     ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
@@ -49,8 +67,16 @@ final class Reception implements HttpHandler {
         }
     }
 
-    private void dispatch(HttpServerExchange exchange, byte[] body) {
-        Delivery delivery = new Delivery(exchange, request(exchange, body), application);
+    /** Refuses new requests, and waits a while for the others to be answered to their last byte. */
+void drain(Duration patience) {
+    stopping = true;
+    for (long deadline = System.nanoTime() + patience.toNanos(); open.get() > 0 && System.nanoTime() - deadline < 0; ) {
+        LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+    }
+}
+
+private void dispatch(HttpServerExchange exchange, byte[] body) {
+        Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
                 refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
@@ -59,19 +85,18 @@ final class Reception implements HttpHandler {
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        new Delivery(exchange, request(exchange, NO_BODY), application).refuse(failure);
+        new Delivery(exchange, request(exchange, NO_BODY), application, false).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {
         String uri = exchange.getRequestURI();
-        return new Request(
-                HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()),
+        RequestHeaders headers = new RequestHeaders(exchange.getRequestHeaders());
+return new Request(headers.find("X-Request-Id").filter(id -> REQUEST_ID.matcher(id).matches()).orElseGet(() -> HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong())),
                 exchange.getRequestMethod().toString(),
                 exchange.isHostIncludedInRequestURI() ? uri.replaceFirst("^\\w+://[^/]*", "") : uri,
                 exchange.getQueryString(),
-                new RequestHeaders(exchange.getRequestHeaders()),
-                new Body(body, typeOf(exchange), limits.jsonDepth()),
-                exchange.getSourceAddress().getAddress().getHostAddress(),
+                headers, new Body(body, typeOf(exchange), limits.jsonDepth()),
+                Peer.of(exchange, headers, listener.proxies()),
                 List.of());
     }
 
@@ -162,8 +187,7 @@ final class Reception implements HttpHandler {
 
         private void abandon() {
             ended = true;
-            IoUtils.safeClose(exchange.getConnection());
-            exchange.endExchange();
+            Delivery.cutOff(exchange);
         }
     }
 }

@@ -24,8 +24,7 @@ public record Request(
         String path,
         String query,
         RequestHeaders headers,
-        Body body,
-        String ip,
+        Body body, Peer peer,
         List<Param> carried) {
     private static final Set<String> OVERRIDES = Set.of("GET", "HEAD", "QUERY", "DELETE");
 
@@ -51,7 +50,7 @@ public record Request(
             throw ErrorCode.BAD_REQUEST.failure("X-HTTP-Method-Override must be GET, HEAD, QUERY or DELETE");
         }
         return new Request(
-                id, meant.equals("QUERY") ? "GET" : meant, path, query, headers, Body.NONE, ip, body.asParams());
+                id, meant.equals("QUERY") ? "GET" : meant, path, query, headers, Body.NONE, peer, body.asParams());
     }
 
     public Optional<String> param(String name) {
@@ -65,7 +64,16 @@ public record Request(
         return headers.find(name);
     }
 
-    public boolean onlyReads() {
+    public String ip() {
+    return peer.ip();
+}
+
+/** Whether a header such as {@code Accept} names this choice, and does not rule it out. */
+public boolean lists(String header, String choice) {
+    return header(header).filter(choices -> choices.contains(choice) && MediaType.choices(choices).stream().anyMatch(one -> one.is(choice) && one.quality() > 0)).isPresent();
+}
+
+public boolean onlyReads() {
         return method.equals("GET") || method.equals("HEAD");
     }
 

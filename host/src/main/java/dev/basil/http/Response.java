@@ -10,10 +10,12 @@ import dev.basil.syntax.Param;
 import dev.basil.text.Json;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +31,16 @@ public final class Response {
     private final List<Param> headers = new ArrayList<>();
     private byte[] body;
     private int status;
-    private @Nullable Producer producer;
+    private @Nullable Content content;
+
+/** A body that is not held in memory. */
+sealed interface Content {}
+
+record Produced(Producer producer) implements Content {}
+
+record FileRange(Path file, long start, long length) implements Content {}
+
+record Events(Consumer<EventStream> opened) implements Content {}
 
     /** Writes a body as it is made. */
     public interface Producer {
@@ -59,10 +70,24 @@ public final class Response {
 
     /** A response whose body is too large to hold. The producer runs on the request's worker, after the handler. */
     public static Response streamed(String type, Producer producer) {
-        Response response = of(200, type, NOTHING);
-        response.producer = producer;
-        return response;
-    }
+        return of(type, new Produced(producer));
+}
+
+/** A part of a file, which is sent as the client takes it, and so holds no thread. */
+public static Response file(String type, Path file, long start, long length) {
+    return of(type, new FileRange(file, start, length));
+}
+
+/** Server-sent events. {@code opened} is given the stream, and must not block. */
+public static Response events(Consumer<EventStream> opened) {
+    return of(EventStream.TYPE, new Events(opened)).with("Cache-Control", "no-store").with("X-Accel-Buffering", "no");
+}
+
+private static Response of(String type, Content content) {
+    Response response = of(200, type, NOTHING);
+    response.content = content;
+    return response;
+}
 
     public Response withStatus(int changed) {
         status = changed;
@@ -121,10 +146,7 @@ public final class Response {
                 .findFirst();
     }
 
-    @Nullable
-    Producer producer() {
-        return producer;
-    }
+    @Nullable Content content() { return content; }
 
     private static boolean all(String text, IntPredicate allowed) {
         for (int i = 0; i < text.length(); i++) {

@@ -3,14 +3,16 @@ package dev.basil.http;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.concurrent.Workers;
-import dev.basil.config.Config;
 import dev.basil.config.Limits;
+import dev.basil.config.Listener;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
+import dev.basil.tls.PemFiles;
 import io.undertow.Undertow;
 import io.undertow.UndertowOptions;
 import io.undertow.server.handlers.HttpContinueReadHandler;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import org.xnio.Options;
 
 /** Undertow, listening. Its I/O threads read each request whole, so a slow client holds no worker. */
@@ -18,18 +20,21 @@ public final class WebServer implements AutoCloseable {
     private static final int HEADER_BYTES = 256 * 1024;
     private static final int IDLE_MILLIS = 60_000;
     private static final int HEAD_MILLIS = 20_000;
+private static final int BACKLOG = 4096;
+private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
 
     /** So much of a refused body is read and dropped, so that a client that is still sending gets the refusal. */
     private static final long DRAINED_BYTES = 2L << 30;
 
     private final Undertow undertow;
-    private final Workers workers;
+    private final Reception reception;
 
     /** @throws Failure if the address cannot be listened on */
-    public WebServer(Config.Listener listener, Limits limits, Application application) {
-        this.workers = new Workers(limits.workers(), limits.queue());
-        this.undertow = Undertow.builder()
-                .addHttpListener(listener.port(), listener.host())
+    public WebServer(Listener listener, Limits limits, Workers workers, Application application) {
+this.reception = new Reception(listener, limits, workers, application);
+Undertow.Builder builder = listener.tls() == null ? Undertow.builder().addHttpListener(listener.port(), listener.host())
+  : Undertow.builder().addHttpsListener(listener.port(), listener.host(), PemFiles.context(listener.tls())).setServerOption(UndertowOptions.ENABLE_HTTP2, true);
+this.undertow = builder.setSocketOption(Options.BACKLOG, BACKLOG)
                 .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(1)
                 .setSocketOption(Options.WRITE_TIMEOUT, IDLE_MILLIS)
@@ -43,12 +48,11 @@ public final class WebServer implements AutoCloseable {
                 .setServerOption(UndertowOptions.MULTIPART_MAX_ENTITY_SIZE, DRAINED_BYTES)
                 .setServerOption(UndertowOptions.REQUEST_PARSE_TIMEOUT, HEAD_MILLIS)
                 .setServerOption(UndertowOptions.NO_REQUEST_TIMEOUT, IDLE_MILLIS)
-                .setHandler(new HttpContinueReadHandler(new Reception(limits, workers, application)))
+                .setHandler(new HttpContinueReadHandler(reception))
                 .build();
         try {
             undertow.start();
         } catch (RuntimeException e) {
-            workers.close();
             Throwable cause = requireNonNullElse(e.getCause(), e);
             throw ErrorCode.UNAVAILABLE.failure("Cannot listen on " + listener.host() + ":" + listener.port() + ": "
                     + requireNonNullElse(cause.getMessage(), "the host is unknown")
@@ -63,7 +67,6 @@ public final class WebServer implements AutoCloseable {
     /** Lets the requests in progress finish, then stops listening. */
     @Override
     public void close() {
-        workers.close();
-        undertow.stop();
+        reception.drain(DRAIN_TIME); undertow.stop();
     }
 }

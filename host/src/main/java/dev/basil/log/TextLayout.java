@@ -19,9 +19,9 @@ final class TextLayout extends LayoutBase<ILoggingEvent> {
     public String doLayout(ILoggingEvent event) {
         StringBuilder text = new StringBuilder(String.format(
                 Locale.ROOT,
-                "%s %-5s %s\n",
+                "%s %-5s %s%s\n",
                 TIME.format(event.getInstant()),
-                event.getLevel(),
+                event.getLevel(), Trace.current().map(trace -> "[" + trace.id() + "] ").orElse(""),
                 escape(event.getFormattedMessage())));
         detail(event)
                 .lines()

@@ -10,7 +10,9 @@ import dev.basil.model.Resource;
 import dev.basil.pipeline.Children;
 import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
+import dev.basil.pipeline.ResultCache;
 import dev.basil.plan.Link;
+import dev.basil.plan.Source;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
@@ -19,6 +21,7 @@ import dev.basil.syntax.Param;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Answers GET and HEAD. */
 final class Reads {
@@ -32,6 +35,7 @@ final class Reads {
     private final Pipeline pipeline;
     private final Format format;
     private final Versions versions;
+private ResultCache.@Nullable Use cache;
 
     Reads(Exchange exchange) {
         this.exchange = exchange;
@@ -82,9 +86,9 @@ final class Reads {
         return new RequestTransaction(exchange).read(() -> {
             Optional<String> version =
                     format.isSingular() && target.resource() != null ? versions.of(target, query) : Optional.empty();
-            Page page = pipeline.read(target.table(), read);
+            Page page = read(target, read);
             Response response =
-                    Ranges.describe(exchange.render(page), page, !(read.continuation() instanceof Read.Cursor));
+                    Ranges.describe(marked(exchange.render(page)), page, !(read.continuation() instanceof Read.Cursor));
             if (page.next() != null) {
                 response.with(
                         "Link",
@@ -114,13 +118,21 @@ final class Reads {
         boolean whole =
                 asked.select().equals(Query.ALL.select()) && format == Format.JSON && versions.areOfBodies(target);
         Optional<String> version = whole ? Optional.empty() : versions.of(target, query);
-        Page page = pipeline.read(target.table(), query);
+        Page page = read(target, Read.of(query));
         return page.first()
-                .map(json -> versions.tag(
-                        format.renderOne(page, exchange.door()), version.orElseGet(() -> Versions.digest(json))));
+                .map(json -> versions.tag(marked(format.renderOne(page, exchange.door())), version.orElseGet(() -> Versions.digest(json))));
     }
 
-    private Response streamed(Target target, Query query) {
+    private Page read(Target target, Read read) {
+    cache = exchange.call().cacheFor(target.resource());
+    return pipeline.read(target.table(), new Source.Stored(target.table().relation()), read, cache);
+}
+
+private Response marked(Response response) {
+    return cache == null ? response : response.with("X-Cache", cache.wasHit() ? "HIT" : "MISS");
+}
+
+private Response streamed(Target target, Query query) {
         RequestTransaction transaction = new RequestTransaction(exchange);
         Consumer<Consumer<byte[]>> rows = pipeline.stream(target.table(), query);
         return exchange.preferences()

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Routine;
 import dev.basil.config.Rest;
+import dev.basil.database.Changes;
 import dev.basil.database.Session;
 import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
@@ -92,7 +93,11 @@ final class RequestTransaction {
         int level = session.begin(writes);
         try {
             Response response = settings.isEmpty() ? work.get() : impersonating(work);
-            if (!exchange.preferences().has("tx", "rollback")) {
+            if (writes && exchange.schema() != null) {
+    // A function, or the one that runs before each request, may have written anywhere.
+    session.changes().add(Changes.Topic.ANY_TABLE);
+}
+if (!exchange.preferences().has("tx", "rollback")) {
                 session.commit(level);
             }
             return response;

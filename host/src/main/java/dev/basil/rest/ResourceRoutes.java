@@ -5,6 +5,7 @@ import dev.basil.config.Config;
 import dev.basil.config.Quota;
 import dev.basil.http.Response;
 import dev.basil.model.Resource;
+import dev.basil.query.Condition;
 import dev.basil.route.Call;
 import dev.basil.route.Idempotency;
 import dev.basil.route.Route;
@@ -29,7 +30,7 @@ public final class ResourceRoutes {
     /** The endpoints at the module's own path, by method. */
     public Map<String, Route.Endpoint> collection() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.API, "GET", Action.READ, (exchange, target) -> new Reads(exchange).list(target));
+        add(endpoints, Door.API, "GET", Action.READ, ResourceRoutes::list);
         add(endpoints, Door.API, "POST", Action.CREATE, (exchange, target) -> new ApiWrites(exchange, target).post());
         add(
                 endpoints,
@@ -49,7 +50,7 @@ public final class ResourceRoutes {
     /** The endpoints at {@code /:id}. */
     public Map<String, Route.Endpoint> item() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.API, "GET", Action.READ, (exchange, target) -> new Reads(exchange).item(target));
+        add(endpoints, Door.API, "GET", Action.READ, ResourceRoutes::item);
         add(endpoints, Door.API, "PUT", Action.UPDATE, (exchange, target) -> new ApiWrites(exchange, target).putItem());
         add(
                 endpoints,
@@ -76,7 +77,7 @@ public final class ResourceRoutes {
     /** The route under {@code /rest/v1}. */
     public Route postgrest(String source, @Nullable Quota limit) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
-        add(endpoints, Door.REST, "GET", Action.READ, (exchange, target) -> new Reads(exchange).list(target));
+        add(endpoints, Door.REST, "GET", Action.READ, ResourceRoutes::list);
         add(
                 endpoints,
                 Door.REST,
@@ -104,7 +105,15 @@ public final class ResourceRoutes {
         return new Route(Door.REST_PREFIX + "/" + resource.name(), source, limit, endpoints);
     }
 
-    private void add(
+    private static Response list(Exchange exchange, Target target) {
+    return LiveQuery.isAsked(exchange, target) ? LiveQuery.subscribe(exchange, target, Condition.always()) : new Reads(exchange).list(target);
+}
+
+private static Response item(Exchange exchange, Target target) {
+    return LiveQuery.isAsked(exchange, target) ? LiveQuery.subscribe(exchange, target, exchange.id(target)) : new Reads(exchange).item(target);
+}
+
+private void add(
             Map<String, Route.Endpoint> endpoints, Door door, String method, Action action, Operation operation) {
         Route.Handler handler = Idempotency.atomically(call -> answer(call, door, operation));
         resource.gate(action)

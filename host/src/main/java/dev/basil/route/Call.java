@@ -8,10 +8,13 @@ import dev.basil.database.Session;
 import dev.basil.http.Request;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Model;
+import dev.basil.model.Resource;
 import dev.basil.pipeline.Pipeline;
+import dev.basil.pipeline.ResultCache;
 import dev.basil.plan.Viewer;
 import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request on its way through a handler, with the caller and their use of the database.
@@ -25,7 +28,7 @@ public record Call(
         Standing standing,
         Model model,
         Session session,
-        Function<Call, Callbacks> scripts) {
+        Function<Call, Callbacks> scripts, Host host) {
     /** A parameter that the route's path has. */
     public String param(String name) {
         return requireNonNull(params.get(name), name);
@@ -34,4 +37,9 @@ public record Call(
     public Pipeline pipeline(Viewer.Reach reach) {
         return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), standing, null));
     }
+
+/** The cache, if this read of the resource may use it. A transaction may have written, or taken a database role. */
+public ResultCache.@Nullable Use cacheFor(@Nullable Resource resource) {
+    return resource == null || resource.cache() == null || session.inTransaction() ? null : host.cache().use(resource.cache());
+}
 }

@@ -7,18 +7,26 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
 import dev.basil.access.Caller;
+import dev.basil.account.Secrets;
+import dev.basil.concurrent.Threads;
 import dev.basil.config.Quota;
+import dev.basil.database.Database;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.text.Quantities;
+import io.github.bucket4j.Bandwidth;
 import io.github.bucket4j.Bucket;
+import io.github.bucket4j.BucketConfiguration;
+import io.github.bucket4j.BucketExceptions;
 import io.github.bucket4j.ConsumptionProbe;
 import java.time.Duration;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Counts requests by source and client. A bucket that has been idle for its window is full again, and so is dropped. */
-public final class RateLimiter {
+public final class RateLimiter implements AutoCloseable {
     private static final int MOST_BUCKETS = 100_000;
     private static final int IPV6_NETWORK_GROUPS = 4;
 
@@ -28,7 +36,11 @@ public final class RateLimiter {
                     Expiry.accessing((Key key, Bucket bucket) -> key.quota().window()))
             .build();
 
-    private record Key(String source, String client, Quota quota) {}
+    private final @Nullable SharedBuckets shared;
+private final Threads.Running sweeper;
+private final LongAdder refusals = new LongAdder();
+
+private record Key(String source, String client, Quota quota) {}
 
     /** The outcome for one request. */
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
@@ -49,10 +61,25 @@ public final class RateLimiter {
         }
     }
 
-    public Allowance take(String source, Quota quota, Caller caller, String ip) {
+    /** With a database, the counts are kept there for all nodes together. */
+public RateLimiter(@Nullable Database database) {
+    this.shared = database == null ? null : new SharedBuckets(database);
+    this.sweeper = shared == null ? () -> {} : Threads.every(Duration.ofMinutes(1), "basil-buckets", shared::forgetIdle);
+}
+
+public long refusals() {
+    return refusals.sum();
+}
+
+@Override
+public void close() {
+    sweeper.close();
+}
+
+public Allowance take(String source, Quota quota, Caller caller, String ip) {
         Key key = new Key(source, caller.id() != null ? "user " + caller.id() : network(ip), quota);
-        Bucket bucket = requireNonNull(buckets.get(key, RateLimiter::bucket));
-        ConsumptionProbe probe = bucket.tryConsumeAndReturnRemaining(1);
+        Bucket bucket = requireNonNull(buckets.get(key, this::bucket)); ConsumptionProbe probe = consume(bucket);
+refusals.add(probe.isConsumed() ? 0 : 1);
         return new Allowance(
                 quota,
                 probe.getRemainingTokens(),
@@ -61,12 +88,20 @@ public final class RateLimiter {
                 () -> bucket.addTokens(1));
     }
 
-    private static Bucket bucket(Key key) {
-        Quota quota = key.quota();
-        return Bucket.builder()
-                .addLimit(limit -> limit.capacity(quota.requests()).refillIntervally(quota.requests(), quota.window()))
-                .build();
+    private static ConsumptionProbe consume(Bucket bucket) {
+    try {
+        return bucket.tryConsumeAndReturnRemaining(1);
+    } catch (BucketExceptions.BucketExecutionException e) {
+        throw e.getCause() instanceof Failure failure ? failure : e;
     }
+}
+
+private Bucket bucket(Key key) {
+    Quota quota = key.quota();
+    Bandwidth limit = Bandwidth.builder().capacity(quota.requests()).refillIntervally(quota.requests(), quota.window()).build();
+    return shared == null ? Bucket.builder().addLimit(limit).build()
+        : shared.builder().build(new SharedBuckets.Key(Secrets.digest(key.source() + "\n" + key.client() + "\n" + quota), quota.window()), () -> BucketConfiguration.builder().addLimit(limit).build());
+}
 
     /** One IPv6 client has a whole /64 of addresses to choose from. */
     private static String network(String ip) {

@@ -5,6 +5,7 @@ import dev.basil.config.Config;
 import dev.basil.database.RawSql;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
+import dev.basil.log.Trace;
 import dev.basil.migration.Declarations;
 import dev.basil.schema.Definition;
 import dev.basil.schema.IdFormat;
@@ -118,7 +119,9 @@ final class Bridge {
             return;
         }
         String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
-        LOG.atLevel(Level.valueOf(level)).log("{} {}", ScriptErrors.placeOf(place, context.sources()), shown);
+        String line = ScriptErrors.placeOf(place, context.sources()) + " " + shown;
+LOG.atLevel(Level.valueOf(level)).log("{}", line);
+Trace.current().ifPresent(trace -> trace.logged(line));
     }
 
     private static String validate(Definition definition, JsonNode row) {

@@ -2,6 +2,7 @@ package dev.basil.script;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.oracle.truffle.api.Truffle;
 import dev.basil.text.Json;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
@@ -56,7 +57,12 @@ public final class Sandbox {
         }
     }
 
-    static Context open(Sources sources) {
+    /** Whether hot scripts become machine code, in words. */
+public static String describeMode() {
+    return Truffle.getRuntime().getName().startsWith("GraalVM") ? "compiled by Graal on JDK " + Runtime.version().feature() : "interpreted (the compiler needs JDK 25)";
+}
+
+static Context open(Sources sources) {
         return Context.newBuilder("js")
                 .engine(ENGINE)
                 .allowExperimentalOptions(true)

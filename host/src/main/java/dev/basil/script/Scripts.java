@@ -10,12 +10,14 @@ import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.migration.Declarations;
 import dev.basil.model.Callbacks;
+import dev.basil.model.Model;
 import dev.basil.route.Call;
 import dev.basil.route.Description;
 import dev.basil.route.Route;
 import dev.basil.text.Json;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.LinkedHashMap;
@@ -81,7 +83,25 @@ public final class Scripts implements AutoCloseable {
         };
     }
 
-    public Callbacks callbacks(Call call) {
+    /** Runs a job's function, which no rule binds. */
+public void runJob(String key, Instant tick, Session session, Model model) {
+    run(Invocation.unattended(session, model), config.limits().jobTime(), context -> context.settle(context.function("runJob").execute(key, tick.toString())));
+    if (session.inTransaction()) {
+        throw ErrorCode.SITE.failure("The job ended inside a transaction, which was rolled back. Await db.transaction().");
+    }
+}
+
+/** How many contexts the process has, of any version. */
+public static int openContexts() {
+    return Watchdog.count();
+}
+
+/** Whether a script has been loaded from this file. */
+public boolean isModule(Path file) {
+    return sources.has(file);
+}
+
+public Callbacks callbacks(Call call) {
         return new ScriptCallbacks(this, call);
     }
 
@@ -127,7 +147,7 @@ public final class Scripts implements AutoCloseable {
                         Json.parse(context.run(
                                 loading,
                                 limit,
-                                () -> context.settle(context.function("load")
+                                () -> context.settle(context.function(module.startsWith(config.site().resolve("jobs")) ? "loadJob" : "load")
                                                 .execute(module.toUri().toString(), name))
                                         .asString())));
             } catch (RuntimeException e) {

@@ -53,7 +53,11 @@ public final class Sources {
         return stamps.entrySet().stream().anyMatch(seen -> !seen.getValue().equals(stamp(seen.getKey())));
     }
 
-    public String nameOf(Path file) {
+    boolean has(Path file) {
+    return texts.containsKey(file);
+}
+
+public String nameOf(Path file) {
         return home.relativize(real(file)).toString().replace(File.separatorChar, '/');
     }
 

@@ -29,7 +29,11 @@ final class Watchdog {
         WATCHED.remove(context);
     }
 
-    private static void look() {
+    static int count() {
+    return WATCHED.size();
+}
+
+private static void look() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
     }

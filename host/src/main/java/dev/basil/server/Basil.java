@@ -6,6 +6,7 @@ import dev.basil.config.Config;
 import dev.basil.config.Mode;
 import dev.basil.config.SigningSecret;
 import dev.basil.database.Database;
+import dev.basil.database.Replica;
 import dev.basil.error.Failure;
 import dev.basil.http.WebServer;
 import dev.basil.site.LiveSite;
@@ -18,35 +19,44 @@ import org.slf4j.LoggerFactory;
 public final class Basil implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Basil.class);
 
-    private final Config.Listener listener;
-    private final Database database;
-    private final LiveSite sites;
+    private final Config config;
+    private final Services services;
     private final WebServer server;
 
     /** What to stop, latest first. */
     private final Deque<Runnable> parts = new ArrayDeque<>();
 
     private Basil(Config config, Mode mode) {
-        this.listener = config.server();
+        this.config = config;
         String secret = SigningSecret.of(config, mode);
         try {
-            database = Databases.open(config);
+            Database database = Databases.open(config);
             parts.push(database::close);
-            if (config.migrations().exist()) {
-                config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
-            }
+            migrate(config, database);
             FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
-            Services services = new Services(config, mode, database, secret);
-            sites = services.sites();
-            if (mode == Mode.DEV) {
-                sites.watch();
-            } else {
-                sites.load();
+            Replica replica = Databases.replica(config);
+            if (replica != null) {
+                parts.push(replica::close);
             }
-            parts.push(sites::close);
-            parts.push(CatalogWatch.start(database, sites)::close);
-            server = new WebServer(listener, config.limits(), new Dispatcher(mode, sites, services));
+            services = new Services(config, mode, database, replica, secret);
+            parts.push(services::close);
+            if (mode == Mode.DEV) {
+                services.sites().watch();
+            } else {
+                services.sites().load();
+            }
+            parts.push(CatalogWatch.start(database, services.sites())::close);
+            parts.push(services.feed.listen()::close);
+            services.reloadPermissions();
+            if (config.server().metricsPort() != null) {
+                parts.push(MetricsPort.open(config, config.server().metricsPort(), services.metrics())::close);
+            }
+            server = new WebServer(config.server(), config.limits(), services.workers, new Front(services));
+            if (config.jobs()) {
+                parts.push(new Scheduler(services)::close);
+            }
             parts.push(server::close);
+            parts.push(services.subscribers()::close);
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -63,22 +73,41 @@ public final class Basil implements AutoCloseable {
     }
 
     public String url() {
-        String host = listener.host();
-        return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.port();
+        String host = config.server().host();
+        return (config.server().tls() == null ? "http://" : "https://") + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.port();
     }
 
     public Database database() {
-        return database;
+        return services.database;
     }
 
     public LiveSite sites() {
-        return sites;
+        return services.sites();
     }
 
+    /** Applies pending migrations and loads the site again. If either fails, the site that is serving stays. */
+    public void reload() {
+        try {
+            migrate(config, database());
+            if (sites().reload()) {
+                LOG.info("Reloaded the site");
+            }
+        } catch (Failure failure) {
+            LOG.error("{} (the last good site keeps serving)", failure.message());
+        }
+    }
+
+    /** Lets the requests and jobs in progress finish, and then stops. */
     @Override
-    public void close() {
+    public synchronized void close() {
         while (!parts.isEmpty()) {
             parts.pop().run();
+        }
+    }
+
+    private static void migrate(Config config, Database database) {
+        if (config.migrations().exist()) {
+            config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
         }
     }
 }

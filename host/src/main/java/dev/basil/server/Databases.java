@@ -2,6 +2,7 @@ package dev.basil.server;
 
 import dev.basil.config.Config;
 import dev.basil.database.Database;
+import dev.basil.database.Replica;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -13,15 +14,26 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Opens the database that a URL names. */
 public final class Databases {
     private static final Pattern SQLITE = Pattern.compile("(?:jdbc:)?sqlite:(?://)?(.+)");
 
-    private Databases() {}
+    private static final Logger LOG = LoggerFactory.getLogger(Databases.class);
+
+private Databases() {}
+
+/** Null unless the settings name one. */
+public static @Nullable Replica replica(Config config) {
+    return config.readUrl() == null ? null : new Replica(new PostgresDatabase(PostgresUrl.parse(config.readUrl()).orElseThrow(), config.database()));
+}
 
     /**
      * Opens the database, with Basil's own tables up to date.
@@ -34,7 +46,11 @@ public final class Databases {
             SystemTables.prepare(session);
             return database;
         } catch (Failure failure) {
-            database.close();
+if (Set.of("42501", "3F000").contains(failure.code()) || failure.message().matches(".*(permission denied for schema|no schema has been selected).*")) {
+    LOG.warn("The database role may not make Basil's own tables, so there are no accounts, API keys, stored permissions, audit trail, idempotency keys or jobs");
+    return database;
+}
+database.close();
             throw failure;
         }
     }

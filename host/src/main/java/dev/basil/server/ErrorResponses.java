@@ -33,8 +33,8 @@ final class ErrorResponses {
         Failure failure = thrown instanceof Failure known
                 ? known
                 : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
-        if (failure.status() >= 500) {
-            Throwable detail = thrown instanceof Failure
+        // A refusal for want of room says all in its request's own line, and comes in floods.
+if (failure.status() >= 500 && !failure.headers().containsKey("Retry-After")) { Throwable detail = thrown instanceof Failure
                     ? new Report(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at "))
                     : thrown;
             LOG.error(
@@ -54,7 +54,10 @@ final class ErrorResponses {
                             ? "Bearer error=\"invalid_token\", error_description=" + Json.quote(failure.message())
                             : "Bearer");
         }
-        failure.headers().forEach(response::with);
+        if (failure.status() == 503) {
+    response.with("Retry-After", "1");
+}
+failure.headers().forEach(response::with);
         return response;
     }
 

@@ -1,7 +1,10 @@
 package dev.basil.server;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.basil.access.Caller;
 import dev.basil.access.Standing;
+import dev.basil.account.Secrets;
 import dev.basil.account.Tokens;
 import dev.basil.admin.AdminRoutes;
 import dev.basil.auth.AuthRoutes;
@@ -9,49 +12,82 @@ import dev.basil.auth.Authenticator;
 import dev.basil.auth.SessionCookie;
 import dev.basil.auth.SignInDesk;
 import dev.basil.auth.SupabaseRoutes;
+import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.config.Mode;
+import dev.basil.database.Changes;
 import dev.basil.database.Database;
+import dev.basil.database.Observer;
+import dev.basil.database.Replica;
 import dev.basil.database.Session;
 import dev.basil.describe.DocumentRoutes;
+import dev.basil.error.Failure;
 import dev.basil.grant.CallerStanding;
 import dev.basil.grant.StoredPermissions;
+import dev.basil.http.Request;
+import dev.basil.log.Trace;
+import dev.basil.migration.SystemTables;
+import dev.basil.model.Model;
+import dev.basil.pipeline.ResultCache;
+import dev.basil.realtime.Subscribers;
 import dev.basil.rest.SchemaRoutes;
+import dev.basil.route.Call;
+import dev.basil.route.Host;
 import dev.basil.route.RateLimiter;
 import dev.basil.route.Route;
 import dev.basil.site.LiveSite;
+import dev.basil.site.Site;
 import dev.basil.site.SiteLoader;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What a host keeps from one version of its site to the next. */
-public final class Services {
+public final class Services implements Host, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Services.class);
+    private static final int LONGEST_LOGGED_SQL = 2000;
+
     final Config config;
+    final Mode mode;
     final Database database;
-    final RateLimiter limiter = new RateLimiter();
-    final StoredPermissions permissions;
+    final RateLimiter limiter;
     final Authenticator authenticator;
+    final ChangeFeed feed;
+    final Workers workers;
+
+    private final @Nullable Replica replica;
+    private final StoredPermissions permissions;
+    private final ResultCache cache;
+    private final Subscribers subscribers;
     private final SignInDesk desk;
-    private final Mode mode;
     private final SiteLoader loader;
     private final LiveSite sites;
+    private final Metrics metrics;
 
-    public Services(Config config, Mode mode, Database database, String secret) {
-        this.mode = mode;
+    public Services(Config config, Mode mode, Database database, @Nullable Replica replica, String secret) {
         Tokens tokens = new Tokens(config.auth().tokens().withSecret(secret));
         this.config = config;
+        this.mode = mode;
         this.database = database;
+        this.replica = replica;
+        this.workers = new Workers(config.limits().workers(), config.limits().queue());
+        this.limiter = new RateLimiter(config.rateLimits().shared() ? database : null);
+        this.cache = new ResultCache(config.limits().cache());
+        this.subscribers = new Subscribers(config.limits().subscribers());
         this.permissions = new StoredPermissions(config.limits().query());
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
-        permissions.reload(database.session());
-        this.loader = new SiteLoader(
-                config,
-                database,
-                this::builtIn,
-                standing(Caller.ANONYMOUS, database.session()),
-                mode != Mode.SERVE || !config.migrations().exist());
-        this.sites = new LiveSite(loader);
+        this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
+        this.sites = new LiveSite(loader, () -> {
+            cache.clear();
+            subscribers.reset("The site has been reloaded");
+        });
+        this.feed = new ChangeFeed(this);
+        this.metrics = new Metrics(this);
+        reloadPermissions();
     }
 
     public Standing standing(Caller caller, Session session) {
@@ -66,14 +102,94 @@ public final class Services {
         return loader;
     }
 
+    /** A session whose statements are traced, and whose commits reach every node. */
+    public Session session(Model model) {
+        return session(model, null, null);
+    }
+
+    @Override
+    public ResultCache cache() {
+        return cache;
+    }
+
+    @Override
+    public Subscribers subscribers() {
+        return subscribers;
+    }
+
+    @Override
+    public Call renewed(Call call) {
+        Session session = session(call.model());
+        return new Call(call.request(), call.params(), call.caller(), standing(call.caller(), session), call.model(), session, call.scripts(), this);
+    }
+
+    @Override
+    public boolean isCurrent(Call call) {
+        try {
+            return authenticator.identify(call.request(), database.session()).equals(call.caller());
+        } catch (Failure refused) {
+            return false;
+        }
+    }
+
+    @Override
+    public void close() {
+        subscribers.close();
+        workers.close();
+        limiter.close();
+        sites.close();
+    }
+
+    /** The call that answers a request. With {@code replicable}, it reads from the replica unless its caller has just written. */
+    Call call(Request request, Site site, Map<String, String> params, Caller caller, boolean replicable) {
+        String client = replica == null ? null : Secrets.digest(requireNonNullElse(caller.id(), request.ip()));
+        boolean replicated = client != null && replicable && !feed.mayHaveWritten(client);
+        Session session = session(site.model(), client, replicated ? replica : null);
+        // A grant that has been revoked must not live on in the replica.
+        return new Call(request, params, caller, standing(caller, replicated ? database.session() : session), site.model(), session, site.scripts()::callbacks, this);
+    }
+
     LiveSite sites() {
         return sites;
     }
 
+    Metrics metrics() {
+        return metrics;
+    }
+
+    void reloadPermissions() {
+        if (SystemTables.exist(database.session())) {
+            permissions.reload(database.session());
+        }
+    }
+
+    private Session session(Model model, @Nullable String client, @Nullable Replica readFrom) {
+        return database.session(new Observer() {
+            @Override
+            public void ran(String sql, long nanos) {
+                Trace.current().ifPresent(trace -> trace.ran(mode == Mode.DEV ? sql : null, nanos));
+                if (nanos >= config.log().slowQuery().toNanos()) {
+                    LOG.warn("Slow query, {} ms: {}", Trace.millis(nanos), sql.substring(0, Math.min(sql.length(), LONGEST_LOGGED_SQL)));
+                }
+            }
+
+            @Override
+            public void committing(Session session, Changes changes) {
+                feed.committing(session, changes, model, client);
+            }
+
+            @Override
+            public void committed(Changes changes) {
+                feed.committed(changes, client);
+            }
+        }, readFrom);
+    }
+
     private List<Route> builtIn() {
         return Stream.of(
-                        new DocumentRoutes(config, mode, sites).routes(),
                         HealthRoutes.routes(),
+                        List.of(metrics.route()),
+                        new DocumentRoutes(config, mode, sites).routes(),
                         new AuthRoutes(desk).routes(),
                         new SupabaseRoutes(desk).routes(),
                         new AdminRoutes(config, permissions).routes(),

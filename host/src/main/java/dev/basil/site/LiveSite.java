@@ -20,11 +20,14 @@ public final class LiveSite implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final SiteLoader loader;
+private final Runnable swapped;
     private volatile @Nullable Site current;
     private volatile @Nullable Failure broken;
     private Threads.Running watcher = () -> {};
 
-    public LiveSite(SiteLoader loader) {
+    /** {@code swapped} runs after each new version has taken over. */
+public LiveSite(SiteLoader loader, Runnable swapped) {
+this.swapped = swapped;
         this.loader = loader;
     }
 
@@ -49,7 +52,12 @@ public final class LiveSite implements AutoCloseable {
         return Optional.ofNullable(current);
     }
 
-    /** Loads the site again, and gives whether that worked. */
+    /** Why the last load failed, unless one has worked since. */
+public Optional<Failure> failure() {
+    return Optional.ofNullable(broken);
+}
+
+/** Loads the site again, and gives whether that worked. */
     public boolean reload() {
         return replace(() -> {
             Site loaded = loader.load();
@@ -121,6 +129,7 @@ public final class LiveSite implements AutoCloseable {
                 .forEach(warning -> LOG.warn("{}", warning));
         current = loaded;
         broken = null;
-        old.ifPresent(Site::close);
+        swapped.run();
+old.ifPresent(Site::close);
     }
 }

@@ -14,8 +14,9 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A module and the path at which it is served. */
+/** A module and the path at which it is served. A job's path is no URL. */
 record ModuleFile(Path file, String path) {
+private static final String JOB = "job:";
     private static final int DEEPEST_FOLDER = 32;
     private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
 
@@ -26,7 +27,8 @@ record ModuleFile(Path file, String path) {
         }
         List<ModuleFile> modules = new ArrayList<>();
         collect(config.site().resolve("api"), "/api", 0, modules);
-        Map<String, ModuleFile> byPath = new HashMap<>();
+        collect(config.site().resolve("jobs"), JOB, 0, modules);
+Map<String, ModuleFile> byPath = new HashMap<>();
         for (ModuleFile module : modules) {
             ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
             if (twin != null) {
@@ -39,7 +41,11 @@ record ModuleFile(Path file, String path) {
         return modules;
     }
 
-    private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
+    boolean isJob() {
+    return path.startsWith(JOB);
+}
+
+private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
         for (Path entry : depth > DEEPEST_FOLDER ? List.<Path>of() : entries(folder)) {
             String name = String.valueOf(entry.getFileName());
             if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {

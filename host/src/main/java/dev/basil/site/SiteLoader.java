@@ -7,6 +7,7 @@ import dev.basil.access.Standing;
 import dev.basil.config.Config;
 import dev.basil.database.Database;
 import dev.basil.database.Session;
+import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.migration.Declarations;
 import dev.basil.model.Model;
@@ -94,20 +95,24 @@ public final class SiteLoader {
         try (Session session = database.session()) {
             Declarations declarations = new Declarations(session, grows);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
-            Model model = declarations.complete(nobodys);
-            List<Mounted> mounted = files.modules().stream()
+            List<Job> jobs = files.modules().stream().filter(ModuleFile::isJob).map(module -> Job.read(requireNonNull(exports.get(module.file())))).toList();
+List<Mounted> mounted = files.modules().stream().filter(module -> !module.isJob())
                     .flatMap(module ->
                             Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()))
                     .toList();
-            ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
+            List<String> published = mounted.stream().map(module -> module.exports().path("resource")).filter(resource -> resource.path("options").path("realtime").asBoolean()).map(resource -> resource.path("table").asText()).toList();
+if (!published.isEmpty() && config.rowSecurity()) {
+    throw ErrorCode.SITE.failure("realtime cannot go with database.row_security, since the database's policies do not see events");
+}
+Model model = declarations.complete(nobodys).publishing(published);
+ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
             Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
                     .toList());
             ending.accept(declarations);
             return new Site(
                     router,
                     model.serving(routes.resources()),
-                    scripts,
-                    Stream.concat(routes.warnings().stream(), declarations.warnings().stream())
+                    scripts, jobs, Stream.concat(routes.warnings().stream(), declarations.warnings().stream())
                             .toList());
         } catch (RuntimeException e) {
             scripts.close();

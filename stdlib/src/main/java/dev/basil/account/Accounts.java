@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Caller;
 import dev.basil.catalog.Timestamps;
+import dev.basil.database.Changes;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -82,7 +83,8 @@ public final class Accounts {
             if (fields.has("password")) {
                 SignIns.endOthers(session, account.id(), keptSignIn);
             }
-            return get(account.id());
+            session.announce(Changes.Topic.ACCOUNTS);
+return get(account.id());
         });
     }
 
@@ -122,6 +124,7 @@ public final class Accounts {
 
     public void delete(Account account) {
         session.update("DELETE FROM " + TABLE + " WHERE id = ?", account.id());
+session.announce(Changes.Topic.ACCOUNTS);
     }
 
     private static Map<String, String> columnsOf(JsonNode fields, List<String> required) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.access.Caller;
 import dev.basil.catalog.Timestamps;
+import dev.basil.database.Changes;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -65,6 +66,7 @@ public final class ApiKeys {
                 == 0) {
             throw ErrorCode.NOT_FOUND.failure("There is no API key " + Json.quote(id));
         }
+session.announce(Changes.Topic.ACCOUNTS);
     }
 
     /** @throws Failure 401 if the key is unknown, revoked or expired */

@@ -1,6 +1,7 @@
 package dev.basil.account;
 
 import dev.basil.catalog.Timestamps;
+import dev.basil.database.Changes;
 import dev.basil.database.Session;
 import dev.basil.schema.IdFormat;
 import java.time.Duration;
@@ -76,6 +77,7 @@ public final class SignIns {
 
     public void end(String id) {
         update("DELETE FROM _basil_sessions WHERE id = ?", id);
+session.announce(Changes.Topic.ACCOUNTS);
     }
 
     /** Ends every sign-in of the account but one. */

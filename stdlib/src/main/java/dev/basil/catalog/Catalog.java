@@ -130,7 +130,12 @@ public final class Catalog {
                 .findFirst();
     }
 
-    private void relate(Relation table, List<ForeignKey> keys) {
+    /** Whether any function takes a row of the relation. */
+public boolean isExtended(QualifiedName relation) {
+    return routinesByRow.containsKey(relation);
+}
+
+private void relate(Relation table, List<ForeignKey> keys) {
         for (ForeignKey key : keys) {
             boolean unique = table.isUnique(key.columns());
             add(key.table(), new Relationship.Direct(key, true, unique));

@@ -8,6 +8,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
 
 /** An open database with its pool of connections. */
 public interface Database extends AutoCloseable {
@@ -50,8 +51,20 @@ public interface Database extends AutoCloseable {
     }
 
     default Session session() {
-        return new Session(this);
-    }
+        return session(Observer.NONE, null); }
+
+/** A session that reads from the replica, if there is one, until its first write. */
+default Session session(Observer observer, @Nullable Replica replica) {
+    return new Session(this, observer, replica);
+}
+
+/** Waits until what has been committed would survive a power cut. */
+default void awaitDurable() {}
+
+Usage usage();
+
+/** How many connections are lent, and how many threads wait for one. */
+record Usage(int lent, int waiting) {}
 
     @Override
     void close();

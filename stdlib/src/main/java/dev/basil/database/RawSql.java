@@ -36,12 +36,12 @@ public final class RawSql {
     /** The rows, as a JSON array. */
     public byte[] query() {
         sql.requireOneStatement();
-        Supplier<byte[]> run = () -> session.withConnection(writes(), connection -> {
+        Supplier<byte[]> run = () -> session.withConnection(writes(), sql.text(), connection -> {
             try (PreparedStatement statement = prepare(connection)) {
                 return statement.execute() ? RawRows.of(statement.getResultSet()) : Json.bytes(Json.array());
             }
         });
-        return blamingTheSite(() -> writes() ? session.atomically(run) : session.guarded(run));
+        return blamingTheSite(() -> writes() ? writing(run) : session.guarded(run));
     }
 
     /** The number of rows changed. Without parameters the SQL may be several statements. */
@@ -49,8 +49,7 @@ public final class RawSql {
         if (!values.isEmpty()) {
             sql.requireOneStatement();
         }
-        long affected = blamingTheSite(() -> session.atomically(
-                () -> session.withConnection(true, values.isEmpty() ? this::script : this::statement)));
+        long affected = blamingTheSite(() -> writing(() -> session.withConnection(true, sql.text(), values.isEmpty() ? this::script : this::statement)));
         // SQLite would repeat the count of the last statement that did change rows.
         return sql.changesRows() ? affected : 0;
     }
@@ -59,7 +58,14 @@ public final class RawSql {
         return !sql.onlyReads();
     }
 
-    private long statement(Connection connection) throws SQLException {
+    private <T> T writing(Supplier<T> work) {
+    return session.atomically(() -> {
+        session.changes().add(Changes.Topic.ANY_TABLE);
+        return work.get();
+    });
+}
+
+private long statement(Connection connection) throws SQLException {
         try (PreparedStatement statement = prepare(connection)) {
             return affected(statement, statement.execute());
         }

@@ -10,6 +10,7 @@ import dev.basil.access.Caller;
 import dev.basil.access.Permission;
 import dev.basil.access.Standing;
 import dev.basil.catalog.QualifiedName;
+import dev.basil.database.Changes;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -74,6 +75,7 @@ public final class StoredPermissions {
         QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
         String own = requireNonNullElse(id, IdFormat.ULID.next());
         session.atomically(() -> {
+session.announce(Changes.Topic.PERMISSIONS);
             session.update(
                     "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
                     own,
@@ -96,7 +98,8 @@ public final class StoredPermissions {
         session.update(
                 "DELETE FROM _basil_permissions WHERE id = ?",
                 get(session, id).path("id").asText());
-        reload(session);
+session.announce(Changes.Topic.PERMISSIONS);
+reload(session);
     }
 
     public Collection<Permission> all() {

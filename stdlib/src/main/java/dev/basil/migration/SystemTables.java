@@ -20,14 +20,13 @@ public final class SystemTables {
 
     /** @throws Failure if a later release wrote the database */
     public static void prepare(Session session) {
-        session.atomically(() -> {
+        if (version(session) == STEPS.size()) {
+    return;
+}
+session.atomically(() -> {
             session.lockSchema();
             session.execute(Sql.of("CREATE TABLE IF NOT EXISTS _basil_format (version integer NOT NULL)"));
-            int version = session.withHandle(
-                    true,
-                    handle -> handle.createQuery("SELECT coalesce(max(version), 0) FROM _basil_format")
-                            .mapTo(int.class)
-                            .one());
+            int version = version(session);
             if (version > STEPS.size()) {
                 throw ErrorCode.SITE.failure("The database has format " + version + ", and this Basil knows up to "
                         + STEPS.size() + "; run a newer one");
@@ -43,4 +42,20 @@ public final class SystemTables {
             return version;
         });
     }
+
+/** False where the database role may not make them. */
+public static boolean exist(Session session) {
+    return version(session) > 0;
+}
+
+private static int version(Session session) {
+    try {
+        return session.select("SELECT max(version) AS version FROM _basil_format").get(0).path("version").asInt();
+    } catch (Failure missing) {
+        if (missing.status() == 503) {
+            throw missing;
+        }
+        return 0;
+    }
+}
 }

@@ -1,5 +1,7 @@
 package dev.basil.model;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.basil.catalog.Catalog;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
@@ -13,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** Every table and resource of a site. A table has one set of rules, however a script or client comes to it. */
 public final class Model {
@@ -56,7 +59,18 @@ public final class Model {
         served.forEach(resource -> resources.put(resource.name(), resource));
     }
 
-    public Model serving(Collection<Resource> served) {
+    /** The same model, in which every change to the named tables is recorded for subscribers. */
+public Model publishing(Collection<String> names) {
+    Set<QualifiedName> published = names.stream().map(name -> table(name).qualifiedName()).collect(toSet());
+    return names.isEmpty() ? this : new Model(catalog, declarations.stream().map(one -> published.contains(table(one.name()).qualifiedName()) ? one.publishing() : one).toList());
+}
+
+/** Whether anything here is cached or subscribed to, and so needs to hear of writes on other nodes. */
+public boolean followsWrites() {
+    return resources.values().stream().anyMatch(resource -> resource.cache() != null || resource.realtime());
+}
+
+public Model serving(Collection<Resource> served) {
         return new Model(this, served);
     }
 

@@ -9,6 +9,7 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.query.PageSize;
 import dev.basil.text.Options;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param page its page size under {@code /api}
  * @param scope the key of the script that adds a condition to every use of it
  * @param params the key of the script for each custom query parameter
+ * @param cache how long a result may be kept; null for not at all
  */
 public record Resource(
         String name,
@@ -31,13 +33,13 @@ public record Resource(
         Map<Action, Gate> access,
         PageSize page,
         @Nullable String scope,
-        Map<String, String> params) {
+        Map<String, String> params, @Nullable Duration cache, boolean realtime) {
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
     /** Reads the options of {@code api.resource}, in which each function has been replaced by its key. */
     public static Resource read(String name, Table table, JsonNode json, String owner, PageSize standard) {
-        Options options = Options.of(json, owner, "access", "page", "params", "scope");
+        Options options = Options.of(json, owner, "access", "page", "params", "scope", "cache", "realtime");
         Map<String, String> params = new HashMap<>();
         options.get("params").forEachEntry((param, key) -> {
             if (RESERVED_PARAMS.contains(param)) {
@@ -51,8 +53,7 @@ public record Resource(
                 table,
                 access(options, owner),
                 page(options.nested("page", "default", "max"), standard),
-                options.text("scope").orElse(null),
-                params);
+                options.text("scope").orElse(null), params, options.get("cache").equals(BooleanNode.FALSE) ? null : options.duration("cache").orElse(null), options.flag("realtime", false));
     }
 
     public Optional<Gate> gate(Action action) {
@@ -79,7 +80,7 @@ public record Resource(
     public Resource without(Collection<Action> off) {
         Map<Action, Gate> left = new HashMap<>(access);
         off.forEach(left::remove);
-        return new Resource(name, table, left, page, scope, params);
+        return new Resource(name, table, left, page, scope, params, cache, realtime);
     }
 
     private static Map<Action, Gate> access(Options options, String owner) {

@@ -76,7 +76,7 @@ public record Table(
                 Lens.STANDARD);
         if (table.key().isEmpty() && (options.watchesWrites() || options.softDelete() != null)) {
             throw ErrorCode.SITE.failure(
-                    "Table \"" + declaration.name() + "\" needs a primary key for softDelete, audit and write hooks");
+                    "Table \"" + declaration.name() + "\" needs a primary key for softDelete, audit, realtime and write hooks");
         }
         return table;
     }

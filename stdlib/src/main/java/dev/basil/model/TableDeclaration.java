@@ -59,4 +59,8 @@ public record TableDeclaration(
     TableDeclaration withDefinition(Definition resolved) {
         return new TableDeclaration(name, resolved, fields, options, hidesDeletion);
     }
+
+TableDeclaration publishing() {
+    return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion);
+}
 }

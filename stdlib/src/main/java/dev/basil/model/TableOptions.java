@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param policy null when any caller may do anything to any row
  * @param readRules who may read each field that has a rule
  * @param writeRules likewise, to write it
+ * @param published whether clients can subscribe to its changes
  */
 public record TableOptions(
         @Nullable String softDelete,
@@ -30,8 +31,8 @@ public record TableOptions(
         Map<Hook, String> hooks,
         @Nullable Policy policy,
         Map<String, FieldRule> readRules,
-        Map<String, FieldRule> writeRules) {
-    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of());
+        Map<String, FieldRule> writeRules, boolean published) {
+    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false);
     static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
 
     /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
@@ -60,12 +61,15 @@ public record TableOptions(
                 hooks,
                 options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy") : null,
                 fieldRules(fields, "read", owner),
-                fieldRules(fields, "write", owner));
+                fieldRules(fields, "write", owner), false);
     }
 
     TableOptions withoutHooks() {
-        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules);
-    }
+        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published); }
+
+TableOptions publishing() {
+    return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true);
+}
 
     /** Every condition that the options hold. */
     public Stream<Condition> conditions() {
@@ -86,7 +90,7 @@ public record TableOptions(
 
     /** Whether something is told of each changed row, with what it was before. */
     public boolean watchesWrites() {
-        return audit || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
+        return audit || published || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
     }
 
     private static Rule rule(JsonNode json, String owner) {

@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a read plan as one statement, and gathers its page. */
@@ -44,12 +45,20 @@ final class PageReader {
         this.read = read;
     }
 
-    Page read(ReadPlan plan) {
+    /** Stands between a statement and the database. */
+interface Memory {
+    Memory NONE = (sql, read) -> read.get();
+
+    Page recall(Sql sql, Supplier<Page> read);
+}
+
+Page read(ReadPlan plan) {
+    return read(plan, Memory.NONE);
+}
+
+Page read(ReadPlan plan, Memory memory) {
         boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan) && rights.showsKey();
-        long offset = read.continuation() instanceof Read.Cursor cursor
-                ? cursor.position()
-                : plan.window().offset();
-        long limit = plan.window().limit();
+        
         Dialect dialect = session.database().dialect();
         Selects selects = new Selects(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
@@ -62,7 +71,14 @@ final class PageReader {
         Sql sql = read.handler() == null
                 ? selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo)
                 : selects.rendered(plan, read.handler(), countUpTo);
-        session.guarded(() -> {
+        return memory.recall(sql, () -> fetch(plan, sql, byKey, estimate));
+}
+
+private Page fetch(ReadPlan plan, Sql sql, boolean byKey, Optional<Sql> estimate) {
+long offset = read.continuation() instanceof Read.Cursor cursor ? cursor.position() : plan.window().offset();
+long limit = plan.window().limit();
+long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
+session.guarded(() -> {
             session.query(sql, row -> take(row, limit, byKey));
             estimate.filter(asked -> total == null || total > exactUpTo)
                     .ifPresent(asked -> session.query(asked, this::takeEstimate));

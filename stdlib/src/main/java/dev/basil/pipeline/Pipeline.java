@@ -26,6 +26,7 @@ import dev.basil.sql.Selects;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,14 +38,23 @@ import org.jspecify.annotations.Nullable;
 public record Pipeline(Model model, Session session, Viewer viewer) {
     /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
     public Page read(Table table, Source source, Read read) {
-        ReadPlan plan = planner().read(table, source, read.query());
+        return read(table, source, read, null);
+}
+
+/** As {@link #read(Table, Source, Read)}, by way of the cache if there is one. What is kept comes from the primary. */
+public Page read(Table table, Source source, Read read, ResultCache.@Nullable Use cache) {
+Planner planner = planner();
+ReadPlan plan = planner.read(table, source, read.query());
         AfterLoad afterLoad = new AfterLoad(this);
         boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, plan);
         if (hooked && read.handler() != null) {
             throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
                     + read.handler().mediaType());
         }
-        Page page = new PageReader(session, table, read, rights(table)).read(plan);
+        Page page = new PageReader(session, table, read, rights(table)).read(plan, cache == null ? PageReader.Memory.NONE : (sql, fetch) -> {
+    session.leaveReplica();
+    return cache.get(sql, Arrays.asList(read.continuation(), read.count(), read.query().order(), read.query().window(), viewer.zone()), planner.tablesRead(), fetch);
+});
         return hooked ? afterLoad.apply(table, plan, page) : page;
     }
 

@@ -9,6 +9,10 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Column;
+import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Relation;
+import dev.basil.catalog.Relationship;
+import dev.basil.database.Changes;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
@@ -23,6 +27,7 @@ import dev.basil.schema.IdFormat;
 import dev.basil.sql.Writes;
 import dev.basil.text.Json;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -135,7 +140,8 @@ final class Statements {
     }
 
     long run(WritePlan plan, Consumer<byte[]> rows) {
-        Supplier<Long> statement = () -> pipeline.session()
+        note(table.qualifiedName(), plan instanceof WritePlan.Insert insert && insert.conflict() == null, new HashSet<>());
+Supplier<Long> statement = () -> pipeline.session()
                 .execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> {
                     byte[] json = row.getBytes(1);
                     budget.spend(json.length);
@@ -231,4 +237,20 @@ final class Statements {
     private boolean isRaw() {
         return pipeline.viewer().reach() == Viewer.Reach.SCHEMA;
     }
+
+/** Records the tables that a statement can change: its own, and those that foreign keys and triggers carry it to. */
+private void note(QualifiedName written, boolean onlyAdds, Set<QualifiedName> seen) {
+    Changes changes = pipeline.session().changes();
+    Relation relation = pipeline.model().catalog().relation(written);
+    changes.add(written);
+    if (relation.triggers() || relation.view()) {
+        changes.add(Changes.Topic.ANY_TABLE);
+    } else if (!onlyAdds && seen.add(written)) {
+        for (Relationship relationship : pipeline.model().catalog().relationshipsOf(written)) {
+            if (relationship instanceof Relationship.Direct direct && !direct.forwards() && !pipeline.model().catalog().relation(direct.target()).view()) {
+                note(direct.target(), false, seen);
+            }
+        }
+    }
+}
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Action;
 import dev.basil.catalog.Column;
+import dev.basil.database.Changes;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Hook;
@@ -198,7 +199,10 @@ final class TableWriter {
         if (written.isEmpty() || !table.options().watchesWrites()) {
             return;
         }
-        if (table.options().audit()) {
+        if (table.options().published()) {
+    written.forEach(draft -> pipeline.session().changes().add(new Changes.Row(table.qualifiedName(), existing(draft.previous), draft.action == Action.DELETE ? null : existing(draft.stored()))));
+}
+if (table.options().audit()) {
             Audit.record(pipeline, table, written);
         }
         List<ObjectNode> changes = written.stream()
@@ -208,4 +212,8 @@ final class TableWriter {
                 .ifPresent(key -> pipeline.session().afterCommit(() -> pipeline.hook(Hook.AFTER_COMMIT, key, changes)));
         table.hook(Hook.AFTER_WRITE).ifPresent(key -> pipeline.hook(Hook.AFTER_WRITE, key, changes));
     }
+
+private @Nullable ObjectNode existing(@Nullable ObjectNode row) {
+    return row == null || (table.deletion() != null && row.hasNonNull(table.deletion().name())) ? null : row;
+}
 }

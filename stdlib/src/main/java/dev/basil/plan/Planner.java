@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.access.Action;
 import dev.basil.catalog.DataType;
+import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relationship;
 import dev.basil.catalog.Routine;
 import dev.basil.model.Model;
@@ -11,7 +12,10 @@ import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Window;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +24,9 @@ public final class Planner {
     private final Model model;
     private final Viewer viewer;
     private final Rules rules = new Rules(this);
-    private int aliases;
+    private final Set<QualifiedName> opened = new HashSet<>();
+private boolean opaque;
+private int aliases;
 
     public Planner(Model model, Viewer viewer) {
         this.model = model;
@@ -157,7 +163,14 @@ public final class Planner {
         return open(table, "t" + aliases++, outer);
     }
 
-    Scope open(Table table, String alias, @Nullable Scope outer) {
+    /** The tables that the plans so far can read. Empty if a view or a function could reach others. */
+public Optional<Set<QualifiedName>> tablesRead() {
+    return opaque ? Optional.empty() : Optional.of(opened);
+}
+
+Scope open(Table table, String alias, @Nullable Scope outer) {
+opened.add(table.qualifiedName());
+opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
         return rules.masked(new Scope(table, alias, model.catalog(), viewer.searchPath(), outer, Scope.Masks.NONE));
     }
 

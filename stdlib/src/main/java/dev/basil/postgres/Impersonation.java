@@ -64,7 +64,7 @@ public final class Impersonation {
         String script =
                 "SET CONSTRAINTS ALL IMMEDIATE; SELECT current_setting('response.status', true), current_setting('response.headers', true); RESET ROLE; RESET ALL; "
                         + ((PostgresDatabase) session.database()).sessionSettings();
-        return session.withConnection(false, connection -> {
+        return session.withConnection(false, script, connection -> {
             try (Statement statement = connection.createStatement()) {
                 statement.execute(script);
                 statement.getMoreResults();

@@ -89,6 +89,11 @@ public final class PostgresDatabase implements Database {
     }
 
     @Override
+public Usage usage() {
+    return new Usage(pool.getHikariPoolMXBean().getActiveConnections(), pool.getHikariPoolMXBean().getThreadsAwaitingConnection());
+}
+
+@Override
     public void close() {
         pool.close();
     }

@@ -121,9 +121,7 @@ final class SqliteCatalog {
                             entry.view(),
                             columns,
                             key,
-                            indexes(entry.name()),
-                            entry.view(),
-                            writable));
+                            indexes(entry.name()), entry.view() || !entry.triggers().isEmpty(), writable));
         } catch (JdbiException e) {
             LOG.warn(
                     "Ignoring {}, which SQLite cannot read: {}",

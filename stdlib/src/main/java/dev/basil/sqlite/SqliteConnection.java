@@ -44,7 +44,8 @@ final class SqliteConnection implements Lease {
             throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setJournalMode(SQLiteConfig.JournalMode.WAL);
-        config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
+        // LogSync does the one flush that this mode leaves out.
+config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
         config.enforceForeignKeys(true);
         config.setGetGeneratedKeys(false);
         // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.

@@ -92,3 +92,22 @@ CREATE TABLE _basil_grant_history (
   expires_at text
 );
 CREATE INDEX _basil_grant_history_grant ON _basil_grant_history (grant_id);
+
+-- The last tick of each job that a node has claimed.
+CREATE TABLE _basil_jobs (
+  name text NOT NULL PRIMARY KEY,
+  tick text NOT NULL
+);
+
+-- Rate limits that nodes share. `state` is Bucket4j's own form, in Base64.
+CREATE TABLE _basil_buckets (
+  key_digest text NOT NULL PRIMARY KEY,
+  state text NOT NULL,
+  expires_at text NOT NULL
+);
+
+-- The definitions of tables that admins make while the site runs.
+CREATE TABLE _basil_entities (
+  name text NOT NULL PRIMARY KEY,
+  definition text NOT NULL
+);

@@ -1,0 +1,17 @@
+package dev.basil.route;
+
+import dev.basil.pipeline.ResultCache;
+import dev.basil.realtime.Subscribers;
+
+/** What outlasts a request, and a handler may need. */
+public interface Host {
+    ResultCache cache();
+
+    Subscribers subscribers();
+
+    /** The call as it would be now, with the caller's grants read afresh. */
+    Call renewed(Call call);
+
+    /** Whether the call's credentials still stand for the same caller. */
+    boolean isCurrent(Call call);
+}

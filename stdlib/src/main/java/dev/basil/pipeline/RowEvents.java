@@ -1,0 +1,105 @@
+package dev.basil.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Action;
+import dev.basil.database.Changes;
+import dev.basil.error.ErrorCode;
+import dev.basil.error.Failure;
+import dev.basil.model.Table;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.query.Query;
+import dev.basil.query.Window;
+import dev.basil.sql.Selects;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What a viewer's query makes of rows that have changed, judged by the plan that a read of them would have. */
+public record RowEvents(Pipeline pipeline, Table table, Query query) {
+    public enum Kind {
+        INSERT,
+        UPDATE,
+        DELETE,
+        /** The row is still there, but no longer matches or may no longer be read. */
+        LEAVE
+    }
+
+    /** A row that is gone is shown as it last was. */
+    public record Event(Kind kind, byte[] row) {}
+
+    /** @throws Failure if the viewer may not ask this */
+    public void check() {
+        pipeline.rights(table).require(Action.READ);
+        if (plan(List.of()).isGrouped()) {
+            throw ErrorCode.BAD_REQUEST.failure("A subscription cannot select aggregates");
+        }
+    }
+
+    public List<Event> of(List<Changes.Row> changes) {
+        List<byte @Nullable []> after = shown(changes.stream().map(Changes.Row::after).toList());
+        List<byte @Nullable []> before = shown(IntStream.range(0, changes.size()).mapToObj(i -> after.get(i) == null ? changes.get(i).before() : null).toList());
+        List<Event> events = new ArrayList<>();
+        for (int i = 0; i < changes.size(); i++) {
+            Changes.Row change = changes.get(i);
+            byte[] now = after.get(i);
+            byte[] last = before.get(i);
+            if (now != null) {
+                events.add(new Event(change.before() == null ? Kind.INSERT : Kind.UPDATE, now));
+            } else if (last != null) {
+                events.add(new Event(change.after() == null ? Kind.DELETE : Kind.LEAVE, last));
+            }
+        }
+        return events;
+    }
+
+    /** Each row as the viewer reads it, or null where they do not. Rows are told apart by key, so one statement has each once. */
+    private List<byte @Nullable []> shown(List<@Nullable ObjectNode> rows) {
+        List<byte @Nullable []> shown = new ArrayList<>(Collections.nCopies(rows.size(), null));
+        Map<List<String>, Integer> positions = new LinkedHashMap<>();
+        for (int i = 0; i < rows.size(); i++) {
+            ObjectNode row = rows.get(i);
+            if (row != null) {
+                List<String> key = Keys.primary(table).of(row);
+                if (positions.containsKey(key) || positions.size() == Keys.ROWS_PER_LOOK_UP) {
+                    show(rows, positions, shown);
+                }
+                positions.put(key, i);
+            }
+        }
+        show(rows, positions, shown);
+        return shown;
+    }
+
+    private void show(List<@Nullable ObjectNode> rows, Map<List<String>, Integer> positions, List<byte @Nullable []> shown) {
+        if (positions.isEmpty()) {
+            return;
+        }
+        ReadPlan plan = plan(positions.values().stream().map(i -> requireNonNull(rows.get(i))).toList());
+        pipeline.session().query(new Selects(pipeline.session().database().dialect()).page(plan, true, 0), found -> {
+            JsonNode values = Json.parse(found.getString(2));
+            ObjectNode key = Json.object();
+            IntStream.range(0, table.key().size()).forEach(i -> key.set(table.key().get(i), values.path(i)));
+            shown.set(requireNonNull(positions.get(Keys.primary(table).of(key))), found.getBytes(1));
+        });
+        AfterLoad afterLoad = new AfterLoad(pipeline);
+        if (afterLoad.appliesTo(table, plan)) {
+            List<Integer> matched = positions.values().stream().filter(i -> shown.get(i) != null).toList();
+            Page hooked = afterLoad.apply(table, plan, Page.of(matched.stream().map(i -> requireNonNull(shown.get(i))).toList(), List.of()));
+            IntStream.range(0, matched.size()).forEach(i -> shown.set(matched.get(i), hooked.rows().get(i)));
+        }
+        positions.clear();
+    }
+
+    private ReadPlan plan(List<ObjectNode> rows) {
+        return pipeline.planner().read(table.ignoringDeletion(), new Source.Given(table.relation(), table.relation().columns(), rows, false), query.withOrder(List.of()).withWindow(Window.ALL));
+    }
+}
