@@ -137,7 +137,7 @@ class RateLimitTest {
 
     @Test
     void theAddressesOfOneIpv6NetworkAreOneClient() {
-        RateLimiter limiter = new RateLimiter();
+        RateLimiter limiter = new RateLimiter(null);
         Quota one = new Quota(1, Duration.ofHours(1));
 
         assertThat(Stream.of("2001:db8:0:1:0:0:0:1", "2001:db8:0:1:0:0:0:2", "2001:db8:0:2:0:0:0:1")
