@@ -72,11 +72,15 @@ const connective =
     return new Term((column) => [word, all.map((member) => condition(member, column))]);
   };
 
-const WORDS =
-  "eq neq gt gte lt lte like ilike match imatch in is isdistinct cs cd ov sl sr nxl nxr adj fts plfts phfts wfts";
+/**
+ * Gives `op` a function for each operator in Java's registry.
+ * @param {string[]} words
+ */
+export function addOperators(words) {
+  Object.freeze(Object.assign(op, Object.fromEntries(words.map((word) => [word, comparison(word)]))));
+}
 
-export const op = Object.freeze({
-  ...Object.fromEntries(WORDS.split(" ").map((word) => [word, comparison(word)])),
+export const op = {
   and: connective("and"),
   or: connective("or"),
   /** @type {(inner: unknown) => Term} */
@@ -84,8 +88,9 @@ export const op = Object.freeze({
   /** @type {(table: string | { name: string }, inner: unknown) => Term} */
   exists: (table, inner) =>
     new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
-  /** @type {(column: string) => Reference} */
+  /** @type {(relation: string, inner: unknown) => Term} */
+related: (relation, inner) => new Term(() => ["related", relation, condition(inner)]),
+/** @type {(column: string) => Reference} */
   outer: (column) => new Reference("outer", column),
   /** @type {(name: string) => Reference} */
-  column: (name) => new Reference("column", name),
-});
+  column: (name) => new Reference("column", name), };

@@ -16,9 +16,17 @@ const mapValues = (object, change) =>
  * @param {any} fields
  */
 export function describeFields(fields) {
-  const rule = (/** @type {unknown} */ value, /** @type {string} */ key) =>
-    (key === "read" || key === "write") && isObject(value) ? { where: condition(value) } : value;
-  return isObject(fields) ? mapValues(fields, (field) => (isObject(field) ? mapValues(field, rule) : field)) : fields;
+  return isObject(fields) ? mapValues(fields, describeField) : fields;
+}
+
+/** @type {(field: unknown) => unknown} */
+function describeField(field) {
+  if (!isObject(field)) return field;
+  return mapValues(field, (value, key) => {
+    if (key === "fields") return describeFields(value);
+    if (key === "of") return describeField(value);
+    return (key === "read" || key === "write") && isObject(value) ? { where: condition(value) } : value;
+  });
 }
 
 /** @type {(value: any, key: string) => unknown} */
@@ -38,7 +46,8 @@ export function describeOptions(owner, given) {
   return mapValues(given, (value, key) => {
     if (key === "hooks") return describeHooks(owner, value);
     if (key === "fields") return describeFields(value);
-    if (key === "policy" && isObject(value)) return mapValues(value, policyPart);
+    if (key === "schema") return describeFields(value?.fields ?? value);
+if (key === "policy" && isObject(value)) return mapValues(value, policyPart);
     if (key !== "rules" || !Array.isArray(value)) return value;
     return value.map((rule) => (rule?.check ? { ...rule, check: condition(rule.check) } : rule));
   });

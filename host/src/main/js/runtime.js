@@ -1,3 +1,4 @@
+import { addOperators } from "./op.js";
 // What Java calls in a context. Sites import basil.js instead.
 import "./basil.js";
 import { asError } from "./errors.js";
@@ -21,6 +22,7 @@ export function start(bridge) {
   for (const name of Object.keys(bridge)) host[name] = bridge[name];
   Object.freeze(Object.assign(env, JSON.parse(host.env())));
   Object.assign(globalThis, globals);
+addOperators(host.operators().split(" "));
 }
 
 /** @type {(url: string, name: string) => Promise<string>} */

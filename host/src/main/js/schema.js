@@ -36,18 +36,30 @@ function field(type, options = {}, own = {}) {
   return { type, ...own, ...options };
 }
 
-const PLAIN = "id string email url phone integer number decimal boolean date datetime object";
+const PLAIN = "id string email url phone integer number decimal boolean date datetime";
+
+/** @type {(given: any) => boolean} */
+const areFields = (given) => typeof given === "object" && given !== null && Object.keys(given).length > 0 && !("default" in given) && Object.values(given).every((value) => typeof value?.type === "string");
+
+/** @type {(shape?: object, options?: object) => object} */
+function object(shape, options) {
+  const fields = shape instanceof Definition ? shape.fields : shape;
+  return shape instanceof Definition || areFields(fields) ? field("object", options, { fields }) : field("object", shape);
+}
 
 export const schema = Object.freeze({
   ...Object.fromEntries(
     PLAIN.split(" ").map((type) => [type, (/** @type {object} */ options) => field(type, options)]),
   ),
 
-  /** @type {(values: string[], options?: object) => object} */
+  object,
+
+/** @type {(values: string[], options?: object) => object} */
   enum: (values, options) => field("enum", options, { values }),
 
   /** @type {(of?: object | string, options?: object) => object} */
   array(of, options) {
+if (of instanceof Definition) return field("array", options, { of: object(of) });
     const isElement = typeof of === "string" || (typeof of === "object" && of !== null && "type" in of);
     return isElement ? field("array", options, { of }) : field("array", of ?? options);
   },

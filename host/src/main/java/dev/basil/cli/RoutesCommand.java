@@ -6,18 +6,20 @@ import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(name = "routes", description = "List the routes with their gates, rate limits and files.")
 final class RoutesCommand extends SiteCommand {
-    @Override
-    public void run() {
-        inspect(site -> print(site, out(), true)); }
+    @Option(names = "--all", description = "Also list the admin routes, and the rest of Basil's own.")
+boolean all;
+
+@Override public void run() { inspect(site -> print(site, out(), all)); }
 
 /** Of Basil's own routes, those for signing in are always printed, and the rest with {@code all}. */
 static void print(Site site, PrintWriter out, boolean all) {
         Columns table = new Columns();
         for (Route route : site.router().routes()) {
-            boolean shown = all || !route.source().startsWith(Route.BUILT_IN) || route.path().startsWith("/api/auth/");
+            boolean shown = all || !route.source().startsWith(Route.BUILT_IN) || route.path().matches("/(api/auth/|health/|graphql).*");
 for (String method : shown ? route.methods() : List.<String>of()) {
                 table.add(
                         method,

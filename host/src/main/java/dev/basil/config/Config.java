@@ -4,6 +4,8 @@ import dev.basil.database.Database;
 import dev.basil.error.Failure;
 import dev.basil.grant.GrantTemplates;
 import dev.basil.migration.Migrations;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operators;
 import dev.basil.query.PageSize;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,8 +34,7 @@ public record Config(
         RateLimits rateLimits, boolean jobs, @Nullable Graphql graphql,
         PageSize pagination,
         Rest rest,
-        Limits limits,
-        Map<String, String> env) {
+        Limits limits, Operators operators, Map<String, String> env) {
 
     
 
@@ -53,6 +54,10 @@ public record Config(
     /** Null when requests are not limited. */
 public @Nullable Quota rateLimit() {
     return rateLimits.standard();
+}
+
+public Grammar grammar() {
+    return new Grammar(limits.query(), operators, false);
 }
 
 public Migrations migrations() {

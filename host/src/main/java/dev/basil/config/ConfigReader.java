@@ -51,7 +51,7 @@ Origins.read(root.section("cors")), Logging.read(root.section("log")), database,
 rowSecurity, Auth.read(root.section("auth"), variables, rateLimits.standard()), grants(root.section("grants")), rateLimits, root.flag("jobs", true), Graphql.read(root, home),
                 pagination(root.section("pagination")),
                 Rest.read(root.section("rest"), postgres),
-                Limits.read(limits),
+                Limits.read(limits), SiteOperators.read(root.section("operators")),
                 root.section("env").texts());
         root.refuseUnknownKeys();
         return config;

@@ -10,7 +10,7 @@ import dev.basil.catalog.Overloads;
 import dev.basil.catalog.Routine;
 import dev.basil.http.Body;
 import dev.basil.plan.Expression;
-import dev.basil.query.Operator;
+import dev.basil.query.Operators;
 import dev.basil.syntax.Param;
 import dev.basil.syntax.QueryParser;
 import dev.basil.text.Json;
@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
@@ -30,15 +29,14 @@ import java.util.stream.Collectors;
 record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, List<Param> rest) {
     private static final Set<String> GRAMMAR =
             Set.of("select", "order", "limit", "offset", "and", "or", "columns", "on_conflict");
-    private static final Pattern FILTER =
-            Pattern.compile("(not\\.)?(" + String.join("|", Operator.words()) + ")(\\([^)]*\\))?\\.");
+    
     private static final Map<String, String> RAW_BODIES =
             Map.of("text/plain", "text", "text/xml", "xml", "application/octet-stream", "bytea");
 
     static Arguments read(Exchange exchange, Overloads overloads) {
         if (exchange.request().onlyReads()) {
             Map<Boolean, List<Param>> shapes =
-                    exchange.params().stream().collect(Collectors.partitioningBy(Arguments::shapesResult));
+                    exchange.params().stream().collect(Collectors.partitioningBy(param -> shapesResult(param, exchange.config().grammar().operators())));
             return fromText(overloads, shapes.getOrDefault(false, List.of()), shapes.getOrDefault(true, List.of()));
         }
         Body body = exchange.request().body();
@@ -67,9 +65,9 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
                 exchange.params());
     }
 
-    static boolean shapesResult(Param param) {
+    static boolean shapesResult(Param param, Operators operators) {
         return GRAMMAR.contains(param.name().substring(param.name().lastIndexOf('.') + 1))
-                || FILTER.matcher(param.value()).lookingAt();
+                || operators.beginsFilter(param.value());
     }
 
     /** A repeated name is a list for a variadic parameter. For any other, the last value counts. */

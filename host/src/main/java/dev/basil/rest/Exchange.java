@@ -13,6 +13,7 @@ import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
 import dev.basil.query.PageSize;
 import dev.basil.query.Query;
 import dev.basil.route.Call;
@@ -121,12 +122,16 @@ final class Exchange {
                 standard.add(param);
             }
         }
-        return query(standard).narrowed(added);
+        return query(standard, config.grammar().withPaths(target.table().isDocument())).narrowed(added);
     }
 
     Query query(List<Param> given) {
+    return query(given, config.grammar());
+}
+
+private Query query(List<Param> given, Grammar grammar) {
         try {
-            return config.rest().admit(QueryParser.parse(given, config.limits().query()));
+            return config.rest().admit(QueryParser.parse(given, grammar));
         } catch (Failure failure) {
             // A whole schema answers in PostgREST's own words, and those have no hint here.
             throw schema != null && ErrorCode.SYNTAX.matches(failure) ? failure.withHint(null) : failure;

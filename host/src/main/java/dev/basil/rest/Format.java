@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +29,7 @@ enum Format {
     OBJECT("application/vnd.pgrst.object+json"),
     STRIPPED_OBJECT("application/vnd.pgrst.object+json;nulls=stripped"),
     CSV(MediaType.CSV),
-    NDJSON("application/x-ndjson");
+    NDJSON("application/x-ndjson"), GEOJSON("application/geo+json");
 
     private final String contentType;
 
@@ -78,6 +80,7 @@ enum Format {
                     case STRIPPED_OBJECT -> stripped(page.rows().get(0));
                     case CSV -> csv(page, door);
                     case NDJSON -> lines(page);
+case GEOJSON -> features(page);
                 });
     }
 
@@ -112,7 +115,8 @@ enum Format {
                 stripped ? STRIPPED_OBJECT : OBJECT;
             case MediaType.CSV, "text/*" -> CSV;
             case "application/x-ndjson", "application/ndjson", "application/jsonl" -> NDJSON;
-            default -> null;
+            case "application/geo+json" -> GEOJSON;
+default -> null;
         };
     }
 
@@ -122,7 +126,17 @@ enum Format {
         return out.toByteArray();
     }
 
-    private static byte[] csv(Page page, Door door) {
+    /** Each row is a feature, whose geometry is the first column that holds one. */
+private static byte[] features(Page page) {
+    List<ObjectNode> rows = page.parsed();
+    Optional<String> shape = page.keys().stream().filter(key -> rows.stream().anyMatch(row -> row.path(key).has("type") && (row.path(key).has("coordinates") || row.path(key).has("geometries")))).findFirst();
+    ObjectNode collection = Json.object().put("type", "FeatureCollection");
+    ArrayNode features = collection.putArray("features");
+    rows.forEach(row -> features.addObject().put("type", "Feature").<ObjectNode>set("geometry", shape.map(row::remove).orElse(null)).set("properties", row));
+    return Json.bytes(collection);
+}
+
+private static byte[] csv(Page page, Door door) {
         CsvWriter writer =
                 new CsvWriter(page.keys(), door == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET);
         return Stream.concat(

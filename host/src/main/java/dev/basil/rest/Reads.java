@@ -56,7 +56,7 @@ private ResultCache.@Nullable Use cache;
     Response related(Target parent) {
         String name = exchange.call().param("relation");
         Link link = pipeline.links()
-                .find(parent.table(), name, null)
+                .find(parent.table(), name, null).filter(found -> found.resource() != null)
                 .orElseThrow(() ->
                         pipeline.links().unknown(parent.table(), name, null).withStatus(404));
         Resource resource = requireNonNull(link.resource());
@@ -125,7 +125,7 @@ private ResultCache.@Nullable Use cache;
 
     private Page read(Target target, Read read) {
     cache = exchange.call().cacheFor(target.resource());
-    return pipeline.read(target.table(), new Source.Stored(target.table().relation()), read, cache);
+    return pipeline.read(target.table(), Source.of(target.table()), read, cache);
 }
 
 private Response marked(Response response) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.http.Response;
+import dev.basil.query.Operators;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.syntax.Param;
@@ -38,7 +39,7 @@ public final class ScriptFunctions {
     private static Response answer(Call call, Route.Handler handler) {
         for (Param param : call.request().params()) {
             if (!call.request().onlyReads()
-                    && Arguments.shapesResult(param)
+                    && Arguments.shapesResult(param, Operators.STANDARD)
                     && !param.equals(new Param("select", "*"))) {
                 throw ErrorCode.BAD_REQUEST
                         .failure("The result of a script cannot be selected from, filtered, ordered or limited, as '"

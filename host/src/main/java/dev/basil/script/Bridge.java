@@ -48,7 +48,8 @@ final class Bridge {
 
     ProxyObject functions() {
         define("env", in -> Json.MAPPER.valueToTree(config.env()).toString());
-        effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        define("operators", in -> String.join(" ", config.operators().words()));
+effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
         action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));

@@ -48,7 +48,7 @@ final class ScriptCallbacks implements Callbacks {
             Value tree = context.settle(context.function("narrow")
                     .execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
             return ConditionReader.read(
-                    Json.parse(tree.asString()), context.config().limits().query());
+                    Json.parse(tree.asString()), context.config().grammar());
         });
         if (value == null) {
             scopes.put(key, made);

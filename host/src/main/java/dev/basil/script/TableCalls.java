@@ -116,7 +116,7 @@ final class TableCalls {
             throw options.mistake("there is no request while a module loads");
         }
         Query query = config.rest()
-                .admit(QueryParser.parse(request.params(), config.limits().query()))
+                .admit(QueryParser.parse(request.params(), config.grammar().withPaths(table.isDocument())))
                 .narrowed(where);
         return page(
                 pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT)),
@@ -173,11 +173,11 @@ final class TableCalls {
                 .toList();
         return params.isEmpty()
                 ? Query.ALL
-                : QueryParser.parse(params, config.limits().query());
+                : QueryParser.parse(params, config.grammar());
     }
 
     private Condition condition(JsonNode tree) {
-        return ConditionReader.read(tree, config.limits().query());
+        return ConditionReader.read(tree, config.grammar());
     }
 
     private static Mutation.Payload payload(JsonNode in) {

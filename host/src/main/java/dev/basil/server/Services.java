@@ -77,7 +77,7 @@ public final class Services implements Host, AutoCloseable {
         this.limiter = new RateLimiter(config.rateLimits().shared() ? database : null);
         this.cache = new ResultCache(config.limits().cache());
         this.subscribers = new Subscribers(config.limits().subscribers());
-        this.permissions = new StoredPermissions(config.limits().query());
+        this.permissions = new StoredPermissions(config.grammar());
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
         this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());

@@ -93,7 +93,7 @@ public final class SiteLoader {
                 files.sources(),
                 files.modules().stream().map(ModuleFile::file).distinct().toList());
         try (Session session = database.session()) {
-            Declarations declarations = new Declarations(session, grows);
+            Declarations declarations = new Declarations(session, config.grammar(), grows);
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             List<Job> jobs = files.modules().stream().filter(ModuleFile::isJob).map(module -> Job.read(requireNonNull(exports.get(module.file())))).toList();
 List<Mounted> mounted = files.modules().stream().filter(module -> !module.isJob())

@@ -30,7 +30,7 @@ class AccountsTest extends OnBothDatabases {
                 .expectAt("/expires_in", "3600")
                 .json();
 
-        assertThat(Json.keys(signIn.path("user"))).containsExactly("id", "email", "role", "created_at");
+        assertThat(Json.keys(signIn.path("user"))).containsExactly("id", "email", "role", "created_at", "claims");
         holder(signIn).get("/api/auth/me").expect(200, signIn.path("user").toString());
         holder(signIn).get("/api/who").expect(200, "[" + signIn.at("/user/id") + ", 'new@example.com', 'user']");
     }

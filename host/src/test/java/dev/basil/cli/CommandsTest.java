@@ -99,7 +99,7 @@ class CommandsTest {
                 """);
 
         assertThat(site.run("routes").out().lines().map(line -> line.replaceAll(" +", " ")))
-                .contains("POST /api/auth/login public unlimited built in (accounts)")
+                .contains("POST /api/auth/login public unlimited built in (login)")
                 .containsSequence(
                         "GET /api/posts/:post/tags public 5/10s sites/api/posts/[post]/tags.js",
                         "POST /api/posts/:post/tags editor|author 5/10s sites/api/posts/[post]/tags.js",

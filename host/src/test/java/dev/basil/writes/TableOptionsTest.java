@@ -29,7 +29,7 @@ class TableOptionsTest extends OnBoards {
         http.get("/api/boards/1?select=cards(id)").expect(200, "{cards: [{id: 2}]}");
         http.get("/api/boards/1/cards?select=id").expect(200, "[{id: 2}]");
         site.sql("INSERT INTO checks (id, card_id) VALUES (2, 1)");
-        http.get("/api/checks?select=cards(id)").expect(200, "[{cards: null}]");
+        http.get("/api/checks?select=cards(id)").expect(200, "[{cards: null}, {cards: null}]");
         evaluate(
                         http,
                         "[Cards.find(1), Cards.count(), Cards.exists({id: 1}), Cards.sum('points'), Boards.count(op.exists('cards', {id: 1}))]")

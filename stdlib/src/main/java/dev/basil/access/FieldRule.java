@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.query.Condition;
-import dev.basil.query.QueryLimits;
+import dev.basil.query.Grammar;
 import dev.basil.syntax.ConditionReader;
 import java.util.Optional;
 
@@ -15,12 +15,12 @@ import java.util.Optional;
  */
 public record FieldRule(Condition condition, boolean byRow) {
     /** Reads {@code false}, a list of roles, or <code>{where: tree}</code>. Empty when there is no rule. */
-    public static Optional<FieldRule> read(JsonNode json, String owner) {
+    public static Optional<FieldRule> read(JsonNode json, String owner, Grammar grammar) {
         if (json.isMissingNode() || json.equals(BooleanNode.TRUE)) {
             return Optional.empty();
         }
         if (json.isObject()) {
-            return Optional.of(new FieldRule(ConditionReader.read(json.path("where"), QueryLimits.DEFAULT), true));
+            return Optional.of(new FieldRule(ConditionReader.read(json.path("where"), grammar), true));
         }
         if (!json.isArray() && !json.isBoolean()) {
             throw ErrorCode.SITE.failure(owner + ": expected false, a list of roles or a condition, not " + json);

@@ -3,8 +3,8 @@ package dev.basil.access;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.error.Failure;
 import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
-import dev.basil.query.QueryLimits;
 import dev.basil.schema.Formats;
 import dev.basil.syntax.BooleanExpressions;
 import dev.basil.text.Options;
@@ -46,7 +46,7 @@ public record Permission(
             Action.DELETE);
 
     /** @throws Failure naming the key that is wrong */
-    public static Permission read(JsonNode json, QueryLimits limits) {
+    public static Permission read(JsonNode json, Grammar grammar) {
         Options options = Options.of(
                 json, "The permission", "id", "table", "role", "action", "filter", "check", "columns", "set");
         Function<String, String> required = key -> options.text(key)
@@ -66,8 +66,8 @@ public record Permission(
         }
         Map<String, Operand> set = new LinkedHashMap<>();
         options.get("set").forEachEntry((column, value) -> set.put(column, BooleanExpressions.operand(value)));
-        Condition filter = BooleanExpressions.read(options.get("filter"), limits);
-        Condition check = BooleanExpressions.read(options.get("check"), limits);
+        Condition filter = BooleanExpressions.read(options.get("filter"), grammar);
+        Condition check = BooleanExpressions.read(options.get("check"), grammar);
         boolean allColumns =
                 !json.hasNonNull("columns") || options.names("columns").contains("*");
         return new Permission(

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
 import dev.basil.error.ErrorCode;
 import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
-import dev.basil.query.QueryLimits;
 import dev.basil.syntax.ConditionReader;
 import dev.basil.text.Options;
 import java.util.EnumMap;
@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * @param set the values that are forced on a new row, and fixed afterwards
  */
 public record Policy(Map<Action, Condition> rules, Map<String, Operand> set, boolean adminBypass) {
-    public static Policy read(JsonNode json, String owner) {
+    public static Policy read(JsonNode json, String owner, Grammar grammar) {
         if (!json.isObject()) {
             throw ErrorCode.SITE.failure(
                     owner + ": expected an object such as schema.ownedBy(\"owner_id\"), not " + json);
@@ -34,7 +34,7 @@ public record Policy(Map<Action, Condition> rules, Map<String, Operand> set, boo
         for (Action action : Action.values()) {
             JsonNode rule = options.get(action.word());
             if (rule.isArray() || rule.equals(BooleanNode.TRUE)) {
-                rules.put(action, ConditionReader.read(rule, QueryLimits.DEFAULT));
+                rules.put(action, ConditionReader.read(rule, grammar));
             }
         }
         Map<String, Operand> set = new LinkedHashMap<>();

@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -23,6 +24,7 @@ public final class Catalog {
     private final List<Routine> routines;
     private final Map<String, Map<String, String>> roleSettings;
     private final List<MediaHandler> mediaHandlers;
+private final Set<String> extensions;
     private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
@@ -34,7 +36,7 @@ public final class Catalog {
             List<ViewColumn> viewColumns,
             List<Routine> routines,
             Map<String, Map<String, String>> roleSettings) {
-        this(searchPath, relations, keys, viewColumns, routines, roleSettings, List.of());
+        this(searchPath, relations, keys, viewColumns, routines, roleSettings, List.of(), Set.of());
     }
 
     public Catalog(
@@ -44,7 +46,8 @@ public final class Catalog {
             List<ViewColumn> viewColumns,
             List<Routine> routines,
             Map<String, Map<String, String>> roleSettings,
-            List<MediaHandler> mediaHandlers) {
+            List<MediaHandler> mediaHandlers, Set<String> extensions) {
+this.extensions = Set.copyOf(extensions);
         this.mediaHandlers = List.copyOf(mediaHandlers);
         this.roleSettings = roleSettings;
         Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
@@ -61,7 +64,12 @@ public final class Catalog {
         routines.forEach(this::attach);
     }
 
-    public String defaultSchema() {
+    /** Whether the database has what a PostgreSQL extension of this name gives. */
+public boolean hasExtension(String name) {
+    return extensions.contains(name);
+}
+
+public String defaultSchema() {
         return searchPath.isEmpty() ? "public" : searchPath.get(0);
     }
 

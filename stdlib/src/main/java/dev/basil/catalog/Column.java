@@ -19,8 +19,9 @@ public record Column(
         /** The database numbers the rows that give no value. */
         NUMBERED,
         /** The database alone computes it. */
-        GENERATED
-    }
+        GENERATED,
+/** It is a member of a JSON document. */
+DRAWN }
 
     public static Column of(String name, DataType type) {
         return new Column(name, type, true, null, Source.GIVEN);

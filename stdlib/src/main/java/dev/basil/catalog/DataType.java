@@ -1,12 +1,13 @@
 package dev.basil.catalog;
 
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The type of a column or expression.
  *
  * @param sql the type as the database spells it
- * @param precision the digits of a decimal, or 0 when unbounded
+ * @param precision the digits of a decimal, or 0 when unbounded; for a PostGIS type, its reference system, or 0 when it is not fixed
  * @param scale the decimal places of a decimal, or -1 when unbounded
  * @param element what an array holds
  */
@@ -85,7 +86,12 @@ public record DataType(
         return conversions.oneWay() || (element != null && element.travelsAsText());
     }
 
-    public boolean is(Kind other) {
+    /** Whether the type has this name, in whichever schema. */
+public boolean isCalled(String name) {
+    return sql.equals(name) || sql.endsWith("." + name);
+}
+
+public boolean is(Kind other) {
         return kind == other;
     }
 

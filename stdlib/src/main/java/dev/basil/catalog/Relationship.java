@@ -50,7 +50,10 @@ public sealed interface Relationship {
         }
     }
 
-    /** By a function that takes the origin's row. */
+    /** To the object, or the objects, in a field of the origin's document. */
+record Part(String field, QualifiedName target, boolean toOne) implements Relationship {}
+
+/** By a function that takes the origin's row. */
     record Computed(Routine routine, QualifiedName target) implements Relationship {
         @Override
         public boolean toOne() {

@@ -17,6 +17,7 @@ import dev.basil.error.Failure;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.plan.ModelCheck;
+import dev.basil.query.Grammar;
 import dev.basil.query.QueryLimits;
 import dev.basil.schema.IdFormat;
 import dev.basil.text.Json;
@@ -32,18 +33,18 @@ import org.jspecify.annotations.Nullable;
 public final class StoredPermissions {
     private static final int MOST = 10_000;
 
-    private final QueryLimits limits;
+    private final Grammar grammar;
     private volatile Map<Key, Permission> permissions = Map.of();
 
     private record Key(String table, String role, Action action) {}
 
-    public StoredPermissions(QueryLimits limits) {
-        this.limits = limits;
+    public StoredPermissions(Grammar grammar) {
+        this.grammar = grammar;
     }
 
     public synchronized void reload(Session session) {
         permissions = list(session).stream()
-                .map(json -> Permission.read(json, limits))
+                .map(json -> Permission.read(json, grammar))
                 .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
     }
 
@@ -71,7 +72,7 @@ public final class StoredPermissions {
      */
     public ObjectNode put(Session session, Model model, @Nullable String id, JsonNode given) {
         ObjectNode definition = Failure.blamingTheClient(() -> verified(model, given));
-        Permission permission = Permission.read(definition, limits);
+        Permission permission = Permission.read(definition, grammar);
         QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
         String own = requireNonNullElse(id, IdFormat.ULID.next());
         session.atomically(() -> {
@@ -119,7 +120,7 @@ reload(session);
         if (!given.isObject()) {
             throw ErrorCode.BAD_REQUEST.failure("A permission is an object with a table, a role and an action");
         }
-        Permission permission = Permission.read(given, limits);
+        Permission permission = Permission.read(given, grammar);
         Table table = model.tableOrResource(permission.table());
         List<String> columns = Stream.concat(
                         permission.set().keySet().stream(),

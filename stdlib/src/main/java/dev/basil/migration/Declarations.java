@@ -13,6 +13,7 @@ import dev.basil.model.Model;
 import dev.basil.model.References;
 import dev.basil.model.TableDeclaration;
 import dev.basil.plan.ModelCheck;
+import dev.basil.query.Grammar;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
 import java.util.HashMap;
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class Declarations {
     private final Session session;
     private final boolean grows;
+private final Grammar grammar;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> forms = new HashMap<>();
     private final Map<String, String> places = new HashMap<>();
@@ -40,7 +42,8 @@ public final class Declarations {
     private int level;
 
     /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
-    public Declarations(Session session, boolean grows) {
+    public Declarations(Session session, Grammar grammar, boolean grows) {
+this.grammar = grammar;
         this.grows = grows;
         this.session = session;
     }
@@ -52,7 +55,7 @@ public final class Declarations {
      * @param place the file and line that declare it
      */
     public void declare(String name, String title, JsonNode fields, JsonNode options, String place) {
-        TableDeclaration declaration = TableDeclaration.read(name, title, fields, options);
+        TableDeclaration declaration = TableDeclaration.read(name, title, fields, options, grammar);
         if (!fields.isObject() && options.isEmpty()) {
             declared.putIfAbsent(name, declaration);
             places.putIfAbsent(name, place);

@@ -20,6 +20,7 @@ import dev.basil.schema.FieldType;
 import dev.basil.text.Json;
 import dev.basil.text.Options;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -53,6 +54,14 @@ public record Table(
     }
 
     static Table of(Relation relation, TableDeclaration declaration) {
+Document document = declaration.options().document();
+if (document != null) {
+    if (declaration.options().watchesWrites() || declaration.options().softDelete() != null) {
+        throw ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" is a document view, which is only read");
+    }
+    Options.of(declaration.fields(), "Table \"" + declaration.name() + "\", fields", document.over(relation).columnNames());
+    return new Table(document.over(relation), document.shape(), false, declaration.options(), null, Lens.STANDARD);
+}
         Function<String, Column> stored = name -> relation.column(name)
                 .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
                         + "\". " + Spelling.advice(name, relation.columnNames())));
@@ -150,7 +159,16 @@ public record Table(
         return this;
     }
 
-    public Optional<String> hook(Hook hook) {
+    /** The tables within its document, under their fields' names; none unless it is drawn from one. */
+public Map<String, Table> parts() {
+    return options.document() == null ? Map.of() : options.document().parts();
+}
+
+public boolean isDocument() {
+    return options.document() != null;
+}
+
+public Optional<String> hook(Hook hook) {
         return Optional.ofNullable(options.hooks().get(hook));
     }
 

@@ -3,6 +3,7 @@ package dev.basil.model;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.basil.error.ErrorCode;
+import dev.basil.query.Grammar;
 import dev.basil.schema.Definition;
 import dev.basil.schema.Field;
 import dev.basil.schema.FieldType;
@@ -23,7 +24,7 @@ public record TableDeclaration(
     public static final String RESERVED_PREFIX = "_basil_";
 
     /** {@code fields} are those of a table that the site defines under {@code title}, or a missing node. */
-    public static TableDeclaration read(String name, String title, JsonNode fields, JsonNode json) {
+    public static TableDeclaration read(String name, String title, JsonNode fields, JsonNode json, Grammar grammar) {
         Definition definition = fields.isObject() ? Definition.read(title, fields) : null;
         if (name.toLowerCase(Locale.ROOT).startsWith(RESERVED_PREFIX)) {
             throw ErrorCode.SITE.failure("Table names that start with " + RESERVED_PREFIX + " are Basil's own");
@@ -32,9 +33,9 @@ public record TableDeclaration(
         Options given = Options.of(
                 json,
                 owner,
-                Stream.concat(TableOptions.KEYS.stream(), Stream.ofNullable(definition == null ? "fields" : null))
+                Stream.concat(TableOptions.KEYS.stream(), definition == null ? Stream.of("fields", "document", "schema") : Stream.empty())
                         .toList());
-        TableOptions options = TableOptions.read(given, definition == null ? given.get("fields") : fields, owner);
+        TableOptions options = TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
         if (definition == null) {
             return new TableDeclaration(name, null, given.get("fields"), options, false);
         }

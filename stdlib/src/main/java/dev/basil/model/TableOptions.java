@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.access.FieldRule;
 import dev.basil.access.Policy;
 import dev.basil.query.Condition;
-import dev.basil.query.QueryLimits;
+import dev.basil.query.Grammar;
 import dev.basil.syntax.ConditionReader;
 import dev.basil.text.Options;
 import java.util.EnumMap;
@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param readRules who may read each field that has a rule
  * @param writeRules likewise, to write it
  * @param published whether clients can subscribe to its changes
+ * @param document null unless its columns are drawn from one
  */
 public record TableOptions(
         @Nullable String softDelete,
@@ -31,15 +32,24 @@ public record TableOptions(
         Map<Hook, String> hooks,
         @Nullable Policy policy,
         Map<String, FieldRule> readRules,
-        Map<String, FieldRule> writeRules, boolean published) {
-    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false);
+        Map<String, FieldRule> writeRules, boolean published, @Nullable Document document) {
+    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
     static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
 
     /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
     public record Rule(String field, String message, Condition check) {}
 
-    static TableOptions read(Options options, JsonNode fields, String owner) {
-        boolean named = options.get("softDelete").isTextual();
+    static TableOptions read(String name, Options options, JsonNode fields, Grammar grammar) {
+String owner = "Table \"" + name + "\"";
+        if (fields.valueStream().anyMatch(TableOptions::hasRulesWithin)) {
+    throw options.mistake("read and write hold inside an object only in a document view; put them on the column");
+}
+if (options.has("document") != options.has("schema")) {
+    throw options.mistake("document and schema go together");
+}
+Map<String, FieldRule> readRules = fieldRules(fields, "read", owner, grammar);
+readRules.putAll(fieldRules(options.get("schema"), "read", owner, grammar));
+boolean named = options.get("softDelete").isTextual();
         String softDelete =
                 named ? options.get("softDelete").textValue() : options.flag("softDelete", false) ? "deleted_at" : null;
         if (options.has("rules") && !options.get("rules").isArray()) {
@@ -56,19 +66,25 @@ public record TableOptions(
                 options.flag("audit", false),
                 options.get("rules")
                         .valueStream()
-                        .map(rule -> rule(rule, owner))
+                        .map(rule -> rule(rule, owner, grammar))
                         .toList(),
                 hooks,
-                options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy") : null,
-                fieldRules(fields, "read", owner),
-                fieldRules(fields, "write", owner), false);
-    }
+                options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy", grammar) : null, readRules, fieldRules(fields, "write", owner, grammar), false,
+options.text("document").map(column -> Document.read(column, name, options.get("schema"), grammar)).orElse(null)); }
+
+static TableOptions ofPart(Document part, JsonNode fields, Grammar grammar) {
+    return new TableOptions(null, false, List.of(), Map.of(), null, fieldRules(fields, "read", part.shape().name(), grammar), Map.of(), false, part);
+}
+
+static boolean hasRulesWithin(JsonNode field) {
+    return (field.has("of") && hasRulesWithin(field.path("of"))) || field.path("fields").valueStream().anyMatch(inner -> inner.has("read") || inner.has("write") || hasRulesWithin(inner));
+}
 
     TableOptions withoutHooks() {
-        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published); }
+        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published, document); }
 
 TableOptions publishing() {
-    return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true);
+    return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true, document);
 }
 
     /** Every condition that the options hold. */
@@ -81,9 +97,9 @@ TableOptions publishing() {
                 .flatMap(conditions -> conditions);
     }
 
-    private static Map<String, FieldRule> fieldRules(JsonNode fields, String key, String owner) {
+    private static Map<String, FieldRule> fieldRules(JsonNode fields, String key, String owner, Grammar grammar) {
         Map<String, FieldRule> rules = new LinkedHashMap<>();
-        fields.forEachEntry((name, field) -> FieldRule.read(field.path(key), owner + ", " + name + "." + key)
+        fields.forEachEntry((name, field) -> FieldRule.read(field.path(key), owner + ", " + name + "." + key, grammar)
                 .ifPresent(rule -> rules.put(name, rule)));
         return rules;
     }
@@ -93,7 +109,7 @@ TableOptions publishing() {
         return audit || published || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
     }
 
-    private static Rule rule(JsonNode json, String owner) {
+    private static Rule rule(JsonNode json, String owner, Grammar grammar) {
         Options rule = Options.of(json, owner + ", rules", "field", "message", "check");
         if (!rule.has("check")) {
             throw rule.mistake("a rule needs a check");
@@ -102,6 +118,6 @@ TableOptions publishing() {
         return new Rule(
                 field,
                 rule.text("message").orElse((field.isEmpty() ? "The row" : field) + " breaks a rule"),
-                ConditionReader.read(rule.get("check"), QueryLimits.DEFAULT));
+                ConditionReader.read(rule.get("check"), grammar));
     }
 }

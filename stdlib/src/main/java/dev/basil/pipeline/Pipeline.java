@@ -59,7 +59,7 @@ ReadPlan plan = planner.read(table, source, read.query());
     }
 
     public Page read(Table table, Read read) {
-        return read(table, new Source.Stored(table.relation()), read);
+        return read(table, Source.of(table), read);
     }
 
     public Page read(Table table, Query query) {
@@ -99,7 +99,10 @@ ReadPlan plan = planner.read(table, source, read.query());
 
     /** As {@link #write(Table, Mutation, Query)}, with a handler to render the rows. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
-        return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
+        if (table.isDocument()) {
+    throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
+}
+return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
     }
 
     /**
@@ -161,8 +164,7 @@ ReadPlan plan = planner.read(table, source, read.query());
 
     /** Whether a plain read of the table gives the viewer every row just as it is stored. */
     boolean showsRowsAsStored(Table table) {
-        return viewer.zone() == null
-                && !rights(table).bind(Action.READ)
+        return viewer.zone() == null && table.relation().columns().stream().noneMatch(column -> column.type().isCalled("geography")) && !rights(table).bind(Action.READ)
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()
                         .allMatch(column -> column.type().conversions().toJson() == null

@@ -7,6 +7,7 @@ import dev.basil.catalog.Literals;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Operator;
 import java.time.ZoneId;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -73,7 +74,15 @@ public sealed interface Expression {
 
     record Call(QualifiedName function, Expression argument, DataType type) implements Expression {}
 
-    record JsonPath(Expression document, List<FieldPath.Step> steps) implements Expression {
+    /** An operator that a template defines, with its values. */
+record Applied(Operator operator, Expression subject, List<Literal> values) implements Expression {
+    @Override
+    public DataType type() {
+        return operator.isMeasure() ? DataType.DOUBLE : DataType.BOOLEAN;
+    }
+}
+
+record JsonPath(Expression document, List<FieldPath.Step> steps) implements Expression {
         @Override
         public DataType type() {
             if (steps.get(steps.size() - 1).asText()) {

@@ -27,7 +27,9 @@ public sealed interface Filter {
     record Search(
             Expression document, Operator syntax, @Nullable String language, String query) implements Filter {}
 
-    record Exists(ReadPlan plan) implements Filter {}
+    record Passes(Expression.Applied test) implements Filter {}
+
+record Exists(ReadPlan plan) implements Filter {}
 
     static Filter always() {
         return new And(List.of());

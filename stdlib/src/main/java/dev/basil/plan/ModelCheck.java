@@ -31,7 +31,8 @@ public final class ModelCheck {
                         table,
                         table.options().conditions(),
                         policy == null ? Set.of() : policy.set().keySet());
-            } catch (Failure failure) {
+            checkParts(model, nobodys, table, table);
+} catch (Failure failure) {
                 throw ErrorCode.SITE.failure(("Table \"" + table.name() + "\": " + failure.message() + ". "
                                 + requireNonNullElse(failure.hint(), ""))
                         .strip());
@@ -45,8 +46,15 @@ public final class ModelCheck {
             Model model, Standing nobodys, Table table, Stream<Condition> conditions, Collection<String> columns) {
         Planner planner =
                 new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
-        Scope scope = planner.open(table, null);
-        columns.forEach(column -> scope.field(FieldPath.of(column)));
+        Scope scope = planner.open(table, null); columns.forEach(column -> scope.field(FieldPath.of(column)));
         conditions.forEach(condition -> planner.rules().trusted(scope, condition));
     }
+
+private static void checkParts(Model model, Standing nobodys, Table root, Table table) {
+    Planner planner = new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
+    for (Table part : table.parts().values()) {
+        part.options().conditions().forEach(condition -> planner.rules().trusted(planner.open(part, planner.open(root, null).with(Scope.Masks.TRUSTED)), condition));
+        checkParts(model, nobodys, root, part);
+    }
+}
 }

@@ -34,7 +34,7 @@ private int aliases;
     }
 
     public ReadPlan read(Table table, Query query) {
-        return read(table, new Source.Stored(table.relation()), query);
+        return read(table, Source.of(table), query);
     }
 
     /** Reads rows shaped like the table's from another source, such as what a write returned. */
@@ -59,7 +59,7 @@ private int aliases;
                 .map(name -> new ReadPlan.Sort(scope.stored(name), false, false, false))
                 .toList();
         return new ReadPlan(
-                new Source.Stored(table.relation()),
+                Source.of(table),
                 scope.alias(),
                 List.of(),
                 changeable(scope, action, where),
@@ -89,14 +89,20 @@ private int aliases;
     ReadPlan embedded(Scope parent, Link link, Query query) {
         Table target = link.reach(viewer, Action.READ);
         new Rights(target, viewer).require(Action.READ);
-        Scope scope = open(target, null);
-        return follow(parent, link, scope, query, visible(scope));
+        Scope scope = open(target, link.relationship() instanceof Relationship.Part ? requireNonNullElse(parent.outer(), parent) : null); return follow(parent, link, scope, query, visible(scope));
     }
 
-    /** Whether any related row meets the condition. */
+    /** A field of a document that holds objects, built again from what the viewer may read of them. */
+Expression part(Scope parent, String field) {
+    Link link = links().named(parent.table(), field, null);
+    return new Expression.Nested(embedded(parent, link, Query.ALL), link.relationship().toOne() ? Expression.Nested.Shape.OBJECT : Expression.Nested.Shape.OBJECTS);
+}
+
+/** Whether any related row meets the condition. */
     Filter related(Condition.Related related, Scope parent, FilterPlanner outer) {
         Links links = outer.isTrusted() ? new Links(model, Viewer.system(viewer.callbacks())) : links();
-        Link link = links.named(parent.table(), related.relation(), null);
+        String[] name = related.relation().split("!", 2);
+Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : null);
         Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
         Scope scope = open(target, requireNonNullElse(parent.outer(), parent));
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
@@ -105,7 +111,7 @@ private int aliases;
 
     private ReadPlan follow(Scope parent, Link link, Scope scope, Query query, Filter where) {
         SelectPlanner select = new SelectPlanner(this, scope, query);
-        Source stored = new Source.Stored(link.target().relation());
+        Source stored = Source.of(link.target());
         if (link.relationship() instanceof Relationship.Direct direct) {
             return select.plan(
                     stored,
@@ -136,7 +142,10 @@ private int aliases;
                     false);
             return select.plan(stored, List.of(join), toParent.and(where));
         }
-        Routine routine = ((Relationship.Computed) link.relationship()).routine();
+        if (link.relationship() instanceof Relationship.Part part) {
+    return select.plan(new Source.Part(parent.readable(part.field()), !part.toOne(), link.target().relation().columns()), List.of(), where);
+}
+Routine routine = ((Relationship.Computed) link.relationship()).routine();
         return select.plan(new Source.Related(routine, parent.row()), List.of(), where);
     }
 
@@ -145,7 +154,7 @@ private int aliases;
         Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
         Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
         return new Filter.Exists(new ReadPlan(
-                new Source.Stored(scope.table().relation()),
+                Source.of(table),
                 scope.alias(),
                 List.of(),
                 where,
@@ -171,7 +180,7 @@ public Optional<Set<QualifiedName>> tablesRead() {
 Scope open(Table table, String alias, @Nullable Scope outer) {
 opened.add(table.qualifiedName());
 opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
-        return rules.masked(new Scope(table, alias, model.catalog(), viewer.searchPath(), outer, Scope.Masks.NONE));
+        return rules.masked(new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, Scope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */

@@ -41,12 +41,12 @@ final class Rules {
                 rights.readCondition(column).ifPresent(condition -> conditional.put(column, trusted(scope, condition)));
             }
         }
-        return scope.with(new Scope.Masks(hidden, conditional, client));
+        return scope.with(new Scope.Masks(hidden, conditional, client, false));
     }
 
     /** A condition of the site's own. It sees every column, and every row of the tables that it reaches. */
     Filter trusted(Scope scope, Condition condition) {
-        return FilterPlanner.trusted(planner, scope.with(Scope.Masks.NONE)).plan(condition);
+        return FilterPlanner.trusted(planner, scope.with(Scope.Masks.TRUSTED)).plan(condition);
     }
 
     private Filter all(Scope scope, List<Rights.Demand> demands) {

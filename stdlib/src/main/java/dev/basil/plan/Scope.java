@@ -1,6 +1,7 @@
 package dev.basil.plan;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.catalog.Column;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
@@ -13,7 +14,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One use of a table within a plan, in which the names of its columns are resolved. */
-record Scope(
+record Scope(Planner planner,
         Table table,
         String alias,
         Catalog catalog,
@@ -24,10 +25,11 @@ record Scope(
      * The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold.
      *
      * @param client whether a client chose the names
+     * @param trusted whether a rule did, which sees documents whole
      */
-    record Masks(Set<String> hidden, Map<String, Filter> conditional, boolean client) {
-        static final Masks NONE = new Masks(Set.of(), Map.of(), false);
-        static final Masks CLIENT = new Masks(Set.of(), Map.of(), true);
+    record Masks(Set<String> hidden, Map<String, Filter> conditional, boolean client, boolean trusted) {
+        static final Masks NONE = new Masks(Set.of(), Map.of(), false, false); static final Masks TRUSTED = new Masks(Set.of(), Map.of(), false, true);
+static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
 
         boolean isEmpty() {
             return hidden.isEmpty() && conditional.isEmpty();
@@ -35,7 +37,7 @@ record Scope(
     }
 
     Scope with(Masks changed) {
-        return new Scope(table, alias, catalog, searchPath, outer, changed);
+        return new Scope(planner, table, alias, catalog, searchPath, outer, changed);
     }
 
     /** A stored column as the viewer reads it. */
@@ -50,8 +52,7 @@ record Scope(
     Expression.ColumnRef stored(String column) {
         return new Expression.ColumnRef(
                 alias,
-                catalog.find(table.qualifiedName())
-                        .orElse(table.relation())
+                catalog.find(table.qualifiedName()).filter(whole -> !table.isDocument()).orElse(table.relation())
                         .column(column)
                         .orElseThrow());
     }
@@ -61,7 +62,7 @@ record Scope(
     }
 
     List<String> columnNames() {
-        return table.relation().columnNames().stream()
+        return (table.isDocument() ? table.definition().fields().keySet() : table.relation().columnNames()).stream()
                 .filter(name -> !masks.hidden().contains(name))
                 .toList();
     }
@@ -89,15 +90,22 @@ record Scope(
         return table.relation()
                 .column(name)
                 .filter(column -> !masks.hidden().contains(name))
-                .map(column -> masks.conditional().containsKey(name)
-                        ? readable(name)
-                        : new Expression.ColumnRef(alias, column))
+                .map(this::shown)
                 .or(() -> catalog.computedColumn(table.qualifiedName(), name, searchPath)
-                        .filter(routine -> masks.isEmpty() && (!masks.client() || routine.onlyComputes()))
+                        .filter(routine -> masks.isEmpty() && !table.isDocument() && (!masks.client() || routine.onlyComputes()))
                         .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())));
     }
 
-    private Failure unknown(String name) {
+    private Expression shown(Column column) {
+    Filter condition = masks.conditional().get(column.name());
+    if (table.parts().containsKey(column.name()) && !masks.trusted()) {
+        Expression part = planner.part(this, column.name());
+        return condition == null ? part : new Expression.When(condition, part);
+    }
+    return condition == null ? new Expression.ColumnRef(alias, column) : readable(column.name());
+}
+
+private Failure unknown(String name) {
         return ErrorCode.UNKNOWN_COLUMN
                 .failure("column " + table.name() + "." + name + " does not exist")
                 .withHint(Spelling.nearest(name, columnNames())

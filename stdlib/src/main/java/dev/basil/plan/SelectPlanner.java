@@ -64,8 +64,8 @@ final class SelectPlanner {
         } else if (selection instanceof Selection.Embed embed) {
             embed(embed);
         } else {
-            scope.columnNames()
-                    .forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
+            // A part that is also embedded by name is shown as that embed has it.
+scope.columnNames().stream().filter(name -> !scope.table().isDocument() || query.findEmbed(name).filter(embed -> embed.key().equals(name) && !embed.spread() && !embed.query().select().isEmpty()).isEmpty()).forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
         }
         QueryLimits.checkCount(outputs.size(), MOST_OUTPUTS, "selected columns");
     }
@@ -103,7 +103,11 @@ final class SelectPlanner {
                 && value.type().conversions().toJson() == null) {
             return new Expression.Zoned(value, zone);
         }
-        QualifiedName toJson = value.type().conversions().toJson();
+        if (value.type().isCalled("geography") && planner.viewer().reach() != Viewer.Reach.SCHEMA) {
+    // Only a geometry becomes GeoJSON by itself.
+    return new Expression.Cast(value, DataType.of(DataType.Kind.OTHER, value.type().sql().replaceFirst("geography$", "geometry")));
+}
+QualifiedName toJson = value.type().conversions().toJson();
         return toJson == null ? value : new Expression.Call(toJson, value, DataType.JSON);
     }
 
@@ -120,7 +124,9 @@ final class SelectPlanner {
         }
         if (!embed.spread()) {
             outputs.add(new Output(embed.key(), new Nested(plan, toOne ? Nested.Shape.OBJECT : Nested.Shape.OBJECTS)));
-        } else if (toOne) {
+        } else if (toOne && link.relationship() instanceof Relationship.Part) {
+    plan.outputs().forEach(output -> outputs.add(new Output(output.key(), new Nested(plan.withOutputs(List.of(output)), Nested.Shape.VALUE))));
+} else if (toOne) {
             spreadOne(link, plan);
         } else {
             spreadMany(plan);

@@ -2,8 +2,11 @@ package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.Column;
+import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
 import dev.basil.catalog.Routine;
+import dev.basil.model.Document;
+import dev.basil.model.Table;
 import java.util.List;
 import java.util.Map;
 
@@ -11,7 +14,19 @@ import java.util.Map;
 public sealed interface Source {
     record Stored(Relation relation) implements Source {}
 
-    /** The result of a computed relationship for a row. */
+    /** A view, with the fields of the document in one of its columns as further {@code columns}. */
+record Unpacked(QualifiedName view, String document, List<Column> columns) implements Source {}
+
+/** The object, or with {@code many} the objects, in a field of a document. */
+record Part(Expression json, boolean many, List<Column> columns) implements Source {}
+
+/** Where a table's own rows are. */
+static Source of(Table table) {
+    Document document = table.options().document();
+    return document == null ? new Stored(table.relation()) : new Unpacked(table.qualifiedName(), document.column(), table.relation().columns());
+}
+
+/** The result of a computed relationship for a row. */
     record Related(Routine routine, Expression.Row row) implements Source {}
 
     /** Rows of a write, with these of the relation's columns. When {@code ordered}, their sequence means something. */

@@ -1,5 +1,6 @@
 package dev.basil.plan;
 
+import dev.basil.catalog.Catalog;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.DataType.Kind;
 import dev.basil.error.ErrorCode;
@@ -13,7 +14,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** PostgreSQL's rules on which types go with which operations, applied before either database is asked. */
-final class Types {
+public final class Types {
     private static final Map<String, DataType> CASTS = new HashMap<>();
 
     static {
@@ -50,9 +51,17 @@ final class Types {
         return DataType.of(Kind.OTHER, '"' + word + '"');
     }
 
-    static void check(Operator operator, DataType type) {
-        boolean applies = isOpaque(type)
-                || switch (operator.family()) {
+    /** Whether the database has the extension that the operator needs, if it needs one. */
+public static boolean isAvailable(Operator operator, Catalog catalog) {
+    String extension = operator.family() == Operator.Family.TEMPLATE ? operator.template().extension() : null;
+    return extension == null || catalog.hasExtension(extension);
+}
+
+/** Whether the operator can be tried on a value of the type. */
+public static boolean fit(Operator operator, DataType type) {
+    return (isOpaque(type) && operator.family() != Operator.Family.TEMPLATE) || switch (operator.family()) {
+    case TEMPLATE -> operator.template().formFor(type).isPresent();
+    case SUBSTRING -> type.is(Kind.TEXT) || meansContainment(operator, type);
                     case ORDERING, MEMBERSHIP, IDENTITY -> true;
                     case PATTERN -> type.is(Kind.TEXT);
                     case CONTAINMENT ->
@@ -62,8 +71,15 @@ final class Types {
                     case RANGE -> false;
                     case SEARCH -> type.is(Kind.TEXT) || type.is(Kind.JSON) || type.is(Kind.TSVECTOR);
                 };
-        if (!applies) {
-            String symbol = operator == Operator.LIKE ? "~~" : operator == Operator.ILIKE ? "~~*" : operator.postgres();
+}
+
+/** On a list or a document, {@code contains} is {@code cs}, as it is in Hasura and supabase-js. */
+static boolean meansContainment(Operator operator, DataType type) {
+    return operator.word().equals("contains") && (type.is(Kind.ARRAY) || type.is(Kind.JSON));
+}
+
+static void check(Operator operator, DataType type) {
+if (!fit(operator, type)) { String symbol = operator.family() == Operator.Family.SUBSTRING ? operator.word() : operator == Operator.LIKE ? "~~" : operator == Operator.ILIKE ? "~~*" : operator.postgres();
             throw ErrorCode.UNKNOWN_OPERATOR
                     .failure("operator does not exist: " + type.sql() + " " + symbol + " unknown")
                     .withHint(
@@ -81,8 +97,7 @@ final class Types {
         }
     }
 
-    static void check(Aggregate aggregate, DataType type) {
-        boolean applies = isOpaque(type)
+    public static boolean fit(Aggregate aggregate, DataType type) { return isOpaque(type)
                 || switch (aggregate) {
                     case COUNT -> true;
                     case SUM, AVG -> type.kind().isNumber();
@@ -90,7 +105,10 @@ final class Types {
                         !EnumSet.of(Kind.BOOLEAN, Kind.UUID, Kind.JSON, Kind.BYTES)
                                 .contains(type.kind());
                 };
-        if (!applies) {
+}
+
+static void check(Aggregate aggregate, DataType type) {
+if (!fit(aggregate, type)) {
             throw ErrorCode.UNKNOWN_OPERATOR
                     .failure("function " + aggregate.word() + "(" + type.sql() + ") does not exist")
                     .withHint(

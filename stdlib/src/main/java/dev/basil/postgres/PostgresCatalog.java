@@ -78,7 +78,7 @@ final class PostgresCatalog {
                 rows.stream().flatMap(this::viewColumns).toList(),
                 routines.read(handle),
                 roleSettings(),
-                routines.mediaHandlers(handle));
+                routines.mediaHandlers(handle), handle.createQuery("SELECT extname FROM pg_extension").mapTo(String.class).set());
     }
 
     private Map<String, Map<String, String>> roleSettings() {

@@ -13,15 +13,19 @@ import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
+import dev.basil.query.Template;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** SQL for PostgreSQL. Values are bound as untyped text, which it reads by its own rules. */
 final class PostgresDialect implements Dialect {
+private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
+
     @Override
     public Sql table(QualifiedName name) {
         return Sql.of("{}.{}", Sql.name(name.schema()), Sql.name(name.name()));
@@ -42,7 +46,25 @@ final class PostgresDialect implements Dialect {
         return Sql.of("(SELECT * FROM json_to_recordset({}) AS given({}))", rows, columns);
     }
 
-    /** A composite value, or an array of them, may be given as JSON. */
+    @Override
+public Sql member(Sql object, Column column) {
+    Sql key = Sql.string(column.name());
+    return column.type().is(Kind.JSON) ? Sql.of("nullif(CAST({} AS jsonb) -> {}, 'null')", object, key) : Sql.of("CAST({} ->> {} AS {})", object, key, Sql.of(column.type().sql()));
+}
+
+@Override
+public Sql objects(Sql json, boolean many) {
+    return many ? Sql.of("(SELECT * FROM jsonb_array_elements(CASE WHEN jsonb_typeof({}) = 'array' THEN {} END) WITH ORDINALITY item(value, position) WHERE jsonb_typeof(value) = 'object')", json, json)
+        : Sql.of("(SELECT {} AS value, 0 AS position WHERE jsonb_typeof({}) = 'object')", json, json);
+}
+
+/** The driver would take a lone question mark for a placeholder. */
+@Override
+public Optional<String> template(Template.Form form) {
+    return Optional.ofNullable(form.postgres()).map(sql -> QUESTION_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0"));
+}
+
+/** A composite value, or an array of them, may be given as JSON. */
     @Override
     public Sql literal(Literal literal) {
         String text = literal.text();

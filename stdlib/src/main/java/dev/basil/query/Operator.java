@@ -1,39 +1,37 @@
 package dev.basil.query;
 
-import java.util.Locale;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
 
-/** The comparisons, under their PostgREST names. */
-public enum Operator {
-    EQ(Family.ORDERING, "="),
-    NEQ(Family.ORDERING, "<>"),
-    GT(Family.ORDERING, ">"),
-    GTE(Family.ORDERING, ">="),
-    LT(Family.ORDERING, "<"),
-    LTE(Family.ORDERING, "<="),
-    ISDISTINCT(Family.ORDERING, "IS DISTINCT FROM"),
-    IN(Family.MEMBERSHIP, "IN"),
-    IS(Family.IDENTITY, "IS"),
-    LIKE(Family.PATTERN, "LIKE"),
-    ILIKE(Family.PATTERN, "ILIKE"),
-    MATCH(Family.PATTERN, "~"),
-    IMATCH(Family.PATTERN, "~*"),
-    CS(Family.CONTAINMENT, "@>"),
-    CD(Family.CONTAINMENT, "<@"),
-    OV(Family.CONTAINMENT, "&&"),
-    SL(Family.RANGE, "<<"),
-    SR(Family.RANGE, ">>"),
-    NXR(Family.RANGE, "&<"),
-    NXL(Family.RANGE, "&>"),
-    ADJ(Family.RANGE, "-|-"),
-    FTS(Family.SEARCH, "to_tsquery"),
-    PLFTS(Family.SEARCH, "plainto_tsquery"),
-    PHFTS(Family.SEARCH, "phraseto_tsquery"),
-    WFTS(Family.SEARCH, "websearch_to_tsquery");
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A comparison, under its name in a URL. {@link Operators} has them all; these are the ones that PostgREST has too. */
+public final class Operator {
+    public static final Operator EQ = new Operator("eq", Family.ORDERING, "=");
+    public static final Operator NEQ = new Operator("neq", Family.ORDERING, "<>");
+    public static final Operator GT = new Operator("gt", Family.ORDERING, ">");
+    public static final Operator GTE = new Operator("gte", Family.ORDERING, ">=");
+    public static final Operator LT = new Operator("lt", Family.ORDERING, "<");
+    public static final Operator LTE = new Operator("lte", Family.ORDERING, "<=");
+    public static final Operator ISDISTINCT = new Operator("isdistinct", Family.ORDERING, "IS DISTINCT FROM");
+    public static final Operator IN = new Operator("in", Family.MEMBERSHIP, "IN");
+    public static final Operator IS = new Operator("is", Family.IDENTITY, "IS");
+    public static final Operator LIKE = new Operator("like", Family.PATTERN, "LIKE");
+    public static final Operator ILIKE = new Operator("ilike", Family.PATTERN, "ILIKE");
+    public static final Operator MATCH = new Operator("match", Family.PATTERN, "~");
+    public static final Operator IMATCH = new Operator("imatch", Family.PATTERN, "~*");
+    public static final Operator CS = new Operator("cs", Family.CONTAINMENT, "@>");
+    public static final Operator CD = new Operator("cd", Family.CONTAINMENT, "<@");
+    public static final Operator OV = new Operator("ov", Family.CONTAINMENT, "&&");
+
+    static final List<Operator> POSTGREST = List.of(EQ, NEQ, GT, GTE, LT, LTE, ISDISTINCT, IN, IS, LIKE, ILIKE, MATCH, IMATCH, CS, CD, OV,
+            new Operator("sl", Family.RANGE, "<<"), new Operator("sr", Family.RANGE, ">>"), new Operator("nxr", Family.RANGE, "&<"), new Operator("nxl", Family.RANGE, "&>"), new Operator("adj", Family.RANGE, "-|-"),
+            new Operator("fts", Family.SEARCH, "to_tsquery"), new Operator("plfts", Family.SEARCH, "plainto_tsquery"), new Operator("phfts", Family.SEARCH, "phraseto_tsquery"), new Operator("wfts", Family.SEARCH, "websearch_to_tsquery"));
+
+    private final String word;
+    private final Family family;
+    private final String postgres;
+    private final @Nullable Template template;
 
     /** Operators of one family take the same kinds of column and value. */
     public enum Family {
@@ -41,45 +39,58 @@ public enum Operator {
         MEMBERSHIP,
         IDENTITY,
         PATTERN,
+        /** Looks for plain text, in which no character is a wildcard. */
+        SUBSTRING,
         CONTAINMENT,
         RANGE,
-        SEARCH
+        SEARCH,
+        /** Its {@link Template} says all. */
+        TEMPLATE
     }
 
-    private static final Map<String, Operator> BY_WORD =
-            Stream.of(values()).collect(Collectors.toUnmodifiableMap(Operator::word, operator -> operator));
-
-    private final Family family;
-    private final String postgres;
-
-    Operator(Family family, String postgres) {
+    Operator(String word, Family family, String postgres) {
+        this.word = word;
         this.family = family;
         this.postgres = postgres;
+        this.template = null;
     }
 
-    public static Optional<Operator> named(String word) {
-        return Optional.ofNullable(BY_WORD.get(word));
-    }
-
-    public static Set<String> words() {
-        return BY_WORD.keySet();
+    public Operator(String word, Template template) {
+        this.word = word;
+        this.family = Family.TEMPLATE;
+        this.postgres = word;
+        this.template = template;
     }
 
     public String word() {
-        return name().toLowerCase(Locale.ROOT);
+        return word;
     }
 
     public Family family() {
         return family;
     }
 
-    /** PostgreSQL's operator, or for a search the function that parses its query. */
+    /** PostgreSQL's operator; for a search, the function that parses its query; for a substring, its pattern around a {@code ?}. */
     public String postgres() {
         return postgres;
     }
 
+    public Template template() {
+        return requireNonNull(template, word);
+    }
+
+    /** Whether it gives a number, by which rows can also be ordered. */
+    public boolean isMeasure() {
+        return template != null && template.measures();
+    }
+
     /** Whether {@code (any)} and {@code (all)} apply. */
     public boolean isQuantifiable() {
-        return family == Family.PATTERN || (family == Family.ORDERING && this != ISDISTINCT);
+        return family == Family.PATTERN || family == Family.SUBSTRING || (family == Family.ORDERING && this != ISDISTINCT);
+    }
+
+    @Override
+    public String toString() {
+        return word;
     }
 }

@@ -33,7 +33,7 @@ public final class FieldReader {
             Map.entry("date", List.of()),
             Map.entry("datetime", List.of("auto")),
             Map.entry("array", List.of("min", "max", "of")),
-            Map.entry("object", List.of()),
+            Map.entry("object", List.of("fields")),
             Map.entry("ref", List.of("table", "as", "inverse", "onDelete")));
     private static final int DEFAULT_SCALE = 2;
 
@@ -101,6 +101,7 @@ public final class FieldReader {
                         options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
             case "array" -> list(options, owner);
             case "ref" -> ref(options);
+case "object" -> options.has("fields") ? new FieldType.Shape(Definition.read(owner, options.get("fields"))) : FieldType.Plain.OBJECT;
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
         };
     }

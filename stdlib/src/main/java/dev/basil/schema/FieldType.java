@@ -78,7 +78,15 @@ public sealed interface FieldType {
         }
     }
 
-    /** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
+    /** An object with fields of its own. */
+record Shape(Definition definition) implements FieldType {
+    @Override
+    public DataType storage() {
+        return DataType.JSONB;
+    }
+}
+
+/** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
     record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage)
             implements FieldType {
         /** The key type of a reference whose target is not known yet. */

@@ -79,7 +79,10 @@ final class Values {
         if (type instanceof FieldType.Datetime) {
             return parsed(text(value), type.storage(), Code.FORMAT);
         }
-        if (type instanceof FieldType.ListOf) {
+        if (type instanceof FieldType.Shape) {
+    return plain(FieldType.Plain.OBJECT, value);
+}
+if (type instanceof FieldType.ListOf) {
             require(value.isArray(), Code.TYPE, "must be an array");
             return value;
         }

@@ -9,6 +9,7 @@ import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
+import dev.basil.query.Template;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
@@ -26,7 +27,16 @@ public interface Dialect {
     /** Rows that Basil holds as JSON, as a table. */
     Sql given(Source.Given rows);
 
-    Sql literal(Expression.Literal literal);
+    /** The member of a JSON object that has the column's name, as the column's type. */
+Sql member(Sql object, Column column);
+
+/** A table of {@code value} and {@code position}, with the JSON if it is an object or, with {@code many}, the objects in its array. */
+Sql objects(Sql json, boolean many);
+
+/** This database's text of an operator, if it has one. */
+Optional<String> template(Template.Form form);
+
+Sql literal(Expression.Literal literal);
 
     /** A literal written out in the text, for DDL. */
     Sql constant(Expression.Literal literal);

@@ -13,6 +13,7 @@ import dev.basil.text.Json;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The order, containment and text of PostgreSQL's {@code jsonb} and arrays. */
@@ -69,7 +70,14 @@ final class Jsonb {
                 .anyMatch(item -> !item.isNull() && right.valueStream().anyMatch(other -> compare(item, other) == 0));
     }
 
-    static String text(JsonNode value) {
+    /** A key of an object, an item of an array, or the string itself. */
+static boolean hasKeys(JsonNode value, JsonNode keys, boolean all) {
+    Predicate<JsonNode> has = key -> value.isObject() ? value.has(key.asText()) : contains(value, key);
+    Stream<JsonNode> named = keys.valueStream().filter(JsonNode::isTextual);
+    return all ? named.allMatch(has) : named.anyMatch(has);
+}
+
+static String text(JsonNode value) {
         if (value.isObject()) {
             return keys(value)
                     .map(key -> Json.quote(key) + ": " + text(value.path(key)))

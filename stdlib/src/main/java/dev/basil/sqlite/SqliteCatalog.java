@@ -83,8 +83,7 @@ final class SqliteCatalog {
                         .flatMap(this::foreignKeys)
                         .toList(),
                 views.stream().flatMap(view -> viewColumns(view, views)).toList(),
-                List.of(),
-                Map.of());
+                List.of(), Map.of(), List.of(), Set.of("vector"));
     }
 
     private void readRelation(Entry entry) {

@@ -15,6 +15,7 @@ import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
+import dev.basil.query.Template;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
@@ -62,6 +63,26 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
+public Sql member(Sql object, Column column) {
+    Sql path = Sql.string("$." + Json.quote(column.name()));
+    if (column.type().is(Kind.JSON)) {
+        return Sql.of("nullif({} -> {}, 'null')", object, path);
+    }
+    return Sql.of(column.type().is(Kind.TEXT) ? "CAST({} ->> {} AS text)" : "({} ->> {})", object, path);
+}
+
+@Override
+public Sql objects(Sql json, boolean many) {
+    return many ? Sql.of("(SELECT value, key AS position FROM json_each(iif(json_type({}) = 'array', {}, NULL)) WHERE type = 'object')", json, json)
+        : Sql.of("(SELECT {} AS value, 0 AS position WHERE json_type({}) = 'object')", json, json);
+}
+
+@Override
+public Optional<String> template(Template.Form form) {
+    return Optional.ofNullable(form.sqlite());
+}
+
+@Override
     public Sql literal(Literal literal) {
         return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
     }
@@ -88,13 +109,12 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public Sql compare(Sql left, DataType type, Operator operator, Sql right) {
-        return switch (operator) {
-            case LIKE, ILIKE -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
-            case MATCH, IMATCH -> Sql.of("basil_match({}, {}, " + (operator == Operator.IMATCH) + ")", left, right);
-            case CS -> Sql.of("basil_contains({}, {})", left, right);
-            case CD -> Sql.of("basil_contains({}, {})", right, left);
-            case OV -> Sql.of("basil_overlaps({}, {})", left, right);
-            case SL, SR, NXL, NXR, ADJ ->
+        return switch (operator.word()) { case "like", "ilike" -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
+            case "match", "imatch" -> Sql.of("basil_match({}, {}, " + (operator == Operator.IMATCH) + ")", left, right);
+            case "cs" -> Sql.of("basil_contains({}, {})", left, right);
+            case "cd" -> Sql.of("basil_contains({}, {})", right, left);
+            case "ov" -> Sql.of("basil_overlaps({}, {})", left, right);
+            case "sl", "sr", "nxl", "nxr", "adj" ->
                 throw ErrorCode.UNSUPPORTED.failure(
                         "SQLite has no range types, so " + operator.word() + " needs PostgreSQL");
             default -> {

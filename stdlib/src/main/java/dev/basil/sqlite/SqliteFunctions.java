@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.Literals;
 import dev.basil.catalog.Timestamps;
 import dev.basil.error.Failure;
-import dev.basil.query.Operator;
+import dev.basil.query.Operators;
 import dev.basil.text.Json;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -54,7 +54,7 @@ final class SqliteFunctions {
                 connection,
                 "basil_search",
                 4,
-                in -> WordSearch.of(Operator.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
+                in -> WordSearch.of(Operators.STANDARD.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
@@ -66,7 +66,9 @@ final class SqliteFunctions {
                 in -> Timestamps.parse(in.get(0))
                         .map(time -> Timestamps.format(time.toInstant(), ZoneId.of(in.get(1))))
                         .orElse(in.get(0)));
-        collation(connection, "basil_json", Jsonb::compare);
+        define(connection, "basil_has_keys", 3, in -> Jsonb.hasKeys(Jsonb.read(in.get(0)), Jsonb.read(in.get(1)), isTrue(in.get(2))));
+define(connection, "basil_distance", 3, in -> Vectors.distance(in.get(0), in.get(1), in.get(2)));
+collation(connection, "basil_json", Jsonb::compare);
         collation(connection, "basil_array", Jsonb::compareArrays);
     }
 

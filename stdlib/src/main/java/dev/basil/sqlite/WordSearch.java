@@ -25,13 +25,13 @@ final class WordSearch {
 
     private WordSearch(Operator syntax, Language language, String query) {
         this.language = language;
-        this.terms = switch (syntax) {
-            case PLFTS ->
+        this.terms = switch (syntax.word()) {
+            case "plfts" ->
                 Terms.all(language.stems(query).stream()
                         .map(stem -> Terms.phrase(List.of(stem), false))
                         .toList());
-            case PHFTS -> Terms.phrase(language.stems(query), false);
-            case WFTS -> web(query);
+            case "phfts" -> Terms.phrase(language.stems(query), false);
+            case "wfts" -> web(query);
             default -> new TsQueryParser(query, language).parse();
         };
     }

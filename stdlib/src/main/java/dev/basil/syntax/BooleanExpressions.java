@@ -7,41 +7,39 @@ import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.query.QueryLimits;
 import dev.basil.text.Json;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Reads a stored permission's condition, in Hasura's JSON, in PostgREST's spelling, or in a mixture of the two. */
 public final class BooleanExpressions {
     private static final String VARIABLE = "x-hasura-";
-    private static final Pattern SPELLED_FILTER =
-            Pattern.compile("(not\\.)?(" + String.join("|", Operator.words()) + ")(\\([^)]*\\))?\\.");
+    
     private static final Map<String, String> SYNONYMS =
-            Map.of("ne", "neq", "regex", "match", "iregex", "imatch", "contains", "cs", "contained_in", "cd");
+            Map.of("ne", "neq", "regex", "match", "iregex", "imatch",  "contained_in", "cd");
     private static final Set<String> NEGATED = Set.of("nin", "nlike", "nilike", "nregex", "niregex");
     private static final Set<String> OF_COLUMNS = Set.of("ceq", "cne", "cneq", "cgt", "cgte", "clt", "clte");
 
-    private final QueryLimits limits;
+    private final Grammar grammar;
     private final FilterParser filters;
     private int conditions;
 
-    private BooleanExpressions(QueryLimits limits) {
-        this.limits = limits;
-        this.filters = new FilterParser(limits);
+    private BooleanExpressions(Grammar grammar) {
+        this.grammar = grammar;
+        this.filters = new FilterParser(grammar);
     }
 
     /** An absent condition holds for every row. */
-    public static Condition read(JsonNode json, QueryLimits limits) {
+    public static Condition read(JsonNode json, Grammar grammar) {
         return json.isMissingNode() || json.isNull()
                 ? Condition.always()
-                : new BooleanExpressions(limits).expression(json, 0);
+                : new BooleanExpressions(grammar).expression(json, 0);
     }
 
     /** A session variable, such as {@code X-Hasura-User-Id}, or else the value itself. */
@@ -52,7 +50,7 @@ public final class BooleanExpressions {
     }
 
     private Condition expression(JsonNode json, int depth) {
-        limits.checkFilterDepth(depth);
+        grammar.limits().checkFilterDepth(depth);
         if (json.isTextual()) {
             return new Condition.And(Stream.of(json.textValue().split("&"))
                     .map(pair -> pair.split("=", 2))
@@ -82,7 +80,9 @@ public final class BooleanExpressions {
                                 .path("name")
                                 .asText(value.path("_table").asText()),
                         expression(value.path("_where"), depth + 1));
-            default -> column(key, value, depth, spelled);
+            case "_has_role" -> new Condition.HasRole((value.isArray() ? value.valueStream() : Stream.of(value)).map(JsonNode::asText).toList());
+case "_granted" -> new Condition.Granted(value.path("permission").asText(), value.path("scope").asText(), value.path("column").asText());
+default -> column(key, value, depth, spelled);
         };
     }
 
@@ -94,13 +94,13 @@ public final class BooleanExpressions {
 
     private Condition column(String name, JsonNode test, int depth, boolean spelled) {
         if (test.isTextual()
-                && (spelled || SPELLED_FILTER.matcher(test.textValue()).lookingAt())) {
+                && (spelled || grammar.operators().beginsFilter(test.textValue()))) {
             return withVariables(filters.filter(QueryParser.field(name), test.textValue()));
         }
         if (!test.isObject()) {
             return comparison(name, "eq", test);
         }
-        boolean comparisons = !test.isEmpty() && Json.keys(test).stream().allMatch(BooleanExpressions::isOperator);
+        boolean comparisons = !test.isEmpty() && Json.keys(test).stream().allMatch(this::isOperator);
         return comparisons
                 ? new Condition.And(test.propertyStream()
                         .map(one -> comparison(name, one.getKey().replaceAll("^_|\\.$", ""), one.getValue()))
@@ -108,15 +108,15 @@ public final class BooleanExpressions {
                 : new Condition.Related(name, expression(test, depth + 1));
     }
 
-    private static boolean isOperator(String key) {
-        return !key.matches("_(and|or|not|exists)")
+    private boolean isOperator(String key) {
+        return !key.matches("_(and|or|not|exists|has_role|granted)")
                 && (key.startsWith("_")
                         || key.endsWith(".")
-                        || Operator.named(key).isPresent());
+                        || grammar.operators().named(key).isPresent());
     }
 
     private Condition comparison(String column, String word, JsonNode value) {
-        limits.checkConditions(++conditions);
+        grammar.limits().checkConditions(++conditions);
         if (NEGATED.contains(word) || word.startsWith("not.")) {
             return new Condition.Not(comparison(column, word.replaceFirst("^not\\.|^n", ""), value));
         }
@@ -128,15 +128,15 @@ public final class BooleanExpressions {
             return filters.filter(field, "is." + truth);
         }
         String plain = OF_COLUMNS.contains(word) ? word.substring(1) : word;
-        Operator operator = Operator.named(SYNONYMS.getOrDefault(plain, plain))
+        Operator operator = grammar.operators().named(SYNONYMS.getOrDefault(plain, plain))
                 .orElseThrow(
-                        () -> mistake("unknown operator \"" + word + "\". " + Spelling.advice(word, Operator.words())));
+                        () -> mistake("unknown operator \"" + word + "\". " + Spelling.advice(word, grammar.operators().words())));
         Operand operand = OF_COLUMNS.contains(word) ? otherColumn(value) : operand(value);
         if (operator == Operator.IN && operand instanceof Operand.Data) {
             if (!value.isArray()) {
                 throw mistake("in takes a list or a session variable, not " + value);
             }
-            limits.checkListItems(value.size());
+            grammar.limits().checkListItems(value.size());
             operand = new Operand.Items(
                     value.valueStream().map(BooleanExpressions::operand).toList());
         }

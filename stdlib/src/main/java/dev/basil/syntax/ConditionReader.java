@@ -3,9 +3,9 @@ package dev.basil.syntax;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.query.QueryLimits;
 import dev.basil.text.Options;
 import java.util.List;
 import java.util.stream.Stream;
@@ -15,27 +15,30 @@ import java.util.stream.Stream;
  * starts with its tag, and wraps every value, so data can never pass for an operator.
  */
 public final class ConditionReader {
-    private final QueryLimits limits;
+    private static final int COMPARISON_SIZE = 4;
+
+private final Grammar grammar;
     private int conditions;
 
-    private ConditionReader(QueryLimits limits) {
-        this.limits = limits;
+    private ConditionReader(Grammar grammar) {
+        this.grammar = grammar;
     }
 
     /** An absent condition holds for every row. */
-    public static Condition read(JsonNode tree, QueryLimits limits) {
-        return tree.isArray() ? new ConditionReader(limits).node(tree, 0) : Condition.always();
+    public static Condition read(JsonNode tree, Grammar grammar) {
+        return tree.isArray() ? new ConditionReader(grammar).node(tree, 0) : Condition.always();
     }
 
     private Condition node(JsonNode node, int depth) {
-        limits.checkFilterDepth(depth);
-        return switch (node.path(0).asText()) {
-            case "columns" -> new Condition.And(members(node, depth));
+        grammar.limits().checkFilterDepth(depth);
+        return switch (node.size() == COMPARISON_SIZE && node.path(2).isArray() ? "" : node.path(0).asText()) { case "columns" -> new Condition.And(members(node, depth));
             case "and" -> new Condition.And(members(node, depth + 1));
             case "or" -> new Condition.Or(members(node, depth + 1));
             case "not" -> new Condition.Not(node(node.path(1), depth + 1));
             case "exists" -> new Condition.Exists(node.path(1).asText(), node(node.path(2), depth + 1));
-            case "hasRole" ->
+            case "related" -> new Condition.Related(node.path(1).asText(), node(node.path(2), depth + 1));
+case "expression" -> BooleanExpressions.read(node.path(1), grammar);
+case "hasRole" ->
                 new Condition.HasRole(
                         node.path(1).valueStream().map(JsonNode::asText).toList());
             case "granted" ->
@@ -53,8 +56,8 @@ public final class ConditionReader {
 
     /** {@code [operator, column, operand, options]}. */
     private Condition comparison(JsonNode node) {
-        limits.checkConditions(++conditions);
-        Operator operator = Operator.named(node.path(0).asText()).orElseThrow();
+        grammar.limits().checkConditions(++conditions);
+        Operator operator = grammar.operators().named(node.path(0).asText()).orElseThrow();
         FieldPath field = QueryParser.field(node.path(1).asText());
         Options options = Options.of(
                 node.path(3),
@@ -97,7 +100,7 @@ public final class ConditionReader {
         if (!list.isArray()) {
             throw options.mistake("expected an array, not " + list);
         }
-        limits.checkListItems(list.size());
+        grammar.limits().checkListItems(list.size());
         return new Operand.Items(
                 list.valueStream().<Operand>map(Operand.Data::new).toList());
     }

@@ -7,9 +7,9 @@ import dev.basil.error.Failure;
 import dev.basil.error.Spelling;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.query.QueryLimits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -22,11 +22,11 @@ final class FilterParser {
 
     private static final int LONGEST_HINT = 100;
 
-    private final QueryLimits limits;
+    private final Grammar grammar;
     private int conditions;
 
-    FilterParser(QueryLimits limits) {
-        this.limits = limits;
+    FilterParser(Grammar grammar) {
+        this.grammar = grammar;
     }
 
     /** The value of {@code field=not.op.value}, which runs to the end and needs no quotes. */
@@ -46,7 +46,7 @@ final class FilterParser {
     }
 
     private Condition group(String connective, Input input, int depth) {
-        limits.checkFilterDepth(depth);
+        grammar.limits().checkFilterDepth(depth);
         input.skipSpaces();
         input.expect("(");
         List<Condition> members = new ArrayList<>();
@@ -81,13 +81,13 @@ final class FilterParser {
     }
 
     private Condition comparison(FieldPath field, Input input, boolean inGroup) {
-        limits.checkConditions(++conditions);
+        grammar.limits().checkConditions(++conditions);
         boolean negated = input.take("not.");
-        Operator operator = input.attempt(() -> Operator.named(input.word()).orElse(null));
+        Operator operator = input.attempt(() -> grammar.operators().named(input.word()).orElse(null));
         if (operator == null) {
             Failure unknown = input.error(OPERATOR);
             String word = input.word();
-            Optional<String> misspelt = Spelling.nearest(word, Operator.words())
+            Optional<String> misspelt = Spelling.nearest(word, grammar.operators().words())
                     .filter(nearest -> inGroup || input.sees(".") || input.sees("("));
             throw unknown.withHint(misspelt.or(() -> Optional.of((negated ? "not.eq." : "eq.") + word + input.rest())
                             .filter(equality -> !inGroup && equality.length() <= LONGEST_HINT))
@@ -101,9 +101,7 @@ final class FilterParser {
         }
         Condition.Quantifier quantifier = quantifier(operator, input);
         input.expect(".");
-        Operand operand = switch (operator) {
-            case IN -> list(input);
-            case IS -> truth(input);
+        Operand operand = switch (operator.family()) { case MEMBERSHIP -> list(input); case IDENTITY -> truth(input);
             default -> operand(inGroup ? groupedValue(input) : input.rest(), operator, quantifier);
         };
         return negate(negated, new Condition.Comparison(field, operator, quantifier, language, operand));
@@ -119,12 +117,12 @@ final class FilterParser {
     private Operand operand(String text, Operator operator, Condition.Quantifier quantifier) {
         if (quantifier == Condition.Quantifier.ONE) {
             if (operator.family() == Operator.Family.CONTAINMENT) {
-                limits.checkListItems((int) text.chars().filter(c -> c == ',').count() + 1);
+                grammar.limits().checkListItems((int) text.chars().filter(c -> c == ',').count() + 1);
             }
             return new Operand.Text(text);
         }
         ArrayNode items = ArrayLiteral.read(text, DataType.TEXT);
-        limits.checkListItems(items.size());
+        grammar.limits().checkListItems(items.size());
         return new Operand.Items(items.valueStream()
                 .<Operand>map(item -> item.isTextual() ? new Operand.Text(item.textValue()) : new Operand.Data(item))
                 .toList());
@@ -139,7 +137,7 @@ final class FilterParser {
             do {
                 String quoted = delimitedQuote(input);
                 items.add(new Operand.Text(quoted != null ? quoted : input.until(",)")));
-                limits.checkListItems(items.size());
+                grammar.limits().checkListItems(items.size());
             } while (input.take(","));
         }
         input.expect(")");

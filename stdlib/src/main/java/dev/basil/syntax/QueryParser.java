@@ -4,8 +4,8 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
 import dev.basil.query.Query;
-import dev.basil.query.QueryLimits;
 import dev.basil.query.Selection;
 import dev.basil.query.Window;
 import dev.basil.text.Json;
@@ -22,22 +22,23 @@ public final class QueryParser {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("-?[0-9]{1,18}");
 
     private final FilterParser filters;
-    private Query query;
+    private final Grammar grammar;
+private Query query;
 
-    private QueryParser(Query query, QueryLimits limits) {
-        this.query = query;
-        this.filters = new FilterParser(limits);
+    private QueryParser(Query query, Grammar grammar) {
+        this.query = query; this.grammar = grammar;
+        this.filters = new FilterParser(grammar);
     }
 
     /** @throws Failure with the position of a syntax error, or the name of a limit that was passed */
-    public static Query parse(List<Param> params, QueryLimits limits) {
+    public static Query parse(List<Param> params, Grammar grammar) {
         params.forEach(QueryParser::refuseNul);
         Query selected = params.stream()
                 .filter(param -> param.name().equals("select"))
                 .findFirst()
-                .map(select -> Query.ALL.withSelect(SelectParser.parse(select.value(), limits)))
+                .map(select -> Query.ALL.withSelect(SelectParser.parse(select.value(), grammar.limits())))
                 .orElse(Query.ALL);
-        QueryParser parser = new QueryParser(selected, limits);
+        QueryParser parser = new QueryParser(selected, grammar);
         for (Param param : params) {
             if (!param.name().equals("select") && !FOR_WRITES.contains(param.name())) {
                 try {
@@ -57,7 +58,7 @@ public final class QueryParser {
                 .toList();
         return paging.isEmpty()
                 ? Window.ALL
-                : parse(paging, QueryLimits.DEFAULT).window();
+                : parse(paging, Grammar.STANDARD).window();
     }
 
     /** A list of column names, as in {@code columns} and {@code on_conflict}. */
@@ -99,7 +100,7 @@ public final class QueryParser {
         // A quoted name is always a column, which is how to filter on one called "order".
         String keyword = field.steps().isEmpty() && !param.name().endsWith("\"") ? name : "";
         UnaryOperator<Query> change = switch (keyword) {
-            case "order" -> target -> target.withOrder(OrderParser.parse(value));
+            case "order" -> target -> target.withOrder(OrderParser.parse(value, grammar.operators()));
             case "limit" -> target -> target.withWindow(target.window().withLimit(limit(value)));
             case "offset" ->
                 target -> target.withWindow(new Window(
@@ -121,10 +122,17 @@ public final class QueryParser {
         query = change(query, embeds, change);
     }
 
-    private static Query change(Query query, List<String> path, UnaryOperator<Query> change) {
-        if (path.isEmpty()) {
-            return change.apply(query);
-        }
+    private Query change(Query query, List<String> path, UnaryOperator<Query> change) {
+if (path.isEmpty()) {
+    return change.apply(query);
+}
+grammar.limits().checkEmbedDepth(path.size());
+if (grammar.paths() && query.findEmbed(path.get(0)).isEmpty()) {
+    Query within = change(Query.ALL, path.subList(1, path.size()), change);
+    if (within.equals(Query.ALL.withWhere(within.where()))) {
+        return query.narrowed(new Condition.Related(path.get(0), within.where()));
+    }
+}
         Selection.Embed embed = query.embed(path.get(0));
         List<Selection> select = new ArrayList<>(query.select());
         select.set(select.indexOf(embed), embed.with(change(embed.query(), path.subList(1, path.size()), change)));

@@ -3,7 +3,7 @@ package dev.basil.syntax;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.error.Failure;
-import dev.basil.query.QueryLimits;
+import dev.basil.query.Grammar;
 import dev.basil.query.Window;
 import java.util.List;
 import net.jqwik.api.Arbitraries;
@@ -123,7 +123,7 @@ class QueryParserTest {
 
     private static int statusOf(List<Param> params) {
         try {
-            QueryParser.parse(params, QueryLimits.DEFAULT);
+            QueryParser.parse(params, Grammar.STANDARD);
             return 200;
         } catch (Failure failure) {
             return failure.status();

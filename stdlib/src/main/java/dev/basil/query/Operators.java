@@ -1,0 +1,48 @@
+package dev.basil.query;
+
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The one registry of operators, which URLs, scripts, stored permissions and GraphQL all read. */
+public final class Operators {
+    public static final Operators STANDARD = new Operators(Stream.concat(Operator.POSTGREST.stream(), Packs.all()).toList());
+
+    private static final Pattern FILTER = Pattern.compile("(?:not\\.)?(\\w+)(?:\\([^)]*\\))?\\.");
+
+    private final Map<String, Operator> byWord = new LinkedHashMap<>();
+
+    private Operators(List<Operator> operators) {
+        operators.forEach(operator -> byWord.put(operator.word(), operator));
+    }
+
+    /** These and a site's own. */
+    public Operators with(List<Operator> added) {
+        return new Operators(Stream.concat(all().stream(), added.stream()).toList());
+    }
+
+    public Optional<Operator> named(String word) {
+        return Optional.ofNullable(byWord.get(word));
+    }
+
+    public Set<String> words() {
+        return Collections.unmodifiableSet(byWord.keySet());
+    }
+
+    public Collection<Operator> all() {
+        return Collections.unmodifiableCollection(byWord.values());
+    }
+
+    /** Whether the text begins as a filter does, as {@code not.eq.1} does. */
+    public boolean beginsFilter(String text) {
+        Matcher start = FILTER.matcher(text);
+        return start.lookingAt() && byWord.containsKey(start.group(1));
+    }
+}

@@ -1,0 +1,29 @@
+package dev.basil.query;
+
+import dev.basil.catalog.DataType;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an operator means, as SQL with <code>{column}</code> where the column goes and <code>{1}</code>, <code>{2}</code> and so
+ * on where its values are bound.
+ *
+ * @param extension what the database must have, if anything
+ * @param values the type of each; {@link #OF_COLUMN} for the column's own
+ * @param measures whether it gives a number. As a filter it then takes one more value, the most that the number may be.
+ * @param forms the SQL for each kind of column, of which the first that fits counts
+ */
+public record Template(@Nullable String extension, List<DataType> values, boolean measures, List<Form> forms) {
+    public static final DataType OF_COLUMN = DataType.of(DataType.Kind.OTHER, "");
+    public static final Pattern PLACEHOLDER = Pattern.compile("\\{(column|srid|\\d)}");
+
+    /** The SQL is null for a database that has no such thing. */
+    public record Form(Predicate<DataType> fits, @Nullable String postgres, @Nullable String sqlite) {}
+
+    public Optional<Form> formFor(DataType column) {
+        return forms.stream().filter(form -> form.fits().test(column)).findFirst();
+    }
+}
