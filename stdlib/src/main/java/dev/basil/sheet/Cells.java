@@ -1,6 +1,7 @@
 package dev.basil.sheet;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
@@ -15,9 +16,12 @@ import java.util.regex.Pattern;
 
 /** Puts what a spreadsheet made of a value back in its plain form. What it cannot read it leaves for validation to name. */
 final class Cells {
-    private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|[\\s\\p{Z}]++$");
+        private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|(?<![\\s\\p{Z}])[\\s\\p{Z}]++$");
     private static final Set<String> TRUE = Set.of("wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar");
     private static final Set<String> FALSE = Set.of("falsch", "faux", "falso", "onwaar");
+
+        private static final Set<DataType.Kind> OPEN_KINDS =
+            Set.of(DataType.Kind.TEXT, DataType.Kind.TSVECTOR, DataType.Kind.ANY, DataType.Kind.OTHER);
 
     private final Map<String, Field> fields;
     private final CsvWriter.Style style;
@@ -52,12 +56,12 @@ final class Cells {
         row.forEachEntry((name, cell) -> {
             Field field = fields.get(name);
             try {
-                if (cell.isTextual() && field != null) {
+                if (cell.isTextual() && field != null && !meansNull(field, cell.textValue())) {
                     plain.put(name, converted(field, cell.textValue()));
                 } else if (field == null
                         || style == CsvWriter.Style.POSTGREST
                         || !(field.required() || field.isStamped() || field.type() instanceof FieldType.Id)) {
-                    plain.set(name, cell);
+                    plain.set(name, field == null ? cell : NullNode.getInstance());
                 }
             } catch (Failure ambiguous) {
                 throw ErrorCode.INVALID_BODY.failure(
@@ -65,6 +69,16 @@ final class Cells {
             }
         });
         return plain;
+    }
+
+        /** Some programs quote every cell, so where empty text is no value, a pair of quotes is an empty cell too. */
+    private boolean meansNull(Field field, String cell) {
+        FieldType type = field.type();
+        boolean takesAnyText = type == FieldType.Plain.STRING
+                || (type instanceof FieldType.Choice choice && choice.values().contains(cell))
+                || (type instanceof FieldType.Existing
+                        && OPEN_KINDS.contains(type.storage().kind()));
+        return style == CsvWriter.Style.SPREADSHEET && !takesAnyText && trimmed(cell).isEmpty();
     }
 
     private String converted(Field field, String cell) {

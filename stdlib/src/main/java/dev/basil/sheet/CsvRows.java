@@ -47,6 +47,7 @@ public record CsvRows(Bytes bytes, Map<String, Field> fields, CsvWriter.Style st
                 .builder()
                 .setDelimiter(layout.delimiter())
                 .setIgnoreEmptyLines(false)
+                .setIgnoreSurroundingSpaces(layout.spaced() && style == CsvWriter.Style.SPREADSHEET)
                 .setQuoteMode(QuoteMode.ALL_NON_NULL)
                 .setNullString(style == CsvWriter.Style.POSTGREST ? "NULL" : "")
                 .get();

@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.io.Writer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
 import java.util.regex.Matcher;
@@ -37,10 +39,10 @@ final class Encodings {
         try (InputStream input = bytes.open()) {
             charset = Decoding.charsetOf(input.readNBytes(4), declared);
         }
-        long line = firstLineWith(Pattern.compile("\\x{FFFF}"), bytes, charset, "\uFFFF");
-        if (line == 0) {
+        if (decodes(bytes, charset)) {
             return charset;
         }
+        long line = firstLineWith(Pattern.compile("\\x{FFFF}"), bytes, charset, "\uFFFF");
         long garbled =
                 declared == null && charset.equals(UTF_8) ? firstLineWith(GARBLED, bytes, WESTERN, "\uFFFD") : line;
         if (garbled == 0) {
@@ -59,6 +61,15 @@ final class Encodings {
             reader.reset();
         }
         return reader;
+    }
+
+    private static boolean decodes(Bytes bytes, Charset charset) throws IOException {
+        try (Reader reader = new InputStreamReader(bytes.open(), charset.newDecoder())) {
+            reader.transferTo(Writer.nullWriter());
+            return true;
+        } catch (CharacterCodingException e) {
+            return false;
+        }
     }
 
     /** Zero when there is none. */

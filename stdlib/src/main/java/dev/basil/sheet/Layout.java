@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param start how many characters come before the header, such as those of a title
  * @param linesBefore how many lines those are
+ * @param spaced whether the header has a space after each delimiter, which then is no part of any cell
  */
-record Layout(char delimiter, int start, long linesBefore) {
+record Layout(char delimiter, int start, long linesBefore, boolean spaced) {
     private static final int SEARCHED_CHARACTERS = 64 * 1024;
     private static final int SEARCHED_LINES = 50;
     private static final Pattern LINE = Pattern.compile("[^\\r\\n]*+(?:\\r\\n?|\\n|\\z)");
@@ -38,7 +39,7 @@ record Layout(char delimiter, int start, long linesBefore) {
         Set<String> wanted = columns.stream().map(Layout::plain).collect(toSet());
         List<MatchResult> lines =
                 LINE.matcher(head.flip()).results().limit(SEARCHED_LINES).toList();
-        Layout best = new Layout(said == null ? ',' : said, 0, 0);
+        Layout best = new Layout(said == null ? ',' : said, 0, 0, false);
         long bestScore = 0;
         for (int i = 0; i < lines.size(); i++) {
             for (char delimiter : said == null ? List.of(',', ';', '\t', '|') : List.of(said)) {
@@ -49,7 +50,8 @@ record Layout(char delimiter, int start, long linesBefore) {
                         .distinct()
                         .count();
                 if (score > bestScore) {
-                    best = new Layout(delimiter, lines.get(i).start(), i);
+                    boolean spaced = cells.size() > 1 && cells.stream().skip(1).allMatch(cell -> cell.startsWith(" "));
+                    best = new Layout(delimiter, lines.get(i).start(), i, spaced);
                     bestScore = score;
                 }
             }
