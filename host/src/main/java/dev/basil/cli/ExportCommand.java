@@ -52,21 +52,34 @@ final class ExportCommand extends SiteCommand {
         });
     }
 
-    /** An earlier file of that name is replaced only by a whole new one. */
     private long toFile(Export export, Export.Format form, Path path) {
-        Path draft = path.resolveSibling(path.getFileName() + ".part");
-        try (Progress progress = new Progress(err())) {
-            long count;
-            try (Writer writer = Files.newBufferedWriter(draft)) {
-                count = export.run(form, writer, progress);
+        try {
+            if (!Files.exists(path)) {
+                return replace(export, form, path);
             }
-            Files.move(draft, path, StandardCopyOption.REPLACE_EXISTING);
-            return count;
+            return Files.isRegularFile(path) ? replace(export, form, path.toRealPath()) : write(export, form, path);
         } catch (IOException e) {
             throw ErrorCode.SITE.failure("Cannot write " + path + ": "
                     + (e instanceof NoSuchFileException ? "its folder does not exist" : e.getMessage()));
+        }
+    }
+
+    /** An earlier file of that name is replaced only by a whole new one. */
+    private long replace(Export export, Export.Format form, Path path) throws IOException {
+        Path draft = path.resolveSibling(path.getFileName() + ".part");
+        try {
+            long count = write(export, form, draft);
+            Files.move(draft, path, StandardCopyOption.REPLACE_EXISTING);
+            return count;
         } finally {
             draft.toFile().delete();
+        }
+    }
+
+    private long write(Export export, Export.Format form, Path path) throws IOException {
+        try (Progress progress = new Progress(err());
+                Writer writer = Files.newBufferedWriter(path)) {
+            return export.run(form, writer, progress);
         }
     }
 }
