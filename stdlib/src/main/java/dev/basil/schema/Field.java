@@ -39,7 +39,7 @@ public record Field(
         return readOnly || isStamped();
     }
 
-    Field withDefault(JsonNode value) {
+    public Field withDefault(JsonNode value) {
         return new Field(name, type, required, value, unique, index, readOnly, min, max, pattern);
     }
 

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.catalog.Column;
 import dev.basil.catalog.Timestamps;
+import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Table;
@@ -39,7 +40,9 @@ public final class Import {
 
     private final Pipeline pipeline;
     private final Table table;
-    private final List<String> stamped;
+    private final Map<String, Field> fields;
+    private final Constraints constraints;
+    private final List<String> touched;
     private final Mutation.@Nullable Conflict conflict;
     private final String now = Timestamps.now();
     private final ArrayNode batch = Json.array();
@@ -51,8 +54,13 @@ public final class Import {
     public Import(Pipeline pipeline, Table table, boolean merge) {
         this.pipeline = pipeline;
         this.table = verbatim(table.whole().withoutHooks());
-        this.stamped = table.definition().fields().values().stream()
-                .filter(Field::isStamped)
+        this.fields = table.definition()
+                .map(field -> field.isStamped() ? verbatim(field) : field)
+                .fields();
+        this.constraints = new Constraints(
+                pipeline.session(), table.relation(), pipeline.model().catalog().keysOf(table.qualifiedName()));
+        this.touched = table.definition().fields().values().stream()
+                .filter(field -> field.type().equals(new FieldType.Datetime(FieldType.Datetime.Auto.UPDATE)))
                 .map(Field::name)
                 .toList();
         this.conflict = merge ? new Mutation.Conflict(List.of(), true) : null;
@@ -60,7 +68,7 @@ public final class Import {
 
     /** The fields that a file may have. */
     public Map<String, Field> fields() {
-        return table.definition().fields();
+        return fields;
     }
 
     /**
@@ -69,22 +77,51 @@ public final class Import {
      * @throws Failure naming the line that is wrong
      */
     public long run(Rows rows, LongConsumer progress) {
-        boolean fromText = rows instanceof CsvRows;
-        return pipeline.session().atomically(() -> {
-            try {
-                rows.forEach((line, row) -> {
-                    add(line, row, fromText);
-                    if (batch.size() == ROWS_PER_BATCH || characters > CHARACTERS_PER_BATCH) {
-                        flush(fromText);
-                        progress.accept(written);
-                    }
-                });
-            } catch (IOException e) {
-                throw ErrorCode.INVALID_BODY.failure("The file cannot be read: " + e.getMessage());
+        try {
+            return pipeline.session().atomically(() -> write(rows, progress));
+        } catch (Failure failure) {
+            if (!constraints.mayExplain(failure)) {
+                throw failure;
             }
-            flush(fromText);
-            return written;
+        }
+        return pipeline.session().atomically(() -> constraints.loosened(() -> {
+            long count = write(rows, progress);
+            refuseDangling(rows);
+            return count;
+        }));
+    }
+
+    private long write(Rows rows, LongConsumer progress) {
+        boolean fromText = rows instanceof CsvRows;
+        written = 0;
+        read(rows, (line, row) -> {
+            add(line, row, fromText);
+            if (batch.size() == ROWS_PER_BATCH || characters > CHARACTERS_PER_BATCH) {
+                flush(fromText);
+                progress.accept(written);
+            }
         });
+        flush(fromText);
+        constraints.advanceCounters();
+        return written;
+    }
+
+    /** The database would refuse these rows too, at the end, but could not say on which line they are. */
+    private void refuseDangling(Rows rows) {
+        constraints.dangling().forEach((key, values) -> read(rows, (line, row) -> {
+            if (values.contains(key.columns().stream().map(column -> row.path(column).asText()).toList())) {
+                throw ErrorCode.FOREIGN_KEY_VIOLATION.failure("Line " + line + ": "
+                        + Violations.dangling(String.join(", ", key.columns())).message());
+            }
+        }));
+    }
+
+    private static void read(Rows rows, Rows.Sink sink) {
+        try {
+            rows.forEach(sink);
+        } catch (IOException e) {
+            throw ErrorCode.INVALID_BODY.failure("The file cannot be read: " + e.getMessage());
+        }
     }
 
     /** What the database computes is dropped, and what Basil stamps is stamped only where the file has nothing. */
@@ -98,7 +135,7 @@ public final class Import {
                     values.remove(column.name());
                 }
             }
-            stamped.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
+            touched.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
         }
         row.forEach(value -> characters += value.isContainerNode()
                 ? value.toString().length()
@@ -113,10 +150,11 @@ public final class Import {
                     .affected();
         } catch (Failure failure) {
             throw located(failure);
+        } finally {
+            batch.removeAll();
+            lines.clear();
+            characters = 0;
         }
-        batch.removeAll();
-        lines.clear();
-        characters = 0;
     }
 
     private Failure located(Failure failure) {
@@ -137,15 +175,16 @@ public final class Import {
     }
 
     /** The table with every field open to be set, and its references free to name softly deleted rows. */
-    private static Table verbatim(Table table) {
-        Definition open = table.definition()
-                .map(field -> field.withType(
-                                field.isStamped()
-                                        ? new FieldType.Datetime(null)
-                                        : field.type() instanceof FieldType.Ref ref
-                                                ? new FieldType.Existing(ref.storage())
-                                                : field.type())
-                        .withReadOnly(false));
+    private Table verbatim(Table table) {
+        Definition open = table.definition().map(field -> verbatim(field).withReadOnly(false));
         return new Table(table.relation(), open, table.declared(), table.options(), table.deletion(), table.lens());
+    }
+
+    /** As a default, the time goes to new rows alone, and a merged row keeps that of its creation. */
+    private Field verbatim(Field field) {
+        if (field.isStamped()) {
+            return field.withType(new FieldType.Datetime(null)).withDefault(TextNode.valueOf(now));
+        }
+        return field.type() instanceof FieldType.Ref ref ? field.withType(new FieldType.Existing(ref.storage())) : field;
     }
 }
