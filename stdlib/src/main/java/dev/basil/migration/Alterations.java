@@ -12,7 +12,6 @@ import dev.basil.model.TableDeclaration;
 import dev.basil.schema.Definition;
 import dev.basil.schema.Field;
 import dev.basil.schema.FieldType;
-import dev.basil.schema.IdFormat;
 import dev.basil.sql.Sql;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -20,25 +19,22 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** The changes that adding cannot make: to drop, to retype, and to require or release a column. Only a migration has them. */
 final class Alterations {
     private final Session shadow;
     private final Catalog catalog;
     private final Ddl ddl;
-    private final Predicate<String> generated;
+    private final Generated generated;
     private final List<Sql> statements = new ArrayList<>();
     private final List<String> changes = new ArrayList<>();
     private final List<MigrationDraft.Loss> losses = new ArrayList<>();
 
     /**
      * @param shadow a database that has the recorded migrations and the additions to them
-     * @param generated whether a generated migration made the table, column or index of this name. What was written by
-     *     hand is not the declarations' to drop.
+     * @param generated what the declarations have made. What was written by hand is not the declarations' to drop.
      */
-    Alterations(Session shadow, Collection<TableDeclaration> declarations, Predicate<String> generated) {
+    Alterations(Session shadow, Collection<TableDeclaration> declarations, Generated generated) {
         this.shadow = shadow;
         this.catalog = shadow.readCatalog();
         this.ddl = new Ddl(shadow.database().dialect(), new References(declarations, catalog), catalog);
@@ -55,8 +51,7 @@ final class Alterations {
         catalog.relations().stream()
                 .map(Relation::name)
                 .filter(table -> !wanted.contains(table.name())
-                        && generated.test("CREATE TABLE IF NOT EXISTS "
-                                + Sql.name(table.name()).text()))
+                        && generated.madeTable(table.name()))
                 .forEach(this::drop);
     }
 
@@ -81,11 +76,9 @@ final class Alterations {
 
     private void alter(Relation table, Definition definition) {
         List<Sql> clauses = new ArrayList<>();
-        List<Column> undeclared = table.columns().stream()
-                .filter(column -> !definition.fields().containsKey(column.name()))
-                .toList();
-        List<Column> dropped = undeclared.stream()
-                .filter(column -> generated.test(Sql.name(column.name()).text()))
+        List<Column> dropped = table.columns().stream()
+                .filter(column -> !definition.fields().containsKey(column.name())
+                        && generated.madeColumn(table.name().name(), column.name()))
                 .toList();
         for (Column column : dropped) {
             clauses.add(Sql.of("DROP COLUMN IF EXISTS {}", Sql.name(column.name())));
@@ -98,7 +91,7 @@ final class Alterations {
         List<Field> rekeyed = definition.fields().values().stream()
                 .filter(field -> !ddl.hasKey(table, field)
                         && (field.type() instanceof FieldType.Ref
-                                || generated.test(Sql.name(field.name()).text() + " ")))
+                                || generated.madeColumn(table.name().name(), field.name())))
                 .toList();
         for (Field field : rekeyed) {
             ddl.keysOn(table, field)
@@ -114,13 +107,15 @@ final class Alterations {
             return;
         }
         if (!shadow.database().dialect().altersTables()) {
-            rebuild(
-                    table,
-                    definition,
-                    undeclared.stream()
-                            .filter(column -> !dropped.contains(column))
-                            .toList(),
-                    obsolete);
+            Rebuild rebuild = new Rebuild(shadow, ddl, table, definition);
+            statements.addAll(rebuild.statements(dropped, obsolete));
+            if (rebuild.losesConstraints()) {
+                lose(
+                        "makes " + table.name().name() + " again without the constraints that were written by hand",
+                        "rows would no longer be held to them, unless they are copied into the migration",
+                        table.name(),
+                        Sql.of("TRUE"));
+            }
             return;
         }
         if (!clauses.isEmpty()) {
@@ -179,47 +174,13 @@ final class Alterations {
             } else if (index.unique()
                     && field != null
                     && !field.unique()
-                    && generated.test(Sql.name(index.name()).text())) {
+                    && generated.madeIndex(index.name())) {
                 obsolete.add(index.name());
                 statements.add(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name())));
                 changes.add("lets values of " + table.name().name() + "." + field.name() + " repeat");
             }
         }
         return obsolete;
-    }
-
-    /** SQLite's own recipe: a new table, the rows, the old name, and then the indexes and triggers again. */
-    private void rebuild(Relation table, Definition definition, List<Column> kept, Set<String> obsolete) {
-        QualifiedName fresh = new QualifiedName(table.name().schema(), "_basil_rebuilt");
-        Stream<Sql> further = kept.stream()
-                .map(column -> Sql.of(
-                        "{} " + column.type().sql() + (column.nullable() ? "" : " NOT NULL") + "{}",
-                        Sql.name(column.name()),
-                        Sql.of(column.defaultSql() == null ? "" : " DEFAULT (" + column.defaultSql() + ")")));
-        Sql columns = Sql.names(Stream.concat(
-                        definition.fields().keySet().stream(), kept.stream().map(Column::name))
-                .toList());
-        statements.add(ddl.createTable(fresh, definition, further.toList()));
-        statements.add(Sql.of(
-                "INSERT INTO {} ({})\n  SELECT {} FROM {}", ddl.name(fresh), columns, columns, ddl.name(table.name())));
-        if (definition
-                .key()
-                .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL)))
-                .isPresent()) {
-            statements.add(Sql.of(
-                    "UPDATE sqlite_sequence SET seq = max(seq, coalesce((SELECT seq FROM sqlite_sequence WHERE name = {}), 0)) WHERE name = {}",
-                    Sql.string(table.name().name()),
-                    Sql.string(fresh.name())));
-        }
-        statements.add(Sql.of("DROP TABLE {}", ddl.name(table.name())));
-        statements.add(Sql.of("ALTER TABLE {} RENAME TO {}", ddl.name(fresh), ddl.name(table.name())));
-        shadow
-                .select(
-                        "SELECT name, sql FROM sqlite_schema WHERE tbl_name = ? AND type IN ('index', 'trigger') AND sql IS NOT NULL",
-                        table.name().name())
-                .stream()
-                .filter(entry -> !obsolete.contains(entry.path("name").asText()))
-                .forEach(entry -> statements.add(Sql.of(entry.path("sql").asText())));
     }
 
     private void lose(String change, String consequence, QualifiedName table, Sql affected) {

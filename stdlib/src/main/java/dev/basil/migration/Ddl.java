@@ -41,13 +41,13 @@ final class Ddl {
         return table.schema().equals(catalog.defaultSchema()) ? Sql.name(table.name()) : dialect.table(table);
     }
 
-    Sql createTable(QualifiedName table, Definition definition, List<Sql> further) {
+    Sql createTable(QualifiedName table, Definition definition) {
         Stream<Sql> columns = definition.fields().values().stream()
                 .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
         return Sql.of(
                 "CREATE TABLE IF NOT EXISTS {} (\n  {}\n)",
                 name(table),
-                Sql.join(",\n  ", Stream.concat(columns, further.stream()).toList()));
+                Sql.join(",\n  ", columns.toList()));
     }
 
     /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */

@@ -77,14 +77,17 @@ final class MigrationConnections extends BaseCallback {
         return proxy(Connection.class, (method, arguments) -> {
             Object result = invoke(connection, method, arguments);
             return method.getName().equals("createStatement")
-                    ? skippingPresentColumns((Statement) requireNonNull(result))
+                    ? heedingComments((Statement) requireNonNull(result))
                     : result;
         });
     }
 
-    /** Gives {@link Ddl#IF_MISSING} its meaning. */
-    private static Statement skippingPresentColumns(Statement statement) {
+    /** Gives {@link Ddl#IF_MISSING} and the comment of a {@link Rebuild} their meanings. */
+    private static Statement heedingComments(Statement statement) {
         return proxy(Statement.class, (method, arguments) -> {
+            if (method.getName().equals("execute") && arguments != null && arguments[0] instanceof String sql) {
+                arguments[0] = Rebuild.withOtherColumns(statement.getConnection(), sql);
+            }
             try {
                 return invoke(statement, method, arguments);
             } catch (SQLException e) {

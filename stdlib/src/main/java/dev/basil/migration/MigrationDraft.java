@@ -48,7 +48,7 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
         String generated = recorded.replay(shadow, model);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
         diff.statements().forEach(statement -> new RawSql(session, statement.text(), Json.array()).execute());
-        Alterations alterations = new Alterations(session, model.declarations(), generated::contains);
+        Alterations alterations = new Alterations(session, model.declarations(), new Generated(generated));
         return new MigrationDraft(
                 Stream.concat(diff.statements().stream(), alterations.statements().stream())
                         .toList(),

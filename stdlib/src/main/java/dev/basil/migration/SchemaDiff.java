@@ -83,7 +83,7 @@ public final class SchemaDiff {
         Optional<Relation> existing = catalog.find(name);
         QualifiedName table = existing.map(Relation::name).orElse(new QualifiedName(catalog.defaultSchema(), name));
         if (existing.isEmpty()) {
-            tables.add(ddl.createTable(table, definition, List.of()));
+            tables.add(ddl.createTable(table, definition));
             definition.fields().values().forEach(field -> constraints.addAll(ddl.addKey(table, field)));
             additions.add("the table " + name);
         } else {
