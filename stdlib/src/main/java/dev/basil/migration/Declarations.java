@@ -133,7 +133,8 @@ public final class Declarations {
                             diff.conflicts().stream())
                     .collect(joining("; "));
             throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
-                    + ". Run `basil migrate generate NAME`.");
+                    + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
+                    + " `basil migrate inspect` shows what differs after that.");
         }
         warnings.addAll(diff.conflicts());
         if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {

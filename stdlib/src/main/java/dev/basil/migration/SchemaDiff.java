@@ -115,9 +115,12 @@ public final class SchemaDiff {
                 tables.add(ddl.addColumn(relation.name(), field));
                 constraints.addAll(ddl.addKey(relation.name(), field));
                 additions.add("the column " + name);
-            } else if (stored.type().kind() != field.type().storage().kind()) {
+            } else if (stored.type().kind() != field.type().storage().kind() || roundsSooner(stored, field)) {
                 conflicts.add(name + " is declared as " + field.type().storage().sql() + " but stored as "
                         + stored.type().sql() + "; only a migration retypes a column");
+            } else if (stored.needsValue() && !field.required() && field.initialValue("") == null
+                    && !definition.key().equals(Optional.of(field))) {
+                conflicts.add(name + " is no longer required but is still NOT NULL; only a migration changes that");
             } else if (field.type() instanceof FieldType.Ref && !relation.view() && !ddl.hasKey(relation, field)) {
                 conflicts.add(
                         name + " has another foreign key or onDelete in the database; only a migration changes that");
@@ -127,6 +130,10 @@ public final class SchemaDiff {
                 .filter(column -> column.needsValue() && !definition.fields().containsKey(column.name()))
                 .forEach(column -> conflicts.add(table + "." + column.name()
                         + " is no longer declared but is still NOT NULL, so inserts will fail"));
+    }
+
+    private static boolean roundsSooner(Column stored, Field field) {
+        return stored.type().scale() >= 0 && stored.type().scale() < field.type().storage().scale();
     }
 
     private void indexBound(Relation relation, Set<String> columns) {
