@@ -37,8 +37,9 @@ final class BackupCommand extends SiteCommand {
             }
             if (verify) {
                 Columns tables = new Columns();
-                backup.verify(database).forEach((table, rows) -> tables.add(" ", table, rows + " rows"));
-                out().println("Verified: the backup in " + folder + " restores.");
+                backup.verify(database).forEach((table, rows) -> tables.add(" ", table, rows + (rows.equals("1") ? " row" : " rows")));
+                out().println("Verified: the backup in " + folder + " restores."
+                        + (takes ? "" : " It was there already, and no new one was taken."));
                 tables.print(out());
             }
         }

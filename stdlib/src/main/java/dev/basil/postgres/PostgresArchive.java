@@ -1,5 +1,6 @@
 package dev.basil.postgres;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -9,6 +10,7 @@ import dev.basil.database.Database;
 import dev.basil.error.ErrorCode;
 import dev.basil.text.Folders;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -48,6 +50,7 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
         Path folder = Folders.temporary();
         try {
             run("pg_restore", "--file=" + folder.resolve("restore.sql"), file.toString());
+            dropNewerSetting(folder.resolve("restore.sql"));
             run(
                     "psql",
                     "--no-psqlrc",
@@ -75,6 +78,21 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
             empty.archive().load(folder.resolve("structure"));
         } finally {
             Folders.delete(folder);
+        }
+    }
+
+    /** From version 17, {@code pg_restore} starts with a setting that earlier servers refuse. */
+    private static void dropNewerSetting(Path script) {
+        try (RandomAccessFile file = new RandomAccessFile(script.toFile(), "rw")) {
+            byte[] start = new byte[(int) Math.min(file.length(), 2048)];
+            file.readFully(start);
+            int line = new String(start, ISO_8859_1).indexOf("\nSET transaction_timeout = 0;");
+            if (line >= 0) {
+                file.seek(line + 1L);
+                file.writeBytes("--");
+            }
+        } catch (IOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot prepare " + script + ": " + e.getMessage());
         }
     }
 
