@@ -60,7 +60,8 @@ public final class PostgresServer {
     }
 
     private static String inDocker() {
-        PostgreSQLContainer container = new PostgreSQLContainer("postgres:17");
+        // The embedded server's version, since pg_dump refuses a server that is newer than itself.
+        PostgreSQLContainer container = new PostgreSQLContainer("postgres:14");
         container.start();
         return "postgres://%s:%s@%s:%d/%s"
                 .formatted(
