@@ -124,8 +124,8 @@ final class MigrateCommand {
                     } else {
                         MigrationDraft.of(migrations, shadow, site.model());
                     }
-                    List<String> drift =
-                            Drift.between(shadow.session().readCatalog(), session.readCatalog(), site.model());
+                    List<String> drift = Drift.between(
+                            shadow.session().readCatalog(), session.readCatalog(), site.model(), shadow.dialect());
                     if (!drift.isEmpty()) {
                         throw ErrorCode.SITE.failure("The database has drifted.\n  " + String.join("\n  ", drift));
                     }

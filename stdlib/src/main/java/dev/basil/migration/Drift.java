@@ -4,10 +4,13 @@ import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
 import dev.basil.catalog.Relation;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.model.TableDeclaration;
+import dev.basil.sql.Dialect;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,7 +25,7 @@ public final class Drift {
     private Drift() {}
 
     /** The tables that the site only binds are left out, since it never said what they should be. */
-    public static List<String> between(Catalog expected, Catalog live, Model model) {
+    public static List<String> between(Catalog expected, Catalog live, Model model, Dialect dialect) {
         Set<String> bound = model.declaredTables().stream()
                 .filter(table -> !table.declared())
                 .map(Table::name)
@@ -40,7 +43,7 @@ public final class Drift {
                 differences.add(name + ": the table is not expected");
             } else if (should != null
                     && !(bound.contains(name) && should.columns().size() == 1)) {
-                compare(name, facts(expected, should), facts(live, is), differences);
+                compare(name, facts(expected, should, dialect), facts(live, is, dialect), differences);
             }
         }
         return differences;
@@ -61,11 +64,12 @@ public final class Drift {
                 .forEach(part -> differences.add(table + ": " + part + " is not expected"));
     }
 
-    private static Map<String, String> facts(Catalog catalog, Relation table) {
+    private static Map<String, String> facts(Catalog catalog, Relation table, Dialect dialect) {
         Map<String, String> facts = new LinkedHashMap<>();
         table.columns()
                 .forEach(column -> facts.put(
-                        "the column " + column.name(), column.type().sql() + (column.nullable() ? "" : " not null")));
+                        "the column " + column.name(),
+                        typeOf(column, dialect) + (column.nullable() ? "" : " not null")));
         facts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
         table.indexes().stream()
                 .filter(index -> !index.columns().equals(table.primaryKey()))
@@ -81,6 +85,12 @@ public final class Drift {
                                         ? ""
                                         : " on delete " + key.onDelete().toLowerCase(Locale.ROOT))));
         return facts;
+    }
+
+    /** SQLite has one type of integer under several names. */
+    private static String typeOf(Column column, Dialect dialect) {
+        return (column.type().is(DataType.Kind.INTEGER) && !dialect.altersTables() ? DataType.BIGINT : column.type())
+                .sql();
     }
 
     private static Map<String, Relation> tables(Catalog catalog) {
