@@ -7,7 +7,6 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.model.Model;
 import dev.basil.schema.FieldType;
-import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Decoding;
 import java.io.IOException;
@@ -112,7 +111,7 @@ public record Migrations(Path folder) {
     /** Applies them all to an empty database, and gives the text of the generated ones. */
     public String replay(Database shadow, Model model) {
         List<String> texts = files().stream().map(Migrations::read).toList();
-        standIns(model, String.join("\n", texts), shadow.dialect()).forEach(shadow.session()::execute);
+        standIns(model, String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
             if (!texts.isEmpty()) {
                 apply(shadow);
@@ -124,7 +123,7 @@ public record Migrations(Path folder) {
     }
 
     /** A table that the site refers to but did not make is there as its key alone. */
-    private static Stream<Sql> standIns(Model model, String migrations, Dialect dialect) {
+    private static Stream<Sql> standIns(Model model, String migrations) {
         return model.declarations().stream()
                 .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
                 .flatMap(definition -> definition.fields().values().stream())
@@ -194,12 +193,12 @@ public record Migrations(Path folder) {
     private List<Path> files() {
         try (Stream<Path> entries = exist() ? Files.list(folder) : Stream.empty()) {
             List<Path> files = entries.filter(
-                            file -> String.valueOf(file.getFileName()).matches("[^.].*\\.sql"))
+                            file -> String.valueOf(file.getFileName()).matches("(?i)[^.].*\\.sql"))
                     .sorted()
                     .toList();
             files.stream()
                     .map(file -> String.valueOf(file.getFileName()))
-                    .filter(name -> !FILE.matcher(name).matches() && !name.startsWith("R__"))
+                    .filter(name -> !FILE.matcher(name).matches() && !name.matches("R__.+\\.sql"))
                     .findFirst()
                     .ifPresent(name -> {
                         throw ErrorCode.SITE.failure(
