@@ -42,7 +42,9 @@ final class ExportCommand extends SiteCommand {
             Export export = new Export(pipeline, pipeline.model().tableOrResource(table));
             if (chosen != null) {
                 long count = toFile(export, form, chosen.toAbsolutePath());
-                out().println("Exported " + count + (count == 1 ? " row" : " rows") + " to " + chosen);
+                // A device may be standard output itself.
+                (Files.isRegularFile(chosen) ? out() : err())
+                        .println("Exported " + count + (count == 1 ? " row" : " rows") + " to " + chosen);
                 return;
             }
             export.run(form, out(), rows -> {});
