@@ -37,7 +37,8 @@ final class BackupCommand extends SiteCommand {
             }
             if (verify) {
                 Columns tables = new Columns();
-                backup.verify(database).forEach((table, rows) -> tables.add(" ", table, rows + (rows.equals("1") ? " row" : " rows")));
+                backup.verify(database)
+                        .forEach((table, rows) -> tables.add(" ", table, rows + (rows.equals("1") ? " row" : " rows")));
                 out().println("Verified: the backup in " + folder + " restores."
                         + (takes ? "" : " It was there already, and no new one was taken."));
                 tables.print(out());

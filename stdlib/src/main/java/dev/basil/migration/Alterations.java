@@ -50,8 +50,7 @@ final class Alterations {
         Set<String> wanted = declarations.stream().map(TableDeclaration::name).collect(toSet());
         catalog.relations().stream()
                 .map(Relation::name)
-                .filter(table -> !wanted.contains(table.name())
-                        && generated.madeTable(table.name()))
+                .filter(table -> !wanted.contains(table.name()) && generated.madeTable(table.name()))
                 .forEach(this::drop);
     }
 
@@ -171,10 +170,7 @@ final class Alterations {
             Field field = definition.fields().get(index.columns().get(0));
             if (dropped.stream().anyMatch(column -> index.columns().contains(column.name()))) {
                 obsolete.add(index.name());
-            } else if (index.unique()
-                    && field != null
-                    && !field.unique()
-                    && generated.madeIndex(index.name())) {
+            } else if (index.unique() && field != null && !field.unique() && generated.madeIndex(index.name())) {
                 obsolete.add(index.name());
                 statements.add(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name())));
                 changes.add("lets values of " + table.name().name() + "." + field.name() + " repeat");

@@ -26,7 +26,10 @@ record Conversion(Sql value, Sql valid) {
                                 : "CAST({} AS text)",
                         "TRUE");
             case INTEGER ->
-                of(name, column.type().kind().isNumber() ? "iif(typeof({}) = 'real', round({}), {})" : "{}", "typeof({}) = 'integer'");
+                of(
+                        name,
+                        column.type().kind().isNumber() ? "iif(typeof({}) = 'real', round({}), {})" : "{}",
+                        "typeof({}) = 'integer'");
             case FLOAT -> of(name, "iif(typeof({}) = 'blob', CAST({} AS real), {})", "typeof({}) = 'real'");
             case DECIMAL ->
                 of(name, "iif(typeof({}) = 'real', round({}, " + target.scale() + "), {})", "typeof({}) <> 'text'");

@@ -44,10 +44,7 @@ final class Ddl {
     Sql createTable(QualifiedName table, Definition definition) {
         Stream<Sql> columns = definition.fields().values().stream()
                 .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
-        return Sql.of(
-                "CREATE TABLE IF NOT EXISTS {} (\n  {}\n)",
-                name(table),
-                Sql.join(",\n  ", columns.toList()));
+        return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", columns.toList()));
     }
 
     /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */

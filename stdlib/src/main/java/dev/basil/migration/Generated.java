@@ -12,8 +12,8 @@ record Generated(String text) {
     boolean madeColumn(String table, String column) {
         String quotedTable = Pattern.quote(Sql.name(table).text());
         String quotedColumn = Pattern.quote(Sql.name(column).text());
-        return Pattern.compile("(?m)^CREATE TABLE IF NOT EXISTS " + quotedTable + " \\((?:\\R  .*+)*?\\R  " + quotedColumn
-                        + " |^ALTER TABLE " + quotedTable + " ADD COLUMN [^\"]*" + quotedColumn + " ")
+        return Pattern.compile("(?m)^CREATE TABLE IF NOT EXISTS " + quotedTable + " \\((?:\\R  .*+)*?\\R  "
+                        + quotedColumn + " |^ALTER TABLE " + quotedTable + " ADD COLUMN [^\"]*" + quotedColumn + " ")
                 .matcher(text)
                 .find();
     }

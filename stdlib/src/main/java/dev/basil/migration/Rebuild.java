@@ -28,8 +28,8 @@ import java.util.regex.Pattern;
  */
 record Rebuild(Session shadow, Ddl ddl, Relation table, Definition definition) {
     private static final String FRESH = "_basil_rebuilt";
-    private static final Pattern COPY = Pattern.compile(
-            "INSERT INTO \"" + FRESH + "\" /\\* and every other column but \\((.*)\\) \\*/ \\((.*)\\)\\s+SELECT .* FROM \"(.*)\"");
+    private static final Pattern COPY = Pattern.compile("INSERT INTO \"" + FRESH
+            + "\" /\\* and every other column but \\((.*)\\) \\*/ \\((.*)\\)\\s+SELECT .* FROM \"(.*)\"");
     private static final Pattern QUOTED = Pattern.compile("'[^']*'|\"[^\"]*\"");
     private static final Pattern BY_HAND = Pattern.compile("(?i)\\b(CHECK|COLLATE|UNIQUE|GENERATED|AS|FOREIGN)\\b");
 
@@ -58,7 +58,10 @@ record Rebuild(Session shadow, Ddl ddl, Relation table, Definition definition) {
                                         + field.type().storage().sql()));
             }
         }
-        if (definition.key().filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL))).isPresent()) {
+        if (definition
+                .key()
+                .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL)))
+                .isPresent()) {
             // Without rows the new table has no counter yet.
             statements.add(Sql.of("DELETE FROM sqlite_sequence WHERE name = {}", Sql.string(FRESH)));
             statements.add(Sql.of(
@@ -124,6 +127,7 @@ record Rebuild(Session shadow, Ddl ddl, Relation table, Definition definition) {
 
     private List<ObjectNode> entries() {
         return shadow.select(
-                "SELECT type, name, sql FROM sqlite_schema WHERE tbl_name = ? AND sql IS NOT NULL", table.name().name());
+                "SELECT type, name, sql FROM sqlite_schema WHERE tbl_name = ? AND sql IS NOT NULL",
+                table.name().name());
     }
 }

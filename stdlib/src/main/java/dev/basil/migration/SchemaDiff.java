@@ -118,7 +118,9 @@ public final class SchemaDiff {
             } else if (stored.type().kind() != field.type().storage().kind() || roundsSooner(stored, field)) {
                 conflicts.add(name + " is declared as " + field.type().storage().sql() + " but stored as "
                         + stored.type().sql() + "; only a migration retypes a column");
-            } else if (stored.needsValue() && !field.required() && field.initialValue("") == null
+            } else if (stored.needsValue()
+                    && !field.required()
+                    && field.initialValue("") == null
                     && !definition.key().equals(Optional.of(field))) {
                 conflicts.add(name + " is no longer required but is still NOT NULL; only a migration changes that");
             } else if (field.type() instanceof FieldType.Ref && !relation.view() && !ddl.hasKey(relation, field)) {
@@ -133,7 +135,8 @@ public final class SchemaDiff {
     }
 
     private static boolean roundsSooner(Column stored, Field field) {
-        return stored.type().scale() >= 0 && stored.type().scale() < field.type().storage().scale();
+        return stored.type().scale() >= 0
+                && stored.type().scale() < field.type().storage().scale();
     }
 
     private void indexBound(Relation relation, Set<String> columns) {

@@ -16,11 +16,11 @@ import java.util.regex.Pattern;
 
 /** Puts what a spreadsheet made of a value back in its plain form. What it cannot read it leaves for validation to name. */
 final class Cells {
-        private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|(?<![\\s\\p{Z}])[\\s\\p{Z}]++$");
+    private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|(?<![\\s\\p{Z}])[\\s\\p{Z}]++$");
     private static final Set<String> TRUE = Set.of("wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar");
     private static final Set<String> FALSE = Set.of("falsch", "faux", "falso", "onwaar");
 
-        private static final Set<DataType.Kind> OPEN_KINDS =
+    private static final Set<DataType.Kind> OPEN_KINDS =
             Set.of(DataType.Kind.TEXT, DataType.Kind.TSVECTOR, DataType.Kind.ANY, DataType.Kind.OTHER);
 
     private final Map<String, Field> fields;
@@ -71,14 +71,16 @@ final class Cells {
         return plain;
     }
 
-        /** Some programs quote every cell, so where empty text is no value, a pair of quotes is an empty cell too. */
+    /** Some programs quote every cell, so where empty text is no value, a pair of quotes is an empty cell too. */
     private boolean meansNull(Field field, String cell) {
         FieldType type = field.type();
         boolean takesAnyText = type == FieldType.Plain.STRING
                 || (type instanceof FieldType.Choice choice && choice.values().contains(cell))
                 || (type instanceof FieldType.Existing
                         && OPEN_KINDS.contains(type.storage().kind()));
-        return style == CsvWriter.Style.SPREADSHEET && !takesAnyText && trimmed(cell).isEmpty();
+        return style == CsvWriter.Style.SPREADSHEET
+                && !takesAnyText
+                && trimmed(cell).isEmpty();
     }
 
     private String converted(Field field, String cell) {

@@ -32,7 +32,10 @@ public record JsonRows(Bytes bytes, Habits habits) implements Rows {
                 }
             } catch (IOException e) {
                 String reason = e instanceof JsonProcessingException malformed
-                        ? malformed.getOriginalMessage().replaceFirst("( \\((start marker|for \\w+ starting|not recognized as one)|: enable `).*", "")
+                        ? malformed
+                                .getOriginalMessage()
+                                .replaceFirst(
+                                        "( \\((start marker|for \\w+ starting|not recognized as one)|: enable `).*", "")
                         : e.getMessage();
                 throw ErrorCode.INVALID_BODY.failure(
                         "Line " + parser.currentLocation().getLineNr() + " is not valid JSON: " + reason);

@@ -88,7 +88,10 @@ record Constraints(Session session, Relation table, List<ForeignKey> keys) {
             if (counted && column.type().is(DataType.Kind.INTEGER)) {
                 AtomicLong largest = new AtomicLong();
                 session.query(
-                        Sql.of("SELECT max({}) FROM {}", Sql.name(column.name()), dialect().table(table.name())),
+                        Sql.of(
+                                "SELECT max({}) FROM {}",
+                                Sql.name(column.name()),
+                                dialect().table(table.name())),
                         row -> largest.set(row.getLong(1)));
                 dialect().skipPast(table.name(), column.name(), largest.get()).ifPresent(session::execute);
             }

@@ -84,11 +84,12 @@ public final class Import {
                 throw failure;
             }
         }
-        return pipeline.session().atomically(() -> constraints.loosened(() -> {
-            long count = write(rows, progress);
-            refuseDangling(rows);
-            return count;
-        }));
+        return pipeline.session()
+                .atomically(() -> constraints.loosened(() -> {
+                    long count = write(rows, progress);
+                    refuseDangling(rows);
+                    return count;
+                }));
     }
 
     private long write(Rows rows, LongConsumer progress) {
@@ -108,12 +109,17 @@ public final class Import {
 
     /** The database would refuse these rows too, at the end, but could not say on which line they are. */
     private void refuseDangling(Rows rows) {
-        constraints.dangling().forEach((key, values) -> read(rows, (line, row) -> {
-            if (values.contains(key.columns().stream().map(column -> row.path(column).asText()).toList())) {
-                throw ErrorCode.FOREIGN_KEY_VIOLATION.failure("Line " + line + ": "
-                        + Violations.dangling(String.join(", ", key.columns())).message());
-            }
-        }));
+        constraints
+                .dangling()
+                .forEach((key, values) -> read(rows, (line, row) -> {
+                    if (values.contains(key.columns().stream()
+                            .map(column -> row.path(column).asText())
+                            .toList())) {
+                        throw ErrorCode.FOREIGN_KEY_VIOLATION.failure("Line " + line + ": "
+                                + Violations.dangling(String.join(", ", key.columns()))
+                                        .message());
+                    }
+                }));
     }
 
     private static void read(Rows rows, Rows.Sink sink) {
@@ -185,6 +191,8 @@ public final class Import {
         if (field.isStamped()) {
             return field.withType(new FieldType.Datetime(null)).withDefault(TextNode.valueOf(now));
         }
-        return field.type() instanceof FieldType.Ref ref ? field.withType(new FieldType.Existing(ref.storage())) : field;
+        return field.type() instanceof FieldType.Ref ref
+                ? field.withType(new FieldType.Existing(ref.storage()))
+                : field;
     }
 }
