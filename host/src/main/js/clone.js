@@ -1,18 +1,29 @@
 import { DOMException } from "./encoding.js";
 
-/** @type {(value: any) => any} */
-function emptyLike(value) {
+const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+
+/** @type {(value: any, seen: Map<object, object>) => any} */
+function emptyLike(value, seen) {
   if (Array.isArray(value)) return new Array(value.length);
   if (value instanceof Map) return new Map();
   if (value instanceof Set) return new Set();
   if (value instanceof Date) return new Date(value.getTime());
   if (value instanceof RegExp) return new RegExp(value.source, value.flags);
   if (value instanceof ArrayBuffer) return value.slice(0);
-  if (value instanceof DataView) return new DataView(value.buffer.slice(0), value.byteOffset, value.byteLength);
-  if (ArrayBuffer.isView(value)) return /** @type {Uint8Array} */ (value).slice();
+  if (value instanceof String || value instanceof Boolean) return Object(value.valueOf());
+  if (ArrayBuffer.isView(value)) {
+    const { constructor: View, buffer, byteOffset, byteLength, length = byteLength } = /** @type {any} */ (value);
+    return new View(copy(buffer, seen), byteOffset, length);
+  }
   if (!(value instanceof Error)) return {};
-  const kind = [RangeError, SyntaxError, TypeError].find((known) => known.name === value.name) ?? Error;
-  return new kind(value.message, "cause" in value ? { cause: value.cause } : {});
+  const error = new (ERRORS.find((known) => known.name === value.name) ?? Error)(value.message);
+  return Object.assign(error, { stack: value.stack });
+}
+
+/** @type {(value: object) => string[]} */
+function keysOf(value) {
+  if (value instanceof Error) return Object.hasOwn(value, "cause") ? ["cause"] : [];
+  return ArrayBuffer.isView(value) || value instanceof String ? [] : Object.keys(value);
 }
 
 /** @type {(value: any, seen: Map<object, object>) => any} */
@@ -29,14 +40,14 @@ function copy(value, seen) {
   // A long decimal is a Number object, and cannot change.
   if (typeof value !== "object" || value === null || value instanceof Number) return value;
   if (seen.has(value)) return seen.get(value);
-  const twin = emptyLike(value);
+  const twin = emptyLike(value, seen);
   seen.set(value, twin);
   if (value instanceof Map) for (const [key, item] of value) twin.set(copy(key, seen), copy(item, seen));
   if (value instanceof Set) for (const item of value) twin.add(copy(item, seen));
-  for (const key of ArrayBuffer.isView(value) ? [] : Object.keys(value)) {
+  for (const key of keysOf(value)) {
     Object.defineProperty(twin, key, {
       value: copy(value[key], seen),
-      enumerable: true,
+      enumerable: !(value instanceof Error),
       writable: true,
       configurable: true,
     });

@@ -6,8 +6,8 @@ const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789
 /** @type {(text: string) => Uint8Array} */
 export const toUtf8 = (text) => new engine.TextEncoder().encode(text);
 
-/** @type {(bytes: Uint8Array) => string} */
-export const fromUtf8 = (bytes) => new engine.TextDecoder().decode(bytes);
+/** @type {(bytes: Uint8Array, options?: { ignoreBOM: boolean }) => string} */
+export const fromUtf8 = (bytes, options) => new engine.TextDecoder("utf-8", options).decode(bytes);
 
 /** The error by which web functions say, in its name, what went wrong. */
 export class DOMException extends Error {

@@ -14,10 +14,15 @@ let lastId = 0;
 export function expectEvent(start, then) {
   lastId = (lastId % 0x7fffffff) + 1;
   start(lastId);
+  listen(lastId, then);
+  return lastId;
+}
+
+/** @type {(id: number, then: (payload: string) => void) => void} */
+function listen(id, then) {
   // The callback belongs to whichever transaction set it.
   const context = new /** @type {any} */ (globalThis).AsyncContext.Snapshot();
-  waiting.set(lastId, (payload) => context.run(then, payload));
-  return lastId;
+  waiting.set(id, (payload) => context.run(then, payload));
 }
 
 /** @type {(id: number, payload: string) => void} */
@@ -47,7 +52,7 @@ const timer =
       function fire() {
         if (repeats) {
           host.timer(id, millis);
-          waiting.set(id, fire);
+          listen(id, fire);
         }
         work(...values);
       },

@@ -5,6 +5,10 @@ import { fromBytes, toBytes } from "./json.js";
 import { Headers, URLSearchParams } from "./pairs.js";
 import { URL } from "./url.js";
 
+const MOST_REDIRECTS = 20;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const CREDENTIALS = ["authorization", "cookie", "proxy-authorization"];
+
 /** @typedef {{ method?: string, headers?: unknown, body?: unknown, redirect?: string, timeout?: number, signal?: import("./abort.js").AbortSignal }} Init */
 
 /**
@@ -48,13 +52,13 @@ export class Response {
 
   /**
    * What Java's WebFunctions received: a line of JSON, and then the body.
-   * @type {(payload: string, origin: string) => Response}
+   * @type {(payload: string, url: URL) => Response}
    */
-  static received(payload, origin) {
+  static received(payload, url) {
     const end = payload.indexOf("\n");
-    const { error, url, redirected, ...init } = JSON.parse(payload.slice(0, end));
-    if (error) throw new TypeError(`fetch of ${origin} failed: ${error}`);
-    const response = Object.assign(new Response(null, init), { url, redirected });
+    const { error, ...init } = JSON.parse(payload.slice(0, end));
+    if (error) throw new TypeError(`fetch of ${url.origin} failed: ${error}`);
+    const response = Object.assign(new Response(null, init), { url: url.href.replace(/#.*/, "") });
     response.#body = payload.slice(end + 1);
     return response;
   }
@@ -69,7 +73,7 @@ export class Response {
   }
 
   clone() {
-    return Object.assign(new Response(Response.contentOf(this), this), { url: this.url });
+    return Object.assign(new Response(Response.contentOf(this), this), { url: this.url, redirected: this.redirected });
   }
 
   async bytes() {
@@ -89,14 +93,17 @@ export class Response {
   }
 }
 
-/** @type {(address: unknown, init?: Init) => Promise<Response>} */
-export async function fetch(address, { method = "GET", redirect = "follow", timeout, signal, ...init } = {}) {
-  const url = new URL(address);
+/** @typedef {{ url: URL, method: string, headers: Headers, body: string | null }} Outgoing */
+
+/**
+ * One exchange. `spent` is the time that the call's earlier ones took.
+ * @type {(outgoing: Outgoing, init: Init, spent: number) => Promise<Response>}
+ */
+async function exchange({ url, method, headers, body }, { timeout, signal }, spent) {
   if (!/^https?:$/.test(url.protocol)) throw new TypeError(`fetch takes an http or https URL, not ${url.protocol}`);
+  if (url.username || url.password) throw new TypeError("fetch takes credentials in a header, not in the URL");
   signal?.throwIfAborted();
-  const headers = new Headers(init.headers);
-  const body = binary(init.body, headers);
-  const asked = JSON.stringify({ url, method: method.toUpperCase(), headers: [...headers], body, redirect, timeout });
+  const asked = JSON.stringify({ url, method, headers: [...headers], body, timeout, spent });
   const payload = await new Promise((resolve, reject) => {
     const id = expectEvent((own) => host.fetch(own, asked), resolve);
     signal?.addEventListener("abort", () => {
@@ -104,8 +111,38 @@ export async function fetch(address, { method = "GET", redirect = "follow", time
       reject(signal.reason);
     });
   });
-  const response = Response.received(payload, url.origin);
-  if (redirect === "error" && response.headers.has("location") && !response.ok)
-    throw new TypeError(`fetch of ${url.origin} failed: it redirects`);
-  return response;
+  return Response.received(payload, url);
+}
+
+/**
+ * Redirects are followed here, since Java's client would send credentials on to another origin.
+ * @type {(sent: Outgoing, status: number, url: URL) => Outgoing}
+ */
+function redirected(sent, status, url) {
+  const becomesGet = status === 303 ? sent.method !== "HEAD" : status < 303 && sent.method === "POST";
+  const leaves = url.origin !== sent.url.origin;
+  const kept = [...sent.headers].filter(
+    ([name]) => !(leaves && CREDENTIALS.includes(name)) && !(becomesGet && name.startsWith("content-")),
+  );
+  return { ...sent, url, headers: new Headers(kept), ...(becomesGet && { method: "GET", body: null }) };
+}
+
+/** @type {(address: unknown, init?: Init) => Promise<Response>} */
+export async function fetch(address, init = {}) {
+  const { method = "GET", redirect = "follow", timeout } = init;
+  if (timeout !== undefined && !(timeout > 0)) throw new TypeError("The timeout of fetch is a number of milliseconds");
+  if (!["follow", "manual", "error"].includes(redirect)) throw new TypeError("redirect is follow, manual or error");
+  const headers = new Headers(init.headers);
+  let outgoing = { url: new URL(address), method: method.toUpperCase(), headers, body: binary(init.body, headers) };
+  if (outgoing.body !== null && /^(GET|HEAD)$/i.test(method))
+    throw new TypeError(`A ${method} has no body; give fetch a method`);
+  const start = Date.now();
+  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+    const response = await exchange(outgoing, init, hops && Date.now() - start);
+    const location = REDIRECTS.includes(response.status) ? response.headers.get("location") : null;
+    if (location === null || redirect === "manual") return Object.assign(response, { redirected: hops > 0 });
+    if (redirect === "error") throw new TypeError(`fetch of ${outgoing.url.origin} failed: it redirects`);
+    outgoing = redirected(outgoing, response.status, new URL(location, outgoing.url));
+  }
+  throw new TypeError(`fetch of ${outgoing.url.origin} failed: it redirects more than ${MOST_REDIRECTS} times`);
 }

@@ -12,7 +12,10 @@ export const percentEncode = (text, unsafe) =>
 /** @type {(text: string) => string} */
 export const percentDecode = (text) =>
   text.replace(/(?:%[\da-f]{2})+/gi, (run) =>
-    fromUtf8(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
+    fromUtf8(
+      Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16)),
+      { ignoreBOM: true },
+    ),
   );
 
 /** @type {(query: string) => Pair[]} */
@@ -28,10 +31,10 @@ const parseQuery = (query) =>
 
 /** @type {(given: any) => Pair[]} */
 const pairsOf = (given) =>
-  Array.from(given[Symbol.iterator] ? given : Object.entries(given), (/** @type {any} */ [name, value]) => [
-    String(name),
-    String(value),
-  ]);
+  Array.from(given[Symbol.iterator] ? given : Object.entries(given), (/** @type {any} */ pair) => {
+    if (typeof pair !== "object" || pair?.length !== 2) throw new TypeError("Each pair must be [name, value]");
+    return [String(pair[0]), String(pair[1])];
+  });
 
 /** @type {(left: Pair, right: Pair) => number} */
 const byName = ([left], [right]) => Number(left > right) - Number(left < right);
@@ -46,19 +49,22 @@ const held = (list) => /** @type {{ pairs: Pair[] }} */ (store.get(list));
 /** Names with values, in order. A name may repeat. */
 class PairList {
   #spell;
+  #tidy;
 
   /**
    * @param {Pair[]} pairs
    * @param {(name: unknown) => string} spell gives the form in which a name is kept
+   * @param {(value: unknown) => string} tidy does the same for a value
    */
-  constructor(pairs, spell) {
+  constructor(pairs, spell, tidy) {
     this.#spell = spell;
-    store.set(this, { pairs: pairs.map(([name, value]) => [spell(name), value]) });
+    this.#tidy = tidy;
+    store.set(this, { pairs: pairs.map(([name, value]) => [spell(name), tidy(value)]) });
   }
 
   /** @type {(name: string, value: unknown) => void} */
   append(name, value) {
-    held(this).pairs = [...held(this).pairs, [this.#spell(name), String(value)]];
+    held(this).pairs = [...held(this).pairs, [this.#spell(name), this.#tidy(value)]];
   }
 
   /** @type {(name: string, value: unknown) => void} */
@@ -66,7 +72,7 @@ class PairList {
     const key = this.#spell(name);
     const first = held(this).pairs.findIndex(([own]) => own === key);
     const others = held(this).pairs.filter(([own]) => own !== key);
-    held(this).pairs = others.toSpliced(first < 0 ? others.length : first, 0, [key, String(value)]);
+    held(this).pairs = others.toSpliced(first < 0 ? others.length : first, 0, [key, this.#tidy(value)]);
   }
 
   /** @type {(name: string, value?: unknown) => void} */
@@ -106,6 +112,10 @@ class PairList {
     for (const [name, value] of this) visit(value, name, this);
   }
 
+  get [Symbol.toStringTag]() {
+    return this.constructor.name;
+  }
+
   [Symbol.iterator]() {
     return this.entries();
   }
@@ -114,7 +124,11 @@ class PairList {
 export class URLSearchParams extends PairList {
   /** @param {unknown} [given] */
   constructor(given = "") {
-    super(typeof given === "object" && given !== null ? pairsOf(given) : parseQuery(String(given)), String);
+    super(
+      typeof given === "object" && given !== null ? pairsOf(given) : parseQuery(String(given ?? "")),
+      String,
+      String,
+    );
   }
 
   get size() {
@@ -150,10 +164,23 @@ export const paramsOf = (url) =>
     },
   });
 
+/** @param {unknown} name */
+function headerName(name) {
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(String(name))) throw new TypeError(`"${name}" cannot be a header's name`);
+  return String(name).toLowerCase();
+}
+
+/** @param {unknown} value */
+function headerValue(value) {
+  const text = String(value).trim();
+  if (/[\0\r\n]/.test(text)) throw new TypeError("A header's value cannot hold a line break or a NUL");
+  return text;
+}
+
 export class Headers extends PairList {
   /** @param {unknown} [given] */
   constructor(given) {
-    super(pairsOf(given ?? []), (name) => String(name).toLowerCase());
+    super(pairsOf(given ?? []), headerName, headerValue);
   }
 
   /** @param {string} name */

@@ -68,8 +68,7 @@ export function render(value) {
   if (typeof value !== "object") return typeof value === "string" ? reply(value, 200) : json(value);
   if (value instanceof Error) throw value;
   if (value instanceof Response) {
-    // The body has been unpacked already.
-    const names = [...value.headers.keys()].filter((name) => name !== "content-encoding");
+    const names = [...value.headers.keys()];
     return reply(
       Response.contentOf(value),
       value.status,

@@ -1,5 +1,5 @@
-import { host } from "./host.js";
-import { paramsOf, percentDecode, percentEncode } from "./pairs.js";
+import { hostnameOf } from "./hostname.js";
+import { paramsOf, percentEncode } from "./pairs.js";
 
 /** @typedef {{ scheme: string, username: string, password: string, hostname: string | null, port: string, path: string, query: string, fragment: string }} Parts */
 
@@ -18,7 +18,8 @@ const SPECIAL = Object.assign(Object.create(null), {
 const REFERENCE = /^(?:([a-z][a-z\d+.-]*):)?([^?#]*)(\?[^#]*)?(#.*)?$/is;
 const AUTHORITY = /^(?:([^:]*)(?::(.*))?@)?(\[[\da-f:.]+\]|[^:]*)(?::(\d*))?$/is;
 const IN_FRAGMENT = /[^!-~]|["<>`]/gu;
-const IN_QUERY = /[^!-~]|["#<>']/gu;
+const IN_QUERY = /[^!-~]|["#<>]/gu;
+const IN_SPECIAL_QUERY = /[^!-~]|["#<>']/gu;
 const IN_PATH = /[^!-~]|["#<>?`{}]/gu;
 const IN_CREDENTIALS = /[^\w!$%&'()*+,.~-]/gu;
 
@@ -39,42 +40,40 @@ function withoutDots(path) {
 /** @type {(text: string, scheme: string) => Pick<Parts, "username" | "password" | "hostname" | "port"> | null} */
 function authority(text, scheme) {
   const [whole, username = "", password = "", name = "", digits = ""] = AUTHORITY.exec(text) ?? [];
-  const decoded = scheme in SPECIAL ? percentDecode(name).toLowerCase() : name;
-  const hostname = /[^!-~]/.test(decoded) ? host.asciiHost(decoded) : decoded;
+  const hostname = hostnameOf(name, scheme in SPECIAL);
   const port = digits && String(Number(digits));
-  const needsHost = Boolean(SPECIAL[scheme]);
-  if (
-    whole === undefined ||
-    Number(port) > 65535 ||
-    (needsHost && !hostname) ||
-    /^(?!\[).*[^\w!$&'()*+,;=.~%-]/.test(hostname)
-  )
-    return null;
+  if (whole === undefined || hostname === null || Number(port) > 65535 || (SPECIAL[scheme] && !hostname)) return null;
   return {
     username: percentEncode(username, IN_CREDENTIALS),
     password: percentEncode(password, IN_CREDENTIALS),
-    hostname,
+    hostname: scheme === "file" && hostname === "localhost" ? "" : hostname,
     port: port === SPECIAL[scheme] ? "" : port,
   };
 }
 
+/**
+ * Whether the URL is like mailto:ann@example.com, with no host and no segments.
+ * @param {Parts} parts
+ */
+const isOpaque = (parts) => parts.hostname === null && !parts.path.startsWith("/");
+
 /** @type {(text: string, base?: Parts | null) => Parts | null} */
 function parse(text, base) {
-  const [, named, written, query = "", fragment = ""] = REFERENCE.exec(text.trim().replace(/[\t\n\r]/g, "")) ?? [];
+  const trimmed = text.replace(/^[\0- ]+|(?<![\0- ])[\0- ]+$|[\t\n\r]/g, "");
+  const [, named, written, query = "", fragment = ""] = REFERENCE.exec(trimmed) ?? [];
   const scheme = named?.toLowerCase() ?? base?.scheme;
   if (scheme === undefined) return null;
   const rest = scheme in SPECIAL ? written.replaceAll("\\", "/") : written;
   const tail = {
-    query: percentEncode(query, IN_QUERY),
+    query: percentEncode(query, scheme in SPECIAL ? IN_SPECIAL_QUERY : IN_QUERY),
     fragment: fragment && `#${percentEncode(fragment.slice(1), IN_FRAGMENT)}`,
   };
   const relative = base && !rest.startsWith("//") && (!named || (scheme === base.scheme && scheme in SPECIAL));
+  if (relative && isOpaque(base) && !trimmed.startsWith("#")) return null;
   if (relative && rest === "") return { ...base, ...tail, query: tail.query || base.query };
   if (relative) {
     const path = rest.startsWith("/") ? rest : base.path.replace(/[^/]*$/, "") + rest;
-    return base.hostname === null && !base.path.startsWith("/")
-      ? null
-      : { ...base, ...tail, path: withoutDots(percentEncode(path, IN_PATH)) };
+    return { ...base, ...tail, path: withoutDots(percentEncode(path, IN_PATH)) };
   }
   const [, server, path = rest] = (SPECIAL[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(rest) ?? [];
   const at =
@@ -137,14 +136,17 @@ export class URL {
   set href(url) {
     this.#parts = new URL(url).#parts;
   }
+  /** @returns {string} */
   get origin() {
+    if (this.protocol === "blob:" && /^https?:/.test(this.pathname)) return URL.parse(this.pathname)?.origin ?? "null";
     return SPECIAL[this.#parts.scheme] ? `${this.protocol}//${this.host}` : "null";
   }
   get protocol() {
     return `${this.#parts.scheme}:`;
   }
   set protocol(scheme) {
-    this.#change({ scheme: String(scheme).replace(/:.*/s, "") });
+    const name = String(scheme).replace(/:.*/s, "").toLowerCase();
+    if (name in SPECIAL === this.#parts.scheme in SPECIAL) this.#change({ scheme: name });
   }
   get username() {
     return this.#parts.username;
@@ -179,12 +181,13 @@ export class URL {
     return this.#parts.port;
   }
   set port(port) {
-    if (/^\d*$/.test(port)) this.#change({ port: String(port) });
+    if (/^(\d|$)/.test(port)) this.#change({ port: String(port).replace(/\D.*/s, "") });
   }
   get pathname() {
     return this.#parts.path;
   }
   set pathname(path) {
+    if (isOpaque(this.#parts)) return;
     this.#change({ path: percentEncode(String(path), IN_PATH).replace(/^\/?/, "/") });
   }
   get search() {
@@ -200,7 +203,11 @@ export class URL {
     return this.#parts.fragment.replace(/^#$/, "");
   }
   set hash(fragment) {
-    this.#change({ fragment: fragment === "" ? "" : String(fragment).replace(/^#?/, "#") });
+    this.#change({ fragment: fragment === "" ? "" : percentEncode(String(fragment), IN_FRAGMENT).replace(/^#?/, "#") });
+  }
+
+  get [Symbol.toStringTag]() {
+    return "URL";
   }
 
   toString() {

@@ -36,6 +36,7 @@ public final class Sandbox {
             Map.entry("js.stack-trace-limit", "30"),
             Map.entry("js.timezone", "UTC"),
             Map.entry("js.text-encoding", "true"),
+            Map.entry("js.performance", "true"),
             Map.entry("js.json-modules", "true"),
             Map.entry("js.import-attributes", "true"),
             Map.entry("js.agent-can-block", "false"),

@@ -8,8 +8,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.account.Secrets;
 import dev.basil.concurrent.Outbound;
 import dev.basil.config.Limits;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Spelling;
 import dev.basil.http.UrlEncoding;
 import dev.basil.text.Json;
 import java.io.ByteArrayInputStream;
@@ -17,6 +15,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.IDN;
 import java.net.URI;
+import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.security.GeneralSecurityException;
@@ -33,20 +32,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Java's half of the web globals. Bytes cross as a string with one in each character. */
 final class WebFunctions {
-    private static final Set<String> HASHES = Set.of("SHA-1", "SHA-256", "SHA-384", "SHA-512");
-
     /** The client sets these itself. */
     private static final Set<String> FRAMING =
             Set.of("connection", "content-length", "expect", "host", "upgrade", "transfer-encoding");
 
     private WebFunctions() {}
 
-    /** Sends <code>{url, method, headers, body, redirect}</code>, and gives the response or <code>{error}</code> as JSON. */
+    /** Sends <code>{url, method, headers, body, timeout, spent}</code>, and gives the response or <code>{error}</code> as JSON. */
     static CompletableFuture<String> fetch(JsonNode asked, Limits limits) {
         HttpRequest.Builder request = HttpRequest.newBuilder();
         try {
-            request.uri(URI.create(
-                    UrlEncoding.escapeUnsafe(asked.path("url").asText()).replaceAll("%(?!\\p{XDigit}{2})", "%25")));
+            request.uri(URI.create(escaped(asked.path("url").asText())));
             request.method(
                     asked.path("method").asText(),
                     asked.hasNonNull("body")
@@ -68,8 +64,8 @@ final class WebFunctions {
         return Outbound.send(
                         request.build(),
                         limits.fetch(),
-                        patience,
-                        asked.path("redirect").asText().equals("follow"))
+                        patience.minusMillis(asked.path("spent").asLong()),
+                        false)
                 .thenApply(response -> describe(response, limits.fetch()))
                 .exceptionally(thrown -> error(Outbound.reason(thrown).replaceFirst("bytes$", "bytes (limits.fetch)")));
     }
@@ -80,10 +76,6 @@ final class WebFunctions {
 
     /** The hash of the data or, with a key, its HMAC. */
     static String digest(String hash, @Nullable String key, String data) {
-        if (!HASHES.contains(hash)) {
-            throw ErrorCode.SITE.failure(
-                    "The hash " + Json.quote(hash) + " is not available. " + Spelling.advice(hash, HASHES));
-        }
         try {
             if (key == null) {
                 return text(MessageDigest.getInstance(hash).digest(bytes(data)));
@@ -105,18 +97,28 @@ final class WebFunctions {
         }
     }
 
+    /** A URL may hold characters that Java's URI refuses: brackets in its path, and a bare percent sign. */
+    private static String escaped(String url) {
+        int path = url.indexOf('/', "https://".length());
+        return url.substring(0, path)
+                + UrlEncoding.escapeUnsafe(url.substring(path).replaceFirst("#.*", ""))
+                        .replaceAll("%(?!\\p{XDigit}{2})", "%25")
+                        .replace("[", "%5B")
+                        .replace("]", "%5D");
+    }
+
     private static String describe(HttpResponse<byte[]> response, int mostBytes) {
-        ObjectNode json = Json.object()
-                .put("status", response.statusCode())
-                .put("url", response.uri().toString())
-                .put("redirected", response.previousResponse().isPresent());
+        ObjectNode json = Json.object().put("status", response.statusCode());
+        boolean zipped = response.body().length > 0
+                && response.headers().firstValue("Content-Encoding").equals(Optional.of("gzip"));
         ArrayNode headers = json.putArray("headers");
-        response.headers()
+        // The headers describe the body as the script gets it, so that a handler can pass both on.
+        HttpHeaders.of(
+                        response.headers().map(),
+                        (name, value) -> !zipped || !name.matches("(?i)content-(encoding|length)"))
                 .map()
                 .forEach((name, values) ->
                         values.forEach(value -> headers.addArray().add(name).add(value)));
-        boolean zipped = response.body().length > 0
-                && response.headers().firstValue("Content-Encoding").equals(Optional.of("gzip"));
         return json + "\n" + text(zipped ? unzipped(response.body(), mostBytes) : response.body());
     }
 
