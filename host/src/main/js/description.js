@@ -7,11 +7,28 @@ import { Table } from "./table.js";
 /** @type {ReturnType<typeof mark<object>>} */
 export const description = mark();
 
+/**
+ * A definition may be a table's too. A default that the handler passed on would count as the caller's own write, and
+ * a field that nobody reads is in no result.
+ * @type {(fields: Record<string, any>, part: string) => object}
+ */
+function withinRules(fields, part) {
+  const entries = Object.entries(fields).filter(([, field]) => part !== "result" || field.read !== false);
+  return Object.fromEntries(
+    entries.map(([name, field]) => {
+      const { default: standard, required, ...rest } = field;
+      return [name, part === "body" && "write" in field && standard !== undefined ? rest : field];
+    }),
+  );
+}
+
 /** @type {(given: unknown, part: string) => object} */
 function shape(given, part) {
   if (given instanceof Table) return { table: given.name };
-  const { name, fields } = given instanceof Definition ? given : { name: `The ${part}`, fields: given };
-  return { name, fields: describeFields(fields) };
+  if (given instanceof Definition) return { name: given.name, fields: describeFields(withinRules(given.fields, part)) };
+  if (typeof given !== "object" || given === null || Object.values(given).some((field) => !field?.type))
+    throw new TypeError(`api.describe: the ${part} is a table, a definition or fields such as { q: schema.string() }`);
+  return { name: `the ${part}`, fields: describeFields(given) };
 }
 
 /**

@@ -52,7 +52,10 @@ final class JsonSchemas {
         String suffix = type.equals("string") ? "Length" : type.equals("array") ? "Items" : "imum";
         Optional.ofNullable(field.min()).ifPresent(least -> schema.put("min" + suffix, least));
         Optional.ofNullable(field.max()).ifPresent(most -> schema.put("max" + suffix, most));
-        Optional.ofNullable(field.pattern()).ifPresent(pattern -> schema.put("pattern", pattern.source()));
+        // JSON Schema has no flags, and without them a client would refuse good text.
+        Optional.ofNullable(field.pattern())
+                .filter(pattern -> !pattern.hasFlags())
+                .ifPresent(pattern -> schema.put("pattern", pattern.source()));
         Optional.ofNullable(field.defaultValue()).ifPresent(value -> schema.set("default", value));
         return field.isProtected() ? schema.put("readOnly", true) : schema;
     }

@@ -7,12 +7,10 @@ import dev.basil.access.Gate;
 import dev.basil.config.Config;
 import dev.basil.describe.JsonSchemas.Use;
 import dev.basil.model.Resource;
-import dev.basil.plan.Rights;
 import dev.basil.plan.Viewer;
 import dev.basil.rest.Door;
 import dev.basil.route.Description;
 import dev.basil.route.Route;
-import dev.basil.schema.Definition;
 import dev.basil.schema.Field;
 import dev.basil.site.Site;
 import dev.basil.text.Bundled;
@@ -34,6 +32,7 @@ public final class OpenApi {
     private final Site site;
     private final Viewer viewer;
     private final ObjectNode document = (ObjectNode) Json.parse(Bundled.read("/openapi/base.json"));
+    private final ObjectNode accounts = (ObjectNode) Json.parse(Bundled.read("/openapi/accounts.json"));
     private final Set<String> operationIds = new HashSet<>();
 
     /** OpenAPI takes two paths that differ only in their parameters' names for one, so the first spelling stands. */
@@ -44,11 +43,14 @@ public final class OpenApi {
         this.viewer = viewer;
         document.withObjectProperty("info")
                 .put("title", String.valueOf(config.home().getFileName()));
+        if (!config.auth().registrationOpen()) {
+            accounts.remove("/api/auth/register");
+        }
     }
 
     public ObjectNode document() {
         for (Route route : site.router().routes()) {
-            if (!route.source().startsWith(Route.BUILT_IN) || route.path().startsWith("/api/auth/")) {
+            if (!route.source().startsWith(Route.BUILT_IN) || accounts.has(route.path())) {
                 route.methods()
                         .forEach(method ->
                                 add(route, method, route.endpoint(method).orElseThrow()));
@@ -75,14 +77,12 @@ public final class OpenApi {
                 .results()
                 .forEach(name -> operation.parameter("path", name.group(1), JsonSchemas.text(), true));
         Resource resource = endpoint.resource();
-        if (resource == null) {
+        if (route.source().startsWith(Route.BUILT_IN)) {
+            operation.json().setAll(accounts.withObjectProperty(route.path()));
+        } else if (resource == null) {
             describe(operation, method, endpoint.description());
         } else {
-            new ResourceOperations(
-                            resource,
-                            new Rights(resource.table(), viewer),
-                            document.withObject("/components/schemas"),
-                            door)
+            new ResourceOperations(resource, viewer, document.withObject("/components/schemas"), door)
                     .describe(operation, method, route.path());
         }
         refusals(
@@ -96,24 +96,24 @@ public final class OpenApi {
                 .putIfAbsent(method.toLowerCase(Locale.ROOT), operation.json());
     }
 
-    private static void describe(Operation operation, String method, Description description) {
+    private void describe(Operation operation, String method, Description description) {
         Optional.ofNullable(description.summary())
                 .ifPresent(summary -> operation.json().put("summary", summary));
         Optional.ofNullable(description.text())
                 .ifPresent(text -> operation.json().put("description", text));
-        fields(description.query())
+        fields(description.query(), Use.READ)
                 .forEach(field ->
                         operation.parameter("query", field.name(), JsonSchemas.of(field, false), !field.isOptional()));
         if (description.body() != null && !method.equals("GET")) {
-            operation.body(
-                    JsonSchemas.object(fields(description.body()), method.equals("PATCH") ? Use.CHANGE : Use.CREATE));
+            Use use = method.equals("PATCH") ? Use.CHANGE : Use.CREATE;
+            operation.body(JsonSchemas.object(fields(description.body(), use), use));
         } else if (method.startsWith("P")) {
             operation.body(Json.object().put("type", "object"));
             operation.json().withObjectProperty("requestBody").put("required", false);
         }
         JsonNode result = description.returns() == null
                 ? Json.object()
-                : JsonSchemas.object(fields(description.returns()), Use.READ);
+                : JsonSchemas.object(fields(description.returns(), Use.READ), Use.READ);
         operation.response(200, "What the handler returns", description.many() ? JsonSchemas.arrayOf(result) : result);
     }
 
@@ -132,7 +132,7 @@ public final class OpenApi {
                     error);
         }
         Stream.of("bearer", "apiKey").forEach(scheme -> security.addObject().putArray(scheme));
-        if (!method.equals("GET")) {
+        if (!method.equals("GET") && !route.source().startsWith(Route.BUILT_IN)) {
             operation.response(409, "A unique value is taken, or a reference is broken", error);
         }
         if (route.limit() != null) {
@@ -150,7 +150,12 @@ public final class OpenApi {
         return id;
     }
 
-    private static Stream<Field> fields(@Nullable Definition definition) {
-        return definition == null ? Stream.empty() : definition.fields().values().stream();
+    private Stream<Field> fields(Description.@Nullable Shape shape, Use use) {
+        if (shape == null) {
+            return Stream.empty();
+        }
+        return shape.table() == null
+                ? shape.definition().fields().values().stream()
+                : ResourceOperations.visible(shape.table(), viewer, use);
     }
 }

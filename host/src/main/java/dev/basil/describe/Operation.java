@@ -37,10 +37,10 @@ final class Operation {
         content(json.putObject("requestBody").put("required", true), schema);
     }
 
+    /** The first meaning that is given to a status stands. */
     void response(int status, String meaning, @Nullable JsonNode schema) {
-        ObjectNode response = json.withObjectProperty("responses")
-                .putObject(Integer.toString(status))
-                .put("description", meaning);
+        ObjectNode response = Json.object().put("description", meaning);
+        json.withObjectProperty("responses").putIfAbsent(Integer.toString(status), response);
         if (schema != null) {
             content(response, schema);
         }

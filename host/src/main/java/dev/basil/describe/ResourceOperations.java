@@ -7,7 +7,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Policy;
 import dev.basil.describe.JsonSchemas.Use;
 import dev.basil.model.Resource;
+import dev.basil.model.Table;
 import dev.basil.plan.Rights;
+import dev.basil.plan.Viewer;
 import dev.basil.rest.Door;
 import dev.basil.schema.Field;
 import dev.basil.text.Json;
@@ -17,7 +19,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Describes what a resource takes and gives, with only the fields that the viewer has. */
-record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, Door door) {
+record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, Door door) {
     private static final Set<String> GRAMMAR =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -96,8 +98,14 @@ record ResourceOperations(Resource resource, Rights rights, ObjectNode schemas, 
     }
 
     private Stream<Field> fields(Use use) {
-        Policy policy = resource.table().options().policy();
-        return resource.table().definition().fields().values().stream()
+        return visible(resource.table(), viewer, use);
+    }
+
+    /** The fields of a table that the viewer may read or, for any other use, set. */
+    static Stream<Field> visible(Table table, Viewer viewer, Use use) {
+        Rights rights = new Rights(table, viewer);
+        Policy policy = table.options().policy();
+        return table.definition().fields().values().stream()
                 .filter(field -> use == Use.READ
                         ? !rights.hides(field.name())
                         : !rights.forbids(field.name())

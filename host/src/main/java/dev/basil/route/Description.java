@@ -2,12 +2,14 @@ package dev.basil.route;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Policy;
 import dev.basil.error.Failure;
 import dev.basil.error.FieldError;
 import dev.basil.http.Body;
 import dev.basil.http.Request;
 import dev.basil.http.UrlEncoding;
 import dev.basil.model.Model;
+import dev.basil.model.Table;
 import dev.basil.schema.Definition;
 import dev.basil.schema.Field;
 import dev.basil.schema.Validation;
@@ -17,6 +19,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,11 +30,35 @@ import org.jspecify.annotations.Nullable;
 public record Description(
         @Nullable String summary,
         @Nullable String text,
-        @Nullable Definition body,
-        @Nullable Definition query,
-        @Nullable Definition returns,
+        @Nullable Shape body,
+        @Nullable Shape query,
+        @Nullable Shape returns,
         boolean many) {
     public static final Description NONE = new Description(null, null, null, null, null, false);
+
+    /** Some fields, and the table if they are a table's. */
+    public record Shape(Definition definition, @Nullable Table table) {
+        /** The policy sets its columns, so a request need not give them. */
+        static Shape of(Table table) {
+            Policy policy = table.options().policy();
+            return new Shape(
+                    table.definition()
+                            .map(field -> policy != null && policy.set().containsKey(field.name())
+                                    ? Field.of(field.name(), field.type(), false)
+                                    : field),
+                    table);
+        }
+
+        /** A table fills in its own defaults, which would otherwise count as values that the caller set. */
+        ObjectNode withDefaults(ObjectNode values) {
+            for (Field field : definition.fields().values()) {
+                if (table == null && field.defaultValue() != null && !field.isProtected()) {
+                    values.putIfAbsent(field.name(), field.defaultValue());
+                }
+            }
+            return values;
+        }
+    }
 
     /** Each shape is <code>{name, fields}</code> or <code>{table}</code>. */
     public static Description read(JsonNode json, String owner, Model model) {
@@ -57,19 +84,16 @@ public record Description(
         if (query != null) {
             // Other parameters are let through, since paging and PostgREST's filters use them.
             ObjectNode given = UrlEncoding.toJson(request.params());
-            ObjectNode described = given.deepCopy().retain(query.fields().keySet());
-            parts.put("query", given.setAll(checked(query, described, true, true, errors)));
+            Set<String> names = query.definition().fields().keySet();
+            Validation validation = new Validation(true);
+            ObjectNode values =
+                    validation.newRow(query.definition(), "", given.deepCopy().retain(names));
+            // An empty number, as a form's blank input sends, is one that was not given.
+            parts.put("query", given.remove(names).setAll(query.withDefaults(values.removeNulls())));
+            errors.addAll(validation.errors());
         }
         if (body != null && !request.onlyReads()) {
-            Body sent = request.body();
-            parts.put(
-                    "body",
-                    checked(
-                            body,
-                            sent.isEmpty() ? Json.object() : sent.data(),
-                            sent.isForm(),
-                            !request.method().equals("PATCH"),
-                            errors));
+            parts.put("body", checkedBody(body, request, errors));
         }
         if (!errors.isEmpty()) {
             throw Failure.invalid(errors);
@@ -77,27 +101,27 @@ public record Description(
         return parts;
     }
 
-    private static ObjectNode checked(
-            Definition shape, JsonNode given, boolean fromText, boolean whole, List<FieldError> errors) {
-        Validation validation = new Validation(fromText);
-
-        ObjectNode values =
-                whole ? validation.newRow(shape, "", given) : validation.changes(shape, "", given, field -> false);
-        for (Field field : shape.fields().values()) {
-            if (whole && field.defaultValue() != null && !field.isProtected()) {
-                values.putIfAbsent(field.name(), field.defaultValue());
-            }
+    private static ObjectNode checkedBody(Shape shape, Request request, List<FieldError> errors) {
+        Body sent = request.body();
+        JsonNode given = sent.isEmpty() ? Json.object() : sent.data();
+        if (!given.isObject()) {
+            errors.add(new FieldError("", FieldError.Code.TYPE, "The body must be an object"));
+            return Json.object();
         }
+        Validation validation = new Validation(sent.isForm());
+        ObjectNode values = request.method().equals("PATCH")
+                ? validation.changes(shape.definition(), "", given, field -> false)
+                : shape.withDefaults(validation.newRow(shape.definition(), "", given));
         errors.addAll(validation.errors());
         return values;
     }
 
-    private static @Nullable Definition shape(JsonNode json, Model model) {
+    private static @Nullable Shape shape(JsonNode json, Model model) {
         if (json.isMissingNode()) {
             return null;
         }
         return json.has("table")
-                ? model.table(json.path("table").asText()).definition()
-                : Definition.read(json.path("name").asText(), json.path("fields"));
+                ? Shape.of(model.table(json.path("table").asText()))
+                : new Shape(Definition.read(json.path("name").asText(), json.path("fields")), null);
     }
 }

@@ -32,6 +32,11 @@ public final class TextPattern {
         return source;
     }
 
+    /** Whether the source alone would match other text than this does. */
+    public boolean hasFlags() {
+        return compiled.flags() != 0;
+    }
+
     /** Text that takes too long to match does not match. */
     boolean isFoundIn(String text) {
         try {
