@@ -7,6 +7,9 @@ class AssertionError extends Error {
 /** @type {(value: unknown) => string} */
 const show = (value) => inspect(value, [null]);
 
+/** @param {any} collection */
+const listed = (collection) => [...collection];
+
 /**
  * Whether two values hold the same. With `partly`, an object may have more keys than are expected.
  * @type {(actual: any, expected: any, partly?: boolean) => boolean}
@@ -15,19 +18,24 @@ function same(actual, expected, partly = false) {
   if ([actual, expected].some((value) => typeof value !== "object" || value === null))
     return Object.is(actual, expected) || actual === expected;
   if (Array.isArray(actual) !== Array.isArray(expected)) return false;
-  if ([Date, Number, RegExp, Map, Set].some((kind) => actual instanceof kind || expected instanceof kind))
-    return show(actual) === show(expected);
+  if (Array.isArray(actual) && actual.length !== expected.length) return false;
+  const kind = [Date, Error, Number, RegExp, Map, Set].find((one) => actual instanceof one || expected instanceof one);
+  if (kind && !(partly && expected.constructor === Object)) {
+    if (!(actual instanceof kind && expected instanceof kind)) return false;
+    return kind === Map || kind === Set ? same(listed(actual), listed(expected)) : show(actual) === show(expected);
+  }
   const keys = Object.keys(partly && !Array.isArray(expected) ? expected : { ...actual, ...expected });
   return keys.every((key) => same(actual[key], expected[key], partly));
 }
 
-/** @type {(work: () => unknown, text?: string | RegExp) => boolean} */
-function throws(work, text = "") {
+/** @type {(work: () => unknown, kind?: string | RegExp | Function) => boolean} */
+function throws(work, kind = "") {
+  if (typeof work !== "function") throw new TypeError("toThrow needs a function to call: expect(() => ...).toThrow()");
   try {
     work();
     return false;
   } catch (error) {
-    return matches(String(error), text);
+    return typeof kind === "function" ? error instanceof kind : matches(String(error), kind);
   }
 }
 
@@ -49,6 +57,8 @@ const MATCHERS = {
   toBeFalsy: (actual) => !actual,
   toBeGreaterThan: (actual, bound) => actual > bound,
   toBeLessThan: (actual, bound) => actual < bound,
+  toBeGreaterThanOrEqual: (actual, bound) => actual >= bound,
+  toBeLessThanOrEqual: (actual, bound) => actual <= bound,
   toThrow: throws,
 };
 

@@ -1,5 +1,6 @@
 // The "basil/test" module. test.d.ts says what each export does.
 import { fetch } from "./fetch.js";
+import { isPromise } from "./host.js";
 import { decode } from "./json.js";
 import { suite } from "./test-runner.js";
 
@@ -13,11 +14,12 @@ export function test(name, work) {
   suite.tests.push({ name: [...groups.map((group) => group.name), name].join(" ").trim(), work, groups });
 }
 
-/** @type {(name: string, declare: () => void) => void} */
+/** @type {(name: string, declare: () => unknown) => void} */
 export function describe(name, declare) {
   suite.groups.push({ name, before: [], after: [] });
-  declare();
+  const result = declare();
   suite.groups.pop();
+  if (isPromise(result)) throw new TypeError("describe cannot be async. Await at the top of the file, or in a test.");
 }
 
 /** @param {() => unknown} work */
@@ -32,6 +34,7 @@ export const afterEach = (work) => void suite.groups.at(-1)?.after.push(work);
 function client(standing) {
   /** @type {(method: string, path: string, body: unknown, options?: Options) => Promise<object>} */
   async function send(method, path, body, options) {
+    if (!String(path).startsWith("/")) throw new TypeError(`A request takes a path such as /api/todos, not ${path}`);
     const json = body?.constructor === Object || Array.isArray(body);
     const response = await fetch(suite.url + path, {
       method,

@@ -123,7 +123,9 @@ final class TestCommand extends SiteCommand {
                             .relativize(entry)
                             .toString()
                             .matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?js"))
-                    .filter(entry -> filters.isEmpty() || filters.stream().anyMatch(entry.toString()::contains))
+                    .filter(entry -> filters.isEmpty()
+                            || filters.stream()
+                                    .anyMatch(config.home().relativize(entry).toString()::contains))
                     .sorted()
                     .toList();
         } catch (IOException | UncheckedIOException e) {

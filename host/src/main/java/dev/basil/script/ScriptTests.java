@@ -46,7 +46,7 @@ public record ScriptTests(Scripts scripts, Model model, Session session) {
     private @Nullable Failure attempt(Function<ScriptContext, Value> load, int position) {
         try {
             inContext(context -> {
-                load.apply(context);
+                Value unused = load.apply(context);
                 return context.settle(context.function(RUNNER, "run").execute(position));
             });
             return null;

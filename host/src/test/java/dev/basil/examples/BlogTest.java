@@ -17,6 +17,13 @@ class BlogTest extends OnBothDatabases {
     }
 
     @Test
+    void itsOwnTestsPass() {
+        TestSite.Outcome outcome = site.run("test");
+        assertThat(outcome.out()).endsWith("\n3 passed, 0 failed\n");
+        assertThat(outcome.exit()).isZero();
+    }
+
+    @Test
     void onlyAuthorsWritePosts() {
         http.post("/api/posts", "{title: 'Mint', body: 'Spreads'}").expect(401);
         site.as("rae").post("/api/posts", "{title: 'Mint', body: 'Spreads'}").expect(403);
