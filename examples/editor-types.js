@@ -115,3 +115,26 @@ Tasks.update(1, { created_at: "2026-01-31T09:30:00Z" });
 task.hours.toFixed();
 // @ts-expect-error a public handler may have no caller
 api.public((req) => req.user.id);
+
+export const search = api.public(
+  api.describe({ query: { top: schema.integer({ default: 5 }) }, returns: [Tasks] }, (req) => {
+    // @ts-expect-error a described handler keeps the caller of its wrapper
+    req.user.id;
+    // @ts-expect-error a described parameter has its type
+    req.query.top.trim();
+    return Tasks.query(req).slice(0, req.query.top);
+  }),
+);
+export const add = api.describe({ body: Tasks }, (req) => [req.user.id, Tasks.insert(req.body)]);
+export const copy = api.describe({ body: Task }, (req) => Tasks.insert(req.body));
+export const ping = api.describe(
+  { query: { n: schema.integer() } },
+  api.public((req) => req.user?.id),
+);
+export const rename = api.describe({ body: { title: schema.string({ required: true }) } }, (req) => {
+  // @ts-expect-error a misspelt field of a described body
+  req.body.titel;
+  return req.body.title.trim();
+});
+// @ts-expect-error a misspelt option of api.describe
+api.describe({ sumary: "Ping" }, () => "pong");

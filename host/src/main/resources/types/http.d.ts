@@ -75,6 +75,16 @@ declare module "basil" {
     /** Lets these roles in, and `admin` only if it is listed. The list cannot be empty. */
     roles(roles: readonly string[], handler: Handler): Handler;
 
+    /** Documents a handler, and checks its input. Put it inside a wrapper to have `req.body` and `req.query` typed. */
+    describe<
+      Body extends Described | undefined = undefined,
+      Query extends Described | undefined = undefined,
+      Caller extends User | null = User,
+    >(
+      description: Description<Body, Query>,
+      handler: (req: DescribedRequest<Caller, NoInfer<Body>, NoInfer<Query>>) => unknown,
+    ): Handler<Caller>;
+
     /** Serves a table under `/api` and `/rest/v1`. Make it the module's default export. */
     resource<R>(table: Table<R, any>, options?: ResourceOptions<NoInfer<R>>): Resource;
 

@@ -1,0 +1,60 @@
+// For the *.test.js files that `basil test` runs.
+
+declare module "basil/test" {
+  /** Tests run in order, and those of one file share a database. */
+  export function test(name: string, work: () => unknown): void;
+  export function describe(name: string, declare: () => void): void;
+  /** Runs before each test of the file, or of the `describe` that holds it. */
+  export function beforeEach(work: () => unknown): void;
+  export function afterEach(work: () => unknown): void;
+
+  export interface Matchers {
+    toBe(expected: unknown): void;
+    /** Compares deeply. A key that is undefined counts as absent. */
+    toEqual(expected: unknown): void;
+    /** As `toEqual`, but an object may have further keys. */
+    toMatchObject(expected: object): void;
+    toMatch(expected: string | RegExp): void;
+    toContain(item: unknown): void;
+    toHaveLength(length: number): void;
+    toBeNull(): void;
+    toBeDefined(): void;
+    toBeUndefined(): void;
+    toBeTruthy(): void;
+    toBeFalsy(): void;
+    toBeGreaterThan(bound: number | bigint): void;
+    toBeLessThan(bound: number | bigint): void;
+    toBeGreaterThanOrEqual(bound: number | bigint): void;
+    toBeLessThanOrEqual(bound: number | bigint): void;
+    /** Calls the function, which must not be async. */
+    toThrow(expected?: string | RegExp | (new (...values: any[]) => unknown)): void;
+  }
+
+  export function expect(actual: unknown): Matchers & { not: Matchers };
+
+  export interface Answer {
+    status: number;
+    /** By lower-case name. */
+    headers: Record<string, string | undefined>;
+    text: string;
+    /** Parsed JSON, else the text, or null when there is none. */
+    body: any;
+  }
+
+  type Options = { headers?: Record<string, string> };
+
+  /** An object or array is sent as JSON. Redirects are not followed. */
+  export interface Client {
+    get(path: string, options?: Options): Promise<Answer>;
+    head(path: string, options?: Options): Promise<Answer>;
+    delete(path: string, options?: Options): Promise<Answer>;
+    post(path: string, body?: unknown, options?: Options): Promise<Answer>;
+    put(path: string, body?: unknown, options?: Options): Promise<Answer>;
+    patch(path: string, body?: unknown, options?: Options): Promise<Answer>;
+    /** A client with a token for this id, by default with the role `user`. It needs no account. */
+    as(user: string | { id?: string; role?: string; email?: string; claims?: object }): Client;
+  }
+
+  /** Has no token. */
+  export const request: Client;
+}
