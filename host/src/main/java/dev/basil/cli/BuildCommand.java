@@ -7,10 +7,12 @@ import dev.basil.config.Config;
 import dev.basil.error.ErrorCode;
 import dev.basil.text.Folders;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -52,6 +54,9 @@ final class BuildCommand extends SiteCommand {
                     throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home()
                             + ", and the bundle outside it");
                 });
+        if (config.home().startsWith(bundle) || installation.startsWith(bundle)) {
+            throw ErrorCode.SITE.failure(bundle + " holds the site or Basil itself; give a new folder");
+        }
         inspect(site -> {});
         clear(bundle);
         Stream.of("bin", "lib")
@@ -64,6 +69,7 @@ final class BuildCommand extends SiteCommand {
                 part,
                 bundle.resolve(config.home().relativize(part)),
                 entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
+        seal(bundle);
         out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
     }
 
@@ -79,20 +85,39 @@ final class BuildCommand extends SiteCommand {
         return Stream.concat(standard, mounted).filter(Files::exists).distinct().toList();
     }
 
-    /** An earlier bundle is replaced, unless it has been run and so may hold data. */
+    /** An earlier bundle is replaced, unless it has gained a file since, which may be a database. */
     private static void clear(Path bundle) {
-        if (Files.exists(bundle.resolve(MARK))
-                && !Files.exists(bundle.resolve("data"))
-                && !Files.exists(bundle.resolve(".env"))) {
-            Folders.delete(bundle);
-        }
-        if (!Folders.isVacant(bundle)) {
-            throw ErrorCode.SITE.failure(bundle + " holds files that no build made; give a new folder");
-        }
         try {
-            Files.writeString(Files.createDirectories(bundle).resolve(MARK), "");
-        } catch (IOException e) {
+            if (Files.exists(bundle.resolve(MARK))
+                    && Set.copyOf(Files.readAllLines(bundle.resolve(MARK))).containsAll(contents(bundle))) {
+                Folders.delete(bundle);
+            }
+            if (!Folders.isVacant(bundle)) {
+                throw ErrorCode.SITE.failure(bundle + " holds files that no build made; give a new folder");
+            }
+            Files.createDirectories(bundle);
+        } catch (IOException | UncheckedIOException e) {
             throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
+    }
+
+    /** Makes the launcher runnable, and lists what this build made. */
+    private static void seal(Path bundle) {
+        try {
+            if (!bundle.resolve("bin/basil").toFile().setExecutable(true, false)) {
+                throw new IOException("bin/basil cannot be made executable");
+            }
+            Files.write(bundle.resolve(MARK), contents(bundle));
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
+    }
+
+    private static List<String> contents(Path bundle) throws IOException {
+        try (Stream<Path> entries = Files.walk(bundle)) {
+            return entries.map(entry -> bundle.relativize(entry).toString())
+                    .filter(name -> !name.equals(MARK))
+                    .toList();
         }
     }
 }
