@@ -72,6 +72,14 @@ class ManualTest {
     }
 
     @Test
+    void theTestThatTheManualShowsPassesOnTheStarterSite() throws IOException {
+        try (TestSite site = new TestSite(Backend.SQLITE).copy(".")) {
+            examples(Path.of("../docs/testing.md")).forEach(example -> site.file(example.file(), example.source()));
+            assertThat(site.run("test").out()).endsWith("1 passed, 0 failed\n");
+        }
+    }
+
+    @Test
     void everyLinkLeadsToAFile() throws IOException {
         for (Path page : pages()) {
             assertThat(found(LINK, page))
