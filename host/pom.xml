@@ -46,6 +46,23 @@
       <version>1.18.0</version>
     </dependency>
     <dependency>
+      <groupId>com.graphql-java</groupId>
+      <artifactId>graphql-java</artifactId>
+      <version>26.2</version>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>lit-html</artifactId>
+      <version>3.3.1</version>
+      <scope>runtime</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.cronutils</groupId>
       <artifactId>cron-utils</artifactId>
       <version>9.2.1</version>
@@ -110,6 +127,14 @@
       <resource>
         <directory>src/main/js</directory>
         <targetPath>basil</targetPath>
+      </resource>
+      <resource>
+        <directory>src/main/console</directory>
+        <targetPath>console</targetPath>
+        <excludes>
+          <exclude>*.d.ts</exclude>
+          <exclude>tsconfig.json</exclude>
+        </excludes>
       </resource>
       <!-- What `basil init` writes is the repository's own starter site. -->
       <resource>

@@ -1,16 +1,20 @@
 package dev.basil.admin;
 
 import dev.basil.access.Gate;
+import dev.basil.account.Tokens;
 import dev.basil.catalog.Timestamps;
 import dev.basil.config.Config;
+import dev.basil.config.Mode;
 import dev.basil.error.Failure;
 import dev.basil.error.FieldError;
 import dev.basil.grant.StoredPermissions;
 import dev.basil.http.Body;
+import dev.basil.log.RecentRequests;
 import dev.basil.pipeline.Audit;
 import dev.basil.rest.Listings;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
+import dev.basil.site.LiveSite;
 import dev.basil.text.Json;
 import dev.basil.text.Options;
 import java.time.Instant;
@@ -26,17 +30,23 @@ public final class AdminRoutes {
 
     private final Config config;
     private final StoredPermissions permissions;
+private final LiveSite sites;
+private final Tokens tokens;
+private final HostRoutes host;
 
-    public AdminRoutes(Config config, StoredPermissions permissions) {
-        this.config = config;
-        this.permissions = permissions;
-    }
+public AdminRoutes(Config config, Mode mode, StoredPermissions permissions, LiveSite sites, Tokens tokens, RecentRequests requests) {
+    this.config = config;
+    this.permissions = permissions;
+    this.sites = sites;
+    this.tokens = tokens;
+    this.host = new HostRoutes(mode, sites, requests);
+}
 
     public List<Route> routes() {
         Route audit = route("audit", Map.of("GET", call -> Listings.of(config, call, Audit.TABLE, List.of())));
         return Stream.of(
                         List.of(audit),
-                        new UserRoutes(config).routes(),
+                        new UserRoutes(config, tokens).routes(), new EntityRoutes(config, sites, permissions).routes(), new DataRoutes(config, sites).routes(), host.routes(),
                         new PermissionRoutes(permissions).routes(),
                         new GrantRoutes(config).routes())
                 .flatMap(List::stream)

@@ -5,6 +5,7 @@ import dev.basil.access.Caller;
 import dev.basil.account.Account;
 import dev.basil.account.Accounts;
 import dev.basil.account.ApiKeys;
+import dev.basil.account.Tokens;
 import dev.basil.config.Config;
 import dev.basil.http.Response;
 import dev.basil.rest.Listings;
@@ -12,11 +13,17 @@ import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.text.Json;
 import dev.basil.text.Options;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Accounts and API keys. */
-record UserRoutes(Config config) {
+record UserRoutes(Config config, Tokens tokens) {
+private static final Logger LOG = LoggerFactory.getLogger(UserRoutes.class);
+private static final Duration LENT_TIME = Duration.ofMinutes(15);
+
     List<Route> routes() {
         return List.of(
                 AdminRoutes.route(
@@ -38,7 +45,8 @@ record UserRoutes(Config config) {
                                 "PATCH", UserRoutes::update,
                                 "PUT", UserRoutes::update,
                                 "DELETE", UserRoutes::delete)),
-                AdminRoutes.route(
+                AdminRoutes.route("users/:id/token", Map.of("POST", this::lendToken)),
+AdminRoutes.route(
                         "keys",
                         Map.of(
                                 "GET",
@@ -48,7 +56,14 @@ record UserRoutes(Config config) {
                 AdminRoutes.route("keys/:id", Map.of("DELETE", UserRoutes::revokeKey)));
     }
 
-    private static Response update(Call call) {
+    /** A short-lived token of the account, by which an admin sees just what its rules let through. */
+private Response lendToken(Call call) {
+    Account account = account(call);
+    LOG.info("The admin {} took a token of the account {}", call.caller().id(), account.id());
+    return Response.json(201, Json.object().put("access_token", tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), LENT_TIME)).put("expires_in", LENT_TIME.toSeconds()));
+}
+
+private static Response update(Call call) {
         AdminRoutes.body(call, "email", "password", "role", "claims", "metadata");
         return Response.json(
                 200,

@@ -58,7 +58,8 @@ try (Basil basil = Basil.start(config, mode)) {
         basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), false));
     }
     if (mode == Mode.DEV) {
-        EditorSetup.refresh(config.home());
+        out().println(basil.setupLink().map(link -> "Make the first admin, once, at " + link).orElse("The console is at " + basil.url() + "/_/"));
+EditorSetup.refresh(config.home());
     }
     stop.acquireUninterruptibly();
 } finally {

@@ -3,10 +3,8 @@ package dev.basil.rest;
 import dev.basil.catalog.Relation;
 import dev.basil.config.Config;
 import dev.basil.http.Response;
-import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.route.Call;
-import dev.basil.text.Json;
 import java.util.List;
 
 /** Lists one of Basil's own tables for an admin route, with the query grammar and paging of any resource. */
@@ -19,7 +17,6 @@ public final class Listings {
         Table table = Table.plain(stored.withColumns(stored.columns().stream()
                 .filter(column -> !secret.contains(column.name()))
                 .toList()));
-        Resource resource = Resource.read(name, table, Json.object(), name, config.pagination());
-        return new Reads(new Exchange(config, call, Door.API, null)).list(new Target(table, resource));
+        return new TableAccess(config, call, table).list();
     }
 }

@@ -9,9 +9,11 @@ import dev.basil.database.Database;
 import dev.basil.database.Replica;
 import dev.basil.error.Failure;
 import dev.basil.http.WebServer;
+import dev.basil.migration.SystemTables;
 import dev.basil.site.LiveSite;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -57,6 +59,7 @@ public final class Basil implements AutoCloseable {
             }
             parts.push(server::close);
             parts.push(services.subscribers()::close);
+parts.push(services.pages::close);
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -77,7 +80,12 @@ public final class Basil implements AutoCloseable {
         return (config.server().tls() == null ? "http://" : "https://") + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.port();
     }
 
-    public Database database() {
+    /** A new link by which the first admin can be made, unless there is one. */
+public Optional<String> setupLink() {
+    return SystemTables.exist(database().session()) ? services.setup.offer(database().session()).map(path -> url() + path) : Optional.empty();
+}
+
+public Database database() {
         return services.database;
     }
 

@@ -16,10 +16,13 @@ import dev.basil.route.Route;
 import dev.basil.route.Router;
 import dev.basil.site.Site;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 
 /** Takes a request through routing, sign-in, the rate limit and the gate to its handler. */
 final class Dispatcher {
-    private final Services services;
+    private static final Pattern WITHOUT_A_SITE = Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
+
+private final Services services;
     private final ErrorResponses errors;
     private final StaticFiles files;
 
@@ -38,7 +41,7 @@ final class Dispatcher {
         if (request.path().equals(HealthRoutes.LIVE) && services.sites().find().isEmpty()) {
             return HealthRoutes.ok();
         }
-        Site site = services.sites().get();
+        Site site = services.sites().find().orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches() ? services.sites().orBare() : services.sites().get());
         Router.Match match = site.router().find(request.path()).orElse(null);
         if (match == null) {
             return file(request, site);
@@ -56,7 +59,7 @@ final class Dispatcher {
     }
 
     private Response file(Request request, Site site) {
-        return files.answer(request, site.scripts()::isModule).orElseThrow(() -> ErrorCode.NOT_FOUND.failure(Door.of(request) == Door.REST ? "Invalid path specified in request URL" : "Nothing is served at " + request.path()));
+        return files.answer(request, site.scripts()::isModule).map(file -> services.pages.watched(request, file)).orElseThrow(() -> ErrorCode.NOT_FOUND.failure(Door.of(request) == Door.REST ? "Invalid path specified in request URL" : "Nothing is served at " + request.path()));
     }
 
     private Response limited(Request request, Route route, Caller caller, Supplier<Response> answer) {

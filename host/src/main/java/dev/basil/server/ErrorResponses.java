@@ -8,6 +8,7 @@ import dev.basil.auth.SupabaseRoutes;
 import dev.basil.config.Mode;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
+import dev.basil.graphql.GraphqlDoor;
 import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.log.Report;
@@ -65,7 +66,10 @@ failure.headers().forEach(response::with);
         if (request.path().startsWith(SupabaseRoutes.PREFIX)) {
             return Response.json(failure.status(), SupabaseRoutes.error(failure, messageOf(failure)));
         }
-        return Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
+        if (request.path().equals(GraphqlDoor.PATH) && failure.status() != 404) {
+    return Response.json(failure.plainStatus(), GraphqlDoor.error(messageOf(failure), "HTTP-" + failure.plainStatus()));
+}
+return Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
     }
 
     private Response postgrest(Request request, Failure failure) {

@@ -42,10 +42,15 @@ final class Front implements Application {
             Response response = cors.mark(request, answer.get());
             trace.answered(response.status());
             services.metrics().record(trace);
+boolean ofConsole = request.path().startsWith("/_/") || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
+boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
+if (!routine) {
+    services.requests.add(trace);
+}
             if (services.mode == Mode.DEV) {
                 response.with("Server-Timing", trace.serverTiming());
             }
-            if (services.config.log().requests() && services.mode != Mode.TEST && !request.path().startsWith("/health/")) {
+            if (services.config.log().requests() && services.mode != Mode.TEST && !routine) {
                 log(trace);
             }
             return response;

@@ -7,6 +7,7 @@ import dev.basil.access.Standing;
 import dev.basil.account.Secrets;
 import dev.basil.account.Tokens;
 import dev.basil.admin.AdminRoutes;
+import dev.basil.auth.AdminSetup;
 import dev.basil.auth.AuthRoutes;
 import dev.basil.auth.Authenticator;
 import dev.basil.auth.SessionCookie;
@@ -15,6 +16,8 @@ import dev.basil.auth.SupabaseRoutes;
 import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.config.Mode;
+import dev.basil.console.ConsoleRoutes;
+import dev.basil.console.PageReload;
 import dev.basil.database.Changes;
 import dev.basil.database.Database;
 import dev.basil.database.Observer;
@@ -24,10 +27,13 @@ import dev.basil.describe.DocumentRoutes;
 import dev.basil.error.Failure;
 import dev.basil.grant.CallerStanding;
 import dev.basil.grant.StoredPermissions;
+import dev.basil.graphql.GraphqlDoor;
 import dev.basil.http.Request;
+import dev.basil.log.RecentRequests;
 import dev.basil.log.Trace;
 import dev.basil.migration.SystemTables;
 import dev.basil.model.Model;
+import dev.basil.model.Resource;
 import dev.basil.pipeline.ResultCache;
 import dev.basil.realtime.Subscribers;
 import dev.basil.rest.SchemaRoutes;
@@ -35,11 +41,13 @@ import dev.basil.route.Call;
 import dev.basil.route.Host;
 import dev.basil.route.RateLimiter;
 import dev.basil.route.Route;
+import dev.basil.route.Router;
 import dev.basil.site.LiveSite;
 import dev.basil.site.Site;
 import dev.basil.site.SiteLoader;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -57,18 +65,22 @@ public final class Services implements Host, AutoCloseable {
     final Authenticator authenticator;
     final ChangeFeed feed;
     final Workers workers;
+final RecentRequests requests = new RecentRequests();
+final PageReload pages;
+final AdminSetup setup;
 
     private final @Nullable Replica replica;
     private final StoredPermissions permissions;
     private final ResultCache cache;
     private final Subscribers subscribers;
     private final SignInDesk desk;
+private final Tokens tokens;
     private final SiteLoader loader;
     private final LiveSite sites;
     private final Metrics metrics;
 
     public Services(Config config, Mode mode, Database database, @Nullable Replica replica, String secret) {
-        Tokens tokens = new Tokens(config.auth().tokens().withSecret(secret));
+        this.tokens = new Tokens(config.auth().tokens().withSecret(secret));
         this.config = config;
         this.mode = mode;
         this.database = database;
@@ -80,7 +92,9 @@ public final class Services implements Host, AutoCloseable {
         this.permissions = new StoredPermissions(config.grammar());
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
-        this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
+        this.setup = new AdminSetup(desk);
+this.pages = new PageReload(config.statics(), mode);
+this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
         this.sites = new LiveSite(loader, () -> {
             cache.clear();
             subscribers.reset("The site has been reloaded");
@@ -118,6 +132,12 @@ public final class Services implements Host, AutoCloseable {
     }
 
     @Override
+public void charge(Call call, Resource resource) {
+    sites.get().router().find("/rest/v1/" + resource.name()).map(Router.Match::route).ifPresent(route -> Optional.ofNullable(config.rateLimits().of(route.limit(), call.caller().role()))
+        .ifPresent(quota -> limiter.take(route.source(), quota, call.caller(), call.request().ip()).check()));
+}
+
+@Override
     public Call renewed(Call call) {
         Session session = session(call.model());
         return new Call(call.request(), call.params(), call.caller(), standing(call.caller(), session), call.model(), session, call.scripts(), this);
@@ -134,7 +154,7 @@ public final class Services implements Host, AutoCloseable {
 
     @Override
     public void close() {
-        subscribers.close();
+        subscribers.close(); pages.close();
         workers.close();
         limiter.close();
         sites.close();
@@ -188,11 +208,11 @@ public final class Services implements Host, AutoCloseable {
     private List<Route> builtIn() {
         return Stream.of(
                         HealthRoutes.routes(),
-                        List.of(metrics.route()),
+                        List.of(metrics.route(), setup.route()), ConsoleRoutes.routes(), pages.routes(), config.graphql() == null ? List.<Route>of() : List.of(new GraphqlDoor(config, mode, config.graphql(), permissions).route()),
                         new DocumentRoutes(config, mode, sites).routes(),
                         new AuthRoutes(desk).routes(),
                         new SupabaseRoutes(desk).routes(),
-                        new AdminRoutes(config, permissions).routes(),
+                        new AdminRoutes(config, mode, permissions, sites, tokens, requests).routes(),
                         new SchemaRoutes(config).routes())
                 .flatMap(List::stream)
                 .toList();

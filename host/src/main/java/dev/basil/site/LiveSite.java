@@ -3,12 +3,14 @@ package dev.basil.site;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.concurrent.Threads;
+import dev.basil.entity.Entities;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.log.Report;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -66,7 +68,20 @@ public Optional<Failure> failure() {
         });
     }
 
-    /** Reads the database's structure again, and leaves the files as they were. */
+    /** @throws Failure if the change fails or the site does not load with it, in which case nothing has changed */
+public synchronized void change(Consumer<Entities> change) {
+    get();
+    Failure stillBroken = broken;
+    swap(loader.change(change));
+    broken = stillBroken;
+}
+
+/** The site or, if none has loaded yet, enough of one for the console to say why. */
+public Site orBare() {
+    return find().orElseGet(loader::bare);
+}
+
+/** Reads the database's structure again, and leaves the files as they were. */
     public boolean refresh() {
         return replace(loader::refresh);
     }

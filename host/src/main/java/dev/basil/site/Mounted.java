@@ -2,8 +2,11 @@ package dev.basil.site;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.config.Quota;
+import dev.basil.entity.Entity;
 import dev.basil.route.Route;
+import dev.basil.text.Json;
 import dev.basil.text.Options;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -25,7 +28,14 @@ record Mounted(
         return of(path, exports, exports.path("name").asText(), inherited);
     }
 
-    private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
+    /** What a module with only the entity's resource would export. */
+static Mounted of(Entity entity, @Nullable Quota limit) {
+    ObjectNode exports = Json.object();
+    exports.putObject("resource").put("table", entity.name()).put("lens", "").set("options", entity.resourceOptions());
+    return new Mounted("/api/" + entity.name(), exports, "the entity " + entity.name(), limit);
+}
+
+private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
         String source = exports.has("rateLimit") ? exports.path("name").asText() : outer;
         Quota limit = exports.has("rateLimit") ? quota(exports.path("rateLimit"), source) : inherited;
         String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +37,9 @@ public final class StoredPermissions {
     private final Grammar grammar;
     private volatile Map<Key, Permission> permissions = Map.of();
 
-    private record Key(String table, String role, Action action) {}
+    private final AtomicLong version = new AtomicLong();
+
+private record Key(String table, String role, Action action) {}
 
     public StoredPermissions(Grammar grammar) {
         this.grammar = grammar;
@@ -46,7 +49,8 @@ public final class StoredPermissions {
         permissions = list(session).stream()
                 .map(json -> Permission.read(json, grammar))
                 .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
-    }
+version.incrementAndGet();
+}
 
     /** Each as it was given, with its id. */
     public List<ObjectNode> list(Session session) {
@@ -103,7 +107,12 @@ session.announce(Changes.Topic.PERMISSIONS);
 reload(session);
     }
 
-    public Collection<Permission> all() {
+    /** A number that changes whenever they do. */
+public long version() {
+    return version.get();
+}
+
+public Collection<Permission> all() {
         return permissions.values();
     }
 

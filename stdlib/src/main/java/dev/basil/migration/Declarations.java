@@ -71,7 +71,13 @@ this.grammar = grammar;
         model = null;
     }
 
-    /** Opens the load's transaction, if it is not open yet. */
+    /** Adds an entity's table. A module that declares the same table takes its place. */
+public void declare(TableDeclaration entity) {
+    declared.put(entity.name(), entity);
+    places.put(entity.name(), "the entity " + entity.name());
+}
+
+/** Opens the load's transaction, if it is not open yet. */
     public void hold() {
         if (level == 0) {
             level = session.begin(true);
@@ -130,11 +136,9 @@ this.grammar = grammar;
                 .map(new References(declarations, catalog)::resolve)
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
-        if (!grows && !(diff.additions().isEmpty() && diff.conflicts().isEmpty())) {
-            String differences = Stream.concat(
-                            diff.additions().stream().map(addition -> "it lacks " + addition),
-                            diff.conflicts().stream())
-                    .collect(joining("; "));
+        SchemaDiff unmigrated = grows ? null : new SchemaDiff(resolved.stream().filter(one -> !one.entity()).toList(), catalog, session.database().dialect());
+if (unmigrated != null && !(unmigrated.additions().isEmpty() && unmigrated.conflicts().isEmpty())) {
+String differences = Stream.concat(unmigrated.additions().stream().map(addition -> "it lacks " + addition), unmigrated.conflicts().stream()).collect(joining("; "));
             throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
                     + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
                     + " `basil migrate inspect` shows what differs after that.");

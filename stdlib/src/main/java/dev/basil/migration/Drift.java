@@ -27,7 +27,7 @@ public final class Drift {
     /** The tables that the site only binds are left out, since it never said what they should be. */
     public static List<String> between(Catalog expected, Catalog live, Model model, Dialect dialect) {
         Set<String> bound = model.declaredTables().stream()
-                .filter(table -> !table.declared())
+                .filter(table -> !table.declared() || model.isEntity(table))
                 .map(Table::name)
                 .collect(toSet());
         Map<String, Relation> wanted = tables(expected);

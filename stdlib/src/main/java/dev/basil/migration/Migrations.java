@@ -130,7 +130,7 @@ public record Migrations(Path folder) {
                 .flatMap(field -> field.type() instanceof FieldType.Ref ref
                         ? Stream.of(model.table(ref.table()))
                         : Stream.empty())
-                .filter(table -> !table.declared()
+                .filter(table -> (!table.declared() || model.isEntity(table))
                         && !Pattern.compile("(?i)CREATE\\s+TABLE[^(]*\\b" + Pattern.quote(table.name()) + "\\b")
                                 .matcher(migrations)
                                 .find())

@@ -74,9 +74,14 @@ public Model serving(Collection<Resource> served) {
         return new Model(this, served);
     }
 
-    public List<TableDeclaration> declarations() {
-        return declarations;
-    }
+    /** Those that the site's modules make. */
+public List<TableDeclaration> declarations() {
+    return declarations.stream().filter(declaration -> !declaration.entity()).toList();
+}
+
+public boolean isEntity(Table table) {
+    return declarations.stream().anyMatch(declaration -> declaration.entity() && declaration.name().equals(table.name()));
+}
 
     public boolean hasLoadHooks() {
         return loadHooks;

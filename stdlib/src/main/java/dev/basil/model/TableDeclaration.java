@@ -18,9 +18,10 @@ import org.jspecify.annotations.Nullable;
  * @param definition null for a table that exists already and is only bound
  * @param fields options for the columns of such a table
  * @param hidesDeletion whether Basil added the soft-delete column to the definition, and so shows it only with deleted rows
+ * @param entity whether an admin defined it while the site ran, so that no migration looks after it
  */
 public record TableDeclaration(
-        String name, @Nullable Definition definition, JsonNode fields, TableOptions options, boolean hidesDeletion) {
+        String name, @Nullable Definition definition, JsonNode fields, TableOptions options, boolean hidesDeletion, boolean entity) {
     public static final String RESERVED_PREFIX = "_basil_";
 
     /** {@code fields} are those of a table that the site defines under {@code title}, or a missing node. */
@@ -37,19 +38,18 @@ public record TableDeclaration(
                         .toList());
         TableOptions options = TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
         if (definition == null) {
-            return new TableDeclaration(name, null, given.get("fields"), options, false);
+            return new TableDeclaration(name, null, given.get("fields"), options, false, false);
         }
         Definition.checkName(name, "The table name");
         String deletion = options.softDelete();
         if (deletion == null || definition.fields().containsKey(deletion)) {
-            return new TableDeclaration(name, definition, MissingNode.getInstance(), options, false);
+            return new TableDeclaration(name, definition, MissingNode.getInstance(), options, false, false);
         }
         return new TableDeclaration(
                 name,
                 definition.with(Field.of(deletion, new FieldType.Datetime(null), false)),
                 MissingNode.getInstance(),
-                options,
-                true);
+                options, true, false);
     }
 
     /** Whether it only names the table, as {@code db.table(name)} does. */
@@ -58,10 +58,14 @@ public record TableDeclaration(
     }
 
     TableDeclaration withDefinition(Definition resolved) {
-        return new TableDeclaration(name, resolved, fields, options, hidesDeletion);
+        return new TableDeclaration(name, resolved, fields, options, hidesDeletion, entity);
     }
 
 TableDeclaration publishing() {
-    return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion);
+    return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion, entity);
+}
+
+public TableDeclaration asEntity() {
+    return new TableDeclaration(name, definition, fields, options, hidesDeletion, true);
 }
 }

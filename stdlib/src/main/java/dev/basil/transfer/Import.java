@@ -155,7 +155,7 @@ public final class Import {
             written += pipeline.write(table, new Mutation.Insert(new Mutation.Payload(batch, fromText), conflict), null)
                     .affected();
         } catch (Failure failure) {
-            throw located(failure);
+            throw located(failure, lines);
         } finally {
             batch.removeAll();
             lines.clear();
@@ -163,7 +163,8 @@ public final class Import {
         }
     }
 
-    private Failure located(Failure failure) {
+    /** Words a failure by the lines of the file on which its rows stand. */
+public static Failure located(Failure failure, List<Long> lines) {
         if (failure.errors().isEmpty()) {
             return failure;
         }

@@ -1,0 +1,128 @@
+package dev.basil.graphql;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.catalog.Column;
+import dev.basil.error.ErrorCode;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Ordering;
+import dev.basil.query.Query;
+import dev.basil.query.QueryLimits;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import dev.basil.text.Json;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the arguments of one root field and of all below it, and counts them against the limits on a query. */
+final class Inputs {
+    private final Grammar grammar;
+    private int conditions;
+
+    Inputs(Grammar grammar) {
+        this.grammar = grammar;
+    }
+
+    /** The query with the {@code where}, {@code orderBy}, {@code limit} and {@code offset} of a field. */
+    Query shaped(Query query, Shape shape, JsonNode arguments) {
+        List<Selection> select = new ArrayList<>(query.select());
+        List<Ordering> order = new ArrayList<>();
+        arguments.path("orderBy").forEach(term -> term.forEachEntry((name, value) -> {
+            Shape.Edge edge = shape.edges.get(name);
+            if (edge == null) {
+                ordering(null, shape, name, value).ifPresent(order::add);
+                return;
+            }
+            // A query orders only by what it embeds. An embed that selects nothing adds nothing to the rows.
+            String alias = "order " + select.size();
+            select.add(edge.embed(alias, Query.ALL.withSelect(List.of())));
+            value.forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction).ifPresent(order::add));
+        }));
+        QueryLimits.checkCount(order.size(), QueryLimits.ORDER_TERMS, "order terms");
+        return new Query(select, where(shape, arguments.path("where")), order, new Window(count(arguments, "offset", 0), count(arguments, "limit", Window.UNLIMITED)));
+    }
+
+    Condition where(Shape shape, JsonNode where) {
+        return condition(shape, where, 0);
+    }
+
+    /** A row, or a list of them, as a REST body would have it. */
+    JsonNode data(Shape shape, JsonNode given) {
+        if (given.isArray()) {
+            return Json.array().addAll(given.valueStream().map(row -> data(shape, row)).toList());
+        }
+        ObjectNode row = Json.object();
+        given.forEachEntry((name, value) -> {
+            Column column = shape.writable.get(name);
+            Shape.Edge edge = shape.edges.get(name);
+            if (column != null || name.equals("_delete")) {
+                row.set(column == null ? name : column.name(), value);
+            } else if (edge != null && !value.isNull()) {
+                row.putObject(edge.spelling()).put("_write_mode", given.path(name + "Mode").asText("diff")).set("data", data(edge.target(), value));
+            }
+        });
+        return row;
+    }
+
+    private Condition condition(Shape shape, JsonNode where, int depth) {
+        grammar.limits().checkFilterDepth(depth);
+        return new Condition.And(where.propertyStream().map(member -> member(shape, member.getKey(), member.getValue(), depth)).toList());
+    }
+
+    private Condition member(Shape shape, String name, JsonNode value, int depth) {
+        if (value.isNull()) {
+            throw ErrorCode.BAD_REQUEST.failure("The filter on " + name + " is null. Use {isNull: true} to test for NULL, or leave it out.");
+        }
+        Supplier<List<Condition>> members = () -> value.valueStream().map(member -> condition(shape, member, depth + 1)).toList();
+        Shape.Edge edge = shape.edges.get(name);
+        if (edge != null) {
+            grammar.limits().checkConditions(++conditions);
+            return new Condition.Related(edge.spelling(), condition(edge.target(), value, depth + 1));
+        }
+        return switch (name) {
+            case "_and" -> new Condition.And(members.get());
+            case "_or" -> new Condition.Or(members.get());
+            case "_not" -> new Condition.Not(condition(shape, value, depth + 1));
+            default -> new Condition.And(value.propertyStream().map(test -> comparison(requireNonNull(shape.readable.get(name)).name(), test.getKey(), test.getValue())).toList());
+        };
+    }
+
+    private Condition comparison(String column, String word, JsonNode value) {
+        grammar.limits().checkConditions(++conditions);
+        if (value.isNull()) {
+            throw ErrorCode.BAD_REQUEST.failure(column + " is compared with null. Use {isNull: true} to test for NULL.");
+        }
+        if (word.equals("isNull")) {
+            return Condition.compare(column, Operator.IS, value.asBoolean() ? Operand.Truth.NULL : Operand.Truth.NOT_NULL);
+        }
+        Operator operator = grammar.operators().named(word).orElseThrow();
+        if (operator != Operator.IN) {
+            return Condition.compare(column, operator, new Operand.Data(value));
+        }
+        grammar.limits().checkListItems(value.size());
+        return Condition.compare(column, operator, new Operand.Items(value.valueStream().<Operand>map(Operand.Data::new).toList()));
+    }
+
+    private static Optional<Ordering> ordering(@Nullable String embed, Shape shape, String name, JsonNode direction) {
+        Column column = Optional.ofNullable(shape.readable.get(name)).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure("orderBy reaches through one relation, and no further"));
+        String word = direction.asText();
+        return Optional.of(new Ordering(embed, FieldPath.of(column.name()), null, word.startsWith("DESC"), word.equals("DESC") || word.endsWith("FIRST"))).filter(any -> !direction.isNull());
+    }
+
+    private static long count(JsonNode arguments, String name, long fallback) {
+        long count = arguments.path(name).asLong(fallback);
+        if (count < 0) {
+            throw ErrorCode.BAD_REQUEST.failure(name + " cannot be negative");
+        }
+        return count;
+    }
+}

@@ -1,0 +1,100 @@
+package dev.basil.graphql;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.access.Action;
+import dev.basil.catalog.Relationship;
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.plan.Link;
+import dev.basil.plan.Links;
+import dev.basil.plan.Rights;
+import dev.basil.plan.Viewer;
+import dev.basil.schema.Field;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Surveys what a viewer can reach, by asking the same rights and links that a plan will. */
+final class Surface {
+    /** What the schema adds to a shape's name to make those of its other types. */
+    private static final Pattern DERIVED = Pattern.compile("(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
+    private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete");
+
+    private final Viewer viewer;
+    private final Links links;
+    private final Map<String, Shape> byResource = new LinkedHashMap<>();
+    private final List<Shape> shapes = new ArrayList<>();
+
+    private Surface(Model model, Viewer viewer) {
+        this.viewer = viewer;
+        this.links = new Links(model, viewer);
+        model.resources().forEach(resource -> byResource.put(resource.name(), add(resource.name(), resource.table(), resource)));
+        for (int i = 0; i < shapes.size(); i++) {
+            relate(shapes.get(i));
+        }
+    }
+
+    static List<Shape> of(Model model, Viewer viewer) {
+        return new Surface(model, viewer).shapes;
+    }
+
+    private Shape add(String wanted, Table table, @Nullable Resource resource) {
+        String capitalised = Stream.of(wanted.split("[\\W_]+")).filter(word -> !word.isEmpty()).map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1)).collect(joining());
+        Shape shape = new Shape(Shape.legal(capitalised, name -> (DERIVED.matcher(name).matches() && !name.endsWith("_")) || shapes.stream().anyMatch(other -> other.name.equals(name))), table, resource);
+        Rights rights = new Rights(table, viewer);
+        for (Action action : Action.values()) {
+            boolean ruled = rights.policy().filter(policy -> !policy.rules().containsKey(action)).isEmpty();
+            if (ruled && (action == Action.READ || !table.relation().writable().isEmpty()) && (resource == null || resource.admits(viewer.caller(), action))) {
+                shape.actions.add(action);
+            }
+        }
+        Set<String> names = new HashSet<>(CONNECTIVES);
+        for (Field field : table.definition().fields().values()) {
+            String name = Shape.legal(field.name(), candidate -> !names.add(candidate));
+            if (!rights.hides(field.name()) && !table.parts().containsKey(field.name())) {
+                shape.readable.put(name, table.column(field.name()));
+            }
+            if (!field.isProtected() && (!rights.forbids(field.name()) || table.key().contains(field.name()))) {
+                shape.writable.put(name, table.column(field.name()));
+            }
+        }
+        shapes.add(shape);
+        return shape;
+    }
+
+    private void relate(Shape shape) {
+        links.from(shape.table).forEach(link -> links.spelling(shape.table, link).ifPresent(spelling -> {
+            Resource resource = link.resource();
+            Shape target = resource == null ? add(shape.name + "_" + spelling, link.target(), null) : requireNonNull(byResource.get(resource.name()));
+            if (resource == null && !shape.isReadable()) {
+                target.actions.clear();
+            }
+            boolean holdsRows = link.relationship() instanceof Relationship.Junction || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
+            String name = Shape.legal(nameOf(link, spelling), candidate -> CONNECTIVES.contains(candidate) || Stream.of(shape.readable, shape.writable, shape.edges).anyMatch(members -> members.containsKey(candidate) || members.containsKey(candidate + "Aggregate") || members.containsKey(candidate + "Mode")));
+            shape.edges.put(name, new Shape.Edge(target, spelling, link.relationship().toOne(), holdsRows && !spelling.contains("!")));
+        }));
+    }
+
+    /** The row that {@code author_id} names is {@code author}, unless its field gives another name. */
+    private String nameOf(Link link, String spelling) {
+        if (!(link.relationship() instanceof Relationship.Direct direct)) {
+            return spelling.replace("!", "_by_");
+        }
+        String column = direct.key().columns().get(0);
+        boolean declared = !links.nameOf(link).equals(requireNonNull(link.resource()).name());
+        if (direct.forwards() && !declared && column.matches(".+(_id|Id)")) {
+            return column.replaceFirst("(_id|Id)$", "");
+        }
+        return spelling.equals(links.nameOf(link)) ? spelling : links.nameOf(link) + "_by_" + column;
+    }
+}
