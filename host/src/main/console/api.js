@@ -1,0 +1,80 @@
+/** @typedef {{ field: string, message: string }} FieldError */
+/** @typedef {{ body?: unknown, headers?: Record<string, string>, signal?: AbortSignal }} Options */
+
+const { rawJSON } = /** @type {JSON & { rawJSON?: (text: string) => object }} */ (JSON);
+
+/** A refusal, as Basil's envelope words it. */
+export class ApiError extends Error {
+  /**
+   * @param {number} status
+   * @param {any} body
+   */
+  constructor(status, body) {
+    super(body?.error?.message ?? `The server answered ${status}.`);
+    this.status = status;
+    /** @type {string} */
+    this.hint = body?.error?.hint ?? "";
+    /** @type {FieldError[]} */
+    this.errors = body?.errors ?? [];
+  }
+}
+
+/**
+ * A number that a double cannot hold stays as its digits, and is written back as them.
+ * @param {string} text
+ */
+export function parseJson(text) {
+  /** @type {(key: string, value: unknown, context?: { source: string }) => unknown} */
+  const exact = (_key, value, context) => (typeof value === "number" && rawJSON && context && context.source.length > 15 ? rawJSON(context.source) : value);
+  return JSON.parse(text, exact);
+}
+
+/**
+ * Calls the site with the sign-in cookie, and gives the answer whatever its status.
+ * @type {(method: string, path: string, options?: Options) => Promise<{ response: Response, body: any }>}
+ */
+export async function exchange(method, path, { body, headers, signal } = {}) {
+  const raw = body === undefined || typeof body === "string" || body instanceof Blob;
+  const response = await fetch(path, {
+    method,
+    signal,
+    headers: { ...(body !== undefined && { "Content-Type": "application/json" }), ...headers },
+    body: raw ? body : JSON.stringify(body),
+    credentials: headers?.["X-Anonymous"] ? "omit" : "same-origin",
+  }).catch((error) => {
+    throw signal?.aborted ? error : new ApiError(0, { error: { message: "The server does not answer." } });
+  });
+  const text = await response.text();
+  return { response, body: text && response.headers.get("Content-Type")?.includes("json") ? parseJson(text) : text };
+}
+
+/**
+ * As `exchange`, but a refusal is thrown.
+ * @type {typeof exchange}
+ */
+export async function call(method, path, options) {
+  const answer = await exchange(method, path, options);
+  if (!answer.response.ok) throw new ApiError(answer.response.status, answer.body);
+  return answer;
+}
+
+/**
+ * Calls a route under /api/_admin, and gives its body.
+ * @type {(method: string, path: string, body?: unknown) => Promise<any>}
+ */
+export const admin = async (method, path, body) => (await call(method, `/api/_admin/${path}`, { body })).body;
+
+/**
+ * A template tag for a path, in which each value is one segment.
+ * @type {(parts: TemplateStringsArray, ...values: unknown[]) => string}
+ */
+export const path = (parts, ...values) => parts.reduce((text, part, i) => text + encodeURIComponent(String(values[i - 1])) + part);
+
+/**
+ * The headers by which a request is made as an account, or with no name, as nobody.
+ * @type {(user: string) => Promise<Record<string, string>>}
+ */
+export async function actingAs(user) {
+  if (!user) return { "X-Anonymous": "true" };
+  return { Authorization: `Bearer ${(await admin("POST", path`users/${user}/token`)).access_token}` };
+}

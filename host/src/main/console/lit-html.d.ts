@@ -1,0 +1,2 @@
+// The server sends this module from its webjar.
+export * from "lit-html";

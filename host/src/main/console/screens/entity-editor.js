@@ -1,0 +1,136 @@
+import { ApiError, admin, parseJson, path } from "../api.js";
+import { html, nothing } from "../lit-html.js";
+import { button, confirmed, heading, problem, toast } from "../widgets.js";
+
+/** @typedef {import("../types.js").Row} Row */
+
+/** One line of the editor. `more` is JSON with the options that have no control of their own. */
+/** @typedef {{ name: string, type: string, required: boolean, unique: boolean, detail: string, more: string }} Line */
+
+const TYPES = "id string email url phone enum integer number decimal boolean date datetime array object ref".split(" ");
+const ACTIONS = ["read", "create", "update", "delete"];
+const SWITCHES = { softDelete: "Keep deleted rows", audit: "Record who changes what", realtime: "Let clients subscribe" };
+
+/** @type {(object: object, indent?: number) => string} */
+const json = (object, indent) => (Object.keys(object).length > 0 ? JSON.stringify(object, null, indent) : "");
+
+/** @type {(typed: string, what: string) => Row} */
+function parsed(typed, what) {
+  try {
+    return parseJson(typed.trim() || "{}");
+  } catch {
+    throw new ApiError(400, { error: { message: `${what} are not valid JSON.` } });
+  }
+}
+
+/** @type {(field: [string, Row]) => Line} */
+const toLine = ([name, { type, required = false, unique = false, values, table, ...more }]) => ({ name, type, required, unique, detail: table ?? values?.join(", ") ?? "", more: json(more) });
+
+/** @type {(line: Line) => [string, Row]} */
+function toField({ name, type, required, unique, detail, more }) {
+  const own = type === "ref" ? { table: detail } : type === "enum" ? { values: detail.split(",").map((value) => value.trim()).filter(Boolean) } : {};
+  return [name.trim(), { type, ...(required && { required }), ...(unique && { unique }), ...own, ...parsed(more, `The options of ${name}`) }];
+}
+
+/** @type {(access: any, action: string) => string} */
+const gateOf = (access = "auth", action) => String((typeof access === "string" || Array.isArray(access) ? access : access[action]) || "off");
+
+/** @param {string} typed */
+const toGate = (typed) => (typed === "off" ? false : ["public", "auth", "admin"].includes(typed) ? typed : typed.split(",").map((role) => role.trim()));
+
+/**
+ * Sends a change, and sends it again if it could lose data and the person agrees.
+ * @type {(method: string, route: string, body?: object) => Promise<boolean>}
+ */
+async function carefully(method, route, body) {
+  try {
+    await admin(method, route, body);
+  } catch (error) {
+    if (!(error instanceof ApiError) || !error.hint.includes("confirm=true")) throw error;
+    if (!(await confirmed("Go on?", error.message, "Go on"))) return false;
+    await admin(method, `${route}?confirm=true`, body);
+  }
+  return true;
+}
+
+/** @type {import("../types.js").Screen} */
+export async function entityEditor({ parts, tables, show }) {
+  const isNew = parts[0] === "_new";
+  const route = path`entities/${parts[0]}`;
+  const { name, fields, access, softDelete, audit, realtime, ...rest } = isNew ? { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } } : await admin("GET", route);
+  /** @type {Row} */
+  const draft = { name, softDelete, audit, realtime, rest: json(rest, 2), ...Object.fromEntries(ACTIONS.map((action) => [action, gateOf(access, action)])) };
+  let lines = Object.entries(fields).map(toLine);
+
+  /** @type {(target: Row, key: string) => (event: Event) => void} */
+  const into = (target, key) => (event) => {
+    const control = /** @type {HTMLInputElement} */ (event.target);
+    target[key] = control.type === "checkbox" ? control.checked : control.value;
+    draw();
+  };
+
+  /** @param {Line[]} changed */
+  function setLines(changed) {
+    lines = changed;
+    draw();
+  }
+
+  /** @param {SubmitEvent} event */
+  async function save(event) {
+    event.preventDefault();
+    try {
+      const definition = {
+        ...parsed(draft.rest, "The rules and policy"),
+        name: draft.name,
+        fields: Object.fromEntries(lines.map(toField)),
+        access: Object.fromEntries(ACTIONS.map((action) => [action, toGate(draft[action].trim())])),
+        ...Object.fromEntries(Object.keys(SWITCHES).filter((key) => draft[key]).map((key) => [key, draft[key]])),
+      };
+      if (Object.keys(definition.fields).length < lines.length) throw new ApiError(400, { error: { message: "Two fields have the same name." } });
+      if (!(await carefully(isNew ? "POST" : "PUT", isNew ? "entities" : route, definition))) return;
+      toast(`Saved ${draft.name}.`);
+      location.hash = path`#/data/${draft.name}`;
+    } catch (error) {
+      draw(error);
+    }
+  }
+
+  async function remove() {
+    if ((await confirmed(`Delete ${name}?`, "Its routes stop at once, and its table is dropped.", "Delete")) && (await carefully("DELETE", route))) location.hash = "#/entities";
+  }
+
+  /** @type {(line: Line, i: number) => unknown} */
+  const lineView = (line, i) => html`<div class="line" role="group" aria-label="Field ${i + 1}">
+    <input aria-label="Field name" placeholder="name" .value=${line.name} @input=${into(line, "name")} />
+    <select aria-label="Type" @change=${into(line, "type")}>${TYPES.map((type) => html`<option .selected=${type === line.type}>${type}</option>`)}</select>
+    ${["ref", "enum"].includes(line.type) ? html`<input aria-label=${line.type === "ref" ? "Table" : "Values"} placeholder=${line.type === "ref" ? "table" : "one, two, three"} list=${line.type === "ref" ? "tables" : nothing} .value=${line.detail} @input=${into(line, "detail")} />` : nothing}
+    <input class="json wide" aria-label="Options" placeholder=${'options, such as {"max": 200}'} .value=${line.more} @input=${into(line, "more")} />
+    <label><input type="checkbox" .checked=${line.required} @change=${into(line, "required")} /> required</label>
+    <label><input type="checkbox" .checked=${line.unique} @change=${into(line, "unique")} /> unique</label>
+    ${button("Remove", () => setLines(lines.filter((other) => other !== line)), "quiet")}
+  </div>`;
+
+  /** @param {unknown} [error] */
+  function draw(error) {
+    show(html`${heading(isNew ? "New entity" : name, `Served at /api/${draft.name || "…"} and /rest/v1/${draft.name || "…"}.`)}
+      <form class="editor" @submit=${save}>
+        ${isNew ? html`<div class="field"><label for="entity-name">Name</label><input id="entity-name" placeholder="books" @input=${into(draft, "name")} /></div>` : nothing}
+        <fieldset><legend>Fields</legend>${lines.map(lineView)}${button("Add field", () => setLines([...lines, toLine(["", { type: "string" }])]))}</fieldset>
+        <fieldset><legend>Who may</legend>
+          <div class="line">${ACTIONS.map((action) => html`<div class="field"><label for="gate-${action}">${action}</label><input id="gate-${action}" list="gates" .value=${draft[action]} @input=${into(draft, action)} /></div>`)}</div>
+          <small class="muted">public, auth, admin, off, or roles with commas between them.</small>
+        </fieldset>
+        <fieldset><legend>Options</legend>
+          <div class="line">${Object.entries(SWITCHES).map(([key, label]) => html`<label><input type="checkbox" .checked=${Boolean(draft[key])} @change=${into(draft, key)} /> ${label}</label>`)}</div>
+          <div class="field"><label for="entity-rules">Rules and policy</label>
+            <textarea id="entity-rules" class="json" rows="5" placeholder=${'{"policy": {"ownedBy": "owner_id"}, "rules": [{"field": "price", "check": {"price": {"_gt": 0}}}]}'} .value=${draft.rest} @input=${into(draft, "rest")}></textarea></div>
+        </fieldset>
+        <datalist id="tables">${tables.map((table) => html`<option value=${table.name}></option>`)}</datalist>
+        <datalist id="gates">${["public", "auth", "admin", "off"].map((gate) => html`<option value=${gate}></option>`)}</datalist>
+        ${problem(error)}
+        <footer>${isNew ? nothing : button("Delete", remove, "danger apart")}<a class="button" href="#/entities">Cancel</a><button class="solid">${isNew ? "Create" : "Save"}</button></footer>
+      </form>`);
+  }
+
+  draw();
+}
