@@ -66,7 +66,7 @@ public final class Body {
 
     private JsonNode json() {
         String text = text();
-        checkDepth(text);
+        checkBounds(text);
         try {
             JsonNode json = Json.MAPPER.readTree(text);
             if (json.isMissingNode()) {
@@ -141,18 +141,21 @@ public final class Body {
         return multipart;
     }
 
-    private void checkDepth(String text) {
+    private void checkBounds(String text) {
         int depth = 0;
+long values = 0;
         boolean quoted = false;
         for (int i = 0; i < text.length(); ) {
             char c = text.charAt(i);
             quoted ^= c == '"';
             depth += quoted ? 0 : c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-            if (depth > jsonDepth) {
+            values += !quoted && (c == ',' || c == '{' || c == '[') ? 1 : 0;
+if (depth > jsonDepth) {
                 throw ErrorCode.LIMIT_EXCEEDED.failure(
                         "The JSON is nested more than " + jsonDepth + " deep (limits.json_depth)");
             }
             i += c == '\\' ? 2 : 1;
         }
+ValueBudget.check(values);
     }
 }

@@ -8,6 +8,7 @@ import dev.basil.config.Config;
 import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.http.Response;
+import dev.basil.http.ValueBudget;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.plan.Rights;
@@ -85,6 +86,7 @@ public record TableAccess(Config config, Call call, Table table) {
                 new CsvRows(() -> new ByteArrayInputStream(body.bytes()), table.definition().fields(), CsvWriter.Style.SPREADSHEET, Habits.of(body.type().parameters())).forEach((line, row) -> {
                     rows.add(((ObjectNode) row).<ObjectNode>without(automatic));
                     lines.add(line);
+ValueBudget.check((long) rows.size() * (row.size() + 1));
                 });
                 return Response.json(201, Json.object().put("imported", exchange.pipeline().write(table, new Mutation.Insert(new Mutation.Payload(rows, true), null), null).affected()));
             } catch (Failure failure) {

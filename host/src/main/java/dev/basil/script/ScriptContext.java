@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
@@ -42,6 +43,10 @@ final class ScriptContext implements AutoCloseable {
     private long deadline;
     private @Nullable Consumer<Throwable> escapeHatch;
     private @Nullable Failure stopped;
+private long thread;
+
+/** One stretch of work in a context. Its deadline tells it from the next. */
+record Run(ScriptContext context, long thread, long deadline) {}
 
     ScriptContext(Sources sources, Config config) {
         this.sources = sources;
@@ -88,6 +93,7 @@ final class ScriptContext implements AutoCloseable {
     <T> T run(Invocation on, Duration limit, Supplier<T> work) {
         synchronized (this) {
             invocation = on;
+thread = Thread.currentThread().getId();
             escapeHatch = Workers.escapeHatch();
             deadline = System.nanoTime() + limit.toNanos();
         }
@@ -171,15 +177,27 @@ final class ScriptContext implements AutoCloseable {
         return failure;
     }
 
-    synchronized void stopIfOverdue(long now, Executor canceller) {
-        Invocation overdue = invocation;
-        if (overdue != null && stopped == null && now - deadline > 0) {
-            stopped = overtime();
-            canceller.execute(() -> {
-                overdue.session().cancel();
-                context.close(true);
-            });
-        } else if (overdue != null && stopped != null && escapeHatch != null && now - deadline > GRACE_NANOS) {
+    synchronized Optional<Run> currentRun() {
+    return invocation == null || stopped != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
+}
+
+/** Cancels the run, unless it has ended. */
+synchronized void stop(Run run, Failure cause, Executor canceller) {
+    Invocation running = invocation;
+    if (running != null && currentRun().equals(Optional.of(run))) {
+        stopped = cause;
+        canceller.execute(() -> {
+            running.session().cancel();
+            context.close(true);
+        });
+    }
+}
+
+synchronized void stopIfOverdue(long now, Executor canceller) {
+Invocation overdue = invocation;
+if (overdue != null && stopped == null && now - deadline > 0) {
+    stop(new Run(this, thread, deadline), overtime(), canceller);
+} else if (overdue != null && stopped != null && escapeHatch != null && now - deadline > GRACE_NANOS) {
             Consumer<Throwable> escape = escapeHatch;
             Failure cause = stopped;
             escapeHatch = null;

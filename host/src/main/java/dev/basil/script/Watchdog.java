@@ -1,15 +1,17 @@
 package dev.basil.script;
 
 import dev.basil.concurrent.Threads;
+import dev.basil.error.ErrorCode;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 
-/** Stops scripts that run past their time. One thread looks at all contexts, so a request pays only for a write. */
+/** Stops scripts that run past their time, or fill the heap. One thread looks at all contexts, so a request pays only for a write. */
 final class Watchdog {
-    private static final long PERIOD_MILLIS = 25;
+    private static final long PERIOD_MILLIS = 10;
     private static final Set<ScriptContext> WATCHED = ConcurrentHashMap.newKeySet();
 
     /** Cancelling can block, so it has threads of its own: at most one for each context. */
@@ -36,5 +38,14 @@ final class Watchdog {
 private static void look() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
-    }
+List<ScriptContext.Run> running = WATCHED.stream().flatMap(context -> context.currentRun().stream()).toList();
+if (!running.isEmpty()) {
+    Heap.GUARD.culprit(running).ifPresent(run -> run.context().stop(run, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
+}
+}
+
+/** Made on first use, and so off the path of a start. */
+private static final class Heap {
+    static final HeapGuard GUARD = new HeapGuard();
+}
 }

@@ -1,0 +1,65 @@
+package dev.basil.rest;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.config.Config;
+import dev.basil.error.Failure;
+import dev.basil.http.UrlEncoding;
+import dev.basil.query.Grammar;
+import dev.basil.query.Read;
+import dev.basil.schema.Definition;
+import dev.basil.schema.Field;
+import dev.basil.sheet.CsvRows;
+import dev.basil.sheet.CsvWriter;
+import dev.basil.sheet.Habits;
+import dev.basil.syntax.QueryParser;
+import dev.basil.text.Json;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+
+/** Jazzer's target. A parser may refuse its input with a {@link Failure}; anything else that it throws is a fault. */
+public final class ParserFuzzer {
+    private static final List<String> PARSERS = List.of(System.getProperty("parsers", "query").split(","));
+    private static final Map<String, Field> FIELDS = Definition.read("Row", Json.parse("""
+            {"a": {"type": "string"}, "b": {"type": "decimal"}, "c": {"type": "datetime"}, "d": {"type": "integer"}, "e": {"type": "boolean"}}""")).fields();
+
+    private ParserFuzzer() {}
+
+    /** The first byte chooses the parser. */
+    public static void fuzzerTestOneInput(byte[] input) throws IOException {
+        if (input.length == 0) {
+            return;
+        }
+        byte[] bytes = Arrays.copyOfRange(input, 1, input.length);
+        String text = new String(bytes, ISO_8859_1);
+        try {
+            switch (PARSERS.get(Math.floorMod(input[0], PARSERS.size()))) {
+                case "query" -> QueryParser.parse(UrlEncoding.pairs(text, UTF_8), Grammar.STANDARD.withPaths(input[0] < 0));
+                case "prefer" -> Preferences.parse(text, true).checkAffected(1);
+                case "cursor" -> Read.Cursor.decode(input[0] < 0 ? text : Base64.getUrlEncoder().encodeToString(bytes));
+                case "csv" -> csv(input[0] < 0 ? bytes : ("a,b,c,d,e\n" + text).getBytes(ISO_8859_1));
+                default -> config(bytes);
+            }
+        } catch (Failure refused) {
+            if (refused.message().isBlank()) {
+                throw new AssertionError("A refusal names no cause");
+            }
+        }
+    }
+
+    private static void csv(byte[] bytes) throws IOException {
+        new CsvRows(() -> new ByteArrayInputStream(bytes), FIELDS, CsvWriter.Style.SPREADSHEET, Habits.UNKNOWN).forEach((line, row) -> {});
+    }
+
+    /** Jazzer runs in a folder of its own. */
+    private static void config(byte[] bytes) throws IOException {
+        Config.read(Files.write(Path.of("fuzzed.yaml"), bytes), Map.of());
+    }
+}
