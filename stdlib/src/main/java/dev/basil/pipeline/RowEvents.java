@@ -39,9 +39,12 @@ public record RowEvents(Pipeline pipeline, Table table, Query query) {
     /** @throws Failure if the viewer may not ask this */
     public void check() {
         pipeline.rights(table).require(Action.READ);
-        if (plan(List.of()).isGrouped()) {
+        ReadPlan plan = plan(List.of());
+        if (plan.isGrouped()) {
             throw ErrorCode.BAD_REQUEST.failure("A subscription cannot select aggregates");
         }
+        // Some values are refused only by the database.
+        pipeline.session().query(new Selects(pipeline.session().database().dialect()).page(plan, true, 0), none -> {});
     }
 
     public List<Event> of(List<Changes.Row> changes) {
