@@ -16,6 +16,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -54,6 +55,7 @@ public final class Subscribers implements AutoCloseable {
         return Response.events(stream -> {
             open.put(stream, subscription);
             stream.send(GREETING);
+            Optional.ofNullable(refusal).ifPresent(sinceThen -> end(stream, sinceThen));
         });
     }
 

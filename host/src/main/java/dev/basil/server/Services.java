@@ -126,7 +126,8 @@ public final class Services implements Host, AutoCloseable {
     @Override
     public boolean isCurrent(Call call) {
         try {
-            return authenticator.identify(call.request(), database.session()).equals(call.caller());
+            // A subscription that began while the site was being swapped must not keep the old rules.
+            return call.model().equals(sites.get().model()) && authenticator.identify(call.request(), database.session()).equals(call.caller());
         } catch (Failure refused) {
             return false;
         }
