@@ -347,10 +347,13 @@ private <T> T use(boolean writes, @Nullable String sql, LeaseWork<T> work) {
     try {
         result = run(borrow(writes), sql, work);
     } catch (Failure failure) {
-        if (replica != null && failure.status() == 503) {
+        if (replica == null || failure.status() != 503) {
+                throw failure;
+            }
             replica.rest(failure);
-        }
-        throw failure;
+            leaveReplica();
+            giveBack();
+            return use(writes, sql, work);
     } finally {
         giveBack();
     }
