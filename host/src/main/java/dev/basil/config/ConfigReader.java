@@ -7,6 +7,7 @@ import dev.basil.error.Spelling;
 import dev.basil.grant.GrantTemplates;
 import dev.basil.postgres.PostgresUrl;
 import dev.basil.query.PageSize;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -124,9 +125,18 @@ private static StaticMount folder(Section route, Path home, Path site) {
         throw route.mistake("path", "must start with /");
     }
     Path folder = given.filter(Files::isDirectory).orElseThrow(() -> route.mistake("dir", "must name a folder that exists"));
-    if (home.startsWith(folder) || site.startsWith(folder) || Stream.of("api", "jobs").map(site::resolve).anyMatch(folder::startsWith)) {
+    Path target = real(folder);
+        if (real(home).startsWith(target) || real(site).startsWith(target) || Stream.of("api", "jobs").map(name -> real(site.resolve(name))).anyMatch(target::startsWith)) {
         throw route.mistake("dir", "holds the site's modules or settings, which are never served. Give the files a folder of their own.");
     }
     return mount;
 }
+
+    private static Path real(Path path) {
+        try {
+            return path.toRealPath();
+        } catch (IOException missing) {
+            return path;
+        }
+    }
 }

@@ -40,7 +40,7 @@ public final class StaticFiles {
             return Optional.empty();
         }
         String name = String.join("/", segments);
-        Function<String, Optional<Path>> find = relative -> inside(mount.folder(), relative).filter(file -> !isModule.test(file));
+        Function<String, Optional<Path>> find = relative -> inside(mount.folder(), relative).filter(file -> !isModule.test(Path.of(file.toString().replaceFirst("\\.(br|gz)$", ""))));
         Optional<Response> exact = find.apply(name).map(file -> new FileResponse(request, name, file, find).response(mount.cacheControl()));
         if (exact.isPresent()) {
             return exact;
