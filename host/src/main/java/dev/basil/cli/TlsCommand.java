@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.config.Config;
 import dev.basil.config.Listener;
+import dev.basil.config.Network;
 import dev.basil.error.ErrorCode;
 import dev.basil.tls.SelfSigned;
 import java.nio.file.Files;
@@ -27,6 +28,9 @@ final class TlsCommand {
 
         @Override
         public void run() {
+            if (hosts.isEmpty() || !hosts.stream().allMatch(host -> host.matches("(\\*\\.)?[\\w-]+(\\.[\\w-]+)*") || Network.address(host).isPresent())) {
+                throw ErrorCode.SITE.failure("--host must list names or addresses in ASCII, such as app.example.com,10.0.0.5");
+            }
             Config config = config();
             Listener.Tls files = requireNonNullElse(config.server().tls(), new Listener.Tls(config.home().resolve(".basil/tls/cert.pem"), config.home().resolve(".basil/tls/key.pem")));
             Stream.of(files.certificate(), files.key()).filter(pem -> !force && Files.exists(pem)).findFirst().ifPresent(pem -> {

@@ -4,6 +4,7 @@ import dev.basil.concurrent.Threads;
 import dev.basil.concurrent.Workers;
 import dev.basil.config.Config;
 import dev.basil.config.Listener;
+import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Application;
 import dev.basil.http.Request;
@@ -18,11 +19,16 @@ record MetricsPort(Metrics metrics) implements Application {
     /** It has a worker of its own, so that it answers when the site is overloaded. */
     static Threads.Running open(Config config, int port, Metrics metrics) {
         Workers worker = new Workers(1, MOST_WAITING);
-        WebServer server = new WebServer(new Listener(config.server().metricsHost(), port, null, List.of(), true, "", null), config.limits(), worker, new MetricsPort(metrics));
-        return () -> {
-            server.close();
+        try {
+            WebServer server = new WebServer(new Listener(config.server().metricsHost(), port, null, List.of(), true, "", null), config.limits(), worker, new MetricsPort(metrics));
+            return () -> {
+                server.close();
+                worker.close();
+            };
+        } catch (Failure failure) {
             worker.close();
-        };
+            throw ErrorCode.UNAVAILABLE.failure(failure.message().replace("server.port or server.host", "metrics.port or metrics.host"));
+        }
     }
 
     @Override

@@ -64,13 +64,17 @@ public final class PemFiles {
     }
 
     private static PrivateKey key(Path file) throws IOException {
-        try (PEMParser parser = new PEMParser(new StringReader(blocks(file, "[A-Z ]*PRIVATE KEY").findFirst().orElse("")))) {
+        String block = blocks(file, "[A-Z ]*PRIVATE KEY").findFirst().orElse("");
+        String none = file + " holds no PEM private key without a passphrase";
+        try (PEMParser parser = new PEMParser(new StringReader(block))) {
             Object found = parser.readObject();
             if ((found instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : found) instanceof PrivateKeyInfo key) {
                 return new JcaPEMKeyConverter().setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC").getPrivateKey(key);
             }
-            throw new IOException(file + " holds no PEM private key without a passphrase");
+            } catch (IOException | RuntimeException damaged) {
+            throw new IOException(none, damaged);
         }
+        throw new IOException(none);
     }
 
     private static Stream<String> blocks(Path file, String label) throws IOException {
