@@ -30,7 +30,12 @@ export function load(url, name) {
 
 /** @type {(url: string, name: string) => Promise<string>} */
 export function loadJob(url, name) {
-  return awaited(import(url).then(({ schedule, timeZone, run }) => JSON.stringify({ name, schedule, timeZone, key: register(`${name} run`, run) })));
+  return awaited(
+    import(url).then(({ schedule, timeZone, timezone, run }) =>
+      // The misspelling goes along to be refused, since the job would otherwise run in UTC.
+      JSON.stringify({ name, schedule, timeZone, timezone, key: register(`${name} run`, run) }),
+    ),
+  );
 }
 
 /** @type {(key: string, tick: string) => Promise<unknown>} */

@@ -52,7 +52,7 @@ public final class Basil implements AutoCloseable {
                 parts.push(MetricsPort.open(config, config.server().metricsPort(), services.metrics())::close);
             }
             server = new WebServer(config.server(), config.limits(), services.workers, new Front(services));
-            if (config.jobs()) {
+            if (config.jobs() && mode != Mode.TEST) {
                 parts.push(new Scheduler(services)::close);
             }
             parts.push(server::close);
