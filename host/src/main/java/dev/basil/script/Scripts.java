@@ -85,7 +85,11 @@ public final class Scripts implements AutoCloseable {
 
     /** Runs a job's function, which no rule binds. */
 public void runJob(String key, Instant tick, Session session, Model model) {
-    run(Invocation.unattended(session, model), config.limits().jobTime(), context -> context.settle(context.function("runJob").execute(key, tick.toString())));
+    try {
+        run(Invocation.unattended(session, model), config.limits().jobTime(), context -> context.settle(context.function("runJob").execute(key, tick.toString())));
+    } catch (Failure failure) {
+        throw ErrorCode.TIMEOUT.matches(failure) ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", "job_time")) : failure;
+    }
     if (session.inTransaction()) {
         throw ErrorCode.SITE.failure("The job ended inside a transaction, which was rolled back. Await db.transaction().");
     }
