@@ -47,7 +47,9 @@ final class PostgresCatalog {
         readColumns();
         List<JsonNode> rows = CatalogRows.of(handle, """
                 SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind IN ('v', 'm') AS view,
-                       EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal) AS triggers,
+                       -- Like a trigger, inheritance carries a write to another table.
+                       EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
+                         OR (c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent))) AS triggers,
                        CASE WHEN c.relkind IN ('r', 'p') THEN 28
                          -- Asking about a foreign table whose wrapper has no handler is an error.
                          WHEN c.oid IN (SELECT ftrelid FROM pg_foreign_table t JOIN pg_foreign_server s ON s.oid = t.ftserver
