@@ -2,15 +2,16 @@ package dev.basil.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.undertow.io.IoCallback;
-import io.undertow.io.Sender;
 import io.undertow.server.HttpServerExchange;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.xnio.channels.StreamSinkChannel;
 
 /** An open response of server-sent events. Any thread may send; none waits. A client that falls far behind is dropped. */
 public final class EventStream {
@@ -18,6 +19,7 @@ public final class EventStream {
     public static final byte[] HEARTBEAT = ": heartbeat\n\n".getBytes(UTF_8);
 
     private static final long MOST_BEHIND = 1 << 20;
+    private static final long LAST_WORDS_MILLIS = 1000;
     private static final long PATIENCE_NANOS = Duration.ofSeconds(2).toNanos();
     private static final long MOST_BEHIND_IN_ALL = Runtime.getRuntime().maxMemory() / 8;
     private static final AtomicLong BEHIND_IN_ALL = new AtomicLong();
@@ -55,7 +57,9 @@ public final class EventStream {
     }
 
     /** Only the connection's I/O thread touches this. */
-    private final class Writing implements IoCallback {
+    private final class Writing {
+        private @Nullable StreamSinkChannel channel;
+        private ByteBuffer current = ByteBuffer.allocate(0);
         private final Queue<byte[]> waiting = new ArrayDeque<>();
         private long behind;
         private long busySince;
@@ -74,7 +78,8 @@ public final class EventStream {
             waiting.add(events);
             account(events.length);
             if (!busy) {
-                onComplete(exchange, exchange.getResponseSender());
+                busySince = System.nanoTime();
+                write();
             }
         }
 
@@ -82,7 +87,7 @@ public final class EventStream {
             if (!finished && !exchange.isComplete()) {
                 finished = true;
                 if (busy) {
-                    drop();
+                    exchange.getIoThread().executeAfter(this::dropIfBusy, LAST_WORDS_MILLIS, TimeUnit.MILLISECONDS);
                 } else {
                     exchange.endExchange();
                 }
@@ -94,20 +99,53 @@ public final class EventStream {
             account(-behind);
         }
 
-        @Override
-        public void onComplete(HttpServerExchange same, Sender sender) {
-            byte[] next = waiting.poll();
-            busy = next != null;
-            if (next != null) {
-                busySince = System.nanoTime();
-                account(-next.length);
-                sender.send(ByteBuffer.wrap(next), this);
+        /** HTTP/2 and TLS hold what is written until it is flushed, which Undertow's sender does only at the end. */
+        private void write() {
+            StreamSinkChannel sink = channel();
+            try {
+                busy = !(writeWaiting(sink) && sink.flush());
+            } catch (IOException e) {
+                drop();
+                return;
+            }
+            if (busy) {
+                sink.resumeWrites();
+                return;
+            }
+            sink.suspendWrites();
+            current = ByteBuffer.allocate(0);
+            if (finished) {
+                exchange.endExchange();
             }
         }
 
-        @Override
-        public void onException(HttpServerExchange same, Sender sender, IOException error) {
-            drop();
+        /** False if the connection takes no more for now. */
+        private boolean writeWaiting(StreamSinkChannel sink) throws IOException {
+            while (current.hasRemaining() || !waiting.isEmpty()) {
+                if (!current.hasRemaining()) {
+                    current = ByteBuffer.wrap(waiting.remove());
+                    busySince = System.nanoTime();
+                    account(-current.remaining());
+                }
+                if (sink.write(current) == 0) {
+                    return false;
+                }
+            }
+            return true;
+        }
+
+        private StreamSinkChannel channel() {
+            if (channel == null) {
+                channel = exchange.getResponseChannel();
+                channel.getWriteSetter().set(writable -> write());
+            }
+            return channel;
+        }
+
+        private void dropIfBusy() {
+            if (busy) {
+                drop();
+            }
         }
 
         private void drop() {
