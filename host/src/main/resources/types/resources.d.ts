@@ -19,5 +19,9 @@ declare module "basil" {
     params?: Record<string, (value: string, req: Request) => Narrowing<R>>;
     /** The rows that exist for this request, in reads, embeds and writes. */
     scope?: (req: Request) => Narrowing<R>;
+    /** How long a read may be kept in memory, such as `"30s"`. A write to a table that it read ends it sooner. */
+    cache?: string | false;
+    /** Lets a GET that accepts `text/event-stream` subscribe to the changes that match it. */
+    realtime?: boolean;
   }
 }
