@@ -6,9 +6,9 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 
 /** Talks HTTP to a site. JSON may be written with single quotes and bare keys, and URLs without escapes. */
 public record Client(String base, Map<String, String> headers) {
@@ -71,11 +71,11 @@ public record Client(String base, Map<String, String> headers) {
     private Answer exchange(String method, String url, HttpRequest.BodyPublisher body) {
         URI uri = URI.create(
                 base + UrlEncoding.escapeUnsafe(url).replace("[", "%5B").replace("]", "%5D"));
-        HttpRequest.Builder request =
-                HttpRequest.newBuilder(uri).method(method, body).timeout(Duration.ofSeconds(60));
+        HttpRequest.Builder request = HttpRequest.newBuilder(uri).method(method, body);
         headers.forEach(request::header);
         return new Answer(
                 method + " " + url,
-                TestSite.unchecked(() -> HTTP.send(request.build(), HttpResponse.BodyHandlers.ofByteArray())));
+                TestSite.unchecked(() -> HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray())
+                        .get(60, TimeUnit.SECONDS)));
     }
 }

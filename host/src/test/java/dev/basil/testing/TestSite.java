@@ -187,6 +187,10 @@ public final class TestSite implements AutoCloseable {
         return basil.url();
     }
 
+    public Basil basil() {
+        return basil;
+    }
+
     public Path home() {
         return home;
     }

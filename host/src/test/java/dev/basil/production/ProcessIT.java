@@ -1,0 +1,156 @@
+package dev.basil.production;
+
+import static dev.basil.testing.Eventually.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.testing.Answer;
+import dev.basil.testing.Backend;
+import dev.basil.testing.Client;
+import dev.basil.testing.Events;
+import dev.basil.testing.TestSite;
+import dev.basil.text.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** The packaged server, with its real log and real signals. */
+@Timeout(180)
+class ProcessIT {
+    private static final Path LAUNCHER = Path.of("../basil").toAbsolutePath().normalize();
+    private static final Pattern BANNER = Pattern.compile("Basil is serving (http://127\\.0\\.0\\.1:\\d+) ");
+
+    private final TestSite site = new TestSite(Backend.SQLITE)
+            .sql("CREATE TABLE notes (id integer PRIMARY KEY)")
+            .module("notes.js", "export default api.resource(db.table('notes'), { access: 'public', realtime: true });")
+            .module("version.js", version(1))
+            .module(
+                    "broken.js",
+                    "export const get = api.public(() => { console.log('about to\\\\nfail'); throw new Error('no luck'); });")
+            .module("held.js", """
+            export const get = api.public(async () => {
+              console.log("holding");
+              while (!db.table("notes").exists({ id: 1 })) await new Promise((done) => setTimeout(done, 20));
+              return "released";
+            });""");
+    private Process server;
+
+    @AfterEach
+    void close() throws InterruptedException {
+        server.destroyForcibly().waitFor();
+        site.close();
+    }
+
+    @Test
+    void serveLogsJsonWithoutSecretsAndOnSigtermFinishesItsRequests() throws Exception {
+        Client http = start("serve");
+        Client ann = Fixtures.registered(http, "ann@example.com");
+        ann.header("Cookie", "a=sesame")
+                .header("X-Request-Id", "first")
+                .get("/api/version?key=sesame")
+                .expect(200);
+        http.header("X-Request-Id", "second").get("/api/broken").expect(500);
+        CompletableFuture<Answer> held = CompletableFuture.supplyAsync(() -> http.get("/api/held"));
+        eventually(() -> assertThat(log()).contains("holding"));
+
+        try (Events notes = new Events(http, "/api/notes")) {
+            signal("TERM");
+            notes.expectReset("The server is stopping");
+        }
+        eventually(() -> http.get("/health/ready").expectError(503, "The server is stopping"));
+        site.sql("INSERT INTO notes VALUES (1)");
+        assertThat(held.join().expect(200).text()).isEqualTo("released");
+        assertThat(server.waitFor()).isZero();
+
+        assertThat(log())
+                .doesNotContain(
+                        "sesame",
+                        "correct horse",
+                        TestSite.SECRET,
+                        ann.headers().get("Authorization").substring("Bearer ".length()));
+        List<JsonNode> lines = log().lines().map(Json::parse).toList();
+        assertThat(lines)
+                .filteredOn(line -> line.path("request_id").asText().equals("first"))
+                .map(line -> line.<ObjectNode>deepCopy()
+                        .<ObjectNode>without(List.of("time", "ms"))
+                        .toString())
+                .containsExactly(
+                        "{\"level\":\"INFO\",\"request_id\":\"first\",\"method\":\"GET\",\"path\":\"/api/version\",\"status\":200,\"message\":\"request\"}");
+        assertThat(lines)
+                .filteredOn(line -> line.path("request_id").asText().equals("second"))
+                .map(line -> line.path("level").asText())
+                .containsExactly("INFO", "ERROR", "INFO");
+        assertThat(lines).anyMatch(line -> line.path("path").asText().equals("/api/held"));
+    }
+
+    @Test
+    void sighupLoadsAGoodSiteWithNoFailedRequestAndKeepsItWhenTheNextIsBroken() throws Exception {
+        Client http = start("serve");
+        AtomicBoolean done = new AtomicBoolean();
+        CompletableFuture<Void> traffic = CompletableFuture.runAsync(() -> {
+            while (!done.get()) {
+                http.get("/api/version").expect(200);
+            }
+        });
+        try {
+            site.module("version.js", version(2));
+            http.get("/api/version").expect(200, "1");
+            signal("HUP");
+            eventually(() -> http.get("/api/version").expect(200, "2"));
+
+            site.module("version.js", "export const get = (;");
+            signal("HUP");
+            eventually(() -> assertThat(log()).contains("the last good site keeps serving"));
+            http.get("/api/version").expect(200, "2");
+        } finally {
+            done.set(true);
+        }
+        traffic.join();
+    }
+
+    @Test
+    void devLogsEachRequestAsTextWithItsSql() throws IOException {
+        start("dev").header("X-Request-Id", "first").get("/api/notes").expect(200);
+        assertThat(log()).containsPattern("INFO  \\[first] GET /api/notes 200 [\\d.]+ ms\n +[\\d.]+ ms  SELECT ");
+    }
+
+    private static String version(int number) {
+        return "export const get = api.public(() => " + number + ");";
+    }
+
+    private Client start(String command) throws IOException {
+        server = new ProcessBuilder(LAUNCHER.toString(), command)
+                .directory(site.home().toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(site.home().resolve("server.log").toFile())
+                .start();
+        eventually(() -> assertThat(log()).containsPattern(BANNER));
+        return new Client(
+                BANNER.matcher(log()).results().findFirst().orElseThrow().group(1), Map.of());
+    }
+
+    private void signal(String name) throws IOException, InterruptedException {
+        assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + server.pid())
+                        .start()
+                        .waitFor())
+                .isZero();
+    }
+
+    private String log() {
+        try {
+            return Files.readString(site.home().resolve("server.log"));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
