@@ -3,6 +3,9 @@ import { mark } from "./mark.js";
 
 /** @typedef {(sought?: string) => string} Result JSON that Java holds. It gives its text, or whether that holds another. */
 
+/** @type {Set<PropertyKey>} */
+const WALKS = new Set(["map", "filter", "forEach", "reduce", "find", "flatMap", "some", "every", Symbol.iterator]);
+
 /**
  * The handler of a proxy that parses its JSON on first use. After that it has no traps, and the proxy is as good as
  * its target.
@@ -36,7 +39,8 @@ class Unread {
   get(target, key) {
     if (key === "then" && !this.result('"then"')) return undefined;
     this.fill(target);
-    return target[key];
+    // These never give their array back, and run far quicker on it than through a proxy.
+    return Array.isArray(target) && WALKS.has(key) ? target[/** @type {any} */ (key)].bind(target) : target[key];
   }
 }
 

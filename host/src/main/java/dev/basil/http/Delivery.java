@@ -24,7 +24,8 @@ final class Delivery implements Workers.Job {
     private static final Set<HttpString> FRAMING =
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
-    private final HttpServerExchange exchange;
+    private static final boolean VIA_IO = Boolean.getBoolean("io");
+private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
     private final boolean compresses;
@@ -80,7 +81,10 @@ private void send(Response response) {
     } else if (response.content() instanceof Response.Events events) {
         events.opened().accept(new EventStream(exchange.setPersistent(false)));
     } else {
-        exchange.getResponseSender().send(ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body()));
+        ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
+if (VIA_IO) {
+exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
+} else { exchange.getResponseSender().send(body); }
     }
 }
 

@@ -151,8 +151,7 @@ final class ApiWrites {
 
     /** What to ask for so that {@link #row} can find the row again. */
     private Query whole() {
-        return isFoundByKey()
-                ? Query.ALL.withSelect(
+        return isFoundByKey() ? exchange.pipeline().showsRowsAsStored(table) ? Query.ALL : Query.ALL.withSelect(
                         table.key().stream().<Selection>map(Selection.Value::of).toList())
                 : mutations.returning();
     }

@@ -120,7 +120,7 @@ private ResultCache.@Nullable Use cache;
         Optional<String> version = whole ? Optional.empty() : versions.of(target, query);
         Page page = read(target, Read.of(query));
         return page.first()
-                .map(json -> versions.tag(marked(format.renderOne(page, exchange.door())), version.orElseGet(() -> Versions.digest(json))));
+                .map(json -> versions.tag(marked(format.renderOne(page, exchange.door())), version.orElse(null)));
     }
 
     private Page read(Target target, Read read) {

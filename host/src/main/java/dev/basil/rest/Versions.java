@@ -1,5 +1,7 @@
 package dev.basil.rest;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.basil.access.Action;
 import dev.basil.account.Secrets;
 import dev.basil.error.ErrorCode;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * ETags. A row's version is a digest of all that the caller may read of it. A response that shows something else adds a
@@ -47,13 +50,13 @@ record Versions(Exchange exchange) {
                 && exchange.pipeline().viewer().zone() == null;
     }
 
-    /** Adds the ETag, and answers a read with 304 if the client has that already. */
-    Response tag(Response response, String version) {
-        String body = digest(response.body());
+    /** Adds the ETag, and answers a read with 304 if the client has that already. With no version, the body is the whole row. */
+    Response tag(Response response, @Nullable String known) { String body = digest(response.body());
+String version = requireNonNullElse(known, body);
         String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
-        boolean known = exchange.request().onlyReads()
+        boolean seen = exchange.request().onlyReads()
                 && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
-        return (known ? Response.empty(304) : response).with("ETag", tag);
+        return (seen ? Response.empty(304) : response).with("ETag", tag);
     }
 
     /**

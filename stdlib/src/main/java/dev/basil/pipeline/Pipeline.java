@@ -163,7 +163,7 @@ return session.atomically(() -> new MutationRunner(this, table, returning, handl
     }
 
     /** Whether a plain read of the table gives the viewer every row just as it is stored. */
-    boolean showsRowsAsStored(Table table) {
+    public boolean showsRowsAsStored(Table table) {
         return viewer.zone() == null && table.relation().columns().stream().noneMatch(column -> column.type().isCalled("geography")) && !rights(table).bind(Action.READ)
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()

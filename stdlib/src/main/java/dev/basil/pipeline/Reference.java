@@ -15,14 +15,20 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** A declared {@code ref} field: the {@code column} of {@code child} holds a key of {@code parent}. */
+/** A {@code ref} field, or a foreign key of the database's own that acts on delete: the {@code column} of {@code child} holds a key of {@code parent}. */
 record Reference(Table child, String column, Table parent, FieldType.Ref.OnDelete onDelete) {
     static Stream<Reference> from(Model model, Table child) {
         return child.definition().fields().values().stream()
                 .flatMap(field -> field.type() instanceof FieldType.Ref ref
                         ? Stream.of(new Reference(child, field.name(), model.table(ref.table()), ref.onDelete()))
-                        : Stream.empty());
-    }
+                        : stored(model, child, field.name()));
+}
+
+private static Stream<Reference> stored(Model model, Table child, String column) {
+    return model.catalog().keysOf(child.qualifiedName()).stream().filter(key -> !child.relation().view() && key.columns().equals(List.of(column)))
+        .flatMap(key -> model.find(key.target()).filter(parent -> parent.key().equals(key.targetColumns())).stream()
+            .flatMap(parent -> Stream.of(FieldType.Ref.OnDelete.CASCADE, FieldType.Ref.OnDelete.SET_NULL).filter(action -> action.sql().equals(key.onDelete())).map(action -> new Reference(child, column, parent, action))));
+}
 
     static List<Reference> to(Model model, Table parent) {
         return model.declaredTables().stream()

@@ -54,7 +54,7 @@ public final class ResultCache {
         /** {@code tables} is empty when they are not known, and then any write ends the entry. */
         Page get(Sql sql, Object variant, Optional<Set<QualifiedName>> tables, Supplier<Page> read) {
             long version = epoch.get() + tables.map(known -> known.stream().mapToLong(table -> versionOf(table).get()).sum()).orElseGet(writes::get);
-            Object key = List.of(sql, variant, lifetime);
+            Object key = List.of(sql.text(), sql.bindings(), variant, lifetime);
             Entry known = suspended ? null : entries.getIfPresent(key);
             if (known != null && known.version() == version) {
                 hits.increment();

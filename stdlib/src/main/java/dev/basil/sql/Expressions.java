@@ -25,7 +25,7 @@ final class Expressions {
 
     Sql of(Expression expression) {
         if (expression instanceof Expression.ColumnRef ref) {
-            return Sql.of(ref.alias() + "." + Sql.name(ref.column().name()).text());
+            return Sql.of("{}.{}", Sql.of(ref.alias()), Sql.name(ref.column().name()));
         }
         if (expression instanceof Expression.Literal literal) {
             return dialect.literal(literal);

@@ -44,7 +44,7 @@ public final class Selects {
                         .toList());
         Dialect.JsonObject object = object(plan);
         Sql page = Sql.of(
-                "{}SELECT {}, CAST({} AS text) FROM ({}) r{}",
+                "{}SELECT {} AS object, CAST({} AS text) AS place FROM ({}) r{}",
                 call(plan.source()),
                 object.value(),
                 key,

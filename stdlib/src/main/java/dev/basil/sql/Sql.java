@@ -1,32 +1,47 @@
 package dev.basil.sql;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
-import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** SQL text with the values for its placeholders. A value is a String, Long, Double, byte[] or null. */
-public record Sql(String text, List<@Nullable Object> bindings) {
+/**
+ * SQL text with the values for its placeholders. A value is a String, Long, Double, byte[] or null. A statement is built of
+ * many small pieces, so they are only linked, and are written out once, when the text is first asked for.
+ */
+public final class Sql {
     public static final Sql EMPTY = of("");
+
+    private static final String HOLE = "{}";
+
+    private final String template;
+    private final List<Sql> parts;
+    private final List<@Nullable Object> values;
+
+    /** Whether the template stands between the parts, and has no holes for them. */
+    private final boolean separates;
+
+    private @Nullable Whole whole;
+
+    private record Whole(String text, List<@Nullable Object> bindings) {}
+
+    public Sql(String text, List<@Nullable Object> bindings) {
+        this(text, List.of(), bindings, false);
+    }
+
+    private Sql(String template, List<Sql> parts, List<@Nullable Object> values, boolean separates) {
+        this.template = template;
+        this.parts = parts;
+        this.values = values;
+        this.separates = separates;
+    }
 
     /** Puts the parts where the template has <code>{}</code>. The template must be Basil's own text, never a user's. */
     public static Sql of(String template, Sql... parts) {
-        if (parts.length == 0) {
-            return new Sql(template, List.of());
-        }
-        StringBuilder text = new StringBuilder();
-        List<@Nullable Object> bindings = new ArrayList<>();
-        int from = 0;
-        for (Sql part : parts) {
-            int hole = template.indexOf("{}", from);
-            text.append(template, from, hole).append(part.text);
-            bindings.addAll(part.bindings);
-            from = hole + 2;
-        }
-        return new Sql(text.append(template, from, template.length()).toString(), bindings);
+        return new Sql(template, Arrays.asList(parts), List.of(), false);
     }
 
     public static Sql bind(@Nullable Object value) {
@@ -51,18 +66,63 @@ public record Sql(String text, List<@Nullable Object> bindings) {
         return join(", ", parts.toList());
     }
 
+    /** The list must not change afterwards. */
     public static Sql join(String separator, List<Sql> parts) {
-        StringJoiner text = new StringJoiner(separator);
-        List<@Nullable Object> bindings = new ArrayList<>();
-        for (Sql part : parts) {
-            text.add(part.text);
-            bindings.addAll(part.bindings);
-        }
-        return new Sql(text.toString(), bindings);
+        return new Sql(separator, parts, List.of(), true);
     }
 
     /** The parts after a keyword, or nothing when there are none. */
     public static Sql clause(String keyword, List<Sql> parts) {
-        return parts.isEmpty() ? EMPTY : of(" " + keyword + " {}", join(", ", parts));
+        return parts.isEmpty() ? EMPTY : of(" {} {}", of(keyword), join(", ", parts));
+    }
+
+    public String text() {
+        return whole().text();
+    }
+
+    public List<@Nullable Object> bindings() {
+        return whole().bindings();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Sql sql && whole().equals(sql.whole());
+    }
+
+    @Override
+    public int hashCode() {
+        return whole().hashCode();
+    }
+
+    private Whole whole() {
+        Whole known = whole;
+        if (known == null) {
+            StringBuilder text = new StringBuilder(parts.isEmpty() ? template.length() : 512);
+            List<@Nullable Object> bindings = new ArrayList<>();
+            write(text, bindings);
+            known = new Whole(text.toString(), bindings);
+            whole = known;
+        }
+        return known;
+    }
+
+    private void write(StringBuilder text, List<@Nullable Object> bindings) {
+        if (!values.isEmpty()) {
+            bindings.addAll(values);
+        }
+        int from = 0;
+        for (int i = 0; i < parts.size(); i++) {
+            if (separates) {
+                text.append(i == 0 ? "" : template);
+            } else {
+                int hole = template.indexOf(HOLE, from);
+                text.append(template, from, hole);
+                from = hole + HOLE.length();
+            }
+            parts.get(i).write(text, bindings);
+        }
+        if (!separates) {
+            text.append(from == 0 ? template : template.substring(from));
+        }
     }
 }

@@ -36,7 +36,7 @@ public final class Writes {
         }
         return plan.returning().isEmpty()
                 ? statement
-                : Sql.of("{} RETURNING {}", statement, dialect.returned(plan.alias(), plan.returning()));
+                : Sql.of("{} RETURNING {} AS object", statement, dialect.returned(plan.alias(), plan.returning()));
     }
 
     private Sql values(WritePlan.Insert insert) {

@@ -21,11 +21,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.ProgressHandler;
 import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteOpenMode;
 
 /** One connection with its prepared statements, which are kept because preparing costs more than running. */
 final class SqliteConnection implements Lease {
     private static final Logger LOG = LoggerFactory.getLogger(SqliteConnection.class);
     private static final int CACHED_STATEMENTS = 256;
+private static final int CACHE_KILOBYTES = 8 * 1024;
     private static final int LONGEST_CACHED_SQL = 32 * 1024;
     private static final int STEPS_BETWEEN_CHECKS = 5_000;
 
@@ -47,6 +49,9 @@ final class SqliteConnection implements Lease {
         // LogSync does the one flush that this mode leaves out.
 config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
         config.enforceForeignKeys(true);
+config.setCacheSize(-CACHE_KILOBYTES);
+// The pool lends a connection to one thread at a time.
+config.setOpenMode(SQLiteOpenMode.NOMUTEX);
         config.setGetGeneratedKeys(false);
         // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
