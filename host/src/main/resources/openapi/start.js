@@ -6,13 +6,15 @@ const reloading = (original, system) => (payload) => {
   system.specActions.download(url);
 };
 
-const ui = SwaggerUIBundle({
+// The first fetch starts before SwaggerUIBundle returns.
+let ui;
+ui = SwaggerUIBundle({
   url,
   dom_id: "#swagger-ui",
   validatorUrl: null,
   plugins: [() => ({ statePlugins: { auth: { wrapActions: { authorize: reloading, logout: reloading } } } })],
   requestInterceptor(request) {
-    const token = request.loadSpec && ui.authSelectors.authorized().getIn(["bearer", "value"]);
+    const token = request.loadSpec && ui?.authSelectors.authorized().getIn(["bearer", "value"]);
     if (token) request.headers.Authorization = `Bearer ${token}`;
     return request;
   },
