@@ -58,7 +58,8 @@ public final class PageReload implements AutoCloseable {
     @Override
     public void close() {
         watcher.close();
-        pages.keySet().forEach(EventStream::close);
+                pages.keySet().forEach(EventStream::close);
+        pages.clear();
     }
 
     private Response follow(Call call) {
