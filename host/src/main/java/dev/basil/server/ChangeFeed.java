@@ -7,6 +7,7 @@ import dev.basil.account.Secrets;
 import dev.basil.concurrent.Threads;
 import dev.basil.database.Changes;
 import dev.basil.database.Session;
+import dev.basil.error.Failure;
 import dev.basil.model.Model;
 import dev.basil.postgres.Broadcast;
 import dev.basil.postgres.Notifications;
@@ -77,10 +78,20 @@ final class ChangeFeed implements Notifications.Receiver {
 
     @Override
     public void resumed() {
+                followEntities();
         services.reloadPermissions();
         services.cache().suspend(false);
         services.subscribers().resume();
         deafUntil = System.nanoTime() + services.config.readLag().toNanos();
+    }
+
+        /** @throws Failure if the database cannot be reached, so that listening begins anew and this is tried again */
+    private void followEntities() {
+        if (!services.sites().refresh()) {
+            services.sites().failure().filter(failure -> failure.status() == 503).ifPresent(failure -> {
+                throw failure;
+            });
+        }
     }
 
     private void hear(JsonNode message) {
@@ -91,7 +102,7 @@ final class ChangeFeed implements Notifications.Receiver {
                 services.reloadPermissions();
             }
             if (changes.has(Changes.Topic.ENTITIES)) {
-                services.sites().refresh();
+                followEntities();
             }
         }
         services.subscribers().publish(changes);
