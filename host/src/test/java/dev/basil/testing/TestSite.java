@@ -187,6 +187,11 @@ public final class TestSite implements AutoCloseable {
         return basil.url();
     }
 
+        /** What {@code dev} prints while there is no admin. */
+    public String setupLink() {
+        return basil.setupLink().orElseThrow();
+    }
+
     public Path home() {
         return home;
     }

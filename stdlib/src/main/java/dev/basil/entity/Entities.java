@@ -56,7 +56,7 @@ public record Entities(Session session, Grammar grammar) {
             throw ErrorCode.CONFLICT.failure(key.table().name() + "." + key.columns().get(0) + " refers to " + name + ". Remove that field first.");
         });
         long rows = session.select("SELECT count(*) AS n FROM " + Sql.name(name).text()).get(0).path("n").asLong();
-        refuseUnless(confirmed, rows == 0 ? List.of() : List.of("removes " + name + " with its " + rows + " rows"));
+        refuseUnless(confirmed, rows == 0 ? List.of() : List.of("removes " + name + " with its " + Reshaping.counted(rows, "row")));
         session.execute(Sql.of("DROP TABLE {}", Sql.name(name)));
         session.update("DELETE FROM _basil_permissions WHERE table_name = ?", name);
     }

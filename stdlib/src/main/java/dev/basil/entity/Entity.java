@@ -12,7 +12,10 @@ import dev.basil.schema.Definition;
 import dev.basil.syntax.BooleanExpressions;
 import dev.basil.text.Json;
 import dev.basil.text.Options;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -38,6 +41,12 @@ public record Entity(String name, ObjectNode json) {
         }
         if (!(options.get("fields") instanceof ObjectNode fields) || fields.isEmpty() || fields.size() > MOST_FIELDS) {
             throw options.mistake("fields must be an object of 1 to " + MOST_FIELDS + " fields, such as {\"title\": {\"type\": \"string\"}}");
+        }
+                Set<String> seen = new HashSet<>();
+        for (String field : Json.keys(fields)) {
+            if (!seen.add(field.toLowerCase(Locale.ROOT))) {
+                throw options.mistake("two fields are named " + Json.quote(field) + " but for their case");
+            }
         }
         ObjectNode json = given.deepCopy();
         if (Definition.read(name, withRules(fields)).key().isEmpty()) {

@@ -34,7 +34,8 @@ public final class Reshaping {
     private final Relation table;
     private final Ddl ddl;
     private final Definition before;
-    private final Definition after;
+        private final Definition after;
+    private final @Nullable String deletion;
 
     /** @throws Failure 409 if the key would change */
     public Reshaping(Session session, TableDeclaration from, TableDeclaration to) {
@@ -45,7 +46,8 @@ public final class Reshaping {
         this.table = catalog.find(to.name()).orElseThrow();
         this.ddl = new Ddl(dialect, references, catalog);
         this.before = requireNonNull(references.resolve(from).definition());
-        this.after = requireNonNull(references.resolve(to).definition());
+                this.after = requireNonNull(references.resolve(to).definition());
+        this.deletion = from.options().softDelete();
         if (!before.key().map(key -> List.of(key.name(), key.type().storage())).equals(after.key().map(key -> List.of(key.name(), key.type().storage())))
                 || before.key().filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL)) && !key.type().equals(after.key().orElseThrow().type())).isPresent()) {
             throw conflict("The key of an entity cannot change. Make a new entity, and import the rows into it.");
@@ -59,10 +61,16 @@ public final class Reshaping {
             Field kept = after.fields().get(old.name());
             long values = kept == null || !kept.type().storage().equals(old.type().storage()) ? count(Sql.of("{} IS NOT NULL", Sql.name(old.name()))) : 0;
             if (values > 0) {
-                losses.add(kept == null ? "removes " + old.name() + " with its " + values + " values" : "converts the " + values + " values of " + old.name() + " to another type");
+                                losses.add(kept != null ? "converts " + counted(values, "value") + " of " + old.name() + " to another type"
+                        : old.name().equals(deletion) ? "brings back " + counted(values, "deleted row") : "removes " + old.name() + " with its " + counted(values, "value"));
             }
         }
         return losses;
+    }
+
+        /** Such as "1 row" or "2 rows". */
+    public static String counted(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
     }
 
     /** @throws Failure 409 if the stored rows do not fit */
@@ -72,7 +80,7 @@ public final class Reshaping {
             try {
                 change(before.fields().get(field.name()), field);
             } catch (Failure failure) {
-                throw failure.status() == 503 ? failure : conflict(field.name() + " cannot change so: " + failure.message());
+                throw failure.status() == 503 ? failure : conflict(field.name() + " cannot change: " + failure.message());
             }
         });
     }
@@ -92,7 +100,17 @@ public final class Reshaping {
         if (field.required() && (remade || !requireNonNull(old).required())) {
             require(field);
         } else if (!remade && !field.required() && requireNonNull(old).required()) {
-            alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
+                        alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
+        }
+        if (field.unique() && (remade || !requireNonNull(old).unique())) {
+            refuseRepeats(Sql.name(field.name()));
+        }
+    }
+
+    private void refuseRepeats(Sql column) {
+        long repeats = count(Sql.of("{} IN (SELECT {} FROM {} GROUP BY 1 HAVING count(*) > 1)", column, column, ddl.name(table.name())));
+        if (repeats > 0) {
+            throw conflict(repeats + " rows share a value, so it cannot be unique.");
         }
     }
 
@@ -101,6 +119,10 @@ public final class Reshaping {
         DataType to = field.type().storage();
         Sql value = Sql.name(old.name());
         Sql converted = from.equals(to) ? value : from.kind().isNumber() && to.kind().isNumber() ? dialect.cast(value, from, to) : dialect.cast(dialect.cast(value, from, DataType.TEXT), DataType.TEXT, to);
+                if (field.type() instanceof FieldType.Decimal) {
+            // SQLite's columns do not round to their scale.
+            converted = Sql.of("round({}, " + to.scale() + ")", converted);
+        }
         session.execute(ddl.addColumn(table.name(), new Field(SPARE, field.type(), false, field.defaultValue(), false, false, false, null, null, null)));
         session.execute(Sql.of("UPDATE {} SET " + SPARE + " = {}", ddl.name(table.name()), converted));
         drop(old);
@@ -112,7 +134,7 @@ public final class Reshaping {
         ddl.defaultOf(field).ifPresent(value -> session.execute(Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
         long empty = count(Sql.of("{} IS NULL", name));
         if (empty > 0) {
-            throw conflict(empty + " rows have no value for it. Give it a default, or fill them in before it is required.");
+            throw conflict("it is empty in " + counted(empty, "row") + ". Give it a default, or fill it in before it is required.");
         }
         alter("ALTER COLUMN {} SET NOT NULL", name);
     }
