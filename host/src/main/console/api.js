@@ -71,6 +71,18 @@ export const admin = async (method, path, body) => (await call(method, `/api/_ad
 export const path = (parts, ...values) => parts.reduce((text, part, i) => text + encodeURIComponent(String(values[i - 1])) + part);
 
 /**
+ * Gives a function from each of these ids to its account's email address. An id of no account stays as it is.
+ * @type {(ids: (string | null)[]) => Promise<(id: string) => string>}
+ */
+export async function namesOf(ids) {
+  const known = [...new Set(ids)].filter(Boolean).map((id) => JSON.stringify(id));
+  const query = new URLSearchParams({ select: "id,email", limit: "100", id: `in.(${known})` });
+  /** @type {{ id: string, email: string }[]} */
+  const accounts = known.length > 0 ? await admin("GET", `users?${query}`) : [];
+  return (id) => accounts.find((account) => account.id === id)?.email ?? id;
+}
+
+/**
  * The headers by which a request is made as an account, or with no name, as nobody.
  * @type {(user: string) => Promise<Record<string, string>>}
  */

@@ -42,12 +42,12 @@ function control(field, id, value, wrong) {
       ${[...new Set(["", ...choices, value])].map((choice) => html`<option value=${choice} ?selected=${choice === value}>${choice || hint}</option>`)}</select>`;
   }
   if (DOCUMENTS.includes(field.kind) || (field.kind === "text" && (value.length > LONG_TEXT || /[\r\n]/.test(value)))) {
-    return html`<textarea id=${id} name=${field.name} class=${field.kind} rows="4" placeholder=${hint} ?readonly=${field.readOnly} aria-invalid=${wrong} aria-describedby="${id}-note" .value=${value}></textarea>`;
+    return html`<textarea id=${id} name=${field.name} class=${field.kind} rows=${Math.min(12, Math.max(3, value.split("\n").length))} placeholder=${hint} ?readonly=${field.readOnly} aria-invalid=${wrong} aria-describedby="${id}-note" .value=${value}></textarea>`;
   }
   const search = field.references ? suggest.bind(null, field.references) : null;
   return html`<input id=${id} name=${field.name} type=${["password", "date"].includes(field.kind) ? field.kind : "text"} value=${value}
       inputmode=${NUMBERS.includes(field.kind) && !search ? "decimal" : nothing} placeholder=${search ? `search ${field.references?.table}` : hint}
-      autocomplete=${field.kind === "password" ? "current-password" : "off"} list=${search ? `${id}-choices` : nothing} ?readonly=${field.readOnly}
+      autocomplete=${field.autocomplete ?? (field.kind === "password" ? "new-password" : "off")} list=${search ? `${id}-choices` : nothing} ?readonly=${field.readOnly}
       aria-invalid=${wrong} aria-describedby="${id}-note" @focus=${search} @input=${search} />
     ${search ? html`<datalist id="${id}-choices"></datalist>` : nothing}`;
 }
@@ -74,9 +74,10 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
     draw(null, true);
     try {
       await submit(read(open.filter((field) => typed(field) !== spelled(field, values[field.name]).replace(/\r\n?/g, "\n"))), read(open.filter(typed)));
-draw(null, false);
+      draw(null, false);
     } catch (error) {
       draw(error instanceof ApiError ? error : new ApiError(0, { error }), false);
+      form.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
       /** @type {Control | null} */ (form.querySelector("[aria-invalid=true]"))?.focus();
     }
   }

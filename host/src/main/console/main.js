@@ -35,6 +35,8 @@ const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 let status = null;
 /** @type {import("./types.js").Table[]} */
 let tables = [];
+/** Whether the address has changed, and its screen is not up yet. */
+let arriving = false;
 let visit = new AbortController();
 let content = document.createElement("div");
 
@@ -100,7 +102,9 @@ async function open() {
     const focused = document.activeElement?.id;
     content = own;
     drawShell();
-    if (focused) document.getElementById(focused)?.focus();
+    if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    if (arriving) scrollTo(0, 0);
+    arriving = false;
   };
   const context = { parts, query, signal, show, refresh: open };
   try {
@@ -131,6 +135,7 @@ async function followStatus() {
 }
 
 addEventListener("hashchange", () => {
+  arriving = true;
   for (const box of document.querySelectorAll("dialog")) box.close();
   open();
 });

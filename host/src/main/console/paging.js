@@ -32,11 +32,12 @@ export async function readPage({ query, signal }, route, params, headers) {
   const { response, body } = await call("GET", `${route}?${asked}`, { headers, signal });
   const next = /[?&]cursor=([^&>]+)/.exec(response.headers.get("Link") ?? "")?.[1];
   const first = Number.parseInt(response.headers.get("Content-Range") ?? "", 10) || 0;
+  const whole = body.length === 1 ? "1 row" : `${body.length} rows`;
   return {
     /** @type {import("./types.js").Row[]} */
     rows: body,
     pager: html`<nav class="pager" aria-label="Pages">
-      <span class="muted">${body.length > 0 ? `Rows ${first + 1} to ${first + body.length}` : ""}</span>
+      <span class="muted">${body.length === 0 ? "" : next || query.has("cursor") ? `Rows ${first + 1} to ${first + body.length}` : whole}</span>
       ${query.has("cursor") ? html`<a class="button" href=${addressWith(query, {})}>First</a><button type="button" @click=${() => history.back()}>Back</button>` : ""}
       ${next ? html`<a class="button" href=${addressWith(query, { cursor: next })}>Next</a>` : ""}
     </nav>`,

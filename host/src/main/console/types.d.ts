@@ -4,6 +4,8 @@ export interface Field {
   kind: string;
   label?: string;
   help?: string;
+  /** What a password manager may fill in. */
+  autocomplete?: string;
   required?: boolean;
   readOnly?: boolean;
   /** The server fills it in when it is left empty. */

@@ -49,14 +49,18 @@ export const problem = (error) => (error ? html`<p class="notice bad" role="aler
  */
 export const grid = (rows, columns) => html`
   <div class="grid"><table>
-    <thead><tr>${Object.keys(columns).map((title) => html`<th scope="col">${title[0] === "_" ? html`<span class="unseen">Actions</span>` : title}</th>`)}</tr></thead>
+    <thead><tr>${Object.keys(columns).map((title) => html`<th scope="col" class=${title[0] === "_" ? "buttons" : ""}>${title[0] === "_" ? html`<span class="unseen">Actions</span>` : title}</th>`)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${Object.entries(columns).map(([title, cell]) => html`<td class=${title[0] === "_" ? "buttons" : ""}>${cell(row)}</td>`)}</tr>`)}</tbody>
   </table></div>`;
 
 /** @type {(message: string, tone?: string) => void} */
 export function toast(message, tone = "") {
   const note = Object.assign(document.createElement("p"), { textContent: message, className: `toast ${tone}` });
-  document.getElementById("toasts")?.append(note);
+  const toasts = /** @type {HTMLElement} */ (document.getElementById("toasts"));
+  toasts.append(note);
+  // What was shown last is on top, even of a dialog.
+  toasts.togglePopover(false);
+  toasts.togglePopover(true);
   setTimeout(() => note.remove(), tone ? 3 * TOAST_MILLIS : TOAST_MILLIS);
 }
 
@@ -102,6 +106,6 @@ export function inform(title, content) {
 /** @type {(title: string, consequence: string, verb: string) => Promise<boolean>} */
 export function confirmed(title, consequence, verb) {
   const box = dialog(title);
-  box.show(html`<p>${consequence}</p><footer>${button("Cancel", box.close)}${button(verb, () => box.element.close("yes"), "danger solid")}</footer>`);
+  box.show(html`<p class="question">${consequence}</p><footer>${button("Cancel", box.close)}${button(verb, () => box.element.close("yes"), "danger solid")}</footer>`);
   return new Promise((resolve) => box.element.addEventListener("close", () => resolve(box.element.returnValue === "yes")));
 }

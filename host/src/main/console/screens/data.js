@@ -18,6 +18,12 @@ const OWN = ["order", "cursor", "deleted", "as"];
 
 const OPERATORS = { icontains: "contains", eq: "=", neq: "≠", gt: ">", gte: "≥", lt: "<", lte: "≤", "is.null": "is empty", "not.is.null": "is not empty" };
 
+/** @param {string} filter such as `gt.3` */
+function worded(filter) {
+  const known = Object.entries(OPERATORS).find(([word]) => filter === word || filter.startsWith(`${word}.`));
+  return known ? `${known[1]} ${filter.slice(known[0].length + 1)}` : filter;
+}
+
 /** @type {(field: Field, value: unknown) => unknown} */
 function cell(field, value) {
   if (value === null || value === undefined) return muted(value === null ? "null" : "hidden");
@@ -38,7 +44,7 @@ function filterBar(table, query) {
   }
   const chips = [...query].filter(([name]) => !OWN.includes(name)).map(([name, value]) => {
     const without = new URLSearchParams([...query].filter((pair) => pair[0] !== name || pair[1] !== value));
-    return html`<a class="chip" href=${addressWith(without, {})} aria-label="Remove the filter ${name} ${value}">${name} ${value} ✕</a>`;
+    return html`<a class="chip" href=${addressWith(without, {})} aria-label="Remove the filter ${name} ${worded(value)}">${name} ${worded(value)} ✕</a>`;
   });
   const first = table.fields.find((field) => field.kind === "text" && !field.automatic && !field.references);
   return html`<form class="toolbar" role="search" @submit=${add}>
@@ -58,7 +64,7 @@ function rowsGrid(table, rows, query, actions) {
       <a id="sort-${i}" href=${addressWith(query, { order: order === up ? down : order === down ? null : up })}>${field.name}</a></th>`;
   };
   return html`<div class="grid"><table>
-    <thead><tr>${table.fields.map(header)}<th scope="col"><span class="unseen">Actions</span></th></tr></thead>
+    <thead><tr>${table.fields.map(header)}<th scope="col" class="buttons"><span class="unseen">Actions</span></th></tr></thead>
     <tbody>${rows.map((row) => html`<tr>${table.fields.map((field) => html`<td class=${field.kind}>${cell(field, row[field.name])}</td>`)}<td class="buttons">${actions(row)}</td></tr>`)}</tbody>
   </table></div>`;
 }
@@ -69,7 +75,7 @@ function chooseFile({ refresh }, table) {
   input.addEventListener("change", () =>
     attempt(async () => {
       const { body } = await call("POST", path`/api/_admin/tables/${table.name}/csv`, { body: input.files?.[0], headers: { "Content-Type": "text/csv" } });
-      toast(`Imported ${body.imported} rows.`);
+      toast(`Imported ${body.imported} ${body.imported === 1 ? "row" : "rows"}.`);
       await refresh();
     }),
   );

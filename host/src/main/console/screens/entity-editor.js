@@ -24,7 +24,10 @@ function parsed(typed, what) {
 }
 
 /** @type {(field: [string, Row]) => Line} */
-const toLine = ([name, { type, required = false, unique = false, values, table, ...more }]) => ({ name, type, required, unique, detail: table ?? values?.join(", ") ?? "", more: json(more) });
+function toLine([name, { type, required = false, unique = false, values, table, ...more }]) {
+  const listable = values?.every((/** @type {string} */ value) => value && value === value.trim() && !value.includes(","));
+  return { name, type, required, unique, detail: table ?? (listable ? values.join(", ") : ""), more: json(values && !listable ? { values, ...more } : more) };
+}
 
 /** @type {(line: Line) => [string, Row]} */
 function toField({ name, type, required, unique, detail, more }) {
@@ -37,6 +40,9 @@ const gateOf = (access = "auth", action) => String((typeof access === "string" |
 
 /** @param {string} typed */
 const toGate = (typed) => (typed === "off" ? false : ["public", "auth", "admin"].includes(typed) ? typed : typed.split(",").map((role) => role.trim()));
+
+/** @param {string[]} gates what was typed for each action */
+const toAccess = (gates) => (gates.every((gate) => gate === gates[0] && gate !== "off") ? toGate(gates[0]) : Object.fromEntries(ACTIONS.map((action, i) => [action, toGate(gates[i])])));
 
 /**
  * Sends a change, and sends it again if it could lose data and the person agrees.
@@ -75,6 +81,11 @@ export async function entityEditor({ parts, tables, show }) {
     draw();
   }
 
+  function addLine() {
+    setLines([...lines, toLine(["", { type: "string" }])]);
+    /** @type {HTMLElement} */ (document.querySelector(`[aria-label="Field ${lines.length}"] input`)).focus();
+  }
+
   /** @param {SubmitEvent} event */
   async function save(event) {
     event.preventDefault();
@@ -83,7 +94,7 @@ export async function entityEditor({ parts, tables, show }) {
         ...parsed(draft.rest, "The rules and policy"),
         name: draft.name,
         fields: Object.fromEntries(lines.map(toField)),
-        access: Object.fromEntries(ACTIONS.map((action) => [action, toGate(draft[action].trim())])),
+        access: toAccess(ACTIONS.map((action) => draft[action].trim())),
         ...Object.fromEntries(Object.keys(SWITCHES).filter((key) => draft[key]).map((key) => [key, draft[key]])),
       };
       if (Object.keys(definition.fields).length < lines.length) throw new ApiError(400, { error: { message: "Two fields have the same name." } });
@@ -92,6 +103,7 @@ export async function entityEditor({ parts, tables, show }) {
       location.hash = path`#/data/${draft.name}`;
     } catch (error) {
       draw(error);
+      document.querySelector(".editor footer")?.scrollIntoView({ block: "nearest" });
     }
   }
 
@@ -101,7 +113,7 @@ export async function entityEditor({ parts, tables, show }) {
 
   /** @type {(line: Line, i: number) => unknown} */
   const lineView = (line, i) => html`<div class="line" role="group" aria-label="Field ${i + 1}">
-    <input aria-label="Field name" placeholder="name" .value=${line.name} @input=${into(line, "name")} />
+    <input aria-label="Field name" required placeholder="name" .value=${line.name} @input=${into(line, "name")} />
     <select aria-label="Type" @change=${into(line, "type")}>${TYPES.map((type) => html`<option .selected=${type === line.type}>${type}</option>`)}</select>
     ${["ref", "enum"].includes(line.type) ? html`<input aria-label=${line.type === "ref" ? "Table" : "Values"} placeholder=${line.type === "ref" ? "table" : "one, two, three"} list=${line.type === "ref" ? "tables" : nothing} .value=${line.detail} @input=${into(line, "detail")} />` : nothing}
     <input class="json wide" aria-label="Options" placeholder=${'options, such as {"max": 200}'} .value=${line.more} @input=${into(line, "more")} />
@@ -114,8 +126,8 @@ export async function entityEditor({ parts, tables, show }) {
   function draw(error) {
     show(html`${heading(isNew ? "New entity" : name, `Served at /api/${draft.name || "…"} and /rest/v1/${draft.name || "…"}.`)}
       <form class="editor" @submit=${save}>
-        ${isNew ? html`<div class="field"><label for="entity-name">Name</label><input id="entity-name" placeholder="books" @input=${into(draft, "name")} /></div>` : nothing}
-        <fieldset><legend>Fields</legend>${lines.map(lineView)}${button("Add field", () => setLines([...lines, toLine(["", { type: "string" }])]))}</fieldset>
+        ${isNew ? html`<div class="field"><label for="entity-name">Name</label><input id="entity-name" required placeholder="books" @input=${into(draft, "name")} /></div>` : nothing}
+        <fieldset><legend>Fields</legend>${lines.map(lineView)}${button("Add field", addLine)}</fieldset>
         <fieldset><legend>Who may</legend>
           <div class="line">${ACTIONS.map((action) => html`<div class="field"><label for="gate-${action}">${action}</label><input id="gate-${action}" list="gates" .value=${draft[action]} @input=${into(draft, action)} /></div>`)}</div>
           <small class="muted">public, auth, admin, off, or roles with commas between them.</small>

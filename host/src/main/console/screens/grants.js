@@ -1,4 +1,4 @@
-import { admin, path } from "../api.js";
+import { admin, namesOf, path } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html } from "../lit-html.js";
 import { readPage } from "../paging.js";
@@ -11,15 +11,15 @@ const LASTS = { name: "expires_in", label: "Lasts for", kind: "text", help: "Suc
 /** @param {Row} grant */
 async function showHistory(grant) {
   const events = await admin("GET", path`grants/${grant.id}/history`);
-  inform("History", grid(events, { When: (event) => time(event.at), What: (event) => event.event, By: (event) => event.actor, Expires: (event) => time(event.expires_at) }));
+  const nameOf = await namesOf(events.map((/** @type {Row} */ event) => event.actor));
+  inform("History", grid(events, { When: (event) => time(event.at), What: (event) => event.event, By: (event) => nameOf(event.actor), Expires: (event) => time(event.expires_at) }));
 }
 
 /** @type {import("../types.js").Screen} */
 export async function grants(context) {
   const { refresh, show } = context;
   const [templates, { rows, pager }] = await Promise.all([admin("GET", "grants/templates"), readPage(context, "/api/_admin/grants", new URLSearchParams({ order: "id.desc" }))]);
-  const holders = new URLSearchParams({ select: "id,email", limit: "100", id: `in.(${rows.map((grant) => JSON.stringify(grant.user_id))})` });
-  const emails = new Map((await admin("GET", `users?${holders}`)).map((/** @type {Row} */ user) => [user.id, user.email]));
+  const nameOf = await namesOf(rows.map((grant) => grant.user_id));
   const names = Object.keys(templates);
 
   const assign = () =>
@@ -52,7 +52,7 @@ export async function grants(context) {
     rows.length === 0
       ? none
       : grid(rows, {
-          User: (grant) => emails.get(grant.user_id) ?? grant.user_id,
+          User: (grant) => nameOf(grant.user_id),
           Template: (grant) => grant.template,
           Scope: (grant) => `${grant.scope}=${grant.scope_id}`,
           Expires: (grant) => time(grant.expires_at),

@@ -1,8 +1,8 @@
-import { admin, path } from "../api.js";
+import { admin, namesOf, path } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html } from "../lit-html.js";
 import { readPage } from "../paging.js";
-import { button, confirmed, empty, grid, heading, inform, lifeBadge, time } from "../widgets.js";
+import { badge, button, confirmed, empty, grid, heading, inform, lifeBadge, time } from "../widgets.js";
 
 const FIELDS = [
   { name: "name", label: "Name", kind: "text", required: true },
@@ -15,6 +15,7 @@ const FIELDS = [
 /** @type {import("../types.js").Screen} */
 export async function keys(context) {
   const { rows, pager } = await readPage(context, "/api/_admin/keys", new URLSearchParams({ order: "id.desc" }));
+  const nameOf = await namesOf(rows.map((key) => key.user_id));
 
   /** @param {object} wanted */
   async function create(wanted) {
@@ -35,7 +36,7 @@ export async function keys(context) {
       : grid(rows, {
           Name: (key) => key.name,
           Key: (key) => html`<code>${key.prefix}…</code>`,
-          "Acts as": (key) => key.role ?? html`<code>${key.user_id}</code>`,
+          "Acts as": (key) => (key.user_id ? nameOf(key.user_id) : badge(key.role)),
           Expires: (key) => time(key.expires_at),
           State: lifeBadge,
           _: (key) => (key.revoked_at ? "" : button("Revoke", () => revoke(key), "quiet danger")),

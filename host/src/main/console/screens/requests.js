@@ -1,4 +1,4 @@
-import { admin } from "../api.js";
+import { admin, namesOf } from "../api.js";
 import { html, svg } from "../lit-html.js";
 import { button, empty, grid, heading, inform, muted, statusBadge } from "../widgets.js";
 
@@ -18,17 +18,18 @@ function chart(title, values, unit) {
     const height = value > 0 ? Math.max(1, (HEIGHT * value) / most) : 0;
     return svg`<rect x=${i} y=${HEIGHT - height} width="0.8" height=${height}></rect>`;
   };
-  return html`<figure><figcaption><strong>${title}</strong>${muted(`peak ${most} ${unit}`)}</figcaption>
+  return html`<figure><figcaption><strong>${title}</strong>${muted(`peak ${Math.ceil(most)} ${unit}`)}</figcaption>
     <svg viewBox="0 0 ${values.length} ${HEIGHT}" preserveAspectRatio="none" role="img" aria-label="${title} in the last two minutes">${values.map(bar)}</svg></figure>`;
 }
 
 /** @param {Row} request */
-function showDetails(request) {
+async function showDetails(request) {
+  const nameOf = await namesOf([request.user]);
   /** @type {(title: string, lines: string[], absent: string) => unknown} */
   const section = (title, lines, absent) => html`<h3>${title}</h3>${lines.length > 0 ? html`<pre>${lines.join("\n")}</pre>` : html`<p class="muted">${absent}</p>`}`;
   inform(`${request.method} ${request.path}`, [
     html`<dl><dt>Status</dt><dd>${statusBadge(request.status)}</dd><dt>Time</dt><dd>${request.ms} ms</dd>
-      <dt>Caller</dt><dd>${request.user ?? muted("anonymous")}</dd><dt>Request id</dt><dd><code>${request.id}</code></dd></dl>`,
+      <dt>Caller</dt><dd>${nameOf(request.user) ?? muted("anonymous")}</dd><dt>Request id</dt><dd><code>${request.id}</code></dd></dl>`,
     section("Console", request.console, "It logged nothing."),
     section("SQL", request.sql, "None was kept. Only basil dev keeps it."),
   ]);
@@ -52,10 +53,10 @@ export async function requests({ signal, show }) {
       shown.length === 0
         ? empty("No requests yet", html`They appear here as they come. Try one from <a href="#/routes">Routes</a>.`)
         : grid(shown, {
-            When: (request) => muted(request.at.slice(11, 19)),
+            "When (UTC)": (request) => muted(request.at.slice(11, 19)),
             Status: (request) => statusBadge(request.status),
             Request: (request) => html`<code>${request.method} ${request.path}</code>`,
-            Time: (request) => `${request.ms} ms`,
+            Time: (request) => `${Number(request.ms).toFixed(1)} ms`,
             Console: (request) => muted(request.console[0] ?? ""),
             _: (request) => button("Details", () => showDetails(request), "quiet"),
           }),

@@ -1,4 +1,4 @@
-import { admin, call, path } from "../api.js";
+import { admin, call, namesOf, path } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html, nothing } from "../lit-html.js";
 import { quoted } from "../picker.js";
@@ -65,9 +65,11 @@ export async function showHistory(table, row) {
   /** @type {Row[]} */
   const entries = await admin("GET", `audit?${query}`);
   const side = (/** @type {unknown} */ value) => (value === null ? muted("null") : text(value));
-  const change = (/** @type {[string, any]} */ [field, { hidden, from, to }]) => html`<dt>${field}</dt><dd>${hidden ? muted("hidden") : html`${side(from)} → ${side(to)}`}</dd>`;
+  const nameOf = await namesOf(entries.map((entry) => entry.user_id));
+  /** @type {(action: string, sides: Row) => unknown} */
+  const values = (action, { hidden, from, to }) => (hidden ? muted("hidden") : action === "create" ? side(to) : action === "delete" ? side(from) : html`${side(from)} → ${side(to)}`);
   const list = entries.map((entry) => html`<section class="entry">
-    <p>${badge(entry.action)} ${time(entry.at)} ${muted(`by ${entry.user_id ?? entry.role}`)}</p>
-    <dl>${Object.entries(entry.changes).map(change)}</dl></section>`);
+    <p>${badge(entry.action)} ${time(entry.at)} ${muted(`by ${nameOf(entry.user_id) ?? entry.role}`)}</p>
+    <dl>${Object.entries(entry.changes).map(([field, sides]) => html`<dt>${field}</dt><dd>${values(entry.action, sides)}</dd>`)}</dl></section>`);
   inform("History", list.length > 0 ? list : html`<p class="muted">No change to this row has been recorded.</p>`);
 }

@@ -5,7 +5,7 @@ import { problem } from "../widgets.js";
 
 /** @typedef {import("../types.js").Context} Context */
 
-const EMAIL = { name: "email", label: "Email", kind: "text" };
+const EMAIL = { name: "email", label: "Email", kind: "text", autocomplete: "username" };
 const PASSWORD = { name: "password", label: "Password", kind: "password" };
 
 /** @type {(title: string, lead: unknown, form: unknown) => unknown} */
@@ -17,7 +17,7 @@ export async function signIn({ show, refresh }, wrongRole) {
     ? problem({ message: "You are signed in, but not as an admin." })
     : html`<p class="muted">The console is for admins. To make one, run <code>basil users create EMAIL --role admin</code>.</p>`;
   const submit = (/** @type {object} */ given) => call("POST", "/api/auth/login", { body: { ...given, cookie: true } }).then(refresh);
-  showForm({ fields: [EMAIL, PASSWORD], verb: "Sign in", submit }, (form) => show(card("Sign in to Basil", lead, form)));
+  showForm({ fields: [EMAIL, { ...PASSWORD, autocomplete: "current-password" }], verb: "Sign in", submit }, (form) => show(card("Sign in to Basil", lead, form)));
 }
 
 /** @type {import("../types.js").Screen} */

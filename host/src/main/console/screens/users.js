@@ -2,7 +2,7 @@ import { admin, path } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html } from "../lit-html.js";
 import { addressWith, readPage } from "../paging.js";
-import { badge, button, confirmed, empty, grid, heading, text, time } from "../widgets.js";
+import { badge, button, confirmed, empty, grid, heading, text } from "../widgets.js";
 
 /** @typedef {import("../types.js").Context} Context */
 
@@ -50,7 +50,7 @@ export async function users(context) {
           Role: (user) => badge(user.role, user.role === "admin" ? "good" : ""),
           Claims: (user) => text(user.claims).replace(/^\{\}$/, ""),
           Id: (user) => html`<code>${user.id}</code>`,
-          Created: (user) => time(user.created_at),
+          Created: (user) => html`<time title=${user.created_at}>${user.created_at.slice(0, 10)}</time>`,
           _: (user) => [served && html`<a class="button quiet" href=${path`#/data/${served.name}?as=${user.email}`}>View as</a>`, button("Edit", () => edit(context, user), "quiet")],
         }),
     pager,
