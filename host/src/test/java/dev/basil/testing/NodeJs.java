@@ -4,9 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Node, and the packages that npm installed at the repository's root. Without them a test fails in CI, and is skipped elsewhere. */
@@ -19,15 +22,29 @@ public final class NodeJs {
     /** The folder of an installed package. */
     public static Path library(String name) {
         Path folder = PACKAGES.resolve(name);
-        String complaint = name + " is not installed; run npm ci";
+                require(Files.isDirectory(folder), name + " is not installed; run npm ci");
+        return folder;
+    }
+
+    /** The browser that CHROMIUM names, else one on the PATH. */
+    public static Path chromium() {
+        String named = System.getenv().getOrDefault("CHROMIUM", "");
+        Stream<String> names = named.isEmpty() ? Stream.of("chromium", "chromium-browser", "google-chrome") : Stream.of(named);
+        Optional<Path> found = names.flatMap(name -> Pattern.compile(File.pathSeparator).splitAsStream(System.getenv("PATH")).map(folder -> Path.of(folder).resolve(name)))
+                .filter(Files::isExecutable)
+                .findFirst();
+        require(found.isPresent(), "Chromium is not installed; put it on the PATH, or set CHROMIUM");
+        return found.orElseThrow();
+    }
+
+    private static void require(boolean present, String complaint) {
         if (!System.getenv().getOrDefault("CI", "").isEmpty()) {
-            assertThat(folder).withFailMessage(complaint).isDirectory();
+            assertThat(present).withFailMessage(complaint).isTrue();
         }
-        if (!Files.isDirectory(folder)) {
+        if (!present) {
             System.err.println("[WARNING] A test was skipped: " + complaint);
         }
-        assumeTrue(Files.isDirectory(folder), complaint);
-        return folder;
+        assumeTrue(present, complaint);
     }
 
     /** The compiler's complaints about a project, without their indented details. */
