@@ -82,9 +82,12 @@ public Site orBare() {
 }
 
 /** Reads the database's structure again, and leaves the files as they were. */
-    public boolean refresh() {
-        return replace(loader::refresh);
-    }
+    public synchronized boolean refresh() {
+    Failure ofFiles = current == null || loader.hasLoadedItsFiles() ? null : broken;
+    boolean loaded = replace(loader::refresh);
+    broken = loaded ? ofFiles : broken;
+    return loaded;
+}
 
     private synchronized boolean replace(Supplier<Site> next) {
         try {

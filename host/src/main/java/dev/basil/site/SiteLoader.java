@@ -86,7 +86,12 @@ Site bare() {
     return new Site(new Router(builtIn.get()), new Model(database.session().readCatalog(), List.of()), new Scripts(config, newSources(), List.of()), List.of(), List.of());
 }
 
-    /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
+    /** Whether the last load that read the files worked. */
+synchronized boolean hasLoadedItsFiles() {
+    return good != null && good.sources().equals(sources);
+}
+
+/** Whether any file has changed, come or gone since the last load, whether or not that worked. */
     public synchronized boolean isStale() {
         return sources.isStale() || !modules.equals(modulesOrNone());
     }

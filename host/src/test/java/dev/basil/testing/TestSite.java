@@ -190,6 +190,10 @@ public final class TestSite implements AutoCloseable {
     public Basil basil() {
         return basil;
     }
+        /** What {@code dev} prints while there is no admin. */
+    public String setupLink() {
+        return basil.setupLink().orElseThrow();
+    }
 
     public Path home() {
         return home;
