@@ -31,7 +31,7 @@ public final class ModelCheck {
                         table,
                         table.options().conditions(),
                         policy == null ? Set.of() : policy.set().keySet());
-            checkParts(model, nobodys, table, table);
+            checkParts(planner(model, nobodys).open(table, null));
 } catch (Failure failure) {
                 throw ErrorCode.SITE.failure(("Table \"" + table.name() + "\": " + failure.message() + ". "
                                 + requireNonNullElse(failure.hint(), ""))
@@ -44,17 +44,21 @@ public final class ModelCheck {
     /** @throws Failure if a condition or a column names anything that the table lacks */
     public static void check(
             Model model, Standing nobodys, Table table, Stream<Condition> conditions, Collection<String> columns) {
-        Planner planner =
-                new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
+        Planner planner = planner(model, nobodys);
         Scope scope = planner.open(table, null); columns.forEach(column -> scope.field(FieldPath.of(column)));
         conditions.forEach(condition -> planner.rules().trusted(scope, condition));
     }
 
-private static void checkParts(Model model, Standing nobodys, Table root, Table table) {
-    Planner planner = new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
-    for (Table part : table.parts().values()) {
-        part.options().conditions().forEach(condition -> planner.rules().trusted(planner.open(part, planner.open(root, null).with(Scope.Masks.TRUSTED)), condition));
-        checkParts(model, nobodys, root, part);
+private static void checkParts(Scope holder) {
+        Planner planner = holder.planner();
+        for (Table part : holder.table().parts().values()) {
+            Scope scope = planner.open(part, planner.nextAlias(), null, holder);
+            part.options().conditions().forEach(condition -> planner.rules().trusted(scope, condition));
+            checkParts(scope);
+        }
     }
-}
+
+    private static Planner planner(Model model, Standing nobodys) {
+        return new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
+    }
 }

@@ -89,7 +89,8 @@ private int aliases;
     ReadPlan embedded(Scope parent, Link link, Query query) {
         Table target = link.reach(viewer, Action.READ);
         new Rights(target, viewer).require(Action.READ);
-        Scope scope = open(target, link.relationship() instanceof Relationship.Part ? requireNonNullElse(parent.outer(), parent) : null); return follow(parent, link, scope, query, visible(scope));
+        Scope scope = open(target, nextAlias(), null, holder(parent, link));
+        return follow(parent, link, scope, query, visible(scope));
     }
 
     /** A field of a document that holds objects, built again from what the viewer may read of them. */
@@ -104,7 +105,7 @@ Expression part(Scope parent, String field) {
         String[] name = related.relation().split("!", 2);
 Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : null);
         Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
-        Scope scope = open(target, requireNonNullElse(parent.outer(), parent));
+        Scope scope = open(target, nextAlias(), requireNonNullElse(parent.outer(), parent), holder(parent, link));
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
         return anyRowOf(follow(parent, link, scope, Query.ALL.withSelect(List.of()), where));
     }
@@ -136,7 +137,7 @@ Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : nul
                     parent,
                     junction.toOrigin().targetColumns());
             ReadPlan.Join join = new ReadPlan.Join(
-                    new Source.Stored(through.table().relation()),
+                    Source.of(through.table()),
                     through.alias(),
                     toTarget.and(visible(through)),
                     false);
@@ -169,7 +170,20 @@ Routine routine = ((Relationship.Computed) link.relationship()).routine();
     }
 
     Scope open(Table table, @Nullable Scope outer) {
-        return open(table, "t" + aliases++, outer);
+        return open(table, nextAlias(), outer, null);
+    }
+
+    /** The other end of an embed once more, under the alias that it has. */
+    Scope reopen(Scope parent, Link link, String alias) {
+        return open(link.reach(viewer, Action.READ), alias, null, holder(parent, link));
+    }
+
+    String nextAlias() {
+        return "t" + aliases++;
+    }
+
+    private static @Nullable Scope holder(Scope parent, Link link) {
+        return link.relationship() instanceof Relationship.Part ? parent : null;
     }
 
     /** The tables that the plans so far can read. Empty if a view or a function could reach others. */
@@ -177,10 +191,10 @@ public Optional<Set<QualifiedName>> tablesRead() {
     return opaque ? Optional.empty() : Optional.of(opened);
 }
 
-Scope open(Table table, String alias, @Nullable Scope outer) {
+Scope open(Table table, String alias, @Nullable Scope outer, @Nullable Scope holder) {
 opened.add(table.qualifiedName());
 opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
-        return rules.masked(new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, Scope.Masks.NONE));
+        return rules.masked(new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, Scope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */

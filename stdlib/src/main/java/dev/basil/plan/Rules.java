@@ -46,7 +46,7 @@ final class Rules {
 
     /** A condition of the site's own. It sees every column, and every row of the tables that it reaches. */
     Filter trusted(Scope scope, Condition condition) {
-        return FilterPlanner.trusted(planner, scope.with(Scope.Masks.TRUSTED)).plan(condition);
+        return FilterPlanner.trusted(planner, scope.ofRules()).plan(condition);
     }
 
     private Filter all(Scope scope, List<Rights.Demand> demands) {

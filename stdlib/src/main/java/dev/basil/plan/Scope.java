@@ -13,13 +13,19 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One use of a table within a plan, in which the names of its columns are resolved. */
+/**
+ * One use of a table within a plan, in which the names of its columns are resolved.
+ *
+ * @param outer where {@code op.outer} looks
+ * @param holder for a part of a document, the object that it lies in
+ */
 record Scope(Planner planner,
         Table table,
         String alias,
         Catalog catalog,
         List<String> searchPath,
         @Nullable Scope outer,
+        @Nullable Scope holder,
         Masks masks) {
     /**
      * The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold.
@@ -37,7 +43,16 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
     }
 
     Scope with(Masks changed) {
-        return new Scope(planner, table, alias, catalog, searchPath, outer, changed);
+        return new Scope(planner, table, alias, catalog, searchPath, outer, holder, changed);
+    }
+
+    /** The scope of the table's own rules. They mean the same by whichever path a query came to the table. */
+    Scope ofRules() {
+        return new Scope(planner, table, alias, catalog, searchPath, holder == null ? null : root(), holder, Masks.TRUSTED);
+    }
+
+    private Scope root() {
+        return holder == null ? this : holder.root();
     }
 
     /** A stored column as the viewer reads it. */
@@ -85,7 +100,10 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
         return new Expression.JsonPath(value, path.steps());
     }
 
-    /** A computed column is given the whole row, so it is withheld from a viewer who may not read all of that. */
+    /**
+     * A computed column is given the whole row, so it is withheld from a viewer who may not read all of that. A rule within a
+     * document also finds the fields of the objects around it.
+     */
     private Optional<Expression> find(String name) {
         return table.relation()
                 .column(name)
@@ -93,7 +111,8 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
                 .map(this::shown)
                 .or(() -> catalog.computedColumn(table.qualifiedName(), name, searchPath)
                         .filter(routine -> masks.isEmpty() && !table.isDocument() && (!masks.client() || routine.onlyComputes()))
-                        .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())));
+                        .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())))
+                .or(() -> masks.trusted() && holder != null ? holder.ofRules().find(name) : Optional.empty());
     }
 
     private Expression shown(Column column) {

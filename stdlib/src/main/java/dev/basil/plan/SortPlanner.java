@@ -1,6 +1,5 @@
 package dev.basil.plan;
 
-import dev.basil.access.Action;
 import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
 import dev.basil.plan.ReadPlan.Output;
@@ -77,7 +76,7 @@ Expression value = term.measure() == null ? field : new Applications(scope.catal
     private Expression related(String name, FieldPath field) {
         SelectPlanner.Embedded embed = embeds.apply(name);
         ReadPlan plan = embed.plan();
-        Scope target = planner.open(embed.link().reach(planner.viewer(), Action.READ), plan.alias(), null);
+        Scope target = planner.reopen(scope, embed.link(), plan.alias());
         if (embed.link().relationship().toOne()) {
             Expression value = plan.outputs().stream()
                     .filter(output -> field.equals(FieldPath.of(output.key())) && !target.has(field.column()))
