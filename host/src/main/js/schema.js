@@ -28,18 +28,23 @@ export class Definition {
   }
 }
 
+/** Every field that was made here. Its look alone would not tell one from an option such as `read: { type: "email" }`. */
+const made = new WeakSet();
+
 /** @type {(type: string, options?: object, own?: object) => object} */
 function field(type, options = {}, own = {}) {
   if (typeof options !== "object" || options === null || Array.isArray(options) || "type" in options) {
     throw new TypeError(`schema.${type} takes an object of options, such as { required: true }`);
   }
-  return { type, ...own, ...options };
+  const described = { type, ...own, ...options };
+  made.add(described);
+  return described;
 }
 
 const PLAIN = "id string email url phone integer number decimal boolean date datetime";
 
 /** @type {(given: any) => boolean} */
-const areFields = (given) => typeof given === "object" && given !== null && Object.keys(given).length > 0 && !("default" in given) && Object.values(given).every((value) => typeof value?.type === "string");
+const areFields = (given) => Object.values(given ?? {}).some((value) => made.has(value));
 
 /** @type {(shape?: object, options?: object) => object} */
 function object(shape, options) {

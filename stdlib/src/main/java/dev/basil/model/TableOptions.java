@@ -42,13 +42,17 @@ public record TableOptions(
     static TableOptions read(String name, Options options, JsonNode fields, Grammar grammar) {
 String owner = "Table \"" + name + "\"";
         if (fields.valueStream().anyMatch(TableOptions::hasRulesWithin)) {
-    throw options.mistake("read and write hold inside an object only in a document view; put them on the column");
+    throw options.mistake("read and write hold inside a column only in a document view; put them on the column");
 }
 if (options.has("document") != options.has("schema")) {
     throw options.mistake("document and schema go together");
 }
 Map<String, FieldRule> readRules = fieldRules(fields, "read", owner, grammar);
-readRules.putAll(fieldRules(options.get("schema"), "read", owner, grammar));
+fieldRules(options.get("schema"), "read", owner, grammar).forEach((field, rule) -> {
+            if (readRules.put(field, rule) != null) {
+                throw options.mistake(field + " has a read rule in both schema and fields; keep one");
+            }
+        });
 boolean named = options.get("softDelete").isTextual();
         String softDelete =
                 named ? options.get("softDelete").textValue() : options.flag("softDelete", false) ? "deleted_at" : null;
@@ -77,7 +81,8 @@ static TableOptions ofPart(Document part, JsonNode fields, Grammar grammar) {
 }
 
 static boolean hasRulesWithin(JsonNode field) {
-    return (field.has("of") && hasRulesWithin(field.path("of"))) || field.path("fields").valueStream().anyMatch(inner -> inner.has("read") || inner.has("write") || hasRulesWithin(inner));
+    return Stream.concat(Stream.ofNullable(field.get("of")), field.path("fields").valueStream())
+                .anyMatch(inner -> inner.has("read") || inner.has("write") || hasRulesWithin(inner));
 }
 
     TableOptions withoutHooks() {
