@@ -65,12 +65,12 @@ final class PostgresErrors {
         // Any other cardinality violation is a subquery's, which the request cannot mend.
         boolean badRows = state.equals("21000")
                 && (message.endsWith("requires a WHERE clause") || message.endsWith("affect row a second time"));
-        // PostgREST answers these with 500, but it is the request that is too deep.
         // PostGIS calls a shape that it cannot read an internal error.
 boolean badShape = state.equals("XX000") && String.valueOf(server.getFile()).startsWith("lwgeom");
-boolean tooComplex =
+// PostgREST answers these with 500, but it is the request that is too deep.
+        boolean tooComplex =
                 state.equals("54000") || state.equals("54001") || message.equals("tsquery stack too small");
-        return new Failure(badRows || tooComplex ? 400 : status(state), state, message)
+        return new Failure(badRows || badShape || tooComplex ? 400 : status(state), state, message)
                 .withDetails(server.getDetail())
                 .withHint(server.getHint())
                 .withErrors(fieldErrors(state, server));

@@ -113,7 +113,7 @@ if (filter instanceof Filter.Search search) {
     private Sql applied(Expression.Applied applied) {
     DataType type = applied.subject().type();
     String template = applied.operator().template().formFor(type).flatMap(dialect::template).orElseThrow(() -> ErrorCode.UNSUPPORTED.failure("The operator " + applied.operator() + " is not available on this database"));
-    Sql subject = of(applied.subject());
+    Sql subject = Sql.of("({})", of(applied.subject()));
     List<Sql> parts = new ArrayList<>();
     int from = 0;
     for (MatchResult hole : Template.PLACEHOLDER.matcher(template).results().toList()) {
