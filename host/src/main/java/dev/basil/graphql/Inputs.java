@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the arguments of one root field and of all below it, and counts them against the limits on a query. */
 final class Inputs {
+    /** The member of an order that sorts by a measure. */
+    static final String DISTANCE = "_distance";
+
     private final Grammar grammar;
     private int conditions;
 
@@ -36,7 +39,7 @@ final class Inputs {
     Query shaped(Query query, Shape shape, JsonNode arguments) {
         List<Selection> select = new ArrayList<>(query.select());
         List<Ordering> order = new ArrayList<>();
-        arguments.path("orderBy").forEach(term -> term.forEachEntry((name, value) -> {
+        arguments.path("orderBy").forEach(term -> single(term).forEachEntry((name, value) -> {
             Shape.Edge edge = shape.edges.get(name);
             if (edge == null) {
                 ordering(null, shape, name, value).ifPresent(order::add);
@@ -45,7 +48,7 @@ final class Inputs {
             // A query orders only by what it embeds. An embed that selects nothing adds nothing to the rows.
             String alias = "order " + select.size();
             select.add(edge.embed(alias, Query.ALL.withSelect(List.of())));
-            value.forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction).ifPresent(order::add));
+            single(value).forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction).ifPresent(order::add));
         }));
         QueryLimits.checkCount(order.size(), QueryLimits.ORDER_TERMS, "order terms");
         return new Query(select, where(shape, arguments.path("where")), order, new Window(count(arguments, "offset", 0), count(arguments, "limit", Window.UNLIMITED)));
@@ -112,10 +115,29 @@ final class Inputs {
         return Condition.compare(column, operator, new Operand.Items(value.valueStream().<Operand>map(Operand.Data::new).toList()));
     }
 
-    private static Optional<Ordering> ordering(@Nullable String embed, Shape shape, String name, JsonNode direction) {
-        Column column = Optional.ofNullable(shape.readable.get(name)).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure("orderBy reaches through one relation, and no further"));
-        String word = direction.asText();
-        return Optional.of(new Ordering(embed, FieldPath.of(column.name()), null, word.startsWith("DESC"), word.equals("DESC") || word.endsWith("FIRST"))).filter(any -> !direction.isNull());
+    /** The members of an input object have no sequence, so two of them could not say which sorts first. */
+    private static JsonNode single(JsonNode term) {
+        if (term.valueStream().filter(value -> !value.isNull()).count() > 1) {
+            throw ErrorCode.BAD_REQUEST.failure("Each item of orderBy takes one field, as in [{title: ASC}, {id: DESC}]");
+        }
+        return term;
+    }
+
+    private Optional<Ordering> ordering(@Nullable String embed, Shape shape, String name, JsonNode value) {
+        if (value.isNull()) {
+            return Optional.empty();
+        }
+        boolean measured = name.equals(DISTANCE);
+        String field = measured ? value.path("field").asText() : name;
+        Column column = Optional.ofNullable(shape.readable.get(field)).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(measured ? shape.name + " has no field " + field : "orderBy reaches through one relation, and no further"));
+        String word = (measured ? value.path("direction") : value).asText();
+        return Optional.of(new Ordering(embed, FieldPath.of(column.name()), measured ? measure(value) : null, word.startsWith("DESC"), word.equals("DESC") || word.endsWith("FIRST")));
+    }
+
+    private Ordering.Measure measure(JsonNode distance) {
+        String word = distance.path("operator").asText();
+        Operator operator = grammar.operators().named(word).filter(Operator::isMeasure).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(word + " is not a distance, such as l2_distance"));
+        return new Ordering.Measure(operator, new Operand.Data(distance.path("to")));
     }
 
     private static long count(JsonNode arguments, String name, long fallback) {

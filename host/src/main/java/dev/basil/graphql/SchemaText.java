@@ -28,6 +28,7 @@ final class SchemaText {
             scalar JSON
             enum Direction { ASC DESC ASC_NULLS_FIRST DESC_NULLS_LAST }
             enum WriteMode { diff replace append }
+            input Distance { field: String!, operator: String!, to: JSON!, direction: Direction }
             """;
 
     private final Config config;
@@ -79,7 +80,7 @@ final class SchemaText {
         define("type " + shape.name, Stream.concat(members(shape.readable, SchemaText::scalar), edges));
         define("input " + shape.name + "Where", Stream.of(members(shape.readable, this::filter), shape.readableEdges().map(edge -> edge.getKey() + ": " + edge.getValue().target().name + "Where"),
                 Stream.of("_and: [" + shape.name + "Where!]", "_or: [" + shape.name + "Where!]", "_not: " + shape.name + "Where")).flatMap(members -> members));
-        define("input " + shape.name + "Order", Stream.concat(members(shape.readable, type -> "Direction"), shape.readableEdges().filter(edge -> edge.getValue().toOne()).map(edge -> edge.getKey() + ": " + edge.getValue().target().name + "Order")));
+        define("input " + shape.name + "Order", Stream.of(members(shape.readable, type -> "Direction"), shape.readableEdges().filter(edge -> edge.getValue().toOne()).map(edge -> edge.getKey() + ": " + edge.getValue().target().name + "Order"), Stream.of(Inputs.DISTANCE + ": Distance")).flatMap(members -> members));
         List<String> functions = new ArrayList<>(List.of("count: Int!"));
         List<String> sums = members(fitting(shape, type -> type.kind().isNumber()), type -> "Float").toList();
         List<String> extremes = members(fitting(shape, type -> Types.fit(Aggregate.MIN, type) && !scalar(type).matches("JSON|\\[.*")), SchemaText::scalar).toList();

@@ -54,10 +54,10 @@ final class Selections {
             select.add(column == null ? embed(shape, field, depth, rows) : new Selection.Value(key(field.getResultKey()), FieldPath.of(column.name()), null, null, null));
         }
         if (select.isEmpty()) {
-            select.add(Selection.Value.of(shape.readable.values().iterator().next().name()));
+            select.add(Selection.Value.of(shape.readable.values().stream().map(Column::name).findFirst().orElseGet(() -> shape.readableEdges().findFirst().orElseThrow().getValue().spelling())));
         }
         QueryLimits.checkCount(select.size(), QueryLimits.SELECTED_ITEMS, "selected items");
-        cost += rows * select.size();
+        cost += rows * fields.getImmediateFields().size();
         return Query.ALL.withSelect(select);
     }
 
@@ -71,7 +71,7 @@ final class Selections {
             named(function.getSelectionSet()).forEach(field -> select.add(new Selection.Value(key(function.getResultKey() + JOINT + field.getResultKey()), FieldPath.of(requireNonNull(shape.readable.get(field.getName())).name()), null, aggregate, null)));
         }
         QueryLimits.checkCount(select.size(), QueryLimits.SELECTED_ITEMS, "selected items");
-        cost += rows * select.size();
+        cost += rows * fields.getFields().size();
         return Query.ALL.withSelect(select);
     }
 

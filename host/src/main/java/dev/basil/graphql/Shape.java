@@ -46,8 +46,9 @@ final class Shape {
         this.resource = resource;
     }
 
+    /** An object of a document may hold nothing but other objects. */
     boolean isReadable() {
-        return actions.contains(Action.READ) && !readable.isEmpty();
+        return actions.contains(Action.READ) && (!readable.isEmpty() || edges.values().stream().anyMatch(edge -> edge.target().resource == null && edge.target().isReadable()));
     }
 
     boolean takesInput() {

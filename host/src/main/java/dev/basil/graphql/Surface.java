@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
 /** Surveys what a viewer can reach, by asking the same rights and links that a plan will. */
 final class Surface {
     /** What the schema adds to a shape's name to make those of its other types. */
-    private static final Pattern DERIVED = Pattern.compile("(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
-    private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete");
+    private static final Pattern DERIVED = Pattern.compile("(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
+    private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete", Inputs.DISTANCE);
 
     private final Viewer viewer;
     private final Links links;
@@ -64,7 +64,7 @@ final class Surface {
             if (!rights.hides(field.name()) && !table.parts().containsKey(field.name())) {
                 shape.readable.put(name, table.column(field.name()));
             }
-            if (!field.isProtected() && (!rights.forbids(field.name()) || table.key().contains(field.name()))) {
+            if (!table.isDocument() && !field.isProtected() && (!rights.forbids(field.name()) || table.key().contains(field.name()))) {
                 shape.writable.put(name, table.column(field.name()));
             }
         }
@@ -76,7 +76,7 @@ final class Surface {
         links.from(shape.table).forEach(link -> links.spelling(shape.table, link).ifPresent(spelling -> {
             Resource resource = link.resource();
             Shape target = resource == null ? add(shape.name + "_" + spelling, link.target(), null) : requireNonNull(byResource.get(resource.name()));
-            if (resource == null && !shape.isReadable()) {
+            if (resource == null && !shape.actions.contains(Action.READ)) {
                 target.actions.clear();
             }
             boolean holdsRows = link.relationship() instanceof Relationship.Junction || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
