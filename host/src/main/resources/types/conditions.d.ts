@@ -35,8 +35,17 @@ declare module "basil" {
   type Search = (query: string, options?: { language?: string }) => Comparison<string>;
   type Connective = <M = any>(...members: NoInfer<M[] | [readonly M[]]>) => Group<M>;
 
-  /** Makes operators, under their PostgREST names. Plain data is never one. */
-  export const op: {
+  /** WKT, EWKT or GeoJSON. */
+  type Geometry = string | object;
+  type Text = Compare<string | CallerValue>;
+  /** A value, and the most that the distance to it may be. */
+  type Within<Value> = Compare<readonly [Value, number]>;
+
+  /** Makes operators, under their names in a URL. Plain data is never one. */
+  export const op: Operators;
+
+  /** A site declares its own operators by adding members to this, such as `divisible_by: Compare<number>`. */
+  export interface Operators {
     eq: Compare;
     neq: Compare;
     gt: Compare;
@@ -80,6 +89,53 @@ declare module "basil" {
     /** Text search, with the query read as a search box's. */
     wfts: Search;
 
+    /** Text holds this, in which nothing is a wildcard. On an array or JSON it is `cs`. */
+    contains: Compare;
+    startswith: Text;
+    endswith: Text;
+    /** Like `contains`, but ignores case, as do the next two. */
+    icontains: Text;
+    istartswith: Text;
+    iendswith: Text;
+    /** Compares the length of an array, as do the next five. */
+    len_eq: Compare<number>;
+    len_neq: Compare<number>;
+    len_gt: Compare<number>;
+    len_gte: Compare<number>;
+    len_lt: Compare<number>;
+    len_lte: Compare<number>;
+    /** JSON has the key. */
+    has_key: Text;
+    has_keys_any: Compare<readonly string[] | CallerValue>;
+    has_keys_all: Compare<readonly string[] | CallerValue>;
+    /** An address is in the network, or equal to it. */
+    net_within: Text;
+    net_contains: Text;
+    net_overlaps: Text;
+    net_family: Compare<4 | 6>;
+    /** Needs ltree, as do the next three. */
+    ancestor_of: Text;
+    descendant_of: Text;
+    lquery: Text;
+    ltxtquery: Text;
+    /** Needs pg_trgm, as do the next two. */
+    similar: Text;
+    word_similar: Text;
+    trgm_distance: Within<string>;
+    /** Needs PostGIS, as do the next five. */
+    st_contains: Compare<Geometry>;
+    st_within: Compare<Geometry>;
+    st_intersects: Compare<Geometry>;
+    st_dwithin: Within<Geometry>;
+    st_distance: Within<Geometry>;
+    bbox: Compare<readonly [west: number, south: number, east: number, north: number]>;
+    /** Needs SQLite or pgvector, as do the next three. */
+    l2_distance: Within<readonly number[]>;
+    l1_distance: Within<readonly number[]>;
+    cosine_distance: Within<readonly number[]>;
+    /** The negative inner product. */
+    ip_distance: Within<readonly number[]>;
+
     /** Joins conditions, or tests of one column. Takes them one by one or as an array. */
     and: Connective;
     /** Joins conditions, or tests of one column. Takes them one by one or as an array. */
@@ -87,9 +143,11 @@ declare module "basil" {
     not<M = any>(inner: NoInfer<M>): Group<M>;
     /** Holds when the other table has a matching row. */
     exists<R = AnyRow>(table: string | Table<R, any>, where: NoInfer<Condition<R>>): Exists;
+    /** Holds when a row of the relation, or an object in that field of a document, matches. */
+    related(relation: string, where: Condition): Exists;
     /** Inside `op.exists`, a column of the row that is being tested. */
     outer(column: string): ColumnValue;
     /** Another column of the same row, in place of a value. */
     column(name: string): ColumnValue;
-  };
+  }
 }

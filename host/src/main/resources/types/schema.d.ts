@@ -125,13 +125,21 @@ declare module "basil" {
     date: Maker<string, string | Date>;
     /** Reads as ISO 8601. With `auto`, Basil sets it on insert (`create`) or on every write (`update`). */
     datetime: Maker<string, string | Date, { auto?: "create" | "update" }>;
-    /** A JSON object. */
-    object: Maker<Record<string, any>, object>;
-    /** A list of a field, of a type given by name, or of any JSON. */
-    array: (<Out, In, const O extends ArrayOptions<In> = Record<never, never>>(
-      of: Field<Out, In>,
-      options?: Only<O, ArrayOptions<In>>,
-    ) => NoInfer<Field<Out[], readonly In[], O>>) &
+    /** A JSON object, with these fields or with any. */
+    object: (<F extends Fields, const O extends FieldOptions<object> = Record<never, never>>(
+      fields: Definition<F> | F,
+      options?: Only<O, FieldOptions<object>>,
+    ) => NoInfer<Field<Stored<F>, New<F, never>, O>>) &
+      Maker<Record<string, any>, object>;
+    /** A list of a definition's objects, of a field, of a type given by name, or of any JSON. */
+    array: (<F extends Fields, const O extends ArrayOptions<object> = Record<never, never>>(
+      of: Definition<F>,
+      options?: Only<O, ArrayOptions<object>>,
+    ) => NoInfer<Field<Stored<F>[], readonly New<F, never>[], O>>) &
+      (<Out, In, const O extends ArrayOptions<In> = Record<never, never>>(
+        of: Field<Out, In>,
+        options?: Only<O, ArrayOptions<In>>,
+      ) => NoInfer<Field<Out[], readonly In[], O>>) &
       (<const O extends ArrayOptions<unknown> = Record<never, never>>(
         of: string,
         options?: Only<O, ArrayOptions<unknown>>,

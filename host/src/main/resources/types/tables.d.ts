@@ -88,6 +88,17 @@ declare module "basil" {
   type Values = readonly unknown[] | Record<string, unknown>;
 
   export const db: {
+    /** Binds a view whose column `document` holds JSON of this `schema`. `fields` is for the view's other columns. */
+    table<F extends Fields>(
+      name: string,
+      options: {
+        document: string;
+        schema: Definition<F> | F;
+        policy?: Policy;
+        hooks?: Pick<Hooks<NoInfer<Stored<F>>>, "afterLoad">;
+        fields?: Record<string, Pick<FieldOptions<unknown>, "read">>;
+      },
+    ): Table<Stored<F>, never>;
     /** Binds a table or view that exists. `fields` adds validation to its columns. */
     table<R = AnyRow>(
       name: string,

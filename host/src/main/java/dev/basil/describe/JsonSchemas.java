@@ -27,7 +27,7 @@ final class JsonSchemas {
         ObjectNode schema = Json.object().put("type", "object");
         ObjectNode properties = schema.putObject("properties");
         fields.filter(field -> use == Use.READ || !field.isProtected()).forEach(field -> {
-            ObjectNode property = of(field, !field.required() && !(field.type() instanceof FieldType.Id));
+            ObjectNode property = of(field, !field.required() && !(field.type() instanceof FieldType.Id), use);
             properties.set(field.name(), use == Use.CHANGE ? property.without("default") : property);
             if (use == Use.CREATE && !field.isOptional()) {
                 schema.withArrayProperty("required").add(field.name());
@@ -40,8 +40,8 @@ final class JsonSchemas {
         return Json.object().put("type", "array").set("items", items);
     }
 
-    static ObjectNode of(Field field, boolean nullable) {
-        ObjectNode schema = of(field.type());
+    static ObjectNode of(Field field, boolean nullable, Use use) {
+        ObjectNode schema = of(field.type(), use);
         String type = schema.path("type").asText();
         if (nullable && !type.isEmpty()) {
             schema.putArray("type").add(type).add("null");
@@ -60,12 +60,15 @@ final class JsonSchemas {
         return field.isProtected() ? schema.put("readOnly", true) : schema;
     }
 
-    private static ObjectNode of(FieldType type) {
+    private static ObjectNode of(FieldType type, Use use) {
         ObjectNode schema = of(type.storage());
         if (type instanceof FieldType.Choice choice) {
             choice.values().forEach(schema.putArray("enum")::add);
         } else if (type instanceof FieldType.ListOf list) {
-            return arrayOf(list.element() == null ? Json.object() : of(list.element(), false));
+            return arrayOf(list.element() == null ? Json.object() : of(list.element(), false, use));
+        } else if (type instanceof FieldType.Shape shape) {
+            // An object is always written whole.
+            return object(shape.definition().fields().values().stream(), use == Use.READ ? use : Use.CREATE);
         } else if (type == FieldType.Plain.EMAIL || type == FieldType.Plain.URL) {
             schema.put("format", type == FieldType.Plain.URL ? "uri" : "email");
         } else if (type == FieldType.Plain.OBJECT) {

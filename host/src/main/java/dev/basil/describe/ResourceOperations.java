@@ -11,8 +11,11 @@ import dev.basil.model.Table;
 import dev.basil.plan.Rights;
 import dev.basil.plan.Viewer;
 import dev.basil.rest.Door;
+import dev.basil.schema.Definition;
 import dev.basil.schema.Field;
+import dev.basil.schema.FieldType;
 import dev.basil.text.Json;
+import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -109,7 +112,18 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
                 .filter(field -> use == Use.READ
                         ? !rights.hides(field.name())
                         : !rights.forbids(field.name())
-                                && (policy == null || !policy.set().containsKey(field.name())));
+                                && (policy == null || !policy.set().containsKey(field.name())))
+                .map(field -> table.parts().containsKey(field.name()) ? narrowed(field, table.parts().get(field.name()), viewer) : field);
+    }
+
+    /** A field of a document, with only what the viewer may read of its objects. */
+    private static Field narrowed(Field field, Table part, Viewer viewer) {
+        if (field.type() instanceof FieldType.ListOf list) {
+            return field.withType(new FieldType.ListOf(narrowed(requireNonNull(list.element()), part, viewer)));
+        }
+        Map<String, Field> shown = new LinkedHashMap<>();
+        visible(part, viewer, Use.READ).forEach(inner -> shown.put(inner.name(), inner));
+        return field.withType(new FieldType.Shape(new Definition(part.name(), shown)));
     }
 
     private static JsonNode oneOrMany(JsonNode schema) {

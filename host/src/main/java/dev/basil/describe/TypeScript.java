@@ -78,14 +78,7 @@ public final class TypeScript {
         Policy policy = table.options().policy();
         Predicate<Field> optional =
                 field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
-        Stream<String> row = fields.stream()
-                .filter(field -> !isSecret(table, field))
-                .map(field -> member(
-                        field.name(),
-                        type(table, field)
-                                + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field)
-                                        ? " | null"
-                                        : "")));
+        
         Function<Predicate<Field>, String> input = mayLack -> object(fields.stream()
                 .map(field -> field.isProtected()
                         ? optional(field.name(), "never")
@@ -96,10 +89,16 @@ public final class TypeScript {
                 ? Stream.empty()
                 : Stream.of(member("Insert", input.apply(optional)), member("Update", input.apply(field -> true)));
         return object(Stream.of(
-                        Stream.of(member("Row", object(row))),
+                        Stream.of(member("Row", row(table))),
                         written,
                         Stream.of(member("Relationships", relationships(table, all))))
                 .flatMap(members -> members));
+    }
+
+    private static String row(Table table) {
+        return object(table.definition().fields().values().stream()
+                .filter(field -> !isSecret(table, field))
+                .map(field -> member(field.name(), type(table, field) + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field) ? " | null" : ""))));
     }
 
     private String relationships(Table table, Map<String, Table> all) {
@@ -162,10 +161,15 @@ public final class TypeScript {
     }
 
     private static String type(Table table, Field field) {
-        return type(field.type()) + (isNullable(table, field) ? " | null" : "");
+        Table part = table.parts().get(field.name());
+        String type = part == null ? type(field.type()) : field.type() instanceof FieldType.Shape ? row(part) : "Array<" + row(part) + ">";
+        return type + (isNullable(table, field) ? " | null" : "");
     }
 
     private static String type(FieldType type) {
+        if (type instanceof FieldType.Shape shape) {
+            return object(shape.definition().fields().values().stream().map(field -> field.isOptional() ? optional(field.name(), type(field.type()) + " | null") : member(field.name(), type(field.type()))));
+        }
         if (type instanceof FieldType.Choice choice) {
             return choice.values().stream().map(Json::quote).collect(joining(" | "));
         }
