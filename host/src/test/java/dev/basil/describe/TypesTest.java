@@ -56,6 +56,33 @@ class TypesTest {
     }
 
     @Test
+    void documentsAndASitesOwnOperatorsAreTyped() throws IOException {
+        Path project = init();
+        Files.writeString(project.resolveSibling("sites/operators.d.ts"), """
+                declare module "basil" { interface Operators { divisible_by: Compare<number> } }""");
+        Files.writeString(project.resolveSibling("sites/users.ts"), """
+                import { db, op, schema } from "basil";
+                const Post = schema.define("Post", { likes: schema.integer({ required: true }) });
+                const User = schema.define("User", {
+                  age: schema.integer(),
+                  address: schema.object({ city: schema.string() }, { required: true }),
+                  best: schema.object(Post),
+                  posts: schema.array(Post, { required: true }),
+                  free: schema.object({ required: true }),
+                });
+                const Users = db.table("v_user", { document: "data", schema: User });
+                const [user] = Users.where(op.or({ age: op.divisible_by(2), posts: op.len_gt(1) }, op.related("posts", { likes: 1 })));
+                [user.address.city, user.posts[0].likes, user.best?.likes, user.free.any] satisfies [string | null, number, number | undefined, 1];
+                // @ts-expect-error there is no such field
+                user.address.town;
+                // @ts-expect-error a distance needs its bound
+                op.l2_distance([1, 2]);
+                """);
+
+        assertThat(NodeJs.tsc(project)).isEmpty();
+    }
+
+    @Test
     void theDeclarationsNameExactlyWhatExists() throws IOException {
         Path project = init();
         Client ann = site.file("sites/api/keys.js", KEYS).start().as("ann");

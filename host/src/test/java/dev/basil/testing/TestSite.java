@@ -42,16 +42,23 @@ public final class TestSite implements AutoCloseable {
     private final Path home;
     private final String databaseUrl;
     private final Map<String, String> settings = new LinkedHashMap<>();
+    private final boolean ownsDatabase;
     private Basil basil;
 
     /** The exit code and the output of a command. */
     public record Outcome(int exit, String out, String err) {}
 
     public TestSite(Backend backend) {
+        this(backend, null);
+    }
+
+    /** With a URL, on a database that the caller made and will remove. */
+    public TestSite(Backend backend, String url) {
         this.backend = backend;
+        this.ownsDatabase = url == null;
         this.home = unchecked(() -> Files.createTempDirectory("basil-test").toRealPath());
         this.databaseUrl =
-                backend == Backend.SQLITE ? "sqlite:" + home.resolve("site.db") : PostgresServer.createDatabase();
+                url != null ? url : backend == Backend.SQLITE ? "sqlite:" + home.resolve("site.db") : PostgresServer.createDatabase();
         unchecked(() -> Files.createDirectories(home.resolve("sites/api")));
         setting("server", "{ port: 0 }");
         setting("database", "{ url: " + Json.quote(databaseUrl) + " }");
@@ -198,7 +205,7 @@ public final class TestSite implements AutoCloseable {
     @Override
     public void close() {
         stop();
-        if (backend == Backend.POSTGRES) {
+        if (backend == Backend.POSTGRES && ownsDatabase) {
             PostgresServer.dropDatabase(databaseUrl);
         }
         try (Stream<Path> files = unchecked(() -> Files.walk(home))) {
