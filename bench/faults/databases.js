@@ -34,8 +34,11 @@ export async function killOnPostgres(kills) {
 /** PostgreSQL crashes and comes back, and then handlers hold every connection. */
 export async function losePostgres() {
   const postgres = await startPostgres();
-  const server = await startBasil(copySite("faults", { database: { url: postgres.url, pool: 4 }, limits: IMPATIENT }), { env: QUICK_START });
-  const readiness = (/** @type {number} */ status) => until(`readiness to be ${status}`, async () => (await fetch(`${server.url}/health/ready`)).status === status);
+  const server = await startBasil(copySite("faults", { database: { url: postgres.url, pool: 4 }, limits: IMPATIENT }), {
+    env: QUICK_START,
+  });
+  const readiness = (/** @type {number} */ status) =>
+    until(`readiness to be ${status}`, async () => (await fetch(`${server.url}/health/ready`)).status === status);
   const writers = new Writers(server.url);
   await writers.progress();
   postgres.stop();
@@ -57,11 +60,15 @@ export async function blockSqlite() {
   const other = await startBasil(home, { env: QUICK_START });
   const writers = new Writers(server.url, 20);
   await writers.progress();
-  await until("the other process to take the lock", async () => (await fetch(`${other.url}/api/trouble/hold?millis=2500`)).ok);
+  await until(
+    "the other process to take the lock",
+    async () => (await fetch(`${other.url}/api/trouble/hold?millis=2500`)).ok,
+  );
   await writers.refused(/Another process/);
   await Promise.all([writers.progress(), other.stop()]);
 
-  const limitFiles = (/** @type {string} */ size) => execFileSync("prlimit", [`--pid=${server.process.pid}`, `--fsize=${size}:`]);
+  const limitFiles = (/** @type {string} */ size) =>
+    execFileSync("prlimit", [`--pid=${server.process.pid}`, `--fsize=${size}:`]);
   limitFiles("4096");
   await writers.refused(/disk/);
   limitFiles("unlimited");

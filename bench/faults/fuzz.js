@@ -16,12 +16,29 @@ const maven = (...words) => execFileSync("mvn", ["--batch-mode", "--quiet", "-Dq
  * @param {number} seconds for each run
  */
 export async function fuzz(seconds) {
-  if (!existsSync(join(TARGET, "jazzer.jar"))) maven("--non-recursive", "dependency:copy", `-Dartifact=${JAZZER}`, `-DoutputDirectory=${TARGET}`, "-Dmdep.stripVersion");
+  if (!existsSync(join(TARGET, "jazzer.jar")))
+    maven(
+      "--non-recursive",
+      "dependency:copy",
+      `-Dartifact=${JAZZER}`,
+      `-DoutputDirectory=${TARGET}`,
+      "-Dmdep.stripVersion",
+    );
   if (!existsSync(join(TARGET, "test-classes/dev/basil/rest/ParserFuzzer.class"))) maven("test-compile");
   const classes = ["jazzer.jar", "test-classes", "basil/lib/*"].map((entry) => join(TARGET, entry)).join(":");
   const counts = (seconds < 30 ? [PARSERS.join()] : PARSERS).map((parsers) => {
-    const options = ["--target_class=dev.basil.rest.ParserFuzzer", "--instrumentation_includes=dev.basil.**", `-max_total_time=${seconds}`, "-timeout=10", "-seed=1"];
-    const { status, stderr } = spawnSync("java", [`-Dparsers=${parsers}`, "-cp", classes, "com.code_intelligence.jazzer.Jazzer", ...options], { cwd: temporaryFolder(), encoding: "utf8", maxBuffer: 1 << 28 });
+    const options = [
+      "--target_class=dev.basil.rest.ParserFuzzer",
+      "--instrumentation_includes=dev.basil.**",
+      `-max_total_time=${seconds}`,
+      "-timeout=10",
+      "-seed=1",
+    ];
+    const { status, stderr } = spawnSync(
+      "java",
+      [`-Dparsers=${parsers}`, "-cp", classes, "com.code_intelligence.jazzer.Jazzer", ...options],
+      { cwd: temporaryFolder(), encoding: "utf8", maxBuffer: 1 << 28 },
+    );
     strictEqual(status, 0, stderr.slice(Math.max(0, stderr.indexOf("== Java Exception"))).slice(0, 4000));
     const runs = Number(/Done (\d+) runs/.exec(stderr)?.[1]);
     ok(runs > 0, "Jazzer ran nothing");

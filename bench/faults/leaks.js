@@ -17,7 +17,10 @@ const SLACK = { heap: 24, threads: 34, files: 40 };
  */
 function held(server) {
   const pid = String(server.process.pid);
-  const histogram = execFileSync(join(dirname(readlinkSync(`/proc/${pid}/exe`)), "jcmd"), [pid, "GC.class_histogram"], { encoding: "utf8", maxBuffer: 1 << 26 });
+  const histogram = execFileSync(join(dirname(readlinkSync(`/proc/${pid}/exe`)), "jcmd"), [pid, "GC.class_histogram"], {
+    encoding: "utf8",
+    maxBuffer: 1 << 26,
+  });
   const { threads, files } = server.usage();
   return { heap: Math.round(Number(/Total\s+\d+\s+(\d+)/.exec(histogram)?.[1]) / 2 ** 20), threads, files };
 }
@@ -46,7 +49,10 @@ export async function reloads(count) {
   const home = copySite("faults", {});
   const server = await startBasil(home, { mode: "dev" });
   const summary = await flat(server, count, (n) => {
-    writeFileSync(join(home, "sites/api/hello.js"), `import { api } from "basil";\nexport const get = api.public(() => ${n});`);
+    writeFileSync(
+      join(home, "sites/api/hello.js"),
+      `import { api } from "basil";\nexport const get = api.public(() => ${n});`,
+    );
     return until("the reload", async () => (await (await fetch(`${server.url}/api/hello`)).text()) === String(n));
   });
   return `${count} reloads; ${summary}`;
@@ -60,10 +66,20 @@ export async function soak(seconds) {
   const server = await startBasil(copySite("faults", {}));
   const ask = (/** @type {string} */ path) => fetch(server.url + path).then((response) => response.arrayBuffer());
   const summary = await flat(server, seconds, async (n) => {
-    const listening = fetch(`${server.url}/api/orders`, { headers: { Accept: "text/event-stream" }, signal: AbortSignal.timeout(900) }).then((response) => response.text());
+    const listening = fetch(`${server.url}/api/orders`, {
+      headers: { Accept: "text/event-stream" },
+      signal: AbortSignal.timeout(900),
+    }).then((response) => response.text());
     const ended = listening.catch(() => {});
     for (let i = 0, end = Date.now() + 1000; Date.now() < end; i++) {
-      await Promise.all(["/api/hello", `/api/orders?select=*,lines(*)&id=gt.${n}&limit=${i % 100}`, `/api/orders?unknown${n}=${i}`, `/nothing/${n}/${i}`].map(ask));
+      await Promise.all(
+        [
+          "/api/hello",
+          `/api/orders?select=*,lines(*)&id=gt.${n}&limit=${i % 100}`,
+          `/api/orders?unknown${n}=${i}`,
+          `/nothing/${n}/${i}`,
+        ].map(ask),
+      );
       await sleep(5);
     }
     await ended;

@@ -4,7 +4,6 @@ import { request } from "node:http";
 import { copySite, startBasil } from "../lib/processes.js";
 import { Writers } from "./writers.js";
 
-
 const JSON_TYPE = "application/json";
 
 /** @type {(depth: number, wrap: (inner: string, n: number) => string, core: string) => string} */
@@ -22,11 +21,18 @@ const PAST_LIMITS = [
   [`/api/orders?or=(${nested(20, (inner) => `or(${inner})`, "id.eq.1")})`, /^400 .*limits\.filter_depth/],
   [`/api/orders?or=(${Array(201).fill("id.eq.1")})`, /^400 .*limits\.conditions/],
   [`/api/orders?id=in.(${Array(10001).fill(1)})`, /^400 .*limits\.list_items/],
-  [`/api/orders?select=${nested(9, (inner, n) => `${n % 2 ? "lines" : "orders"}(${inner})`, "id")}`, /^400 .*limits\.embed_depth/],
+  [
+    `/api/orders?select=${nested(9, (inner, n) => `${n % 2 ? "lines" : "orders"}(${inner})`, "id")}`,
+    /^400 .*limits\.embed_depth/,
+  ],
   [`/api/orders?select=${Array(1001).fill("id")}`, /^400 .*1000 selected items/],
   [`/api/orders?order=${Array(33).fill("id")}`, /^400 .*32 order terms/],
   ["/api/orders", /^400 .*10000 parameters/, "a=1&".repeat(10001), "application/x-www-form-urlencoded"],
-  ["/graphql", /graphql\.cost/, JSON.stringify({ query: "{ orders(limit: 100) { lines(limit: 1000) { id order_id } } }" })],
+  [
+    "/graphql",
+    /graphql\.cost/,
+    JSON.stringify({ query: "{ orders(limit: 100) { lines(limit: 1000) { id order_id } } }" }),
+  ],
   // Within every limit on its bytes, and still more than the heap could hold as values.
   ["/api/orders", /^413 .*heap/, `[${Array(3000000).fill("{}")}]`],
   ["/api/orders", /^413 .*heap/, `note\n${"x\n".repeat(4000000)}`, "text/csv"],
@@ -37,8 +43,18 @@ const PAST_LIMITS = [
  * @type {(url: string, body?: string, type?: string) => Promise<string>}
  */
 async function send(url, body, type = JSON_TYPE) {
-  const sent = request(url, { method: body ? "POST" : "GET", headers: body ? { "Content-Type": type } : {}, agent: false, });
-  const [response] = await once(sent.setHeader("Connection", "keep-alive").on("error", () => {}).end(body), "response");
+  const sent = request(url, {
+    method: body ? "POST" : "GET",
+    headers: body ? { "Content-Type": type } : {},
+    agent: false,
+  });
+  const [response] = await once(
+    sent
+      .setHeader("Connection", "keep-alive")
+      .on("error", () => {})
+      .end(body),
+    "response",
+  );
   return `${response.statusCode} ${Buffer.concat(await response.toArray())}`;
 }
 
@@ -47,7 +63,9 @@ async function send(url, body, type = JSON_TYPE) {
  * @param {number} rounds
  */
 export async function overload(rounds) {
-  const server = await startBasil(copySite("faults", { graphql: true, limits: { handler_time: "3s", queue: 64 } }), { env: { BASIL_JAVA_OPTS: "-Xmx256m" } });
+  const server = await startBasil(copySite("faults", { graphql: true, limits: { handler_time: "3s", queue: 64 } }), {
+    env: { BASIL_JAVA_OPTS: "-Xmx256m" },
+  });
   const writers = new Writers(server.url, 50);
   await writers.progress();
   for (let round = 0; round < rounds; round++) {
@@ -64,7 +82,10 @@ export async function overload(rounds) {
   }
   strictEqual(writers.refusals.size, 0, `Other requests failed meanwhile: ${[...writers.refusals.keys()]}`);
   const flood = await Promise.all(Array.from({ length: 150 }, () => send(`${server.url}/api/trouble/hold?millis=20`)));
-  ok(flood.some((answer) => /^503 .*limits\.queue/.test(answer)), "A full queue refused nothing");
+  ok(
+    flood.some((answer) => /^503 .*limits\.queue/.test(answer)),
+    "A full queue refused nothing",
+  );
   await writers.progress();
   return `${PAST_LIMITS.length + 1} limits, the slowest refusal in ${Math.round(slowest)} ms; ${await writers.verify().finally(() => server.stop())}`;
 }

@@ -33,7 +33,11 @@ export class Writers {
     const id = ++lastId;
     const body = JSON.stringify({ id, note: "x".repeat(200), lines: Array(LINES).fill({}) });
     try {
-      const response = await fetch(`${this.url}/api/orders`, { method: "POST", headers: { "Content-Type": "application/json" }, body });
+      const response = await fetch(`${this.url}/api/orders`, {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body,
+      });
       if (response.ok) this.acknowledged.add(id);
       const answer = /** @type {any} */ (await response.json());
       const refusal = `${response.status} ${answer.error?.message}`;
@@ -55,7 +59,11 @@ export class Writers {
    * @param {RegExp} cause
    */
   refused(cause) {
-    return until(`a 503 like ${cause}`, () => [...this.refusals.keys()].some((refusal) => refusal.startsWith("503") && cause.test(refusal)), 30);
+    return until(
+      `a 503 like ${cause}`,
+      () => [...this.refusals.keys()].some((refusal) => refusal.startsWith("503") && cause.test(refusal)),
+      30,
+    );
   }
 
   /** Stops, and checks that every acknowledged order is stored, and that every stored one is whole. Gives a summary. */
@@ -64,14 +72,28 @@ export class Writers {
     await Promise.all(this.#clients);
     const stored = new Set();
     for (let after = 0, more = true; more; ) {
-      const orders = /** @type {any[]} */ (await (await fetch(`${this.url}/rest/v1/orders?select=id,lines(id)&id=gt.${after}`)).json());
-      deepStrictEqual(orders.filter((order) => order.lines.length !== LINES), [], "Some orders lack lines");
+      const orders = /** @type {any[]} */ (
+        await (await fetch(`${this.url}/rest/v1/orders?select=id,lines(id)&id=gt.${after}`)).json()
+      );
+      deepStrictEqual(
+        orders.filter((order) => order.lines.length !== LINES),
+        [],
+        "Some orders lack lines",
+      );
       for (const order of orders) stored.add(order.id);
       more = orders.length > 0;
       after = orders.at(-1)?.id;
     }
-    deepStrictEqual([...this.acknowledged].filter((id) => !stored.has(id)), [], "Acknowledged orders were lost");
-    deepStrictEqual([...this.refusals.keys()].filter((refusal) => !refusal.startsWith("503")), [], "Writes failed with another status than 503");
+    deepStrictEqual(
+      [...this.acknowledged].filter((id) => !stored.has(id)),
+      [],
+      "Acknowledged orders were lost",
+    );
+    deepStrictEqual(
+      [...this.refusals.keys()].filter((refusal) => !refusal.startsWith("503")),
+      [],
+      "Writes failed with another status than 503",
+    );
     ok(this.acknowledged.size > 0, "Nothing was written");
     return `${this.acknowledged.size} writes acknowledged, all stored and whole; ${[...this.refusals.values()].reduce((sum, count) => sum + count, 0)} refused with 503`;
   }

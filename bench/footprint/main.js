@@ -38,7 +38,10 @@ function siteOf(count) {
   mkdirSync(join(home, "sites/api/many"));
   for (let n = 8; n < count; n++) {
     const resource = `export default api.resource(schema.table(schema.define("T", { id: schema.id(), title: schema.string() }), db, "t${n}"));`;
-    writeFileSync(join(home, `sites/api/many/m${n}.js`), `import { api, db, schema } from "basil";\n${n % 5 === 0 ? resource : `export const get = () => ${n};`}`);
+    writeFileSync(
+      join(home, `sites/api/many/m${n}.js`),
+      `import { api, db, schema } from "basil";\n${n % 5 === 0 ? resource : `export const get = () => ${n};`}`,
+    );
   }
   return home;
 }
@@ -52,7 +55,10 @@ await grown("From a save to the new answer, 50 modules", async (scale) => {
   const home = siteOf(50 * scale);
   const server = await startBasil(home, { mode: "dev" });
   const millis = await medianMillis(11, (n) => {
-    writeFileSync(join(home, "sites/api/hello.js"), `import { api } from "basil";\nexport const get = api.public(() => ${n});`);
+    writeFileSync(
+      join(home, "sites/api/hello.js"),
+      `import { api } from "basil";\nexport const get = api.public(() => ${n});`,
+    );
     return until("the reload", async () => (await ask(server, "/api/hello")) === String(n));
   });
   const { megabytes } = server.usage();
@@ -62,7 +68,11 @@ await grown("From a save to the new answer, 50 modules", async (scale) => {
 
 const settings = { limits: { body: "100MB" }, rest: { max_rows: 100000 }, log: { requests: false } };
 const servers = new Map();
-for (const scale of [1, 10]) servers.set(scale, await startBasil(copySite("speed", { ...settings, database: { url: `sqlite:${sqliteFile(BOOKS * scale)}` } })));
+for (const scale of [1, 10])
+  servers.set(
+    scale,
+    await startBasil(copySite("speed", { ...settings, database: { url: `sqlite:${sqliteFile(BOOKS * scale)}` } })),
+  );
 const page = varied(AUTHORS, (n) => `/api/books?author_id=eq.${n}`);
 for (const server of servers.values()) await load(server, page, 10);
 
@@ -71,12 +81,15 @@ const rated = ({ rate, megabytes }) => `${round(rate)}/s, ${round(megabytes)} MB
 
 await grown("20 filtered rows out of 100,000", async (scale) => rated(await load(servers.get(scale), page, 3)));
 await grown("The same, on 32 connections", async (scale) => rated(await load(servers.get(1), page, 3, 32 * scale)));
-await grown("A response of 1,000 rows", async (scale) => rated(await load(servers.get(1), [{ path: `/rest/v1/books?limit=${1000 * scale}` }], 3)));
+await grown("A response of 1,000 rows", async (scale) =>
+  rated(await load(servers.get(1), [{ path: `/rest/v1/books?limit=${1000 * scale}` }], 3)),
+);
 await grown("The first and the last cursor page of 100,000 rows", async (scale) => {
   const server = servers.get(scale);
   const link = (await fetch(`${server.url}/api/books?offset=${BOOKS * scale - 41}`)).headers.get("Link");
   const rates = [];
-  for (const path of ["/api/books", String(/<(.*)>/.exec(link ?? "")?.[1])]) rates.push((await load(server, [{ path }], 3)).rate);
+  for (const path of ["/api/books", String(/<(.*)>/.exec(link ?? "")?.[1])])
+    rates.push((await load(server, [{ path }], 3)).rate);
   return rates.map((rate) => `${round(rate)}/s`).join(" and ");
 });
 await grown("20,000 rows in one POST", async (scale) => {

@@ -4,7 +4,12 @@ import { join } from "node:path";
 import { cleanUp, freePort, temporaryFolder } from "./processes.js";
 
 const VERSIONS = "/usr/lib/postgresql";
-const newest = existsSync(VERSIONS) && readdirSync(VERSIONS).filter((version) => existsSync(join(VERSIONS, version, "bin/initdb"))).sort().at(-1);
+const newest =
+  existsSync(VERSIONS) &&
+  readdirSync(VERSIONS)
+    .filter((version) => existsSync(join(VERSIONS, version, "bin/initdb")))
+    .sort()
+    .at(-1);
 
 /** @param {string} name */
 export const program = (name) => (newest ? join(VERSIONS, newest, "bin", name) : name);
@@ -35,7 +40,8 @@ export async function startPostgres() {
       running = false;
     },
     /** @param {string} sql */
-    run: (sql) => execFileSync(program("psql"), ["-qAtX", "-v", "ON_ERROR_STOP=1", server.url], { input: sql, encoding: "utf8" }),
+    run: (sql) =>
+      execFileSync(program("psql"), ["-qAtX", "-v", "ON_ERROR_STOP=1", server.url], { input: sql, encoding: "utf8" }),
   };
   run("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "-N");
   server.start();

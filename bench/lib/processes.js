@@ -60,7 +60,10 @@ export class Server {
    */
   constructor([program, ...words], port, env) {
     this.url = `http://127.0.0.1:${port}`;
-    this.process = spawn(program, words, { env: { ...process.env, ...env, PORT: String(port) }, stdio: ["ignore", "pipe", "pipe"] });
+    this.process = spawn(program, words, {
+      env: { ...process.env, ...env, PORT: String(port) },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
     this.ended = once(this.process, "exit");
     cleanUp.push(() => this.process.kill("SIGKILL"));
     for (const stream of [this.process.stdout, this.process.stderr]) {
@@ -73,7 +76,10 @@ export class Server {
   async ready(path = "/api/hello") {
     await until(this.url, () => {
       if (this.process.exitCode !== null) throw new Error(`The server ended:\n${this.output}`);
-      return fetch(this.url + path).then((response) => response.ok, () => false);
+      return fetch(this.url + path).then(
+        (response) => response.ok,
+        () => false,
+      );
     });
     return this;
   }
@@ -88,8 +94,10 @@ export class Server {
   usage() {
     const { pid } = this.process;
     const pids = [pid, ...readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean)];
-    const sum = (/** @type {(folder: string) => number} */ read) => pids.reduce((/** @type {number} */ total, one) => total + read(`/proc/${one}`), 0);
-    const stat = (/** @type {string} */ folder) => readFileSync(`${folder}/stat`, "utf8").replace(/.*\) /s, "").split(" ").map(Number);
+    const sum = (/** @type {(folder: string) => number} */ read) =>
+      pids.reduce((/** @type {number} */ total, one) => total + read(`/proc/${one}`), 0);
+    const stat = (/** @type {string} */ folder) =>
+      readFileSync(`${folder}/stat`, "utf8").replace(/.*\) /s, "").split(" ").map(Number);
     return {
       seconds: sum((folder) => stat(folder)[11] + stat(folder)[12]) / TICKS_PER_SECOND,
       megabytes: sum((folder) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`${folder}/status`, "utf8"))?.[1])) / 1024,
@@ -116,5 +124,9 @@ export function copySite(name, settings) {
  */
 export async function startBasil(home, { mode = "serve", port, env = {} } = {}) {
   const chosen = port ?? (await freePort());
-  return new Server([join(ROOT, "basil"), mode, "--config", join(home, "basil.yaml"), "--port", String(chosen)], chosen, env).ready();
+  return new Server(
+    [join(ROOT, "basil"), mode, "--config", join(home, "basil.yaml"), "--port", String(chosen)],
+    chosen,
+    env,
+  ).ready();
 }

@@ -21,16 +21,34 @@ const inLua = ({ path, method = "GET", headers = {}, body }) => {
  * @param {number} seconds
  */
 export async function load(server, requests, seconds, connections = 32) {
-  writeFileSync(script, `local all, n = {}, 0
+  writeFileSync(
+    script,
+    `local all, n = {}, 0
 function init() all = {${requests.map(inLua).join(",\n")}} end
 function request() n = n % #all + 1 return all[n] end
 function done(s, latency) local e = s.errors
   print(string.format('{"count":%d,"micros":%d,"p99":%d,"failed":%d}', s.requests, s.duration, latency:percentile(99), e.connect + e.read + e.write + e.status))
-end`);
+end`,
+  );
   const before = server.usage().seconds;
-  const { stdout } = await promisify(execFile)("wrk", ["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "20s", "-s", script, server.url]);
+  const { stdout } = await promisify(execFile)("wrk", [
+    "-t1",
+    `-c${connections}`,
+    `-d${seconds}s`,
+    "--timeout",
+    "20s",
+    "-s",
+    script,
+    server.url,
+  ]);
   const { count, micros, p99, failed } = JSON.parse(stdout.slice(stdout.indexOf("{")));
-  if (failed > 0 || count === 0) throw new Error(`${failed} of ${count} requests for ${requests[0].path} failed:\n${server.output.slice(-2000)}`);
+  if (failed > 0 || count === 0)
+    throw new Error(`${failed} of ${count} requests for ${requests[0].path} failed:\n${server.output.slice(-2000)}`);
   const after = server.usage();
-  return { rate: (count * 1e6) / micros, p99: p99 / 1000, cpu: ((after.seconds - before) * 1e6) / count, megabytes: after.megabytes };
+  return {
+    rate: (count * 1e6) / micros,
+    p99: p99 / 1000,
+    cpu: ((after.seconds - before) * 1e6) / count,
+    megabytes: after.megabytes,
+  };
 }

@@ -20,10 +20,14 @@ export const dataSql = (books) => `
   ${numbers(AUTHORS)} INSERT INTO authors SELECT i, 'Author ' || i FROM n;
   ${numbers(books)} INSERT INTO books SELECT i, i % ${AUTHORS} + 1, 'The title of book ' || i, 'genre ' || (i % 50), 1900 + i % 125, 500 + i % 4000 FROM n;
   CREATE INDEX books_author ON books (author_id, id);
-  ${["notes", "open_notes"].map((name) => `
+  ${["notes", "open_notes"]
+    .map(
+      (name) => `
     CREATE TABLE ${name} (id integer PRIMARY KEY, owner_id text NOT NULL, author_id integer NOT NULL REFERENCES authors (id), body text NOT NULL);
     ${numbers(OWNERS * 100)} INSERT INTO ${name} SELECT i, 'user' || (i % ${OWNERS}), i % ${AUTHORS} + 1, 'The text of note ' || i FROM n;
-    CREATE INDEX ${name}_owner ON ${name} (owner_id, id);`).join("")}
+    CREATE INDEX ${name}_owner ON ${name} (owner_id, id);`,
+    )
+    .join("")}
   ANALYZE;`;
 
 /** Makes a SQLite file, and gives its path. */

@@ -15,7 +15,12 @@ import { WORKLOADS } from "./workloads.js";
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: "string", default: "3" }, seconds: { type: "string", default: "3" }, warm: { type: "string", default: "10" }, peers: { type: "string", default: "Fastify,Bun" } },
+  options: {
+    runs: { type: "string", default: "3" },
+    seconds: { type: "string", default: "3" },
+    warm: { type: "string", default: "10" },
+    peers: { type: "string", default: "Fastify,Bun" },
+  },
 });
 const workloads = WORKLOADS.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
 
@@ -29,9 +34,15 @@ const EMBED_SQL = `SELECT row_to_json(o.*), CAST(json_build_array(r.c7) AS text)
 async function startAll(database, withBun = true) {
   /** @type {Record<string, Server>} */
   const servers = { Basil: await startBasil(copySite("speed", { database: { url: database() } })) };
-  const commands = { Fastify: ["node", "fastify.js"], ...(withBun && { Bun: [join(ROOT, "bench/node_modules/.bin/bun"), "bun.js"] }) };
+  const commands = {
+    Fastify: ["node", "fastify.js"],
+    ...(withBun && { Bun: [join(ROOT, "bench/node_modules/.bin/bun"), "bun.js"] }),
+  };
   for (const [name, [runtime, file]] of Object.entries(commands).filter(([peer]) => options.peers.includes(peer))) {
-    servers[name] = await new Server([runtime, join(ROOT, "bench/speed/peers", file)], await freePort(), { DATABASE: database(), SECRET }).ready();
+    servers[name] = await new Server([runtime, join(ROOT, "bench/speed/peers", file)], await freePort(), {
+      DATABASE: database(),
+      SECRET,
+    }).ready();
   }
   return servers;
 }
@@ -39,8 +50,13 @@ async function startAll(database, withBun = true) {
 /** @type {(servers: Server[], workload: Workload) => Promise<void>} */
 async function requireSameAnswers(servers, { requests, title }) {
   for (const { path, ...init } of requests.slice(0, 20)) {
-    const answers = await Promise.all(servers.map((server) => fetch(server.url + path, init).then(async (response) => [response.status, await response.json()])));
-    for (const answer of answers) deepStrictEqual(answer, answers[0], `The servers differ on ${title}: ${JSON.stringify(answers)}`);
+    const answers = await Promise.all(
+      servers.map((server) =>
+        fetch(server.url + path, init).then(async (response) => [response.status, await response.json()]),
+      ),
+    );
+    for (const answer of answers)
+      deepStrictEqual(answer, answers[0], `The servers differ on ${title}: ${JSON.stringify(answers)}`);
   }
 }
 
@@ -48,20 +64,36 @@ const row = table("Workload", "Server", "Requests/s", "Basil against it", "p99 m
 
 /** @type {(servers: Record<string, Server>, some: Workload[]) => Promise<void>} */
 async function compare(servers, some) {
-  const entrants = (/** @type {Workload} */ workload) => Object.entries(servers).filter(([name]) => name === "Basil" || !workload.basilOnly);
-  for (const workload of some) await requireSameAnswers(entrants(workload).map(([, server]) => server), workload);
+  const entrants = (/** @type {Workload} */ workload) =>
+    Object.entries(servers).filter(([name]) => name === "Basil" || !workload.basilOnly);
+  for (const workload of some)
+    await requireSameAnswers(
+      entrants(workload).map(([, server]) => server),
+      workload,
+    );
   for (const workload of some) {
-    for (const [name, server] of entrants(workload)) await load(server, workload.requests, name === "Basil" ? Number(options.warm) : 1);
+    for (const [name, server] of entrants(workload))
+      await load(server, workload.requests, name === "Basil" ? Number(options.warm) : 1);
   }
   for (const workload of some) {
     /** @type {Awaited<ReturnType<typeof load>>[][]} */
     const runs = entrants(workload).map(() => []);
     for (let run = 0; run < Number(options.runs); run++) {
-      for (const [i, [, server]] of entrants(workload).entries()) runs[i].push(await load(server, workload.requests, Number(options.seconds)));
+      for (const [i, [, server]] of entrants(workload).entries())
+        runs[i].push(await load(server, workload.requests, Number(options.seconds)));
     }
-    const middle = (/** @type {number} */ i, /** @type {"rate" | "p99" | "cpu" | "megabytes"} */ figure) => median(runs[i].map((run) => run[figure]));
+    const middle = (/** @type {number} */ i, /** @type {"rate" | "p99" | "cpu" | "megabytes"} */ figure) =>
+      median(runs[i].map((run) => run[figure]));
     for (const [i, [name]] of entrants(workload).entries()) {
-      row(i === 0 ? workload.title : "", name, round(middle(i, "rate")), i === 0 ? "" : `${(middle(0, "rate") / middle(i, "rate")).toFixed(2)}x`, round(middle(i, "p99")), round(middle(i, "cpu")), round(middle(i, "megabytes")));
+      row(
+        i === 0 ? workload.title : "",
+        name,
+        round(middle(i, "rate")),
+        i === 0 ? "" : `${(middle(0, "rate") / middle(i, "rate")).toFixed(2)}x`,
+        round(middle(i, "p99")),
+        round(middle(i, "cpu")),
+        round(middle(i, "megabytes")),
+      );
     }
   }
   for (const server of Object.values(servers)) await server.stop();
@@ -71,16 +103,30 @@ async function compare(servers, some) {
 function pgbench(url) {
   const script = join(temporaryFolder(), "embed.sql");
   writeFileSync(script, `\\set author random(1, ${AUTHORS})\n${EMBED_SQL}`);
-  const report = execFileSync(program("pgbench"), ["-n", "-M", "prepared", "-c", "10", "-T", options.seconds, "-f", script, url], { encoding: "utf8" });
+  const report = execFileSync(
+    program("pgbench"),
+    ["-n", "-M", "prepared", "-c", "10", "-T", options.seconds, "-f", script, url],
+    { encoding: "utf8" },
+  );
   return Number(/tps = ([\d.]+)/.exec(report)?.[1]);
 }
 
-const [onSqlite, onPostgres] = [false, true].map((postgres) => workloads.filter((workload) => Boolean(workload.postgres) === postgres));
+const [onSqlite, onPostgres] = [false, true].map((postgres) =>
+  workloads.filter((workload) => Boolean(workload.postgres) === postgres),
+);
 if (onSqlite.length > 0) await compare(await startAll(() => `sqlite:${sqliteFile()}`), onSqlite);
 if (onPostgres.length > 0) {
   const postgres = await startPostgres();
   postgres.run(dataSql(BOOKS));
   options.warm = String(3 * Number(options.warm));
   await compare(await startAll(() => postgres.url, false), onPostgres);
-  row("", "pgbench, Basil's SQL", round(median(Array.from({ length: Number(options.runs) }, () => pgbench(postgres.url)))), "", "", "", "");
+  row(
+    "",
+    "pgbench, Basil's SQL",
+    round(median(Array.from({ length: Number(options.runs) }, () => pgbench(postgres.url)))),
+    "",
+    "",
+    "",
+    "",
+  );
 }

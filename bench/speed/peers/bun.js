@@ -20,6 +20,7 @@ Bun.serve({
     "/api/books": json((request) => answer.books(param(request, "author_id"))),
     "/api/mapped": json((request) => answer.mapped(param(request, "author"))),
     "/api/notes": json((request) => answer.notes(request.headers.get("authorization"))),
-    "/api/events": async (/** @type {Request} */ request) => Response.json(answer.insert(await request.json()), { status: 201 }),
+    "/api/events": async (/** @type {Request} */ request) =>
+      Response.json(answer.insert(await request.json()), { status: 201 }),
   },
 });

@@ -3,7 +3,11 @@ const $ = (selector, within = document) => within.querySelector(selector);
 
 /** @type {(method: string, path: string, body?: object) => Promise<any>} */
 async function api(method, path, body) {
-  const response = await fetch(`/api/${path}`, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+  const response = await fetch(`/api/${path}`, {
+    method,
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  });
   const answer = response.status === 204 ? {} : await response.json();
   $("[role=alert]").textContent = answer.error?.message ?? "";
   return response.ok && answer;
@@ -27,7 +31,10 @@ function onSubmit(form, send) {
   };
 }
 
-onSubmit("#account", async (values, action) => (await api("POST", `auth/${action}`, { ...values, cookie: true })) && location.reload());
+onSubmit(
+  "#account",
+  async (values, action) => (await api("POST", `auth/${action}`, { ...values, cookie: true })) && location.reload(),
+);
 onSubmit("#add", async (values) => (await api("POST", "todos", values)) && $("#add").reset());
 $("#leave").onclick = () => api("POST", "auth/logout").then(() => location.reload());
 

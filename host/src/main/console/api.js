@@ -25,7 +25,8 @@ export class ApiError extends Error {
  */
 export function parseJson(text) {
   /** @type {(key: string, value: unknown, context?: { source: string }) => unknown} */
-  const exact = (_key, value, context) => (typeof value === "number" && rawJSON && context && context.source.length > 15 ? rawJSON(context.source) : value);
+  const exact = (_key, value, context) =>
+    typeof value === "number" && rawJSON && context && context.source.length > 15 ? rawJSON(context.source) : value;
   return JSON.parse(text, exact);
 }
 
@@ -68,7 +69,8 @@ export const admin = async (method, path, body) => (await call(method, `/api/_ad
  * A template tag for a path, in which each value is one segment.
  * @type {(parts: TemplateStringsArray, ...values: unknown[]) => string}
  */
-export const path = (parts, ...values) => parts.reduce((text, part, i) => text + encodeURIComponent(String(values[i - 1])) + part);
+export const path = (parts, ...values) =>
+  parts.reduce((text, part, i) => text + encodeURIComponent(String(values[i - 1])) + part);
 
 /**
  * Gives a function from each of these ids to its account's email address. An id of no account stays as it is.

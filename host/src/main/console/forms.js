@@ -12,10 +12,19 @@ const DOCUMENTS = ["json", "array", "composite"];
 const LONG_TEXT = 80;
 
 /** @type {Record<string, string>} */
-const EXAMPLES = { timestamptz: "2026-01-31T09:30:00Z", timestamp: "2026-01-31T09:30:00", time: "09:30:00", array: "[]", json: "{}" };
+const EXAMPLES = {
+  timestamptz: "2026-01-31T09:30:00Z",
+  timestamp: "2026-01-31T09:30:00",
+  time: "09:30:00",
+  array: "[]",
+  json: "{}",
+};
 
 /** @type {(field: Field, value: unknown) => string} */
-const spelled = (field, value) => (DOCUMENTS.includes(field.kind) && value !== null && value !== undefined ? JSON.stringify(value, null, 2) : text(value));
+const spelled = (field, value) =>
+  DOCUMENTS.includes(field.kind) && value !== null && value !== undefined
+    ? JSON.stringify(value, null, 2)
+    : text(value);
 
 /**
  * What is not of the field's type is sent as it was typed, for the server to name.
@@ -36,7 +45,11 @@ function meaning(field, typed) {
 function control(field, id, value, wrong) {
   const choices = field.values ?? (field.kind === "boolean" ? ["true", "false"] : null);
   const fallback = field.default ?? null;
-  const hint = field.automatic ? "automatic" : fallback === null ? (EXAMPLES[field.kind] ?? "") : `default: ${text(fallback)}`;
+  const hint = field.automatic
+    ? "automatic"
+    : fallback === null
+      ? (EXAMPLES[field.kind] ?? "")
+      : `default: ${text(fallback)}`;
   if (choices) {
     return html`<select id=${id} name=${field.name} ?disabled=${field.readOnly} aria-invalid=${wrong} aria-describedby="${id}-note">
       ${[...new Set(["", ...choices, value])].map((choice) => html`<option value=${choice} ?selected=${choice === value}>${choice || hint}</option>`)}</select>`;
@@ -68,12 +81,17 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
   async function send(event) {
     event.preventDefault();
     const form = /** @type {HTMLFormElement} */ (event.currentTarget);
-    const typed = (/** @type {Field} */ field) => /** @type {Control} */ (form.querySelector(`#field-${fields.indexOf(field)}`)).value;
-    const read = (/** @type {Field[]} */ some) => Object.fromEntries(some.map((field) => [field.name, meaning(field, typed(field))]));
+    const typed = (/** @type {Field} */ field) =>
+      /** @type {Control} */ (form.querySelector(`#field-${fields.indexOf(field)}`)).value;
+    const read = (/** @type {Field[]} */ some) =>
+      Object.fromEntries(some.map((field) => [field.name, meaning(field, typed(field))]));
     const open = fields.filter((field) => !field.readOnly);
     draw(null, true);
     try {
-      await submit(read(open.filter((field) => typed(field) !== spelled(field, values[field.name]).replace(/\r\n?/g, "\n"))), read(open.filter(typed)));
+      await submit(
+        read(open.filter((field) => typed(field) !== spelled(field, values[field.name]).replace(/\r\n?/g, "\n"))),
+        read(open.filter(typed)),
+      );
       draw(null, false);
     } catch (error) {
       draw(error instanceof ApiError ? error : new ApiError(0, { error }), false);
@@ -84,15 +102,22 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
 
   /** @type {(error: ApiError | null, busy: boolean) => void} */
   function draw(error, busy) {
-    const about = (/** @type {Field} */ field) => error?.errors.filter((one) => one.field.split(/[.[]/)[0] === field.name) ?? [];
+    const about = (/** @type {Field} */ field) =>
+      error?.errors.filter((one) => one.field.split(/[.[]/)[0] === field.name) ?? [];
     const placed = fields.flatMap(about).length;
     show(html`<form novalidate @submit=${send}>
       ${problem(placed > 0 && placed === error?.errors.length ? null : error)}
-      ${fields.map((field, i) => html`<div class="field">
+      ${fields.map(
+        (field, i) => html`<div class="field">
         <label for="field-${i}">${field.label ?? field.name}${field.required ? html`<span class="muted"> (required)</span>` : nothing}</label>
         ${control(field, `field-${i}`, spelled(field, values[field.name]), about(field).length > 0)}
-        <small id="field-${i}-note" class=${about(field).length > 0 ? "complaint" : "muted"}>${about(field).map((one) => one.message).join("; ") || field.help}</small>
-      </div>`)}
+        <small id="field-${i}-note" class=${about(field).length > 0 ? "complaint" : "muted"}>${
+          about(field)
+            .map((one) => one.message)
+            .join("; ") || field.help
+        }</small>
+      </div>`,
+      )}
       ${below}
       <footer>${buttons}<button class="solid" ?disabled=${busy}>${verb}</button></footer>
     </form>`);
@@ -108,5 +133,12 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
 export function formDialog(title, { remove, ...form }) {
   const box = dialog(title);
   const removal = remove && button("Delete", async () => (await remove()) && box.close(), "danger apart");
-  showForm({ ...form, buttons: [removal, button("Cancel", box.close)], submit: (...values) => form.submit(...values).then(box.close) }, box.show);
+  showForm(
+    {
+      ...form,
+      buttons: [removal, button("Cancel", box.close)],
+      submit: (...values) => form.submit(...values).then(box.close),
+    },
+    box.show,
+  );
 }

@@ -15,7 +15,10 @@ export function rememberTables(tables) {
  * A column's name as a URL's filter or order spells it, whatever it holds.
  * @param {string} column
  */
-export const quoted = (column) => (/^(?!(select|order|limit|offset|cursor|and|or|columns|on_conflict|deleted|as)$)\w+$/.test(column) ? column : JSON.stringify(column));
+export const quoted = (column) =>
+  /^(?!(select|order|limit|offset|cursor|and|or|columns|on_conflict|deleted|as)$)\w+$/.test(column)
+    ? column
+    : JSON.stringify(column);
 
 /**
  * Fills an input's list with the rows of another table whose name holds what has been typed.
@@ -25,11 +28,15 @@ export const quoted = (column) => (/^(?!(select|order|limit|offset|cursor|and|or
 export async function suggest({ table, column }, event) {
   const input = /** @type {HTMLInputElement} */ (event.target);
   const typed = input.value;
-  const label = known.find(({ name }) => name === table)?.fields.find((field) => field.kind === "text" && field.name !== column && !field.references)?.name;
+  const label = known
+    .find(({ name }) => name === table)
+    ?.fields.find((field) => field.kind === "text" && field.name !== column && !field.references)?.name;
   const query = new URLSearchParams({ limit: String(CHOICES), select: [column, label ?? column].map(quoted).join() });
   if (label && typed && event.type === "input") query.set(quoted(label), `icontains.${typed}`);
   const rows = await admin("GET", `${path`tables/${table}/rows`}?${query}`).catch(() => []);
   if (input.value === typed) {
-    input.list?.replaceChildren(...rows.map((/** @type {any} */ row) => new Option(text(row[label ?? column]), text(row[column]))));
+    input.list?.replaceChildren(
+      ...rows.map((/** @type {any} */ row) => new Option(text(row[label ?? column]), text(row[column]))),
+    );
   }
 }

@@ -10,10 +10,12 @@ const TOAST_MILLIS = 4000;
  * @param {any} value
  * @returns {string}
  */
-export const text = (value) => (value === null || value === undefined ? "" : typeof value === "string" ? value : JSON.stringify(value));
+export const text = (value) =>
+  value === null || value === undefined ? "" : typeof value === "string" ? value : JSON.stringify(value);
 
 /** @param {string | null} instant */
-export const time = (instant) => (instant ? html`<time title=${instant}>${instant.slice(0, 19).replace("T", " ")}</time>` : muted("never"));
+export const time = (instant) =>
+  instant ? html`<time title=${instant}>${instant.slice(0, 19).replace("T", " ")}</time>` : muted("never");
 
 /** @param {unknown} words */
 export const muted = (words) => html`<span class="muted">${words}</span>`;
@@ -25,10 +27,16 @@ export const badge = (words, tone = "") => html`<span class="badge ${tone}">${wo
 export const statusBadge = (status) => badge(status, status >= 500 ? "bad" : status >= 400 ? "warn" : "good");
 
 /** @param {Row} credential a key or a grant */
-export const lifeBadge = ({ revoked_at, expires_at }) => (revoked_at ? badge("revoked", "bad") : expires_at && Date.parse(expires_at) < Date.now() ? badge("expired", "warn") : badge("active", "good"));
+export const lifeBadge = ({ revoked_at, expires_at }) =>
+  revoked_at
+    ? badge("revoked", "bad")
+    : expires_at && Date.parse(expires_at) < Date.now()
+      ? badge("expired", "warn")
+      : badge("active", "good");
 
 /** @type {(label: string, action: () => unknown, style?: string) => unknown} */
-export const button = (label, action, style = "") => html`<button type="button" class=${style} @click=${() => attempt(action)}>${label}</button>`;
+export const button = (label, action, style = "") =>
+  html`<button type="button" class=${style} @click=${() => attempt(action)}>${label}</button>`;
 
 /** @type {(title: string, lead: unknown, actions?: unknown) => unknown} */
 export const heading = (title, lead, actions) => html`
@@ -38,10 +46,12 @@ export const heading = (title, lead, actions) => html`
   </header>`;
 
 /** @type {(title: string, advice: unknown, action?: unknown) => unknown} */
-export const empty = (title, advice, action) => html`<div class="empty"><h2>${title}</h2><p class="muted">${advice}</p>${action}</div>`;
+export const empty = (title, advice, action) =>
+  html`<div class="empty"><h2>${title}</h2><p class="muted">${advice}</p>${action}</div>`;
 
 /** @param {any} error */
-export const problem = (error) => (error ? html`<p class="notice bad" role="alert">${error.message} ${error.hint}</p>` : nothing);
+export const problem = (error) =>
+  error ? html`<p class="notice bad" role="alert">${error.message} ${error.hint}</p>` : nothing;
 
 /**
  * A table with one column for each function of a row. A column whose title starts with "_" holds buttons.
@@ -106,6 +116,10 @@ export function inform(title, content) {
 /** @type {(title: string, consequence: string, verb: string) => Promise<boolean>} */
 export function confirmed(title, consequence, verb) {
   const box = dialog(title);
-  box.show(html`<p class="question">${consequence}</p><footer>${button("Cancel", box.close)}${button(verb, () => box.element.close("yes"), "danger solid")}</footer>`);
-  return new Promise((resolve) => box.element.addEventListener("close", () => resolve(box.element.returnValue === "yes")));
+  box.show(
+    html`<p class="question">${consequence}</p><footer>${button("Cancel", box.close)}${button(verb, () => box.element.close("yes"), "danger solid")}</footer>`,
+  );
+  return new Promise((resolve) =>
+    box.element.addEventListener("close", () => resolve(box.element.returnValue === "yes")),
+  );
 }

@@ -89,8 +89,9 @@ export const op = {
   exists: (table, inner) =>
     new Term(() => ["exists", typeof table === "string" ? table : table.name, condition(inner)]),
   /** @type {(relation: string, inner: unknown) => Term} */
-related: (relation, inner) => new Term(() => ["related", relation, condition(inner)]),
-/** @type {(column: string) => Reference} */
+  related: (relation, inner) => new Term(() => ["related", relation, condition(inner)]),
+  /** @type {(column: string) => Reference} */
   outer: (column) => new Reference("outer", column),
   /** @type {(name: string) => Reference} */
-  column: (name) => new Reference("column", name), };
+  column: (name) => new Reference("column", name),
+};

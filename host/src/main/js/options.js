@@ -47,7 +47,7 @@ export function describeOptions(owner, given) {
     if (key === "hooks") return describeHooks(owner, value);
     if (key === "fields") return describeFields(value);
     if (key === "schema") return describeFields(value?.fields ?? value);
-if (key === "policy" && isObject(value)) return mapValues(value, policyPart);
+    if (key === "policy" && isObject(value)) return mapValues(value, policyPart);
     if (key !== "rules" || !Array.isArray(value)) return value;
     return value.map((rule) => (rule?.check ? { ...rule, check: condition(rule.check) } : rule));
   });

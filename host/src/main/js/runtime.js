@@ -22,7 +22,7 @@ export function start(bridge) {
   for (const name of Object.keys(bridge)) host[name] = bridge[name];
   Object.freeze(Object.assign(env, JSON.parse(host.env())));
   Object.assign(globalThis, globals);
-addOperators(host.operators().split(" "));
+  addOperators(host.operators().split(" "));
 }
 
 /** @type {(url: string, name: string) => Promise<string>} */

@@ -49,7 +49,9 @@ const areFields = (given) => Object.values(given ?? {}).some((value) => made.has
 /** @type {(shape?: object, options?: object) => object} */
 function object(shape, options) {
   const fields = shape instanceof Definition ? shape.fields : shape;
-  return shape instanceof Definition || areFields(fields) ? field("object", options, { fields }) : field("object", shape);
+  return shape instanceof Definition || areFields(fields)
+    ? field("object", options, { fields })
+    : field("object", shape);
 }
 
 export const schema = Object.freeze({
@@ -59,12 +61,12 @@ export const schema = Object.freeze({
 
   object,
 
-/** @type {(values: string[], options?: object) => object} */
+  /** @type {(values: string[], options?: object) => object} */
   enum: (values, options) => field("enum", options, { values }),
 
   /** @type {(of?: object | string, options?: object) => object} */
   array(of, options) {
-if (of instanceof Definition) return field("array", options, { of: object(of) });
+    if (of instanceof Definition) return field("array", options, { of: object(of) });
     const isElement = typeof of === "string" || (typeof of === "object" && of !== null && "type" in of);
     return isElement ? field("array", options, { of }) : field("array", of ?? options);
   },

@@ -51,7 +51,8 @@ export async function look(page, name) {
   await shoot("light", "light");
   await page.setViewportSize(NARROW);
   await shoot("narrow", "light");
-  const spills = () => [document.documentElement, ...document.querySelectorAll("dialog")].some((box) => box.scrollWidth > box.clientWidth);
+  const spills = () =>
+    [document.documentElement, ...document.querySelectorAll("dialog")].some((box) => box.scrollWidth > box.clientWidth);
   assert.equal(await page.evaluate(spills), false, `${name} is too wide for a phone`);
   await page.setViewportSize(WIDE);
 }

@@ -3,20 +3,49 @@ import { readFile, rm, writeFile } from "node:fs/promises";
 import { home, look, profile, run, url } from "./browser.js";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
-const KINDS = ["Genovese basil", "Thai basil", "Rosemary", "Lemon thyme", "Peppermint", "French tarragon", "Dill", "Sage", "Chives", "Coriander", "Oregano", "Lovage", "Sorrel", "Chervil", "Lavender"];
+const KINDS = [
+  "Genovese basil",
+  "Thai basil",
+  "Rosemary",
+  "Lemon thyme",
+  "Peppermint",
+  "French tarragon",
+  "Dill",
+  "Sage",
+  "Chives",
+  "Coriander",
+  "Oregano",
+  "Lovage",
+  "Sorrel",
+  "Chervil",
+  "Lavender",
+];
 
 const page = await (await profile()).newPage();
 
 /** The dialog that is on top, or else the page. */
 const front = () => page.locator("body, dialog[open]").last();
 const exactly = (name) => ({ name, exact: true });
-const press = (name, within = front()) => within.getByRole("button", exactly(name)).or(within.getByRole("link", exactly(name))).last().click();
+const press = (name, within = front()) =>
+  within
+    .getByRole("button", exactly(name))
+    .or(within.getByRole("link", exactly(name)))
+    .last()
+    .click();
 const see = (words) => front().getByText(words).first().waitFor();
 const gone = (words) => page.locator("main").getByText(words).first().waitFor({ state: "detached" });
 const closed = () => page.locator("dialog").first().waitFor({ state: "detached" });
 const row = (words) => page.getByRole("row").filter({ hasText: words }).first();
 const shot = (name) => look(page, name);
-const api = async (method, path, data) => (await page.request.fetch(`/api/${path}`, { method, data, failOnStatusCode: true, headers: { Origin: new URL(url).origin } })).json();
+const api = async (method, path, data) =>
+  (
+    await page.request.fetch(`/api/${path}`, {
+      method,
+      data,
+      failOnStatusCode: true,
+      headers: { Origin: new URL(url).origin },
+    })
+  ).json();
 
 async function go(name) {
   await press(name, page.locator("aside"));
@@ -26,7 +55,9 @@ async function go(name) {
 async function fill(values) {
   for (const [name, value] of Object.entries(values)) {
     const control = front().locator(`[name="${name}"]`);
-    await ((await control.evaluate((element) => element.tagName)) === "SELECT" ? control.selectOption(value) : control.fill(value));
+    await ((await control.evaluate((element) => element.tagName)) === "SELECT"
+      ? control.selectOption(value)
+      : control.fill(value));
   }
 }
 
@@ -61,11 +92,23 @@ await run(page, {
   async "CSV is imported, paged, sorted, filtered and exported"() {
     await api("POST", "_admin/tables/suppliers/rows", [{ name: "Green Acre" }, { name: "Hill Nursery" }]);
     await go("plants");
-    const lines = ["", " (large)", " (seeds)", " (plug)"].flatMap((size) => KINDS.map((kind) => kind + size))
-      .map((name, i) => [name, ["sun", "sun", "half shade", "shade"][i % 4], (2.45 + ((i * 7) % 11) / 2).toFixed(2), (i * 37 + 12) % 140, i % 3 === 2, 1 + (i % 2)]);
+    const lines = ["", " (large)", " (seeds)", " (plug)"]
+      .flatMap((size) => KINDS.map((kind) => kind + size))
+      .map((name, i) => [
+        name,
+        ["sun", "sun", "half shade", "shade"][i % 4],
+        (2.45 + ((i * 7) % 11) / 2).toFixed(2),
+        (i * 37 + 12) % 140,
+        i % 3 === 2,
+        1 + (i % 2),
+      ]);
     const choosing = page.waitForEvent("filechooser");
     await press("Import");
-    await (await choosing).setFiles({ name: "plants.csv", mimeType: "text/csv", buffer: Buffer.from(["name,light,price,stock,hardy,supplier_id", ...lines].join("\n")) });
+    await (await choosing).setFiles({
+      name: "plants.csv",
+      mimeType: "text/csv",
+      buffer: Buffer.from(["name,light,price,stock,hardy,supplier_id", ...lines].join("\n")),
+    });
     await see("Rows 1 to 50");
     await shot("data");
     await press("Next");
@@ -157,7 +200,10 @@ await run(page, {
     await press("Close");
   },
   async "a user is made and edited, and the data is viewed as them"() {
-    await api("POST", "_admin/tables/orders/rows", [{ customer: "ann@example.com", plant_id: 1 }, { customer: "bob@example.com", plant_id: 2 }]);
+    await api("POST", "_admin/tables/orders/rows", [
+      { customer: "ann@example.com", plant_id: 1 },
+      { customer: "bob@example.com", plant_id: 2 },
+    ]);
     await go("Users");
     await press("New user");
     await fill({ email: "ann@example.com", password: "long enough", claims: "{" });

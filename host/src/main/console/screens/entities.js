@@ -6,8 +6,11 @@ import { entityEditor } from "./entity-editor.js";
 /** @param {string} name */
 async function showModule(name) {
   const route = path`entities/${name}/module`;
-  inform(`sites/api/${name}.js`, html`<p class="muted">Save this file and it takes over the table, with its rows.</p>
-    <pre>${await admin("GET", route)}</pre><p><a download="${name}.js" href="/api/_admin/${route}">Download</a></p>`);
+  inform(
+    `sites/api/${name}.js`,
+    html`<p class="muted">Save this file and it takes over the table, with its rows.</p>
+    <pre>${await admin("GET", route)}</pre><p><a download="${name}.js" href="/api/_admin/${route}">Download</a></p>`,
+  );
 }
 
 /** @type {import("../types.js").Screen} */
@@ -22,9 +25,20 @@ export async function entities(context) {
       : grid(all, {
           Name: ({ name }) => html`<a href=${path`#/data/${name}`}>${name}</a>`,
           Fields: ({ fields }) => Object.keys(fields).join(", "),
-          Access: ({ access = "auth" }) => (typeof access === "string" || Array.isArray(access) ? String(access) : Object.entries(access).map(([action, gate]) => `${action}: ${gate}`).join(", ")),
-          Options: (entity) => ["policy", "rules", "softDelete", "audit", "realtime"].filter((option) => entity[option]).map((option) => badge(text(option))),
-          _: ({ name }) => [button("Export", () => showModule(name), "quiet"), html`<a class="button quiet" href=${path`#/entities/${name}`}>Edit</a>`],
+          Access: ({ access = "auth" }) =>
+            typeof access === "string" || Array.isArray(access)
+              ? String(access)
+              : Object.entries(access)
+                  .map(([action, gate]) => `${action}: ${gate}`)
+                  .join(", "),
+          Options: (entity) =>
+            ["policy", "rules", "softDelete", "audit", "realtime"]
+              .filter((option) => entity[option])
+              .map((option) => badge(text(option))),
+          _: ({ name }) => [
+            button("Export", () => showModule(name), "quiet"),
+            html`<a class="button quiet" href=${path`#/entities/${name}`}>Edit</a>`,
+          ],
         }),
   ]);
 }

@@ -9,7 +9,11 @@ import { button, confirmed, heading, problem, toast } from "../widgets.js";
 
 const TYPES = "id string email url phone enum integer number decimal boolean date datetime array object ref".split(" ");
 const ACTIONS = ["read", "create", "update", "delete"];
-const SWITCHES = { softDelete: "Keep deleted rows", audit: "Record who changes what", realtime: "Let clients subscribe" };
+const SWITCHES = {
+  softDelete: "Keep deleted rows",
+  audit: "Record who changes what",
+  realtime: "Let clients subscribe",
+};
 
 /** @type {(object: object, indent?: number) => string} */
 const json = (object, indent) => (Object.keys(object).length > 0 ? JSON.stringify(object, null, indent) : "");
@@ -25,24 +29,61 @@ function parsed(typed, what) {
 
 /** @type {(field: [string, Row]) => Line} */
 function toLine([name, { type, required = false, unique = false, values, table, ...more }]) {
-  const listable = values?.every((/** @type {string} */ value) => value && value === value.trim() && !value.includes(","));
-  return { name, type, required, unique, detail: table ?? (listable ? values.join(", ") : ""), more: json(values && !listable ? { values, ...more } : more) };
+  const listable = values?.every(
+    (/** @type {string} */ value) => value && value === value.trim() && !value.includes(","),
+  );
+  return {
+    name,
+    type,
+    required,
+    unique,
+    detail: table ?? (listable ? values.join(", ") : ""),
+    more: json(values && !listable ? { values, ...more } : more),
+  };
 }
 
 /** @type {(line: Line) => [string, Row]} */
 function toField({ name, type, required, unique, detail, more }) {
-  const own = type === "ref" ? { table: detail } : type === "enum" ? { values: detail.split(",").map((value) => value.trim()).filter(Boolean) } : {};
-  return [name.trim(), { type, ...(required && { required }), ...(unique && { unique }), ...own, ...parsed(more, `The options of ${name}`) }];
+  const own =
+    type === "ref"
+      ? { table: detail }
+      : type === "enum"
+        ? {
+            values: detail
+              .split(",")
+              .map((value) => value.trim())
+              .filter(Boolean),
+          }
+        : {};
+  return [
+    name.trim(),
+    {
+      type,
+      ...(required && { required }),
+      ...(unique && { unique }),
+      ...own,
+      ...parsed(more, `The options of ${name}`),
+    },
+  ];
 }
 
 /** @type {(access: any, action: string) => string} */
-const gateOf = (access = "auth", action) => String((typeof access === "string" || Array.isArray(access) ? access : access[action]) || "off");
+const gateOf = (access = "auth", action) =>
+  String((typeof access === "string" || Array.isArray(access) ? access : access[action]) || "off");
 
 /** @param {string} typed */
-const toGate = (typed) => (typed === "off" ? false : ["public", "auth", "admin"].includes(typed) ? typed : typed.split(",").map((role) => role.trim()));
+const toGate = (typed) =>
+  typed === "off"
+    ? false
+    : ["public", "auth", "admin"].includes(typed)
+      ? typed
+      : typed.split(",").map((role) => role.trim());
 
 /** @param {string[]} gates what was typed for each action */
-const toAccess = (gates) => (gates.every((gate) => gate === gates[0] && gate !== "off") ? toGate(gates[0]) : Object.fromEntries(ACTIONS.map((action, i) => [action, toGate(gates[i])])));
+const toAccess = (gates) =>
+  gates.every((gate) => gate === gates[0] && gate !== "off")
+    ? toGate(gates[0])
+    : Object.fromEntries(ACTIONS.map((action, i) => [action, toGate(gates[i])]));
 
 /**
  * Sends a change, and sends it again if it could lose data and the person agrees.
@@ -63,9 +104,18 @@ async function carefully(method, route, body) {
 export async function entityEditor({ parts, tables, show }) {
   const isNew = parts[0] === "_new";
   const route = path`entities/${parts[0]}`;
-  const { name, fields, access, softDelete, audit, realtime, ...rest } = isNew ? { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } } : await admin("GET", route);
+  const { name, fields, access, softDelete, audit, realtime, ...rest } = isNew
+    ? { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } }
+    : await admin("GET", route);
   /** @type {Row} */
-  const draft = { name, softDelete, audit, realtime, rest: json(rest, 2), ...Object.fromEntries(ACTIONS.map((action) => [action, gateOf(access, action)])) };
+  const draft = {
+    name,
+    softDelete,
+    audit,
+    realtime,
+    rest: json(rest, 2),
+    ...Object.fromEntries(ACTIONS.map((action) => [action, gateOf(access, action)])),
+  };
   let lines = Object.entries(fields).map(toLine);
 
   /** @type {(target: Row, key: string) => (event: Event) => void} */
@@ -95,9 +145,14 @@ export async function entityEditor({ parts, tables, show }) {
         name: draft.name,
         fields: Object.fromEntries(lines.map(toField)),
         access: toAccess(ACTIONS.map((action) => draft[action].trim())),
-        ...Object.fromEntries(Object.keys(SWITCHES).filter((key) => draft[key]).map((key) => [key, draft[key]])),
+        ...Object.fromEntries(
+          Object.keys(SWITCHES)
+            .filter((key) => draft[key])
+            .map((key) => [key, draft[key]]),
+        ),
       };
-      if (Object.keys(definition.fields).length < lines.length) throw new ApiError(400, { error: { message: "Two fields have the same name." } });
+      if (Object.keys(definition.fields).length < lines.length)
+        throw new ApiError(400, { error: { message: "Two fields have the same name." } });
       if (!(await carefully(isNew ? "POST" : "PUT", isNew ? "entities" : route, definition))) return;
       toast(`Saved ${draft.name}.`);
       location.hash = path`#/data/${draft.name}`;
@@ -108,7 +163,11 @@ export async function entityEditor({ parts, tables, show }) {
   }
 
   async function remove() {
-    if ((await confirmed(`Delete ${name}?`, "Its routes stop at once, and its table is dropped.", "Delete")) && (await carefully("DELETE", route))) location.hash = "#/entities";
+    if (
+      (await confirmed(`Delete ${name}?`, "Its routes stop at once, and its table is dropped.", "Delete")) &&
+      (await carefully("DELETE", route))
+    )
+      location.hash = "#/entities";
   }
 
   /** @type {(line: Line, i: number) => unknown} */

@@ -6,7 +6,12 @@ import { badge, button, confirmed, empty, grid, heading, inform, lifeBadge, time
 
 const FIELDS = [
   { name: "name", label: "Name", kind: "text", required: true },
-  { name: "user", label: "Acts as the user", kind: "text", help: "An email address. Leave it empty to give the key a role of its own." },
+  {
+    name: "user",
+    label: "Acts as the user",
+    kind: "text",
+    help: "An email address. Leave it empty to give the key a role of its own.",
+  },
   { name: "role", label: "Role", kind: "text", default: "user" },
   { name: "claims", label: "Claims", kind: "json" },
   { name: "expires_in", label: "Lasts for", kind: "text", help: "Such as 90d. Leave it empty for ever." },
@@ -21,16 +26,24 @@ export async function keys(context) {
   async function create(wanted) {
     const { key } = await admin("POST", "keys", wanted);
     await context.refresh();
-    inform("Copy the key now", html`<p>It is not shown again. Send it in the header <code>X-API-Key</code>.</p><pre class="secret">${key}</pre>`);
+    inform(
+      "Copy the key now",
+      html`<p>It is not shown again. Send it in the header <code>X-API-Key</code>.</p><pre class="secret">${key}</pre>`,
+    );
   }
 
   /** @param {import("../types.js").Row} key */
   async function revoke(key) {
-    if (await confirmed(`Revoke ${key.name}?`, "Its next request is refused.", "Revoke")) await admin("DELETE", path`keys/${key.id}`).then(context.refresh);
+    if (await confirmed(`Revoke ${key.name}?`, "Its next request is refused.", "Revoke"))
+      await admin("DELETE", path`keys/${key.id}`).then(context.refresh);
   }
 
   context.show([
-    heading("API keys", "Long-lived credentials for programs.", button("New key", () => formDialog("New API key", { fields: FIELDS, verb: "Create", submit: create }), "solid")),
+    heading(
+      "API keys",
+      "Long-lived credentials for programs.",
+      button("New key", () => formDialog("New API key", { fields: FIELDS, verb: "Create", submit: create }), "solid"),
+    ),
     rows.length === 0
       ? empty("No keys yet", "A key lets a script or another server call the API without signing in.")
       : grid(rows, {

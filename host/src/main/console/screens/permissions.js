@@ -15,7 +15,12 @@ export async function permissions({ tables, refresh, show }) {
     { name: "check", label: "What a written row must meet", kind: "json", help: "For create and update." },
     { name: "set", label: "Values that it forces", kind: "json", help: "For create and update." },
   ];
-  const create = () => formDialog("New permission", { fields, verb: "Create", submit: (wanted) => admin("POST", "permissions", wanted).then(refresh) });
+  const create = () =>
+    formDialog("New permission", {
+      fields,
+      verb: "Create",
+      submit: (wanted) => admin("POST", "permissions", wanted).then(refresh),
+    });
 
   /** @param {import("../types.js").Row} permission */
   function edit(permission) {
@@ -26,7 +31,11 @@ export async function permissions({ tables, refresh, show }) {
       verb: "Save",
       submit: (_changed, all) => admin("PUT", route, all).then(refresh),
       async remove() {
-        const sure = await confirmed("Delete this permission?", "The role can then do all that the code allows.", "Delete");
+        const sure = await confirmed(
+          "Delete this permission?",
+          "The role can then do all that the code allows.",
+          "Delete",
+        );
         if (sure) await admin("DELETE", route).then(refresh);
         return sure;
       },
@@ -34,14 +43,19 @@ export async function permissions({ tables, refresh, show }) {
   }
 
   show([
-    heading("Permissions", "Rules for one table, role and action. They only narrow what the code allows.", button("New permission", create, "solid")),
+    heading(
+      "Permissions",
+      "Rules for one table, role and action. They only narrow what the code allows.",
+      button("New permission", create, "solid"),
+    ),
     stored.length === 0
       ? empty("No stored permissions", "Each role can do what the site's gates and policies allow.")
       : grid(stored, {
           Table: (one) => html`<a href=${path`#/data/${one.table}`}>${one.table}</a>`,
           Role: (one) => badge(one.role),
           Action: (one) => one.action,
-          Rows: (one) => ((one.filter ?? one.check) ? html`<code>${text(one.filter ?? one.check)}</code>` : muted("all")),
+          Rows: (one) =>
+            (one.filter ?? one.check) ? html`<code>${text(one.filter ?? one.check)}</code>` : muted("all"),
           Columns: (one) => (one.columns ? [one.columns].flat().join(", ") : muted("all")),
           _: (one) => button("Edit", () => edit(one), "quiet"),
         }),

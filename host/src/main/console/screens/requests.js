@@ -26,7 +26,8 @@ function chart(title, values, unit) {
 async function showDetails(request) {
   const nameOf = await namesOf([request.user]);
   /** @type {(title: string, lines: string[], absent: string) => unknown} */
-  const section = (title, lines, absent) => html`<h3>${title}</h3>${lines.length > 0 ? html`<pre>${lines.join("\n")}</pre>` : html`<p class="muted">${absent}</p>`}`;
+  const section = (title, lines, absent) =>
+    html`<h3>${title}</h3>${lines.length > 0 ? html`<pre>${lines.join("\n")}</pre>` : html`<p class="muted">${absent}</p>`}`;
   inform(`${request.method} ${request.path}`, [
     html`<dl><dt>Status</dt><dd>${statusBadge(request.status)}</dd><dt>Time</dt><dd>${request.ms} ms</dd>
       <dt>Caller</dt><dd>${nameOf(request.user) ?? muted("anonymous")}</dd><dt>Request id</dt><dd><code>${request.id}</code></dd></dl>`,
@@ -49,7 +50,15 @@ export async function requests({ signal, show }) {
     };
     show([
       heading("Requests", "What this node has just answered.", button(paused ? "Resume" : "Pause", toggle)),
-      html`<div class="charts">${chart("Rate", latest.seconds.map((second) => second.count), "a second")}${chart("Mean time", latest.seconds.map((second) => second.ms), "ms")}</div>`,
+      html`<div class="charts">${chart(
+        "Rate",
+        latest.seconds.map((second) => second.count),
+        "a second",
+      )}${chart(
+        "Mean time",
+        latest.seconds.map((second) => second.ms),
+        "ms",
+      )}</div>`,
       shown.length === 0
         ? empty("No requests yet", html`They appear here as they come. Try one from <a href="#/routes">Routes</a>.`)
         : grid(shown, {

@@ -19,15 +19,22 @@ function tryRoute({ method, path }) {
 
   /** @type {(changed: Row, all: Row) => Promise<void>} */
   async function submit(_changed, { path: target = "", caller, body }) {
-    if (!/^\/(?![/\\])/.test(target)) throw new ApiError(400, { errors: [{ field: "path", message: "A path starts with one slash." }] });
+    if (!/^\/(?![/\\])/.test(target))
+      throw new ApiError(400, { errors: [{ field: "path", message: "A path starts with one slash." }] });
     const headers = caller ? await actingAs(caller === "nobody" ? "" : caller) : {};
     const start = performance.now();
     const reply = await exchange(method, target, { headers, body: body === undefined ? body : JSON.stringify(body) });
     const shown = typeof reply.body === "string" ? reply.body : JSON.stringify(reply.body, null, 2);
-    render(html`<p role="status">${statusBadge(reply.response.status)} ${muted(`${Math.round(performance.now() - start)} ms`)}</p>${shown && html`<pre>${shown.slice(0, LONGEST_SHOWN)}</pre>`}`, answer);
+    render(
+      html`<p role="status">${statusBadge(reply.response.status)} ${muted(`${Math.round(performance.now() - start)} ms`)}</p>${shown && html`<pre>${shown.slice(0, LONGEST_SHOWN)}</pre>`}`,
+      answer,
+    );
   }
 
-  showForm({ fields, values: { path }, verb: "Send", submit, below: answer, buttons: button("Close", box.close) }, box.show);
+  showForm(
+    { fields, values: { path }, verb: "Send", submit, below: answer, buttons: button("Close", box.close) },
+    box.show,
+  );
 }
 
 /** @type {import("../types.js").Screen} */
@@ -36,7 +43,11 @@ export async function routes({ query, show }) {
   const builtIn = query.has("all");
   const listed = all.filter((/** @type {Row} */ route) => builtIn || !route.builtIn);
   show([
-    heading("Routes", "What the site serves, to whom and how often.", html`<a class="button" href="/docs" target="_blank">OpenAPI</a><a class="button" href=${builtIn ? "#/routes" : "#/routes?all"}>${builtIn ? "Hide" : "Show"} Basil's own</a>`),
+    heading(
+      "Routes",
+      "What the site serves, to whom and how often.",
+      html`<a class="button" href="/docs" target="_blank">OpenAPI</a><a class="button" href=${builtIn ? "#/routes" : "#/routes?all"}>${builtIn ? "Hide" : "Show"} Basil's own</a>`,
+    ),
     warnings.map((/** @type {string} */ warning) => html`<p class="notice warn">${warning}</p>`),
     listed.length === 0
       ? empty("The site serves nothing yet", "Add a module under sites/api, or make an entity.")

@@ -9,7 +9,13 @@ import { badge, button, confirmed, empty, grid, heading, text } from "../widgets
 /** @param {boolean} isNew */
 const fields = (isNew) => [
   { name: "email", label: "Email", kind: "text", required: true },
-  { name: "password", label: "Password", kind: "password", required: isNew, help: isNew ? "At least 8 characters." : "A new one ends every sign-in." },
+  {
+    name: "password",
+    label: "Password",
+    kind: "password",
+    required: isNew,
+    help: isNew ? "At least 8 characters." : "A new one ends every sign-in.",
+  },
   { name: "role", label: "Role", kind: "text", default: "user" },
   { name: "claims", label: "Claims", kind: "json", help: "Rules can read these with caller.claim()." },
 ];
@@ -21,7 +27,8 @@ function edit({ refresh }, user) {
     fields: fields(false),
     values: user,
     verb: "Save",
-    submit: (changes) => admin("PATCH", route, changes.claims === null ? { ...changes, claims: {} } : changes).then(refresh),
+    submit: (changes) =>
+      admin("PATCH", route, changes.claims === null ? { ...changes, claims: {} } : changes).then(refresh),
     async remove() {
       const sure = await confirmed(`Delete ${user.email}?`, "Their sign-ins and keys end. Their rows stay.", "Delete");
       if (sure) await admin("DELETE", route).then(refresh);
@@ -34,9 +41,18 @@ function edit({ refresh }, user) {
 export async function users(context) {
   const { query, tables, refresh, show } = context;
   const sought = query.get("search") ?? "";
-  const { rows, pager } = await readPage(context, "/api/_admin/users", new URLSearchParams({ order: "email", email: `icontains.${sought}` }));
+  const { rows, pager } = await readPage(
+    context,
+    "/api/_admin/users",
+    new URLSearchParams({ order: "email", email: `icontains.${sought}` }),
+  );
   const served = tables.find((table) => table.path);
-  const create = () => formDialog("New user", { fields: fields(true), verb: "Create", submit: (user) => admin("POST", "users", user).then(refresh) });
+  const create = () =>
+    formDialog("New user", {
+      fields: fields(true),
+      verb: "Create",
+      submit: (user) => admin("POST", "users", user).then(refresh),
+    });
   const search = (/** @type {Event} */ event) => {
     location.hash = addressWith(query, { search: /** @type {HTMLInputElement} */ (event.target).value });
   };
@@ -51,7 +67,10 @@ export async function users(context) {
           Claims: (user) => text(user.claims).replace(/^\{\}$/, ""),
           Id: (user) => html`<code>${user.id}</code>`,
           Created: (user) => html`<time title=${user.created_at}>${user.created_at.slice(0, 10)}</time>`,
-          _: (user) => [served && html`<a class="button quiet" href=${path`#/data/${served.name}?as=${user.email}`}>View as</a>`, button("Edit", () => edit(context, user), "quiet")],
+          _: (user) => [
+            served && html`<a class="button quiet" href=${path`#/data/${served.name}?as=${user.email}`}>View as</a>`,
+            button("Edit", () => edit(context, user), "quiet"),
+          ],
         }),
     pager,
   ]);

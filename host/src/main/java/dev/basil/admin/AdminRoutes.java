@@ -30,23 +30,32 @@ public final class AdminRoutes {
 
     private final Config config;
     private final StoredPermissions permissions;
-private final LiveSite sites;
-private final Tokens tokens;
-private final HostRoutes host;
+    private final LiveSite sites;
+    private final Tokens tokens;
+    private final HostRoutes host;
 
-public AdminRoutes(Config config, Mode mode, StoredPermissions permissions, LiveSite sites, Tokens tokens, RecentRequests requests) {
-    this.config = config;
-    this.permissions = permissions;
-    this.sites = sites;
-    this.tokens = tokens;
-    this.host = new HostRoutes(mode, sites, requests);
-}
+    public AdminRoutes(
+            Config config,
+            Mode mode,
+            StoredPermissions permissions,
+            LiveSite sites,
+            Tokens tokens,
+            RecentRequests requests) {
+        this.config = config;
+        this.permissions = permissions;
+        this.sites = sites;
+        this.tokens = tokens;
+        this.host = new HostRoutes(mode, sites, requests);
+    }
 
     public List<Route> routes() {
         Route audit = route("audit", Map.of("GET", call -> Listings.of(config, call, Audit.TABLE, List.of())));
         return Stream.of(
                         List.of(audit),
-                        new UserRoutes(config, tokens).routes(), new EntityRoutes(config, sites, permissions).routes(), new DataRoutes(config, sites).routes(), host.routes(),
+                        new UserRoutes(config, tokens).routes(),
+                        new EntityRoutes(config, sites, permissions).routes(),
+                        new DataRoutes(config, sites).routes(),
+                        host.routes(),
                         new PermissionRoutes(permissions).routes(),
                         new GrantRoutes(config).routes())
                 .flatMap(List::stream)

@@ -25,17 +25,50 @@ import java.util.function.Consumer;
 record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions) {
     List<Route> routes() {
         return List.of(
-                AdminRoutes.route("entities", Map.of("GET", call -> Response.json(200, Json.array().addAll(store(call).all().stream().map(Entity::json).toList())), "POST", this::create)),
-                AdminRoutes.route("entities/:name", Map.of("GET", call -> Response.json(200, stored(call).json()), "PUT", this::replace, "DELETE", this::delete)),
-                AdminRoutes.route("entities/:name/module", Map.of("GET", call -> Response.of(200, "text/javascript; charset=utf-8", new EntityModule(stored(call), config.grammar()).source().getBytes(UTF_8)))));
+                AdminRoutes.route(
+                        "entities",
+                        Map.of(
+                                "GET",
+                                call -> Response.json(
+                                        200,
+                                        Json.array()
+                                                .addAll(store(call).all().stream()
+                                                        .map(Entity::json)
+                                                        .toList())),
+                                "POST",
+                                this::create)),
+                AdminRoutes.route(
+                        "entities/:name",
+                        Map.of(
+                                "GET",
+                                call -> Response.json(200, stored(call).json()),
+                                "PUT",
+                                this::replace,
+                                "DELETE",
+                                this::delete)),
+                AdminRoutes.route(
+                        "entities/:name/module",
+                        Map.of(
+                                "GET",
+                                call -> Response.of(
+                                        200,
+                                        "text/javascript; charset=utf-8",
+                                        new EntityModule(stored(call), config.grammar())
+                                                .source()
+                                                .getBytes(UTF_8)))));
     }
 
     private Response create(Call call) {
         Entity entity = Entity.read(call.request().body().data());
         String path = "/api/" + entity.name();
-        sites.get().router().routes().stream().filter(route -> route.path().equalsIgnoreCase(path) || route.path().equalsIgnoreCase("/rest/v1/" + entity.name())).findFirst().ifPresent(route -> {
-            throw ErrorCode.CONFLICT.failure("The name \"" + entity.name() + "\" is taken by " + route.source());
-        });
+        sites.get().router().routes().stream()
+                .filter(route -> route.path().equalsIgnoreCase(path)
+                        || route.path().equalsIgnoreCase("/rest/v1/" + entity.name()))
+                .findFirst()
+                .ifPresent(route -> {
+                    throw ErrorCode.CONFLICT.failure(
+                            "The name \"" + entity.name() + "\" is taken by " + route.source());
+                });
         change(call, store -> store.create(entity));
         return Response.json(201, entity.json()).with("Location", "/api/_admin/entities/" + entity.name());
     }
@@ -43,7 +76,10 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
     private Response replace(Call call) {
         String name = stored(call).name();
         JsonNode body = call.request().body().data();
-        Entity entity = Entity.read(body instanceof ObjectNode given ? Json.object().put("name", name).setAll(given) : body);
+        Entity entity = Entity.read(
+                body instanceof ObjectNode given
+                        ? Json.object().put("name", name).setAll(given)
+                        : body);
         if (!entity.name().equals(name)) {
             throw ErrorCode.BAD_REQUEST.failure("An entity cannot be renamed");
         }
@@ -73,9 +109,16 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
 
     /** A stored permission that named a removed field would make every request of its role fail. */
     private void refuseStalePermissions(Entity entity) {
-        permissions.all().stream().filter(permission -> permission.table().equals(entity.name())).forEach(permission -> permission.ownColumns().filter(column -> !entity.json().path("fields").has(column)).findFirst().ifPresent(column -> {
-            throw ErrorCode.CONFLICT.failure("The stored permission of the role " + permission.role() + " names " + column + ". Change that first.");
-        }));
+        permissions.all().stream()
+                .filter(permission -> permission.table().equals(entity.name()))
+                .forEach(permission -> permission
+                        .ownColumns()
+                        .filter(column -> !entity.json().path("fields").has(column))
+                        .findFirst()
+                        .ifPresent(column -> {
+                            throw ErrorCode.CONFLICT.failure("The stored permission of the role " + permission.role()
+                                    + " names " + column + ". Change that first.");
+                        }));
     }
 
     private void change(Call call, Consumer<Entities> change) {
@@ -88,7 +131,10 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
     }
 
     private static boolean says(Call call, String flag) {
-        return call.request().param(flag).filter(Set.of("true", "1", "")::contains).isPresent();
+        return call.request()
+                .param(flag)
+                .filter(Set.of("true", "1", "")::contains)
+                .isPresent();
     }
 
     private Entity stored(Call call) {

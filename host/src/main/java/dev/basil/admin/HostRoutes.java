@@ -18,25 +18,53 @@ import java.util.Objects;
 /** What the host is doing: how its last load went, its routes, and the requests that it has just answered. */
 record HostRoutes(Mode mode, LiveSite sites, RecentRequests requests) {
     List<Route> routes() {
-        return List.of(AdminRoutes.route("status", Map.of("GET", this::status)), AdminRoutes.route("routes", Map.of("GET", call -> list())), AdminRoutes.route("requests", Map.of("GET", this::recent)));
+        return List.of(
+                AdminRoutes.route("status", Map.of("GET", this::status)),
+                AdminRoutes.route("routes", Map.of("GET", call -> list())),
+                AdminRoutes.route("requests", Map.of("GET", this::recent)));
     }
 
     private Response status(Call call) {
-        ObjectNode status = Json.object().put("mode", mode.name().toLowerCase(Locale.ROOT)).put("database", call.session().database().name()).put("email", call.caller().email()).putNull("error");
-        sites.failure().ifPresent(failure -> status.putObject("error").put("message", LiveSite.headline(failure)).put("excerpt", LiveSite.excerpt(failure)));
-        return Response.json(200, status.<ObjectNode>set("warnings", Json.MAPPER.valueToTree(sites.find().map(Site::warnings).orElse(List.of()))));
+        ObjectNode status = Json.object()
+                .put("mode", mode.name().toLowerCase(Locale.ROOT))
+                .put("database", call.session().database().name())
+                .put("email", call.caller().email())
+                .putNull("error");
+        sites.failure()
+                .ifPresent(failure -> status.putObject("error")
+                        .put("message", LiveSite.headline(failure))
+                        .put("excerpt", LiveSite.excerpt(failure)));
+        return Response.json(
+                200,
+                status.<ObjectNode>set(
+                        "warnings",
+                        Json.MAPPER.valueToTree(sites.find().map(Site::warnings).orElse(List.of()))));
     }
 
     private Response list() {
         ArrayNode routes = Json.array();
         for (Route route : sites.orBare().router().routes()) {
-            route.methods().forEach(method -> routes.addObject().put("method", method).put("path", route.displayPath()).put("gate", route.endpoint(method).orElseThrow().gate().toString())
-                    .put("limit", Objects.toString(route.limit(), null)).put("source", route.source()).put("builtIn", route.source().startsWith(Route.BUILT_IN)));
+            route.methods()
+                    .forEach(method -> routes.addObject()
+                            .put("method", method)
+                            .put("path", route.displayPath())
+                            .put(
+                                    "gate",
+                                    route.endpoint(method).orElseThrow().gate().toString())
+                            .put("limit", Objects.toString(route.limit(), null))
+                            .put("source", route.source())
+                            .put("builtIn", route.source().startsWith(Route.BUILT_IN)));
         }
         return Response.json(200, routes);
     }
 
     private Response recent(Call call) {
-        return Response.json(200, requests.after(call.request().param("after").filter(number -> number.matches("\\d{1,18}")).map(Long::parseLong).orElse(0L)));
+        return Response.json(
+                200,
+                requests.after(call.request()
+                        .param("after")
+                        .filter(number -> number.matches("\\d{1,18}"))
+                        .map(Long::parseLong)
+                        .orElse(0L)));
     }
 }

@@ -21,8 +21,8 @@ import org.slf4j.LoggerFactory;
 
 /** Accounts and API keys. */
 record UserRoutes(Config config, Tokens tokens) {
-private static final Logger LOG = LoggerFactory.getLogger(UserRoutes.class);
-private static final Duration LENT_TIME = Duration.ofMinutes(15);
+    private static final Logger LOG = LoggerFactory.getLogger(UserRoutes.class);
+    private static final Duration LENT_TIME = Duration.ofMinutes(15);
 
     List<Route> routes() {
         return List.of(
@@ -46,7 +46,7 @@ private static final Duration LENT_TIME = Duration.ofMinutes(15);
                                 "PUT", UserRoutes::update,
                                 "DELETE", UserRoutes::delete)),
                 AdminRoutes.route("users/:id/token", Map.of("POST", this::lendToken)),
-AdminRoutes.route(
+                AdminRoutes.route(
                         "keys",
                         Map.of(
                                 "GET",
@@ -57,13 +57,19 @@ AdminRoutes.route(
     }
 
     /** A short-lived token of the account, by which an admin sees just what its rules let through. */
-private Response lendToken(Call call) {
-    Account account = account(call);
-    LOG.info("The admin {} took a token of the account {}", call.caller().id(), account.id());
-    return Response.json(201, Json.object().put("access_token", tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), LENT_TIME)).put("expires_in", LENT_TIME.toSeconds()));
-}
+    private Response lendToken(Call call) {
+        Account account = account(call);
+        LOG.info("The admin {} took a token of the account {}", call.caller().id(), account.id());
+        return Response.json(
+                201,
+                Json.object()
+                        .put(
+                                "access_token",
+                                tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), LENT_TIME))
+                        .put("expires_in", LENT_TIME.toSeconds()));
+    }
 
-private static Response update(Call call) {
+    private static Response update(Call call) {
         AdminRoutes.body(call, "email", "password", "role", "claims", "metadata");
         return Response.json(
                 200,

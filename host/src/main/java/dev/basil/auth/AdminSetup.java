@@ -41,12 +41,19 @@ public final class AdminSetup {
     private synchronized Response accept(Call call) {
         Accounts accounts = new Accounts(call.session());
         String given = AuthRoutes.field(call, "token").asText();
-        if (token == null || !MessageDigest.isEqual(token.getBytes(UTF_8), given.getBytes(UTF_8)) || accounts.hasAdmin()) {
-            throw ErrorCode.FORBIDDEN.failure("This link has been used, or is from an earlier start").withHint("Sign in, or run `basil users create EMAIL --role admin`.");
+        if (token == null
+                || !MessageDigest.isEqual(token.getBytes(UTF_8), given.getBytes(UTF_8))
+                || accounts.hasAdmin()) {
+            throw ErrorCode.FORBIDDEN
+                    .failure("This link has been used, or is from an earlier start")
+                    .withHint("Sign in, or run `basil users create EMAIL --role admin`.");
         }
         List<String> fields = RequiredTexts.of(call.request().body(), "email", "password");
         Account admin = accounts.create(fields.get(0), fields.get(1), Caller.ADMIN);
         token = null;
-        return desk.withCookie(Response.json(201, Json.object().<ObjectNode>set("user", admin.toJson())), call.request(), desk.signIns(call).start(admin));
+        return desk.withCookie(
+                Response.json(201, Json.object().<ObjectNode>set("user", admin.toJson())),
+                call.request(),
+                desk.signIns(call).start(admin));
     }
 }

@@ -17,7 +17,8 @@ public record SessionCookie(Config config) {
     }
 
     Response set(Response response, Request request, String token, Duration lifetime) {
-        boolean secure = request.peer().secure() || request.header("Origin").orElse("").startsWith("https:");
+        boolean secure =
+                request.peer().secure() || request.header("Origin").orElse("").startsWith("https:");
         return response.adding(
                 "Set-Cookie",
                 NAME + "=" + token + "; Path=/; Max-Age=" + lifetime.toSeconds() + "; HttpOnly; SameSite=Lax"
@@ -37,7 +38,9 @@ public record SessionCookie(Config config) {
                         || origin.get()
                                 .replaceFirst("^https?://", "")
                                 .equalsIgnoreCase(request.header("Host").orElse("")));
-        if (!own && !(config.cors().credentials() && origin.filter(config.cors()::admit).isPresent())) {
+        if (!own
+                && !(config.cors().credentials()
+                        && origin.filter(config.cors()::admit).isPresent())) {
             throw ErrorCode.FORBIDDEN
                     .failure("A page on another origin cannot write with the sign-in cookie")
                     .withHint("Send a bearer token instead.");

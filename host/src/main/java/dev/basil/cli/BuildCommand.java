@@ -83,7 +83,15 @@ final class BuildCommand extends SiteCommand {
         Stream<Path> mounted = config.mounts().stream()
                 .map(Config.Mount::module)
                 .map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
-        return Stream.of(standard, mounted, config.statics().stream().map(StaticMount::folder), Stream.ofNullable(config.graphql()).flatMap(graphql -> Stream.ofNullable(graphql.persisted()))).flatMap(paths -> paths).filter(Files::exists).distinct().toList();
+        return Stream.of(
+                        standard,
+                        mounted,
+                        config.statics().stream().map(StaticMount::folder),
+                        Stream.ofNullable(config.graphql()).flatMap(graphql -> Stream.ofNullable(graphql.persisted())))
+                .flatMap(paths -> paths)
+                .filter(Files::exists)
+                .distinct()
+                .toList();
     }
 
     /** An earlier bundle is replaced, unless it has gained a file since, which may be a database. */

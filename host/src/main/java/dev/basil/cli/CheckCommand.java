@@ -20,12 +20,12 @@ final class CheckCommand extends SiteCommand {
             SigningSecret.of(config, Mode.SERVE);
         }
         Optional.ofNullable(config.server().tls()).ifPresent(PemFiles::context);
-try (Replica replica = Databases.replica(config)) {
-    if (replica != null) {
-        out().println("The replica at database.read_url is " + replica.describe() + ".");
-    }
-}
-inspect(site -> out().println(
+        try (Replica replica = Databases.replica(config)) {
+            if (replica != null) {
+                out().println("The replica at database.read_url is " + replica.describe() + ".");
+            }
+        }
+        inspect(site -> out().println(
                         "The site is sound. Routes: " + site.router().routes().size() + ". Tables: "
                                 + site.model().declaredTables().size() + "."));
     }

@@ -35,7 +35,8 @@ import picocli.CommandLine.Command;
             OpenApiCommand.class,
             TypesCommand.class,
             TestCommand.class,
-            BuildCommand.class, TlsCommand.class,
+            BuildCommand.class,
+            TlsCommand.class,
             WarmUpCommand.class
         })
 public final class Main {

@@ -11,16 +11,21 @@ import picocli.CommandLine.Option;
 @Command(name = "routes", description = "List the routes with their gates, rate limits and files.")
 final class RoutesCommand extends SiteCommand {
     @Option(names = "--all", description = "Also list the admin routes, and the rest of Basil's own.")
-boolean all;
+    boolean all;
 
-@Override public void run() { inspect(site -> print(site, out(), all)); }
+    @Override
+    public void run() {
+        inspect(site -> print(site, out(), all));
+    }
 
-/** Of Basil's own routes, those for signing in are always printed, and the rest with {@code all}. */
-static void print(Site site, PrintWriter out, boolean all) {
+    /** Of Basil's own routes, those for signing in are always printed, and the rest with {@code all}. */
+    static void print(Site site, PrintWriter out, boolean all) {
         Columns table = new Columns();
         for (Route route : site.router().routes()) {
-            boolean shown = all || !route.source().startsWith(Route.BUILT_IN) || route.path().matches("/(api/auth/|health/|graphql).*");
-for (String method : shown ? route.methods() : List.<String>of()) {
+            boolean shown = all
+                    || !route.source().startsWith(Route.BUILT_IN)
+                    || route.path().matches("/(api/auth/|health/|graphql).*");
+            for (String method : shown ? route.methods() : List.<String>of()) {
                 table.add(
                         method,
                         route.displayPath(),
@@ -30,6 +35,6 @@ for (String method : shown ? route.methods() : List.<String>of()) {
             }
         }
         site.jobs().forEach(job -> table.add("JOB", job.schedule(), "", "", job.name()));
-table.print(out);
+        table.print(out);
     }
 }

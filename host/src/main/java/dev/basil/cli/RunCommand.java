@@ -17,7 +17,8 @@ import picocli.CommandLine.Option;
 
 /** Serves the site until the process is told to stop. */
 abstract class RunCommand extends SiteCommand {
-private static final Logger LOG = LoggerFactory.getLogger(RunCommand.class);
+    private static final Logger LOG = LoggerFactory.getLogger(RunCommand.class);
+
     @Option(
             names = {"-p", "--port"},
             description = "Listen here, whatever server.port says.")
@@ -44,26 +45,33 @@ private static final Logger LOG = LoggerFactory.getLogger(RunCommand.class);
         Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
         Logs.serve(config.log().isJson(mode));
-try (Basil basil = Basil.start(config, mode)) {
-    Semaphore stop = new Semaphore(0);
-    Signals.on("TERM", stop::release);
-    Signals.on("INT", stop::release);
-    Signals.on("HUP", basil::reload);
-    String headline = "Basil is serving " + basil.url() + " on " + basil.database().name() + (mode == Mode.DEV ? ", and reloads on save" : ", with scripts " + Sandbox.describeMode());
-    if (config.log().isJson(mode)) {
-        LOG.info("{}", headline);
-        basil.sites().get().router().routes().stream().filter(route -> !route.source().startsWith(Route.BUILT_IN)).forEach(route -> LOG.info("Route {} {}", String.join(",", route.methods()), route.displayPath()));
-    } else {
-        out().println(headline);
-        basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), false));
-    }
-    if (mode == Mode.DEV) {
-        out().println(basil.setupLink().map(link -> "Make the first admin, once, at " + link).orElse("The console is at " + basil.url() + "/_/"));
-EditorSetup.refresh(config.home());
-    }
-    stop.acquireUninterruptibly();
-} finally {
-    Logs.flush();
-}
+        try (Basil basil = Basil.start(config, mode)) {
+            Semaphore stop = new Semaphore(0);
+            Signals.on("TERM", stop::release);
+            Signals.on("INT", stop::release);
+            Signals.on("HUP", basil::reload);
+            String headline = "Basil is serving " + basil.url() + " on "
+                    + basil.database().name()
+                    + (mode == Mode.DEV ? ", and reloads on save" : ", with scripts " + Sandbox.describeMode());
+            if (config.log().isJson(mode)) {
+                LOG.info("{}", headline);
+                basil.sites().get().router().routes().stream()
+                        .filter(route -> !route.source().startsWith(Route.BUILT_IN))
+                        .forEach(route ->
+                                LOG.info("Route {} {}", String.join(",", route.methods()), route.displayPath()));
+            } else {
+                out().println(headline);
+                basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), false));
+            }
+            if (mode == Mode.DEV) {
+                out().println(basil.setupLink()
+                        .map(link -> "Make the first admin, once, at " + link)
+                        .orElse("The console is at " + basil.url() + "/_/"));
+                EditorSetup.refresh(config.home());
+            }
+            stop.acquireUninterruptibly();
+        } finally {
+            Logs.flush();
+        }
     }
 }

@@ -91,11 +91,13 @@ abstract class SiteCommand implements Runnable {
 
     private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
         Config config = config(Map.of("limits.statement_time", "1h", "log.slow_query", "1h"));
-        try (Database database = Databases.open(config); Services services = new Services(config, mode, database, null, Secrets.token());
-    Site site = loading.apply(services.loader()); Session session = services.session(site.model())) {
-    site.warnings().forEach(warning -> err().println("warning: " + warning));
-    work.accept(site, services, session);
-}
+        try (Database database = Databases.open(config);
+                Services services = new Services(config, mode, database, null, Secrets.token());
+                Site site = loading.apply(services.loader());
+                Session session = services.session(site.model())) {
+            site.warnings().forEach(warning -> err().println("warning: " + warning));
+            work.accept(site, services, session);
+        }
     }
 
     interface Inspection {

@@ -29,7 +29,8 @@ final class WarmUpCommand implements Runnable {
         Config config = Config.read(
                 folder.resolve("basil.yaml"), Map.of(), Map.of("server.port", "0", "auth.secret", Secrets.token()));
         try (Basil basil = Basil.start(config, Mode.SERVE)) {
-            RoutesCommand.print(basil.sites().get(), silence, true); Stream.of("/health/ready", "/api/hello", "/api/todos", "/api/nothing")
+            RoutesCommand.print(basil.sites().get(), silence, true);
+            Stream.of("/health/ready", "/api/hello", "/api/todos", "/api/nothing")
                     .forEach(path -> Outbound.send(
                                     HttpRequest.newBuilder(URI.create(basil.url() + path))
                                             .build(),

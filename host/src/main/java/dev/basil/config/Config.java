@@ -27,16 +27,24 @@ public record Config(
         Path home,
         Listener server,
         Path site,
-        List<Mount> mounts, List<StaticMount> statics, Origins cors, Logging log, Database.Settings database, @Nullable String readUrl, Duration readLag,
+        List<Mount> mounts,
+        List<StaticMount> statics,
+        Origins cors,
+        Logging log,
+        Database.Settings database,
+        @Nullable String readUrl,
+        Duration readLag,
         boolean rowSecurity,
         Auth auth,
         GrantTemplates grants,
-        RateLimits rateLimits, boolean jobs, @Nullable Graphql graphql,
+        RateLimits rateLimits,
+        boolean jobs,
+        @Nullable Graphql graphql,
         PageSize pagination,
         Rest rest,
-        Limits limits, Operators operators, Map<String, String> env) {
-
-    
+        Limits limits,
+        Operators operators,
+        Map<String, String> env) {
 
     /** A module that is served at a path of the site's choosing. */
     public record Mount(String path, Path module) {}
@@ -52,15 +60,15 @@ public record Config(
     }
 
     /** Null when requests are not limited. */
-public @Nullable Quota rateLimit() {
-    return rateLimits.standard();
-}
+    public @Nullable Quota rateLimit() {
+        return rateLimits.standard();
+    }
 
-public Grammar grammar() {
-    return new Grammar(limits.query(), operators, false);
-}
+    public Grammar grammar() {
+        return new Grammar(limits.query(), operators, false);
+    }
 
-public Migrations migrations() {
+    public Migrations migrations() {
         return new Migrations(home.resolve("migrations"));
     }
 }

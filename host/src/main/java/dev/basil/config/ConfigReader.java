@@ -20,7 +20,6 @@ import java.util.stream.Stream;
 
 /** The keys of {@code basil.yaml}, with their defaults. */
 final class ConfigReader {
-    
 
     private ConfigReader() {}
 
@@ -28,7 +27,7 @@ final class ConfigReader {
         Path home = requireNonNull(file.toAbsolutePath().normalize().getParent());
         Variables variables = Variables.of(home.resolve(".env"), environment, overrides);
         Section root = Section.of(file, variables);
-        
+
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
         Section storage = root.section("database");
@@ -39,20 +38,39 @@ final class ConfigReader {
             throw storage.mistake("row_security", "needs PostgreSQL");
         }
         String readUrl = storage.text("read_url").orElse(null);
-if (readUrl != null && !(postgres && PostgresUrl.parse(readUrl).isPresent())) {
-    throw storage.mistake("read_url", "must be a PostgreSQL URL, and so must database.url");
-}
-RateLimits rateLimits = RateLimits.read(root, postgres);
-Map<Boolean, List<Section>> routes = root.sections("routes").stream().collect(Collectors.partitioningBy(route -> route.choice("type", "api", "static").equals("static")));
-Stream<StaticMount> statics = routes.getOrDefault(true, List.of()).stream().map(route -> folder(route, home, site));
-Config config = new Config(home, Listener.read(root.section("server"), root.section("metrics"), home), site,
-routes.getOrDefault(false, List.of()).stream().map(route -> mount(route, home, site)).toList(),
-Stream.concat(statics, Stream.of(StaticMount.read(root.section("static"), "", site.resolve("public")))).toList(),
-Origins.read(root.section("cors")), Logging.read(root.section("log")), database, readUrl, storage.duration("read_lag", "5s"),
-rowSecurity, Auth.read(root.section("auth"), variables, rateLimits.standard()), grants(root.section("grants")), rateLimits, root.flag("jobs", true), Graphql.read(root, home),
+        if (readUrl != null && !(postgres && PostgresUrl.parse(readUrl).isPresent())) {
+            throw storage.mistake("read_url", "must be a PostgreSQL URL, and so must database.url");
+        }
+        RateLimits rateLimits = RateLimits.read(root, postgres);
+        Map<Boolean, List<Section>> routes = root.sections("routes").stream()
+                .collect(Collectors.partitioningBy(
+                        route -> route.choice("type", "api", "static").equals("static")));
+        Stream<StaticMount> statics =
+                routes.getOrDefault(true, List.of()).stream().map(route -> folder(route, home, site));
+        Config config = new Config(
+                home,
+                Listener.read(root.section("server"), root.section("metrics"), home),
+                site,
+                routes.getOrDefault(false, List.of()).stream()
+                        .map(route -> mount(route, home, site))
+                        .toList(),
+                Stream.concat(statics, Stream.of(StaticMount.read(root.section("static"), "", site.resolve("public"))))
+                        .toList(),
+                Origins.read(root.section("cors")),
+                Logging.read(root.section("log")),
+                database,
+                readUrl,
+                storage.duration("read_lag", "5s"),
+                rowSecurity,
+                Auth.read(root.section("auth"), variables, rateLimits.standard()),
+                grants(root.section("grants")),
+                rateLimits,
+                root.flag("jobs", true),
+                Graphql.read(root, home),
                 pagination(root.section("pagination")),
                 Rest.read(root.section("rest"), postgres),
-                Limits.read(limits), SiteOperators.read(root.section("operators")),
+                Limits.read(limits),
+                SiteOperators.read(root.section("operators")),
                 root.section("env").texts());
         root.refuseUnknownKeys();
         return config;
@@ -102,7 +120,7 @@ rowSecurity, Auth.read(root.section("auth"), variables, rateLimits.standard()), 
 
     /** A module is looked for beside the settings file, and then in the site's folder. */
     private static Config.Mount mount(Section route, Path home, Path site) {
-        
+
         String path = route.text("path", "");
         Optional<Path> module =
                 route.path("module", home).filter(Files::isRegularFile).or(() -> route.path("module", site));
@@ -116,21 +134,29 @@ rowSecurity, Auth.read(root.section("auth"), variables, rateLimits.standard()), 
                         .orElseThrow(() -> route.mistake("module", "must name a file that exists")));
     }
 
-private static StaticMount folder(Section route, Path home, Path site) {
-    String path = route.text("path", "");
-    Optional<Path> given = route.path("dir", home).filter(Files::isDirectory).or(() -> route.path("dir", site));
-    StaticMount mount = StaticMount.read(route, path, given.orElse(home));
-    route.refuseUnknownKeys();
-    if (!path.startsWith("/")) {
-        throw route.mistake("path", "must start with /");
+    private static StaticMount folder(Section route, Path home, Path site) {
+        String path = route.text("path", "");
+        Optional<Path> given =
+                route.path("dir", home).filter(Files::isDirectory).or(() -> route.path("dir", site));
+        StaticMount mount = StaticMount.read(route, path, given.orElse(home));
+        route.refuseUnknownKeys();
+        if (!path.startsWith("/")) {
+            throw route.mistake("path", "must start with /");
+        }
+        Path folder = given.filter(Files::isDirectory)
+                .orElseThrow(() -> route.mistake("dir", "must name a folder that exists"));
+        Path target = real(folder);
+        if (real(home).startsWith(target)
+                || real(site).startsWith(target)
+                || Stream.of("api", "jobs")
+                        .map(name -> real(site.resolve(name)))
+                        .anyMatch(target::startsWith)) {
+            throw route.mistake(
+                    "dir",
+                    "holds the site's modules or settings, which are never served. Give the files a folder of their own.");
+        }
+        return mount;
     }
-    Path folder = given.filter(Files::isDirectory).orElseThrow(() -> route.mistake("dir", "must name a folder that exists"));
-    Path target = real(folder);
-        if (real(home).startsWith(target) || real(site).startsWith(target) || Stream.of("api", "jobs").map(name -> real(site.resolve(name))).anyMatch(target::startsWith)) {
-        throw route.mistake("dir", "holds the site's modules or settings, which are never served. Give the files a folder of their own.");
-    }
-    return mount;
-}
 
     private static Path real(Path path) {
         try {

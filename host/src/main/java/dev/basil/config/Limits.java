@@ -21,7 +21,11 @@ public record Limits(
         Duration handlerTime,
         Duration fetchTime,
         int workers,
-        int queue, int cache, int subscribers, Duration jobTime, QueryLimits query) {
+        int queue,
+        int cache,
+        int subscribers,
+        Duration jobTime,
+        QueryLimits query) {
     /** Jackson reads no deeper than 1,000, and a stored value may be read back inside embeds. */
     private static final int DEEPEST_JSON = 500;
 
@@ -38,7 +42,10 @@ public record Limits(
                 limits.duration("handler_time", "10s"),
                 limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
-                limits.count("queue", 1024), limits.size("cache", "32MB"), limits.count("subscribers", 10_000), limits.duration("job_time", "10m"),
+                limits.count("queue", 1024),
+                limits.size("cache", "32MB"),
+                limits.count("subscribers", 10_000),
+                limits.duration("job_time", "10m"),
                 new QueryLimits(
                         limits.number("filter_depth", standard.filterDepth(), 1, DEEPEST_QUERY),
                         limits.count("conditions", standard.conditions()),

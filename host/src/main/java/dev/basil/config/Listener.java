@@ -12,14 +12,26 @@ import org.jspecify.annotations.Nullable;
  * @param proxies the peers whose {@code X-Forwarded-} headers are believed
  * @param metricsPort a further port that serves the metrics to anybody, if any
  */
-public record Listener(String host, int port, @Nullable Tls tls, List<Network> proxies, boolean compression, String metricsHost, @Nullable Integer metricsPort) {
+public record Listener(
+        String host,
+        int port,
+        @Nullable Tls tls,
+        List<Network> proxies,
+        boolean compression,
+        String metricsHost,
+        @Nullable Integer metricsPort) {
     private static final int LAST_PORT = 65_535;
 
     /** The PEM files of a certificate chain and its key. */
     public record Tls(Path certificate, Path key) {}
 
     static Listener read(Section server, Section metrics, Path home) {
-        List<Network> proxies = server.names("trusted_proxies").stream().map(text -> Network.parse(text).orElseThrow(() -> server.mistake("trusted_proxies", "must list addresses or ranges such as 10.0.0.0/8, not " + Json.quote(text)))).toList();
+        List<Network> proxies = server.names("trusted_proxies").stream()
+                .map(text -> Network.parse(text)
+                        .orElseThrow(() -> server.mistake(
+                                "trusted_proxies",
+                                "must list addresses or ranges such as 10.0.0.0/8, not " + Json.quote(text))))
+                .toList();
         return new Listener(
                 server.text("host", "127.0.0.1"),
                 server.number("port", 8080, 0, LAST_PORT),
@@ -31,7 +43,8 @@ public record Listener(String host, int port, @Nullable Tls tls, List<Network> p
     }
 
     private static Tls tls(Section tls, Path home) {
-        Function<String, Path> file = key -> tls.path(key, home).orElseThrow(() -> tls.mistake(key, "is required: the path of a PEM file"));
+        Function<String, Path> file =
+                key -> tls.path(key, home).orElseThrow(() -> tls.mistake(key, "is required: the path of a PEM file"));
         return new Tls(file.apply("cert"), file.apply("key"));
     }
 }

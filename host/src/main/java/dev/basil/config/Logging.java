@@ -10,7 +10,10 @@ import java.time.Duration;
  */
 public record Logging(String format, boolean requests, Duration slowQuery) {
     static Logging read(Section log) {
-        return new Logging(log.choice("format", "auto", "text", "json"), log.flag("requests", true), log.duration("slow_query", "500ms"));
+        return new Logging(
+                log.choice("format", "auto", "text", "json"),
+                log.flag("requests", true),
+                log.duration("slow_query", "500ms"));
     }
 
     public boolean isJson(Mode mode) {

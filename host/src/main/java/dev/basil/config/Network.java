@@ -9,19 +9,24 @@ import java.util.regex.Pattern;
 /** The addresses that share their first {@code bits} with one. */
 public record Network(InetAddress base, int bits) {
     private static final String OCTET = "(?:25[0-5]|2[0-4]\\d|1?\\d?\\d)";
-    private static final Pattern LITERAL = Pattern.compile("(?:" + OCTET + "\\.){3}" + OCTET + "|\\p{XDigit}*:[\\p{XDigit}:.]+");
+    private static final Pattern LITERAL =
+            Pattern.compile("(?:" + OCTET + "\\.){3}" + OCTET + "|\\p{XDigit}*:[\\p{XDigit}:.]+");
 
     static Optional<Network> parse(String text) {
         String[] parts = text.split("/", 2);
-        return address(parts[0]).filter(base -> parts.length == 1 || parts[1].matches("\\d{1,3}"))
-                .map(base -> new Network(base, parts.length == 1 ? base.getAddress().length * Byte.SIZE : Integer.parseInt(parts[1])))
+        return address(parts[0])
+                .filter(base -> parts.length == 1 || parts[1].matches("\\d{1,3}"))
+                .map(base -> new Network(
+                        base, parts.length == 1 ? base.getAddress().length * Byte.SIZE : Integer.parseInt(parts[1])))
                 .filter(network -> network.bits <= network.base.getAddress().length * Byte.SIZE);
     }
 
     /** Empty unless the text is an address in digits, so that no name is ever looked up. */
     public static Optional<InetAddress> address(String text) {
         try {
-            return LITERAL.matcher(text).matches() ? Optional.of(InetAddress.getByName(text.contains(":") ? "[" + text + "]" : text)) : Optional.empty();
+            return LITERAL.matcher(text).matches()
+                    ? Optional.of(InetAddress.getByName(text.contains(":") ? "[" + text + "]" : text))
+                    : Optional.empty();
         } catch (UnknownHostException e) {
             return Optional.empty();
         }
@@ -29,6 +34,10 @@ public record Network(InetAddress base, int bits) {
 
     public boolean contains(InetAddress address) {
         int length = base.getAddress().length;
-        return address.getAddress().length == length && new BigInteger(1, address.getAddress()).xor(new BigInteger(1, base.getAddress())).bitLength() <= length * Byte.SIZE - bits;
+        return address.getAddress().length == length
+                && new BigInteger(1, address.getAddress())
+                                .xor(new BigInteger(1, base.getAddress()))
+                                .bitLength()
+                        <= length * Byte.SIZE - bits;
     }
 }

@@ -25,12 +25,22 @@ public record RateLimits(@Nullable Quota standard, Map<String, Optional<Quota>> 
         if (shared && !postgres) {
             throw limits.mistake("shared", "needs PostgreSQL");
         }
-        return new RateLimits(standard, roles.keys().stream().collect(toMap(role -> role, role -> roles.isOff(role) ? Optional.empty() : Optional.of(Quota.read(roles.section(role), standard)))), shared);
+        return new RateLimits(
+                standard,
+                roles.keys().stream()
+                        .collect(toMap(
+                                role -> role,
+                                role -> roles.isOff(role)
+                                        ? Optional.empty()
+                                        : Optional.of(Quota.read(roles.section(role), standard)))),
+                shared);
     }
 
     /** A route's limit for a caller. One that a module has chosen for itself holds for every role. */
     @SuppressWarnings("ReferenceEquality")
     public @Nullable Quota of(@Nullable Quota route, String role) {
-        return route == standard ? byRole.getOrDefault(role, Optional.ofNullable(route)).orElse(null) : route;
+        return route == standard
+                ? byRole.getOrDefault(role, Optional.ofNullable(route)).orElse(null)
+                : route;
     }
 }

@@ -89,15 +89,15 @@ final class Section {
     }
 
     /** A section in which every key has its default. */
-Section empty(String key) {
-    return child(key, null);
-}
+    Section empty(String key) {
+        return child(key, null);
+    }
 
-boolean isSection(String key) {
-    return node(key).filter(MappingNode.class::isInstance).isPresent();
-}
+    boolean isSection(String key) {
+        return node(key).filter(MappingNode.class::isInstance).isPresent();
+    }
 
-List<Section> sections(String key) {
+    List<Section> sections(String key) {
         return items(key).stream().map(item -> child(key + "[]", item)).toList();
     }
 

@@ -48,25 +48,36 @@ public final class PageReload implements AutoCloseable {
 
     /** A page that a browser has gone to, with the script that follows the files. It is never kept, since that names their version. */
     public Response watched(Request request, Response response) {
-        if (!on || !request.lists("Accept", "text/html") || response.status() != 200 || response.body().length == 0 || response.header("Content-Encoding").isPresent() || !response.header("Content-Type").equals(Optional.of(Response.HTML))) {
+        if (!on
+                || !request.lists("Accept", "text/html")
+                || response.status() != 200
+                || response.body().length == 0
+                || response.header("Content-Encoding").isPresent()
+                || !response.header("Content-Type").equals(Optional.of(Response.HTML))) {
             return response;
         }
-        String page = new String(response.body(), ISO_8859_1) + "<script type=\"module\" src=\"/_/reload.js?version=" + version() + "\"></script>\n";
-        return response.withBody(Response.HTML, page.getBytes(ISO_8859_1)).without("ETag").without("Last-Modified").with("Cache-Control", "no-store");
+        String page = new String(response.body(), ISO_8859_1) + "<script type=\"module\" src=\"/_/reload.js?version="
+                + version() + "\"></script>\n";
+        return response.withBody(Response.HTML, page.getBytes(ISO_8859_1))
+                .without("ETag")
+                .without("Last-Modified")
+                .with("Cache-Control", "no-store");
     }
 
     @Override
     public void close() {
         watcher.close();
-                pages.keySet().forEach(EventStream::close);
+        pages.keySet().forEach(EventStream::close);
         pages.clear();
     }
 
     private Response follow(Call call) {
-        return pages.size() >= MOST_PAGES ? Response.empty(204) : Response.events(stream -> {
-            pages.put(stream, call.request().param("version").orElse(""));
-            stream.send(EventStream.HEARTBEAT);
-        });
+        return pages.size() >= MOST_PAGES
+                ? Response.empty(204)
+                : Response.events(stream -> {
+                    pages.put(stream, call.request().param("version").orElse(""));
+                    stream.send(EventStream.HEARTBEAT);
+                });
     }
 
     private void look() {
@@ -84,12 +95,18 @@ public final class PageReload implements AutoCloseable {
     }
 
     private String version() {
-        return Long.toHexString(mounts.stream().mapToLong(mount -> {
-            try (Stream<Path> files = Files.walk(mount.folder())) {
-                return files.limit(MOST_FILES).map(Path::toFile).filter(file -> !file.isHidden() && file.isFile()).mapToLong(file -> file.hashCode() + file.lastModified() * 31 + file.length()).sum();
-            } catch (IOException | UncheckedIOException missing) {
-                return 0;
-            }
-        }).sum());
+        return Long.toHexString(mounts.stream()
+                .mapToLong(mount -> {
+                    try (Stream<Path> files = Files.walk(mount.folder())) {
+                        return files.limit(MOST_FILES)
+                                .map(Path::toFile)
+                                .filter(file -> !file.isHidden() && file.isFile())
+                                .mapToLong(file -> file.hashCode() + file.lastModified() * 31 + file.length())
+                                .sum();
+                    } catch (IOException | UncheckedIOException missing) {
+                        return 0;
+                    }
+                })
+                .sum());
     }
 }

@@ -102,8 +102,8 @@ public final class OpenApi {
         Optional.ofNullable(description.text())
                 .ifPresent(text -> operation.json().put("description", text));
         fields(description.query(), Use.READ)
-                .forEach(field ->
-                        operation.parameter("query", field.name(), JsonSchemas.of(field, false, Use.READ), !field.isOptional()));
+                .forEach(field -> operation.parameter(
+                        "query", field.name(), JsonSchemas.of(field, false, Use.READ), !field.isOptional()));
         if (description.body() != null && !method.equals("GET")) {
             Use use = method.equals("PATCH") ? Use.CHANGE : Use.CREATE;
             operation.body(JsonSchemas.object(fields(description.body(), use), use));

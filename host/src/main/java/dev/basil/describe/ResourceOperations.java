@@ -113,7 +113,9 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
                         ? !rights.hides(field.name())
                         : !rights.forbids(field.name())
                                 && (policy == null || !policy.set().containsKey(field.name())))
-                .map(field -> table.parts().containsKey(field.name()) ? narrowed(field, table.parts().get(field.name()), viewer) : field);
+                .map(field -> table.parts().containsKey(field.name())
+                        ? narrowed(field, table.parts().get(field.name()), viewer)
+                        : field);
     }
 
     /** A field of a document, with only what the viewer may read of its objects. */

@@ -78,7 +78,7 @@ public final class TypeScript {
         Policy policy = table.options().policy();
         Predicate<Field> optional =
                 field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
-        
+
         Function<Predicate<Field>, String> input = mayLack -> object(fields.stream()
                 .map(field -> field.isProtected()
                         ? optional(field.name(), "never")
@@ -98,7 +98,12 @@ public final class TypeScript {
     private static String row(Table table) {
         return object(table.definition().fields().values().stream()
                 .filter(field -> !isSecret(table, field))
-                .map(field -> member(field.name(), type(table, field) + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field) ? " | null" : ""))));
+                .map(field -> member(
+                        field.name(),
+                        type(table, field)
+                                + (table.options().readRules().containsKey(field.name()) && !isNullable(table, field)
+                                        ? " | null"
+                                        : ""))));
     }
 
     private String relationships(Table table, Map<String, Table> all) {
@@ -162,13 +167,18 @@ public final class TypeScript {
 
     private static String type(Table table, Field field) {
         Table part = table.parts().get(field.name());
-        String type = part == null ? type(field.type()) : field.type() instanceof FieldType.Shape ? row(part) : "Array<" + row(part) + ">";
+        String type = part == null
+                ? type(field.type())
+                : field.type() instanceof FieldType.Shape ? row(part) : "Array<" + row(part) + ">";
         return type + (isNullable(table, field) ? " | null" : "");
     }
 
     private static String type(FieldType type) {
         if (type instanceof FieldType.Shape shape) {
-            return object(shape.definition().fields().values().stream().map(field -> field.isOptional() ? optional(field.name(), type(field.type()) + " | null") : member(field.name(), type(field.type()))));
+            return object(shape.definition().fields().values().stream()
+                    .map(field -> field.isOptional()
+                            ? optional(field.name(), type(field.type()) + " | null")
+                            : member(field.name(), type(field.type()))));
         }
         if (type instanceof FieldType.Choice choice) {
             return choice.values().stream().map(Json::quote).collect(joining(" | "));

@@ -50,30 +50,61 @@ final class Engine implements WiringFactory {
     static GraphQL of(Config config, Mode mode, Model model, Viewer viewer) {
         List<Shape> shapes = Surface.of(model, viewer);
         Map<String, Root> roots = Root.of(shapes, config.rest().aggregates());
-        RuntimeWiring.Builder wiring = RuntimeWiring.newRuntimeWiring().strictMode(false).wiringFactory(new Engine(roots, mode));
+        RuntimeWiring.Builder wiring =
+                RuntimeWiring.newRuntimeWiring().strictMode(false).wiringFactory(new Engine(roots, mode));
         JsonScalar.all().forEach(wiring::scalar);
-        Cache<String, PreparsedDocumentEntry> parsed = Caffeine.newBuilder().maximumWeight(PARSED_CHARACTERS).weigher((String query, PreparsedDocumentEntry entry) -> query.length()).build();
-        return GraphQL.newGraphQL(new SchemaGenerator().makeExecutableSchema(new SchemaParser().parse(SchemaText.of(config, model.catalog(), shapes, roots)), wiring.build()))
-                .preparsedDocumentProvider((input, parse) -> CompletableFuture.completedFuture(parsed.get(input.getQuery(), query -> parse.apply(input))))
+        Cache<String, PreparsedDocumentEntry> parsed = Caffeine.newBuilder()
+                .maximumWeight(PARSED_CHARACTERS)
+                .weigher((String query, PreparsedDocumentEntry entry) -> query.length())
+                .build();
+        return GraphQL.newGraphQL(new SchemaGenerator()
+                        .makeExecutableSchema(
+                                new SchemaParser().parse(SchemaText.of(config, model.catalog(), shapes, roots)),
+                                wiring.build()))
+                .preparsedDocumentProvider((input, parse) ->
+                        CompletableFuture.completedFuture(parsed.get(input.getQuery(), query -> parse.apply(input))))
                 .build();
     }
 
     @Override
     public DataFetcher<?> getDefaultDataFetcher(FieldWiringEnvironment field) {
-        Root root = field.getParentType().getName().matches("Query|Mutation") ? roots.get(field.getFieldDefinition().getName()) : null;
-        return root != null ? asked -> answer(root, asked) : asked -> asked.getSource() instanceof JsonNode row ? picked(row.path(asked.getField().getResultKey()), asked) : null;
+        Root root = field.getParentType().getName().matches("Query|Mutation")
+                ? roots.get(field.getFieldDefinition().getName())
+                : null;
+        return root != null
+                ? asked -> answer(root, asked)
+                : asked -> asked.getSource() instanceof JsonNode row
+                        ? picked(row.path(asked.getField().getResultKey()), asked)
+                        : null;
     }
 
     private DataFetcherResult<Object> answer(Root root, DataFetchingEnvironment field) {
         try {
             Operation operation = requireNonNull(field.getGraphQlContext().get(Operation.class));
-            return DataFetcherResult.newResult().data(picked(operation.answer(root, field), field)).build();
+            return DataFetcherResult.newResult()
+                    .data(picked(operation.answer(root, field), field))
+                    .build();
         } catch (RuntimeException thrown) {
-            Failure failure = thrown instanceof Failure known ? known : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
+            Failure failure = thrown instanceof Failure known
+                    ? known
+                    : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
             if (failure.status() >= 500) {
-                LOG.error("{} failed: {}", field.getField().getName(), failure.message(), thrown instanceof Failure ? null : thrown);
+                LOG.error(
+                        "{} failed: {}",
+                        field.getField().getName(),
+                        failure.message(),
+                        thrown instanceof Failure ? null : thrown);
             }
-            return DataFetcherResult.newResult().error(GraphqlErrorBuilder.newError(field).message("%s", failure.isInternal() && !mode.isCandid() ? "Internal server error" : failure.message()).extensions(extensions(failure)).build()).build();
+            return DataFetcherResult.newResult()
+                    .error(GraphqlErrorBuilder.newError(field)
+                            .message(
+                                    "%s",
+                                    failure.isInternal() && !mode.isCandid()
+                                            ? "Internal server error"
+                                            : failure.message())
+                            .extensions(extensions(failure))
+                            .build())
+                    .build();
         }
     }
 
@@ -87,7 +118,9 @@ final class Engine implements WiringFactory {
     }
 
     private static @Nullable Object picked(JsonNode value, DataFetchingEnvironment field) {
-        return GraphQLTypeUtil.simplePrint(field.getFieldType()).endsWith("Aggregate") ? grouped(value.isArray() ? value.path(0) : value) : plain(value);
+        return GraphQLTypeUtil.simplePrint(field.getFieldType()).endsWith("Aggregate")
+                ? grouped(value.isArray() ? value.path(0) : value)
+                : plain(value);
     }
 
     /** Puts each aggregate's columns in an object of its own. */
@@ -95,7 +128,8 @@ final class Engine implements WiringFactory {
         ObjectNode grouped = Json.object();
         row.forEachEntry((key, value) -> {
             int joint = key.indexOf(Selections.JOINT);
-            (joint < 0 ? grouped : grouped.withObjectProperty(key.substring(0, joint))).set(key.substring(joint + 1), value);
+            (joint < 0 ? grouped : grouped.withObjectProperty(key.substring(0, joint)))
+                    .set(key.substring(joint + 1), value);
         });
         return grouped;
     }

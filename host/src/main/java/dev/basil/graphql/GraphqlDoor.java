@@ -39,7 +39,8 @@ public final class GraphqlDoor {
     private final Graphql settings;
     private final StoredPermissions permissions;
     private final PersistedQueries persisted;
-    private final Cache<Audience, GraphQL> engines = Caffeine.newBuilder().maximumSize(MOST_SCHEMAS).build();
+    private final Cache<Audience, GraphQL> engines =
+            Caffeine.newBuilder().maximumSize(MOST_SCHEMAS).build();
 
     /** All that decides which resources and fields a caller has. */
     private record Audience(String role, long permissions) {}
@@ -54,19 +55,25 @@ public final class GraphqlDoor {
 
     public Route route() {
         Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, this::answer);
-        return new Route(PATH, Route.BUILT_IN + " (graphql)", config.rateLimit(), Map.of("GET", endpoint, "POST", endpoint));
+        return new Route(
+                PATH, Route.BUILT_IN + " (graphql)", config.rateLimit(), Map.of("GET", endpoint, "POST", endpoint));
     }
 
     /** A failure of the whole request, in the shape that GraphQL's clients read. */
     public static ObjectNode error(String message, String code) {
         ObjectNode body = Json.object();
-        body.putArray("errors").addObject().put("message", message).putObject("extensions").put("code", code);
+        body.putArray("errors")
+                .addObject()
+                .put("message", message)
+                .putObject("extensions")
+                .put("code", code);
         return body;
     }
 
     private Response answer(Call call) {
         JsonNode request = read(call.request());
-        Optional<String> query = persisted.textOf(request, settings.onlyPersisted() && !Gate.ADMIN.admits(call.caller()));
+        Optional<String> query =
+                persisted.textOf(request, settings.onlyPersisted() && !Gate.ADMIN.admits(call.caller()));
         if (query.isEmpty()) {
             return Response.json(200, error("PersistedQueryNotFound", "PERSISTED_QUERY_NOT_FOUND"));
         }
@@ -74,18 +81,33 @@ public final class GraphqlDoor {
         if (!variables.isObject() && !variables.isNull() && !variables.isMissingNode()) {
             throw ErrorCode.BAD_REQUEST.failure("variables must be an object");
         }
-        ExecutionInput input = ExecutionInput.newExecutionInput(query.get()).operationName(request.path("operationName").textValue())
-                .variables(variables.isObject() ? Json.MAPPER.convertValue(variables, VARIABLES) : Map.of()).locale(Locale.ENGLISH)
-                .graphQLContext(Map.of(Operation.class, new Operation(config, settings, call))).build();
-        GraphQL engine = requireNonNull(engines.get(new Audience(call.caller().isAnonymous() ? "" : call.caller().role(), permissions.version()), audience -> Engine.of(config, mode, call.model(), call.pipeline(Viewer.Reach.CLIENT).viewer())));
-        return Response.json(200, Json.MAPPER.<JsonNode>valueToTree(engine.execute(input).toSpecification()));
+        ExecutionInput input = ExecutionInput.newExecutionInput(query.get())
+                .operationName(request.path("operationName").textValue())
+                .variables(variables.isObject() ? Json.MAPPER.convertValue(variables, VARIABLES) : Map.of())
+                .locale(Locale.ENGLISH)
+                .graphQLContext(Map.of(Operation.class, new Operation(config, settings, call)))
+                .build();
+        GraphQL engine = requireNonNull(engines.get(
+                new Audience(call.caller().isAnonymous() ? "" : call.caller().role(), permissions.version()),
+                audience -> Engine.of(
+                        config,
+                        mode,
+                        call.model(),
+                        call.pipeline(Viewer.Reach.CLIENT).viewer())));
+        return Response.json(
+                200, Json.MAPPER.<JsonNode>valueToTree(engine.execute(input).toSpecification()));
     }
 
     private static JsonNode read(Request request) {
         Body body = request.body();
         if (request.onlyReads()) {
             ObjectNode params = UrlEncoding.toJson(request.params());
-            Stream.of("variables", "extensions").filter(params::has).forEach(name -> params.set(name, Json.tryParse(params.path(name).asText()).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(name + " must be JSON"))));
+            Stream.of("variables", "extensions")
+                    .filter(params::has)
+                    .forEach(name -> params.set(
+                            name,
+                            Json.tryParse(params.path(name).asText())
+                                    .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(name + " must be JSON"))));
             return params;
         }
         if (body.type().is("application/graphql")) {

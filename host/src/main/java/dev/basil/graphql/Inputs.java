@@ -39,19 +39,27 @@ final class Inputs {
     Query shaped(Query query, Shape shape, JsonNode arguments) {
         List<Selection> select = new ArrayList<>(query.select());
         List<Ordering> order = new ArrayList<>();
-        arguments.path("orderBy").forEach(term -> single(term).forEachEntry((name, value) -> {
-            Shape.Edge edge = shape.edges.get(name);
-            if (edge == null) {
-                ordering(null, shape, name, value).ifPresent(order::add);
-                return;
-            }
-            // A query orders only by what it embeds. An embed that selects nothing adds nothing to the rows.
-            String alias = "order " + select.size();
-            select.add(edge.embed(alias, Query.ALL.withSelect(List.of())));
-            single(value).forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction).ifPresent(order::add));
-        }));
+        arguments
+                .path("orderBy")
+                .forEach(term -> single(term).forEachEntry((name, value) -> {
+                    Shape.Edge edge = shape.edges.get(name);
+                    if (edge == null) {
+                        ordering(null, shape, name, value).ifPresent(order::add);
+                        return;
+                    }
+                    // A query orders only by what it embeds. An embed that selects nothing adds nothing to the rows.
+                    String alias = "order " + select.size();
+                    select.add(edge.embed(alias, Query.ALL.withSelect(List.of())));
+                    single(value)
+                            .forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction)
+                                    .ifPresent(order::add));
+                }));
         QueryLimits.checkCount(order.size(), QueryLimits.ORDER_TERMS, "order terms");
-        return new Query(select, where(shape, arguments.path("where")), order, new Window(count(arguments, "offset", 0), count(arguments, "limit", Window.UNLIMITED)));
+        return new Query(
+                select,
+                where(shape, arguments.path("where")),
+                order,
+                new Window(count(arguments, "offset", 0), count(arguments, "limit", Window.UNLIMITED)));
     }
 
     Condition where(Shape shape, JsonNode where) {
@@ -61,7 +69,8 @@ final class Inputs {
     /** A row, or a list of them, as a REST body would have it. */
     JsonNode data(Shape shape, JsonNode given) {
         if (given.isArray()) {
-            return Json.array().addAll(given.valueStream().map(row -> data(shape, row)).toList());
+            return Json.array()
+                    .addAll(given.valueStream().map(row -> data(shape, row)).toList());
         }
         ObjectNode row = Json.object();
         given.forEachEntry((name, value) -> {
@@ -70,7 +79,9 @@ final class Inputs {
             if (column != null || name.equals("_delete")) {
                 row.set(column == null ? name : column.name(), value);
             } else if (edge != null && !value.isNull()) {
-                row.putObject(edge.spelling()).put("_write_mode", given.path(name + "Mode").asText("diff")).set("data", data(edge.target(), value));
+                row.putObject(edge.spelling())
+                        .put("_write_mode", given.path(name + "Mode").asText("diff"))
+                        .set("data", data(edge.target(), value));
             }
         });
         return row;
@@ -78,14 +89,19 @@ final class Inputs {
 
     private Condition condition(Shape shape, JsonNode where, int depth) {
         grammar.limits().checkFilterDepth(depth);
-        return new Condition.And(where.propertyStream().map(member -> member(shape, member.getKey(), member.getValue(), depth)).toList());
+        return new Condition.And(where.propertyStream()
+                .map(member -> member(shape, member.getKey(), member.getValue(), depth))
+                .toList());
     }
 
     private Condition member(Shape shape, String name, JsonNode value, int depth) {
         if (value.isNull()) {
-            throw ErrorCode.BAD_REQUEST.failure("The filter on " + name + " is null. Use {isNull: true} to test for NULL, or leave it out.");
+            throw ErrorCode.BAD_REQUEST.failure(
+                    "The filter on " + name + " is null. Use {isNull: true} to test for NULL, or leave it out.");
         }
-        Supplier<List<Condition>> members = () -> value.valueStream().map(member -> condition(shape, member, depth + 1)).toList();
+        Supplier<List<Condition>> members = () -> value.valueStream()
+                .map(member -> condition(shape, member, depth + 1))
+                .toList();
         Shape.Edge edge = shape.edges.get(name);
         if (edge != null) {
             grammar.limits().checkConditions(++conditions);
@@ -95,30 +111,41 @@ final class Inputs {
             case "_and" -> new Condition.And(members.get());
             case "_or" -> new Condition.Or(members.get());
             case "_not" -> new Condition.Not(condition(shape, value, depth + 1));
-            default -> new Condition.And(value.propertyStream().map(test -> comparison(requireNonNull(shape.readable.get(name)).name(), test.getKey(), test.getValue())).toList());
+            default ->
+                new Condition.And(value.propertyStream()
+                        .map(test -> comparison(
+                                requireNonNull(shape.readable.get(name)).name(), test.getKey(), test.getValue()))
+                        .toList());
         };
     }
 
     private Condition comparison(String column, String word, JsonNode value) {
         grammar.limits().checkConditions(++conditions);
         if (value.isNull()) {
-            throw ErrorCode.BAD_REQUEST.failure(column + " is compared with null. Use {isNull: true} to test for NULL.");
+            throw ErrorCode.BAD_REQUEST.failure(
+                    column + " is compared with null. Use {isNull: true} to test for NULL.");
         }
         if (word.equals("isNull")) {
-            return Condition.compare(column, Operator.IS, value.asBoolean() ? Operand.Truth.NULL : Operand.Truth.NOT_NULL);
+            return Condition.compare(
+                    column, Operator.IS, value.asBoolean() ? Operand.Truth.NULL : Operand.Truth.NOT_NULL);
         }
         Operator operator = grammar.operators().named(word).orElseThrow();
         if (operator != Operator.IN) {
             return Condition.compare(column, operator, new Operand.Data(value));
         }
         grammar.limits().checkListItems(value.size());
-        return Condition.compare(column, operator, new Operand.Items(value.valueStream().<Operand>map(Operand.Data::new).toList()));
+        return Condition.compare(
+                column,
+                operator,
+                new Operand.Items(
+                        value.valueStream().<Operand>map(Operand.Data::new).toList()));
     }
 
     /** The members of an input object have no sequence, so two of them could not say which sorts first. */
     private static JsonNode single(JsonNode term) {
         if (term.valueStream().filter(value -> !value.isNull()).count() > 1) {
-            throw ErrorCode.BAD_REQUEST.failure("Each item of orderBy takes one field, as in [{title: ASC}, {id: DESC}]");
+            throw ErrorCode.BAD_REQUEST.failure(
+                    "Each item of orderBy takes one field, as in [{title: ASC}, {id: DESC}]");
         }
         return term;
     }
@@ -129,14 +156,26 @@ final class Inputs {
         }
         boolean measured = name.equals(DISTANCE);
         String field = measured ? value.path("field").asText() : name;
-        Column column = Optional.ofNullable(shape.readable.get(field)).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(measured ? shape.name + " has no field " + field : "orderBy reaches through one relation, and no further"));
+        Column column = Optional.ofNullable(shape.readable.get(field))
+                .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(
+                        measured
+                                ? shape.name + " has no field " + field
+                                : "orderBy reaches through one relation, and no further"));
         String word = (measured ? value.path("direction") : value).asText();
-        return Optional.of(new Ordering(embed, FieldPath.of(column.name()), measured ? measure(value) : null, word.startsWith("DESC"), word.equals("DESC") || word.endsWith("FIRST")));
+        return Optional.of(new Ordering(
+                embed,
+                FieldPath.of(column.name()),
+                measured ? measure(value) : null,
+                word.startsWith("DESC"),
+                word.equals("DESC") || word.endsWith("FIRST")));
     }
 
     private Ordering.Measure measure(JsonNode distance) {
         String word = distance.path("operator").asText();
-        Operator operator = grammar.operators().named(word).filter(Operator::isMeasure).orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(word + " is not a distance, such as l2_distance"));
+        Operator operator = grammar.operators()
+                .named(word)
+                .filter(Operator::isMeasure)
+                .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(word + " is not a distance, such as l2_distance"));
         return new Ordering.Measure(operator, new Operand.Data(distance.path("to")));
     }
 

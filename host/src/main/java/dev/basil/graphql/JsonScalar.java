@@ -29,7 +29,10 @@ import org.jspecify.annotations.Nullable;
 record JsonScalar(String expected, Predicate<JsonNode> accepts) implements Coercing<JsonNode, Object> {
     static Stream<GraphQLScalarType> all() {
         return Stream.of(
-                type("Int", "a whole number of up to 64 bits", value -> value.isNumber() && value.canConvertToExactIntegral() && value.canConvertToLong()),
+                type(
+                        "Int",
+                        "a whole number of up to 64 bits",
+                        value -> value.isNumber() && value.canConvertToExactIntegral() && value.canConvertToLong()),
                 type("Float", "a number", JsonNode::isNumber),
                 type("JSON", "any JSON value", value -> true));
     }
@@ -41,12 +44,16 @@ record JsonScalar(String expected, Predicate<JsonNode> accepts) implements Coerc
 
     @Override
     public JsonNode parseValue(Object given, GraphQLContext context, Locale locale) {
-        return Optional.of(Json.MAPPER.<JsonNode>valueToTree(given)).filter(accepts).orElseThrow(() -> new CoercingParseValueException("Expected " + expected));
+        return Optional.of(Json.MAPPER.<JsonNode>valueToTree(given))
+                .filter(accepts)
+                .orElseThrow(() -> new CoercingParseValueException("Expected " + expected));
     }
 
     @Override
     public JsonNode parseLiteral(Value<?> given, CoercedVariables variables, GraphQLContext context, Locale locale) {
-        return Optional.of(json(given, variables)).filter(accepts).orElseThrow(() -> new CoercingParseLiteralException("Expected " + expected));
+        return Optional.of(json(given, variables))
+                .filter(accepts)
+                .orElseThrow(() -> new CoercingParseLiteralException("Expected " + expected));
     }
 
     private static JsonNode json(Value<?> literal, CoercedVariables variables) {
@@ -60,7 +67,8 @@ record JsonScalar(String expected, Predicate<JsonNode> accepts) implements Coerc
             array.getValues().forEach(item -> items.add(json(item, variables)));
             return items;
         }
-        return Json.MAPPER.valueToTree(literal instanceof VariableReference variable ? variables.get(variable.getName()) : plain(literal));
+        return Json.MAPPER.valueToTree(
+                literal instanceof VariableReference variable ? variables.get(variable.getName()) : plain(literal));
     }
 
     private static @Nullable Object plain(Value<?> literal) {
@@ -73,10 +81,16 @@ record JsonScalar(String expected, Predicate<JsonNode> accepts) implements Coerc
         if (literal instanceof BooleanValue truth) {
             return truth.isValue();
         }
-        return literal instanceof StringValue text ? text.getValue() : literal instanceof EnumValue word ? word.getName() : null;
+        return literal instanceof StringValue text
+                ? text.getValue()
+                : literal instanceof EnumValue word ? word.getName() : null;
     }
 
     private static GraphQLScalarType type(String name, String expected, Predicate<JsonNode> accepts) {
-        return GraphQLScalarType.newScalar().name(name).description("Holds " + expected + ".").coercing(new JsonScalar(expected, accepts)).build();
+        return GraphQLScalarType.newScalar()
+                .name(name)
+                .description("Holds " + expected + ".")
+                .coercing(new JsonScalar(expected, accepts))
+                .build();
     }
 }

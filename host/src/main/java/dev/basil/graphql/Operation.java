@@ -41,15 +41,38 @@ final class Operation {
         JsonNode arguments = Json.MAPPER.valueToTree(field.getArguments());
         Inputs inputs = new Inputs(config.grammar());
         Selections selections = new Selections(config, settings, inputs);
-        long rows = kind.givesList() ? Math.min(resource.page().max(), Math.max(0, arguments.path("limit").asLong(resource.page().standard()))) : 1;
-        Query selected = !shape.isReadable() ? null : kind == Root.Kind.AGGREGATE ? selections.aggregates(shape, field.getSelectionSet(), 1) : selections.rows(shape, field.getSelectionSet(), 1, (double) rows);
+        long rows = kind.givesList()
+                ? Math.min(
+                        resource.page().max(),
+                        Math.max(
+                                0,
+                                arguments.path("limit").asLong(resource.page().standard())))
+                : 1;
+        Query selected = !shape.isReadable()
+                ? null
+                : kind == Root.Kind.AGGREGATE
+                        ? selections.aggregates(shape, field.getSelectionSet(), 1)
+                        : selections.rows(shape, field.getSelectionSet(), 1, (double) rows);
         cost += Math.min(ROOT_COST, settings.cost() / 100) + selections.cost();
         if (cost > settings.cost()) {
-            throw ErrorCode.LIMIT_EXCEEDED.failure("The operation asks for more than " + settings.cost() + " values (graphql.cost)").withHint("Give lower limits, or select less.");
+            throw ErrorCode.LIMIT_EXCEEDED
+                    .failure("The operation asks for more than " + settings.cost() + " values (graphql.cost)")
+                    .withHint("Give lower limits, or select less.");
         }
         Condition id = kind.takesId() ? shape.table.withId(arguments.path("id")) : Condition.always();
-        JsonNode result = kind.action == Action.READ ? access.read(resource, inputs.shaped(requireNonNull(selected), shape, arguments).narrowed(id))
-                : access.write(resource, kind.action, mutation(root, id.and(inputs.where(shape, arguments.path("where"))), inputs.data(shape, arguments.path("data"))), selected);
+        JsonNode result = kind.action == Action.READ
+                ? access.read(
+                        resource,
+                        inputs.shaped(requireNonNull(selected), shape, arguments)
+                                .narrowed(id))
+                : access.write(
+                        resource,
+                        kind.action,
+                        mutation(
+                                root,
+                                id.and(inputs.where(shape, arguments.path("where"))),
+                                inputs.data(shape, arguments.path("data"))),
+                        selected);
         return kind.givesList() || selected == null ? result : result.path(0);
     }
 
@@ -61,9 +84,15 @@ final class Operation {
         if (root.kind().action == Action.CREATE) {
             return new Mutation.Insert(payload, null);
         }
-        if (!root.kind().takesId() && (where.nodes().anyMatch(Condition.always()::equals) || where.comparisons().findAny().isEmpty())) {
-            throw ErrorCode.BAD_REQUEST.failure("The filter has an empty part, and so could reach every row").withHint("A variable that was not given leaves its part of a filter empty.");
+        if (!root.kind().takesId()
+                && (where.nodes().anyMatch(Condition.always()::equals)
+                        || where.comparisons().findAny().isEmpty())) {
+            throw ErrorCode.BAD_REQUEST
+                    .failure("The filter has an empty part, and so could reach every row")
+                    .withHint("A variable that was not given leaves its part of a filter empty.");
         }
-        return root.kind().action == Action.UPDATE ? new Mutation.Update(where, payload) : new Mutation.Delete(where, false);
+        return root.kind().action == Action.UPDATE
+                ? new Mutation.Update(where, payload)
+                : new Mutation.Delete(where, false);
     }
 }

@@ -21,14 +21,22 @@ final class PersistedQueries {
     private static final int REMEMBERED_CHARACTERS = 8 << 20;
 
     private final Map<String, String> fromFiles = new HashMap<>();
-    private final Cache<String, String> remembered = Caffeine.newBuilder().maximumWeight(REMEMBERED_CHARACTERS).weigher((String hash, String query) -> hash.length() + query.length()).build();
+    private final Cache<String, String> remembered = Caffeine.newBuilder()
+            .maximumWeight(REMEMBERED_CHARACTERS)
+            .weigher((String hash, String query) -> hash.length() + query.length())
+            .build();
 
     /** Each file is known by its name without the extension, and by the SHA-256 of its text. */
     PersistedQueries(@Nullable Path folder) {
         try (Stream<Path> files = folder == null ? Stream.empty() : Files.list(folder)) {
-            for (Path file : files.filter(entry -> entry.toString().endsWith(".graphql")).toList()) {
+            for (Path file :
+                    files.filter(entry -> entry.toString().endsWith(".graphql")).toList()) {
                 String query = Decoding.file(file);
-                Stream.of(String.valueOf(file.getFileName()).replaceFirst("\\.graphql$", ""), Secrets.digest(query), Secrets.digest(query.strip())).forEach(id -> fromFiles.put(id, query));
+                Stream.of(
+                                String.valueOf(file.getFileName()).replaceFirst("\\.graphql$", ""),
+                                Secrets.digest(query),
+                                Secrets.digest(query.strip()))
+                        .forEach(id -> fromFiles.put(id, query));
             }
         } catch (IOException e) {
             throw ErrorCode.SITE.failure("Cannot read the queries in " + folder + ": " + e.getMessage());
@@ -43,7 +51,9 @@ final class PersistedQueries {
     Optional<String> textOf(JsonNode request, boolean onlyFiles) {
         String query = request.path("query").textValue();
         String hash = request.at("/extensions/persistedQuery/sha256Hash").textValue();
-        String id = hash != null ? hash : request.path("documentId").asText(request.path("id").textValue());
+        String id = hash != null
+                ? hash
+                : request.path("documentId").asText(request.path("id").textValue());
         if (query == null) {
             if (id == null) {
                 throw ErrorCode.BAD_REQUEST.failure("Send a query, or the id of a persisted one");

@@ -46,9 +46,21 @@ record Root(Kind kind, Shape shape) {
         Map<String, Root> roots = new LinkedHashMap<>();
         for (Shape shape : shapes) {
             for (Kind kind : Kind.values()) {
-                boolean needsReading = kind.action == Action.READ || kind == Kind.UPDATE_MANY || kind == Kind.DELETE_MANY;
-                if (shape.resource != null && shape.actions.contains(kind.action) && (!needsReading || shape.isReadable()) && (!kind.takesData() || shape.takesInput()) && (!kind.takesId() || !shape.table.key().isEmpty()) && (aggregates || kind != Kind.AGGREGATE)) {
-                    roots.put(Shape.legal(kind.action == Action.READ ? shape.resource.name() + kind.suffix : kind.prefix + shape.name, roots::containsKey), new Root(kind, shape));
+                boolean needsReading =
+                        kind.action == Action.READ || kind == Kind.UPDATE_MANY || kind == Kind.DELETE_MANY;
+                if (shape.resource != null
+                        && shape.actions.contains(kind.action)
+                        && (!needsReading || shape.isReadable())
+                        && (!kind.takesData() || shape.takesInput())
+                        && (!kind.takesId() || !shape.table.key().isEmpty())
+                        && (aggregates || kind != Kind.AGGREGATE)) {
+                    roots.put(
+                            Shape.legal(
+                                    kind.action == Action.READ
+                                            ? shape.resource.name() + kind.suffix
+                                            : kind.prefix + shape.name,
+                                    roots::containsKey),
+                            new Root(kind, shape));
                 }
             }
         }

@@ -45,16 +45,28 @@ final class Selections {
     /** {@code rows} is how many there may be at this depth. */
     Query rows(Shape shape, DataFetchingFieldSelectionSet fields, int depth, double rows) {
         if (depth > settings.depth()) {
-            throw ErrorCode.LIMIT_EXCEEDED.failure("The query is nested more than " + settings.depth() + " deep (graphql.depth)");
+            throw ErrorCode.LIMIT_EXCEEDED.failure(
+                    "The query is nested more than " + settings.depth() + " deep (graphql.depth)");
         }
         config.limits().query().checkEmbedDepth(depth - 1);
         List<Selection> select = new ArrayList<>();
         for (SelectedField field : named(fields)) {
             Column column = shape.readable.get(field.getName());
-            select.add(column == null ? embed(shape, field, depth, rows) : new Selection.Value(key(field.getResultKey()), FieldPath.of(column.name()), null, null, null));
+            select.add(
+                    column == null
+                            ? embed(shape, field, depth, rows)
+                            : new Selection.Value(
+                                    key(field.getResultKey()), FieldPath.of(column.name()), null, null, null));
         }
         if (select.isEmpty()) {
-            select.add(Selection.Value.of(shape.readable.values().stream().map(Column::name).findFirst().orElseGet(() -> shape.readableEdges().findFirst().orElseThrow().getValue().spelling())));
+            select.add(Selection.Value.of(shape.readable.values().stream()
+                    .map(Column::name)
+                    .findFirst()
+                    .orElseGet(() -> shape.readableEdges()
+                            .findFirst()
+                            .orElseThrow()
+                            .getValue()
+                            .spelling())));
         }
         QueryLimits.checkCount(select.size(), QueryLimits.SELECTED_ITEMS, "selected items");
         cost += rows * fields.getImmediateFields().size();
@@ -62,13 +74,21 @@ final class Selections {
     }
 
     Query aggregates(Shape shape, DataFetchingFieldSelectionSet fields, double rows) {
-        List<Selection> select = new ArrayList<>(List.of(new Selection.Value(JOINT, null, null, Aggregate.COUNT, null)));
+        List<Selection> select =
+                new ArrayList<>(List.of(new Selection.Value(JOINT, null, null, Aggregate.COUNT, null)));
         for (SelectedField function : named(fields)) {
             Aggregate aggregate = Aggregate.named(function.getName()).orElseThrow();
             if (aggregate == Aggregate.COUNT) {
                 select.add(new Selection.Value(key(function.getResultKey()), null, null, aggregate, null));
             }
-            named(function.getSelectionSet()).forEach(field -> select.add(new Selection.Value(key(function.getResultKey() + JOINT + field.getResultKey()), FieldPath.of(requireNonNull(shape.readable.get(field.getName())).name()), null, aggregate, null)));
+            named(function.getSelectionSet())
+                    .forEach(field -> select.add(new Selection.Value(
+                            key(function.getResultKey() + JOINT + field.getResultKey()),
+                            FieldPath.of(requireNonNull(shape.readable.get(field.getName()))
+                                    .name()),
+                            null,
+                            aggregate,
+                            null)));
         }
         QueryLimits.checkCount(select.size(), QueryLimits.SELECTED_ITEMS, "selected items");
         cost += rows * fields.getFields().size();
@@ -81,14 +101,32 @@ final class Selections {
         Shape.Edge edge = shape.edges.get(field.getName());
         if (edge == null) {
             Shape.Edge counted = requireNonNull(shape.edges.get(field.getName().replaceFirst("Aggregate$", "")));
-            return counted.embed(key(field.getResultKey()), inputs.shaped(aggregates(counted.target(), field.getSelectionSet(), rows), counted.target(), arguments));
+            return counted.embed(
+                    key(field.getResultKey()),
+                    inputs.shaped(
+                            aggregates(counted.target(), field.getSelectionSet(), rows), counted.target(), arguments));
         }
-        long each = edge.toOne() ? 1 : Math.min(config.rest().maxRows(), Math.max(0, arguments.path("limit").asLong(config.pagination().standard())));
-        return edge.embed(key(field.getResultKey()), inputs.shaped(rows(edge.target(), field.getSelectionSet(), depth + 1, rows * each), edge.target(), arguments));
+        long each = edge.toOne()
+                ? 1
+                : Math.min(
+                        config.rest().maxRows(),
+                        Math.max(
+                                0,
+                                arguments
+                                        .path("limit")
+                                        .asLong(config.pagination().standard())));
+        return edge.embed(
+                key(field.getResultKey()),
+                inputs.shaped(
+                        rows(edge.target(), field.getSelectionSet(), depth + 1, rows * each),
+                        edge.target(),
+                        arguments));
     }
 
     private static List<SelectedField> named(DataFetchingFieldSelectionSet fields) {
-        return fields.getImmediateFields().stream().filter(field -> !field.getName().startsWith("__")).toList();
+        return fields.getImmediateFields().stream()
+                .filter(field -> !field.getName().startsWith("__"))
+                .toList();
     }
 
     private static String key(String key) {

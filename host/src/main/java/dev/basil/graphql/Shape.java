@@ -48,7 +48,11 @@ final class Shape {
 
     /** An object of a document may hold nothing but other objects. */
     boolean isReadable() {
-        return actions.contains(Action.READ) && (!readable.isEmpty() || edges.values().stream().anyMatch(edge -> edge.target().resource == null && edge.target().isReadable()));
+        return actions.contains(Action.READ)
+                && (!readable.isEmpty()
+                        || edges.values().stream()
+                                .anyMatch(edge -> edge.target().resource == null
+                                        && edge.target().isReadable()));
     }
 
     boolean takesInput() {
@@ -60,7 +64,9 @@ final class Shape {
     }
 
     Stream<Map.Entry<String, Edge>> nestingEdges() {
-        return edges.entrySet().stream().filter(edge -> edge.getValue().nests() && edge.getValue().target().takesInput());
+        return edges.entrySet().stream()
+                .filter(edge ->
+                        edge.getValue().nests() && edge.getValue().target().takesInput());
     }
 
     /** A name with only the letters that GraphQL allows, and unlike any that is taken. */

@@ -27,7 +27,9 @@ import org.jspecify.annotations.Nullable;
 /** Surveys what a viewer can reach, by asking the same rights and links that a plan will. */
 final class Surface {
     /** What the schema adds to a shape's name to make those of its other types. */
-    private static final Pattern DERIVED = Pattern.compile("(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
+    private static final Pattern DERIVED = Pattern.compile(
+            "(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
+
     private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete", Inputs.DISTANCE);
 
     private final Viewer viewer;
@@ -38,7 +40,8 @@ final class Surface {
     private Surface(Model model, Viewer viewer) {
         this.viewer = viewer;
         this.links = new Links(model, viewer);
-        model.resources().forEach(resource -> byResource.put(resource.name(), add(resource.name(), resource.table(), resource)));
+        model.resources()
+                .forEach(resource -> byResource.put(resource.name(), add(resource.name(), resource.table(), resource)));
         for (int i = 0; i < shapes.size(); i++) {
             relate(shapes.get(i));
         }
@@ -49,12 +52,25 @@ final class Surface {
     }
 
     private Shape add(String wanted, Table table, @Nullable Resource resource) {
-        String capitalised = Stream.of(wanted.split("[\\W_]+")).filter(word -> !word.isEmpty()).map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1)).collect(joining());
-        Shape shape = new Shape(Shape.legal(capitalised, name -> (DERIVED.matcher(name).matches() && !name.endsWith("_")) || shapes.stream().anyMatch(other -> other.name.equals(name))), table, resource);
+        String capitalised = Stream.of(wanted.split("[\\W_]+"))
+                .filter(word -> !word.isEmpty())
+                .map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1))
+                .collect(joining());
+        Shape shape = new Shape(
+                Shape.legal(
+                        capitalised,
+                        name -> (DERIVED.matcher(name).matches() && !name.endsWith("_"))
+                                || shapes.stream().anyMatch(other -> other.name.equals(name))),
+                table,
+                resource);
         Rights rights = new Rights(table, viewer);
         for (Action action : Action.values()) {
-            boolean ruled = rights.policy().filter(policy -> !policy.rules().containsKey(action)).isEmpty();
-            if (ruled && (action == Action.READ || !table.relation().writable().isEmpty()) && (resource == null || resource.admits(viewer.caller(), action))) {
+            boolean ruled = rights.policy()
+                    .filter(policy -> !policy.rules().containsKey(action))
+                    .isEmpty();
+            if (ruled
+                    && (action == Action.READ || !table.relation().writable().isEmpty())
+                    && (resource == null || resource.admits(viewer.caller(), action))) {
                 shape.actions.add(action);
             }
         }
@@ -64,7 +80,9 @@ final class Surface {
             if (!rights.hides(field.name()) && !table.parts().containsKey(field.name())) {
                 shape.readable.put(name, table.column(field.name()));
             }
-            if (!table.isDocument() && !field.isProtected() && (!rights.forbids(field.name()) || table.key().contains(field.name()))) {
+            if (!table.isDocument()
+                    && !field.isProtected()
+                    && (!rights.forbids(field.name()) || table.key().contains(field.name()))) {
                 shape.writable.put(name, table.column(field.name()));
             }
         }
@@ -73,16 +91,32 @@ final class Surface {
     }
 
     private void relate(Shape shape) {
-        links.from(shape.table).forEach(link -> links.spelling(shape.table, link).ifPresent(spelling -> {
-            Resource resource = link.resource();
-            Shape target = resource == null ? add(shape.name + "_" + spelling, link.target(), null) : requireNonNull(byResource.get(resource.name()));
-            if (resource == null && !shape.actions.contains(Action.READ)) {
-                target.actions.clear();
-            }
-            boolean holdsRows = link.relationship() instanceof Relationship.Junction || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
-            String name = Shape.legal(nameOf(link, spelling), candidate -> CONNECTIVES.contains(candidate) || Stream.of(shape.readable, shape.writable, shape.edges).anyMatch(members -> members.containsKey(candidate) || members.containsKey(candidate + "Aggregate") || members.containsKey(candidate + "Mode")));
-            shape.edges.put(name, new Shape.Edge(target, spelling, link.relationship().toOne(), holdsRows && !spelling.contains("!")));
-        }));
+        links.from(shape.table)
+                .forEach(link -> links.spelling(shape.table, link).ifPresent(spelling -> {
+                    Resource resource = link.resource();
+                    Shape target = resource == null
+                            ? add(shape.name + "_" + spelling, link.target(), null)
+                            : requireNonNull(byResource.get(resource.name()));
+                    if (resource == null && !shape.actions.contains(Action.READ)) {
+                        target.actions.clear();
+                    }
+                    boolean holdsRows = link.relationship() instanceof Relationship.Junction
+                            || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
+                    String name = Shape.legal(
+                            nameOf(link, spelling),
+                            candidate -> CONNECTIVES.contains(candidate)
+                                    || Stream.of(shape.readable, shape.writable, shape.edges)
+                                            .anyMatch(members -> members.containsKey(candidate)
+                                                    || members.containsKey(candidate + "Aggregate")
+                                                    || members.containsKey(candidate + "Mode")));
+                    shape.edges.put(
+                            name,
+                            new Shape.Edge(
+                                    target,
+                                    spelling,
+                                    link.relationship().toOne(),
+                                    holdsRows && !spelling.contains("!")));
+                }));
     }
 
     /** The row that {@code author_id} names is {@code author}, unless its field gives another name. */
@@ -91,7 +125,8 @@ final class Surface {
             return spelling.replace("!", "_by_");
         }
         String column = direct.key().columns().get(0);
-        boolean declared = !links.nameOf(link).equals(requireNonNull(link.resource()).name());
+        boolean declared =
+                !links.nameOf(link).equals(requireNonNull(link.resource()).name());
         if (direct.forwards() && !declared && column.matches(".+(_id|Id)")) {
             return column.replaceFirst("(_id|Id)$", "");
         }

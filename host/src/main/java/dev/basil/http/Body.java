@@ -143,19 +143,19 @@ public final class Body {
 
     private void checkBounds(String text) {
         int depth = 0;
-long values = 0;
+        long values = 0;
         boolean quoted = false;
         for (int i = 0; i < text.length(); ) {
             char c = text.charAt(i);
             quoted ^= c == '"';
             depth += quoted ? 0 : c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
             values += !quoted && (c == ',' || c == '{' || c == '[') ? 1 : 0;
-if (depth > jsonDepth) {
+            if (depth > jsonDepth) {
                 throw ErrorCode.LIMIT_EXCEEDED.failure(
                         "The JSON is nested more than " + jsonDepth + " deep (limits.json_depth)");
             }
             i += c == '\\' ? 2 : 1;
         }
-ValueBudget.check(values);
+        ValueBudget.check(values);
     }
 }

@@ -19,15 +19,22 @@ final class Compression {
     /** Sets the headers for a compressed body, and gives whether this one is to be. */
     static boolean negotiate(Request request, Response response) {
         boolean large = response.body().length >= SMALLEST || response.content() instanceof Response.Produced;
-        boolean ofBytes = response.status() == 206 && response.header("Content-Range").orElse("").startsWith("bytes");
-        if (!large || ofBytes || response.header("Content-Encoding").isPresent() || !TEXTUAL.matcher(response.header("Content-Type").orElse("")).lookingAt()) {
+        boolean ofBytes = response.status() == 206
+                && response.header("Content-Range").orElse("").startsWith("bytes");
+        if (!large
+                || ofBytes
+                || response.header("Content-Encoding").isPresent()
+                || !TEXTUAL.matcher(response.header("Content-Type").orElse("")).lookingAt()) {
             return false;
         }
         response.adding("Vary", "Accept-Encoding");
         if (!request.lists("Accept-Encoding", "gzip")) {
             return false;
         }
-        response.with("Content-Encoding", "gzip").header("ETag").filter(tag -> tag.startsWith("\"")).ifPresent(tag -> response.with("ETag", "W/" + tag));
+        response.with("Content-Encoding", "gzip")
+                .header("ETag")
+                .filter(tag -> tag.startsWith("\""))
+                .ifPresent(tag -> response.with("ETag", "W/" + tag));
         return true;
     }
 

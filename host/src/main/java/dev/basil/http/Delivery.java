@@ -25,14 +25,14 @@ final class Delivery implements Workers.Job {
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
     private static final boolean VIA_IO = Boolean.getBoolean("io");
-private final HttpServerExchange exchange;
+    private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
     private final boolean compresses;
-private final AtomicBoolean answered = new AtomicBoolean();
+    private final AtomicBoolean answered = new AtomicBoolean();
 
     Delivery(HttpServerExchange exchange, Request request, Application application, boolean compresses) {
-this.compresses = compresses;
+        this.compresses = compresses;
         this.exchange = exchange;
         this.request = request;
         this.application = application;
@@ -58,43 +58,46 @@ this.compresses = compresses;
     }
 
     /** Once bytes have left, the only way to say that a body is not whole is to drop the connection. */
-static void cutOff(HttpServerExchange exchange) {
-    IoUtils.safeClose(exchange.getConnection());
-    exchange.endExchange();
-}
-
-private void send(Response response) {
-    boolean compressed = compresses && Compression.negotiate(request, response);
-    boolean bodiless = request.method().equals("HEAD");
-    if (response.content() instanceof Response.Produced produced && !bodiless) {
-        stream(response, produced.producer(), compressed);
-        return;
-    }
-    head(response);
-    if (response.content() instanceof Response.FileRange range) {
-        exchange.setResponseContentLength(range.length());
-    }
-    if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
+    static void cutOff(HttpServerExchange exchange) {
+        IoUtils.safeClose(exchange.getConnection());
         exchange.endExchange();
-    } else if (response.content() instanceof Response.FileRange range) {
-        FileSender.send(exchange, range);
-    } else if (response.content() instanceof Response.Events events) {
-        events.opened().accept(new EventStream(exchange.setPersistent(false)));
-    } else {
-        ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
-if (VIA_IO) {
-exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
-} else { exchange.getResponseSender().send(body); }
     }
-}
 
-private void stream(Response response, Response.Producer producer, boolean compressed) {
+    private void send(Response response) {
+        boolean compressed = compresses && Compression.negotiate(request, response);
+        boolean bodiless = request.method().equals("HEAD");
+        if (response.content() instanceof Response.Produced produced && !bodiless) {
+            stream(response, produced.producer(), compressed);
+            return;
+        }
+        head(response);
+        if (response.content() instanceof Response.FileRange range) {
+            exchange.setResponseContentLength(range.length());
+        }
+        if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
+            exchange.endExchange();
+        } else if (response.content() instanceof Response.FileRange range) {
+            FileSender.send(exchange, range);
+        } else if (response.content() instanceof Response.Events events) {
+            events.opened().accept(new EventStream(exchange.setPersistent(false)));
+        } else {
+            ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
+            if (VIA_IO) {
+                exchange.getIoThread()
+                        .execute(() -> exchange.getResponseSender().send(body));
+            } else {
+                exchange.getResponseSender().send(body);
+            }
+        }
+    }
+
+    private void stream(Response response, Response.Producer producer, boolean compressed) {
         Workers.aboutToWait();
         StreamedBody body = new StreamedBody(exchange, () -> head(response));
         try {
             OutputStream content = compressed ? Compression.around(body) : body;
-producer.writeTo(content);
-content.close();
+            producer.writeTo(content);
+            content.close();
             exchange.endExchange();
         } catch (IOException | RuntimeException e) {
             if (body.hasStarted()) {
@@ -103,7 +106,8 @@ content.close();
                         request.method(),
                         request.path(),
                         request.id(),
-                        e.getMessage()); cutOff(exchange);
+                        e.getMessage());
+                cutOff(exchange);
             } else {
                 refuse(e);
             }
@@ -120,16 +124,16 @@ content.close();
         }
         headers.put(REQUEST_ID, request.id());
         headers.put(Headers.X_CONTENT_TYPE_OPTIONS, "nosniff");
-putIfAbsent(headers, Headers.X_FRAME_OPTIONS, "SAMEORIGIN");
-putIfAbsent(headers, Headers.REFERRER_POLICY, "same-origin");
-if (request.peer().secure()) {
-    putIfAbsent(headers, Headers.STRICT_TRANSPORT_SECURITY, "max-age=15552000");
-}
-}
+        putIfAbsent(headers, Headers.X_FRAME_OPTIONS, "SAMEORIGIN");
+        putIfAbsent(headers, Headers.REFERRER_POLICY, "same-origin");
+        if (request.peer().secure()) {
+            putIfAbsent(headers, Headers.STRICT_TRANSPORT_SECURITY, "max-age=15552000");
+        }
+    }
 
-private static void putIfAbsent(HeaderMap headers, HttpString name, String value) {
-if (!headers.contains(name)) {
-    headers.put(name, value);
-}
+    private static void putIfAbsent(HeaderMap headers, HttpString name, String value) {
+        if (!headers.contains(name)) {
+            headers.put(name, value);
+        }
     }
 }

@@ -71,7 +71,9 @@ public final class EventStream {
             if (finished || exchange.isComplete()) {
                 return;
             }
-            if (busy && (BEHIND_IN_ALL.get() > MOST_BEHIND_IN_ALL || (behind > MOST_BEHIND && System.nanoTime() - busySince > PATIENCE_NANOS))) {
+            if (busy
+                    && (BEHIND_IN_ALL.get() > MOST_BEHIND_IN_ALL
+                            || (behind > MOST_BEHIND && System.nanoTime() - busySince > PATIENCE_NANOS))) {
                 drop();
                 return;
             }

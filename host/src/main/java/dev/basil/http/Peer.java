@@ -19,13 +19,18 @@ public record Peer(String ip, boolean secure) {
         }
         String[] hops = headers.find("X-Forwarded-For").orElse("").split(",", -1);
         for (int i = hops.length - 1; i >= 0 && isAmong(address, proxies); i--) {
-            Optional<InetAddress> hop = Network.address(WITH_PORT.matcher(hops[i].strip()).replaceFirst("$1$2"));
+            Optional<InetAddress> hop =
+                    Network.address(WITH_PORT.matcher(hops[i].strip()).replaceFirst("$1$2"));
             if (hop.isEmpty()) {
                 break;
             }
             address = hop.get();
         }
-        return new Peer(address.getHostAddress(), headers.find("X-Forwarded-Proto").map(scheme -> scheme.startsWith("https")).orElse(exchange.isSecure()));
+        return new Peer(
+                address.getHostAddress(),
+                headers.find("X-Forwarded-Proto")
+                        .map(scheme -> scheme.startsWith("https"))
+                        .orElse(exchange.isSecure()));
     }
 
     private static boolean isAmong(InetAddress address, List<Network> networks) {

@@ -27,8 +27,8 @@ final class Reception implements HttpHandler {
 
     private static final Pattern REQUEST_ID = Pattern.compile("[\\w.:-]{1,64}");
 
-private final Listener listener;
-private final Limits limits;
+    private final Listener listener;
+    private final Limits limits;
     private final Workers workers;
     private final Application application;
 
@@ -36,10 +36,10 @@ private final Limits limits;
     private final AtomicLong room;
 
     private final AtomicInteger open = new AtomicInteger();
-private volatile boolean stopping;
+    private volatile boolean stopping;
 
-Reception(Listener listener, Limits limits, Workers workers, Application application) {
-this.listener = listener;
+    Reception(Listener listener, Limits limits, Workers workers, Application application) {
+        this.listener = listener;
         this.limits = limits;
         this.workers = workers;
         this.application = application;
@@ -50,13 +50,13 @@ this.listener = listener;
     @Override
     public void handleRequest(HttpServerExchange exchange) {
         open.incrementAndGet();
-exchange.addExchangeCompleteListener((completed, next) -> {
-    open.decrementAndGet();
-    next.proceed();
-});
-if (stopping) {
-    refuse(exchange.setPersistent(false), busy("The server is stopping"));
-} else if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
+        exchange.addExchangeCompleteListener((completed, next) -> {
+            open.decrementAndGet();
+            next.proceed();
+        });
+        if (stopping) {
+            refuse(exchange.setPersistent(false), busy("The server is stopping"));
+        } else if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
             refuse(
                     exchange,
                     ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
@@ -68,14 +68,15 @@ if (stopping) {
     }
 
     /** Refuses new requests, and waits a while for the others to be answered to their last byte. */
-void drain(Duration patience) {
-    stopping = true;
-    for (long deadline = System.nanoTime() + patience.toNanos(); open.get() > 0 && System.nanoTime() - deadline < 0; ) {
-        LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+    void drain(Duration patience) {
+        stopping = true;
+        for (long deadline = System.nanoTime() + patience.toNanos();
+                open.get() > 0 && System.nanoTime() - deadline < 0; ) {
+            LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+        }
     }
-}
 
-private void dispatch(HttpServerExchange exchange, byte[] body) {
+    private void dispatch(HttpServerExchange exchange, byte[] body) {
         Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
@@ -91,11 +92,16 @@ private void dispatch(HttpServerExchange exchange, byte[] body) {
     private Request request(HttpServerExchange exchange, byte[] body) {
         String uri = exchange.getRequestURI();
         RequestHeaders headers = new RequestHeaders(exchange.getRequestHeaders());
-return new Request(headers.find("X-Request-Id").filter(id -> REQUEST_ID.matcher(id).matches()).orElseGet(() -> HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong())),
+        return new Request(
+                headers.find("X-Request-Id")
+                        .filter(id -> REQUEST_ID.matcher(id).matches())
+                        .orElseGet(() -> HexFormat.of()
+                                .toHexDigits(ThreadLocalRandom.current().nextLong())),
                 exchange.getRequestMethod().toString(),
                 exchange.isHostIncludedInRequestURI() ? uri.replaceFirst("^\\w+://[^/]*", "") : uri,
                 exchange.getQueryString(),
-                headers, new Body(body, typeOf(exchange), limits.jsonDepth()),
+                headers,
+                new Body(body, typeOf(exchange), limits.jsonDepth()),
                 Peer.of(exchange, headers, listener.proxies()),
                 List.of());
     }

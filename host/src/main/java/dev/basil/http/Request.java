@@ -24,7 +24,8 @@ public record Request(
         String path,
         String query,
         RequestHeaders headers,
-        Body body, Peer peer,
+        Body body,
+        Peer peer,
         List<Param> carried) {
     private static final Set<String> OVERRIDES = Set.of("GET", "HEAD", "QUERY", "DELETE");
 
@@ -65,15 +66,18 @@ public record Request(
     }
 
     public String ip() {
-    return peer.ip();
-}
+        return peer.ip();
+    }
 
-/** Whether a header such as {@code Accept} names this choice, and does not rule it out. */
-public boolean lists(String header, String choice) {
-    return header(header).filter(choices -> choices.contains(choice) && MediaType.choices(choices).stream().anyMatch(one -> one.is(choice) && one.quality() > 0)).isPresent();
-}
+    /** Whether a header such as {@code Accept} names this choice, and does not rule it out. */
+    public boolean lists(String header, String choice) {
+        return header(header)
+                .filter(choices -> choices.contains(choice)
+                        && MediaType.choices(choices).stream().anyMatch(one -> one.is(choice) && one.quality() > 0))
+                .isPresent();
+    }
 
-public boolean onlyReads() {
+    public boolean onlyReads() {
         return method.equals("GET") || method.equals("HEAD");
     }
 

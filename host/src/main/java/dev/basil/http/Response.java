@@ -33,14 +33,14 @@ public final class Response {
     private int status;
     private @Nullable Content content;
 
-/** A body that is not held in memory. */
-sealed interface Content {}
+    /** A body that is not held in memory. */
+    sealed interface Content {}
 
-record Produced(Producer producer) implements Content {}
+    record Produced(Producer producer) implements Content {}
 
-record FileRange(Path file, long start, long length) implements Content {}
+    record FileRange(Path file, long start, long length) implements Content {}
 
-record Events(Consumer<EventStream> opened) implements Content {}
+    record Events(Consumer<EventStream> opened) implements Content {}
 
     /** Writes a body as it is made. */
     public interface Producer {
@@ -71,23 +71,25 @@ record Events(Consumer<EventStream> opened) implements Content {}
     /** A response whose body is too large to hold. The producer runs on the request's worker, after the handler. */
     public static Response streamed(String type, Producer producer) {
         return of(type, new Produced(producer));
-}
+    }
 
-/** A part of a file, which is sent as the client takes it, and so holds no thread. */
-public static Response file(String type, Path file, long start, long length) {
-    return of(type, new FileRange(file, start, length));
-}
+    /** A part of a file, which is sent as the client takes it, and so holds no thread. */
+    public static Response file(String type, Path file, long start, long length) {
+        return of(type, new FileRange(file, start, length));
+    }
 
-/** Server-sent events. {@code opened} is given the stream, and must not block. */
-public static Response events(Consumer<EventStream> opened) {
-    return of(EventStream.TYPE, new Events(opened)).with("Cache-Control", "no-store").with("X-Accel-Buffering", "no");
-}
+    /** Server-sent events. {@code opened} is given the stream, and must not block. */
+    public static Response events(Consumer<EventStream> opened) {
+        return of(EventStream.TYPE, new Events(opened))
+                .with("Cache-Control", "no-store")
+                .with("X-Accel-Buffering", "no");
+    }
 
-private static Response of(String type, Content content) {
-    Response response = of(200, type, NOTHING);
-    response.content = content;
-    return response;
-}
+    private static Response of(String type, Content content) {
+        Response response = of(200, type, NOTHING);
+        response.content = content;
+        return response;
+    }
 
     public Response withStatus(int changed) {
         status = changed;
@@ -146,7 +148,10 @@ private static Response of(String type, Content content) {
                 .findFirst();
     }
 
-    @Nullable Content content() { return content; }
+    @Nullable
+    Content content() {
+        return content;
+    }
 
     private static boolean all(String text, IntPredicate allowed) {
         for (int i = 0; i < text.length(); i++) {

@@ -13,7 +13,10 @@ public final class ValueBudget {
     /** @throws Failure 413 if there are too many */
     public static void check(long values) {
         if (values > MOST) {
-            throw ErrorCode.TOO_LARGE.failure("The body holds more than " + MOST + " values, which is the most that this server's heap takes").withHint("Send it in parts, or give Basil a larger heap with -Xmx.");
+            throw ErrorCode.TOO_LARGE
+                    .failure("The body holds more than " + MOST
+                            + " values, which is the most that this server's heap takes")
+                    .withHint("Send it in parts, or give Basil a larger heap with -Xmx.");
         }
     }
 }

@@ -20,8 +20,8 @@ public final class WebServer implements AutoCloseable {
     private static final int HEADER_BYTES = 256 * 1024;
     private static final int IDLE_MILLIS = 60_000;
     private static final int HEAD_MILLIS = 20_000;
-private static final int BACKLOG = 4096;
-private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
+    private static final int BACKLOG = 4096;
+    private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
 
     /** So much of a refused body is read and dropped, so that a client that is still sending gets the refusal. */
     private static final long DRAINED_BYTES = 2L << 30;
@@ -31,10 +31,13 @@ private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
 
     /** @throws Failure if the address cannot be listened on */
     public WebServer(Listener listener, Limits limits, Workers workers, Application application) {
-this.reception = new Reception(listener, limits, workers, application);
-Undertow.Builder builder = listener.tls() == null ? Undertow.builder().addHttpListener(listener.port(), listener.host())
-  : Undertow.builder().addHttpsListener(listener.port(), listener.host(), PemFiles.context(listener.tls())).setServerOption(UndertowOptions.ENABLE_HTTP2, true);
-this.undertow = builder.setSocketOption(Options.BACKLOG, BACKLOG)
+        this.reception = new Reception(listener, limits, workers, application);
+        Undertow.Builder builder = listener.tls() == null
+                ? Undertow.builder().addHttpListener(listener.port(), listener.host())
+                : Undertow.builder()
+                        .addHttpsListener(listener.port(), listener.host(), PemFiles.context(listener.tls()))
+                        .setServerOption(UndertowOptions.ENABLE_HTTP2, true);
+        this.undertow = builder.setSocketOption(Options.BACKLOG, BACKLOG)
                 .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(1)
                 .setSocketOption(Options.WRITE_TIMEOUT, IDLE_MILLIS)
@@ -67,6 +70,7 @@ this.undertow = builder.setSocketOption(Options.BACKLOG, BACKLOG)
     /** Lets the requests in progress finish, then stops listening. */
     @Override
     public void close() {
-        reception.drain(DRAIN_TIME); undertow.stop();
+        reception.drain(DRAIN_TIME);
+        undertow.stop();
     }
 }

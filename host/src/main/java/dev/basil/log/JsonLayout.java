@@ -16,10 +16,17 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
     public String doLayout(ILoggingEvent event) {
         Moment now = moment;
         if (now.millis() != event.getTimeStamp()) {
-            now = new Moment(event.getTimeStamp(), Instant.ofEpochMilli(event.getTimeStamp()).toString());
+            now = new Moment(
+                    event.getTimeStamp(),
+                    Instant.ofEpochMilli(event.getTimeStamp()).toString());
             moment = now;
         }
-        StringBuilder line = new StringBuilder(256).append("{\"time\":\"").append(now.text()).append("\",\"level\":\"").append(event.getLevel()).append('"');
+        StringBuilder line = new StringBuilder(256)
+                .append("{\"time\":\"")
+                .append(now.text())
+                .append("\",\"level\":\"")
+                .append(event.getLevel())
+                .append('"');
         Trace trace = Trace.current().orElse(null);
         if (trace != null) {
             line.append(",\"request_id\":\"").append(trace.id()).append('"');
@@ -27,7 +34,10 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
         if (trace != null && trace.status() != 0) {
             add(line, "method", trace.method());
             add(line, "path", trace.path());
-            line.append(",\"status\":").append(trace.status()).append(",\"ms\":").append(Trace.millis(trace.nanos()));
+            line.append(",\"status\":")
+                    .append(trace.status())
+                    .append(",\"ms\":")
+                    .append(Trace.millis(trace.nanos()));
             add(line, "message", "request");
         } else {
             add(line, "message", event.getFormattedMessage());
@@ -39,7 +49,8 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
     }
 
     private static void add(StringBuilder line, String key, String text) {
-        JsonStringEncoder.getInstance().quoteAsString(text, line.append(",\"").append(key).append("\":\""));
+        JsonStringEncoder.getInstance()
+                .quoteAsString(text, line.append(",\"").append(key).append("\":\""));
         line.append('"');
     }
 }

@@ -9,20 +9,20 @@ import org.slf4j.LoggerFactory;
 public final class Logs {
     private static final Output OUTPUT = new Output();
 
-private Logs() {}
+    private Logs() {}
 
-/** Sets the log up for a server. JSON is for programs to read, and is written in batches. */
-public static void serve(boolean json) {
-    if (json) {
-        OUTPUT.use(new JsonLayout());
-        OUTPUT.batch();
+    /** Sets the log up for a server. JSON is for programs to read, and is written in batches. */
+    public static void serve(boolean json) {
+        if (json) {
+            OUTPUT.use(new JsonLayout());
+            OUTPUT.batch();
+        }
     }
-}
 
-/** Writes what is still waiting. */
-public static void flush() {
-    OUTPUT.flush();
-}
+    /** Writes what is still waiting. */
+    public static void flush() {
+        OUTPUT.flush();
+    }
 
     /** Sends the log to standard error. Libraries speak only of errors. */
     public static void start() {
@@ -30,8 +30,8 @@ public static void flush() {
         LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
         context.reset();
         OUTPUT.setContext(context);
-OUTPUT.start();
-context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(OUTPUT);
+        OUTPUT.start();
+        context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(OUTPUT);
         context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.ERROR);
         context.getLogger("dev.basil").setLevel(Level.INFO);
         context.getLogger("script").setLevel(Level.DEBUG);

@@ -21,7 +21,8 @@ final class TextLayout extends LayoutBase<ILoggingEvent> {
                 Locale.ROOT,
                 "%s %-5s %s%s\n",
                 TIME.format(event.getInstant()),
-                event.getLevel(), Trace.current().map(trace -> "[" + trace.id() + "] ").orElse(""),
+                event.getLevel(),
+                Trace.current().map(trace -> "[" + trace.id() + "] ").orElse(""),
                 escape(event.getFormattedMessage())));
         detail(event)
                 .lines()

@@ -106,11 +106,19 @@ public final class Trace implements AutoCloseable {
     }
 
     public String serverTiming() {
-        return "db;dur=" + millis(databaseNanos) + ";desc=\"" + statementCount + " statements\", total;dur=" + millis(nanos);
+        return "db;dur=" + millis(databaseNanos) + ";desc=\"" + statementCount + " statements\", total;dur="
+                + millis(nanos);
     }
 
     public ObjectNode toJson() {
-        ObjectNode json = Json.object().put("id", id).put("at", Timestamps.format(Instant.ofEpochMilli(startedAt))).put("method", method).put("path", path).put("user", user).put("status", status).put("ms", millis(nanos));
+        ObjectNode json = Json.object()
+                .put("id", id)
+                .put("at", Timestamps.format(Instant.ofEpochMilli(startedAt)))
+                .put("method", method)
+                .put("path", path)
+                .put("user", user)
+                .put("status", status)
+                .put("ms", millis(nanos));
         console.forEach(json.putArray("console")::add);
         statements.forEach(json.putArray("sql")::add);
         return json;

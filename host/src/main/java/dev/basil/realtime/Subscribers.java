@@ -48,7 +48,8 @@ public final class Subscribers implements AutoCloseable {
 
     /** @throws Failure 503 if there is no room, or events could be missed at present */
     public Response subscribe(Subscription subscription) {
-        String reason = open.size() >= most ? "There are " + most + " subscribers already (limits.subscribers)" : refusal;
+        String reason =
+                open.size() >= most ? "There are " + most + " subscribers already (limits.subscribers)" : refusal;
         if (reason != null) {
             throw ErrorCode.UNAVAILABLE.failure(reason).withHeader("Retry-After", "1");
         }
@@ -61,7 +62,10 @@ public final class Subscribers implements AutoCloseable {
 
     /** Takes what has been committed. This does not block. */
     public synchronized void publish(Changes changes) {
-        if (!open.isEmpty() && (!changes.rows().isEmpty() || changes.has(Changes.Topic.ROWS_DROPPED) || changes.has(Changes.Topic.ACCOUNTS))) {
+        if (!open.isEmpty()
+                && (!changes.rows().isEmpty()
+                        || changes.has(Changes.Topic.ROWS_DROPPED)
+                        || changes.has(Changes.Topic.ACCOUNTS))) {
             pending.addAll(changes);
             work.release();
         }
@@ -168,7 +172,8 @@ public final class Subscribers implements AutoCloseable {
 
     private void end(EventStream stream, String reason) {
         if (open.remove(stream) != null) {
-            stream.send(EventStream.event("reset", Json.object().put("message", reason).toString()));
+            stream.send(EventStream.event(
+                    "reset", Json.object().put("message", reason).toString()));
             stream.close();
         }
     }

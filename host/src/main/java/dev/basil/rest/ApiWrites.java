@@ -151,8 +151,12 @@ final class ApiWrites {
 
     /** What to ask for so that {@link #row} can find the row again. */
     private Query whole() {
-        return isFoundByKey() ? exchange.pipeline().showsRowsAsStored(table) ? Query.ALL : Query.ALL.withSelect(
-                        table.key().stream().<Selection>map(Selection.Value::of).toList())
+        return isFoundByKey()
+                ? exchange.pipeline().showsRowsAsStored(table)
+                        ? Query.ALL
+                        : Query.ALL.withSelect(table.key().stream()
+                                .<Selection>map(Selection.Value::of)
+                                .toList())
                 : mutations.returning();
     }
 

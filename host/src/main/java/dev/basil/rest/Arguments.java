@@ -29,14 +29,15 @@ import java.util.stream.Collectors;
 record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, List<Param> rest) {
     private static final Set<String> GRAMMAR =
             Set.of("select", "order", "limit", "offset", "and", "or", "columns", "on_conflict");
-    
+
     private static final Map<String, String> RAW_BODIES =
             Map.of("text/plain", "text", "text/xml", "xml", "application/octet-stream", "bytea");
 
     static Arguments read(Exchange exchange, Overloads overloads) {
         if (exchange.request().onlyReads()) {
-            Map<Boolean, List<Param>> shapes =
-                    exchange.params().stream().collect(Collectors.partitioningBy(param -> shapesResult(param, exchange.config().grammar().operators())));
+            Map<Boolean, List<Param>> shapes = exchange.params().stream()
+                    .collect(Collectors.partitioningBy(param ->
+                            shapesResult(param, exchange.config().grammar().operators())));
             return fromText(overloads, shapes.getOrDefault(false, List.of()), shapes.getOrDefault(true, List.of()));
         }
         Body body = exchange.request().body();

@@ -122,14 +122,15 @@ final class Exchange {
                 standard.add(param);
             }
         }
-        return query(standard, config.grammar().withPaths(target.table().isDocument())).narrowed(added);
+        return query(standard, config.grammar().withPaths(target.table().isDocument()))
+                .narrowed(added);
     }
 
     Query query(List<Param> given) {
-    return query(given, config.grammar());
-}
+        return query(given, config.grammar());
+    }
 
-private Query query(List<Param> given, Grammar grammar) {
+    private Query query(List<Param> given, Grammar grammar) {
         try {
             return config.rest().admit(QueryParser.parse(given, grammar));
         } catch (Failure failure) {

@@ -29,7 +29,8 @@ enum Format {
     OBJECT("application/vnd.pgrst.object+json"),
     STRIPPED_OBJECT("application/vnd.pgrst.object+json;nulls=stripped"),
     CSV(MediaType.CSV),
-    NDJSON("application/x-ndjson"), GEOJSON("application/geo+json");
+    NDJSON("application/x-ndjson"),
+    GEOJSON("application/geo+json");
 
     private final String contentType;
 
@@ -80,7 +81,7 @@ enum Format {
                     case STRIPPED_OBJECT -> stripped(page.rows().get(0));
                     case CSV -> csv(page, door);
                     case NDJSON -> lines(page);
-case GEOJSON -> features(page);
+                    case GEOJSON -> features(page);
                 });
     }
 
@@ -116,7 +117,7 @@ case GEOJSON -> features(page);
             case MediaType.CSV, "text/*" -> CSV;
             case "application/x-ndjson", "application/ndjson", "application/jsonl" -> NDJSON;
             case "application/geo+json" -> GEOJSON;
-default -> null;
+            default -> null;
         };
     }
 
@@ -127,16 +128,24 @@ default -> null;
     }
 
     /** Each row is a feature, whose geometry is the first column that holds one. */
-private static byte[] features(Page page) {
-    List<ObjectNode> rows = page.parsed();
-    Optional<String> shape = page.keys().stream().filter(key -> rows.stream().anyMatch(row -> row.path(key).has("type") && (row.path(key).has("coordinates") || row.path(key).has("geometries")))).findFirst();
-    ObjectNode collection = Json.object().put("type", "FeatureCollection");
-    ArrayNode features = collection.putArray("features");
-    rows.forEach(row -> features.addObject().put("type", "Feature").<ObjectNode>set("geometry", shape.map(row::remove).orElse(null)).set("properties", row));
-    return Json.bytes(collection);
-}
+    private static byte[] features(Page page) {
+        List<ObjectNode> rows = page.parsed();
+        Optional<String> shape = page.keys().stream()
+                .filter(key -> rows.stream()
+                        .anyMatch(row -> row.path(key).has("type")
+                                && (row.path(key).has("coordinates")
+                                        || row.path(key).has("geometries"))))
+                .findFirst();
+        ObjectNode collection = Json.object().put("type", "FeatureCollection");
+        ArrayNode features = collection.putArray("features");
+        rows.forEach(row -> features.addObject()
+                .put("type", "Feature")
+                .<ObjectNode>set("geometry", shape.map(row::remove).orElse(null))
+                .set("properties", row));
+        return Json.bytes(collection);
+    }
 
-private static byte[] csv(Page page, Door door) {
+    private static byte[] csv(Page page, Door door) {
         CsvWriter writer =
                 new CsvWriter(page.keys(), door == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET);
         return Stream.concat(

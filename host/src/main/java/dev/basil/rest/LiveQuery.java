@@ -1,6 +1,5 @@
 package dev.basil.rest;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -28,9 +27,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A GET that stays open for the changes that match it. It holds no session and no script context between them. */
-record LiveQuery(Call call, Target target, Query query, @Nullable ZoneId zone, Instant expiry) implements Subscription {
+record LiveQuery(
+        Call call, Target target, Query query, @Nullable ZoneId zone, Instant expiry) implements Subscription {
     static boolean isAsked(Exchange exchange, Target target) {
-        return requireNonNull(target.resource()).realtime() && exchange.request().lists("Accept", EventStream.TYPE);
+        return requireNonNull(target.resource()).realtime()
+                && exchange.request().lists("Accept", EventStream.TYPE);
     }
 
     static Response subscribe(Exchange exchange, Target target, Condition within) {
@@ -38,7 +39,14 @@ record LiveQuery(Call call, Target target, Query query, @Nullable ZoneId zone, I
         new RowEvents(exchange.pipeline(), target.table(), query).check();
         Call call = exchange.call();
         JsonNode expiry = call.caller().claims().path("exp");
-        return call.host().subscribers().subscribe(new LiveQuery(call.host().renewed(call), target, query, exchange.pipeline().viewer().zone(), expiry.canConvertToInt() ? Instant.ofEpochSecond(expiry.asLong()) : Instant.MAX));
+        return call.host()
+                .subscribers()
+                .subscribe(new LiveQuery(
+                        call.host().renewed(call),
+                        target,
+                        query,
+                        exchange.pipeline().viewer().zone(),
+                        expiry.canConvertToInt() ? Instant.ofEpochSecond(expiry.asLong()) : Instant.MAX));
     }
 
     @Override
@@ -56,11 +64,19 @@ record LiveQuery(Call call, Target target, Query query, @Nullable ZoneId zone, I
         Pipeline plain = call.host().renewed(call).pipeline(Viewer.Reach.CLIENT);
         Pipeline pipeline = plain.as(plain.viewer().withZone(zone));
         Resource resource = requireNonNull(target.resource());
-        boolean personal = pipeline.rights(target.table()).bind(Action.READ) || resource.scope() != null || !resource.params().isEmpty() || target.table().hook(Hook.AFTER_LOAD).isPresent() || query.embeds().findAny().isPresent();
-        return made.computeIfAbsent(Arrays.asList(call.request().path(), query, zone, personal ? call.request() : null), key -> {
-            ByteArrayOutputStream events = new ByteArrayOutputStream();
-            new RowEvents(pipeline, target.table(), query).of(changes).forEach(event -> events.writeBytes(EventStream.event(event.kind().name().toLowerCase(Locale.ROOT), new String(event.row(), UTF_8))));
-            return events.toByteArray();
-        });
+        boolean personal = pipeline.rights(target.table()).bind(Action.READ)
+                || resource.scope() != null
+                || !resource.params().isEmpty()
+                || target.table().hook(Hook.AFTER_LOAD).isPresent()
+                || query.embeds().findAny().isPresent();
+        return made.computeIfAbsent(
+                Arrays.asList(call.request().path(), query, zone, personal ? call.request() : null), key -> {
+                    ByteArrayOutputStream events = new ByteArrayOutputStream();
+                    new RowEvents(pipeline, target.table(), query)
+                            .of(changes)
+                            .forEach(event -> events.writeBytes(EventStream.event(
+                                    event.kind().name().toLowerCase(Locale.ROOT), event.row())));
+                    return events.toByteArray();
+                });
     }
 }

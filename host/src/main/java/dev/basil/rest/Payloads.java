@@ -179,7 +179,8 @@ record Payloads(Exchange exchange) {
                             fields,
                             style,
                             Habits.of(body.type().parameters()))
-                    .forEach((line, row) -> ValueBudget.check((long) rows.add(row).size() * (row.size() + 1)));
+                    .forEach((line, row) ->
+                            ValueBudget.check((long) rows.add(row).size() * (row.size() + 1)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

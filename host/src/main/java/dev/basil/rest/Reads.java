@@ -35,7 +35,7 @@ final class Reads {
     private final Pipeline pipeline;
     private final Format format;
     private final Versions versions;
-private ResultCache.@Nullable Use cache;
+    private ResultCache.@Nullable Use cache;
 
     Reads(Exchange exchange) {
         this.exchange = exchange;
@@ -56,7 +56,8 @@ private ResultCache.@Nullable Use cache;
     Response related(Target parent) {
         String name = exchange.call().param("relation");
         Link link = pipeline.links()
-                .find(parent.table(), name, null).filter(found -> found.resource() != null)
+                .find(parent.table(), name, null)
+                .filter(found -> found.resource() != null)
                 .orElseThrow(() ->
                         pipeline.links().unknown(parent.table(), name, null).withStatus(404));
         Resource resource = requireNonNull(link.resource());
@@ -124,15 +125,15 @@ private ResultCache.@Nullable Use cache;
     }
 
     private Page read(Target target, Read read) {
-    cache = exchange.call().cacheFor(target.resource());
-    return pipeline.read(target.table(), Source.of(target.table()), read, cache);
-}
+        cache = exchange.call().cacheFor(target.resource());
+        return pipeline.read(target.table(), Source.of(target.table()), read, cache);
+    }
 
-private Response marked(Response response) {
-    return cache == null ? response : response.with("X-Cache", cache.wasHit() ? "HIT" : "MISS");
-}
+    private Response marked(Response response) {
+        return cache == null ? response : response.with("X-Cache", cache.wasHit() ? "HIT" : "MISS");
+    }
 
-private Response streamed(Target target, Query query) {
+    private Response streamed(Target target, Query query) {
         RequestTransaction transaction = new RequestTransaction(exchange);
         Consumer<Consumer<byte[]>> rows = pipeline.stream(target.table(), query);
         return exchange.preferences()

@@ -94,10 +94,10 @@ final class RequestTransaction {
         try {
             Response response = settings.isEmpty() ? work.get() : impersonating(work);
             if (writes && exchange.schema() != null) {
-    // A function, or the one that runs before each request, may have written anywhere.
-    session.changes().add(Changes.Topic.ANY_TABLE);
-}
-if (!exchange.preferences().has("tx", "rollback")) {
+                // A function, or the one that runs before each request, may have written anywhere.
+                session.changes().add(Changes.Topic.ANY_TABLE);
+            }
+            if (!exchange.preferences().has("tx", "rollback")) {
                 session.commit(level);
             }
             return response;

@@ -29,17 +29,34 @@ public final class ResourceAccess {
     /** The rows as a JSON array. */
     public JsonNode read(Resource resource, Query asked) {
         Table table = admit(resource, Action.READ);
-        Query query = exchange.config().rest().admit(asked).withWindow(resource.page().fit(asked.window()));
-        return Json.parse(new RequestTransaction(exchange).read(() -> Response.json(200, exchange.pipeline().read(table, Source.of(table), Read.of(query), call.cacheFor(resource)).json())).body());
+        Query query =
+                exchange.config().rest().admit(asked).withWindow(resource.page().fit(asked.window()));
+        return Json.parse(new RequestTransaction(exchange)
+                .read(() -> Response.json(
+                        200,
+                        exchange.pipeline()
+                                .read(table, Source.of(table), Read.of(query), call.cacheFor(resource))
+                                .json()))
+                .body());
     }
 
     /** The rows that were written, in the shape of {@code returning}; with none, their number. */
     public JsonNode write(Resource resource, Action action, Mutation mutation, @Nullable Query returning) {
         Table table = admit(resource, action);
-        return Json.parse(new RequestTransaction(exchange).write(() -> {
-            Written written = exchange.pipeline().write(table, mutation, returning == null ? null : exchange.config().rest().admit(returning));
-            return returning == null ? Response.json(200, LongNode.valueOf(written.affected())) : Response.json(200, written.rows().json());
-        }).body());
+        return Json.parse(new RequestTransaction(exchange)
+                .write(() -> {
+                    Written written = exchange.pipeline()
+                            .write(
+                                    table,
+                                    mutation,
+                                    returning == null
+                                            ? null
+                                            : exchange.config().rest().admit(returning));
+                    return returning == null
+                            ? Response.json(200, LongNode.valueOf(written.affected()))
+                            : Response.json(200, written.rows().json());
+                })
+                .body());
     }
 
     private Table admit(Resource resource, Action action) {

@@ -106,14 +106,18 @@ public final class ResourceRoutes {
     }
 
     private static Response list(Exchange exchange, Target target) {
-    return LiveQuery.isAsked(exchange, target) ? LiveQuery.subscribe(exchange, target, Condition.always()) : new Reads(exchange).list(target);
-}
+        return LiveQuery.isAsked(exchange, target)
+                ? LiveQuery.subscribe(exchange, target, Condition.always())
+                : new Reads(exchange).list(target);
+    }
 
-private static Response item(Exchange exchange, Target target) {
-    return LiveQuery.isAsked(exchange, target) ? LiveQuery.subscribe(exchange, target, exchange.id(target)) : new Reads(exchange).item(target);
-}
+    private static Response item(Exchange exchange, Target target) {
+        return LiveQuery.isAsked(exchange, target)
+                ? LiveQuery.subscribe(exchange, target, exchange.id(target))
+                : new Reads(exchange).item(target);
+    }
 
-private void add(
+    private void add(
             Map<String, Route.Endpoint> endpoints, Door door, String method, Action action, Operation operation) {
         Route.Handler handler = Idempotency.atomically(call -> answer(call, door, operation));
         resource.gate(action)

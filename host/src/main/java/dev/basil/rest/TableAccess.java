@@ -55,7 +55,10 @@ public record TableAccess(Config config, Call call, Table table) {
 
     public Response restore() {
         return answer((exchange, target) -> {
-            if (exchange.pipeline().write(table.requireSoftDelete("restore"), new Mutation.Restore(exchange.id(target)), null).affected() == 0) {
+            if (exchange.pipeline()
+                            .write(table.requireSoftDelete("restore"), new Mutation.Restore(exchange.id(target)), null)
+                            .affected()
+                    == 0) {
                 throw target.noSuchRow();
             }
             return Response.empty(204);
@@ -65,13 +68,21 @@ public record TableAccess(Config config, Call call, Table table) {
     /** Every row that the request's filters choose, streamed. */
     public Response exportCsv() {
         return answer((exchange, target) -> {
-            Consumer<Consumer<byte[]>> rows = exchange.pipeline().stream(table, exchange.query(target).withSelect(Query.ALL.select()));
+            Consumer<Consumer<byte[]>> rows =
+                    exchange.pipeline().stream(table, exchange.query(target).withSelect(Query.ALL.select()));
             Rights rights = exchange.pipeline().rights(table);
-            CsvWriter csv = new CsvWriter(table.definition().fields().keySet().stream().filter(column -> !rights.hides(column)).toList(), CsvWriter.Style.SPREADSHEET);
+            CsvWriter csv = new CsvWriter(
+                    table.definition().fields().keySet().stream()
+                            .filter(column -> !rights.hides(column))
+                            .toList(),
+                    CsvWriter.Style.SPREADSHEET);
             return Response.streamed(Format.CSV.contentType(), body -> {
-                body.write((Decoding.BYTE_ORDER_MARK + csv.header() + "\n").getBytes(UTF_8));
-                rows.accept(row -> write(body, csv.line(Json.parse(row))));
-            }).with("Content-Disposition", "attachment; filename=\"" + table.name().replaceAll("[^\\w-]", "_") + ".csv\"");
+                        body.write((Decoding.BYTE_ORDER_MARK + csv.header() + "\n").getBytes(UTF_8));
+                        rows.accept(row -> write(body, csv.line(Json.parse(row))));
+                    })
+                    .with(
+                            "Content-Disposition",
+                            "attachment; filename=\"" + table.name().replaceAll("[^\\w-]", "_") + ".csv\"");
         });
     }
 
@@ -80,15 +91,33 @@ public record TableAccess(Config config, Call call, Table table) {
         return answer((exchange, target) -> {
             ArrayNode rows = Json.array();
             List<Long> lines = new ArrayList<>();
-            List<String> automatic = table.definition().fields().values().stream().filter(Field::isProtected).map(Field::name).toList();
+            List<String> automatic = table.definition().fields().values().stream()
+                    .filter(Field::isProtected)
+                    .map(Field::name)
+                    .toList();
             try {
                 Body body = call.request().body();
-                new CsvRows(() -> new ByteArrayInputStream(body.bytes()), table.definition().fields(), CsvWriter.Style.SPREADSHEET, Habits.of(body.type().parameters())).forEach((line, row) -> {
-                    rows.add(((ObjectNode) row).<ObjectNode>without(automatic));
-                    lines.add(line);
-ValueBudget.check((long) rows.size() * (row.size() + 1));
-                });
-                return Response.json(201, Json.object().put("imported", exchange.pipeline().write(table, new Mutation.Insert(new Mutation.Payload(rows, true), null), null).affected()));
+                new CsvRows(
+                                () -> new ByteArrayInputStream(body.bytes()),
+                                table.definition().fields(),
+                                CsvWriter.Style.SPREADSHEET,
+                                Habits.of(body.type().parameters()))
+                        .forEach((line, row) -> {
+                            rows.add(((ObjectNode) row).<ObjectNode>without(automatic));
+                            lines.add(line);
+                            ValueBudget.check((long) rows.size() * (row.size() + 1));
+                        });
+                return Response.json(
+                        201,
+                        Json.object()
+                                .put(
+                                        "imported",
+                                        exchange.pipeline()
+                                                .write(
+                                                        table,
+                                                        new Mutation.Insert(new Mutation.Payload(rows, true), null),
+                                                        null)
+                                                .affected()));
             } catch (Failure failure) {
                 throw Import.located(failure, lines);
             } catch (IOException e) {
@@ -98,7 +127,10 @@ ValueBudget.check((long) rows.size() * (row.size() + 1));
     }
 
     private Response answer(BiFunction<Exchange, Target, Response> work) {
-        return work.apply(new Exchange(config, call, Door.API, null), new Target(table, Resource.read(table.name(), table, Json.object(), table.name(), config.pagination())));
+        return work.apply(
+                new Exchange(config, call, Door.API, null),
+                new Target(
+                        table, Resource.read(table.name(), table, Json.object(), table.name(), config.pagination())));
     }
 
     private static void write(OutputStream body, String line) {

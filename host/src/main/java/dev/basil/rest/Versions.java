@@ -51,8 +51,9 @@ record Versions(Exchange exchange) {
     }
 
     /** Adds the ETag, and answers a read with 304 if the client has that already. With no version, the body is the whole row. */
-    Response tag(Response response, @Nullable String known) { String body = digest(response.body());
-String version = requireNonNullElse(known, body);
+    Response tag(Response response, @Nullable String known) {
+        String body = digest(response.body());
+        String version = requireNonNullElse(known, body);
         String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
         boolean seen = exchange.request().onlyReads()
                 && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));

@@ -28,7 +28,8 @@ public record Call(
         Standing standing,
         Model model,
         Session session,
-        Function<Call, Callbacks> scripts, Host host) {
+        Function<Call, Callbacks> scripts,
+        Host host) {
     /** A parameter that the route's path has. */
     public String param(String name) {
         return requireNonNull(params.get(name), name);
@@ -38,8 +39,10 @@ public record Call(
         return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), standing, null));
     }
 
-/** The cache, if this read of the resource may use it. A transaction may have written, or taken a database role. */
-public ResultCache.@Nullable Use cacheFor(@Nullable Resource resource) {
-    return resource == null || resource.cache() == null || session.inTransaction() ? null : host.cache().use(resource.cache());
-}
+    /** The cache, if this read of the resource may use it. A transaction may have written, or taken a database role. */
+    public ResultCache.@Nullable Use cacheFor(@Nullable Resource resource) {
+        return resource == null || resource.cache() == null || session.inTransaction()
+                ? null
+                : host.cache().use(resource.cache());
+    }
 }

@@ -12,13 +12,13 @@ public interface Host {
     Subscribers subscribers();
 
     /**
- * Counts a use of a resource, at a door that is not its own, against that resource's rate limit.
- *
- * @throws Failure 429 past it
- */
-void charge(Call call, Resource resource);
+     * Counts a use of a resource, at a door that is not its own, against that resource's rate limit.
+     *
+     * @throws Failure 429 past it
+     */
+    void charge(Call call, Resource resource);
 
-/** The call as it would be now, with the caller's grants read afresh. */
+    /** The call as it would be now, with the caller's grants read afresh. */
     Call renewed(Call call);
 
     /** Whether the call's credentials still stand for the same caller. */

@@ -37,10 +37,10 @@ public final class RateLimiter implements AutoCloseable {
             .build();
 
     private final @Nullable SharedBuckets shared;
-private final Threads.Running sweeper;
-private final LongAdder refusals = new LongAdder();
+    private final Threads.Running sweeper;
+    private final LongAdder refusals = new LongAdder();
 
-private record Key(String source, String client, Quota quota) {}
+    private record Key(String source, String client, Quota quota) {}
 
     /** The outcome for one request. */
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
@@ -62,24 +62,26 @@ private record Key(String source, String client, Quota quota) {}
     }
 
     /** With a database, the counts are kept there for all nodes together. */
-public RateLimiter(@Nullable Database database) {
-    this.shared = database == null ? null : new SharedBuckets(database);
-    this.sweeper = shared == null ? () -> {} : Threads.every(Duration.ofMinutes(1), "basil-buckets", shared::forgetIdle);
-}
+    public RateLimiter(@Nullable Database database) {
+        this.shared = database == null ? null : new SharedBuckets(database);
+        this.sweeper =
+                shared == null ? () -> {} : Threads.every(Duration.ofMinutes(1), "basil-buckets", shared::forgetIdle);
+    }
 
-public long refusals() {
-    return refusals.sum();
-}
+    public long refusals() {
+        return refusals.sum();
+    }
 
-@Override
-public void close() {
-    sweeper.close();
-}
+    @Override
+    public void close() {
+        sweeper.close();
+    }
 
-public Allowance take(String source, Quota quota, Caller caller, String ip) {
+    public Allowance take(String source, Quota quota, Caller caller, String ip) {
         Key key = new Key(source, caller.id() != null ? "user " + caller.id() : network(ip), quota);
-        Bucket bucket = requireNonNull(buckets.get(key, this::bucket)); ConsumptionProbe probe = consume(bucket);
-refusals.add(probe.isConsumed() ? 0 : 1);
+        Bucket bucket = requireNonNull(buckets.get(key, this::bucket));
+        ConsumptionProbe probe = consume(bucket);
+        refusals.add(probe.isConsumed() ? 0 : 1);
         return new Allowance(
                 quota,
                 probe.getRemainingTokens(),
@@ -89,19 +91,30 @@ refusals.add(probe.isConsumed() ? 0 : 1);
     }
 
     private static ConsumptionProbe consume(Bucket bucket) {
-    try {
-        return bucket.tryConsumeAndReturnRemaining(1);
-    } catch (BucketExceptions.BucketExecutionException e) {
-        throw e.getCause() instanceof Failure failure ? failure : e;
+        try {
+            return bucket.tryConsumeAndReturnRemaining(1);
+        } catch (BucketExceptions.BucketExecutionException e) {
+            throw e.getCause() instanceof Failure failure ? failure : e;
+        }
     }
-}
 
-private Bucket bucket(Key key) {
-    Quota quota = key.quota();
-    Bandwidth limit = Bandwidth.builder().capacity(quota.requests()).refillIntervally(quota.requests(), quota.window()).build();
-    return shared == null ? Bucket.builder().addLimit(limit).build()
-        : shared.builder().build(new SharedBuckets.Key(Secrets.digest(key.source() + "\n" + key.client() + "\n" + quota), quota.window()), () -> BucketConfiguration.builder().addLimit(limit).build());
-}
+    private Bucket bucket(Key key) {
+        Quota quota = key.quota();
+        Bandwidth limit = Bandwidth.builder()
+                .capacity(quota.requests())
+                .refillIntervally(quota.requests(), quota.window())
+                .build();
+        return shared == null
+                ? Bucket.builder().addLimit(limit).build()
+                : shared.builder()
+                        .build(
+                                new SharedBuckets.Key(
+                                        Secrets.digest(key.source() + "\n" + key.client() + "\n" + quota),
+                                        quota.window()),
+                                () -> BucketConfiguration.builder()
+                                        .addLimit(limit)
+                                        .build());
+    }
 
     /** One IPv6 client has a whole /64 of addresses to choose from. */
     private static String network(String ip) {

@@ -26,7 +26,10 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
     }
 
     void forgetIdle() {
-        database.session().update("DELETE FROM _basil_buckets WHERE key_digest IN (SELECT key_digest FROM _basil_buckets WHERE expires_at < ? FOR UPDATE SKIP LOCKED)", Timestamps.now());
+        database.session()
+                .update(
+                        "DELETE FROM _basil_buckets WHERE key_digest IN (SELECT key_digest FROM _basil_buckets WHERE expires_at < ? FOR UPDATE SKIP LOCKED)",
+                        Timestamps.now());
     }
 
     @Override
@@ -40,27 +43,43 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
     }
 
     private record Turn(Key key, Session session) implements SelectForUpdateBasedTransaction {
-        
+
         @Override
         public void begin(Optional<Long> timeout) {
             session.begin(true);
         }
 
         /** A count need not survive a crash, so no request waits for the disk. */
-@Override
+        @Override
         public LockAndGetResult tryLockAndGet(Optional<Long> timeout) {
-            return session.select("SELECT state, set_config('synchronous_commit', 'off', true) FROM _basil_buckets WHERE key_digest = ? FOR UPDATE", key.digest()).stream()
-                    .map(row -> row.path("state").asText()).map(state -> LockAndGetResult.locked(state.isEmpty() ? null : Base64.getDecoder().decode(state))).findFirst().orElse(LockAndGetResult.notLocked());
+            return session
+                    .select(
+                            "SELECT state, set_config('synchronous_commit', 'off', true) FROM _basil_buckets WHERE key_digest = ? FOR UPDATE",
+                            key.digest())
+                    .stream()
+                    .map(row -> row.path("state").asText())
+                    .map(state -> LockAndGetResult.locked(
+                            state.isEmpty() ? null : Base64.getDecoder().decode(state)))
+                    .findFirst()
+                    .orElse(LockAndGetResult.notLocked());
         }
 
         @Override
         public boolean tryInsertEmptyData(Optional<Long> timeout) {
-            return session.update("INSERT INTO _basil_buckets (key_digest, state, expires_at) VALUES (?, '', ?) ON CONFLICT DO NOTHING", key.digest(), expiry()) == 1;
+            return session.update(
+                            "INSERT INTO _basil_buckets (key_digest, state, expires_at) VALUES (?, '', ?) ON CONFLICT DO NOTHING",
+                            key.digest(),
+                            expiry())
+                    == 1;
         }
 
         @Override
         public void update(byte[] data, RemoteBucketState state, Optional<Long> timeout) {
-            session.update("UPDATE _basil_buckets SET state = ?, expires_at = ? WHERE key_digest = ?", Base64.getEncoder().encodeToString(data), expiry(), key.digest());
+            session.update(
+                    "UPDATE _basil_buckets SET state = ?, expires_at = ? WHERE key_digest = ?",
+                    Base64.getEncoder().encodeToString(data),
+                    expiry(),
+                    key.digest());
         }
 
         @Override

@@ -49,7 +49,7 @@ final class Bridge {
     ProxyObject functions() {
         define("env", in -> Json.MAPPER.valueToTree(config.env()).toString());
         define("operators", in -> String.join(" ", config.operators().words()));
-effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
         action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
@@ -121,8 +121,8 @@ effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
         }
         String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
         String line = ScriptErrors.placeOf(place, context.sources()) + " " + shown;
-LOG.atLevel(Level.valueOf(level)).log("{}", line);
-Trace.current().ifPresent(trace -> trace.logged(line));
+        LOG.atLevel(Level.valueOf(level)).log("{}", line);
+        Trace.current().ifPresent(trace -> trace.logged(line));
     }
 
     private static String validate(Definition definition, JsonNode row) {

@@ -21,7 +21,9 @@ final class HeapGuard {
     private static final long PAUSE_NANOS = Duration.ofMillis(100).toNanos();
 
     private final ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-    private final List<MemoryPoolMXBean> oldPools = ManagementFactory.getMemoryPoolMXBeans().stream().filter(pool -> pool.getType() == MemoryType.HEAP && pool.isUsageThresholdSupported()).toList();
+    private final List<MemoryPoolMXBean> oldPools = ManagementFactory.getMemoryPoolMXBeans().stream()
+            .filter(pool -> pool.getType() == MemoryType.HEAP && pool.isUsageThresholdSupported())
+            .toList();
 
     /** What each run's thread had allocated when it was first seen. */
     private Map<ScriptContext.Run, Long> baselines = Map.of();
@@ -32,8 +34,12 @@ final class HeapGuard {
     Optional<ScriptContext.Run> culprit(List<ScriptContext.Run> running) {
         Map<ScriptContext.Run, Long> known = baselines;
         baselines = running.stream().collect(toMap(run -> run, run -> known.getOrDefault(run, allocated(run))));
-        Map<ScriptContext.Run, Long> grown = running.stream().collect(toMap(run -> run, run -> allocated(run) - baselines.getOrDefault(run, 0L)));
-        return grown.entrySet().stream().max(Map.Entry.comparingByValue()).filter(most -> most.getValue() > SUSPECT_BYTES && staysFull()).map(Map.Entry::getKey);
+        Map<ScriptContext.Run, Long> grown =
+                running.stream().collect(toMap(run -> run, run -> allocated(run) - baselines.getOrDefault(run, 0L)));
+        return grown.entrySet().stream()
+                .max(Map.Entry.comparingByValue())
+                .filter(most -> most.getValue() > SUSPECT_BYTES && staysFull())
+                .map(Map.Entry::getKey);
     }
 
     private boolean staysFull() {
@@ -46,7 +52,9 @@ final class HeapGuard {
     }
 
     private boolean isNearlyFull() {
-        return oldPools.stream().map(MemoryPoolMXBean::getUsage).anyMatch(usage -> usage.getMax() > 0 && usage.getUsed() > NEARLY_FULL * usage.getMax());
+        return oldPools.stream()
+                .map(MemoryPoolMXBean::getUsage)
+                .anyMatch(usage -> usage.getMax() > 0 && usage.getUsed() > NEARLY_FULL * usage.getMax());
     }
 
     private long allocated(ScriptContext.Run run) {

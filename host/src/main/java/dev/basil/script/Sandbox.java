@@ -59,11 +59,13 @@ public final class Sandbox {
     }
 
     /** Whether hot scripts become machine code, in words. */
-public static String describeMode() {
-    return Truffle.getRuntime().getName().startsWith("GraalVM") ? "compiled by Graal on JDK " + Runtime.version().feature() : "interpreted (the compiler needs JDK 25)";
-}
+    public static String describeMode() {
+        return Truffle.getRuntime().getName().startsWith("GraalVM")
+                ? "compiled by Graal on JDK " + Runtime.version().feature()
+                : "interpreted (the compiler needs JDK 25)";
+    }
 
-static Context open(Sources sources) {
+    static Context open(Sources sources) {
         return Context.newBuilder("js")
                 .engine(ENGINE)
                 .allowExperimentalOptions(true)

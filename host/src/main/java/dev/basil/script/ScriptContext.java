@@ -43,10 +43,10 @@ final class ScriptContext implements AutoCloseable {
     private long deadline;
     private @Nullable Consumer<Throwable> escapeHatch;
     private @Nullable Failure stopped;
-private long thread;
+    private long thread;
 
-/** One stretch of work in a context. Its deadline tells it from the next. */
-record Run(ScriptContext context, long thread, long deadline) {}
+    /** One stretch of work in a context. Its deadline tells it from the next. */
+    record Run(ScriptContext context, long thread, long deadline) {}
 
     ScriptContext(Sources sources, Config config) {
         this.sources = sources;
@@ -93,7 +93,7 @@ record Run(ScriptContext context, long thread, long deadline) {}
     <T> T run(Invocation on, Duration limit, Supplier<T> work) {
         synchronized (this) {
             invocation = on;
-thread = Thread.currentThread().getId();
+            thread = Thread.currentThread().getId();
             escapeHatch = Workers.escapeHatch();
             deadline = System.nanoTime() + limit.toNanos();
         }
@@ -178,26 +178,26 @@ thread = Thread.currentThread().getId();
     }
 
     synchronized Optional<Run> currentRun() {
-    return invocation == null || stopped != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
-}
-
-/** Cancels the run, unless it has ended. */
-synchronized void stop(Run run, Failure cause, Executor canceller) {
-    Invocation running = invocation;
-    if (running != null && currentRun().equals(Optional.of(run))) {
-        stopped = cause;
-        canceller.execute(() -> {
-            running.session().cancel();
-            context.close(true);
-        });
+        return invocation == null || stopped != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
     }
-}
 
-synchronized void stopIfOverdue(long now, Executor canceller) {
-Invocation overdue = invocation;
-if (overdue != null && stopped == null && now - deadline > 0) {
-    stop(new Run(this, thread, deadline), overtime(), canceller);
-} else if (overdue != null && stopped != null && escapeHatch != null && now - deadline > GRACE_NANOS) {
+    /** Cancels the run, unless it has ended. */
+    synchronized void stop(Run run, Failure cause, Executor canceller) {
+        Invocation running = invocation;
+        if (running != null && currentRun().equals(Optional.of(run))) {
+            stopped = cause;
+            canceller.execute(() -> {
+                running.session().cancel();
+                context.close(true);
+            });
+        }
+    }
+
+    synchronized void stopIfOverdue(long now, Executor canceller) {
+        Invocation overdue = invocation;
+        if (overdue != null && stopped == null && now - deadline > 0) {
+            stop(new Run(this, thread, deadline), overtime(), canceller);
+        } else if (overdue != null && stopped != null && escapeHatch != null && now - deadline > GRACE_NANOS) {
             Consumer<Throwable> escape = escapeHatch;
             Failure cause = stopped;
             escapeHatch = null;

@@ -1,5 +1,7 @@
 package dev.basil.script;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.database.Session;
@@ -46,7 +48,7 @@ public record ScriptTests(Scripts scripts, Model model, Session session) {
     private @Nullable Failure attempt(Function<ScriptContext, Value> load, int position) {
         try {
             inContext(context -> {
-                Value unused = load.apply(context);
+                requireNonNull(load.apply(context));
                 return context.settle(context.function(RUNNER, "run").execute(position));
             });
             return null;

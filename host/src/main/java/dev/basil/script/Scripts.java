@@ -84,28 +84,34 @@ public final class Scripts implements AutoCloseable {
     }
 
     /** Runs a job's function, which no rule binds. */
-public void runJob(String key, Instant tick, Session session, Model model) {
-    try {
-        run(Invocation.unattended(session, model), config.limits().jobTime(), context -> context.settle(context.function("runJob").execute(key, tick.toString())));
-    } catch (Failure failure) {
-        throw ErrorCode.TIMEOUT.matches(failure) ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", "job_time")) : failure;
+    public void runJob(String key, Instant tick, Session session, Model model) {
+        try {
+            run(
+                    Invocation.unattended(session, model),
+                    config.limits().jobTime(),
+                    context -> context.settle(context.function("runJob").execute(key, tick.toString())));
+        } catch (Failure failure) {
+            throw ErrorCode.TIMEOUT.matches(failure)
+                    ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", "job_time"))
+                    : failure;
+        }
+        if (session.inTransaction()) {
+            throw ErrorCode.SITE.failure(
+                    "The job ended inside a transaction, which was rolled back. Await db.transaction().");
+        }
     }
-    if (session.inTransaction()) {
-        throw ErrorCode.SITE.failure("The job ended inside a transaction, which was rolled back. Await db.transaction().");
+
+    /** How many contexts the process has, of any version. */
+    public static int openContexts() {
+        return Watchdog.count();
     }
-}
 
-/** How many contexts the process has, of any version. */
-public static int openContexts() {
-    return Watchdog.count();
-}
+    /** Whether a script has been loaded from this file. */
+    public boolean isModule(Path file) {
+        return sources.has(file);
+    }
 
-/** Whether a script has been loaded from this file. */
-public boolean isModule(Path file) {
-    return sources.has(file);
-}
-
-public Callbacks callbacks(Call call) {
+    public Callbacks callbacks(Call call) {
         return new ScriptCallbacks(this, call);
     }
 
@@ -151,7 +157,11 @@ public Callbacks callbacks(Call call) {
                         Json.parse(context.run(
                                 loading,
                                 limit,
-                                () -> context.settle(context.function(module.startsWith(config.site().resolve("jobs")) ? "loadJob" : "load")
+                                () -> context.settle(context.function(
+                                                        module.startsWith(config.site()
+                                                                        .resolve("jobs"))
+                                                                ? "loadJob"
+                                                                : "load")
                                                 .execute(module.toUri().toString(), name))
                                         .asString())));
             } catch (RuntimeException e) {

@@ -54,10 +54,10 @@ public final class Sources {
     }
 
     boolean has(Path file) {
-    return texts.containsKey(file);
-}
+        return texts.containsKey(file);
+    }
 
-public String nameOf(Path file) {
+    public String nameOf(Path file) {
         return home.relativize(real(file)).toString().replace(File.separatorChar, '/');
     }
 

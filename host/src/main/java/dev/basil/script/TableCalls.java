@@ -171,9 +171,7 @@ final class TableCalls {
                                 ? options.get(name).textValue()
                                 : String.join(",", options.names(name))))
                 .toList();
-        return params.isEmpty()
-                ? Query.ALL
-                : QueryParser.parse(params, config.grammar());
+        return params.isEmpty() ? Query.ALL : QueryParser.parse(params, config.grammar());
     }
 
     private Condition condition(JsonNode tree) {

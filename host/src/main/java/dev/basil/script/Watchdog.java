@@ -32,20 +32,25 @@ final class Watchdog {
     }
 
     static int count() {
-    return WATCHED.size();
-}
+        return WATCHED.size();
+    }
 
-private static void look() {
+    private static void look() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
-List<ScriptContext.Run> running = WATCHED.stream().flatMap(context -> context.currentRun().stream()).toList();
-if (!running.isEmpty()) {
-    Heap.GUARD.culprit(running).ifPresent(run -> run.context().stop(run, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
-}
-}
+        List<ScriptContext.Run> running = WATCHED.stream()
+                .flatMap(context -> context.currentRun().stream())
+                .toList();
+        if (!running.isEmpty()) {
+            Heap.GUARD
+                    .culprit(running)
+                    .ifPresent(run -> run.context()
+                            .stop(run, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
+        }
+    }
 
-/** Made on first use, and so off the path of a start. */
-private static final class Heap {
-    static final HeapGuard GUARD = new HeapGuard();
-}
+    /** Made on first use, and so off the path of a start. */
+    private static final class Heap {
+        static final HeapGuard GUARD = new HeapGuard();
+    }
 }

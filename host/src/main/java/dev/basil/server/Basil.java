@@ -59,7 +59,7 @@ public final class Basil implements AutoCloseable {
             }
             parts.push(server::close);
             parts.push(services.subscribers()::close);
-parts.push(services.pages::close);
+            parts.push(services.pages::close);
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -77,15 +77,18 @@ parts.push(services.pages::close);
 
     public String url() {
         String host = config.server().host();
-        return (config.server().tls() == null ? "http://" : "https://") + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.port();
+        return (config.server().tls() == null ? "http://" : "https://") + (host.contains(":") ? "[" + host + "]" : host)
+                + ":" + server.port();
     }
 
     /** A new link by which the first admin can be made, unless there is one. */
-public Optional<String> setupLink() {
-    return SystemTables.exist(database().session()) ? services.setup.offer(database().session()).map(path -> url() + path) : Optional.empty();
-}
+    public Optional<String> setupLink() {
+        return SystemTables.exist(database().session())
+                ? services.setup.offer(database().session()).map(path -> url() + path)
+                : Optional.empty();
+    }
 
-public Database database() {
+    public Database database() {
         return services.database;
     }
 

@@ -34,11 +34,16 @@ final class ChangeFeed implements Notifications.Receiver {
     ChangeFeed(Services services) {
         this.services = services;
         this.broadcasts = services.database instanceof PostgresDatabase;
-        this.recentWriters = Caffeine.newBuilder().maximumSize(MOST_WRITERS).expireAfterWrite(services.config.readLag()).build();
+        this.recentWriters = Caffeine.newBuilder()
+                .maximumSize(MOST_WRITERS)
+                .expireAfterWrite(services.config.readLag())
+                .build();
     }
 
     Threads.Running listen() {
-        return services.database instanceof PostgresDatabase postgres ? new Notifications(postgres, Broadcast.CHANNEL, this)::close : () -> {};
+        return services.database instanceof PostgresDatabase postgres
+                ? new Notifications(postgres, Broadcast.CHANNEL, this)::close
+                : () -> {};
     }
 
     /** Whether the replica may lack something that this client has written, on any node. */
@@ -48,8 +53,12 @@ final class ChangeFeed implements Notifications.Receiver {
 
     /** NOTIFY makes commits take turns, so nothing is sent that no node needs. */
     void committing(Session session, Changes changes, Model model, @Nullable String client) {
-        boolean needed = client != null || model.followsWrites() || Stream.of(Changes.Topic.PERMISSIONS, Changes.Topic.ENTITIES).anyMatch(changes::has);
-        while (broadcasts && needed && !Broadcast.send(session, changes.toJson().put("node", node).put("client", client))) {
+        boolean needed = client != null
+                || model.followsWrites()
+                || Stream.of(Changes.Topic.PERMISSIONS, Changes.Topic.ENTITIES).anyMatch(changes::has);
+        while (broadcasts
+                && needed
+                && !Broadcast.send(session, changes.toJson().put("node", node).put("client", client))) {
             changes.dropRows();
         }
     }
@@ -78,19 +87,22 @@ final class ChangeFeed implements Notifications.Receiver {
 
     @Override
     public void resumed() {
-                followEntities();
+        followEntities();
         services.reloadPermissions();
         services.cache().suspend(false);
         services.subscribers().resume();
         deafUntil = System.nanoTime() + services.config.readLag().toNanos();
     }
 
-        /** @throws Failure if the database cannot be reached, so that listening begins anew and this is tried again */
+    /** @throws Failure if the database cannot be reached, so that listening begins anew and this is tried again */
     private void followEntities() {
         if (!services.sites().refresh()) {
-            services.sites().failure().filter(failure -> failure.status() == 503).ifPresent(failure -> {
-                throw failure;
-            });
+            services.sites()
+                    .failure()
+                    .filter(failure -> failure.status() == 503)
+                    .ifPresent(failure -> {
+                        throw failure;
+                    });
         }
     }
 

@@ -28,12 +28,15 @@ public final class Databases {
 
     private static final Logger LOG = LoggerFactory.getLogger(Databases.class);
 
-private Databases() {}
+    private Databases() {}
 
-/** Null unless the settings name one. */
-public static @Nullable Replica replica(Config config) {
-    return config.readUrl() == null ? null : new Replica(new PostgresDatabase(PostgresUrl.parse(config.readUrl()).orElseThrow(), config.database()));
-}
+    /** Null unless the settings name one. */
+    public static @Nullable Replica replica(Config config) {
+        return config.readUrl() == null
+                ? null
+                : new Replica(
+                        new PostgresDatabase(PostgresUrl.parse(config.readUrl()).orElseThrow(), config.database()));
+    }
 
     /**
      * Opens the database, with Basil's own tables up to date.
@@ -46,11 +49,13 @@ public static @Nullable Replica replica(Config config) {
             SystemTables.prepare(session);
             return database;
         } catch (Failure failure) {
-if (Set.of("42501", "3F000").contains(failure.code()) || failure.message().matches(".*(permission denied for schema|no schema has been selected).*")) {
-    LOG.warn("The database role may not make Basil's own tables, so there are no accounts, API keys, stored permissions, audit trail, idempotency keys or jobs");
-    return database;
-}
-database.close();
+            if (Set.of("42501", "3F000").contains(failure.code())
+                    || failure.message().matches(".*(permission denied for schema|no schema has been selected).*")) {
+                LOG.warn(
+                        "The database role may not make Basil's own tables, so there are no accounts, API keys, stored permissions, audit trail, idempotency keys or jobs");
+                return database;
+            }
+            database.close();
             throw failure;
         }
     }

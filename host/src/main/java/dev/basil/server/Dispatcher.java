@@ -20,9 +20,10 @@ import java.util.regex.Pattern;
 
 /** Takes a request through routing, sign-in, the rate limit and the gate to its handler. */
 final class Dispatcher {
-    private static final Pattern WITHOUT_A_SITE = Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
+    private static final Pattern WITHOUT_A_SITE =
+            Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
 
-private final Services services;
+    private final Services services;
     private final ErrorResponses errors;
     private final StaticFiles files;
 
@@ -41,7 +42,11 @@ private final Services services;
         if (request.path().equals(HealthRoutes.LIVE) && services.sites().find().isEmpty()) {
             return HealthRoutes.ok();
         }
-        Site site = services.sites().find().orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches() ? services.sites().orBare() : services.sites().get());
+        Site site = services.sites()
+                .find()
+                .orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches()
+                        ? services.sites().orBare()
+                        : services.sites().get());
         Router.Match match = site.router().find(request.path()).orElse(null);
         if (match == null) {
             return file(request, site);
@@ -59,7 +64,12 @@ private final Services services;
     }
 
     private Response file(Request request, Site site) {
-        return files.answer(request, site.scripts()::isModule).map(file -> services.pages.watched(request, file)).orElseThrow(() -> ErrorCode.NOT_FOUND.failure(Door.of(request) == Door.REST ? "Invalid path specified in request URL" : "Nothing is served at " + request.path()));
+        return files.answer(request, site.scripts()::isModule)
+                .map(file -> services.pages.watched(request, file))
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure(
+                        Door.of(request) == Door.REST
+                                ? "Invalid path specified in request URL"
+                                : "Nothing is served at " + request.path()));
     }
 
     private Response limited(Request request, Route route, Caller caller, Supplier<Response> answer) {
@@ -79,13 +89,22 @@ private final Services services;
         if (request.method().equals("OPTIONS") && route.endpoint("OPTIONS").isEmpty()) {
             return Response.empty(Door.of(request) == Door.REST ? 200 : 204).with("Allow", route.allowed());
         }
-        Route.Endpoint endpoint = route.endpoint(request.method()).orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED.failure(request.method() + " is not served at " + route.displayPath()).withHeader("Allow", route.allowed()));
+        Route.Endpoint endpoint = route.endpoint(request.method())
+                .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
+                        .failure(request.method() + " is not served at " + route.displayPath())
+                        .withHeader("Allow", route.allowed()));
         endpoint.gate().check(caller);
-        Call call = services.call(request, site, match.params(), caller, request.onlyReads() && (!route.source().startsWith(Route.BUILT_IN) || Door.of(request) == Door.REST));
+        Call call = services.call(
+                request,
+                site,
+                match.params(),
+                caller,
+                request.onlyReads() && (!route.source().startsWith(Route.BUILT_IN) || Door.of(request) == Door.REST));
         try (Session session = call.session()) {
             Response response = endpoint.handler().handle(call);
             if (session.inTransaction()) {
-                throw ErrorCode.SITE.failure("The handler ended inside a transaction, which was rolled back. Await db.transaction().");
+                throw ErrorCode.SITE.failure(
+                        "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
             }
             return response;
         }

@@ -35,7 +35,8 @@ final class ErrorResponses {
                 ? known
                 : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
         // A refusal for want of room says all in its request's own line, and comes in floods.
-if (failure.status() >= 500 && !failure.headers().containsKey("Retry-After")) { Throwable detail = thrown instanceof Failure
+        if (failure.status() >= 500 && !failure.headers().containsKey("Retry-After")) {
+            Throwable detail = thrown instanceof Failure
                     ? new Report(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at "))
                     : thrown;
             LOG.error(
@@ -56,9 +57,9 @@ if (failure.status() >= 500 && !failure.headers().containsKey("Retry-After")) { 
                             : "Bearer");
         }
         if (failure.status() == 503) {
-    response.with("Retry-After", "1");
-}
-failure.headers().forEach(response::with);
+            response.with("Retry-After", "1");
+        }
+        failure.headers().forEach(response::with);
         return response;
     }
 
@@ -67,9 +68,10 @@ failure.headers().forEach(response::with);
             return Response.json(failure.status(), SupabaseRoutes.error(failure, messageOf(failure)));
         }
         if (request.path().equals(GraphqlDoor.PATH) && failure.status() != 404) {
-    return Response.json(failure.plainStatus(), GraphqlDoor.error(messageOf(failure), "HTTP-" + failure.plainStatus()));
-}
-return Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
+            return Response.json(
+                    failure.plainStatus(), GraphqlDoor.error(messageOf(failure), "HTTP-" + failure.plainStatus()));
+        }
+        return Door.of(request) == Door.REST ? postgrest(request, failure) : envelope(request, failure);
     }
 
     private Response postgrest(Request request, Failure failure) {

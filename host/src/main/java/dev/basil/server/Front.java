@@ -34,7 +34,9 @@ final class Front implements Application {
     /** A host that is only busy is still alive, and must not be restarted for it. */
     @Override
     public Response refuse(Request request, Throwable cause) {
-        return observed(request, () -> request.path().equals(HealthRoutes.LIVE) ? HealthRoutes.ok() : errors.of(request, cause));
+        return observed(
+                request,
+                () -> request.path().equals(HealthRoutes.LIVE) ? HealthRoutes.ok() : errors.of(request, cause));
     }
 
     private Response observed(Request request, Supplier<Response> answer) {
@@ -42,11 +44,12 @@ final class Front implements Application {
             Response response = cors.mark(request, answer.get());
             trace.answered(response.status());
             services.metrics().record(trace);
-boolean ofConsole = request.path().startsWith("/_/") || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
-boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
-if (!routine) {
-    services.requests.add(trace);
-}
+            boolean ofConsole = request.path().startsWith("/_/")
+                    || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
+            boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
+            if (!routine) {
+                services.requests.add(trace);
+            }
             if (services.mode == Mode.DEV) {
                 response.with("Server-Timing", trace.serverTiming());
             }
@@ -58,6 +61,12 @@ if (!routine) {
     }
 
     private static void log(Trace trace) {
-        LOG.info("{} {} {} {} ms", trace.method(), trace.path(), trace.status(), Trace.millis(trace.nanos()), trace.statements().isEmpty() ? null : new Report(String.join("\n", trace.statements())));
+        LOG.info(
+                "{} {} {} {} ms",
+                trace.method(),
+                trace.path(),
+                trace.status(),
+                Trace.millis(trace.nanos()),
+                trace.statements().isEmpty() ? null : new Report(String.join("\n", trace.statements())));
     }
 }

@@ -29,8 +29,11 @@ import java.util.stream.Stream;
 /** What the host counts, in Prometheus's format. */
 final class Metrics {
     static final String PATH = "/metrics";
-    private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "QUERY");
-    private static final Duration[] BUCKETS = LongStream.of(1, 5, 25, 100, 500, 2500, 10_000).mapToObj(Duration::ofMillis).toArray(Duration[]::new);
+    private static final Set<String> METHODS =
+            Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "QUERY");
+    private static final Duration[] BUCKETS = LongStream.of(1, 5, 25, 100, 500, 2500, 10_000)
+            .mapToObj(Duration::ofMillis)
+            .toArray(Duration[]::new);
 
     private final Services services;
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
@@ -45,7 +48,13 @@ final class Metrics {
     }
 
     void record(Trace trace) {
-        timers.computeIfAbsent(new Series(trace.route(), METHODS.contains(trace.method()) ? trace.method() : "OTHER", trace.status()), this::timer).record(trace.nanos(), TimeUnit.NANOSECONDS);
+        timers.computeIfAbsent(
+                        new Series(
+                                trace.route(),
+                                METHODS.contains(trace.method()) ? trace.method() : "OTHER",
+                                trace.status()),
+                        this::timer)
+                .record(trace.nanos(), TimeUnit.NANOSECONDS);
     }
 
     Route route() {
@@ -58,11 +67,24 @@ final class Metrics {
             bind();
             bound = true;
         }
-        return Response.of(200, "text/plain; version=0.0.4; charset=utf-8", registry.scrape().getBytes(UTF_8));
+        return Response.of(
+                200,
+                "text/plain; version=0.0.4; charset=utf-8",
+                registry.scrape().getBytes(UTF_8));
     }
 
     private Timer timer(Series series) {
-        return Timer.builder("basil.http.requests").description("The time taken to answer").tags("route", series.route().isEmpty() ? "none" : series.route(), "method", series.method(), "status", Integer.toString(series.status())).serviceLevelObjectives(BUCKETS).register(registry);
+        return Timer.builder("basil.http.requests")
+                .description("The time taken to answer")
+                .tags(
+                        "route",
+                        series.route().isEmpty() ? "none" : series.route(),
+                        "method",
+                        series.method(),
+                        "status",
+                        Integer.toString(series.status()))
+                .serviceLevelObjectives(BUCKETS)
+                .register(registry);
     }
 
     private void bind() {
@@ -72,15 +94,22 @@ final class Metrics {
         gauge("queue.waiting", "Requests that wait for a worker", services.workers::waiting);
         gauge("queue.limit", "limits.queue", limits::queue);
         gauge("script.pool.contexts", "Script contexts that are open", Scripts::openContexts);
-        gauge("database.pool.lent", "Connections in use", () -> services.database.usage().lent());
-        gauge("database.pool.waiting", "Threads that wait for a connection", () -> services.database.usage().waiting());
+        gauge(
+                "database.pool.lent",
+                "Connections in use",
+                () -> services.database.usage().lent());
+        gauge(
+                "database.pool.waiting",
+                "Threads that wait for a connection",
+                () -> services.database.usage().waiting());
         gauge("database.pool.limit", "database.pool", services.config.database()::pool);
         gauge("cache.bytes", "The size of the result cache", services.cache()::bytes);
         gauge("realtime.subscribers", "Open subscriptions", services.subscribers()::count);
         counter("cache.hits", "Reads that the cache answered", services.cache()::hits);
         counter("cache.misses", "Reads that the cache could not answer", services.cache()::misses);
         counter("rate.limit.refusals", "Requests past a rate limit", services.limiter::refusals);
-        Stream.of(new JvmMemoryMetrics(), new JvmThreadMetrics(), new FileDescriptorMetrics()).forEach(binder -> binder.bindTo(registry));
+        Stream.of(new JvmMemoryMetrics(), new JvmThreadMetrics(), new FileDescriptorMetrics())
+                .forEach(binder -> binder.bindTo(registry));
     }
 
     private void gauge(String name, String meaning, Supplier<Number> value) {
@@ -88,6 +117,8 @@ final class Metrics {
     }
 
     private void counter(String name, String meaning, LongSupplier value) {
-        FunctionCounter.builder("basil." + name, this, self -> value.getAsLong()).description(meaning).register(registry);
+        FunctionCounter.builder("basil." + name, this, self -> value.getAsLong())
+                .description(meaning)
+                .register(registry);
     }
 }

@@ -20,14 +20,19 @@ record MetricsPort(Metrics metrics) implements Application {
     static Threads.Running open(Config config, int port, Metrics metrics) {
         Workers worker = new Workers(1, MOST_WAITING);
         try {
-            WebServer server = new WebServer(new Listener(config.server().metricsHost(), port, null, List.of(), true, "", null), config.limits(), worker, new MetricsPort(metrics));
+            WebServer server = new WebServer(
+                    new Listener(config.server().metricsHost(), port, null, List.of(), true, "", null),
+                    config.limits(),
+                    worker,
+                    new MetricsPort(metrics));
             return () -> {
                 server.close();
                 worker.close();
             };
         } catch (Failure failure) {
             worker.close();
-            throw ErrorCode.UNAVAILABLE.failure(failure.message().replace("server.port or server.host", "metrics.port or metrics.host"));
+            throw ErrorCode.UNAVAILABLE.failure(
+                    failure.message().replace("server.port or server.host", "metrics.port or metrics.host"));
         }
     }
 

@@ -47,7 +47,9 @@ final class Scheduler implements AutoCloseable {
         Site site = services.sites().find().orElse(null);
         if (site != null && now.getEpochSecond() > looked.getEpochSecond()) {
             for (Job job : site.jobs()) {
-                job.after(looked).filter(tick -> !tick.isAfter(now) && running.add(job.name())).ifPresent(tick -> threads.execute(() -> run(site, job, tick)));
+                job.after(looked)
+                        .filter(tick -> !tick.isAfter(now) && running.add(job.name()))
+                        .ifPresent(tick -> threads.execute(() -> run(site, job, tick)));
             }
         }
         looked = now;
@@ -55,13 +57,21 @@ final class Scheduler implements AutoCloseable {
 
     private void run(Site site, Job job, Instant tick) {
         try (Session session = services.session(site.model())) {
-            if (session.update("INSERT INTO _basil_jobs (name, tick) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET tick = excluded.tick WHERE _basil_jobs.tick < excluded.tick", job.name(), Timestamps.format(tick)) == 1) {
+            if (session.update(
+                            "INSERT INTO _basil_jobs (name, tick) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET tick = excluded.tick WHERE _basil_jobs.tick < excluded.tick",
+                            job.name(),
+                            Timestamps.format(tick))
+                    == 1) {
                 long start = System.nanoTime();
                 site.scripts().runJob(job.key(), tick, session, site.model());
                 LOG.info("{} ran in {} ms", job.name(), Trace.millis(System.nanoTime() - start));
             }
         } catch (Failure failure) {
-            LOG.error("{} failed: {}", job.name(), failure.message(), new Report(requireNonNullElse(failure.origin(), "")));
+            LOG.error(
+                    "{} failed: {}",
+                    job.name(),
+                    failure.message(),
+                    new Report(requireNonNullElse(failure.origin(), "")));
         } finally {
             running.remove(job.name());
         }

@@ -65,16 +65,16 @@ public final class Services implements Host, AutoCloseable {
     final Authenticator authenticator;
     final ChangeFeed feed;
     final Workers workers;
-final RecentRequests requests = new RecentRequests();
-final PageReload pages;
-final AdminSetup setup;
+    final RecentRequests requests = new RecentRequests();
+    final PageReload pages;
+    final AdminSetup setup;
 
     private final @Nullable Replica replica;
     private final StoredPermissions permissions;
     private final ResultCache cache;
     private final Subscribers subscribers;
     private final SignInDesk desk;
-private final Tokens tokens;
+    private final Tokens tokens;
     private final SiteLoader loader;
     private final LiveSite sites;
     private final Metrics metrics;
@@ -93,8 +93,13 @@ private final Tokens tokens;
         this.authenticator = new Authenticator(tokens, new SessionCookie(config));
         this.desk = new SignInDesk(config, tokens, limiter);
         this.setup = new AdminSetup(desk);
-this.pages = new PageReload(config.statics(), mode);
-this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.ANONYMOUS, database.session()), mode != Mode.SERVE || !config.migrations().exist());
+        this.pages = new PageReload(config.statics(), mode);
+        this.loader = new SiteLoader(
+                config,
+                database,
+                this::builtIn,
+                standing(Caller.ANONYMOUS, database.session()),
+                mode != Mode.SERVE || !config.migrations().exist());
         this.sites = new LiveSite(loader, () -> {
             cache.clear();
             subscribers.reset("The site has been reloaded");
@@ -132,22 +137,43 @@ this.loader = new SiteLoader(config, database, this::builtIn, standing(Caller.AN
     }
 
     @Override
-public void charge(Call call, Resource resource) {
-    sites.get().router().find("/rest/v1/" + resource.name()).map(Router.Match::route).ifPresent(route -> Optional.ofNullable(config.rateLimits().of(route.limit(), call.caller().role()))
-        .ifPresent(quota -> limiter.take(route.source(), quota, call.caller(), call.request().ip()).check()));
-}
+    public void charge(Call call, Resource resource) {
+        sites.get()
+                .router()
+                .find("/rest/v1/" + resource.name())
+                .map(Router.Match::route)
+                .ifPresent(route -> Optional.ofNullable(config.rateLimits()
+                                .of(route.limit(), call.caller().role()))
+                        .ifPresent(quota -> limiter.take(
+                                        route.source(),
+                                        quota,
+                                        call.caller(),
+                                        call.request().ip())
+                                .check()));
+    }
 
-@Override
+    @Override
     public Call renewed(Call call) {
         Session session = session(call.model());
-        return new Call(call.request(), call.params(), call.caller(), standing(call.caller(), session), call.model(), session, call.scripts(), this);
+        return new Call(
+                call.request(),
+                call.params(),
+                call.caller(),
+                standing(call.caller(), session),
+                call.model(),
+                session,
+                call.scripts(),
+                this);
     }
 
     @Override
     public boolean isCurrent(Call call) {
         try {
             // A subscription that began while the site was being swapped must not keep the old rules.
-            return call.model().equals(sites.get().model()) && authenticator.identify(call.request(), database.session()).equals(call.caller());
+            return call.model().equals(sites.get().model())
+                    && authenticator
+                            .identify(call.request(), database.session())
+                            .equals(call.caller());
         } catch (Failure refused) {
             return false;
         }
@@ -155,7 +181,8 @@ public void charge(Call call, Resource resource) {
 
     @Override
     public void close() {
-        subscribers.close(); pages.close();
+        subscribers.close();
+        pages.close();
         workers.close();
         limiter.close();
         sites.close();
@@ -167,7 +194,15 @@ public void charge(Call call, Resource resource) {
         boolean replicated = client != null && replicable && !feed.mayHaveWritten(client);
         Session session = session(site.model(), client, replicated ? replica : null);
         // A grant that has been revoked must not live on in the replica.
-        return new Call(request, params, caller, standing(caller, replicated ? database.session() : session), site.model(), session, site.scripts()::callbacks, this);
+        return new Call(
+                request,
+                params,
+                caller,
+                standing(caller, replicated ? database.session() : session),
+                site.model(),
+                session,
+                site.scripts()::callbacks,
+                this);
     }
 
     LiveSite sites() {
@@ -185,31 +220,41 @@ public void charge(Call call, Resource resource) {
     }
 
     private Session session(Model model, @Nullable String client, @Nullable Replica readFrom) {
-        return database.session(new Observer() {
-            @Override
-            public void ran(String sql, long nanos) {
-                Trace.current().ifPresent(trace -> trace.ran(mode == Mode.DEV ? sql : null, nanos));
-                if (nanos >= config.log().slowQuery().toNanos()) {
-                    LOG.warn("Slow query, {} ms: {}", Trace.millis(nanos), sql.substring(0, Math.min(sql.length(), LONGEST_LOGGED_SQL)));
-                }
-            }
+        return database.session(
+                new Observer() {
+                    @Override
+                    public void ran(String sql, long nanos) {
+                        Trace.current().ifPresent(trace -> trace.ran(mode == Mode.DEV ? sql : null, nanos));
+                        if (nanos >= config.log().slowQuery().toNanos()) {
+                            LOG.warn(
+                                    "Slow query, {} ms: {}",
+                                    Trace.millis(nanos),
+                                    sql.substring(0, Math.min(sql.length(), LONGEST_LOGGED_SQL)));
+                        }
+                    }
 
-            @Override
-            public void committing(Session session, Changes changes) {
-                feed.committing(session, changes, model, client);
-            }
+                    @Override
+                    public void committing(Session session, Changes changes) {
+                        feed.committing(session, changes, model, client);
+                    }
 
-            @Override
-            public void committed(Changes changes) {
-                feed.committed(changes, client);
-            }
-        }, readFrom);
+                    @Override
+                    public void committed(Changes changes) {
+                        feed.committed(changes, client);
+                    }
+                },
+                readFrom);
     }
 
     private List<Route> builtIn() {
         return Stream.of(
                         HealthRoutes.routes(),
-                        List.of(metrics.route(), setup.route()), ConsoleRoutes.routes(), pages.routes(), config.graphql() == null ? List.<Route>of() : List.of(new GraphqlDoor(config, mode, config.graphql(), permissions).route()),
+                        List.of(metrics.route(), setup.route()),
+                        ConsoleRoutes.routes(),
+                        pages.routes(),
+                        config.graphql() == null
+                                ? List.<Route>of()
+                                : List.of(new GraphqlDoor(config, mode, config.graphql(), permissions).route()),
                         new DocumentRoutes(config, mode, sites).routes(),
                         new AuthRoutes(desk).routes(),
                         new SupabaseRoutes(desk).routes(),

@@ -16,16 +16,34 @@ import java.util.Optional;
 
 /** A module under {@code jobs/}, and when it is to run. {@code name} is its file, and {@code key} that of its function. */
 public record Job(String name, String schedule, String key, ExecutionTime times, ZoneId zone) {
-    private static final Map<String, String> NICKNAMES = Map.of("@hourly", "0 * * * *", "@daily", "0 0 * * *", "@weekly", "0 0 * * 0", "@monthly", "0 0 1 * *", "@yearly", "0 0 1 1 *");
+    private static final Map<String, String> NICKNAMES = Map.of(
+            "@hourly",
+            "0 * * * *",
+            "@daily",
+            "0 0 * * *",
+            "@weekly",
+            "0 0 * * 0",
+            "@monthly",
+            "0 0 1 * *",
+            "@yearly",
+            "0 0 1 1 *");
 
     static Job read(JsonNode exports) {
         String name = exports.path("name").asText();
         Options options = Options.of(exports, name, "name", "key", "schedule", "timeZone");
-        String schedule = options.text("schedule").orElseThrow(() -> options.mistake("a job exports schedule, such as \"0 3 * * *\""));
+        String schedule = options.text("schedule")
+                .orElseThrow(() -> options.mistake("a job exports schedule, such as \"0 3 * * *\""));
         String fields = NICKNAMES.getOrDefault(schedule, schedule).strip();
         try {
             CronType type = fields.split("\\s+", -1).length == 6 ? CronType.SPRING53 : CronType.UNIX;
-            Job job = new Job(name, schedule, exports.path("key").asText(), ExecutionTime.forCron(new CronParser(CronDefinitionBuilder.instanceDefinitionFor(type)).parse(fields).validate()), ZoneId.of(options.text("timeZone").orElse("UTC")));
+            Job job = new Job(
+                    name,
+                    schedule,
+                    exports.path("key").asText(),
+                    ExecutionTime.forCron(new CronParser(CronDefinitionBuilder.instanceDefinitionFor(type))
+                            .parse(fields)
+                            .validate()),
+                    ZoneId.of(options.text("timeZone").orElse("UTC")));
             if (job.after(Instant.now()).isEmpty()) {
                 throw options.mistake("the schedule " + Json.quote(schedule) + " never comes due");
             }
@@ -39,6 +57,8 @@ public record Job(String name, String schedule, String key, ExecutionTime times,
 
     /** The first tick that is later than this. */
     public Optional<Instant> after(Instant instant) {
-        return times.nextExecution(Instant.ofEpochSecond(instant.getEpochSecond()).atZone(zone)).map(ZonedDateTime::toInstant);
+        return times.nextExecution(
+                        Instant.ofEpochSecond(instant.getEpochSecond()).atZone(zone))
+                .map(ZonedDateTime::toInstant);
     }
 }

@@ -22,14 +22,14 @@ public final class LiveSite implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final SiteLoader loader;
-private final Runnable swapped;
+    private final Runnable swapped;
     private volatile @Nullable Site current;
     private volatile @Nullable Failure broken;
     private Threads.Running watcher = () -> {};
 
     /** {@code swapped} runs after each new version has taken over. */
-public LiveSite(SiteLoader loader, Runnable swapped) {
-this.swapped = swapped;
+    public LiveSite(SiteLoader loader, Runnable swapped) {
+        this.swapped = swapped;
         this.loader = loader;
     }
 
@@ -55,11 +55,11 @@ this.swapped = swapped;
     }
 
     /** Why the last load failed, unless one has worked since. */
-public Optional<Failure> failure() {
-    return Optional.ofNullable(broken);
-}
+    public Optional<Failure> failure() {
+        return Optional.ofNullable(broken);
+    }
 
-/** Loads the site again, and gives whether that worked. */
+    /** Loads the site again, and gives whether that worked. */
     public boolean reload() {
         return replace(() -> {
             Site loaded = loader.load();
@@ -69,25 +69,25 @@ public Optional<Failure> failure() {
     }
 
     /** @throws Failure if the change fails or the site does not load with it, in which case nothing has changed */
-public synchronized void change(Consumer<Entities> change) {
-    get();
-    Failure stillBroken = broken;
-    swap(loader.change(change));
-    broken = stillBroken;
-}
+    public synchronized void change(Consumer<Entities> change) {
+        get();
+        Failure stillBroken = broken;
+        swap(loader.change(change));
+        broken = stillBroken;
+    }
 
-/** The site or, if none has loaded yet, enough of one for the console to say why. */
-public Site orBare() {
-    return find().orElseGet(loader::bare);
-}
+    /** The site or, if none has loaded yet, enough of one for the console to say why. */
+    public Site orBare() {
+        return find().orElseGet(loader::bare);
+    }
 
-/** Reads the database's structure again, and leaves the files as they were. */
+    /** Reads the database's structure again, and leaves the files as they were. */
     public synchronized boolean refresh() {
-    Failure ofFiles = current == null || loader.hasLoadedItsFiles() ? null : broken;
-    boolean loaded = replace(loader::refresh);
-    broken = loaded ? ofFiles : broken;
-    return loaded;
-}
+        Failure ofFiles = current == null || loader.hasLoadedItsFiles() ? null : broken;
+        boolean loaded = replace(loader::refresh);
+        broken = loaded ? ofFiles : broken;
+        return loaded;
+    }
 
     private synchronized boolean replace(Supplier<Site> next) {
         try {
@@ -148,6 +148,6 @@ public Site orBare() {
         current = loaded;
         broken = null;
         swapped.run();
-old.ifPresent(Site::close);
+        old.ifPresent(Site::close);
     }
 }

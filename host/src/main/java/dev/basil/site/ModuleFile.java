@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 
 /** A module and the path at which it is served. A job's path is no URL. */
 record ModuleFile(Path file, String path) {
-private static final String JOB = "job:";
+    private static final String JOB = "job:";
     private static final int DEEPEST_FOLDER = 32;
     private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
 
@@ -28,7 +28,7 @@ private static final String JOB = "job:";
         List<ModuleFile> modules = new ArrayList<>();
         collect(config.site().resolve("api"), "/api", 0, modules);
         collect(config.site().resolve("jobs"), JOB, 0, modules);
-Map<String, ModuleFile> byPath = new HashMap<>();
+        Map<String, ModuleFile> byPath = new HashMap<>();
         for (ModuleFile module : modules) {
             ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
             if (twin != null) {
@@ -42,10 +42,10 @@ Map<String, ModuleFile> byPath = new HashMap<>();
     }
 
     boolean isJob() {
-    return path.startsWith(JOB);
-}
+        return path.startsWith(JOB);
+    }
 
-private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
+    private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
         for (Path entry : depth > DEEPEST_FOLDER ? List.<Path>of() : entries(folder)) {
             String name = String.valueOf(entry.getFileName());
             if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {

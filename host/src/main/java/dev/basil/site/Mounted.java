@@ -29,13 +29,16 @@ record Mounted(
     }
 
     /** What a module with only the entity's resource would export. */
-static Mounted of(Entity entity, @Nullable Quota limit) {
-    ObjectNode exports = Json.object();
-    exports.putObject("resource").put("table", entity.name()).put("lens", "").set("options", entity.resourceOptions());
-    return new Mounted("/api/" + entity.name(), exports, "the entity " + entity.name(), limit);
-}
+    static Mounted of(Entity entity, @Nullable Quota limit) {
+        ObjectNode exports = Json.object();
+        exports.putObject("resource")
+                .put("table", entity.name())
+                .put("lens", "")
+                .set("options", entity.resourceOptions());
+        return new Mounted("/api/" + entity.name(), exports, "the entity " + entity.name(), limit);
+    }
 
-private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
+    private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
         String source = exports.has("rateLimit") ? exports.path("name").asText() : outer;
         Quota limit = exports.has("rateLimit") ? quota(exports.path("rateLimit"), source) : inherited;
         String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");

@@ -74,24 +74,30 @@ public final class SiteLoader {
 
     /** As {@link #load}, with the files as they were at the last good load, so that only the database is read afresh. */
     public synchronized Site refresh() {
-        return good == null ? load() : build(good, null, Declarations::commit); }
+        return good == null ? load() : build(good, null, Declarations::commit);
+    }
 
-/** As {@link #refresh}, after a change to the entities that stays only if the site then loads. */
-synchronized Site change(Consumer<Entities> change) {
-    return build(requireNonNull(good), change, Declarations::commit);
-}
+    /** As {@link #refresh}, after a change to the entities that stays only if the site then loads. */
+    synchronized Site change(Consumer<Entities> change) {
+        return build(requireNonNull(good), change, Declarations::commit);
+    }
 
-/** Basil's own routes and nothing else, for when the site has never loaded. */
-Site bare() {
-    return new Site(new Router(builtIn.get()), new Model(database.session().readCatalog(), List.of()), new Scripts(config, newSources(), List.of()), List.of(), List.of());
-}
+    /** Basil's own routes and nothing else, for when the site has never loaded. */
+    Site bare() {
+        return new Site(
+                new Router(builtIn.get()),
+                new Model(database.session().readCatalog(), List.of()),
+                new Scripts(config, newSources(), List.of()),
+                List.of(),
+                List.of());
+    }
 
     /** Whether the last load that read the files worked. */
-synchronized boolean hasLoadedItsFiles() {
-    return good != null && good.sources().equals(sources);
-}
+    synchronized boolean hasLoadedItsFiles() {
+        return good != null && good.sources().equals(sources);
+    }
 
-/** Whether any file has changed, come or gone since the last load, whether or not that worked. */
+    /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
     public synchronized boolean isStale() {
         return sources.isStale() || !modules.equals(modulesOrNone());
     }
@@ -107,56 +113,79 @@ synchronized boolean hasLoadedItsFiles() {
     }
 
     private Site build(Snapshot files, @Nullable Consumer<Entities> change, Consumer<Declarations> ending) {
-Scripts scripts = new Scripts(config, files.sources(), files.modules().stream().map(ModuleFile::file).distinct().toList());
-boolean ownTables = SystemTables.exist(database.session());
-try (Session session = database.session()) {
-    Declarations declarations = new Declarations(session, config.grammar(), grows);
-    Entities store = new Entities(session, config.grammar());
-    if (change != null) {
-        declarations.hold();
-        change.accept(store);
-    }
-    List<Entity> entities = ownTables ? store.all() : List.of();
-    entities.forEach(entity -> declarations.declare(entity.declaration(config.grammar())));
-    Map<Path, JsonNode> exports = scripts.load(session, declarations);
-    List<Job> jobs = files.modules().stream().filter(ModuleFile::isJob).map(module -> Job.read(requireNonNull(exports.get(module.file())))).toList();
-    List<Mounted> mounted = files.modules().stream().filter(module -> !module.isJob())
-        .flatMap(module -> Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit())).collect(Collectors.toCollection(ArrayList::new));
-    List<String> warnings = mount(entities, mounted);
-    Model model = declarations.complete(nobodys).publishing(published(mounted));
-    ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
-    Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream()).toList());
-    ending.accept(declarations);
-    return new Site(router, model.serving(routes.resources()), scripts, jobs, Stream.of(warnings, routes.warnings(), declarations.warnings()).flatMap(List::stream).toList());
-} catch (RuntimeException e) {
+        Scripts scripts = new Scripts(
+                config,
+                files.sources(),
+                files.modules().stream().map(ModuleFile::file).distinct().toList());
+        boolean ownTables = SystemTables.exist(database.session());
+        try (Session session = database.session()) {
+            Declarations declarations = new Declarations(session, config.grammar(), grows);
+            Entities store = new Entities(session, config.grammar());
+            if (change != null) {
+                declarations.hold();
+                change.accept(store);
+            }
+            List<Entity> entities = ownTables ? store.all() : List.of();
+            entities.forEach(entity -> declarations.declare(entity.declaration(config.grammar())));
+            Map<Path, JsonNode> exports = scripts.load(session, declarations);
+            List<Job> jobs = files.modules().stream()
+                    .filter(ModuleFile::isJob)
+                    .map(module -> Job.read(requireNonNull(exports.get(module.file()))))
+                    .toList();
+            List<Mounted> mounted = files.modules().stream()
+                    .filter(module -> !module.isJob())
+                    .flatMap(module ->
+                            Mounted.of(module.path(), requireNonNull(exports.get(module.file())), config.rateLimit()))
+                    .collect(Collectors.toCollection(ArrayList::new));
+            List<String> warnings = mount(entities, mounted);
+            Model model = declarations.complete(nobodys).publishing(published(mounted));
+            ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
+            Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
+                    .toList());
+            ending.accept(declarations);
+            return new Site(
+                    router,
+                    model.serving(routes.resources()),
+                    scripts,
+                    jobs,
+                    Stream.of(warnings, routes.warnings(), declarations.warnings())
+                            .flatMap(List::stream)
+                            .toList());
+        } catch (RuntimeException e) {
             scripts.close();
             throw e;
         }
     }
 
     /** Adds the entities to what the modules serve, and gives a warning for each whose path a module has taken. */
-private List<String> mount(List<Entity> entities, List<Mounted> mounted) {
-    List<String> warnings = new ArrayList<>();
-    for (Entity entity : entities) {
-        Mounted own = Mounted.of(entity, config.rateLimit());
-        if (mounted.stream().anyMatch(module -> module.path().equals(own.path()))) {
-            warnings.add("A module serves " + own.path() + ", so the entity " + entity.name() + " is not served. Delete the entity with ?keep=true to keep its table.");
-        } else {
-            mounted.add(own);
+    private List<String> mount(List<Entity> entities, List<Mounted> mounted) {
+        List<String> warnings = new ArrayList<>();
+        for (Entity entity : entities) {
+            Mounted own = Mounted.of(entity, config.rateLimit());
+            if (mounted.stream().anyMatch(module -> module.path().equals(own.path()))) {
+                warnings.add("A module serves " + own.path() + ", so the entity " + entity.name()
+                        + " is not served. Delete the entity with ?keep=true to keep its table.");
+            } else {
+                mounted.add(own);
+            }
         }
+        return warnings;
     }
-    return warnings;
-}
 
-private List<String> published(List<Mounted> mounted) {
-    List<String> tables = mounted.stream().map(module -> module.exports().path("resource")).filter(resource -> resource.path("options").path("realtime").asBoolean()).map(resource -> resource.path("table").asText()).toList();
-    if (!tables.isEmpty() && config.rowSecurity()) {
-        throw ErrorCode.SITE.failure("realtime cannot go with database.row_security, since the database's policies do not see events");
+    private List<String> published(List<Mounted> mounted) {
+        List<String> tables = mounted.stream()
+                .map(module -> module.exports().path("resource"))
+                .filter(resource -> resource.path("options").path("realtime").asBoolean())
+                .map(resource -> resource.path("table").asText())
+                .toList();
+        if (!tables.isEmpty() && config.rowSecurity()) {
+            throw ErrorCode.SITE.failure(
+                    "realtime cannot go with database.row_security, since the database's policies do not see events");
+        }
+        return tables;
     }
-    return tables;
-}
 
-private List<ModuleFile> modulesOrNone() {
+    private List<ModuleFile> modulesOrNone() {
         try {
             return ModuleFile.of(config);
         } catch (Failure e) {

@@ -40,7 +40,8 @@ public final class PemFiles {
             Certificate[] chain = chain(files.certificate());
             PrivateKey key = key(files.key());
             if (!arePair(key, chain[0])) {
-                throw ErrorCode.SITE.failure("The key in " + files.key() + " is not that of the first certificate in " + files.certificate());
+                throw ErrorCode.SITE.failure("The key in " + files.key() + " is not that of the first certificate in "
+                        + files.certificate());
             }
             KeyStore store = KeyStore.getInstance("JKS");
             store.load(null, null);
@@ -51,7 +52,8 @@ public final class PemFiles {
             context.init(keys.getKeyManagers(), null, null);
             return context;
         } catch (IOException | GeneralSecurityException | IllegalStateException e) {
-            throw ErrorCode.SITE.failure("Cannot use server.tls: " + (e instanceof NoSuchFileException ? "there is no " : "") + e.getMessage());
+            throw ErrorCode.SITE.failure("Cannot use server.tls: "
+                    + (e instanceof NoSuchFileException ? "there is no " : "") + e.getMessage());
         }
     }
 
@@ -60,7 +62,9 @@ public final class PemFiles {
         if (certificates.isEmpty()) {
             throw new IOException(file + " holds no PEM certificate");
         }
-        return CertificateFactory.getInstance("X.509").generateCertificates(new ByteArrayInputStream(certificates.getBytes(UTF_8))).toArray(Certificate[]::new);
+        return CertificateFactory.getInstance("X.509")
+                .generateCertificates(new ByteArrayInputStream(certificates.getBytes(UTF_8)))
+                .toArray(Certificate[]::new);
     }
 
     private static PrivateKey key(Path file) throws IOException {
@@ -69,21 +73,27 @@ public final class PemFiles {
         try (PEMParser parser = new PEMParser(new StringReader(block))) {
             Object found = parser.readObject();
             if ((found instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : found) instanceof PrivateKeyInfo key) {
-                return new JcaPEMKeyConverter().setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC").getPrivateKey(key);
+                return new JcaPEMKeyConverter()
+                        .setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC")
+                        .getPrivateKey(key);
             }
-            } catch (IOException | RuntimeException damaged) {
+        } catch (IOException | RuntimeException damaged) {
             throw new IOException(none, damaged);
         }
         throw new IOException(none);
     }
 
     private static Stream<String> blocks(Path file, String label) throws IOException {
-        return Pattern.compile("(?s)-----BEGIN (" + label + ")-----.*?-----END \\1-----").matcher(Decoding.file(file)).results().map(MatchResult::group);
+        return Pattern.compile("(?s)-----BEGIN (" + label + ")-----.*?-----END \\1-----")
+                .matcher(Decoding.file(file))
+                .results()
+                .map(MatchResult::group);
     }
 
     private static boolean arePair(PrivateKey key, Certificate certificate) {
         try {
-            Signature signature = Signature.getInstance(Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA").getOrDefault(key.getAlgorithm(), key.getAlgorithm()));
+            Signature signature = Signature.getInstance(Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA")
+                    .getOrDefault(key.getAlgorithm(), key.getAlgorithm()));
             signature.initSign(key);
             signature.update((byte) 1);
             byte[] signed = signature.sign();

@@ -43,12 +43,24 @@ public final class SelfSigned {
             KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
             generator.initialize(KEY_BITS);
             KeyPair pair = generator.generateKeyPair();
-            X500Name name = new X500NameBuilder().addRDN(BCStyle.CN, hosts.get(0)).build();
-            GeneralName[] names = hosts.stream().map(host -> new GeneralName(Network.address(host).isPresent() ? GeneralName.iPAddress : GeneralName.dNSName, host)).toArray(GeneralName[]::new);
-            byte[] certificate = new JcaX509v3CertificateBuilder(name, new BigInteger(1, Secrets.bytes(16)), Date.from(Instant.now().minus(Duration.ofHours(1))), Date.from(Instant.now().plus(lifetime)), name, pair.getPublic())
+            X500Name name =
+                    new X500NameBuilder().addRDN(BCStyle.CN, hosts.get(0)).build();
+            GeneralName[] names = hosts.stream()
+                    .map(host -> new GeneralName(
+                            Network.address(host).isPresent() ? GeneralName.iPAddress : GeneralName.dNSName, host))
+                    .toArray(GeneralName[]::new);
+            byte[] certificate = new JcaX509v3CertificateBuilder(
+                            name,
+                            new BigInteger(1, Secrets.bytes(16)),
+                            Date.from(Instant.now().minus(Duration.ofHours(1))),
+                            Date.from(Instant.now().plus(lifetime)),
+                            name,
+                            pair.getPublic())
                     .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(names))
-                    .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
-                    .build(new JcaContentSignerBuilder("SHA256withECDSA").build(pair.getPrivate())).getEncoded();
+                    .addExtension(
+                            Extension.extendedKeyUsage, false, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
+                    .build(new JcaContentSignerBuilder("SHA256withECDSA").build(pair.getPrivate()))
+                    .getEncoded();
             save(files.key(), "PRIVATE KEY", pair.getPrivate().getEncoded());
             save(files.certificate(), "CERTIFICATE", certificate);
         } catch (IOException | GeneralSecurityException | OperatorCreationException e) {
@@ -58,7 +70,11 @@ public final class SelfSigned {
 
     private static void save(Path file, String label, byte[] content) throws IOException {
         Path draft = Files.createTempFile(Files.createDirectories(requireNonNull(file.getParent())), "pem", "");
-        Files.writeString(draft, "-----BEGIN " + label + "-----\n" + Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(content) + "\n-----END " + label + "-----\n");
+        Files.writeString(
+                draft,
+                "-----BEGIN " + label + "-----\n"
+                        + Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(content) + "\n-----END " + label
+                        + "-----\n");
         Files.move(draft, file, StandardCopyOption.REPLACE_EXISTING);
     }
 }

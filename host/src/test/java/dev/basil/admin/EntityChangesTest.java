@@ -47,10 +47,12 @@ class EntityChangesTest extends OnEntities {
         if (outcome.equals("confirm")) {
             change(name, "v: " + to).expect(409).expectAt("/error/hint", "'Send it again with ?confirm=true.'");
         }
-        change(name + (outcome.equals("safe") ? "" : "?confirm=true"), "v: " + to).expect(values == null ? 409 : 200);
+        change(name + (outcome.equals("safe") ? "" : "?confirm=true"), "v: " + to)
+                .expect(values == null ? 409 : 200);
 
         JsonNode expected = Answer.lenient(values == null ? "[" + value + ", null]" : values);
-        admin().get("/api" + name).expect(200, "[{id: 1, v: %s}, {id: 2, v: %s}]".formatted(expected.get(0), expected.get(1)));
+        admin().get("/api" + name)
+                .expect(200, "[{id: 1, v: %s}, {id: 2, v: %s}]".formatted(expected.get(0), expected.get(1)));
         assertThat(admin().get(ENTITIES + name).text().equals(stored)).isEqualTo(values == null);
         admin().get("/api/_admin/status").expectAt("/warnings", "[]");
     }
@@ -58,7 +60,8 @@ class EntityChangesTest extends OnEntities {
     @Test
     void removingAFieldNeedsConfirmationOnlyIfItHasValues() {
         String name = entity("a: {type: 'string', unique: true}, b: {type: 'string'}", "[{a: 'x'}]");
-        change(name, "a: {type: 'string', unique: true}, c: {type: 'integer', required: true, default: 3}").expect(200);
+        change(name, "a: {type: 'string', unique: true}, c: {type: 'integer', required: true, default: 3}")
+                .expect(200);
         change(name, "c: {type: 'integer'}").expectError(409, "This could lose data: it removes a with its 1 value.");
         change(name + "?confirm=false", "c: {type: 'integer'}").expect(409);
         change(name + "?confirm=true", "c: {type: 'integer'}").expect(200);
@@ -73,15 +76,21 @@ class EntityChangesTest extends OnEntities {
         admin().post("/api" + name, "{a: 'x'}").expect(409);
         change(name, "a: {type: 'string'}").expect(200);
         admin().post("/api" + name, "[{a: 'x'}, {a: null}]").expect(201);
-        change(name, "a: {type: 'string', unique: true}").expectError(409, "a cannot change: 2 rows share a value, so it cannot be unique.");
+        change(name, "a: {type: 'string', unique: true}")
+                .expectError(409, "a cannot change: 2 rows share a value, so it cannot be unique.");
     }
 
     @Test
     void aChangeThatFailsLateLeavesEverythingAsItWas() {
         String name = entity("a: {type: 'string'}", "[{a: 'x'}]");
-        admin().put(ENTITIES + name + "?confirm=true", "{fields: {id: {type: 'id', format: 'serial'}, b: {type: 'string'}}, policy: {ownedBy: 'a'}}").expect(400);
-        admin().put(ENTITIES + name + "?confirm=true", "{fields: {a: {type: 'string'}}}").expect(409);
-        admin().put(ENTITIES + name, "{name: 'other', fields: {a: {type: 'string'}}}").expectError(400, "An entity cannot be renamed");
+        admin().put(
+                        ENTITIES + name + "?confirm=true",
+                        "{fields: {id: {type: 'id', format: 'serial'}, b: {type: 'string'}}, policy: {ownedBy: 'a'}}")
+                .expect(400);
+        admin().put(ENTITIES + name + "?confirm=true", "{fields: {a: {type: 'string'}}}")
+                .expect(409);
+        admin().put(ENTITIES + name, "{name: 'other', fields: {a: {type: 'string'}}}")
+                .expectError(400, "An entity cannot be renamed");
         admin().get("/api" + name).expect(200, "[{id: 1, a: 'x'}]");
         admin().get("/api/_admin/status").expectAt("/error", "null");
     }
@@ -89,7 +98,10 @@ class EntityChangesTest extends OnEntities {
     @Test
     void endingSoftDeletionSaysThatDeletedRowsComeBack() {
         String name = entity("a: {type: 'string'}", "[{a: 'x'}]");
-        admin().put(ENTITIES + name, "{fields: {id: {type: 'id', format: 'serial'}, a: {type: 'string'}}, softDelete: true}").expect(200);
+        admin().put(
+                        ENTITIES + name,
+                        "{fields: {id: {type: 'id', format: 'serial'}, a: {type: 'string'}}, softDelete: true}")
+                .expect(200);
         admin().delete("/api" + name + "/1").expect(204);
         change(name, "a: {type: 'string'}").expectError(409, "This could lose data: it brings back 1 deleted row.");
         change(name + "?confirm=true", "a: {type: 'string'}").expect(200);
@@ -99,8 +111,13 @@ class EntityChangesTest extends OnEntities {
     @Test
     void aFieldThatAStoredPermissionNamesStays() {
         String name = entity("a: {type: 'string'}", "[{a: 'x'}]");
-        admin().post("/api/_admin/permissions", "{table: '%s', role: 'user', action: 'read', filter: {a: {_eq: 'x'}}}".formatted(name.substring(1))).expect(201);
-        change(name + "?confirm=true", "b: {type: 'string'}").expectError(409, "The stored permission of the role user names a. Change that first.");
+        admin().post(
+                        "/api/_admin/permissions",
+                        "{table: '%s', role: 'user', action: 'read', filter: {a: {_eq: 'x'}}}"
+                                .formatted(name.substring(1)))
+                .expect(201);
+        change(name + "?confirm=true", "b: {type: 'string'}")
+                .expectError(409, "The stored permission of the role user names a. Change that first.");
         admin().delete(ENTITIES + name + "?confirm=true").expect(204);
         admin().get("/api/_admin/permissions").expect(200, "[]");
     }

@@ -13,16 +13,23 @@ class EntityNodesTest {
     @Test
     void anotherNodeFollowsAChangeEvenIfItWasNotListening() throws InterruptedException {
         try (TestSite first = new TestSite(Backend.POSTGRES).start();
-                TestSite second = new TestSite(Backend.SQLITE).setting("database", "{ url: " + Json.quote(first.databaseUrl()) + " }").start()) {
+                TestSite second = new TestSite(Backend.SQLITE)
+                        .setting("database", "{ url: " + Json.quote(first.databaseUrl()) + " }")
+                        .start()) {
             Client admin = first.as("root", "admin");
-            admin.post(OnEntities.ENTITIES, "{name: 'books', fields: {title: {type: 'string'}}}").expect(201);
+            admin.post(OnEntities.ENTITIES, "{name: 'books', fields: {title: {type: 'string'}}}")
+                    .expect(201);
             awaitStatus(second, "/api/books", 200);
-            admin.put(OnEntities.ENTITIES + "/books", "{fields: {title: {type: 'string'}}, access: 'admin'}").expect(200);
+            admin.put(OnEntities.ENTITIES + "/books", "{fields: {title: {type: 'string'}}, access: 'admin'}")
+                    .expect(200);
             awaitStatus(second, "/api/books", 403);
 
             // A change of which no word is sent stands for one that came while the connection was down.
             first.sql("DELETE FROM _basil_entities");
-            assertThat(first.column("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()")).contains("t");
+            assertThat(
+                            first.column(
+                                    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"))
+                    .contains("t");
             awaitStatus(second, "/api/books", 404);
         }
     }

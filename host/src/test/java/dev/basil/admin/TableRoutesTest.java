@@ -21,25 +21,35 @@ class TableRoutesTest extends OnEntities {
                 const fields = { id: schema.id({ format: "serial" }), name: schema.string({ required: true }), secret: schema.string({ read: false }) };
                 export default api.resource(schema.table(schema.define("Plant", fields), db, "plants", { softDelete: true }));
                 schema.table(schema.define("Seed", { id: schema.id({ format: "serial" }), name: schema.string(), n: schema.integer() }), db, "seeds");""");
-        
     }
 
     @Test
     void noAdminRouteAnswersAnybodyElse() {
-        List<JsonNode> routes = admin().get("/api/_admin/routes").json().valueStream()
-                .filter(route -> route.path("path").asText().matches("/api/_admin/(?!setup).*")).toList();
-        assertThat(routes).extracting(route -> route.path("path").asText()).contains(TABLES + "/:table/csv", ENTITIES, "/api/_admin/users/:id/token");
+        List<JsonNode> routes = admin().get("/api/_admin/routes")
+                .json()
+                .valueStream()
+                .filter(route -> route.path("path").asText().matches("/api/_admin/(?!setup).*"))
+                .toList();
+        assertThat(routes)
+                .extracting(route -> route.path("path").asText())
+                .contains(TABLES + "/:table/csv", ENTITIES, "/api/_admin/users/:id/token");
         for (JsonNode route : routes) {
             String path = route.path("path").asText().replaceAll(":\\w+", "plants");
             http.send(route.path("method").asText(), path).expect(401);
             site.as("ann").send(route.path("method").asText(), path).expect(403);
         }
-        http.post("/api/_admin/setup", "{token: '', email: 'a@example.com', password: 'long enough'}").expect(403);
+        http.post("/api/_admin/setup", "{token: '', email: 'a@example.com', password: 'long enough'}")
+                .expect(403);
     }
 
     @Test
     void aTableWithoutAResourceIsListedAndEdited() {
-        admin().get(TABLES).expect(200).expectAt("/0/name", "'pairs'").expectAt("/0/path", "null").expectAt("/0/key", "['a', 'b']").expectAt("/1/path", "'/api/plants'");
+        admin().get(TABLES)
+                .expect(200)
+                .expectAt("/0/name", "'pairs'")
+                .expectAt("/0/path", "null")
+                .expectAt("/0/key", "['a', 'b']")
+                .expectAt("/1/path", "'/api/plants'");
         admin().post(TABLES + "/pairs/rows", "{a: 1, b: 'x'}").expect(201);
         admin().patch(TABLES + "/pairs/rows/1,x", "{note: 'n'}").expect(200, "{a: 1, b: 'x', note: 'n'}");
         admin().get(TABLES + "/pairs/rows?note=eq.n").expect(200, "[{a: 1, b: 'x', note: 'n'}]");
@@ -69,19 +79,25 @@ class TableRoutesTest extends OnEntities {
 
     @Test
     void theSetupLinkWorksOnce() {
-        String body = "{token: '%s', email: 'first@example.com', password: 'long enough'}".formatted(site.setupLink().replaceAll(".*/", ""));
+        String body = "{token: '%s', email: 'first@example.com', password: 'long enough'}"
+                .formatted(site.setupLink().replaceAll(".*/", ""));
         http.post("/api/_admin/setup", body.replace("token: '", "token: 'x")).expect(403);
         http.post("/api/_admin/setup", body).expect(201).expectAt("/user/role", "'admin'");
         http.post("/api/_admin/setup", body.replace("first", "second")).expect(403);
     }
 
-        @Test
+    @Test
     void aSiteThatHasNeverLoadedStillSaysWhy() {
-        try (TestSite broken = new TestSite(backend).module("a.js", "export const get = ;").start(Mode.DEV)) {
+        try (TestSite broken =
+                new TestSite(backend).module("a.js", "export const get = ;").start(Mode.DEV)) {
             broken.anonymous().get("/_/").expect(200);
             Client admin = broken.as("root", "admin");
             admin.get(TABLES).expect(200, "[]");
-            assertThat(admin.get("/api/_admin/status").json().at("/error/excerpt").asText()).contains("export const get = ;");
+            assertThat(admin.get("/api/_admin/status")
+                            .json()
+                            .at("/error/excerpt")
+                            .asText())
+                    .contains("export const get = ;");
             admin.post(ENTITIES, "{name: 'b', fields: {a: {type: 'string'}}}").expect(503);
         }
     }

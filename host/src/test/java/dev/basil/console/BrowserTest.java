@@ -14,7 +14,9 @@ class BrowserTest {
     @Test
     void anAdminUsesEveryScreenOfTheConsole() {
         try (TestSite site = new TestSite(Backend.SQLITE).copy("host/src/test/browser")) {
-            site.setting("grants", "{ permissions: [orders.read], templates: { Courier: { scope: Region, permissions: [orders.read] } } }");
+            site.setting(
+                    "grants",
+                    "{ permissions: [orders.read], templates: { Courier: { scope: Region, permissions: [orders.read] } } }");
             site.setting("rate_limit", "{ requests: 600, window: 1m }");
             drive("console.js", site.start(Mode.DEV).setupLink(), site);
         }
@@ -29,7 +31,12 @@ class BrowserTest {
 
     private static void drive(String script, String url, TestSite site) {
         NodeJs.library("playwright-core");
-        String output = NodeJs.run(Path.of("src/test/browser"), script, NodeJs.chromium().toString(), url, site.home().toString());
+        String output = NodeJs.run(
+                Path.of("src/test/browser"),
+                script,
+                NodeJs.chromium().toString(),
+                url,
+                site.home().toString());
         assertThat(output).endsWith("Every step passed.\n");
     }
 }

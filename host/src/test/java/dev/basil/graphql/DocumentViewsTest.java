@@ -12,7 +12,8 @@ import org.junit.jupiter.api.Test;
 class DocumentViewsTest extends OnBothDatabases {
     @Override
     protected void prepare(TestSite site) {
-        site.setting("graphql", "true").sql("""
+        site.setting("graphql", "true")
+                .sql("""
                 CREATE TABLE people (id integer PRIMARY KEY, login text, body jsonb);
                 CREATE TABLE visits (id integer PRIMARY KEY, login text, person_id integer REFERENCES people);
                 CREATE VIEW v_user AS SELECT id, login, body AS data FROM people;
@@ -45,20 +46,29 @@ class DocumentViewsTest extends OnBothDatabases {
 
     @Test
     void aDocumentShowsWhatItsSchemaDeclaresAndTheCallerMayRead() {
-        site.as("ann").get("/api/users/1?select=name,active,tags,pay,address,posts").expect(200, """
+        site.as("ann")
+                .get("/api/users/1?select=name,active,tags,pay,address,posts")
+                .expect(200, """
                 {name: 'Ann', active: true, tags: ['a', 'b'], pay: {amount: 10.5}, address: {city: 'Oslo', geo: {lat: 59.9, door: 'red'}},
                  posts: [{title: 'Zebra', likes: 10, open: true, note: 'shown'}, {title: 'Apple', likes: 9, open: false, note: null}]}""");
-        http.get("/api/users/3").expect(200, "{id: 3, name: 'Cy', active: null, joined: null, tags: null, pay: null, address: null, settings: null, posts: []}");
-        site.as("sam", "staff").get("/api/users/2?select=address,pay").expect(200, "{address: {city: 'Bergen', geo: {lat: 60.4, code: 'apple', door: null}}, pay: null}");
+        http.get("/api/users/3")
+                .expect(
+                        200,
+                        "{id: 3, name: 'Cy', active: null, joined: null, tags: null, pay: null, address: null, settings: null, posts: []}");
+        site.as("sam", "staff")
+                .get("/api/users/2?select=address,pay")
+                .expect(200, "{address: {city: 'Bergen', geo: {lat: 60.4, code: 'apple', door: null}}, pay: null}");
         http.get("/api/script").expect(200, "[{lat: 59.9, door: null}, {lat: 59.9, code: 'hush', door: 'red'}, 1]");
     }
 
     @Test
     void selectProjectsObjectsAndLists() {
-        http.get("/api/users/1?select=...address(city),address(geo(lat)),posts(title),first:posts->0->>title&posts.order=likes&posts.limit=1")
+        http.get(
+                        "/api/users/1?select=...address(city),address(geo(lat)),posts(title),first:posts->0->>title&posts.order=likes&posts.limit=1")
                 .expect(200, "{city: 'Oslo', address: {geo: {lat: 59.9}}, posts: [{title: 'Apple'}], first: 'Zebra'}");
         http.get("/api/users?select=posts(likes.sum())&limit=1").expect(200, "[{posts: [{sum: 19}]}]");
-        http.get("/api/visits?select=users(name,address(city))").expect(200, "[{users: {name: 'Ann', address: {city: 'Oslo'}}}]");
+        http.get("/api/visits?select=users(name,address(city))")
+                .expect(200, "[{users: {name: 'Ann', address: {city: 'Oslo'}}}]");
     }
 
     @Test
@@ -78,27 +88,62 @@ class DocumentViewsTest extends OnBothDatabases {
 
     @Test
     void aHiddenValueCannotBeReadOrProbed() {
-        for (String select : List.of("*", "address->geo->>code", "address->>geo", "address::text", "address->>stray", "posts->1->>note", "...posts(note)", "posts(note.min())", "address(geo(*))")) {
-            assertThat(http.get("/api/users?select=" + select).expect(200).text()).doesNotContain("hush");
+        for (String select : List.of(
+                "*",
+                "address->geo->>code",
+                "address->>geo",
+                "address::text",
+                "address->>stray",
+                "posts->1->>note",
+                "...posts(note)",
+                "posts(note.min())",
+                "address(geo(*))")) {
+            assertThat(http.get("/api/users?select=" + select).expect(200).text())
+                    .doesNotContain("hush");
         }
-        for (String query : List.of("select=data", "select=pin", "select=stray", "data->>pin=eq.hush", "select=address(geo(code))", "address.geo.code=eq.hush", "order=data->>pin")) {
+        for (String query : List.of(
+                "select=data",
+                "select=pin",
+                "select=stray",
+                "data->>pin=eq.hush",
+                "select=address(geo(code))",
+                "address.geo.code=eq.hush",
+                "order=data->>pin")) {
             http.get("/api/users?" + query).expect(400);
         }
-        for (String filter : List.of("address->geo->>code=eq.hush", "address=cs.{\"geo\":{\"code\":\"hush\"}}", "address->geo=has_key.code", "address=fts.hush", "posts=fts.hush", "posts=cs.[{\"note\":\"hush\"}]", "posts.note=eq.hush", "pay.amount=gt.0", "pay->amount=gt.0", "address.geo.door=eq.red")) {
+        for (String filter : List.of(
+                "address->geo->>code=eq.hush",
+                "address=cs.{\"geo\":{\"code\":\"hush\"}}",
+                "address->geo=has_key.code",
+                "address=fts.hush",
+                "posts=fts.hush",
+                "posts=cs.[{\"note\":\"hush\"}]",
+                "posts.note=eq.hush",
+                "pay.amount=gt.0",
+                "pay->amount=gt.0",
+                "address.geo.door=eq.red")) {
             finds(filter);
         }
         finds("address=fts.oslo", 1);
         finds("order=address->geo->>code", 1, 2, 3);
         finds("order=address->geo->>door", 1, 2, 3);
-        site.as("bob").get("/api/users?select=id,address()&order=address(geo).desc.nullslast&limit=1").expect(200, "[{id: 2}]");
+        site.as("bob")
+                .get("/api/users?select=id,address()&order=address(geo).desc.nullslast&limit=1")
+                .expect(200, "[{id: 2}]");
     }
 
     @Test
     void graphqlProjectsFiltersAndMasksADocument() {
-        OnBookshop.gives(site.as("ann"), "{ users(where: {posts: {likes: {gt: 9}}}) { address { geo { door } } settings { __typename theme { dark } } posts(orderBy: {likes: ASC}) { note } postsAggregate { count } } }",
+        OnBookshop.gives(
+                site.as("ann"),
+                "{ users(where: {posts: {likes: {gt: 9}}}) { address { geo { door } } settings { __typename theme { dark } } posts(orderBy: {likes: ASC}) { note } postsAggregate { count } } }",
                 "{users: [{address: {geo: {door: 'red'}}, settings: {__typename: 'UsersSettings', theme: {dark: true}}, posts: [{note: null}, {note: 'shown'}], postsAggregate: {count: 2}}]}");
-        OnBookshop.gives(http, "{ users(orderBy: {address: {city: ASC}}) { id settings { __typename } } }", "{users: [{id: 2, settings: null}, {id: 1, settings: {__typename: 'UsersSettings'}}, {id: 3, settings: null}]}");
-        assertThat(OnBookshop.refusal(http, "{ users { address { geo { code } } } }")).contains("FieldUndefined");
+        OnBookshop.gives(
+                http,
+                "{ users(orderBy: {address: {city: ASC}}) { id settings { __typename } } }",
+                "{users: [{id: 2, settings: null}, {id: 1, settings: {__typename: 'UsersSettings'}}, {id: 3, settings: null}]}");
+        assertThat(OnBookshop.refusal(http, "{ users { address { geo { code } } } }"))
+                .contains("FieldUndefined");
     }
 
     @Test
@@ -112,16 +157,30 @@ class DocumentViewsTest extends OnBothDatabases {
     @Test
     void aDocumentViewIsOnlyRead() {
         http.patch("/api/users/1", "{name: 'x'}").expect(405);
-        assertThat(OnBookshop.refusal(http, "mutation { deleteUsers(id: 1) { id } }")).contains("FieldUndefined");
+        assertThat(OnBookshop.refusal(http, "mutation { deleteUsers(id: 1) { id } }"))
+                .contains("FieldUndefined");
     }
 
     @Test
     void theDescriptionsHaveTheNestedShapeWithoutWhatNobodyReads() {
-        assertThat(site.run("types").out().replaceAll("\\s+", " ")).contains("settings: { theme: { dark: boolean | null; } | null; } | null;").doesNotContain("pin");
-        assertThat(Json.keys(http.get("/openapi.json").expect(200).json().findValue("geo").path("properties"))).containsExactly("lat", "door");
+        assertThat(site.run("types").out().replaceAll("\\s+", " "))
+                .contains("settings: { theme: { dark: boolean | null; } | null; } | null;")
+                .doesNotContain("pin");
+        assertThat(Json.keys(http.get("/openapi.json")
+                        .expect(200)
+                        .json()
+                        .findValue("geo")
+                        .path("properties")))
+                .containsExactly("lat", "door");
     }
 
     private void finds(String query, int... ids) {
-        http.get("/api/users?select=id&" + query).expect(200, IntStream.of(ids).mapToObj(id -> "{id: " + id + "}").toList().toString());
+        http.get("/api/users?select=id&" + query)
+                .expect(
+                        200,
+                        IntStream.of(ids)
+                                .mapToObj(id -> "{id: " + id + "}")
+                                .toList()
+                                .toString());
     }
 }

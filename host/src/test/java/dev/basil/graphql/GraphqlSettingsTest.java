@@ -1,9 +1,9 @@
 package dev.basil.graphql;
 
-import org.junit.jupiter.api.AutoClose;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class GraphqlSettingsTest {
@@ -17,11 +17,16 @@ class GraphqlSettingsTest {
 
     @Test
     void onlyPersistedLetsOthersRunTheSitesOwnQueriesAlone() {
-        Client http = site.file("queries/root.graphql", "{ __typename }\n").setting("graphql", "{ persisted: queries, only_persisted: true }").start().anonymous();
+        Client http = site.file("queries/root.graphql", "{ __typename }\n")
+                .setting("graphql", "{ persisted: queries, only_persisted: true }")
+                .start()
+                .anonymous();
 
         http.post("/graphql", "{documentId: 'root'}").expect(200, "{data: {__typename: 'Query'}}");
         http.post("/graphql", "{query: '{ __typename }'}").expect(200, "{data: {__typename: 'Query'}}");
         http.post("/graphql", "{query: '{ a: __typename }'}").expect(403);
-        site.as("root", "admin").post("/graphql", "{query: '{ a: __typename }'}").expect(200, "{data: {a: 'Query'}}");
+        site.as("root", "admin")
+                .post("/graphql", "{query: '{ a: __typename }'}")
+                .expect(200, "{data: {a: 'Query'}}");
     }
 }

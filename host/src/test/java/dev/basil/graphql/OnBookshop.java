@@ -30,7 +30,10 @@ abstract class OnBookshop extends OnBothDatabases {
                 export const news = table("news", { text: schema.string() });
                 export const query = table("query", { type: schema.string() });""");
         serve(site, "authors", "{ access: { read: 'public', create: 'auth', update: 'auth', delete: 'auth' } }");
-        serve(site, "books", "{ access: { read: 'public', create: 'auth', update: 'auth', delete: 'auth' }, scope: (req) => req.user?.role === 'editor' ? {} : { draft: false } }");
+        serve(
+                site,
+                "books",
+                "{ access: { read: 'public', create: 'auth', update: 'auth', delete: 'auth' }, scope: (req) => req.user?.role === 'editor' ? {} : { draft: false } }");
         serve(site, "reviews", "{}");
         serve(site, "contracts", "{ access: ['editor'] }");
         serve(site, "tips", "{ access: { create: 'public' } }");
@@ -39,11 +42,16 @@ abstract class OnBookshop extends OnBothDatabases {
         site.sql("""
                 CREATE TABLE "2 odd" (id integer PRIMARY KEY, "full name" text, "__x" text, "_and" text);
                 INSERT INTO "2 odd" VALUES (1, 'a', 'b', 'c')""")
-                .module("2-odd.js", "export default api.resource(db.table('2 odd'), { access: 'public' }); export const rateLimit = { requests: 2, window: '1h' };");
+                .module(
+                        "2-odd.js",
+                        "export default api.resource(db.table('2 odd'), { access: 'public' }); export const rateLimit = { requests: 2, window: '1h' };");
     }
 
     private static void serve(TestSite site, String name, String options) {
-        site.module(name + ".js", "import { %1$s } from './_tables.js'; export default api.resource(%1$s, %2$s);".formatted(name, options));
+        site.module(
+                name + ".js",
+                "import { %1$s } from './_tables.js'; export default api.resource(%1$s, %2$s);"
+                        .formatted(name, options));
     }
 
     @BeforeEach
@@ -64,7 +72,8 @@ abstract class OnBookshop extends OnBothDatabases {
     }
 
     static Answer ask(Client client, String query, String variables) {
-        return client.post("/graphql", "{query: " + Json.quote(query.replace('\'', '"')) + ", variables: " + variables + "}");
+        return client.post(
+                "/graphql", "{query: " + Json.quote(query.replace('\'', '"')) + ", variables: " + variables + "}");
     }
 
     static void gives(Client client, String query, String data) {

@@ -17,8 +17,8 @@ class OperatorsTest extends OnBothDatabases {
                 { divides: { sql: "{column} % {value} = 0", value: integer }, same: { sql: "lower({column}) = lower({value})" },
                   sounds: { postgres: "soundex({column}) = soundex({value})", extension: fuzzystrmatch } }""").sql("""
                 CREATE TABLE things (id integer PRIMARY KEY, name text, tags %s, meta jsonb, spot jsonb);
-                INSERT INTO things VALUES (1, 'Äpfel 50%%', %s, '{"a": 1, "b": null}', '[1,0]'), (2, 'a_b*c\\d', NULL, '{"a": 1}', '[3,4]'), (3, 'aXb 500', NULL, '[1,2,3]', '[0,2]'), (4, NULL, NULL, NULL, NULL)"""
-                .formatted(backend == Backend.SQLITE ? "\"text[]\"" : "text[]", list));
+                INSERT INTO things VALUES (1, 'Äpfel 50%%', %s, '{"a": 1, "b": null}', '[1,0]'), (2, 'a_b*c\\d', NULL, '{"a": 1}', '[3,4]'), (3, 'aXb 500', NULL, '[1,2,3]', '[0,2]'), (4, NULL, NULL, NULL, NULL)""".formatted(
+                        backend == Backend.SQLITE ? "\"text[]\"" : "text[]", list));
     }
 
     @ParameterizedTest
@@ -64,22 +64,30 @@ class OperatorsTest extends OnBothDatabases {
 
     @Test
     void aValueOrColumnOfTheWrongTypeIsRefused() {
-        for (String filter : List.of("id=divides.x", "id=contains.1", "name=len_eq.1", "meta=len_eq.x", "name=net_within.10.0.0.0/8")) {
+        for (String filter : List.of(
+                "id=divides.x", "id=contains.1", "name=len_eq.1", "meta=len_eq.x", "name=net_within.10.0.0.0/8")) {
             http.get("/api/things?" + filter).expect(400);
         }
     }
 
     @Test
     void aMissingExtensionIsNamed() {
-        Map.of("similar.x", "pg_trgm", "lquery.x", "ltree", "bbox.0,0,1,1", "postgis", "sounds.x", "fuzzystrmatch").forEach((filter, extension) ->
-                http.get("/api/things?name=" + filter).expectError(400, "The operator " + filter.split("\\.")[0] + " needs the PostgreSQL extension " + extension + ", which this database does not have"));
+        Map.of("similar.x", "pg_trgm", "lquery.x", "ltree", "bbox.0,0,1,1", "postgis", "sounds.x", "fuzzystrmatch")
+                .forEach((filter, extension) -> http.get("/api/things?name=" + filter)
+                        .expectError(
+                                400,
+                                "The operator " + filter.split("\\.")[0] + " needs the PostgreSQL extension "
+                                        + extension + ", which this database does not have"));
         http.get("/rest/v1/things?order=name.trgm_distance(x)").expect(400);
     }
 
     @Test
     void vectorDistancesWorkOnSqliteAndNeedPgvectorOnPostgres() {
         if (backend == Backend.POSTGRES) {
-            http.get("/api/things?spot=l2_distance.[0,0],2").expectError(400, "The operator l2_distance needs the PostgreSQL extension vector, which this database does not have");
+            http.get("/api/things?spot=l2_distance.[0,0],2")
+                    .expectError(
+                            400,
+                            "The operator l2_distance needs the PostgreSQL extension vector, which this database does not have");
             return;
         }
         EveryDoor doors = new EveryDoor(site);

@@ -1,12 +1,12 @@
 package dev.basil.operators;
 
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.PostgisServer;
 import dev.basil.testing.TestSite;
 import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -21,18 +21,21 @@ class PacksTest {
     @BeforeAll
     static void start() throws Exception {
         server = new PostgisServer();
-        site = EveryDoor.prepare(new TestSite(Backend.POSTGRES, server.url())).sql("""
+        site = EveryDoor.prepare(new TestSite(Backend.POSTGRES, server.url()))
+                .sql("""
                 CREATE EXTENSION postgis; CREATE EXTENSION ltree; CREATE EXTENSION pg_trgm;
                 CREATE TABLE things (id integer PRIMARY KEY, name text, address inet, path ltree, shape geometry(Geometry, 4326), place geography(Point));
                 INSERT INTO things VALUES
                   (1, 'basil leaves', '10.1.2.3', 'top', 'SRID=4326;POINT(10.7 59.9)', 'POINT(10.7 59.9)'),
                   (2, 'basilica', '10.0.0.0/8', 'top.herbs', 'SRID=4326;POINT(5.3 60.4)', 'POINT(5.3 60.4)'),
-                  (3, 'thyme', '::1', 'top.herbs.basil', 'SRID=4326;POLYGON((0 50,20 50,20 70,0 70,0 50))', NULL)""").start();
+                  (3, 'thyme', '::1', 'top.herbs.basil', 'SRID=4326;POLYGON((0 50,20 50,20 70,0 70,0 50))', NULL)""")
+                .start();
     }
 
     @AfterAll
     static void stop() throws Exception {
-        try (PostgisServer started = server; TestSite served = site) {
+        try (PostgisServer started = server;
+                TestSite served = site) {
             site = null;
         }
     }
@@ -70,22 +73,38 @@ class PacksTest {
 
         doors.url("order=name.trgm_distance(basilic)", "2,1,3");
         doors.url("order=place.st_distance(POINT(5 60))", "2,1,3");
-        doors.graphql("orderBy: {_distance: {field: 'shape', operator: 'st_distance', to: 'POINT(5 60)', direction: DESC}}", "1,2,3");
+        doors.graphql(
+                "orderBy: {_distance: {field: 'shape', operator: 'st_distance', to: 'POINT(5 60)', direction: DESC}}",
+                "1,2,3");
     }
 
     @Test
     void shapesAreSentAsGeoJson() {
         Client http = site.anonymous();
-        String point = "{type: 'Point', crs: {type: 'name', properties: {name: 'EPSG:4326'}}, coordinates: [10.7, 59.9]}";
+        String point =
+                "{type: 'Point', crs: {type: 'name', properties: {name: 'EPSG:4326'}}, coordinates: [10.7, 59.9]}";
 
-        http.get("/api/things/1?select=shape,place").expectAt("/shape/coordinates", "[10.7, 59.9]").expectAt("/place/coordinates", "[10.7, 59.9]");
-        http.accept("application/geo+json").get("/api/things?select=name,place&id=eq.1")
-                .expect(200, "{type: 'FeatureCollection', features: [{type: 'Feature', geometry: " + point + ", properties: {name: 'basil leaves'}}]}");
+        http.get("/api/things/1?select=shape,place")
+                .expectAt("/shape/coordinates", "[10.7, 59.9]")
+                .expectAt("/place/coordinates", "[10.7, 59.9]");
+        http.accept("application/geo+json")
+                .get("/api/things?select=name,place&id=eq.1")
+                .expect(
+                        200,
+                        "{type: 'FeatureCollection', features: [{type: 'Feature', geometry: " + point
+                                + ", properties: {name: 'basil leaves'}}]}");
     }
 
     @Test
     void aValueThatTheExtensionCannotReadIsTheClientsMistake() {
-        for (String filter : List.of("shape=st_within.nonsense", "shape=st_within.{\"type\":1}", "shape=bbox.1,2", "place=st_dwithin.POINT(1 1),far", "address=net_within.x", "path=lquery.!!", "name=st_within.POINT(1 1)")) {
+        for (String filter : List.of(
+                "shape=st_within.nonsense",
+                "shape=st_within.{\"type\":1}",
+                "shape=bbox.1,2",
+                "place=st_dwithin.POINT(1 1),far",
+                "address=net_within.x",
+                "path=lquery.!!",
+                "name=st_within.POINT(1 1)")) {
             site.anonymous().get("/api/things?" + filter).expect(400);
         }
     }

@@ -26,8 +26,10 @@ import java.util.Map;
 
 /** Jazzer's target. A parser may refuse its input with a {@link Failure}; anything else that it throws is a fault. */
 public final class ParserFuzzer {
-    private static final List<String> PARSERS = List.of(System.getProperty("parsers", "query").split(","));
-    private static final Map<String, Field> FIELDS = Definition.read("Row", Json.parse("""
+    private static final List<String> PARSERS =
+            List.of(System.getProperty("parsers", "query").split(","));
+    private static final Map<String, Field> FIELDS =
+            Definition.read("Row", Json.parse("""
             {"a": {"type": "string"}, "b": {"type": "decimal"}, "c": {"type": "datetime"}, "d": {"type": "integer"}, "e": {"type": "boolean"}}""")).fields();
 
     private ParserFuzzer() {}
@@ -41,9 +43,12 @@ public final class ParserFuzzer {
         String text = new String(bytes, ISO_8859_1);
         try {
             switch (PARSERS.get(Math.floorMod(input[0], PARSERS.size()))) {
-                case "query" -> QueryParser.parse(UrlEncoding.pairs(text, UTF_8), Grammar.STANDARD.withPaths(input[0] < 0));
+                case "query" ->
+                    QueryParser.parse(UrlEncoding.pairs(text, UTF_8), Grammar.STANDARD.withPaths(input[0] < 0));
                 case "prefer" -> Preferences.parse(text, true).checkAffected(1);
-                case "cursor" -> Read.Cursor.decode(input[0] < 0 ? text : Base64.getUrlEncoder().encodeToString(bytes));
+                case "cursor" ->
+                    Read.Cursor.decode(
+                            input[0] < 0 ? text : Base64.getUrlEncoder().encodeToString(bytes));
                 case "csv" -> csv(input[0] < 0 ? bytes : ("a,b,c,d,e\n" + text).getBytes(ISO_8859_1));
                 default -> config(bytes);
             }
@@ -55,7 +60,8 @@ public final class ParserFuzzer {
     }
 
     private static void csv(byte[] bytes) throws IOException {
-        new CsvRows(() -> new ByteArrayInputStream(bytes), FIELDS, CsvWriter.Style.SPREADSHEET, Habits.UNKNOWN).forEach((line, row) -> {});
+        new CsvRows(() -> new ByteArrayInputStream(bytes), FIELDS, CsvWriter.Style.SPREADSHEET, Habits.UNKNOWN)
+                .forEach((line, row) -> {});
     }
 
     /** Jazzer runs in a folder of its own. */

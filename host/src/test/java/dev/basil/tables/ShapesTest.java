@@ -2,10 +2,10 @@ package dev.basil.tables;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import org.junit.jupiter.api.AutoClose;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -21,7 +21,8 @@ class ShapesTest {
             db.table('v', { document: 'data', schema: { a: schema.object({ b: schema.string({ read: { c: 1 } }) }) } }) | c does not exist
             """)
     void aRuleThatCouldNotHoldIsALoadError(String declaration, String complaint) {
-        site.sql("CREATE VIEW v AS SELECT 1 AS id, '{}' AS data").module("t.js", declaration + "; export const get = () => 1;");
+        site.sql("CREATE VIEW v AS SELECT 1 AS id, '{}' AS data")
+                .module("t.js", declaration + "; export const get = () => 1;");
 
         assertThat(site.run("routes").err()).contains(complaint);
     }
@@ -34,7 +35,9 @@ class ShapesTest {
                   size: schema.object({ h: schema.integer({ required: true }), default: schema.string({ default: "cm" }) }),
                 }), db, "t"));""").start().as("ann");
 
-        ann.post("/api/t", "{type: 'post', extra: {a: 1}, size: {h: 2}}").expect(201, "{id: 1, type: 'post', extra: null, size: {h: 2, default: 'cm'}}");
-        assertThat(ann.post("/api/t", "{size: {w: 2}}").json().findValuesAsText("field")).containsOnly("size.h", "size.w");
+        ann.post("/api/t", "{type: 'post', extra: {a: 1}, size: {h: 2}}")
+                .expect(201, "{id: 1, type: 'post', extra: null, size: {h: 2, default: 'cm'}}");
+        assertThat(ann.post("/api/t", "{size: {w: 2}}").json().findValuesAsText("field"))
+                .containsOnly("size.h", "size.w");
     }
 }

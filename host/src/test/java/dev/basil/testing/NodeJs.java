@@ -22,15 +22,18 @@ public final class NodeJs {
     /** The folder of an installed package. */
     public static Path library(String name) {
         Path folder = PACKAGES.resolve(name);
-                require(Files.isDirectory(folder), name + " is not installed; run npm ci");
+        require(Files.isDirectory(folder), name + " is not installed; run npm ci");
         return folder;
     }
 
     /** The browser that CHROMIUM names, else one on the PATH. */
     public static Path chromium() {
         String named = System.getenv().getOrDefault("CHROMIUM", "");
-        Stream<String> names = named.isEmpty() ? Stream.of("chromium", "chromium-browser", "google-chrome") : Stream.of(named);
-        Optional<Path> found = names.flatMap(name -> Pattern.compile(File.pathSeparator).splitAsStream(System.getenv("PATH")).map(folder -> Path.of(folder).resolve(name)))
+        Stream<String> names =
+                named.isEmpty() ? Stream.of("chromium", "chromium-browser", "google-chrome") : Stream.of(named);
+        Optional<Path> found = names.flatMap(name -> Pattern.compile(File.pathSeparator)
+                        .splitAsStream(System.getenv("PATH"))
+                        .map(folder -> Path.of(folder).resolve(name)))
                 .filter(Files::isExecutable)
                 .findFirst();
         require(found.isPresent(), "Chromium is not installed; put it on the PATH, or set CHROMIUM");

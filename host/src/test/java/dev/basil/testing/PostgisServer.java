@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.File;
+import java.io.IOException;
 import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -40,7 +40,8 @@ public final class PostgisServer implements AutoCloseable {
         home = Files.createTempDirectory("basil-postgis");
         if (ROOT) {
             // PostgreSQL refuses to run as root.
-            Files.setOwner(home, home.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName("nobody"));
+            Files.setOwner(
+                    home, home.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName("nobody"));
         }
         int port;
         try (ServerSocket free = new ServerSocket(0)) {
@@ -63,13 +64,16 @@ public final class PostgisServer implements AutoCloseable {
         }
         run("pg_ctl", "-w", "-m", "immediate", "stop");
         try (Stream<Path> files = Files.walk(home)) {
-            files.sorted(Comparator.reverseOrder()).forEach(file -> file.toFile().delete());
+            files.sorted(Comparator.reverseOrder())
+                    .forEach(file -> file.toFile().delete());
         }
     }
 
     private static boolean hasPostgis(String url) throws SQLException {
         try (Connection connection = PostgresServer.connect(url);
-                ResultSet rows = connection.createStatement().executeQuery("SELECT FROM pg_available_extensions WHERE name = 'postgis'")) {
+                ResultSet rows = connection
+                        .createStatement()
+                        .executeQuery("SELECT FROM pg_available_extensions WHERE name = 'postgis'")) {
             return rows.next();
         }
     }
@@ -94,10 +98,14 @@ public final class PostgisServer implements AutoCloseable {
     }
 
     private void run(String program, String... arguments) throws IOException, InterruptedException {
-        List<String> command = new ArrayList<>(ROOT ? List.of("setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups") : List.of());
+        List<String> command = new ArrayList<>(
+                ROOT ? List.of("setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups") : List.of());
         command.addAll(List.of(programs.resolve(program).toString(), "-D", "db"));
         command.addAll(List.of(arguments));
-        Process process = new ProcessBuilder(command).directory(home.toFile()).redirectErrorStream(true).start();
+        Process process = new ProcessBuilder(command)
+                .directory(home.toFile())
+                .redirectErrorStream(true)
+                .start();
         String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
         assertThat(process.waitFor()).as("%s", output).isZero();
     }

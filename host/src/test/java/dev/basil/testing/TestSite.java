@@ -57,8 +57,9 @@ public final class TestSite implements AutoCloseable {
         this.backend = backend;
         this.ownsDatabase = url == null;
         this.home = unchecked(() -> Files.createTempDirectory("basil-test").toRealPath());
-        this.databaseUrl =
-                url != null ? url : backend == Backend.SQLITE ? "sqlite:" + home.resolve("site.db") : PostgresServer.createDatabase();
+        this.databaseUrl = url != null
+                ? url
+                : backend == Backend.SQLITE ? "sqlite:" + home.resolve("site.db") : PostgresServer.createDatabase();
         unchecked(() -> Files.createDirectories(home.resolve("sites/api")));
         setting("server", "{ port: 0 }");
         setting("database", "{ url: " + Json.quote(databaseUrl) + " }");
@@ -197,7 +198,7 @@ public final class TestSite implements AutoCloseable {
     public Basil basil() {
         return basil;
     }
-        /** What {@code dev} prints while there is no admin. */
+    /** What {@code dev} prints while there is no admin. */
     public String setupLink() {
         return basil.setupLink().orElseThrow();
     }

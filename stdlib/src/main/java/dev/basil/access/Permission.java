@@ -82,18 +82,20 @@ public record Permission(
     }
 
     /** The columns of its own table that its conditions and forced values name. */
-public Stream<String> ownColumns() {
-    return Stream.concat(Stream.of(filter, check).flatMap(Permission::columnsOf), set.keySet().stream());
-}
-
-private static Stream<String> columnsOf(Condition condition) {
-    if (condition instanceof Condition.Comparison test) {
-        return Stream.of(test.field().column());
+    public Stream<String> ownColumns() {
+        return Stream.concat(Stream.of(filter, check).flatMap(Permission::columnsOf), set.keySet().stream());
     }
-    return condition instanceof Condition.Exists || condition instanceof Condition.Related ? Stream.empty() : condition.children().stream().flatMap(Permission::columnsOf);
-}
 
-public boolean covers(String column) {
+    private static Stream<String> columnsOf(Condition condition) {
+        if (condition instanceof Condition.Comparison test) {
+            return Stream.of(test.field().column());
+        }
+        return condition instanceof Condition.Exists || condition instanceof Condition.Related
+                ? Stream.empty()
+                : condition.children().stream().flatMap(Permission::columnsOf);
+    }
+
+    public boolean covers(String column) {
         return columns == null || columns.contains(column);
     }
 }

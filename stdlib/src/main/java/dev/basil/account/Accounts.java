@@ -84,7 +84,7 @@ public final class Accounts {
                 SignIns.endOthers(session, account.id(), keptSignIn);
             }
             session.announce(Changes.Topic.ACCOUNTS);
-return get(account.id());
+            return get(account.id());
         });
     }
 
@@ -124,7 +124,7 @@ return get(account.id());
 
     public void delete(Account account) {
         session.update("DELETE FROM " + TABLE + " WHERE id = ?", account.id());
-session.announce(Changes.Topic.ACCOUNTS);
+        session.announce(Changes.Topic.ACCOUNTS);
     }
 
     private static Map<String, String> columnsOf(JsonNode fields, List<String> required) {

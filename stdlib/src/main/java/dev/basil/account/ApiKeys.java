@@ -66,7 +66,7 @@ public final class ApiKeys {
                 == 0) {
             throw ErrorCode.NOT_FOUND.failure("There is no API key " + Json.quote(id));
         }
-session.announce(Changes.Topic.ACCOUNTS);
+        session.announce(Changes.Topic.ACCOUNTS);
     }
 
     /** @throws Failure 401 if the key is unknown, revoked or expired */

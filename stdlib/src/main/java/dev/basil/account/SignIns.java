@@ -77,7 +77,7 @@ public final class SignIns {
 
     public void end(String id) {
         update("DELETE FROM _basil_sessions WHERE id = ?", id);
-session.announce(Changes.Topic.ACCOUNTS);
+        session.announce(Changes.Topic.ACCOUNTS);
     }
 
     /** Ends every sign-in of the account but one. */

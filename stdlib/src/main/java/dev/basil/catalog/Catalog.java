@@ -24,7 +24,7 @@ public final class Catalog {
     private final List<Routine> routines;
     private final Map<String, Map<String, String>> roleSettings;
     private final List<MediaHandler> mediaHandlers;
-private final Set<String> extensions;
+    private final Set<String> extensions;
     private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
@@ -46,8 +46,9 @@ private final Set<String> extensions;
             List<ViewColumn> viewColumns,
             List<Routine> routines,
             Map<String, Map<String, String>> roleSettings,
-            List<MediaHandler> mediaHandlers, Set<String> extensions) {
-this.extensions = Set.copyOf(extensions);
+            List<MediaHandler> mediaHandlers,
+            Set<String> extensions) {
+        this.extensions = Set.copyOf(extensions);
         this.mediaHandlers = List.copyOf(mediaHandlers);
         this.roleSettings = roleSettings;
         Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
@@ -65,11 +66,11 @@ this.extensions = Set.copyOf(extensions);
     }
 
     /** Whether the database has what a PostgreSQL extension of this name gives. */
-public boolean hasExtension(String name) {
-    return extensions.contains(name);
-}
+    public boolean hasExtension(String name) {
+        return extensions.contains(name);
+    }
 
-public String defaultSchema() {
+    public String defaultSchema() {
         return searchPath.isEmpty() ? "public" : searchPath.get(0);
     }
 
@@ -139,11 +140,11 @@ public String defaultSchema() {
     }
 
     /** Whether any function takes a row of the relation. */
-public boolean isExtended(QualifiedName relation) {
-    return routinesByRow.containsKey(relation);
-}
+    public boolean isExtended(QualifiedName relation) {
+        return routinesByRow.containsKey(relation);
+    }
 
-private void relate(Relation table, List<ForeignKey> keys) {
+    private void relate(Relation table, List<ForeignKey> keys) {
         for (ForeignKey key : keys) {
             boolean unique = table.isUnique(key.columns());
             add(key.table(), new Relationship.Direct(key, true, unique));

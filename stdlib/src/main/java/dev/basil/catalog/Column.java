@@ -20,8 +20,9 @@ public record Column(
         NUMBERED,
         /** The database alone computes it. */
         GENERATED,
-/** It is a member of a JSON document. */
-DRAWN }
+        /** It is a member of a JSON document. */
+        DRAWN
+    }
 
     public static Column of(String name, DataType type) {
         return new Column(name, type, true, null, Source.GIVEN);

@@ -1,6 +1,5 @@
 package dev.basil.catalog;
 
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -87,11 +86,11 @@ public record DataType(
     }
 
     /** Whether the type has this name, in whichever schema. */
-public boolean isCalled(String name) {
-    return sql.equals(name) || sql.endsWith("." + name);
-}
+    public boolean isCalled(String name) {
+        return sql.equals(name) || sql.endsWith("." + name);
+    }
 
-public boolean is(Kind other) {
+    public boolean is(Kind other) {
         return kind == other;
     }
 

@@ -51,9 +51,9 @@ public sealed interface Relationship {
     }
 
     /** To the object, or the objects, in a field of the origin's document. */
-record Part(String field, QualifiedName target, boolean toOne) implements Relationship {}
+    record Part(String field, QualifiedName target, boolean toOne) implements Relationship {}
 
-/** By a function that takes the origin's row. */
+    /** By a function that takes the origin's row. */
     record Computed(Routine routine, QualifiedName target) implements Relationship {
         @Override
         public boolean toOne() {

@@ -32,13 +32,22 @@ public final class Changes {
     }
 
     /** A change to a row of a table with subscribers. A side is null where the row did not exist for readers. */
-    public record Row(QualifiedName table, @Nullable ObjectNode before, @Nullable ObjectNode after) {}
+    public record Row(
+            QualifiedName table,
+            @Nullable ObjectNode before,
+            @Nullable ObjectNode after) {}
 
     public static Changes fromJson(JsonNode json) {
         Changes changes = new Changes();
         json.path("tables").forEach(name -> changes.add(nameOf(name)));
-        Stream.of(Topic.values()).filter(topic -> json.path("topics").has(topic.name())).forEach(changes::add);
-        json.path("rows").forEach(row -> changes.add(new Row(nameOf(row.path(0)), row.path(1) instanceof ObjectNode before ? before : null, row.path(2) instanceof ObjectNode after ? after : null)));
+        Stream.of(Topic.values())
+                .filter(topic -> json.path("topics").has(topic.name()))
+                .forEach(changes::add);
+        json.path("rows")
+                .forEach(row -> changes.add(new Row(
+                        nameOf(row.path(0)),
+                        row.path(1) instanceof ObjectNode before ? before : null,
+                        row.path(2) instanceof ObjectNode after ? after : null)));
         return changes;
     }
 
@@ -46,7 +55,11 @@ public final class Changes {
         ObjectNode json = Json.object();
         tables.forEach(table -> json.withArrayProperty("tables").add(jsonOf(table)));
         topics.forEach(topic -> json.withObjectProperty("topics").put(topic.name(), true));
-        rows.forEach(row -> json.withArrayProperty("rows").addArray().add(jsonOf(row.table())).add(row.before()).add(row.after()));
+        rows.forEach(row -> json.withArrayProperty("rows")
+                .addArray()
+                .add(jsonOf(row.table()))
+                .add(row.before())
+                .add(row.after()));
         return json;
     }
 

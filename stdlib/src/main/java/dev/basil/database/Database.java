@@ -51,20 +51,21 @@ public interface Database extends AutoCloseable {
     }
 
     default Session session() {
-        return session(Observer.NONE, null); }
+        return session(Observer.NONE, null);
+    }
 
-/** A session that reads from the replica, if there is one, until its first write. */
-default Session session(Observer observer, @Nullable Replica replica) {
-    return new Session(this, observer, replica);
-}
+    /** A session that reads from the replica, if there is one, until its first write. */
+    default Session session(Observer observer, @Nullable Replica replica) {
+        return new Session(this, observer, replica);
+    }
 
-/** Waits until what has been committed would survive a power cut. */
-default void awaitDurable() {}
+    /** Waits until what has been committed would survive a power cut. */
+    default void awaitDurable() {}
 
-Usage usage();
+    Usage usage();
 
-/** How many connections are lent, and how many threads wait for one. */
-record Usage(int lent, int waiting) {}
+    /** How many connections are lent, and how many threads wait for one. */
+    record Usage(int lent, int waiting) {}
 
     @Override
     void close();

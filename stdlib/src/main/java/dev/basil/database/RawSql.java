@@ -49,7 +49,8 @@ public final class RawSql {
         if (!values.isEmpty()) {
             sql.requireOneStatement();
         }
-        long affected = blamingTheSite(() -> writing(() -> session.withConnection(true, sql.text(), values.isEmpty() ? this::script : this::statement)));
+        long affected = blamingTheSite(() -> writing(
+                () -> session.withConnection(true, sql.text(), values.isEmpty() ? this::script : this::statement)));
         // SQLite would repeat the count of the last statement that did change rows.
         return sql.changesRows() ? affected : 0;
     }
@@ -59,13 +60,13 @@ public final class RawSql {
     }
 
     private <T> T writing(Supplier<T> work) {
-    return session.atomically(() -> {
-        session.changes().add(Changes.Topic.ANY_TABLE);
-        return work.get();
-    });
-}
+        return session.atomically(() -> {
+            session.changes().add(Changes.Topic.ANY_TABLE);
+            return work.get();
+        });
+    }
 
-private long statement(Connection connection) throws SQLException {
+    private long statement(Connection connection) throws SQLException {
         try (PreparedStatement statement = prepare(connection)) {
             return affected(statement, statement.execute());
         }

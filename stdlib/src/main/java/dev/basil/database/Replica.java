@@ -24,7 +24,9 @@ public final class Replica implements AutoCloseable {
         ObjectNode state = database.session().select("""
                 SELECT pg_is_in_recovery() AS standby, CASE WHEN pg_last_wal_receive_lsn() = pg_last_wal_replay_lsn() THEN 0
                   ELSE round(CAST(extract(epoch FROM now() - pg_last_xact_replay_timestamp()) AS numeric), 3) END AS lag""").get(0);
-        return state.path("standby").asText().equals("t") ? "a standby, with a lag of " + state.path("lag").asText("unknown") + " s" : "a primary and no standby, so it has no lag to report";
+        return state.path("standby").asText().equals("t")
+                ? "a standby, with a lag of " + state.path("lag").asText("unknown") + " s"
+                : "a primary and no standby, so it has no lag to report";
     }
 
     Optional<Lease> lease() {

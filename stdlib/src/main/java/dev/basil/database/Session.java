@@ -56,11 +56,11 @@ public final class Session implements AutoCloseable {
     private final Database database;
 
     /** A transaction or savepoint, with what it has changed and what to do once the outermost has committed. */
-private record Level(boolean writes, Changes changes, List<Runnable> afterCommit) {}
+    private record Level(boolean writes, Changes changes, List<Runnable> afterCommit) {}
 
-private final Observer observer;
-private final Deque<Level> levels = new ArrayDeque<>();
-private @Nullable Replica replica;
+    private final Observer observer;
+    private final Deque<Level> levels = new ArrayDeque<>();
+    private @Nullable Replica replica;
 
     private @Nullable Lease lease;
     private volatile boolean cancelled;
@@ -72,8 +72,8 @@ private @Nullable Replica replica;
     private boolean broken;
 
     Session(Database database, Observer observer, @Nullable Replica replica) {
-this.observer = observer;
-this.replica = replica;
+        this.observer = observer;
+        this.replica = replica;
         this.database = database;
     }
 
@@ -95,7 +95,10 @@ this.replica = replica;
         try {
             transaction(
                     false,
-                    () -> use(false, null, held -> held.withStatement(sql, statement -> {
+                    () -> use(
+                            false,
+                            null,
+                            held -> held.withStatement(sql, statement -> {
                                 statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
                                 return read(statement, row -> {
                                     reader.read(row);
@@ -109,7 +112,10 @@ this.replica = replica;
 
     /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
     public long execute(Sql sql, RowReader reader) {
-        return use(true, sql.text(), held -> held.withStatement(sql, statement -> {
+        return use(
+                true,
+                sql.text(),
+                held -> held.withStatement(sql, statement -> {
                     if (!statement.execute()) {
                         return (long) Math.max(0, statement.getUpdateCount());
                     }
@@ -149,7 +155,8 @@ this.replica = replica;
 
     /** Lends the connection as a JDBI handle. */
     public <T> T withHandle(boolean writes, Function<Handle, T> work) {
-        return use(writes, null, held -> { try {
+        return use(writes, null, held -> {
+            try {
                 return work.apply(held.handle());
             } catch (JdbiException e) {
                 // Its message holds the SQL and the values, so only the cause goes on.
@@ -163,7 +170,8 @@ this.replica = replica;
     }
 
     /** Lends the connection itself, for SQL that is not Basil's own. */
-    public <T> T withConnection(boolean writes, String sql, ConnectionWork<T> work) { return use(writes, sql, held -> work.apply(held.handle().getConnection()));
+    public <T> T withConnection(boolean writes, String sql, ConnectionWork<T> work) {
+        return use(writes, sql, held -> work.apply(held.handle().getConnection()));
     }
 
     /** Says that the open transaction runs as this role from here on; null for Basil's own again. */
@@ -249,27 +257,27 @@ this.replica = replica;
         if (level > 1) {
             execute(Sql.of("RELEASE SAVEPOINT level" + level));
             Level released = levels.pop();
-    changes().addAll(released.changes());
-    levels.element().afterCommit().addAll(released.afterCommit());
-    return;
-}
-Level ending = levels.element();
-if (!ending.changes().isEmpty()) {
-    observer.committing(this, ending.changes());
-}
-use(true, "COMMIT", held -> {
-    held.commit();
-    return held;
-});
-levels.pop();
-if (!ending.changes().isEmpty()) {
-    observer.committed(ending.changes());
-}
-giveBack();
-if (ending.writes()) {
-    database.awaitDurable();
-}
-ending.afterCommit().forEach(Runnable::run);
+            changes().addAll(released.changes());
+            levels.element().afterCommit().addAll(released.afterCommit());
+            return;
+        }
+        Level ending = levels.element();
+        if (!ending.changes().isEmpty()) {
+            observer.committing(this, ending.changes());
+        }
+        use(true, "COMMIT", held -> {
+            held.commit();
+            return held;
+        });
+        levels.pop();
+        if (!ending.changes().isEmpty()) {
+            observer.committed(ending.changes());
+        }
+        giveBack();
+        if (ending.writes()) {
+            database.awaitDurable();
+        }
+        ending.afterCommit().forEach(Runnable::run);
     }
 
     /** Undoes the level and any inside it. Does nothing if it has already ended. */
@@ -296,25 +304,26 @@ ending.afterCommit().forEach(Runnable::run);
 
     /** Runs the action when the open transaction has committed, and never if it rolls back. */
     public void afterCommit(Runnable action) {
-        levels.element().afterCommit().add(action); }
+        levels.element().afterCommit().add(action);
+    }
 
-/** What the open transaction has changed, to be added to. */
-public Changes changes() {
-    return levels.element().changes();
-}
+    /** What the open transaction has changed, to be added to. */
+    public Changes changes() {
+        return levels.element().changes();
+    }
 
-/** Tells this node and the others of a change, once any open transaction has committed. */
-public void announce(Changes.Topic topic) {
-    atomically(() -> {
-        changes().add(topic);
-        return topic;
-    });
-}
+    /** Tells this node and the others of a change, once any open transaction has committed. */
+    public void announce(Changes.Topic topic) {
+        atomically(() -> {
+            changes().add(topic);
+            return topic;
+        });
+    }
 
-/** Sends every later read to the primary. */
-public void leaveReplica() {
-    replica = null;
-}
+    /** Sends every later read to the primary. */
+    public void leaveReplica() {
+        replica = null;
+    }
 
     public boolean inTransaction() {
         return !levels.isEmpty();
@@ -336,54 +345,55 @@ public void leaveReplica() {
     }
 
     /** The observer is told how long the {@code sql} took, unless that is null. */
-private <T> T use(boolean writes, @Nullable String sql, LeaseWork<T> work) {
-    if (broken) {
-        throw ErrorCode.UNAVAILABLE.failure("The database rolled the transaction back");
-    }
-    if (lease != null) {
-        return run(lease, sql, work);
-    }
-    T result;
-    try {
-        result = run(borrow(writes), sql, work);
-    } catch (Failure failure) {
-        if (replica == null || failure.status() != 503) {
+    private <T> T use(boolean writes, @Nullable String sql, LeaseWork<T> work) {
+        if (broken) {
+            throw ErrorCode.UNAVAILABLE.failure("The database rolled the transaction back");
+        }
+        if (lease != null) {
+            return run(lease, sql, work);
+        }
+        T result;
+        try {
+            result = run(borrow(writes), sql, work);
+        } catch (Failure failure) {
+            if (replica == null || failure.status() != 503) {
                 throw failure;
             }
             replica.rest(failure);
             leaveReplica();
             giveBack();
             return use(writes, sql, work);
-    } finally {
-        giveBack();
+        } finally {
+            giveBack();
+        }
+        if (writes) {
+            database.awaitDurable();
+        }
+        return result;
     }
-    if (writes) {
-        database.awaitDurable();
-    }
-    return result;
-}
 
-private <T> T run(Lease held, @Nullable String sql, LeaseWork<T> work) {
-    if (cancelled) {
-        throw ErrorCode.TIMEOUT.failure("The request was cancelled");
-    }
-    long start = System.nanoTime();
-    try {
-        return work.apply(held);
-    } catch (SQLException e) {
-        throw held.translate(e);
-    } finally {
-        if (sql != null) {
-            observer.ran(sql, System.nanoTime() - start);
+    private <T> T run(Lease held, @Nullable String sql, LeaseWork<T> work) {
+        if (cancelled) {
+            throw ErrorCode.TIMEOUT.failure("The request was cancelled");
+        }
+        long start = System.nanoTime();
+        try {
+            return work.apply(held);
+        } catch (SQLException e) {
+            throw held.translate(e);
+        } finally {
+            if (sql != null) {
+                observer.ran(sql, System.nanoTime() - start);
+            }
         }
     }
-}
 
-private Lease borrow(boolean writes) {
-    if (writes) {
-        leaveReplica();
-    }
-    Lease borrowed = replica == null ? database.lease(writes) : replica.lease().orElseGet(() -> database.lease(false));
+    private Lease borrow(boolean writes) {
+        if (writes) {
+            leaveReplica();
+        }
+        Lease borrowed =
+                replica == null ? database.lease(writes) : replica.lease().orElseGet(() -> database.lease(false));
         synchronized (this) {
             lease = borrowed;
         }

@@ -34,15 +34,24 @@ public record Entity(String name, ObjectNode json) {
      * @throws Failure naming what is wrong with its outline; {@link #declaration} checks the rest
      */
     public static Entity read(JsonNode given) {
-        Options options = Options.of(given, "The entity", Stream.of(List.of("name", "fields"), TABLE_OPTIONS, RESOURCE_OPTIONS).flatMap(List::stream).toList());
-        String name = options.text("name").filter(NAME.asMatchPredicate()).orElseThrow(() -> options.mistake("name must be a letter and then up to 49 letters, digits or underscores"));
+        Options options = Options.of(
+                given,
+                "The entity",
+                Stream.of(List.of("name", "fields"), TABLE_OPTIONS, RESOURCE_OPTIONS)
+                        .flatMap(List::stream)
+                        .toList());
+        String name = options.text("name")
+                .filter(NAME.asMatchPredicate())
+                .orElseThrow(() ->
+                        options.mistake("name must be a letter and then up to 49 letters, digits or underscores"));
         if (RESERVED.matcher(name).matches()) {
             throw options.mistake("the name \"" + name + "\" is reserved");
         }
         if (!(options.get("fields") instanceof ObjectNode fields) || fields.isEmpty() || fields.size() > MOST_FIELDS) {
-            throw options.mistake("fields must be an object of 1 to " + MOST_FIELDS + " fields, such as {\"title\": {\"type\": \"string\"}}");
+            throw options.mistake("fields must be an object of 1 to " + MOST_FIELDS
+                    + " fields, such as {\"title\": {\"type\": \"string\"}}");
         }
-                Set<String> seen = new HashSet<>();
+        Set<String> seen = new HashSet<>();
         for (String field : Json.keys(fields)) {
             if (!seen.add(field.toLowerCase(Locale.ROOT))) {
                 throw options.mistake("two fields are named " + Json.quote(field) + " but for their case");
@@ -67,7 +76,8 @@ public record Entity(String name, ObjectNode json) {
         if (options.path("policy") instanceof ObjectNode policy) {
             options.set("policy", policy(policy));
         }
-        return TableDeclaration.read(name, name, withRules(json.path("fields")), options, grammar).asEntity();
+        return TableDeclaration.read(name, name, withRules(json.path("fields")), options, grammar)
+                .asEntity();
     }
 
     /** What a module would give to {@code api.resource}. */
@@ -77,7 +87,9 @@ public record Entity(String name, ObjectNode json) {
 
     private static JsonNode withRules(JsonNode fields) {
         JsonNode copy = fields.deepCopy();
-        copy.forEach(field -> Stream.of("read", "write").filter(key -> field.path(key).isObject() || field.path(key).isTextual()).forEach(key -> ((ObjectNode) field).set(key, Json.object().set("where", tree(field.path(key))))));
+        copy.forEach(field -> Stream.of("read", "write")
+                .filter(key -> field.path(key).isObject() || field.path(key).isTextual())
+                .forEach(key -> ((ObjectNode) field).set(key, Json.object().set("where", tree(field.path(key))))));
         return copy;
     }
 
@@ -89,11 +101,18 @@ public record Entity(String name, ObjectNode json) {
             Stream.concat(Action.words().stream(), Stream.of("set")).forEach(key -> policy.set(key, own.deepCopy()));
         }
         policy.setAll(given);
-        Action.words().stream().filter(action -> policy.has(action) && !policy.path(action).isBoolean()).forEach(action -> policy.set(action, tree(policy.path(action))));
+        Action.words().stream()
+                .filter(action -> policy.has(action) && !policy.path(action).isBoolean())
+                .forEach(action -> policy.set(action, tree(policy.path(action))));
         if (policy.has("set") && !policy.path("set").isObject()) {
             throw ErrorCode.SITE.failure("policy.set must be an object such as {\"owner_id\": \"X-Hasura-User-Id\"}");
         }
-        policy.path("set").properties().forEach(forced -> forced.setValue(BooleanExpressions.operand(forced.getValue()) instanceof Operand.Claim claim ? Json.array().add("claim").add(claim.name()) : Json.array().add("value").add(forced.getValue())));
+        policy.path("set")
+                .properties()
+                .forEach(forced -> forced.setValue(
+                        BooleanExpressions.operand(forced.getValue()) instanceof Operand.Claim claim
+                                ? Json.array().add("claim").add(claim.name())
+                                : Json.array().add("value").add(forced.getValue())));
         return policy;
     }
 

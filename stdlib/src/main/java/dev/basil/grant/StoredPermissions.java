@@ -39,7 +39,7 @@ public final class StoredPermissions {
 
     private final AtomicLong version = new AtomicLong();
 
-private record Key(String table, String role, Action action) {}
+    private record Key(String table, String role, Action action) {}
 
     public StoredPermissions(Grammar grammar) {
         this.grammar = grammar;
@@ -49,8 +49,8 @@ private record Key(String table, String role, Action action) {}
         permissions = list(session).stream()
                 .map(json -> Permission.read(json, grammar))
                 .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
-version.incrementAndGet();
-}
+        version.incrementAndGet();
+    }
 
     /** Each as it was given, with its id. */
     public List<ObjectNode> list(Session session) {
@@ -80,7 +80,7 @@ version.incrementAndGet();
         QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
         String own = requireNonNullElse(id, IdFormat.ULID.next());
         session.atomically(() -> {
-session.announce(Changes.Topic.PERMISSIONS);
+            session.announce(Changes.Topic.PERMISSIONS);
             session.update(
                     "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
                     own,
@@ -103,16 +103,16 @@ session.announce(Changes.Topic.PERMISSIONS);
         session.update(
                 "DELETE FROM _basil_permissions WHERE id = ?",
                 get(session, id).path("id").asText());
-session.announce(Changes.Topic.PERMISSIONS);
-reload(session);
+        session.announce(Changes.Topic.PERMISSIONS);
+        reload(session);
     }
 
     /** A number that changes whenever they do. */
-public long version() {
-    return version.get();
-}
+    public long version() {
+        return version.get();
+    }
 
-public Collection<Permission> all() {
+    public Collection<Permission> all() {
         return permissions.values();
     }
 

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class Declarations {
     private final Session session;
     private final boolean grows;
-private final Grammar grammar;
+    private final Grammar grammar;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> forms = new HashMap<>();
     private final Map<String, String> places = new HashMap<>();
@@ -43,7 +43,7 @@ private final Grammar grammar;
 
     /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
     public Declarations(Session session, Grammar grammar, boolean grows) {
-this.grammar = grammar;
+        this.grammar = grammar;
         this.grows = grows;
         this.session = session;
     }
@@ -72,12 +72,12 @@ this.grammar = grammar;
     }
 
     /** Adds an entity's table. A module that declares the same table takes its place. */
-public void declare(TableDeclaration entity) {
-    declared.put(entity.name(), entity);
-    places.put(entity.name(), "the entity " + entity.name());
-}
+    public void declare(TableDeclaration entity) {
+        declared.put(entity.name(), entity);
+        places.put(entity.name(), "the entity " + entity.name());
+    }
 
-/** Opens the load's transaction, if it is not open yet. */
+    /** Opens the load's transaction, if it is not open yet. */
     public void hold() {
         if (level == 0) {
             level = session.begin(true);
@@ -136,9 +136,18 @@ public void declare(TableDeclaration entity) {
                 .map(new References(declarations, catalog)::resolve)
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
-        SchemaDiff unmigrated = grows ? null : new SchemaDiff(resolved.stream().filter(one -> !one.entity()).toList(), catalog, session.database().dialect());
-if (unmigrated != null && !(unmigrated.additions().isEmpty() && unmigrated.conflicts().isEmpty())) {
-String differences = Stream.concat(unmigrated.additions().stream().map(addition -> "it lacks " + addition), unmigrated.conflicts().stream()).collect(joining("; "));
+        SchemaDiff unmigrated = grows
+                ? null
+                : new SchemaDiff(
+                        resolved.stream().filter(one -> !one.entity()).toList(),
+                        catalog,
+                        session.database().dialect());
+        if (unmigrated != null
+                && !(unmigrated.additions().isEmpty() && unmigrated.conflicts().isEmpty())) {
+            String differences = Stream.concat(
+                            unmigrated.additions().stream().map(addition -> "it lacks " + addition),
+                            unmigrated.conflicts().stream())
+                    .collect(joining("; "));
             throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
                     + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
                     + " `basil migrate inspect` shows what differs after that.");

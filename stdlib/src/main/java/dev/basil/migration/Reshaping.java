@@ -34,7 +34,7 @@ public final class Reshaping {
     private final Relation table;
     private final Ddl ddl;
     private final Definition before;
-        private final Definition after;
+    private final Definition after;
     private final @Nullable String deletion;
 
     /** @throws Failure 409 if the key would change */
@@ -46,10 +46,16 @@ public final class Reshaping {
         this.table = catalog.find(to.name()).orElseThrow();
         this.ddl = new Ddl(dialect, references, catalog);
         this.before = requireNonNull(references.resolve(from).definition());
-                this.after = requireNonNull(references.resolve(to).definition());
+        this.after = requireNonNull(references.resolve(to).definition());
         this.deletion = from.options().softDelete();
-        if (!before.key().map(key -> List.of(key.name(), key.type().storage())).equals(after.key().map(key -> List.of(key.name(), key.type().storage())))
-                || before.key().filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL)) && !key.type().equals(after.key().orElseThrow().type())).isPresent()) {
+        if (!before.key()
+                        .map(key -> List.of(key.name(), key.type().storage()))
+                        .equals(after.key()
+                                .map(key -> List.of(key.name(), key.type().storage())))
+                || before.key()
+                        .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL))
+                                && !key.type().equals(after.key().orElseThrow().type()))
+                        .isPresent()) {
             throw conflict("The key of an entity cannot change. Make a new entity, and import the rows into it.");
         }
     }
@@ -59,34 +65,50 @@ public final class Reshaping {
         List<String> losses = new ArrayList<>();
         for (Field old : before.fields().values()) {
             Field kept = after.fields().get(old.name());
-            long values = kept == null || !kept.type().storage().equals(old.type().storage()) ? count(Sql.of("{} IS NOT NULL", Sql.name(old.name()))) : 0;
+            long values =
+                    kept == null || !kept.type().storage().equals(old.type().storage())
+                            ? count(Sql.of("{} IS NOT NULL", Sql.name(old.name())))
+                            : 0;
             if (values > 0) {
-                                losses.add(kept != null ? "converts " + counted(values, "value") + " of " + old.name() + " to another type"
-                        : old.name().equals(deletion) ? "brings back " + counted(values, "deleted row") : "removes " + old.name() + " with its " + counted(values, "value"));
+                losses.add(
+                        kept != null
+                                ? "converts " + counted(values, "value") + " of " + old.name() + " to another type"
+                                : old.name().equals(deletion)
+                                        ? "brings back " + counted(values, "deleted row")
+                                        : "removes " + old.name() + " with its " + counted(values, "value"));
             }
         }
         return losses;
     }
 
-        /** Such as "1 row" or "2 rows". */
+    /** Such as "1 row" or "2 rows". */
     public static String counted(long count, String noun) {
         return count + " " + noun + (count == 1 ? "" : "s");
     }
 
     /** @throws Failure 409 if the stored rows do not fit */
     public void apply() {
-        before.fields().values().stream().filter(old -> !after.fields().containsKey(old.name())).forEach(this::drop);
-        after.fields().values().stream().filter(field -> !after.key().equals(Optional.of(field))).forEach(field -> {
-            try {
-                change(before.fields().get(field.name()), field);
-            } catch (Failure failure) {
-                throw failure.status() == 503 ? failure : conflict(field.name() + " cannot change: " + failure.message());
-            }
-        });
+        before.fields().values().stream()
+                .filter(old -> !after.fields().containsKey(old.name()))
+                .forEach(this::drop);
+        after.fields().values().stream()
+                .filter(field -> !after.key().equals(Optional.of(field)))
+                .forEach(field -> {
+                    try {
+                        change(before.fields().get(field.name()), field);
+                    } catch (Failure failure) {
+                        throw failure.status() == 503
+                                ? failure
+                                : conflict(field.name() + " cannot change: " + failure.message());
+                    }
+                });
     }
 
     private void change(@Nullable Field old, Field field) {
-        boolean remade = old == null || !ddl.hasKey(table, field) || !old.type().storage().equals(field.type().storage()) || !Objects.equals(old.defaultValue(), field.defaultValue());
+        boolean remade = old == null
+                || !ddl.hasKey(table, field)
+                || !old.type().storage().equals(field.type().storage())
+                || !Objects.equals(old.defaultValue(), field.defaultValue());
         if (old == null) {
             session.execute(ddl.addColumn(table.name(), field));
         } else if (remade) {
@@ -100,7 +122,7 @@ public final class Reshaping {
         if (field.required() && (remade || !requireNonNull(old).required())) {
             require(field);
         } else if (!remade && !field.required() && requireNonNull(old).required()) {
-                        alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
+            alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
         }
         if (field.unique() && (remade || !requireNonNull(old).unique())) {
             refuseRepeats(Sql.name(field.name()));
@@ -108,7 +130,8 @@ public final class Reshaping {
     }
 
     private void refuseRepeats(Sql column) {
-        long repeats = count(Sql.of("{} IN (SELECT {} FROM {} GROUP BY 1 HAVING count(*) > 1)", column, column, ddl.name(table.name())));
+        long repeats = count(Sql.of(
+                "{} IN (SELECT {} FROM {} GROUP BY 1 HAVING count(*) > 1)", column, column, ddl.name(table.name())));
         if (repeats > 0) {
             throw conflict(repeats + " rows share a value, so it cannot be unique.");
         }
@@ -118,12 +141,18 @@ public final class Reshaping {
         DataType from = old.type().storage();
         DataType to = field.type().storage();
         Sql value = Sql.name(old.name());
-        Sql converted = from.equals(to) ? value : from.kind().isNumber() && to.kind().isNumber() ? dialect.cast(value, from, to) : dialect.cast(dialect.cast(value, from, DataType.TEXT), DataType.TEXT, to);
-                if (field.type() instanceof FieldType.Decimal) {
+        Sql converted = from.equals(to)
+                ? value
+                : from.kind().isNumber() && to.kind().isNumber()
+                        ? dialect.cast(value, from, to)
+                        : dialect.cast(dialect.cast(value, from, DataType.TEXT), DataType.TEXT, to);
+        if (field.type() instanceof FieldType.Decimal) {
             // SQLite's columns do not round to their scale.
             converted = Sql.of("round({}, " + to.scale() + ")", converted);
         }
-        session.execute(ddl.addColumn(table.name(), new Field(SPARE, field.type(), false, field.defaultValue(), false, false, false, null, null, null)));
+        session.execute(ddl.addColumn(
+                table.name(),
+                new Field(SPARE, field.type(), false, field.defaultValue(), false, false, false, null, null, null)));
         session.execute(Sql.of("UPDATE {} SET " + SPARE + " = {}", ddl.name(table.name()), converted));
         drop(old);
         alter("RENAME COLUMN " + SPARE + " TO {}", value);
@@ -131,10 +160,13 @@ public final class Reshaping {
 
     private void require(Field field) {
         Sql name = Sql.name(field.name());
-        ddl.defaultOf(field).ifPresent(value -> session.execute(Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
+        ddl.defaultOf(field)
+                .ifPresent(value -> session.execute(
+                        Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
         long empty = count(Sql.of("{} IS NULL", name));
         if (empty > 0) {
-            throw conflict("it is empty in " + counted(empty, "row") + ". Give it a default, or fill it in before it is required.");
+            throw conflict("it is empty in " + counted(empty, "row")
+                    + ". Give it a default, or fill it in before it is required.");
         }
         alter("ALTER COLUMN {} SET NOT NULL", name);
     }
@@ -145,7 +177,9 @@ public final class Reshaping {
     }
 
     private void dropIndexes(Field field) {
-        table.indexes().stream().filter(index -> index.columns().contains(field.name())).forEach(index -> session.execute(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name()))));
+        table.indexes().stream()
+                .filter(index -> index.columns().contains(field.name()))
+                .forEach(index -> session.execute(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name()))));
     }
 
     private void alter(String clause, Sql column) {
@@ -153,7 +187,11 @@ public final class Reshaping {
     }
 
     private long count(Sql where) {
-        return session.select(Sql.of("SELECT count(*) AS n FROM {} WHERE {}", ddl.name(table.name()), where).text()).get(0).path("n").asLong();
+        return session.select(Sql.of("SELECT count(*) AS n FROM {} WHERE {}", ddl.name(table.name()), where)
+                        .text())
+                .get(0)
+                .path("n")
+                .asLong();
     }
 
     private static Failure conflict(String message) {

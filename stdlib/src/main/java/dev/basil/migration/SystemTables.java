@@ -21,9 +21,9 @@ public final class SystemTables {
     /** @throws Failure if a later release wrote the database */
     public static void prepare(Session session) {
         if (version(session) == STEPS.size()) {
-    return;
-}
-session.atomically(() -> {
+            return;
+        }
+        session.atomically(() -> {
             session.lockSchema();
             session.execute(Sql.of("CREATE TABLE IF NOT EXISTS _basil_format (version integer NOT NULL)"));
             int version = version(session);
@@ -43,19 +43,22 @@ session.atomically(() -> {
         });
     }
 
-/** False where the database role may not make them. */
-public static boolean exist(Session session) {
-    return version(session) > 0;
-}
-
-private static int version(Session session) {
-    try {
-        return session.select("SELECT max(version) AS version FROM _basil_format").get(0).path("version").asInt();
-    } catch (Failure missing) {
-        if (missing.status() == 503) {
-            throw missing;
-        }
-        return 0;
+    /** False where the database role may not make them. */
+    public static boolean exist(Session session) {
+        return version(session) > 0;
     }
-}
+
+    private static int version(Session session) {
+        try {
+            return session.select("SELECT max(version) AS version FROM _basil_format")
+                    .get(0)
+                    .path("version")
+                    .asInt();
+        } catch (Failure missing) {
+            if (missing.status() == 503) {
+                throw missing;
+            }
+            return 0;
+        }
+    }
 }

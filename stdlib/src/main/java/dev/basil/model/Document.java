@@ -44,26 +44,43 @@ public record Document(String column, Definition shape, Map<String, Table> parts
     /** The view as a table with the document's fields. Its other columns stay, and one that has a field's name stands for it. */
     Relation over(Relation view) {
         if (view.column(column).filter(found -> !found.type().kind().isNumber()).isEmpty()) {
-            throw ErrorCode.SITE.failure("Table \"" + view.name().name() + "\" has no JSON column \"" + column + "\". " + Spelling.advice(column, view.columnNames()));
+            throw ErrorCode.SITE.failure("Table \"" + view.name().name() + "\" has no JSON column \"" + column + "\". "
+                    + Spelling.advice(column, view.columnNames()));
         }
-        List<Column> own = view.columns().stream().filter(other -> !other.name().equals(column) && !parts.containsKey(other.name())).toList();
-        Stream<Column> drawn = columns().filter(field -> own.stream().noneMatch(other -> other.name().equals(field.name())));
-        return new Relation(view.name(), true, Stream.concat(own.stream(), drawn).toList(), view.primaryKey(), List.of(), false, Set.of());
+        List<Column> own = view.columns().stream()
+                .filter(other -> !other.name().equals(column) && !parts.containsKey(other.name()))
+                .toList();
+        Stream<Column> drawn = columns()
+                .filter(field -> own.stream().noneMatch(other -> other.name().equals(field.name())));
+        return new Relation(
+                view.name(),
+                true,
+                Stream.concat(own.stream(), drawn).toList(),
+                view.primaryKey(),
+                List.of(),
+                false,
+                Set.of());
     }
-
-    
 
     private Stream<Column> columns() {
         return shape.fields().values().stream().map(field -> {
             DataType type = field.type().storage();
-            return new Column(field.name(), type.is(DataType.Kind.ARRAY) ? DataType.JSONB : type.is(DataType.Kind.ANY) ? DataType.TEXT : type, true, null, Column.Source.DRAWN);
+            return new Column(
+                    field.name(),
+                    type.is(DataType.Kind.ARRAY) ? DataType.JSONB : type.is(DataType.Kind.ANY) ? DataType.TEXT : type,
+                    true,
+                    null,
+                    Column.Source.DRAWN);
         });
     }
 
     private static Table part(String name, JsonNode fields, Grammar grammar) {
         Document document = read("", name, fields, grammar);
-        List<Column> columns = Stream.concat(document.columns(), Stream.of(Column.of(POSITION, DataType.BIGINT))).toList();
-        Relation relation = new Relation(new QualifiedName("", name), true, columns, List.of(POSITION), List.of(), false, Set.of());
-        return new Table(relation, document.shape(), false, TableOptions.ofPart(document, fields, grammar), null, Lens.STANDARD);
+        List<Column> columns = Stream.concat(document.columns(), Stream.of(Column.of(POSITION, DataType.BIGINT)))
+                .toList();
+        Relation relation =
+                new Relation(new QualifiedName("", name), true, columns, List.of(POSITION), List.of(), false, Set.of());
+        return new Table(
+                relation, document.shape(), false, TableOptions.ofPart(document, fields, grammar), null, Lens.STANDARD);
     }
 }

@@ -60,28 +60,40 @@ public final class Model {
     }
 
     /** The same model, in which every change to the named tables is recorded for subscribers. */
-public Model publishing(Collection<String> names) {
-    Set<QualifiedName> published = names.stream().map(name -> table(name).qualifiedName()).collect(toSet());
-    return names.isEmpty() ? this : new Model(catalog, declarations.stream().map(one -> published.contains(table(one.name()).qualifiedName()) ? one.publishing() : one).toList());
-}
+    public Model publishing(Collection<String> names) {
+        Set<QualifiedName> published =
+                names.stream().map(name -> table(name).qualifiedName()).collect(toSet());
+        return names.isEmpty()
+                ? this
+                : new Model(
+                        catalog,
+                        declarations.stream()
+                                .map(one ->
+                                        published.contains(table(one.name()).qualifiedName()) ? one.publishing() : one)
+                                .toList());
+    }
 
-/** Whether anything here is cached or subscribed to, and so needs to hear of writes on other nodes. */
-public boolean followsWrites() {
-    return resources.values().stream().anyMatch(resource -> resource.cache() != null || resource.realtime());
-}
+    /** Whether anything here is cached or subscribed to, and so needs to hear of writes on other nodes. */
+    public boolean followsWrites() {
+        return resources.values().stream().anyMatch(resource -> resource.cache() != null || resource.realtime());
+    }
 
-public Model serving(Collection<Resource> served) {
+    public Model serving(Collection<Resource> served) {
         return new Model(this, served);
     }
 
     /** Those that the site's modules make. */
-public List<TableDeclaration> declarations() {
-    return declarations.stream().filter(declaration -> !declaration.entity()).toList();
-}
+    public List<TableDeclaration> declarations() {
+        return declarations.stream()
+                .filter(declaration -> !declaration.entity())
+                .toList();
+    }
 
-public boolean isEntity(Table table) {
-    return declarations.stream().anyMatch(declaration -> declaration.entity() && declaration.name().equals(table.name()));
-}
+    public boolean isEntity(Table table) {
+        return declarations.stream()
+                .anyMatch(declaration ->
+                        declaration.entity() && declaration.name().equals(table.name()));
+    }
 
     public boolean hasLoadHooks() {
         return loadHooks;

@@ -51,9 +51,10 @@ public final class References {
         return keyOf(ref, owner, new HashSet<>());
     }
 
-        private Key keyOf(FieldType.Ref ref, String owner, Set<String> seen) {
+    private Key keyOf(FieldType.Ref ref, String owner, Set<String> seen) {
         if (ref.table().startsWith(TableDeclaration.RESERVED_PREFIX)) {
-            throw ErrorCode.SITE.failure(owner + " refers to \"" + ref.table() + "\", which is Basil's own. Keep an account's id in a string field.");
+            throw ErrorCode.SITE.failure(owner + " refers to \"" + ref.table()
+                    + "\", which is Basil's own. Keep an account's id in a string field.");
         }
         Optional<Relation> existing = catalog.find(ref.table());
         Definition definition = definitionOf(ref.table());

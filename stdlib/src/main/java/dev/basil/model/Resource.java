@@ -33,7 +33,9 @@ public record Resource(
         Map<Action, Gate> access,
         PageSize page,
         @Nullable String scope,
-        Map<String, String> params, @Nullable Duration cache, boolean realtime) {
+        Map<String, String> params,
+        @Nullable Duration cache,
+        boolean realtime) {
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -53,7 +55,12 @@ public record Resource(
                 table,
                 access(options, owner),
                 page(options.nested("page", "default", "max"), standard),
-                options.text("scope").orElse(null), params, options.get("cache").equals(BooleanNode.FALSE) ? null : options.duration("cache").orElse(null), options.flag("realtime", false));
+                options.text("scope").orElse(null),
+                params,
+                options.get("cache").equals(BooleanNode.FALSE)
+                        ? null
+                        : options.duration("cache").orElse(null),
+                options.flag("realtime", false));
     }
 
     public Optional<Gate> gate(Action action) {

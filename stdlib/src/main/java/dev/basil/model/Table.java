@@ -54,14 +54,19 @@ public record Table(
     }
 
     static Table of(Relation relation, TableDeclaration declaration) {
-Document document = declaration.options().document();
-if (document != null) {
-    if (declaration.options().watchesWrites() || declaration.options().softDelete() != null) {
-        throw ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" is a document view, which is only read");
-    }
-    Options.of(declaration.fields(), "Table \"" + declaration.name() + "\", fields", document.over(relation).columnNames());
-    return new Table(document.over(relation), document.shape(), false, declaration.options(), null, Lens.STANDARD);
-}
+        Document document = declaration.options().document();
+        if (document != null) {
+            if (declaration.options().watchesWrites() || declaration.options().softDelete() != null) {
+                throw ErrorCode.SITE.failure(
+                        "Table \"" + declaration.name() + "\" is a document view, which is only read");
+            }
+            Options.of(
+                    declaration.fields(),
+                    "Table \"" + declaration.name() + "\", fields",
+                    document.over(relation).columnNames());
+            return new Table(
+                    document.over(relation), document.shape(), false, declaration.options(), null, Lens.STANDARD);
+        }
         Function<String, Column> stored = name -> relation.column(name)
                 .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
                         + "\". " + Spelling.advice(name, relation.columnNames())));
@@ -84,8 +89,8 @@ if (document != null) {
                 options.softDelete() == null ? null : stored.apply(options.softDelete()),
                 Lens.STANDARD);
         if (table.key().isEmpty() && (options.watchesWrites() || options.softDelete() != null)) {
-            throw ErrorCode.SITE.failure(
-                    "Table \"" + declaration.name() + "\" needs a primary key for softDelete, audit, realtime and write hooks");
+            throw ErrorCode.SITE.failure("Table \"" + declaration.name()
+                    + "\" needs a primary key for softDelete, audit, realtime and write hooks");
         }
         return table;
     }
@@ -160,15 +165,15 @@ if (document != null) {
     }
 
     /** The tables within its document, under their fields' names; none unless it is drawn from one. */
-public Map<String, Table> parts() {
-    return options.document() == null ? Map.of() : options.document().parts();
-}
+    public Map<String, Table> parts() {
+        return options.document() == null ? Map.of() : options.document().parts();
+    }
 
-public boolean isDocument() {
-    return options.document() != null;
-}
+    public boolean isDocument() {
+        return options.document() != null;
+    }
 
-public Optional<String> hook(Hook hook) {
+    public Optional<String> hook(Hook hook) {
         return Optional.ofNullable(options.hooks().get(hook));
     }
 

@@ -21,7 +21,12 @@ import org.jspecify.annotations.Nullable;
  * @param entity whether an admin defined it while the site ran, so that no migration looks after it
  */
 public record TableDeclaration(
-        String name, @Nullable Definition definition, JsonNode fields, TableOptions options, boolean hidesDeletion, boolean entity) {
+        String name,
+        @Nullable Definition definition,
+        JsonNode fields,
+        TableOptions options,
+        boolean hidesDeletion,
+        boolean entity) {
     public static final String RESERVED_PREFIX = "_basil_";
 
     /** {@code fields} are those of a table that the site defines under {@code title}, or a missing node. */
@@ -34,9 +39,12 @@ public record TableDeclaration(
         Options given = Options.of(
                 json,
                 owner,
-                Stream.concat(TableOptions.KEYS.stream(), definition == null ? Stream.of("fields", "document", "schema") : Stream.empty())
+                Stream.concat(
+                                TableOptions.KEYS.stream(),
+                                definition == null ? Stream.of("fields", "document", "schema") : Stream.empty())
                         .toList());
-        TableOptions options = TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
+        TableOptions options =
+                TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
         if (definition == null) {
             return new TableDeclaration(name, null, given.get("fields"), options, false, false);
         }
@@ -49,7 +57,9 @@ public record TableDeclaration(
                 name,
                 definition.with(Field.of(deletion, new FieldType.Datetime(null), false)),
                 MissingNode.getInstance(),
-                options, true, false);
+                options,
+                true,
+                false);
     }
 
     /** Whether it only names the table, as {@code db.table(name)} does. */
@@ -61,11 +71,11 @@ public record TableDeclaration(
         return new TableDeclaration(name, resolved, fields, options, hidesDeletion, entity);
     }
 
-TableDeclaration publishing() {
-    return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion, entity);
-}
+    TableDeclaration publishing() {
+        return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion, entity);
+    }
 
-public TableDeclaration asEntity() {
-    return new TableDeclaration(name, definition, fields, options, hidesDeletion, true);
-}
+    public TableDeclaration asEntity() {
+        return new TableDeclaration(name, definition, fields, options, hidesDeletion, true);
+    }
 }

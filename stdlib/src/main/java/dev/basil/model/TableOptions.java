@@ -32,28 +32,32 @@ public record TableOptions(
         Map<Hook, String> hooks,
         @Nullable Policy policy,
         Map<String, FieldRule> readRules,
-        Map<String, FieldRule> writeRules, boolean published, @Nullable Document document) {
-    static final TableOptions NONE = new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
+        Map<String, FieldRule> writeRules,
+        boolean published,
+        @Nullable Document document) {
+    static final TableOptions NONE =
+            new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
     static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
 
     /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
     public record Rule(String field, String message, Condition check) {}
 
     static TableOptions read(String name, Options options, JsonNode fields, Grammar grammar) {
-String owner = "Table \"" + name + "\"";
+        String owner = "Table \"" + name + "\"";
         if (fields.valueStream().anyMatch(TableOptions::hasRulesWithin)) {
-    throw options.mistake("read and write hold inside a column only in a document view; put them on the column");
-}
-if (options.has("document") != options.has("schema")) {
-    throw options.mistake("document and schema go together");
-}
-Map<String, FieldRule> readRules = fieldRules(fields, "read", owner, grammar);
-fieldRules(options.get("schema"), "read", owner, grammar).forEach((field, rule) -> {
+            throw options.mistake(
+                    "read and write hold inside a column only in a document view; put them on the column");
+        }
+        if (options.has("document") != options.has("schema")) {
+            throw options.mistake("document and schema go together");
+        }
+        Map<String, FieldRule> readRules = fieldRules(fields, "read", owner, grammar);
+        fieldRules(options.get("schema"), "read", owner, grammar).forEach((field, rule) -> {
             if (readRules.put(field, rule) != null) {
                 throw options.mistake(field + " has a read rule in both schema and fields; keep one");
             }
         });
-boolean named = options.get("softDelete").isTextual();
+        boolean named = options.get("softDelete").isTextual();
         String softDelete =
                 named ? options.get("softDelete").textValue() : options.flag("softDelete", false) ? "deleted_at" : null;
         if (options.has("rules") && !options.get("rules").isArray()) {
@@ -73,24 +77,41 @@ boolean named = options.get("softDelete").isTextual();
                         .map(rule -> rule(rule, owner, grammar))
                         .toList(),
                 hooks,
-                options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy", grammar) : null, readRules, fieldRules(fields, "write", owner, grammar), false,
-options.text("document").map(column -> Document.read(column, name, options.get("schema"), grammar)).orElse(null)); }
+                options.has("policy") ? Policy.read(options.get("policy"), owner + ", policy", grammar) : null,
+                readRules,
+                fieldRules(fields, "write", owner, grammar),
+                false,
+                options.text("document")
+                        .map(column -> Document.read(column, name, options.get("schema"), grammar))
+                        .orElse(null));
+    }
 
-static TableOptions ofPart(Document part, JsonNode fields, Grammar grammar) {
-    return new TableOptions(null, false, List.of(), Map.of(), null, fieldRules(fields, "read", part.shape().name(), grammar), Map.of(), false, part);
-}
+    static TableOptions ofPart(Document part, JsonNode fields, Grammar grammar) {
+        return new TableOptions(
+                null,
+                false,
+                List.of(),
+                Map.of(),
+                null,
+                fieldRules(fields, "read", part.shape().name(), grammar),
+                Map.of(),
+                false,
+                part);
+    }
 
-static boolean hasRulesWithin(JsonNode field) {
-    return Stream.concat(Stream.ofNullable(field.get("of")), field.path("fields").valueStream())
+    static boolean hasRulesWithin(JsonNode field) {
+        return Stream.concat(
+                        Stream.ofNullable(field.get("of")), field.path("fields").valueStream())
                 .anyMatch(inner -> inner.has("read") || inner.has("write") || hasRulesWithin(inner));
-}
+    }
 
     TableOptions withoutHooks() {
-        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published, document); }
+        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published, document);
+    }
 
-TableOptions publishing() {
-    return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true, document);
-}
+    TableOptions publishing() {
+        return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true, document);
+    }
 
     /** Every condition that the options hold. */
     public Stream<Condition> conditions() {

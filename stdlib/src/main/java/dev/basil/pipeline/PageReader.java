@@ -46,19 +46,19 @@ final class PageReader {
     }
 
     /** Stands between a statement and the database. */
-interface Memory {
-    Memory NONE = (sql, read) -> read.get();
+    interface Memory {
+        Memory NONE = (sql, read) -> read.get();
 
-    Page recall(Sql sql, Supplier<Page> read);
-}
+        Page recall(Sql sql, Supplier<Page> read);
+    }
 
-Page read(ReadPlan plan) {
-    return read(plan, Memory.NONE);
-}
+    Page read(ReadPlan plan) {
+        return read(plan, Memory.NONE);
+    }
 
-Page read(ReadPlan plan, Memory memory) {
+    Page read(ReadPlan plan, Memory memory) {
         boolean byKey = read.wantsCursor() && Keyset.canResume(table, plan) && rights.showsKey();
-        
+
         Dialect dialect = session.database().dialect();
         Selects selects = new Selects(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
@@ -72,13 +72,15 @@ Page read(ReadPlan plan, Memory memory) {
                 ? selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo)
                 : selects.rendered(plan, read.handler(), countUpTo);
         return memory.recall(sql, () -> fetch(plan, sql, byKey, estimate));
-}
+    }
 
-private Page fetch(ReadPlan plan, Sql sql, boolean byKey, Optional<Sql> estimate) {
-long offset = read.continuation() instanceof Read.Cursor cursor ? cursor.position() : plan.window().offset();
-long limit = plan.window().limit();
-long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
-session.guarded(() -> {
+    private Page fetch(ReadPlan plan, Sql sql, boolean byKey, Optional<Sql> estimate) {
+        long offset = read.continuation() instanceof Read.Cursor cursor
+                ? cursor.position()
+                : plan.window().offset();
+        long limit = plan.window().limit();
+        long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
+        session.guarded(() -> {
             session.query(sql, row -> take(row, limit, byKey));
             estimate.filter(asked -> total == null || total > exactUpTo)
                     .ifPresent(asked -> session.query(asked, this::takeEstimate));

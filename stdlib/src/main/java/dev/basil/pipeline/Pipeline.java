@@ -39,22 +39,36 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
     /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
     public Page read(Table table, Source source, Read read) {
         return read(table, source, read, null);
-}
+    }
 
-/** As {@link #read(Table, Source, Read)}, by way of the cache if there is one. What is kept comes from the primary. */
-public Page read(Table table, Source source, Read read, ResultCache.@Nullable Use cache) {
-Planner planner = planner();
-ReadPlan plan = planner.read(table, source, read.query());
+    /** As {@link #read(Table, Source, Read)}, by way of the cache if there is one. What is kept comes from the primary. */
+    public Page read(Table table, Source source, Read read, ResultCache.@Nullable Use cache) {
+        Planner planner = planner();
+        ReadPlan plan = planner.read(table, source, read.query());
         AfterLoad afterLoad = new AfterLoad(this);
         boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, plan);
         if (hooked && read.handler() != null) {
             throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
                     + read.handler().mediaType());
         }
-        Page page = new PageReader(session, table, read, rights(table)).read(plan, cache == null ? PageReader.Memory.NONE : (sql, fetch) -> {
-    session.leaveReplica();
-    return cache.get(sql, Arrays.asList(read.continuation(), read.count(), read.query().order(), read.query().window(), viewer.zone()), planner.tablesRead(), fetch);
-});
+        Page page = new PageReader(session, table, read, rights(table))
+                .read(
+                        plan,
+                        cache == null
+                                ? PageReader.Memory.NONE
+                                : (sql, fetch) -> {
+                                    session.leaveReplica();
+                                    return cache.get(
+                                            sql,
+                                            Arrays.asList(
+                                                    read.continuation(),
+                                                    read.count(),
+                                                    read.query().order(),
+                                                    read.query().window(),
+                                                    viewer.zone()),
+                                            planner.tablesRead(),
+                                            fetch);
+                                });
         return hooked ? afterLoad.apply(table, plan, page) : page;
     }
 
@@ -100,9 +114,9 @@ ReadPlan plan = planner.read(table, source, read.query());
     /** As {@link #write(Table, Mutation, Query)}, with a handler to render the rows. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
         if (table.isDocument()) {
-    throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
-}
-return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
+            throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
+        }
+        return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
     }
 
     /**
@@ -164,7 +178,10 @@ return session.atomically(() -> new MutationRunner(this, table, returning, handl
 
     /** Whether a plain read of the table gives the viewer every row just as it is stored. */
     public boolean showsRowsAsStored(Table table) {
-        return viewer.zone() == null && table.relation().columns().stream().noneMatch(column -> column.type().isCalled("geography")) && !rights(table).bind(Action.READ)
+        return viewer.zone() == null
+                && table.relation().columns().stream()
+                        .noneMatch(column -> column.type().isCalled("geography"))
+                && !rights(table).bind(Action.READ)
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()
                         .allMatch(column -> column.type().conversions().toJson() == null

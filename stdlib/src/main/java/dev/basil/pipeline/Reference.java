@@ -22,13 +22,18 @@ record Reference(Table child, String column, Table parent, FieldType.Ref.OnDelet
                 .flatMap(field -> field.type() instanceof FieldType.Ref ref
                         ? Stream.of(new Reference(child, field.name(), model.table(ref.table()), ref.onDelete()))
                         : stored(model, child, field.name()));
-}
+    }
 
-private static Stream<Reference> stored(Model model, Table child, String column) {
-    return model.catalog().keysOf(child.qualifiedName()).stream().filter(key -> !child.relation().view() && key.columns().equals(List.of(column)))
-        .flatMap(key -> model.find(key.target()).filter(parent -> parent.key().equals(key.targetColumns())).stream()
-            .flatMap(parent -> Stream.of(FieldType.Ref.OnDelete.CASCADE, FieldType.Ref.OnDelete.SET_NULL).filter(action -> action.sql().equals(key.onDelete())).map(action -> new Reference(child, column, parent, action))));
-}
+    private static Stream<Reference> stored(Model model, Table child, String column) {
+        return model.catalog().keysOf(child.qualifiedName()).stream()
+                .filter(key -> !child.relation().view() && key.columns().equals(List.of(column)))
+                .flatMap(key ->
+                        model.find(key.target()).filter(parent -> parent.key().equals(key.targetColumns())).stream()
+                                .flatMap(parent -> Stream.of(
+                                                FieldType.Ref.OnDelete.CASCADE, FieldType.Ref.OnDelete.SET_NULL)
+                                        .filter(action -> action.sql().equals(key.onDelete()))
+                                        .map(action -> new Reference(child, column, parent, action))));
+    }
 
     static List<Reference> to(Model model, Table parent) {
         return model.declaredTables().stream()

@@ -35,7 +35,11 @@ public final class ResultCache {
     private record Entry(Page page, long version, Duration lifetime, int bytes) {}
 
     public ResultCache(long mostBytes) {
-        this.entries = Caffeine.newBuilder().maximumWeight(mostBytes).weigher((Object key, Entry entry) -> entry.bytes()).expireAfter(Expiry.writing((Object key, Entry entry) -> entry.lifetime())).build();
+        this.entries = Caffeine.newBuilder()
+                .maximumWeight(mostBytes)
+                .weigher((Object key, Entry entry) -> entry.bytes())
+                .expireAfter(Expiry.writing((Object key, Entry entry) -> entry.lifetime()))
+                .build();
     }
 
     /** One request's use of the cache. */
@@ -53,7 +57,11 @@ public final class ResultCache {
 
         /** {@code tables} is empty when they are not known, and then any write ends the entry. */
         Page get(Sql sql, Object variant, Optional<Set<QualifiedName>> tables, Supplier<Page> read) {
-            long version = epoch.get() + tables.map(known -> known.stream().mapToLong(table -> versionOf(table).get()).sum()).orElseGet(writes::get);
+            long version = epoch.get()
+                    + tables.map(known -> known.stream()
+                                    .mapToLong(table -> versionOf(table).get())
+                                    .sum())
+                            .orElseGet(writes::get);
             Object key = List.of(sql.text(), sql.bindings(), variant, lifetime);
             Entry known = suspended ? null : entries.getIfPresent(key);
             if (known != null && known.version() == version) {
@@ -63,7 +71,12 @@ public final class ResultCache {
             hit = false;
             misses.increment();
             Page page = read.get();
-            long bytes = ENTRY_OVERHEAD + sql.text().length() + 2L * sql.bindings().toString().length() + page.rows().stream().mapToLong(row -> row.length + ROW_OVERHEAD).sum();
+            long bytes = ENTRY_OVERHEAD
+                    + sql.text().length()
+                    + 2L * sql.bindings().toString().length()
+                    + page.rows().stream()
+                            .mapToLong(row -> row.length + ROW_OVERHEAD)
+                            .sum();
             entries.put(key, new Entry(page, version, lifetime, (int) Math.min(Integer.MAX_VALUE, bytes)));
             return page;
         }

@@ -1,5 +1,6 @@
 package dev.basil.pipeline;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -34,7 +35,7 @@ public record RowEvents(Pipeline pipeline, Table table, Query query) {
     }
 
     /** A row that is gone is shown as it last was. */
-    public record Event(Kind kind, byte[] row) {}
+    public record Event(Kind kind, String row) {}
 
     /** @throws Failure if the viewer may not ask this */
     public void check() {
@@ -48,17 +49,20 @@ public record RowEvents(Pipeline pipeline, Table table, Query query) {
     }
 
     public List<Event> of(List<Changes.Row> changes) {
-        List<byte @Nullable []> after = shown(changes.stream().map(Changes.Row::after).toList());
-        List<byte @Nullable []> before = shown(IntStream.range(0, changes.size()).mapToObj(i -> after.get(i) == null ? changes.get(i).before() : null).toList());
+        List<byte @Nullable []> after =
+                shown(changes.stream().map(Changes.Row::after).toList());
+        List<byte @Nullable []> before = shown(IntStream.range(0, changes.size())
+                .mapToObj(i -> after.get(i) == null ? changes.get(i).before() : null)
+                .toList());
         List<Event> events = new ArrayList<>();
         for (int i = 0; i < changes.size(); i++) {
             Changes.Row change = changes.get(i);
             byte[] now = after.get(i);
             byte[] last = before.get(i);
             if (now != null) {
-                events.add(new Event(change.before() == null ? Kind.INSERT : Kind.UPDATE, now));
+                events.add(new Event(change.before() == null ? Kind.INSERT : Kind.UPDATE, new String(now, UTF_8)));
             } else if (last != null) {
-                events.add(new Event(change.after() == null ? Kind.DELETE : Kind.LEAVE, last));
+                events.add(new Event(change.after() == null ? Kind.DELETE : Kind.LEAVE, new String(last, UTF_8)));
             }
         }
         return events;
@@ -82,27 +86,45 @@ public record RowEvents(Pipeline pipeline, Table table, Query query) {
         return shown;
     }
 
-    private void show(List<@Nullable ObjectNode> rows, Map<List<String>, Integer> positions, List<byte @Nullable []> shown) {
+    private void show(
+            List<@Nullable ObjectNode> rows, Map<List<String>, Integer> positions, List<byte @Nullable []> shown) {
         if (positions.isEmpty()) {
             return;
         }
-        ReadPlan plan = plan(positions.values().stream().map(i -> requireNonNull(rows.get(i))).toList());
+        ReadPlan plan = plan(positions.values().stream()
+                .map(i -> requireNonNull(rows.get(i)))
+                .toList());
         pipeline.session().query(new Selects(pipeline.session().database().dialect()).page(plan, true, 0), found -> {
             JsonNode values = Json.parse(found.getString(2));
             ObjectNode key = Json.object();
-            IntStream.range(0, table.key().size()).forEach(i -> key.set(table.key().get(i), values.path(i)));
+            IntStream.range(0, table.key().size())
+                    .forEach(i -> key.set(table.key().get(i), values.path(i)));
             shown.set(requireNonNull(positions.get(Keys.primary(table).of(key))), found.getBytes(1));
         });
         AfterLoad afterLoad = new AfterLoad(pipeline);
         if (afterLoad.appliesTo(table, plan)) {
-            List<Integer> matched = positions.values().stream().filter(i -> shown.get(i) != null).toList();
-            Page hooked = afterLoad.apply(table, plan, Page.of(matched.stream().map(i -> requireNonNull(shown.get(i))).toList(), List.of()));
-            IntStream.range(0, matched.size()).forEach(i -> shown.set(matched.get(i), hooked.rows().get(i)));
+            List<Integer> matched = positions.values().stream()
+                    .filter(i -> shown.get(i) != null)
+                    .toList();
+            Page hooked = afterLoad.apply(
+                    table,
+                    plan,
+                    Page.of(
+                            matched.stream()
+                                    .map(i -> requireNonNull(shown.get(i)))
+                                    .toList(),
+                            List.of()));
+            IntStream.range(0, matched.size())
+                    .forEach(i -> shown.set(matched.get(i), hooked.rows().get(i)));
         }
         positions.clear();
     }
 
     private ReadPlan plan(List<ObjectNode> rows) {
-        return pipeline.planner().read(table.ignoringDeletion(), new Source.Given(table.relation(), table.relation().columns(), rows, false), query.withOrder(List.of()).withWindow(Window.ALL));
+        return pipeline.planner()
+                .read(
+                        table.ignoringDeletion(),
+                        new Source.Given(table.relation(), table.relation().columns(), rows, false),
+                        query.withOrder(List.of()).withWindow(Window.ALL));
     }
 }

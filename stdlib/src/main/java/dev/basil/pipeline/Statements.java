@@ -140,8 +140,11 @@ final class Statements {
     }
 
     long run(WritePlan plan, Consumer<byte[]> rows) {
-        note(table.qualifiedName(), plan instanceof WritePlan.Insert insert && insert.conflict() == null, new HashSet<>());
-Supplier<Long> statement = () -> pipeline.session()
+        note(
+                table.qualifiedName(),
+                plan instanceof WritePlan.Insert insert && insert.conflict() == null,
+                new HashSet<>());
+        Supplier<Long> statement = () -> pipeline.session()
                 .execute(new Writes(pipeline.session().database().dialect()).of(plan), row -> {
                     byte[] json = row.getBytes(1);
                     budget.spend(json.length);
@@ -238,19 +241,21 @@ Supplier<Long> statement = () -> pipeline.session()
         return pipeline.viewer().reach() == Viewer.Reach.SCHEMA;
     }
 
-/** Records the tables that a statement can change: its own, and those that foreign keys and triggers carry it to. */
-private void note(QualifiedName written, boolean onlyAdds, Set<QualifiedName> seen) {
-    Changes changes = pipeline.session().changes();
-    Relation relation = pipeline.model().catalog().relation(written);
-    changes.add(written);
-    if (relation.triggers() || relation.view()) {
-        changes.add(Changes.Topic.ANY_TABLE);
-    } else if (!onlyAdds && seen.add(written)) {
-        for (Relationship relationship : pipeline.model().catalog().relationshipsOf(written)) {
-            if (relationship instanceof Relationship.Direct direct && !direct.forwards() && !pipeline.model().catalog().relation(direct.target()).view()) {
-                note(direct.target(), false, seen);
+    /** Records the tables that a statement can change: its own, and those that foreign keys and triggers carry it to. */
+    private void note(QualifiedName written, boolean onlyAdds, Set<QualifiedName> seen) {
+        Changes changes = pipeline.session().changes();
+        Relation relation = pipeline.model().catalog().relation(written);
+        changes.add(written);
+        if (relation.triggers() || relation.view()) {
+            changes.add(Changes.Topic.ANY_TABLE);
+        } else if (!onlyAdds && seen.add(written)) {
+            for (Relationship relationship : pipeline.model().catalog().relationshipsOf(written)) {
+                if (relationship instanceof Relationship.Direct direct
+                        && !direct.forwards()
+                        && !pipeline.model().catalog().relation(direct.target()).view()) {
+                    note(direct.target(), false, seen);
+                }
             }
         }
     }
-}
 }

@@ -200,9 +200,14 @@ final class TableWriter {
             return;
         }
         if (table.options().published()) {
-    written.forEach(draft -> pipeline.session().changes().add(new Changes.Row(table.qualifiedName(), existing(draft.previous), draft.action == Action.DELETE ? null : existing(draft.stored()))));
-}
-if (table.options().audit()) {
+            written.forEach(draft -> pipeline.session()
+                    .changes()
+                    .add(new Changes.Row(
+                            table.qualifiedName(),
+                            existing(draft.previous),
+                            draft.action == Action.DELETE ? null : existing(draft.stored()))));
+        }
+        if (table.options().audit()) {
             Audit.record(pipeline, table, written);
         }
         List<ObjectNode> changes = written.stream()
@@ -213,7 +218,11 @@ if (table.options().audit()) {
         table.hook(Hook.AFTER_WRITE).ifPresent(key -> pipeline.hook(Hook.AFTER_WRITE, key, changes));
     }
 
-private @Nullable ObjectNode existing(@Nullable ObjectNode row) {
-    return row == null || (table.deletion() != null && row.hasNonNull(table.deletion().name())) ? null : row;
-}
+    private @Nullable ObjectNode existing(@Nullable ObjectNode row) {
+        return row == null
+                        || (table.deletion() != null
+                                && row.hasNonNull(table.deletion().name()))
+                ? null
+                : row;
+    }
 }

@@ -32,7 +32,8 @@ record CallerValues(Viewer viewer) {
         if (operator == Operator.IN) {
             return value.map(list -> among(list.isArray() ? list.valueStream() : items(list), type));
         }
-        return value.filter(one -> operator.family() == Operator.Family.TEMPLATE || fits(one, operator.family() == Operator.Family.PATTERN ? DataType.TEXT : type))
+        return value.filter(one -> operator.family() == Operator.Family.TEMPLATE
+                        || fits(one, operator.family() == Operator.Family.PATTERN ? DataType.TEXT : type))
                 .map(Operand.Data::new);
     }
 

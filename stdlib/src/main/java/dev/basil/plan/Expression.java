@@ -75,14 +75,14 @@ public sealed interface Expression {
     record Call(QualifiedName function, Expression argument, DataType type) implements Expression {}
 
     /** An operator that a template defines, with its values. */
-record Applied(Operator operator, Expression subject, List<Literal> values) implements Expression {
-    @Override
-    public DataType type() {
-        return operator.isMeasure() ? DataType.DOUBLE : DataType.BOOLEAN;
+    record Applied(Operator operator, Expression subject, List<Literal> values) implements Expression {
+        @Override
+        public DataType type() {
+            return operator.isMeasure() ? DataType.DOUBLE : DataType.BOOLEAN;
+        }
     }
-}
 
-record JsonPath(Expression document, List<FieldPath.Step> steps) implements Expression {
+    record JsonPath(Expression document, List<FieldPath.Step> steps) implements Expression {
         @Override
         public DataType type() {
             if (steps.get(steps.size() - 1).asText()) {

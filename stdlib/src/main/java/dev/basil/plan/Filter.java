@@ -29,7 +29,7 @@ public sealed interface Filter {
 
     record Passes(Expression.Applied test) implements Filter {}
 
-record Exists(ReadPlan plan) implements Filter {}
+    record Exists(ReadPlan plan) implements Filter {}
 
     static Filter always() {
         return new And(List.of());

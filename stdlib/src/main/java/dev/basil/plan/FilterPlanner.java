@@ -124,10 +124,11 @@ final class FilterPlanner {
 
     private Filter ofField(Condition.Comparison comparison) {
         Expression field = scope.field(comparison.field());
-        Operator operator = Types.meansContainment(comparison.operator(), field.type()) ? Operator.CS : comparison.operator();
-Applications applications = new Applications(scope.catalog());
-applications.requireAvailable(operator);
-Types.check(operator, field.type());
+        Operator operator =
+                Types.meansContainment(comparison.operator(), field.type()) ? Operator.CS : comparison.operator();
+        Applications applications = new Applications(scope.catalog());
+        applications.requireAvailable(operator);
+        Types.check(operator, field.type());
         if (comparison.operand() instanceof Operand.Truth truth) {
             Types.check(truth, field.type());
             return new Filter.Is(field, truth);
@@ -139,11 +140,11 @@ Types.check(operator, field.type());
             return grantingNothing();
         }
         if (operator.family() == Operator.Family.TEMPLATE) {
-    return applications.filter(field, operator, operand);
-}
-if (!(operand instanceof Operand.Items list)) {
-    return single(field, operator, comparison.language(), operand);
-}
+            return applications.filter(field, operator, operand);
+        }
+        if (!(operand instanceof Operand.Items list)) {
+            return single(field, operator, comparison.language(), operand);
+        }
         boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
         Operator each = operator == Operator.IN ? Operator.EQ : operator;
         List<Expression> values = list.items().stream()
@@ -163,20 +164,24 @@ if (!(operand instanceof Operand.Items list)) {
     }
 
     /** A substring is looked for with a pattern in which all that it holds is escaped. */
-private static Filter compare(Expression field, Operator operator, Expression value) {
-    if (operator.family() != Operator.Family.SUBSTRING) {
-        return new Filter.Compare(field, operator, value);
+    private static Filter compare(Expression field, Operator operator, Expression value) {
+        if (operator.family() != Operator.Family.SUBSTRING) {
+            return new Filter.Compare(field, operator, value);
+        }
+        if (!(value instanceof Expression.Literal literal) || literal.text() == null) {
+            throw ErrorCode.BAD_REQUEST.failure(operator + " needs text to look for");
+        }
+        String pattern = operator.postgres().replace("?", literal.text().replaceAll("[\\\\%_]", "\\\\$0"));
+        return new Filter.Compare(
+                field,
+                operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE,
+                new Expression.Literal(pattern, DataType.TEXT));
     }
-    if (!(value instanceof Expression.Literal literal) || literal.text() == null) {
-        throw ErrorCode.BAD_REQUEST.failure(operator + " needs text to look for");
-    }
-    String pattern = operator.postgres().replace("?", literal.text().replaceAll("[\\\\%_]", "\\\\$0"));
-    return new Filter.Compare(field, operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE, new Expression.Literal(pattern, DataType.TEXT));
-}
 
-private Filter single(Expression field, Operator operator, @Nullable String language, Operand operand) {
+    private Filter single(Expression field, Operator operator, @Nullable String language, Operand operand) {
         Expression value = value(operand, operator, field.type());
-        if (operator.family() != Operator.Family.SEARCH) { return compare(field, operator, value);
+        if (operator.family() != Operator.Family.SEARCH) {
+            return compare(field, operator, value);
         }
         String query = value instanceof Expression.Literal literal ? literal.text() : null;
         if (query == null) {
@@ -188,7 +193,7 @@ private Filter single(Expression field, Operator operator, @Nullable String lang
     private Expression value(Operand operand, Operator operator, DataType column) {
         if (operand instanceof Operand.Outer outer) {
             Scope around = requireNonNullElse(scope.outer(), scope);
-return (trusted ? around.with(Scope.Masks.TRUSTED) : around).field(FieldPath.of(outer.column()));
+            return (trusted ? around.with(Scope.Masks.TRUSTED) : around).field(FieldPath.of(outer.column()));
         }
         if (operand instanceof Operand.Sibling sibling) {
             return scope.field(FieldPath.of(sibling.column()));
@@ -196,7 +201,9 @@ return (trusted ? around.with(Scope.Masks.TRUSTED) : around).field(FieldPath.of(
         if (operand instanceof Operand.Stored stored) {
             return Expression.Literal.of(stored.value(), column);
         }
-        boolean textual = operator.family() == Operator.Family.SUBSTRING || operator.family() == Operator.Family.PATTERN || operator.family() == Operator.Family.SEARCH;
+        boolean textual = operator.family() == Operator.Family.SUBSTRING
+                || operator.family() == Operator.Family.PATTERN
+                || operator.family() == Operator.Family.SEARCH;
         DataType type = textual ? DataType.TEXT : column;
         if (operand instanceof Operand.Data data && type.conversions().fromJson() != null) {
             return Expression.ofJson(data.value(), type);

@@ -19,7 +19,8 @@ public final class Keyset {
         return !plan.isGrouped()
                 && !table.relation().view()
                 && !table.relation().primaryKey().isEmpty()
-                && plan.joins().isEmpty() && plan.order().stream().noneMatch(sort -> sort.value() instanceof Expression.Applied)
+                && plan.joins().isEmpty()
+                && plan.order().stream().noneMatch(sort -> sort.value() instanceof Expression.Applied)
                 && plan.order().stream()
                         .map(sort -> sort.value().type())
                         .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));

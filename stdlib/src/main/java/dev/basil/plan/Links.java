@@ -38,7 +38,7 @@ public final class Links {
         List<Link> matches =
                 from(origin).filter(link -> matches(origin, link, name, hint)).toList();
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Part);
-matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
+        matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
         matches = prefer(matches, link -> name.equals(declaredName(link)));
         matches = prefer(
                 matches,
@@ -54,13 +54,24 @@ matches = prefer(matches, link -> link.relationship() instanceof Relationship.Co
 
     /** Every relationship of the table whose other end the viewer can name. */
     public Stream<Link> from(Table origin) {
-        Stream<Link> parts = origin.parts().entrySet().stream().filter(part -> !new Rights(origin, viewer).hides(part.getKey())).map(part -> new Link(
-    new Relationship.Part(part.getKey(), part.getValue().qualifiedName(), requireNonNull(origin.definition().fields().get(part.getKey())).type() instanceof FieldType.Shape),
-    origin.lens().unrestricted() ? part.getValue().unrestricted() : part.getValue(), null));
-return Stream.concat(parts, model.catalog().relationshipsOf(origin.qualifiedName()).stream()
-                .flatMap(relationship -> model.find(relationship.target()).stream()
-                        .filter(target -> isOpenlyKeyed(origin, relationship, target))
-                        .flatMap(target -> reach(origin, relationship, target)))); }
+        Stream<Link> parts = origin.parts().entrySet().stream()
+                .filter(part -> !new Rights(origin, viewer).hides(part.getKey()))
+                .map(part -> new Link(
+                        new Relationship.Part(
+                                part.getKey(),
+                                part.getValue().qualifiedName(),
+                                requireNonNull(origin.definition().fields().get(part.getKey()))
+                                                .type()
+                                        instanceof FieldType.Shape),
+                        origin.lens().unrestricted() ? part.getValue().unrestricted() : part.getValue(),
+                        null));
+        return Stream.concat(
+                parts,
+                model.catalog().relationshipsOf(origin.qualifiedName()).stream()
+                        .flatMap(relationship -> model.find(relationship.target()).stream()
+                                .filter(target -> isOpenlyKeyed(origin, relationship, target))
+                                .flatMap(target -> reach(origin, relationship, target))));
+    }
 
     /** The names of the relationships that the viewer could embed. */
     public List<String> names(Table origin) {
@@ -82,9 +93,9 @@ return Stream.concat(parts, model.catalog().relationshipsOf(origin.qualifiedName
 
     /** The name by which a request would best ask for the link. */
     public String nameOf(Link link) {
-if (link.relationship() instanceof Relationship.Part part) {
-    return part.field();
-}
+        if (link.relationship() instanceof Relationship.Part part) {
+            return part.field();
+        }
         if (link.relationship() instanceof Relationship.Computed computed) {
             return computed.routine().name().name();
         }
@@ -94,24 +105,30 @@ if (link.relationship() instanceof Relationship.Part part) {
     }
 
     /** How a query asks for the link, as {@code name} or {@code name!hint}; empty if no spelling means it alone. */
-public Optional<String> spelling(Table origin, Link link) {
-    List<String> spellings = new ArrayList<>(List.of(nameOf(link)));
-    if (link.relationship() instanceof Relationship.Direct direct) {
-        spellings.addAll(List.of(direct.originColumns().get(0), nameOf(link) + "!" + direct.key().name()));
-    } else if (link.relationship() instanceof Relationship.Junction junction) {
-        spellings.add(nameOf(link) + "!" + junction.toTarget().name());
-    }
-    return spellings.stream().filter(spelling -> {
-        String[] name = spelling.split("!", 2);
-        try {
-            return find(origin, name[0], name.length > 1 ? name[1] : null).filter(link::equals).isPresent();
-        } catch (Failure ambiguous) {
-            return false;
+    public Optional<String> spelling(Table origin, Link link) {
+        List<String> spellings = new ArrayList<>(List.of(nameOf(link)));
+        if (link.relationship() instanceof Relationship.Direct direct) {
+            spellings.addAll(List.of(
+                    direct.originColumns().get(0),
+                    nameOf(link) + "!" + direct.key().name()));
+        } else if (link.relationship() instanceof Relationship.Junction junction) {
+            spellings.add(nameOf(link) + "!" + junction.toTarget().name());
         }
-    }).findFirst();
-}
+        return spellings.stream()
+                .filter(spelling -> {
+                    String[] name = spelling.split("!", 2);
+                    try {
+                        return find(origin, name[0], name.length > 1 ? name[1] : null)
+                                .filter(link::equals)
+                                .isPresent();
+                    } catch (Failure ambiguous) {
+                        return false;
+                    }
+                })
+                .findFirst();
+    }
 
-/** Following a key would tell its value, so a relationship whose key is hidden is hidden with it. */
+    /** Following a key would tell its value, so a relationship whose key is hidden is hidden with it. */
     private boolean isOpenlyKeyed(Table origin, Relationship relationship, Table target) {
         Rights own = new Rights(origin, viewer);
         if (relationship instanceof Relationship.Direct direct) {
@@ -142,9 +159,9 @@ public Optional<String> spelling(Table origin, Link link) {
 
     private boolean matches(Table origin, Link link, String name, @Nullable String hint) {
         if (link.relationship() instanceof Relationship.Part part) {
-    return part.field().equals(name);
-}
-boolean byTarget = link.target().name().equals(name)
+            return part.field().equals(name);
+        }
+        boolean byTarget = link.target().name().equals(name)
                 || (link.resource() != null && link.resource().name().equals(name));
         if (link.relationship() instanceof Relationship.Computed computed) {
             return computed.routine().name().name().equals(name);

@@ -31,8 +31,8 @@ public final class ModelCheck {
                         table,
                         table.options().conditions(),
                         policy == null ? Set.of() : policy.set().keySet());
-            checkParts(planner(model, nobodys).open(table, null));
-} catch (Failure failure) {
+                checkParts(planner(model, nobodys).open(table, null));
+            } catch (Failure failure) {
                 throw ErrorCode.SITE.failure(("Table \"" + table.name() + "\": " + failure.message() + ". "
                                 + requireNonNullElse(failure.hint(), ""))
                         .strip());
@@ -45,11 +45,12 @@ public final class ModelCheck {
     public static void check(
             Model model, Standing nobodys, Table table, Stream<Condition> conditions, Collection<String> columns) {
         Planner planner = planner(model, nobodys);
-        Scope scope = planner.open(table, null); columns.forEach(column -> scope.field(FieldPath.of(column)));
+        Scope scope = planner.open(table, null);
+        columns.forEach(column -> scope.field(FieldPath.of(column)));
         conditions.forEach(condition -> planner.rules().trusted(scope, condition));
     }
 
-private static void checkParts(Scope holder) {
+    private static void checkParts(Scope holder) {
         Planner planner = holder.planner();
         for (Table part : holder.table().parts().values()) {
             Scope scope = planner.open(part, planner.nextAlias(), null, holder);

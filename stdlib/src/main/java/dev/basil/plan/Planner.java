@@ -25,8 +25,8 @@ public final class Planner {
     private final Viewer viewer;
     private final Rules rules = new Rules(this);
     private final Set<QualifiedName> opened = new HashSet<>();
-private boolean opaque;
-private int aliases;
+    private boolean opaque;
+    private int aliases;
 
     public Planner(Model model, Viewer viewer) {
         this.model = model;
@@ -94,16 +94,18 @@ private int aliases;
     }
 
     /** A field of a document that holds objects, built again from what the viewer may read of them. */
-Expression part(Scope parent, String field) {
-    Link link = links().named(parent.table(), field, null);
-    return new Expression.Nested(embedded(parent, link, Query.ALL), link.relationship().toOne() ? Expression.Nested.Shape.OBJECT : Expression.Nested.Shape.OBJECTS);
-}
+    Expression part(Scope parent, String field) {
+        Link link = links().named(parent.table(), field, null);
+        return new Expression.Nested(
+                embedded(parent, link, Query.ALL),
+                link.relationship().toOne() ? Expression.Nested.Shape.OBJECT : Expression.Nested.Shape.OBJECTS);
+    }
 
-/** Whether any related row meets the condition. */
+    /** Whether any related row meets the condition. */
     Filter related(Condition.Related related, Scope parent, FilterPlanner outer) {
         Links links = outer.isTrusted() ? new Links(model, Viewer.system(viewer.callbacks())) : links();
         String[] name = related.relation().split("!", 2);
-Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : null);
+        Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : null);
         Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
         Scope scope = open(target, nextAlias(), requireNonNullElse(parent.outer(), parent), holder(parent, link));
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
@@ -137,16 +139,19 @@ Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : nul
                     parent,
                     junction.toOrigin().targetColumns());
             ReadPlan.Join join = new ReadPlan.Join(
-                    Source.of(through.table()),
-                    through.alias(),
-                    toTarget.and(visible(through)),
-                    false);
+                    Source.of(through.table()), through.alias(), toTarget.and(visible(through)), false);
             return select.plan(stored, List.of(join), toParent.and(where));
         }
         if (link.relationship() instanceof Relationship.Part part) {
-    return select.plan(new Source.Part(parent.readable(part.field()), !part.toOne(), link.target().relation().columns()), List.of(), where);
-}
-Routine routine = ((Relationship.Computed) link.relationship()).routine();
+            return select.plan(
+                    new Source.Part(
+                            parent.readable(part.field()),
+                            !part.toOne(),
+                            link.target().relation().columns()),
+                    List.of(),
+                    where);
+        }
+        Routine routine = ((Relationship.Computed) link.relationship()).routine();
         return select.plan(new Source.Related(routine, parent.row()), List.of(), where);
     }
 
@@ -155,14 +160,7 @@ Routine routine = ((Relationship.Computed) link.relationship()).routine();
         Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
         Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
         return new Filter.Exists(new ReadPlan(
-                Source.of(table),
-                scope.alias(),
-                List.of(),
-                where,
-                List.of(),
-                List.of(),
-                Window.ALL,
-                List.of()));
+                Source.of(table), scope.alias(), List.of(), where, List.of(), List.of(), Window.ALL, List.of()));
     }
 
     static Filter anyRowOf(ReadPlan plan) {
@@ -187,14 +185,15 @@ Routine routine = ((Relationship.Computed) link.relationship()).routine();
     }
 
     /** The tables that the plans so far can read. Empty if a view or a function could reach others. */
-public Optional<Set<QualifiedName>> tablesRead() {
-    return opaque ? Optional.empty() : Optional.of(opened);
-}
+    public Optional<Set<QualifiedName>> tablesRead() {
+        return opaque ? Optional.empty() : Optional.of(opened);
+    }
 
-Scope open(Table table, String alias, @Nullable Scope outer, @Nullable Scope holder) {
-opened.add(table.qualifiedName());
-opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
-        return rules.masked(new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, Scope.Masks.NONE));
+    Scope open(Table table, String alias, @Nullable Scope outer, @Nullable Scope holder) {
+        opened.add(table.qualifiedName());
+        opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
+        return rules.masked(
+                new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, Scope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param outer where {@code op.outer} looks
  * @param holder for a part of a document, the object that it lies in
  */
-record Scope(Planner planner,
+record Scope(
+        Planner planner,
         Table table,
         String alias,
         Catalog catalog,
@@ -34,8 +35,9 @@ record Scope(Planner planner,
      * @param trusted whether a rule did, which sees documents whole
      */
     record Masks(Set<String> hidden, Map<String, Filter> conditional, boolean client, boolean trusted) {
-        static final Masks NONE = new Masks(Set.of(), Map.of(), false, false); static final Masks TRUSTED = new Masks(Set.of(), Map.of(), false, true);
-static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
+        static final Masks NONE = new Masks(Set.of(), Map.of(), false, false);
+        static final Masks TRUSTED = new Masks(Set.of(), Map.of(), false, true);
+        static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
 
         boolean isEmpty() {
             return hidden.isEmpty() && conditional.isEmpty();
@@ -48,7 +50,8 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
 
     /** The scope of the table's own rules. They mean the same by whichever path a query came to the table. */
     Scope ofRules() {
-        return new Scope(planner, table, alias, catalog, searchPath, holder == null ? null : root(), holder, Masks.TRUSTED);
+        return new Scope(
+                planner, table, alias, catalog, searchPath, holder == null ? null : root(), holder, Masks.TRUSTED);
     }
 
     private Scope root() {
@@ -67,7 +70,9 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
     Expression.ColumnRef stored(String column) {
         return new Expression.ColumnRef(
                 alias,
-                catalog.find(table.qualifiedName()).filter(whole -> !table.isDocument()).orElse(table.relation())
+                catalog.find(table.qualifiedName())
+                        .filter(whole -> !table.isDocument())
+                        .orElse(table.relation())
                         .column(column)
                         .orElseThrow());
     }
@@ -77,9 +82,10 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
     }
 
     List<String> columnNames() {
-        return (table.isDocument() ? table.definition().fields().keySet() : table.relation().columnNames()).stream()
-                .filter(name -> !masks.hidden().contains(name))
-                .toList();
+        return (table.isDocument()
+                        ? table.definition().fields().keySet()
+                        : table.relation().columnNames())
+                .stream().filter(name -> !masks.hidden().contains(name)).toList();
     }
 
     boolean has(String name) {
@@ -110,21 +116,22 @@ static final Masks CLIENT = new Masks(Set.of(), Map.of(), true, false);
                 .filter(column -> !masks.hidden().contains(name))
                 .map(this::shown)
                 .or(() -> catalog.computedColumn(table.qualifiedName(), name, searchPath)
-                        .filter(routine -> masks.isEmpty() && !table.isDocument() && (!masks.client() || routine.onlyComputes()))
+                        .filter(routine ->
+                                masks.isEmpty() && !table.isDocument() && (!masks.client() || routine.onlyComputes()))
                         .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())))
                 .or(() -> masks.trusted() && holder != null ? holder.ofRules().find(name) : Optional.empty());
     }
 
     private Expression shown(Column column) {
-    Filter condition = masks.conditional().get(column.name());
-    if (table.parts().containsKey(column.name()) && !masks.trusted()) {
-        Expression part = planner.part(this, column.name());
-        return condition == null ? part : new Expression.When(condition, part);
+        Filter condition = masks.conditional().get(column.name());
+        if (table.parts().containsKey(column.name()) && !masks.trusted()) {
+            Expression part = planner.part(this, column.name());
+            return condition == null ? part : new Expression.When(condition, part);
+        }
+        return condition == null ? new Expression.ColumnRef(alias, column) : readable(column.name());
     }
-    return condition == null ? new Expression.ColumnRef(alias, column) : readable(column.name());
-}
 
-private Failure unknown(String name) {
+    private Failure unknown(String name) {
         return ErrorCode.UNKNOWN_COLUMN
                 .failure("column " + table.name() + "." + name + " does not exist")
                 .withHint(Spelling.nearest(name, columnNames())

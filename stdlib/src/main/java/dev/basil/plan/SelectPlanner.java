@@ -65,7 +65,14 @@ final class SelectPlanner {
             embed(embed);
         } else {
             // A part that is also embedded by name is shown as that embed has it.
-scope.columnNames().stream().filter(name -> !scope.table().isDocument() || query.findEmbed(name).filter(embed -> embed.key().equals(name) && !embed.spread() && !embed.query().select().isEmpty()).isEmpty()).forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
+            scope.columnNames().stream()
+                    .filter(name -> !scope.table().isDocument()
+                            || query.findEmbed(name)
+                                    .filter(embed -> embed.key().equals(name)
+                                            && !embed.spread()
+                                            && !embed.query().select().isEmpty())
+                                    .isEmpty())
+                    .forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
         }
         QueryLimits.checkCount(outputs.size(), MOST_OUTPUTS, "selected columns");
     }
@@ -104,10 +111,11 @@ scope.columnNames().stream().filter(name -> !scope.table().isDocument() || query
             return new Expression.Zoned(value, zone);
         }
         if (value.type().isCalled("geography") && planner.viewer().reach() != Viewer.Reach.SCHEMA) {
-    // Only a geometry becomes GeoJSON by itself.
-    return new Expression.Cast(value, DataType.of(DataType.Kind.OTHER, value.type().sql().replaceFirst("geography$", "geometry")));
-}
-QualifiedName toJson = value.type().conversions().toJson();
+            // Only a geometry becomes GeoJSON by itself.
+            return new Expression.Cast(
+                    value, DataType.of(DataType.Kind.OTHER, value.type().sql().replaceFirst("geography$", "geometry")));
+        }
+        QualifiedName toJson = value.type().conversions().toJson();
         return toJson == null ? value : new Expression.Call(toJson, value, DataType.JSON);
     }
 
@@ -125,8 +133,10 @@ QualifiedName toJson = value.type().conversions().toJson();
         if (!embed.spread()) {
             outputs.add(new Output(embed.key(), new Nested(plan, toOne ? Nested.Shape.OBJECT : Nested.Shape.OBJECTS)));
         } else if (toOne && link.relationship() instanceof Relationship.Part) {
-    plan.outputs().forEach(output -> outputs.add(new Output(output.key(), new Nested(plan.withOutputs(List.of(output)), Nested.Shape.VALUE))));
-} else if (toOne) {
+            plan.outputs()
+                    .forEach(output -> outputs.add(new Output(
+                            output.key(), new Nested(plan.withOutputs(List.of(output)), Nested.Shape.VALUE))));
+        } else if (toOne) {
             spreadOne(link, plan);
         } else {
             spreadMany(plan);

@@ -36,7 +36,8 @@ final class SortPlanner {
         List<Sort> sorts = new ArrayList<>();
         for (Ordering term : terms) {
             Expression field = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
-Expression value = term.measure() == null ? field : new Applications(scope.catalog()).measure(field, term.measure());
+            Expression value =
+                    term.measure() == null ? field : new Applications(scope.catalog()).measure(field, term.measure());
             if (grouped && outputs.stream().noneMatch(output -> output.value().equals(value))) {
                 throw ErrorCode.NOT_GROUPED.failure(
                         "column \"" + scope.table().name() + "." + term.field().column()

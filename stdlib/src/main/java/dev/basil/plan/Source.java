@@ -15,18 +15,23 @@ public sealed interface Source {
     record Stored(Relation relation) implements Source {}
 
     /** A view, with the fields of the document in one of its columns as further {@code columns}. */
-record Unpacked(QualifiedName view, String document, List<Column> columns) implements Source {}
+    record Unpacked(QualifiedName view, String document, List<Column> columns) implements Source {}
 
-/** The object, or with {@code many} the objects, in a field of a document. */
-record Part(Expression json, boolean many, List<Column> columns) implements Source {}
+    /** The object, or with {@code many} the objects, in a field of a document. */
+    record Part(Expression json, boolean many, List<Column> columns) implements Source {}
 
-/** Where a table's own rows are. */
-static Source of(Table table) {
-    Document document = table.options().document();
-    return document == null ? new Stored(table.relation()) : new Unpacked(table.qualifiedName(), document.column(), table.relation().columns());
-}
+    /** Where a table's own rows are. */
+    static Source of(Table table) {
+        Document document = table.options().document();
+        return document == null
+                ? new Stored(table.relation())
+                : new Unpacked(
+                        table.qualifiedName(),
+                        document.column(),
+                        table.relation().columns());
+    }
 
-/** The result of a computed relationship for a row. */
+    /** The result of a computed relationship for a row. */
     record Related(Routine routine, Expression.Row row) implements Source {}
 
     /** Rows of a write, with these of the relation's columns. When {@code ordered}, their sequence means something. */

@@ -52,16 +52,19 @@ public final class Types {
     }
 
     /** Whether the database has the extension that the operator needs, if it needs one. */
-public static boolean isAvailable(Operator operator, Catalog catalog) {
-    String extension = operator.family() == Operator.Family.TEMPLATE ? operator.template().extension() : null;
-    return extension == null || catalog.hasExtension(extension);
-}
+    public static boolean isAvailable(Operator operator, Catalog catalog) {
+        String extension = operator.family() == Operator.Family.TEMPLATE
+                ? operator.template().extension()
+                : null;
+        return extension == null || catalog.hasExtension(extension);
+    }
 
-/** Whether the operator can be tried on a value of the type. */
-public static boolean fit(Operator operator, DataType type) {
-    return (isOpaque(type) && operator.family() != Operator.Family.TEMPLATE) || switch (operator.family()) {
-    case TEMPLATE -> operator.template().formFor(type).isPresent();
-    case SUBSTRING -> type.is(Kind.TEXT) || meansContainment(operator, type);
+    /** Whether the operator can be tried on a value of the type. */
+    public static boolean fit(Operator operator, DataType type) {
+        return (isOpaque(type) && operator.family() != Operator.Family.TEMPLATE)
+                || switch (operator.family()) {
+                    case TEMPLATE -> operator.template().formFor(type).isPresent();
+                    case SUBSTRING -> type.is(Kind.TEXT) || meansContainment(operator, type);
                     case ORDERING, MEMBERSHIP, IDENTITY -> true;
                     case PATTERN -> type.is(Kind.TEXT);
                     case CONTAINMENT ->
@@ -71,15 +74,18 @@ public static boolean fit(Operator operator, DataType type) {
                     case RANGE -> false;
                     case SEARCH -> type.is(Kind.TEXT) || type.is(Kind.JSON) || type.is(Kind.TSVECTOR);
                 };
-}
+    }
 
-/** On a list or a document, {@code contains} is {@code cs}, as it is in Hasura and supabase-js. */
-static boolean meansContainment(Operator operator, DataType type) {
-    return operator.word().equals("contains") && (type.is(Kind.ARRAY) || type.is(Kind.JSON));
-}
+    /** On a list or a document, {@code contains} is {@code cs}, as it is in Hasura and supabase-js. */
+    static boolean meansContainment(Operator operator, DataType type) {
+        return operator.word().equals("contains") && (type.is(Kind.ARRAY) || type.is(Kind.JSON));
+    }
 
-static void check(Operator operator, DataType type) {
-if (!fit(operator, type)) { String symbol = operator.family() == Operator.Family.SUBSTRING ? operator.word() : operator == Operator.LIKE ? "~~" : operator == Operator.ILIKE ? "~~*" : operator.postgres();
+    static void check(Operator operator, DataType type) {
+        if (!fit(operator, type)) {
+            String symbol = operator.family() == Operator.Family.SUBSTRING
+                    ? operator.word()
+                    : operator == Operator.LIKE ? "~~" : operator == Operator.ILIKE ? "~~*" : operator.postgres();
             throw ErrorCode.UNKNOWN_OPERATOR
                     .failure("operator does not exist: " + type.sql() + " " + symbol + " unknown")
                     .withHint(
@@ -97,7 +103,8 @@ if (!fit(operator, type)) { String symbol = operator.family() == Operator.Family
         }
     }
 
-    public static boolean fit(Aggregate aggregate, DataType type) { return isOpaque(type)
+    public static boolean fit(Aggregate aggregate, DataType type) {
+        return isOpaque(type)
                 || switch (aggregate) {
                     case COUNT -> true;
                     case SUM, AVG -> type.kind().isNumber();
@@ -105,10 +112,10 @@ if (!fit(operator, type)) { String symbol = operator.family() == Operator.Family
                         !EnumSet.of(Kind.BOOLEAN, Kind.UUID, Kind.JSON, Kind.BYTES)
                                 .contains(type.kind());
                 };
-}
+    }
 
-static void check(Aggregate aggregate, DataType type) {
-if (!fit(aggregate, type)) {
+    static void check(Aggregate aggregate, DataType type) {
+        if (!fit(aggregate, type)) {
             throw ErrorCode.UNKNOWN_OPERATOR
                     .failure("function " + aggregate.word() + "(" + type.sql() + ") does not exist")
                     .withHint(

@@ -31,8 +31,13 @@ public final class Broadcast {
         int count = (text.length() + PIECE - 1) / PIECE;
         if (text.length() <= LONGEST) {
             ArrayNode payloads = Json.array();
-            IntStream.range(0, count).forEach(i -> payloads.add((i + 1) + "/" + count + " " + text.substring(i * PIECE, Math.min(text.length(), (i + 1) * PIECE))));
-            session.execute(Sql.of("SELECT pg_notify({}, piece) FROM json_array_elements_text({}) piece", Sql.string(CHANNEL), Sql.bind(payloads.toString())));
+            IntStream.range(0, count)
+                    .forEach(i -> payloads.add((i + 1) + "/" + count + " "
+                            + text.substring(i * PIECE, Math.min(text.length(), (i + 1) * PIECE))));
+            session.execute(Sql.of(
+                    "SELECT pg_notify({}, piece) FROM json_array_elements_text({}) piece",
+                    Sql.string(CHANNEL),
+                    Sql.bind(payloads.toString())));
         }
         return text.length() <= LONGEST;
     }

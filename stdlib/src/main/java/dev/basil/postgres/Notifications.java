@@ -39,7 +39,7 @@ public final class Notifications implements AutoCloseable {
     private final Receiver receiver;
     private final Threads.Running thread;
     private @Nullable Connection connection;
-private volatile boolean closed;
+    private volatile boolean closed;
     private long nextAttempt = System.nanoTime();
 
     public Notifications(PostgresDatabase database, String channel, Receiver receiver) {
@@ -57,7 +57,7 @@ private volatile boolean closed;
     @Override
     public void close() {
         closed = true;
-thread.close();
+        thread.close();
         disconnect();
     }
 
@@ -65,38 +65,38 @@ thread.close();
         try {
             Connection open = connection;
             if (open != null) {
-    // The next notification must not wait for the next poll.
-    for (boolean busy = true; busy && !closed; ) {
-        busy = receive(open);
-    }
-} else if (System.nanoTime() - nextAttempt > 0) {
+                // The next notification must not wait for the next poll.
+                for (boolean busy = true; busy && !closed; ) {
+                    busy = receive(open);
+                }
+            } else if (System.nanoTime() - nextAttempt > 0) {
                 connect();
                 LOG.info("Listening on the channel {} again", channel);
                 receiver.resumed();
             }
         } catch (SQLException e) {
-    drop(e);
-} catch (Failure unheeded) {
-    // The receiver could not act on what came, which is as bad as its not coming.
-    drop(new SQLException(unheeded.message()));
-}
-}
+            drop(e);
+        } catch (Failure unheeded) {
+            // The receiver could not act on what came, which is as bad as its not coming.
+            drop(new SQLException(unheeded.message()));
+        }
+    }
 
-/** A connection that the network dropped stays silent, so it is asked now and then. */
+    /** A connection that the network dropped stays silent, so it is asked now and then. */
     private boolean receive(Connection open) throws SQLException {
         PGNotification[] arrived = open.unwrap(PGConnection.class).getNotifications(WAIT_MILLIS);
         if (arrived != null && arrived.length > 0) {
             receiver.receive(
                     Stream.of(arrived).map(PGNotification::getParameter).toList());
-return true;
-}
-if (System.nanoTime() - nextAttempt > 0) {
-    nextAttempt = System.nanoTime() + PROBE.toNanos();
-    if (!open.isValid((int) PROBE.toSeconds())) {
-        throw new SQLException("The server does not answer");
-    }
-}
-return false;
+            return true;
+        }
+        if (System.nanoTime() - nextAttempt > 0) {
+            nextAttempt = System.nanoTime() + PROBE.toNanos();
+            if (!open.isValid((int) PROBE.toSeconds())) {
+                throw new SQLException("The server does not answer");
+            }
+        }
+        return false;
     }
 
     private void connect() throws SQLException {

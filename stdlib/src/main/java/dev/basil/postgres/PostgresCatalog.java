@@ -80,7 +80,10 @@ final class PostgresCatalog {
                 rows.stream().flatMap(this::viewColumns).toList(),
                 routines.read(handle),
                 roleSettings(),
-                routines.mediaHandlers(handle), handle.createQuery("SELECT extname FROM pg_extension").mapTo(String.class).set());
+                routines.mediaHandlers(handle),
+                handle.createQuery("SELECT extname FROM pg_extension")
+                        .mapTo(String.class)
+                        .set());
     }
 
     private Map<String, Map<String, String>> roleSettings() {

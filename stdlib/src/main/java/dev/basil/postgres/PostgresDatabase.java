@@ -89,11 +89,13 @@ public final class PostgresDatabase implements Database {
     }
 
     @Override
-public Usage usage() {
-    return new Usage(pool.getHikariPoolMXBean().getActiveConnections(), pool.getHikariPoolMXBean().getThreadsAwaitingConnection());
-}
+    public Usage usage() {
+        return new Usage(
+                pool.getHikariPoolMXBean().getActiveConnections(),
+                pool.getHikariPoolMXBean().getThreadsAwaitingConnection());
+    }
 
-@Override
+    @Override
     public void close() {
         pool.close();
     }

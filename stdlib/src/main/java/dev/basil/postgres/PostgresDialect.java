@@ -24,7 +24,7 @@ import java.util.regex.Pattern;
 
 /** SQL for PostgreSQL. Values are bound as untyped text, which it reads by its own rules. */
 final class PostgresDialect implements Dialect {
-private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
+    private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
 
     @Override
     public Sql table(QualifiedName name) {
@@ -47,24 +47,37 @@ private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
     }
 
     @Override
-public Sql member(Sql object, Column column) {
-    Sql key = Sql.string(column.name());
-    return column.type().is(Kind.JSON) ? Sql.of("nullif(CAST({} AS jsonb) -> {}, 'null')", object, key) : Sql.of("CAST({} ->> {} AS {})", object, key, Sql.of(column.type().sql()));
-}
+    public Sql member(Sql object, Column column) {
+        Sql key = Sql.string(column.name());
+        return column.type().is(Kind.JSON)
+                ? Sql.of("nullif(CAST({} AS jsonb) -> {}, 'null')", object, key)
+                : Sql.of(
+                        "CAST({} ->> {} AS {})",
+                        object,
+                        key,
+                        Sql.of(column.type().sql()));
+    }
 
-@Override
-public Sql objects(Sql json, boolean many) {
-    return many ? Sql.of("(SELECT * FROM jsonb_array_elements(CASE WHEN jsonb_typeof({}) = 'array' THEN {} END) WITH ORDINALITY item(value, position) WHERE jsonb_typeof(value) = 'object')", json, json)
-        : Sql.of("(SELECT {} AS value, 0 AS position WHERE jsonb_typeof({}) = 'object')", json, json);
-}
+    @Override
+    public Sql objects(Sql json, boolean many) {
+        return many
+                ? Sql.of(
+                        "(SELECT * FROM jsonb_array_elements(CASE WHEN jsonb_typeof({}) = 'array' THEN {} END) WITH ORDINALITY item(value, position) WHERE jsonb_typeof(value) = 'object')",
+                        json,
+                        json)
+                : Sql.of("(SELECT {} AS value, 0 AS position WHERE jsonb_typeof({}) = 'object')", json, json);
+    }
 
-/** The driver would take a lone question mark for a placeholder. */
-@Override
-public Optional<String> template(Template.Form form) {
-    return Optional.ofNullable(form.postgres()).map(sql -> QUESTION_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0"));
-}
+    /** The driver would take a lone question mark for a placeholder. */
+    @Override
+    public Optional<String> template(Template.Form form) {
+        return Optional.ofNullable(form.postgres())
+                .map(sql -> QUESTION_MARK
+                        .matcher(sql)
+                        .replaceAll(found -> found.group().equals("?") ? "??" : "$0"));
+    }
 
-/** A composite value, or an array of them, may be given as JSON. */
+    /** A composite value, or an array of them, may be given as JSON. */
     @Override
     public Sql literal(Literal literal) {
         String text = literal.text();

@@ -66,8 +66,9 @@ final class PostgresErrors {
         boolean badRows = state.equals("21000")
                 && (message.endsWith("requires a WHERE clause") || message.endsWith("affect row a second time"));
         // PostGIS calls a shape that it cannot read an internal error.
-boolean badShape = state.equals("XX000") && String.valueOf(server.getFile()).startsWith("lwgeom");
-// PostgREST answers these with 500, but it is the request that is too deep.
+        boolean badShape =
+                state.equals("XX000") && String.valueOf(server.getFile()).startsWith("lwgeom");
+        // PostgREST answers these with 500, but it is the request that is too deep.
         boolean tooComplex =
                 state.equals("54000") || state.equals("54001") || message.equals("tsquery stack too small");
         return new Failure(badRows || badShape || tooComplex ? 400 : status(state), state, message)

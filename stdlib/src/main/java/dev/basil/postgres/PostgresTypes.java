@@ -12,7 +12,7 @@ import org.jdbi.v3.core.Handle;
 /** The database's types by oid. A domain behaves as the type beneath it. */
 final class PostgresTypes {
     private static final int MODIFIER_HEADER = 4;
-private static final int SRID_BITS = 0xFFFFF;
+    private static final int SRID_BITS = 0xFFFFF;
     private static final Map<String, Kind> BUILT_IN = Map.ofEntries(
             Map.entry("int2", Kind.INTEGER),
             Map.entry("int4", Kind.INTEGER),
@@ -89,9 +89,15 @@ private static final int SRID_BITS = 0xFFFFF;
             return of(type.path("typelem").asLong(), modifier).array();
         }
         if (kind == Kind.OTHER && type.path("name").asText().matches("geometry|geography")) {
-    return new DataType(kind, sql, modifier < 0 ? 0 : (modifier >> Byte.SIZE) & SRID_BITS, -1, null, type.path("casts_to_json").asBoolean() ? DataType.Conversions.ONE_WAY : DataType.Conversions.NONE);
-}
-if (kind == Kind.OTHER && type.path("casts_to_json").asBoolean()) {
+            return new DataType(
+                    kind,
+                    sql,
+                    modifier < 0 ? 0 : (modifier >> Byte.SIZE) & SRID_BITS,
+                    -1,
+                    null,
+                    type.path("casts_to_json").asBoolean() ? DataType.Conversions.ONE_WAY : DataType.Conversions.NONE);
+        }
+        if (kind == Kind.OTHER && type.path("casts_to_json").asBoolean()) {
             return new DataType(kind, sql, 0, -1, null, DataType.Conversions.ONE_WAY);
         }
         int packed = modifier - MODIFIER_HEADER;

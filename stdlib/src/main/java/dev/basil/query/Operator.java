@@ -24,9 +24,32 @@ public final class Operator {
     public static final Operator CD = new Operator("cd", Family.CONTAINMENT, "<@");
     public static final Operator OV = new Operator("ov", Family.CONTAINMENT, "&&");
 
-    static final List<Operator> POSTGREST = List.of(EQ, NEQ, GT, GTE, LT, LTE, ISDISTINCT, IN, IS, LIKE, ILIKE, MATCH, IMATCH, CS, CD, OV,
-            new Operator("sl", Family.RANGE, "<<"), new Operator("sr", Family.RANGE, ">>"), new Operator("nxr", Family.RANGE, "&<"), new Operator("nxl", Family.RANGE, "&>"), new Operator("adj", Family.RANGE, "-|-"),
-            new Operator("fts", Family.SEARCH, "to_tsquery"), new Operator("plfts", Family.SEARCH, "plainto_tsquery"), new Operator("phfts", Family.SEARCH, "phraseto_tsquery"), new Operator("wfts", Family.SEARCH, "websearch_to_tsquery"));
+    static final List<Operator> POSTGREST = List.of(
+            EQ,
+            NEQ,
+            GT,
+            GTE,
+            LT,
+            LTE,
+            ISDISTINCT,
+            IN,
+            IS,
+            LIKE,
+            ILIKE,
+            MATCH,
+            IMATCH,
+            CS,
+            CD,
+            OV,
+            new Operator("sl", Family.RANGE, "<<"),
+            new Operator("sr", Family.RANGE, ">>"),
+            new Operator("nxr", Family.RANGE, "&<"),
+            new Operator("nxl", Family.RANGE, "&>"),
+            new Operator("adj", Family.RANGE, "-|-"),
+            new Operator("fts", Family.SEARCH, "to_tsquery"),
+            new Operator("plfts", Family.SEARCH, "plainto_tsquery"),
+            new Operator("phfts", Family.SEARCH, "phraseto_tsquery"),
+            new Operator("wfts", Family.SEARCH, "websearch_to_tsquery"));
 
     private final String word;
     private final Family family;
@@ -86,7 +109,9 @@ public final class Operator {
 
     /** Whether {@code (any)} and {@code (all)} apply. */
     public boolean isQuantifiable() {
-        return family == Family.PATTERN || family == Family.SUBSTRING || (family == Family.ORDERING && this != ISDISTINCT);
+        return family == Family.PATTERN
+                || family == Family.SUBSTRING
+                || (family == Family.ORDERING && this != ISDISTINCT);
     }
 
     @Override

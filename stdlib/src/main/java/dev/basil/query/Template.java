@@ -21,7 +21,10 @@ public record Template(@Nullable String extension, List<DataType> values, boolea
     public static final Pattern PLACEHOLDER = Pattern.compile("\\{(column|srid|\\d)}");
 
     /** The SQL is null for a database that has no such thing. */
-    public record Form(Predicate<DataType> fits, @Nullable String postgres, @Nullable String sqlite) {}
+    public record Form(
+            Predicate<DataType> fits,
+            @Nullable String postgres,
+            @Nullable String sqlite) {}
 
     public Optional<Form> formFor(DataType column) {
         return forms.stream().filter(form -> form.fits().test(column)).findFirst();

@@ -101,7 +101,10 @@ public final class FieldReader {
                         options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
             case "array" -> list(options, owner);
             case "ref" -> ref(options);
-case "object" -> options.has("fields") ? new FieldType.Shape(Definition.read(owner, options.get("fields"))) : FieldType.Plain.OBJECT;
+            case "object" ->
+                options.has("fields")
+                        ? new FieldType.Shape(Definition.read(owner, options.get("fields")))
+                        : FieldType.Plain.OBJECT;
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
         };
     }

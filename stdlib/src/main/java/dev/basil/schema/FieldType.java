@@ -79,14 +79,14 @@ public sealed interface FieldType {
     }
 
     /** An object with fields of its own. */
-record Shape(Definition definition) implements FieldType {
-    @Override
-    public DataType storage() {
-        return DataType.JSONB;
+    record Shape(Definition definition) implements FieldType {
+        @Override
+        public DataType storage() {
+            return DataType.JSONB;
+        }
     }
-}
 
-/** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
+    /** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
     record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage)
             implements FieldType {
         /** The key type of a reference whose target is not known yet. */

@@ -90,11 +90,13 @@ public final class Validation {
             }
             JsonNode stored = Values.conform(field.type(), value);
             checkBounds(field, path, stored);
-if (field.type() instanceof FieldType.Shape shape) {
-    ObjectNode checked = newRow(shape.definition(), path, stored);
-    shape.definition().fields().values().stream().filter(inner -> inner.defaultValue() != null).forEach(inner -> checked.putIfAbsent(inner.name(), inner.defaultValue()));
-    return checked;
-}
+            if (field.type() instanceof FieldType.Shape shape) {
+                ObjectNode checked = newRow(shape.definition(), path, stored);
+                shape.definition().fields().values().stream()
+                        .filter(inner -> inner.defaultValue() != null)
+                        .forEach(inner -> checked.putIfAbsent(inner.name(), inner.defaultValue()));
+                return checked;
+            }
             return field.type() instanceof FieldType.ListOf list && list.element() != null
                     ? elements(list.element(), path, stored)
                     : stored;

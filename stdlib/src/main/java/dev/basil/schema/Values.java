@@ -80,9 +80,9 @@ final class Values {
             return parsed(text(value), type.storage(), Code.FORMAT);
         }
         if (type instanceof FieldType.Shape) {
-    return plain(FieldType.Plain.OBJECT, value);
-}
-if (type instanceof FieldType.ListOf) {
+            return plain(FieldType.Plain.OBJECT, value);
+        }
+        if (type instanceof FieldType.ListOf) {
             require(value.isArray(), Code.TYPE, "must be an array");
             return value;
         }

@@ -28,15 +28,15 @@ public interface Dialect {
     Sql given(Source.Given rows);
 
     /** The member of a JSON object that has the column's name, as the column's type. */
-Sql member(Sql object, Column column);
+    Sql member(Sql object, Column column);
 
-/** A table of {@code value} and {@code position}, with the JSON if it is an object or, with {@code many}, the objects in its array. */
-Sql objects(Sql json, boolean many);
+    /** A table of {@code value} and {@code position}, with the JSON if it is an object or, with {@code many}, the objects in its array. */
+    Sql objects(Sql json, boolean many);
 
-/** This database's text of an operator, if it has one. */
-Optional<String> template(Template.Form form);
+    /** This database's text of an operator, if it has one. */
+    Optional<String> template(Template.Form form);
 
-Sql literal(Expression.Literal literal);
+    Sql literal(Expression.Literal literal);
 
     /** A literal written out in the text, for DDL. */
     Sql constant(Expression.Literal literal);

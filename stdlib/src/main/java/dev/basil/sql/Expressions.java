@@ -55,9 +55,9 @@ final class Expressions {
             return Sql.of("({})", of(holds.filter()));
         }
         if (expression instanceof Expression.Applied applied) {
-    return applied(applied);
-}
-if (expression instanceof Expression.Default fallback) {
+            return applied(applied);
+        }
+        if (expression instanceof Expression.Default fallback) {
             return dialect.defaultOf(fallback.column());
         }
         if (expression instanceof Expression.Zoned zoned) {
@@ -98,9 +98,9 @@ if (expression instanceof Expression.Default fallback) {
             return Sql.of("{} IS " + truth, of(is.value()));
         }
         if (filter instanceof Filter.Passes passes) {
-    return of(passes.test());
-}
-if (filter instanceof Filter.Search search) {
+            return of(passes.test());
+        }
+        if (filter instanceof Filter.Search search) {
             return dialect.search(of(search.document()), search);
         }
         return Sql.of("EXISTS ({})", selects.rows(((Filter.Exists) filter).plan(), List.of()));
@@ -111,24 +111,33 @@ if (filter instanceof Filter.Search search) {
     }
 
     private Sql applied(Expression.Applied applied) {
-    DataType type = applied.subject().type();
-    String template = applied.operator().template().formFor(type).flatMap(dialect::template).orElseThrow(() -> ErrorCode.UNSUPPORTED.failure("The operator " + applied.operator() + " is not available on this database"));
-    Sql subject = Sql.of("({})", of(applied.subject()));
-    List<Sql> parts = new ArrayList<>();
-    int from = 0;
-    for (MatchResult hole : Template.PLACEHOLDER.matcher(template).results().toList()) {
-        parts.add(Sql.of(template.substring(from, hole.start())));
-        parts.add(switch (hole.group(1)) {
-            case "column" -> subject;
-            case "srid" -> type.precision() > 0 ? Sql.of(Integer.toString(type.precision())) : Sql.of("ST_SRID({})", subject);
-            default -> of(applied.values().get(Integer.parseInt(hole.group(1)) - 1));
-        });
-        from = hole.end();
+        DataType type = applied.subject().type();
+        String template = applied.operator()
+                .template()
+                .formFor(type)
+                .flatMap(dialect::template)
+                .orElseThrow(() -> ErrorCode.UNSUPPORTED.failure(
+                        "The operator " + applied.operator() + " is not available on this database"));
+        Sql subject = Sql.of("({})", of(applied.subject()));
+        List<Sql> parts = new ArrayList<>();
+        int from = 0;
+        for (MatchResult hole : Template.PLACEHOLDER.matcher(template).results().toList()) {
+            parts.add(Sql.of(template.substring(from, hole.start())));
+            parts.add(
+                    switch (hole.group(1)) {
+                        case "column" -> subject;
+                        case "srid" ->
+                            type.precision() > 0
+                                    ? Sql.of(Integer.toString(type.precision()))
+                                    : Sql.of("ST_SRID({})", subject);
+                        default -> of(applied.values().get(Integer.parseInt(hole.group(1)) - 1));
+                    });
+            from = hole.end();
+        }
+        return Sql.of("({}{})", Sql.join("", parts), Sql.of(template.substring(from)));
     }
-    return Sql.of("({}{})", Sql.join("", parts), Sql.of(template.substring(from)));
-}
 
-private Sql chain(String connective, List<Filter> filters, String whenEmpty) {
+    private Sql chain(String connective, List<Filter> filters, String whenEmpty) {
         if (filters.size() > LONGEST_CHAIN) {
             int half = filters.size() / 2;
             return Sql.of(

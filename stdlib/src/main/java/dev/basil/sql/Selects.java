@@ -219,10 +219,19 @@ public final class Selects {
         } else if (source instanceof Source.Related related) {
             rows = Sql.of("{}({})", dialect.table(related.routine().name()), expressions.of(related.row()));
         } else if (source instanceof Source.Unpacked view) {
-    rows = Sql.of("(SELECT {} FROM {} d)", drawn(view.columns(), Sql.of("d.{}", Sql.name(view.document())), column -> Sql.of("d.{}", Sql.name(column.name()))), dialect.table(view.view()));
-} else if (source instanceof Source.Part part) {
-    rows = Sql.of("(SELECT {} FROM {} d)", drawn(part.columns(), Sql.of("d.value"), position -> Sql.of("d.position")), dialect.objects(expressions.of(part.json()), part.many()));
-} else if (source instanceof Source.Given given) {
+            rows = Sql.of(
+                    "(SELECT {} FROM {} d)",
+                    drawn(
+                            view.columns(),
+                            Sql.of("d.{}", Sql.name(view.document())),
+                            column -> Sql.of("d.{}", Sql.name(column.name()))),
+                    dialect.table(view.view()));
+        } else if (source instanceof Source.Part part) {
+            rows = Sql.of(
+                    "(SELECT {} FROM {} d)",
+                    drawn(part.columns(), Sql.of("d.value"), position -> Sql.of("d.position")),
+                    dialect.objects(expressions.of(part.json()), part.many()));
+        } else if (source instanceof Source.Given given) {
             rows = dialect.given(given);
         } else {
             rows = Sql.of("called");
@@ -231,10 +240,14 @@ public final class Selects {
     }
 
     private Sql drawn(List<Column> columns, Sql document, Function<Column, Sql> other) {
-    return Sql.list(columns.stream().map(column -> Sql.of("{} AS {}", column.source() == Column.Source.DRAWN ? dialect.member(document, column) : other.apply(column), Sql.name(column.name()))));
-}
+        return Sql.list(columns.stream()
+                .map(column -> Sql.of(
+                        "{} AS {}",
+                        column.source() == Column.Source.DRAWN ? dialect.member(document, column) : other.apply(column),
+                        Sql.name(column.name()))));
+    }
 
-private Sql orderBy(ReadPlan plan, List<Expression> byPosition) {
+    private Sql orderBy(ReadPlan plan, List<Expression> byPosition) {
         List<Sql> terms = new ArrayList<>();
         for (ReadPlan.Sort sort : plan.order()) {
             int position = byPosition.indexOf(sort.value()) + 1;

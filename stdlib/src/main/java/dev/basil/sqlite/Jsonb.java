@@ -71,13 +71,13 @@ final class Jsonb {
     }
 
     /** A key of an object, an item of an array, or the string itself. */
-static boolean hasKeys(JsonNode value, JsonNode keys, boolean all) {
-    Predicate<JsonNode> has = key -> value.isObject() ? value.has(key.asText()) : contains(value, key);
-    Stream<JsonNode> named = keys.valueStream().filter(JsonNode::isTextual);
-    return all ? named.allMatch(has) : named.anyMatch(has);
-}
+    static boolean hasKeys(JsonNode value, JsonNode keys, boolean all) {
+        Predicate<JsonNode> has = key -> value.isObject() ? value.has(key.asText()) : contains(value, key);
+        Stream<JsonNode> named = keys.valueStream().filter(JsonNode::isTextual);
+        return all ? named.allMatch(has) : named.anyMatch(has);
+    }
 
-static String text(JsonNode value) {
+    static String text(JsonNode value) {
         if (value.isObject()) {
             return keys(value)
                     .map(key -> Json.quote(key) + ": " + text(value.path(key)))

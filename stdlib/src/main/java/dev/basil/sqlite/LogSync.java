@@ -45,7 +45,8 @@ final class LogSync {
             // SQLite removes its log only once all of it is safe in the database.
             return;
         } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure("The disk did not confirm the write, which may or may not last: " + e.getMessage());
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "The disk did not confirm the write, which may or may not last: " + e.getMessage());
         }
     }
 }

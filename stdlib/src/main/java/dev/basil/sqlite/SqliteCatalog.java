@@ -83,7 +83,10 @@ final class SqliteCatalog {
                         .flatMap(this::foreignKeys)
                         .toList(),
                 views.stream().flatMap(view -> viewColumns(view, views)).toList(),
-                List.of(), Map.of(), List.of(), Set.of("vector"));
+                List.of(),
+                Map.of(),
+                List.of(),
+                Set.of("vector"));
     }
 
     private void readRelation(Entry entry) {
@@ -120,7 +123,9 @@ final class SqliteCatalog {
                             entry.view(),
                             columns,
                             key,
-                            indexes(entry.name()), entry.view() || !entry.triggers().isEmpty(), writable));
+                            indexes(entry.name()),
+                            entry.view() || !entry.triggers().isEmpty(),
+                            writable));
         } catch (JdbiException e) {
             LOG.warn(
                     "Ignoring {}, which SQLite cannot read: {}",

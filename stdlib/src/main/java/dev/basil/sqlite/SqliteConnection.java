@@ -27,7 +27,7 @@ import org.sqlite.SQLiteOpenMode;
 final class SqliteConnection implements Lease {
     private static final Logger LOG = LoggerFactory.getLogger(SqliteConnection.class);
     private static final int CACHED_STATEMENTS = 256;
-private static final int CACHE_KILOBYTES = 8 * 1024;
+    private static final int CACHE_KILOBYTES = 8 * 1024;
     private static final int LONGEST_CACHED_SQL = 32 * 1024;
     private static final int STEPS_BETWEEN_CHECKS = 5_000;
 
@@ -47,11 +47,11 @@ private static final int CACHE_KILOBYTES = 8 * 1024;
         SQLiteConfig config = new SQLiteConfig();
         config.setJournalMode(SQLiteConfig.JournalMode.WAL);
         // LogSync does the one flush that this mode leaves out.
-config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
+        config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
         config.enforceForeignKeys(true);
-config.setCacheSize(-CACHE_KILOBYTES);
-// The pool lends a connection to one thread at a time.
-config.setOpenMode(SQLiteOpenMode.NOMUTEX);
+        config.setCacheSize(-CACHE_KILOBYTES);
+        // The pool lends a connection to one thread at a time.
+        config.setOpenMode(SQLiteOpenMode.NOMUTEX);
         config.setGetGeneratedKeys(false);
         // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));

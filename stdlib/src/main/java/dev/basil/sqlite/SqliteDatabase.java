@@ -36,7 +36,7 @@ public final class SqliteDatabase implements Database {
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
-private final LogSync sync;
+    private final LogSync sync;
 
     /** @throws Failure if the file cannot be opened or is no database */
     public SqliteDatabase(Path file, Settings settings) {
@@ -52,7 +52,12 @@ private final LogSync sync;
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
         lease(true).close();
-this.sync = new LogSync(Path.of(session().select("SELECT file FROM pragma_database_list WHERE name = 'main'").get(0).path("file").asText() + "-wal"));
+        this.sync = new LogSync(Path.of(session()
+                        .select("SELECT file FROM pragma_database_list WHERE name = 'main'")
+                        .get(0)
+                        .path("file")
+                        .asText()
+                + "-wal"));
     }
 
     @Override
@@ -119,16 +124,18 @@ this.sync = new LogSync(Path.of(session().select("SELECT file FROM pragma_databa
     }
 
     @Override
-public void awaitDurable() {
-    sync.await();
-}
+    public void awaitDurable() {
+        sync.await();
+    }
 
-@Override
-public Usage usage() {
-    return new Usage(settings.pool() + 1 - readers.permits.availablePermits() - writers.permits.availablePermits(), readers.permits.getQueueLength() + writers.permits.getQueueLength());
-}
+    @Override
+    public Usage usage() {
+        return new Usage(
+                settings.pool() + 1 - readers.permits.availablePermits() - writers.permits.availablePermits(),
+                readers.permits.getQueueLength() + writers.permits.getQueueLength());
+    }
 
-@Override
+    @Override
     public Archive archive() {
         return new SqliteArchive(this);
     }

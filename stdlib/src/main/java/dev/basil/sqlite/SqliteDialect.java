@@ -63,26 +63,30 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-public Sql member(Sql object, Column column) {
-    Sql path = Sql.string("$." + Json.quote(column.name()));
-    if (column.type().is(Kind.JSON)) {
-        return Sql.of("nullif({} -> {}, 'null')", object, path);
+    public Sql member(Sql object, Column column) {
+        Sql path = Sql.string("$." + Json.quote(column.name()));
+        if (column.type().is(Kind.JSON)) {
+            return Sql.of("nullif({} -> {}, 'null')", object, path);
+        }
+        return Sql.of(column.type().is(Kind.TEXT) ? "CAST({} ->> {} AS text)" : "({} ->> {})", object, path);
     }
-    return Sql.of(column.type().is(Kind.TEXT) ? "CAST({} ->> {} AS text)" : "({} ->> {})", object, path);
-}
 
-@Override
-public Sql objects(Sql json, boolean many) {
-    return many ? Sql.of("(SELECT value, key AS position FROM json_each(iif(json_type({}) = 'array', {}, NULL)) WHERE type = 'object')", json, json)
-        : Sql.of("(SELECT {} AS value, 0 AS position WHERE json_type({}) = 'object')", json, json);
-}
+    @Override
+    public Sql objects(Sql json, boolean many) {
+        return many
+                ? Sql.of(
+                        "(SELECT value, key AS position FROM json_each(iif(json_type({}) = 'array', {}, NULL)) WHERE type = 'object')",
+                        json,
+                        json)
+                : Sql.of("(SELECT {} AS value, 0 AS position WHERE json_type({}) = 'object')", json, json);
+    }
 
-@Override
-public Optional<String> template(Template.Form form) {
-    return Optional.ofNullable(form.sqlite());
-}
+    @Override
+    public Optional<String> template(Template.Form form) {
+        return Optional.ofNullable(form.sqlite());
+    }
 
-@Override
+    @Override
     public Sql literal(Literal literal) {
         return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
     }
@@ -109,7 +113,8 @@ public Optional<String> template(Template.Form form) {
 
     @Override
     public Sql compare(Sql left, DataType type, Operator operator, Sql right) {
-        return switch (operator.word()) { case "like", "ilike" -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
+        return switch (operator.word()) {
+            case "like", "ilike" -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
             case "match", "imatch" -> Sql.of("basil_match({}, {}, " + (operator == Operator.IMATCH) + ")", left, right);
             case "cs" -> Sql.of("basil_contains({}, {})", left, right);
             case "cd" -> Sql.of("basil_contains({}, {})", right, left);

@@ -66,9 +66,13 @@ final class SqliteFunctions {
                 in -> Timestamps.parse(in.get(0))
                         .map(time -> Timestamps.format(time.toInstant(), ZoneId.of(in.get(1))))
                         .orElse(in.get(0)));
-        define(connection, "basil_has_keys", 3, in -> Jsonb.hasKeys(Jsonb.read(in.get(0)), Jsonb.read(in.get(1)), isTrue(in.get(2))));
-define(connection, "basil_distance", 3, in -> Vectors.distance(in.get(0), in.get(1), in.get(2)));
-collation(connection, "basil_json", Jsonb::compare);
+        define(
+                connection,
+                "basil_has_keys",
+                3,
+                in -> Jsonb.hasKeys(Jsonb.read(in.get(0)), Jsonb.read(in.get(1)), isTrue(in.get(2))));
+        define(connection, "basil_distance", 3, in -> Vectors.distance(in.get(0), in.get(1), in.get(2)));
+        collation(connection, "basil_json", Jsonb::compare);
         collation(connection, "basil_array", Jsonb::compareArrays);
     }
 

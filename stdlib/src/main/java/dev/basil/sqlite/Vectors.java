@@ -19,8 +19,14 @@ final class Vectors {
             throw new Failure(400, "22000", "different vector dimensions " + left.length + " and " + right.length);
         }
         double distance = switch (kind) {
-            case "l1_distance" -> IntStream.range(0, left.length).mapToDouble(i -> Math.abs(left[i] - right[i])).sum();
-            case "l2_distance" -> Math.sqrt(IntStream.range(0, left.length).mapToDouble(i -> (left[i] - right[i]) * (left[i] - right[i])).sum());
+            case "l1_distance" ->
+                IntStream.range(0, left.length)
+                        .mapToDouble(i -> Math.abs(left[i] - right[i]))
+                        .sum();
+            case "l2_distance" ->
+                Math.sqrt(IntStream.range(0, left.length)
+                        .mapToDouble(i -> (left[i] - right[i]) * (left[i] - right[i]))
+                        .sum());
             case "ip_distance" -> -dot(left, right);
             default -> 1 - Math.max(-1, Math.min(1, dot(left, right) / Math.sqrt(dot(left, left) * dot(right, right))));
         };
@@ -28,12 +34,18 @@ final class Vectors {
     }
 
     private static double dot(double[] left, double[] right) {
-        return IntStream.range(0, left.length).mapToDouble(i -> left[i] * right[i]).sum();
+        return IntStream.range(0, left.length)
+                .mapToDouble(i -> left[i] * right[i])
+                .sum();
     }
 
     private static double[] read(String json) {
-        return Json.tryParse(json).filter(list -> list.isArray() && !list.isEmpty() && list.valueStream().allMatch(JsonNode::isNumber))
+        return Json.tryParse(json)
+                .filter(list ->
+                        list.isArray() && !list.isEmpty() && list.valueStream().allMatch(JsonNode::isNumber))
                 .orElseThrow(() -> ErrorCode.INVALID_VALUE.failure("A vector is a list of numbers, such as [1,2,3]"))
-                .valueStream().mapToDouble(JsonNode::doubleValue).toArray();
+                .valueStream()
+                .mapToDouble(JsonNode::doubleValue)
+                .toArray();
     }
 }

@@ -20,9 +20,9 @@ import java.util.stream.Stream;
 /** Reads a stored permission's condition, in Hasura's JSON, in PostgREST's spelling, or in a mixture of the two. */
 public final class BooleanExpressions {
     private static final String VARIABLE = "x-hasura-";
-    
+
     private static final Map<String, String> SYNONYMS =
-            Map.of("ne", "neq", "regex", "match", "iregex", "imatch",  "contained_in", "cd");
+            Map.of("ne", "neq", "regex", "match", "iregex", "imatch", "contained_in", "cd");
     private static final Set<String> NEGATED = Set.of("nin", "nlike", "nilike", "nregex", "niregex");
     private static final Set<String> OF_COLUMNS = Set.of("ceq", "cne", "cneq", "cgt", "cgte", "clt", "clte");
 
@@ -80,9 +80,16 @@ public final class BooleanExpressions {
                                 .path("name")
                                 .asText(value.path("_table").asText()),
                         expression(value.path("_where"), depth + 1));
-            case "_has_role" -> new Condition.HasRole((value.isArray() ? value.valueStream() : Stream.of(value)).map(JsonNode::asText).toList());
-case "_granted" -> new Condition.Granted(value.path("permission").asText(), value.path("scope").asText(), value.path("column").asText());
-default -> column(key, value, depth, spelled);
+            case "_has_role" ->
+                new Condition.HasRole((value.isArray() ? value.valueStream() : Stream.of(value))
+                        .map(JsonNode::asText)
+                        .toList());
+            case "_granted" ->
+                new Condition.Granted(
+                        value.path("permission").asText(),
+                        value.path("scope").asText(),
+                        value.path("column").asText());
+            default -> column(key, value, depth, spelled);
         };
     }
 
@@ -93,8 +100,7 @@ default -> column(key, value, depth, spelled);
     }
 
     private Condition column(String name, JsonNode test, int depth, boolean spelled) {
-        if (test.isTextual()
-                && (spelled || grammar.operators().beginsFilter(test.textValue()))) {
+        if (test.isTextual() && (spelled || grammar.operators().beginsFilter(test.textValue()))) {
             return withVariables(filters.filter(QueryParser.field(name), test.textValue()));
         }
         if (!test.isObject()) {
@@ -128,9 +134,10 @@ default -> column(key, value, depth, spelled);
             return filters.filter(field, "is." + truth);
         }
         String plain = OF_COLUMNS.contains(word) ? word.substring(1) : word;
-        Operator operator = grammar.operators().named(SYNONYMS.getOrDefault(plain, plain))
-                .orElseThrow(
-                        () -> mistake("unknown operator \"" + word + "\". " + Spelling.advice(word, grammar.operators().words())));
+        Operator operator = grammar.operators()
+                .named(SYNONYMS.getOrDefault(plain, plain))
+                .orElseThrow(() -> mistake("unknown operator \"" + word + "\". "
+                        + Spelling.advice(word, grammar.operators().words())));
         Operand operand = OF_COLUMNS.contains(word) ? otherColumn(value) : operand(value);
         if (operator == Operator.IN && operand instanceof Operand.Data) {
             if (!value.isArray()) {

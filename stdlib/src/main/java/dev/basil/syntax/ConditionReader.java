@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 public final class ConditionReader {
     private static final int COMPARISON_SIZE = 4;
 
-private final Grammar grammar;
+    private final Grammar grammar;
     private int conditions;
 
     private ConditionReader(Grammar grammar) {
@@ -31,14 +31,17 @@ private final Grammar grammar;
 
     private Condition node(JsonNode node, int depth) {
         grammar.limits().checkFilterDepth(depth);
-        return switch (node.size() == COMPARISON_SIZE && node.path(2).isArray() ? "" : node.path(0).asText()) { case "columns" -> new Condition.And(members(node, depth));
+        return switch (node.size() == COMPARISON_SIZE && node.path(2).isArray()
+                ? ""
+                : node.path(0).asText()) {
+            case "columns" -> new Condition.And(members(node, depth));
             case "and" -> new Condition.And(members(node, depth + 1));
             case "or" -> new Condition.Or(members(node, depth + 1));
             case "not" -> new Condition.Not(node(node.path(1), depth + 1));
             case "exists" -> new Condition.Exists(node.path(1).asText(), node(node.path(2), depth + 1));
             case "related" -> new Condition.Related(node.path(1).asText(), node(node.path(2), depth + 1));
-case "expression" -> BooleanExpressions.read(node.path(1), grammar);
-case "hasRole" ->
+            case "expression" -> BooleanExpressions.read(node.path(1), grammar);
+            case "hasRole" ->
                 new Condition.HasRole(
                         node.path(1).valueStream().map(JsonNode::asText).toList());
             case "granted" ->

@@ -83,11 +83,13 @@ final class FilterParser {
     private Condition comparison(FieldPath field, Input input, boolean inGroup) {
         grammar.limits().checkConditions(++conditions);
         boolean negated = input.take("not.");
-        Operator operator = input.attempt(() -> grammar.operators().named(input.word()).orElse(null));
+        Operator operator =
+                input.attempt(() -> grammar.operators().named(input.word()).orElse(null));
         if (operator == null) {
             Failure unknown = input.error(OPERATOR);
             String word = input.word();
-            Optional<String> misspelt = Spelling.nearest(word, grammar.operators().words())
+            Optional<String> misspelt = Spelling.nearest(
+                            word, grammar.operators().words())
                     .filter(nearest -> inGroup || input.sees(".") || input.sees("("));
             throw unknown.withHint(misspelt.or(() -> Optional.of((negated ? "not.eq." : "eq.") + word + input.rest())
                             .filter(equality -> !inGroup && equality.length() <= LONGEST_HINT))
@@ -101,7 +103,9 @@ final class FilterParser {
         }
         Condition.Quantifier quantifier = quantifier(operator, input);
         input.expect(".");
-        Operand operand = switch (operator.family()) { case MEMBERSHIP -> list(input); case IDENTITY -> truth(input);
+        Operand operand = switch (operator.family()) {
+            case MEMBERSHIP -> list(input);
+            case IDENTITY -> truth(input);
             default -> operand(inGroup ? groupedValue(input) : input.rest(), operator, quantifier);
         };
         return negate(negated, new Condition.Comparison(field, operator, quantifier, language, operand));
@@ -117,7 +121,8 @@ final class FilterParser {
     private Operand operand(String text, Operator operator, Condition.Quantifier quantifier) {
         if (quantifier == Condition.Quantifier.ONE) {
             if (operator.family() == Operator.Family.CONTAINMENT) {
-                grammar.limits().checkListItems((int) text.chars().filter(c -> c == ',').count() + 1);
+                grammar.limits()
+                        .checkListItems((int) text.chars().filter(c -> c == ',').count() + 1);
             }
             return new Operand.Text(text);
         }

@@ -36,25 +36,28 @@ final class OrderParser {
             input.expect(")");
         }
         Ordering.Measure measure = input.attempt(() -> measure(input, operators));
-boolean descending = !input.take(".asc") && input.take(".desc");
+        boolean descending = !input.take(".asc") && input.take(".desc");
         boolean nullsFirst = input.take(".nullsfirst") || (!input.take(".nullslast") && descending);
-        return new Ordering(embed, field, measure, descending, nullsFirst); }
+        return new Ordering(embed, field, measure, descending, nullsFirst);
+    }
 
-/** {@code .l2_distance([1,2])}. The value runs to the bracket that closes it, unless it is in quotes. */
-private static Ordering.@Nullable Measure measure(Input input, Operators operators) {
-    Operator operator = input.take(".") ? operators.named(input.word()).filter(Operator::isMeasure).orElse(null) : null;
-    if (operator == null) {
-        return null;
+    /** {@code .l2_distance([1,2])}. The value runs to the bracket that closes it, unless it is in quotes. */
+    private static Ordering.@Nullable Measure measure(Input input, Operators operators) {
+        Operator operator = input.take(".")
+                ? operators.named(input.word()).filter(Operator::isMeasure).orElse(null)
+                : null;
+        if (operator == null) {
+            return null;
+        }
+        input.expect("(");
+        String quoted = input.quoted();
+        StringBuilder value = new StringBuilder(quoted != null ? quoted : input.until("()"));
+        for (int open = 0; quoted == null && (input.sees("(") || (open > 0 && input.sees(")"))); ) {
+            boolean opens = input.take("(") || !input.take(")");
+            open += opens ? 1 : -1;
+            value.append(opens ? '(' : ')').append(input.until("()"));
+        }
+        input.expect(")");
+        return new Ordering.Measure(operator, new Operand.Text(value.toString()));
     }
-    input.expect("(");
-    String quoted = input.quoted();
-    StringBuilder value = new StringBuilder(quoted != null ? quoted : input.until("()"));
-    for (int open = 0; quoted == null && (input.sees("(") || (open > 0 && input.sees(")"))); ) {
-        boolean opens = input.take("(") || !input.take(")");
-        open += opens ? 1 : -1;
-        value.append(opens ? '(' : ')').append(input.until("()"));
-    }
-    input.expect(")");
-    return new Ordering.Measure(operator, new Operand.Text(value.toString()));
-}
 }

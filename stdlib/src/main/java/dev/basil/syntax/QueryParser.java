@@ -23,10 +23,11 @@ public final class QueryParser {
 
     private final FilterParser filters;
     private final Grammar grammar;
-private Query query;
+    private Query query;
 
     private QueryParser(Query query, Grammar grammar) {
-        this.query = query; this.grammar = grammar;
+        this.query = query;
+        this.grammar = grammar;
         this.filters = new FilterParser(grammar);
     }
 
@@ -56,9 +57,7 @@ private Query query;
         List<Param> paging = params.stream()
                 .filter(param -> param.name().equals("limit") || param.name().equals("offset"))
                 .toList();
-        return paging.isEmpty()
-                ? Window.ALL
-                : parse(paging, Grammar.STANDARD).window();
+        return paging.isEmpty() ? Window.ALL : parse(paging, Grammar.STANDARD).window();
     }
 
     /** A list of column names, as in {@code columns} and {@code on_conflict}. */
@@ -123,16 +122,16 @@ private Query query;
     }
 
     private Query change(Query query, List<String> path, UnaryOperator<Query> change) {
-if (path.isEmpty()) {
-    return change.apply(query);
-}
-grammar.limits().checkEmbedDepth(path.size());
-if (grammar.paths() && query.findEmbed(path.get(0)).isEmpty()) {
-    Query within = change(Query.ALL, path.subList(1, path.size()), change);
-    if (within.equals(Query.ALL.withWhere(within.where()))) {
-        return query.narrowed(new Condition.Related(path.get(0), within.where()));
-    }
-}
+        if (path.isEmpty()) {
+            return change.apply(query);
+        }
+        grammar.limits().checkEmbedDepth(path.size());
+        if (grammar.paths() && query.findEmbed(path.get(0)).isEmpty()) {
+            Query within = change(Query.ALL, path.subList(1, path.size()), change);
+            if (within.equals(Query.ALL.withWhere(within.where()))) {
+                return query.narrowed(new Condition.Related(path.get(0), within.where()));
+            }
+        }
         Selection.Embed embed = query.embed(path.get(0));
         List<Selection> select = new ArrayList<>(query.select());
         select.set(select.indexOf(embed), embed.with(change(embed.query(), path.subList(1, path.size()), change)));

@@ -164,7 +164,7 @@ public final class Import {
     }
 
     /** Words a failure by the lines of the file on which its rows stand. */
-public static Failure located(Failure failure, List<Long> lines) {
+    public static Failure located(Failure failure, List<Long> lines) {
         if (failure.errors().isEmpty()) {
             return failure;
         }
