@@ -24,7 +24,7 @@ final class Delivery implements Workers.Job {
     private static final Set<HttpString> FRAMING =
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
-    private static final boolean VIA_IO = Boolean.getBoolean("io");
+    
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
@@ -82,12 +82,8 @@ final class Delivery implements Workers.Job {
             events.opened().accept(new EventStream(exchange.setPersistent(false)));
         } else {
             ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
-            if (VIA_IO) {
-                exchange.getIoThread()
-                        .execute(() -> exchange.getResponseSender().send(body));
-            } else {
-                exchange.getResponseSender().send(body);
-            }
+            // Ending an exchange on any other thread costs several more system calls.
+exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
         }
     }
 

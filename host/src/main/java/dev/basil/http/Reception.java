@@ -15,6 +15,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -36,7 +37,8 @@ final class Reception implements HttpHandler {
     private final AtomicLong room;
 
     private final AtomicInteger open = new AtomicInteger();
-    private volatile boolean stopping;
+    private final AtomicBoolean starting = new AtomicBoolean();
+private volatile boolean stopping;
 
     Reception(Listener listener, Limits limits, Workers workers, Application application) {
         this.listener = listener;
@@ -80,8 +82,14 @@ final class Reception implements HttpHandler {
         Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
-                refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
-            }
+    refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
+} else if (starting.compareAndSet(false, true)) {
+    // The thread gets to this once it has read every request that has come.
+    exchange.getIoThread().execute(() -> {
+        starting.set(false);
+        workers.start();
+    });
+}
         });
     }
 

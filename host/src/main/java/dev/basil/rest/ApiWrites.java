@@ -3,6 +3,7 @@ package dev.basil.rest;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.access.Action;
+import dev.basil.database.Changes;
 import dev.basil.error.ErrorCode;
 import dev.basil.http.Response;
 import dev.basil.http.UrlEncoding;
@@ -122,7 +123,10 @@ final class ApiWrites {
         if (!isFoundByKey()) {
             return exchange.format().renderOne(written.rows(), Door.API);
         }
-        return new Reads(exchange)
+        if (isAsStored()) {
+    return new Versions(exchange).tag(Format.JSON.renderOne(written.rows(), Door.API), null);
+}
+return new Reads(exchange)
                 .single(
                         target,
                         mutations.returning(),
@@ -130,7 +134,13 @@ final class ApiWrites {
                 .orElseGet(() -> Response.empty(204));
     }
 
-    private Response rows(Written written) {
+    /** Whether the row that the write returned is already what a GET would give, since nothing else can have touched it. */
+private boolean isAsStored() {
+    Changes changes = exchange.call().session().changes();
+    return mutations.returning().equals(Query.ALL) && exchange.format() == Format.JSON && exchange.pipeline().showsRowsAsStored(table) && !table.options().watchesWrites() && changes.tables().size() == 1 && !changes.has(Changes.Topic.ANY_TABLE);
+}
+
+private Response rows(Written written) {
         Response response = written.rows().keys().isEmpty()
                 ? Response.empty(204)
                 : exchange.format().render(written.rows(), Door.API);

@@ -68,15 +68,19 @@ public final class Workers implements AutoCloseable {
         return worker == null || job == null ? cause -> {} : cause -> worker.abandon(job, cause);
     }
 
-    /** False when the queue is full or the server is stopping. */
+    /** Queues the work, which waits for {@link #start}. False when the queue is full or the server is stopping. */
     public synchronized boolean offer(Job work) {
         if (closed || busy() + waiting.size() >= mostThreads + mostWaiting) {
             return false;
         }
         waiting.add(work);
-        handOut();
-        return true;
-    }
+return true;
+}
+
+/** Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several. */
+public synchronized void start() {
+    handOut();
+}
 
     public synchronized int busy() {
         return all.size() - idle.size();

@@ -3,6 +3,7 @@ package dev.basil.pipeline;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.access.Action;
 import dev.basil.database.ResultBudget;
 import dev.basil.database.Session;
@@ -68,8 +69,7 @@ final class PageReader {
                 : dialect.estimate(selects.matching(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
-        Sql sql = read.handler() == null
-                ? selects.page(lookingAhead(resumed(plan, byKey)), byKey, countUpTo)
+        Sql sql = read.handler() == null ? selects.page(lookingAhead(resumed(plan, byKey)), byKey && Keyset.shownAs(plan).isEmpty(), countUpTo)
                 : selects.rendered(plan, read.handler(), countUpTo);
         return memory.recall(sql, () -> fetch(plan, sql, byKey, estimate));
     }
@@ -91,7 +91,7 @@ final class PageReader {
                 ? new Read.Cursor(
                         offset + rows.size(),
                         orderDigest(),
-                        lastKey == null ? List.of() : Json.elements(Json.parse(lastKey)))
+                        byKey ? lastSortValues(plan) : List.of())
                 : null;
         return new Page(
                 rows,
@@ -103,7 +103,11 @@ final class PageReader {
                 rendered);
     }
 
-    private ReadPlan resumed(ReadPlan plan, boolean byKey) {
+    private List<JsonNode> lastSortValues(ReadPlan plan) {
+    return lastKey != null ? Json.elements(Json.parse(lastKey)) : Json.members(rows.get(rows.size() - 1), Keyset.shownAs(plan).orElseThrow());
+}
+
+private ReadPlan resumed(ReadPlan plan, boolean byKey) {
         if (!(read.continuation() instanceof Read.Cursor cursor)) {
             return plan;
         }

@@ -108,15 +108,15 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning) {
-        return write(table, mutation, returning, null);
+        return session.atomically(() -> writeWithin(table, mutation, returning, null));
     }
 
-    /** As {@link #write(Table, Mutation, Query)}, with a handler to render the rows. */
-    public Written write(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
+    /** As {@link #write}, inside a transaction that the caller will roll back if this throws. A handler renders the rows. */
+public Written writeWithin(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
         if (table.isDocument()) {
             throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
         }
-        return session.atomically(() -> new MutationRunner(this, table, returning, handler).run(mutation));
+        return new MutationRunner(this, table, returning, handler).run(mutation);
     }
 
     /**

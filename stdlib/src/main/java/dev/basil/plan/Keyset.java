@@ -9,10 +9,14 @@ import dev.basil.query.Operator;
 import dev.basil.query.Read;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** Resumes a sorted plan after a row, by that row's sort values, so that a late page costs what the first one does. */
 public final class Keyset {
-    private Keyset() {}
+    /** PostgreSQL cuts a name at 63 bytes, and a character takes at most three. */
+private static final int SURELY_WHOLE_KEY = 21;
+
+private Keyset() {}
 
     /** Whether the order is total and its values survive a trip through a cursor. */
     public static boolean canResume(Table table, ReadPlan plan) {
@@ -26,7 +30,17 @@ public final class Keyset {
                         .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
     }
 
-    /**
+    /** The keys under which each row shows its own sort values, if it shows them all. They then need not be read beside it. */
+public static Optional<List<String>> shownAs(ReadPlan plan) {
+    List<String> keys = new ArrayList<>();
+    for (Sort sort : plan.order()) {
+        plan.outputs().stream().filter(output -> output.value().equals(sort.value()) && output.key().length() <= SURELY_WHOLE_KEY).findFirst()
+            .filter(shown -> plan.outputs().stream().filter(output -> output.key().equals(shown.key())).count() == 1).ifPresent(shown -> keys.add(shown.key()));
+    }
+    return Optional.of(keys).filter(all -> all.size() == plan.order().size());
+}
+
+/**
      * Keeps the rows that sort after {@code key}. They are given as stretches, each equal on the first few terms and
      * past the next, because an index can seek to each of those but not to their disjunction.
      */

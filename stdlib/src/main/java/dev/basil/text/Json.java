@@ -3,17 +3,22 @@ package dev.basil.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.error.ErrorCode;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,7 +35,9 @@ public final class Json {
             .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
             .build();
 
-    private Json() {}
+    private static final ObjectReader ONE_VALUE = MAPPER.reader().without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+
+private Json() {}
 
     public static ObjectNode object() {
         return MAPPER.createObjectNode();
@@ -72,7 +79,24 @@ public final class Json {
         return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
     }
 
-    public static List<JsonNode> elements(JsonNode array) {
+    /** Some members of an object, in the order of their keys here. The others are skipped and not built. */
+public static List<JsonNode> members(byte[] object, List<String> keys) {
+    Map<String, JsonNode> found = new HashMap<>();
+    try (JsonParser parser = MAPPER.createParser(object)) {
+        for (parser.nextToken(); found.size() < keys.size() && parser.nextFieldName() != null; parser.skipChildren()) {
+            String key = parser.currentName();
+            parser.nextToken();
+            if (keys.contains(key)) {
+                found.put(key, ONE_VALUE.readTree(parser));
+            }
+        }
+    } catch (IOException e) {
+        throw ErrorCode.BAD_REQUEST.failure("A value is nested too deeply or has too many digits");
+    }
+    return keys.stream().map(key -> found.getOrDefault(key, NullNode.getInstance())).toList();
+}
+
+public static List<JsonNode> elements(JsonNode array) {
         return array.valueStream().toList();
     }
 
