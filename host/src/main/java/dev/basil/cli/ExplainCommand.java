@@ -57,7 +57,7 @@ final class ExplainCommand extends SiteCommand {
                             + String.join(", ", new TreeSet<>(template.permissions()))));
             out().println();
             Function<Caller, Viewer> viewer = caller ->
-                    new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session), null);
+                    Viewer.of(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session));
             for (Route route : routes) {
                 List<String> byAnybody = openWrites(route, viewer.apply(Caller.ANONYMOUS));
                 warn(route, byAnybody, "anonymous callers");

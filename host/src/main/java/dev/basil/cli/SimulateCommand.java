@@ -80,7 +80,7 @@ final class SimulateCommand extends SiteCommand {
             Pipeline pipeline = new Pipeline(
                     site.model(),
                     session,
-                    new Viewer(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session), null));
+                    Viewer.of(caller, Viewer.Reach.CLIENT, Callbacks.NONE, services.standing(caller, session)));
             report(
                     new Simulation(pipeline, table)
                             .run(action, id == null ? Condition.always() : table.withId(TextNode.valueOf(id)), row),

@@ -36,7 +36,7 @@ public record Call(
     }
 
     public Pipeline pipeline(Viewer.Reach reach) {
-        return new Pipeline(model, session, new Viewer(caller, reach, scripts.apply(this), standing, null));
+        return new Pipeline(model, session, Viewer.of(caller, reach, scripts.apply(this), standing));
     }
 
     /** The cache, if this read of the resource may use it. A transaction may have written, or taken a database role. */

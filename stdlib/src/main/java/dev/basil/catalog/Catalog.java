@@ -17,7 +17,8 @@ import java.util.stream.Stream;
 
 /** A snapshot of the database's structure. */
 public final class Catalog {
-    public static final Catalog EMPTY = new Catalog(List.of(), List.of(), List.of(), List.of(), List.of(), Map.of());
+    public static final Catalog EMPTY =
+            new Catalog(List.of(), List.of(), List.of(), List.of(), List.of(), Map.of(), List.of(), Set.of());
 
     private final List<String> searchPath;
     private final Map<QualifiedName, Relation> relations;
@@ -29,16 +30,6 @@ public final class Catalog {
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
     /** {@code searchPath} lists the schemas in which an unqualified name is looked up; new tables go in the first. */
-    public Catalog(
-            List<String> searchPath,
-            List<Relation> relations,
-            List<ForeignKey> keys,
-            List<ViewColumn> viewColumns,
-            List<Routine> routines,
-            Map<String, Map<String, String>> roleSettings) {
-        this(searchPath, relations, keys, viewColumns, routines, roleSettings, List.of(), Set.of());
-    }
-
     public Catalog(
             List<String> searchPath,
             List<Relation> relations,

@@ -1,6 +1,6 @@
 /**
  * Brings the database to what the site declares, and Basil's own tables to this release's format.
- * It only ever adds: dropping and retyping are for migrations that a person has read.
+ * A load only adds: dropping and retyping take a migration, or an admin's change to an entity.
  */
 @NullMarked
 package dev.basil.migration;

@@ -60,6 +60,6 @@ public final class ModelCheck {
     }
 
     private static Planner planner(Model model, Standing nobodys) {
-        return new Planner(model, new Viewer(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys, null));
+        return new Planner(model, Viewer.of(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys));
     }
 }

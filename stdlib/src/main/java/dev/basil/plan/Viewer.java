@@ -20,14 +20,16 @@ public record Viewer(
         Standing standing,
         @Nullable ZoneId zone,
         List<String> searchPath) {
-    public Viewer(Caller caller, Reach reach, Callbacks callbacks, Standing standing, @Nullable ZoneId zone) {
-        this(caller, reach, callbacks, standing, zone, List.of());
+    /** In UTC, on the connection's search path. */
+    public static Viewer of(Caller caller, Reach reach, Callbacks callbacks, Standing standing) {
+        return new Viewer(caller, reach, callbacks, standing, null, List.of());
     }
 
     /** Basil itself, or a command, to which no rule applies. */
     public static Viewer system(Callbacks callbacks) {
-        return new Viewer(Caller.SYSTEM, Reach.SCRIPT, callbacks, Standing.NONE, null);
+        return of(Caller.SYSTEM, Reach.SCRIPT, callbacks, Standing.NONE);
     }
+
     /** Which other tables a query may name. */
     public enum Reach {
         /** The site's own code chose the names: any table. */
