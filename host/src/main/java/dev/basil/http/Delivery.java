@@ -24,7 +24,6 @@ final class Delivery implements Workers.Job {
     private static final Set<HttpString> FRAMING =
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
-    
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
@@ -83,7 +82,7 @@ final class Delivery implements Workers.Job {
         } else {
             ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
             // Ending an exchange on any other thread costs several more system calls.
-exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
+            exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
         }
     }
 

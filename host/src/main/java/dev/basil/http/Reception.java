@@ -38,7 +38,7 @@ final class Reception implements HttpHandler {
 
     private final AtomicInteger open = new AtomicInteger();
     private final AtomicBoolean starting = new AtomicBoolean();
-private volatile boolean stopping;
+    private volatile boolean stopping;
 
     Reception(Listener listener, Limits limits, Workers workers, Application application) {
         this.listener = listener;
@@ -82,14 +82,14 @@ private volatile boolean stopping;
         Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
-    refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
-} else if (starting.compareAndSet(false, true)) {
-    // The thread gets to this once it has read every request that has come.
-    exchange.getIoThread().execute(() -> {
-        starting.set(false);
-        workers.start();
-    });
-}
+                refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
+            } else if (starting.compareAndSet(false, true)) {
+                // The thread gets to this once it has read every request that has come.
+                exchange.getIoThread().execute(() -> {
+                    starting.set(false);
+                    workers.start();
+                });
+            }
         });
     }
 

@@ -124,9 +124,9 @@ final class ApiWrites {
             return exchange.format().renderOne(written.rows(), Door.API);
         }
         if (isAsStored()) {
-    return new Versions(exchange).tag(Format.JSON.renderOne(written.rows(), Door.API), null);
-}
-return new Reads(exchange)
+            return new Versions(exchange).tag(Format.JSON.renderOne(written.rows(), Door.API), null);
+        }
+        return new Reads(exchange)
                 .single(
                         target,
                         mutations.returning(),
@@ -135,12 +135,17 @@ return new Reads(exchange)
     }
 
     /** Whether the row that the write returned is already what a GET would give, since nothing else can have touched it. */
-private boolean isAsStored() {
-    Changes changes = exchange.call().session().changes();
-    return mutations.returning().equals(Query.ALL) && exchange.format() == Format.JSON && exchange.pipeline().showsRowsAsStored(table) && !table.options().watchesWrites() && changes.tables().size() == 1 && !changes.has(Changes.Topic.ANY_TABLE);
-}
+    private boolean isAsStored() {
+        Changes changes = exchange.call().session().changes();
+        return mutations.returning().equals(Query.ALL)
+                && exchange.format() == Format.JSON
+                && exchange.pipeline().showsRowsAsStored(table)
+                && !table.options().watchesWrites()
+                && changes.tables().size() == 1
+                && !changes.has(Changes.Topic.ANY_TABLE);
+    }
 
-private Response rows(Written written) {
+    private Response rows(Written written) {
         Response response = written.rows().keys().isEmpty()
                 ? Response.empty(204)
                 : exchange.format().render(written.rows(), Door.API);

@@ -74,8 +74,8 @@ record LiveQuery(
                     ByteArrayOutputStream events = new ByteArrayOutputStream();
                     new RowEvents(pipeline, target.table(), query)
                             .of(changes)
-                            .forEach(event -> events.writeBytes(EventStream.event(
-                                    event.kind().name().toLowerCase(Locale.ROOT), event.row())));
+                            .forEach(event -> events.writeBytes(
+                                    EventStream.event(event.kind().name().toLowerCase(Locale.ROOT), event.row())));
                     return events.toByteArray();
                 });
     }

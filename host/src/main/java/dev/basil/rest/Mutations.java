@@ -92,7 +92,8 @@ final class Mutations {
     /** Runs it. A transaction must be open, so that a refusal here undoes it. */
     Written run(Mutation mutation, @Nullable Query returning) {
         Written written = exchange.pipeline()
-                .writeWithin(target.table(),
+                .writeWithin(
+                        target.table(),
                         mutation,
                         returning,
                         exchange.preferences().has("return", "representation") ? exchange.handler() : null);

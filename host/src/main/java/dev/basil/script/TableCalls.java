@@ -127,7 +127,7 @@ final class TableCalls {
     }
 
     private Result page(Pipeline reader, Query query, @Nullable Request linked) {
-        return Result.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET)), linked);
+        return Result.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linked);
     }
 
     /** What a client nested in its body reaches no further through a script than it would by itself. */

@@ -74,13 +74,13 @@ public final class Workers implements AutoCloseable {
             return false;
         }
         waiting.add(work);
-return true;
-}
+        return true;
+    }
 
-/** Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several. */
-public synchronized void start() {
-    handOut();
-}
+    /** Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several. */
+    public synchronized void start() {
+        handOut();
+    }
 
     public synchronized int busy() {
         return all.size() - idle.size();

@@ -69,7 +69,11 @@ final class PageReader {
                 : dialect.estimate(selects.matching(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
-        Sql sql = read.handler() == null ? selects.page(lookingAhead(resumed(plan, byKey)), byKey && Keyset.shownAs(plan).isEmpty(), countUpTo)
+        Sql sql = read.handler() == null
+                ? selects.page(
+                        lookingAhead(resumed(plan, byKey)),
+                        byKey && Keyset.shownAs(plan).isEmpty(),
+                        countUpTo)
                 : selects.rendered(plan, read.handler(), countUpTo);
         return memory.recall(sql, () -> fetch(plan, sql, byKey, estimate));
     }
@@ -88,10 +92,7 @@ final class PageReader {
         });
         more &= !rows.isEmpty();
         Read.Cursor next = more && read.wantsCursor()
-                ? new Read.Cursor(
-                        offset + rows.size(),
-                        orderDigest(),
-                        byKey ? lastSortValues(plan) : List.of())
+                ? new Read.Cursor(offset + rows.size(), orderDigest(), byKey ? lastSortValues(plan) : List.of())
                 : null;
         return new Page(
                 rows,
@@ -104,10 +105,12 @@ final class PageReader {
     }
 
     private List<JsonNode> lastSortValues(ReadPlan plan) {
-    return lastKey != null ? Json.elements(Json.parse(lastKey)) : Json.members(rows.get(rows.size() - 1), Keyset.shownAs(plan).orElseThrow());
-}
+        return lastKey != null
+                ? Json.elements(Json.parse(lastKey))
+                : Json.members(rows.get(rows.size() - 1), Keyset.shownAs(plan).orElseThrow());
+    }
 
-private ReadPlan resumed(ReadPlan plan, boolean byKey) {
+    private ReadPlan resumed(ReadPlan plan, boolean byKey) {
         if (!(read.continuation() instanceof Read.Cursor cursor)) {
             return plan;
         }

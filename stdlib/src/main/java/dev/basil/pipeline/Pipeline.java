@@ -112,7 +112,8 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
     }
 
     /** As {@link #write}, inside a transaction that the caller will roll back if this throws. A handler renders the rows. */
-public Written writeWithin(Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
+    public Written writeWithin(
+            Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
         if (table.isDocument()) {
             throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
         }

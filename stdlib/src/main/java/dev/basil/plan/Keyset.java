@@ -14,9 +14,9 @@ import java.util.Optional;
 /** Resumes a sorted plan after a row, by that row's sort values, so that a late page costs what the first one does. */
 public final class Keyset {
     /** PostgreSQL cuts a name at 63 bytes, and a character takes at most three. */
-private static final int SURELY_WHOLE_KEY = 21;
+    private static final int SURELY_WHOLE_KEY = 21;
 
-private Keyset() {}
+    private Keyset() {}
 
     /** Whether the order is total and its values survive a trip through a cursor. */
     public static boolean canResume(Table table, ReadPlan plan) {
@@ -31,16 +31,23 @@ private Keyset() {}
     }
 
     /** The keys under which each row shows its own sort values, if it shows them all. They then need not be read beside it. */
-public static Optional<List<String>> shownAs(ReadPlan plan) {
-    List<String> keys = new ArrayList<>();
-    for (Sort sort : plan.order()) {
-        plan.outputs().stream().filter(output -> output.value().equals(sort.value()) && output.key().length() <= SURELY_WHOLE_KEY).findFirst()
-            .filter(shown -> plan.outputs().stream().filter(output -> output.key().equals(shown.key())).count() == 1).ifPresent(shown -> keys.add(shown.key()));
+    public static Optional<List<String>> shownAs(ReadPlan plan) {
+        List<String> keys = new ArrayList<>();
+        for (Sort sort : plan.order()) {
+            plan.outputs().stream()
+                    .filter(output ->
+                            output.value().equals(sort.value()) && output.key().length() <= SURELY_WHOLE_KEY)
+                    .findFirst()
+                    .filter(shown -> plan.outputs().stream()
+                                    .filter(output -> output.key().equals(shown.key()))
+                                    .count()
+                            == 1)
+                    .ifPresent(shown -> keys.add(shown.key()));
+        }
+        return Optional.of(keys).filter(all -> all.size() == plan.order().size());
     }
-    return Optional.of(keys).filter(all -> all.size() == plan.order().size());
-}
 
-/**
+    /**
      * Keeps the rows that sort after {@code key}. They are given as stretches, each equal on the first few terms and
      * past the next, because an index can seek to each of those but not to their disjunction.
      */

@@ -163,14 +163,14 @@ final class Packs {
     }
 
     private static Predicate<DataType> ofKind(Kind kind) {
-    return type -> type.is(kind);
-}
+        return type -> type.is(kind);
+    }
 
-private static Predicate<DataType> called(String name) {
-    return type -> type.isCalled(name);
-}
+    private static Predicate<DataType> called(String name) {
+        return type -> type.isCalled(name);
+    }
 
-private static Form[] spatial(String sql) {
+    private static Form[] spatial(String sql) {
         return new Form[] {postgres(GEOMETRY, sql.replace("%s", SHAPE)), postgres(GEOGRAPHY, sql.replace("%s", PLACE))};
     }
 

@@ -16,10 +16,6 @@ public record Read(
         @Nullable Count count,
         Continuation continuation,
         @Nullable MediaHandler handler) {
-    public Read(Query query, @Nullable Count count, Continuation continuation) {
-        this(query, count, continuation, null);
-    }
-
     /** Asks how many rows match beyond the page: exactly up to a number, and past that as the database estimates. */
     public record Count(long exactUpTo) {
         public static final Count EXACT = new Count(Window.UNLIMITED);
@@ -78,7 +74,7 @@ public record Read(
     }
 
     public static Read of(Query query) {
-        return new Read(query, null, Paging.NONE);
+        return new Read(query, null, Paging.NONE, null);
     }
 
     public Read renderedBy(@Nullable MediaHandler other) {

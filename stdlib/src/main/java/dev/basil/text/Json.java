@@ -35,9 +35,10 @@ public final class Json {
             .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
             .build();
 
-    private static final ObjectReader ONE_VALUE = MAPPER.reader().without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+    private static final ObjectReader ONE_VALUE =
+            MAPPER.reader().without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
 
-private Json() {}
+    private Json() {}
 
     public static ObjectNode object() {
         return MAPPER.createObjectNode();
@@ -80,23 +81,27 @@ private Json() {}
     }
 
     /** Some members of an object, in the order of their keys here. The others are skipped and not built. */
-public static List<JsonNode> members(byte[] object, List<String> keys) {
-    Map<String, JsonNode> found = new HashMap<>();
-    try (JsonParser parser = MAPPER.createParser(object)) {
-        for (parser.nextToken(); found.size() < keys.size() && parser.nextFieldName() != null; parser.skipChildren()) {
-            String key = parser.currentName();
-            parser.nextToken();
-            if (keys.contains(key)) {
-                found.put(key, ONE_VALUE.readTree(parser));
+    public static List<JsonNode> members(byte[] object, List<String> keys) {
+        Map<String, JsonNode> found = new HashMap<>();
+        try (JsonParser parser = MAPPER.createParser(object)) {
+            for (parser.nextToken();
+                    found.size() < keys.size() && parser.nextFieldName() != null;
+                    parser.skipChildren()) {
+                String key = parser.currentName();
+                parser.nextToken();
+                if (keys.contains(key)) {
+                    found.put(key, ONE_VALUE.readTree(parser));
+                }
             }
+        } catch (IOException e) {
+            throw ErrorCode.BAD_REQUEST.failure("A value is nested too deeply or has too many digits");
         }
-    } catch (IOException e) {
-        throw ErrorCode.BAD_REQUEST.failure("A value is nested too deeply or has too many digits");
+        return keys.stream()
+                .map(key -> found.getOrDefault(key, NullNode.getInstance()))
+                .toList();
     }
-    return keys.stream().map(key -> found.getOrDefault(key, NullNode.getInstance())).toList();
-}
 
-public static List<JsonNode> elements(JsonNode array) {
+    public static List<JsonNode> elements(JsonNode array) {
         return array.valueStream().toList();
     }
 
