@@ -1,4 +1,5 @@
-import { execFileSync } from "node:child_process";
+import { strictEqual } from "node:assert";
+import { execFileSync, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../lib/postgres.js";
 import { copySite, freePort, startBasil, until } from "../lib/processes.js";
@@ -16,7 +17,7 @@ async function kill(url, kills) {
   for (let n = 0; ; n++) {
     const server = await startBasil(home, { port, env: QUICK_START });
     await writers.progress();
-    if (n === kills) return `${kills} kills; ${await writers.verify().finally(() => server.stop())}`;
+    if (n === kills) return `${kills} kills; ${await writers.verify({ killed: true }).finally(() => server.stop())}`;
     await sleep(Math.random() * 200);
     await server.stop("SIGKILL");
   }
@@ -72,6 +73,26 @@ export async function blockSqlite() {
   limitFiles("4096");
   await writers.refused(/disk/);
   limitFiles("unlimited");
+  await writers.progress();
+  return writers.verify().finally(() => server.stop());
+}
+
+/** Every flush fails for a while. A killed process leaves its pages with the system, so only this shows that answers wait for the disk. */
+export async function failFlush() {
+  const server = await startBasil(copySite("faults", {}), { env: QUICK_START });
+  const writers = new Writers(server.url, 20);
+  await writers.progress();
+  const injection = ["-f", "-e", "trace=fsync,fdatasync", "-e", "inject=fsync,fdatasync:error=EIO"];
+  const tracer = spawn("strace", [...injection, "-p", String(server.process.pid)], { stdio: "ignore" });
+  try {
+    await writers.refused(/did not confirm/);
+    await sleep(500);
+    const before = writers.acknowledged.size;
+    await sleep(2000);
+    strictEqual(writers.acknowledged.size, before, "Writes were acknowledged while no flush could succeed");
+  } finally {
+    tracer.kill();
+  }
   await writers.progress();
   return writers.verify().finally(() => server.stop());
 }

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, temporaryFolder } from "../lib/processes.js";
 
-const JAZZER = "com.code-intelligence:jazzer:0.30.0";
+const JAZZER = ["jazzer", "jazzer-api"];
 const PARSERS = ["query", "prefer", "cursor", "csv", "config"];
 const TARGET = join(ROOT, "host/target");
 
@@ -16,16 +16,18 @@ const maven = (...words) => execFileSync("mvn", ["--batch-mode", "--quiet", "-Dq
  * @param {number} seconds for each run
  */
 export async function fuzz(seconds) {
-  if (!existsSync(join(TARGET, "jazzer.jar")))
+  for (const jar of JAZZER.filter((name) => !existsSync(join(TARGET, `${name}.jar`))))
     maven(
       "--non-recursive",
       "dependency:copy",
-      `-Dartifact=${JAZZER}`,
+      `-Dartifact=com.code-intelligence:${jar}:0.30.0`,
       `-DoutputDirectory=${TARGET}`,
       "-Dmdep.stripVersion",
     );
   if (!existsSync(join(TARGET, "test-classes/dev/basil/rest/ParserFuzzer.class"))) maven("test-compile");
-  const classes = ["jazzer.jar", "test-classes", "basil/lib/*"].map((entry) => join(TARGET, entry)).join(":");
+  const classes = [...JAZZER.map((name) => `${name}.jar`), "test-classes", "basil/lib/*"]
+    .map((entry) => join(TARGET, entry))
+    .join(":");
   const counts = (seconds < 30 ? [PARSERS.join()] : PARSERS).map((parsers) => {
     const options = [
       "--target_class=dev.basil.rest.ParserFuzzer",
@@ -39,7 +41,7 @@ export async function fuzz(seconds) {
       [`-Dparsers=${parsers}`, "-cp", classes, "com.code_intelligence.jazzer.Jazzer", ...options],
       { cwd: temporaryFolder(), encoding: "utf8", maxBuffer: 1 << 28 },
     );
-    strictEqual(status, 0, stderr.slice(Math.max(0, stderr.indexOf("== Java Exception"))).slice(0, 4000));
+    strictEqual(status, 0, stderr.replace(/^(INFO:|#\d).*\n/gm, "").slice(0, 6000));
     const runs = Number(/Done (\d+) runs/.exec(stderr)?.[1]);
     ok(runs > 0, "Jazzer ran nothing");
     return `${parsers} ${runs.toLocaleString("en-US")}`;

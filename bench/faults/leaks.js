@@ -1,4 +1,4 @@
-import { ok } from "node:assert";
+import { deepStrictEqual, ok } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { readlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -64,7 +64,8 @@ export async function reloads(count) {
  */
 export async function soak(seconds) {
   const server = await startBasil(copySite("faults", {}));
-  const ask = (/** @type {string} */ path) => fetch(server.url + path).then((response) => response.arrayBuffer());
+  const ask = (/** @type {string} */ path) =>
+    fetch(server.url + path).then((response) => response.arrayBuffer().then(() => response.status));
   const summary = await flat(server, seconds, async (n) => {
     const listening = fetch(`${server.url}/api/orders`, {
       headers: { Accept: "text/event-stream" },
@@ -72,14 +73,15 @@ export async function soak(seconds) {
     }).then((response) => response.text());
     const ended = listening.catch(() => {});
     for (let i = 0, end = Date.now() + 1000; Date.now() < end; i++) {
-      await Promise.all(
+      const statuses = await Promise.all(
         [
           "/api/hello",
-          `/api/orders?select=*,lines(*)&id=gt.${n}&limit=${i % 100}`,
+          `/api/orders?select=*,lines(*)&id=gt.${n}&limit=${1 + (i % 100)}`,
           `/api/orders?unknown${n}=${i}`,
           `/nothing/${n}/${i}`,
         ].map(ask),
       );
+      deepStrictEqual(statuses, [200, 200, 400, 404]);
       await sleep(5);
     }
     await ended;

@@ -1,7 +1,7 @@
 // Breaks real processes on purpose, under load. docs/reliability.md has the method.
 import { parseArgs } from "node:util";
 import { table } from "../lib/table.js";
-import { blockSqlite, killOnPostgres, killOnSqlite, losePostgres } from "./databases.js";
+import { blockSqlite, failFlush, killOnPostgres, killOnSqlite, losePostgres } from "./databases.js";
 import { fuzz } from "./fuzz.js";
 import { reloads, soak } from "./leaks.js";
 import { overload } from "./overload.js";
@@ -17,6 +17,7 @@ const FAULTS = {
   "kill-postgres": [killOnPostgres, 50, 1],
   "lose-postgres": [losePostgres, 1, 1],
   "block-sqlite": [blockSqlite, 1, 1],
+  "fail-flush": [failFlush, 1, 1],
   overload: [overload, 3, 1],
   reloads: [reloads, 1000, 10],
   soak: [soak, 600, 3],

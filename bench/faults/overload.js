@@ -35,6 +35,7 @@ const PAST_LIMITS = [
   ],
   // Within every limit on its bytes, and still more than the heap could hold as values.
   ["/api/orders", /^413 .*heap/, `[${Array(3000000).fill("{}")}]`],
+  ["/api/orders", /^413 .*heap/, `[${Array(3000000).fill("{}")}]`, "application/x-www-form-urlencoded"],
   ["/api/orders", /^413 .*heap/, `note\n${"x\n".repeat(4000000)}`, "text/csv"],
 ];
 
@@ -86,6 +87,9 @@ export async function overload(rounds) {
     flood.some((answer) => /^503 .*limits\.queue/.test(answer)),
     "A full queue refused nothing",
   );
+  const bulk = `[${Array(120000).fill('{"unknown":1}')}]`;
+  for (const answer of await Promise.all(Array.from({ length: 12 }, () => send(`${server.url}/api/orders`, bulk))))
+    match(answer, /^(400|422|503 .*large bodies)/);
   await writers.progress();
   return `${PAST_LIMITS.length + 1} limits, the slowest refusal in ${Math.round(slowest)} ms; ${await writers.verify().finally(() => server.stop())}`;
 }

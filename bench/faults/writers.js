@@ -15,6 +15,8 @@ export class Writers {
    * @type {Map<string, number>}
    */
   refusals = new Map();
+  /** How many requests got no whole answer. */
+  dropped = 0;
   #running = true;
   #clients;
 
@@ -44,6 +46,7 @@ export class Writers {
       if (!response.ok) this.refusals.set(refusal, (this.refusals.get(refusal) ?? 0) + 1);
       return response.ok;
     } catch {
+      this.dropped++;
       return false;
     }
   }
@@ -67,9 +70,10 @@ export class Writers {
   }
 
   /** Stops, and checks that every acknowledged order is stored, and that every stored one is whole. Gives a summary. */
-  async verify() {
+  async verify({ killed = false } = {}) {
     this.#running = false;
     await Promise.all(this.#clients);
+    ok(killed || this.dropped === 0, `${this.dropped} writes got no answer`);
     const stored = new Set();
     for (let after = 0, more = true; more; ) {
       const orders = /** @type {any[]} */ (

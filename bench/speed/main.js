@@ -72,8 +72,7 @@ async function compare(servers, some) {
       workload,
     );
   for (const workload of some) {
-    for (const [name, server] of entrants(workload))
-      await load(server, workload.requests, name === "Basil" ? Number(options.warm) : 1);
+    for (const [, server] of entrants(workload)) await load(server, workload.requests, Number(options.warm));
   }
   for (const workload of some) {
     /** @type {Awaited<ReturnType<typeof load>>[][]} */

@@ -19,11 +19,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The bytes of a request, and what they mean under its content type. */
 public final class Body {
-    static final Body NONE = new Body(new byte[0], MediaType.NONE, 0);
+    static final Body NONE = new Body(new byte[0], MediaType.NONE, 0, new ValueBudget(0));
 
     private final byte[] bytes;
     private final MediaType type;
     private final int jsonDepth;
+    private final ValueBudget.Share share;
     private @Nullable Multipart multipart;
     private @Nullable JsonNode data;
 
@@ -38,7 +39,8 @@ public final class Body {
         byte[] bytes();
     }
 
-    Body(byte[] bytes, MediaType type, int jsonDepth) {
+    Body(byte[] bytes, MediaType type, int jsonDepth, ValueBudget budget) {
+        this.share = budget.new Share();
         this.bytes = bytes;
         this.type = type;
         this.jsonDepth = jsonDepth;
@@ -62,6 +64,20 @@ public final class Body {
 
     public String text() {
         return Decoding.text(bytes, type.charset());
+    }
+
+    /**
+     * Says how many values have been read from it so far.
+     *
+     * @throws Failure 413 or 503 if the heap has no room for them
+     */
+    public void holds(long values) {
+        share.growTo(values);
+    }
+
+    /** Says that its request has been answered. */
+    void release() {
+        share.release();
     }
 
     private JsonNode json() {
@@ -104,10 +120,7 @@ public final class Body {
      */
     public JsonNode data() {
         if (data == null) {
-            if (type.is(MediaType.FORM)
-                    && bytes.length > 0
-                    && (bytes[0] == '{' || bytes[0] == '[')
-                    && Json.tryParse(text()).isPresent()) {
+            if (type.is(MediaType.FORM) && bytes.length > 0 && (bytes[0] == '{' || bytes[0] == '[') && isJson(text())) {
                 throw ErrorCode.INVALID_BODY
                         .failure("The body is JSON, but its Content-Type says that it is a form")
                         .withHint("Send Content-Type: application/json.");
@@ -141,6 +154,11 @@ public final class Body {
         return multipart;
     }
 
+    private boolean isJson(String text) {
+        checkBounds(text);
+        return Json.tryParse(text).isPresent();
+    }
+
     private void checkBounds(String text) {
         int depth = 0;
         long values = 0;
@@ -156,6 +174,6 @@ public final class Body {
             }
             i += c == '\\' ? 2 : 1;
         }
-        ValueBudget.check(values);
+        holds(values);
     }
 }

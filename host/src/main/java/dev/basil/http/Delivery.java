@@ -39,9 +39,18 @@ final class Delivery implements Workers.Job {
 
     @Override
     public void run() {
-        Response response = application.handle(request);
-        if (answered.compareAndSet(false, true)) {
-            send(response);
+        try {
+            Response response = application.handle(request);
+            if (answered.compareAndSet(false, true)) {
+                send(response);
+            }
+        } catch (RuntimeException | Error e) {
+            if (!exchange.isComplete()) {
+                cutOff(exchange);
+            }
+            throw e;
+        } finally {
+            request.body().release();
         }
     }
 
@@ -80,9 +89,16 @@ final class Delivery implements Workers.Job {
         } else if (response.content() instanceof Response.Events events) {
             events.opened().accept(new EventStream(exchange.setPersistent(false)));
         } else {
-            ByteBuffer body = ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body());
-            // Ending an exchange on any other thread costs several more system calls.
-            exchange.getIoThread().execute(() -> exchange.getResponseSender().send(body));
+            write(ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body()));
+        }
+    }
+
+    /** Ending an exchange on any thread but its own costs several more system calls. */
+    private void write(ByteBuffer body) {
+        if (exchange.isInIoThread()) {
+            exchange.getResponseSender().send(body);
+        } else {
+            exchange.getIoThread().execute(() -> write(body));
         }
     }
 

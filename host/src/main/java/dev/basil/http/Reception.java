@@ -36,6 +36,7 @@ final class Reception implements HttpHandler {
     /** The bytes of bodies that may still be held, across all requests. */
     private final AtomicLong room;
 
+    private final ValueBudget values = new ValueBudget(Runtime.getRuntime().maxMemory());
     private final AtomicInteger open = new AtomicInteger();
     private final AtomicBoolean starting = new AtomicBoolean();
     private volatile boolean stopping;
@@ -109,7 +110,7 @@ final class Reception implements HttpHandler {
                 exchange.isHostIncludedInRequestURI() ? uri.replaceFirst("^\\w+://[^/]*", "") : uri,
                 exchange.getQueryString(),
                 headers,
-                new Body(body, typeOf(exchange), limits.jsonDepth()),
+                new Body(body, typeOf(exchange), limits.jsonDepth(), values),
                 Peer.of(exchange, headers, listener.proxies()),
                 List.of());
     }

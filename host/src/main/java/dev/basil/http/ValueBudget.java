@@ -2,21 +2,55 @@ package dev.basil.http;
 
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
+import java.util.concurrent.atomic.AtomicLong;
 
-/** Bounds how many values a body is read into. Each takes far more of the heap than the few bytes that it may take to send. */
-public final class ValueBudget {
+/**
+ * Bounds how many values bodies are read into, each and all together. A value takes far more of the heap than the few
+ * bytes that it may take to send.
+ */
+final class ValueBudget {
     private static final long HEAP_PER_VALUE = 1000;
-    private static final long MOST = Runtime.getRuntime().maxMemory() / HEAP_PER_VALUE;
 
-    private ValueBudget() {}
+    /** Bodies this small are not counted, so that large ones cannot crowd them out. */
+    private static final long FEW = 1000;
 
-    /** @throws Failure 413 if there are too many */
-    public static void check(long values) {
-        if (values > MOST) {
-            throw ErrorCode.TOO_LARGE
-                    .failure("The body holds more than " + MOST
-                            + " values, which is the most that this server's heap takes")
-                    .withHint("Send it in parts, or give Basil a larger heap with -Xmx.");
+    private final long most;
+    private final AtomicLong free;
+
+    ValueBudget(long heapBytes) {
+        this.most = heapBytes / HEAP_PER_VALUE;
+        this.free = new AtomicLong(2 * most);
+    }
+
+    /** What one body holds. */
+    final class Share {
+        private long held;
+
+        /** @throws Failure 413 if they are too many, and 503 if they are so only for now */
+        void growTo(long values) {
+            if (values > most) {
+                throw ErrorCode.TOO_LARGE
+                        .failure("The body holds more than " + most
+                                + " values, which is the most that this server's heap takes")
+                        .withHint("Send it in parts, or give Basil a larger heap with -Xmx.");
+            }
+            long more = values - held;
+            if (values <= FEW || more <= 0) {
+                return;
+            }
+            if (free.getAndUpdate(left -> left < more ? left : left - more) < more) {
+                throw ErrorCode.UNAVAILABLE
+                        .failure("Too many large bodies are being read at once")
+                        .withHeader("Retry-After", "1");
+            }
+            held = values;
+        }
+
+        void release() {
+            if (held > 0) {
+                free.addAndGet(held);
+                held = 0;
+            }
         }
     }
 }

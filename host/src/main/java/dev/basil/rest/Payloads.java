@@ -11,7 +11,6 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.http.MediaType;
-import dev.basil.http.ValueBudget;
 import dev.basil.model.Table;
 import dev.basil.query.Mutation;
 import dev.basil.schema.Field;
@@ -179,8 +178,7 @@ record Payloads(Exchange exchange) {
                             fields,
                             style,
                             Habits.of(body.type().parameters()))
-                    .forEach((line, row) ->
-                            ValueBudget.check((long) rows.add(row).size() * (row.size() + 1)));
+                    .forEach((line, row) -> body.holds((long) rows.add(row).size() * (row.size() + 1)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -8,7 +8,6 @@ import dev.basil.config.Config;
 import dev.basil.error.Failure;
 import dev.basil.http.Body;
 import dev.basil.http.Response;
-import dev.basil.http.ValueBudget;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.plan.Rights;
@@ -105,7 +104,7 @@ public record TableAccess(Config config, Call call, Table table) {
                         .forEach((line, row) -> {
                             rows.add(((ObjectNode) row).<ObjectNode>without(automatic));
                             lines.add(line);
-                            ValueBudget.check((long) rows.size() * (row.size() + 1));
+                            body.holds((long) rows.size() * (row.size() + 1));
                         });
                 return Response.json(
                         201,

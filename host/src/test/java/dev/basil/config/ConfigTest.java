@@ -27,7 +27,7 @@ class ConfigTest {
 
     @Test
     void anEmptyFileGivesTheDefaults() throws IOException {
-        assertThat(read("")).isEqualTo(read("""
+        assertThat(read("")).usingRecursiveComparison().isEqualTo(read("""
                 server: { host: 127.0.0.1, port: 8080 }
                 site: sites
                 database: { url: "sqlite:data/basil.db" }

@@ -111,7 +111,7 @@ class FormatsTest extends OnBothDatabases {
     void aStreamThatFailsLateIsBrokenOffRatherThanEnded() {
         String padding = "a".repeat(60) + ":id,";
         assertThatThrownBy(() -> http.accept(NDJSON).get("/api/lines?limit=6000&select=" + padding + "digits::int"))
-                .hasCauseInstanceOf(IOException.class);
+                .hasRootCauseInstanceOf(IOException.class);
         http.get("/api/lines/1").expect(200, "{id:1, digits:'1'}");
     }
 

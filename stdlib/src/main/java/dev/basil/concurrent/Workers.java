@@ -128,6 +128,7 @@ public final class Workers implements AutoCloseable {
                 worker.endTurn();
             }
         }
+        handOut();
     }
 
     private final class Worker {

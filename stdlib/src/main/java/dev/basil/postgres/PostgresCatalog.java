@@ -49,6 +49,7 @@ final class PostgresCatalog {
                 SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind IN ('v', 'm') AS view,
                        -- Like a trigger, inheritance carries a write to another table.
                        EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
+                         OR (c.relkind = 'p' AND EXISTS (SELECT FROM pg_partition_tree(c.oid) JOIN pg_trigger ON tgrelid = relid AND NOT tgisinternal))
                          OR (c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent))) AS triggers,
                        CASE WHEN c.relkind IN ('r', 'p') THEN 28
                          -- Asking about a foreign table whose wrapper has no handler is an error.

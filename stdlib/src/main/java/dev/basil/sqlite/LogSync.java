@@ -9,6 +9,8 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes commits durable together. SQLite writes a commit to its log and lets the next writer in; here, outside the write
@@ -18,9 +20,15 @@ final class LogSync {
     private final Path log;
     private final Object flushing = new Object();
     private final AtomicLong asked = new AtomicLong();
+    private final BooleanSupplier checkpoint;
     private long served;
 
-    LogSync(Path log) {
+    /** A system reports a failed flush once, and may never write those pages, so a later flush of that log proves nothing. */
+    private boolean damaged;
+
+    /** {@code checkpoint} moves the whole log into the database and empties it, or says that it could not. */
+    LogSync(Path log, BooleanSupplier checkpoint) {
+        this.checkpoint = checkpoint;
         this.log = log;
     }
 
@@ -31,7 +39,11 @@ final class LogSync {
         synchronized (flushing) {
             if (served < ticket) {
                 long covered = asked.get();
-                flush();
+                if (damaged) {
+                    repair();
+                } else {
+                    flush();
+                }
                 served = covered;
             }
         }
@@ -45,8 +57,19 @@ final class LogSync {
             // SQLite removes its log only once all of it is safe in the database.
             return;
         } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure(
-                    "The disk did not confirm the write, which may or may not last: " + e.getMessage());
+            damaged = true;
+            throw unconfirmed(e.getMessage());
         }
+    }
+
+    private void repair() {
+        if (!checkpoint.getAsBoolean()) {
+            throw unconfirmed("an earlier flush failed");
+        }
+        damaged = false;
+    }
+
+    private static Failure unconfirmed(@Nullable String cause) {
+        return ErrorCode.UNAVAILABLE.failure("The disk did not confirm the write, which may or may not last: " + cause);
     }
 }

@@ -26,6 +26,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.JdbiException;
 import org.sqlite.SQLiteConfig;
 
 /** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
@@ -52,12 +53,26 @@ public final class SqliteDatabase implements Database {
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
         lease(true).close();
-        this.sync = new LogSync(Path.of(session()
-                        .select("SELECT file FROM pragma_database_list WHERE name = 'main'")
-                        .get(0)
-                        .path("file")
-                        .asText()
-                + "-wal"));
+        this.sync = new LogSync(
+                Path.of(session()
+                                .select("SELECT file FROM pragma_database_list WHERE name = 'main'")
+                                .get(0)
+                                .path("file")
+                                .asText()
+                        + "-wal"),
+                this::emptyLog);
+    }
+
+    private boolean emptyLog() {
+        try (Lease writer = lease(true)) {
+            return writer.handle()
+                            .select("PRAGMA wal_checkpoint(TRUNCATE)")
+                            .mapTo(int.class)
+                            .one()
+                    == 0;
+        } catch (JdbiException | Failure stillFailing) {
+            return false;
+        }
     }
 
     @Override

@@ -1,0 +1,30 @@
+package dev.basil.sqlite;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LogSyncTest {
+    @Test
+    void afterAFailedFlushNoWriteIsConfirmedUntilTheLogHasBeenEmptied(@TempDir Path folder) throws IOException {
+        Path log = Files.createDirectory(folder.resolve("site.db-wal"));
+        Deque<Boolean> checkpoints = new ArrayDeque<>(List.of(false, true));
+        LogSync sync = new LogSync(log, checkpoints::remove);
+        assertThatThrownBy(sync::await).hasMessageStartingWith("The disk did not confirm the write");
+
+        Files.delete(log);
+        Files.createFile(log);
+        assertThatThrownBy(sync::await).hasMessageEndingWith("an earlier flush failed");
+        sync.await();
+        sync.await();
+        assertThat(checkpoints).isEmpty();
+    }
+}
