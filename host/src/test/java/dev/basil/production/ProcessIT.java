@@ -9,28 +9,25 @@ import dev.basil.testing.Answer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.Events;
+import dev.basil.testing.Processes;
 import dev.basil.testing.TestSite;
 import dev.basil.text.Json;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** The packaged server, with its real log and real signals. */
 @Timeout(180)
 class ProcessIT {
-    private static final Path LAUNCHER = Path.of("../basil").toAbsolutePath().normalize();
-    private static final Pattern BANNER = Pattern.compile("Basil is serving (http://127\\.0\\.0\\.1:\\d+) ");
+    @RegisterExtension
+private final Processes processes = Processes.withoutTheCompiler();
 
-    private final TestSite site = new TestSite(Backend.SQLITE)
+private final TestSite site = new TestSite(Backend.SQLITE)
             .sql("CREATE TABLE notes (id integer PRIMARY KEY)")
             .module("notes.js", "export default api.resource(db.table('notes'), { access: 'public', realtime: true });")
             .module("version.js", version(1))
@@ -43,12 +40,12 @@ class ProcessIT {
               while (!db.table("notes").exists({ id: 1 })) await new Promise((done) => setTimeout(done, 20));
               return "released";
             });""");
-    private Process server;
+    private Processes.Started server;
 
-    @AfterEach
-    void close() throws InterruptedException {
-        server.destroyForcibly().waitFor();
-        site.close();
+@AfterEach
+void close() throws IOException, InterruptedException {
+    processes.endAll();
+    site.close();
     }
 
     @Test
@@ -70,7 +67,7 @@ class ProcessIT {
         eventually(() -> http.get("/health/ready").expectError(503, "The server is stopping"));
         site.sql("INSERT INTO notes VALUES (1)");
         assertThat(held.join().expect(200).text()).isEqualTo("released");
-        assertThat(server.waitFor()).isZero();
+        assertThat(server.process().waitFor()).isZero();
 
         assertThat(log())
                 .doesNotContain(
@@ -119,7 +116,7 @@ class ProcessIT {
     }
 
     @Test
-    void devLogsEachRequestAsTextWithItsSql() throws IOException {
+    void devLogsEachRequestAsTextWithItsSql() throws Exception {
         start("dev").header("X-Request-Id", "first").get("/api/notes").expect(200);
         assertThat(log()).containsPattern("INFO  \\[first] GET /api/notes 200 [\\d.]+ ms\n +[\\d.]+ ms  SELECT ");
     }
@@ -128,29 +125,16 @@ class ProcessIT {
         return "export const get = api.public(() => " + number + ");";
     }
 
-    private Client start(String command) throws IOException {
-        server = new ProcessBuilder(LAUNCHER.toString(), command)
-                .directory(site.home().toFile())
-                .redirectErrorStream(true)
-                .redirectOutput(site.home().resolve("server.log").toFile())
-                .start();
-        eventually(() -> assertThat(log()).containsPattern(BANNER));
-        return new Client(
-                BANNER.matcher(log()).results().findFirst().orElseThrow().group(1), Map.of());
-    }
+    private Client start(String command) throws IOException, InterruptedException {
+    server = processes.start(site.home(), Processes.LAUNCHER, command);
+    return server.client();
+}
 
-    private void signal(String name) throws IOException, InterruptedException {
-        assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + server.pid())
-                        .start()
-                        .waitFor())
-                .isZero();
-    }
+private void signal(String name) throws IOException, InterruptedException {
+    processes.run(0, site.home(), "sh", "-c", "kill -" + name + " " + server.process().pid());
+}
 
-    private String log() {
-        try {
-            return Files.readString(site.home().resolve("server.log"));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+private String log() {
+    return server.output();
     }
 }

@@ -7,29 +7,27 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.testing.Answer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
+import dev.basil.testing.Processes;
 import dev.basil.testing.TestSite;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** The packaged server, killed without warning while clients write. */
 @Timeout(180)
 class DurabilityIT {
-    private static final Path LAUNCHER = Path.of("../basil").toAbsolutePath().normalize();
-    private static final Pattern BANNER = Pattern.compile("Basil is serving (http://127\\.0\\.0\\.1:\\d+) ");
     private static final int WRITERS = 3;
     private static final int WRITES_BEFORE_THE_KILL = 30;
 
-    @ParameterizedTest
+    @RegisterExtension
+private final Processes processes = Processes.withoutTheCompiler();
+
+@ParameterizedTest
     @EnumSource(Backend.class)
     void everyAcknowledgedWriteSurvivesAndNoneIsLeftHalfDone(Backend backend) throws Exception {
         try (TestSite site = new TestSite(backend)) {
@@ -53,17 +51,10 @@ class DurabilityIT {
         }
     }
 
-    private static List<Integer> writeUntilKilled(TestSite site) throws IOException, InterruptedException {
-        Path log = site.home().resolve("server.log");
-        // The launcher replaces itself with Java, so this is the server's own process.
-        Process server = new ProcessBuilder(LAUNCHER.toString(), "serve")
-                .directory(site.home().toFile())
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
-        try {
-            Client http = new Client(awaitUrl(server, log), Map.of());
-            Queue<Integer> acknowledged = new ConcurrentLinkedQueue<>();
+    private List<Integer> writeUntilKilled(TestSite site) throws IOException, InterruptedException {
+    Processes.Started server = processes.start(site.home(), Processes.LAUNCHER, "serve");
+    Client http = server.client();
+    Queue<Integer> acknowledged = new ConcurrentLinkedQueue<>();
             atOnce(WRITERS, writer -> {
                 for (int id = writer; ; id += WRITERS) {
                     try {
@@ -73,15 +64,13 @@ class DurabilityIT {
                     }
                     acknowledged.add(id);
                     if (acknowledged.size() >= WRITES_BEFORE_THE_KILL) {
-                        server.destroyForcibly();
+                        server.process().destroyForcibly();
                     }
                 }
             });
             assertThat(acknowledged).hasSizeGreaterThanOrEqualTo(WRITES_BEFORE_THE_KILL);
-            return List.copyOf(acknowledged);
-        } finally {
-            server.destroyForcibly().waitFor();
-        }
+            server.process().waitFor();
+return List.copyOf(acknowledged);
     }
 
     private static Answer order(Client http, int id) {
@@ -89,14 +78,5 @@ class DurabilityIT {
                 .post("/api/orders", "{id: %d, lines: [{id: %d}, {id: %d}]}".formatted(id, 2 * id, 2 * id + 1));
     }
 
-    private static String awaitUrl(Process server, Path log) throws IOException, InterruptedException {
-        Matcher banner = BANNER.matcher("");
-        while (!banner.reset(Files.readString(log)).find()) {
-            assertThat(server.isAlive())
-                    .withFailMessage("The server ended with: %s", Files.readString(log))
-                    .isTrue();
-            Thread.sleep(50);
-        }
-        return banner.group(1);
-    }
+    
 }
