@@ -18,14 +18,14 @@ import org.junit.jupiter.api.io.TempDir;
 @Timeout(240)
 class ArchiveIT {
     private static final Path ARCHIVE = Path.of("target/basil-0.1.0.tar.gz").toAbsolutePath();
-    
-@TempDir
-private Path folder;
 
-@RegisterExtension
-private final Processes processes = Processes.asAUserWould();
+    @TempDir
+    private Path folder;
 
-@Test
+    @RegisterExtension
+    private final Processes processes = Processes.asAUserWould();
+
+    @Test
     void theArchiveServesANewSiteAndBundlesIt() throws Exception {
         String basil = folder.resolve("basil-0.1.0/bin/basil").toString();
         Path site = folder.resolve("my site");
@@ -48,7 +48,8 @@ private final Processes processes = Processes.asAUserWould();
                 .allSatisfy(name -> assertThat(bundle.resolve(name)).doesNotExist());
         assertThat(processes.run(1, bundle, "bin/basil", "build", ".")).contains("holds the site or Basil itself");
         Files.writeString(bundle.resolve("shop.db"), "rows");
-        assertThat(processes.run(1, site, basil, "build", bundle.toString())).contains("holds files that no build made");
+        assertThat(processes.run(1, site, basil, "build", bundle.toString()))
+                .contains("holds files that no build made");
         assertThat(bundle.resolve("shop.db")).hasContent("rows");
 
         Folders.delete(folder.resolve("basil-0.1.0"));
@@ -60,6 +61,6 @@ private final Processes processes = Processes.asAUserWould();
     }
 
     private Client serve(Path directory, String basil) throws IOException, InterruptedException {
-    return processes.start(directory, basil, "serve", "--port", "0").client();
-}
+        return processes.start(directory, basil, "serve", "--port", "0").client();
+    }
 }

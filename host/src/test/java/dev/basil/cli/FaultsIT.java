@@ -18,6 +18,7 @@ class FaultsIT {
     @ParameterizedTest
     @ValueSource(strings = {"lose-postgres", "block-sqlite", "overload", "reloads", "soak", "fuzz"})
     void basilComesThrough(String fault) throws Exception {
-        assertThat(processes.run(0, Path.of(".."), "bench/run", "faults", "--quick", fault)).contains("| " + fault + " |");
+        assertThat(processes.run(0, Path.of(".."), "bench/run", "faults", "--quick", fault))
+                .contains("| " + fault + " |");
     }
 }

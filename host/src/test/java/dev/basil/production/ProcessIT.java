@@ -25,9 +25,9 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 @Timeout(180)
 class ProcessIT {
     @RegisterExtension
-private final Processes processes = Processes.withoutTheCompiler();
+    private final Processes processes = Processes.withoutTheCompiler();
 
-private final TestSite site = new TestSite(Backend.SQLITE)
+    private final TestSite site = new TestSite(Backend.SQLITE)
             .sql("CREATE TABLE notes (id integer PRIMARY KEY)")
             .module("notes.js", "export default api.resource(db.table('notes'), { access: 'public', realtime: true });")
             .module("version.js", version(1))
@@ -42,10 +42,10 @@ private final TestSite site = new TestSite(Backend.SQLITE)
             });""");
     private Processes.Started server;
 
-@AfterEach
-void close() throws IOException, InterruptedException {
-    processes.endAll();
-    site.close();
+    @AfterEach
+    void close() throws IOException, InterruptedException {
+        processes.endAll();
+        site.close();
     }
 
     @Test
@@ -126,15 +126,20 @@ void close() throws IOException, InterruptedException {
     }
 
     private Client start(String command) throws IOException, InterruptedException {
-    server = processes.start(site.home(), Processes.LAUNCHER, command);
-    return server.client();
-}
+        server = processes.start(site.home(), Processes.LAUNCHER, command);
+        return server.client();
+    }
 
-private void signal(String name) throws IOException, InterruptedException {
-    processes.run(0, site.home(), "sh", "-c", "kill -" + name + " " + server.process().pid());
-}
+    private void signal(String name) throws IOException, InterruptedException {
+        processes.run(
+                0,
+                site.home(),
+                "sh",
+                "-c",
+                "kill -" + name + " " + server.process().pid());
+    }
 
-private String log() {
-    return server.output();
+    private String log() {
+        return server.output();
     }
 }

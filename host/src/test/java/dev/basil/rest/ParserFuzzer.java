@@ -34,6 +34,13 @@ public final class ParserFuzzer {
 
     private ParserFuzzer() {}
 
+    /** Loads each parser before the clock starts, since instrumenting its classes would look like a hang. */
+    public static void fuzzerInitialize() throws IOException {
+        for (byte parser = 0; parser < PARSERS.size(); parser++) {
+            fuzzerTestOneInput(new byte[] {parser, 'a', '=', '1'});
+        }
+    }
+
     /** The first byte chooses the parser. */
     public static void fuzzerTestOneInput(byte[] input) throws IOException {
         if (input.length == 0) {

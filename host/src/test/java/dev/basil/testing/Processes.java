@@ -16,12 +16,14 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Starts real processes, and ends them after each test. */
 public final class Processes implements AfterEachCallback {
-    public static final String LAUNCHER = Path.of("../basil").toAbsolutePath().normalize().toString();
+    public static final String LAUNCHER =
+            Path.of("../basil").toAbsolutePath().normalize().toString();
 
     private static final Pattern BANNER = Pattern.compile("Basil is serving (http://127\\.0\\.0\\.1:\\d+) ");
 
     /** The JVM announces the first three, and the last would send a site to somebody's own database. */
-    private static final Set<String> NOT_INHERITED = Set.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "DATABASE_URL");
+    private static final Set<String> NOT_INHERITED =
+            Set.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "DATABASE_URL");
 
     private final Map<String, String> environment;
     private final List<Started> started = new ArrayList<>();
@@ -44,7 +46,9 @@ public final class Processes implements AfterEachCallback {
         public String url() throws InterruptedException {
             Matcher banner = BANNER.matcher("");
             while (!banner.reset(output()).find()) {
-                assertThat(process.isAlive()).withFailMessage("The server ended with: %s", output()).isTrue();
+                assertThat(process.isAlive())
+                        .withFailMessage("The server ended with: %s", output())
+                        .isTrue();
                 Thread.sleep(50);
             }
             return banner.group(1);
@@ -70,7 +74,10 @@ public final class Processes implements AfterEachCallback {
 
     public Started start(Path directory, String... command) throws IOException {
         Path log = Files.createTempFile("basil", ".log");
-        ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile()).redirectErrorStream(true).redirectOutput(log.toFile());
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .directory(directory.toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile());
         builder.environment().keySet().removeAll(NOT_INHERITED);
         builder.environment().putAll(environment);
         builder.environment().put("JWT_SECRET", TestSite.SECRET);

@@ -25,9 +25,9 @@ class DurabilityIT {
     private static final int WRITES_BEFORE_THE_KILL = 30;
 
     @RegisterExtension
-private final Processes processes = Processes.withoutTheCompiler();
+    private final Processes processes = Processes.withoutTheCompiler();
 
-@ParameterizedTest
+    @ParameterizedTest
     @EnumSource(Backend.class)
     void everyAcknowledgedWriteSurvivesAndNoneIsLeftHalfDone(Backend backend) throws Exception {
         try (TestSite site = new TestSite(backend)) {
@@ -52,31 +52,29 @@ private final Processes processes = Processes.withoutTheCompiler();
     }
 
     private List<Integer> writeUntilKilled(TestSite site) throws IOException, InterruptedException {
-    Processes.Started server = processes.start(site.home(), Processes.LAUNCHER, "serve");
-    Client http = server.client();
-    Queue<Integer> acknowledged = new ConcurrentLinkedQueue<>();
-            atOnce(WRITERS, writer -> {
-                for (int id = writer; ; id += WRITERS) {
-                    try {
-                        order(http, id).expect(201);
-                    } catch (IllegalStateException disconnected) {
-                        return null;
-                    }
-                    acknowledged.add(id);
-                    if (acknowledged.size() >= WRITES_BEFORE_THE_KILL) {
-                        server.process().destroyForcibly();
-                    }
+        Processes.Started server = processes.start(site.home(), Processes.LAUNCHER, "serve");
+        Client http = server.client();
+        Queue<Integer> acknowledged = new ConcurrentLinkedQueue<>();
+        atOnce(WRITERS, writer -> {
+            for (int id = writer; ; id += WRITERS) {
+                try {
+                    order(http, id).expect(201);
+                } catch (IllegalStateException disconnected) {
+                    return null;
                 }
-            });
-            assertThat(acknowledged).hasSizeGreaterThanOrEqualTo(WRITES_BEFORE_THE_KILL);
-            server.process().waitFor();
-return List.copyOf(acknowledged);
+                acknowledged.add(id);
+                if (acknowledged.size() >= WRITES_BEFORE_THE_KILL) {
+                    server.process().destroyForcibly();
+                }
+            }
+        });
+        assertThat(acknowledged).hasSizeGreaterThanOrEqualTo(WRITES_BEFORE_THE_KILL);
+        server.process().waitFor();
+        return List.copyOf(acknowledged);
     }
 
     private static Answer order(Client http, int id) {
         return http.header("Idempotency-Key", "order " + id)
                 .post("/api/orders", "{id: %d, lines: [{id: %d}, {id: %d}]}".formatted(id, 2 * id, 2 * id + 1));
     }
-
-    
 }
