@@ -53,9 +53,9 @@ class ExistingTablesTest extends TableScripts {
 
     @Test
     void writesAreCheckedAgainstColumnsAndFieldOptions() {
-        expectInvalid(
-                run("Artists.insert({ Fee: 'free', name: 'x' })"), "Name REQUIRED", "Fee TYPE", "name UNKNOWN_FIELD");
-        expectInvalid(run("Artists.insert({ Name: 'x', Live: true })"), "Name MIN_LENGTH", "Live READ_ONLY");
+        run("Artists.insert({ Fee: 'free', name: 'x' })")
+                .expectFaults(400, "Name REQUIRED", "Fee TYPE", "name UNKNOWN_FIELD");
+        run("Artists.insert({ Name: 'x', Live: true })").expectFaults(400, "Name MIN_LENGTH", "Live READ_ONLY");
     }
 
     @Test

@@ -59,42 +59,38 @@ class FieldsTest extends TableScripts {
 
     @Test
     void aValueOfTheWrongTypeIsRefusedForEveryFieldAtOnce() {
-        expectInvalid(
-                http.put("/api/run", """
+        http.put("/api/run", """
     { text: 1, email: 1, url: true, phone: 5550100000, count: 1.5, ratio: '1', price: 'cheap', flag: 1,
-      day: 20260131, at: 0, tags: 'a', extra: [] }"""),
-                "text TYPE",
-                "email TYPE",
-                "url TYPE",
-                "phone TYPE",
-                "count TYPE",
-                "ratio TYPE",
-                "price TYPE",
-                "flag TYPE",
-                "day TYPE",
-                "at TYPE",
-                "tags TYPE",
-                "extra TYPE");
+      day: 20260131, at: 0, tags: 'a', extra: [] }""")
+                .expectFaults(
+                        400,
+                        "text TYPE",
+                        "email TYPE",
+                        "url TYPE",
+                        "phone TYPE",
+                        "count TYPE",
+                        "ratio TYPE",
+                        "price TYPE",
+                        "flag TYPE",
+                        "day TYPE",
+                        "at TYPE",
+                        "tags TYPE",
+                        "extra TYPE");
     }
 
     @Test
     void badlyFormedTextIsRefused() {
-        expectInvalid(
-                http.put(
+        http.put(
                         "/api/run",
-                        "{ email: 'a@b', url: 'javascript:go()', phone: '12', day: '2026-02-30', at: 'noon', size: 'M' }"),
-                "email FORMAT",
-                "url FORMAT",
-                "phone FORMAT",
-                "day FORMAT",
-                "at FORMAT",
-                "size ENUM");
+                        "{ email: 'a@b', url: 'javascript:go()', phone: '12', day: '2026-02-30', at: 'noon', size: 'M' }")
+                .expectFaults(
+                        400, "email FORMAT", "url FORMAT", "phone FORMAT", "day FORMAT", "at FORMAT", "size ENUM");
     }
 
     @Test
     void anArrayChecksItsLengthAndEachElement() {
-        expectInvalid(run("Things.insert({ tags: ['a', 'b', 'c'] })"), "tags MAX_LENGTH");
-        expectInvalid(run("Things.insert({ tags: ['long', 1] })"), "tags[0] MAX_LENGTH", "tags[1] TYPE");
+        run("Things.insert({ tags: ['a', 'b', 'c'] })").expectFaults(400, "tags MAX_LENGTH");
+        run("Things.insert({ tags: ['long', 1] })").expectFaults(400, "tags[0] MAX_LENGTH", "tags[1] TYPE");
     }
 
     @Test
@@ -122,17 +118,17 @@ class FieldsTest extends TableScripts {
 
     @Test
     void eachOptionHasItsCode() {
-        expectInvalid(run("Members.insert({ name: null })"), "name REQUIRED");
-        expectInvalid(run("Members.insert({ name: 'a', age: 151 })"), "name MIN_LENGTH", "age MAX_VALUE");
-        expectInvalid(run("Members.insert({ name: 'abcde', code: 'a1' })"), "name MAX_LENGTH", "code PATTERN");
-        expectInvalid(
-                run("Members.insert({ name: 'ab', credit: 9, nme: 1 })"), "credit READ_ONLY", "nme UNKNOWN_FIELD");
+        run("Members.insert({ name: null })").expectFaults(400, "name REQUIRED");
+        run("Members.insert({ name: 'a', age: 151 })").expectFaults(400, "name MIN_LENGTH", "age MAX_VALUE");
+        run("Members.insert({ name: 'abcde', code: 'a1' })").expectFaults(400, "name MAX_LENGTH", "code PATTERN");
+        run("Members.insert({ name: 'ab', credit: 9, nme: 1 })")
+                .expectFaults(400, "credit READ_ONLY", "nme UNKNOWN_FIELD");
     }
 
     @Test
     void boundsAreInclusiveAndCountCharacters() {
         gives("Members.insert([{ name: 'ab', age: 0 }, { name: '🌿🌿🌿🌿', age: 150 }]).map((m) => m.age)", "[0, 150]");
-        expectInvalid(run("Members.insert({ name: '🌿' })"), "name MIN_LENGTH");
+        run("Members.insert({ name: '🌿' })").expectFaults(400, "name MIN_LENGTH");
     }
 
     @Test
@@ -191,7 +187,7 @@ class FieldsTest extends TableScripts {
     db.execute("UPDATE notes SET created = '2020-01-01T00:00:00+00:00', updated = '2020-01-01T00:00:00+00:00'");
     const changed = Notes.update(note.id, { text: "b" });
     [note.created === note.updated, changed.created, new Date(changed.updated).getFullYear() > 2020]""", "[true, '2020-01-01T00:00:00+00:00', true]");
-        expectInvalid(run("Notes.insert({ created: '2020-01-01T00:00:00Z' })"), "created READ_ONLY");
+        run("Notes.insert({ created: '2020-01-01T00:00:00Z' })").expectFaults(400, "created READ_ONLY");
     }
 
     @Test
@@ -232,7 +228,7 @@ class FieldsTest extends TableScripts {
 
     @Test
     void anIdThatIsNoUuidIsRefused() {
-        expectInvalid(run("Keyed.uuid.insert({ id: 'nope' })"), "id FORMAT");
+        run("Keyed.uuid.insert({ id: 'nope' })").expectFaults(400, "id FORMAT");
         run("Keyed.uuid.find('nope')").expect(400);
     }
 }

@@ -39,16 +39,4 @@ abstract class TableScripts extends OnBothDatabases {
         Answer answer = run("try { " + script + "; 'nothing was thrown' } catch (e) { 'thrown: ' + e.message }");
         assertThat(answer.expect(200).text()).as(script).startsWith("thrown: ").contains(message);
     }
-
-    /** Expects a 400 with exactly these errors, each written as "field CODE". */
-    static void expectInvalid(Answer answer, String... errors) {
-        assertThat(answer.expect(400)
-                        .json()
-                        .path("errors")
-                        .valueStream()
-                        .map(error -> error.path("field").asText() + " "
-                                + error.path("code").asText()))
-                .as("%s", answer)
-                .containsExactlyInAnyOrder(errors);
-    }
 }

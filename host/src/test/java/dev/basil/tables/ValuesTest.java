@@ -33,7 +33,7 @@ class ValuesTest extends TableScripts {
     @Test
     void integersKeepAll64Bits() {
         survives("big", "0", "9007199254740993", "9223372036854775807", "-9223372036854775808");
-        expectInvalid(http.put("/api/run", "{ big: 9223372036854775808 }"), "big MAX_VALUE");
+        http.put("/api/run", "{ big: 9223372036854775808 }").expectFaults(400, "big MAX_VALUE");
     }
 
     @Test
@@ -102,8 +102,8 @@ class ValuesTest extends TableScripts {
 
     @Test
     void textThatADatabaseWouldCorruptIsRefused() {
-        expectInvalid(run("Cells.insert({ text: 'a\\0b' })"), "text FORMAT");
-        expectInvalid(run("Cells.insert({ text: '\\ud83c' })"), "text FORMAT");
+        run("Cells.insert({ text: 'a\\0b' })").expectFaults(400, "text FORMAT");
+        run("Cells.insert({ text: '\\ud83c' })").expectFaults(400, "text FORMAT");
     }
 
     @Test

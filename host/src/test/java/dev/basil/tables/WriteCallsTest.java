@@ -37,8 +37,8 @@ class WriteCallsTest extends TableScripts {
 
     @Test
     void oneInvalidRowStoresNone() {
-        expectInvalid(
-                run("Items.insert([{ name: 'Bow' }, { stock: -1 }])"), "[1].stock MIN_VALUE", "[1].name REQUIRED");
+        run("Items.insert([{ name: 'Bow' }, { stock: -1 }])")
+                .expectFaults(400, "[1].stock MIN_VALUE", "[1].name REQUIRED");
         gives("Items.count()", "1");
     }
 
@@ -70,7 +70,7 @@ class WriteCallsTest extends TableScripts {
     @Test
     void updateChecksOnlyTheGivenFields() {
         gives("Items.update('a', { stock: 0 })", "{ id: 'a', name: 'Axe', stock: 0 }");
-        expectInvalid(run("Items.update('a', { name: null, stock: 3 })"), "name REQUIRED");
+        run("Items.update('a', { name: null, stock: 3 })").expectFaults(400, "name REQUIRED");
         gives("Items.update('a', {})", "{ id: 'a', name: 'Axe', stock: 0 }");
     }
 
@@ -82,7 +82,7 @@ class WriteCallsTest extends TableScripts {
     @Test
     void anIdMayBeRepeatedButNotChanged() {
         gives("Items.update('a', { ...Items.find('a'), stock: 6 })", "{ id: 'a', name: 'Axe', stock: 6 }");
-        expectInvalid(run("Items.update('a', { id: 'b' })"), "id READ_ONLY");
+        run("Items.update('a', { id: 'b' })").expectFaults(400, "id READ_ONLY");
     }
 
     @Test

@@ -76,4 +76,16 @@ public record Answer(String request, HttpResponse<byte[]> response) {
     public String toString() {
         return "%.300s gave %d %.2000s".formatted(request, status(), text());
     }
+
+    /** Expects these faults of validation in any order, each as its field, a space and its code. */
+    public void expectFaults(int status, String... faults) {
+        assertThat(expect(status)
+                        .json()
+                        .path("errors")
+                        .valueStream()
+                        .map(error -> error.path("field").asText() + " "
+                                + error.path("code").asText()))
+                .as("%s", this)
+                .containsExactlyInAnyOrder(faults);
+    }
 }

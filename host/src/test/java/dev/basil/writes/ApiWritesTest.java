@@ -1,7 +1,6 @@
 package dev.basil.writes;
 
 import static dev.basil.writes.Fixtures.atOnce;
-import static dev.basil.writes.Fixtures.expectFaults;
 import static dev.basil.writes.Fixtures.sendText;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -29,8 +28,8 @@ class ApiWritesTest extends OnOrders {
     void patchKeepsWhatIsLeftOutAndPutResetsIt() {
         http.patch(ITEM + "?select=sku,quantity", "{quantity: 4}").expect(200, "{sku: 'a', quantity: 4}");
         http.put(ITEM + "?select=sku,quantity", "{order_id: 9001, sku: 'c'}").expect(200, "{sku: 'c', quantity: 1}");
-        expectFaults(http.put(ITEM, "{order_id: 9001}"), 400, "sku REQUIRED");
-        expectFaults(http.patch(ITEM, "{id: 5}"), 400, "id READ_ONLY");
+        http.put(ITEM, "{order_id: 9001}").expectFaults(400, "sku REQUIRED");
+        http.patch(ITEM, "{id: 5}").expectFaults(400, "id READ_ONLY");
     }
 
     @Test

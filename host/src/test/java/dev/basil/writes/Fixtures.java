@@ -2,7 +2,6 @@ package dev.basil.writes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Answer;
 import dev.basil.testing.Client;
@@ -83,17 +82,5 @@ final class Fixtures {
     /** Expects PostgREST's form of an error, with this code. */
     static Answer expectCode(Answer answer, int status, String code) {
         return answer.expect(status).expectAt("/code", Json.quote(code));
-    }
-
-    /** Expects Basil's envelope with exactly these errors, each written as "field CODE". */
-    static void expectFaults(Answer answer, int status, String... errors) {
-        assertThat(answer.expect(status)
-                        .json()
-                        .path("errors")
-                        .valueStream()
-                        .map(error -> error.path("field").asText() + " "
-                                + error.path("code").asText()))
-                .as("%s", answer)
-                .containsExactlyInAnyOrder(errors);
     }
 }

@@ -2,7 +2,6 @@ package dev.basil.writes;
 
 import static dev.basil.writes.Fixtures.evaluate;
 import static dev.basil.writes.Fixtures.expectCode;
-import static dev.basil.writes.Fixtures.expectFaults;
 import static dev.basil.writes.Fixtures.many;
 import static dev.basil.writes.Fixtures.sendText;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -106,30 +105,21 @@ class NestedWritesTest extends OnOrders {
         String url = FIRST + "?select=label(text)";
         http.patch(url, "{label: {text: 'fragile'}}").expect(200, "{label: {text: 'fragile'}}");
         http.patch(url, "{label: {text: 'urgent'}}").expect(200, "{label: {text: 'urgent'}}");
-        expectFaults(http.patch(url, "{label: {text: 5}}"), 400, "label.text TYPE");
+        http.patch(url, "{label: {text: 5}}").expectFaults(400, "label.text TYPE");
         http.patch(url, "{label: {_delete: true}}").expect(200, "{label: null}");
     }
 
     @Test
     void anErrorNamesItsPathAndUndoesTheParent() {
-        expectFaults(
-                http.post("/api/orders", "{title: 'x', items: [{sku: 'c'}, {}, {sku: 'e', quantity: 0}]}"),
-                400,
-                "items[1].sku REQUIRED",
-                "items[2].quantity MIN_VALUE");
-        expectFaults(
-                http.post(
-                        "/api/orders",
-                        "[{title: 'x'}, {title: 'y', items: [{sku: 'c', parts: [{name: 'a'}, {name: 1}]}]}]"),
-                400,
-                "[1].items[0].parts[1].name TYPE");
-        expectFaults(http.patch(FIRST, "{title: 'x', items: [{sku: 'c'}, {sku: 'z'}]}"), 409, "items[1].sku UNIQUE");
-        expectFaults(
-                http.patch(FIRST, "{items: [{id: 9001, sku: 'c'}, {id: 9002, sku: 'z'}]}"), 409, "items[1].sku UNIQUE");
-        expectFaults(
-                http.patch(FIRST, "{items: [{sku: 'c'}, {sku: 'd', colour_id: 7}]}"),
-                409,
-                "items[1].colour_id REFERENCE");
+        http.post("/api/orders", "{title: 'x', items: [{sku: 'c'}, {}, {sku: 'e', quantity: 0}]}")
+                .expectFaults(400, "items[1].sku REQUIRED", "items[2].quantity MIN_VALUE");
+        http.post("/api/orders", "[{title: 'x'}, {title: 'y', items: [{sku: 'c', parts: [{name: 'a'}, {name: 1}]}]}]")
+                .expectFaults(400, "[1].items[0].parts[1].name TYPE");
+        http.patch(FIRST, "{title: 'x', items: [{sku: 'c'}, {sku: 'z'}]}").expectFaults(409, "items[1].sku UNIQUE");
+        http.patch(FIRST, "{items: [{id: 9001, sku: 'c'}, {id: 9002, sku: 'z'}]}")
+                .expectFaults(409, "items[1].sku UNIQUE");
+        http.patch(FIRST, "{items: [{sku: 'c'}, {sku: 'd', colour_id: 7}]}")
+                .expectFaults(409, "items[1].colour_id REFERENCE");
         assertThat(expectCode(
                                 http.post("/rest/v1/orders", "{title: 'x', items: [{sku: 'c'}, {sku: 'z'}]}"),
                                 409,
@@ -141,36 +131,34 @@ class NestedWritesTest extends OnOrders {
 
     @Test
     void aMisshapenRelationIsRefused() {
-        expectFaults(http.patch(FIRST, "{items: {sku: 'c'}}"), 400, "items TYPE");
-        expectFaults(http.patch(FIRST, "{items: {_write_mode: 'merge', data: []}}"), 400, "items._write_mode ENUM");
-        expectFaults(http.patch(FIRST, "{items: {_write_mode: 'replace'}}"), 400, "items TYPE");
-        expectFaults(http.patch(FIRST, "{items: [null]}"), 400, "items[0] TYPE");
-        expectFaults(http.patch(FIRST, "{items: [{id: 9001, _delete: 'yes'}]}"), 400, "items[0]._delete TYPE");
-        expectFaults(http.patch(FIRST, "{items: [{_delete: true}]}"), 400, "items[0] REQUIRED");
-        expectFaults(http.patch(FIRST, "{items: [{id: 9001}, {id: 9001}]}"), 400, "items[1] UNIQUE");
-        expectFaults(http.patch(FIRST, "{items: [{id: 'one', sku: 'c'}]}"), 400, "items[0].id TYPE");
-        expectFaults(http.patch("/api/items/9001", "{order: {title: 'x'}}"), 400, "order READ_ONLY");
+        http.patch(FIRST, "{items: {sku: 'c'}}").expectFaults(400, "items TYPE");
+        http.patch(FIRST, "{items: {_write_mode: 'merge', data: []}}").expectFaults(400, "items._write_mode ENUM");
+        http.patch(FIRST, "{items: {_write_mode: 'replace'}}").expectFaults(400, "items TYPE");
+        http.patch(FIRST, "{items: [null]}").expectFaults(400, "items[0] TYPE");
+        http.patch(FIRST, "{items: [{id: 9001, _delete: 'yes'}]}").expectFaults(400, "items[0]._delete TYPE");
+        http.patch(FIRST, "{items: [{_delete: true}]}").expectFaults(400, "items[0] REQUIRED");
+        http.patch(FIRST, "{items: [{id: 9001}, {id: 9001}]}").expectFaults(400, "items[1] UNIQUE");
+        http.patch(FIRST, "{items: [{id: 'one', sku: 'c'}]}").expectFaults(400, "items[0].id TYPE");
+        http.patch("/api/items/9001", "{order: {title: 'x'}}").expectFaults(400, "order READ_ONLY");
         expectOrdersUnchanged();
     }
 
     @Test
     void anotherParentsChildIsRefusedInEveryMode() {
         for (String mode : List.of("diff", "replace", "append")) {
-            expectFaults(
-                    http.patch(FIRST, "{items: {_write_mode: '" + mode + "', data: [{id: 9003, sku: 'c'}]}}"),
-                    409,
-                    "items[0].id REFERENCE");
+            http.patch(FIRST, "{items: {_write_mode: '" + mode + "', data: [{id: 9003, sku: 'c'}]}}")
+                    .expectFaults(409, "items[0].id REFERENCE");
         }
-        expectFaults(http.patch(FIRST, "{items: [{id: 9003, _delete: true}]}"), 409, "items[0] REFERENCE");
-        expectFaults(http.patch(FIRST, "{items: [{id: 9001, order_id: 9002}]}"), 409, "items[0].order_id REFERENCE");
-        expectFaults(
-                http.post("/api/orders", "{title: 'x', items: [{id: 9003, sku: 'c'}]}"), 409, "items[0].id REFERENCE");
+        http.patch(FIRST, "{items: [{id: 9003, _delete: true}]}").expectFaults(409, "items[0] REFERENCE");
+        http.patch(FIRST, "{items: [{id: 9001, order_id: 9002}]}").expectFaults(409, "items[0].order_id REFERENCE");
+        http.post("/api/orders", "{title: 'x', items: [{id: 9003, sku: 'c'}]}")
+                .expectFaults(409, "items[0].id REFERENCE");
         expectOrdersUnchanged();
     }
 
     @Test
     void aClientWritesThroughARelationOnlyWhatItCouldWriteDirectly() {
-        expectFaults(http.patch(FIRST, "{refunds: [{amount: 5}]}"), 400, "refunds UNKNOWN_FIELD");
+        http.patch(FIRST, "{refunds: [{amount: 5}]}").expectFaults(400, "refunds UNKNOWN_FIELD");
         http.patch(FIRST, "{reviews: [{stars: 5}]}").expect(401);
         site.as("ann").patch(FIRST, "{reviews: [{stars: 5}]}").expect(403);
         Client critic = site.as("ben", "critic");
@@ -209,8 +197,8 @@ class NestedWritesTest extends OnOrders {
                         "/api/posts?select=tags(name)&tags.order=name",
                         "{id: 3, tags: [{id: 9003}, 9001, 9001, {name: 'new'}]}")
                 .expect(201, "{tags: [{name: 'blue'}, {name: 'new'}, {name: 'red'}]}");
-        expectFaults(http.patch("/api/posts/1", "{tags: [9003, {id: 77}]}"), 409, "tags[1] REFERENCE");
-        expectFaults(http.patch("/api/posts/1", "{tags: [{}]}"), 400, "tags[0].name REQUIRED");
+        http.patch("/api/posts/1", "{tags: [9003, {id: 77}]}").expectFaults(409, "tags[1] REFERENCE");
+        http.patch("/api/posts/1", "{tags: [{}]}").expectFaults(400, "tags[0].name REQUIRED");
         expectLinks("1 green", "1 red", "2 red", "3 blue", "3 new", "3 red");
     }
 
@@ -239,19 +227,12 @@ class NestedWritesTest extends OnOrders {
 
     @Test
     void aLargeWriteNamesTheRowThatFailedAndKeepsNoOther() {
-        expectFaults(
-                http.post("/api/items", many(3000, i -> "{order_id: 9001, sku: 's" + (i == 2900 ? 7 : i) + "'}")),
-                409,
-                "[2899].sku UNIQUE");
-        expectFaults(
-                http.post(
-                        "/api/items", many(3000, i -> "{order_id: " + (i == 1500 ? 1 : 9001) + ", sku: 's" + i + "'}")),
-                409,
-                "[1499].order_id REFERENCE");
-        expectFaults(
-                sendText(http, "POST", "/api/items", "text/csv", "order_id,sku,quantity\n9001,c,1\n9001,d,some"),
-                400,
-                "[1].quantity TYPE");
+        http.post("/api/items", many(3000, i -> "{order_id: 9001, sku: 's" + (i == 2900 ? 7 : i) + "'}"))
+                .expectFaults(409, "[2899].sku UNIQUE");
+        http.post("/api/items", many(3000, i -> "{order_id: " + (i == 1500 ? 1 : 9001) + ", sku: 's" + i + "'}"))
+                .expectFaults(409, "[1499].order_id REFERENCE");
+        sendText(http, "POST", "/api/items", "text/csv", "order_id,sku,quantity\n9001,c,1\n9001,d,some")
+                .expectFaults(400, "[1].quantity TYPE");
         expectOrdersUnchanged();
     }
 

@@ -2,7 +2,6 @@ package dev.basil.writes;
 
 import static dev.basil.writes.Fixtures.evaluate;
 import static dev.basil.writes.Fixtures.expectCode;
-import static dev.basil.writes.Fixtures.expectFaults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Answer;
@@ -68,7 +67,7 @@ class RelatedRowsTest extends OnBothDatabases {
     @Test
     void aRestoreBringsBackOnlyTheChildrenThatWentWithTheRow() {
         http.delete("/api/rooms/1").expect(204);
-        expectFaults(evaluate(http, "Lamps.restore(1)"), 409, "room_id REFERENCE");
+        evaluate(http, "Lamps.restore(1)").expectFaults(409, "room_id REFERENCE");
         evaluate(http, "Rooms.restore(1)").expect(200);
         http.get("/api/lamps?select=id").expect(200, "[{id: 1}]");
     }
@@ -104,8 +103,8 @@ class RelatedRowsTest extends OnBothDatabases {
     void noRowCanComeToReferToADeletedOne() {
         http.post("/api/lamps", "{id: 3}").expect(201);
         http.delete("/api/rooms/1").expect(204);
-        expectFaults(http.post("/api/lamps", "[{id: 4}, {id: 5, room_id: 1}]"), 409, "[1].room_id REFERENCE");
-        expectFaults(http.patch("/api/lamps/3", "{room_id: 1}"), 409, "room_id REFERENCE");
+        http.post("/api/lamps", "[{id: 4}, {id: 5, room_id: 1}]").expectFaults(409, "[1].room_id REFERENCE");
+        http.patch("/api/lamps/3", "{room_id: 1}").expectFaults(409, "room_id REFERENCE");
     }
 
     @Test
@@ -154,7 +153,7 @@ class RelatedRowsTest extends OnBothDatabases {
                 .patch("/rest/v1/rooms?select=size,warm", "{size: '5', warm: 'true'}")
                 .expect(200, "[{size: 5, warm: true}]");
         expectCode(http.patch("/rest/v1/rooms", "{size: ''}"), 400, "22P02");
-        expectFaults(http.patch("/api/rooms/1", "{size: '5'}"), 400, "size TYPE");
+        http.patch("/api/rooms/1", "{size: '5'}").expectFaults(400, "size TYPE");
     }
 
     private void expectAudit(String... entries) {

@@ -2,7 +2,6 @@ package dev.basil.writes;
 
 import static dev.basil.writes.Fixtures.evaluate;
 import static dev.basil.writes.Fixtures.expectCode;
-import static dev.basil.writes.Fixtures.expectFaults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -47,8 +46,8 @@ class TableOptionsTest extends OnBoards {
         http.put("/rest/v1/cards?id=eq.1", "{id: 1, points: 3}").expect(409);
         http.patch("/api/boards/1", "{cards: [{id: 1, points: 4}]}").expect(409);
         evaluate(http, "[Cards.update(1, {points: 5}), Cards.delete(1)]").expect(200, "[null, {affected: 0}]");
-        expectFaults(
-                http.patch("/api/cards/2", "{deleted_at: '2026-01-01T00:00:00Z'}"), 400, "deleted_at UNKNOWN_FIELD");
+        http.patch("/api/cards/2", "{deleted_at: '2026-01-01T00:00:00Z'}")
+                .expectFaults(400, "deleted_at UNKNOWN_FIELD");
         assertThat(site.column("SELECT points FROM cards ORDER BY id")).containsExactly("10", "2");
     }
 
@@ -83,8 +82,8 @@ class TableOptionsTest extends OnBoards {
         assertThat(OffsetDateTime.parse(stay.path("created_at").asText()).toInstant())
                 .isAfterOrEqualTo(before);
         assertThat(stay.path("updated_at")).isEqualTo(stay.path("created_at"));
-        expectFaults(http.post("/api/stays", "{created_at: '2001-01-01T00:00:00Z'}"), 400, "created_at READ_ONLY");
-        expectFaults(http.patch("/api/stays/1", "{updated_at: '2001-01-01T00:00:00Z'}"), 400, "updated_at READ_ONLY");
+        http.post("/api/stays", "{created_at: '2001-01-01T00:00:00Z'}").expectFaults(400, "created_at READ_ONLY");
+        http.patch("/api/stays/1", "{updated_at: '2001-01-01T00:00:00Z'}").expectFaults(400, "updated_at READ_ONLY");
         http.put("/api/stays/1", stay.toString()).expect(200);
     }
 
@@ -115,13 +114,10 @@ class TableOptionsTest extends OnBoards {
     void eachBrokenRuleIsNamedWithItsRow() {
         http.post("/api/stays", "{starts: '2026-05-02', ends: '2026-05-01'}")
                 .expectError(400, "A stay ends after it starts");
-        expectFaults(
-                http.post("/api/stays", "[{price: 20}, {starts: '2026-05-02', ends: '2026-05-02', price: 100}]"),
-                400,
-                "[1].ends RULE",
-                "[1].price RULE");
-        expectFaults(http.patch("/api/boards/1", "{stays: [{price: 9}, {price: 101}]}"), 400, "stays[1].price RULE");
-        expectFaults(evaluate(http, "Stays.insert({price: 99.999})"), 400, "price RULE");
+        http.post("/api/stays", "[{price: 20}, {starts: '2026-05-02', ends: '2026-05-02', price: 100}]")
+                .expectFaults(400, "[1].ends RULE", "[1].price RULE");
+        http.patch("/api/boards/1", "{stays: [{price: 9}, {price: 101}]}").expectFaults(400, "stays[1].price RULE");
+        evaluate(http, "Stays.insert({price: 99.999})").expectFaults(400, "price RULE");
         expectCode(http.post("/rest/v1/stays", "{price: 100}"), 400, "23514");
         assertThat(site.column("SELECT id FROM stays")).isEmpty();
     }
@@ -130,8 +126,8 @@ class TableOptionsTest extends OnBoards {
     void aRuleJudgesAChangeTogetherWithTheStoredRow() {
         http.post("/api/stays", "[{id: 1, starts: '2026-05-01'}, {id: 2, starts: '2026-06-01'}]")
                 .expect(201);
-        expectFaults(http.patch("/api/stays?id=gt.0", "{ends: '2026-05-15'}"), 400, "ends RULE");
-        expectFaults(evaluate(http, "Stays.upsert({id: 2, ends: '2026-05-15'})"), 400, "ends RULE");
+        http.patch("/api/stays?id=gt.0", "{ends: '2026-05-15'}").expectFaults(400, "ends RULE");
+        evaluate(http, "Stays.upsert({id: 2, ends: '2026-05-15'})").expectFaults(400, "ends RULE");
         assertThat(site.column("SELECT id FROM stays WHERE ends IS NOT NULL")).isEmpty();
         http.patch("/api/stays/1", "{ends: '2026-05-15'}").expect(200);
     }
@@ -141,9 +137,9 @@ class TableOptionsTest extends OnBoards {
         http.post("/api/notes", "{id: 1, title: 'Hello'}").expect(201).expectAt("/slug", "'hello'");
         http.patch("/api/notes/1", "{title: 'Bye'}").expect(200).expectAt("/slug", "'bye'");
         http.patch("/api/notes/1", "{board_id: 1}").expect(200).expectAt("/slug", "'bye'");
-        expectFaults(http.post("/api/notes", "{title: 'Far too long for a slug'}"), 400, "slug MAX_LENGTH");
-        expectFaults(http.post("/api/notes", "{slug: 'a'}"), 400, "title REQUIRED");
-        expectFaults(http.post("/api/notes", "{title: 'a', colour: 'red'}"), 400, "colour UNKNOWN_FIELD");
+        http.post("/api/notes", "{title: 'Far too long for a slug'}").expectFaults(400, "slug MAX_LENGTH");
+        http.post("/api/notes", "{slug: 'a'}").expectFaults(400, "title REQUIRED");
+        http.post("/api/notes", "{title: 'a', colour: 'red'}").expectFaults(400, "colour UNKNOWN_FIELD");
     }
 
     @Test
