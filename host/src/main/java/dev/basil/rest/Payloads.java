@@ -14,14 +14,9 @@ import dev.basil.http.MediaType;
 import dev.basil.model.Table;
 import dev.basil.query.Mutation;
 import dev.basil.schema.Field;
-import dev.basil.sheet.CsvRows;
 import dev.basil.sheet.CsvWriter;
-import dev.basil.sheet.Habits;
 import dev.basil.syntax.QueryParser;
 import dev.basil.text.Json;
-import java.io.ByteArrayInputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.time.ZoneId;
 import java.util.HashMap;
 import java.util.List;
@@ -170,18 +165,7 @@ record Payloads(Exchange exchange) {
     }
 
     private ArrayNode csv(Body body, Map<String, Field> fields) {
-        ArrayNode rows = Json.array();
         CsvWriter.Style style = exchange.door() == Door.REST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
-        try {
-            new CsvRows(
-                            () -> new ByteArrayInputStream(body.bytes()),
-                            fields,
-                            style,
-                            Habits.of(body.type().parameters()))
-                    .forEach((line, row) -> body.holds((long) rows.add(row).size() * (row.size() + 1)));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        return rows;
+        return CsvBody.rows(body, fields, style, (line, row) -> {});
     }
 }

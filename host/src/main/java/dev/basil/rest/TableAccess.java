@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.config.Config;
 import dev.basil.error.Failure;
-import dev.basil.http.Body;
 import dev.basil.http.Response;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
@@ -15,13 +14,10 @@ import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.route.Call;
 import dev.basil.schema.Field;
-import dev.basil.sheet.CsvRows;
 import dev.basil.sheet.CsvWriter;
-import dev.basil.sheet.Habits;
 import dev.basil.text.Decoding;
 import dev.basil.text.Json;
 import dev.basil.transfer.Import;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -88,39 +84,25 @@ public record TableAccess(Config config, Call call, Table table) {
     /** Adds the body's rows, less the fields that only Basil sets, so that an export can be imported. */
     public Response importCsv() {
         return answer((exchange, target) -> {
-            ArrayNode rows = Json.array();
             List<Long> lines = new ArrayList<>();
             List<String> automatic = table.definition().fields().values().stream()
                     .filter(Field::isProtected)
                     .map(Field::name)
                     .toList();
             try {
-                Body body = call.request().body();
-                new CsvRows(
-                                () -> new ByteArrayInputStream(body.bytes()),
-                                table.definition().fields(),
-                                CsvWriter.Style.SPREADSHEET,
-                                Habits.of(body.type().parameters()))
-                        .forEach((line, row) -> {
-                            rows.add(((ObjectNode) row).<ObjectNode>without(automatic));
+                ArrayNode rows = CsvBody.rows(
+                        call.request().body(),
+                        table.definition().fields(),
+                        CsvWriter.Style.SPREADSHEET,
+                        (line, row) -> {
+                            ((ObjectNode) row).remove(automatic);
                             lines.add(line);
-                            body.holds((long) rows.size() * (row.size() + 1));
                         });
-                return Response.json(
-                        201,
-                        Json.object()
-                                .put(
-                                        "imported",
-                                        exchange.pipeline()
-                                                .write(
-                                                        table,
-                                                        new Mutation.Insert(new Mutation.Payload(rows, true), null),
-                                                        null)
-                                                .affected()));
+                Mutation insert = new Mutation.Insert(new Mutation.Payload(rows, true), null);
+                long imported = exchange.pipeline().write(table, insert, null).affected();
+                return Response.json(201, Json.object().put("imported", imported));
             } catch (Failure failure) {
                 throw Import.located(failure, lines);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
             }
         });
     }
