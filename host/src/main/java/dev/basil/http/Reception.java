@@ -58,7 +58,7 @@ final class Reception implements HttpHandler {
             next.proceed();
         });
         if (stopping) {
-            refuse(exchange.setPersistent(false), busy("The server is stopping"));
+            refuse(exchange.setPersistent(false), Failure.busy("The server is stopping"));
         } else if (exchange.getRequestURI().length() + exchange.getQueryString().length() > limits.url()) {
             refuse(
                     exchange,
@@ -83,7 +83,7 @@ final class Reception implements HttpHandler {
         Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
-                refuse(exchange, busy("Too many requests are waiting (limits.queue)"));
+                refuse(exchange, Failure.busy("Too many requests are waiting (limits.queue)"));
             } else if (starting.compareAndSet(false, true)) {
                 // The thread gets to this once it has read every request that has come.
                 exchange.getIoThread().execute(() -> {
@@ -120,10 +120,6 @@ final class Reception implements HttpHandler {
         return header == null ? MediaType.NONE : MediaType.parse(header);
     }
 
-    private static Failure busy(String message) {
-        return ErrorCode.UNAVAILABLE.failure(message).withHeader("Retry-After", "1");
-    }
-
     /** A body on its way in. Only the connection's I/O thread touches it. */
     private final class Arrival {
         private final HttpServerExchange exchange;
@@ -157,7 +153,7 @@ final class Reception implements HttpHandler {
             }
             held += chunk.length;
             if (room.addAndGet(-chunk.length) < 0) {
-                end(busy("Too many large bodies are being received at once"));
+                end(Failure.busy("Too many large bodies are being received at once"));
                 return;
             }
             received.writeBytes(chunk);

@@ -39,9 +39,7 @@ final class ValueBudget {
                 return;
             }
             if (free.getAndUpdate(left -> left < more ? left : left - more) < more) {
-                throw ErrorCode.UNAVAILABLE
-                        .failure("Too many large bodies are being read at once")
-                        .withHeader("Retry-After", "1");
+                throw Failure.busy("Too many large bodies are being read at once");
             }
             held = values;
         }

@@ -6,7 +6,6 @@ import static java.util.stream.Collectors.groupingBy;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.concurrent.Threads;
 import dev.basil.database.Changes;
-import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.EventStream;
 import dev.basil.http.Response;
@@ -51,7 +50,7 @@ public final class Subscribers implements AutoCloseable {
         String reason =
                 open.size() >= most ? "There are " + most + " subscribers already (limits.subscribers)" : refusal;
         if (reason != null) {
-            throw ErrorCode.UNAVAILABLE.failure(reason).withHeader("Retry-After", "1");
+            throw Failure.busy(reason);
         }
         return Response.events(stream -> {
             open.put(stream, subscription);

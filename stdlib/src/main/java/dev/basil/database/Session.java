@@ -88,9 +88,7 @@ public final class Session implements AutoCloseable {
     /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
     public void stream(Sql sql, RowReader reader) {
         if (!STREAMS.tryAcquire()) {
-            throw ErrorCode.UNAVAILABLE
-                    .failure("More than " + MOST_STREAMS + " results are being streamed at once")
-                    .withHeader("Retry-After", "1");
+            throw Failure.busy("More than " + MOST_STREAMS + " results are being streamed at once");
         }
         try {
             transaction(

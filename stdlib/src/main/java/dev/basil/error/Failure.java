@@ -142,4 +142,9 @@ public final class Failure extends RuntimeException {
     public @Nullable String origin() {
         return origin;
     }
+
+    /** A refusal for want of room, which the client may simply try again. */
+    public static Failure busy(String message) {
+        return ErrorCode.UNAVAILABLE.failure(message).withHeader("Retry-After", "1");
+    }
 }
