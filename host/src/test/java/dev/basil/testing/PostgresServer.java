@@ -15,7 +15,8 @@ import org.testcontainers.postgresql.PostgreSQLContainer;
 /** The one PostgreSQL server of a test run: the configured one, else one in Docker, else an embedded one. */
 public final class PostgresServer {
     private static final AtomicInteger DATABASES = new AtomicInteger();
-    private static final String RUN = Long.toString(System.currentTimeMillis(), 36);
+    private static final String RUN = Long.toString(System.currentTimeMillis(), 36) + "_"
+            + ProcessHandle.current().pid();
     private static final String ADMIN_URL = start();
 
     private PostgresServer() {}
