@@ -12,7 +12,6 @@ import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.pipeline.ResultCache;
 import dev.basil.plan.Link;
-import dev.basil.plan.Source;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
@@ -126,7 +125,7 @@ final class Reads {
 
     private Page read(Target target, Read read) {
         cache = exchange.call().cacheFor(target.resource());
-        return pipeline.read(target.table(), Source.of(target.table()), read, cache);
+        return pipeline.read(target.table(), read, cache);
     }
 
     private Response marked(Response response) {

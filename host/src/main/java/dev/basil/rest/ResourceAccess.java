@@ -8,7 +8,6 @@ import dev.basil.http.Response;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.pipeline.Written;
-import dev.basil.plan.Source;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
@@ -35,7 +34,7 @@ public final class ResourceAccess {
                 .read(() -> Response.json(
                         200,
                         exchange.pipeline()
-                                .read(table, Source.of(table), Read.of(query), call.cacheFor(resource))
+                                .read(table, Read.of(query), call.cacheFor(resource))
                                 .json()))
                 .body());
     }

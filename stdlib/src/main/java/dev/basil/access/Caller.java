@@ -64,6 +64,11 @@ public record Caller(@Nullable String id, @Nullable String email, String role, J
                 .orElse(MissingNode.getInstance());
     }
 
+    /** Somebody of whom only the role is known, and whether they have signed in. */
+    public Caller ofRole() {
+        return new Caller(id == null ? null : "", null, role, ANONYMOUS.claims);
+    }
+
     public boolean isService() {
         return role.equals(SERVICE);
     }

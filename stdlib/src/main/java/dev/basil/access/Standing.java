@@ -17,6 +17,11 @@ public interface Standing {
         public List<String> grantedIds(String permission, String scope) {
             return List.of();
         }
+
+        @Override
+        public Standing ofRole() {
+            return this;
+        }
     };
 
     /** The stored permission of the caller's role. */
@@ -28,4 +33,7 @@ public interface Standing {
      * @throws Failure if the settings declare no such permission for that kind of scope
      */
     List<String> grantedIds(String permission, String scope);
+
+    /** The part that all callers of the role share. Two of these are equal only if they give the same answers. */
+    Standing ofRole();
 }

@@ -22,7 +22,7 @@ public record Relation(
         Set<String> writable) {
     public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
 
-    public record Index(String name, List<String> columns, boolean unique) {}
+    public record Index(String name, List<String> columns, boolean unique, boolean partial) {}
 
     public Optional<Column> column(String columnName) {
         for (Column column : columns) {

@@ -74,11 +74,12 @@ final class ViewKeys {
         if (!table.primaryKey().isEmpty()) {
             List<List<String>> keys = spellings(table.primaryKey(), names);
             keys.stream().findFirst().ifPresent(key::addAll);
-            keys.forEach(columns -> indexes.add(new Relation.Index("", columns, true)));
+            keys.forEach(columns -> indexes.add(new Relation.Index("", columns, true, false)));
         }
         for (Relation.Index index : table.indexes()) {
             spellings(index.columns(), names)
-                    .forEach(columns -> indexes.add(new Relation.Index(index.name(), columns, index.unique())));
+                    .forEach(columns ->
+                            indexes.add(new Relation.Index(index.name(), columns, index.unique(), index.partial())));
         }
         return view.withKeys(List.copyOf(key), List.copyOf(indexes));
     }

@@ -43,4 +43,9 @@ public final class CallerStanding implements Standing {
                 .distinct()
                 .toList();
     }
+
+    @Override
+    public Standing ofRole() {
+        return new RoleStanding(permissions, permissions.version(), caller.role());
+    }
 }

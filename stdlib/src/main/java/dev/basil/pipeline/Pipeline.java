@@ -38,42 +38,21 @@ import org.jspecify.annotations.Nullable;
 public record Pipeline(Model model, Session session, Viewer viewer) {
     /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
     public Page read(Table table, Source source, Read read) {
-        return read(table, source, read, null);
+        return read(
+                table,
+                read,
+                PageStatement.of(
+                        planner(), table, source, read, session.database().dialect()),
+                null);
     }
 
-    /** As {@link #read(Table, Source, Read)}, by way of the cache if there is one. What is kept comes from the primary. */
-    public Page read(Table table, Source source, Read read, ResultCache.@Nullable Use cache) {
-        Planner planner = planner();
-        ReadPlan plan = planner.read(table, source, read.query());
-        AfterLoad afterLoad = new AfterLoad(this);
-        boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, plan);
-        if (hooked && read.handler() != null) {
-            throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
-                    + read.handler().mediaType());
-        }
-        Page page = new PageReader(session, table, read, rights(table))
-                .read(
-                        plan,
-                        cache == null
-                                ? PageReader.Memory.NONE
-                                : (sql, fetch) -> {
-                                    session.leaveReplica();
-                                    return cache.get(
-                                            sql,
-                                            Arrays.asList(
-                                                    read.continuation(),
-                                                    read.count(),
-                                                    read.query().order(),
-                                                    read.query().window(),
-                                                    viewer.zone()),
-                                            planner.tablesRead(),
-                                            fetch);
-                                });
-        return hooked ? afterLoad.apply(table, plan, page) : page;
+    /** Reads the table's own rows, by way of the cache if there is one. What is kept comes from the primary. */
+    public Page read(Table table, Read read, ResultCache.@Nullable Use cache) {
+        return read(table, read, statement(table, read), cache);
     }
 
     public Page read(Table table, Read read) {
-        return read(table, Source.of(table), read);
+        return read(table, read, null);
     }
 
     public Page read(Table table, Query query) {
@@ -82,8 +61,8 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** The rows as the database gives them to the viewer, before any hook. */
     public Page readUnhooked(Table table, Query query) {
-        return new PageReader(session, table, Read.of(query), rights(table))
-                .read(planner().read(table, query));
+        Read read = Read.of(query);
+        return new PageReader(session, statement(table, read), read).read();
     }
 
     public boolean exists(Table table, Condition where) {
@@ -198,6 +177,37 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
         return changes.isEmpty()
                 ? Json.array()
                 : viewer.callbacks().hook(hook, key, Json.array().addAll(changes));
+    }
+
+    private PageStatement statement(Table table, Read read) {
+        return PlanCache.statement(
+                model, viewer, table, read, session.database().dialect());
+    }
+
+    private Page read(Table table, Read read, PageStatement statement, ResultCache.@Nullable Use cache) {
+        AfterLoad afterLoad = new AfterLoad(this);
+        boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, statement.plan());
+        if (hooked && read.handler() != null) {
+            throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
+                    + read.handler().mediaType());
+        }
+        PageReader reader = new PageReader(session, statement, read);
+        if (cache != null) {
+            session.leaveReplica();
+        }
+        Page page = cache == null
+                ? reader.read()
+                : cache.get(
+                        statement.sql(),
+                        Arrays.asList(
+                                read.continuation(),
+                                read.count(),
+                                read.query().order(),
+                                read.query().window(),
+                                viewer.zone()),
+                        statement.tables(),
+                        reader::read);
+        return hooked ? afterLoad.apply(table, statement.plan(), page) : page;
     }
 
     private List<ObjectNode> rows(ReadPlan plan) {

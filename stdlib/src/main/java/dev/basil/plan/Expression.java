@@ -7,6 +7,7 @@ import dev.basil.catalog.Literals;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
+import dev.basil.query.Operand;
 import dev.basil.query.Operator;
 import java.time.ZoneId;
 import java.util.List;
@@ -39,6 +40,14 @@ public sealed interface Expression {
             return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
         }
     }
+
+    /**
+     * A value that is bound anew each time that the statement runs.
+     *
+     * @param source a slot or a claim
+     * @param immaterial whether the same indexes serve whatever the value is
+     */
+    record Parameter(Operand source, Operator operator, DataType type, boolean immaterial) implements Expression {}
 
     /** A column's default, as the value of an assignment. */
     record Default(Column column) implements Expression {

@@ -2,18 +2,12 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.DataType;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.schema.Formats;
-import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -95,7 +89,8 @@ final class FilterPlanner {
         Filter exists = condition instanceof Condition.Related related
                 ? planner.related(related, scope, this)
                 : planner.exists((Condition.Exists) condition, scope, this);
-        return negated && values.lacksClaimOf(condition) ? grantingNothing() : exists;
+        // A shape's claims are parameters, and its plan is not used for a caller who lacks one.
+        return negated && planner.parameters() == null && values.lacksClaimOf(condition) ? grantingNothing() : exists;
     }
 
     /** What stands for a test of a missing claim: false, or true where a NOT will turn that round. */
@@ -132,6 +127,13 @@ final class FilterPlanner {
         if (comparison.operand() instanceof Operand.Truth truth) {
             Types.check(truth, field.type());
             return new Filter.Is(field, truth);
+        }
+        Parameters parameters = planner.parameters();
+        if (parameters != null && Parameters.standFor(comparison.operand())) {
+            return new Filter.Compare(
+                    field,
+                    operator,
+                    parameters.add(comparison, field.type(), scope.table().relation()));
         }
         Operand operand = new CallerValues(planner.viewer())
                 .bind(comparison.operand(), operator, field.type())
@@ -198,63 +200,6 @@ final class FilterPlanner {
         if (operand instanceof Operand.Sibling sibling) {
             return scope.field(FieldPath.of(sibling.column()));
         }
-        if (operand instanceof Operand.Stored stored) {
-            return Expression.Literal.of(stored.value(), column);
-        }
-        boolean textual = operator.family() == Operator.Family.SUBSTRING
-                || operator.family() == Operator.Family.PATTERN
-                || operator.family() == Operator.Family.SEARCH;
-        DataType type = textual ? DataType.TEXT : column;
-        if (operand instanceof Operand.Data data && type.conversions().fromJson() != null) {
-            return Expression.ofJson(data.value(), type);
-        }
-        if (type.is(DataType.Kind.INTEGER)
-                && operand instanceof Operand.Data number
-                && number.value().isNumber()
-                && !number.value().canConvertToExactIntegral()) {
-            return new Expression.Cast(Expression.Literal.of(number.value(), DataType.NUMERIC), DataType.NUMERIC);
-        }
-        Expression.Literal literal = operand instanceof Operand.Text text
-                ? new Expression.Literal(
-                        operator == Operator.ISDISTINCT && text.text().equalsIgnoreCase("null") ? null : text.text(),
-                        type)
-                : data(((Operand.Data) operand).value(), type);
-        if (literal.text() != null && !Formats.isStorable(literal.text())) {
-            throw ErrorCode.INVALID_VALUE.failure("A value holds a NUL character or half of a surrogate pair");
-        }
-        if (literal.text() != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
-            return new Expression.Literal(likePattern(literal.text()), type);
-        }
-        ZoneId zone = planner.viewer().zone();
-        if (zone != null && literal.text() != null && type.is(DataType.Kind.TIMESTAMPTZ)) {
-            return new Expression.Literal(Timestamps.anchored(literal.text(), zone), type);
-        }
-        QualifiedName fromText = type.conversions().fromText();
-        return fromText == null
-                ? literal
-                : Expression.converted(fromText, new Expression.Literal(literal.text(), DataType.TEXT), type);
-    }
-
-    /** In a pattern {@code *} stands for {@code %}, which is awkward in a URL. */
-    private static String likePattern(String text) {
-        int escapes = 0;
-        while (escapes < text.length() && text.charAt(text.length() - 1 - escapes) == '\\') {
-            escapes++;
-        }
-        if (escapes % 2 == 1) {
-            throw new Failure(400, "22025", "LIKE pattern must not end with escape character");
-        }
-        return text.replace('*', '%');
-    }
-
-    private static Expression.Literal data(JsonNode value, DataType type) {
-        if (value.isContainerNode()
-                && !type.is(DataType.Kind.JSON)
-                && !(value.isArray() && type.is(DataType.Kind.ARRAY))) {
-            throw ErrorCode.INVALID_VALUE
-                    .failure("A column of type " + type.sql() + " cannot be compared with an object or array")
-                    .withHint("Operators are made by op, such as op.in([...]) and op.gt(1).");
-        }
-        return Expression.Literal.of(value, type);
+        return Constants.of(operand, operator, column, planner.viewer().zone());
     }
 }

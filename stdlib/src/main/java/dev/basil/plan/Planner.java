@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Planner {
     private final Model model;
     private final Viewer viewer;
+    private final @Nullable Parameters parameters;
     private final Rules rules = new Rules(this);
     private final Set<QualifiedName> opened = new HashSet<>();
     private boolean opaque;
@@ -31,6 +32,14 @@ public final class Planner {
     public Planner(Model model, Viewer viewer) {
         this.model = model;
         this.viewer = viewer;
+        this.parameters = null;
+    }
+
+    /** Plans for every read of a shape, and adds to the parameters what each of them must give. */
+    public Planner(Model model, Shape shape, Parameters parameters) {
+        this.model = model;
+        this.viewer = shape.viewer();
+        this.parameters = parameters;
     }
 
     public ReadPlan read(Table table, Query query) {
@@ -209,7 +218,13 @@ public final class Planner {
         return new Links(model, viewer);
     }
 
-    Viewer viewer() {
+    /** Null when the values are known, and go into the plan. */
+    @Nullable
+    Parameters parameters() {
+        return parameters;
+    }
+
+    public Viewer viewer() {
         return viewer;
     }
 

@@ -61,7 +61,7 @@ final class PostgresCatalog {
                 WHERE c.relkind IN ('r', 'v', 'm', 'f', 'p') AND NOT c.relispartition AND\s""" + CatalogRows.USER_SCHEMA + " ORDER BY 2, 3");
         rows.forEach(row -> names.put(row.path("oid").asLong(), CatalogRows.name(row)));
         Map<Long, List<JsonNode>> indexes = CatalogRows.of(handle, """
-                SELECT i.indrelid, c.relname AS name, i.indisprimary, i.indisunique AND i.indpred IS NULL AS is_unique, %s AS columns
+                SELECT i.indrelid, c.relname AS name, i.indisprimary, i.indisunique AND i.indpred IS NULL AS is_unique, indpred IS NOT NULL AS is_partial, %s AS columns
                 FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid JOIN pg_namespace n ON n.oid = c.relnamespace
                 WHERE %s""".formatted(
                         COLUMN_NAMES.formatted("(CAST(i.indkey AS smallint[]))[0 : i.indnkeyatts - 1]", "i.indrelid"),
@@ -141,7 +141,8 @@ final class PostgresCatalog {
                         .map(index -> new Relation.Index(
                                 index.path("name").asText(),
                                 CatalogRows.strings(index.path("columns")),
-                                index.path("is_unique").asBoolean()))
+                                index.path("is_unique").asBoolean(),
+                                index.path("is_partial").asBoolean()))
                         .toList(),
                 row.path("triggers").asBoolean(),
                 writable);

@@ -7,6 +7,7 @@ import dev.basil.catalog.Column;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.DataType.Kind;
 import dev.basil.catalog.QualifiedName;
+import dev.basil.plan.Expression;
 import dev.basil.plan.Expression.Literal;
 import dev.basil.plan.Filter;
 import dev.basil.plan.Source;
@@ -93,6 +94,11 @@ final class PostgresDialect implements Dialect {
                     Sql.of(literal.type().sql()));
         }
         return Sql.bind(text);
+    }
+
+    @Override
+    public Sql parameter(Expression.Parameter parameter) {
+        return Sql.bind(parameter);
     }
 
     @Override

@@ -26,6 +26,9 @@ public sealed interface Operand {
     /** Something that the caller's verified token says. */
     record Claim(String name) implements Operand {}
 
+    /** The place of a value that has been taken out of a query, so that one plan can serve for any. */
+    record Slot(int index) implements Operand {}
+
     /** The right side of {@code is}. */
     enum Truth implements Operand {
         NULL,

@@ -38,6 +38,9 @@ public interface Dialect {
 
     Sql literal(Expression.Literal literal);
 
+    /** A placeholder, whose binding is the parameter itself until {@link Sql#given} replaces it. */
+    Sql parameter(Expression.Parameter parameter);
+
     /** A literal written out in the text, for DDL. */
     Sql constant(Expression.Literal literal);
 

@@ -30,6 +30,9 @@ final class Expressions {
         if (expression instanceof Expression.Literal literal) {
             return dialect.literal(literal);
         }
+        if (expression instanceof Expression.Parameter parameter) {
+            return dialect.parameter(parameter);
+        }
         if (expression instanceof Expression.Nested nested) {
             return selects.nested(nested);
         }

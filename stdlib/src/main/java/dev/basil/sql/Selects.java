@@ -42,12 +42,13 @@ public final class Selects {
                 : dialect.array(IntStream.range(0, keys.size())
                         .mapToObj(i -> member("", first + i, keys.get(i)))
                         .toList());
+        boolean alone = keys.isEmpty() && countUpTo == 0 && !(plan.source() instanceof Source.Called);
         Dialect.JsonObject object = object(plan);
         Sql page = Sql.of(
-                "{}SELECT {} AS object, CAST({} AS text) AS place FROM ({}) r{}",
+                "{}SELECT {} AS object{} FROM ({}) r{}",
                 call(plan.source()),
                 object.value(),
-                key,
+                alone ? Sql.EMPTY : Sql.of(", CAST({} AS text) AS place", key),
                 rows(plan, keys),
                 object.from());
         return counting(page, plan, countUpTo);

@@ -1,10 +1,12 @@
 package dev.basil.sql;
 
+import dev.basil.plan.Expression;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ public final class Sql {
 
     public Sql(String text, List<@Nullable Object> bindings) {
         this(text, List.of(), bindings, false);
+        this.whole = new Whole(text, bindings);
     }
 
     private Sql(String template, List<Sql> parts, List<@Nullable Object> values, boolean separates) {
@@ -74,6 +77,15 @@ public final class Sql {
     /** The parts after a keyword, or nothing when there are none. */
     public static Sql clause(String keyword, List<Sql> parts) {
         return parts.isEmpty() ? EMPTY : of(" {} {}", of(keyword), join(", ", parts));
+    }
+
+    /** The same text, with a value for each parameter of its plan. */
+    public Sql given(Function<Expression.Parameter, Sql> values) {
+        List<@Nullable Object> bound = new ArrayList<>(bindings());
+        bound.replaceAll(binding -> binding instanceof Expression.Parameter parameter
+                ? values.apply(parameter).bindings().get(0)
+                : binding);
+        return new Sql(text(), bound);
     }
 
     public String text() {

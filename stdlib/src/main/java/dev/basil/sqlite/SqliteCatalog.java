@@ -136,7 +136,7 @@ final class SqliteCatalog {
 
     private List<Relation.Index> indexes(String table) {
         return handle.select(
-                        "SELECT name, \"unique\" AND NOT partial, (SELECT json_group_array(coalesce(name, '')) FROM pragma_index_info(i.name)) FROM pragma_index_list(?) i",
+                        "SELECT name, \"unique\" AND NOT partial, (SELECT json_group_array(coalesce(name, '')) FROM pragma_index_info(i.name)), partial FROM pragma_index_list(?) i",
                         table)
                 .map((row, context) -> new Relation.Index(
                         row.getString(1),
@@ -144,7 +144,8 @@ final class SqliteCatalog {
                                 .valueStream()
                                 .map(JsonNode::asText)
                                 .toList(),
-                        row.getBoolean(2)))
+                        row.getBoolean(2),
+                        row.getBoolean(4)))
                 .list();
     }
 

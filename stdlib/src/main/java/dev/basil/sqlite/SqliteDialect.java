@@ -9,6 +9,7 @@ import dev.basil.catalog.DataType;
 import dev.basil.catalog.DataType.Kind;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.error.ErrorCode;
+import dev.basil.plan.Expression;
 import dev.basil.plan.Expression.Literal;
 import dev.basil.plan.Filter;
 import dev.basil.plan.Source;
@@ -89,6 +90,15 @@ final class SqliteDialect implements Dialect {
     @Override
     public Sql literal(Literal literal) {
         return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
+    }
+
+    /**
+     * Once a database has been analyzed, SQLite compiles a statement again whenever a bare parameter is bound, to plan for
+     * that value. This costs more than reading a page of rows, and a sign before the parameter prevents it.
+     */
+    @Override
+    public Sql parameter(Expression.Parameter parameter) {
+        return parameter.immaterial() ? Sql.of("+{}", Sql.bind(parameter)) : Sql.bind(parameter);
     }
 
     @Override

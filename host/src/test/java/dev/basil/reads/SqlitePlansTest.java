@@ -1,0 +1,33 @@
+package dev.basil.reads;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.basil.config.Mode;
+import dev.basil.testing.Backend;
+import dev.basil.testing.CapturedLog;
+import dev.basil.testing.TestSite;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** SQLite plans a statement again for each value of a bare parameter, and cannot use a partial index otherwise. */
+class SqlitePlansTest {
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            state                    | eq.open | "state" = +?
+            state                    | gt.open | "state" > ?
+            id) WHERE (state = 'new' | eq.open | "state" = ?
+            """)
+    void aValueIsShownToSqliteOnlyWhereItCanChangeThePlan(String index, String filter, String sql) {
+        try (TestSite site = new TestSite(Backend.SQLITE);
+                CapturedLog log = new CapturedLog()) {
+            site.sql("CREATE TABLE tasks (id integer PRIMARY KEY, state text); CREATE INDEX one ON tasks (" + index
+                            + ")")
+                    .module("tasks.js", "export default api.resource(db.table('tasks'), { access: 'public' });")
+                    .start(Mode.DEV)
+                    .anonymous()
+                    .get("/api/tasks?state=" + filter)
+                    .expect(200, "[]");
+            assertThat(log.events()).anyMatch(event -> event.contains(sql));
+        }
+    }
+}

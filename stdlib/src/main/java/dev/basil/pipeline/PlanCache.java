@@ -1,0 +1,76 @@
+package dev.basil.pipeline;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.error.Failure;
+import dev.basil.model.Model;
+import dev.basil.model.Table;
+import dev.basil.plan.Parameters;
+import dev.basil.plan.Planner;
+import dev.basil.plan.Shape;
+import dev.basil.plan.Slots;
+import dev.basil.plan.Source;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Read;
+import dev.basil.sql.Dialect;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the statement of each shape of read that a model has met, so that a request has only to give it its values. */
+final class PlanCache {
+    /** Of the shapes and their SQL together. That is about a thousand usual ones, and a few megabytes. */
+    private static final int MOST_CHARACTERS = 1 << 20;
+
+    private static final Cache<Model, Cache<Shape, Kept>> BY_MODEL =
+            Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
+
+    private PlanCache() {}
+
+    /** The statement is null for a shape that must be planned with its values. */
+    private record Kept(@Nullable PageStatement statement, Parameters parameters, int characters) {}
+
+    static PageStatement statement(Model model, Viewer viewer, Table table, Read read, Dialect dialect) {
+        Slots slots = new Slots();
+        Kept kept = Shape.of(table, read, viewer, slots)
+                .map(shape -> kept(model, shape, dialect))
+                .orElse(null);
+        PageStatement shared = kept == null ? null : kept.statement();
+        Optional<PageStatement> given = kept == null || shared == null
+                ? Optional.empty()
+                : kept.parameters().given(slots, viewer).map(values -> shared.given(values.andThen(dialect::literal)));
+        return given.orElseGet(
+                () -> PageStatement.of(new Planner(model, viewer), table, Source.of(table), read, dialect));
+    }
+
+    private static Kept kept(Model model, Shape shape, Dialect dialect) {
+        Cache<Shape, Kept> shapes = BY_MODEL.get(
+                model,
+                added -> Caffeine.newBuilder()
+                        .maximumWeight(MOST_CHARACTERS)
+                        .weigher((Shape key, Kept value) -> value.characters())
+                        .executor(Runnable::run)
+                        .build());
+        Kept known = shapes.getIfPresent(shape);
+        if (known == null) {
+            known = plan(model, shape, dialect);
+            shapes.put(shape, known);
+        }
+        return known;
+    }
+
+    /** A shape that is at fault fails again when it is planned with its values, and is reported from there. */
+    private static Kept plan(Model model, Shape shape, Dialect dialect) {
+        Parameters parameters = new Parameters();
+        Table table = shape.table();
+        int characters =
+                shape.read().toString().length() + table.lens().toString().length();
+        try {
+            PageStatement statement = PageStatement.of(
+                    new Planner(model, shape, parameters), table, Source.of(table), shape.read(), dialect);
+            return new Kept(
+                    statement, parameters, characters + statement.sql().text().length());
+        } catch (Failure unshareable) {
+            return new Kept(null, parameters, characters);
+        }
+    }
+}
