@@ -40,15 +40,7 @@ final class Delivery implements Workers.Job {
     @Override
     public void run() {
         try {
-            Response response = application.handle(request);
-            if (answered.compareAndSet(false, true)) {
-                send(response);
-            }
-        } catch (RuntimeException | Error e) {
-            if (!exchange.isComplete()) {
-                cutOff(exchange);
-            }
-            throw e;
+            orCutOff(() -> application.handle(request, this::reply));
         } finally {
             request.body().release();
         }
@@ -69,6 +61,23 @@ final class Delivery implements Workers.Job {
     static void cutOff(HttpServerExchange exchange) {
         IoUtils.safeClose(exchange.getConnection());
         exchange.endExchange();
+    }
+
+    private void reply(Response response) {
+        if (answered.compareAndSet(false, true)) {
+            orCutOff(() -> send(response));
+        }
+    }
+
+    private void orCutOff(Runnable work) {
+        try {
+            work.run();
+        } catch (RuntimeException | Error e) {
+            if (!exchange.isComplete()) {
+                cutOff(exchange);
+            }
+            throw e;
+        }
     }
 
     private void send(Response response) {

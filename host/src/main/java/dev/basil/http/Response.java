@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.concurrent.Flush;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.syntax.Param;
@@ -32,6 +33,7 @@ public final class Response {
     private byte[] body;
     private int status;
     private @Nullable Content content;
+    private Flush flush = Flush.DONE;
 
     /** A body that is not held in memory. */
     sealed interface Content {}
@@ -94,6 +96,21 @@ public final class Response {
     public Response withStatus(int changed) {
         status = changed;
         return this;
+    }
+
+    /** Says that this response acknowledges writes, and so must not be sent before they have been flushed. */
+    public Response after(Flush awaited) {
+        flush = awaited;
+        return this;
+    }
+
+    public Flush flush() {
+        return flush;
+    }
+
+    /** Whether the body is in memory, and at most so many bytes. */
+    public boolean isWithin(int bytes) {
+        return content == null && body.length <= bytes;
     }
 
     public Response withBody(String type, byte[] changed) {

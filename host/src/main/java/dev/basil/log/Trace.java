@@ -38,9 +38,13 @@ public final class Trace implements AutoCloseable {
 
     /** The path has no query, since that may hold a secret. */
     public static Trace begin(String id, String method, String path) {
-        Trace trace = new Trace(id, method, path);
-        CURRENT.set(trace);
-        return trace;
+        return new Trace(id, method, path).resume();
+    }
+
+    /** Makes it current again, on this thread. */
+    public Trace resume() {
+        CURRENT.set(this);
+        return this;
     }
 
     public static Optional<Trace> current() {

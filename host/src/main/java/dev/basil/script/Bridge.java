@@ -69,9 +69,11 @@ final class Bridge {
         define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
         action("timer", in -> context.events().after(in[0].asInt(), in[1].asLong()));
         action("forget", in -> context.events().forget(in[0].asInt()));
-        action(
-                "fetch",
-                in -> context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits())));
+        action("fetch", in -> {
+            // The outside world must not hear of a write that a power cut could undo.
+            context.invocation().session().flush().confirm();
+            context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits()));
+        });
         define("random", in -> WebFunctions.random(in[0].asInt()));
         define(
                 "digest",

@@ -101,12 +101,13 @@ final class Dispatcher {
                 caller,
                 request.onlyReads() && (!route.source().startsWith(Route.BUILT_IN) || Door.of(request) == Door.REST));
         try (Session session = call.session()) {
+            session.deferFlush();
             Response response = endpoint.handler().handle(call);
             if (session.inTransaction()) {
                 throw ErrorCode.SITE.failure(
                         "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
             }
-            return response;
+            return response.after(session.flush());
         }
     }
 

@@ -6,7 +6,8 @@ import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.log.Report;
 import dev.basil.log.Trace;
-import java.util.function.Supplier;
+import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -14,6 +15,12 @@ import org.slf4j.LoggerFactory;
 final class Front implements Application {
     private static final Logger LOG = LoggerFactory.getLogger(Front.class);
 
+    /** So many responses of at most so many bytes are held for the disk. Any other waits on its worker. */
+    private static final int MOST_HELD = 512;
+
+    private static final int LARGEST_HELD = 16 * 1024;
+
+    private final Semaphore room = new Semaphore(MOST_HELD);
     private final Services services;
     private final Cors cors;
     private final ErrorResponses errors;
@@ -26,38 +33,64 @@ final class Front implements Application {
         this.dispatcher = new Dispatcher(services, errors);
     }
 
+    /** A worker does not wait for the disk, so that one flush can serve many requests with no thread for each. */
     @Override
-    public Response handle(Request request) {
-        return observed(request, () -> cors.preflight(request).orElseGet(() -> dispatcher.answer(request)));
+    public void handle(Request request, Consumer<Response> reply) {
+        Trace trace = Trace.begin(request.id(), request.method(), request.path());
+        Response response;
+        try (trace) {
+            response = cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
+        }
+        if (response.flush().hasEnded() || !response.isWithin(LARGEST_HELD) || !room.tryAcquire()) {
+            reply.accept(confirmed(request, trace, response));
+        } else {
+            response.flush().then(() -> {
+                room.release();
+                reply.accept(confirmed(request, trace, response));
+            });
+        }
     }
 
     /** A host that is only busy is still alive, and must not be restarted for it. */
     @Override
     public Response refuse(Request request, Throwable cause) {
-        return observed(
-                request,
-                () -> request.path().equals(HealthRoutes.LIVE) ? HealthRoutes.ok() : errors.of(request, cause));
+        try (Trace trace = Trace.begin(request.id(), request.method(), request.path())) {
+            return observed(
+                    request,
+                    trace,
+                    request.path().equals(HealthRoutes.LIVE) ? HealthRoutes.ok() : errors.of(request, cause));
+        }
     }
 
-    private Response observed(Request request, Supplier<Response> answer) {
-        try (Trace trace = Trace.begin(request.id(), request.method(), request.path())) {
-            Response response = cors.mark(request, answer.get());
-            trace.answered(response.status());
-            services.metrics().record(trace);
-            boolean ofConsole = request.path().startsWith("/_/")
-                    || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
-            boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
-            if (!routine) {
-                services.requests.add(trace);
-            }
-            if (services.mode == Mode.DEV) {
-                response.with("Server-Timing", trace.serverTiming());
-            }
-            if (services.config.log().requests() && services.mode != Mode.TEST && !routine) {
-                log(trace);
-            }
-            return response;
+    private Response confirmed(Request request, Trace trace, Response response) {
+        try (Trace resumed = trace.resume()) {
+            return observed(
+                    request,
+                    resumed,
+                    response.flush()
+                            .await()
+                            .map(failure -> errors.of(request, failure))
+                            .orElse(response));
         }
+    }
+
+    private Response observed(Request request, Trace trace, Response answer) {
+        Response response = cors.mark(request, answer);
+        trace.answered(response.status());
+        services.metrics().record(trace);
+        boolean ofConsole = request.path().startsWith("/_/")
+                || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
+        boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
+        if (!routine) {
+            services.requests.add(trace);
+        }
+        if (services.mode == Mode.DEV) {
+            response.with("Server-Timing", trace.serverTiming());
+        }
+        if (services.config.log().requests() && services.mode != Mode.TEST && !routine) {
+            log(trace);
+        }
+        return response;
     }
 
     private static void log(Trace trace) {

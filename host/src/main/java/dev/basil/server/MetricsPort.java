@@ -11,6 +11,7 @@ import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.http.WebServer;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** The port of {@code metrics.port}, which serves the metrics and nothing else, to whoever can reach it. */
 record MetricsPort(Metrics metrics) implements Application {
@@ -37,8 +38,9 @@ record MetricsPort(Metrics metrics) implements Application {
     }
 
     @Override
-    public Response handle(Request request) {
-        return request.onlyReads() && request.path().equals(Metrics.PATH) ? metrics.scrape() : Response.empty(404);
+    public void handle(Request request, Consumer<Response> reply) {
+        reply.accept(
+                request.onlyReads() && request.path().equals(Metrics.PATH) ? metrics.scrape() : Response.empty(404));
     }
 
     @Override

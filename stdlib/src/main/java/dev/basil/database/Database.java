@@ -1,6 +1,7 @@
 package dev.basil.database;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.concurrent.Flush;
 import dev.basil.error.Failure;
 import dev.basil.sql.Dialect;
 import java.sql.Connection;
@@ -59,8 +60,10 @@ public interface Database extends AutoCloseable {
         return new Session(this, observer, replica);
     }
 
-    /** Waits until what has been committed would survive a power cut. */
-    default void awaitDurable() {}
+    /** Begins to make what has been committed survive a power cut, unless the commit has seen to that. */
+    default Flush flush() {
+        return Flush.DONE;
+    }
 
     Usage usage();
 

@@ -2,9 +2,9 @@ package dev.basil.database;
 
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import org.jdbi.v3.core.Handle;
 
 /** One borrowed connection. Closing it gives it back. */
 public interface Lease extends AutoCloseable {
@@ -13,8 +13,8 @@ public interface Lease extends AutoCloseable {
         T apply(PreparedStatement statement) throws SQLException;
     }
 
-    /** The connection as a JDBI handle, with a fresh allowance of statement time. */
-    Handle handle();
+    /** The connection itself, with a fresh allowance of statement time. */
+    Connection connection();
 
     /** Prepares the SQL, or finds it prepared, and lends the statement. */
     <T> T withStatement(Sql sql, StatementWork<T> work) throws SQLException;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Catalog;
+import dev.basil.concurrent.Flush;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
@@ -19,11 +20,8 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Semaphore;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,6 +65,9 @@ public final class Session implements AutoCloseable {
 
     /** The database role that the open transaction has taken, if any. */
     private @Nullable String role;
+
+    private boolean defersFlush;
+    private Flush flush = Flush.DONE;
 
     /** Set when the database ended the transaction under us, after which nothing may run as if it were inside. */
     private boolean broken;
@@ -151,25 +152,9 @@ public final class Session implements AutoCloseable {
         return new Sql(sql, Arrays.asList(values));
     }
 
-    /** Lends the connection as a JDBI handle. */
-    public <T> T withHandle(boolean writes, Function<Handle, T> work) {
-        return use(writes, null, held -> {
-            try {
-                return work.apply(held.handle());
-            } catch (JdbiException e) {
-                // Its message holds the SQL and the values, so only the cause goes on.
-                if (e.getCause() instanceof SQLException cause) {
-                    throw cause;
-                }
-                throw ErrorCode.SITE.failure(
-                        String.valueOf(e.getMessage()).replaceFirst("(?s) ?(\\[statement:|in binding:).*", ""));
-            }
-        });
-    }
-
     /** Lends the connection itself, for SQL that is not Basil's own. */
     public <T> T withConnection(boolean writes, String sql, ConnectionWork<T> work) {
-        return use(writes, sql, held -> work.apply(held.handle().getConnection()));
+        return use(writes, sql, held -> work.apply(held.connection()));
     }
 
     /** Says that the open transaction runs as this role from here on; null for Basil's own again. */
@@ -192,7 +177,7 @@ public final class Session implements AutoCloseable {
     }
 
     public Catalog readCatalog() {
-        return withHandle(false, database::readCatalog);
+        return use(false, null, held -> Catalogs.read(database, held.connection()));
     }
 
     /** Keeps other nodes from changing the schema until the open transaction ends. */
@@ -273,7 +258,7 @@ public final class Session implements AutoCloseable {
         }
         giveBack();
         if (ending.writes()) {
-            database.awaitDurable();
+            wrote(ending.afterCommit().isEmpty());
         }
         ending.afterCommit().forEach(Runnable::run);
     }
@@ -318,6 +303,16 @@ public final class Session implements AutoCloseable {
         });
     }
 
+    /** Lets commits return before they are durable. Whoever tells the outside world of them must wait for {@link #flush}. */
+    public void deferFlush() {
+        defersFlush = true;
+    }
+
+    /** That of every commit so far. */
+    public Flush flush() {
+        return flush;
+    }
+
     /** Sends every later read to the primary. */
     public void leaveReplica() {
         replica = null;
@@ -338,6 +333,7 @@ public final class Session implements AutoCloseable {
     /** Rolls back whatever is still open. */
     @Override
     public void close() {
+        defersFlush = false;
         rollback(1);
         giveBack();
     }
@@ -365,9 +361,16 @@ public final class Session implements AutoCloseable {
             giveBack();
         }
         if (writes) {
-            database.awaitDurable();
+            wrote(true);
         }
         return result;
+    }
+
+    private void wrote(boolean mayDefer) {
+        flush = database.flush();
+        if (!(mayDefer && defersFlush)) {
+            flush.confirm();
+        }
     }
 
     private <T> T run(Lease held, @Nullable String sql, LeaseWork<T> work) {

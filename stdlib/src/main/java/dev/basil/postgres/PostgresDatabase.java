@@ -19,11 +19,7 @@ import java.time.Duration;
 import java.util.Properties;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
-import org.jdbi.v3.core.ConnectionException;
 import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.Jdbi;
-import org.jdbi.v3.core.statement.SqlStatements;
-import org.jdbi.v3.core.statement.TemplateEngine;
 
 /** A PostgreSQL database behind a HikariCP pool. */
 public final class PostgresDatabase implements Database {
@@ -33,8 +29,6 @@ public final class PostgresDatabase implements Database {
     private final Duration statementTime;
     private final HikariDataSource pool;
     private final PostgresDialect dialect = new PostgresDialect();
-
-    private final Jdbi jdbi;
 
     /** @throws Failure if the server cannot be reached or refuses the credentials */
     public PostgresDatabase(PostgresUrl url, Settings settings) {
@@ -57,8 +51,6 @@ public final class PostgresDatabase implements Database {
         config.setValidationTimeout(250);
         config.setConnectionInitSql(sessionSettings());
         this.pool = new HikariDataSource(config);
-        this.jdbi = Jdbi.create(pool)
-                .configure(SqlStatements.class, statements -> statements.setTemplateEngine(TemplateEngine.NOP));
     }
 
     @Override
@@ -75,9 +67,9 @@ public final class PostgresDatabase implements Database {
     public Lease lease(boolean forWriting) {
         Workers.aboutToWait();
         try {
-            return new PostgresLease(jdbi.open(), statementTime);
-        } catch (ConnectionException e) {
-            throw e.getCause() != null && e.getCause().getCause() != null
+            return new PostgresLease(pool.getConnection(), statementTime);
+        } catch (SQLException e) {
+            throw e.getCause() != null
                     ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached")
                     : ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)");
         }

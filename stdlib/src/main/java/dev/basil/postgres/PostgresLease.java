@@ -3,11 +3,10 @@ package dev.basil.postgres;
 import dev.basil.database.Lease;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Duration;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.JdbiException;
 import org.postgresql.PGConnection;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,22 +15,22 @@ import org.slf4j.LoggerFactory;
 final class PostgresLease implements Lease {
     private static final Logger LOG = LoggerFactory.getLogger(PostgresLease.class);
 
-    private final Handle handle;
+    private final Connection connection;
     private final Duration statementTime;
 
-    PostgresLease(Handle handle, Duration statementTime) {
-        this.handle = handle;
+    PostgresLease(Connection connection, Duration statementTime) {
+        this.connection = connection;
         this.statementTime = statementTime;
     }
 
     @Override
-    public Handle handle() {
-        return handle;
+    public Connection connection() {
+        return connection;
     }
 
     @Override
     public <T> T withStatement(Sql sql, StatementWork<T> work) throws SQLException {
-        try (PreparedStatement statement = handle.getConnection().prepareStatement(sql.text())) {
+        try (PreparedStatement statement = connection.prepareStatement(sql.text())) {
             for (int i = 0; i < sql.bindings().size(); i++) {
                 statement.setObject(i + 1, sql.bindings().get(i));
             }
@@ -41,21 +40,21 @@ final class PostgresLease implements Lease {
 
     @Override
     public void begin() throws SQLException {
-        handle.getConnection().setAutoCommit(false);
+        connection.setAutoCommit(false);
     }
 
     @Override
     public void commit() throws SQLException {
-        handle.getConnection().commit();
-        handle.getConnection().setAutoCommit(true);
+        connection.commit();
+        connection.setAutoCommit(true);
     }
 
     /** The pool drops a connection on which this fails. */
     @Override
     public void rollback() {
         try {
-            handle.getConnection().rollback();
-            handle.getConnection().setAutoCommit(true);
+            connection.rollback();
+            connection.setAutoCommit(true);
         } catch (SQLException e) {
             LOG.debug("Could not roll back", e);
         }
@@ -68,7 +67,7 @@ final class PostgresLease implements Lease {
     @Override
     public void cancel() {
         try {
-            handle.getConnection().unwrap(PGConnection.class).cancelQuery();
+            connection.unwrap(PGConnection.class).cancelQuery();
         } catch (SQLException e) {
             LOG.debug("Could not cancel a statement", e);
         }
@@ -87,8 +86,8 @@ final class PostgresLease implements Lease {
     @Override
     public void close() {
         try {
-            handle.close();
-        } catch (JdbiException e) {
+            connection.close();
+        } catch (SQLException e) {
             LOG.debug("Could not give a connection back", e);
         }
     }

@@ -1,6 +1,9 @@
 package dev.basil.sqlite;
 
-import dev.basil.concurrent.Workers;
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.concurrent.Flush;
+import dev.basil.concurrent.Threads;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import java.io.IOException;
@@ -8,7 +11,9 @@ import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.concurrent.atomic.AtomicLong;
+import java.time.Duration;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -17,11 +22,14 @@ import org.jspecify.annotations.Nullable;
  * lock, one flush of that log then serves every commit that came before it began.
  */
 final class LogSync {
+    private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
+
     private final Path log;
-    private final Object flushing = new Object();
-    private final AtomicLong asked = new AtomicLong();
     private final BooleanSupplier checkpoint;
-    private long served;
+    private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.daemons("basil-flush"));
+
+    /** The flush that has been asked for and has not begun. */
+    private @Nullable Flush next;
 
     /** A system reports a failed flush once, and may never write those pages, so a later flush of that log proves nothing. */
     private boolean damaged;
@@ -32,20 +40,43 @@ final class LogSync {
         this.log = log;
     }
 
-    /** @throws Failure 503 if the disk does not take it */
-    void await() {
-        long ticket = asked.incrementAndGet();
-        Workers.aboutToWait();
-        synchronized (flushing) {
-            if (served < ticket) {
-                long covered = asked.get();
-                if (damaged) {
-                    repair();
-                } else {
-                    flush();
-                }
-                served = covered;
+    /** A flush that covers every commit so far. */
+    synchronized Flush request() {
+        if (thread.isShutdown()) {
+            return new Flush().end(unconfirmed("the database has been closed"));
+        }
+        if (next == null) {
+            next = new Flush();
+            thread.execute(this::serve);
+        }
+        return next;
+    }
+
+    /** Lets the flush that has been asked for end. */
+    void close() {
+        synchronized (this) {
+            thread.shutdown();
+        }
+        Threads.drain(thread, DRAIN_TIME);
+    }
+
+    private synchronized Flush begin() {
+        Flush begun = requireNonNull(next);
+        next = null;
+        return begun;
+    }
+
+    private void serve() {
+        Flush begun = begin();
+        try {
+            if (damaged) {
+                repair();
+            } else {
+                flush();
             }
+            begun.end(null);
+        } catch (RuntimeException | Error e) {
+            begun.end(e instanceof Failure failure ? failure : unconfirmed(e.toString()));
         }
     }
 

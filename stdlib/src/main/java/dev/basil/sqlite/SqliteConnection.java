@@ -12,11 +12,6 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.Jdbi;
-import org.jdbi.v3.core.statement.SqlStatements;
-import org.jdbi.v3.core.statement.TemplateEngine;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.ProgressHandler;
@@ -37,7 +32,7 @@ final class SqliteConnection implements Lease {
     private final Consumer<SqliteConnection> pool;
     private final SqliteFunctions functions = new SqliteFunctions();
     private final Map<String, PreparedStatement> statements = new LinkedHashMap<>();
-    private @Nullable Handle handle;
+
     private long deadline;
     private volatile boolean cancelled;
     private boolean usable = true;
@@ -71,14 +66,9 @@ final class SqliteConnection implements Lease {
     }
 
     @Override
-    public Handle handle() {
+    public Connection connection() {
         extendTime();
-        if (handle == null) {
-            handle = Jdbi.create(connection)
-                    .configure(SqlStatements.class, config -> config.setTemplateEngine(TemplateEngine.NOP))
-                    .open();
-        }
-        return handle;
+        return connection;
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.basil.sqlite;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.catalog.Catalog;
+import dev.basil.concurrent.Flush;
 import dev.basil.concurrent.Workers;
 import dev.basil.database.Archive;
 import dev.basil.database.Database;
@@ -10,6 +11,7 @@ import dev.basil.database.Lease;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Dialect;
+import dev.basil.sql.Sql;
 import dev.basil.text.Folders;
 import dev.basil.text.Quantities;
 import java.io.IOException;
@@ -18,19 +20,28 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.JdbiException;
 import org.sqlite.SQLiteConfig;
 
 /** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
 public final class SqliteDatabase implements Database {
+    /**
+     * Most writes hold the connection for less time than it takes to wake a thread. So a thread looks again a few times
+     * before it joins the queue, and meanwhile the one that is running gets through many requests.
+     */
+    private static final int BRIEF_WAITS = 8;
+
+    private static final long BRIEF_WAIT_NANOS = 200_000;
+
     private final Path file;
     private final Settings settings;
     private final Duration patience;
@@ -65,12 +76,12 @@ public final class SqliteDatabase implements Database {
 
     private boolean emptyLog() {
         try (Lease writer = lease(true)) {
-            return writer.handle()
-                            .select("PRAGMA wal_checkpoint(TRUNCATE)")
-                            .mapTo(int.class)
-                            .one()
-                    == 0;
-        } catch (JdbiException | Failure stillFailing) {
+            return writer.withStatement(Sql.of("PRAGMA wal_checkpoint(TRUNCATE)"), checkpoint -> {
+                try (ResultSet blocked = checkpoint.executeQuery()) {
+                    return blocked.next() && blocked.getInt(1) == 0;
+                }
+            });
+        } catch (SQLException | Failure stillFailing) {
             return false;
         }
     }
@@ -139,8 +150,8 @@ public final class SqliteDatabase implements Database {
     }
 
     @Override
-    public void awaitDurable() {
-        sync.await();
+    public Flush flush() {
+        return sync.request();
     }
 
     @Override
@@ -157,6 +168,7 @@ public final class SqliteDatabase implements Database {
 
     @Override
     public void close() {
+        sync.close();
         readers.close();
         writers.close();
     }
@@ -201,11 +213,15 @@ public final class SqliteDatabase implements Database {
         }
 
         private void acquire() {
-            if (!writes && permits.tryAcquire()) {
-                return;
-            }
-            Workers.aboutToWait();
             try {
+                for (int tries = 0; tries < BRIEF_WAITS; tries++) {
+                    // With a time given, this does not go ahead of those who are in the queue.
+                    if (permits.tryAcquire(0, TimeUnit.MILLISECONDS)) {
+                        return;
+                    }
+                    LockSupport.parkNanos(BRIEF_WAIT_NANOS);
+                }
+                Workers.aboutToWait();
                 if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
                     return;
                 }

@@ -18,13 +18,13 @@ class LogSyncTest {
         Path log = Files.createDirectory(folder.resolve("site.db-wal"));
         Deque<Boolean> checkpoints = new ArrayDeque<>(List.of(false, true));
         LogSync sync = new LogSync(log, checkpoints::remove);
-        assertThatThrownBy(sync::await).hasMessageStartingWith("The disk did not confirm the write");
+        assertThatThrownBy(sync.request()::confirm).hasMessageStartingWith("The disk did not confirm the write");
 
         Files.delete(log);
         Files.createFile(log);
-        assertThatThrownBy(sync::await).hasMessageEndingWith("an earlier flush failed");
-        sync.await();
-        sync.await();
+        assertThatThrownBy(sync.request()::confirm).hasMessageEndingWith("an earlier flush failed");
+        sync.request().confirm();
+        sync.request().confirm();
         assertThat(checkpoints).isEmpty();
     }
 }
