@@ -7,6 +7,7 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import io.undertow.server.HttpHandler;
 import io.undertow.server.HttpServerExchange;
+import io.undertow.server.protocol.http.HttpServerConnection;
 import io.undertow.util.Headers;
 import io.undertow.util.SameThreadExecutor;
 import java.io.ByteArrayOutputStream;
@@ -64,6 +65,7 @@ final class Reception implements HttpHandler {
                     exchange,
                     ErrorCode.URL_TOO_LONG.failure("The URL is longer than " + limits.url() + " bytes (limits.url)"));
         } else if (exchange.isRequestComplete()) {
+            keepListening(exchange);
             dispatch(exchange, NO_BODY);
         } else {
             new Arrival(exchange).start();
@@ -76,6 +78,18 @@ final class Reception implements HttpHandler {
         for (long deadline = System.nanoTime() + patience.toNanos();
                 open.get() > 0 && System.nanoTime() - deadline < 0; ) {
             LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
+        }
+    }
+
+    /**
+     * Undertow stops watching a connection while its request runs, which takes two system calls to do and undo. Told to watch
+     * on, it stops only if the client does send something early.
+     */
+    private static void keepListening(HttpServerExchange exchange) {
+        if (exchange.getConnection() instanceof HttpServerConnection connection
+                && connection.getExtraBytes() == null
+                && !exchange.isSecure()) {
+            connection.getOriginalSourceConduit().resumeReads();
         }
     }
 

@@ -38,7 +38,7 @@ public final class WebServer implements AutoCloseable {
                         .addHttpsListener(listener.port(), listener.host(), PemFiles.context(listener.tls()))
                         .setServerOption(UndertowOptions.ENABLE_HTTP2, true);
         this.undertow = builder.setSocketOption(Options.BACKLOG, BACKLOG)
-                .setIoThreads(Math.max(2, Runtime.getRuntime().availableProcessors() / 2))
+                .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(1)
                 .setSocketOption(Options.WRITE_TIMEOUT, IDLE_MILLIS)
                 .setServerOption(UndertowOptions.DECODE_URL, false)

@@ -23,7 +23,10 @@ import org.slf4j.LoggerFactory;
  */
 public final class Workers implements AutoCloseable {
     private static final long TURN_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int TURNS = Runtime.getRuntime().availableProcessors();
     private static final int LONGEST_TURN = 10;
+    private static final long WORTH_WAKING_NANOS = 250_000;
+    private static final long LONGEST_SAMPLE_NANOS = 2 * WORTH_WAKING_NANOS;
     private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
     private static final ThreadLocal<Worker> CURRENT = new ThreadLocal<>();
     private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
@@ -35,7 +38,12 @@ public final class Workers implements AutoCloseable {
     private final List<Worker> all = new ArrayList<>();
     private final Deque<Worker> idle = new ArrayDeque<>();
     private final Threads.Running supervisor;
-    private int freeTurns = Runtime.getRuntime().availableProcessors();
+    private int freeTurns = TURNS;
+
+    /** A moving average of the time that a job takes. */
+    private long usualNanos = LONGEST_SAMPLE_NANOS;
+
+    private long lastStart;
     private int stuck;
     private boolean closed;
 
@@ -105,7 +113,7 @@ public final class Workers implements AutoCloseable {
     }
 
     private void handOut() {
-        while (freeTurns > 0 && !waiting.isEmpty() && (!idle.isEmpty() || all.size() < mostThreads)) {
+        while (hasWorkForAnother() && (!idle.isEmpty() || all.size() < mostThreads)) {
             freeTurns--;
             if (idle.isEmpty()) {
                 Worker worker = new Worker();
@@ -118,6 +126,15 @@ public final class Workers implements AutoCloseable {
                 LockSupport.unpark(worker.thread);
             }
         }
+    }
+
+    /** While some threads have turns, another is woken only if the last in the queue would otherwise wait a while. */
+    private boolean hasWorkForAnother() {
+        int running = TURNS - freeTurns;
+        return freeTurns > 0
+                && !waiting.isEmpty()
+                && (waiting.size() * usualNanos >= WORTH_WAKING_NANOS * running
+                        || System.nanoTime() - lastStart >= WORTH_WAKING_NANOS);
     }
 
     /** Turns lengthen as more threads run, so that a cold start, in which everything is slow, does not start them all. */
@@ -151,6 +168,7 @@ public final class Workers implements AutoCloseable {
         void assign(Job next) {
             hasTurn = true;
             startedAt = System.nanoTime();
+            lastStart = startedAt;
             work = next;
         }
 
@@ -199,6 +217,7 @@ public final class Workers implements AutoCloseable {
                 freeTurns += hasTurn ? 1 : 0;
                 hasTurn = false;
                 work = null;
+                usualNanos += (Math.min(System.nanoTime() - startedAt, LONGEST_SAMPLE_NANOS) - usualNanos) / 16;
                 if (freeTurns > 0 && !waiting.isEmpty()) {
                     freeTurns--;
                     assign(waiting.remove());

@@ -1,0 +1,76 @@
+package dev.basil.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.basil.testing.Backend;
+import dev.basil.testing.TestSite;
+import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
+import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+@Timeout(60)
+class ConnectionsTest {
+    @AutoClose
+    private static final TestSite SITE = new TestSite(Backend.SQLITE);
+
+    @BeforeAll
+    static void start() {
+        SITE.module("echo.js", """
+                export const get = api.public(async (req) => {
+                  await new Promise((resolve) => setTimeout(resolve, Number(req.query.wait ?? 0)));
+                  return req.query.say ? [req.query.say] : null;
+                });
+                export const post = api.public((req) => [req.text()]);""").start();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 50})
+    void requestsThatAreSentBeforeTheirTurnAreAnsweredInOrder(int pause) throws Exception {
+        try (Socket socket = connect()) {
+            for (String request : List.of(
+                    "GET /api/echo?say=a&wait=200 HTTP/1.1\r\nHost: a\r\n\r\n",
+                    "GET /api/echo?wait=100 HTTP/1.1\r\nHost: a\r\n\r\n",
+                    "POST /api/echo HTTP/1.1\r\nHost: a\r\nContent-Length: 1\r\n\r\nb",
+                    "GET /api/echo?say=c HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")) {
+                socket.getOutputStream().write(request.getBytes(UTF_8));
+                Thread.sleep(pause);
+            }
+            assertThat(heard(socket))
+                    .containsExactly("200 OK", "[\"a\"]", "204 No Content", "200 OK", "[\"b\"]", "200 OK", "[\"c\"]");
+        }
+    }
+
+    @Test
+    void aClientThatHasClosedItsOwnHalfGetsItsAnswer() throws IOException {
+        try (Socket socket = connect()) {
+            socket.getOutputStream().write("GET /api/echo?say=a&wait=100 HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(UTF_8));
+            socket.shutdownOutput();
+            assertThat(heard(socket)).containsExactly("200 OK", "[\"a\"]");
+        }
+    }
+
+    private static Socket connect() throws IOException {
+        Socket socket = new Socket("127.0.0.1", URI.create(SITE.url()).getPort());
+        socket.setSoTimeout(20_000);
+        return socket;
+    }
+
+    /** The statuses and bodies, up to the end of the connection. */
+    private static List<String> heard(Socket socket) throws IOException {
+        return Pattern.compile("(?<=HTTP/1\\.1 ).*|\\[\"\\w\"]")
+                .matcher(new String(socket.getInputStream().readAllBytes(), UTF_8))
+                .results()
+                .map(MatchResult::group)
+                .toList();
+    }
+}
