@@ -69,7 +69,9 @@ abstract class RunCommand extends SiteCommand {
                         .orElse("The console is at " + basil.url() + "/_/"));
                 EditorSetup.refresh(config.home());
             }
+            Threads.Running trimmer = HeapTrimmer.start();
             stop.acquireUninterruptibly();
+            trimmer.close();
         } finally {
             Logs.flush();
         }

@@ -20,8 +20,18 @@ import org.slf4j.LoggerFactory;
 
 /** Makes the contexts in which scripts run: on one engine, and with no way to Java, files, threads or processes. */
 public final class Sandbox {
+    /**
+     * The last tier is worth its seconds and megabytes for code that computes, which gets here in a moment. What runs a few
+     * times in a request gains little from it, and gets here only on a busy server.
+     */
+    private static final Map<String, String> COMPILER_OPTIONS = Map.of(
+            "engine.LastTierCompilationThreshold", "10000000",
+            "compiler.InliningExpansionBudget", "3000",
+            "compiler.InliningInliningBudget", "3000");
+
     private static final Engine ENGINE = Engine.newBuilder("js")
             .allowExperimentalOptions(true)
+            .options(isCompiled() ? COMPILER_OPTIONS : Map.of())
             .option("engine.WarnInterpreterOnly", "false")
             .logHandler(OutputStream.nullOutputStream())
             .err(new EngineOutput())
@@ -60,9 +70,13 @@ public final class Sandbox {
 
     /** Whether hot scripts become machine code, in words. */
     public static String describeMode() {
-        return Truffle.getRuntime().getName().startsWith("GraalVM")
+        return isCompiled()
                 ? "compiled by Graal on JDK " + Runtime.version().feature()
                 : "interpreted (the compiler needs JDK 25)";
+    }
+
+    private static boolean isCompiled() {
+        return Truffle.getRuntime().getName().startsWith("GraalVM");
     }
 
     static Context open(Sources sources) {
