@@ -18,7 +18,10 @@ function markSent(container) {
 /** @typedef {(part: string) => string} Ask */
 
 /** @type {(ask: Ask, part: string) => any} */
-const parsed = (ask, part) => data.set(decode(ask(part)), true);
+function parsed(ask, part) {
+  const value = decode(ask(part));
+  return "status" in value ? data.set(value, true) : value;
+}
 
 /** @type {Record<string, (ask: Ask, part: string) => unknown>} */
 const PARTS = {

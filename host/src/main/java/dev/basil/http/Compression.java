@@ -24,7 +24,7 @@ final class Compression {
         if (!large
                 || ofBytes
                 || response.header("Content-Encoding").isPresent()
-                || !TEXTUAL.matcher(response.header("Content-Type").orElse("")).lookingAt()) {
+                || !isTextual(response.header("Content-Type").orElse(""))) {
             return false;
         }
         response.adding("Vary", "Accept-Encoding");
@@ -50,6 +50,10 @@ final class Compression {
 
     static OutputStream around(OutputStream body) throws IOException {
         return new Quick(body);
+    }
+
+    private static boolean isTextual(String type) {
+        return type.startsWith(MediaType.JSON) || TEXTUAL.matcher(type).lookingAt();
     }
 
     private static final class Quick extends GZIPOutputStream {

@@ -87,11 +87,16 @@ public final class UrlEncoding {
 
     /** Encodes only what may not stand in a URL, and leaves its structure and its escapes alone. */
     public static String escapeUnsafe(String url) {
-        return url.codePoints()
-                .mapToObj(c -> c <= ' ' || c > '~' || UNSAFE.indexOf(c) >= 0
-                        ? encode(Character.toString(c))
-                        : Character.toString(c))
-                .collect(joining());
+        StringBuilder safe = new StringBuilder(url.length());
+        for (int i = 0; i < url.length(); i = url.offsetByCodePoints(i, 1)) {
+            int c = url.codePointAt(i);
+            if (c <= ' ' || c > '~' || UNSAFE.indexOf(c) >= 0) {
+                safe.append(encode(Character.toString(c)));
+            } else {
+                safe.append((char) c);
+            }
+        }
+        return safe.toString();
     }
 
     static String decodeOrKeep(String encoded) {

@@ -56,6 +56,7 @@ record Versions(Exchange exchange) {
         String version = requireNonNullElse(known, body);
         String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
         boolean seen = exchange.request().onlyReads()
+                && areAsked()
                 && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
         return (seen ? Response.empty(304) : response).with("ETag", tag);
     }

@@ -13,6 +13,9 @@ public final class Secrets {
     private static final int TOKEN_BYTES = 32;
     private static final SecureRandom RANDOM = new SecureRandom();
 
+    /** Copying one is quicker than looking it up. */
+    private static final MessageDigest SHA_256 = lookUp("SHA-256");
+
     private Secrets() {}
 
     public static byte[] bytes(int count) {
@@ -37,7 +40,15 @@ public final class Secrets {
 
     public static MessageDigest sha256() {
         try {
-            return MessageDigest.getInstance("SHA-256");
+            return (MessageDigest) SHA_256.clone();
+        } catch (CloneNotSupportedException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static MessageDigest lookUp(String algorithm) {
+        try {
+            return MessageDigest.getInstance(algorithm);
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException(e);
         }

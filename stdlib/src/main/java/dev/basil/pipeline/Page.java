@@ -34,8 +34,11 @@ public record Page(
 
     /** The rows as one JSON array. */
     public byte[] json() {
-        ByteBuffer json = ByteBuffer.allocate(
-                rows.stream().mapToInt(row -> row.length + 1).sum() + (rows.isEmpty() ? 2 : 1));
+        int size = rows.isEmpty() ? 2 : 1;
+        for (byte[] row : rows) {
+            size += row.length + 1;
+        }
+        ByteBuffer json = ByteBuffer.allocate(size);
         json.put((byte) '[');
         for (byte[] row : rows) {
             (json.position() > 1 ? json.put((byte) ',') : json).put(row);
@@ -48,7 +51,7 @@ public record Page(
     }
 
     public Optional<byte[]> first() {
-        return rows.stream().findFirst();
+        return rows.isEmpty() ? Optional.empty() : Optional.of(rows.get(0));
     }
 
     public List<ObjectNode> parsed() {

@@ -111,6 +111,6 @@ public final class Json {
 
     /** A string as itself, and anything else as JSON. */
     public static String text(JsonNode value) {
-        return value.isTextual() ? value.textValue() : value.toString();
+        return value.isTextual() || value.isIntegralNumber() || value.isBoolean() ? value.asText() : value.toString();
     }
 }
