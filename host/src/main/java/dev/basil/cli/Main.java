@@ -8,6 +8,7 @@ import dev.basil.log.Logs;
 import dev.basil.site.LiveSite;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -17,8 +18,9 @@ import picocli.CommandLine.Command;
         description = "Serves a folder of JavaScript files as an HTTP API.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Main.Version.class,
-        subcommands = {
+        versionProvider = Main.Version.class)
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.Dev.class,
             RunCommand.Serve.class,
             InitCommand.class,
@@ -37,19 +39,21 @@ import picocli.CommandLine.Command;
             TestCommand.class,
             BuildCommand.class,
             TlsCommand.class,
-            WarmUpCommand.class
-        })
-public final class Main {
+            WarmUpCommand.class);
+
     private Main() {}
 
     public static void main(String[] arguments) {
         Logs.start();
+        if (arguments.length > 0 && List.of("dev", "serve").contains(arguments[0])) {
+            HeadStart.begin();
+        }
         System.exit(run(writer(System.out), writer(System.err), arguments));
     }
 
     /** Runs a command and gives its exit code: 1 if it failed, and 2 if it was misspelt. */
     public static int run(PrintWriter out, PrintWriter err, String... arguments) {
-        return new CommandLine(new Main())
+        return commandLine(arguments.length == 0 ? "" : arguments[0])
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
@@ -65,6 +69,18 @@ public final class Main {
                     return 1;
                 })
                 .execute(arguments);
+    }
+
+    /** Reading every command's options takes a fifth of a second, so the others are left out when one is named. */
+    private static CommandLine commandLine(String name) {
+        CommandLine line = new CommandLine(new Main());
+        COMMANDS.stream()
+                .filter(command -> command.getAnnotation(Command.class).name().equals(name))
+                .findFirst()
+                .<List<Class<?>>>map(List::of)
+                .orElse(COMMANDS)
+                .forEach(line::addSubcommand);
+        return line;
     }
 
     private static PrintWriter writer(PrintStream stream) {

@@ -42,7 +42,7 @@ abstract class RunCommand extends SiteCommand {
     }
 
     final void serve(Mode mode) {
-        Threads.daemons("basil-warm-up").newThread(Sandbox::warmUp).start();
+
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
         Logs.serve(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {

@@ -14,6 +14,7 @@ import io.undertow.server.handlers.HttpContinueReadHandler;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.xnio.Options;
+import org.xnio.Xnio;
 
 /** Undertow, listening. Its I/O threads read each request whole, so a slow client holds no worker. */
 public final class WebServer implements AutoCloseable {
@@ -61,6 +62,11 @@ public final class WebServer implements AutoCloseable {
                     + requireNonNullElse(cause.getMessage(), "the host is unknown")
                     + ". Change server.port or server.host.");
         }
+    }
+
+    /** Does the slow part of a first start, so that other start-up work can go on beside it. */
+    public static void warmUp() {
+        Xnio.getInstance(Undertow.class.getClassLoader());
     }
 
     public int port() {
