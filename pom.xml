@@ -23,7 +23,7 @@
 
   <properties>
     <!-- The tests end before the optimising compiler would pay for itself. -->
-    <argLine>-XX:TieredStopAtLevel=1 -XX:-UseDynamicNumberOfCompilerThreads</argLine>
+    <argLine>-XX:TieredStopAtLevel=1 -XX:CICompilerCount=1</argLine>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- Graal 25.1 drops in-process compilation on a stock JDK. -->

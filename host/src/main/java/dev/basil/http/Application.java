@@ -1,11 +1,17 @@
 package dev.basil.http;
 
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** What the server serves. */
 public interface Application {
     /** Runs on a worker thread, and never throws. The reply may come later, from another. */
-    void handle(Request request, Consumer<Response> reply);
+    void handle(Request request, Reply reply);
+
+    /** The way back to one client. */
+    interface Reply {
+        /** Makes the response and sends it. If either fails, the connection is dropped. */
+        void with(Supplier<Response> response);
+    }
 
     /** Words a refusal of the server's own, or a failure to produce a body. This must not block. */
     Response refuse(Request request, Throwable cause);

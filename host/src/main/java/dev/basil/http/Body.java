@@ -75,8 +75,10 @@ public final class Body {
         share.growTo(values);
     }
 
-    /** Says that its request has been answered. */
+    /** Says that its handler has ended. The response may be held for a while yet, and must not keep the values alive. */
     void release() {
+        data = null;
+        multipart = null;
         share.release();
     }
 

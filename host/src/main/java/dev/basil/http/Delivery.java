@@ -11,6 +11,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xnio.IoUtils;
@@ -63,10 +64,13 @@ final class Delivery implements Workers.Job {
         exchange.endExchange();
     }
 
-    private void reply(Response response) {
-        if (answered.compareAndSet(false, true)) {
-            orCutOff(() -> send(response));
-        }
+    private void reply(Supplier<Response> answer) {
+        orCutOff(() -> {
+            Response response = answer.get();
+            if (answered.compareAndSet(false, true)) {
+                send(response);
+            }
+        });
     }
 
     private void orCutOff(Runnable work) {

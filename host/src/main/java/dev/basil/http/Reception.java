@@ -21,6 +21,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
+import org.xnio.XnioIoThread;
 
 /** Takes a request off the wire within the limits, and hands it to a worker. */
 final class Reception implements HttpHandler {
@@ -40,6 +41,7 @@ final class Reception implements HttpHandler {
     private final ValueBudget values = new ValueBudget(Runtime.getRuntime().maxMemory());
     private final AtomicInteger open = new AtomicInteger();
     private final AtomicBoolean starting = new AtomicBoolean();
+    private final AtomicBoolean rechecking = new AtomicBoolean();
     private volatile boolean stopping;
 
     Reception(Listener listener, Limits limits, Workers workers, Application application) {
@@ -102,10 +104,22 @@ final class Reception implements HttpHandler {
                 // The thread gets to this once it has read every request that has come.
                 exchange.getIoThread().execute(() -> {
                     starting.set(false);
-                    workers.start();
+                    start(exchange.getIoThread());
                 });
             }
         });
+    }
+
+    private void start(XnioIoThread thread) {
+        if (workers.start() && rechecking.compareAndSet(false, true)) {
+            thread.executeAfter(
+                    () -> {
+                        rechecking.set(false);
+                        start(thread);
+                    },
+                    1,
+                    TimeUnit.MILLISECONDS);
+        }
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {

@@ -87,7 +87,8 @@ public final class Idempotency {
     private Response answer(Route.Handler handler) {
         boolean joined = session.inTransaction();
         if (!session.atomically(this::claim)) {
-            return replay();
+            // The first answer may not have been flushed yet, and a commit waits for all that came before it.
+            return session.atomically(this::replay);
         }
         Response response;
         try {

@@ -62,6 +62,8 @@ final class Bridge {
         effect("execute", in -> rawSql(in, RawSql::execute));
         effect("begin", in -> {
             context.invocation().willWrite();
+            // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
+            context.invocation().session().flush().confirm();
             return context.invocation().session().begin(true);
         });
         effect("commit", returningNothing(in -> context.invocation().session().commit(in[0].asInt())));

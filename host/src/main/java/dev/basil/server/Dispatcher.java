@@ -102,13 +102,18 @@ final class Dispatcher {
                 request.onlyReads() && (!route.source().startsWith(Route.BUILT_IN) || Door.of(request) == Door.REST));
         try (Session session = call.session()) {
             session.deferFlush();
-            Response response = endpoint.handler().handle(call);
-            if (session.inTransaction()) {
-                throw ErrorCode.SITE.failure(
-                        "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
-            }
-            return response.after(session.flush());
+            // A handler that fails may have committed first.
+            return guarded(request, () -> run(endpoint, call)).after(session.flush());
         }
+    }
+
+    private static Response run(Route.Endpoint endpoint, Call call) {
+        Response response = endpoint.handler().handle(call);
+        if (call.session().inTransaction()) {
+            throw ErrorCode.SITE.failure(
+                    "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
+        }
+        return response;
     }
 
     private Response guarded(Request request, Supplier<Response> answer) {

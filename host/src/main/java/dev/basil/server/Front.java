@@ -7,7 +7,6 @@ import dev.basil.http.Response;
 import dev.basil.log.Report;
 import dev.basil.log.Trace;
 import java.util.concurrent.Semaphore;
-import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,18 +34,18 @@ final class Front implements Application {
 
     /** A worker does not wait for the disk, so that one flush can serve many requests with no thread for each. */
     @Override
-    public void handle(Request request, Consumer<Response> reply) {
+    public void handle(Request request, Reply reply) {
         Trace trace = Trace.begin(request.id(), request.method(), request.path());
         Response response;
         try (trace) {
             response = cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
         }
         if (response.flush().hasEnded() || !response.isWithin(LARGEST_HELD) || !room.tryAcquire()) {
-            reply.accept(confirmed(request, trace, response));
+            reply.with(() -> confirmed(request, trace, response));
         } else {
             response.flush().then(() -> {
                 room.release();
-                reply.accept(confirmed(request, trace, response));
+                reply.with(() -> confirmed(request, trace, response));
             });
         }
     }

@@ -11,7 +11,6 @@ import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.http.WebServer;
 import java.util.List;
-import java.util.function.Consumer;
 
 /** The port of {@code metrics.port}, which serves the metrics and nothing else, to whoever can reach it. */
 record MetricsPort(Metrics metrics) implements Application {
@@ -38,8 +37,8 @@ record MetricsPort(Metrics metrics) implements Application {
     }
 
     @Override
-    public void handle(Request request, Consumer<Response> reply) {
-        reply.accept(
+    public void handle(Request request, Reply reply) {
+        reply.with(() ->
                 request.onlyReads() && request.path().equals(Metrics.PATH) ? metrics.scrape() : Response.empty(404));
     }
 

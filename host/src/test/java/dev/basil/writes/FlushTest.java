@@ -32,6 +32,7 @@ class FlushTest {
                         export const post = api.public(async (req) => {
                           const note = db.table("notes").insert({ text: "a".repeat(req.body.size) });
                           if (req.body.tell) await fetch(`http://${req.headers.host}/api/told`);
+                          if (req.body.fail) db.table("notes").insert({ id: "none" });
                           return note;
                         });""")
                 .start();
@@ -48,6 +49,7 @@ class FlushTest {
             /api/script    | {size:1}
             /api/script    | {size:100000}
             /api/script    | {size:1,tell:true}
+            /api/script    | {size:1,fail:true}
             """)
     void nobodyOutsideHearsOfAWriteThatTheDiskDidNotConfirm(String url, String body) {
         try (CapturedLog log = new CapturedLog()) {

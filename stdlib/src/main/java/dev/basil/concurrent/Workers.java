@@ -85,9 +85,14 @@ public final class Workers implements AutoCloseable {
         return true;
     }
 
-    /** Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several. */
-    public synchronized void start() {
+    /**
+     * Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several.
+     *
+     * @return whether work was left to a running thread, in which case this must soon be called again, lest that is slow
+     */
+    public synchronized boolean start() {
         handOut();
+        return freeTurns > 0 && !waiting.isEmpty() && busy() < mostThreads;
     }
 
     public synchronized int busy() {

@@ -59,7 +59,15 @@ record PageStatement(
                 : selects.rendered(plan, read.handler(), countUpTo);
         List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
-        return new PageStatement(plan, sql, estimate, keys, byKey, sortKeys, order, planner.tablesRead());
+        return new PageStatement(
+                plan,
+                sql.flattened(),
+                estimate.map(Sql::flattened),
+                keys,
+                byKey,
+                sortKeys,
+                order,
+                planner.tablesRead());
     }
 
     PageStatement given(Function<Expression.Parameter, Sql> values) {

@@ -13,12 +13,13 @@ import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Read;
 import dev.basil.sql.Dialect;
+import dev.basil.sql.Sql;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the statement of each shape of read that a model has met, so that a request has only to give it its values. */
 final class PlanCache {
-    /** Of the shapes and their SQL together. That is about a thousand usual ones, and a few megabytes. */
+    /** Of the shapes, their SQL and its values together. That is about a thousand usual ones, and some ten megabytes. */
     private static final int MOST_CHARACTERS = 1 << 20;
 
     private static final Cache<Model, Cache<Shape, Kept>> BY_MODEL =
@@ -67,8 +68,12 @@ final class PlanCache {
         try {
             PageStatement statement = PageStatement.of(
                     new Planner(model, shape, parameters), table, Source.of(table), shape.read(), dialect);
-            return new Kept(
-                    statement, parameters, characters + statement.sql().text().length());
+            Sql sql = statement.sql();
+            // The plan holds each value too, and at more length than a list's text.
+            int values = sql.bindings().stream()
+                    .mapToInt(value -> value instanceof String text ? 4 * text.length() : 0)
+                    .sum();
+            return new Kept(statement, parameters, characters + sql.text().length() + values);
         } catch (Failure unshareable) {
             return new Kept(null, parameters, characters);
         }

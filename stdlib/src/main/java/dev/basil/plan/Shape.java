@@ -8,6 +8,7 @@ import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -28,11 +29,11 @@ public record Shape(Table table, Read read, Viewer viewer) {
         }
     };
 
-    /** Empty if the read has values that no slot can stand for, such as a list, a pattern or a cursor. */
+    /** Empty if the read has values that no slot can stand for, such as a list, a pattern, an offset or a cursor. */
     public static Optional<Shape> of(Table table, Read read, Viewer viewer, Slots slots) {
         Condition scope = slots.emptied(table.lens().scope());
         Query query = slots.emptied(read.query());
-        if (!slots.holdAll() || read.continuation() instanceof Read.Cursor) {
+        if (!slots.holdAll() || query.window().offset() > 0 || read.continuation() instanceof Read.Cursor) {
             return Optional.empty();
         }
         return Optional.of(new Shape(
@@ -58,8 +59,6 @@ public record Shape(Table table, Read read, Viewer viewer) {
     /** A whole table is slow to hash. It is quick to compare, since equal ones share their parts. */
     @Override
     public int hashCode() {
-        return (table.name().hashCode() * 31 + read.hashCode()) * 31
-                + table.lens().hashCode()
-                + viewer.caller().role().hashCode();
+        return Objects.hash(table.name(), table.lens(), read, viewer);
     }
 }

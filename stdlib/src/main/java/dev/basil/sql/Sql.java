@@ -79,6 +79,11 @@ public final class Sql {
         return parts.isEmpty() ? EMPTY : of(" {} {}", of(keyword), join(", ", parts));
     }
 
+    /** The same, without the pieces that it was built of. */
+    public Sql flattened() {
+        return new Sql(text(), bindings());
+    }
+
     /** The same text, with a value for each parameter of its plan. */
     public Sql given(Function<Expression.Parameter, Sql> values) {
         List<@Nullable Object> bound = new ArrayList<>(bindings());

@@ -46,8 +46,10 @@ final class LogSync {
             return new Flush().end(unconfirmed("the database has been closed"));
         }
         if (next == null) {
-            next = new Flush();
+            // Nobody must be left waiting for a flush that could not be queued.
+            Flush queued = new Flush();
             thread.execute(this::serve);
+            next = queued;
         }
         return next;
     }

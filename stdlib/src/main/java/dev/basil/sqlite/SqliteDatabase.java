@@ -179,6 +179,7 @@ public final class SqliteDatabase implements Database {
         private final boolean writes;
         private final Deque<SqliteConnection> idle = new ConcurrentLinkedDeque<>();
         private volatile boolean closed;
+        private volatile long freedAt = System.nanoTime();
 
         Pool(int size, boolean writes) {
             this.permits = new Semaphore(size, writes);
@@ -209,12 +210,20 @@ public final class SqliteDatabase implements Database {
             } else {
                 idle.push(connection);
             }
+            if (permits.hasQueuedThreads()) {
+                freedAt = System.nanoTime();
+            }
             permits.release();
+        }
+
+        /** Whether others are queueing behind a long transaction. A queue that is moving is best left to empty. */
+        private boolean isHeldUp() {
+            return permits.hasQueuedThreads() && System.nanoTime() - freedAt > BRIEF_WAITS * BRIEF_WAIT_NANOS;
         }
 
         private void acquire() {
             try {
-                for (int tries = 0; tries < BRIEF_WAITS; tries++) {
+                for (int tries = 0; tries < BRIEF_WAITS && !isHeldUp(); tries++) {
                     // With a time given, this does not go ahead of those who are in the queue.
                     if (permits.tryAcquire(0, TimeUnit.MILLISECONDS)) {
                         return;
