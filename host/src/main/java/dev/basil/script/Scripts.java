@@ -3,6 +3,7 @@ package dev.basil.script;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.concurrent.Shelf;
 import dev.basil.config.Config;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
@@ -19,11 +20,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
-import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.regex.Matcher;
@@ -31,7 +30,7 @@ import java.util.regex.Pattern;
 
 /**
  * The contexts of one version of a site. They are made as they are needed, so there are never more than there are
- * workers, and the one used last is lent first.
+ * workers.
  */
 public final class Scripts implements AutoCloseable {
     /** A module has at least this long to load, since the first one also pays for warming the JVM. */
@@ -42,7 +41,7 @@ public final class Scripts implements AutoCloseable {
     private final Config config;
     private final Sources sources;
     private final List<Path> modules;
-    private final Deque<ScriptContext> idle = new ConcurrentLinkedDeque<>();
+    private final Shelf<ScriptContext> idle = new Shelf<>();
     private final Recording recording = new Recording();
     private volatile boolean closed;
 
@@ -119,7 +118,7 @@ public final class Scripts implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        for (ScriptContext context = idle.poll(); context != null; context = idle.poll()) {
+        for (ScriptContext context = idle.take(); context != null; context = idle.take()) {
             context.close();
         }
     }
@@ -129,7 +128,7 @@ public final class Scripts implements AutoCloseable {
     }
 
     <T> T run(Invocation invocation, Duration limit, Function<ScriptContext, T> work) {
-        ScriptContext pooled = idle.poll();
+        ScriptContext pooled = idle.take();
         ScriptContext context = pooled != null
                 ? pooled
                 : open(
@@ -187,7 +186,7 @@ public final class Scripts implements AutoCloseable {
 
     private void giveBack(ScriptContext context) {
         if (context.isAlive()) {
-            idle.push(context);
+            idle.put(context);
         } else {
             context.close();
         }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.basil.catalog.Catalog;
 import dev.basil.concurrent.Flush;
+import dev.basil.concurrent.Shelf;
 import dev.basil.concurrent.Workers;
 import dev.basil.database.Archive;
 import dev.basil.database.Database;
@@ -23,8 +24,6 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.Deque;
-import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -173,11 +172,11 @@ public final class SqliteDatabase implements Database {
         writers.close();
     }
 
-    /** Opens connections as they are needed, and lends the one used last, whose caches are warm. */
+    /** Opens connections as they are needed. */
     private final class Pool {
         private final Semaphore permits;
         private final boolean writes;
-        private final Deque<SqliteConnection> idle = new ConcurrentLinkedDeque<>();
+        private final Shelf<SqliteConnection> idle = new Shelf<>();
         private volatile boolean closed;
         private volatile long freedAt = System.nanoTime();
 
@@ -188,7 +187,7 @@ public final class SqliteDatabase implements Database {
 
         Lease take() {
             acquire();
-            SqliteConnection connection = idle.poll();
+            SqliteConnection connection = idle.take();
             try {
                 return connection != null ? connection : new SqliteConnection(file, writes, patience, this::giveBack);
             } catch (SQLException e) {
@@ -199,7 +198,7 @@ public final class SqliteDatabase implements Database {
 
         void close() {
             closed = true;
-            for (SqliteConnection connection = idle.poll(); connection != null; connection = idle.poll()) {
+            for (SqliteConnection connection = idle.take(); connection != null; connection = idle.take()) {
                 connection.disconnect();
             }
         }
@@ -208,7 +207,7 @@ public final class SqliteDatabase implements Database {
             if (closed || !connection.isUsable()) {
                 connection.disconnect();
             } else {
-                idle.push(connection);
+                idle.put(connection);
             }
             if (permits.hasQueuedThreads()) {
                 freedAt = System.nanoTime();
