@@ -8,14 +8,32 @@ import org.slf4j.LoggerFactory;
 /** Sets the log up in code, which starts faster than reading a file would. */
 public final class Logs {
     private static final Output OUTPUT = new Output();
+    private static final JsonLayout JSON = new JsonLayout();
 
     private Logs() {}
 
     /** Sets the log up for a server. JSON is for programs to read, and is written in batches. */
     public static void serve(boolean json) {
         if (json) {
-            OUTPUT.use(new JsonLayout());
+            OUTPUT.use(JSON);
             OUTPUT.batch();
+        }
+    }
+
+    /** Logs a request that has been answered. In JSON that is most of the log, so it goes straight to the output. */
+    public static void request(Trace trace) {
+        String statements = trace.statements().isEmpty() ? "" : String.join("\n", trace.statements());
+        if (OUTPUT.uses(JSON)) {
+            OUTPUT.add(JSON.request(trace, statements));
+        } else {
+            LoggerFactory.getLogger(Logs.class)
+                    .info(
+                            "{} {} {} {} ms",
+                            trace.method(),
+                            trace.path(),
+                            trace.status(),
+                            Trace.millis(trace.nanos()),
+                            statements.isEmpty() ? null : new Report(statements));
         }
     }
 

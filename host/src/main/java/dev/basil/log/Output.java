@@ -24,6 +24,10 @@ final class Output extends UnsynchronizedAppenderBase<ILoggingEvent> {
         layout = chosen;
     }
 
+    boolean uses(Layout<ILoggingEvent> asked) {
+        return layout.equals(asked);
+    }
+
     void batch() {
         batched = true;
         Threads.every(PAUSE, "basil-log", this::flush);
@@ -41,12 +45,17 @@ final class Output extends UnsynchronizedAppenderBase<ILoggingEvent> {
     @Override
     protected void append(ILoggingEvent event) {
         add(layout.doLayout(event));
+    }
+
+    /** Takes a line that has been laid out. */
+    void add(String line) {
+        keep(line);
         if (!batched) {
             flush();
         }
     }
 
-    private synchronized void add(String line) {
+    private synchronized void keep(String line) {
         if (pending.length() < MOST_CHARACTERS) {
             pending.append(line);
         }

@@ -4,15 +4,12 @@ import dev.basil.config.Mode;
 import dev.basil.http.Application;
 import dev.basil.http.Request;
 import dev.basil.http.Response;
-import dev.basil.log.Report;
+import dev.basil.log.Logs;
 import dev.basil.log.Trace;
 import java.util.concurrent.Semaphore;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** What happens around every request, answered or refused: its trace, CORS, the metrics and its line in the log. */
 final class Front implements Application {
-    private static final Logger LOG = LoggerFactory.getLogger(Front.class);
 
     /** So many responses of at most so many bytes are held for the disk. Any other waits on its worker. */
     private static final int MOST_HELD = 512;
@@ -87,18 +84,8 @@ final class Front implements Application {
             response.with("Server-Timing", trace.serverTiming());
         }
         if (services.config.log().requests() && services.mode != Mode.TEST && !routine) {
-            log(trace);
+            Logs.request(trace);
         }
         return response;
-    }
-
-    private static void log(Trace trace) {
-        LOG.info(
-                "{} {} {} {} ms",
-                trace.method(),
-                trace.path(),
-                trace.status(),
-                Trace.millis(trace.nanos()),
-                trace.statements().isEmpty() ? null : new Report(String.join("\n", trace.statements())));
     }
 }
