@@ -29,7 +29,10 @@ const PARTS = {
   method: (ask, part) => ask(part),
   path: (ask, part) => ask(part),
   ip: (ask, part) => ask(part),
-  params: parsed,
+  params(ask, part) {
+    const id = ask("soleId");
+    return id === null ? parsed(ask, part) : { id };
+  },
   query: (ask, part) => Object.assign(parsed(ask, part), { [FORM]: true }),
   headers: parsed,
   cookies: parsed,

@@ -98,9 +98,9 @@ export class Table {
 
   /** @type {(id: unknown, options?: object) => any} */
   find(id, options) {
-    // The commonest call of all is spared the general encoder.
-    const values = typeof id === "string" && options === undefined ? JSON.stringify([id]) : encode([key(id), options]);
-    return lazy(host.table(this.name, this.#lens, "find", values), {});
+    // The commonest call of all is spared the encoding.
+    const plain = typeof id === "string" && options === undefined;
+    return lazy(plain ? host.find(this.name, this.#lens, id) : this.#call("find", key(id), options), {});
   }
 
   /** @type {(where: unknown, options?: object) => any} */

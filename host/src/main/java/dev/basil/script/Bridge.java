@@ -54,10 +54,8 @@ final class Bridge {
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
         action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
-        effect(
-                "table",
-                in -> new TableCalls(context.invocation(), config, in[0].asString(), in[1].asString())
-                        .call(in[2].asString(), json(in[3])));
+        effect("table", in -> table(in).call(in[2].asString(), json(in[3])));
+        effect("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
         effect("query", in -> Result.of(rawSql(in, RawSql::query)));
         effect("execute", in -> rawSql(in, RawSql::execute));
         effect("begin", in -> {
@@ -153,6 +151,10 @@ final class Bridge {
             throw ErrorCode.SITE.failure(
                     "Table \"" + name + "\" must be declared at the top level of a module, not inside a handler");
         }
+    }
+
+    private TableCalls table(Value[] in) {
+        return new TableCalls(context.invocation(), config, in[0].asString(), in[1].asString());
     }
 
     private <T> T rawSql(Value[] in, Function<RawSql, T> run) {

@@ -17,6 +17,7 @@ import dev.basil.text.Json;
 import java.util.Map;
 import java.util.StringJoiner;
 import org.graalvm.polyglot.proxy.Proxy;
+import org.jspecify.annotations.Nullable;
 
 /** The properties of a script's {@code req}, each made only when the script asks for it. */
 final class RequestParts {
@@ -26,7 +27,7 @@ final class RequestParts {
     record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
 
     /** A string as it is, bytes as one character each, and anything else as JSON. */
-    static String of(Handle handle, String part) {
+    static @Nullable String of(Handle handle, String part) {
         JsonNode validated = handle.validated().get(part);
         if (validated != null) {
             return Result.text(validated.toString());
@@ -39,6 +40,7 @@ final class RequestParts {
             case "path" -> request.path();
             case "ip" -> request.ip();
             case "params" -> object(call.params());
+            case "soleId" -> soleId(handle);
             case "query" -> UrlEncoding.toJson(request.params()).toString();
             case "headers" -> object(request.headers().all());
             case "cookies" -> object(request.headers().cookies());
@@ -53,6 +55,12 @@ final class RequestParts {
                         request.body().files().get(Integer.parseInt(part.substring(part.indexOf(' ') + 1))),
                         part.startsWith("text"));
         };
+    }
+
+    /** The id, if that is all there is to {@code params}. So it is on most routes, and it needs no parsing. */
+    private static @Nullable String soleId(Handle handle) {
+        Map<String, String> params = handle.call().params();
+        return params.size() == 1 && !handle.validated().containsKey("params") ? params.get("id") : null;
     }
 
     private static String content(Body.Upload file, boolean asText) {
