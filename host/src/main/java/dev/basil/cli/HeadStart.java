@@ -12,7 +12,6 @@ final class HeadStart {
         Threads.daemons("basil-head-start")
                 .newThread(() -> {
                     Sandbox.warmUp();
-
                     WebServer.warmUp();
                 })
                 .start();

@@ -42,9 +42,8 @@ abstract class RunCommand extends SiteCommand {
     }
 
     final void serve(Mode mode) {
-
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
-        Logs.serve(config.log().isJson(mode));
+        Threads.Running log = Logs.serve(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
             Semaphore stop = new Semaphore(0);
             Signals.on("TERM", stop::release);
@@ -73,7 +72,7 @@ abstract class RunCommand extends SiteCommand {
             stop.acquireUninterruptibly();
             trimmer.close();
         } finally {
-            Logs.flush();
+            log.close();
         }
     }
 }

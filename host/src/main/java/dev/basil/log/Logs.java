@@ -2,6 +2,7 @@ package dev.basil.log;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
+import dev.basil.concurrent.Threads;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -12,17 +13,14 @@ public final class Logs {
 
     private Logs() {}
 
-    /** Sets the log up for a server. JSON is for programs to read, and is written in batches. */
-    public static void serve(boolean json) {
-        if (json) {
-            OUTPUT.use(JSON);
-            OUTPUT.batch();
-        }
+    /** Sets the log up for as long as a server runs. JSON is for programs to read, and is written in batches. */
+    public static Threads.Running serve(boolean json) {
+        return json ? OUTPUT.batch(JSON) : () -> {};
     }
 
     /** Logs a request that has been answered. In JSON that is most of the log, so it goes straight to the output. */
     public static void request(Trace trace) {
-        String statements = trace.statements().isEmpty() ? "" : String.join("\n", trace.statements());
+        String statements = String.join("\n", trace.statements());
         if (OUTPUT.uses(JSON)) {
             OUTPUT.add(JSON.request(trace, statements));
         } else {
@@ -35,11 +33,6 @@ public final class Logs {
                             Trace.millis(trace.nanos()),
                             statements.isEmpty() ? null : new Report(statements));
         }
-    }
-
-    /** Writes what is still waiting. */
-    public static void flush() {
-        OUTPUT.flush();
     }
 
     /** Sends the log to standard error. Libraries speak only of errors. */

@@ -20,20 +20,24 @@ final class Output extends UnsynchronizedAppenderBase<ILoggingEvent> {
     private volatile boolean batched;
     private StringBuilder pending = new StringBuilder();
 
-    void use(Layout<ILoggingEvent> chosen) {
-        layout = chosen;
-    }
-
     boolean uses(Layout<ILoggingEvent> asked) {
         return layout.equals(asked);
     }
 
-    void batch() {
+    /** Closing the result writes what is still waiting, and goes back to lines of text. */
+    Threads.Running batch(Layout<ILoggingEvent> chosen) {
+        layout = chosen;
         batched = true;
-        Threads.every(PAUSE, "basil-log", this::flush);
+        Threads.Running writer = Threads.every(PAUSE, "basil-log", this::flush);
+        return () -> {
+            batched = false;
+            layout = new TextLayout();
+            writer.close();
+            flush();
+        };
     }
 
-    void flush() {
+    private void flush() {
         synchronized (writing) {
             StringBuilder lines = take();
             if (!lines.isEmpty()) {
@@ -49,13 +53,13 @@ final class Output extends UnsynchronizedAppenderBase<ILoggingEvent> {
 
     /** Takes a line that has been laid out. */
     void add(String line) {
-        keep(line);
+        queue(line);
         if (!batched) {
             flush();
         }
     }
 
-    private synchronized void keep(String line) {
+    private synchronized void queue(String line) {
         if (pending.length() < MOST_CHARACTERS) {
             pending.append(line);
         }
