@@ -92,6 +92,10 @@ public final class Idempotency {
         }
         Response response;
         try {
+            if (!joined) {
+                // While the disk fails, each repeat would otherwise write, be refused half-way, and give up the key.
+                session.flush().confirm();
+            }
             response = handler.handle(call);
         } catch (RuntimeException failed) {
             if (!joined) {

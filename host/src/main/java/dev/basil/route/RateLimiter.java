@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 public final class RateLimiter implements AutoCloseable {
     private static final int MOST_BUCKETS = 100_000;
     private static final int IPV6_NETWORK_GROUPS = 4;
+    private static final String LIMIT = "X-RateLimit-Limit";
+    private static final String REMAINING = "X-RateLimit-Remaining";
 
     private final Cache<Key, Bucket> buckets = Caffeine.newBuilder()
             .maximumSize(MOST_BUCKETS)
@@ -45,8 +47,7 @@ public final class RateLimiter implements AutoCloseable {
     /** The outcome for one request. */
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
         public Response mark(Response response) {
-            return response.with("X-RateLimit-Limit", Integer.toString(quota.requests()))
-                    .with("X-RateLimit-Remaining", Long.toString(remaining));
+            return response.with(LIMIT, Integer.toString(quota.requests())).with(REMAINING, Long.toString(remaining));
         }
 
         /** @throws Failure 429 unless the request may go on */
@@ -66,6 +67,13 @@ public final class RateLimiter implements AutoCloseable {
         this.shared = database == null ? null : new SharedBuckets(database);
         this.sweeper =
                 shared == null ? () -> {} : Threads.every(Duration.ofMinutes(1), "basil-buckets", shared::forgetIdle);
+    }
+
+    /** Gives a response the marks of the one whose place it takes. */
+    public static Response markLike(Response marked, Response substitute) {
+        Stream.of(LIMIT, REMAINING)
+                .forEach(name -> marked.header(name).ifPresent(value -> substitute.with(name, value)));
+        return substitute;
     }
 
     public long refusals() {

@@ -3,6 +3,7 @@ package dev.basil.script;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.config.Config;
 import dev.basil.database.RawSql;
+import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.log.Trace;
@@ -60,9 +61,12 @@ final class Bridge {
         effect("execute", in -> rawSql(in, RawSql::execute));
         effect("begin", in -> {
             context.invocation().willWrite();
-            // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
-            context.invocation().session().flush().confirm();
-            return context.invocation().session().begin(true);
+            Session session = context.invocation().session();
+            if (!session.inTransaction()) {
+                // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
+                session.flush().confirm();
+            }
+            return session.begin(true);
         });
         effect("commit", returningNothing(in -> context.invocation().session().commit(in[0].asInt())));
         effect("rollback", returningNothing(in -> context.invocation().session().rollback(in[0].asInt())));
@@ -70,7 +74,8 @@ final class Bridge {
         action("timer", in -> context.events().after(in[0].asInt(), in[1].asLong()));
         action("forget", in -> context.events().forget(in[0].asInt()));
         action("fetch", in -> {
-            // The outside world must not hear of a write that a power cut could undo.
+            // The outside world must not hear of a write that a power cut could undo, even if a hook must wait with the
+            // lock.
             context.invocation().session().flush().confirm();
             context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits()));
         });

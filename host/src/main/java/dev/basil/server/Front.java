@@ -6,11 +6,11 @@ import dev.basil.http.Request;
 import dev.basil.http.Response;
 import dev.basil.log.Logs;
 import dev.basil.log.Trace;
+import dev.basil.route.RateLimiter;
 import java.util.concurrent.Semaphore;
 
 /** What happens around every request, answered or refused: its trace, CORS, the metrics and its line in the log. */
 final class Front implements Application {
-
     /** So many responses of at most so many bytes are held for the disk. Any other waits on its worker. */
     private static final int MOST_HELD = 512;
 
@@ -65,7 +65,7 @@ final class Front implements Application {
                     resumed,
                     response.flush()
                             .await()
-                            .map(failure -> errors.of(request, failure))
+                            .map(failure -> RateLimiter.markLike(response, errors.of(request, failure)))
                             .orElse(response));
         }
     }

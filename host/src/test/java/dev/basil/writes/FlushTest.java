@@ -4,12 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
+import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -23,6 +26,7 @@ class FlushTest {
     @BeforeEach
     void spoilTheLog() throws IOException {
         site.sql("CREATE TABLE notes (id integer PRIMARY KEY, text text); CREATE TABLE calls (id integer PRIMARY KEY)")
+                .setting("rate_limit", "{ requests: 100, window: 1h }")
                 .module("notes.js", "export default api.resource(db.table('notes'), { access: 'public' });")
                 .module("calls.js", """
                         const hooks = { afterCommit: () => console.log("told of it") };
@@ -53,12 +57,28 @@ class FlushTest {
             """)
     void nobodyOutsideHearsOfAWriteThatTheDiskDidNotConfirm(String url, String body) {
         try (CapturedLog log = new CapturedLog()) {
-            assertThat(site.anonymous().post(url, body).expect(503).text()).contains(UNCONFIRMED);
+            assertThat(site.anonymous()
+                            .post(url, body)
+                            .expect(503)
+                            .expectHeader("X-RateLimit-Remaining", "99")
+                            .text())
+                    .contains(UNCONFIRMED);
             assertThat(log.events())
                     .anyMatch(event -> event.startsWith("INFO POST " + url + " 503"))
                     .noneMatch(event -> event.contains("told of it"));
         }
         site.anonymous().get("/api/notes").expect(200);
         site.anonymous().post("/api/notes", "{text:'b'}").expect(201);
+    }
+
+    @Test
+    void aScriptDoesNotRunUntilItsIdempotencyKeyIsOnTheDisk() throws IOException {
+        Client client = site.anonymous().header("Idempotency-Key", "once");
+        assertThat(client.post("/api/script", "{size:1,tell:true}").expect(503).text())
+                .contains(UNCONFIRMED);
+        Files.move(
+                site.home().resolve("moved"), site.home().resolve("site.db-wal"), StandardCopyOption.REPLACE_EXISTING);
+        client.post("/api/script", "{size:1,tell:true}").expect(200);
+        site.anonymous().get("/api/notes").expect(200, "[{id:1,text:'a'}]");
     }
 }
