@@ -18,10 +18,7 @@ function markSent(container) {
 /** @typedef {(part: string) => string} Ask */
 
 /** @type {(ask: Ask, part: string) => any} */
-function parsed(ask, part) {
-  const value = decode(ask(part));
-  return "status" in value ? data.set(value, true) : value;
-}
+const parsed = (ask, part) => data.set(decode(ask(part)), true);
 
 /** @type {Record<string, (ask: Ask, part: string) => unknown>} */
 const PARTS = {
@@ -30,7 +27,7 @@ const PARTS = {
   path: (ask, part) => ask(part),
   ip: (ask, part) => ask(part),
   params(ask, part) {
-    const id = ask("soleId");
+    const id = /** @type {string | null} */ (ask("soleId"));
     return id === null ? parsed(ask, part) : { id };
   },
   query: (ask, part) => Object.assign(parsed(ask, part), { [FORM]: true }),

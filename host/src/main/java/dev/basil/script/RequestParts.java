@@ -26,7 +26,7 @@ final class RequestParts {
     /** What a {@code req} holds: its call, and the parts that validation has typed. */
     record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
 
-    /** A string as it is, bytes as one character each, and anything else as JSON. */
+    /** A string as it is, bytes as one character each, and anything else as JSON. Only {@code soleId} may be null. */
     static @Nullable String of(Handle handle, String part) {
         JsonNode validated = handle.validated().get(part);
         if (validated != null) {

@@ -69,7 +69,7 @@ final class PlanCache {
             PageStatement statement = PageStatement.of(
                     new Planner(model, shape, parameters), table, Source.of(table), shape.read(), dialect);
             Sql sql = statement.sql();
-            // The plan holds each value too, and at more length than a list's text.
+            // A constant is held by the plan as well as by the SQL, and a list as an object for each item.
             int values = sql.bindings().stream()
                     .mapToInt(value -> value instanceof String text ? 4 * text.length() : 0)
                     .sum();
