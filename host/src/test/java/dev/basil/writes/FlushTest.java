@@ -76,6 +76,7 @@ class FlushTest {
         Client client = site.anonymous().header("Idempotency-Key", "once");
         assertThat(client.post("/api/script", "{size:1,tell:true}").expect(503).text())
                 .contains(UNCONFIRMED);
+        site.anonymous().get("/api/notes").expect(200, "[]");
         Files.move(
                 site.home().resolve("moved"), site.home().resolve("site.db-wal"), StandardCopyOption.REPLACE_EXISTING);
         client.post("/api/script", "{size:1,tell:true}").expect(200);
