@@ -1,6 +1,6 @@
 import { match, ok, strictEqual } from "node:assert";
 import { once } from "node:events";
-import { request } from "node:http";
+import { Agent, request } from "node:http";
 import { copySite, startBasil } from "../lib/processes.js";
 import { Writers } from "./writers.js";
 
@@ -41,13 +41,13 @@ const PAST_LIMITS = [
 
 /**
  * Node's own client is used, since fetch gives up when it is answered before it has sent everything.
- * @type {(url: string, body?: string, type?: string) => Promise<string>}
+ * @type {(url: string, body?: string, type?: string, agent?: Agent | false) => Promise<string>}
  */
-async function send(url, body, type = JSON_TYPE) {
+async function send(url, body, type = JSON_TYPE, agent = false) {
   const sent = request(url, {
     method: body ? "POST" : "GET",
     headers: body ? { "Content-Type": type } : {},
-    agent: false,
+    agent,
   });
   const [response] = await once(
     sent
@@ -57,6 +57,17 @@ async function send(url, body, type = JSON_TYPE) {
     "response",
   );
   return `${response.statusCode} ${Buffer.concat(await response.toArray())}`;
+}
+
+/**
+ * Leaves connections open that have together been sent more than the heap could hold.
+ * @param {string} url
+ */
+async function idleAfterLargeAnswers(url) {
+  const agents = Array.from({ length: 150 }, () => new Agent({ keepAlive: true }));
+  for (const agent of agents)
+    match((await send(`${url}/api/trouble/large`, undefined, undefined, agent)).slice(0, 200), /^200 x/);
+  for (const agent of agents) agent.destroy();
 }
 
 /**
@@ -75,6 +86,7 @@ export async function overload(rounds) {
       match(await send(`${server.url}/api/hello`), /^200 /, `Scripts do not run after ${trouble}`);
     }
   }
+  await idleAfterLargeAnswers(server.url);
   let slowest = 0;
   for (const [path, refusal, body, type] of PAST_LIMITS) {
     const start = performance.now();

@@ -98,20 +98,22 @@ final class Delivery implements Workers.Job {
         if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
             exchange.endExchange();
         } else if (response.content() instanceof Response.FileRange range) {
-            FileSender.send(exchange, range);
+            PieceSender.send(exchange, range);
         } else if (response.content() instanceof Response.Events events) {
             events.opened().accept(new EventStream(exchange.setPersistent(false)));
         } else {
-            write(ByteBuffer.wrap(compressed ? Compression.of(response.body()) : response.body()));
+            write(compressed ? Compression.of(response.body()) : response.body());
         }
     }
 
     /** Ending an exchange on any thread but its own costs several more system calls. */
-    private void write(ByteBuffer body) {
-        if (exchange.isInIoThread()) {
-            exchange.getResponseSender().send(body);
-        } else {
+    private void write(byte[] body) {
+        if (!exchange.isInIoThread()) {
             exchange.getIoThread().execute(() -> write(body));
+        } else if (body.length > PieceSender.PIECE_BYTES) {
+            PieceSender.send(exchange, body);
+        } else {
+            exchange.getResponseSender().send(ByteBuffer.wrap(body));
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.basil.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Backend;
@@ -11,6 +12,7 @@ import java.net.URI;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -30,7 +32,9 @@ class ConnectionsTest {
                   await new Promise((resolve) => setTimeout(resolve, Number(req.query.wait ?? 0)));
                   return req.query.say ? [req.query.say] : null;
                 });
-                export const post = api.public((req) => [req.text()]);""").start();
+                export const post = api.public((req) => [req.text()]);""").module("large.js", """
+                export const get = api.public((req) =>
+                  "".padEnd(Number(req.query.size), "abcdefghijklmnopqrstuvw"));""").start();
     }
 
     @ParameterizedTest
@@ -56,6 +60,23 @@ class ConnectionsTest {
             socket.getOutputStream().write("GET /api/echo?say=a&wait=100 HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(UTF_8));
             socket.shutdownOutput();
             assertThat(heard(socket)).containsExactly("200 OK", "[\"a\"]");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {65_536, 65_537, 131_072, 3_000_001})
+    void aLargeAnswerArrivesWholeAndLeavesTheConnectionUsable(int size) throws IOException {
+        String text = IntStream.range(0, size)
+                .mapToObj(n -> Character.toString('a' + n % 23))
+                .collect(joining());
+        String requests = "HEAD /api/large?size=" + size + " HTTP/1.1\r\nHost: a\r\n\r\n"
+                + "GET /api/large?size=" + size + " HTTP/1.1\r\nHost: a\r\n\r\n"
+                + "GET /api/echo?say=a HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n";
+        try (Socket socket = connect()) {
+            socket.getOutputStream().write(requests.getBytes(UTF_8));
+            String heard = new String(socket.getInputStream().readAllBytes(), UTF_8);
+            assertThat(heard.split("Content-Length: " + size + "\r\n")).hasSize(3);
+            assertThat(heard.split("HTTP/1\\.1 200 OK\r\n(?:.+\r\n)+\r\n")).containsExactly("", "", text, "[\"a\"]");
         }
     }
 
