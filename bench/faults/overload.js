@@ -1,7 +1,7 @@
-import { match, ok, strictEqual } from "node:assert";
+import { deepStrictEqual, match, ok, strictEqual } from "node:assert";
 import { once } from "node:events";
 import { Agent, request } from "node:http";
-import { copySite, startBasil } from "../lib/processes.js";
+import { copySite, startBasil, until } from "../lib/processes.js";
 import { Writers } from "./writers.js";
 
 const JSON_TYPE = "application/json";
@@ -66,8 +66,23 @@ async function send(url, body, type = JSON_TYPE, agent = false) {
 async function idleAfterLargeAnswers(url) {
   const agents = Array.from({ length: 150 }, () => new Agent({ keepAlive: true }));
   for (const agent of agents)
-    match((await send(`${url}/api/trouble/large`, undefined, undefined, agent)).slice(0, 200), /^200 x/);
+    match((await send(`${url}/api/trouble/large?megabytes=2`, undefined, undefined, agent)).slice(0, 200), /^200 x/);
   for (const agent of agents) agent.destroy();
+}
+
+/**
+ * Asks for more than the heap could hold, and reads none of it.
+ * @param {string} url
+ */
+async function slowReaders(url) {
+  const large = `${url}/api/trouble/large?megabytes=10`;
+  const unread = [];
+  for (let n = 0; n < 30; n++) unread.push((await once(request(large, { agent: false }).end(), "response"))[0]);
+  deepStrictEqual([...new Set(unread.map((response) => response.statusCode))], [200, 503]);
+  match((await send(large)).slice(0, 200), /^503 .*large answers/);
+  match(await send(`${url}/api/hello`), /^200 /);
+  for (const response of unread) response.destroy();
+  await until("room for a large answer", async () => (await send(large)).startsWith("200"));
 }
 
 /**
@@ -87,6 +102,7 @@ export async function overload(rounds) {
     }
   }
   await idleAfterLargeAnswers(server.url);
+  await slowReaders(server.url);
   let slowest = 0;
   for (const [path, refusal, body, type] of PAST_LIMITS) {
     const start = performance.now();
@@ -103,5 +119,5 @@ export async function overload(rounds) {
   for (const answer of await Promise.all(Array.from({ length: 12 }, () => send(`${server.url}/api/orders`, bulk))))
     match(answer, /^(400|422|503 .*large bodies)/);
   await writers.progress();
-  return `${PAST_LIMITS.length + 1} limits, the slowest refusal in ${Math.round(slowest)} ms; ${await writers.verify().finally(() => server.stop())}`;
+  return `${PAST_LIMITS.length + 2} limits, the slowest refusal in ${Math.round(slowest)} ms; ${await writers.verify().finally(() => server.stop())}`;
 }

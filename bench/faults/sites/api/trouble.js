@@ -20,7 +20,7 @@ const TROUBLES = {
   objects: () => hoard((n) => ({ n })),
   arrays: () => hoard(() => new Array(100000).fill(1.5)),
   text: () => hoard((n) => `${n}`.repeat(100000).toUpperCase()),
-  large: () => "x".repeat(2 << 20),
+  large: (req) => "x".repeat(Number(req.query.megabytes) << 20),
   hold: (req) => db.transaction(() => pause(req.query.millis)),
 };
 

@@ -1,6 +1,7 @@
 package dev.basil.http;
 
 import dev.basil.concurrent.Workers;
+import dev.basil.error.Failure;
 import dev.basil.syntax.Param;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderMap;
@@ -28,10 +29,17 @@ final class Delivery implements Workers.Job {
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
+    private final Backlog backlog;
     private final boolean compresses;
     private final AtomicBoolean answered = new AtomicBoolean();
 
-    Delivery(HttpServerExchange exchange, Request request, Application application, boolean compresses) {
+    Delivery(
+            HttpServerExchange exchange,
+            Request request,
+            Application application,
+            Backlog backlog,
+            boolean compresses) {
+        this.backlog = backlog;
         this.compresses = compresses;
         this.exchange = exchange;
         this.request = request;
@@ -91,6 +99,11 @@ final class Delivery implements Workers.Job {
             stream(response, produced.producer(), compressed);
             return;
         }
+        byte[] body = compressed && response.content() == null ? Compression.of(response.body()) : response.body();
+        if (isOneTooMany(response, body)) {
+            refuse(Failure.busy("Too many large answers are waiting for their clients to take them"));
+            return;
+        }
         head(response);
         if (response.content() instanceof Response.FileRange range) {
             exchange.setResponseContentLength(range.length());
@@ -102,8 +115,16 @@ final class Delivery implements Workers.Job {
         } else if (response.content() instanceof Response.Events events) {
             events.opened().accept(new EventStream(exchange.setPersistent(false)));
         } else {
-            write(compressed ? Compression.of(response.body()) : response.body());
+            write(body);
         }
+    }
+
+    /** A write has been done by now, so its answer always goes. */
+    private boolean isOneTooMany(Response response, byte[] body) {
+        return body.length > PieceSender.PIECE_BYTES
+                && backlog.isFull()
+                && request.onlyReads()
+                && response.status() < 400;
     }
 
     /** Ending an exchange on any thread but its own costs several more system calls. */
@@ -111,6 +132,7 @@ final class Delivery implements Workers.Job {
         if (!exchange.isInIoThread()) {
             exchange.getIoThread().execute(() -> write(body));
         } else if (body.length > PieceSender.PIECE_BYTES) {
+            backlog.add(exchange, body.length);
             PieceSender.send(exchange, body);
         } else {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));

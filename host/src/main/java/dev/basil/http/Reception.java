@@ -39,6 +39,7 @@ final class Reception implements HttpHandler {
     private final AtomicLong room;
 
     private final ValueBudget values = new ValueBudget(Runtime.getRuntime().maxMemory());
+    private final Backlog backlog = new Backlog(Runtime.getRuntime().maxMemory());
     private final AtomicInteger open = new AtomicInteger();
     private final AtomicBoolean starting = new AtomicBoolean();
     private final AtomicBoolean rechecking = new AtomicBoolean();
@@ -96,7 +97,8 @@ final class Reception implements HttpHandler {
     }
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
-        Delivery delivery = new Delivery(exchange, request(exchange, body), application, listener.compression());
+        Delivery delivery =
+                new Delivery(exchange, request(exchange, body), application, backlog, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
                 refuse(exchange, Failure.busy("Too many requests are waiting (limits.queue)"));
@@ -123,7 +125,7 @@ final class Reception implements HttpHandler {
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        new Delivery(exchange, request(exchange, NO_BODY), application, false).refuse(failure);
+        new Delivery(exchange, request(exchange, NO_BODY), application, backlog, false).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {
