@@ -47,6 +47,8 @@ public final class SqliteDatabase implements Database {
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
+    private final Pool spare = new Pool(1, false);
+    private final IdleReader idleReader;
     private final LogSync sync;
 
     /** @throws Failure if the file cannot be opened or is no database */
@@ -62,7 +64,8 @@ public final class SqliteDatabase implements Database {
             throw ErrorCode.UNAVAILABLE.failure(
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
-        lease(true).close();
+        writers.take().close();
+        this.idleReader = new IdleReader(spare::take);
         this.sync = new LogSync(
                 Path.of(session()
                                 .select("SELECT file FROM pragma_database_list WHERE name = 'main'")
@@ -97,6 +100,7 @@ public final class SqliteDatabase implements Database {
 
     @Override
     public Lease lease(boolean forWriting) {
+        idleReader.note(forWriting);
         return (forWriting ? writers : readers).take();
     }
 
@@ -167,6 +171,8 @@ public final class SqliteDatabase implements Database {
 
     @Override
     public void close() {
+        idleReader.close();
+        spare.close();
         sync.close();
         readers.close();
         writers.close();

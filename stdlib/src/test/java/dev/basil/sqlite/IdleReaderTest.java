@@ -1,0 +1,53 @@
+package dev.basil.sqlite;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.basil.database.Database;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class IdleReaderTest {
+    private int written;
+
+    @Test
+    void underManyReadsAnotherWriterIsSeenAtOnceAndCanStillEmptyTheLog(@TempDir Path folder) throws SQLException {
+        Database.Settings settings = new Database.Settings("", 1, Duration.ofSeconds(10));
+        try (Database database = new SqliteDatabase(folder.resolve("site.db"), settings);
+                Connection connection = database.connect();
+                Statement other = connection.createStatement()) {
+            other.executeUpdate(
+                    "PRAGMA busy_timeout = 0; PRAGMA synchronous = OFF; CREATE TABLE notes (id integer PRIMARY KEY)");
+            for (boolean wanted : new boolean[] {true, false, true, false}) {
+                do {
+                    writeAndRead(other, database);
+                } while (logIsInUse(other) != wanted);
+            }
+        }
+    }
+
+    private void writeAndRead(Statement other, Database database) throws SQLException {
+        written += other.executeUpdate("INSERT INTO notes DEFAULT VALUES");
+        for (int reads = 0; reads < 100; reads++) {
+            assertThat(database.session()
+                            .select("SELECT max(id) AS id FROM notes")
+                            .get(0)
+                            .path("id")
+                            .asInt())
+                    .isEqualTo(written);
+        }
+    }
+
+    private static boolean logIsInUse(Statement other) throws SQLException {
+        try (ResultSet blocked = other.executeQuery("PRAGMA wal_checkpoint(TRUNCATE)")) {
+            return blocked.next() && blocked.getBoolean(1);
+        }
+    }
+}
