@@ -16,7 +16,7 @@ import { WORKLOADS } from "./workloads.js";
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
-    runs: { type: "string", default: "3" },
+    runs: { type: "string", default: "5" },
     seconds: { type: "string", default: "3" },
     warm: { type: "string", default: "10" },
     peers: { type: "string", default: "Fastify,Bun" },
