@@ -7,41 +7,41 @@ import dev.basil.sql.Sql;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
 /**
  * Saves each read two system calls. SQLite locks and unlocks a file for a read, unless another connection of the process
- * has that lock already. So while reads are many and nothing is written, this keeps a transaction open that does nothing.
- * The others still take snapshots of their own.
+ * has that lock already. So while reads are many, this keeps a transaction open that does nothing. The others still take
+ * snapshots of their own.
  *
- * <p>An open transaction keeps the log from being emptied, so it lets go again and again, for any process to do that.
+ * <p>An open transaction keeps the log from being emptied. So it lets go again and again, and rests when it finds that any
+ * process has committed.
  */
 final class IdleReader implements AutoCloseable {
     private static final Duration HELD = Duration.ofMillis(100);
     private static final Duration FREE = Duration.ofMillis(10);
+    private static final Duration REST = Duration.ofSeconds(1);
+
+    /** Since the last turn began. So it takes a burst to start holding, and a tenth of that rate to go on. */
     private static final int MANY_READS = 50;
-    private static final Sql ANY_READ = Sql.of("PRAGMA schema_version");
+
+    private static final Sql VERSION = Sql.of("PRAGMA data_version");
 
     private final LongAdder reads = new LongAdder();
-    private final AtomicBoolean written = new AtomicBoolean();
     private final Supplier<Lease> connection;
     private final Threads.Running turns;
+    private long version;
+    private long notBefore = System.nanoTime();
 
     IdleReader(Supplier<Lease> connection) {
         this.connection = connection;
         this.turns = Threads.every(FREE, "basil-idle-reader", this::takeTurn);
     }
 
-    /** Is told of each use of the database. */
-    void note(boolean writes) {
-        if (writes) {
-            written.set(true);
-        } else {
-            reads.increment();
-        }
+    void countRead() {
+        reads.increment();
     }
 
     @Override
@@ -50,28 +50,37 @@ final class IdleReader implements AutoCloseable {
     }
 
     private void takeTurn() {
-        boolean busy = reads.sumThenReset() >= MANY_READS;
-        if (written.getAndSet(false) || !busy) {
+        if (reads.sumThenReset() < MANY_READS || System.nanoTime() - notBefore < 0) {
             return;
         }
         try (Lease reader = connection.get()) {
             hold(reader);
         } catch (SQLException | Failure e) {
             // The reads take their own locks, and will report whatever is wrong.
+            rest();
         }
     }
 
-    private static void hold(Lease reader) throws SQLException {
+    private void hold(Lease reader) throws SQLException {
         reader.begin();
         try {
-            reader.withStatement(ANY_READ, statement -> {
+            long before = version;
+            version = reader.withStatement(VERSION, statement -> {
                 try (ResultSet row = statement.executeQuery()) {
-                    return row.next();
+                    return row.next() ? row.getLong(1) : 0;
                 }
             });
-            LockSupport.parkNanos(HELD.toNanos());
+            if (version == before) {
+                LockSupport.parkNanos(HELD.toNanos());
+            } else {
+                rest();
+            }
         } finally {
             reader.rollback();
         }
+    }
+
+    private void rest() {
+        notBefore = System.nanoTime() + REST.toNanos();
     }
 }

@@ -64,16 +64,22 @@ public final class SqliteDatabase implements Database {
             throw ErrorCode.UNAVAILABLE.failure(
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
-        writers.take().close();
+        this.sync = new LogSync(logFile(), this::emptyLog);
         this.idleReader = new IdleReader(spare::take);
-        this.sync = new LogSync(
-                Path.of(session()
-                                .select("SELECT file FROM pragma_database_list WHERE name = 'main'")
-                                .get(0)
-                                .path("file")
-                                .asText()
-                        + "-wal"),
-                this::emptyLog);
+    }
+
+    /** SQLite follows links to the file, and keeps its log beside where they lead. */
+    private Path logFile() {
+        try (Lease writer = writers.take()) {
+            return writer.withStatement(Sql.of("SELECT file FROM pragma_database_list WHERE name = 'main'"), list -> {
+                try (ResultSet main = list.executeQuery()) {
+                    main.next();
+                    return Path.of(main.getString(1) + "-wal");
+                }
+            });
+        } catch (SQLException e) {
+            throw SqliteErrors.translate(e, patience);
+        }
     }
 
     private boolean emptyLog() {
@@ -100,8 +106,11 @@ public final class SqliteDatabase implements Database {
 
     @Override
     public Lease lease(boolean forWriting) {
-        idleReader.note(forWriting);
-        return (forWriting ? writers : readers).take();
+        if (forWriting) {
+            return writers.take();
+        }
+        idleReader.countRead();
+        return readers.take();
     }
 
     @Override

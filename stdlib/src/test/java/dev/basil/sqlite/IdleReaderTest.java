@@ -18,23 +18,30 @@ class IdleReaderTest {
     private int written;
 
     @Test
-    void underManyReadsAnotherWriterIsSeenAtOnceAndCanStillEmptyTheLog(@TempDir Path folder) throws SQLException {
+    void theLockIsHeldUnderManyReadsUntilAnotherProcessWrites(@TempDir Path folder) throws SQLException {
         Database.Settings settings = new Database.Settings("", 1, Duration.ofSeconds(10));
         try (Database database = new SqliteDatabase(folder.resolve("site.db"), settings);
                 Connection connection = database.connect();
                 Statement other = connection.createStatement()) {
             other.executeUpdate(
                     "PRAGMA busy_timeout = 0; PRAGMA synchronous = OFF; CREATE TABLE notes (id integer PRIMARY KEY)");
-            for (boolean wanted : new boolean[] {true, false, true, false}) {
-                do {
-                    writeAndRead(other, database);
-                } while (logIsInUse(other) != wanted);
+            do {
+                for (long end = System.nanoTime() + Duration.ofMillis(1500).toNanos(); System.nanoTime() - end < 0; ) {
+                    read(database);
+                }
+            } while (!isBlockedAfterWriting(other, database));
+            int blocked = 0;
+            while (isBlockedAfterWriting(other, database)) {
+                read(database);
             }
+            for (int round = 0; round < 500; round++) {
+                blocked += isBlockedAfterWriting(other, database) ? 1 : 0;
+            }
+            assertThat(blocked).isLessThan(250);
         }
     }
 
-    private void writeAndRead(Statement other, Database database) throws SQLException {
-        written += other.executeUpdate("INSERT INTO notes DEFAULT VALUES");
+    private void read(Database database) {
         for (int reads = 0; reads < 100; reads++) {
             assertThat(database.session()
                             .select("SELECT max(id) AS id FROM notes")
@@ -45,7 +52,10 @@ class IdleReaderTest {
         }
     }
 
-    private static boolean logIsInUse(Statement other) throws SQLException {
+    /** Whether a reader then keeps the log from being emptied. */
+    private boolean isBlockedAfterWriting(Statement other, Database database) throws SQLException {
+        written += other.executeUpdate("INSERT INTO notes DEFAULT VALUES");
+        read(database);
         try (ResultSet blocked = other.executeQuery("PRAGMA wal_checkpoint(TRUNCATE)")) {
             return blocked.next() && blocked.getBoolean(1);
         }
