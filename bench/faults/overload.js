@@ -76,13 +76,18 @@ async function idleAfterLargeAnswers(url) {
  */
 async function slowReaders(url) {
   const large = `${url}/api/trouble/large?megabytes=10`;
-  const unread = [];
-  for (let n = 0; n < 30; n++) unread.push((await once(request(large, { agent: false }).end(), "response"))[0]);
-  deepStrictEqual([...new Set(unread.map((response) => response.statusCode))], [200, 503]);
-  match((await send(large)).slice(0, 200), /^503 .*large answers/);
-  match(await send(`${url}/api/hello`), /^200 /);
-  for (const response of unread) response.destroy();
-  await until("room for a large answer", async () => (await send(large)).startsWith("200"));
+  const fill = async () => {
+    const unread = [];
+    for (let n = 0; n < 30; n++) unread.push((await once(request(large, { agent: false }).end(), "response"))[0]);
+    match((await send(large)).slice(0, 200), /^503 .*large answers/);
+    match(await send(`${url}/api/hello`), /^200 /);
+    for (const response of unread) response.destroy();
+    await until("room for a large answer", async () => (await send(large)).startsWith("200"));
+    return unread.map((response) => response.statusCode);
+  };
+  const first = await fill();
+  deepStrictEqual([...new Set(first)], [200, 503]);
+  deepStrictEqual(await fill(), first, "Some of the room was not given back");
 }
 
 /**

@@ -1,5 +1,7 @@
 package dev.basil.http;
 
+import dev.basil.error.Failure;
+import java.util.Optional;
 import java.util.function.Supplier;
 
 /** What the server serves. */
@@ -11,6 +13,9 @@ public interface Application {
     interface Reply {
         /** Makes the response and sends it. If either fails, the connection is dropped. */
         void with(Supplier<Response> response);
+
+        /** Why this response cannot be sent for now, if it cannot. */
+        Optional<Failure> objectionTo(Response response);
     }
 
     /** Words a refusal of the server's own, or a failure to produce a body. This must not block. */

@@ -10,6 +10,7 @@ import io.undertow.util.HttpString;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
@@ -18,7 +19,7 @@ import org.slf4j.LoggerFactory;
 import org.xnio.IoUtils;
 
 /** Puts a response on the wire. */
-final class Delivery implements Workers.Job {
+final class Delivery implements Workers.Job, Application.Reply {
     private static final Logger LOG = LoggerFactory.getLogger(Delivery.class);
     private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
 
@@ -29,7 +30,7 @@ final class Delivery implements Workers.Job {
     private final HttpServerExchange exchange;
     private final Request request;
     private final Application application;
-    private final Backlog backlog;
+    private final UnsentAnswers unsent;
     private final boolean compresses;
     private final AtomicBoolean answered = new AtomicBoolean();
 
@@ -37,9 +38,9 @@ final class Delivery implements Workers.Job {
             HttpServerExchange exchange,
             Request request,
             Application application,
-            Backlog backlog,
+            UnsentAnswers unsent,
             boolean compresses) {
-        this.backlog = backlog;
+        this.unsent = unsent;
         this.compresses = compresses;
         this.exchange = exchange;
         this.request = request;
@@ -49,7 +50,7 @@ final class Delivery implements Workers.Job {
     @Override
     public void run() {
         try {
-            orCutOff(() -> application.handle(request, this::reply));
+            orCutOff(() -> application.handle(request, this));
         } finally {
             request.body().release();
         }
@@ -62,6 +63,24 @@ final class Delivery implements Workers.Job {
         }
     }
 
+    @Override
+    public void with(Supplier<Response> answer) {
+        orCutOff(() -> {
+            Response response = answer.get();
+            if (answered.compareAndSet(false, true)) {
+                send(response);
+            }
+        });
+    }
+
+    /** Any other method may have written by now, so its answer always goes. */
+    @Override
+    public Optional<Failure> objectionTo(Response response) {
+        return isHeld(response.body()) && request.onlyReads() && unsent.isFull()
+                ? Optional.of(Failure.busy("Too many large answers are waiting for their clients to take them"))
+                : Optional.empty();
+    }
+
     void refuse(Throwable cause) {
         send(application.refuse(request, cause));
     }
@@ -70,15 +89,6 @@ final class Delivery implements Workers.Job {
     static void cutOff(HttpServerExchange exchange) {
         IoUtils.safeClose(exchange.getConnection());
         exchange.endExchange();
-    }
-
-    private void reply(Supplier<Response> answer) {
-        orCutOff(() -> {
-            Response response = answer.get();
-            if (answered.compareAndSet(false, true)) {
-                send(response);
-            }
-        });
     }
 
     private void orCutOff(Runnable work) {
@@ -99,11 +109,6 @@ final class Delivery implements Workers.Job {
             stream(response, produced.producer(), compressed);
             return;
         }
-        byte[] body = compressed && response.content() == null ? Compression.of(response.body()) : response.body();
-        if (isOneTooMany(response, body)) {
-            refuse(Failure.busy("Too many large answers are waiting for their clients to take them"));
-            return;
-        }
         head(response);
         if (response.content() instanceof Response.FileRange range) {
             exchange.setResponseContentLength(range.length());
@@ -115,24 +120,21 @@ final class Delivery implements Workers.Job {
         } else if (response.content() instanceof Response.Events events) {
             events.opened().accept(new EventStream(exchange.setPersistent(false)));
         } else {
-            write(body);
+            write(compressed ? Compression.of(response.body()) : response.body());
         }
     }
 
-    /** A write has been done by now, so its answer always goes. */
-    private boolean isOneTooMany(Response response, byte[] body) {
-        return body.length > PieceSender.PIECE_BYTES
-                && backlog.isFull()
-                && request.onlyReads()
-                && response.status() < 400;
+    /** Whether sending the body means holding it for as long as the client takes. */
+    private boolean isHeld(byte[] body) {
+        return body.length > PieceSender.PIECE_BYTES && !request.method().equals("HEAD");
     }
 
     /** Ending an exchange on any thread but its own costs several more system calls. */
     private void write(byte[] body) {
         if (!exchange.isInIoThread()) {
             exchange.getIoThread().execute(() -> write(body));
-        } else if (body.length > PieceSender.PIECE_BYTES) {
-            backlog.add(exchange, body.length);
+        } else if (isHeld(body) && !exchange.isComplete()) {
+            unsent.add(exchange, body.length);
             PieceSender.send(exchange, body);
         } else {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));

@@ -45,7 +45,7 @@ final class PieceSender implements IoCallback {
         ReadableByteChannel open = source;
         try {
             if (left == 0) {
-                sender.close();
+                sender.close(IoCallback.END_EXCHANGE);
             } else if (open == null || open.read(buffer.clear().limit((int) Math.min(left, PIECE_BYTES))) < 0) {
                 throw new IOException("The body ended early");
             } else {

@@ -39,7 +39,7 @@ final class Reception implements HttpHandler {
     private final AtomicLong room;
 
     private final ValueBudget values = new ValueBudget(Runtime.getRuntime().maxMemory());
-    private final Backlog backlog = new Backlog(Runtime.getRuntime().maxMemory());
+    private final UnsentAnswers unsent = new UnsentAnswers(Runtime.getRuntime().maxMemory());
     private final AtomicInteger open = new AtomicInteger();
     private final AtomicBoolean starting = new AtomicBoolean();
     private final AtomicBoolean rechecking = new AtomicBoolean();
@@ -98,7 +98,7 @@ final class Reception implements HttpHandler {
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
         Delivery delivery =
-                new Delivery(exchange, request(exchange, body), application, backlog, listener.compression());
+                new Delivery(exchange, request(exchange, body), application, unsent, listener.compression());
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
                 refuse(exchange, Failure.busy("Too many requests are waiting (limits.queue)"));
@@ -125,7 +125,7 @@ final class Reception implements HttpHandler {
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        new Delivery(exchange, request(exchange, NO_BODY), application, backlog, false).refuse(failure);
+        new Delivery(exchange, request(exchange, NO_BODY), application, unsent, false).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {

@@ -74,8 +74,8 @@ final class Bridge {
         action("timer", in -> context.events().after(in[0].asInt(), in[1].asLong()));
         action("forget", in -> context.events().forget(in[0].asInt()));
         action("fetch", in -> {
-            // The outside world must not hear of a write that a power cut could undo, even if a hook must wait with the
-            // lock.
+            // The outside world must not hear of a write that a power cut could undo.
+            // So this waits even in a hook, which holds the write lock meanwhile.
             context.invocation().session().flush().confirm();
             context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits()));
         });

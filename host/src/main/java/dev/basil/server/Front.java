@@ -38,11 +38,11 @@ final class Front implements Application {
             response = cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
         }
         if (response.flush().hasEnded() || !response.isWithin(LARGEST_HELD) || !room.tryAcquire()) {
-            reply.with(() -> confirmed(request, trace, response));
+            reply.with(() -> confirmed(request, trace, response, reply));
         } else {
             response.flush().then(() -> {
                 room.release();
-                reply.with(() -> confirmed(request, trace, response));
+                reply.with(() -> confirmed(request, trace, response, reply));
             });
         }
     }
@@ -58,13 +58,14 @@ final class Front implements Application {
         }
     }
 
-    private Response confirmed(Request request, Trace trace, Response response) {
+    private Response confirmed(Request request, Trace trace, Response response, Reply reply) {
         try (Trace resumed = trace.resume()) {
             return observed(
                     request,
                     resumed,
                     response.flush()
                             .await()
+                            .or(() -> reply.objectionTo(response))
                             .map(failure -> RateLimiter.markLike(response, errors.of(request, failure)))
                             .orElse(response));
         }

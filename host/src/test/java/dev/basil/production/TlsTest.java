@@ -52,6 +52,7 @@ class TlsTest {
                 .module(
                         "notes.js",
                         "export default api.resource(db.table('notes'), { access: 'public', realtime: true });")
+                .module("large.js", "export const get = api.public(() => 'a'.repeat(2000000));")
                 .file("sites/public/large.bin", new byte[3_000_000])
                 .start();
         HttpClient http = trusting();
@@ -63,6 +64,9 @@ class TlsTest {
         assertThat(http.send(to("/large.bin").build(), HttpResponse.BodyHandlers.ofByteArray())
                         .body())
                 .hasSize(3_000_000);
+        assertThat(http.send(to("/api/large").build(), HttpResponse.BodyHandlers.ofString())
+                        .body())
+                .isEqualTo("a".repeat(2_000_000));
         try (Events events = new Events(http, site.anonymous(), "/api/notes")) {
             HttpRequest post = to("/api/notes")
                     .header("Content-Type", "application/json")
