@@ -27,6 +27,14 @@ const PAST_LIMITS = [
   ],
   [`/api/orders?select=${Array(1001).fill("id")}`, /^400 .*1000 selected items/],
   [`/api/orders?order=${Array(33).fill("id")}`, /^400 .*32 order terms/],
+  [`/api/orders?select=${Array.from({ length: 51 }, (_, n) => `e${n}:lines(id)`)}`, /^400 .*50 embed/],
+  [`/api/orders?select=note${"->a".repeat(65)}`, /^400 .*64 (steps|JSON)/],
+  [
+    "/api/orders",
+    /^400 .*1000 parts/,
+    `${'--b\r\nContent-Disposition: form-data; name="a"\r\n\r\n1\r\n'.repeat(1001)}--b--\r\n`,
+    "multipart/form-data; boundary=b",
+  ],
   ["/api/orders", /^400 .*10000 parameters/, "a=1&".repeat(10001), "application/x-www-form-urlencoded"],
   [
     "/graphql",
