@@ -5,11 +5,13 @@ import dev.basil.database.Database;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
+import dev.basil.text.Folders;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.DriverManager;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteConnection;
 import org.sqlite.core.DB;
 
@@ -19,10 +21,6 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     private static final int RETRIES = 100;
     private static final int ALL_PAGES = -1;
 
-    private interface Copy {
-        int run(DB connection) throws SQLException;
-    }
-
     @Override
     public String fileName() {
         return "database.sqlite";
@@ -31,25 +29,34 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     /** The copy is taken out of WAL mode, so that it is one file however it is opened. */
     @Override
     public void save(Path file) {
-        copy(db -> db.backup("main", file.toString(), null, PAUSE_MILLIS, RETRIES, ALL_PAGES));
-        try (Connection copy = DriverManager.getConnection("jdbc:sqlite:" + file.toUri());
-                Statement statement = copy.createStatement()) {
-            statement.execute("PRAGMA journal_mode = DELETE");
+        try (Connection live = database.connect()) {
+            copy(live, file.toString());
+            try (Connection copy = open(file, false)) {
+                execute(copy, "PRAGMA journal_mode = DELETE");
+            }
         } catch (SQLException e) {
             throw failure(e);
         }
     }
 
+    /** A database in WAL mode cannot change its page size, so a copy with another one is first rewritten to match. */
     @Override
     public void load(Path file) {
-        copy(db -> db.restore("main", file.toString(), null, PAUSE_MILLIS, RETRIES, ALL_PAGES));
-        String verdict = database.session()
-                .select("PRAGMA integrity_check(1)")
-                .get(0)
-                .path("integrity_check")
-                .asText();
-        if (!verdict.equals("ok")) {
-            throw ErrorCode.UNAVAILABLE.failure("The copy is damaged: " + verdict);
+        try (Connection source = open(file, true);
+                Connection live = database.connect()) {
+            String verdict = firstValue(source, "PRAGMA integrity_check(1)");
+            if (!verdict.equals("ok")) {
+                throw ErrorCode.UNAVAILABLE.failure("The copy is damaged: " + verdict);
+            }
+            String target = firstValue(live, "SELECT file FROM pragma_database_list WHERE name = 'main'");
+            String pageSize = firstValue(live, "PRAGMA page_size");
+            if (pageSize.equals(firstValue(source, "PRAGMA page_size"))) {
+                copy(source, target);
+            } else {
+                copyResized(source, pageSize, target);
+            }
+        } catch (SQLException e) {
+            throw failure(e);
         }
     }
 
@@ -62,14 +69,50 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
                         empty.session().execute(Sql.of(entry.path("sql").asText())));
     }
 
-    private void copy(Copy copy) {
-        try (Connection connection = database.connect()) {
-            int code = copy.run(connection.unwrap(SQLiteConnection.class).getDatabase());
-            if (code != 0) {
-                throw DB.newSQLException(code, "the copy did not finish");
+    private static void copyResized(Connection source, String pageSize, String target) throws SQLException {
+        Path folder = Folders.temporary();
+        try {
+            Path file = folder.resolve("resized.sqlite");
+            execute(source, "PRAGMA page_size = " + pageSize);
+            execute(source, "VACUUM INTO " + Sql.string(file.toString()).text());
+            try (Connection resized = open(file, true)) {
+                copy(resized, target);
             }
-        } catch (SQLException e) {
-            throw failure(e);
+        } finally {
+            Folders.delete(folder);
+        }
+    }
+
+    /** The driver's {@code restore} reports the source's errors and not the target's, so a restore is a backup too. */
+    private static void copy(Connection source, String target) throws SQLException {
+        int code = source.unwrap(SQLiteConnection.class)
+                .getDatabase()
+                .backup("main", target, null, PAUSE_MILLIS, RETRIES, ALL_PAGES);
+        if (code != 0) {
+            throw DB.newSQLException(code, "the copy did not finish");
+        }
+    }
+
+    /** An index or a check may call one of Basil's functions. */
+    private static Connection open(Path file, boolean readOnly) throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setReadOnly(readOnly);
+        Connection connection = config.createConnection("jdbc:sqlite:" + file.toUri());
+        new SqliteFunctions().register(connection);
+        return connection;
+    }
+
+    private static void execute(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
+    }
+
+    private static String firstValue(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet rows = statement.executeQuery(sql)) {
+            rows.next();
+            return rows.getString(1);
         }
     }
 
