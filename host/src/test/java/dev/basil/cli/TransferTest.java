@@ -97,6 +97,27 @@ class TransferTest extends OnBothDatabases {
     }
 
     @Test
+    void anUpsertNeedsRequiredColumnsOnlyForNewRows() {
+        imported("items", "a.csv", "id,name,price,sold_on\n1,a,1,2024-03-25\n2,b,2,\n");
+        imported("items", "a.csv", "id,price\n1,7.5\n", "--upsert");
+        assertThat(attempt(
+                                "items",
+                                "a.ndjson",
+                                "{\"id\": 3, \"name\": \"c\"}\n{\"id\": 2, \"price\": null}",
+                                "--upsert")
+                        .out())
+                .isEqualTo("Imported 2 rows into items\n");
+        assertThat(attempt("items", "a.csv", "id,price\n1,9\n4,9\n", "--upsert").err())
+                .contains("Line 3: name is required");
+        assertThat(attempt("items", "a.csv", "id,name\n1,\n", "--upsert").err()).contains("Line 2: name is required");
+        assertThat(attempt("items", "a.csv", "id,price\n1,8\n1,9\n", "--upsert").err())
+                .contains("Line 3: id is given twice");
+        http.get("/api/items?select=id,name,price,sold_on&order=id").expect(200, """
+                [{id: 1, name: 'a', price: 7.5, sold_on: '2024-03-25'}, {id: 2, name: 'b', price: null, sold_on: null},
+                 {id: 3, name: 'c', price: null, sold_on: null}]""");
+    }
+
+    @Test
     void aBadLineIsNamedAndNothingIsImported() {
         String good = IntStream.range(0, 1500).mapToObj(i -> "n" + i + ",1\n").collect(joining("", "name,price\n", ""));
         assertThat(refused("items", "a.csv", good + "last,lots\n"))

@@ -13,7 +13,9 @@ import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.text.Json;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Carries rows of one table through a write, within a transaction that is already open. */
@@ -68,8 +70,9 @@ final class TableWriter {
         }
         drafts.forEach(intake::separated);
         Conflicts conflicts = new Conflicts(pipeline, keys, conflict.merge());
-        List<Draft> wanted = conflicts.resolve(drafts, intake.isRaw());
+        List<Draft> wanted = new ArrayList<>(conflicts.resolve(drafts, intake.isRaw()));
         wanted.stream().map(draft -> draft.action).distinct().forEach(pipeline.rights(table)::require);
+        long updated = conflict.partial() ? updatePartialRows(wanted) : 0;
         for (Draft draft : wanted) {
             if (intake.isRaw()) {
                 draft.merged.addAll(conflict.reset());
@@ -93,7 +96,22 @@ final class TableWriter {
                             .orElse(wanted.get(0)));
         }
         finish(wanted);
-        return written;
+        return written + updated;
+    }
+
+    /**
+     * Updates the stored rows whose drafts lack a required field, and takes those drafts out of the list. Both databases
+     * check NOT NULL before they look for a conflict, so such a draft cannot be written as an upsert.
+     */
+    private long updatePartialRows(List<Draft> drafts) {
+        List<Draft> partial = drafts.stream()
+                .filter(draft -> draft.action == Action.UPDATE
+                        && table.definition().fields().values().stream()
+                                .anyMatch(field -> !field.isOptional() && !draft.given.has(field.name())))
+                .toList();
+        drafts.removeAll(Set.copyOf(partial));
+        update(partial, List.of());
+        return partial.size();
     }
 
     /** Changes rows that {@link Pipeline#lock} has found. */

@@ -25,8 +25,12 @@ public sealed interface Mutation {
     /** Values to write. {@code fromText} says they came from a form or CSV, where everything is a string. */
     record Payload(JsonNode json, boolean fromText) {}
 
-    /** What to do with a row whose {@code columns} (the primary key, if empty) match a stored one: merge or skip it. A merge sends those of the {@code reset} fields that the row leaves out back to their defaults. */
-    record Conflict(List<String> columns, boolean merge, List<String> reset) {
+    /** What to do with a row whose {@code columns} (the primary key, if empty) match a stored one: merge or skip it. A merge sends those of the {@code reset} fields that the row leaves out back to their defaults. With {@code partial}, a row that matches may leave out required fields. */
+    record Conflict(List<String> columns, boolean merge, List<String> reset, boolean partial) {
+        public Conflict(List<String> columns, boolean merge, List<String> reset) {
+            this(columns, merge, reset, false);
+        }
+
         public Conflict(List<String> columns, boolean merge) {
             this(columns, merge, List.of());
         }

@@ -50,12 +50,14 @@ public final class Import {
     private long characters;
     private long written;
 
-    /** With {@code merge}, a row whose key is stored already replaces that row's values. */
+    /** With {@code merge}, a row whose key is stored already updates the columns that it has. */
     public Import(Pipeline pipeline, Table table, boolean merge) {
         this.pipeline = pipeline;
         this.table = verbatim(table.whole().withoutHooks());
         this.fields = table.definition()
                 .map(field -> field.isStamped() ? verbatim(field) : field)
+                // The reader leaves out a required field's empty cell, and a merge would then keep the stored value.
+                .map(field -> merge && !field.isOptional() ? Field.of(field.name(), field.type(), false) : field)
                 .fields();
         this.constraints = new Constraints(
                 pipeline.session(), table.relation(), pipeline.model().catalog().keysOf(table.qualifiedName()));
@@ -63,7 +65,7 @@ public final class Import {
                 .filter(field -> field.type().equals(new FieldType.Datetime(FieldType.Datetime.Auto.UPDATE)))
                 .map(Field::name)
                 .toList();
-        this.conflict = merge ? new Mutation.Conflict(List.of(), true) : null;
+        this.conflict = merge ? new Mutation.Conflict(List.of(), true, List.of(), true) : null;
     }
 
     /** The fields that a file may have. */
@@ -137,6 +139,7 @@ public final class Import {
                 if (column.generated()
                         || (fromText
                                 && !column.nullable()
+                                && !isRequired(column)
                                 && values.path(column.name()).isNull())) {
                     values.remove(column.name());
                 }
@@ -148,6 +151,12 @@ public final class Import {
                 : value.asText().length());
         batch.add(row);
         lines.add(line);
+    }
+
+    /** An empty cell of such a column is an error, also where the stored row has a value. */
+    private boolean isRequired(Column column) {
+        Field field = table.definition().fields().get(column.name());
+        return field != null && !field.isOptional();
     }
 
     private void flush(boolean fromText) {
