@@ -3,6 +3,7 @@ package dev.basil.cli;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.basil.config.Mode;
 import dev.basil.testing.Backend;
@@ -16,11 +17,20 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @ParameterizedClass(name = "on {0}")
 @EnumSource(Backend.class)
 class MigrateTest {
+    private static final String LIBRARY = """
+            CREATE TABLE authors (id integer PRIMARY KEY, name text);
+            CREATE TABLE books (id integer PRIMARY KEY, author_id integer REFERENCES authors (id));
+            CREATE VIEW names AS SELECT name FROM authors;
+            INSERT INTO authors VALUES (1, 'Ann');
+            """;
+
     @Parameter
     Backend backend;
 
@@ -143,6 +153,37 @@ class MigrateTest {
         assertThat(refused("apply")).contains("Migration V1 (one) has changed since it was applied");
         site.file("migrations/V3__three.SQL", "");
         assertThat(refused("apply")).contains("The migration V3__three.SQL must be named like V0001__what_it_does.sql");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void keysAndViewsFollowARenamedTable(boolean hasBooks) {
+        site.file("migrations/V1__library.sql", LIBRARY + (hasBooks ? "INSERT INTO books VALUES (1, 1);" : ""));
+        site.file(
+                "migrations/V2__rename.sql",
+                "-- Do not CREATE TABLE authors again.\nALTER TABLE authors RENAME TO writers;");
+        ok("apply");
+        assertThat(site.column("SELECT name FROM names")).containsExactly("Ann");
+        site.module("books.js", "export default api.resource(db.table('books'), { access: 'public' });")
+                .start();
+        site.anonymous().post("/api/books", "{id: 2, author_id: 1}").expect(201);
+        site.anonymous().post("/api/books", "{id: 3, author_id: 9}").expect(409);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "CREATE TABLE fresh (id integer PRIMARY KEY, name text); INSERT INTO fresh SELECT * FROM authors; DROP TABLE authors; ALTER TABLE fresh RENAME TO authors;",
+                "ALTER TABLE [Authors] RENAME TO old; CREATE TABLE \"authors\" (id integer PRIMARY KEY, name text); INSERT INTO authors SELECT * FROM old; DROP TABLE old;"
+            })
+    void onSqliteKeysAndViewsStayWithATableThatIsRebuiltByHand(String rebuild) {
+        assumeTrue(backend == Backend.SQLITE);
+        site.file("migrations/V1__library.sql", LIBRARY + "INSERT INTO books VALUES (1, 1);");
+        site.file("migrations/V2__rebuild.sql", rebuild);
+        ok("apply");
+        assertThat(site.column("SELECT name FROM names")).containsExactly("Ann");
+        assertThat(site.column("SELECT \"table\" FROM pragma_foreign_key_list('books')"))
+                .containsExactly("authors");
     }
 
     @Test

@@ -6,6 +6,7 @@ import dev.basil.database.Database;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -24,14 +25,17 @@ import org.jspecify.annotations.Nullable;
 final class MigrationConnections extends BaseCallback {
     private final Database database;
     private final boolean sqlite;
+    private final Path folder;
     private long danglingBefore;
+    private TableRenames renames = new TableRenames("");
 
     private interface Interceptor {
         @Nullable
         Object call(Method method, @Nullable Object @Nullable [] arguments) throws SQLException;
     }
 
-    MigrationConnections(Database database) {
+    MigrationConnections(Database database, Path folder) {
+        this.folder = folder;
         this.database = database;
         this.sqlite = !database.dialect().altersTables();
     }
@@ -61,6 +65,11 @@ final class MigrationConnections extends BaseCallback {
                                 + found.getString(2) + " that refer to no row");
             }
             danglingBefore = found.getLong(1);
+            if (event == Event.BEFORE_EACH_MIGRATE) {
+                TableRenames.setLegacy(statement.getConnection(), true);
+                renames = new TableRenames(Migrations.read(
+                        folder.resolve(context.getMigrationInfo().getScript())));
+            }
         } catch (SQLException e) {
             throw new FlywayException(e);
         }
@@ -71,9 +80,6 @@ final class MigrationConnections extends BaseCallback {
         if (!sqlite) {
             return connection;
         }
-        try (Statement statement = connection.createStatement()) {
-            statement.execute("PRAGMA legacy_alter_table = ON");
-        }
         return proxy(Connection.class, (method, arguments) -> {
             Object result = invoke(connection, method, arguments);
             return method.getName().equals("createStatement")
@@ -82,17 +88,16 @@ final class MigrationConnections extends BaseCallback {
         });
     }
 
-    /** Gives {@link Ddl#IF_MISSING} and the comment of a {@link Rebuild} their meanings. */
-    private static Statement heedingComments(Statement statement) {
+    /** Gives {@link Ddl#IF_MISSING} and the comment of a {@link Rebuild} their meanings, and follows renames. */
+    private Statement heedingComments(Statement statement) {
         return proxy(Statement.class, (method, arguments) -> {
-            if (method.getName().equals("execute") && arguments != null && arguments[0] instanceof String sql) {
-                arguments[0] = Rebuild.withOtherColumns(statement.getConnection(), sql);
+            if (!(method.getName().equals("execute") && arguments != null && arguments[0] instanceof String sql)) {
+                return invoke(statement, method, arguments);
             }
             try {
-                return invoke(statement, method, arguments);
+                return renames.execute(statement, Rebuild.withOtherColumns(statement.getConnection(), sql));
             } catch (SQLException e) {
-                if (arguments != null
-                        && String.valueOf(arguments[0]).contains(Ddl.IF_MISSING)
+                if (sql.contains(Ddl.IF_MISSING)
                         && String.valueOf(e.getMessage()).contains("duplicate column name")) {
                     return statement.execute("SELECT 1 WHERE FALSE");
                 }

@@ -142,7 +142,7 @@ public record Migrations(Path folder) {
     }
 
     private <T> T withFlyway(Database database, Function<Flyway, T> work) {
-        MigrationConnections connections = new MigrationConnections(database);
+        MigrationConnections connections = new MigrationConnections(database, folder);
         try {
             return database.exclusively(() -> work.apply(Flyway.configure()
                     .dataSource(connections.dataSource())
