@@ -1,23 +1,29 @@
 package dev.basil.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.access.Permission;
 import dev.basil.config.Config;
 import dev.basil.database.Changes;
 import dev.basil.entity.Entities;
 import dev.basil.entity.Entity;
 import dev.basil.entity.EntityModule;
 import dev.basil.error.ErrorCode;
+import dev.basil.grant.PermissionCheck;
 import dev.basil.grant.StoredPermissions;
 import dev.basil.http.Response;
+import dev.basil.rest.Preconditions;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.site.LiveSite;
 import dev.basil.text.Json;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -41,7 +47,8 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
                         "entities/:name",
                         Map.of(
                                 "GET",
-                                call -> Response.json(200, stored(call).json()),
+                                call -> new Preconditions(call.request())
+                                        .tagged(200, stored(call).json()),
                                 "PUT",
                                 this::replace,
                                 "DELETE",
@@ -70,7 +77,9 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
                             "The name \"" + entity.name() + "\" is taken by " + route.source());
                 });
         change(call, store -> store.create(entity));
-        return Response.json(201, entity.json()).with("Location", "/api/_admin/entities/" + entity.name());
+        return new Preconditions(call.request())
+                .tagged(201, entity.json())
+                .with("Location", "/api/_admin/entities/" + entity.name());
     }
 
     private Response replace(Call call) {
@@ -87,15 +96,16 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
             throw ErrorCode.CONFLICT.failure("A module declares the table " + name + " now, so change it there");
         }
         change(call, store -> {
+            checkVersion(call, store);
             store.replace(entity, says(call, "confirm"));
-            refuseStalePermissions(entity);
         });
-        return Response.json(200, entity.json());
+        return new Preconditions(call.request()).tagged(200, entity.json());
     }
 
     private Response delete(Call call) {
         String name = stored(call).name();
         change(call, store -> {
+            checkVersion(call, store);
             if (says(call, "keep") || isTakenOver(call, name)) {
                 store.forget(name);
             } else {
@@ -107,23 +117,41 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
         return Response.empty(204);
     }
 
-    /** A stored permission that named a removed field would make every request of its role fail. */
-    private void refuseStalePermissions(Entity entity) {
-        permissions.all().stream()
-                .filter(permission -> permission.table().equals(entity.name()))
-                .forEach(permission -> permission
-                        .ownColumns()
-                        .filter(column -> !entity.json().path("fields").has(column))
-                        .findFirst()
-                        .ifPresent(column -> {
-                            throw ErrorCode.CONFLICT.failure("The stored permission of the role " + permission.role()
-                                    + " names " + column + ". Change that first.");
-                        }));
+    /** The store holds the schema lock, so of two writers with the same version one wins. */
+    private static void checkVersion(Call call, Entities store) {
+        new Preconditions(call.request())
+                .checkDocument(
+                        "entity", Optional.of(store.get(call.param("name")).json()));
     }
 
+    /** A permission of any table may name this one's fields. One that was broken already does not hold a change up. */
     private void change(Call call, Consumer<Entities> change) {
-        sites.change(change);
+        List<Permission> working = new ArrayList<>();
+        sites.change(
+                store -> {
+                    PermissionCheck before =
+                            new PermissionCheck(store.session(), sites.get().model());
+                    permissions.read(store.session()).stream()
+                            .filter(permission -> before.mismatch(permission).isEmpty())
+                            .forEach(working::add);
+                    change.accept(store);
+                },
+                (session, model) -> {
+                    Set<String> left = permissions.read(session).stream()
+                            .map(Permission::describe)
+                            .collect(toSet());
+                    working.stream()
+                            .filter(permission -> left.contains(permission.describe()))
+                            .forEach(permission -> refuseIfBroken(permission, new PermissionCheck(session, model)));
+                });
         call.session().announce(Changes.Topic.ENTITIES);
+    }
+
+    private static void refuseIfBroken(Permission permission, PermissionCheck check) {
+        check.mismatch(permission).ifPresent(reason -> {
+            throw ErrorCode.CONFLICT.failure(
+                    "This would break the stored " + permission.describe() + ": " + reason + ". Change that first.");
+        });
     }
 
     private static boolean isTakenOver(Call call, String name) {

@@ -1,10 +1,7 @@
 package dev.basil.rest;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.basil.access.Action;
 import dev.basil.account.Secrets;
-import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Response;
 import dev.basil.model.Hook;
@@ -14,7 +11,6 @@ import dev.basil.query.Query;
 import dev.basil.query.Selection;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -52,13 +48,7 @@ record Versions(Exchange exchange) {
 
     /** Adds the ETag, and answers a read with 304 if the client has that already. With no version, the body is the whole row. */
     Response tag(Response response, @Nullable String known) {
-        String body = digest(response.body());
-        String version = requireNonNullElse(known, body);
-        String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
-        boolean seen = exchange.request().onlyReads()
-                && areAsked()
-                && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
-        return (seen ? Response.empty(304) : response).with("ETag", tag);
+        return preconditions().tag(response, known);
     }
 
     /**
@@ -67,7 +57,7 @@ record Versions(Exchange exchange) {
      * @throws Failure 412 if a precondition does not hold
      */
     void check(Target target, Action action, Condition where) {
-        if (!areAsked()) {
+        if (!preconditions().areAsked()) {
             return;
         }
         Pipeline pipeline = exchange.pipeline();
@@ -85,30 +75,10 @@ record Versions(Exchange exchange) {
                     .ifPresent(pipeline.session()::execute);
             pipeline.lock(target.table(), action, where);
         }
-        Optional<String> version = of(target, Query.ALL.narrowed(where));
-        Predicate<String> matches = given -> version.filter(known -> given.equals("*")
-                        || given.replace("\"", "").replaceFirst("-.*", "").equals(known))
-                .isPresent();
-        if (exchange.request().header("If-Match").isPresent()
-                && listed("If-Match").noneMatch(matches)) {
-            throw ErrorCode.STALE
-                    .failure("The row has changed since it was read")
-                    .withHint("Read it again, and send its new ETag in If-Match.");
-        }
-        if (listed("If-None-Match").anyMatch(matches)) {
-            throw ErrorCode.STALE.failure("The row exists in a version that If-None-Match names");
-        }
+        preconditions().check("row", of(target, Query.ALL.narrowed(where)));
     }
 
-    private boolean areAsked() {
-        return exchange.request().header("If-Match").isPresent()
-                || exchange.request().header("If-None-Match").isPresent();
-    }
-
-    /** A proxy that compresses a response makes its tag weak, and the version in it still holds. */
-    private Stream<String> listed(String header) {
-        return exchange.request().header(header).stream()
-                .flatMap(tags -> Stream.of(tags.split(",")))
-                .map(tag -> tag.strip().replaceFirst("^W/", ""));
+    private Preconditions preconditions() {
+        return new Preconditions(exchange.request());
     }
 }

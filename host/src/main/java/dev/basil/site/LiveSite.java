@@ -3,13 +3,16 @@ package dev.basil.site;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.concurrent.Threads;
+import dev.basil.database.Session;
 import dev.basil.entity.Entities;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.log.Report;
+import dev.basil.model.Model;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -68,11 +71,14 @@ public final class LiveSite implements AutoCloseable {
         });
     }
 
-    /** @throws Failure if the change fails or the site does not load with it, in which case nothing has changed */
-    public synchronized void change(Consumer<Entities> change) {
+    /**
+     * @param check sees the changed tables before the transaction commits
+     * @throws Failure if the change or the check fails or the site does not load, in which case nothing has changed
+     */
+    public synchronized void change(Consumer<Entities> change, BiConsumer<Session, Model> check) {
         get();
         Failure stillBroken = broken;
-        swap(loader.change(change));
+        swap(loader.change(change, check));
         broken = stillBroken;
     }
 

@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -42,6 +43,9 @@ public final class SiteLoader {
 
     /** The files of one version, as they were read. */
     private record Snapshot(Sources sources, List<ModuleFile> modules) {}
+
+    /** A change to the entities, and what must hold of the tables after it. */
+    private record Change(Consumer<Entities> apply, BiConsumer<Session, Model> check) {}
 
     /**
      * @param builtIn Basil's own routes, which no module may take
@@ -78,8 +82,8 @@ public final class SiteLoader {
     }
 
     /** As {@link #refresh}, after a change to the entities that stays only if the site then loads. */
-    synchronized Site change(Consumer<Entities> change) {
-        return build(requireNonNull(good), change, Declarations::commit);
+    synchronized Site change(Consumer<Entities> change, BiConsumer<Session, Model> check) {
+        return build(requireNonNull(good), new Change(change, check), Declarations::commit);
     }
 
     /** Basil's own routes and nothing else, for when the site has never loaded. */
@@ -112,7 +116,7 @@ public final class SiteLoader {
         return site;
     }
 
-    private Site build(Snapshot files, @Nullable Consumer<Entities> change, Consumer<Declarations> ending) {
+    private Site build(Snapshot files, @Nullable Change change, Consumer<Declarations> ending) {
         Scripts scripts = new Scripts(
                 config,
                 files.sources(),
@@ -123,7 +127,7 @@ public final class SiteLoader {
             Entities store = new Entities(session, config.grammar());
             if (change != null) {
                 declarations.hold();
-                change.accept(store);
+                change.apply().accept(store);
             }
             List<Entity> entities = ownTables ? store.all() : List.of();
             entities.forEach(entity -> declarations.declare(entity.declaration(config.grammar())));
@@ -142,6 +146,9 @@ public final class SiteLoader {
             ModuleRoutes routes = new ModuleRoutes(config, model, scripts, mounted);
             Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
                     .toList());
+            if (change != null) {
+                change.check().accept(session, model);
+            }
             ending.accept(declarations);
             return new Site(
                     router,

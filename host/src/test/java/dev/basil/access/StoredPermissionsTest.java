@@ -40,6 +40,47 @@ class StoredPermissionsTest extends OnBothDatabases {
     }
 
     @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "user ",
+                " user",
+                "user, editor",
+                "a,b",
+                "user editor",
+                "a|b",
+                "*",
+                "[a]",
+                "user\n",
+                "user\u00a0",
+                "us\u200ber"
+            })
+    void whatIsNotTheNameOfOneRoleIsRefused(String role) {
+        admin().post(URL, "{table: 'tasks', action: 'read', role: %s}".formatted(Json.quote(role)))
+                .expectError(400, "The role " + Json.quote(role) + " is not the name of one role");
+        admin().get(URL).expect(200, "[]");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Team Lead", "org/editor", "rédacteur"})
+    void aRoleOfATokenSignedElsewhereCanBeNarrowed(String role) {
+        admin().post(URL, "{table: 'tasks', action: 'read', role: '%s', filter: {id: {_eq: 2}}}".formatted(role))
+                .expect(201);
+        site.as("ann", role).get("/api/tasks?select=id").expect(200, "[{id: 2}]");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "role: 'service_role'",
+                "role: 'user', filter: {cost: {_eq: 'x'}}",
+                "role: 'user', set: {cost: 'x'}"
+            })
+    void aPermissionThatCouldNotWorkIsRefused(String rest) {
+        admin().post(URL, "{table: 'tasks', action: 'update', %s}".formatted(rest))
+                .expect(400);
+    }
+
+    @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             {}                                                                 | [{id:1},{id:2},{id:3}]
             {owner:{_eq:'X-Hasura-User-Id'}}                                   | [{id:1}]

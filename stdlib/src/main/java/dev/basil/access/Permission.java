@@ -13,7 +13,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,18 +80,9 @@ public record Permission(
                 set);
     }
 
-    /** The columns of its own table that its conditions and forced values name. */
-    public Stream<String> ownColumns() {
-        return Stream.concat(Stream.of(filter, check).flatMap(Permission::columnsOf), set.keySet().stream());
-    }
-
-    private static Stream<String> columnsOf(Condition condition) {
-        if (condition instanceof Condition.Comparison test) {
-            return Stream.of(test.field().column());
-        }
-        return condition instanceof Condition.Exists || condition instanceof Condition.Related
-                ? Stream.empty()
-                : condition.children().stream().flatMap(Permission::columnsOf);
+    /** Such as "read permission of the role user on docs". */
+    public String describe() {
+        return action.word() + " permission of the role " + role + " on " + table;
     }
 
     public boolean covers(String column) {

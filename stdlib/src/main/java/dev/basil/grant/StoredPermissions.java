@@ -27,6 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,10 +47,18 @@ public final class StoredPermissions {
     }
 
     public synchronized void reload(Session session) {
-        permissions = list(session).stream()
-                .map(json -> Permission.read(json, grammar))
+        permissions = read(session).stream()
                 .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
         version.incrementAndGet();
+    }
+
+    /** The permissions as the session sees them, which may be ahead of those in memory. */
+    public List<Permission> read(Session session) {
+        return list(session).stream().map(this::parse).toList();
+    }
+
+    public Permission parse(JsonNode definition) {
+        return Permission.read(definition, grammar);
     }
 
     /** Each as it was given, with its id. */
@@ -69,42 +78,60 @@ public final class StoredPermissions {
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no permission " + Json.quote(id)));
     }
 
-    /**
-     * Stores a permission in place of any other for its table, role and action, and of the one with this id.
-     *
-     * @throws Failure 400 if it is malformed, or names anything that the table lacks
-     */
-    public ObjectNode put(Session session, Model model, @Nullable String id, JsonNode given) {
-        ObjectNode definition = Failure.blamingTheClient(() -> verified(model, given));
-        Permission permission = Permission.read(definition, grammar);
-        QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
-        String own = requireNonNullElse(id, IdFormat.ULID.next());
-        session.atomically(() -> {
+    /** Runs the work in a transaction that no other change to permissions or entities overlaps, and then applies it. */
+    public <T> T changing(Session session, Supplier<T> work) {
+        T result = session.atomically(() -> {
+            session.lockSchema();
             session.announce(Changes.Topic.PERMISSIONS);
-            session.update(
-                    "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
-                    own,
-                    permission.table(),
-                    permission.role(),
-                    permission.action().word());
-            return session.update(
-                    "INSERT INTO _basil_permissions (id, table_name, role, action, definition) VALUES (?, ?, ?, ?, ?)",
-                    own,
-                    permission.table(),
-                    permission.role(),
-                    permission.action().word(),
-                    definition.toString());
+            return work.get();
         });
         reload(session);
+        return result;
+    }
+
+    /** The stored permission for the same table, role and action as this {@link #verified} one. */
+    public Optional<ObjectNode> counterpart(Session session, ObjectNode definition) {
+        Permission permission = parse(definition);
+        return session
+                .select(
+                        "SELECT id FROM _basil_permissions WHERE table_name = ? AND role = ? AND action = ?",
+                        permission.table(),
+                        permission.role(),
+                        permission.action().word())
+                .stream()
+                .findFirst()
+                .map(row -> get(session, row.path("id").asText()));
+    }
+
+    /**
+     * Stores a {@link #verified} permission in place of its counterpart, and of the one with this id. It must be called
+     * within {@link #changing}.
+     */
+    public ObjectNode put(Session session, @Nullable String id, ObjectNode definition) {
+        Permission permission = parse(definition);
+        QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
+        String own = requireNonNullElse(id, IdFormat.ULID.next());
+        session.update(
+                "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
+                own,
+                permission.table(),
+                permission.role(),
+                permission.action().word());
+        session.update(
+                "INSERT INTO _basil_permissions (id, table_name, role, action, definition) VALUES (?, ?, ?, ?, ?)",
+                own,
+                permission.table(),
+                permission.role(),
+                permission.action().word(),
+                definition.toString());
         return get(session, own);
     }
 
-    public void delete(Session session, String id) {
-        session.update(
-                "DELETE FROM _basil_permissions WHERE id = ?",
-                get(session, id).path("id").asText());
-        session.announce(Changes.Topic.PERMISSIONS);
-        reload(session);
+    /** Gives what it deleted. It must be called within {@link #changing}. */
+    public ObjectNode delete(Session session, String id) {
+        ObjectNode stored = get(session, id);
+        session.update("DELETE FROM _basil_permissions WHERE id = ?", id);
+        return stored;
     }
 
     /** A number that changes whenever they do. */
@@ -124,18 +151,23 @@ public final class StoredPermissions {
                         .or(() -> Optional.ofNullable(known.get(new Key(table.toString(), role, action))));
     }
 
-    /** A resource's name stands for its table's, and Hasura's name for a caller without a token for Basil's. */
-    private ObjectNode verified(Model model, JsonNode given) {
+    /**
+     * The permission as it is stored. A resource's name stands for its table's, and Hasura's name for a caller without a
+     * token for Basil's.
+     *
+     * @throws Failure if it is malformed, is not for one role, or does not fit the tables
+     */
+    public ObjectNode verified(Session session, Model model, JsonNode given) {
         if (!given.isObject()) {
             throw ErrorCode.BAD_REQUEST.failure("A permission is an object with a table, a role and an action");
         }
-        Permission permission = Permission.read(given, grammar);
+        Permission permission = parse(given);
         Table table = model.tableOrResource(permission.table());
-        List<String> columns = Stream.concat(
-                        permission.set().keySet().stream(),
-                        Stream.ofNullable(permission.columns()).flatMap(Set::stream))
-                .toList();
-        ModelCheck.check(model, Standing.NONE, table, Stream.of(permission.filter(), permission.check()), columns);
+        PermissionCheck check = new PermissionCheck(session, model);
+        check.requireRole(permission.role());
+        check.requireFit(permission);
+        ModelCheck.check(
+                model, Standing.NONE, table, Stream.empty(), requireNonNullElse(permission.columns(), Set.of()));
         ObjectNode definition = given.<ObjectNode>deepCopy().without("id");
         boolean onPath = model.catalog()
                 .find(table.name())

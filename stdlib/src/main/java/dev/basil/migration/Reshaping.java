@@ -19,7 +19,6 @@ import dev.basil.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -91,17 +90,23 @@ public final class Reshaping {
         before.fields().values().stream()
                 .filter(old -> !after.fields().containsKey(old.name()))
                 .forEach(this::drop);
-        after.fields().values().stream()
-                .filter(field -> !after.key().equals(Optional.of(field)))
-                .forEach(field -> {
-                    try {
-                        change(before.fields().get(field.name()), field);
-                    } catch (Failure failure) {
-                        throw failure.status() == 503
-                                ? failure
-                                : conflict(field.name() + " cannot change: " + failure.message());
-                    }
-                });
+        Field key = after.key().orElseThrow();
+        RetypedValues retyped = new RetypedValues(session, ddl.name(table.name()), key.name());
+        for (Field field : after.fields().values()) {
+            Field old = before.fields().get(field.name());
+            try {
+                if (!field.equals(key)) {
+                    change(old, field);
+                }
+                if (old != null) {
+                    retyped.check(old, field);
+                }
+            } catch (Failure failure) {
+                throw failure.status() == 503
+                        ? failure
+                        : conflict(field.name() + " cannot change: " + failure.message());
+            }
+        }
     }
 
     private void change(@Nullable Field old, Field field) {
