@@ -3,6 +3,8 @@
 
 const { rawJSON } = /** @type {JSON & { rawJSON?: (text: string) => object }} */ (JSON);
 
+const STALE_HINT = "Nothing was saved. Open it again, and repeat your change.";
+
 /** A refusal, as Basil's envelope words it. */
 export class ApiError extends Error {
   /**
@@ -13,7 +15,7 @@ export class ApiError extends Error {
     super(body?.error?.message ?? `The server answered ${status}.`);
     this.status = status;
     /** @type {string} */
-    this.hint = body?.error?.hint ?? "";
+    this.hint = status === 412 ? STALE_HINT : (body?.error?.hint ?? "");
     /** @type {FieldError[]} */
     this.errors = body?.errors ?? [];
   }
@@ -26,7 +28,9 @@ export class ApiError extends Error {
 export function parseJson(text) {
   /** @type {(key: string, value: unknown, context?: { source: string }) => unknown} */
   const exact = (_key, value, context) =>
-    typeof value === "number" && rawJSON && context && context.source.length > 15 ? rawJSON(context.source) : value;
+    typeof value === "number" && rawJSON && context && (context.source.length > 15 || !Number.isFinite(value))
+      ? rawJSON(context.source)
+      : value;
   return JSON.parse(text, exact);
 }
 
@@ -64,6 +68,15 @@ export async function call(method, path, options) {
  * @type {(method: string, path: string, body?: unknown) => Promise<any>}
  */
 export const admin = async (method, path, body) => (await call(method, `/api/_admin/${path}`, { body })).body;
+
+/**
+ * Reads what a form will edit. `headers` make a later write fail if somebody else has changed it meanwhile.
+ * @type {(route: string) => Promise<{ body: any, headers: Record<string, string> }>}
+ */
+export async function readForEditing(route) {
+  const { response, body } = await call("GET", route);
+  return { body, headers: { "If-Match": response.headers.get("ETag") ?? "*" } };
+}
 
 /**
  * A template tag for a path, in which each value is one segment.

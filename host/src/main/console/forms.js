@@ -41,6 +41,15 @@ function meaning(field, typed) {
   }
 }
 
+/**
+ * A date input is empty if it cannot show the value, such as "infinity", and saving would then erase that.
+ * @type {(field: Field, value: string) => string}
+ */
+function inputType(field, value) {
+  if (field.kind !== "date") return field.kind === "password" ? "password" : "text";
+  return Object.assign(document.createElement("input"), { type: "date", value }).value === value ? "date" : "text";
+}
+
 /** @type {(field: Field, id: string, value: string, wrong: boolean) => unknown} */
 function control(field, id, value, wrong) {
   const choices = field.values ?? (field.kind === "boolean" ? ["true", "false"] : null);
@@ -54,11 +63,11 @@ function control(field, id, value, wrong) {
     return html`<select id=${id} name=${field.name} ?disabled=${field.readOnly} aria-invalid=${wrong} aria-describedby="${id}-note">
       ${[...new Set(["", ...choices, value])].map((choice) => html`<option value=${choice} ?selected=${choice === value}>${choice || hint}</option>`)}</select>`;
   }
-  if (DOCUMENTS.includes(field.kind) || (field.kind === "text" && (value.length > LONG_TEXT || /[\r\n]/.test(value)))) {
+  if (DOCUMENTS.includes(field.kind) || (field.kind === "text" && value.length > LONG_TEXT) || /[\r\n]/.test(value)) {
     return html`<textarea id=${id} name=${field.name} class=${field.kind} rows=${Math.min(12, Math.max(3, value.split("\n").length))} placeholder=${hint} ?readonly=${field.readOnly} aria-invalid=${wrong} aria-describedby="${id}-note" .value=${value}></textarea>`;
   }
   const search = field.references ? suggest.bind(null, field.references) : null;
-  return html`<input id=${id} name=${field.name} type=${["password", "date"].includes(field.kind) ? field.kind : "text"} value=${value}
+  return html`<input id=${id} name=${field.name} type=${inputType(field, value)} value=${value}
       inputmode=${NUMBERS.includes(field.kind) && !search ? "decimal" : nothing} placeholder=${search ? `search ${field.references?.table}` : hint}
       autocomplete=${field.autocomplete ?? (field.kind === "password" ? "new-password" : "off")} list=${search ? `${id}-choices` : nothing} ?readonly=${field.readOnly}
       aria-invalid=${wrong} aria-describedby="${id}-note" @focus=${search} @input=${search} />
@@ -81,13 +90,19 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
   async function send(event) {
     event.preventDefault();
     const form = /** @type {HTMLFormElement} */ (event.currentTarget);
-    const typed = (/** @type {Field} */ field) =>
-      /** @type {Control} */ (form.querySelector(`#field-${fields.indexOf(field)}`)).value;
+    const controlOf = (/** @type {Field} */ field) =>
+      /** @type {Control} */ (form.querySelector(`#field-${fields.indexOf(field)}`));
+    const typed = (/** @type {Field} */ field) => controlOf(field).value;
     const read = (/** @type {Field[]} */ some) =>
       Object.fromEntries(some.map((field) => [field.name, meaning(field, typed(field))]));
     const open = fields.filter((field) => !field.readOnly);
     draw(null, true);
     try {
+      // The browser gives an impossible or unfinished date as an empty value.
+      const errors = open
+        .filter((field) => controlOf(field).validity.badInput)
+        .map((field) => ({ field: field.name, message: "This date is incomplete or does not exist." }));
+      if (errors.length > 0) throw new ApiError(400, { errors });
       await submit(
         read(open.filter((field) => typed(field) !== spelled(field, values[field.name]).replace(/\r\n?/g, "\n"))),
         read(open.filter(typed)),

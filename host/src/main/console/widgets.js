@@ -4,6 +4,7 @@ import { html, nothing, render } from "./lit-html.js";
 /** @typedef {import("./types.js").Row} Row */
 
 const TOAST_MILLIS = 4000;
+const DOUBLE_CLICK_MILLIS = 500;
 
 /**
  * Any stored value as text.
@@ -113,12 +114,20 @@ export function inform(title, content) {
   box.show(html`${content}<footer>${button("Close", box.close)}</footer>`);
 }
 
-/** @type {(title: string, consequence: string, verb: string) => Promise<boolean>} */
+/**
+ * Asks before something is lost. The button that agrees may appear under the pointer, so it is disabled at first and
+ * ignores the second click of a double click.
+ * @type {(title: string, consequence: string, verb: string) => Promise<boolean>}
+ */
 export function confirmed(title, consequence, verb) {
   const box = dialog(title);
-  box.show(
-    html`<p class="question">${consequence}</p><footer>${button("Cancel", box.close)}${button(verb, () => box.element.close("yes"), "danger solid")}</footer>`,
-  );
+  const agree = (/** @type {MouseEvent} */ event) => event.detail > 1 || box.element.close("yes");
+  const draw = (/** @type {boolean} */ disabled) =>
+    box.show(
+      html`<p class="question">${consequence}</p><footer>${button("Cancel", box.close)}<button type="button" class="danger solid" ?disabled=${disabled} @click=${agree}>${verb}</button></footer>`,
+    );
+  draw(true);
+  setTimeout(() => box.element.open && draw(false), DOUBLE_CLICK_MILLIS);
   return new Promise((resolve) =>
     box.element.addEventListener("close", () => resolve(box.element.returnValue === "yes")),
   );

@@ -199,6 +199,49 @@ await run(page, {
     await shot("entity-module");
     await press("Close");
   },
+  async "an entity's form does not save over a change made since it was opened"() {
+    await page.goto("/_/#/entities/recipes");
+    await see("Who may");
+    await api("PUT", "_admin/entities/recipes", {
+      ...(await api("GET", "_admin/entities/recipes")),
+      policy: { read: true },
+    });
+    await press("Save");
+    await see("The entity has changed since it was read");
+    assert.deepEqual((await api("GET", "_admin/entities/recipes")).policy, { read: true });
+  },
+  async "an impossible date or number is refused, and the stored one stays"() {
+    await api("POST", "_admin/entities", {
+      name: "sowings",
+      fields: { day: { type: "date" }, seeds: { type: "number" } },
+    });
+    await api("POST", "sowings", { day: "2026-02-10", seeds: 5 });
+    await page.goto("/_/#/data/sowings");
+    await press("Edit", row("2026-02-10"));
+    await front().locator('[name="day"]').pressSequentially("0231");
+    await press("Save");
+    assert.equal(await complaint("day"), "This date is incomplete or does not exist.");
+    await fill({ day: "2026-02-11", seeds: "1e999" });
+    await press("Save");
+    assert.match(await complaint("seeds"), /must be a number/);
+    await press("Cancel");
+    assert.deepEqual(await api("GET", "sowings?select=day,seeds"), [{ day: "2026-02-10", seeds: 5 }]);
+  },
+  async "the second click of a double click does not agree to lose rows"() {
+    await page.goto("/_/#/entities/sowings");
+    await press("Delete");
+    await see("Delete sowings?");
+    await press("Delete");
+    const agree = front().getByRole("button", exactly("Go on"));
+    await agree.click({ trial: true });
+    await agree.hover();
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
+    await see("removes sowings with its 1 row");
+    await press("Cancel");
+    await closed();
+    assert.equal((await api("GET", "sowings")).length, 1);
+  },
   async "a user is made and edited, and the data is viewed as them"() {
     await api("POST", "_admin/tables/orders/rows", [
       { customer: "ann@example.com", plant_id: 1 },
@@ -255,6 +298,23 @@ await run(page, {
     await shot("permissions");
     await page.goto("/_/#/data/plants?as=");
     await see(/^1 row$/);
+  },
+  async "a permission is not saved over another, or over a change made since its form was opened"() {
+    await go("Permissions");
+    await press("New permission");
+    await fill({ table: "plants", role: "anon", action: "read" });
+    await press("Create");
+    await see("have a permission already");
+    await press("Cancel");
+    await closed();
+    await press("Edit");
+    await see("Edit permission");
+    const [{ id }] = await api("GET", "_admin/permissions");
+    await api("PATCH", `_admin/permissions/${id}`, { columns: ["id"] });
+    await press("Save");
+    await see("The permission has changed since it was read");
+    await press("Cancel");
+    assert.deepEqual((await api("GET", `_admin/permissions/${id}`)).columns, ["id"]);
   },
   async "a grant is given, renewed and revoked"() {
     await go("Grants");

@@ -1,4 +1,4 @@
-import { ApiError, admin, parseJson, path } from "../api.js";
+import { ApiError, call, parseJson, path, readForEditing } from "../api.js";
 import { html, nothing } from "../lit-html.js";
 import { button, confirmed, heading, problem, toast } from "../widgets.js";
 
@@ -9,6 +9,7 @@ import { button, confirmed, heading, problem, toast } from "../widgets.js";
 
 const TYPES = "id string email url phone enum integer number decimal boolean date datetime array object ref".split(" ");
 const ACTIONS = ["read", "create", "update", "delete"];
+const NEW_ENTITY = { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } };
 const SWITCHES = {
   softDelete: "Keep deleted rows",
   audit: "Record who changes what",
@@ -87,15 +88,15 @@ const toAccess = (gates) =>
 
 /**
  * Sends a change, and sends it again if it could lose data and the person agrees.
- * @type {(method: string, route: string, body?: object) => Promise<boolean>}
+ * @type {(method: string, route: string, options: import("../api.js").Options) => Promise<boolean>}
  */
-async function carefully(method, route, body) {
+async function carefully(method, route, options) {
   try {
-    await admin(method, route, body);
+    await call(method, route, options);
   } catch (error) {
     if (!(error instanceof ApiError) || !error.hint.includes("confirm=true")) throw error;
     if (!(await confirmed("Go on?", error.message, "Go on"))) return false;
-    await admin(method, `${route}?confirm=true`, body);
+    await call(method, `${route}?confirm=true`, options);
   }
   return true;
 }
@@ -103,10 +104,9 @@ async function carefully(method, route, body) {
 /** @type {import("../types.js").Screen} */
 export async function entityEditor({ parts, tables, show }) {
   const isNew = parts[0] === "_new";
-  const route = path`entities/${parts[0]}`;
-  const { name, fields, access, softDelete, audit, realtime, ...rest } = isNew
-    ? { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } }
-    : await admin("GET", route);
+  const route = isNew ? "/api/_admin/entities" : path`/api/_admin/entities/${parts[0]}`;
+  const { body: stored, headers } = isNew ? { body: NEW_ENTITY, headers: {} } : await readForEditing(route);
+  const { name, fields, access, softDelete, audit, realtime, ...rest } = stored;
   /** @type {Row} */
   const draft = {
     name,
@@ -117,6 +117,7 @@ export async function entityEditor({ parts, tables, show }) {
     ...Object.fromEntries(ACTIONS.map((action) => [action, gateOf(access, action)])),
   };
   let lines = Object.entries(fields).map(toLine);
+  let saving = false;
 
   /** @type {(target: Row, key: string) => (event: Event) => void} */
   const into = (target, key) => (event) => {
@@ -139,6 +140,8 @@ export async function entityEditor({ parts, tables, show }) {
   /** @param {SubmitEvent} event */
   async function save(event) {
     event.preventDefault();
+    if (saving) return;
+    saving = true;
     try {
       const definition = {
         ...parsed(draft.rest, "The rules and policy"),
@@ -153,19 +156,21 @@ export async function entityEditor({ parts, tables, show }) {
       };
       if (Object.keys(definition.fields).length < lines.length)
         throw new ApiError(400, { error: { message: "Two fields have the same name." } });
-      if (!(await carefully(isNew ? "POST" : "PUT", isNew ? "entities" : route, definition))) return;
+      if (!(await carefully(isNew ? "POST" : "PUT", route, { body: definition, headers }))) return;
       toast(`Saved ${draft.name}.`);
       location.hash = path`#/data/${draft.name}`;
     } catch (error) {
       draw(error);
       document.querySelector(".editor footer")?.scrollIntoView({ block: "nearest" });
+    } finally {
+      saving = false;
     }
   }
 
   async function remove() {
     if (
       (await confirmed(`Delete ${name}?`, "Its routes stop at once, and its table is dropped.", "Delete")) &&
-      (await carefully("DELETE", route))
+      (await carefully("DELETE", route, { headers }))
     )
       location.hash = "#/entities";
   }

@@ -1,11 +1,28 @@
-import { admin, path } from "../api.js";
+import { ApiError, admin, call, path, readForEditing } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html } from "../lit-html.js";
 import { badge, button, confirmed, empty, grid, heading, muted, text } from "../widgets.js";
 
+/** @typedef {import("../types.js").Row} Row */
+
+/**
+ * Stores a permission, unless it would replace another.
+ * @param {Row} permission
+ */
+async function add(permission) {
+  try {
+    await call("POST", "/api/_admin/permissions", { body: permission, headers: { "If-None-Match": "*" } });
+  } catch (error) {
+    if (!(error instanceof ApiError) || error.status !== 412) throw error;
+    throw new ApiError(409, { error: { message: "That table, role and action have a permission already. Edit it." } });
+  }
+}
+
 /** @type {import("../types.js").Screen} */
 export async function permissions({ tables, refresh, show }) {
-  const stored = await admin("GET", "permissions");
+  const [stored, problems] = await Promise.all([admin("GET", "permissions"), admin("GET", "permissions/problems")]);
+  /** @type {Map<string, string>} */
+  const problemOf = new Map(problems.map((/** @type {Row} */ one) => [one.id, one.message]));
   const fields = [
     { name: "table", label: "Table", kind: "text", required: true, values: tables.map((table) => table.name) },
     { name: "role", label: "Role", kind: "text", required: true, help: "Such as user, or anon for visitors." },
@@ -19,24 +36,25 @@ export async function permissions({ tables, refresh, show }) {
     formDialog("New permission", {
       fields,
       verb: "Create",
-      submit: (wanted) => admin("POST", "permissions", wanted).then(refresh),
+      submit: (wanted) => add(wanted).then(refresh),
     });
 
-  /** @param {import("../types.js").Row} permission */
-  function edit(permission) {
-    const route = path`permissions/${permission.id}`;
+  /** @param {Row} listed */
+  async function edit(listed) {
+    const route = path`/api/_admin/permissions/${listed.id}`;
+    const { body: permission, headers } = await readForEditing(route);
     formDialog("Edit permission", {
       fields,
       values: permission,
       verb: "Save",
-      submit: (_changed, all) => admin("PUT", route, all).then(refresh),
+      submit: (_changed, all) => call("PUT", route, { body: all, headers }).then(refresh),
       async remove() {
         const sure = await confirmed(
           "Delete this permission?",
           "The role can then do all that the code allows.",
           "Delete",
         );
-        if (sure) await admin("DELETE", route).then(refresh);
+        if (sure) await call("DELETE", route, { headers }).then(refresh);
         return sure;
       },
     });
@@ -52,7 +70,10 @@ export async function permissions({ tables, refresh, show }) {
       ? empty("No stored permissions", "Each role can do what the site's gates and policies allow.")
       : grid(stored, {
           Table: (one) => html`<a href=${path`#/data/${one.table}`}>${one.table}</a>`,
-          Role: (one) => badge(one.role),
+          Role: (one) =>
+            problemOf.has(one.id)
+              ? html`${badge(one.role, "bad")} <small class="complaint">Not working: ${problemOf.get(one.id)}</small>`
+              : badge(one.role),
           Action: (one) => one.action,
           Rows: (one) =>
             (one.filter ?? one.check) ? html`<code>${text(one.filter ?? one.check)}</code>` : muted("all"),

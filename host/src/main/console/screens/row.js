@@ -1,4 +1,4 @@
-import { admin, call, namesOf, path } from "../api.js";
+import { admin, call, namesOf, path, readForEditing } from "../api.js";
 import { formDialog } from "../forms.js";
 import { html, nothing } from "../lit-html.js";
 import { quoted } from "../picker.js";
@@ -39,8 +39,7 @@ export function createRow({ refresh }, table) {
  */
 export async function editRow({ refresh }, table, listed) {
   const route = path`/api/_admin/tables/${table.name}/rows/${idOf(table, listed)}`;
-  const { response, body: row } = await call("GET", route);
-  const headers = { "If-Match": response.headers.get("ETag") ?? "*" };
+  const { body: row, headers } = await readForEditing(route);
   const children = table.children.map(
     (child) =>
       html`<a class="chip" href=${rowsWhere(child.table, child.column, row[child.references])}>${child.table} by ${child.column}</a>`,
