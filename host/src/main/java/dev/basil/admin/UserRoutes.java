@@ -16,6 +16,7 @@ import dev.basil.text.Options;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -71,16 +72,16 @@ record UserRoutes(Config config, Tokens tokens) {
 
     private static Response update(Call call) {
         AdminRoutes.body(call, "email", "password", "role", "claims", "metadata");
-        return Response.json(
-                200,
-                accounts(call)
-                        .update(account(call), call.request().body().data(), "")
-                        .toJson());
+        JsonNode fields = call.request().body().data();
+        Supplier<Account> change = () -> accounts(call).update(account(call), fields, "");
+        return Response.json(200, (fields.has("role") ? accounts(call).keepingAnAdmin(change) : change.get()).toJson());
     }
 
     private static Response delete(Call call) {
-        accounts(call).delete(account(call));
-        return Response.empty(204);
+        return accounts(call).keepingAnAdmin(() -> {
+            accounts(call).delete(account(call));
+            return Response.empty(204);
+        });
     }
 
     private static Response createKey(Call call) {

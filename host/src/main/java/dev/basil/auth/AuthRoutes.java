@@ -42,6 +42,7 @@ public final class AuthRoutes {
     }
 
     private Response login(Call call) {
+        desk.countByAddress(call, "login");
         return signedIn(
                 200,
                 call,

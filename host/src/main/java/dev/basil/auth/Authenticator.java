@@ -17,6 +17,8 @@ import java.util.stream.Stream;
 
 /** Finds the caller of a request: by a bearer token, an API key or the cookie, in that order. */
 public final class Authenticator {
+    static final String SIGN_IN_ENDED = "The sign-in has ended";
+
     private static final String BEARER = "Bearer";
 
     private final Tokens tokens;
@@ -61,7 +63,7 @@ public final class Authenticator {
         Optional<Account> account = signIn.textValue().isEmpty()
                 ? new Accounts(session).findById(caller.id())
                 : SignIns.accountOf(session, signIn.textValue());
-        ObjectNode claims = account.orElseThrow(() -> ErrorCode.INVALID_CLAIMS.failure("The sign-in has ended"))
+        ObjectNode claims = account.orElseThrow(() -> ErrorCode.INVALID_CLAIMS.failure(SIGN_IN_ENDED))
                 .tokenClaims();
         Stream.of("exp", "iat", "iss", "aud", Tokens.SIGN_IN_CLAIM)
                 .filter(caller.claims()::has)

@@ -23,6 +23,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Registers, signs in and signs out, for both of the protocols in which Basil offers that. */
 public final class SignInDesk {
@@ -39,13 +41,19 @@ public final class SignInDesk {
         this.limiter = limiter;
     }
 
-    /** A route whose answers are never cached. Logins and registrations each have a limit of their own. */
+    /**
+     * A route whose answers are never cached. Logins and registrations each have a limit of their own. A route of the kind
+     * {@code token} serves both logins and refreshes, so its handler applies the limit.
+     */
     Route route(String method, String path, String kind, Gate gate, Route.Handler handler) {
-        Quota limit =
-                kind.equals("accounts") ? config.rateLimit() : config.auth().signInLimit();
+        Quota limit = switch (kind) {
+            case "accounts" -> config.rateLimit();
+            case "token" -> null;
+            default -> config.auth().signInLimit();
+        };
         return new Route(
                 path,
-                Route.BUILT_IN + " (" + kind + ")",
+                sourceOf(kind),
                 limit,
                 Map.of(
                         method,
@@ -69,7 +77,6 @@ public final class SignInDesk {
     }
 
     Optional<SignIns.SignIn> login(Call call) {
-        countByAddress(call, "login");
         List<String> given = RequiredTexts.of(call.request().body(), "email", "password");
         return authenticate(call, given.get(0), given.get(1)).map(signIns(call)::start);
     }
@@ -95,6 +102,27 @@ public final class SignInDesk {
                         RequiredTexts.of(call.request().body(), "refresh_token").get(0));
     }
 
+    Response limitedAsLogin(Call call, Supplier<Response> answer) {
+        return limited(call, "login", config.auth().signInLimit(), Caller.ANONYMOUS, answer);
+    }
+
+    /** A known token counts against its account, so that the users behind one address do not use up each other's limit. */
+    Response limitedAsRefresh(Call call, Optional<Account> holder, Supplier<Response> answer) {
+        Caller counted = holder.map(account -> Caller.of(account.tokenClaims())).orElse(Caller.ANONYMOUS);
+        return limited(call, "refresh", config.rateLimits().of(config.rateLimit(), counted.role()), counted, answer);
+    }
+
+    private Response limited(Call call, String kind, @Nullable Quota limit, Caller counted, Supplier<Response> answer) {
+        return limit == null
+                ? answer.get()
+                : limiter.take(sourceOf(kind), limit, counted, call.request().ip())
+                        .admit(answer);
+    }
+
+    private static String sourceOf(String kind) {
+        return Route.BUILT_IN + " (" + kind + ")";
+    }
+
     /** The tokens of a sign-in, as both protocols send them. */
     ObjectNode tokensOf(SignIns.SignIn signIn) {
         Duration lifetime = tokens.settings().accessTime();
@@ -116,7 +144,7 @@ public final class SignInDesk {
     }
 
     public SignIns signIns(Call call) {
-        return new SignIns(call.session(), tokens.settings().refreshTime());
+        return new SignIns(call.session(), tokens);
     }
 
     /** The id of the caller's sign-in; empty for a token that came from none. */
@@ -129,14 +157,10 @@ public final class SignInDesk {
     }
 
     /** The route counted a signed-in caller by their id, and a client could take a new id for every try. */
-    private void countByAddress(Call call, String kind) {
+    void countByAddress(Call call, String kind) {
         Quota limit = config.auth().signInLimit();
         if (limit != null && call.caller().id() != null) {
-            limiter.take(
-                            Route.BUILT_IN + " (" + kind + ")",
-                            limit,
-                            Caller.ANONYMOUS,
-                            call.request().ip())
+            limiter.take(sourceOf(kind), limit, Caller.ANONYMOUS, call.request().ip())
                     .check();
         }
     }

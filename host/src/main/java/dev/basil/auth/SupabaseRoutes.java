@@ -14,10 +14,13 @@ import dev.basil.route.Route;
 import dev.basil.text.Json;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 
 /** {@code /auth/v1}: as much of Supabase's protocol as its clients need to sign up, in and out with a password. */
 public final class SupabaseRoutes {
     public static final String PREFIX = "/auth/v1/";
+
+    private static final String RATE_LIMITED = "over_request_rate_limit";
 
     private final SignInDesk desk;
 
@@ -28,7 +31,7 @@ public final class SupabaseRoutes {
     public List<Route> routes() {
         return List.of(
                 desk.route("POST", PREFIX + "signup", "register", Gate.PUBLIC, this::signUp),
-                desk.route("POST", PREFIX + "token", "login", Gate.PUBLIC, this::token),
+                desk.route("POST", PREFIX + "token", "token", Gate.PUBLIC, this::token),
                 desk.route("GET", PREFIX + "user", "accounts", Gate.SIGNED_IN, SupabaseRoutes::user),
                 desk.route("POST", PREFIX + "logout", "accounts", Gate.SIGNED_IN, this::logout));
     }
@@ -38,8 +41,8 @@ public final class SupabaseRoutes {
         String code = failure.code().matches("[a-z_]+")
                 ? failure.code()
                 : switch (failure.status()) {
-                    case 401 -> "bad_jwt";
-                    case 429 -> "over_request_rate_limit";
+                    case 401 -> failure.message().equals(Authenticator.SIGN_IN_ENDED) ? "session_not_found" : "bad_jwt";
+                    case 429 -> RATE_LIMITED;
                     default -> failure.status() < 500 ? "validation_failed" : "unexpected_failure";
                 };
         return Json.object()
@@ -64,20 +67,40 @@ public final class SupabaseRoutes {
     }
 
     private Response token(Call call) {
-        return session(
-                switch (call.request().param("grant_type").orElse("")) {
-                    case "password" ->
-                        desk.login(call)
-                                .orElseThrow(
-                                        () -> new Failure(400, "invalid_credentials", "Invalid login credentials"));
-                    case "refresh_token" ->
-                        desk.refresh(call)
-                                .orElseThrow(() -> new Failure(
-                                        400,
-                                        "refresh_token_not_found",
-                                        "Invalid Refresh Token: Refresh Token Not Found"));
-                    default -> throw ErrorCode.BAD_REQUEST.failure("grant_type must be password or refresh_token");
-                });
+        String grant = call.request().param("grant_type").orElse("");
+        if (grant.equals("refresh_token")) {
+            return refresh(call);
+        }
+        return desk.limitedAsLogin(call, () -> {
+            if (!grant.equals("password")) {
+                throw ErrorCode.BAD_REQUEST.failure("grant_type must be password or refresh_token");
+            }
+            return session(desk.login(call)
+                    .orElseThrow(() -> new Failure(400, "invalid_credentials", "Invalid login credentials")));
+        });
+    }
+
+    private Response refresh(Call call) {
+        Optional<Account> holder = desk.signIns(call)
+                .holderOf(AuthRoutes.field(call, "refresh_token").asText());
+        try {
+            return desk.limitedAsRefresh(
+                    call,
+                    holder,
+                    () -> session(desk.refresh(call)
+                            .orElseThrow(() -> new Failure(
+                                    400,
+                                    "refresh_token_not_found",
+                                    "Invalid Refresh Token: Refresh Token Not Found"))));
+        } catch (Failure failure) {
+            // Supabase's clients drop their session after a 429, and try again after a 503.
+            if (holder.isEmpty() || !ErrorCode.RATE_LIMITED.matches(failure)) {
+                throw failure;
+            }
+            Failure retryable = new Failure(503, RATE_LIMITED, failure.message());
+            failure.headers().forEach(retryable::withHeader);
+            throw retryable;
+        }
     }
 
     private static Response user(Call call) {

@@ -4,6 +4,7 @@ import dev.basil.access.Caller;
 import dev.basil.account.Account;
 import dev.basil.account.Accounts;
 import dev.basil.text.Json;
+import java.io.PrintWriter;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -19,6 +20,12 @@ import picocli.CommandLine.Parameters;
             UsersCommand.Delete.class
         })
 final class UsersCommand {
+    /** Whoever can run these commands can also make a new admin, so they are warned and not refused. */
+    private static void warnIfLastAdmin(Account changed, Accounts accounts, PrintWriter err) {
+        if (changed.role().equals(Caller.ADMIN) && !accounts.hasAdmin()) {
+            err.println(changed.email() + " was the last admin. Make another with `basil users set-role USER admin`.");
+        }
+    }
 
     @Command(name = "create", description = "Make an account, whether or not registration is open.")
     static final class Create extends SiteCommand {
@@ -68,7 +75,9 @@ final class UsersCommand {
         public void run() {
             withSession(session -> {
                 Accounts accounts = new Accounts(session);
-                accounts.update(accounts.get(user), Json.object().put("role", role), "");
+                Account account = accounts.get(user);
+                accounts.update(account, Json.object().put("role", role), "");
+                warnIfLastAdmin(account, accounts, err());
             });
             out().println(user + " now has the role " + role);
         }
@@ -83,7 +92,9 @@ final class UsersCommand {
         public void run() {
             withSession(session -> {
                 Accounts accounts = new Accounts(session);
-                accounts.delete(accounts.get(user));
+                Account account = accounts.get(user);
+                accounts.delete(account);
+                warnIfLastAdmin(account, accounts, err());
             });
             out().println("Deleted " + user);
         }

@@ -22,6 +22,7 @@ import io.github.bucket4j.BucketExceptions;
 import io.github.bucket4j.ConsumptionProbe;
 import java.time.Duration;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +49,17 @@ public final class RateLimiter implements AutoCloseable {
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
         public Response mark(Response response) {
             return response.with(LIMIT, Integer.toString(quota.requests())).with(REMAINING, Long.toString(remaining));
+        }
+
+        /** Gives the answer if the request may go on. The response, or the failure, has the headers of this limit. */
+        public Response admit(Supplier<Response> answer) {
+            try {
+                check();
+                return mark(answer.get());
+            } catch (Failure failure) {
+                throw failure.withHeader(LIMIT, Integer.toString(quota.requests()))
+                        .withHeader(REMAINING, Long.toString(remaining));
+            }
         }
 
         /** @throws Failure 429 unless the request may go on */

@@ -151,7 +151,7 @@ class CredentialsTest extends OnBothDatabases {
                         .path("access_token")
                         .asText());
         second.send("POST", "/auth/v1/logout").expect(204);
-        first.get("/auth/v1/user").expect(401).expectAt("/error_code", "'bad_jwt'");
+        first.get("/auth/v1/user").expect(401).expectAt("/error_code", "'session_not_found'");
         client.post("/auth/v1/signup", body).expect(422).expectAt("/error_code", "'user_already_exists'");
         client.post("/auth/v1/token?grant_type=password", body.replace("long", "not"))
                 .expect(400, "{code:400, error_code:'invalid_credentials', msg:'Invalid login credentials'}");

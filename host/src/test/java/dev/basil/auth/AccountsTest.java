@@ -1,18 +1,30 @@
 package dev.basil.auth;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.account.Tokens;
+import dev.basil.config.Config;
+import dev.basil.server.Basil;
 import dev.basil.testing.Answer;
 import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
 import dev.basil.testing.TestSite.Outcome;
 import dev.basil.text.Json;
+import io.jsonwebtoken.Jwts;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
+import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class AccountsTest extends OnBothDatabases {
     private static final String PASSWORD = "correct horse é";
@@ -94,24 +106,89 @@ class AccountsTest extends OnBothDatabases {
     }
 
     @Test
-    void aRefreshTokenShownTwiceEndsItsSignIn() {
+    void theTokenBeforeTheCurrentOneGivesTheCurrentOneHoweverLate() {
         JsonNode first = register("twice@example.com");
         JsonNode second = refresh(first).expect(200).json();
+        letTheReuseTimePass();
 
-        refresh(first).expectError(401, "The refresh token is unknown, expired or already used");
-        refresh(second).expect(401);
+        JsonNode again = refresh(first)
+                .expect(200)
+                .expectAt("/refresh_token", second.path("refresh_token").toString())
+                .json();
+        holder(again).get("/api/auth/me").expect(200);
+        refresh(second).expect(200);
     }
 
     @Test
-    void ofConcurrentRefreshesOnlyOneSucceeds() {
+    void anOlderTokenThatWasUsedMomentsAgoGivesTheCurrentOne() {
+        JsonNode first = register("tabs@example.com");
+        JsonNode third = refresh(refresh(first).json()).expect(200).json();
+        site.sql("UPDATE _basil_sessions SET previous_digest = replace(previous_digest, ' 20', ' 29')");
+
+        refresh(first)
+                .expect(200)
+                .expectAt("/refresh_token", third.path("refresh_token").toString());
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 5})
+    void anOlderTokenThatWasUsedLongAgoEndsItsSignIn(int laterRefreshes) {
+        JsonNode stolen = register("theft" + laterRefreshes + "@example.com");
+        JsonNode current = refresh(stolen).json();
+        letTheReuseTimePass();
+        for (int i = 0; i < laterRefreshes; i++) {
+            current = refresh(current).expect(200).json();
+        }
+
+        refresh(stolen).expectError(401, "The refresh token is unknown, expired or already used");
+        refresh(current).expect(401);
+        holder(current).get("/api/auth/me").expect(401);
+    }
+
+    @Test
+    void aMadeUpTokenDoesNotEndTheSignInThatItNames() {
+        JsonNode signIn = register("guess@example.com");
+        String body = "{refresh_token: '" + signIn.path("refresh_token").asText() + "x'}";
+
+        http.post("/api/auth/refresh", body).expect(401);
+        http.post("/api/auth/logout", body).expect(204);
+        refresh(signIn).expect(200);
+    }
+
+    @Test
+    void concurrentRefreshesAllGetTheSameToken() {
         JsonNode signIn = register("race@example.com");
 
-        assertThat(IntStream.range(0, 6)
-                        .parallel()
-                        .mapToObj(i -> refresh(signIn).status())
-                        .toList())
-                .containsOnly(200, 401)
-                .containsOnlyOnce(200);
+        List<JsonNode> answers = IntStream.range(0, 6)
+                .parallel()
+                .mapToObj(i -> refresh(signIn).expect(200).json())
+                .toList();
+        assertThat(answers.stream().map(answer -> answer.path("refresh_token")).distinct())
+                .hasSize(1);
+        refresh(answers.get(0)).expect(200);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"nbf, 25, 200", "nbf, 600, 401", "exp, -1, 200", "exp, -31, 401"})
+    void theClockOfAnotherSignerMayBeOffByThirtySeconds(String claim, int seconds, int status) {
+        String token = Jwts.builder()
+                .subject("ann")
+                .claim(claim, Instant.now().getEpochSecond() + seconds)
+                .signWith(new SecretKeySpec(TestSite.SECRET.getBytes(UTF_8), "HmacSHA256"), Jwts.SIG.HS256)
+                .compact();
+        http.bearing(token).get("/api/who").expect(status);
+    }
+
+    @Test
+    void theTokenOfAnAccountGetsNoExtraTime() {
+        ObjectNode claims = Json.object()
+                .put("sub", register("punctual@example.com").at("/user/id").asText())
+                .put(Tokens.SIGN_IN_CLAIM, "");
+        Tokens tokens = Basil.tokens(Config.read(site.home().resolve("basil.yaml"), Map.of()), TestSite.SECRET);
+
+        http.bearing(tokens.sign(claims, Duration.ofSeconds(-1)))
+                .get("/api/who")
+                .expectError(401, "JWT expired");
     }
 
     @Test
@@ -171,6 +248,11 @@ class AccountsTest extends OnBothDatabases {
         run("users", "delete", email);
         refresh(promoted).expect(401);
         send("login", email, PASSWORD).expect(401);
+    }
+
+    /** Moves the stored times of the latest refreshes a century back. */
+    private void letTheReuseTimePass() {
+        site.sql("UPDATE _basil_sessions SET previous_digest = replace(previous_digest, ' 20', ' 19')");
     }
 
     private String run(String... words) {

@@ -22,6 +22,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /** The accounts in the database. Email addresses are kept in lower case. */
@@ -120,6 +121,26 @@ public final class Accounts {
 
     public boolean hasAdmin() {
         return find("role", Caller.ADMIN).isPresent();
+    }
+
+    /**
+     * Makes a change to accounts, unless it takes away the last admin.
+     *
+     * @throws Failure 409 if it would, and then nothing has changed
+     */
+    public <T> T keepingAnAdmin(Supplier<T> change) {
+        return session.atomically(() -> {
+            // Without the lock, two admins who demote each other would each see the other one remain.
+            session.database().dialect().lock("basil admins").ifPresent(session::execute);
+            boolean hadAdmin = hasAdmin();
+            T result = change.get();
+            if (hadAdmin && !hasAdmin()) {
+                throw ErrorCode.CONFLICT
+                        .failure("The last admin cannot be deleted or given another role")
+                        .withHint("Make another account an admin first.");
+            }
+            return result;
+        });
     }
 
     public void delete(Account account) {

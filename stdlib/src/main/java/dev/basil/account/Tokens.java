@@ -20,11 +20,15 @@ import io.jsonwebtoken.JwtParserBuilder;
 import io.jsonwebtoken.Jwts;
 import io.jsonwebtoken.PrematureJwtException;
 import java.net.URI;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
+import java.util.Collections;
 import java.util.Date;
+import java.util.List;
 import java.util.Optional;
+import javax.crypto.Mac;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +42,9 @@ public final class Tokens {
 
     /** A key can leave the JWKS, and then so must the tokens that it signed. */
     private static final Duration CACHED_TIME = Duration.ofMinutes(5);
+
+    /** The clock of another machine that signs tokens may be off by this much. */
+    private static final Duration CLOCK_SKEW = Duration.ofSeconds(30);
 
     private static final int CACHED_CHARACTERS = 8 << 20;
 
@@ -74,6 +81,7 @@ public final class Tokens {
         this.key = new SecretKeySpec(settings.secret().getBytes(UTF_8), "HmacSHA256");
         PublicKeys published = settings.jwks() == null ? null : new PublicKeys(settings.jwks());
         JwtParserBuilder verifier = Jwts.parser()
+                .clockSkewSeconds(CLOCK_SKEW.toSeconds())
                 .keyLocator(header -> published != null
                                 && header instanceof JwsHeader signed
                                 && signed.getAlgorithm().matches("[REP]S\\d+")
@@ -110,6 +118,20 @@ public final class Tokens {
                 .compact();
     }
 
+    /** The secret part of the refresh token that follows this one. Nobody can compute it without the site's secret. */
+    String nextRefreshSecret(String refreshToken) {
+        try {
+            Mac mac = Mac.getInstance(key.getAlgorithm());
+            mac.init(key);
+            // The signed part of a JWT has no space, so this is never the signature of one.
+            return Base64.getUrlEncoder()
+                    .withoutPadding()
+                    .encodeToString(mac.doFinal(("refresh " + refreshToken).getBytes(UTF_8)));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
     /** @throws Failure 401 if the token is malformed, forged or out of date */
     public Caller verify(String token) {
         Verified known = verified.getIfPresent(token);
@@ -125,11 +147,15 @@ public final class Tokens {
             Date expiry = parser.parseSignedClaims(token).getPayload().getExpiration();
             JsonNode claims = Json.parse(
                     Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
+            Duration skew = claims.has(SIGN_IN_CLAIM) ? Duration.ZERO : CLOCK_SKEW;
+            Instant end = expiry == null ? Instant.MAX : expiry.toInstant().plus(skew);
+            Instant now = Instant.now();
+            if (now.isAfter(end)) {
+                throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
+            }
             return new Verified(
                     Caller.of(claims),
-                    Math.min(
-                            System.currentTimeMillis() + CACHED_TIME.toMillis(),
-                            expiry == null ? Long.MAX_VALUE : expiry.toInstant().toEpochMilli()));
+                    Collections.min(List.of(now.plus(CACHED_TIME), end)).toEpochMilli());
         } catch (ExpiredJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
         } catch (PrematureJwtException e) {
