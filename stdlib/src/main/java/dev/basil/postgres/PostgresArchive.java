@@ -13,9 +13,6 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Properties;
 import java.util.stream.Stream;
 import org.postgresql.Driver;
 
@@ -101,24 +98,7 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
         ProcessBuilder command = new ProcessBuilder(Stream.concat(Stream.of(locate(program)), Stream.of(arguments))
                         .toList())
                 .redirectOutput(ProcessBuilder.Redirect.DISCARD);
-        Properties parts = requireNonNull(Driver.parseURL(url.whole(), null));
-        Map.of(
-                        "PGHOST",
-                        "PGHOST",
-                        "PGPORT",
-                        "PGPORT",
-                        "PGDBNAME",
-                        "PGDATABASE",
-                        "user",
-                        "PGUSER",
-                        "password",
-                        "PGPASSWORD",
-                        "sslmode",
-                        "PGSSLMODE",
-                        "sslrootcert",
-                        "PGSSLROOTCERT")
-                .forEach((part, variable) -> Optional.ofNullable(parts.getProperty(part))
-                        .ifPresent(value -> command.environment().put(variable, value)));
+        command.environment().putAll(LibpqParameters.environment(requireNonNull(Driver.parseURL(url.whole(), null))));
         try {
             Process process = command.start();
             process.getOutputStream().close();
