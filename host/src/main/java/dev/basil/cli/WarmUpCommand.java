@@ -9,7 +9,6 @@ import dev.basil.text.Folders;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.net.URI;
-import java.net.http.HttpRequest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
@@ -32,8 +31,8 @@ final class WarmUpCommand implements Runnable {
             RoutesCommand.print(basil.sites().get(), silence, true);
             Stream.of("/health/ready", "/api/hello", "/api/todos", "/api/nothing")
                     .forEach(path -> Outbound.send(
-                                    HttpRequest.newBuilder(URI.create(basil.url() + path))
-                                            .build(),
+                                    URI.create(basil.url() + path),
+                                    Outbound.request(),
                                     1 << 20,
                                     Duration.ofMinutes(1),
                                     false)

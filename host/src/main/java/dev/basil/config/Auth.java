@@ -55,7 +55,8 @@ public record Auth(
 
     private static Optional<URI> webAddress(String text) {
         try {
-            return Optional.of(URI.create(text)).filter(uri -> text.matches("https?://.+") && uri.getHost() != null);
+            return Optional.of(URI.create(text))
+                    .filter(uri -> text.matches("https?://.+") && uri.getAuthority() != null);
         } catch (IllegalArgumentException malformed) {
             return Optional.empty();
         }

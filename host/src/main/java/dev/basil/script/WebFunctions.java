@@ -40,9 +40,10 @@ final class WebFunctions {
 
     /** Sends <code>{url, method, headers, body, timeout, spent}</code>, and gives the response or <code>{error}</code> as JSON. */
     static CompletableFuture<String> fetch(JsonNode asked, Limits limits) {
-        HttpRequest.Builder request = HttpRequest.newBuilder();
+        HttpRequest.Builder request = Outbound.request();
+        URI address;
         try {
-            request.uri(URI.create(escaped(asked.path("url").asText())));
+            address = URI.create(escaped(asked.path("url").asText()));
             request.method(
                     asked.path("method").asText(),
                     asked.hasNonNull("body")
@@ -62,7 +63,8 @@ final class WebFunctions {
                         asked.path("timeout").asLong(), limits.fetchTime().toMillis()))
                 : limits.fetchTime();
         return Outbound.send(
-                        request.build(),
+                        address,
+                        request,
                         limits.fetch(),
                         patience.minusMillis(asked.path("spent").asLong()),
                         false)

@@ -9,7 +9,6 @@ import io.jsonwebtoken.JwtException;
 import io.jsonwebtoken.security.Jwk;
 import io.jsonwebtoken.security.Jwks;
 import java.net.URI;
-import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.security.Key;
 import java.security.PublicKey;
@@ -65,8 +64,7 @@ final class PublicKeys {
             return;
         }
         try {
-            HttpResponse<byte[]> response = Outbound.send(
-                            HttpRequest.newBuilder(address).build(), LARGEST, PATIENCE, true)
+            HttpResponse<byte[]> response = Outbound.send(address, Outbound.request(), LARGEST, PATIENCE, true)
                     .join();
             keys = List.copyOf(Jwks.setParser()
                     .build()
