@@ -48,7 +48,7 @@ abstract class RunCommand extends SiteCommand {
             Semaphore stop = new Semaphore(0);
             Signals.on("TERM", stop::release);
             Signals.on("INT", stop::release);
-            Signals.on("HUP", basil::reload);
+            Signals.onHangUp(basil::reload);
             String headline = "Basil is serving " + basil.url() + " on "
                     + basil.database().name()
                     + (mode == Mode.DEV ? ", and reloads on save" : ", with scripts " + Sandbox.describeMode());

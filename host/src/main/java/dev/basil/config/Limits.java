@@ -8,6 +8,7 @@ import java.time.Duration;
  *
  * @param upload the size of a multipart body; {@code body} is that of any other
  * @param fetch the size of a response to a script's {@code fetch}
+ * @param loadTime how long the top-level code of one module may run
  * @param workers how many requests run at once, which is also the most script contexts
  * @param queue how many more may wait
  * @param cache the size of the result cache
@@ -19,6 +20,7 @@ public record Limits(
         int fetch,
         int jsonDepth,
         Duration handlerTime,
+        Duration loadTime,
         Duration fetchTime,
         int workers,
         int queue,
@@ -40,6 +42,7 @@ public record Limits(
                 limits.size("fetch", "10MB"),
                 limits.number("json_depth", 64, 1, DEEPEST_JSON),
                 limits.duration("handler_time", "10s"),
+                limits.duration("load_time", "1m"),
                 limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
                 limits.count("queue", 1024),

@@ -33,9 +33,6 @@ import java.util.regex.Pattern;
  * workers.
  */
 public final class Scripts implements AutoCloseable {
-    /** A module has at least this long to load, since the first one also pays for warming the JVM. */
-    private static final Duration LOAD_TIME = Duration.ofSeconds(10);
-
     private static final Pattern MISSING_IMPORT = Pattern.compile("Cannot import \"?(?:[^\\s\"]*/)?([^\\s\"/]+?)\"?: ");
 
     private final Config config;
@@ -90,9 +87,7 @@ public final class Scripts implements AutoCloseable {
                     config.limits().jobTime(),
                     context -> context.settle(context.function("runJob").execute(key, tick.toString())));
         } catch (Failure failure) {
-            throw ErrorCode.TIMEOUT.matches(failure)
-                    ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", "job_time"))
-                    : failure;
+            throw namingLimit("job_time", failure);
         }
         if (session.inTransaction()) {
             throw ErrorCode.SITE.failure(
@@ -147,7 +142,8 @@ public final class Scripts implements AutoCloseable {
 
     private ScriptContext open(Invocation loading, BiConsumer<Path, JsonNode> exports) {
         ScriptContext context = new ScriptContext(sources, config);
-        Duration limit = Collections.max(List.of(LOAD_TIME, config.limits().handlerTime()));
+        Duration limit = Collections.max(
+                List.of(config.limits().loadTime(), config.limits().handlerTime()));
         for (Path module : modules) {
             String name = sources.nameOf(module);
             try {
@@ -165,7 +161,7 @@ public final class Scripts implements AutoCloseable {
                                         .asString())));
             } catch (RuntimeException e) {
                 context.close();
-                throw e instanceof Failure failure ? located(failure, name) : e;
+                throw e instanceof Failure failure ? located(namingLimit("load_time", failure), name) : e;
             }
         }
         return context;
@@ -182,6 +178,13 @@ public final class Scripts implements AutoCloseable {
                 .withOrigin(requireNonNullElse(failure.origin(), module));
         Matcher missing = MISSING_IMPORT.matcher(failure.message());
         return failure.origin() == null && missing.find() ? sources.pointAt(missing.group(1), own) : own;
+    }
+
+    /** A context that runs out of time names the handlers' limit, whichever limit it was given. */
+    private static Failure namingLimit(String key, Failure failure) {
+        return ErrorCode.TIMEOUT.matches(failure)
+                ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", key))
+                : failure;
     }
 
     private void giveBack(ScriptContext context) {

@@ -116,6 +116,32 @@ class ProcessIT {
     }
 
     @Test
+    void sighupReloadsUnderNohupToo() throws Exception {
+        server = processes.start(site.home(), "nohup", Processes.LAUNCHER, "serve");
+        Client http = server.client();
+        site.module("version.js", version(2));
+        signal("HUP");
+        eventually(() -> http.get("/api/version").expect(200, "2"));
+    }
+
+    /** Only a new process can be given a hosts file of its own. */
+    @Test
+    void fetchReachesAHostWithAnUnderscore() throws Exception {
+        site.file("hosts", "127.0.0.1 localhost my_service\n").module("call.js", """
+                export const get = api.public((req) => req.headers.host);
+                export const post = api.public(async (req) => (await fetch(req.body.url)).text());""");
+        server = processes.start(
+                site.home(), "env", "BASIL_JAVA_OPTS=-Djdk.net.hosts.file=hosts", Processes.LAUNCHER, "serve");
+        String host = server.url().replace("http://127.0.0.1", "my_service");
+
+        assertThat(server.client()
+                        .post("/api/call", "{url: 'http://" + host + "/api/call?a=%25'}")
+                        .expect(200)
+                        .text())
+                .isEqualTo(host);
+    }
+
+    @Test
     void devLogsEachRequestAsTextWithItsSql() throws Exception {
         start("dev").header("X-Request-Id", "first").get("/api/notes").expect(200);
         assertThat(log()).containsPattern("INFO  \\[first] GET /api/notes 200 [\\d.]+ ms\n +[\\d.]+ ms  SELECT ");

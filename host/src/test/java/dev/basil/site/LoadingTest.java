@@ -49,6 +49,13 @@ class LoadingTest {
     }
 
     @Test
+    void loadingHasATimeLimitOfItsOwn() {
+        site.setting("limits", "{ handler_time: 1ms, load_time: 300ms }").module("stuck.js", "for (;;);");
+
+        assertThat(site.run("check").err()).contains("sites/api/stuck.js", "(limits.load_time)");
+    }
+
+    @Test
     void anErrorInAnImportIsShownWhereItIs() {
         site.file("sites/lib/b.js", "const a = 1;\r\nconst b = ;\r\nconst c = 3;\r\n")
                 .module("a.js", "import '../lib/b.js';");
