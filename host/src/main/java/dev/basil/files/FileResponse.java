@@ -48,7 +48,7 @@ record FileResponse(Request request, String name, Path file, Function<String, Op
                                 .isBefore(Files.getLastModifiedTime(file).toInstant())) {
                     return conditional(packed)
                             .with("Content-Encoding", copy.getKey())
-                            .adding("Vary", "Accept-Encoding")
+                            .varying("Accept-Encoding")
                             .with("Cache-Control", cacheControl);
                 }
             }

@@ -9,6 +9,11 @@ public interface Application {
     /** Runs on a worker thread, and never throws. The reply may come later, from another. */
     void handle(Request request, Reply reply);
 
+    /** Whether {@link #handle} answers this request without blocking. It then runs on the I/O thread, and never queues. */
+    default boolean needsNoWorker(Request request) {
+        return false;
+    }
+
     /** The way back to one client. */
     interface Reply {
         /** Makes the response and sends it. If either fails, the connection is dropped. */

@@ -27,7 +27,7 @@ final class Compression {
                 || !isTextual(response.header("Content-Type").orElse(""))) {
             return false;
         }
-        response.adding("Vary", "Accept-Encoding");
+        response.varying("Accept-Encoding");
         if (!request.lists("Accept-Encoding", "gzip")) {
             return false;
         }

@@ -56,6 +56,7 @@ final class Reception implements HttpHandler {
 
     @Override
     public void handleRequest(HttpServerExchange exchange) {
+        RequestLineConduit.restore(exchange);
         open.incrementAndGet();
         exchange.addExchangeCompleteListener((completed, next) -> {
             open.decrementAndGet();
@@ -97,8 +98,12 @@ final class Reception implements HttpHandler {
     }
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
-        Delivery delivery =
-                new Delivery(exchange, request(exchange, body), application, unsent, listener.compression());
+        Request request = request(exchange, body);
+        Delivery delivery = new Delivery(exchange, request, application, unsent, listener.compression());
+        if (application.needsNoWorker(request)) {
+            delivery.run();
+            return;
+        }
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
             if (!workers.offer(delivery)) {
                 refuse(exchange, Failure.busy("Too many requests are waiting (limits.queue)"));

@@ -27,6 +27,9 @@ public record Request(
         Body body,
         Peer peer,
         List<Param> carried) {
+    /** Many clients and proxies refuse a response whose headers together pass 8 KB. */
+    private static final int LONGEST_LINK = 7000;
+
     private static final Set<String> OVERRIDES = Set.of("GET", "HEAD", "QUERY", "DELETE");
 
     /** The decoded pairs of the query string, in order, and then those of a long query. */
@@ -52,6 +55,11 @@ public record Request(
         }
         return new Request(
                 id, meant.equals("QUERY") ? "GET" : meant, path, query, headers, Body.NONE, peer, body.asParams());
+    }
+
+    /** The same request with only these parameters. */
+    public Request withParams(List<Param> params) {
+        return new Request(id, method, path, UrlEncoding.query(params), headers, body, peer, List.of());
     }
 
     public Optional<String> param(String name) {
@@ -81,12 +89,18 @@ public record Request(
         return method.equals("GET") || method.equals("HEAD");
     }
 
-    /** The {@code Link} header for this URL with {@code name} set to {@code value}, in place of any earlier position. */
-    public String nextLink(String name, String value) {
+    /**
+     * Gives the response a {@code Link} to this URL with {@code name} set to {@code value}, in place of any earlier
+     * position. If that would be too long for a header, {@code X-Next-Page} has the one parameter instead.
+     */
+    public Response linkNext(Response response, String name, String value) {
+        Param position = new Param(name, value);
         Stream<Param> kept = UrlEncoding.pairs(query, UTF_8).stream()
                 .filter(param -> !param.name().equals(name) && !param.name().equals("offset"));
-        return "<" + UrlEncoding.escapeUnsafe(path) + "?"
-                + UrlEncoding.query(
-                        Stream.concat(kept, Stream.of(new Param(name, value))).toList()) + ">; rel=\"next\"";
+        String link = "<" + UrlEncoding.escapeUnsafe(path) + "?"
+                + UrlEncoding.query(Stream.concat(kept, Stream.of(position)).toList()) + ">; rel=\"next\"";
+        return link.length() <= LONGEST_LINK
+                ? response.with("Link", link)
+                : response.with("X-Next-Page", UrlEncoding.query(List.of(position)));
     }
 }

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -121,6 +122,15 @@ public final class Response {
     /** Sets a header, in place of any with that name. */
     public Response with(String name, String value) {
         return without(name).adding(name, value);
+    }
+
+    /** Adds request headers to {@code Vary}, which stays one header since some caches and clients read only one. */
+    public Response varying(String names) {
+        StringJoiner all = new StringJoiner(", ");
+        headers.stream()
+                .filter(header -> header.name().equalsIgnoreCase("Vary"))
+                .forEach(header -> all.add(header.value()));
+        return with("Vary", all.add(names).toString());
     }
 
     public Response without(String name) {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.ArrayLiteral;
+import dev.basil.catalog.DataType;
 import dev.basil.catalog.Literals;
 import dev.basil.catalog.Overloads;
 import dev.basil.catalog.Routine;
@@ -57,7 +58,7 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
         Set<String> names =
                 Set.copyOf(exchange.param("columns").map(QueryParser::names).orElse(Json.keys(given)));
         Routine routine = overloads.choose(names, List.of("json", "jsonb"));
-        if (routine.takesBody()) {
+        if (routine.takesBody() && routine.parameters().get(0).type().is(DataType.Kind.JSON)) {
             return whole(exchange, routine, json.toString());
         }
         return new Arguments(

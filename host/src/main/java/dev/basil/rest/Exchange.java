@@ -104,6 +104,14 @@ final class Exchange {
                 : Format.negotiate(request().header("Accept").orElse(""));
     }
 
+    /** Tells caches which headers of a read chose its response. */
+    Response negotiated(Response response) {
+        return request().onlyReads()
+                ? response.varying(
+                        door == Door.REST ? "Accept, Accept-Profile, Prefer, Range" : "Accept, Prefer, Range")
+                : response;
+    }
+
     Response render(Page page) {
         return handler != null ? MediaHandlers.render(handler, page) : format().render(page, door);
     }
@@ -135,7 +143,9 @@ final class Exchange {
             return config.rest().admit(QueryParser.parse(given, grammar));
         } catch (Failure failure) {
             // A whole schema answers in PostgREST's own words, and those have no hint here.
-            throw schema != null && ErrorCode.SYNTAX.matches(failure) ? failure.withHint(null) : failure;
+            throw schema != null && ErrorCode.SYNTAX.matches(failure) && !QueryParser.hintsAtQuoting(failure)
+                    ? failure.withHint(null)
+                    : failure;
         }
     }
 

@@ -90,9 +90,7 @@ final class Reads {
             Response response =
                     Ranges.describe(marked(exchange.render(page)), page, !(read.continuation() instanceof Read.Cursor));
             if (page.next() != null) {
-                response.with(
-                        "Link",
-                        exchange.request().nextLink("cursor", page.next().encode()));
+                exchange.request().linkNext(response, "cursor", page.next().encode());
             }
             if (exchange.door() == Door.REST
                     && exchange.request().query().length() <= LONGEST_ECHOED_QUERY

@@ -138,6 +138,6 @@ public final class ResourceRoutes {
             return new SchemaRoutes(config).table(call, resource.name());
         }
         Exchange exchange = new Exchange(config, call, door, null);
-        return operation.answer(exchange, exchange.target(resource));
+        return exchange.negotiated(operation.answer(exchange, exchange.target(resource)));
     }
 }

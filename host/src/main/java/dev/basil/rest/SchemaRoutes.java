@@ -88,7 +88,7 @@ public final class SchemaRoutes {
             // A caller who can have no role is refused before an error can tell them any name.
             RequestTransaction.role(exchange);
         }
-        Response response = answer.apply(exchange);
+        Response response = exchange.negotiated(answer.apply(exchange));
         return profile.isPresent() || schemas.size() > 1 ? response.with("Content-Profile", schema) : response;
     }
 

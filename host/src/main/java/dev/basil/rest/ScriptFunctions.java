@@ -1,11 +1,12 @@
 package dev.basil.rest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.partitioningBy;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.basil.error.ErrorCode;
+import dev.basil.config.Config;
+import dev.basil.http.Request;
 import dev.basil.http.Response;
-import dev.basil.query.Operators;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.syntax.Param;
@@ -21,12 +22,13 @@ public final class ScriptFunctions {
 
     private ScriptFunctions() {}
 
-    public static Route route(Route module) {
+    public static Route route(Config config, Route module) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         for (String method : List.of("GET", "POST")) {
             module.endpoint(method)
                     .ifPresent(endpoint -> endpoints.put(
-                            method, new Route.Endpoint(endpoint.gate(), call -> answer(call, endpoint.handler()))));
+                            method,
+                            new Route.Endpoint(endpoint.gate(), call -> answer(config, call, endpoint.handler()))));
         }
         return new Route(
                 Door.REST_PREFIX + "/rpc/" + module.path().substring(FOLDER.length()),
@@ -35,19 +37,25 @@ public final class ScriptFunctions {
                 endpoints);
     }
 
-    /** The parameters of a GET are the script's arguments. Those of a POST could only be meant to shape its result. */
-    private static Response answer(Call call, Route.Handler handler) {
-        for (Param param : call.request().params()) {
-            if (!call.request().onlyReads()
-                    && Arguments.shapesResult(param, Operators.STANDARD)
-                    && !param.equals(new Param("select", "*"))) {
-                throw ErrorCode.BAD_REQUEST
-                        .failure("The result of a script cannot be selected from, filtered, ordered or limited, as '"
-                                + param.name() + "' asks")
-                        .withHint("Send it as an argument, and apply it in the script.");
-            }
+    /**
+     * The parameters of a GET are the script's arguments. Those of a POST that shape its result are kept from the script,
+     * whose own table calls would otherwise apply the paging a first time.
+     */
+    private static Response answer(Config config, Call call, Route.Handler handler) {
+        if (call.request().onlyReads()) {
+            return asJson(call, handler.handle(call)).varying("Accept");
         }
-        return asJson(call, handler.handle(call));
+        Map<Boolean, List<Param>> shapes = call.request().params().stream()
+                .collect(partitioningBy(
+                        param -> Arguments.shapesResult(param, config.grammar().operators())
+                                && !param.equals(new Param("select", "*"))));
+        List<Param> shaping = shapes.getOrDefault(true, List.of());
+        if (shaping.isEmpty()) {
+            return asJson(call, handler.handle(call));
+        }
+        ResultQuery query = ResultQuery.parse(new Exchange(config, call, Door.REST, null), shaping);
+        Request rest = call.request().withParams(shapes.getOrDefault(false, List.of()));
+        return asJson(call, query.apply(handler.handle(call.withRequest(rest))));
     }
 
     private static Response asJson(Call call, Response response) {

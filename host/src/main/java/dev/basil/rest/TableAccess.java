@@ -108,10 +108,11 @@ public record TableAccess(Config config, Call call, Table table) {
     }
 
     private Response answer(BiFunction<Exchange, Target, Response> work) {
-        return work.apply(
-                new Exchange(config, call, Door.API, null),
+        Exchange exchange = new Exchange(config, call, Door.API, null);
+        return exchange.negotiated(work.apply(
+                exchange,
                 new Target(
-                        table, Resource.read(table.name(), table, Json.object(), table.name(), config.pagination())));
+                        table, Resource.read(table.name(), table, Json.object(), table.name(), config.pagination()))));
     }
 
     private static void write(OutputStream body, String line) {

@@ -35,6 +35,10 @@ public record Call(
         return requireNonNull(params.get(name), name);
     }
 
+    public Call withRequest(Request other) {
+        return new Call(other, params, caller, standing, model, session, scripts, host);
+    }
+
     public Pipeline pipeline(Viewer.Reach reach) {
         return new Pipeline(model, session, Viewer.of(caller, reach, scripts.apply(this), standing));
     }

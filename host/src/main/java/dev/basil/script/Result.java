@@ -34,11 +34,10 @@ final class Result implements ProxyExecutable {
         return new Result(page.json(), response -> {
             response.with("Content-Range", page.range());
             return page.more() && request != null
-                    ? response.with(
-                            "Link",
-                            request.nextLink(
-                                    "offset",
-                                    Long.toString(page.offset() + page.rows().size())))
+                    ? request.linkNext(
+                            response,
+                            "offset",
+                            Long.toString(page.offset() + page.rows().size()))
                     : response;
         });
     }

@@ -8,7 +8,7 @@ import java.util.Optional;
 /** Tells browsers which other origins' pages may call the site. */
 record Cors(Origins origins) {
     private static final String EXPOSED =
-            "Content-Range, Content-Location, Content-Profile, Range-Unit, Location, Link, ETag, Preference-Applied, Retry-After, X-RateLimit-Limit, X-RateLimit-Remaining, X-Request-Id, X-Cache, Idempotent-Replayed, Server-Timing";
+            "Content-Range, Content-Location, Content-Profile, Range-Unit, Location, Link, X-Next-Page, ETag, Preference-Applied, Retry-After, X-RateLimit-Limit, X-RateLimit-Remaining, X-Request-Id, X-Cache, Idempotent-Replayed, Server-Timing";
 
     /** The answer to a preflight from an origin that is allowed; empty for any other request. */
     Optional<Response> preflight(Request request) {
@@ -25,7 +25,7 @@ record Cors(Origins origins) {
                                 .orElse("")
                                 .replaceAll("[^\\w, -]", ""))
                 .with("Access-Control-Max-Age", "86400")
-                .adding("Vary", "Access-Control-Request-Headers"));
+                .varying("Access-Control-Request-Headers"));
     }
 
     Response mark(Request request, Response response) {
@@ -39,6 +39,6 @@ record Cors(Origins origins) {
                 response.with("Access-Control-Allow-Credentials", "true");
             }
         });
-        return response.adding("Vary", "Origin");
+        return response.varying("Origin");
     }
 }

@@ -39,9 +39,6 @@ final class Dispatcher {
     }
 
     private Response route(Request request) {
-        if (request.path().equals(HealthRoutes.LIVE) && services.sites().find().isEmpty()) {
-            return HealthRoutes.ok();
-        }
         Site site = services.sites()
                 .find()
                 .orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches()

@@ -35,7 +35,9 @@ final class Front implements Application {
         Trace trace = Trace.begin(request.id(), request.method(), request.path());
         Response response;
         try (trace) {
-            response = cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
+            response = needsNoWorker(request)
+                    ? HealthRoutes.live(trace)
+                    : cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
         }
         if (response.flush().hasEnded() || !response.isWithin(LARGEST_HELD) || !room.tryAcquire()) {
             reply.with(() -> confirmed(request, trace, response, reply));
@@ -48,6 +50,12 @@ final class Front implements Application {
     }
 
     /** A host that is only busy is still alive, and must not be restarted for it. */
+    @Override
+    public boolean needsNoWorker(Request request) {
+        return request.onlyReads() && request.path().equals(HealthRoutes.LIVE);
+    }
+
+    /** A host that is stopping is still alive, and must be left to finish its requests. */
     @Override
     public Response refuse(Request request, Throwable cause) {
         try (Trace trace = Trace.begin(request.id(), request.method(), request.path())) {

@@ -4,6 +4,7 @@ import dev.basil.access.Gate;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.http.Response;
+import dev.basil.log.Trace;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.sql.Sql;
@@ -19,6 +20,11 @@ final class HealthRoutes {
 
     static List<Route> routes() {
         return List.of(route(LIVE, call -> ok()), route("/health/ready", HealthRoutes::ready));
+    }
+
+    static Response live(Trace trace) {
+        trace.matched(LIVE);
+        return ok();
     }
 
     static Response ok() {

@@ -94,7 +94,7 @@ final class ModuleRoutes {
         }
         collection.putAll(handlers(module, ON_COLLECTION));
         if (module.path().startsWith(ScriptFunctions.FOLDER) && !module.isDynamic()) {
-            routes.add(ScriptFunctions.route(module.route("", handlers(module, ON_COLLECTION))));
+            routes.add(ScriptFunctions.route(config, module.route("", handlers(module, ON_COLLECTION))));
         }
         item.putAll(handlers(module, ON_ITEM));
         if (!collection.isEmpty() || !item.isEmpty()) {

@@ -80,6 +80,44 @@ class ConnectionsTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {1, 7, 1000})
+    void aBarePercentSignIsTextInEveryRequestOfAConnectionAndBodiesAreUntouched(int bytesPerWrite) throws IOException {
+        byte[] requests = ("GET /api/echo?say=%plan% HTTP/1.1\r\nHost: a_b:80\r\n\r\n"
+                        + "POST /api/echo?a=% HTTP/1.1\r\nHost: a\r\nContent-Length: 4\r\n\r\n100%"
+                        + "POST /api/echo HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n5%\r\n0\r\n\r\n"
+                        + "GET /api/%65cho?say=%25%2%41 HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")
+                .getBytes(UTF_8);
+        try (Socket socket = connect()) {
+            socket.setTcpNoDelay(true);
+            for (int start = 0; start < requests.length; start += bytesPerWrite) {
+                socket.getOutputStream().write(requests, start, Math.min(bytesPerWrite, requests.length - start));
+            }
+            assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8)
+                            .split("HTTP/1\\.1 200 OK\r\n(?:.+\r\n)+\r\n"))
+                    .containsExactly("", "[\"%plan%\"]", "[\"100%\"]", "[\"5%\"]", "[\"%%2A\"]");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "GET /api/echo?say=a b HTTP/1.1\r\nHost: a",
+                "GET /api/echo HTTP/1.1",
+                "GET /api/echo HTTP/1.1\r\nHost: a\r\nHost: b",
+                "GET /api/echo HTTP/1.1\r\nHost: a\r\nBad Name: b",
+                "POST /api/echo HTTP/1.1\r\nHost: a\r\nContent-Length: many"
+            })
+    void aRequestThatIsNotHttpIsRefusedWithABody(String head) throws IOException {
+        try (Socket socket = connect()) {
+            socket.getOutputStream().write((head + "\r\n\r\n").getBytes(UTF_8));
+            socket.shutdownOutput();
+            assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+                    .startsWith("HTTP/1.1 400 Bad Request\r\n")
+                    .contains("\r\n\r\n{\"error\":{\"code\":\"HTTP-400\",\"message\":\"The request is not valid HTTP");
+        }
+    }
+
     private static Socket connect() throws IOException {
         Socket socket = new Socket("127.0.0.1", URI.create(SITE.url()).getPort());
         socket.setSoTimeout(20_000);

@@ -75,7 +75,7 @@ class EdgeTest {
                 .expectHeader("Access-Control-Allow-Credentials", "true")
                 .expectHeader("Access-Control-Allow-Headers", "authorization,prefer");
         assertThat(page.get("/rest/v1/notes?select=id")
-                        .expectHeader("Vary", "Origin")
+                        .expectHeader("Vary", "Accept, Accept-Profile, Prefer, Range, Origin")
                         .header("Access-Control-Expose-Headers")
                         .split(", "))
                 .contains("Content-Range", "Content-Location", "Location", "Preference-Applied");
@@ -172,7 +172,7 @@ class EdgeTest {
                             .expectHeader("Content-Encoding", null)
                             .response()
                             .body());
-            assertThat(packed.response().headers().allValues("Vary")).contains("Accept-Encoding");
+            assertThat(packed.header("Vary")).contains("Accept-Encoding");
         }
         OPEN.anonymous().header("Accept-Encoding", "gzip;q=0").get("/api/notes").expectHeader("Content-Encoding", null);
         OPEN.anonymous().header("Accept-Encoding", "gzip").get("/api/who").expectHeader("Content-Encoding", null);

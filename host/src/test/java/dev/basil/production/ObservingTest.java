@@ -17,6 +17,7 @@ import java.net.ServerSocket;
 import java.sql.Connection;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -137,6 +138,29 @@ class ObservingTest {
             http.get("/health/live").expect(200);
             other.sql(allowing + true);
             eventually(() -> http.get("/health/ready").expect(200));
+        }
+    }
+
+    @Test
+    void theLivenessCheckDoesNotWaitForAWorker() throws Exception {
+        try (TestSite site = new TestSite(Backend.POSTGRES);
+                Connection gate = site.connect()) {
+            Client http = site.setting("limits", "{ workers: 1, handler_time: 5m, statement_time: 5m }")
+                    .module(
+                            "wait.js",
+                            "export const get = api.public(() => db.query('SELECT 1 AS n FROM pg_advisory_xact_lock(1)'));")
+                    .start()
+                    .anonymous();
+            gate.createStatement().execute("SELECT pg_advisory_lock(1)");
+            CompletableFuture<Answer> held = CompletableFuture.supplyAsync(() -> http.get("/api/wait"));
+            eventually(() -> assertThat(
+                            site.column("SELECT wait_event FROM pg_stat_activity WHERE datname = current_database()"))
+                    .contains("advisory"));
+
+            http.get("/health/live").expect(200, "{status: 'ok'}");
+            http.send("HEAD", "/health/live").expect(200);
+            gate.createStatement().execute("SELECT pg_advisory_unlock(1)");
+            held.join().expect(200);
         }
     }
 

@@ -63,6 +63,15 @@ class PostgresFunctionsTest extends OnGarden {
     }
 
     @Test
+    void anUnnamedParameterAnswersToTheEmptyName() {
+        http.post(RPC + "raw", "{'': 'x'}").expect(300).expectAt("/code", "'PGRST203'");
+        http.post(RPC + "shout", "{'': 'x'}").expect(200, "'X'");
+        http.post(RPC + "shout", "{}").expect(200, "'HEY'");
+        http.post(RPC + "either", "{'': 'x'}").expect(200, "'x'");
+        expectCode(http.post(RPC + "either", "{}"), 300, "PGRST203");
+    }
+
+    @Test
     void theNamesChooseAmongOverloads() {
         http.send("POST", RPC + "pick").expect(200, "'none'");
         http.get(RPC + "pick?a=1").expect(200, "'a'");

@@ -65,12 +65,39 @@ class ScriptFunctionsTest extends OnBothDatabases {
     }
 
     @Test
-    void aRequestToShapeTheResultIsRefused() {
-        for (String shaping : List.of("select=a", "order=a", "limit=1", "a=gt.1", "or=(a.eq.1)")) {
-            expectCode(http.post(RPC + "echo?" + shaping, "{value: [{a: 1}]}"), 400, "BASIL400");
-        }
-        http.post(RPC + "echo?select=*", "{value: [{a: 1}]}").expect(200, "[{a: 1}]");
+    void theRowsOfAPostAreSelectedFromFilteredOrderedAndPaged() {
+        String rows = "{value: [{a: 10, b: 'x', c: true, d: {e: [1]}}, {a: 2.5, b: 'y', c: false}, {a: 9, b: null}]}";
+        http.post(RPC + "echo?select=a&a=gt.3", rows).expect(200, "[{a: 10}, {a: 9}]");
+        http.post(RPC + "echo?select=n:a&order=a&offset=1&limit=1", rows).expect(200, "[{n: 9}]");
+        http.post(RPC + "echo?select=b&or=(c.is.false,b.is.null)", rows).expect(200, "[{b: 'y'}, {b: null}]");
+        http.post(RPC + "echo?d->e->>0=eq.1", rows).expect(200, "[{a: 10, b: 'x', c: true, d: {e: [1]}}]");
+        http.prefer("count=exact")
+                .post(RPC + "echo?select=a&a=lt.10&limit=1", rows)
+                .expect(200, "[{a: 2.5}]")
+                .expectHeader("Content-Range", "0-0/2");
+        http.accept("application/vnd.pgrst.object+json")
+                .post(RPC + "echo?select=a&b=ilike.Y", rows)
+                .expect(200, "{a: 2.5}");
+        http.post(RPC + "echo?a=gt.1", "{value: []}").expect(200, "[]");
+        http.post(RPC + "echo?select=a", "{value: {a: 1, b: 2}}").expect(200, "{a: 1}");
+        http.post(RPC + "echo?limit=5", "{value: [{a: 1}, {a: 'x'}, {a: 9007199254740991}]}")
+                .expect(200, "[{a: 1}, {a: 'x'}, {a: 9007199254740991}]");
+        http.post(RPC + "echo?select=*", "{value: 5}").expect(200, "5");
         http.get(RPC + "echo?value=eq.1&limit=1").expect(200, "'eq.1'");
+    }
+
+    @Test
+    void aScriptDoesNotSeeTheParametersThatShapeItsResult() {
+        http.post(RPC + "spread?select=query&limit=1&a=1", "{}").expect(200, "{query: {a: '1'}}");
+    }
+
+    @Test
+    void whatCannotBeAskedOfAResultIsRefused() {
+        expectCode(http.post(RPC + "echo?b=eq.1", "{value: [{a: 1}]}"), 400, "42703");
+        expectCode(http.post(RPC + "echo?a=eq.1", "{value: 5}"), 400, "BASIL400");
+        expectCode(http.post(RPC + "sow?select=pots(*)", "{id: 'never'}"), 400, "BASIL400");
+        expectCode(http.post(RPC + "sow?order=a.b.c", "{id: 'never'}"), 400, "PGRST100");
+        assertThat(site.column("SELECT id FROM seeds")).doesNotContain("never");
     }
 
     @Test

@@ -18,15 +18,16 @@ public record Overloads(Catalog catalog, QualifiedName name) {
     }
 
     /**
-     * The function that takes these arguments, or else the one whose single unnamed parameter takes the whole body.
+     * The function that takes these arguments, or else the one whose single unnamed parameter takes the whole body. An
+     * unnamed parameter also answers to the empty name.
      *
      * @param bodyTypes the types as which the body could be passed; none when it could not
      * @throws Failure if there is no such function, or more than one
      */
     public Routine choose(Set<String> arguments, List<String> bodyTypes) {
         boolean rawBody = !bodyTypes.isEmpty() && !bodyTypes.contains("json");
-        List<Routine> matches = all().filter(routine -> !rawBody && !routine.takesBody() && accepts(routine, arguments))
-                .toList();
+        List<Routine> matches =
+                all().filter(routine -> !rawBody && accepts(routine, arguments)).toList();
         if (matches.isEmpty()) {
             matches = all().filter(routine -> routine.takesBody()
                             && bodyTypes.contains(

@@ -40,7 +40,7 @@ public record Routine(
         return takesOneRow ? Optional.ofNullable(parameters.get(0).rowOf()) : Optional.empty();
     }
 
-    /** Whether its one parameter has no name, and so can only be given a request's whole body. */
+    /** Whether its one parameter has no name, and a type as which it can be given a request's whole body. */
     public boolean takesBody() {
         return parameters.size() == 1
                 && parameters.get(0).name().isEmpty()

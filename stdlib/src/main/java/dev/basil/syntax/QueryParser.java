@@ -19,6 +19,8 @@ import java.util.regex.Pattern;
 /** Builds a {@link Query} from PostgREST's URL parameters. */
 public final class QueryParser {
     private static final Set<String> FOR_WRITES = Set.of("columns", "on_conflict");
+    private static final Set<String> KEYWORDS = Set.of("select", "order", "limit", "offset", "and", "or");
+    private static final String QUOTING_HINT = "To filter on a column named ";
     private static final Pattern WHOLE_NUMBER = Pattern.compile("-?[0-9]{1,18}");
 
     private final FilterParser filters;
@@ -37,7 +39,7 @@ public final class QueryParser {
         Query selected = params.stream()
                 .filter(param -> param.name().equals("select"))
                 .findFirst()
-                .map(select -> Query.ALL.withSelect(SelectParser.parse(select.value(), grammar.limits())))
+                .map(select -> selecting(select, grammar))
                 .orElse(Query.ALL);
         QueryParser parser = new QueryParser(selected, grammar);
         for (Param param : params) {
@@ -45,7 +47,8 @@ public final class QueryParser {
                 try {
                     parser.apply(param);
                 } catch (Failure failure) {
-                    throw failure.withSubject("The query parameter " + Json.quote(param.name()));
+                    throw hinted(failure, param, grammar)
+                            .withSubject("The query parameter " + Json.quote(param.name()));
                 }
             }
         }
@@ -85,6 +88,28 @@ public final class QueryParser {
         return path;
     }
 
+    /** Whether the failure's hint says how to filter on a column that is named like a keyword. */
+    public static boolean hintsAtQuoting(Failure failure) {
+        return failure.hint() != null && failure.hint().startsWith(QUOTING_HINT);
+    }
+
+    private static Query selecting(Param select, Grammar grammar) {
+        try {
+            return Query.ALL.withSelect(SelectParser.parse(select.value(), grammar.limits()));
+        } catch (Failure failure) {
+            throw hinted(failure, select, grammar);
+        }
+    }
+
+    private static Failure hinted(Failure failure, Param param, Grammar grammar) {
+        int start = param.name().lastIndexOf('.') + 1;
+        String name = param.name().substring(start);
+        return KEYWORDS.contains(name) && grammar.operators().beginsFilter(param.value())
+                ? failure.withHint(QUOTING_HINT + name + ", put its name in double quotes: "
+                        + param.name().substring(0, start) + Json.quote(name) + "=...")
+                : failure;
+    }
+
     private void apply(Param param) {
         Input key = new Input(param.name(), "tree path");
         List<String> embeds = new ArrayList<>();
@@ -94,10 +119,16 @@ public final class QueryParser {
             name = key.name();
         }
         FieldPath field = key.path(name);
+        // Clients number the conditions on one column, as in name[0] and name[1], and PostgREST ignores the number.
+        boolean numbered = key.take("[");
+        if (numbered) {
+            key.span(c -> c >= '0' && c <= '9');
+            key.expect("]");
+        }
         key.expectEnd("\".\", \"->\" or end of input");
         String value = param.value();
         // A quoted name is always a column, which is how to filter on one called "order".
-        String keyword = field.steps().isEmpty() && !param.name().endsWith("\"") ? name : "";
+        String keyword = field.steps().isEmpty() && !numbered && !param.name().endsWith("\"") ? name : "";
         UnaryOperator<Query> change = switch (keyword) {
             case "order" -> target -> target.withOrder(OrderParser.parse(value, grammar.operators()));
             case "limit" -> target -> target.withWindow(target.window().withLimit(limit(value)));
