@@ -6,6 +6,7 @@ import { round, table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
 import { AUTHORS, BOOKS, sqliteFile } from "../speed/data.js";
 import { varied } from "../speed/workloads.js";
+import { growth } from "./growth.js";
 
 /** @typedef {import("../lib/processes.js").Server} Server */
 
@@ -97,3 +98,7 @@ await grown("20,000 rows in one POST", async (scale) => {
   return `${round(await medianMillis(3, () => ask(servers.get(1), "/rest/v1/events", { method: "POST", headers: { "Content-Type": "application/json" }, body })))} ms`;
 });
 for (const server of servers.values()) await server.stop();
+
+const [small, large] = [await growth(1), await growth(10)];
+row("30 rows out of 20,000, by an `op.exists` policy", `${round(small.policy)} ms`, `${round(large.policy)} ms`);
+row("Offset 18,000 of 20,000, by an unindexed column", `${round(small.offset)} ms`, `${round(large.offset)} ms`);

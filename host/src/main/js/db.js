@@ -1,6 +1,6 @@
 import { host } from "./host.js";
 import { isTemplate } from "./html.js";
-import { encode } from "./json.js";
+import { encode, isBinary } from "./json.js";
 import { lazy } from "./lazy.js";
 import { declare } from "./table.js";
 import { refuseStrayWrite, transaction } from "./transaction.js";
@@ -18,19 +18,20 @@ function statement(sql, rest) {
   if (Object.values(values).includes(undefined))
     throw new TypeError("A value for the SQL is undefined. Use null for NULL.");
   const bound = Array.isArray(values)
-    ? values.map(asStored)
-    : Object.fromEntries(Object.entries(values).map(([name, value]) => [name, asStored(value)]));
+    ? values.map(tagged)
+    : Object.fromEntries(Object.entries(values).map(([name, value]) => [name, tagged(value)]));
   return [isTemplate(sql) ? sql.join("?") : sql, encode(bound)];
 }
 
 /**
- * SQLite compares instants as text, so a Date is spelled as a table would store it.
+ * A value with what JSON would lose of its type. Java's RawValue reads this form.
  * @param {unknown} value
+ * @returns {object}
  */
-const asStored = (value) =>
-  value instanceof Date && !Number.isNaN(value.getTime())
-    ? value.toISOString().replace(/(\.000|0*)Z$/, "+00:00")
-    : value;
+function tagged(value) {
+  if (Array.isArray(value)) return { items: value.map(tagged) };
+  return { value, type: isBinary(value) ? "bytes" : value instanceof Date ? "instant" : undefined };
+}
 
 export const db = Object.freeze({
   /** @type {(name: string, options?: object) => unknown} */

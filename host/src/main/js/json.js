@@ -63,13 +63,19 @@ export function decode(text) {
   return value;
 }
 
+/** @type {(value: unknown) => value is ArrayBuffer | Uint8Array | DataView} */
+export const isBinary = (value) =>
+  value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof DataView;
+
 /** @type {(key: string, value: unknown) => unknown} */
 function storable(key, value) {
   const lost = typeof value === "function" || typeof value === "symbol";
   if (lost || (typeof value === "number" && !Number.isFinite(value))) {
     throw new TypeError(`${key || "A value"} is ${lost ? `a ${typeof value}` : value}, which cannot be stored`);
   }
-  if (value instanceof Uint8Array) return `\\x${Array.from(value, (b) => b.toString(16).padStart(2, "0")).join("")}`;
+  if (isBinary(value)) {
+    return `\\x${Array.from(fromBytes(value), (byte) => byte.charCodeAt(0).toString(16).padStart(2, "0")).join("")}`;
+  }
   if (value instanceof Map || value instanceof Set || value instanceof Promise) {
     throw new TypeError(`${key || "A value"} is a ${value.constructor.name}, which cannot be stored`);
   }

@@ -1,4 +1,5 @@
-import { host, isPromise } from "./host.js";
+import { ApiError } from "./errors.js";
+import { checked, host, isPromise } from "./host.js";
 
 /** @typedef {{ ended?: Promise<unknown> }} Transaction */
 
@@ -27,14 +28,56 @@ export function refuseStrayWrite() {
 /**
  * Runs the work in a transaction. One that is started beside another waits for its turn.
  * @param {() => unknown} work
+ * @param {{ lock?: boolean, retry?: boolean }} [options]
  * @returns {unknown}
  */
-export function transaction(work) {
+export function transaction(work, options) {
+  const { lock = true, retry } = readOptions(options);
   const other = isOutside() && open.at(-1)?.ended;
-  if (other) return other.then(() => transaction(work));
+  if (other) return other.then(() => transaction(work, options));
+
+  /** @type {(attempt: number) => unknown} */
+  const run = (attempt) => {
+    const effectsBefore = host.outsideEffects();
+    const again = (/** @type {unknown} */ error) => {
+      const repeatable = retry ?? host.outsideEffects() === effectsBefore;
+      if (repeatable && error instanceof ApiError && host.retry(String(Object(error).code), attempt)) {
+        return run(attempt + 1);
+      }
+      throw error;
+    };
+    try {
+      const result = once(work, lock);
+      return isPromise(result) ? result.then(undefined, again) : result;
+    } catch (error) {
+      return again(error);
+    }
+  };
+  return run(1);
+}
+
+/**
+ * A second argument that is no object is ignored, so that `db.transaction` can be passed to `map`.
+ * @param {unknown} options
+ * @returns {{ lock?: boolean, retry?: boolean }}
+ */
+function readOptions(options) {
+  if (typeof options !== "object" || options === null) return {};
+  for (const [name, value] of Object.entries(checked("db.transaction", options, ["lock", "retry"]))) {
+    if (typeof value !== "boolean") throw new TypeError(`db.transaction: ${name} must be true or false`);
+  }
+  return options;
+}
+
+/**
+ * @param {() => unknown} work
+ * @param {boolean} lock
+ * @returns {unknown}
+ */
+function once(work, lock) {
   /** @type {Transaction} */
   const own = {};
-  const level = host.begin();
+  const level = host.begin(lock);
   const depth = open.push(own);
   const end = (/** @type {string} */ how) => {
     open.length = Math.min(open.length, depth - 1);

@@ -113,6 +113,14 @@ declare module "basil" {
     execute(sql: TemplateStringsArray, ...values: unknown[]): { affected: number };
     execute(sql: string, values?: Values): { affected: number };
     /** Every call inside joins it, a throw rolls it back, and nesting makes a savepoint. Await it if `work` is async. */
-    transaction<T>(work: () => T): T;
+    transaction<T>(
+      work: () => T,
+      options?: {
+        /** On PostgreSQL, `false` lets transactions on one table run side by side, at the risk of lost updates. */
+        lock?: boolean;
+        /** Whether `work` runs again after a deadlock. By default it does unless it has called `fetch` or set a timer. */
+        retry?: boolean;
+      },
+    ): T;
   };
 }

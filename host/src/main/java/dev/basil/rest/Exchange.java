@@ -36,10 +36,16 @@ final class Exchange {
     private final List<Param> params;
     private final Preferences preferences;
     private final @Nullable String schema;
+    private final boolean takesDatabaseRole;
     private @Nullable MediaHandler handler;
 
     /** {@code schema} is the one that is served whole, or null for a resource. */
     Exchange(Config config, Call call, Door door, @Nullable String schema) {
+        this(config, call, door, schema, schema != null || config.rowSecurity());
+    }
+
+    private Exchange(Config config, Call call, Door door, @Nullable String schema, boolean takesDatabaseRole) {
+        this.takesDatabaseRole = takesDatabaseRole;
         this.config = config;
         this.call = call;
         this.door = door;
@@ -48,6 +54,16 @@ final class Exchange {
         this.preferences = Preferences.parse(
                 call.request().header("Prefer").orElse(""), config.rest().allowRollback());
         this.pipeline = zoned(schema == null ? call.pipeline(Viewer.Reach.CLIENT) : within(schema, config, call));
+    }
+
+    /** A request to an admin route, which runs as Basil's own database role. */
+    static Exchange ofAdmin(Config config, Call call) {
+        return new Exchange(config, call, Door.API, null, false);
+    }
+
+    /** Whether the request runs as the database role that its token names. */
+    boolean takesDatabaseRole() {
+        return takesDatabaseRole;
     }
 
     Config config() {

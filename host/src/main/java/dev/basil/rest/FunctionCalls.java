@@ -63,7 +63,7 @@ final class FunctionCalls {
         Function<Page, Response> rendering = rendering(routine);
         RequestTransaction transaction = new RequestTransaction(exchange).hoisting(routine);
         Supplier<Response> call = () -> call(arguments, rendering);
-        return request.onlyReads() || !routine.isVolatile() ? transaction.read(call) : transaction.write(call);
+        return request.onlyReads() || !routine.isVolatile() ? transaction.read(call) : transaction.writeOnce(call);
     }
 
     private Response call(Arguments arguments, Function<Page, Response> rendering) {

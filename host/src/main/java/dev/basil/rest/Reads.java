@@ -61,11 +61,11 @@ final class Reads {
                         pipeline.links().unknown(parent.table(), name, null).withStatus(404));
         Resource resource = requireNonNull(link.resource());
         resource.check(pipeline.viewer().caller(), Action.READ);
-        Condition related =
-                Children.of(pipeline, parent.table(), exchange.id(parent), link).orElseThrow(parent::noSuchRow);
-        return link.relationship().toOne()
-                ? one(exchange.target(resource), related)
-                : list(exchange.target(resource), related);
+        Target target = new Target(link.reach(pipeline.viewer(), Action.READ), resource);
+        Condition related = new RequestTransaction(exchange)
+                .lookUp(() -> Children.of(pipeline, parent.table(), exchange.id(parent), link))
+                .orElseThrow(parent::noSuchRow);
+        return link.relationship().toOne() ? one(target, related) : list(target, related);
     }
 
     private Response list(Target target, Condition within) {

@@ -15,7 +15,9 @@ import dev.basil.postgres.Impersonation;
 import dev.basil.postgres.PostgresDatabase;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -39,9 +41,7 @@ final class RequestTransaction {
                     "search_path",
                     Sql.names(exchange.pipeline().viewer().searchPath()).text());
         }
-        if (schema != null
-                || (exchange.config().rowSecurity()
-                        && !exchange.request().path().startsWith("/api/_admin/"))) {
+        if (exchange.takesDatabaseRole()) {
             impersonate(role(exchange));
         }
         if (session.database() instanceof PostgresDatabase) {
@@ -74,8 +74,23 @@ final class RequestTransaction {
         return run(false, work);
     }
 
-    /** Runs work whose changes stay only if it ends well. */
+    /** As {@link #read}, for a value from which the response is yet to be made. */
+    <T> T lookUp(Supplier<T> work) {
+        List<T> found = new ArrayList<>();
+        read(() -> {
+            found.add(work.get());
+            return Response.empty(204);
+        });
+        return found.get(0);
+    }
+
+    /** Runs work whose changes stay only if it ends well. After a deadlock the work runs again. */
     Response write(Supplier<Response> work) {
+        return session.retrying(() -> writeOnce(work));
+    }
+
+    /** As {@link #write}, for work that may have effects which a rollback does not undo. */
+    Response writeOnce(Supplier<Response> work) {
         return run(true, work);
     }
 

@@ -60,7 +60,7 @@ public final class ResourceAccess {
 
     private Table admit(Resource resource, Action action) {
         resource.check(call.caller(), action);
-        call.host().charge(call, resource);
+        call.host().routeOf(resource).ifPresent(call.charges()::begin);
         return exchange.target(resource).table();
     }
 }

@@ -108,7 +108,7 @@ public record TableAccess(Config config, Call call, Table table) {
     }
 
     private Response answer(BiFunction<Exchange, Target, Response> work) {
-        Exchange exchange = new Exchange(config, call, Door.API, null);
+        Exchange exchange = Exchange.ofAdmin(config, call);
         return exchange.negotiated(work.apply(
                 exchange,
                 new Target(

@@ -68,11 +68,7 @@ record Versions(Exchange exchange) {
         }
         if (!changeable || !pipeline.locksRowsOf(target.table())) {
             // No row is held, so the table's conditional writers take turns. The row may have come in the meantime.
-            pipeline.session()
-                    .database()
-                    .dialect()
-                    .lock("version " + target.table().qualifiedName())
-                    .ifPresent(pipeline.session()::execute);
+            pipeline.session().lock(List.of("version " + target.table().qualifiedName()));
             pipeline.lock(target.table(), action, where);
         }
         preconditions().check("row", of(target, Query.ALL.narrowed(where)));

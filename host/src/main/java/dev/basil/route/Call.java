@@ -29,6 +29,7 @@ public record Call(
         Model model,
         Session session,
         Function<Call, Callbacks> scripts,
+        Charges charges,
         Host host) {
     /** A parameter that the route's path has. */
     public String param(String name) {

@@ -1,9 +1,9 @@
 package dev.basil.route;
 
-import dev.basil.error.Failure;
 import dev.basil.model.Resource;
 import dev.basil.pipeline.ResultCache;
 import dev.basil.realtime.Subscribers;
+import java.util.Optional;
 
 /** What outlasts a request, and a handler may need. */
 public interface Host {
@@ -11,12 +11,8 @@ public interface Host {
 
     Subscribers subscribers();
 
-    /**
-     * Counts a use of a resource, at a door that is not its own, against that resource's rate limit.
-     *
-     * @throws Failure 429 past it
-     */
-    void charge(Call call, Resource resource);
+    /** The route whose rate limit a use of the resource counts against. */
+    Optional<Route> routeOf(Resource resource);
 
     /** The call as it would be now, with the caller's grants read afresh. */
     Call renewed(Call call);

@@ -66,7 +66,7 @@ public final class Idempotency {
     /** For a handler that is one transaction. Its answer commits with it, and a repeat waits for that. */
     public static Route.Handler atomically(Route.Handler handler) {
         return call -> keyOf(call)
-                .map(key -> call.session().atomically(() -> new Idempotency(call, key).answer(handler)))
+                .map(key -> call.session().atomicallyRetrying(() -> new Idempotency(call, key).answer(handler)))
                 .orElseGet(() -> handler.handle(call));
     }
 

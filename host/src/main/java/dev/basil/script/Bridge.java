@@ -65,18 +65,29 @@ final class Bridge {
             if (!session.inTransaction()) {
                 // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
                 session.flush().confirm();
+                context.invocation().state().unlocked = !in[0].asBoolean();
             }
             return session.begin(true);
         });
-        effect("commit", returningNothing(in -> context.invocation().session().commit(in[0].asInt())));
-        effect("rollback", returningNothing(in -> context.invocation().session().rollback(in[0].asInt())));
+        define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
+        effect("retry", in -> {
+            Session session = context.invocation().session();
+            return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
+        });
+        effect("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
+        effect("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
         define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
-        action("timer", in -> context.events().after(in[0].asInt(), in[1].asLong()));
+        action("timer", in -> {
+            // A timer would outlive the attempt that set it.
+            context.invocation().session().retries().noteOutsideEffect();
+            context.events().after(in[0].asInt(), in[1].asLong());
+        });
         action("forget", in -> context.events().forget(in[0].asInt()));
         action("fetch", in -> {
             // The outside world must not hear of a write that a power cut could undo.
             // So this waits even in a hook, which holds the write lock meanwhile.
             context.invocation().session().flush().confirm();
+            context.invocation().session().retries().noteOutsideEffect();
             context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), config.limits()));
         });
         define("random", in -> WebFunctions.random(in[0].asInt()));
@@ -163,7 +174,7 @@ final class Bridge {
     }
 
     private <T> T rawSql(Value[] in, Function<RawSql, T> run) {
-        return context.invocation().raw(new RawSql(context.invocation().session(), in[0].asString(), json(in[1])), run);
+        return context.invocation().raw(in[0].asString(), json(in[1]), run);
     }
 
     private static JsonNode json(Value text) {

@@ -1,5 +1,6 @@
 package dev.basil.script;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.database.RawSql;
 import dev.basil.database.Session;
 import dev.basil.migration.Declarations;
@@ -7,6 +8,7 @@ import dev.basil.model.Model;
 import dev.basil.pipeline.Pipeline;
 import dev.basil.plan.Viewer;
 import dev.basil.route.Call;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,21 +25,53 @@ record Invocation(
         Supplier<Pipeline> pipeline,
         @Nullable Call call,
         @Nullable Declarations declarations,
-        @Nullable Recording recording) {
+        @Nullable Recording recording,
+        State state) {
+    /** What the running script has changed about how its table calls behave. */
+    static final class State {
+        /** Set within a transaction that has asked for no locks. */
+        boolean unlocked;
+
+        /** How many hooks, scopes and custom parameters are running, one within another. */
+        int callbacks;
+    }
+
     static Invocation of(Call call) {
-        return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null, null);
+        return new Invocation(call.session(), () -> call.pipeline(Viewer.Reach.SCRIPT), call, null, null, new State());
     }
 
     /** Work that no client asked for, and that no rule binds. */
     static Invocation unattended(Session session, Model model) {
         Pipeline pipeline = new Pipeline(model, session, Viewer.system(new ScriptCallbacks(null, null)));
-        return new Invocation(session, () -> pipeline, null, null, null);
+        return new Invocation(session, () -> pipeline, null, null, null, new State());
     }
 
     static Invocation loading(
             Session session, Supplier<Model> model, @Nullable Declarations declarations, Recording recording) {
         Viewer viewer = Viewer.system(new ScriptCallbacks(null, null));
-        return new Invocation(session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording);
+        return new Invocation(
+                session, () -> new Pipeline(model.get(), session, viewer), null, declarations, recording, new State());
+    }
+
+    /** Whether table calls within a transaction take locks. A load takes none, since it would hold them until it ends. */
+    boolean locksTables() {
+        return recording == null && !state.unlocked;
+    }
+
+    /** Commits or rolls back a transaction that the script began. */
+    void end(BiConsumer<Session, Integer> how, int level) {
+        state.unlocked &= level > 1;
+        how.accept(session, level);
+    }
+
+    /** Runs a hook, scope or custom parameter. */
+    <T> T asCallback(Supplier<T> work) {
+        state.callbacks++;
+        try {
+            return work.get();
+        } finally {
+            state.callbacks--;
+        }
     }
 
     /** Says that the script is about to write. While a site loads, that joins the load's transaction. */
@@ -49,13 +83,13 @@ record Invocation(
     }
 
     /** Runs SQL of the script's own, which may need the tables declared so far and may change any. */
-    <T> T raw(RawSql sql, Function<RawSql, T> run) {
-        if (declarations != null) {
-            declarations.interim();
-            if (sql.writes()) {
-                declarations.hold();
-                declarations.forgetCatalog();
-            }
+    <T> T raw(String text, JsonNode params, Function<RawSql, T> run) {
+        // While the site loads, this also makes the tables that have been declared so far.
+        Model model = pipeline.get().model();
+        RawSql sql = new RawSql(session, text, params, model.catalog());
+        if (declarations != null && sql.writes()) {
+            declarations.hold();
+            declarations.forgetCatalog();
         }
         return run.apply(sql);
     }

@@ -10,6 +10,7 @@ import dev.basil.error.Failure;
 import dev.basil.log.Report;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Hook;
+import dev.basil.model.Resource;
 import dev.basil.query.Condition;
 import dev.basil.route.Call;
 import dev.basil.syntax.ConditionReader;
@@ -78,8 +79,16 @@ final class ScriptCallbacks implements Callbacks {
         return changes;
     }
 
+    @Override
+    public void charge(Resource resource) {
+        if (call != null) {
+            call.host().routeOf(resource).ifPresent(call.charges()::addOnce);
+        }
+    }
+
     /** A callback that a script's table call leads to runs in that script's context, and within its time. */
-    private <T> T run(Function<ScriptContext, T> work) {
+    private <T> T run(Function<ScriptContext, T> callback) {
+        Function<ScriptContext, T> work = context -> context.invocation().asCallback(() -> callback.apply(context));
         ScriptContext running = ScriptContext.current();
         return running != null
                 ? running.reenter(() -> work.apply(running))

@@ -9,6 +9,7 @@ import dev.basil.model.Lens;
 import dev.basil.model.Table;
 import dev.basil.pipeline.Page;
 import dev.basil.pipeline.Pipeline;
+import dev.basil.pipeline.TableLocks;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Aggregate;
 import dev.basil.query.Condition;
@@ -62,7 +63,7 @@ final class TableCalls {
                 query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
-            case "exists" -> pipeline.exists(table, condition(in.path(0)));
+            case "exists" -> locked(pipeline).exists(table, condition(in.path(0)));
             case "insert" -> insert(in, null);
             case "upsert" ->
                 insert(
@@ -76,16 +77,19 @@ final class TableCalls {
                         .write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL)
                         .rows());
             case "delete" ->
-                pipeline.write(table, new Mutation.Delete(table.withId(in.path(0)), false), null)
+                locked(pipeline)
+                        .write(table, new Mutation.Delete(table.withId(in.path(0)), false), null)
                         .affected();
             case "purge" ->
-                pipeline.write(
+                locked(pipeline)
+                        .write(
                                 table.showing(Lens.Deleted.INCLUDED),
                                 new Mutation.Delete(table.withId(in.path(0)), true),
                                 null)
                         .affected();
             case "restore" ->
-                row(pipeline.write(
+                row(locked(pipeline)
+                        .write(
                                 table.requireSoftDelete(method),
                                 new Mutation.Restore(table.withId(in.path(0))),
                                 Query.ALL)
@@ -94,21 +98,25 @@ final class TableCalls {
         };
     }
 
-    /** What the script says about the window wins over what the request says. */
+    /**
+     * What the script says about the window wins over what the request says. The request has no say in totals, nor in what a
+     * hook or scope reads, since those rows are not the page that the client asked for.
+     */
     private Result where(Condition where, Options options) {
         Optional<Integer> limit = options.count("limit", 0);
-        boolean unpaged = !options.flag("paginate", true) || limit.equals(Optional.of(0));
-        Window asked = unpaged || request == null ? Window.ALL : QueryParser.window(request.params());
+        Query query = shaped(options).narrowed(where);
+        boolean totals = query.isGrouped(table.relation().columnNames());
+        boolean unpaged = !options.flag("paginate", limit.isPresent() || !totals) || limit.equals(Optional.of(0));
+        boolean followsUrl = options.flag("paginate", !totals) && invocation.state().callbacks == 0;
+        Window asked = unpaged || !followsUrl || request == null ? Window.ALL : QueryParser.window(request.params());
         long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
         Window window = new Window(
                 offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
         // The next page of a fixed offset would be the same one.
         return page(
                 pipeline,
-                shaped(options)
-                        .narrowed(where)
-                        .withWindow(unpaged ? window : config.pagination().fit(window)),
-                options.has("offset") ? null : request);
+                query.withWindow(unpaged ? window : config.pagination().fit(window)),
+                options.has("offset") || !followsUrl ? null : request);
     }
 
     private Result query(Condition where, Options options) {
@@ -127,29 +135,36 @@ final class TableCalls {
     }
 
     private Result page(Pipeline reader, Query query, @Nullable Request linked) {
-        return Result.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linked);
+        return Result.of(locked(reader).read(table, new Read(query, null, Read.Paging.OFFSET, null)), linked);
     }
 
     /** What a client nested in its body reaches no further through a script than it would by itself. */
-    private Pipeline writer(JsonNode in) {
-        return in.path(1).path("client").asBoolean()
-                ? pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT))
-                : pipeline;
+    private TableLocks writer(JsonNode in) {
+        return locked(
+                in.path(1).path("client").asBoolean()
+                        ? pipeline.as(pipeline.viewer().withReach(Viewer.Reach.CLIENT))
+                        : pipeline);
+    }
+
+    private Page read(Query query) {
+        return locked(pipeline).read(table, Read.of(query));
+    }
+
+    private TableLocks locked(Pipeline through) {
+        return new TableLocks(through, invocation.locksTables());
     }
 
     private @Nullable Result first(Condition where, JsonNode options) {
-        return row(pipeline.read(
-                table,
-                shaped(Options.of(options, table.name(), "select", "order"))
-                        .narrowed(where)
-                        .withWindow(new Window(0, 1))));
+        return row(read(shaped(Options.of(options, table.name(), "select", "order"))
+                .narrowed(where)
+                .withWindow(new Window(0, 1))));
     }
 
     private String aggregate(Aggregate function, Condition where, JsonNode column) {
         Selection value = new Selection.Value(
                 "value", column.isTextual() ? QueryParser.field(column.textValue()) : null, null, function, null);
         return Result.text(new String(
-                pipeline.read(table, Query.ALL.withSelect(List.of(value)).narrowed(where))
+                read(Query.ALL.withSelect(List.of(value)).narrowed(where))
                         .first()
                         .orElseThrow(),
                 UTF_8));

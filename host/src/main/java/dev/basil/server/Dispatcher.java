@@ -1,7 +1,6 @@
 package dev.basil.server;
 
 import dev.basil.access.Caller;
-import dev.basil.config.Quota;
 import dev.basil.database.Session;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -11,10 +10,11 @@ import dev.basil.http.Response;
 import dev.basil.log.Trace;
 import dev.basil.rest.Door;
 import dev.basil.route.Call;
-import dev.basil.route.RateLimiter;
+import dev.basil.route.Charges;
 import dev.basil.route.Route;
 import dev.basil.route.Router;
 import dev.basil.site.Site;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
@@ -54,10 +54,10 @@ final class Dispatcher {
         try {
             caller = services.authenticator.identify(request, services.database.session());
         } catch (Failure badToken) {
-            return limited(request, match.route(), Caller.ANONYMOUS, () -> errors.of(request, badToken));
+            return limited(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
         }
         trace.identified(caller.id());
-        return limited(request, match.route(), caller, () -> handle(request, site, match, caller));
+        return limited(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
     }
 
     private Response file(Request request, Site site) {
@@ -69,19 +69,15 @@ final class Dispatcher {
                                 : "Nothing is served at " + request.path()));
     }
 
-    private Response limited(Request request, Route route, Caller caller, Supplier<Response> answer) {
-        Quota quota = services.config.rateLimits().of(route.limit(), caller.role());
-        if (quota == null) {
-            return answer.get();
-        }
-        RateLimiter.Allowance allowance = services.limiter.take(route.source(), quota, caller, request.ip());
-        return allowance.mark(guarded(request, () -> {
-            allowance.check();
-            return answer.get();
+    private Response limited(Request request, Route route, Caller caller, Function<Charges, Response> answer) {
+        Charges charges = new Charges(services.limiter, services.config.rateLimits(), caller, request.ip());
+        return charges.mark(guarded(request, () -> {
+            charges.begin(route);
+            return answer.apply(charges);
         }));
     }
 
-    private Response handle(Request request, Site site, Router.Match match, Caller caller) {
+    private Response handle(Request request, Site site, Router.Match match, Caller caller, Charges charges) {
         Route route = match.route();
         if (request.method().equals("OPTIONS") && route.endpoint("OPTIONS").isEmpty()) {
             return Response.empty(Door.of(request) == Door.REST ? 200 : 204).with("Allow", route.allowed());
@@ -96,6 +92,7 @@ final class Dispatcher {
                 site,
                 match.params(),
                 caller,
+                charges,
                 request.onlyReads() && (!route.source().startsWith(Route.BUILT_IN) || Door.of(request) == Door.REST));
         try (Session session = call.session()) {
             session.deferFlush();

@@ -83,9 +83,10 @@ final class Front implements Application {
         Response response = cors.mark(request, answer);
         trace.answered(response.status());
         services.metrics().record(trace);
-        boolean ofConsole = request.path().startsWith("/_/")
-                || (request.onlyReads() && request.path().startsWith("/api/_admin/"));
-        boolean routine = request.path().startsWith("/health/") || (ofConsole && response.status() < 400);
+        // A site's dynamic route can match any path, so it is the route that tells what a request is for.
+        String route = trace.route().isEmpty() ? request.path() : trace.route();
+        boolean ofConsole = route.startsWith("/_/") || (request.onlyReads() && route.startsWith("/api/_admin/"));
+        boolean routine = route.startsWith("/health/") || (ofConsole && response.status() < 400);
         if (!routine) {
             services.requests.add(trace);
         }

@@ -38,6 +38,7 @@ import dev.basil.pipeline.ResultCache;
 import dev.basil.realtime.Subscribers;
 import dev.basil.rest.SchemaRoutes;
 import dev.basil.route.Call;
+import dev.basil.route.Charges;
 import dev.basil.route.Host;
 import dev.basil.route.RateLimiter;
 import dev.basil.route.Route;
@@ -137,19 +138,8 @@ public final class Services implements Host, AutoCloseable {
     }
 
     @Override
-    public void charge(Call call, Resource resource) {
-        sites.get()
-                .router()
-                .find("/rest/v1/" + resource.name())
-                .map(Router.Match::route)
-                .ifPresent(route -> Optional.ofNullable(config.rateLimits()
-                                .of(route.limit(), call.caller().role()))
-                        .ifPresent(quota -> limiter.take(
-                                        route.source(),
-                                        quota,
-                                        call.caller(),
-                                        call.request().ip())
-                                .check()));
+    public Optional<Route> routeOf(Resource resource) {
+        return sites.get().router().find("/rest/v1/" + resource.name()).map(Router.Match::route);
     }
 
     @Override
@@ -163,6 +153,7 @@ public final class Services implements Host, AutoCloseable {
                 call.model(),
                 session,
                 call.scripts(),
+                call.charges(),
                 this);
     }
 
@@ -189,7 +180,13 @@ public final class Services implements Host, AutoCloseable {
     }
 
     /** The call that answers a request. With {@code replicable}, it reads from the replica unless its caller has just written. */
-    Call call(Request request, Site site, Map<String, String> params, Caller caller, boolean replicable) {
+    Call call(
+            Request request,
+            Site site,
+            Map<String, String> params,
+            Caller caller,
+            Charges charges,
+            boolean replicable) {
         String client = replica == null ? null : Secrets.digest(requireNonNullElse(caller.id(), request.ip()));
         boolean replicated = client != null && replicable && !feed.mayHaveWritten(client);
         Session session = session(site.model(), client, replicated ? replica : null);
@@ -202,6 +199,7 @@ public final class Services implements Host, AutoCloseable {
                 site.model(),
                 session,
                 site.scripts()::callbacks,
+                charges,
                 this);
     }
 

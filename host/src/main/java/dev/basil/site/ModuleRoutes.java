@@ -114,12 +114,14 @@ final class ModuleRoutes {
         String fileName = module.path().substring(module.path().lastIndexOf('/') + 1);
         String name = resources.containsKey(fileName) ? module.path().replaceFirst("^(/api)?/", "") : fileName;
         Resource resource = Resource.read(
-                name,
-                model.table(
-                        described.path("table").asText(), described.path("lens").asText()),
-                described.path("options"),
-                module.source() + ", api.resource",
-                config.pagination());
+                        name,
+                        model.table(
+                                described.path("table").asText(),
+                                described.path("lens").asText()),
+                        described.path("options"),
+                        module.source() + ", api.resource",
+                        config.pagination())
+                .withRateLimited(module.hasOwnLimit() && module.limit() != null);
         if (!module.isDynamic() && !name.isEmpty()) {
             Resource shared = resource.without(Json.keys(module.exports().path("handlers")).stream()
                     .map(export -> requireNonNull(REPLACED.get(export)))

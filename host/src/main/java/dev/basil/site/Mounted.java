@@ -17,15 +17,17 @@ import org.jspecify.annotations.Nullable;
  *
  * @param source the module whose rate limit it counts against
  * @param limit null when requests are not limited
+ * @param hasOwnLimit whether the limit is one that it, or a module in whose {@code routes} it is, has set
  */
 record Mounted(
         String path,
         JsonNode exports,
         String source,
-        @Nullable Quota limit) {
+        @Nullable Quota limit,
+        boolean hasOwnLimit) {
     /** The module and those in its {@code routes}. {@code inherited} is the rate limit for one that sets none. */
     static Stream<Mounted> of(String path, JsonNode exports, @Nullable Quota inherited) {
-        return of(path, exports, exports.path("name").asText(), inherited);
+        return of(path, exports, exports.path("name").asText(), inherited, false);
     }
 
     /** What a module with only the entity's resource would export. */
@@ -35,10 +37,12 @@ record Mounted(
                 .put("table", entity.name())
                 .put("lens", "")
                 .set("options", entity.resourceOptions());
-        return new Mounted("/api/" + entity.name(), exports, "the entity " + entity.name(), limit);
+        return new Mounted("/api/" + entity.name(), exports, "the entity " + entity.name(), limit, false);
     }
 
-    private static Stream<Mounted> of(String path, JsonNode exports, String outer, @Nullable Quota inherited) {
+    private static Stream<Mounted> of(
+            String path, JsonNode exports, String outer, @Nullable Quota inherited, boolean outerHasOwnLimit) {
+        boolean hasOwnLimit = outerHasOwnLimit || exports.has("rateLimit");
         String source = exports.has("rateLimit") ? exports.path("name").asText() : outer;
         Quota limit = exports.has("rateLimit") ? quota(exports.path("rateLimit"), source) : inherited;
         String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");
@@ -48,8 +52,9 @@ record Mounted(
                         base + (child.getKey().startsWith("/") ? "" : "/") + child.getKey(),
                         child.getValue(),
                         source,
-                        limit));
-        return Stream.concat(Stream.of(new Mounted(base, exports, source, limit)), nested);
+                        limit,
+                        hasOwnLimit));
+        return Stream.concat(Stream.of(new Mounted(base, exports, source, limit, hasOwnLimit)), nested);
     }
 
     boolean isDynamic() {

@@ -30,11 +30,15 @@ class DatabaseRolesTest {
                 CREATE POLICY own ON notes USING (owner = current_setting('request.jwt.claims')::json ->> 'sub');
                 CREATE TABLE cards (id integer PRIMARY KEY, owner text, text text CHECK (text <> ''), pin text);
                 INSERT INTO cards VALUES (1, 'ann', 'a', 'sesame'), (2, 'bob', 'b', 'sesame');
-                GRANT ALL ON notes, cards TO MEMBER;""".replace("MEMBER", member))
+                CREATE TABLE tags (id integer PRIMARY KEY, note integer REFERENCES notes);
+                INSERT INTO tags VALUES (1, 1), (2, 2);
+                GRANT ALL ON notes, cards, tags TO MEMBER;""".replace("MEMBER", member))
                 .setting("database", "{ url: " + Json.quote(site.databaseUrl()) + ", row_security: true }")
                 .setting("rest", "{ schemas: [public] }")
                 .module("notes.js", """
                 export default api.resource(db.table("notes", { audit: true, policy: { read: { id: op.lt(10) }, create: true, update: true } }), { access: "public" });""")
+                .module("tags.js", "export default api.resource(db.table('tags'));")
+                .module("[tenant]/memos.js", "export default api.resource(db.table('notes'));")
                 .module("script.js", """
                 db.table("cards", { policy: schema.ownedBy("owner"), fields: { pin: { read: false } } });
                 export const get = () => ({ count: db.table("notes").count() });""")
@@ -92,5 +96,17 @@ class DatabaseRolesTest {
         try (TestSite lite = new TestSite(Backend.SQLITE).setting("database", "{ row_security: true }")) {
             assertThat(lite.run("check").err()).contains("row_security needs PostgreSQL");
         }
+    }
+
+    @Test
+    void aPathThatLooksLikeAnAdminRouteStillTakesTheRole() {
+        ann.get("/api/_admin/memos?select=owner&id=lt.3").expect(200, "[{owner: 'ann'}]");
+        ann.patch("/api/_admin/memos/2", "{text: 'x'}").expect(404);
+    }
+
+    @Test
+    void aParentThatTheRoleCannotSeeHasNoChildren() {
+        ann.get("/api/notes/1/tags").expect(200, "[{id: 1, note: 1}]");
+        ann.get("/api/notes/2/tags").expect(404);
     }
 }

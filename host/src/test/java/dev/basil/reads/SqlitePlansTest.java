@@ -6,6 +6,7 @@ import dev.basil.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
 import dev.basil.testing.TestSite;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -28,6 +29,23 @@ class SqlitePlansTest {
                     .get("/api/tasks?state=" + filter)
                     .expect(200, "[]");
             assertThat(log.events()).anyMatch(event -> event.contains(sql));
+        }
+    }
+
+    @Test
+    void aMembershipPolicyBeginsFromTheCallersMemberships() {
+        try (TestSite site = new TestSite(Backend.SQLITE);
+                CapturedLog log = new CapturedLog()) {
+            site.sql(
+                            "CREATE TABLE members (team integer, person text); CREATE TABLE docs (id integer PRIMARY KEY, team integer)")
+                    .module("docs.js", """
+        const read = op.exists("members", { team: op.outer("team"), person: caller.id });
+        export default api.resource(db.table("docs", { policy: { read } }));""")
+                    .start(Mode.DEV);
+            site.as("ann").get("/api/docs/1").expect(404);
+            assertThat(log.events()).noneMatch(event -> event.contains("\"team\" IN (SELECT"));
+            site.as("ann").get("/api/docs").expect(200, "[]");
+            assertThat(log.events()).anyMatch(event -> event.contains("\"team\" IN (SELECT"));
         }
     }
 }

@@ -1,5 +1,8 @@
 package dev.basil.tables;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.basil.testing.Backend;
 import dev.basil.testing.TestSite;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -126,5 +129,36 @@ class RawSqlTest extends TableScripts {
         run("db.execute(\"DELETE FROM books WHERE id = 1; INSERT INTO books (id, title) VALUES (3, 'Two')\")")
                 .expect(409);
         gives("ids(Books.all())", "[1, 2]");
+    }
+
+    @Test
+    void anArrayIsTheListOfAnIn() {
+        gives(
+                "ids(db.query`SELECT id FROM books WHERE id > ${0} AND id in (${[2, 1, 9]}) AND title <> ${''} ORDER BY id`)",
+                "[1, 2]");
+        gives(
+                "ids(db.query('SELECT id FROM books WHERE title NOT IN ( :titles ) -- in (?)', { titles: ['One'] }))",
+                "[2]");
+        gives("ids(db.query`SELECT id FROM books WHERE id IN ${[2]}`)", "[2]");
+        gives("ids(db.query`SELECT id FROM books WHERE id IN (${[]})`)", "[]");
+        gives("db.execute`DELETE FROM books WHERE id NOT IN (${[]})`", "{ affected: 2 }");
+    }
+
+    @Test
+    void aListThatCannotBeExpandedIsRefused() {
+        throwsError("db.query`SELECT id FROM books WHERE id IN (9, ${[1, 2]})`", "must be the whole list");
+        throwsError("db.query`SELECT id FROM books WHERE id IN (${[[1, 2]]})`", "cannot hold an array");
+        throwsError("db.query`SELECT id FROM books WHERE id IN (${Array(65001).fill(1)})`", "limit of 65000 values");
+    }
+
+    @Test
+    void bytesAreStoredAsBytes() {
+        site.sql("CREATE TABLE blobs (data " + (backend == Backend.SQLITE ? "blob" : "bytea") + ")");
+        run("const bytes = new Uint8Array([1, 2, 255]); db.execute`INSERT INTO blobs VALUES (${bytes}), (${bytes.buffer})`")
+                .expect(200);
+        assertThat(site.column("SELECT length(data) FROM blobs")).containsExactly("3", "3");
+        gives(
+                "db.query`SELECT count(*) AS n FROM blobs WHERE data IN (${[new Uint8Array([1, 2, 255])]})`",
+                "[{ n: 2 }]");
     }
 }

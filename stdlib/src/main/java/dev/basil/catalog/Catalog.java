@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,7 @@ public final class Catalog {
     private final Map<String, Map<String, String>> roleSettings;
     private final List<MediaHandler> mediaHandlers;
     private final Set<String> extensions;
+    private final Set<String> volatileFunctions = new HashSet<>(Set.of("nextval", "setval", "pg_notify"));
     private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
     private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
 
@@ -54,6 +56,9 @@ public final class Catalog {
                 .collect(groupingBy(ForeignKey::table, LinkedHashMap::new, Collectors.toList()))
                 .forEach((table, tableKeys) -> relate(relation(table), tableKeys));
         routines.forEach(this::attach);
+        routines.stream()
+                .filter(Routine::isVolatile)
+                .forEach(routine -> volatileFunctions.add(routine.name().name()));
     }
 
     /** Whether the database has what a PostgreSQL extension of this name gives. */
@@ -107,6 +112,11 @@ public final class Catalog {
     /** The site's own come before any that is built in. */
     public List<MediaHandler> mediaHandlers() {
         return mediaHandlers;
+    }
+
+    /** Whether a function of this name, in any schema, may write. */
+    public boolean hasVolatileFunction(String name) {
+        return volatileFunctions.contains(name);
     }
 
     public List<Routine> routines() {

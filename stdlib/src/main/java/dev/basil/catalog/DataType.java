@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * The type of a column or expression.
  *
  * @param sql the type as the database spells it
- * @param precision the digits of a decimal, or 0 when unbounded; for a PostGIS type, its reference system, or 0 when it is not fixed
+ * @param precision the digits of a decimal, or 0 when unbounded; for a PostGIS type, its reference system, or 0 when it is not fixed; for a SQLite boolean, 1 when its column is known to hold no text
  * @param scale the decimal places of a decimal, or -1 when unbounded
  * @param element what an array holds
  */

@@ -72,6 +72,11 @@ public final class Literals {
         };
     }
 
+    /** Whether the text is one of PostgreSQL's spellings of true. */
+    public static boolean isTrue(String text) {
+        return TRUE.contains(text.strip().toLowerCase(Locale.ROOT));
+    }
+
     public static boolean isNumber(String text) {
         return text.length() <= MOST_DIGITS && DECIMAL.matcher(text).matches();
     }

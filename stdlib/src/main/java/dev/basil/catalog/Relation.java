@@ -44,6 +44,13 @@ public record Relation(
                 || indexes.stream().anyMatch(index -> index.unique() && wanted.equals(Set.copyOf(index.columns())));
     }
 
+    /** Whether the primary key or a full index begins with the column. */
+    public boolean leadsAnIndex(String column) {
+        return primaryKey.indexOf(column) == 0
+                || indexes.stream()
+                        .anyMatch(index -> !index.partial() && index.columns().indexOf(column) == 0);
+    }
+
     public Relation withColumns(List<Column> shown) {
         return new Relation(name, view, shown, primaryKey, indexes, triggers, writable);
     }

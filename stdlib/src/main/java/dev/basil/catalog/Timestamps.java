@@ -65,6 +65,13 @@ public final class Timestamps {
         }
     }
 
+    /** Whether the text is a timestamp with an offset other than UTC's. */
+    public static boolean hasOffset(String text) {
+        return parse(text)
+                .filter(time -> time.getOffset().getTotalSeconds() != 0)
+                .isPresent();
+    }
+
     /** The instant as it reads in a time zone. */
     public static String format(Instant instant, ZoneId zone) {
         OffsetDateTime local = instant.atZone(zone).toOffsetDateTime();

@@ -45,6 +45,16 @@ final class RawRows {
         return json.toByteArray();
     }
 
+    /** The current row, with every column as text. */
+    static ObjectNode asText(ResultSet row) throws SQLException {
+        ObjectNode object = Json.object();
+        ResultSetMetaData columns = row.getMetaData();
+        for (int i = 1; i <= columns.getColumnCount(); i++) {
+            object.put(columns.getColumnLabel(i), row.getString(i));
+        }
+        return object;
+    }
+
     private static JsonNode value(@Nullable Object value, String type) throws SQLException {
         if (value == null) {
             return NullNode.getInstance();

@@ -1,42 +1,46 @@
 package dev.basil.database;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.catalog.DataType;
+import dev.basil.catalog.Catalog;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
-import dev.basil.plan.Expression;
+import dev.basil.sql.Sql;
 import dev.basil.text.Json;
-import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
-import java.util.List;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** {@code db.query} and {@code db.execute}: SQL that a site wrote, which goes round the plan and its rules on purpose. */
 public final class RawSql {
-    /** A double holds every decimal of this many digits. */
-    private static final int EXACT_DIGITS = 15;
-
     private final Session session;
     private final SqlText sql;
-    private final List<JsonNode> values;
+    private final Sql bound;
+    private final boolean callsVolatileFunction;
 
-    /** {@code params} is an array for {@code ?} placeholders, or an object for {@code :name}. */
-    public RawSql(Session session, String sql, JsonNode params) {
+    /** SQL without values. */
+    public RawSql(Session session, String sql) {
+        this(session, sql, Json.array(), Catalog.EMPTY);
+    }
+
+    /**
+     * @param params an array for {@code ?} placeholders, or an object for {@code :name}, of what {@link RawValue} reads
+     * @param catalog tells which functions may write
+     */
+    public RawSql(Session session, String sql, JsonNode params, Catalog catalog) {
         this.session = session;
         this.sql = new SqlText(sql, params.isObject());
-        this.values = this.sql.valuesOf(params);
+        this.bound = this.sql.bind(params, session.database().dialect());
+        this.callsVolatileFunction = this.sql.calledFunctions().anyMatch(catalog::hasVolatileFunction);
     }
 
     /** The rows, as a JSON array. */
     public byte[] query() {
         sql.requireOneStatement();
-        Supplier<byte[]> run = () -> session.withConnection(writes(), sql.text(), connection -> {
+        Supplier<byte[]> run = () -> session.withConnection(writes(), bound.text(), connection -> {
             try (PreparedStatement statement = prepare(connection)) {
                 return statement.execute() ? RawRows.of(statement.getResultSet()) : Json.bytes(Json.array());
             }
@@ -46,24 +50,26 @@ public final class RawSql {
 
     /** The number of rows changed. Without parameters the SQL may be several statements. */
     public long execute() {
-        if (!values.isEmpty()) {
+        if (!bound.bindings().isEmpty()) {
             sql.requireOneStatement();
         }
-        long affected = blamingTheSite(() -> writing(
-                () -> session.withConnection(true, sql.text(), values.isEmpty() ? this::script : this::statement)));
+        long affected = blamingTheSite(() -> writing(() -> session.withConnection(
+                true, bound.text(), bound.bindings().isEmpty() ? this::script : this::statement)));
         // SQLite would repeat the count of the last statement that did change rows.
         return sql.changesRows() ? affected : 0;
     }
 
     public boolean writes() {
-        return !sql.onlyReads();
+        return callsVolatileFunction || !sql.onlyReads();
     }
 
     private <T> T writing(Supplier<T> work) {
-        return session.atomically(() -> {
+        Supplier<T> transaction = () -> session.atomically(() -> {
             session.changes().add(Changes.Topic.ANY_TABLE);
             return work.get();
         });
+        // A function may have effects outside the database, so it is not called again after a deadlock.
+        return callsVolatileFunction ? transaction.get() : session.retrying(transaction);
     }
 
     private long statement(Connection connection) throws SQLException {
@@ -76,8 +82,8 @@ public final class RawSql {
         try (Statement statement = connection.createStatement()) {
             boolean stopsAtFirst = sql.isSeveral() && !session.errorsAbortTransaction();
             return stopsAtFirst
-                    ? statement.executeUpdate(sql.text())
-                    : affected(statement, statement.execute(sql.text()));
+                    ? statement.executeUpdate(bound.text())
+                    : affected(statement, statement.execute(bound.text()));
         }
     }
 
@@ -90,38 +96,16 @@ public final class RawSql {
     }
 
     private PreparedStatement prepare(Connection connection) throws SQLException {
-        PreparedStatement statement = connection.prepareStatement(sql.text());
-        for (int i = 0; i < values.size(); i++) {
-            if (values.get(i).isNull()) {
+        PreparedStatement statement = connection.prepareStatement(bound.text());
+        for (int i = 0; i < bound.bindings().size(); i++) {
+            Object value = bound.bindings().get(i);
+            if (value == null) {
                 statement.setNull(i + 1, Types.OTHER);
             } else {
-                statement.setObject(i + 1, bound(values.get(i)));
+                statement.setObject(i + 1, value);
             }
         }
         return statement;
-    }
-
-    private @Nullable Object bound(JsonNode value) {
-        if (value.isBoolean()) {
-            return value.booleanValue();
-        }
-        if (!value.isNumber()) {
-            return Json.text(value);
-        }
-        if (value.isIntegralNumber() && value.canConvertToLong()) {
-            return value.longValue();
-        }
-        BigDecimal number = value.decimalValue();
-        boolean isDouble = number.precision() <= EXACT_DIGITS
-                || (Double.isFinite(number.doubleValue())
-                        && BigDecimal.valueOf(number.doubleValue()).compareTo(number) == 0);
-        return isDouble
-                ? (Object) number.doubleValue()
-                : session.database()
-                        .dialect()
-                        .literal(Expression.Literal.of(value, DataType.decimal(number.precision(), number.scale())))
-                        .bindings()
-                        .get(0);
     }
 
     /** Class 42 is bad syntax or a bad name, which here is the site's mistake and no business of the client's. */

@@ -1,6 +1,7 @@
 package dev.basil.database;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.catalog.Catalog;
@@ -8,17 +9,16 @@ import dev.basil.concurrent.Flush;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
-import dev.basil.text.Json;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
-import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -53,11 +53,9 @@ public final class Session implements AutoCloseable {
 
     private final Database database;
 
-    /** A transaction or savepoint, with what it has changed and what to do once the outermost has committed. */
-    private record Level(boolean writes, Changes changes, List<Runnable> afterCommit) {}
-
     private final Observer observer;
-    private final Deque<Level> levels = new ArrayDeque<>();
+    private final Deque<TransactionLevel> levels = new ArrayDeque<>();
+    private final Retries retries = new Retries();
     private @Nullable Replica replica;
 
     private @Nullable Lease lease;
@@ -129,14 +127,7 @@ public final class Session implements AutoCloseable {
     /** Runs a query on Basil's own tables, whose columns all read as text. */
     public List<ObjectNode> select(String sql, @Nullable Object... values) {
         List<ObjectNode> rows = new ArrayList<>();
-        query(own(sql, values), row -> {
-            ObjectNode object = Json.object();
-            ResultSetMetaData columns = row.getMetaData();
-            for (int i = 1; i <= columns.getColumnCount(); i++) {
-                object.put(columns.getColumnLabel(i), row.getString(i));
-            }
-            rows.add(object);
-        });
+        query(own(sql, values), row -> rows.add(RawRows.asText(row)));
         return rows;
     }
 
@@ -182,12 +173,39 @@ public final class Session implements AutoCloseable {
 
     /** Keeps other nodes from changing the schema until the open transaction ends. */
     public void lockSchema() {
-        database.dialect().lock("basil schema").ifPresent(this::execute);
+        lock(List.of("basil schema"));
+    }
+
+    /** Takes named locks in order. They are held until the transaction ends, or the open savepoint is rolled back. */
+    public void lock(List<String> names) {
+        if (!locks().containsAll(names)) {
+            database.dialect().lock(names).ifPresent(this::execute);
+            levels.element().locks().addAll(names);
+        }
+    }
+
+    /** The names of the locks that are held. */
+    public Set<String> locks() {
+        return levels.stream().flatMap(level -> level.locks().stream()).collect(toSet());
     }
 
     /** Runs the work in a transaction, or in a savepoint if one is open. If it throws, nothing that it did remains. */
     public <T> T atomically(Supplier<T> work) {
         return transaction(true, work);
+    }
+
+    /** As {@link #atomically}, but after a deadlock the work may run again. */
+    public <T> T atomicallyRetrying(Supplier<T> work) {
+        return retrying(() -> atomically(work));
+    }
+
+    /** Runs work that is one transaction, and again after a deadlock. Within another transaction it runs once. */
+    public <T> T retrying(Supplier<T> work) {
+        return inTransaction() ? work.get() : retries.run(work);
+    }
+
+    public Retries retries() {
+        return retries;
     }
 
     /** As {@link #atomically}; a transaction that will not write may use a connection that cannot. */
@@ -229,7 +247,7 @@ public final class Session implements AutoCloseable {
                 throw failure;
             }
         }
-        levels.push(new Level(writes, new Changes(), new ArrayList<>()));
+        levels.push(new TransactionLevel(writes));
         return levels.size();
     }
 
@@ -239,12 +257,11 @@ public final class Session implements AutoCloseable {
         }
         if (level > 1) {
             execute(Sql.of("RELEASE SAVEPOINT level" + level));
-            Level released = levels.pop();
-            changes().addAll(released.changes());
-            levels.element().afterCommit().addAll(released.afterCommit());
+            TransactionLevel released = levels.pop();
+            levels.element().absorb(released);
             return;
         }
-        Level ending = levels.element();
+        TransactionLevel ending = levels.element();
         if (!ending.changes().isEmpty()) {
             observer.committing(this, ending.changes());
         }
@@ -320,6 +337,10 @@ public final class Session implements AutoCloseable {
 
     public boolean inTransaction() {
         return !levels.isEmpty();
+    }
+
+    public boolean inWritingTransaction() {
+        return inTransaction() && levels.getLast().writes();
     }
 
     /** Stops the running statement and refuses any more. */

@@ -15,7 +15,6 @@ import dev.basil.model.TableDeclaration;
 import dev.basil.plan.ModelCheck;
 import dev.basil.query.Grammar;
 import dev.basil.sql.Sql;
-import dev.basil.text.Json;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -174,7 +173,7 @@ public final class Declarations {
 
     private void apply(Sql statement) {
         try {
-            new RawSql(session, statement.text(), Json.array()).execute();
+            new RawSql(session, statement.text()).execute();
         } catch (Failure failure) {
             throw ErrorCode.SITE.failure("The database refused `" + statement.text() + "`: " + failure.message());
         }

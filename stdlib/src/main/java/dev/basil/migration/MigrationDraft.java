@@ -6,7 +6,6 @@ import dev.basil.database.Session;
 import dev.basil.error.Failure;
 import dev.basil.model.Model;
 import dev.basil.sql.Sql;
-import dev.basil.text.Json;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -47,7 +46,7 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
         Session session = shadow.session();
         String generated = recorded.replay(shadow, model);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
-        diff.statements().forEach(statement -> new RawSql(session, statement.text(), Json.array()).execute());
+        diff.statements().forEach(statement -> new RawSql(session, statement.text()).execute());
         Alterations alterations = new Alterations(session, model.declarations(), new Generated(generated));
         return new MigrationDraft(
                 Stream.concat(diff.statements().stream(), alterations.statements().stream())

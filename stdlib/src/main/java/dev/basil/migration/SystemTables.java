@@ -8,7 +8,6 @@ import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.sql.Sql;
 import dev.basil.text.Bundled;
-import dev.basil.text.Json;
 import java.util.List;
 
 /** Creates Basil's own tables and carries them from one format version to the next. */
@@ -32,10 +31,7 @@ public final class SystemTables {
                         + STEPS.size() + "; run a newer one");
             }
             for (int step = version; step < STEPS.size(); step++) {
-                new RawSql(
-                                session,
-                                new String(Bundled.read("/dev/basil/migration/" + STEPS.get(step)), UTF_8),
-                                Json.array())
+                new RawSql(session, new String(Bundled.read("/dev/basil/migration/" + STEPS.get(step)), UTF_8))
                         .execute();
                 session.execute(Sql.of("INSERT INTO _basil_format VALUES (" + (step + 1) + ")"));
             }

@@ -29,4 +29,11 @@ public interface Callbacks {
 
     /** Runs a hook on each row, given as <code>{action, row, previous}</code>, and gives the rows as it left them. */
     JsonNode hook(Hook hook, String key, ArrayNode changes);
+
+    /**
+     * Counts the request against the rate limit of a resource that it reaches through another.
+     *
+     * @throws dev.basil.error.Failure 429 past the limit
+     */
+    default void charge(Resource resource) {}
 }

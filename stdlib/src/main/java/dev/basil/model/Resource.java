@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param scope the key of the script that adds a condition to every use of it
  * @param params the key of the script for each custom query parameter
  * @param cache how long a result may be kept; null for not at all
+ * @param rateLimited whether its module sets a rate limit, which then also holds where a client reaches it through another
  */
 public record Resource(
         String name,
@@ -35,7 +36,8 @@ public record Resource(
         @Nullable String scope,
         Map<String, String> params,
         @Nullable Duration cache,
-        boolean realtime) {
+        boolean realtime,
+        boolean rateLimited) {
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -60,7 +62,8 @@ public record Resource(
                 options.get("cache").equals(BooleanNode.FALSE)
                         ? null
                         : options.duration("cache").orElse(null),
-                options.flag("realtime", false));
+                options.flag("realtime", false),
+                false);
     }
 
     public Optional<Gate> gate(Action action) {
@@ -87,7 +90,11 @@ public record Resource(
     public Resource without(Collection<Action> off) {
         Map<Action, Gate> left = new HashMap<>(access);
         off.forEach(left::remove);
-        return new Resource(name, table, left, page, scope, params, cache, realtime);
+        return new Resource(name, table, left, page, scope, params, cache, realtime, rateLimited);
+    }
+
+    public Resource withRateLimited(boolean limited) {
+        return new Resource(name, table, access, page, scope, params, cache, realtime, limited);
     }
 
     private static Map<Action, Gate> access(Options options, String owner) {

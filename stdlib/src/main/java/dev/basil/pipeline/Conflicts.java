@@ -9,11 +9,15 @@ import dev.basil.error.FieldError;
 import dev.basil.model.Table;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 
 /** Finds the stored rows that an upsert will meet, so that each draft is known to be a create or an update. */
 record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
+    /** Keys share this many locks, since PostgreSQL has room for only so many in a transaction. */
+    private static final int LOCKS_PER_TABLE = 32;
+
     /** Gives the drafts that are to be written. In a schema that is served whole, the database alone refuses and skips. */
     List<Draft> resolve(List<Draft> drafts, boolean whollyServed) {
         Table table = keys.table();
@@ -21,20 +25,9 @@ record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
         boolean raw = whollyServed && !ruled;
         Presets presets = new Presets(table, pipeline.viewer());
         drafts.forEach(draft -> presets.fillIn(draft, keys.columns()));
+        lockKeys(drafts);
         if (raw && !merge) {
             return drafts;
-        }
-        if (table.options().watchesWrites() || ruled) {
-            // Otherwise two upserts of one new key could both be taken for creates. Under rules the second would then
-            // be a duplicate, so one caller's take turns.
-            String whose = table.options().watchesWrites()
-                    ? ""
-                    : " " + pipeline.viewer().caller().id();
-            pipeline.session()
-                    .database()
-                    .dialect()
-                    .lock("upsert " + table.qualifiedName() + whose)
-                    .ifPresent(pipeline.session()::execute);
         }
         List<Draft> keyed = drafts.stream()
                 .filter(draft -> raw ? keys.areIn(draft.given) : keys.areValidIn(draft.given))
@@ -84,5 +77,33 @@ record Conflicts(Pipeline pipeline, Keys keys, boolean merge) {
                 draft.supplied.forEach(column -> draft.values.putIfAbsent(column, previous.path(column)));
             }
         }
+    }
+
+    /**
+     * Makes upserts of the same key take turns, whether or not it is stored yet. Otherwise both would be taken for creates,
+     * and two batches in different orders would deadlock.
+     */
+    private void lockKeys(List<Draft> drafts) {
+        if (pipeline.session().database().dialect().hasSingleWriter()) {
+            return;
+        }
+        pipeline.session()
+                .lock(drafts.stream()
+                        .filter(draft -> keys.areIn(draft.given))
+                        .map(this::lockNumber)
+                        .distinct()
+                        .sorted()
+                        .map(number -> "upsert " + keys.table().qualifiedName() + " " + number)
+                        .toList());
+    }
+
+    /** Keys that the database may take for equal, as it does in a {@code citext} column, must get the same number. */
+    private int lockNumber(Draft draft) {
+        int hash = keys.areRepresented()
+                ? 0
+                : keys.of(draft.given).stream()
+                        .mapToInt(value -> value.toLowerCase(Locale.ROOT).hashCode())
+                        .sum();
+        return Math.floorMod(hash, LOCKS_PER_TABLE);
     }
 }

@@ -87,7 +87,7 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
 
     /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
     public Written write(Table table, Mutation mutation, @Nullable Query returning) {
-        return session.atomically(() -> writeWithin(table, mutation, returning, null));
+        return session.atomicallyRetrying(() -> writeWithin(table, mutation, returning, null));
     }
 
     /** As {@link #write}, inside a transaction that the caller will roll back if this throws. A handler renders the rows. */
@@ -96,6 +96,7 @@ public record Pipeline(Model model, Session session, Viewer viewer) {
         if (table.isDocument()) {
             throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
         }
+        new TableLocks(this, true).beforeHooks(table);
         return new MutationRunner(this, table, returning, handler).run(mutation);
     }
 

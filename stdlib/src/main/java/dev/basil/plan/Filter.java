@@ -29,7 +29,11 @@ public sealed interface Filter {
 
     record Passes(Expression.Applied test) implements Filter {}
 
-    record Exists(ReadPlan plan) implements Filter {}
+    /** {@code selective} says that few rows are expected to pass, as with a membership rule, so the search may begin from this test. */
+    record Exists(ReadPlan plan, boolean selective) implements Filter {}
+
+    /** The value is among those of the plan's one output. */
+    record InQuery(Expression value, ReadPlan plan) implements Filter {}
 
     static Filter always() {
         return new And(List.of());

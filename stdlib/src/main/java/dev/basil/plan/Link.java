@@ -14,7 +14,7 @@ public record Link(
     /**
      * The target, on the terms on which a client could do the action to it directly.
      *
-     * @throws Failure if the action is off, or its gate refuses the caller
+     * @throws Failure if the action is off, its gate refuses the caller, or they are past its rate limit
      */
     public Table reach(Viewer viewer, Action action) {
         if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
@@ -28,6 +28,9 @@ public record Link(
                             "The action " + action.word() + " is turned off for " + resource.name());
         }
         resource.check(viewer.caller(), action);
+        if (resource.rateLimited()) {
+            viewer.callbacks().charge(resource);
+        }
         return resource.scoped(viewer.callbacks());
     }
 }

@@ -2,6 +2,7 @@ package dev.basil.plan;
 
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.Relation;
+import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
 import dev.basil.query.Condition;
@@ -43,7 +44,8 @@ public final class Parameters {
                             .orElse(null);
             if (operand == null
                     || !(Constants.of(operand, parameter.operator(), parameter.type(), viewer.zone())
-                            instanceof Expression.Literal literal)) {
+                            instanceof Expression.Literal literal)
+                    || isTimestampWithOffset(literal)) {
                 return Optional.empty();
             }
             literals.add(literal);
@@ -68,5 +70,12 @@ public final class Parameters {
         Expression.Parameter parameter = new Expression.Parameter(test.operand(), test.operator(), type, immaterial);
         open.add(parameter);
         return parameter;
+    }
+
+    /** SQLite compares such a value in one way with stored instants, and in another with local times. */
+    private static boolean isTimestampWithOffset(Expression.Literal literal) {
+        return literal.type().is(DataType.Kind.TIMESTAMP)
+                && literal.text() != null
+                && Timestamps.hasOffset(literal.text());
     }
 }

@@ -26,6 +26,7 @@ public final class Planner {
     private final @Nullable Parameters parameters;
     private final Rules rules = new Rules(this);
     private final Set<QualifiedName> opened = new HashSet<>();
+    private final Set<QualifiedName> named = new HashSet<>();
     private boolean opaque;
     private int aliases;
 
@@ -118,7 +119,10 @@ public final class Planner {
         Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
         Scope scope = open(target, nextAlias(), requireNonNullElse(parent.outer(), parent), holder(parent, link));
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
-        return anyRowOf(follow(parent, link, scope, Query.ALL.withSelect(List.of()), where));
+        return new Filter.Exists(
+                follow(parent, link, scope, Query.ALL.withSelect(List.of()), where)
+                        .bare(),
+                outer.isTrusted());
     }
 
     private ReadPlan follow(Scope parent, Link link, Scope scope, Query query, Filter where) {
@@ -168,12 +172,14 @@ public final class Planner {
         Table table = model.table(exists.table()).scoped(exists.scope());
         Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
         Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
-        return new Filter.Exists(new ReadPlan(
-                Source.of(table), scope.alias(), List.of(), where, List.of(), List.of(), Window.ALL, List.of()));
+        return new Filter.Exists(
+                new ReadPlan(
+                        Source.of(table), scope.alias(), List.of(), where, List.of(), List.of(), Window.ALL, List.of()),
+                true);
     }
 
     static Filter anyRowOf(ReadPlan plan) {
-        return new Filter.Exists(plan.bare().withWindow(plan.window()));
+        return new Filter.Exists(plan.bare().withWindow(plan.window()), false);
     }
 
     Scope open(Table table, @Nullable Scope outer) {
@@ -193,6 +199,11 @@ public final class Planner {
         return link.relationship() instanceof Relationship.Part ? parent : null;
     }
 
+    /** The tables that the queries so far have named, without those that only their rules look into. */
+    public Set<QualifiedName> tablesNamed() {
+        return named;
+    }
+
     /** The tables that the plans so far can read. Empty if a view or a function could reach others. */
     public Optional<Set<QualifiedName>> tablesRead() {
         return opaque ? Optional.empty() : Optional.of(opened);
@@ -200,6 +211,9 @@ public final class Planner {
 
     Scope open(Table table, String alias, @Nullable Scope outer, @Nullable Scope holder) {
         opened.add(table.qualifiedName());
+        if (!table.lens().unrestricted()) {
+            named.add(table.qualifiedName());
+        }
         opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
         return rules.masked(
                 new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, Scope.Masks.NONE));

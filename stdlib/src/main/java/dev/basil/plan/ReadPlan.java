@@ -33,6 +33,10 @@ public record ReadPlan(
         return new ReadPlan(source, alias, joins, where, changed, order, window, segments);
     }
 
+    public ReadPlan withWhere(Filter changed) {
+        return new ReadPlan(source, alias, joins, changed, outputs, order, window, segments);
+    }
+
     public ReadPlan withWindow(Window changed) {
         return new ReadPlan(source, alias, joins, where, outputs, order, changed, segments);
     }

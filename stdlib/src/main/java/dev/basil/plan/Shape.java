@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.basil.model.Callbacks;
 import dev.basil.model.Hook;
+import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
@@ -25,6 +26,11 @@ public record Shape(Table table, Read read, Viewer viewer) {
 
         @Override
         public JsonNode hook(Hook hook, String key, ArrayNode changes) {
+            throw Parameters.needed();
+        }
+
+        @Override
+        public void charge(Resource resource) {
             throw Parameters.needed();
         }
     };

@@ -15,6 +15,7 @@ import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
 import dev.basil.query.Template;
+import dev.basil.query.Window;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
@@ -107,6 +108,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public Sql assigned(Sql stored, DataType type, Sql value) {
+        return value;
+    }
+
+    @Override
     public Sql comparable(Sql value, DataType type) {
         return type.isPlainJson() ? Sql.of("CAST({} AS jsonb)", value) : value;
     }
@@ -127,6 +133,11 @@ final class PostgresDialect implements Dialect {
         String array =
                 items.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}"));
         return Sql.of("{} = ANY ({})", comparable(value, type), Sql.bind(array));
+    }
+
+    @Override
+    public String inEmptyList(boolean negated) {
+        return negated ? "<> ALL ('{}')" : "= ANY ('{}')";
     }
 
     @Override
@@ -187,6 +198,16 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public boolean plansSemiJoins() {
+        return true;
+    }
+
+    @Override
+    public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
+        return Optional.empty();
+    }
+
+    @Override
     public String noLimit() {
         return "ALL";
     }
@@ -197,8 +218,16 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> lock(String name) {
-        return Optional.of(Sql.of("SELECT pg_advisory_xact_lock(hashtextextended({}, 0))", Sql.bind(name)));
+    public boolean hasSingleWriter() {
+        return false;
+    }
+
+    @Override
+    public Optional<Sql> lock(List<String> names) {
+        return Optional.of(Sql.of(
+                "SELECT {}",
+                Sql.list(names.stream()
+                        .map(name -> Sql.of("pg_advisory_xact_lock(hashtextextended({}, 0))", Sql.bind(name))))));
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.basil.database.Retries;
 import dev.basil.database.Violations;
 import dev.basil.error.ErrorCode;
 import dev.basil.error.Failure;
@@ -54,6 +55,12 @@ final class PostgresErrors {
         }
         if (state.equals("57014")) {
             return Violations.timeout(statementTime);
+        }
+        if (Retries.isConflict(state)) {
+            // The detail names the other transaction's process, which is no business of the client's.
+            return new Failure(503, state, reason(error))
+                    .withHint("The transaction lost to a concurrent one, and was rolled back. Try it again.")
+                    .withHeader("Retry-After", "1");
         }
         if (state.equals("PGRST")) {
             return raised(server);

@@ -66,6 +66,17 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
                                 && embed.query().hasAggregates());
     }
 
+    /** Whether the result has a row for each group, given the table's columns. A bare {@code count} counts rows unless it is one of those. */
+    public boolean isGrouped(List<String> columns) {
+        return select.stream()
+                .anyMatch(selection -> selection instanceof Selection.Value value
+                        ? value.aggregate() != null
+                                || (FieldPath.of("count").equals(value.field()) && !columns.contains("count"))
+                        : selection instanceof Selection.Embed embed
+                                && embed.spread()
+                                && embed.query().isGrouped(List.of("count")));
+    }
+
     /** The same query, in which no embed at any depth gives more than so many rows. */
     public Query withEmbedsAtMost(long rows) {
         return withSelect(select.stream()

@@ -10,6 +10,7 @@ import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
 import dev.basil.query.Template;
+import dev.basil.query.Window;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
@@ -44,6 +45,9 @@ public interface Dialect {
     /** A literal written out in the text, for DDL. */
     Sql constant(Expression.Literal literal);
 
+    /** What to assign to a column, so that a stored value which already reads as the new one stays in the form that it has. */
+    Sql assigned(Sql stored, DataType type, Sql value);
+
     /** The form of a value in which it sorts and groups rightly. */
     Sql comparable(Sql value, DataType type);
 
@@ -52,6 +56,9 @@ public interface Dialect {
     Sql compare(Sql left, DataType type, Operator operator, Expression.Literal right);
 
     Sql in(Sql value, DataType type, List<Expression.Literal> items);
+
+    /** What follows a value to test it against a list without items. */
+    String inEmptyList(boolean negated);
 
     Sql search(Sql document, Filter.Search search);
 
@@ -72,14 +79,23 @@ public interface Dialect {
     /** The aggregate that gathers a value from each row into a JSON array, which is empty when there are none. */
     Sql gather(Member member);
 
+    /** Whether the database can begin a search from a correlated EXISTS. If not, it tests each row of the outer table. */
+    boolean plansSemiJoins();
+
+    /** The window's part of a query for sorted keys, if the database skips those more quickly than it skips whole rows. */
+    Optional<Sql> keysOfPage(Sql sortedKeys, Window window);
+
     /** The clause that makes a LIMIT unbounded. */
     String noLimit();
 
     /** What stands in a VALUES list for a column's default. */
     Sql defaultOf(Column column);
 
-    /** A statement that holds a named lock to the end of the transaction; empty where writers already take turns. */
-    Optional<Sql> lock(String name);
+    /** Whether only one transaction at a time can write, so that no lock is needed. */
+    boolean hasSingleWriter();
+
+    /** A statement that takes named locks in order, and holds them to the end of the transaction; empty with a single writer. */
+    Optional<Sql> lock(List<String> names);
 
     /** A statement whose one value is JSON that holds the planner's {@code Plan Rows}; empty where there is no such estimate. */
     Optional<Sql> estimate(Sql query);

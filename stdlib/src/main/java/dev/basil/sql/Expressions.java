@@ -4,6 +4,8 @@ import dev.basil.catalog.DataType;
 import dev.basil.error.ErrorCode;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Filter;
+import dev.basil.plan.SemiJoins;
+import dev.basil.plan.Source;
 import dev.basil.query.Operand;
 import dev.basil.query.Template;
 import java.util.ArrayList;
@@ -98,7 +100,12 @@ final class Expressions {
             String truth = is.truth() == Operand.Truth.UNKNOWN
                     ? "NULL"
                     : is.truth().name().replace('_', ' ');
-            return Sql.of("{} IS " + truth, of(is.value()));
+            Sql value = of(is.value());
+            return Sql.of(
+                    "{} IS " + truth,
+                    truth.endsWith("NULL")
+                            ? value
+                            : dialect.comparable(value, is.value().type()));
         }
         if (filter instanceof Filter.Passes passes) {
             return of(passes.test());
@@ -106,11 +113,19 @@ final class Expressions {
         if (filter instanceof Filter.Search search) {
             return dialect.search(of(search.document()), search);
         }
+        if (filter instanceof Filter.InQuery in) {
+            return Sql.of("{} IN ({})", of(in.value()), selects.rows(in.plan(), List.of()));
+        }
         return Sql.of("EXISTS ({})", selects.rows(((Filter.Exists) filter).plan(), List.of()));
     }
 
     Sql where(Filter filter) {
         return filter.equals(Filter.always()) ? Sql.EMPTY : Sql.of(" WHERE {}", of(filter));
+    }
+
+    /** The WHERE clause that finds rows of the source. */
+    Sql where(Source source, String alias, Filter filter) {
+        return where(dialect.plansSemiJoins() ? filter : SemiJoins.added(source, alias, filter));
     }
 
     private Sql applied(Expression.Applied applied) {

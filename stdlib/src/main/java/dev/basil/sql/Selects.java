@@ -3,6 +3,7 @@ package dev.basil.sql;
 import dev.basil.catalog.Column;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.MediaHandler;
+import dev.basil.catalog.Relation;
 import dev.basil.catalog.Routine;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Filter;
@@ -11,6 +12,7 @@ import dev.basil.plan.Source;
 import dev.basil.query.Window;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -102,6 +104,11 @@ public final class Selects {
                 object.from());
     }
 
+    /** Locks the rows of a page against other writers, and gives nothing of them. */
+    public Sql lockOnly(ReadPlan plan) {
+        return Sql.of("{}" + dialect.rowLock(plan.alias()), rows(plan.withOutputs(List.of()), List.of()));
+    }
+
     Expressions expressions() {
         return expressions;
     }
@@ -146,13 +153,37 @@ public final class Selects {
                 groups.add(Sql.of(Integer.toString(columns.size())));
             }
         }
+        Optional<Sql> page = fromKeysOfPage(plan);
         return Sql.of(
                 "SELECT {} FROM {}{}{}{}",
                 columns.isEmpty() ? Sql.of("1") : Sql.join(", ", columns),
-                from(plan),
+                page.orElseGet(() -> from(plan)),
                 Sql.clause("GROUP BY", groups),
                 orderBy(plan, grouped ? values : List.of()),
-                window(plan.window()));
+                page.isPresent() ? Sql.EMPTY : window(plan.window()));
+    }
+
+    /** The rows of a late page whose order no index gives, found by sorting only the keys. */
+    private Optional<Sql> fromKeysOfPage(ReadPlan plan) {
+        if (plan.window().offset() == 0
+                || !plan.window().isLimited()
+                || plan.order().isEmpty()
+                || plan.isGrouped()
+                || !plan.joins().isEmpty()
+                || !(plan.source() instanceof Source.Stored stored)
+                || stored.relation().view()
+                || stored.relation().primaryKey().isEmpty()) {
+            return Optional.empty();
+        }
+        Relation table = stored.relation();
+        if (plan.order().get(0).value() instanceof Expression.ColumnRef first
+                && table.leadsAnIndex(first.column().name())) {
+            return Optional.empty();
+        }
+        Sql key = Sql.list(table.primaryKey().stream().map(column -> Sql.of(plan.alias() + ".{}", Sql.name(column))));
+        Sql sortedKeys = Sql.of("SELECT {} FROM {}{}", key, from(plan), orderBy(plan, List.of()));
+        return dialect.keysOfPage(sortedKeys, plan.window())
+                .map(keys -> Sql.of("{} WHERE ({}) IN ({})", source(stored, plan.alias()), key, keys));
     }
 
     private Sql from(ReadPlan plan) {
@@ -167,7 +198,9 @@ public final class Selects {
                     expressions.of(join.on())));
         }
         return Sql.of(
-                "{}{}", Sql.join(" ", sources), expressions.where(plan.where().and(Filter.allOf(plan.segments()))));
+                "{}{}",
+                Sql.join(" ", sources),
+                expressions.where(plan.source(), plan.alias(), plan.where().and(Filter.allOf(plan.segments()))));
     }
 
     /** A page's worth of each stretch, to be sorted together. */

@@ -1,10 +1,12 @@
 package dev.basil.sql;
 
 import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
 import dev.basil.plan.Expression;
+import dev.basil.plan.Filter;
+import dev.basil.plan.Source;
 import dev.basil.plan.WritePlan;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Renders writes. Each returns one JSON object for every row that it touched, unless no columns are asked for. */
 public final class Writes {
@@ -23,20 +25,24 @@ public final class Writes {
                 Sql.of("{} AS " + plan.alias(), dialect.table(plan.relation().name()));
         Sql statement;
         if (plan instanceof WritePlan.Insert insert) {
-            statement = Sql.of("INSERT INTO {} {}{}", table, values(insert), conflict(insert.conflict()));
+            statement = Sql.of("INSERT INTO {} {}{}", table, values(insert), conflict(insert));
         } else if (plan instanceof WritePlan.Update update) {
             Sql assignments = Sql.list(update.values().entrySet().stream()
-                    .map(value -> Sql.of("{} = {}", Sql.name(value.getKey()), expressions.of(value.getValue()))));
+                    .map(value -> assignment(plan, value.getKey(), expressions.of(value.getValue()))));
             Sql from = update.from() == null
                     ? Sql.EMPTY
                     : Sql.of(" FROM {}", selects.source(update.from(), WritePlan.Update.FROM_ALIAS));
-            statement = Sql.of("UPDATE {} SET {}{}{}", table, assignments, from, expressions.where(update.where()));
+            statement = Sql.of("UPDATE {} SET {}{}{}", table, assignments, from, where(plan, update.where()));
         } else {
-            statement = Sql.of("DELETE FROM {}{}", table, expressions.where(((WritePlan.Delete) plan).where()));
+            statement = Sql.of("DELETE FROM {}{}", table, where(plan, ((WritePlan.Delete) plan).where()));
         }
         return plan.returning().isEmpty()
                 ? statement
                 : Sql.of("{} RETURNING {} AS object", statement, dialect.returned(plan.alias(), plan.returning()));
+    }
+
+    private Sql where(WritePlan plan, Filter filter) {
+        return expressions.where(new Source.Stored(plan.relation()), plan.alias(), filter);
     }
 
     private Sql values(WritePlan.Insert insert) {
@@ -56,12 +62,19 @@ public final class Writes {
                 "({}) VALUES {}", Sql.names(columns.stream().map(Column::name).toList()), rows);
     }
 
-    private Sql conflict(WritePlan.@Nullable Conflict conflict) {
+    private Sql assignment(WritePlan plan, String column, Sql value) {
+        Sql stored = Sql.of(plan.alias() + ".{}", Sql.name(column));
+        DataType type = plan.relation().column(column).orElseThrow().type();
+        return Sql.of("{} = {}", Sql.name(column), dialect.assigned(stored, type, value));
+    }
+
+    private Sql conflict(WritePlan.Insert insert) {
+        WritePlan.Conflict conflict = insert.conflict();
         if (conflict == null) {
             return Sql.EMPTY;
         }
-        Sql merges = Sql.list(
-                conflict.merged().stream().map(Sql::name).map(column -> Sql.of("{} = excluded.{}", column, column)));
+        Sql merges = Sql.list(conflict.merged().stream()
+                .map(column -> assignment(insert, column, Sql.of("excluded.{}", Sql.name(column)))));
         Sql action = conflict.merged().isEmpty()
                 ? Sql.of("NOTHING")
                 : Sql.of("UPDATE SET {}{}", merges, expressions.where(conflict.allowed()));

@@ -8,6 +8,7 @@ import static java.util.stream.Collectors.toSet;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.catalog.Catalog;
 import dev.basil.catalog.Column;
+import dev.basil.catalog.DataType;
 import dev.basil.catalog.ForeignKey;
 import dev.basil.catalog.QualifiedName;
 import dev.basil.catalog.Relation;
@@ -104,7 +105,7 @@ final class SqliteCatalog {
                                 key.equals(List.of(name)) && row.getString(2).equalsIgnoreCase("integer");
                         return new Column(
                                 name,
-                                SqliteTypes.declared(row.getString(2)),
+                                typeOf(entry, name, row.getString(2)),
                                 !row.getBoolean(3) && !key.contains(name),
                                 row.getString(4),
                                 row.getInt(5) > 1
@@ -132,6 +133,26 @@ final class SqliteCatalog {
                     entry.name(),
                     e.getCause() instanceof SQLException cause ? SqliteErrors.reason(cause) : "");
         }
+    }
+
+    /** An index serves a boolean column only if it is compared as it is stored, which is right only while it holds no words. */
+    private DataType typeOf(Entry table, String column, String declared) {
+        DataType type = SqliteTypes.declared(declared);
+        boolean indexed = type.is(DataType.Kind.BOOLEAN)
+                && handle.select(
+                                "SELECT 1 FROM sqlite_schema WHERE type = 'index' AND tbl_name = ? AND instr(lower(sql), lower(?)) LIMIT 1",
+                                table.name(),
+                                column)
+                        .mapTo(int.class)
+                        .findOne()
+                        .isPresent();
+        if (!indexed) {
+            return type;
+        }
+        Sql anyText = Sql.of("SELECT 1 FROM {} WHERE {} >= '' LIMIT 1", Sql.name(table.name()), Sql.name(column));
+        return handle.createQuery(anyText.text()).mapTo(int.class).findOne().isPresent()
+                ? type
+                : SqliteTypes.withoutText(type);
     }
 
     private List<Relation.Index> indexes(String table) {

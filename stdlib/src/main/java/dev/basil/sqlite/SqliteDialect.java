@@ -8,6 +8,7 @@ import dev.basil.catalog.Column;
 import dev.basil.catalog.DataType;
 import dev.basil.catalog.DataType.Kind;
 import dev.basil.catalog.QualifiedName;
+import dev.basil.catalog.Timestamps;
 import dev.basil.error.ErrorCode;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Expression.Literal;
@@ -17,14 +18,17 @@ import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operator;
 import dev.basil.query.Template;
+import dev.basil.query.Window;
 import dev.basil.sql.Dialect;
 import dev.basil.sql.Sql;
 import dev.basil.text.Json;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -32,6 +36,12 @@ import java.util.stream.Stream;
 final class SqliteDialect implements Dialect {
     /** The driver lets a function take at most 100 arguments. */
     private static final int MEMBERS_PER_CALL = 50;
+
+    private static final int MOST_SKIPPED_ROWS = 1_000;
+    private static final int MOST_SKIPPED_KEYS = 50_000;
+
+    private static final Set<Kind> STORED_IN_MANY_FORMS =
+            EnumSet.of(Kind.BOOLEAN, Kind.TIMESTAMP, Kind.TIMESTAMPTZ, Kind.JSON, Kind.BYTES, Kind.ANY);
 
     @Override
     public Sql table(QualifiedName name) {
@@ -54,7 +64,8 @@ final class SqliteDialect implements Dialect {
         }
         Sql columns = Sql.list(IntStream.range(0, given.columns().size()).mapToObj(i -> {
             Column column = given.columns().get(i);
-            boolean mayBeBlob = column.type().is(Kind.BYTES) || SqliteTypes.isWide(column.type());
+            boolean mayBeBlob =
+                    column.type().is(Kind.BYTES) || column.type().is(Kind.JSON) || SqliteTypes.isWide(column.type());
             String value = "value ->> " + i;
             return Sql.of(
                     (mayBeBlob ? "coalesce(unhex(value ->> '$[" + i + "][0]'), " + value + ")" : value) + " AS {}",
@@ -111,11 +122,26 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
+    public Sql assigned(Sql stored, DataType type, Sql value) {
+        if (!STORED_IN_MANY_FORMS.contains(type.kind()) || type.sql().equals(SqliteTypes.UTC_TIMESTAMP)) {
+            return value;
+        }
+        return Sql.of(
+                "(SELECT iif({} NOTNULL AND new.value NOTNULL AND json_array({}) = json_array({}), {}, new.value) FROM (SELECT {} AS value) new)",
+                stored,
+                json(new Member("", stored, type, false)),
+                json(new Member("", Sql.of("new.value"), type, false)),
+                stored,
+                value);
+    }
+
+    @Override
     public Sql comparable(Sql value, DataType type) {
         return switch (type.kind()) {
             case JSON -> Sql.of("CAST({} AS text) COLLATE basil_json", value);
             case ARRAY -> Sql.of("{} COLLATE basil_array", value);
             case TIMESTAMP -> timestamp(value);
+            case BOOLEAN -> SqliteTypes.mayHoldText(type) ? truth(value) : value;
             case TIMESTAMPTZ -> type.sql().equals(SqliteTypes.UTC_TIMESTAMP) ? value : instant(value);
             default -> SqliteTypes.isWide(type) ? Sql.of("CAST({} AS numeric)", value) : value;
         };
@@ -153,6 +179,21 @@ final class SqliteDialect implements Dialect {
             // Compiled here as well, so that a bad pattern is refused even when no row is tested.
             Patterns.regex(text, operator == Operator.IMATCH);
         }
+        if (hasOffset(right)) {
+            // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
+            // is ignored.
+            Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(text));
+            return compare(
+                    left,
+                    type,
+                    operator,
+                    Sql.of(
+                            "iif(typeof({}) <> 'text' OR {} GLOB '*:*[-+ZzC]*', {}, {})",
+                            left,
+                            left,
+                            inUtc,
+                            literal(right)));
+        }
         if (operator == Operator.EQ && right.type().is(Kind.ANY)) {
             return in(left, type, List.of(right));
         }
@@ -162,11 +203,20 @@ final class SqliteDialect implements Dialect {
     /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
     @Override
     public Sql in(Sql value, DataType type, List<Literal> items) {
+        if (items.stream().anyMatch(SqliteDialect::hasOffset)) {
+            return Sql.of(
+                    "TRUE IN ({})", Sql.list(items.stream().map(item -> compare(value, type, Operator.EQ, item))));
+        }
         Sql list = Sql.list(items.stream()
                 .flatMap(item -> item.type().is(Kind.ANY)
                         ? Stream.of(literal(item), Sql.bind(item.text()))
                         : Stream.of(literal(item))));
         return Sql.of("{} IN ({})", type.is(Kind.DECIMAL) ? value : comparable(value, type), list);
+    }
+
+    @Override
+    public String inEmptyList(boolean negated) {
+        return negated ? "NOT IN ()" : "IN ()";
     }
 
     @Override
@@ -261,6 +311,26 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
+    public boolean plansSemiJoins() {
+        return false;
+    }
+
+    /**
+     * For a LIMIT, SQLite keeps the skipped rows in a B-tree, which is slow once it outgrows its cache. Keys alone fit for
+     * longer. Past that a full merge sort is quicker, and SQLite does one only for a query without a LIMIT.
+     */
+    @Override
+    public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
+        if (window.offset() < MOST_SKIPPED_ROWS) {
+            return Optional.empty();
+        }
+        String page =
+                window.offset() < MOST_SKIPPED_KEYS ? "{}" : "WITH sorted AS MATERIALIZED ({}) SELECT * FROM sorted";
+        return Optional.of(
+                Sql.of(page + " LIMIT " + window.limit() + " OFFSET {}", sortedKeys, Sql.bind(window.offset())));
+    }
+
+    @Override
     public String noLimit() {
         return "-1";
     }
@@ -271,7 +341,12 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> lock(String name) {
+    public boolean hasSingleWriter() {
+        return true;
+    }
+
+    @Override
+    public Optional<Sql> lock(List<String> names) {
         return Optional.empty();
     }
 
@@ -318,7 +393,7 @@ final class SqliteDialect implements Dialect {
             return Sql.of("json({})", value);
         }
         return switch (member.type().kind()) {
-            case BOOLEAN -> Sql.of("json(CASE WHEN {} THEN 'true' WHEN NOT {} THEN 'false' END)", value, value);
+            case BOOLEAN -> Sql.of("json(CASE {} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END)", truth(value));
             case JSON, ARRAY -> Sql.of("iif(json_valid({}, 5), json({}), {})", value, value, value);
             case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
             case TIMESTAMPTZ -> instant(value);
@@ -339,6 +414,15 @@ final class SqliteDialect implements Dialect {
                 value,
                 value,
                 value);
+    }
+
+    private static boolean hasOffset(Literal literal) {
+        return literal.type().is(Kind.TIMESTAMP) && literal.text() != null && Timestamps.hasOffset(literal.text());
+    }
+
+    /** A boolean as 0 or 1. Other programs store words such as {@code 'true'} and {@code 't'}, which SQLite takes for 0. */
+    private static Sql truth(Sql value) {
+        return Sql.of("iif(typeof({}) = 'text', basil_truth({}), {} <> 0)", value, value, value);
     }
 
     /** SQLite keeps times in many forms. The usual one is put right without a call into Java. */

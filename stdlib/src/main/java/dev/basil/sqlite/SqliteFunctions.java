@@ -58,6 +58,7 @@ final class SqliteFunctions {
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
+        define(connection, "basil_truth", 1, in -> Literals.isTrue(in.get(0)));
         define(connection, "basil_time", 2, in -> time(in.get(0), isTrue(in.get(1))));
         define(
                 connection,

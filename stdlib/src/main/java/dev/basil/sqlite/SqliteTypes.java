@@ -74,6 +74,15 @@ final class SqliteTypes {
         };
     }
 
+    /** The same boolean type, for a column that holds only numbers and so can be compared as it is stored. */
+    static DataType withoutText(DataType type) {
+        return new DataType(type.kind(), type.sql(), 1, type.scale(), null, type.conversions());
+    }
+
+    static boolean mayHoldText(DataType booleanType) {
+        return booleanType.precision() == 0;
+    }
+
     static boolean isWide(DataType type) {
         return type.is(Kind.DECIMAL) && type.precision() > EXACT_DIGITS;
     }
@@ -92,9 +101,18 @@ final class SqliteTypes {
             case TIMESTAMP -> value.asText().replace('T', ' ');
             case BYTES -> Literals.bytes(text);
             case ANY -> Literals.isNumber(text) ? number(new BigDecimal(text), false) : text;
-            case JSON, ARRAY -> value.toString();
+            // A json column has numeric affinity, so SQLite would round the text of a long number.
+            case JSON, ARRAY -> isLongNumber(value) ? value.toString().getBytes(US_ASCII) : value.toString();
             default -> value.asText();
         };
+    }
+
+    private static boolean isLongNumber(JsonNode value) {
+        if (!value.isNumber() || (value.isIntegralNumber() && value.canConvertToLong())) {
+            return false;
+        }
+        BigDecimal number = value.decimalValue();
+        return number.precision() > EXACT_DIGITS || Math.abs(number.scale()) > EXACT_DIGITS;
     }
 
     private static Object number(BigDecimal number, boolean wide) {

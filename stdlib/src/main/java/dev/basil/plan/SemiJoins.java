@@ -1,0 +1,147 @@
+package dev.basil.plan;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.basil.catalog.DataType;
+import dev.basil.catalog.Relation;
+import dev.basil.query.Operator;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Adds to {@code EXISTS (SELECT FROM members WHERE team_id = t.team_id AND user_id = ?)} the test
+ * {@code t.team_id IN (SELECT team_id FROM members WHERE user_id = ?)}. The second runs once and can use an index on the
+ * outer table, so the cost follows the rows that pass. The first stays, and so no row passes that did not before.
+ */
+public final class SemiJoins {
+    /** Values of these kinds are equal only if they are stored alike. */
+    private static final Set<DataType.Kind> KEY_KINDS =
+            EnumSet.of(DataType.Kind.INTEGER, DataType.Kind.TEXT, DataType.Kind.UUID);
+
+    private SemiJoins() {}
+
+    /** The filter for a WHERE clause on the source. It is unchanged where rows are found by their key anyway. */
+    public static Filter added(Source source, String alias, Filter where) {
+        return source instanceof Source.Stored stored && !isFoundByKey(stored.relation(), alias, where)
+                ? added(alias, where)
+                : where;
+    }
+
+    /** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
+    private static Filter added(String alias, Filter filter) {
+        if (filter instanceof Filter.And and) {
+            return Filter.allOf(
+                    and.filters().stream().map(part -> added(alias, part)).toList());
+        }
+        if (filter instanceof Filter.Or or) {
+            return new Filter.Or(
+                    or.filters().stream().map(part -> added(alias, part)).toList());
+        }
+        return filter instanceof Filter.Exists exists && exists.selective()
+                ? uncorrelated(alias, exists.plan()).map(in -> in.and(filter)).orElse(filter)
+                : filter;
+    }
+
+    private static Optional<Filter> uncorrelated(String outer, ReadPlan inner) {
+        Set<String> own = aliases(inner, Set.of());
+        List<Filter> local = conjuncts(inner.where()).stream()
+                .filter(part -> usesOnly(own, part))
+                .toList();
+        if (local.isEmpty() || !usesOnly(own, inner.withWhere(Filter.always()))) {
+            return Optional.empty();
+        }
+        for (Filter part : conjuncts(inner.where())) {
+            for (Equality equal : equalities(part)) {
+                if (equal.column().alias().equals(outer)
+                        && KEY_KINDS.contains(equal.column().type().kind())
+                        && equal.other() instanceof Expression.ColumnRef other
+                        && own.contains(other.alias())
+                        && other.type().is(equal.column().type().kind())) {
+                    return Optional.of(new Filter.InQuery(
+                            equal.column(),
+                            inner.withWhere(Filter.allOf(local))
+                                    .withOutputs(List.of(new ReadPlan.Output("key", other)))));
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static boolean isFoundByKey(Relation relation, String alias, Filter where) {
+        Set<String> fixed = conjuncts(where).stream()
+                .flatMap(part -> part instanceof Filter.In in
+                        ? Stream.of(in.value())
+                        : equalities(part).stream().map(Equality::column))
+                .flatMap(value ->
+                        value instanceof Expression.ColumnRef ref && ref.alias().equals(alias)
+                                ? Stream.of(ref.column().name())
+                                : Stream.empty())
+                .collect(toSet());
+        return !relation.primaryKey().isEmpty() && fixed.containsAll(relation.primaryKey());
+    }
+
+    private record Equality(Expression.ColumnRef column, Expression other) {}
+
+    /** The equality that the filter tests, once for each side that is a column. */
+    private static List<Equality> equalities(Filter filter) {
+        List<Expression> sides = filter instanceof Filter.Joined joined
+                ? List.of(joined.left(), joined.right())
+                : filter instanceof Filter.Compare compare && compare.operator() == Operator.EQ
+                        ? List.of(compare.left(), compare.right())
+                        : List.of();
+        return IntStream.range(0, sides.size())
+                .filter(i -> sides.get(i) instanceof Expression.ColumnRef)
+                .mapToObj(i -> new Equality((Expression.ColumnRef) sides.get(i), sides.get(1 - i)))
+                .toList();
+    }
+
+    private static List<Filter> conjuncts(Filter filter) {
+        return filter instanceof Filter.And and ? and.filters() : List.of(filter);
+    }
+
+    private static Set<String> aliases(ReadPlan plan, Set<String> around) {
+        Set<String> aliases = new HashSet<>(around);
+        aliases.add(plan.alias());
+        plan.joins().forEach(join -> aliases.add(join.alias()));
+        return aliases;
+    }
+
+    /** Whether the plan is known to read no tables but its own and those of the aliases. */
+    private static boolean usesOnly(Set<String> around, ReadPlan plan) {
+        Set<String> aliases = aliases(plan, around);
+        return plan.source() instanceof Source.Stored
+                && usesOnly(aliases, plan.where())
+                && plan.joins().stream()
+                        .allMatch(join -> join.source() instanceof Source.Stored && usesOnly(aliases, join.on()));
+    }
+
+    private static boolean usesOnly(Set<String> aliases, Filter filter) {
+        if (filter instanceof Filter.And and) {
+            return and.filters().stream().allMatch(part -> usesOnly(aliases, part));
+        }
+        if (filter instanceof Filter.Or or) {
+            return or.filters().stream().allMatch(part -> usesOnly(aliases, part));
+        }
+        if (filter instanceof Filter.Compare compare) {
+            return usesOnly(aliases, compare.left()) && usesOnly(aliases, compare.right());
+        }
+        if (filter instanceof Filter.Joined joined) {
+            return usesOnly(aliases, joined.left()) && usesOnly(aliases, joined.right());
+        }
+        return (filter instanceof Filter.Not not && usesOnly(aliases, not.filter()))
+                || (filter instanceof Filter.In in && usesOnly(aliases, in.value()))
+                || (filter instanceof Filter.Is is && usesOnly(aliases, is.value()))
+                || (filter instanceof Filter.Exists exists && usesOnly(aliases, exists.plan()));
+    }
+
+    private static boolean usesOnly(Set<String> aliases, Expression value) {
+        return value instanceof Expression.Literal
+                || value instanceof Expression.Parameter
+                || (value instanceof Expression.ColumnRef ref && aliases.contains(ref.alias()));
+    }
+}
