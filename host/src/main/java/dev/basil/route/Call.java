@@ -37,7 +37,7 @@ public record Call(
     }
 
     public Call withRequest(Request other) {
-        return new Call(other, params, caller, standing, model, session, scripts, host);
+        return new Call(other, params, caller, standing, model, session, scripts, charges, host);
     }
 
     public Pipeline pipeline(Viewer.Reach reach) {

@@ -131,7 +131,7 @@ public final class Accounts {
     public <T> T keepingAnAdmin(Supplier<T> change) {
         return session.atomically(() -> {
             // Without the lock, two admins who demote each other would each see the other one remain.
-            session.database().dialect().lock("basil admins").ifPresent(session::execute);
+            session.lock(List.of("basil admins"));
             boolean hadAdmin = hasAdmin();
             T result = change.get();
             if (hadAdmin && !hasAdmin()) {
