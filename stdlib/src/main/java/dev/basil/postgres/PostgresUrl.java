@@ -113,7 +113,8 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
     /** The same server and credentials, with another database. */
     PostgresUrl withDatabase(String name) {
         return new PostgresUrl(
-                jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name).replaceFirst("currentSchema=[^&]*", ""),
+                jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name)
+                        .replaceAll("(?<=[?&])(currentSchema|dbname|PGDBNAME)=[^&]*", ""),
                 credentials);
     }
 

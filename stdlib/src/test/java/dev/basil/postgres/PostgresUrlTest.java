@@ -84,6 +84,16 @@ class PostgresUrlTest {
                 .doesNotContainKeys("sslrootcert", "sslfactory");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"postgres://db/?dbname=shop", "jdbc:postgresql://db/?dbname=shop"})
+    void anotherDatabaseReplacesOneThatAParameterNames(String text) {
+        String scratch =
+                PostgresUrl.parse(text).orElseThrow().withDatabase("scratch").whole();
+
+        assertThat(properties(text)).containsEntry("PGDBNAME", "shop");
+        assertThat(properties(scratch)).containsEntry("PGDBNAME", "scratch");
+    }
+
     private static Properties properties(String url) {
         return Driver.parseURL(PostgresUrl.parse(url).orElseThrow().whole(), null);
     }
