@@ -27,6 +27,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- Graal 25.1 drops in-process compilation on a stock JDK. -->
+    <auto-service.version>1.1.1</auto-service.version>
     <graal.version>25.0.3</graal.version>
     <jjwt.version>0.13.0</jjwt.version>
   </properties>

@@ -19,6 +19,12 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>com.google.auto.service</groupId>
+      <artifactId>auto-service-annotations</artifactId>
+      <version>${auto-service.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.graalvm.polyglot</groupId>
       <artifactId>polyglot</artifactId>
       <version>${graal.version}</version>
@@ -153,6 +159,19 @@
       </resource>
     </resources>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <!-- It lists the features for the service loader. -->
+          <annotationProcessorPaths>
+            <path>
+              <groupId>com.google.auto.service</groupId>
+              <artifactId>auto-service</artifactId>
+              <version>${auto-service.version}</version>
+            </path>
+          </annotationProcessorPaths>
+        </configuration>
+      </plugin>
       <!-- Truffle does not survive shading, so the jar names its libraries in lib/. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -160,7 +179,7 @@
           <outputDirectory>${project.build.directory}/basil/lib</outputDirectory>
           <archive>
             <manifest>
-              <mainClass>dev.basil.cli.Main</mainClass>
+              <mainClass>dev.basil.app.cli.Main</mainClass>
               <addClasspath>true</addClasspath>
               <classpathLayoutType>custom</classpathLayoutType>
               <customClasspathLayout>$${artifact.artifactId}.$${artifact.extension}</customClasspathLayout>

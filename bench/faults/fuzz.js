@@ -24,13 +24,13 @@ export async function fuzz(seconds) {
       `-DoutputDirectory=${TARGET}`,
       "-Dmdep.stripVersion",
     );
-  if (!existsSync(join(TARGET, "test-classes/dev/basil/rest/ParserFuzzer.class"))) maven("test-compile");
+  if (!existsSync(join(TARGET, "test-classes/dev/basil/api/rest/ParserFuzzer.class"))) maven("test-compile");
   const classes = [...JAZZER.map((name) => `${name}.jar`), "test-classes", "basil/lib/*"]
     .map((entry) => join(TARGET, entry))
     .join(":");
   const counts = (seconds < 30 ? [PARSERS.join()] : PARSERS).map((parsers) => {
     const options = [
-      "--target_class=dev.basil.rest.ParserFuzzer",
+      "--target_class=dev.basil.api.rest.ParserFuzzer",
       "--instrumentation_includes=dev.basil.**",
       `-max_total_time=${seconds}`,
       "-timeout=10",

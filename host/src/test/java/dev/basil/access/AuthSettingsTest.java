@@ -6,7 +6,7 @@ import com.sun.net.httpserver.HttpServer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import io.jsonwebtoken.Jwts;
 import io.jsonwebtoken.security.Jwks;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;

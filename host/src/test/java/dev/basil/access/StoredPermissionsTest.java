@@ -3,7 +3,7 @@ package dev.basil.access;
 import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -11,11 +11,19 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import dev.basil.error.Failure;
+import dev.basil.engine.read.RowReader;
+import dev.basil.engine.write.RowWriter;
+import dev.basil.engine.write.TableLocks;
+import dev.basil.model.Table;
+import dev.basil.plan.Planner;
+import dev.basil.plan.Viewer;
+import dev.basil.util.error.Failure;
+import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.FieldSource;
 
 /** The rules find the packages themselves, so a new one needs no entry here. */
 class LayeringTest {
@@ -23,19 +31,115 @@ class LayeringTest {
     private static final DescribedPredicate<JavaClass> IN_STDLIB =
             DescribedPredicate.describe("are in stdlib", type -> origin(type).equals(origin(BASIL.get(Failure.class))));
 
+    /** From the bottom up. A group may use those before it. */
+    private static final List<String> GROUPS = List.of(
+            "util",
+            "schema",
+            "query",
+            "model",
+            "plan",
+            "db",
+            "engine",
+            "identity",
+            "ops",
+            "platform",
+            "web",
+            "runtime",
+            "api",
+            "app");
+
+    @Test
+    void everyClassIsInAGroup() {
+        assertThat(packages(BASIL)).map(name -> name.split("\\.")[2]).isSubsetOf(GROUPS);
+    }
+
+    @ParameterizedTest
+    @FieldSource("GROUPS")
+    void aGroupUsesOnlyThoseBeforeIt(String group) {
+        List<String> later = GROUPS.subList(GROUPS.indexOf(group) + 1, GROUPS.size());
+        noClasses()
+                .that()
+                .resideInAPackage("dev.basil." + group + "..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(
+                        later.stream().map(name -> "dev.basil." + name + "..").toArray(String[]::new))
+                .check(BASIL);
+    }
+
     @Test
     void packagesDependOneWay() {
-        slices().matching("dev.basil.(*)..").should().beFreeOfCycles().check(BASIL);
+        slices().matching("dev.basil.(**)").should().beFreeOfCycles().check(BASIL);
+    }
+
+    @Test
+    void theProtocolsKnowNothingOfEachOther() {
+        slices().matching("dev.basil.api.(*)..").should().notDependOnEachOther().check(BASIL);
+    }
+
+    @Test
+    void whatServesRequestsReachesRowsOnlyThroughTheService() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(
+                        "dev.basil.web..", "dev.basil.runtime..", "dev.basil.api..", "dev.basil.app.server..")
+                .should()
+                .dependOnClassesThat()
+                .belongToAnyOf(RowReader.class, RowWriter.class, TableLocks.class, Planner.class)
+                .check(BASIL);
+    }
+
+    @Test
+    void onlyTheseClassesBypassTheRules() {
+        assertThat(callersOf(Table.class, "bypassingRules"))
+                .containsExactlyInAnyOrder(
+                        // A script calls unrestricted().
+                        "Model",
+                        // A rule looks into other tables.
+                        "Planner",
+                        "LinkResolver",
+                        // A write keeps keys, references and cascades true, whatever its caller can see.
+                        "TableWriter",
+                        "UpsertConflicts",
+                        "ChildWrites",
+                        "ParentReference",
+                        "CascadingDelete",
+                        "WriteErrorLocator",
+                        // A command works on every row.
+                        "Import",
+                        "Export",
+                        "Simulation");
+    }
+
+    @Test
+    void onlyWorkWithoutACallerTakesTheServiceRole() {
+        assertThat(callersOf(Viewer.class, "serviceRole"))
+                .containsExactlyInAnyOrder(
+                        // Top-level code, jobs and commands have no caller.
+                        "Invocation",
+                        "SiteCommand",
+                        // These check or describe rules, and read no rows.
+                        "ModelCheck",
+                        "PermissionCheck",
+                        "DocumentRoutes",
+                        "OpenApiCommand");
+    }
+
+    private static Set<String> callersOf(Class<?> owner, String method) {
+        return BASIL.get(owner).getAccessesToSelf().stream()
+                .filter(access -> access.getName().equals(method))
+                .map(access -> access.getOriginOwner().getSimpleName())
+                .collect(toSet());
     }
 
     @ParameterizedTest(name = "{0} in {1}")
     @CsvSource({
-        "io.undertow.., dev.basil.http..",
-        "org.xnio.., dev.basil.http..",
-        "org.graalvm.., dev.basil.script..",
-        "com.oracle.truffle.., dev.basil.script..",
-        "org.yaml.., dev.basil.config..",
-        "picocli.., dev.basil.cli..",
+        "io.undertow.., dev.basil.web.http..",
+        "org.xnio.., dev.basil.web.http..",
+        "org.graalvm.., dev.basil.runtime.script..",
+        "com.oracle.truffle.., dev.basil.runtime.script..",
+        "org.yaml.., dev.basil.platform.config..",
+        "picocli.., dev.basil.app.cli..",
     })
     void aLibraryStaysInItsPackage(String library, String owner) {
         noClasses()

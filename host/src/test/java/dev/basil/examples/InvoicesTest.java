@@ -35,7 +35,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void oneRequestChangesRemovesAndAddsItems() {
-        Invoice invoice = draft();
+        Invoice invoice = pending();
         String changes = """
                 {state: 'sent',
                  items: [{id: %d, quantity: 4}, {id: %d, _delete: true}, {description: 'Soil', quantity: 2, price: 5}]}""";
@@ -58,7 +58,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void anInvoiceIsNotDueBeforeItIsIssued() {
-        clerk().patch(draft().url(), "{due_on: '2026-02-01'}")
+        clerk().patch(pending().url(), "{due_on: '2026-02-01'}")
                 .expect(400)
                 .expectAt(
                         "/errors",
@@ -67,7 +67,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void onlyADraftHasNoItems() {
-        String url = draft().url();
+        String url = pending().url();
         clerk().patch(url, "{state: 'sent', items: {_write_mode: 'replace', data: []}}")
                 .expectError(400, "Only a draft can have no items");
         clerk().get(url + "?select=state,items(count)").expect(200, "{state: 'draft', items: [{count: 2}]}");
@@ -75,7 +75,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void aPaidInvoiceAndItsItemsAreFrozen() {
-        Invoice invoice = draft();
+        Invoice invoice = pending();
         clerk().patch(invoice.url(), "{state: 'paid'}").expect(200);
         clerk().patch(invoice.url(), "{customer: 'Another'}").expectError(409, "A paid invoice cannot change");
         clerk().delete(invoice.url()).expect(409);
@@ -84,7 +84,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void adminsReadWhoChangedWhat() {
-        Invoice invoice = draft();
+        Invoice invoice = pending();
         clerk().patch(invoice.url(), "{items: [{id: %d, quantity: 4}]}".formatted(invoice.seeds()))
                 .expect(200);
         String trail = "/api/_admin/audit?select=user_id,changes&table_name=eq.items&action=eq.update&row_id=eq."
@@ -95,7 +95,7 @@ class InvoicesTest extends OnBothDatabases {
 
     @Test
     void aDeletedInvoiceWaitsInTheBinWithItsItems() {
-        Invoice invoice = draft();
+        Invoice invoice = pending();
         clerk().delete(invoice.url()).expect(204);
         clerk().get(invoice.url()).expect(404);
         clerk().get("/api/items/" + invoice.pot()).expect(404);
@@ -105,7 +105,7 @@ class InvoicesTest extends OnBothDatabases {
         clerk().get(invoice.url() + "?select=items(count)").expect(200, "{items: [{count: 2}]}");
     }
 
-    private Invoice draft() {
+    private Invoice pending() {
         JsonNode made = clerk().post("/api/invoices?select=id,items(id)", TWO_ITEMS)
                 .expect(201)
                 .json();

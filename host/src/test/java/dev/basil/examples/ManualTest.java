@@ -3,7 +3,7 @@ package dev.basil.examples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 
-import dev.basil.config.Config;
+import dev.basil.app.config.Config;
 import dev.basil.testing.Backend;
 import dev.basil.testing.TestSite;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -13,7 +13,7 @@ class OperatorsTest extends OnBothDatabases {
     @Override
     protected void prepare(TestSite site) {
         String list = backend == Backend.SQLITE ? "'[\"a\",\"b\"]'" : "'{a,b}'";
-        EveryDoor.prepare(site).setting("operators", """
+        EveryProtocol.prepare(site).setting("operators", """
                 { divides: { sql: "{column} % {value} = 0", value: integer }, same: { sql: "lower({column}) = lower({value})" },
                   sounds: { postgres: "soundex({column}) = soundex({value})", extension: fuzzystrmatch } }""").sql("""
                 CREATE TABLE things (id integer PRIMARY KEY, name text, tags %s, meta jsonb, spot jsonb);
@@ -49,12 +49,12 @@ class OperatorsTest extends OnBothDatabases {
             name | same         | x) OR (1=1  | 'x) OR (1=1'  | ``
             """)
     void anOperatorMeansTheSameAtEveryDoor(String column, String word, String spelt, String value, String ids) {
-        new EveryDoor(site).finds(column, word, spelt, value, ids);
+        new EveryProtocol(site).finds(column, word, spelt, value, ids);
     }
 
     @Test
     void operatorsCombineAndTakePaths() {
-        EveryDoor doors = new EveryDoor(site);
+        EveryProtocol doors = new EveryProtocol(site);
 
         doors.url("or=(name.endswith.500,meta.has_key.b)", "1,3");
         doors.url("id=not.divides.2", "1,3");
@@ -90,7 +90,7 @@ class OperatorsTest extends OnBothDatabases {
                             "The operator l2_distance needs the PostgreSQL extension vector, which this database does not have");
             return;
         }
-        EveryDoor doors = new EveryDoor(site);
+        EveryProtocol doors = new EveryProtocol(site);
         doors.finds("spot", "l2_distance", "[0,0],2", "[[0, 0], 2]", "1,3");
         doors.finds("spot", "l1_distance", "[3,3],4", "[[3, 3], 4]", "2,3");
         doors.finds("spot", "cosine_distance", "[0,1],0.25", "[[0, 1], 0.25]", "2,3");

@@ -3,7 +3,7 @@ package dev.basil.production;
 import static dev.basil.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.basil.config.Mode;
+import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
 import dev.basil.testing.TestSite;

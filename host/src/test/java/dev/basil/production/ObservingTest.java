@@ -5,7 +5,7 @@ import static dev.basil.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.basil.config.Mode;
+import dev.basil.platform.config.Mode;
 import dev.basil.testing.Answer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;

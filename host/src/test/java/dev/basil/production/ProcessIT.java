@@ -11,7 +11,7 @@ import dev.basil.testing.Client;
 import dev.basil.testing.Events;
 import dev.basil.testing.Processes;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

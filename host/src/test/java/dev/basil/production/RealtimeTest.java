@@ -9,7 +9,7 @@ import dev.basil.testing.Client;
 import dev.basil.testing.Events;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;

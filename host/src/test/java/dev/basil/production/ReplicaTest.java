@@ -3,13 +3,13 @@ package dev.basil.production;
 import static dev.basil.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.basil.config.Config;
-import dev.basil.config.Mode;
-import dev.basil.server.Basil;
+import dev.basil.app.config.Config;
+import dev.basil.app.server.Basil;
+import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;

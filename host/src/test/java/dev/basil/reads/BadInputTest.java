@@ -2,7 +2,7 @@ package dev.basil.reads;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.testing.Answer;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

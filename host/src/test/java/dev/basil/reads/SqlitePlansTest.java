@@ -2,7 +2,7 @@ package dev.basil.reads;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.basil.config.Mode;
+import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
 import dev.basil.testing.TestSite;

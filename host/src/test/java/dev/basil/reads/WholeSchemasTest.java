@@ -5,7 +5,7 @@ import static dev.basil.reads.Fixtures.expectCode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.util.UUID;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -7,7 +7,7 @@ import dev.basil.testing.Answer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;

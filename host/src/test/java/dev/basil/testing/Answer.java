@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.net.http.HttpResponse;
 import java.util.Comparator;
 

@@ -1,7 +1,7 @@
 package dev.basil.testing;
 
-import dev.basil.http.UrlEncoding;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.UrlEncoding;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;

@@ -3,8 +3,8 @@ package dev.basil.testing;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.basil.concurrent.Threads;
-import dev.basil.text.Json;
+import dev.basil.util.concurrent.Threads;
+import dev.basil.util.text.Json;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.net.http.HttpClient;

@@ -1,6 +1,6 @@
 package dev.basil.testing;
 
-import dev.basil.postgres.PostgresUrl;
+import dev.basil.db.postgres.PostgresUrl;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;

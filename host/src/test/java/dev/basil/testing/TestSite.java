@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.account.Tokens;
-import dev.basil.cli.Main;
-import dev.basil.config.Config;
-import dev.basil.config.Mode;
-import dev.basil.server.Basil;
-import dev.basil.text.Json;
+import dev.basil.app.cli.Main;
+import dev.basil.app.config.Config;
+import dev.basil.app.server.Basil;
+import dev.basil.identity.account.Tokens;
+import dev.basil.platform.config.Mode;
+import dev.basil.util.text.Json;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
@@ -20,6 +20,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -43,6 +44,7 @@ public final class TestSite implements AutoCloseable {
     private final String databaseUrl;
     private final Map<String, String> settings = new LinkedHashMap<>();
     private final boolean ownsDatabase;
+    private final TestClock clock = new TestClock();
     private Basil basil;
 
     /** The exit code and the output of a command. */
@@ -146,8 +148,21 @@ public final class TestSite implements AutoCloseable {
     }
 
     public TestSite start(Mode mode) {
-        basil = Basil.start(Config.read(home.resolve("basil.yaml"), Map.of()), mode);
+        basil = Basil.start(config(), mode);
         return this;
+    }
+
+    /** Moves the server's clock forward, and that by which this site's clients get their tokens. */
+    public void advance(Duration time) {
+        clock.advance(time);
+    }
+
+    public Instant now() {
+        return clock.instant();
+    }
+
+    private Config config() {
+        return Config.read(home.resolve("basil.yaml"), Map.of(), Map.of(), clock);
     }
 
     public TestSite stop() {
@@ -187,7 +202,7 @@ public final class TestSite implements AutoCloseable {
 
     /** A client whose token has these claims. */
     public Client with(ObjectNode claims) {
-        Tokens tokens = Basil.tokens(Config.read(home.resolve("basil.yaml"), Map.of()), SECRET);
+        Tokens tokens = Basil.tokens(config(), SECRET);
         return anonymous().bearing(tokens.sign(claims, Duration.ofHours(1)));
     }
 

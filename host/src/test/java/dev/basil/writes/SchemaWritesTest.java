@@ -4,7 +4,7 @@ import static dev.basil.writes.Fixtures.expectCode;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Client;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import org.junit.jupiter.api.Test;
 
 /** What only a schema that is served whole has: grants, row security and the rest of PostgreSQL. */

@@ -9,7 +9,7 @@ import dev.basil.testing.Answer;
 import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
-import dev.basil.text.Json;
+import dev.basil.util.text.Json;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -1,14 +1,14 @@
 package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.catalog.Column;
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relation;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Spelling;
 import dev.basil.query.Grammar;
-import dev.basil.schema.Definition;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Spelling;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -81,6 +81,11 @@ public record Document(String column, Definition shape, Map<String, Table> parts
         Relation relation =
                 new Relation(new QualifiedName("", name), true, columns, List.of(POSITION), List.of(), false, Set.of());
         return new Table(
-                relation, document.shape(), false, TableOptions.ofPart(document, fields, grammar), null, Lens.STANDARD);
+                relation,
+                document.shape(),
+                false,
+                TableOptions.ofPart(document, fields, grammar),
+                null,
+                RowVisibility.STANDARD);
     }
 }

@@ -2,12 +2,12 @@ package dev.basil.model;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.basil.catalog.Catalog;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relation;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
-import dev.basil.error.Spelling;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -34,7 +34,7 @@ public final class Model {
                 .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
         catalog.relations().stream()
                 .filter(Model::isUsers)
-                .forEach(relation -> tables.put(relation.name(), Table.plain(relation)));
+                .forEach(relation -> tables.put(relation.name(), Table.undeclared(relation)));
         Map<QualifiedName, String> described = new HashMap<>();
         for (TableDeclaration declaration : declarations) {
             Relation relation = table(declaration.name()).relation();
@@ -74,7 +74,7 @@ public final class Model {
     }
 
     /** Whether anything here is cached or subscribed to, and so needs to hear of writes on other nodes. */
-    public boolean followsWrites() {
+    public boolean needsChangeFeed() {
         return resources.values().stream().anyMatch(resource -> resource.cache() != null || resource.realtime());
     }
 
@@ -121,14 +121,18 @@ public final class Model {
     }
 
     /** As {@link #table(String)}, after the calls that a script has chained to it, such as {@code withDeleted}. */
-    public Table table(String name, String lens) {
+    public Table table(String name, String modifiers) {
         Table table = table(name);
-        for (String word :
-                lens.isEmpty() ? List.<String>of() : List.of(lens.strip().split(" "))) {
+        for (String word : modifiers.isEmpty()
+                ? List.<String>of()
+                : List.of(modifiers.strip().split(" "))) {
             table = word.equals("unrestricted")
-                    ? table.unrestricted()
+                    ? table.bypassingRules()
                     : table.requireSoftDelete(word)
-                            .showing(word.equals("onlyDeleted") ? Lens.Deleted.ONLY : Lens.Deleted.INCLUDED);
+                            .withDeletedRows(
+                                    word.equals("onlyDeleted")
+                                            ? RowVisibility.Deleted.ONLY
+                                            : RowVisibility.Deleted.INCLUDED);
         }
         return table;
     }
@@ -139,6 +143,18 @@ public final class Model {
                 .filter(resource -> catalog.find(name).isEmpty())
                 .map(Resource::table)
                 .orElseGet(() -> table(name));
+    }
+
+    /**
+     * A table for rows that are none of the site's, such as a function's result or one of Basil's own tables.
+     *
+     * @throws IllegalArgumentException for one of the site's tables, whose rules this would leave out
+     */
+    public Table describe(Relation relation) {
+        if (tables.containsKey(relation.name())) {
+            throw new IllegalArgumentException(relation.name() + " is one of the site's tables");
+        }
+        return Table.undeclared(relation);
     }
 
     /** Empty for Basil's own tables. */

@@ -2,13 +2,14 @@ package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
-import dev.basil.access.Action;
-import dev.basil.access.Caller;
-import dev.basil.access.Gate;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
+import dev.basil.model.access.Action;
+import dev.basil.model.access.Caller;
+import dev.basil.model.access.Gate;
+import dev.basil.model.access.RateLimit;
 import dev.basil.query.PageSize;
-import dev.basil.text.Options;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Options;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.EnumMap;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param scope the key of the script that adds a condition to every use of it
  * @param params the key of the script for each custom query parameter
  * @param cache how long a result may be kept; null for not at all
- * @param rateLimited whether its module sets a rate limit, which then also holds where a client reaches it through another
+ * @param rateLimit null when its requests are not limited
  */
 public record Resource(
         String name,
@@ -37,7 +38,7 @@ public record Resource(
         Map<String, String> params,
         @Nullable Duration cache,
         boolean realtime,
-        boolean rateLimited) {
+        @Nullable RateLimit rateLimit) {
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -63,7 +64,7 @@ public record Resource(
                         ? null
                         : options.duration("cache").orElse(null),
                 options.flag("realtime", false),
-                false);
+                null);
     }
 
     public Optional<Gate> gate(Action action) {
@@ -82,19 +83,32 @@ public record Resource(
                 .check(caller);
     }
 
+    /**
+     * Lets the caller do the action: checks its gate, counts against the rate limit, and gives the table within its scope.
+     *
+     * @param nested whether the caller came through another resource, in which case only an explicit rate limit counts
+     */
+    public Table admit(Caller caller, Action action, RequestCallbacks callbacks, boolean nested) {
+        check(caller, action);
+        if (rateLimit != null && (!nested || rateLimit.explicit())) {
+            callbacks.charge(rateLimit);
+        }
+        return scoped(callbacks);
+    }
+
     /** The table as this request may see it. */
-    public Table scoped(Callbacks callbacks) {
+    public Table scoped(RequestCallbacks callbacks) {
         return scope == null ? table : table.scoped(callbacks.condition(scope, null));
     }
 
     public Resource without(Collection<Action> off) {
         Map<Action, Gate> left = new HashMap<>(access);
         off.forEach(left::remove);
-        return new Resource(name, table, left, page, scope, params, cache, realtime, rateLimited);
+        return new Resource(name, table, left, page, scope, params, cache, realtime, rateLimit);
     }
 
-    public Resource withRateLimited(boolean limited) {
-        return new Resource(name, table, access, page, scope, params, cache, realtime, limited);
+    public Resource withRateLimit(@Nullable RateLimit limit) {
+        return new Resource(name, table, access, page, scope, params, cache, realtime, limit);
     }
 
     private static Map<Action, Gate> access(Options options, String owner) {

@@ -4,21 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.basil.catalog.Column;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relation;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
-import dev.basil.error.Spelling;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.schema.Definition;
-import dev.basil.schema.Field;
-import dev.basil.schema.FieldReader;
-import dev.basil.schema.FieldType;
-import dev.basil.text.Json;
-import dev.basil.text.Options;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldReader;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Options;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,9 +39,9 @@ public record Table(
         boolean declared,
         TableOptions options,
         @Nullable Column deletion,
-        Lens lens) {
+        RowVisibility visibility) {
     /** A table about which the site says nothing. */
-    public static Table plain(Relation relation) {
+    static Table undeclared(Relation relation) {
         List<Field> fields = relation.columns().stream()
                 .map(column -> Field.of(
                                 column.name(),
@@ -50,13 +50,18 @@ public record Table(
                         .withReadOnly(column.generated()))
                 .toList();
         return new Table(
-                relation, Definition.of(relation.name().name(), fields), false, TableOptions.NONE, null, Lens.STANDARD);
+                relation,
+                Definition.of(relation.name().name(), fields),
+                false,
+                TableOptions.NONE,
+                null,
+                RowVisibility.STANDARD);
     }
 
     static Table of(Relation relation, TableDeclaration declaration) {
         Document document = declaration.options().document();
         if (document != null) {
-            if (declaration.options().watchesWrites() || declaration.options().softDelete() != null) {
+            if (declaration.options().observesWrites() || declaration.options().softDelete() != null) {
                 throw ErrorCode.SITE.failure(
                         "Table \"" + declaration.name() + "\" is a document view, which is only read");
             }
@@ -65,7 +70,12 @@ public record Table(
                     "Table \"" + declaration.name() + "\", fields",
                     document.over(relation).columnNames());
             return new Table(
-                    document.over(relation), document.shape(), false, declaration.options(), null, Lens.STANDARD);
+                    document.over(relation),
+                    document.shape(),
+                    false,
+                    declaration.options(),
+                    null,
+                    RowVisibility.STANDARD);
         }
         Function<String, Column> stored = name -> relation.column(name)
                 .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
@@ -87,8 +97,8 @@ public record Table(
                 declaration.definition() != null,
                 options,
                 options.softDelete() == null ? null : stored.apply(options.softDelete()),
-                Lens.STANDARD);
-        if (table.key().isEmpty() && (options.watchesWrites() || options.softDelete() != null)) {
+                RowVisibility.STANDARD);
+        if (table.key().isEmpty() && (options.observesWrites() || options.softDelete() != null)) {
             throw ErrorCode.SITE.failure("Table \"" + declaration.name()
                     + "\" needs a primary key for softDelete, audit, realtime and write hooks");
         }
@@ -98,7 +108,7 @@ public record Table(
     private static Definition refined(Relation relation, TableDeclaration declaration) {
         Options fields = Options.of(
                 declaration.fields(), "Table \"" + declaration.name() + "\", fields", relation.columnNames());
-        return plain(relation)
+        return undeclared(relation)
                 .definition()
                 .map(field ->
                         FieldReader.refine(field, fields.get(field.name()), declaration.name() + "." + field.name()));
@@ -112,15 +122,15 @@ public record Table(
                 declared,
                 options,
                 deletion,
-                new Lens(lens.deleted(), scope, lens.unrestricted()));
+                new RowVisibility(visibility.deleted(), scope, visibility.bypassesRules()));
     }
 
     /** The same table with its softly deleted rows, or with those alone, and the column that tells them apart. */
-    public Table showing(Lens.Deleted deleted) {
+    public Table withDeletedRows(RowVisibility.Deleted deleted) {
         if (deletion == null) {
             return this;
         }
-        Lens changed = new Lens(deleted, lens.scope(), lens.unrestricted());
+        RowVisibility changed = new RowVisibility(deleted, visibility.scope(), visibility.bypassesRules());
         if (relation.column(deletion.name()).isPresent()) {
             return new Table(relation, definition, declared, options, deletion, changed);
         }
@@ -136,24 +146,40 @@ public record Table(
                 changed);
     }
 
-    /** The same table without its policy, field rules and stored permissions. */
-    public Table unrestricted() {
+    /**
+     * The same table without its policy, field rules, stored permissions and scope. This is the one way round a caller's
+     * rules, and {@code LayeringTest} lists the classes that may take it.
+     */
+    public Table bypassingRules() {
         return new Table(
-                relation, definition, declared, options, deletion, new Lens(lens.deleted(), lens.scope(), true));
+                relation,
+                definition,
+                declared,
+                options,
+                deletion,
+                new RowVisibility(visibility.deleted(), Condition.always(), true));
+    }
+
+    /** The same table with only these columns, which are then its key. A database role may not be allowed to read the others. */
+    public Table keyedBy(List<String> columns) {
+        Relation narrow = relation.withColumns(
+                        columns.stream().map(this::column).toList())
+                .withKeys(columns, List.of());
+        return new Table(narrow, definition, declared, options, null, visibility);
     }
 
     /** The same table for rows that are at hand, of which there is no need to ask whether they were deleted. */
     public Table ignoringDeletion() {
-        return new Table(relation, definition, declared, options, null, lens);
+        return new Table(relation, definition, declared, options, null, visibility);
     }
 
     public Table withoutHooks() {
-        return new Table(relation, definition, declared, options.withoutHooks(), deletion, lens);
+        return new Table(relation, definition, declared, options.withoutHooks(), deletion, visibility);
     }
 
-    /** Every stored row, for Basil's own look-ups. */
-    public Table whole() {
-        return showing(Lens.Deleted.INCLUDED).scoped(Condition.always()).unrestricted();
+    /** The same table with its softly deleted rows. */
+    public Table includingDeleted() {
+        return withDeletedRows(RowVisibility.Deleted.INCLUDED);
     }
 
     /** @throws Failure unless the table keeps deleted rows, which the named call needs */

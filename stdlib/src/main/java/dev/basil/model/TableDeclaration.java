@@ -2,12 +2,12 @@ package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
-import dev.basil.error.ErrorCode;
 import dev.basil.query.Grammar;
-import dev.basil.schema.Definition;
-import dev.basil.schema.Field;
-import dev.basil.schema.FieldType;
-import dev.basil.text.Options;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Options;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;

@@ -1,12 +1,12 @@
 package dev.basil.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.access.FieldRule;
-import dev.basil.access.Policy;
+import dev.basil.model.access.FieldRule;
+import dev.basil.model.access.Policy;
 import dev.basil.query.Condition;
 import dev.basil.query.Grammar;
-import dev.basil.syntax.ConditionReader;
-import dev.basil.text.Options;
+import dev.basil.query.parser.ConditionReader;
+import dev.basil.util.text.Options;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -131,7 +131,7 @@ public record TableOptions(
     }
 
     /** Whether something is told of each changed row, with what it was before. */
-    public boolean watchesWrites() {
+    public boolean observesWrites() {
         return audit || published || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
     }
 

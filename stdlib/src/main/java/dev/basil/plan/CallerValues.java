@@ -2,14 +2,14 @@ package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.basil.catalog.ArrayLiteral;
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.Literals;
-import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
-import dev.basil.schema.Formats;
+import dev.basil.schema.catalog.ArrayLiteral;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Literals;
+import dev.basil.schema.field.TextFormats;
+import dev.basil.util.error.Failure;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -39,7 +39,7 @@ record CallerValues(Viewer viewer) {
 
     Operand granted(Condition.Granted grant, DataType type) {
         return among(
-                viewer.standing().grantedIds(grant.permission(), grant.scope()).stream()
+                viewer.permissions().grantedIds(grant.permission(), grant.scope()).stream()
                         .map(TextNode::valueOf),
                 type);
     }
@@ -77,7 +77,7 @@ record CallerValues(Viewer viewer) {
         try {
             return text != null
                     && (holdsContainers || value.isValueNode())
-                    && Formats.isStorable(text)
+                    && TextFormats.isStorable(text)
                     && !Literals.toJson(text, type).isMissingNode();
         } catch (Failure notOfTheType) {
             return false;

@@ -1,14 +1,14 @@
 package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.catalog.Column;
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.Literals;
-import dev.basil.catalog.QualifiedName;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Literals;
+import dev.basil.schema.catalog.QualifiedName;
 import java.time.ZoneId;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,12 +2,12 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.basil.catalog.DataType;
-import dev.basil.error.ErrorCode;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.util.error.ErrorCode;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Resolves a condition within one scope. */
 final class FilterPlanner {
     private final Planner planner;
-    private final Scope scope;
+    private final TableScope scope;
     private final Function<String, Optional<ReadPlan>> embeds;
 
     private final boolean trusted;
@@ -25,17 +25,17 @@ final class FilterPlanner {
     private final boolean negated;
 
     /** {@code embeds} gives the plan of an embed by name, since a condition may test one for null. */
-    FilterPlanner(Planner planner, Scope scope, Function<String, Optional<ReadPlan>> embeds) {
+    FilterPlanner(Planner planner, TableScope scope, Function<String, Optional<ReadPlan>> embeds) {
         this(planner, scope, embeds, false, false);
     }
 
-    FilterPlanner(Planner planner, Scope scope) {
+    FilterPlanner(Planner planner, TableScope scope) {
         this(planner, scope, name -> Optional.empty());
     }
 
     private FilterPlanner(
             Planner planner,
-            Scope scope,
+            TableScope scope,
             Function<String, Optional<ReadPlan>> embeds,
             boolean trusted,
             boolean negated) {
@@ -47,7 +47,7 @@ final class FilterPlanner {
     }
 
     /** For a rule, which looks into other tables past their own rules. */
-    static FilterPlanner trusted(Planner planner, Scope scope) {
+    static FilterPlanner trusted(Planner planner, TableScope scope) {
         return new FilterPlanner(planner, scope, name -> Optional.empty(), true, false);
     }
 
@@ -56,7 +56,7 @@ final class FilterPlanner {
     }
 
     /** The planner for a part of this condition that is about another table. */
-    FilterPlanner within(Scope inner) {
+    FilterPlanner within(TableScope inner) {
         return new FilterPlanner(planner, inner, name -> Optional.empty(), trusted, negated);
     }
 
@@ -120,12 +120,12 @@ final class FilterPlanner {
     private Filter ofField(Condition.Comparison comparison) {
         Expression field = scope.field(comparison.field());
         Operator operator =
-                Types.meansContainment(comparison.operator(), field.type()) ? Operator.CS : comparison.operator();
-        Applications applications = new Applications(scope.catalog());
+                TypeRules.meansContainment(comparison.operator(), field.type()) ? Operator.CS : comparison.operator();
+        OperatorPlanner applications = new OperatorPlanner(scope.catalog());
         applications.requireAvailable(operator);
-        Types.check(operator, field.type());
+        TypeRules.check(operator, field.type());
         if (comparison.operand() instanceof Operand.Truth truth) {
-            Types.check(truth, field.type());
+            TypeRules.check(truth, field.type());
             return new Filter.Is(field, truth);
         }
         Parameters parameters = planner.parameters();
@@ -194,12 +194,12 @@ final class FilterPlanner {
 
     private Expression value(Operand operand, Operator operator, DataType column) {
         if (operand instanceof Operand.Outer outer) {
-            Scope around = requireNonNullElse(scope.outer(), scope);
-            return (trusted ? around.with(Scope.Masks.TRUSTED) : around).field(FieldPath.of(outer.column()));
+            TableScope around = requireNonNullElse(scope.outer(), scope);
+            return (trusted ? around.with(TableScope.Masks.TRUSTED) : around).field(FieldPath.of(outer.column()));
         }
         if (operand instanceof Operand.Sibling sibling) {
             return scope.field(FieldPath.of(sibling.column()));
         }
-        return Constants.of(operand, operator, column, planner.viewer().zone());
+        return FilterValues.of(operand, operator, column, planner.viewer().zone());
     }
 }

@@ -1,11 +1,11 @@
 package dev.basil.plan;
 
-import dev.basil.access.Action;
-import dev.basil.catalog.Relationship;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.schema.catalog.Relationship;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
 import org.jspecify.annotations.Nullable;
 
 /** A relationship that a name in a request was found to mean, with the resource by which a client reaches its target. */
@@ -16,8 +16,8 @@ public record Link(
      *
      * @throws Failure if the action is off, its gate refuses the caller, or they are past its rate limit
      */
-    public Table reach(Viewer viewer, Action action) {
-        if (resource == null || viewer.reach() != Viewer.Reach.CLIENT) {
+    public Table open(Viewer viewer, Action action) {
+        if (resource == null || viewer.accessMode() != Viewer.AccessMode.CLIENT) {
             return target;
         }
         if (resource.gate(action).isEmpty()) {
@@ -27,10 +27,6 @@ public record Link(
                     : ErrorCode.FORBIDDEN.failure(
                             "The action " + action.word() + " is turned off for " + resource.name());
         }
-        resource.check(viewer.caller(), action);
-        if (resource.rateLimited()) {
-            viewer.callbacks().charge(resource);
-        }
-        return resource.scoped(viewer.callbacks());
+        return resource.admit(viewer.caller(), action, viewer.callbacks(), true);
     }
 }

@@ -2,16 +2,15 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.basil.access.Caller;
-import dev.basil.access.Policy;
-import dev.basil.access.Standing;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
-import dev.basil.model.Callbacks;
 import dev.basil.model.Model;
+import dev.basil.model.RequestCallbacks;
 import dev.basil.model.Table;
+import dev.basil.model.access.Policy;
+import dev.basil.model.access.RuntimePermissions;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
 import java.util.Collection;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -20,18 +19,18 @@ import java.util.stream.Stream;
 public final class ModelCheck {
     private ModelCheck() {}
 
-    /** {@code nobodys} is the standing of a caller who has been granted nothing. */
-    public static Model verified(Model model, Standing nobodys) {
+    /** {@code ungranted} is the standing of a caller who has been granted nothing. */
+    public static Model verified(Model model, RuntimePermissions ungranted) {
         for (Table table : model.declaredTables()) {
             try {
                 Policy policy = table.options().policy();
                 check(
                         model,
-                        nobodys,
+                        ungranted,
                         table,
                         table.options().conditions(),
                         policy == null ? Set.of() : policy.set().keySet());
-                checkParts(planner(model, nobodys).open(table, null));
+                checkParts(planner(model, ungranted).open(table, null));
             } catch (Failure failure) {
                 throw ErrorCode.SITE.failure(("Table \"" + table.name() + "\": " + failure.message() + ". "
                                 + requireNonNullElse(failure.hint(), ""))
@@ -43,23 +42,27 @@ public final class ModelCheck {
 
     /** @throws Failure if a condition or a column names anything that the table lacks */
     public static void check(
-            Model model, Standing nobodys, Table table, Stream<Condition> conditions, Collection<String> columns) {
-        Planner planner = planner(model, nobodys);
-        Scope scope = planner.open(table, null);
+            Model model,
+            RuntimePermissions ungranted,
+            Table table,
+            Stream<Condition> conditions,
+            Collection<String> columns) {
+        Planner planner = planner(model, ungranted);
+        TableScope scope = planner.open(table, null);
         columns.forEach(column -> scope.field(FieldPath.of(column)));
         conditions.forEach(condition -> planner.rules().trusted(scope, condition));
     }
 
-    private static void checkParts(Scope holder) {
+    private static void checkParts(TableScope holder) {
         Planner planner = holder.planner();
         for (Table part : holder.table().parts().values()) {
-            Scope scope = planner.open(part, planner.nextAlias(), null, holder);
+            TableScope scope = planner.open(part, planner.nextAlias(), null, holder);
             part.options().conditions().forEach(condition -> planner.rules().trusted(scope, condition));
             checkParts(scope);
         }
     }
 
-    private static Planner planner(Model model, Standing nobodys) {
-        return new Planner(model, Viewer.of(Caller.SYSTEM, Viewer.Reach.SCRIPT, Callbacks.NONE, nobodys));
+    private static Planner planner(Model model, RuntimePermissions ungranted) {
+        return new Planner(model, Viewer.serviceRole(RequestCallbacks.NONE).withPermissions(ungranted));
     }
 }

@@ -1,19 +1,19 @@
 package dev.basil.plan;
 
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.Relation;
-import dev.basil.catalog.Timestamps;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The values that the plan of a {@link Shape} leaves open. */
+/** The values that the plan of a {@link PlanKey} leaves open. */
 public final class Parameters {
     private final List<Expression.Parameter> open = new ArrayList<>();
 
@@ -34,7 +34,7 @@ public final class Parameters {
      *
      * @throws Failure if a value is bad
      */
-    public Optional<Function<Expression.Parameter, Expression.Literal>> given(Slots slots, Viewer viewer) {
+    public Optional<Function<Expression.Parameter, Expression.Literal>> given(ExtractedValues slots, Viewer viewer) {
         List<Expression.Literal> literals = new ArrayList<>(open.size());
         for (Expression.Parameter parameter : open) {
             Operand operand = parameter.source() instanceof Operand.Slot slot
@@ -43,7 +43,7 @@ public final class Parameters {
                             .bind(parameter.source(), parameter.operator(), parameter.type())
                             .orElse(null);
             if (operand == null
-                    || !(Constants.of(operand, parameter.operator(), parameter.type(), viewer.zone())
+                    || !(FilterValues.of(operand, parameter.operator(), parameter.type(), viewer.zone())
                             instanceof Expression.Literal literal)
                     || isTimestampWithOffset(literal)) {
                 return Optional.empty();

@@ -2,16 +2,16 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.basil.access.Action;
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relationship;
-import dev.basil.catalog.Routine;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
+import dev.basil.model.access.Action;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Window;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relationship;
+import dev.basil.schema.catalog.Routine;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -24,7 +24,7 @@ public final class Planner {
     private final Model model;
     private final Viewer viewer;
     private final @Nullable Parameters parameters;
-    private final Rules rules = new Rules(this);
+    private final PolicyPlanner rules = new PolicyPlanner(this);
     private final Set<QualifiedName> opened = new HashSet<>();
     private final Set<QualifiedName> named = new HashSet<>();
     private boolean opaque;
@@ -37,9 +37,9 @@ public final class Planner {
     }
 
     /** Plans for every read of a shape, and adds to the parameters what each of them must give. */
-    public Planner(Model model, Shape shape, Parameters parameters) {
+    public Planner(Model model, PlanKey key, Parameters parameters) {
         this.model = model;
-        this.viewer = shape.viewer();
+        this.viewer = key.viewer();
         this.parameters = parameters;
     }
 
@@ -50,15 +50,15 @@ public final class Planner {
     /** Reads rows shaped like the table's from another source, such as what a write returned. */
     public ReadPlan read(Table table, Source source, Query query) {
         if (!(source instanceof Source.Given)) {
-            new Rights(table, viewer).require(Action.READ);
+            new AccessRules(table, viewer).require(Action.READ);
         }
-        Scope scope = open(table, null);
+        TableScope scope = open(table, null);
         return new SelectPlanner(this, scope, query).plan(source, List.of(), visible(scope));
     }
 
     /** The rows to which the viewer may do the action, with every column as it is stored. They are not for showing. */
     public ReadPlan stored(Table table, Action action, Condition where) {
-        Scope scope = open(table, null);
+        TableScope scope = open(table, null);
         List<ReadPlan.Output> outputs = table.relation().columnNames().stream()
                 .map(scope::stored)
                 .map(value -> new ReadPlan.Output(
@@ -81,7 +81,7 @@ public final class Planner {
 
     /** Asks of each given row whether the site's conditions hold, as outputs named by their positions. */
     public ReadPlan verdicts(Table table, Source.Given rows, List<Condition> conditions) {
-        Scope scope = open(table, null);
+        TableScope scope = open(table, null);
         List<Filter> filters = conditions.stream()
                 .map(condition -> rules.trusted(scope, condition))
                 .toList();
@@ -91,20 +91,20 @@ public final class Planner {
         return new ReadPlan(rows, scope.alias(), List.of(), Filter.always(), outputs, List.of(), Window.ALL, List.of());
     }
 
-    Filter changeable(Scope scope, Action action, Condition where) {
+    Filter changeable(TableScope scope, Action action, Condition where) {
         return rules.permitted(scope, action).and(new FilterPlanner(this, scope).plan(where));
     }
 
     /** The rows that are related to the parent's row through the link. */
-    ReadPlan embedded(Scope parent, Link link, Query query) {
-        Table target = link.reach(viewer, Action.READ);
-        new Rights(target, viewer).require(Action.READ);
-        Scope scope = open(target, nextAlias(), null, holder(parent, link));
+    ReadPlan embedded(TableScope parent, Link link, Query query) {
+        Table target = link.open(viewer, Action.READ);
+        new AccessRules(target, viewer).require(Action.READ);
+        TableScope scope = open(target, nextAlias(), null, holder(parent, link));
         return follow(parent, link, scope, query, visible(scope));
     }
 
     /** A field of a document that holds objects, built again from what the viewer may read of them. */
-    Expression part(Scope parent, String field) {
+    Expression part(TableScope parent, String field) {
         Link link = links().named(parent.table(), field, null);
         return new Expression.Nested(
                 embedded(parent, link, Query.ALL),
@@ -112,12 +112,12 @@ public final class Planner {
     }
 
     /** Whether any related row meets the condition. */
-    Filter related(Condition.Related related, Scope parent, FilterPlanner outer) {
-        Links links = outer.isTrusted() ? new Links(model, Viewer.system(viewer.callbacks())) : links();
+    Filter related(Condition.Related related, TableScope parent, FilterPlanner outer) {
+        LinkResolver links = outer.isTrusted() ? LinkResolver.forRules(model, viewer) : links();
         String[] name = related.relation().split("!", 2);
         Link link = links.named(parent.table(), name[0], name.length > 1 ? name[1] : null);
-        Table target = outer.isTrusted() ? link.target().unrestricted() : link.reach(viewer, Action.READ);
-        Scope scope = open(target, nextAlias(), requireNonNullElse(parent.outer(), parent), holder(parent, link));
+        Table target = outer.isTrusted() ? link.target().bypassingRules() : link.open(viewer, Action.READ);
+        TableScope scope = open(target, nextAlias(), requireNonNullElse(parent.outer(), parent), holder(parent, link));
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
         return new Filter.Exists(
                 follow(parent, link, scope, Query.ALL.withSelect(List.of()), where)
@@ -125,7 +125,7 @@ public final class Planner {
                 outer.isTrusted());
     }
 
-    private ReadPlan follow(Scope parent, Link link, Scope scope, Query query, Filter where) {
+    private ReadPlan follow(TableScope parent, Link link, TableScope scope, Query query, Filter where) {
         SelectPlanner select = new SelectPlanner(this, scope, query);
         Source stored = Source.of(link.target());
         if (link.relationship() instanceof Relationship.Direct direct) {
@@ -136,9 +136,9 @@ public final class Planner {
                             .and(where));
         }
         if (link.relationship() instanceof Relationship.Junction junction) {
-            Scope through = open(
-                    scope.outer() != null && scope.table().lens().unrestricted()
-                            ? model.find(junction.table()).orElseThrow().unrestricted()
+            TableScope through = open(
+                    scope.outer() != null && scope.table().visibility().bypassesRules()
+                            ? model.find(junction.table()).orElseThrow().bypassingRules()
                             : links().through(junction, Action.READ),
                     null);
             Filter toTarget = joined(
@@ -168,9 +168,9 @@ public final class Planner {
         return select.plan(new Source.Related(routine, parent.row()), List.of(), where);
     }
 
-    Filter exists(Condition.Exists exists, Scope around, FilterPlanner outer) {
+    Filter exists(Condition.Exists exists, TableScope around, FilterPlanner outer) {
         Table table = model.table(exists.table()).scoped(exists.scope());
-        Scope scope = open(outer.isTrusted() ? table.unrestricted() : table, around);
+        TableScope scope = open(outer.isTrusted() ? table.bypassingRules() : table, around);
         Filter where = visible(scope).and(outer.within(scope).plan(exists.condition()));
         return new Filter.Exists(
                 new ReadPlan(
@@ -182,20 +182,20 @@ public final class Planner {
         return new Filter.Exists(plan.bare().withWindow(plan.window()), false);
     }
 
-    Scope open(Table table, @Nullable Scope outer) {
+    TableScope open(Table table, @Nullable TableScope outer) {
         return open(table, nextAlias(), outer, null);
     }
 
     /** The other end of an embed once more, under the alias that it has. */
-    Scope reopen(Scope parent, Link link, String alias) {
-        return open(link.reach(viewer, Action.READ), alias, null, holder(parent, link));
+    TableScope reopen(TableScope parent, Link link, String alias) {
+        return open(link.open(viewer, Action.READ), alias, null, holder(parent, link));
     }
 
     String nextAlias() {
         return "t" + aliases++;
     }
 
-    private static @Nullable Scope holder(Scope parent, Link link) {
+    private static @Nullable TableScope holder(TableScope parent, Link link) {
         return link.relationship() instanceof Relationship.Part ? parent : null;
     }
 
@@ -209,27 +209,27 @@ public final class Planner {
         return opaque ? Optional.empty() : Optional.of(opened);
     }
 
-    Scope open(Table table, String alias, @Nullable Scope outer, @Nullable Scope holder) {
+    TableScope open(Table table, String alias, @Nullable TableScope outer, @Nullable TableScope holder) {
         opened.add(table.qualifiedName());
-        if (!table.lens().unrestricted()) {
+        if (!table.visibility().bypassesRules()) {
             named.add(table.qualifiedName());
         }
         opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
-        return rules.masked(
-                new Scope(this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, Scope.Masks.NONE));
+        return rules.masked(new TableScope(
+                this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, TableScope.Masks.NONE));
     }
 
     /** The rows of the scope's table that exist for the viewer. */
-    private Filter visible(Scope scope) {
+    private Filter visible(TableScope scope) {
         return rules.permitted(scope, Action.READ);
     }
 
-    Rules rules() {
+    PolicyPlanner rules() {
         return rules;
     }
 
-    Links links() {
-        return new Links(model, viewer);
+    LinkResolver links() {
+        return new LinkResolver(model, viewer);
     }
 
     /** Null when the values are known, and go into the plan. */
@@ -242,7 +242,8 @@ public final class Planner {
         return viewer;
     }
 
-    private static Filter joined(Scope left, List<String> leftColumns, Scope right, List<String> rightColumns) {
+    private static Filter joined(
+            TableScope left, List<String> leftColumns, TableScope right, List<String> rightColumns) {
         return Filter.allOf(IntStream.range(0, leftColumns.size())
                 .<Filter>mapToObj(
                         i -> new Filter.Joined(left.readable(leftColumns.get(i)), right.readable(rightColumns.get(i))))

@@ -2,10 +2,6 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relationship;
-import dev.basil.error.ErrorCode;
 import dev.basil.plan.Expression.Nested;
 import dev.basil.plan.ReadPlan.Output;
 import dev.basil.query.Aggregate;
@@ -13,6 +9,10 @@ import dev.basil.query.FieldPath;
 import dev.basil.query.Query;
 import dev.basil.query.QueryLimits;
 import dev.basil.query.Selection;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relationship;
+import dev.basil.util.error.ErrorCode;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -26,7 +26,7 @@ final class SelectPlanner {
     private static final int MOST_OUTPUTS = 1600;
 
     private final Planner planner;
-    private final Scope scope;
+    private final TableScope scope;
     private final Query query;
     private final List<Output> outputs = new ArrayList<>();
     private final List<ReadPlan.Join> joins = new ArrayList<>();
@@ -35,7 +35,7 @@ final class SelectPlanner {
 
     record Embedded(Link link, ReadPlan plan) {}
 
-    SelectPlanner(Planner planner, Scope scope, Query query) {
+    SelectPlanner(Planner planner, TableScope scope, Query query) {
         this.planner = planner;
         this.scope = scope;
         this.query = query;
@@ -93,14 +93,15 @@ final class SelectPlanner {
                     : represented(cast(value, selection.cast()));
         }
         Expression value = cast(scope.field(field), selection.cast());
-        Types.check(aggregate, value.type());
+        TypeRules.check(aggregate, value.type());
         return cast(new Expression.Aggregated(aggregate, value), selection.resultCast());
     }
 
     private Expression cast(Expression value, @Nullable String type) {
         return type == null
                 ? value
-                : new Expression.Cast(value, Types.named(type, planner.viewer().reach()));
+                : new Expression.Cast(
+                        value, TypeRules.named(type, planner.viewer().accessMode()));
     }
 
     private Expression represented(Expression value) {
@@ -110,7 +111,7 @@ final class SelectPlanner {
                 && value.type().conversions().toJson() == null) {
             return new Expression.Zoned(value, zone);
         }
-        if (value.type().isCalled("geography") && planner.viewer().reach() != Viewer.Reach.SCHEMA) {
+        if (value.type().isCalled("geography") && planner.viewer().accessMode() != Viewer.AccessMode.SCHEMA) {
             // Only a geometry becomes GeoJSON by itself.
             return new Expression.Cast(
                     value, DataType.of(DataType.Kind.OTHER, value.type().sql().replaceFirst("geography$", "geometry")));

@@ -2,9 +2,9 @@ package dev.basil.plan;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.basil.catalog.DataType;
-import dev.basil.catalog.Relation;
 import dev.basil.query.Operator;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Relation;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;

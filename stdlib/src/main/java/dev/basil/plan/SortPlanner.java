@@ -1,12 +1,12 @@
 package dev.basil.plan;
 
-import dev.basil.catalog.DataType;
-import dev.basil.error.ErrorCode;
 import dev.basil.plan.ReadPlan.Output;
 import dev.basil.plan.ReadPlan.Sort;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Ordering;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.util.error.ErrorCode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -18,12 +18,13 @@ final class SortPlanner {
     private static final Expression ROW_COUNT = new Expression.Aggregated(Aggregate.COUNT, null);
 
     private final Planner planner;
-    private final Scope scope;
+    private final TableScope scope;
     private final List<Output> outputs;
     private final Function<String, SelectPlanner.Embedded> embeds;
     private final boolean grouped;
 
-    SortPlanner(Planner planner, Scope scope, List<Output> outputs, Function<String, SelectPlanner.Embedded> embeds) {
+    SortPlanner(
+            Planner planner, TableScope scope, List<Output> outputs, Function<String, SelectPlanner.Embedded> embeds) {
         this.planner = planner;
         this.scope = scope;
         this.outputs = outputs;
@@ -36,8 +37,9 @@ final class SortPlanner {
         List<Sort> sorts = new ArrayList<>();
         for (Ordering term : terms) {
             Expression field = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
-            Expression value =
-                    term.measure() == null ? field : new Applications(scope.catalog()).measure(field, term.measure());
+            Expression value = term.measure() == null
+                    ? field
+                    : new OperatorPlanner(scope.catalog()).measure(field, term.measure());
             if (grouped && outputs.stream().noneMatch(output -> output.value().equals(value))) {
                 throw ErrorCode.NOT_GROUPED.failure(
                         "column \"" + scope.table().name() + "." + term.field().column()
@@ -46,7 +48,7 @@ final class SortPlanner {
             sorts.add(new Sort(value, term.descending(), term.nullsFirst(), isNullable(value)));
         }
         // A whole schema is served exactly as PostgREST would, in the database's own order.
-        if (total && planner.viewer().reach() != Viewer.Reach.SCHEMA) {
+        if (total && planner.viewer().accessMode() != Viewer.AccessMode.SCHEMA) {
             tieBreakers()
                     .filter(value ->
                             sorts.stream().noneMatch(sort -> sort.value().equals(value)))
@@ -77,7 +79,7 @@ final class SortPlanner {
     private Expression related(String name, FieldPath field) {
         SelectPlanner.Embedded embed = embeds.apply(name);
         ReadPlan plan = embed.plan();
-        Scope target = planner.reopen(scope, embed.link(), plan.alias());
+        TableScope target = planner.reopen(scope, embed.link(), plan.alias());
         if (embed.link().relationship().toOne()) {
             Expression value = plan.outputs().stream()
                     .filter(output -> field.equals(FieldPath.of(output.key())) && !target.has(field.column()))

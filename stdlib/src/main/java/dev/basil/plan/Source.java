@@ -1,12 +1,12 @@
 package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.catalog.Column;
-import dev.basil.catalog.QualifiedName;
-import dev.basil.catalog.Relation;
-import dev.basil.catalog.Routine;
 import dev.basil.model.Document;
 import dev.basil.model.Table;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.Routine;
 import java.util.List;
 import java.util.Map;
 

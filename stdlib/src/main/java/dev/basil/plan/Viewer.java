@@ -1,8 +1,9 @@
 package dev.basil.plan;
 
-import dev.basil.access.Caller;
-import dev.basil.access.Standing;
-import dev.basil.model.Callbacks;
+import dev.basil.model.RequestCallbacks;
+import dev.basil.model.access.Caller;
+import dev.basil.model.access.RuntimePermissions;
+import dev.basil.util.text.Json;
 import java.time.ZoneId;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -15,23 +16,28 @@ import org.jspecify.annotations.Nullable;
  */
 public record Viewer(
         Caller caller,
-        Reach reach,
-        Callbacks callbacks,
-        Standing standing,
+        AccessMode accessMode,
+        RequestCallbacks callbacks,
+        RuntimePermissions permissions,
         @Nullable ZoneId zone,
         List<String> searchPath) {
     /** In UTC, on the connection's search path. */
-    public static Viewer of(Caller caller, Reach reach, Callbacks callbacks, Standing standing) {
-        return new Viewer(caller, reach, callbacks, standing, null, List.of());
+    public static Viewer of(
+            Caller caller, AccessMode accessMode, RequestCallbacks callbacks, RuntimePermissions permissions) {
+        return new Viewer(caller, accessMode, callbacks, permissions, null, List.of());
     }
 
-    /** Basil itself, or a command, to which no rule applies. */
-    public static Viewer system(Callbacks callbacks) {
-        return of(Caller.SYSTEM, Reach.SCRIPT, callbacks, Standing.NONE);
+    /** The service role, for work that has no caller: a load, a job or a command. {@code LayeringTest} lists who may take it. */
+    public static Viewer serviceRole(RequestCallbacks callbacks) {
+        return of(
+                new Caller(null, null, Caller.SERVICE, Json.object()),
+                AccessMode.SCRIPT,
+                callbacks,
+                RuntimePermissions.NONE);
     }
 
     /** Which other tables a query may name. */
-    public enum Reach {
+    public enum AccessMode {
         /** The site's own code chose the names: any table. */
         SCRIPT,
         /** A client chose them: only resources that it could reach directly. */
@@ -40,15 +46,19 @@ public record Viewer(
         SCHEMA
     }
 
-    public Viewer withReach(Reach other) {
-        return new Viewer(caller, other, callbacks, standing, zone, searchPath);
+    public Viewer withAccessMode(AccessMode other) {
+        return new Viewer(caller, other, callbacks, permissions, zone, searchPath);
+    }
+
+    public Viewer withPermissions(RuntimePermissions other) {
+        return new Viewer(caller, accessMode, callbacks, other, zone, searchPath);
     }
 
     public Viewer withZone(@Nullable ZoneId other) {
-        return new Viewer(caller, reach, callbacks, standing, other, searchPath);
+        return new Viewer(caller, accessMode, callbacks, permissions, other, searchPath);
     }
 
     public Viewer withSearchPath(List<String> other) {
-        return new Viewer(caller, reach, callbacks, standing, zone, other);
+        return new Viewer(caller, accessMode, callbacks, permissions, zone, other);
     }
 }

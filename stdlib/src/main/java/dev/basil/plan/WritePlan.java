@@ -1,7 +1,7 @@
 package dev.basil.plan;
 
-import dev.basil.catalog.Column;
-import dev.basil.catalog.Relation;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.Relation;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -2,12 +2,12 @@ package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.access.Action;
-import dev.basil.catalog.Column;
 import dev.basil.model.Table;
+import dev.basil.model.access.Action;
 import dev.basil.query.Condition;
 import dev.basil.query.Operator;
-import dev.basil.text.Json;
+import dev.basil.schema.catalog.Column;
+import dev.basil.util.text.Json;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -30,7 +30,7 @@ public final class WritePlanner {
 
     /** With a {@code conflictKey}, a stored row with the same values there takes the {@code merged} columns instead. */
     public WritePlan insert(List<? extends JsonNode> rows, List<String> conflictKey, List<String> merged) {
-        Scope scope = planner.open(table, null);
+        TableScope scope = planner.open(table, null);
         Set<String> given = new HashSet<>();
         rows.forEach(row -> row.fieldNames().forEachRemaining(given::add));
         List<Column> columns = table.relation().columns().stream()
@@ -50,7 +50,7 @@ public final class WritePlanner {
 
     /** The {@code defaulted} columns take the database's defaults. */
     public WritePlan update(Condition where, JsonNode changes, Collection<String> defaulted) {
-        Scope scope = planner.open(table, null);
+        TableScope scope = planner.open(table, null);
         return new WritePlan.Update(
                 table.relation(),
                 scope.alias(),
@@ -62,7 +62,7 @@ public final class WritePlanner {
 
     /** Changes rows that have been found and locked. Each holds its key and its own values for the same columns. */
     public WritePlan updateEach(List<ObjectNode> rows, Collection<String> defaulted) {
-        Scope scope = planner.open(table, null);
+        TableScope scope = planner.open(table, null);
         List<Column> columns =
                 Json.keys(rows.get(0)).stream().map(table::column).toList();
         Map<String, Expression> values = new LinkedHashMap<>();
@@ -90,7 +90,7 @@ public final class WritePlanner {
     }
 
     public WritePlan delete(Condition where) {
-        Scope scope = planner.open(table, null);
+        TableScope scope = planner.open(table, null);
         return new WritePlan.Delete(
                 table.relation(), scope.alias(), planner.changeable(scope, Action.DELETE, where), returning);
     }

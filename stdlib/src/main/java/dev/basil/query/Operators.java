@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** The one registry of operators, which URLs, scripts, stored permissions and GraphQL all read. */
 public final class Operators {
     public static final Operators STANDARD = new Operators(
-            Stream.concat(Operator.POSTGREST.stream(), Packs.all()).toList());
+            Stream.concat(Operator.POSTGREST.stream(), ExtensionOperators.all()).toList());
 
     private static final Pattern FILTER = Pattern.compile("(?:not\\.)?(\\w+)(?:\\([^)]*\\))?\\.");
 

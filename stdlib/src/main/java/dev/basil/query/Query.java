@@ -1,7 +1,7 @@
 package dev.basil.query;
 
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;

@@ -1,6 +1,6 @@
 package dev.basil.query;
 
-import dev.basil.error.ErrorCode;
+import dev.basil.util.error.ErrorCode;
 
 /** The bounds on what one query may ask. */
 public record QueryLimits(int filterDepth, int conditions, int listItems, int embedDepth) {

@@ -2,10 +2,10 @@ package dev.basil.query;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.basil.catalog.MediaHandler;
-import dev.basil.error.ErrorCode;
-import dev.basil.error.Failure;
-import dev.basil.text.Json;
+import dev.basil.schema.catalog.MediaHandler;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
 import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.basil.query;
 
-import dev.basil.catalog.DataType;
+import dev.basil.schema.catalog.DataType;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;

@@ -1,6 +1,6 @@
 /**
- * Declared fields, their validation and their ids.
- * A definition arrives as JSON, so it does not matter whether a script or an API call made it.
+ * The structure of data: what the database holds ({@code catalog}) and the fields that a site declares ({@code
+ * field}).
  */
 @NullMarked
 package dev.basil.schema;

@@ -1,7 +1,0 @@
-/**
- * The routes under {@code /api/_admin}, by which admins look after a running site.
- */
-@NullMarked
-package dev.basil.admin;
-
-import org.jspecify.annotations.NullMarked;

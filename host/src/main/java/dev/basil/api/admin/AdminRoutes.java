@@ -1,0 +1,98 @@
+package dev.basil.api.admin;
+
+import com.google.auto.service.AutoService;
+import dev.basil.engine.write.Audit;
+import dev.basil.model.access.Gate;
+import dev.basil.platform.config.Section;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.runtime.feature.ServerContext;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Options;
+import dev.basil.web.http.Body;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Everything under {@code /api/_admin}. */
+public final class AdminRoutes implements Feature {
+    private static final String SOURCE = Route.BUILT_IN + " (admin)";
+
+    private final ServerContext server;
+
+    @AutoService(Feature.Provider.class)
+    public static final class Loader implements Provider {
+        @Override
+        public Optional<Function<ServerContext, Feature>> configure(Section root, Path home) {
+            return Optional.of(AdminRoutes::new);
+        }
+    }
+
+    private AdminRoutes(ServerContext server) {
+        this.server = server;
+    }
+
+    @Override
+    public List<Route> routes() {
+        SystemTableLists listings = new SystemTableLists(server.tableEndpoints());
+        Route audit = route("audit", Map.of("GET", call -> listings.of(call, Audit.TABLE, List.of())));
+        return Stream.of(
+                        List.of(audit),
+                        new UserRoutes(listings, server.tokens()).routes(),
+                        new EntityRoutes(server.queries().grammar(), server.sites(), server.permissions()).routes(),
+                        new DataRoutes(server.tableEndpoints(), server.sites()).routes(),
+                        new StatusRoutes(server.mode(), server.sites(), server.requests()).routes(),
+                        new PermissionRoutes(server.permissions()).routes(),
+                        new GrantRoutes(listings, server.grants()).routes())
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    /** Admins are trusted, and the console makes many requests, so there is no rate limit. */
+    static Route route(String path, Map<String, Route.Handler> handlers) {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        handlers.forEach((method, handler) -> endpoints.put(
+                method,
+                new Route.Endpoint(
+                        Gate.ADMIN,
+                        call -> Failure.asClientError(() -> handler.handle(call))
+                                .with("Cache-Control", "no-store"))));
+        return new Route("/api/_admin/" + path, SOURCE, null, endpoints);
+    }
+
+    /** The request's body, which may be empty and may hold only these keys. */
+    static Options body(Call call, String... keys) {
+        Body body = call.request().body();
+        return Options.of(body.isEmpty() ? Json.object() : body.data(), "The body", keys);
+    }
+
+    static String required(Options body, String key) {
+        return body.text(key)
+                .filter(text -> !text.isBlank())
+                .orElseThrow(
+                        () -> Failure.invalid(List.of(FieldError.of(key, FieldError.Code.REQUIRED, "is required"))));
+    }
+
+    /** The time that {@code expires_at} or {@code expires_in} gives; null for never. */
+    static @Nullable Instant expiry(Call call, Options body) {
+        if (body.get("expires_at").isNull()) {
+            return null;
+        }
+        return body.text("expires_at")
+                .map(text -> Timestamps.parse(text)
+                        .orElseThrow(() -> body.mistake("expires_at must be a time such as 2027-01-31T09:30:00Z"))
+                        .toInstant())
+                .or(() -> body.duration("expires_in").map(call.session().clock().instant()::plus))
+                .orElse(null);
+    }
+}

@@ -1,0 +1,153 @@
+package dev.basil.api.admin;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.Model;
+import dev.basil.model.RowVisibility;
+import dev.basil.model.Table;
+import dev.basil.plan.AccessRules;
+import dev.basil.runtime.site.LiveSite;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.ForeignKey;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import dev.basil.web.route.TableEndpoints;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The rows of every table, whether or not it is a resource. The tables' rules and hooks hold here as anywhere. */
+record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
+    List<Route> routes() {
+        return List.of(
+                AdminRoutes.route("tables", Map.of("GET", this::tables)),
+                AdminRoutes.route(
+                        "tables/[table]/rows",
+                        Map.of("GET", on(TableEndpoints::list), "POST", on(TableEndpoints::create))),
+                AdminRoutes.route(
+                        "tables/[table]/rows/:id",
+                        Map.of(
+                                "GET",
+                                on(TableEndpoints::item),
+                                "PATCH",
+                                on(TableEndpoints::change),
+                                "DELETE",
+                                on(TableEndpoints::delete))),
+                AdminRoutes.route(
+                        "tables/[table]/deleted",
+                        Map.of(
+                                "GET",
+                                call -> endpoints
+                                        .of(
+                                                call,
+                                                table(call)
+                                                        .requireSoftDelete("deleted")
+                                                        .withDeletedRows(RowVisibility.Deleted.ONLY))
+                                        .list())),
+                AdminRoutes.route("tables/[table]/deleted/:id/restore", Map.of("POST", on(TableEndpoints::restore))),
+                AdminRoutes.route(
+                        "tables/[table]/csv",
+                        Map.of("GET", on(TableEndpoints::exportCsv), "POST", on(TableEndpoints::importCsv))));
+    }
+
+    private Route.Handler on(Function<TableEndpoints, Response> action) {
+        return call -> action.apply(endpoints.of(call, table(call)));
+    }
+
+    private static Table table(Call call) {
+        return call.model().tables().stream()
+                .filter(table -> nameOf(call.model(), table).equals(call.param("table")))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no table " + Json.quote(call.param("table"))));
+    }
+
+    private static String nameOf(Model model, Table table) {
+        return table.qualifiedName().schema().equals(model.catalog().defaultSchema())
+                ? table.name()
+                : table.qualifiedName().toString();
+    }
+
+    private Response tables(Call call) {
+        return Response.json(
+                200,
+                Json.array()
+                        .addAll(call.model().tables().stream()
+                                .sorted(Comparator.comparing(table -> nameOf(call.model(), table)))
+                                .map(table -> describe(call, table))
+                                .toList()));
+    }
+
+    private ObjectNode describe(Call call, Table table) {
+        Model model = call.model();
+        AccessRules accessRules = new AccessRules(table, call.viewer());
+        ObjectNode json = Json.object()
+                .put("name", nameOf(model, table))
+                .put("entity", model.isEntity(table))
+                .put("writable", !table.relation().writable().isEmpty())
+                .put("softDelete", table.deletion() != null)
+                .put("audit", table.options().audit());
+        json.put(
+                "path",
+                sites.orBare().router().routes().stream()
+                        .filter(route -> route.path().matches("(?!/rest/v1/)[^:\\[]*")
+                                && route.endpoint("GET")
+                                        .map(Route.Endpoint::resource)
+                                        .filter(resource ->
+                                                resource.table().qualifiedName().equals(table.qualifiedName()))
+                                        .isPresent())
+                        .map(Route::path)
+                        .findFirst()
+                        .orElse(null));
+        json.set("key", Json.MAPPER.valueToTree(table.key()));
+        ArrayNode fields = json.putArray("fields");
+        table.definition().fields().values().stream()
+                .filter(field -> !accessRules.hides(field.name()))
+                .forEach(field -> fields.add(describe(model, table, field)));
+        ArrayNode children = json.putArray("children");
+        model.tables()
+                .forEach(child -> singleKeys(model, child)
+                        .filter(key -> key.target().equals(table.qualifiedName()))
+                        .forEach(key -> children.addObject()
+                                .put("table", nameOf(model, child))
+                                .put("column", key.columns().get(0))
+                                .put("references", key.targetColumns().get(0))));
+        return json;
+    }
+
+    private static ObjectNode describe(Model model, Table table, Field field) {
+        Column column = table.column(field.name());
+        ObjectNode json = Json.object()
+                .put("name", field.name())
+                .put("kind", column.type().kind().name().toLowerCase(Locale.ROOT))
+                .put("required", !field.isOptional())
+                .put("readOnly", field.isProtected())
+                .put("automatic", field.type() instanceof FieldType.Id || column.automatic())
+                .put("min", field.min())
+                .put("max", field.max())
+                .set("default", field.defaultValue());
+        if (field.type() instanceof FieldType.Choice choice) {
+            json.set("values", Json.MAPPER.valueToTree(choice.values()));
+        }
+        singleKeys(model, table)
+                .filter(key -> key.columns().contains(field.name()))
+                .findFirst()
+                .ifPresent(key -> model.find(key.target())
+                        .ifPresent(target -> json.putObject("references")
+                                .put("table", nameOf(model, target))
+                                .put("column", key.targetColumns().get(0))));
+        return json;
+    }
+
+    private static Stream<ForeignKey> singleKeys(Model model, Table table) {
+        return model.catalog().keysOf(table.qualifiedName()).stream()
+                .filter(key -> key.columns().size() == 1);
+    }
+}

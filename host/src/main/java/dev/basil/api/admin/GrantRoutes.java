@@ -1,0 +1,73 @@
+package dev.basil.api.admin;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.identity.grant.GrantTemplates;
+import dev.basil.identity.grant.Grants;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Options;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import java.util.List;
+import java.util.Map;
+
+/** Scoped grants and their history. */
+record GrantRoutes(SystemTableLists listings, GrantTemplates templates) {
+    List<Route> routes() {
+        return List.of(
+                AdminRoutes.route(
+                        "grants",
+                        Map.of("GET", call -> listings.of(call, Grants.TABLE, List.of()), "POST", this::assign)),
+                AdminRoutes.route(
+                        "grants/templates",
+                        Map.of(
+                                "GET",
+                                call -> Response.json(200, Json.MAPPER.<JsonNode>valueToTree(templates.byName())))),
+                AdminRoutes.route(
+                        "grants/history", Map.of("GET", call -> listings.of(call, Grants.HISTORY, List.of()))),
+                AdminRoutes.route(
+                        "grants/:id",
+                        Map.of("GET", call -> Response.json(200, grants(call).get(call.param("id"))))),
+                AdminRoutes.route(
+                        "grants/:id/revoke",
+                        Map.of("POST", call -> Response.json(200, grants(call).revoke(call.param("id"), actor(call))))),
+                AdminRoutes.route("grants/:id/renew", Map.of("POST", this::renew)),
+                AdminRoutes.route(
+                        "grants/:id/history",
+                        Map.of(
+                                "GET",
+                                call -> Response.json(
+                                        200, Json.array().addAll(grants(call).history(call.param("id")))))));
+    }
+
+    private Response assign(Call call) {
+        Options body = AdminRoutes.body(call, "user", "template", "scope", "expires_at", "expires_in");
+        return Response.json(
+                201,
+                grants(call)
+                        .assign(
+                                AdminRoutes.required(body, "user"),
+                                AdminRoutes.required(body, "template"),
+                                AdminRoutes.required(body, "scope"),
+                                AdminRoutes.expiry(call, body),
+                                actor(call)));
+    }
+
+    private Response renew(Call call) {
+        Options body = AdminRoutes.body(call, "expires_at", "expires_in");
+        if (!body.has("expires_at") && !body.has("expires_in")) {
+            throw body.mistake("give expires_in or expires_at, which may be null for never");
+        }
+        return Response.json(200, grants(call).renew(call.param("id"), AdminRoutes.expiry(call, body), actor(call)));
+    }
+
+    private Grants grants(Call call) {
+        return new Grants(call.session(), templates);
+    }
+
+    private static String actor(Call call) {
+        return requireNonNullElse(call.caller().id(), call.caller().role());
+    }
+}

@@ -1,0 +1,104 @@
+package dev.basil.api.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.identity.grant.PermissionCheck;
+import dev.basil.identity.grant.StoredPermissions;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Preconditions;
+import dev.basil.web.route.Route;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+
+/** Stored permissions. A write may name the version that it expects, and is then refused if that is not the stored one. */
+record PermissionRoutes(StoredPermissions permissions) {
+    private static final String NOUN = "permission";
+
+    List<Route> routes() {
+        return List.of(
+                AdminRoutes.route("permissions", Map.of("GET", this::list, "POST", this::create)),
+                AdminRoutes.route("permissions/problems", Map.of("GET", this::problems)),
+                AdminRoutes.route(
+                        "permissions/:id",
+                        Map.of(
+                                "GET", call -> new Preconditions(call.request()).tagged(200, stored(call)),
+                                "PUT", call -> change(call, stored -> stored.retain("table", "role", "action")),
+                                "PATCH", call -> change(call, stored -> stored),
+                                "DELETE", this::delete)));
+    }
+
+    private Response list(Call call) {
+        return Response.json(200, Json.array().addAll(permissions.list(call.session())));
+    }
+
+    /** A permission may have been stored before its role was checked, or a module may have changed its table since. */
+    private Response problems(Call call) {
+        PermissionCheck check = new PermissionCheck(call.session(), call.model());
+        ArrayNode problems = Json.array();
+        for (ObjectNode stored : permissions.list(call.session())) {
+            check.problem(permissions.parse(stored))
+                    .ifPresent(problem -> problems.addObject()
+                            .put("id", stored.path("id").asText())
+                            .put("message", problem));
+        }
+        return Response.json(200, problems);
+    }
+
+    private Response create(Call call) {
+        Preconditions preconditions = new Preconditions(call.request());
+        JsonNode body = call.request().body().data();
+        return preconditions.tagged(201, permissions.changing(call.session(), () -> {
+            ObjectNode definition = permissions.verified(call.session(), call.model(), body);
+            preconditions.checkDocument(NOUN, permissions.counterpart(call.session(), definition));
+            return permissions.put(call.session(), null, definition);
+        }));
+    }
+
+    /** {@code kept} gives the part of the stored permission that the body's keys go over. */
+    private Response change(Call call, UnaryOperator<ObjectNode> kept) {
+        Preconditions preconditions = new Preconditions(call.request());
+        JsonNode body = call.request().body().data();
+        String id = call.param("id");
+        return preconditions.tagged(200, permissions.changing(call.session(), () -> {
+            ObjectNode stored = unchanged(call);
+            ObjectNode definition = permissions.verified(
+                    call.session(),
+                    call.model(),
+                    body instanceof ObjectNode changes ? kept.apply(stored).setAll(changes) : body);
+            if (preconditions.areAsked()
+                    && permissions
+                            .counterpart(call.session(), definition)
+                            .filter(other -> !other.path("id").asText().equals(id))
+                            .isPresent()) {
+                throw ErrorCode.CONFLICT.failure(
+                        "Another permission has that table, role and action. Change or delete that one.");
+            }
+            return permissions.put(call.session(), id, definition);
+        }));
+    }
+
+    private Response delete(Call call) {
+        permissions.changing(
+                call.session(),
+                () -> permissions.delete(
+                        call.session(), unchanged(call).path("id").asText()));
+        return Response.empty(204);
+    }
+
+    /** The stored permission, provided that it is the version that the request expects. */
+    private ObjectNode unchanged(Call call) {
+        ObjectNode stored = stored(call);
+        new Preconditions(call.request()).checkDocument(NOUN, Optional.of(stored));
+        return stored;
+    }
+
+    private ObjectNode stored(Call call) {
+        return permissions.get(call.session(), call.param("id"));
+    }
+}

@@ -1,0 +1,19 @@
+package dev.basil.api.admin;
+
+import dev.basil.schema.catalog.Relation;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.TableEndpoints;
+import java.util.List;
+
+/** Lists one of Basil's own tables for an admin route, with the query grammar and paging of any resource. */
+record SystemTableLists(TableEndpoints.Factory endpoints) {
+    /** The {@code secret} columns do not exist for the query. */
+    Response of(Call call, String name, List<String> secret) {
+        Relation stored = call.model().catalog().find(name).orElseThrow();
+        Relation shown = stored.withColumns(stored.columns().stream()
+                .filter(column -> !secret.contains(column.name()))
+                .toList());
+        return endpoints.of(call, call.model().describe(shown)).list();
+    }
+}

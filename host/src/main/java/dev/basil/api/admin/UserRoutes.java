@@ -1,0 +1,115 @@
+package dev.basil.api.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.identity.account.Account;
+import dev.basil.identity.account.Accounts;
+import dev.basil.identity.account.ApiKeys;
+import dev.basil.identity.account.Tokens;
+import dev.basil.model.access.Caller;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Options;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Accounts and API keys. */
+record UserRoutes(SystemTableLists listings, Tokens tokens) {
+    private static final Logger LOG = LoggerFactory.getLogger(UserRoutes.class);
+    private static final Duration LENT_TIME = Duration.ofMinutes(15);
+
+    List<Route> routes() {
+        return List.of(
+                AdminRoutes.route(
+                        "users",
+                        Map.of(
+                                "GET", call -> listings.of(call, Accounts.TABLE, List.of("password_hash")),
+                                "POST",
+                                        call -> Response.json(
+                                                201,
+                                                accounts(call)
+                                                        .create(call.request()
+                                                                .body()
+                                                                .data())
+                                                        .toJson()))),
+                AdminRoutes.route(
+                        "users/:id",
+                        Map.of(
+                                "GET", call -> Response.json(200, account(call).toJson()),
+                                "PATCH", UserRoutes::update,
+                                "PUT", UserRoutes::update,
+                                "DELETE", UserRoutes::delete)),
+                AdminRoutes.route("users/:id/token", Map.of("POST", this::lendToken)),
+                AdminRoutes.route(
+                        "keys",
+                        Map.of(
+                                "GET",
+                                call -> listings.of(call, ApiKeys.TABLE, List.of("digest")),
+                                "POST",
+                                UserRoutes::createKey)),
+                AdminRoutes.route("keys/:id", Map.of("DELETE", UserRoutes::revokeKey)));
+    }
+
+    /** A short-lived token of the account, by which an admin sees just what its rules let through. */
+    private Response lendToken(Call call) {
+        Account account = account(call);
+        LOG.info("The admin {} took a token of the account {}", call.caller().id(), account.id());
+        return Response.json(
+                201,
+                Json.object()
+                        .put(
+                                "access_token",
+                                tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), LENT_TIME))
+                        .put("expires_in", LENT_TIME.toSeconds()));
+    }
+
+    private static Response update(Call call) {
+        AdminRoutes.body(call, "email", "password", "role", "claims", "metadata");
+        JsonNode fields = call.request().body().data();
+        Supplier<Account> change = () -> accounts(call).update(account(call), fields, "");
+        return Response.json(200, (fields.has("role") ? accounts(call).keepingAnAdmin(change) : change.get()).toJson());
+    }
+
+    private static Response delete(Call call) {
+        return accounts(call).keepingAnAdmin(() -> {
+            accounts(call).delete(account(call));
+            return Response.empty(204);
+        });
+    }
+
+    private static Response createKey(Call call) {
+        Options body = AdminRoutes.body(call, "name", "user", "role", "claims", "expires_at", "expires_in");
+        if (body.has("user") && (body.has("role") || body.has("claims"))) {
+            throw body.mistake("a key for a user has that user's role and claims");
+        }
+        Account account = body.text("user").map(accounts(call)::get).orElse(null);
+        JsonNode claims = body.has("claims") ? body.get("claims") : Json.object();
+        return Response.json(
+                201,
+                new ApiKeys(call.session())
+                        .create(
+                                AdminRoutes.required(body, "name"),
+                                account,
+                                body.text("role").orElse(Caller.USER),
+                                claims,
+                                AdminRoutes.expiry(call, body)));
+    }
+
+    private static Response revokeKey(Call call) {
+        new ApiKeys(call.session()).revoke(call.param("id"));
+        return Response.empty(204);
+    }
+
+    private static Account account(Call call) {
+        return accounts(call).get(call.param("id"));
+    }
+
+    private static Accounts accounts(Call call) {
+        return new Accounts(call.session());
+    }
+}

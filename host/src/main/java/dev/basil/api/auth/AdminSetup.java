@@ -1,0 +1,59 @@
+package dev.basil.api.auth;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Session;
+import dev.basil.identity.account.Account;
+import dev.basil.identity.account.Accounts;
+import dev.basil.model.access.Caller;
+import dev.basil.model.access.Gate;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Secrets;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The one-time link by which {@code dev} lets its first admin be made in the browser. */
+final class AdminSetup {
+    private final SignInService signInService;
+    private @Nullable String token;
+
+    AdminSetup(SignInService signInService) {
+        this.signInService = signInService;
+    }
+
+    /** The link's path, unless there is an admin. The token is in the fragment, which a browser sends to no log. */
+    synchronized Optional<String> offer(Session session) {
+        token = new Accounts(session).hasAdmin() ? null : Secrets.token();
+        return Optional.ofNullable(token).map(secret -> "/_/#/setup/" + secret);
+    }
+
+    Route route() {
+        return signInService.route("POST", "/api/_admin/setup", "login", Gate.PUBLIC, this::accept);
+    }
+
+    private synchronized Response accept(Call call) {
+        Accounts accounts = new Accounts(call.session());
+        String given = AuthRoutes.field(call, "token").asText();
+        if (token == null
+                || !MessageDigest.isEqual(token.getBytes(UTF_8), given.getBytes(UTF_8))
+                || accounts.hasAdmin()) {
+            throw ErrorCode.FORBIDDEN
+                    .failure("This link has been used, or is from an earlier start")
+                    .withHint("Sign in, or run `basil users create EMAIL --role admin`.");
+        }
+        List<String> fields = RequiredFields.of(call.request().body(), "email", "password");
+        Account admin = accounts.create(fields.get(0), fields.get(1), Caller.ADMIN);
+        token = null;
+        return signInService.withCookie(
+                Response.json(201, Json.object().<ObjectNode>set("user", admin.toJson())),
+                call.request(),
+                signInService.signIns(call).start(admin));
+    }
+}

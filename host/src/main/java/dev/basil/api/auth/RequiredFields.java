@@ -1,0 +1,31 @@
+package dev.basil.api.auth;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.Validation;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Body;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Reads the strings that one of Basil's own routes needs from a body. */
+final class RequiredFields {
+    private RequiredFields() {}
+
+    /** @throws Failure 400 naming each one that is missing or no string */
+    static List<String> of(Body body, String... names) {
+        JsonNode given = body.isEmpty() ? Json.object() : body.data();
+        Validation validation = new Validation(false);
+        for (String name : names) {
+            validation.value(
+                    Field.of(name, FieldType.Plain.STRING, true),
+                    name,
+                    given.has(name) ? given.path(name) : NullNode.getInstance());
+        }
+        validation.finish();
+        return Stream.of(names).map(name -> given.path(name).asText()).toList();
+    }
+}

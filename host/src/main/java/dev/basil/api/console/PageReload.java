@@ -1,0 +1,114 @@
+package dev.basil.api.console;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.StaticMount;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.util.concurrent.Threads;
+import dev.basil.web.http.EventStream;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/** In {@code dev}, has a browser load a static page again when any static file is saved. */
+public final class PageReload implements Feature, AutoCloseable {
+    private static final int MOST_PAGES = 100;
+    private static final int MOST_FILES = 20_000;
+    private static final int LOOKS_PER_HEARTBEAT = 50;
+
+    private final List<StaticMount> mounts;
+    private final boolean on;
+
+    /** Each open page, with the version of the files that it was sent. */
+    private final Map<EventStream, String> pages = new ConcurrentHashMap<>();
+
+    private final Threads.Running watcher;
+    private long looks;
+
+    public PageReload(List<StaticMount> mounts, Mode mode) {
+        this.mounts = mounts;
+        this.on = mode == Mode.DEV;
+        this.watcher = on ? Threads.every(Duration.ofMillis(150), "basil-pages", this::look) : () -> {};
+    }
+
+    @Override
+    public List<Route> routes() {
+        return on ? List.of(ConsoleRoutes.route("/_/changes", this::follow)) : List.of();
+    }
+
+    /** A page that a browser has gone to, with the script that follows the files. It is never kept, since that names their version. */
+    public Response watched(Request request, Response response) {
+        if (!on
+                || !request.lists("Accept", "text/html")
+                || response.status() != 200
+                || response.body().length == 0
+                || response.header("Content-Encoding").isPresent()
+                || !response.header("Content-Type").equals(Optional.of(Response.HTML))) {
+            return response;
+        }
+        String page = new String(response.body(), ISO_8859_1) + "<script type=\"module\" src=\"/_/reload.js?version="
+                + version() + "\"></script>\n";
+        return response.withBody(Response.HTML, page.getBytes(ISO_8859_1))
+                .without("ETag")
+                .without("Last-Modified")
+                .with("Cache-Control", "no-store");
+    }
+
+    @Override
+    public void close() {
+        watcher.close();
+        pages.keySet().forEach(EventStream::close);
+        pages.clear();
+    }
+
+    private Response follow(Call call) {
+        return pages.size() >= MOST_PAGES
+                ? Response.empty(204)
+                : Response.events(stream -> {
+                    pages.put(stream, call.request().param("version").orElse(""));
+                    stream.send(EventStream.HEARTBEAT);
+                });
+    }
+
+    private void look() {
+        pages.keySet().removeIf(stream -> !stream.isOpen());
+        String now = pages.isEmpty() ? "" : version();
+        boolean beats = looks++ % LOOKS_PER_HEARTBEAT == 0;
+        pages.forEach((stream, sent) -> {
+            if (!now.isEmpty() && !sent.equals(now)) {
+                stream.send(EventStream.event("reload", "{}"));
+                stream.close();
+            } else if (beats) {
+                stream.send(EventStream.HEARTBEAT);
+            }
+        });
+    }
+
+    private String version() {
+        return Long.toHexString(mounts.stream()
+                .mapToLong(mount -> {
+                    try (Stream<Path> files = Files.walk(mount.folder())) {
+                        return files.limit(MOST_FILES)
+                                .map(Path::toFile)
+                                .filter(file -> !file.isHidden() && file.isFile())
+                                .mapToLong(file -> file.hashCode() + file.lastModified() * 31 + file.length())
+                                .sum();
+                    } catch (IOException | UncheckedIOException missing) {
+                        return 0;
+                    }
+                })
+                .sum());
+    }
+}

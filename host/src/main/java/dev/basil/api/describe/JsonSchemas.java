@@ -1,0 +1,97 @@
+package dev.basil.api.describe;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.text.Json;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** The JSON Schema of fields. */
+final class JsonSchemas {
+    /** Which way an object travels, which decides the fields that it has and needs. */
+    enum Use {
+        READ,
+        CREATE,
+        CHANGE
+    }
+
+    private JsonSchemas() {}
+
+    static ObjectNode object(Stream<Field> fields, Use use) {
+        ObjectNode schema = Json.object().put("type", "object");
+        ObjectNode properties = schema.putObject("properties");
+        fields.filter(field -> use == Use.READ || !field.isProtected()).forEach(field -> {
+            ObjectNode property = of(field, !field.required() && !(field.type() instanceof FieldType.Id), use);
+            properties.set(field.name(), use == Use.CHANGE ? property.without("default") : property);
+            if (use == Use.CREATE && !field.isOptional()) {
+                schema.withArrayProperty("required").add(field.name());
+            }
+        });
+        return schema;
+    }
+
+    static ObjectNode arrayOf(JsonNode items) {
+        return Json.object().put("type", "array").set("items", items);
+    }
+
+    static ObjectNode of(Field field, boolean nullable, Use use) {
+        ObjectNode schema = of(field.type(), use);
+        String type = schema.path("type").asText();
+        if (nullable && !type.isEmpty()) {
+            schema.putArray("type").add(type).add("null");
+            if (schema.has("enum")) {
+                schema.withArrayProperty("enum").addNull();
+            }
+        }
+        String suffix = type.equals("string") ? "Length" : type.equals("array") ? "Items" : "imum";
+        Optional.ofNullable(field.min()).ifPresent(least -> schema.put("min" + suffix, least));
+        Optional.ofNullable(field.max()).ifPresent(most -> schema.put("max" + suffix, most));
+        // JSON Schema has no flags, and without them a client would refuse good text.
+        Optional.ofNullable(field.pattern())
+                .filter(pattern -> !pattern.hasFlags())
+                .ifPresent(pattern -> schema.put("pattern", pattern.source()));
+        Optional.ofNullable(field.defaultValue()).ifPresent(value -> schema.set("default", value));
+        return field.isProtected() ? schema.put("readOnly", true) : schema;
+    }
+
+    private static ObjectNode of(FieldType type, Use use) {
+        ObjectNode schema = of(type.storage());
+        if (type instanceof FieldType.Choice choice) {
+            choice.values().forEach(schema.putArray("enum")::add);
+        } else if (type instanceof FieldType.ListOf list) {
+            return arrayOf(list.element() == null ? Json.object() : of(list.element(), false, use));
+        } else if (type instanceof FieldType.Shape shape) {
+            // An object is always written whole.
+            return object(shape.definition().fields().values().stream(), use == Use.READ ? use : Use.CREATE);
+        } else if (type == FieldType.Plain.EMAIL || type == FieldType.Plain.URL) {
+            schema.put("format", type == FieldType.Plain.URL ? "uri" : "email");
+        } else if (type == FieldType.Plain.OBJECT) {
+            schema.put("type", "object");
+        }
+        return schema;
+    }
+
+    private static ObjectNode of(DataType type) {
+        return switch (type.kind()) {
+            case INTEGER -> Json.object().put("type", "integer").put("format", "int64");
+            case FLOAT, DECIMAL -> Json.object().put("type", "number");
+            case BOOLEAN -> Json.object().put("type", "boolean");
+            case DATE -> text().put("format", "date");
+            case TIMESTAMPTZ -> text().put("format", "date-time");
+            case UUID -> text().put("format", "uuid");
+            case ARRAY -> arrayOf(of(requireNonNull(type.element())));
+            case JSON, COMPOSITE, ANY, OTHER -> Json.object();
+            default -> text();
+        };
+    }
+
+    static ObjectNode text() {
+        return Json.object().put("type", "string");
+    }
+}

@@ -1,0 +1,164 @@
+package dev.basil.api.describe;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.api.describe.JsonSchemas.Use;
+import dev.basil.model.Resource;
+import dev.basil.model.access.Gate;
+import dev.basil.plan.Viewer;
+import dev.basil.runtime.site.Site;
+import dev.basil.schema.field.Field;
+import dev.basil.util.text.BundledFiles;
+import dev.basil.util.text.Json;
+import dev.basil.web.route.HandlerDescription;
+import dev.basil.web.route.RestProtocol;
+import dev.basil.web.route.Route;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The OpenAPI 3.1 document of a site, with what the viewer may reach. */
+public final class OpenApi {
+    private static final Pattern PARAMETER = Pattern.compile("(?<=/):([^/]+)");
+
+    private final Site site;
+    private final Viewer viewer;
+    private final ObjectNode document = (ObjectNode) Json.parse(BundledFiles.read("/openapi/base.json"));
+    private final ObjectNode accounts = (ObjectNode) Json.parse(BundledFiles.read("/openapi/accounts.json"));
+    private final Set<String> operationIds = new HashSet<>();
+
+    /** OpenAPI takes two paths that differ only in their parameters' names for one, so the first spelling stands. */
+    private final Map<String, String> spellings = new HashMap<>();
+
+    /** {@code home} is the folder of the site's settings, whose name is the document's title. */
+    public record Settings(Path home, boolean registrationOpen) {}
+
+    public OpenApi(Settings settings, Site site, Viewer viewer) {
+        this.site = site;
+        this.viewer = viewer;
+        document.withObjectProperty("info")
+                .put("title", String.valueOf(settings.home().getFileName()));
+        if (!settings.registrationOpen()) {
+            accounts.remove("/api/auth/register");
+        }
+    }
+
+    public ObjectNode document() {
+        for (Route route : site.router().routes()) {
+            if (!route.source().startsWith(Route.BUILT_IN) || accounts.has(route.path())) {
+                route.methods()
+                        .forEach(method ->
+                                add(route, method, route.endpoint(method).orElseThrow()));
+            }
+        }
+        return document;
+    }
+
+    private void add(Route route, String method, Route.Endpoint endpoint) {
+        if (!endpoint.gate().admits(viewer.caller())) {
+            return;
+        }
+        String path = spellings.computeIfAbsent(
+                PARAMETER.matcher(route.displayPath()).replaceAll(":"), shape -> route.displayPath());
+        RestProtocol protocol = path.startsWith("/rest/v1/") ? RestProtocol.POSTGREST : RestProtocol.API;
+        Operation operation = new Operation();
+        operation
+                .json()
+                .put("operationId", operationId(method, path))
+                .putArray("tags")
+                .add(protocol == RestProtocol.POSTGREST ? "PostgREST" : path.replaceFirst("^(/api)?/([^/]*).*", "$2"));
+        PARAMETER
+                .matcher(path)
+                .results()
+                .forEach(name -> operation.parameter("path", name.group(1), JsonSchemas.text(), true));
+        Resource resource = endpoint.resource();
+        if (route.source().startsWith(Route.BUILT_IN)) {
+            operation.json().setAll(accounts.withObjectProperty(route.path()));
+        } else if (resource == null) {
+            describe(operation, method, endpoint.description());
+        } else {
+            new ResourceOperations(resource, viewer, document.withObject("/components/schemas"), protocol)
+                    .describe(operation, method, route.path());
+        }
+        refusals(
+                operation,
+                route,
+                method,
+                endpoint.gate(),
+                Operation.reference("schemas", protocol == RestProtocol.POSTGREST ? "PostgrestError" : "Error"));
+        document.withObjectProperty("paths")
+                .withObjectProperty(PARAMETER.matcher(path).replaceAll("{$1}"))
+                .putIfAbsent(method.toLowerCase(Locale.ROOT), operation.json());
+    }
+
+    private void describe(Operation operation, String method, HandlerDescription description) {
+        Optional.ofNullable(description.summary())
+                .ifPresent(summary -> operation.json().put("summary", summary));
+        Optional.ofNullable(description.text())
+                .ifPresent(text -> operation.json().put("description", text));
+        fields(description.query(), Use.READ)
+                .forEach(field -> operation.parameter(
+                        "query", field.name(), JsonSchemas.of(field, false, Use.READ), !field.isOptional()));
+        if (description.body() != null && !method.equals("GET")) {
+            Use use = method.equals("PATCH") ? Use.CHANGE : Use.CREATE;
+            operation.body(JsonSchemas.object(fields(description.body(), use), use));
+        } else if (method.startsWith("P")) {
+            operation.body(Json.object().put("type", "object"));
+            operation.json().withObjectProperty("requestBody").put("required", false);
+        }
+        JsonNode result = description.returns() == null
+                ? Json.object()
+                : JsonSchemas.object(fields(description.returns(), Use.READ), Use.READ);
+        operation.response(200, "What the handler returns", description.many() ? JsonSchemas.arrayOf(result) : result);
+    }
+
+    private static void refusals(Operation operation, Route route, String method, Gate gate, JsonNode error) {
+        operation.response(400, "The request is not valid", error);
+        ArrayNode security = operation.json().putArray("security");
+        if (gate.open()) {
+            security.addObject();
+        } else {
+            operation.response(401, "There is no caller, or the token is bad", error);
+            operation.response(
+                    403,
+                    gate.roles().isEmpty()
+                            ? "A rule refuses the caller"
+                            : "The caller's role is not " + String.join(" or ", gate.roles()),
+                    error);
+        }
+        Stream.of("bearer", "apiKey").forEach(scheme -> security.addObject().putArray(scheme));
+        if (!method.equals("GET") && !route.source().startsWith(Route.BUILT_IN)) {
+            operation.response(409, "A unique value is taken, or a reference is broken", error);
+        }
+        if (route.limit() != null) {
+            operation.response(429, "The rate limit is " + route.limit(), error);
+        }
+    }
+
+    private String operationId(String method, String path) {
+        String stem = method.toLowerCase(Locale.ROOT)
+                + path.replaceFirst("^/api", "").replace(":", "by_").replaceAll("\\W+", "_");
+        String id = stem;
+        for (int n = 2; !operationIds.add(id); n++) {
+            id = stem + n;
+        }
+        return id;
+    }
+
+    private Stream<Field> fields(HandlerDescription.@Nullable Shape shape, Use use) {
+        if (shape == null) {
+            return Stream.empty();
+        }
+        return shape.table() == null
+                ? shape.definition().fields().values().stream()
+                : ResourceOperations.visible(shape.table(), viewer, use);
+    }
+}

@@ -1,0 +1,119 @@
+package dev.basil.api.graphql;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.type.TypeReference;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.identity.grant.StoredPermissions;
+import dev.basil.model.access.Gate;
+import dev.basil.model.access.Quota;
+import dev.basil.platform.config.Mode;
+import dev.basil.query.QuerySettings;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Body;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import dev.basil.web.http.UrlEncoding;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Route;
+import graphql.ExecutionInput;
+import graphql.GraphQL;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** {@code /graphql}, for one version of a site. */
+public final class GraphqlEndpoint {
+    public static final String PATH = "/graphql";
+    private static final int MOST_SCHEMAS = 32;
+    private static final TypeReference<Map<String, Object>> VARIABLES = new TypeReference<>() {};
+
+    private final QuerySettings queries;
+    private final Mode mode;
+    private final GraphqlSettings settings;
+    private final StoredPermissions permissions;
+    private final PersistedQueries persisted;
+    private final Cache<Audience, GraphQL> engines =
+            Caffeine.newBuilder().maximumSize(MOST_SCHEMAS).build();
+
+    /** All that decides which resources and fields a caller has. */
+    private record Audience(String role, long permissions) {}
+
+    GraphqlEndpoint(GraphqlSettings settings, QuerySettings queries, Mode mode, StoredPermissions permissions) {
+        this.queries = queries;
+        this.mode = mode;
+        this.settings = settings;
+        this.permissions = permissions;
+        this.persisted = new PersistedQueries(settings.persisted());
+    }
+
+    Route route(@Nullable Quota limit) {
+        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, this::answer);
+        return new Route(PATH, Route.BUILT_IN + " (graphql)", limit, Map.of("GET", endpoint, "POST", endpoint));
+    }
+
+    /** A failure of the whole request, in the shape that GraphQL's clients read. */
+    public static ObjectNode error(String message, String code) {
+        ObjectNode body = Json.object();
+        body.putArray("errors")
+                .addObject()
+                .put("message", message)
+                .putObject("extensions")
+                .put("code", code);
+        return body;
+    }
+
+    private Response answer(Call call) {
+        JsonNode request = read(call.request());
+        Optional<String> query =
+                persisted.textOf(request, settings.onlyPersisted() && !Gate.ADMIN.admits(call.caller()));
+        if (query.isEmpty()) {
+            return Response.json(200, error("PersistedQueryNotFound", "PERSISTED_QUERY_NOT_FOUND"));
+        }
+        JsonNode variables = request.path("variables");
+        if (!variables.isObject() && !variables.isNull() && !variables.isMissingNode()) {
+            throw ErrorCode.BAD_REQUEST.failure("variables must be an object");
+        }
+        ExecutionInput input = ExecutionInput.newExecutionInput(query.get())
+                .operationName(request.path("operationName").textValue())
+                .variables(variables.isObject() ? Json.MAPPER.convertValue(variables, VARIABLES) : Map.of())
+                .locale(Locale.ENGLISH)
+                .graphQLContext(Map.of(Operation.class, new Operation(queries, settings, call)))
+                .build();
+        GraphQL engine = requireNonNull(engines.get(
+                new Audience(call.caller().isAnonymous() ? "" : call.caller().role(), permissions.version()),
+                audience -> ExecutableSchemas.of(queries, mode, call.model(), call.viewer())));
+        return Response.json(
+                200, Json.MAPPER.<JsonNode>valueToTree(engine.execute(input).toSpecification()));
+    }
+
+    private static JsonNode read(Request request) {
+        Body body = request.body();
+        if (request.onlyReads()) {
+            ObjectNode params = UrlEncoding.toJson(request.params());
+            Stream.of("variables", "extensions")
+                    .filter(params::has)
+                    .forEach(name -> params.set(
+                            name,
+                            Json.tryParse(params.path(name).asText())
+                                    .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(name + " must be JSON"))));
+            return params;
+        }
+        if (body.type().is("application/graphql")) {
+            return Json.object().put("query", body.text());
+        }
+        if (!body.type().isJson()) {
+            throw ErrorCode.UNSUPPORTED_MEDIA.failure("Send the operation as application/json");
+        }
+        if (!body.data().isObject()) {
+            throw ErrorCode.BAD_REQUEST.failure("Send one operation, as an object with a query");
+        }
+        return body.data();
+    }
+}

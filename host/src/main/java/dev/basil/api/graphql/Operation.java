@@ -1,0 +1,107 @@
+package dev.basil.api.graphql;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.LongNode;
+import dev.basil.engine.read.Page;
+import dev.basil.engine.service.ResourceService;
+import dev.basil.engine.write.WriteResult;
+import dev.basil.model.Resource;
+import dev.basil.model.access.Action;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.query.QuerySettings;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.RateLimitCharges;
+import graphql.schema.DataFetchingEnvironment;
+
+/** One operation as it runs: each root field is one query or mutation, and together they keep within one cost. */
+final class Operation {
+    /** What a statement costs before it has any row. */
+    private static final int ROOT_COST = 500;
+
+    private final QuerySettings queries;
+    private final GraphqlSettings settings;
+    private final ResourceService service;
+    private final RateLimitCharges charges;
+    private final boolean mayWrite;
+    private double cost;
+
+    Operation(QuerySettings queries, GraphqlSettings settings, Call call) {
+        this.queries = queries;
+        this.settings = settings;
+        this.service = call.resources();
+        this.charges = call.charges();
+        this.mayWrite = !call.request().onlyReads();
+    }
+
+    JsonNode answer(RootField root, DataFetchingEnvironment field) {
+        TableType tableType = root.tableType();
+        RootField.Kind kind = root.kind();
+        Resource resource = requireNonNull(tableType.resource);
+        JsonNode arguments = Json.MAPPER.valueToTree(field.getArguments());
+        ArgumentReader inputs = new ArgumentReader(queries.grammar());
+        SelectionReader selections = new SelectionReader(queries, settings, inputs);
+        long rows = kind.givesList()
+                ? Math.min(
+                        resource.page().max(),
+                        Math.max(
+                                0,
+                                arguments.path("limit").asLong(resource.page().standard())))
+                : 1;
+        Query selected = !tableType.isReadable()
+                ? null
+                : kind == RootField.Kind.AGGREGATE
+                        ? selections.aggregates(tableType, field.getSelectionSet(), 1)
+                        : selections.rows(tableType, field.getSelectionSet(), 1, (double) rows);
+        cost += Math.min(ROOT_COST, settings.cost() / 100) + selections.cost();
+        if (cost > settings.cost()) {
+            throw ErrorCode.LIMIT_EXCEEDED
+                    .failure("The operation asks for more than " + settings.cost() + " values (graphql.cost)")
+                    .withHint("Give lower limits, or select less.");
+        }
+        Condition id = kind.takesId() ? tableType.table.withId(arguments.path("id")) : Condition.always();
+        charges.beginOperation();
+        Page page;
+        if (kind.action == Action.READ) {
+            page = service.read(
+                    resource,
+                    inputs.shaped(requireNonNull(selected), tableType, arguments)
+                            .narrowed(id));
+        } else {
+            Condition where = id.and(inputs.where(tableType, arguments.path("where")));
+            WriteResult written = service.write(
+                    resource, mutation(root, where, inputs.data(tableType, arguments.path("data"))), selected);
+            if (selected == null) {
+                return LongNode.valueOf(written.affected());
+            }
+            page = written.rows();
+        }
+        JsonNode result = Json.parse(page.json());
+        return kind.givesList() ? result : result.path(0);
+    }
+
+    private Mutation mutation(RootField root, Condition where, JsonNode data) {
+        if (!mayWrite) {
+            throw ErrorCode.METHOD_NOT_ALLOWED.failure("A mutation must be sent by POST");
+        }
+        Mutation.Payload payload = new Mutation.Payload(data, false);
+        if (root.kind().action == Action.CREATE) {
+            return new Mutation.Insert(payload, null);
+        }
+        if (!root.kind().takesId()
+                && (where.nodes().anyMatch(Condition.always()::equals)
+                        || where.comparisons().findAny().isEmpty())) {
+            throw ErrorCode.BAD_REQUEST
+                    .failure("The filter has an empty part, and so could reach every row")
+                    .withHint("A variable that was not given leaves its part of a filter empty.");
+        }
+        return root.kind().action == Action.UPDATE
+                ? new Mutation.Update(where, payload)
+                : new Mutation.Delete(where, false);
+    }
+}

@@ -1,0 +1,136 @@
+package dev.basil.api.graphql;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.plan.AccessRules;
+import dev.basil.plan.Link;
+import dev.basil.plan.LinkResolver;
+import dev.basil.plan.Viewer;
+import dev.basil.schema.catalog.Relationship;
+import dev.basil.schema.field.Field;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Surveys what a viewer can reach, by asking the same rights and links that a plan will. */
+final class SchemaScanner {
+    /** What the schema adds to a shape's name to make those of its other types. */
+    private static final Pattern DERIVED = Pattern.compile(
+            "(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
+
+    private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete", ArgumentReader.DISTANCE);
+
+    private final Viewer viewer;
+    private final LinkResolver links;
+    private final Map<String, TableType> byResource = new LinkedHashMap<>();
+    private final List<TableType> tableTypes = new ArrayList<>();
+
+    private SchemaScanner(Model model, Viewer viewer) {
+        this.viewer = viewer;
+        this.links = new LinkResolver(model, viewer);
+        model.resources()
+                .forEach(resource -> byResource.put(resource.name(), add(resource.name(), resource.table(), resource)));
+        for (int i = 0; i < tableTypes.size(); i++) {
+            relate(tableTypes.get(i));
+        }
+    }
+
+    static List<TableType> of(Model model, Viewer viewer) {
+        return new SchemaScanner(model, viewer).tableTypes;
+    }
+
+    private TableType add(String wanted, Table table, @Nullable Resource resource) {
+        String capitalised = Stream.of(wanted.split("[\\W_]+"))
+                .filter(word -> !word.isEmpty())
+                .map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1))
+                .collect(joining());
+        TableType tableType = new TableType(
+                TableType.legal(
+                        capitalised,
+                        name -> (DERIVED.matcher(name).matches() && !name.endsWith("_"))
+                                || tableTypes.stream().anyMatch(other -> other.name.equals(name))),
+                table,
+                resource);
+        AccessRules accessRules = new AccessRules(table, viewer);
+        for (Action action : Action.values()) {
+            boolean ruled = accessRules
+                    .policy()
+                    .filter(policy -> !policy.rules().containsKey(action))
+                    .isEmpty();
+            if (ruled
+                    && (action == Action.READ || !table.relation().writable().isEmpty())
+                    && (resource == null || resource.admits(viewer.caller(), action))) {
+                tableType.actions.add(action);
+            }
+        }
+        Set<String> names = new HashSet<>(CONNECTIVES);
+        for (Field field : table.definition().fields().values()) {
+            String name = TableType.legal(field.name(), candidate -> !names.add(candidate));
+            if (!accessRules.hides(field.name()) && !table.parts().containsKey(field.name())) {
+                tableType.readable.put(name, table.column(field.name()));
+            }
+            if (!table.isDocument()
+                    && !field.isProtected()
+                    && (!accessRules.forbids(field.name()) || table.key().contains(field.name()))) {
+                tableType.writable.put(name, table.column(field.name()));
+            }
+        }
+        tableTypes.add(tableType);
+        return tableType;
+    }
+
+    private void relate(TableType tableType) {
+        links.from(tableType.table)
+                .forEach(link -> links.spelling(tableType.table, link).ifPresent(spelling -> {
+                    Resource resource = link.resource();
+                    TableType target = resource == null
+                            ? add(tableType.name + "_" + spelling, link.target(), null)
+                            : requireNonNull(byResource.get(resource.name()));
+                    if (resource == null && !tableType.actions.contains(Action.READ)) {
+                        target.actions.clear();
+                    }
+                    boolean holdsRows = link.relationship() instanceof Relationship.Junction
+                            || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
+                    String name = TableType.legal(
+                            nameOf(link, spelling),
+                            candidate -> CONNECTIVES.contains(candidate)
+                                    || Stream.of(tableType.readable, tableType.writable, tableType.edges)
+                                            .anyMatch(members -> members.containsKey(candidate)
+                                                    || members.containsKey(candidate + "Aggregate")
+                                                    || members.containsKey(candidate + "Mode")));
+                    tableType.edges.put(
+                            name,
+                            new TableType.Edge(
+                                    target,
+                                    spelling,
+                                    link.relationship().toOne(),
+                                    holdsRows && !spelling.contains("!")));
+                }));
+    }
+
+    /** The row that {@code author_id} names is {@code author}, unless its field gives another name. */
+    private String nameOf(Link link, String spelling) {
+        if (!(link.relationship() instanceof Relationship.Direct direct)) {
+            return spelling.replace("!", "_by_");
+        }
+        String column = direct.key().columns().get(0);
+        boolean declared =
+                !links.nameOf(link).equals(requireNonNull(link.resource()).name());
+        if (direct.forwards() && !declared && column.matches(".+(_id|Id)")) {
+            return column.replaceFirst("(_id|Id)$", "");
+        }
+        return spelling.equals(links.nameOf(link)) ? spelling : links.nameOf(link) + "_by_" + column;
+    }
+}

@@ -1,0 +1,211 @@
+package dev.basil.api.graphql;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.model.access.Action;
+import dev.basil.plan.TypeRules;
+import dev.basil.query.Aggregate;
+import dev.basil.query.Operator;
+import dev.basil.query.QuerySettings;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the schema of some shapes in GraphQL's own language. */
+final class SchemaText {
+    private static final String COMMON = """
+            scalar JSON
+            enum Direction { ASC DESC ASC_NULLS_FIRST DESC_NULLS_LAST }
+            enum WriteMode { diff replace append }
+            input Distance { field: String!, operator: String!, to: JSON!, direction: Direction }
+            """;
+
+    private final QuerySettings queries;
+    private final Catalog catalog;
+    private final StringBuilder text = new StringBuilder(COMMON);
+
+    /** Columns that take the same operators share one filter type, named after the first of them. */
+    private final Map<List<String>, String> filters = new HashMap<>();
+
+    private SchemaText(QuerySettings queries, Catalog catalog) {
+        this.queries = queries;
+        this.catalog = catalog;
+    }
+
+    static String of(QuerySettings queries, Catalog catalog, List<TableType> tableTypes, Map<String, RootField> roots) {
+        SchemaText schema = new SchemaText(queries, catalog);
+        tableTypes.stream().filter(TableType::isReadable).forEach(schema::output);
+        tableTypes.stream().filter(TableType::takesInput).forEach(schema::input);
+        Function<Boolean, List<String>> fields = reads -> roots.entrySet().stream()
+                .filter(root -> (root.getValue().kind().action == Action.READ) == reads)
+                .map(root -> root.getKey() + signature(root.getValue()))
+                .toList();
+        schema.define(
+                "type Query",
+                fields.apply(true).isEmpty() ? Stream.of("_nothing: Boolean") : fields.apply(true).stream());
+        if (!fields.apply(false).isEmpty()) {
+            schema.define("type Mutation", fields.apply(false).stream());
+        }
+        return schema.text.toString();
+    }
+
+    /** A caller who may write and not read is told only how many rows were written. */
+    private static String signature(RootField root) {
+        RootField.Kind kind = root.kind();
+        String name = root.tableType().name;
+        Stream<@Nullable String> arguments = Stream.of(
+                kind.takesId() ? "id: ID!" : null,
+                kind == RootField.Kind.LIST
+                        ? listArguments(name)
+                        : kind == RootField.Kind.AGGREGATE
+                                ? "where: " + name + "Where"
+                                : kind.givesList() && kind.action != Action.CREATE ? "where: " + name + "Where!" : null,
+                kind == RootField.Kind.CREATE_MANY
+                        ? "data: [" + name + "Input!]!"
+                        : kind.takesData() ? "data: " + name + "Input!" : null);
+        String result = !root.tableType().isReadable()
+                ? "Int"
+                : kind == RootField.Kind.AGGREGATE ? name + "Aggregate" : kind.givesList() ? "[" + name + "!]" : name;
+        return arguments.filter(Objects::nonNull).collect(joining(", ", "(", "): ")) + result;
+    }
+
+    private static String listArguments(String name) {
+        return "where: " + name + "Where, orderBy: [" + name + "Order!], limit: Int, offset: Int";
+    }
+
+    private void output(TableType tableType) {
+        Stream<String> edges = tableType.readableEdges().flatMap(edge -> {
+            String target = edge.getValue().target().name;
+            return edge.getValue().toOne()
+                    ? Stream.of(edge.getKey() + ": " + target)
+                    : Stream.of(
+                                    edge.getKey() + "(" + listArguments(target) + "): [" + target + "!]!",
+                                    edge.getKey() + "Aggregate(where: " + target + "Where): " + target + "Aggregate")
+                            .limit(queries.aggregates() ? 2 : 1);
+        });
+        define("type " + tableType.name, Stream.concat(members(tableType.readable, SchemaText::scalar), edges));
+        define(
+                "input " + tableType.name + "Where",
+                Stream.of(
+                                members(tableType.readable, this::filter),
+                                tableType
+                                        .readableEdges()
+                                        .map(edge -> edge.getKey() + ": "
+                                                + edge.getValue().target().name + "Where"),
+                                Stream.of(
+                                        "_and: [" + tableType.name + "Where!]",
+                                        "_or: [" + tableType.name + "Where!]",
+                                        "_not: " + tableType.name + "Where"))
+                        .flatMap(members -> members));
+        define(
+                "input " + tableType.name + "Order",
+                Stream.of(
+                                members(tableType.readable, type -> "Direction"),
+                                tableType
+                                        .readableEdges()
+                                        .filter(edge -> edge.getValue().toOne())
+                                        .map(edge -> edge.getKey() + ": "
+                                                + edge.getValue().target().name + "Order"),
+                                Stream.of(ArgumentReader.DISTANCE + ": Distance"))
+                        .flatMap(members -> members));
+        List<String> functions = new ArrayList<>(List.of("count: Int!"));
+        List<String> sums = members(fitting(tableType, type -> type.kind().isNumber()), type -> "Float")
+                .toList();
+        List<String> extremes = members(
+                        fitting(
+                                tableType,
+                                type -> TypeRules.fit(Aggregate.MIN, type)
+                                        && !scalar(type).matches("JSON|\\[.*")),
+                        SchemaText::scalar)
+                .toList();
+        if (!sums.isEmpty()) {
+            define("type " + tableType.name + "Sums", sums.stream());
+            Stream.of("sum", "avg").forEach(function -> functions.add(function + ": " + tableType.name + "Sums"));
+        }
+        if (!extremes.isEmpty()) {
+            define("type " + tableType.name + "Extremes", extremes.stream());
+            Stream.of("min", "max").forEach(function -> functions.add(function + ": " + tableType.name + "Extremes"));
+        }
+        define("type " + tableType.name + "Aggregate", functions.stream());
+    }
+
+    private void input(TableType tableType) {
+        Stream<String> nested = tableType
+                .nestingEdges()
+                .flatMap(edge -> Stream.of(
+                        edge.getKey() + ": [" + edge.getValue().target().name + "Input!]",
+                        edge.getKey() + "Mode: WriteMode"));
+        define(
+                "input " + tableType.name + "Input",
+                Stream.of(members(tableType.writable, SchemaText::scalar), nested, Stream.of("_delete: Boolean"))
+                        .flatMap(members -> members));
+    }
+
+    private String filter(DataType type) {
+        String own = scalar(type);
+        List<String> members = Stream.concat(
+                        Stream.of("isNull: Boolean"),
+                        queries.grammar().operators().all().stream()
+                                .filter(operator -> operator != Operator.IS
+                                        && TypeRules.isAvailable(operator, catalog)
+                                        && TypeRules.fit(operator, type))
+                                .map(operator -> operator.word() + ": "
+                                        + switch (operator.family()) {
+                                            case ORDERING -> own;
+                                            case MEMBERSHIP -> "[" + own + "]";
+                                            case PATTERN, SEARCH -> "String";
+                                            case SUBSTRING -> type.is(DataType.Kind.TEXT) ? "String" : "JSON";
+                                            default -> "JSON";
+                                        }))
+                .toList();
+        return filters.computeIfAbsent(members, any -> {
+            String stem = type.is(DataType.Kind.TEXT) || !own.matches("String|JSON")
+                    ? own.replaceFirst("^\\[+(\\w+).*", "$1List")
+                    : type.kind().name();
+            String name = TableType.legal(stem, candidate -> filters.containsValue(candidate + "Filter")) + "Filter";
+            define("input " + name, members.stream());
+            return name;
+        });
+    }
+
+    private static Map<String, Column> fitting(TableType tableType, Predicate<DataType> fits) {
+        Map<String, Column> columns = new LinkedHashMap<>(tableType.readable);
+        columns.values().removeIf(column -> !fits.test(column.type()));
+        return columns;
+    }
+
+    private static Stream<String> members(Map<String, Column> columns, Function<DataType, String> type) {
+        return columns.entrySet().stream()
+                .map(column ->
+                        column.getKey() + ": " + type.apply(column.getValue().type()));
+    }
+
+    private static String scalar(DataType type) {
+        return type.conversions().toJson() != null
+                ? "JSON"
+                : switch (type.kind()) {
+                    case INTEGER -> "Int";
+                    case FLOAT, DECIMAL -> "Float";
+                    case BOOLEAN -> "Boolean";
+                    case ARRAY -> "[" + scalar(requireNonNull(type.element())) + "]";
+                    case JSON, COMPOSITE, ANY, OTHER -> "JSON";
+                    default -> "String";
+                };
+    }
+
+    private void define(String head, Stream<String> members) {
+        String body = members.collect(joining("\n  ", " {\n  ", "\n}\n"));
+        text.append(head).append(body);
+    }
+}

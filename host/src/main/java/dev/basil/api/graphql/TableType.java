@@ -1,0 +1,80 @@
+package dev.basil.api.graphql;
+
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.query.Query;
+import dev.basil.query.Selection;
+import dev.basil.schema.catalog.Column;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A table as one kind of caller sees it, under names that GraphQL allows. The maps fill in while the surface is surveyed. */
+final class TableType {
+    final String name;
+    final Table table;
+
+    /** Null for a part of a document. */
+    final @Nullable Resource resource;
+
+    final Map<String, Column> readable = new LinkedHashMap<>();
+    final Map<String, Column> writable = new LinkedHashMap<>();
+    final Map<String, Edge> edges = new LinkedHashMap<>();
+    final Set<Action> actions = EnumSet.noneOf(Action.class);
+
+    /**
+     * A relationship.
+     *
+     * @param spelling how a query names it, with any hint
+     * @param nests whether rows can be written through it
+     */
+    record Edge(TableType target, String spelling, boolean toOne, boolean nests) {
+        Selection.Embed embed(String alias, Query query) {
+            String[] name = spelling.split("!", 2);
+            return new Selection.Embed(alias, name[0], name.length > 1 ? name[1] : null, false, false, query);
+        }
+    }
+
+    TableType(String name, Table table, @Nullable Resource resource) {
+        this.name = name;
+        this.table = table;
+        this.resource = resource;
+    }
+
+    /** An object of a document may hold nothing but other objects. */
+    boolean isReadable() {
+        return actions.contains(Action.READ)
+                && (!readable.isEmpty()
+                        || edges.values().stream()
+                                .anyMatch(edge -> edge.target().resource == null
+                                        && edge.target().isReadable()));
+    }
+
+    boolean takesInput() {
+        return (actions.contains(Action.CREATE) || actions.contains(Action.UPDATE)) && !writable.isEmpty();
+    }
+
+    Stream<Map.Entry<String, Edge>> readableEdges() {
+        return edges.entrySet().stream().filter(edge -> edge.getValue().target().isReadable());
+    }
+
+    Stream<Map.Entry<String, Edge>> nestingEdges() {
+        return edges.entrySet().stream()
+                .filter(edge ->
+                        edge.getValue().nests() && edge.getValue().target().takesInput());
+    }
+
+    /** A name with only the letters that GraphQL allows, and unlike any that is taken. */
+    static String legal(String wanted, Predicate<String> taken) {
+        String name = wanted.replaceAll("\\W", "_").replaceFirst("^(?=\\d|$)|^_+", "_");
+        while (taken.test(name)) {
+            name += name.equals("_") ? "x" : "_";
+        }
+        return name;
+    }
+}

@@ -1,0 +1,190 @@
+package dev.basil.api.realtime;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.basil.db.Changes;
+import dev.basil.engine.service.TableHandle;
+import dev.basil.query.Query;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.util.concurrent.Threads;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.EventStream;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.Subscriptions;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The open subscriptions. One thread serves them all, and writes to none of them directly. */
+public final class Subscribers implements Subscriptions, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Subscribers.class);
+    private static final Duration TICK = Duration.ofMillis(250);
+    private static final Duration HEARTBEAT = Duration.ofSeconds(15);
+    private static final byte[] GREETING = "retry: 1000\n: subscribed\n\n".getBytes(UTF_8);
+
+    private final int most;
+    private final Clock clock;
+    private final Map<EventStream, Subscription> open = new ConcurrentHashMap<>();
+    private final Semaphore work = new Semaphore(0);
+    private final Threads.Running thread = Threads.every(Duration.ofMillis(1), "basil-realtime", this::serve);
+    private Changes pending = new Changes();
+    private long lastHeartbeat = System.nanoTime();
+    private long lastReview = System.nanoTime();
+    private boolean doubted;
+    private volatile @Nullable String refusal;
+
+    public Subscribers(int most, Clock clock) {
+        this.clock = clock;
+        this.most = most;
+    }
+
+    @Override
+    public Response subscribe(Call call, TableHandle table, Query query) {
+        return subscribe(LiveQuery.of(call, table, query));
+    }
+
+    /** @throws Failure 503 if there is no room, or events could be missed at present */
+    private Response subscribe(Subscription subscription) {
+        String reason =
+                open.size() >= most ? "There are " + most + " subscribers already (limits.subscribers)" : refusal;
+        if (reason != null) {
+            throw Failure.busy(reason);
+        }
+        return Response.events(stream -> {
+            open.put(stream, subscription);
+            stream.send(GREETING);
+            Optional.ofNullable(refusal).ifPresent(sinceThen -> end(stream, sinceThen));
+        });
+    }
+
+    /** Takes what has been committed. This does not block. */
+    public synchronized void publish(Changes changes) {
+        if (!open.isEmpty()
+                && (!changes.rows().isEmpty()
+                        || changes.has(Changes.Topic.ROWS_DROPPED)
+                        || changes.has(Changes.Topic.ACCOUNTS))) {
+            pending.addAll(changes);
+            work.release();
+        }
+    }
+
+    /** Ends every subscription. Its client connects again, and should then read what it may have missed. */
+    public void reset(String reason) {
+        open.keySet().forEach(stream -> end(stream, reason));
+    }
+
+    /** Ends every subscription, and refuses new ones until {@link #resume}. */
+    public void suspend(String reason) {
+        refusal = reason;
+        reset(reason);
+    }
+
+    public void resume() {
+        refusal = null;
+    }
+
+    public int count() {
+        return open.size();
+    }
+
+    @Override
+    public void close() {
+        suspend("The server is stopping");
+        work.release();
+        thread.close();
+    }
+
+    private void serve() {
+        try {
+            if (work.tryAcquire(TICK.toMillis(), TimeUnit.MILLISECONDS)) {
+                work.drainPermits();
+                deliver(take());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        if (System.nanoTime() - lastReview >= TICK.toNanos()) {
+            review();
+        }
+    }
+
+    private synchronized Changes take() {
+        Changes taken = pending;
+        pending = new Changes();
+        return taken;
+    }
+
+    private void deliver(Changes changes) {
+        doubted |= changes.has(Changes.Topic.ACCOUNTS);
+        boolean dropped = changes.has(Changes.Topic.ROWS_DROPPED);
+        Map<QualifiedName, List<Changes.Row>> byTable = changes.rows().stream().collect(groupingBy(Changes.Row::table));
+        Map<Object, byte[]> made = new HashMap<>();
+        forEach((stream, subscription) -> {
+            List<Changes.Row> rows = byTable.get(subscription.table());
+            if (dropped && changes.tables().contains(subscription.table())) {
+                end(stream, "Too many rows changed at once");
+            } else if (rows != null) {
+                byte[] events = subscription.events(rows, made);
+                if (events.length > 0 && isAllowed(stream, subscription, true)) {
+                    stream.send(events);
+                }
+            }
+        });
+    }
+
+    private void review() {
+        lastReview = System.nanoTime();
+        boolean beats = lastReview - lastHeartbeat > HEARTBEAT.toNanos();
+        forEach((stream, subscription) -> {
+            if (!stream.isOpen()) {
+                open.remove(stream);
+                stream.close();
+            } else if (isAllowed(stream, subscription, beats || doubted) && beats) {
+                stream.send(EventStream.HEARTBEAT);
+            }
+        });
+        doubted = false;
+        lastHeartbeat = beats ? lastReview : lastHeartbeat;
+    }
+
+    private boolean isAllowed(EventStream stream, Subscription subscription, boolean thoroughly) {
+        boolean allowed = subscription.expiry().isAfter(clock.instant()) && (!thoroughly || subscription.isCurrent());
+        if (!allowed) {
+            end(stream, "The sign-in has expired, ended or changed");
+        }
+        return allowed;
+    }
+
+    /** A subscriber for whom the work fails is let go, so that it misses nothing unawares. */
+    private void forEach(BiConsumer<EventStream, Subscription> action) {
+        open.forEach((stream, subscription) -> {
+            try {
+                action.accept(stream, subscription);
+            } catch (RuntimeException e) {
+                LOG.warn("Ended a subscription to {}: {}", subscription.table().name(), e.getMessage());
+                end(stream, "The subscription failed");
+            }
+        });
+    }
+
+    private void end(EventStream stream, String reason) {
+        if (open.remove(stream) != null) {
+            stream.send(EventStream.event(
+                    "reset", Json.object().put("message", reason).toString()));
+            stream.close();
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package dev.basil.api.rest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.engine.service.TableHandle;
+import dev.basil.model.Table;
+import dev.basil.ops.rowfile.CsvWriter;
+import dev.basil.ops.transfer.Import;
+import dev.basil.plan.AccessRules;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.schema.field.Field;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Decoding;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.TableEndpoints;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+
+/** Any of the site's tables as an admin's resource, with the grammar, paging and rules of {@code /api}. */
+record AdminTable(Call call, Table table) implements TableEndpoints {
+    @Override
+    public Response list() {
+        return answer((exchange, target) -> new ReadRequests(exchange).list(target));
+    }
+
+    @Override
+    public Response item() {
+        return answer((exchange, target) -> new ReadRequests(exchange).item(target));
+    }
+
+    @Override
+    public Response create() {
+        return answer((exchange, target) -> new ApiWrites(exchange, target).post());
+    }
+
+    @Override
+    public Response change() {
+        return answer((exchange, target) -> new ApiWrites(exchange, target).patchItem());
+    }
+
+    @Override
+    public Response delete() {
+        return answer((exchange, target) -> new ApiWrites(exchange, target).deleteItem());
+    }
+
+    @Override
+    public Response restore() {
+        return answer((exchange, target) -> {
+            table.requireSoftDelete("restore");
+            if (target.write(new Mutation.Restore(exchange.id(target)), null, null)
+                            .affected()
+                    == 0) {
+                throw target.noSuchRow();
+            }
+            return Response.empty(204);
+        });
+    }
+
+    @Override
+    public Response exportCsv() {
+        return answer((exchange, target) -> {
+            Consumer<Consumer<byte[]>> rows =
+                    target.stream(exchange.query(target).withSelect(Query.ALL.select()));
+            AccessRules accessRules = exchange.service().accessRules(table);
+            CsvWriter csv = new CsvWriter(
+                    table.definition().fields().keySet().stream()
+                            .filter(column -> !accessRules.hides(column))
+                            .toList(),
+                    CsvWriter.Style.SPREADSHEET);
+            return Response.streamed(Format.CSV.contentType(), body -> {
+                        body.write((Decoding.BYTE_ORDER_MARK + csv.header() + "\n").getBytes(UTF_8));
+                        rows.accept(row -> write(body, csv.line(Json.parse(row))));
+                    })
+                    .with(
+                            "Content-Disposition",
+                            "attachment; filename=\"" + table.name().replaceAll("[^\\w-]", "_") + ".csv\"");
+        });
+    }
+
+    @Override
+    public Response importCsv() {
+        return answer((exchange, target) -> {
+            List<Long> lines = new ArrayList<>();
+            List<String> automatic = table.definition().fields().values().stream()
+                    .filter(Field::isProtected)
+                    .map(Field::name)
+                    .toList();
+            try {
+                ArrayNode rows = CsvBody.rows(
+                        call.request().body(),
+                        table.definition().fields(),
+                        CsvWriter.Style.SPREADSHEET,
+                        (line, row) -> {
+                            ((ObjectNode) row).remove(automatic);
+                            lines.add(line);
+                        });
+                Mutation insert = new Mutation.Insert(new Mutation.Payload(rows, true), null);
+                long imported = target.write(insert, null, null).affected();
+                return Response.json(201, Json.object().put("imported", imported));
+            } catch (Failure failure) {
+                throw Import.located(failure, lines);
+            }
+        });
+    }
+
+    private Response answer(BiFunction<RestRequest, TableHandle, Response> work) {
+        RestRequest exchange = RestRequest.ofAdmin(call);
+        return exchange.negotiated(work.apply(exchange, exchange.service().open(table)));
+    }
+
+    private static void write(OutputStream body, String line) {
+        try {
+            body.write((line + "\n").getBytes(UTF_8));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+package dev.basil.api.rest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.partitioningBy;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.query.Operators;
+import dev.basil.query.parser.Param;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.RestProtocol;
+import dev.basil.web.route.Route;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Serves the modules of {@code api/rpc} at {@code /rest/v1/rpc} too, where a client expects JSON whatever they return. */
+final class ScriptFunctions {
+    static final String FOLDER = "/api/rpc/";
+
+    private ScriptFunctions() {}
+
+    static Route route(Operators operators, Route module) {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        for (String method : List.of("GET", "POST")) {
+            module.endpoint(method)
+                    .ifPresent(endpoint -> endpoints.put(
+                            method,
+                            new Route.Endpoint(endpoint.gate(), call -> answer(operators, call, endpoint.handler()))));
+        }
+        return new Route(
+                RestProtocol.REST_PREFIX + "/rpc/" + module.path().substring(FOLDER.length()),
+                module.source(),
+                module.limit(),
+                endpoints);
+    }
+
+    /**
+     * The parameters of a GET are the script's arguments. Those of a POST that shape its result are kept from the script,
+     * whose own table calls would otherwise apply the paging a first time.
+     */
+    private static Response answer(Operators operators, Call call, Route.Handler handler) {
+        if (call.request().onlyReads()) {
+            return asJson(call, handler.handle(call)).varying("Accept");
+        }
+        Map<Boolean, List<Param>> shapes = call.request().params().stream()
+                .collect(partitioningBy(
+                        param -> Arguments.shapesResult(param, operators) && !param.equals(new Param("select", "*"))));
+        List<Param> shaping = shapes.getOrDefault(true, List.of());
+        if (shaping.isEmpty()) {
+            return asJson(call, handler.handle(call));
+        }
+        ResultQuery query = ResultQuery.parse(RestRequest.ofResource(call, RestProtocol.POSTGREST), shaping);
+        Request rest = call.request().withParams(shapes.getOrDefault(false, List.of()));
+        return asJson(call, query.apply(handler.handle(call.withRequest(rest))));
+    }
+
+    private static Response asJson(Call call, Response response) {
+        String type = response.header("Content-Type").orElse("");
+        if (type.equals(Response.TEXT)
+                || response.header("Content-Security-Policy").equals(Optional.of("sandbox"))) {
+            return response.withBody(
+                    Response.JSON,
+                    Json.quote(new String(response.body(), UTF_8)).getBytes(UTF_8));
+        }
+        boolean wantsOne = call.request().header("Accept").orElse("").startsWith("application/vnd.pgrst.object");
+        if (wantsOne
+                && type.equals(Response.JSON)
+                && response.status() < 300
+                && Json.parse(response.body()) instanceof ArrayNode rows) {
+            Format.OBJECT.checkCount(rows.size());
+            return response.withBody(Format.OBJECT.contentType(), Json.bytes(rows.path(0)));
+        }
+        return response;
+    }
+}

@@ -1,0 +1,8 @@
+/**
+ * The two REST doors, {@code /api} and {@code /rest/v1}. Both turn a request into the same query or mutation, and differ
+ * only in paging, statuses and the shape of errors.
+ */
+@NullMarked
+package dev.basil.api.rest;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,121 @@
+package dev.basil.app.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.identity.grant.Grants;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "authz",
+        description = "Look into who may do what, and manage grants.",
+        subcommands = {
+            ExplainCommand.class,
+            SimulateCommand.class,
+            AuthzCommand.Grant.class,
+            AuthzCommand.Revoke.class,
+            AuthzCommand.Renew.class,
+            AuthzCommand.ListAll.class,
+            AuthzCommand.History.class
+        })
+final class AuthzCommand {
+    private static final String ACTOR = "cli";
+
+    abstract static class GrantCommand extends SiteCommand {
+        /** Prints these fields of the rows that the work gives. */
+        final void print(Function<Grants, List<ObjectNode>> work, String... fields) {
+            TextTable table = new TextTable();
+            table.add(Stream.of(fields)
+                    .map(field -> field.toUpperCase(Locale.ROOT))
+                    .toArray());
+            inSession(session -> work.apply(new Grants(session, config().grants())))
+                    .forEach(row -> table.add(Stream.of(fields)
+                            .map(field -> row.path(field).asText("-"))
+                            .toArray()));
+            table.print(out());
+        }
+
+        final void printGrants(Function<Grants, List<ObjectNode>> work) {
+            print(work, "id", "user_id", "template", "scope", "scope_id", "expires_at", "revoked_at");
+        }
+
+        static @Nullable Instant expiry(@Nullable String lifetime) {
+            return lifetime == null ? null : Instant.now().plus(duration("--ttl", lifetime));
+        }
+    }
+
+    @Command(name = "grant", description = "Give a user a template's permissions in one scope.")
+    static final class Grant extends GrantCommand {
+        @Parameters(index = "0", paramLabel = "USER", description = "An account's email address, or any caller's id.")
+        String user;
+
+        @Parameters(index = "1", paramLabel = "TEMPLATE")
+        String template;
+
+        @Parameters(index = "2", paramLabel = "SCOPE", description = "Such as Family=42.")
+        String scope;
+
+        @Option(
+                names = "--ttl",
+                paramLabel = "TIME",
+                description = "How long it lasts, such as 30d (default: for ever).")
+        @Nullable
+        String lifetime;
+
+        @Override
+        public void run() {
+            printGrants(grants -> List.of(grants.assign(user, template, scope, expiry(lifetime), ACTOR)));
+        }
+    }
+
+    @Command(name = "revoke", description = "End a grant.")
+    static final class Revoke extends GrantCommand {
+        @Parameters(paramLabel = "ID")
+        String id;
+
+        @Override
+        public void run() {
+            printGrants(grants -> List.of(grants.revoke(id, ACTOR)));
+        }
+    }
+
+    @Command(name = "renew", description = "Give a grant a new expiry.")
+    static final class Renew extends GrantCommand {
+        @Parameters(paramLabel = "ID")
+        String id;
+
+        @Option(names = "--ttl", paramLabel = "TIME", description = "How long it lasts from now (default: for ever).")
+        @Nullable
+        String lifetime;
+
+        @Override
+        public void run() {
+            printGrants(grants -> List.of(grants.renew(id, expiry(lifetime), ACTOR)));
+        }
+    }
+
+    @Command(name = "grants", description = "List the grants that are in force.")
+    static final class ListAll extends GrantCommand {
+        @Override
+        public void run() {
+            printGrants(Grants::active);
+        }
+    }
+
+    @Command(name = "history", description = "List what has happened to a grant.")
+    static final class History extends GrantCommand {
+        @Parameters(paramLabel = "ID")
+        String id;
+
+        @Override
+        public void run() {
+            print(grants -> grants.history(id), "at", "event", "actor", "expires_at");
+        }
+    }
+}

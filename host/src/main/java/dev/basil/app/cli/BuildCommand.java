@@ -1,0 +1,131 @@
+package dev.basil.app.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.basil.app.config.Config;
+import dev.basil.platform.config.StaticMount;
+import dev.basil.runtime.site.SiteSettings;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Folders;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "build",
+        description =
+                "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
+final class BuildCommand extends SiteCommand {
+    private static final String MARK = ".basil-bundle";
+
+    @Parameters(arity = "0..1", paramLabel = "DIR", description = "Default: dist, beside the settings file.")
+    @Nullable
+    Path folder;
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "DIR",
+            description = "The same as DIR.")
+    @Nullable
+    Path output;
+
+    @Override
+    public void run() {
+        Config config = config();
+        Path bundle = requireNonNullElse(
+                        folder, requireNonNullElse(output, config.home().resolve("dist")))
+                .toAbsolutePath()
+                .normalize();
+        Path installation = Path.of(Optional.ofNullable(System.getProperty("basil.home"))
+                .orElseThrow(() -> ErrorCode.SITE.failure("Run this through bin/basil, which says where Basil is")));
+        List<Path> parts = new ArrayList<>(parts(config));
+        inspect((site, services, session) -> services.features().forEach(feature -> parts.addAll(feature.folders())));
+        parts.stream()
+                .filter(part -> !part.startsWith(config.home()) || bundle.startsWith(part))
+                .findFirst()
+                .ifPresent(part -> {
+                    throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home()
+                            + ", and the bundle outside it");
+                });
+        if (config.home().startsWith(bundle) || installation.startsWith(bundle)) {
+            throw ErrorCode.SITE.failure(bundle + " holds the site or Basil itself; give a new folder");
+        }
+
+        clear(bundle);
+        Stream.of("bin", "lib")
+                .forEach(name -> Folders.copy(
+                        installation.resolve(name),
+                        bundle.resolve(name),
+                        entry -> !entry.toString().endsWith(".jsa")));
+        Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
+        parts.forEach(part -> Folders.copy(
+                part,
+                bundle.resolve(config.home().relativize(part)),
+                entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
+        seal(bundle);
+        out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
+    }
+
+    private static List<Path> parts(Config config) {
+        Stream<Path> standard = Stream.of(
+                config.site(),
+                config.migrations().folder(),
+                config.home().resolve("node_modules"),
+                config.home().resolve("package.json"));
+        Stream<Path> mounted = config.mounts().stream()
+                .map(SiteSettings.Mount::module)
+                .map(module -> config.home().equals(module.getParent()) ? module : requireNonNull(module.getParent()));
+        return Stream.of(standard, mounted, config.statics().stream().map(StaticMount::folder))
+                .flatMap(paths -> paths)
+                .filter(Files::exists)
+                .distinct()
+                .toList();
+    }
+
+    /** An earlier bundle is replaced, unless it has gained a file since, which may be a database. */
+    private static void clear(Path bundle) {
+        try {
+            if (Files.exists(bundle.resolve(MARK))
+                    && Set.copyOf(Files.readAllLines(bundle.resolve(MARK))).containsAll(contents(bundle))) {
+                Folders.delete(bundle);
+            }
+            if (!Folders.isVacant(bundle)) {
+                throw ErrorCode.SITE.failure(bundle + " holds files that no build made; give a new folder");
+            }
+            Files.createDirectories(bundle);
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
+    }
+
+    /** Makes the launcher runnable, and lists what this build made. */
+    private static void seal(Path bundle) {
+        try {
+            if (!bundle.resolve("bin/basil").toFile().setExecutable(true, false)) {
+                throw new IOException("bin/basil cannot be made executable");
+            }
+            Files.write(bundle.resolve(MARK), contents(bundle));
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
+    }
+
+    private static List<String> contents(Path bundle) throws IOException {
+        try (Stream<Path> entries = Files.walk(bundle)) {
+            return entries.map(entry -> bundle.relativize(entry).toString())
+                    .filter(name -> !name.equals(MARK))
+                    .toList();
+        }
+    }
+}

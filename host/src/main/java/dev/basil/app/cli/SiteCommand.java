@@ -1,0 +1,106 @@
+package dev.basil.app.cli;
+
+import dev.basil.app.config.Config;
+import dev.basil.app.server.Databases;
+import dev.basil.app.server.Services;
+import dev.basil.db.Database;
+import dev.basil.db.Session;
+import dev.basil.engine.read.RowReader;
+import dev.basil.model.RequestCallbacks;
+import dev.basil.plan.Viewer;
+import dev.basil.platform.config.Mode;
+import dev.basil.runtime.site.Site;
+import dev.basil.runtime.site.SiteLoader;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Quantities;
+import dev.basil.util.text.Secrets;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** A command that works on the site that a settings file describes. */
+abstract class SiteCommand implements Runnable {
+    @Option(
+            names = {"-c", "--config"},
+            paramLabel = "FILE",
+            defaultValue = "basil.yaml",
+            description = "The settings file (default: ./basil.yaml).")
+    Path file;
+
+    @Spec
+    CommandSpec spec;
+
+    final Config config() {
+        return config(Map.of());
+    }
+
+    final Config config(Map<String, String> overrides) {
+        return Config.read(file, System.getenv(), overrides);
+    }
+
+    final PrintWriter out() {
+        return spec.commandLine().getOut();
+    }
+
+    final PrintWriter err() {
+        return spec.commandLine().getErr();
+    }
+
+    final void withSession(Consumer<Session> work) {
+        inSession(session -> {
+            work.accept(session);
+            return session;
+        });
+    }
+
+    final <T> T inSession(Function<Session, T> work) {
+        try (Database database = Databases.open(config());
+                Session session = database.session()) {
+            return work.apply(session);
+        }
+    }
+
+    static Duration duration(String option, String text) {
+        return Quantities.duration(text)
+                .orElseThrow(() -> ErrorCode.SITE.failure(option + " must be a duration such as 30m or 7d"));
+    }
+
+    /** Loads the site, and leaves its tables as they were. */
+    final void inspect(Consumer<Site> work) {
+        inspect((site, services, session) -> work.accept(site));
+    }
+
+    final void inspect(Inspection work) {
+        withSite(Mode.DEV, SiteLoader::dryRun, work);
+    }
+
+    /** Loads the site as {@code serve} would, and lends a reader that no rule binds. */
+    final void withTables(Consumer<RowReader> work) {
+        withSite(
+                Mode.SERVE,
+                SiteLoader::load,
+                (site, services, session) ->
+                        work.accept(new RowReader(site.model(), session, Viewer.serviceRole(RequestCallbacks.NONE))));
+    }
+
+    private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
+        Config config = config(Map.of("limits.statement_time", "1h", "log.slow_query", "1h"));
+        try (Database database = Databases.open(config);
+                Services services = new Services(config, mode, database, null, Secrets.token());
+                Site site = loading.apply(services.loader());
+                Session session = services.session(site.model())) {
+            site.warnings().forEach(warning -> err().println("warning: " + warning));
+            work.accept(site, services, session);
+        }
+    }
+
+    interface Inspection {
+        void accept(Site site, Services services, Session session);
+    }
+}

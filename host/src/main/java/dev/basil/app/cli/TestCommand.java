@@ -1,0 +1,135 @@
+package dev.basil.app.cli;
+
+import dev.basil.app.config.Config;
+import dev.basil.app.server.Basil;
+import dev.basil.app.server.Databases;
+import dev.basil.db.Database;
+import dev.basil.db.Session;
+import dev.basil.identity.account.Tokens;
+import dev.basil.platform.config.Mode;
+import dev.basil.runtime.script.ScriptTests;
+import dev.basil.runtime.site.LiveSite;
+import dev.basil.runtime.site.Site;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Secrets;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "test",
+        description = "Run the site's *.test.js files, each against a database of its own that is then thrown away.")
+final class TestCommand extends SiteCommand {
+    @Parameters(paramLabel = "FILTER", description = "Run only the files whose paths hold one of these.")
+    List<String> filters = new ArrayList<>();
+
+    private int passed;
+    private int failed;
+
+    @Override
+    public void run() {
+        Config config = config();
+        List<Path> files = files(config);
+        if (files.isEmpty()) {
+            throw ErrorCode.SITE.failure(
+                    "There is no *.test.js file under " + config.site() + (filters.isEmpty() ? "" : " that matches"));
+        }
+        try (Database real = Databases.connect(
+                Databases.isMissing(config) ? config(Map.of("database.url", "sqlite::memory:")) : config)) {
+            for (Path tests : files) {
+                out().println(config.home().relativize(tests));
+                try (Database.Scratch scratch = real.scratch()) {
+                    run(tests, real, scratch);
+                }
+            }
+        }
+        out().println("\n" + passed + " passed, " + failed + " failed");
+        if (failed > 0) {
+            throw ErrorCode.SITE.failure(failed + (failed == 1 ? " test" : " tests") + " failed");
+        }
+    }
+
+    private void run(Path tests, Database real, Database.Scratch scratch) {
+        String secret = Secrets.token();
+        Config config = config(Map.of(
+                "database.url",
+                scratch.url(),
+                "database.read_url",
+                "",
+                "server.host",
+                "127.0.0.1",
+                "server.port",
+                "0",
+                "server.tls",
+                "false",
+                "metrics.port",
+                "",
+                "jobs",
+                "false",
+                "rate_limit",
+                "false",
+                "auth.secret",
+                secret));
+        try (Basil basil = start(config, real, scratch);
+                Session session = basil.database().session()) {
+            Site site = basil.sites().get();
+            Tokens tokens = Basil.tokens(config, secret);
+            new ScriptTests(site.scripts(), site.model(), session)
+                    .run(tests, basil.url(), claims -> tokens.sign(claims, Duration.ofHours(1)), this::report);
+        }
+    }
+
+    /** A site that binds tables which it does not make gets the real database's structure, without its rows. */
+    private static Basil start(Config config, Database real, Database.Scratch scratch) {
+        try {
+            return Basil.start(config, Mode.TEST);
+        } catch (Failure failure) {
+            if (!failure.message().matches("(?s).*(has no table|neither declared nor in the database).*")) {
+                throw failure;
+            }
+            try (Database empty = scratch.open()) {
+                real.archive().copyStructureTo(empty);
+            }
+            return Basil.start(config, Mode.TEST);
+        }
+    }
+
+    private void report(String name, @Nullable Failure failure) {
+        out().println((failure == null ? "  ok    " : "  FAIL  ") + name);
+        if (failure == null) {
+            passed++;
+        } else {
+            failed++;
+            out().append((LiveSite.summary(failure) + "\n" + LiveSite.excerpt(failure))
+                            .strip()
+                            .indent(8))
+                    .flush();
+        }
+    }
+
+    private List<Path> files(Config config) {
+        try (Stream<Path> entries = Files.walk(config.site())) {
+            return entries.filter(entry -> config.site()
+                            .relativize(entry)
+                            .toString()
+                            .matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?js"))
+                    .filter(entry -> filters.isEmpty()
+                            || filters.stream()
+                                    .anyMatch(config.home().relativize(entry).toString()::contains))
+                    .sorted()
+                    .toList();
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot read " + config.site() + ": " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package dev.basil.app.cli;
+
+import dev.basil.identity.account.Account;
+import dev.basil.identity.account.Accounts;
+import dev.basil.model.access.Caller;
+import dev.basil.util.text.Json;
+import java.io.PrintWriter;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "users",
+        description = "Manage accounts.",
+        subcommands = {
+            UsersCommand.Create.class,
+            UsersCommand.ListAll.class,
+            UsersCommand.SetRole.class,
+            UsersCommand.Delete.class
+        })
+final class UsersCommand {
+    /** Whoever can run these commands can also make a new admin, so they are warned and not refused. */
+    private static void warnIfLastAdmin(Account changed, Accounts accounts, PrintWriter err) {
+        if (changed.role().equals(Caller.ADMIN) && !accounts.hasAdmin()) {
+            err.println(changed.email() + " was the last admin. Make another with `basil users set-role USER admin`.");
+        }
+    }
+
+    @Command(name = "create", description = "Make an account, whether or not registration is open.")
+    static final class Create extends SiteCommand {
+        @Parameters(paramLabel = "EMAIL")
+        String email;
+
+        @Option(names = "--password", description = "Asked for, or read from standard input, when left out.")
+        @Nullable
+        String password;
+
+        @Option(names = "--role", defaultValue = Caller.USER, description = "Default: user.")
+        String role;
+
+        @Override
+        public void run() {
+            String chosen = password != null ? password : Prompt.secret("Password: ");
+            withSession(session -> {
+                Account account = new Accounts(session).create(email, chosen, role);
+                out().println("Created " + account.email() + " with the role " + account.role() + " and the id "
+                        + account.id());
+            });
+        }
+    }
+
+    @Command(name = "list", description = "List the accounts.")
+    static final class ListAll extends SiteCommand {
+        @Override
+        public void run() {
+            TextTable table = new TextTable();
+            table.add("ID", "EMAIL", "ROLE", "CREATED");
+            withSession(session -> new Accounts(session)
+                    .list()
+                    .forEach(account -> table.add(account.id(), account.email(), account.role(), account.createdAt())));
+            table.print(out());
+        }
+    }
+
+    @Command(name = "set-role", description = "Change an account's role.")
+    static final class SetRole extends SiteCommand {
+        @Parameters(index = "0", paramLabel = "USER", description = "An email address or id.")
+        String user;
+
+        @Parameters(index = "1", paramLabel = "ROLE")
+        String role;
+
+        @Override
+        public void run() {
+            withSession(session -> {
+                Accounts accounts = new Accounts(session);
+                Account account = accounts.get(user);
+                accounts.update(account, Json.object().put("role", role), "");
+                warnIfLastAdmin(account, accounts, err());
+            });
+            out().println(user + " now has the role " + role);
+        }
+    }
+
+    @Command(name = "delete", description = "Delete an account and its sign-ins. Its rows in the site's tables stay.")
+    static final class Delete extends SiteCommand {
+        @Parameters(paramLabel = "USER", description = "An email address or id.")
+        String user;
+
+        @Override
+        public void run() {
+            withSession(session -> {
+                Accounts accounts = new Accounts(session);
+                Account account = accounts.get(user);
+                accounts.delete(account);
+                warnIfLastAdmin(account, accounts, err());
+            });
+            out().println("Deleted " + user);
+        }
+    }
+}

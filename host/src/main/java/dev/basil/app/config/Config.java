@@ -1,0 +1,109 @@
+package dev.basil.app.config;
+
+import dev.basil.db.Database;
+import dev.basil.engine.service.RoleSettings;
+import dev.basil.identity.grant.GrantTemplates;
+import dev.basil.model.access.Quota;
+import dev.basil.ops.migration.Migrations;
+import dev.basil.platform.config.AuthSettings;
+import dev.basil.platform.config.CorsSettings;
+import dev.basil.platform.config.Limits;
+import dev.basil.platform.config.ListenSettings;
+import dev.basil.platform.config.LogSettings;
+import dev.basil.platform.config.RateLimits;
+import dev.basil.platform.config.RestSettings;
+import dev.basil.platform.config.StaticMount;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operators;
+import dev.basil.query.PageSize;
+import dev.basil.query.QuerySettings;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.runtime.feature.ServerContext;
+import dev.basil.runtime.script.ScriptSettings;
+import dev.basil.runtime.site.SiteSettings;
+import dev.basil.util.error.Failure;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The settings of one site. Every path is absolute.
+ *
+ * @param home the folder of the settings file
+ * @param rowSecurity whether resources run under the caller's database role
+ * @param readUrl the URL of a replica, if any
+ * @param readLag how long after a write its caller reads from the primary
+ * @param features what makes each feature that is on
+ */
+public record Config(
+        Path home,
+        ListenSettings server,
+        Path site,
+        List<SiteSettings.Mount> mounts,
+        List<StaticMount> statics,
+        CorsSettings cors,
+        LogSettings log,
+        Database.Settings database,
+        @Nullable String readUrl,
+        Duration readLag,
+        boolean rowSecurity,
+        AuthSettings auth,
+        GrantTemplates grants,
+        RateLimits rateLimits,
+        List<Function<ServerContext, Feature>> features,
+        PageSize pagination,
+        RestSettings rest,
+        Limits limits,
+        Operators operators,
+        Map<String, String> env) {
+
+    /** @throws Failure naming the line that is wrong */
+    public static Config read(Path file, Map<String, String> environment) {
+        return read(file, environment, Map.of());
+    }
+
+    /** {@code overrides} are values that stand in place of the file's, under keys such as {@code server.port}. */
+    public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
+        return read(file, environment, overrides, Clock.systemUTC());
+    }
+
+    /** {@code clock} is the time by which tokens, grants and limits expire, jobs come due and rows are stamped. */
+    public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides, Clock clock) {
+        return ConfigReader.read(file, environment, overrides, clock);
+    }
+
+    public Clock clock() {
+        return database.clock();
+    }
+
+    /** Null when requests are not limited. */
+    public @Nullable Quota rateLimit() {
+        return rateLimits.standard();
+    }
+
+    public Grammar grammar() {
+        return new Grammar(limits.query(), operators, false);
+    }
+
+    public QuerySettings queries() {
+        return new QuerySettings(grammar(), pagination, rest.maxRows(), rest.aggregates());
+    }
+
+    public RoleSettings roles() {
+        return new RoleSettings(
+                rowSecurity, rest.anonRole(), rest.preRequest(), rest.extraSearchPath(), database.statementTime());
+    }
+
+    public SiteSettings siteSettings() {
+        return new SiteSettings(
+                home, mounts, new ScriptSettings(site, limits, queries(), env), rateLimit(), rowSecurity);
+    }
+
+    public Migrations migrations() {
+        return new Migrations(home.resolve("migrations"));
+    }
+}

@@ -1,0 +1,47 @@
+package dev.basil.app.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.identity.account.Tokens;
+import dev.basil.platform.config.Mode;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Secrets;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Finds the secret that signs tokens: the configured one, or the one that {@code dev} keeps beside the settings. */
+public final class SigningSecret {
+    private static final String KEPT_IN = ".basil/dev-secret";
+
+    private SigningSecret() {}
+
+    /** @throws Failure if the secret is too short, or there is none and the mode is {@code serve} */
+    public static String of(Config config, Mode mode) {
+        String configured = config.auth().tokens().secret();
+        if (configured.isEmpty() && mode == Mode.DEV) {
+            return kept(config.home().resolve(KEPT_IN));
+        }
+        if (configured.getBytes(UTF_8).length < Tokens.SHORTEST_SECRET) {
+            throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.SHORTEST_SECRET
+                    + " bytes. Set JWT_SECRET, for example to the output of `openssl rand -hex 32`.");
+        }
+        return configured;
+    }
+
+    private static String kept(Path file) {
+        try {
+            if (!Files.exists(file)) {
+                // A temporary file is readable by its owner alone, and the move shows it only when it is whole.
+                Path draft =
+                        Files.createTempFile(Files.createDirectories(requireNonNull(file.getParent())), "secret", "");
+                Files.move(Files.writeString(draft, Secrets.token()), file);
+            }
+            return Files.readString(file).strip();
+        } catch (IOException e) {
+            throw ErrorCode.SITE.failure("Cannot keep the secret in " + file + ": " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,142 @@
+package dev.basil.app.server;
+
+import dev.basil.api.auth.AuthFeature;
+import dev.basil.api.auth.FirstAdmin;
+import dev.basil.app.config.Config;
+import dev.basil.app.config.SigningSecret;
+import dev.basil.db.Database;
+import dev.basil.db.Replica;
+import dev.basil.identity.account.Tokens;
+import dev.basil.ops.migration.SystemTables;
+import dev.basil.platform.config.Mode;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.runtime.site.LiveSite;
+import dev.basil.util.error.Failure;
+import dev.basil.web.http.WebServer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running host. */
+public final class Basil implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Basil.class);
+
+    private final Config config;
+    private final Services services;
+    private final WebServer server;
+
+    /** What to stop, latest first. */
+    private final Deque<Runnable> parts = new ArrayDeque<>();
+
+    private Basil(Config config, Mode mode) {
+        this.config = config;
+        String secret = SigningSecret.of(config, mode);
+        try {
+            Database database = Databases.open(config);
+            parts.push(database::close);
+            migrate(config, database);
+            FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
+            Replica replica = Databases.replica(config);
+            if (replica != null) {
+                parts.push(replica::close);
+            }
+            services = new Services(config, mode, database, replica, secret);
+            parts.push(services::close);
+            services.features()
+                    .forEach(feature ->
+                            feature.tables().ifPresent(steps -> SystemTables.prepare(database.session(), steps)));
+            if (mode == Mode.DEV) {
+                services.sites().watch();
+            } else {
+                services.sites().load();
+            }
+            parts.push(CatalogWatch.start(database, services.sites())::close);
+            parts.push(services.feed.listen()::close);
+            services.reloadPermissions();
+            if (config.server().metricsPort() != null) {
+                parts.push(MetricsPort.open(
+                        config.server().metricsHost(),
+                        config.limits(),
+                        config.server().metricsPort(),
+                        services.metrics())::close);
+            }
+            server = new WebServer(config.server(), config.limits(), services.workers, new RequestLifecycle(services));
+            try {
+                for (Feature feature : services.features()) {
+                    feature.start();
+                    parts.push(feature::stop);
+                }
+            } finally {
+                parts.push(server::close);
+            }
+            parts.push(services.subscribers()::close);
+            parts.push(services.pages::close);
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** @throws Failure with the one reason why it cannot start */
+    public static Basil start(Config config, Mode mode) {
+        return new Basil(config, mode);
+    }
+
+    public static Tokens tokens(Config config, String secret) {
+        return new Tokens(config.auth().tokens().withSecret(secret), config.clock());
+    }
+
+    public String url() {
+        String host = config.server().host();
+        return (config.server().tls() == null ? "http://" : "https://") + (host.contains(":") ? "[" + host + "]" : host)
+                + ":" + server.port();
+    }
+
+    /** A new link by which the first admin can be made, unless there is one. */
+    public Optional<String> setupLink() {
+        return SystemTables.exist(database().session())
+                ? services.features().stream()
+                        .filter(AuthFeature.class::isInstance)
+                        .findFirst()
+                        .flatMap(auth ->
+                                ((AuthFeature) auth).offerSetup(database().session()))
+                        .map(path -> url() + path)
+                : Optional.empty();
+    }
+
+    public Database database() {
+        return services.database;
+    }
+
+    public LiveSite sites() {
+        return services.sites();
+    }
+
+    /** Applies pending migrations and loads the site again. If either fails, the site that is serving stays. */
+    public void reload() {
+        try {
+            migrate(config, database());
+            if (sites().reload()) {
+                LOG.info("Reloaded the site");
+            }
+        } catch (Failure failure) {
+            LOG.error("{} (the last good site keeps serving)", failure.message());
+        }
+    }
+
+    /** Lets the requests and jobs in progress finish, and then stops. */
+    @Override
+    public synchronized void close() {
+        while (!parts.isEmpty()) {
+            parts.pop().run();
+        }
+    }
+
+    private static void migrate(Config config, Database database) {
+        if (config.migrations().exist()) {
+            config.migrations().apply(database).forEach(file -> LOG.info("Applied {}", file));
+        }
+    }
+}

@@ -1,0 +1,122 @@
+package dev.basil.app.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.db.Changes;
+import dev.basil.db.Session;
+import dev.basil.db.postgres.Broadcast;
+import dev.basil.db.postgres.Notifications;
+import dev.basil.db.postgres.PostgresDatabase;
+import dev.basil.model.Model;
+import dev.basil.util.concurrent.Threads;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Secrets;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries news of commits to the cache, the subscribers and the stored permissions of every node. On PostgreSQL it goes by
+ * NOTIFY, in the transaction itself, so that every node hears of the same commits in the same order.
+ */
+final class ChangeFeed implements Notifications.Receiver {
+    private static final int MOST_WRITERS = 100_000;
+
+    private final Services services;
+    private final boolean broadcasts;
+    private final String node = Secrets.token();
+    private final Broadcast incoming = new Broadcast();
+    private final Cache<String, Boolean> recentWriters;
+    private volatile long deafUntil = System.nanoTime();
+
+    ChangeFeed(Services services) {
+        this.services = services;
+        this.broadcasts = services.database instanceof PostgresDatabase;
+        this.recentWriters = Caffeine.newBuilder()
+                .maximumSize(MOST_WRITERS)
+                .expireAfterWrite(services.config.readLag())
+                .build();
+    }
+
+    Threads.Running listen() {
+        return services.database instanceof PostgresDatabase postgres
+                ? new Notifications(postgres, Broadcast.CHANNEL, this)::close
+                : () -> {};
+    }
+
+    /** Whether the replica may lack something that this client has written, on any node. */
+    boolean mayHaveWritten(String client) {
+        return System.nanoTime() - deafUntil < 0 || recentWriters.getIfPresent(client) != null;
+    }
+
+    /** NOTIFY makes commits take turns, so nothing is sent that no node needs. */
+    void committing(Session session, Changes changes, Model model, @Nullable String client) {
+        boolean needed = client != null
+                || model.needsChangeFeed()
+                || Stream.of(Changes.Topic.PERMISSIONS, Changes.Topic.ENTITIES).anyMatch(changes::has);
+        while (broadcasts
+                && needed
+                && !Broadcast.send(session, changes.toJson().put("node", node).put("client", client))) {
+            changes.dropRows();
+        }
+    }
+
+    void committed(Changes changes, @Nullable String client) {
+        services.cache().invalidate(changes);
+        if (client != null) {
+            recentWriters.put(client, true);
+        }
+        if (!broadcasts) {
+            services.subscribers().publish(changes);
+        }
+    }
+
+    @Override
+    public void receive(List<String> payloads) {
+        payloads.forEach(payload -> incoming.receive(payload).ifPresent(this::hear));
+    }
+
+    @Override
+    public void lost() {
+        deafUntil = System.nanoTime() + Duration.ofDays(1).toNanos();
+        services.cache().suspend(true);
+        services.subscribers().suspend("The connection to the database was lost");
+    }
+
+    @Override
+    public void resumed() {
+        followEntities();
+        services.reloadPermissions();
+        services.cache().suspend(false);
+        services.subscribers().resume();
+        deafUntil = System.nanoTime() + services.config.readLag().toNanos();
+    }
+
+    /** @throws Failure if the database cannot be reached, so that listening begins anew and this is tried again */
+    private void followEntities() {
+        if (!services.sites().refresh()) {
+            services.sites()
+                    .failure()
+                    .filter(failure -> failure.status() == 503)
+                    .ifPresent(failure -> {
+                        throw failure;
+                    });
+        }
+    }
+
+    private void hear(JsonNode message) {
+        Changes changes = Changes.fromJson(message);
+        if (!message.path("node").asText().equals(node)) {
+            committed(changes, message.path("client").textValue());
+            if (changes.has(Changes.Topic.PERMISSIONS)) {
+                services.reloadPermissions();
+            }
+            if (changes.has(Changes.Topic.ENTITIES)) {
+                followEntities();
+            }
+        }
+        services.subscribers().publish(changes);
+    }
+}

@@ -1,0 +1,44 @@
+package dev.basil.app.server;
+
+import dev.basil.platform.config.CorsSettings;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import java.util.Optional;
+
+/** Tells browsers which other origins' pages may call the site. */
+record Cors(CorsSettings origins) {
+    private static final String EXPOSED =
+            "Content-Range, Content-Location, Content-Profile, Range-Unit, Location, Link, X-Next-Page, ETag, Preference-Applied, Retry-After, X-RateLimit-Limit, X-RateLimit-Remaining, X-Request-Id, X-Cache, Idempotent-Replayed, Server-Timing";
+
+    /** The answer to a preflight from an origin that is allowed; empty for any other request. */
+    Optional<Response> preflight(Request request) {
+        if (!request.method().equals("OPTIONS")
+                || request.header("Access-Control-Request-Method").isEmpty()
+                || request.header("Origin").filter(origins::admit).isEmpty()) {
+            return Optional.empty();
+        }
+        return Optional.of(Response.empty(204)
+                .with("Access-Control-Allow-Methods", "GET, HEAD, POST, PUT, PATCH, DELETE, QUERY, OPTIONS")
+                .with(
+                        "Access-Control-Allow-Headers",
+                        request.header("Access-Control-Request-Headers")
+                                .orElse("")
+                                .replaceAll("[^\\w, -]", ""))
+                .with("Access-Control-Max-Age", "86400")
+                .varying("Access-Control-Request-Headers"));
+    }
+
+    Response mark(Request request, Response response) {
+        if (origins.allowed().isEmpty()) {
+            return response;
+        }
+        request.header("Origin").filter(origins::admit).ifPresent(origin -> {
+            response.with("Access-Control-Allow-Origin", origins.allowed().contains("*") ? "*" : origin)
+                    .adding("Access-Control-Expose-Headers", EXPOSED);
+            if (origins.credentials()) {
+                response.with("Access-Control-Allow-Credentials", "true");
+            }
+        });
+        return response.varying("Origin");
+    }
+}

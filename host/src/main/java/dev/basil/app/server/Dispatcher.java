@@ -1,0 +1,124 @@
+package dev.basil.app.server;
+
+import dev.basil.db.Session;
+import dev.basil.model.access.Caller;
+import dev.basil.platform.log.Trace;
+import dev.basil.runtime.site.Site;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.web.files.StaticFiles;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.RateLimitCharges;
+import dev.basil.web.route.RestProtocol;
+import dev.basil.web.route.Route;
+import dev.basil.web.route.Router;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+
+/** Takes a request through routing, sign-in, the rate limit and the gate to its handler. */
+final class Dispatcher {
+    private static final Pattern WITHOUT_A_SITE =
+            Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
+
+    private final Services services;
+    private final ErrorResponses errors;
+    private final StaticFiles files;
+
+    Dispatcher(Services services, ErrorResponses errors) {
+        this.services = services;
+        this.errors = errors;
+        this.files = new StaticFiles(services.config.statics());
+    }
+
+    /** Never throws. */
+    Response answer(Request request) {
+        return guarded(request, () -> route(request.unwrapped()));
+    }
+
+    private Response route(Request request) {
+        Site site = services.sites()
+                .find()
+                .orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches()
+                        ? services.sites().orBare()
+                        : services.sites().get());
+        Router.Match match = site.router().find(request.path()).orElse(null);
+        if (match == null) {
+            return file(request, site);
+        }
+        Trace trace = Trace.current().orElseThrow();
+        trace.matched(match.route().path());
+        Caller caller;
+        try {
+            caller = services.authenticator.identify(request, services.database.session());
+        } catch (Failure badToken) {
+            return limited(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
+        }
+        trace.identified(caller.id());
+        return limited(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
+    }
+
+    private Response file(Request request, Site site) {
+        return files.answer(request, site.scripts()::isModule)
+                .map(file -> services.pages.watched(request, file))
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure(
+                        RestProtocol.of(request) == RestProtocol.POSTGREST
+                                ? "Invalid path specified in request URL"
+                                : "Nothing is served at " + request.path()));
+    }
+
+    private Response limited(Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
+        RateLimitCharges charges =
+                new RateLimitCharges(services.limiter, services.config.rateLimits(), caller, request.ip());
+        return charges.mark(guarded(request, () -> {
+            charges.add(route.source(), route.limit());
+            return answer.apply(charges);
+        }));
+    }
+
+    private Response handle(Request request, Site site, Router.Match match, Caller caller, RateLimitCharges charges) {
+        Route route = match.route();
+        if (request.method().equals("OPTIONS") && route.endpoint("OPTIONS").isEmpty()) {
+            return Response.empty(RestProtocol.of(request) == RestProtocol.POSTGREST ? 200 : 204)
+                    .with("Allow", route.allowed());
+        }
+        Route.Endpoint endpoint = route.endpoint(request.method())
+                .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
+                        .failure(request.method() + " is not served at " + route.displayPath())
+                        .withHeader("Allow", route.allowed()));
+        endpoint.gate().check(caller);
+        Call call = services.call(
+                request,
+                site,
+                match.params(),
+                caller,
+                charges,
+                request.onlyReads()
+                        && (!route.source().startsWith(Route.BUILT_IN)
+                                || RestProtocol.of(request) == RestProtocol.POSTGREST));
+        try (Session session = call.session()) {
+            session.deferFlush();
+            // A handler that fails may have committed first.
+            return guarded(request, () -> run(endpoint, call)).after(session.flush());
+        }
+    }
+
+    private static Response run(Route.Endpoint endpoint, Call call) {
+        Response response = endpoint.handler().handle(call);
+        if (call.session().inTransaction()) {
+            throw ErrorCode.SITE.failure(
+                    "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
+        }
+        return response;
+    }
+
+    private Response guarded(Request request, Supplier<Response> answer) {
+        try {
+            return answer.get();
+        } catch (RuntimeException | StackOverflowError | OutOfMemoryError thrown) {
+            return errors.of(request, thrown);
+        }
+    }
+}

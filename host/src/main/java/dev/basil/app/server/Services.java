@@ -1,0 +1,319 @@
+package dev.basil.app.server;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.basil.api.auth.Authenticator;
+import dev.basil.api.auth.SessionCookie;
+import dev.basil.api.console.PageReload;
+import dev.basil.api.realtime.Subscribers;
+import dev.basil.api.rest.RestApi;
+import dev.basil.app.config.Config;
+import dev.basil.db.Changes;
+import dev.basil.db.Database;
+import dev.basil.db.Replica;
+import dev.basil.db.Session;
+import dev.basil.db.SessionListener;
+import dev.basil.engine.read.ResultCache;
+import dev.basil.engine.service.ResourceService;
+import dev.basil.identity.account.Tokens;
+import dev.basil.identity.grant.CallerPermissions;
+import dev.basil.identity.grant.GrantTemplates;
+import dev.basil.identity.grant.StoredPermissions;
+import dev.basil.model.Model;
+import dev.basil.model.access.Caller;
+import dev.basil.model.access.RuntimePermissions;
+import dev.basil.ops.migration.SystemTables;
+import dev.basil.platform.config.AuthSettings;
+import dev.basil.platform.config.CorsSettings;
+import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.RateLimits;
+import dev.basil.platform.log.RecentRequests;
+import dev.basil.platform.log.Trace;
+import dev.basil.query.QuerySettings;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.runtime.feature.ServerContext;
+import dev.basil.runtime.site.LiveSite;
+import dev.basil.runtime.site.Site;
+import dev.basil.runtime.site.SiteLoader;
+import dev.basil.util.concurrent.WorkerPool;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Secrets;
+import dev.basil.web.http.Request;
+import dev.basil.web.route.Call;
+import dev.basil.web.route.CallServices;
+import dev.basil.web.route.RateLimitCharges;
+import dev.basil.web.route.RateLimiter;
+import dev.basil.web.route.Route;
+import dev.basil.web.route.TableEndpoints;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a host keeps from one version of its site to the next. */
+public final class Services implements CallServices, ServerContext, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Services.class);
+    private static final int LONGEST_LOGGED_SQL = 2000;
+
+    final Config config;
+    final Mode mode;
+    final Database database;
+    final RateLimiter limiter;
+    final Authenticator authenticator;
+    final ChangeFeed feed;
+    final WorkerPool workers;
+    final RecentRequests requests = new RecentRequests();
+    final PageReload pages;
+
+    private final @Nullable Replica replica;
+    private final StoredPermissions permissions;
+    private final ResultCache cache;
+    private final Subscribers subscribers;
+    private final ResourceService.Shared resources;
+    private final RestApi rest;
+    private final List<Feature> features;
+    private final Tokens tokens;
+    private final SiteLoader loader;
+    private final LiveSite sites;
+    private final Metrics metrics;
+
+    public Services(Config config, Mode mode, Database database, @Nullable Replica replica, String secret) {
+        this.tokens = new Tokens(config.auth().tokens().withSecret(secret), config.clock());
+        this.config = config;
+        this.mode = mode;
+        this.database = database;
+        this.replica = replica;
+        this.workers = new WorkerPool(config.limits().workers(), config.limits().queue());
+        this.limiter = new RateLimiter(config.rateLimits().shared() ? database : null, config.clock());
+        this.cache = new ResultCache(config.limits().cache());
+        this.subscribers = new Subscribers(config.limits().subscribers(), config.clock());
+        this.permissions = new StoredPermissions(config.grammar());
+        this.authenticator = new Authenticator(tokens, new SessionCookie(config.cors()));
+        this.resources = new ResourceService.Shared(config.queries(), config.roles(), cache);
+        this.rest = new RestApi(config.rest().schemas(), config.rateLimit(), config.operators(), subscribers);
+        this.pages = new PageReload(config.statics(), mode);
+        this.loader = new SiteLoader(
+                config.siteSettings(),
+                database,
+                this::builtIn,
+                rest,
+                permissionsOf(Caller.ANONYMOUS, database.session()),
+                mode != Mode.SERVE || !config.migrations().exist());
+        this.sites = new LiveSite(loader, () -> {
+            cache.clear();
+            subscribers.reset("The site has been reloaded");
+        });
+        this.feed = new ChangeFeed(this);
+        this.metrics = new Metrics(this);
+        this.features = Stream.concat(
+                        Stream.of(new HealthRoutes(), metrics, pages, rest),
+                        config.features().stream().map(feature -> feature.apply(this)))
+                .toList();
+        reloadPermissions();
+    }
+
+    public RuntimePermissions permissionsOf(Caller caller, Session session) {
+        return new CallerPermissions(permissions, config.grants(), caller, session);
+    }
+
+    @Override
+    public StoredPermissions permissions() {
+        return permissions;
+    }
+
+    public SiteLoader loader() {
+        return loader;
+    }
+
+    @Override
+    public Session session(Model model) {
+        return session(model, null, null);
+    }
+
+    public List<Feature> features() {
+        return features;
+    }
+
+    ResultCache cache() {
+        return cache;
+    }
+
+    Subscribers subscribers() {
+        return subscribers;
+    }
+
+    @Override
+    public ResourceService.Shared resources() {
+        return resources;
+    }
+
+    @Override
+    public boolean allowsRollback() {
+        return config.rest().allowRollback();
+    }
+
+    @Override
+    public Mode mode() {
+        return mode;
+    }
+
+    @Override
+    public Clock clock() {
+        return config.clock();
+    }
+
+    @Override
+    public Tokens tokens() {
+        return tokens;
+    }
+
+    @Override
+    public RateLimiter limiter() {
+        return limiter;
+    }
+
+    @Override
+    public RecentRequests requests() {
+        return requests;
+    }
+
+    @Override
+    public TableEndpoints.Factory tableEndpoints() {
+        return rest;
+    }
+
+    @Override
+    public AuthSettings auth() {
+        return config.auth();
+    }
+
+    @Override
+    public RateLimits rateLimits() {
+        return config.rateLimits();
+    }
+
+    @Override
+    public CorsSettings cors() {
+        return config.cors();
+    }
+
+    @Override
+    public GrantTemplates grants() {
+        return config.grants();
+    }
+
+    @Override
+    public QuerySettings queries() {
+        return resources.queries();
+    }
+
+    @Override
+    public Call renewed(Call call) {
+        Session session = session(call.model());
+        return new Call(
+                call.request(),
+                call.params(),
+                call.caller(),
+                permissionsOf(call.caller(), session),
+                call.model(),
+                session,
+                call.scripts(),
+                call.charges(),
+                this);
+    }
+
+    @Override
+    public boolean isCurrent(Call call) {
+        try {
+            // A subscription that began while the site was being swapped must not keep the old rules.
+            return call.model().equals(sites.get().model())
+                    && authenticator
+                            .identify(call.request(), database.session())
+                            .equals(call.caller());
+        } catch (Failure refused) {
+            return false;
+        }
+    }
+
+    @Override
+    public void close() {
+        subscribers.close();
+        pages.close();
+        workers.close();
+        limiter.close();
+        sites.close();
+    }
+
+    /** The call that answers a request. With {@code replicable}, it reads from the replica unless its caller has just written. */
+    Call call(
+            Request request,
+            Site site,
+            Map<String, String> params,
+            Caller caller,
+            RateLimitCharges charges,
+            boolean replicable) {
+        String client = replica == null ? null : Secrets.digest(requireNonNullElse(caller.id(), request.ip()));
+        boolean replicated = client != null && replicable && !feed.mayHaveWritten(client);
+        Session session = session(site.model(), client, replicated ? replica : null);
+        // A grant that has been revoked must not live on in the replica.
+        return new Call(
+                request,
+                params,
+                caller,
+                permissionsOf(caller, replicated ? database.session() : session),
+                site.model(),
+                session,
+                site.scripts()::callbacks,
+                charges,
+                this);
+    }
+
+    @Override
+    public LiveSite sites() {
+        return sites;
+    }
+
+    Metrics metrics() {
+        return metrics;
+    }
+
+    void reloadPermissions() {
+        if (SystemTables.exist(database.session())) {
+            permissions.reload(database.session());
+        }
+    }
+
+    private Session session(Model model, @Nullable String client, @Nullable Replica readFrom) {
+        return database.session(
+                new SessionListener() {
+                    @Override
+                    public void ran(String sql, long nanos) {
+                        Trace.current().ifPresent(trace -> trace.ran(mode == Mode.DEV ? sql : null, nanos));
+                        if (nanos >= config.log().slowQuery().toNanos()) {
+                            LOG.warn(
+                                    "Slow query, {} ms: {}",
+                                    Trace.millis(nanos),
+                                    sql.substring(0, Math.min(sql.length(), LONGEST_LOGGED_SQL)));
+                        }
+                    }
+
+                    @Override
+                    public void committing(Session session, Changes changes) {
+                        feed.committing(session, changes, model, client);
+                    }
+
+                    @Override
+                    public void committed(Changes changes) {
+                        feed.committed(changes, client);
+                    }
+                },
+                readFrom);
+    }
+
+    private List<Route> builtIn() {
+        return features.stream().flatMap(feature -> feature.routes().stream()).toList();
+    }
+}

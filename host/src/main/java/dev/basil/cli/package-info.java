@@ -1,8 +1,0 @@
-/**
- * The {@code basil} command.
- * A failure is one line on standard error and a non-zero exit.
- */
-@NullMarked
-package dev.basil.cli;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Describes a loaded site to tools: as OpenAPI, with Swagger UI to browse it, and as TypeScript. */
-@NullMarked
-package dev.basil.describe;
-
-import org.jspecify.annotations.NullMarked;

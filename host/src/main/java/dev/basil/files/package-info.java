@@ -1,5 +1,0 @@
-/** Serves the files of folders as they are, with ranges, ETags and precompressed copies. */
-@NullMarked
-package dev.basil.files;
-
-import org.jspecify.annotations.NullMarked;

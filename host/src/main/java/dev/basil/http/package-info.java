@@ -1,8 +1,0 @@
-/**
- * Requests and responses as values, and the Undertow server that carries them.
- * No other package sees an Undertow type.
- */
-@NullMarked
-package dev.basil.http;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,22 @@
+package dev.basil.platform.config;
+
+import java.time.Duration;
+
+/**
+ * What is logged.
+ *
+ * @param format {@code text}, {@code json}, or {@code auto} for JSON under {@code serve} alone
+ * @param requests whether each request gets a line
+ */
+public record LogSettings(String format, boolean requests, Duration slowQuery) {
+    public static LogSettings read(Section log) {
+        return new LogSettings(
+                log.choice("format", "auto", "text", "json"),
+                log.flag("requests", true),
+                log.duration("slow_query", "500ms"));
+    }
+
+    public boolean isJson(Mode mode) {
+        return format.equals("json") || (format.equals("auto") && mode == Mode.SERVE);
+    }
+}

@@ -1,0 +1,67 @@
+package dev.basil.platform.log;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.LayoutBase;
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** One JSON object on one line for each event. */
+final class JsonLayout extends LayoutBase<ILoggingEvent> {
+    private volatile Moment moment = new Moment(0, "");
+
+    /** Many lines share a millisecond, and spelling it is most of a line's cost. */
+    private record Moment(long millis, String text) {}
+
+    @Override
+    public String doLayout(ILoggingEvent event) {
+        StringBuilder line =
+                begin(event.getTimeStamp(), event.getLevel(), Trace.current().orElse(null));
+        add(line, "message", event.getFormattedMessage());
+        return end(line, TextLayout.detail(event));
+    }
+
+    /** The line for a request that has been answered. */
+    String request(Trace trace, String detail) {
+        StringBuilder line = begin(System.currentTimeMillis(), Level.INFO, trace);
+        add(line, "method", trace.method());
+        add(line, "path", trace.path());
+        line.append(",\"status\":")
+                .append(trace.status())
+                .append(",\"ms\":")
+                .append(Trace.millis(trace.nanos()))
+                .append(",\"message\":\"request\"");
+        return end(line, detail);
+    }
+
+    private StringBuilder begin(long millis, Level level, @Nullable Trace trace) {
+        Moment now = moment;
+        if (now.millis() != millis) {
+            now = new Moment(millis, Instant.ofEpochMilli(millis).toString());
+            moment = now;
+        }
+        StringBuilder line = new StringBuilder(256)
+                .append("{\"time\":\"")
+                .append(now.text())
+                .append("\",\"level\":\"")
+                .append(level)
+                .append('"');
+        return trace == null
+                ? line
+                : line.append(",\"request_id\":\"").append(trace.id()).append('"');
+    }
+
+    private static String end(StringBuilder line, String detail) {
+        if (!detail.isEmpty()) {
+            add(line, "detail", detail);
+        }
+        return line.append("}\n").toString();
+    }
+
+    private static void add(StringBuilder line, String key, String text) {
+        JsonStringEncoder.getInstance()
+                .quoteAsString(text, line.append(",\"").append(key).append("\":\""));
+        line.append('"');
+    }
+}

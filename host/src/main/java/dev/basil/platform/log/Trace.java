@@ -1,0 +1,143 @@
+package dev.basil.platform.log;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.text.Json;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What one request did. While it is current on a thread, that thread's log lines bear its id. */
+public final class Trace implements AutoCloseable {
+    private static final ThreadLocal<Trace> CURRENT = new ThreadLocal<>();
+    private static final int MOST_LINES = 50;
+    private static final int LONGEST_LINE = 2000;
+
+    private final String id;
+    private final String method;
+    private final String path;
+    private final long startedAt = System.currentTimeMillis();
+    private final long start = System.nanoTime();
+    private final List<String> console = new ArrayList<>();
+    private final List<String> statements = new ArrayList<>();
+    private String route = "";
+    private @Nullable String user;
+    private int status;
+    private long nanos;
+    private long databaseNanos;
+    private int statementCount;
+
+    private Trace(String id, String method, String path) {
+        this.id = id;
+        this.method = method;
+        this.path = cut(path);
+    }
+
+    /** The path has no query, since that may hold a secret. */
+    public static Trace begin(String id, String method, String path) {
+        return new Trace(id, method, path).resume();
+    }
+
+    /** Makes it current again, on this thread. */
+    public Trace resume() {
+        CURRENT.set(this);
+        return this;
+    }
+
+    public static Optional<Trace> current() {
+        return Optional.ofNullable(CURRENT.get());
+    }
+
+    public void matched(String pattern) {
+        route = pattern;
+    }
+
+    public void identified(@Nullable String caller) {
+        user = caller;
+    }
+
+    public void logged(String line) {
+        if (console.size() < MOST_LINES) {
+            console.add(cut(line));
+        }
+    }
+
+    /** Counts a statement, and keeps its text unless that is null. */
+    public void ran(@Nullable String sql, long took) {
+        statementCount++;
+        databaseNanos += took;
+        if (sql != null && statements.size() < MOST_LINES) {
+            statements.add(millis(took) + " ms  " + cut(sql));
+        }
+    }
+
+    public void answered(int with) {
+        status = with;
+        nanos = System.nanoTime() - start;
+    }
+
+    public String id() {
+        return id;
+    }
+
+    public String method() {
+        return method;
+    }
+
+    public String path() {
+        return path;
+    }
+
+    /** Empty if no route matched. */
+    public String route() {
+        return route;
+    }
+
+    /** Zero until it is answered. */
+    public int status() {
+        return status;
+    }
+
+    public long nanos() {
+        return nanos;
+    }
+
+    public List<String> statements() {
+        return statements;
+    }
+
+    public String serverTiming() {
+        return "db;dur=" + millis(databaseNanos) + ";desc=\"" + statementCount + " statements\", total;dur="
+                + millis(nanos);
+    }
+
+    public ObjectNode toJson() {
+        ObjectNode json = Json.object()
+                .put("id", id)
+                .put("at", Timestamps.format(Instant.ofEpochMilli(startedAt)))
+                .put("method", method)
+                .put("path", path)
+                .put("user", user)
+                .put("status", status)
+                .put("ms", millis(nanos));
+        console.forEach(json.putArray("console")::add);
+        statements.forEach(json.putArray("sql")::add);
+        return json;
+    }
+
+    public static BigDecimal millis(long nanos) {
+        return BigDecimal.valueOf(nanos / 10_000, 2);
+    }
+
+    @Override
+    public void close() {
+        CURRENT.set(null);
+    }
+
+    private static String cut(String text) {
+        return text.length() > LONGEST_LINE ? text.substring(0, LONGEST_LINE) + "..." : text;
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * The two REST doors, {@code /api} and {@code /rest/v1}. Both turn a request into the same query or mutation, and differ
- * only in paging, statuses and the shape of errors.
- */
-@NullMarked
-package dev.basil.rest;
-
-import org.jspecify.annotations.NullMarked;

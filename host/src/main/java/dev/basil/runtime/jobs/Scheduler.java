@@ -1,0 +1,103 @@
+package dev.basil.runtime.jobs;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.auto.service.AutoService;
+import dev.basil.db.Session;
+import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.Section;
+import dev.basil.platform.log.LogDetail;
+import dev.basil.platform.log.Trace;
+import dev.basil.runtime.feature.Feature;
+import dev.basil.runtime.feature.ServerContext;
+import dev.basil.runtime.site.Job;
+import dev.basil.runtime.site.Site;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.concurrent.Threads;
+import dev.basil.util.error.Failure;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs the site's jobs. Every node sees each tick come, and the one that records it in the database first runs it. */
+public final class Scheduler implements Feature {
+    private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
+    private static final int MOST_AT_ONCE = 4;
+
+    private final ServerContext server;
+    private final Set<String> running = ConcurrentHashMap.newKeySet();
+    private final ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE, Threads.daemons("basil-job"));
+    private Threads.Running ticker = () -> {};
+    private Instant looked;
+
+    @AutoService(Feature.Provider.class)
+    public static final class Loader implements Provider {
+        @Override
+        public Optional<Function<ServerContext, Feature>> configure(Section root, Path home) {
+            return root.flag("jobs", true) ? Optional.of(Scheduler::new) : Optional.empty();
+        }
+    }
+
+    private Scheduler(ServerContext server) {
+        this.server = server;
+        this.looked = server.clock().instant();
+    }
+
+    @Override
+    public void start() {
+        if (server.mode() != Mode.TEST) {
+            looked = server.clock().instant();
+            ticker = Threads.every(Duration.ofMillis(100), "basil-scheduler", this::look);
+        }
+    }
+
+    @Override
+    public void stop() {
+        ticker.close();
+        Threads.drain(threads, Duration.ofSeconds(30));
+    }
+
+    /** A job that is still running here leaves its tick to another node, if there is one. */
+    private void look() {
+        Instant now = server.clock().instant();
+        Site site = server.sites().find().orElse(null);
+        if (site != null && now.getEpochSecond() > looked.getEpochSecond()) {
+            for (Job job : site.jobs()) {
+                job.after(looked)
+                        .filter(tick -> !tick.isAfter(now) && running.add(job.name()))
+                        .ifPresent(tick -> threads.execute(() -> run(site, job, tick)));
+            }
+        }
+        looked = now;
+    }
+
+    private void run(Site site, Job job, Instant tick) {
+        try (Session session = server.session(site.model())) {
+            if (session.update(
+                            "INSERT INTO _basil_jobs (name, tick) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET tick = excluded.tick WHERE _basil_jobs.tick < excluded.tick",
+                            job.name(),
+                            Timestamps.format(tick))
+                    == 1) {
+                long start = System.nanoTime();
+                site.scripts().runJob(job.key(), tick, session, site.model());
+                LOG.info("{} ran in {} ms", job.name(), Trace.millis(System.nanoTime() - start));
+            }
+        } catch (Failure failure) {
+            LOG.error(
+                    "{} failed: {}",
+                    job.name(),
+                    failure.message(),
+                    new LogDetail(requireNonNullElse(failure.origin(), "")));
+        } finally {
+            running.remove(job.name());
+        }
+    }
+}

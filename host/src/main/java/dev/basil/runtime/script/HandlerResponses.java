@@ -1,0 +1,51 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Response;
+import dev.basil.web.http.UrlEncoding;
+import org.graalvm.polyglot.Value;
+
+/** Makes a response of what {@code response.js} made of a handler's result. */
+final class HandlerResponses {
+    private HandlerResponses() {}
+
+    /** Nothing is 204, text is JSON, a result is its own JSON, and the rest is {@code [status, type, body, headers, page]}. */
+    static Response of(Value reply) {
+        if (reply.isString()) {
+            return Response.json(200, reply.asString().getBytes(UTF_8));
+        }
+        if (reply.isNull()) {
+            return Response.empty(204);
+        }
+        if (reply.isProxyObject()) {
+            return reply.<LazyJson>asProxyObject().response();
+        }
+        Response response = content(reply.getArrayElement(1).asString(), reply.getArrayElement(2))
+                .withStatus(reply.getArrayElement(0).asInt());
+        if (!reply.getArrayElement(4).isNull()) {
+            reply.getArrayElement(4).<LazyJson>asProxyObject().describe(response);
+        }
+        Json.parse(reply.getArrayElement(3).asString()).forEachEntry((name, values) -> {
+            response.without(name);
+            values.forEach(value -> response.adding(
+                    name,
+                    name.equalsIgnoreCase("location") ? UrlEncoding.escapeUnsafe(value.asText()) : value.asText()));
+        });
+        return response;
+    }
+
+    private static Response content(String kind, Value body) {
+        return switch (kind) {
+            case "json" -> of(body);
+            case "text" -> Response.of(200, Response.TEXT, body.asString().getBytes(UTF_8));
+            case "html" -> Response.of(200, Response.HTML, body.asString().getBytes(UTF_8));
+            case "markup" -> content("html", body).with("Content-Security-Policy", "sandbox");
+            case "bytes" ->
+                Response.of(200, "application/octet-stream", body.asString().getBytes(ISO_8859_1));
+            default -> Response.empty(200);
+        };
+    }
+}

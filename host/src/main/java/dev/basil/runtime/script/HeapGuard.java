@@ -1,0 +1,63 @@
+package dev.basil.runtime.script;
+
+import static java.util.stream.Collectors.toMap;
+
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryType;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Stops a script that is filling the heap, before some other thread finds it full. GraalJS has no cap for one context, so
+ * when the heap stays nearly full through a collection, the blame goes to the running script that has allocated the most.
+ */
+final class HeapGuard {
+    private static final double NEARLY_FULL = 0.7;
+    private static final long SUSPECT_BYTES = Math.min(Runtime.getRuntime().maxMemory() / 8, 256L << 20);
+    private static final long PAUSE_NANOS = Duration.ofMillis(100).toNanos();
+
+    private final ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private final List<MemoryPoolMXBean> oldPools = ManagementFactory.getMemoryPoolMXBeans().stream()
+            .filter(pool -> pool.getType() == MemoryType.HEAP && pool.isUsageThresholdSupported())
+            .toList();
+
+    /** What each run's thread had allocated when it was first seen. */
+    private Map<ScriptContext.Run, Long> baselines = Map.of();
+
+    private long collectedAt = System.nanoTime();
+
+    /** The one of these runs to stop, if any. */
+    Optional<ScriptContext.Run> culprit(List<ScriptContext.Run> running) {
+        Map<ScriptContext.Run, Long> known = baselines;
+        baselines = running.stream().collect(toMap(run -> run, run -> known.getOrDefault(run, allocated(run))));
+        Map<ScriptContext.Run, Long> grown =
+                running.stream().collect(toMap(run -> run, run -> allocated(run) - baselines.getOrDefault(run, 0L)));
+        return grown.entrySet().stream()
+                .max(Map.Entry.comparingByValue())
+                .filter(most -> most.getValue() > SUSPECT_BYTES && staysFull())
+                .map(Map.Entry::getKey);
+    }
+
+    private boolean staysFull() {
+        if (!isNearlyFull() || System.nanoTime() - collectedAt < PAUSE_NANOS) {
+            return false;
+        }
+        System.gc();
+        collectedAt = System.nanoTime();
+        return isNearlyFull();
+    }
+
+    private boolean isNearlyFull() {
+        return oldPools.stream()
+                .map(MemoryPoolMXBean::getUsage)
+                .anyMatch(usage -> usage.getMax() > 0 && usage.getUsed() > NEARLY_FULL * usage.getMax());
+    }
+
+    private long allocated(ScriptContext.Run run) {
+        return threads.getThreadAllocatedBytes(run.thread());
+    }
+}

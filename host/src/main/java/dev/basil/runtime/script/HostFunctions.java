@@ -1,0 +1,184 @@
+package dev.basil.runtime.script;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.db.RawSql;
+import dev.basil.db.Session;
+import dev.basil.ops.migration.Declarations;
+import dev.basil.platform.log.Trace;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.IdFormat;
+import dev.basil.schema.field.Validation;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.Proxy;
+import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.graalvm.polyglot.proxy.ProxyObject;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/** The functions by which the {@code basil} module reaches Java. They take and give strings, numbers and opaque handles. */
+final class HostFunctions {
+    private static final Logger LOG = LoggerFactory.getLogger("script");
+    private static final int LONGEST_LOG_LINE = 16 * 1024;
+
+    private final ScriptContext context;
+    private final ScriptSettings settings;
+    private final Map<String, Object> functions = new HashMap<>();
+
+    /** A failure on its way through a script, which may catch it or let it out again. */
+    record Raised(Failure failure) implements Proxy {}
+
+    private interface HostFunction {
+        @Nullable
+        Object call(Value[] arguments);
+    }
+
+    HostFunctions(ScriptContext context, ScriptSettings settings) {
+        this.context = context;
+        this.settings = settings;
+    }
+
+    ProxyObject functions() {
+        define("env", in -> Json.MAPPER.valueToTree(settings.env()).toString());
+        define(
+                "operators",
+                in -> String.join(" ", settings.queries().grammar().operators().words()));
+        effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
+        action("define", in -> Definition.read(in[0].asString(), json(in[1])));
+        define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
+        action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
+        effect("table", in -> table(in).call(in[2].asString(), json(in[3])));
+        effect("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
+        effect("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
+        effect("execute", in -> rawSql(in, RawSql::execute));
+        effect("begin", in -> {
+            context.invocation().willWrite();
+            Session session = context.invocation().session();
+            if (!session.inTransaction()) {
+                // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
+                session.flush().confirm();
+                context.invocation().state().unlocked = !in[0].asBoolean();
+            }
+            return session.begin(true);
+        });
+        define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
+        effect("retry", in -> {
+            Session session = context.invocation().session();
+            return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
+        });
+        effect("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
+        effect("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
+        define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
+        action("timer", in -> {
+            // A timer would outlive the attempt that set it.
+            context.invocation().session().retries().noteOutsideEffect();
+            context.events().after(in[0].asInt(), in[1].asLong());
+        });
+        action("forget", in -> context.events().forget(in[0].asInt()));
+        action("fetch", in -> {
+            // The outside world must not hear of a write that a power cut could undo.
+            // So this waits even in a hook, which holds the write lock meanwhile.
+            context.invocation().session().flush().confirm();
+            context.invocation().session().retries().noteOutsideEffect();
+            context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), settings.limits()));
+        });
+        define("random", in -> WebFunctions.random(in[0].asInt()));
+        define(
+                "digest",
+                in -> WebFunctions.digest(
+                        in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
+        define("asciiHost", in -> WebFunctions.asciiHost(in[0].asString()));
+        return ProxyObject.fromMap(functions);
+    }
+
+    private void action(String name, Consumer<Value[]> action) {
+        define(name, returningNothing(action));
+    }
+
+    private static HostFunction returningNothing(Consumer<Value[]> action) {
+        return arguments -> {
+            action.accept(arguments);
+            return null;
+        };
+    }
+
+    /** A function that changes something, or whose answer changes. For top-level code it runs in the first context only. */
+    private void effect(String name, HostFunction function) {
+        define(name, arguments -> {
+            HostCallRecording recording = context.invocation().recording();
+            return recording == null
+                    ? function.call(arguments)
+                    : recording.answer(name, () -> function.call(arguments));
+        });
+    }
+
+    /** A failure becomes a JavaScript error, which a script can catch and read. */
+    private void define(String name, HostFunction function) {
+        functions.put(name, (ProxyExecutable) arguments -> {
+            try {
+                return function.call(arguments);
+            } catch (Failure failure) {
+                return context.function("raise")
+                        .execute(ScriptErrors.toJson(failure).toString(), new Raised(failure));
+            }
+        });
+    }
+
+    private void log(String level, String text, Value place) {
+        HostCallRecording recording = context.invocation().recording();
+        if (recording != null && recording.isReplay()) {
+            return;
+        }
+        String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
+        String line = ScriptErrors.placeOf(place, context.sources()) + " " + shown;
+        LOG.atLevel(Level.valueOf(level)).log("{}", line);
+        Trace.current().ifPresent(trace -> trace.logged(line));
+    }
+
+    private static String validate(Definition definition, JsonNode row) {
+        Validation validation = new Validation(false);
+        validation.newRow(definition, "", row);
+        return Json.object()
+                .put("valid", validation.errors().isEmpty())
+                .set("errors", Json.MAPPER.valueToTree(validation.errors()))
+                .toString();
+    }
+
+    private void declare(String name, JsonNode table, Value place) {
+        Invocation invocation = context.invocation();
+        Declarations declarations = invocation.declarations();
+        if (declarations != null) {
+            declarations.declare(
+                    name,
+                    table.path("title").asText(),
+                    table.path("fields"),
+                    table.path("options"),
+                    ScriptErrors.placeOf(place, context.sources()));
+        } else if (invocation.call() != null
+                && (table.has("fields") || !table.path("options").isEmpty())) {
+            throw ErrorCode.SITE.failure(
+                    "Table \"" + name + "\" must be declared at the top level of a module, not inside a handler");
+        }
+    }
+
+    private TableCalls table(Value[] in) {
+        return new TableCalls(context.invocation(), settings, in[0].asString(), in[1].asString());
+    }
+
+    private <T> T rawSql(Value[] in, Function<RawSql, T> run) {
+        return context.invocation().raw(in[0].asString(), json(in[1]), run);
+    }
+
+    private static JsonNode json(Value text) {
+        return Json.parse(text.asString());
+    }
+}

@@ -1,0 +1,69 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.engine.read.Page;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import java.util.function.UnaryOperator;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * JSON that stays in Java until a script reads it, so that what a script only passes on is never parsed. Calling it
+ * gives the text, behind a {@code !} if a number in it may be too long for a double; with an argument, whether the text holds that.
+ */
+final class LazyJson implements ProxyExecutable {
+    private static final int SAFE_DIGITS = 15;
+
+    private final byte[] json;
+    private final UnaryOperator<Response> headers;
+
+    private LazyJson(byte[] json, UnaryOperator<Response> headers) {
+        this.json = json;
+        this.headers = headers;
+    }
+
+    static LazyJson of(byte[] json) {
+        return new LazyJson(json, response -> response);
+    }
+
+    /** A page, which says where it stands among the rows if a handler returns it. */
+    static LazyJson of(Page page, @Nullable Request request) {
+        return new LazyJson(page.json(), response -> {
+            response.with("Content-Range", page.range());
+            return page.more() && request != null
+                    ? request.linkNext(
+                            response,
+                            "offset",
+                            Long.toString(page.offset() + page.rows().size()))
+                    : response;
+        });
+    }
+
+    static String text(String json) {
+        int digits = 0;
+        for (int i = 0; i < json.length() && digits <= SAFE_DIGITS; i++) {
+            char c = json.charAt(i);
+            digits = c >= '0' && c <= '9'
+                    ? digits + 1
+                    : c == '.' ? digits : c == '+' && i > 0 && json.charAt(i - 1) == 'E' ? SAFE_DIGITS : 0;
+        }
+        return digits > SAFE_DIGITS ? "!" + json : json;
+    }
+
+    @Override
+    public Object execute(Value... arguments) {
+        String text = new String(json, UTF_8);
+        return arguments.length == 0 ? text(text) : text.contains(arguments[0].asString());
+    }
+
+    Response response() {
+        return describe(Response.json(200, json));
+    }
+
+    Response describe(Response response) {
+        return headers.apply(response);
+    }
+}

@@ -1,0 +1,142 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.nio.channels.NonWritableChannelException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.AccessMode;
+import java.nio.file.DirectoryStream;
+import java.nio.file.LinkOption;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileAttribute;
+import java.util.Map;
+import java.util.Set;
+import org.graalvm.polyglot.io.FileSystem;
+
+/** The only file system that GraalJS sees: a site's {@link Sources}, read-only. */
+final class ModuleFiles implements FileSystem {
+    private static final Map<String, String> BUNDLED = Map.of("basil", "basil.js", "basil/test", "test.js");
+
+    private final Sources sources;
+
+    /** The engine does not say which module imports a name, but it parses that module's path just before the name. */
+    private Path importer = Sources.BUNDLE;
+
+    ModuleFiles(Sources sources) {
+        this.sources = sources;
+    }
+
+    /** The one kind of URI that leads anywhere is a file's. */
+    @Override
+    public Path parsePath(URI uri) {
+        return "file".equals(uri.getScheme()) ? Path.of(uri) : parsePath(uri.toString());
+    }
+
+    @Override
+    public Path parsePath(String path) {
+        Path parsed = BUNDLED.containsKey(path) ? Sources.BUNDLE.resolve(BUNDLED.get(path)) : Path.of(path);
+        if (parsed.isAbsolute()) {
+            importer = parsed;
+        }
+        return parsed;
+    }
+
+    @Override
+    public Path toAbsolutePath(Path path) {
+        return path.toAbsolutePath();
+    }
+
+    @Override
+    public Path toRealPath(Path path, LinkOption... options) throws IOException {
+        return sources.locate(path.isAbsolute() ? path : new Packages(sources).resolve(path.toString(), importer));
+    }
+
+    @Override
+    public void checkAccess(Path path, Set<? extends AccessMode> modes, LinkOption... options) throws IOException {
+        toRealPath(path);
+    }
+
+    @Override
+    public Map<String, Object> readAttributes(Path path, String attributes, LinkOption... options) throws IOException {
+        return Map.of("isRegularFile", true, "isDirectory", false, "isSymbolicLink", false, "size", (long)
+                bytes(path).length);
+    }
+
+    @Override
+    public SeekableByteChannel newByteChannel(
+            Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes) throws IOException {
+        return new Content(ByteBuffer.wrap(bytes(path)));
+    }
+
+    @Override
+    public DirectoryStream<Path> newDirectoryStream(Path folder, DirectoryStream.Filter<? super Path> filter)
+            throws IOException {
+        throw new AccessDeniedException(folder.toString());
+    }
+
+    @Override
+    public void createDirectory(Path folder, FileAttribute<?>... attributes) throws IOException {
+        throw new AccessDeniedException(folder.toString());
+    }
+
+    @Override
+    public void delete(Path path) throws IOException {
+        throw new AccessDeniedException(path.toString());
+    }
+
+    private byte[] bytes(Path path) throws IOException {
+        return sources.read(toRealPath(path)).getBytes(UTF_8);
+    }
+
+    private record Content(ByteBuffer bytes) implements SeekableByteChannel {
+        @Override
+        public int read(ByteBuffer target) {
+            int count = Math.min(bytes.remaining(), target.remaining());
+            if (!bytes.hasRemaining()) {
+                return -1;
+            }
+            target.put(bytes.slice(bytes.position(), count));
+            bytes.position(bytes.position() + count);
+            return count;
+        }
+
+        @Override
+        public long position() {
+            return bytes.position();
+        }
+
+        @Override
+        public SeekableByteChannel position(long position) {
+            bytes.position((int) position);
+            return this;
+        }
+
+        @Override
+        public long size() {
+            return bytes.limit();
+        }
+
+        @Override
+        public int write(ByteBuffer source) {
+            throw new NonWritableChannelException();
+        }
+
+        @Override
+        public SeekableByteChannel truncate(long size) {
+            throw new NonWritableChannelException();
+        }
+
+        @Override
+        public boolean isOpen() {
+            return true;
+        }
+
+        @Override
+        public void close() {}
+    }
+}

@@ -1,0 +1,105 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.model.access.Caller;
+import dev.basil.util.text.Decoding;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Body;
+import dev.basil.web.http.MediaType;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.UrlEncoding;
+import dev.basil.web.route.Call;
+import java.util.Map;
+import java.util.StringJoiner;
+import org.graalvm.polyglot.proxy.Proxy;
+import org.jspecify.annotations.Nullable;
+
+/** The properties of a script's {@code req}, each made only when the script asks for it. */
+final class RequestParts {
+    private RequestParts() {}
+
+    /** What a {@code req} holds: its call, and the parts that validation has typed. */
+    record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
+
+    /** A string as it is, bytes as one character each, and anything else as JSON. Only {@code soleId} may be null. */
+    static @Nullable String of(Handle handle, String part) {
+        JsonNode validated = handle.validated().get(part);
+        if (validated != null) {
+            return LazyJson.text(validated.toString());
+        }
+        Call call = handle.call();
+        Request request = call.request();
+        return switch (part) {
+            case "id" -> request.id();
+            case "method" -> request.method();
+            case "path" -> request.path();
+            case "ip" -> request.ip();
+            case "params" -> object(call.params());
+            case "soleId" -> soleId(handle);
+            case "query" -> UrlEncoding.toJson(request.params()).toString();
+            case "headers" -> object(request.headers().all());
+            case "cookies" -> object(request.headers().cookies());
+            case "user" -> LazyJson.text(user(call.caller()).toString());
+            case "body" -> LazyJson.text(body(request.body()).toString());
+            case "form" -> Boolean.toString(request.body().isForm());
+            case "text" -> request.body().text();
+            case "bytes" -> new String(request.body().bytes(), ISO_8859_1);
+            case "files" -> files(request.body()).toString();
+            default ->
+                content(
+                        request.body().files().get(Integer.parseInt(part.substring(part.indexOf(' ') + 1))),
+                        part.startsWith("text"));
+        };
+    }
+
+    /** The id, if that is all there is to {@code params}. So it is on most routes, and it needs no parsing. */
+    private static @Nullable String soleId(Handle handle) {
+        Map<String, String> params = handle.call().params();
+        return params.size() == 1 && !handle.validated().containsKey("params") ? params.get("id") : null;
+    }
+
+    private static String content(Body.Upload file, boolean asText) {
+        return asText
+                ? Decoding.text(file.bytes(), MediaType.parse(file.type()).charset())
+                : new String(file.bytes(), ISO_8859_1);
+    }
+
+    static JsonNode user(Caller caller) {
+        return caller.isAnonymous()
+                ? NullNode.getInstance()
+                : Json.object()
+                        .put("id", caller.id())
+                        .put("email", caller.email())
+                        .put("role", caller.role())
+                        .set("claims", caller.claims());
+    }
+
+    private static JsonNode body(Body body) {
+        if (body.isEmpty()) {
+            return NullNode.getInstance();
+        }
+        return body.isForm() || body.type().isJson() ? body.data() : TextNode.valueOf(body.text());
+    }
+
+    private static ArrayNode files(Body body) {
+        ArrayNode files = Json.array();
+        body.files()
+                .forEach(file -> files.addObject()
+                        .put("field", file.field())
+                        .put("name", file.name())
+                        .put("type", file.type())
+                        .put("size", file.bytes().length));
+        return files;
+    }
+
+    private static String object(Map<String, String> entries) {
+        StringJoiner object = new StringJoiner(",", "{", "}");
+        entries.forEach((name, value) -> object.add(Json.quote(name) + ":" + Json.quote(value)));
+        return object.toString();
+    }
+}

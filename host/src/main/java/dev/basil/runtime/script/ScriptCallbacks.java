@@ -1,0 +1,97 @@
+package dev.basil.runtime.script;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.Hook;
+import dev.basil.model.RequestCallbacks;
+import dev.basil.model.access.RateLimit;
+import dev.basil.platform.log.LogDetail;
+import dev.basil.query.Condition;
+import dev.basil.query.parser.ConditionReader;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import dev.basil.web.route.Call;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.graalvm.polyglot.Value;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs a site's callbacks for one call. A context is borrowed only when one of them is needed. */
+final class ScriptCallbacks implements RequestCallbacks {
+    private static final Logger LOG = LoggerFactory.getLogger(ScriptCallbacks.class);
+
+    private final @Nullable ScriptPool scripts;
+    private final @Nullable Call call;
+
+    /** A scope may be asked for once for each embed, and must give the same answer every time. */
+    private final Map<String, Condition> scopes = new HashMap<>();
+
+    /** Both are null while modules load, when there is no request and a context is running already. */
+    ScriptCallbacks(@Nullable ScriptPool scripts, @Nullable Call call) {
+        this.scripts = scripts;
+        this.call = call;
+    }
+
+    @Override
+    public Condition condition(String key, @Nullable String value) {
+        Condition known = value == null ? scopes.get(key) : null;
+        if (known != null) {
+            return known;
+        }
+        Condition made = run(context -> {
+            Value tree = context.settle(context.function("narrow")
+                    .execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
+            return ConditionReader.read(
+                    Json.parse(tree.asString()), context.settings().queries().grammar());
+        });
+        if (value == null) {
+            scopes.put(key, made);
+        }
+        return made;
+    }
+
+    @Override
+    public JsonNode hook(Hook hook, String key, ArrayNode changes) {
+        String input = LazyJson.text(Json.object()
+                .<ObjectNode>set("user", call == null ? null : RequestParts.user(call.caller()))
+                .set("changes", changes)
+                .toString());
+        if (hook != Hook.AFTER_COMMIT) {
+            return run(context -> Json.parse(
+                    context.function("revise").execute(hook.word(), key, input).asString()));
+        }
+        try {
+            run(context -> context.awaitBeforeExit(context.function("announce").execute(key, input)));
+        } catch (Failure failure) {
+            LOG.error(
+                    "{} failed after the commit: {}",
+                    key,
+                    failure.message(),
+                    new LogDetail(requireNonNullElse(failure.origin(), "")));
+        }
+        return changes;
+    }
+
+    @Override
+    public void charge(RateLimit limit) {
+        if (call != null) {
+            call.charges().add(limit.source(), limit.quota());
+        }
+    }
+
+    /** A callback that a script's table call leads to runs in that script's context, and within its time. */
+    private <T> T run(Function<ScriptContext, T> callback) {
+        Function<ScriptContext, T> work = context -> context.invocation().asCallback(() -> callback.apply(context));
+        ScriptContext running = ScriptContext.current();
+        return running != null
+                ? running.reenter(() -> work.apply(running))
+                : requireNonNull(scripts).run(requireNonNull(call), work);
+    }
+}

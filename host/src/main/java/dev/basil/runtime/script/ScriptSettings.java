@@ -1,0 +1,14 @@
+package dev.basil.runtime.script;
+
+import dev.basil.platform.config.Limits;
+import dev.basil.query.QuerySettings;
+import java.nio.file.Path;
+import java.util.Map;
+
+/**
+ * The settings that scripts run under.
+ *
+ * @param site the site's folder
+ * @param env what the scripts see as {@code env}
+ */
+public record ScriptSettings(Path site, Limits limits, QuerySettings queries, Map<String, String> env) {}

@@ -1,0 +1,65 @@
+package dev.basil.runtime.script;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Session;
+import dev.basil.model.Model;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.function.Function;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the tests that a file declares with {@code basil/test}, beside a running copy of their site. */
+public record ScriptTests(ScriptPool scripts, Model model, Session session) {
+    private static final Duration TEST_TIME = Duration.ofSeconds(30);
+    private static final String RUNNER = "test-runner.js";
+
+    /** Is told of each test, with the failure of one that failed. */
+    public interface Reporter {
+        void report(String name, @Nullable Failure failure);
+    }
+
+    /** {@code sign} makes a token of some claims, which the site at {@code url} accepts. */
+    public void run(Path file, String url, Function<ObjectNode, String> sign, Reporter reporter) {
+        ProxyExecutable signer = claims -> sign.apply((ObjectNode) Json.parse(claims[0].asString()));
+        Function<ScriptContext, Value> load = context -> context.settle(
+                context.function(RUNNER, "load").execute(file.toUri().toString(), url, signer));
+        try {
+            JsonNode names = inContext(context -> Json.parse(load.apply(context).asString()));
+            if (names.isEmpty()) {
+                throw ErrorCode.SITE.failure("The file declares no test. Import test from \"basil/test\".");
+            }
+            for (int i = 0; i < names.size(); i++) {
+                reporter.report(names.path(i).asText(), attempt(load, i));
+            }
+        } catch (Failure failure) {
+            reporter.report("(loading the file)", scripts.located(failure, String.valueOf(file.getFileName())));
+        }
+    }
+
+    /** The file is loaded again if an earlier test cost it its context. */
+    private @Nullable Failure attempt(Function<ScriptContext, Value> load, int position) {
+        try {
+            inContext(context -> {
+                requireNonNull(load.apply(context));
+                return context.settle(context.function(RUNNER, "run").execute(position));
+            });
+            return null;
+        } catch (Failure failure) {
+            return failure;
+        } finally {
+            session.close();
+        }
+    }
+
+    private <T> T inContext(Function<ScriptContext, T> work) {
+        return scripts.run(Invocation.unattended(session, model), TEST_TIME, work);
+    }
+}

@@ -1,0 +1,196 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.engine.read.Page;
+import dev.basil.engine.service.ScriptTables;
+import dev.basil.model.RowVisibility;
+import dev.basil.model.Table;
+import dev.basil.query.Aggregate;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import dev.basil.query.parser.ConditionReader;
+import dev.basil.query.parser.Param;
+import dev.basil.query.parser.QueryParser;
+import dev.basil.util.text.Options;
+import dev.basil.web.http.Request;
+import dev.basil.web.route.Call;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The methods of a script's table, as queries and mutations. */
+final class TableCalls {
+    private static final Set<String> WRITES = Set.of("insert", "upsert", "update", "delete", "purge", "restore");
+
+    private final Invocation invocation;
+    private final ScriptSettings settings;
+    private final ScriptTables tables;
+    private final Table table;
+    private final @Nullable Request request;
+
+    TableCalls(Invocation invocation, ScriptSettings settings, String name, String modifiers) {
+        Call call = invocation.call();
+        this.invocation = invocation;
+        this.settings = settings;
+        this.tables = invocation.locksTables()
+                ? invocation.tables().get()
+                : invocation.tables().get().withoutLocks();
+        this.table = tables.model().table(name, modifiers);
+        this.request = call == null ? null : call.request();
+    }
+
+    /** Gives a {@link LazyJson} for rows, JSON text for a single value, and null for no row. */
+    @Nullable
+    Object call(String method, JsonNode in) {
+        if (WRITES.contains(method)) {
+            invocation.willWrite();
+        }
+        return switch (method) {
+            case "where" ->
+                where(
+                        condition(in.path(0)),
+                        Options.of(in.path(1), table.name(), "select", "order", "limit", "offset", "paginate"));
+            case "query" ->
+                query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
+            case "find" -> first(table.withId(in.path(0)), in.path(1));
+            case "findBy" -> first(condition(in.path(0)), in.path(1));
+            case "exists" -> tables.exists(table, condition(in.path(0)));
+            case "insert" -> insert(in, null);
+            case "upsert" ->
+                insert(
+                        in,
+                        new Mutation.Conflict(
+                                Options.of(in.path(2), table.name() + ".upsert", "onConflict")
+                                        .names("onConflict"),
+                                true));
+            case "update" ->
+                row(writer(in)
+                        .write(table, new Mutation.Update(table.withId(in.path(2)), payload(in)), Query.ALL)
+                        .rows());
+            case "delete" ->
+                tables.write(table, new Mutation.Delete(table.withId(in.path(0)), false), null)
+                        .affected();
+            case "purge" ->
+                tables.write(
+                                table.withDeletedRows(RowVisibility.Deleted.INCLUDED),
+                                new Mutation.Delete(table.withId(in.path(0)), true),
+                                null)
+                        .affected();
+            case "restore" ->
+                row(tables.write(
+                                table.requireSoftDelete(method),
+                                new Mutation.Restore(table.withId(in.path(0))),
+                                Query.ALL)
+                        .rows());
+            default -> aggregate(Aggregate.named(method).orElseThrow(), condition(in.path(0)), in.path(1));
+        };
+    }
+
+    /**
+     * What the script says about the window wins over what the request says. The request has no say in totals, nor in what a
+     * hook or scope reads, since those rows are not the page that the client asked for.
+     */
+    private LazyJson where(Condition where, Options options) {
+        Optional<Integer> limit = options.count("limit", 0);
+        Query query = shaped(options).narrowed(where);
+        boolean totals = query.isGrouped(table.relation().columnNames());
+        boolean unpaged = !options.flag("paginate", limit.isPresent() || !totals) || limit.equals(Optional.of(0));
+        boolean followsUrl = options.flag("paginate", !totals) && invocation.state().callbacks == 0;
+        Window asked = unpaged || !followsUrl || request == null ? Window.ALL : QueryParser.window(request.params());
+        long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
+        Window window = new Window(
+                offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
+        // The next page of a fixed offset would be the same one.
+        return page(
+                tables,
+                query.withWindow(
+                        unpaged ? window : settings.queries().pagination().fit(window)),
+                options.has("offset") || !followsUrl ? null : request);
+    }
+
+    private LazyJson query(Condition where, Options options) {
+        if (request == null) {
+            throw options.mistake("there is no request while a module loads");
+        }
+        Query query = settings.queries()
+                .admit(QueryParser.parse(
+                        request.params(), settings.queries().grammar().withPaths(table.isDocument())))
+                .narrowed(where);
+        return page(
+                tables.forClientInput(),
+                options.flag("paginate", true)
+                        ? query.withWindow(settings.queries().pagination().fit(query.window()))
+                        : query,
+                request);
+    }
+
+    private LazyJson page(ScriptTables reader, Query query, @Nullable Request linked) {
+        return LazyJson.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linked);
+    }
+
+    /** What a client nested in its body reaches no further through a script than it would by itself. */
+    private ScriptTables writer(JsonNode in) {
+        return in.path(1).path("client").asBoolean() ? tables.forClientInput() : tables;
+    }
+
+    private Page read(Query query) {
+        return tables.read(table, Read.of(query));
+    }
+
+    private @Nullable LazyJson first(Condition where, JsonNode options) {
+        return row(read(shaped(Options.of(options, table.name(), "select", "order"))
+                .narrowed(where)
+                .withWindow(new Window(0, 1))));
+    }
+
+    private String aggregate(Aggregate function, Condition where, JsonNode column) {
+        Selection value = new Selection.Value(
+                "value", column.isTextual() ? QueryParser.field(column.textValue()) : null, null, function, null);
+        return LazyJson.text(new String(
+                read(Query.ALL.withSelect(List.of(value)).narrowed(where))
+                        .first()
+                        .orElseThrow(),
+                UTF_8));
+    }
+
+    private @Nullable LazyJson insert(JsonNode in, Mutation.@Nullable Conflict conflict) {
+        Page stored = writer(in)
+                .write(table, new Mutation.Insert(payload(in), conflict), Query.ALL)
+                .rows();
+        return in.path(0).isArray() ? LazyJson.of(stored.json()) : row(stored);
+    }
+
+    private Query shaped(Options options) {
+        List<Param> params = Stream.of("select", "order")
+                .filter(options::has)
+                .map(name -> new Param(
+                        name,
+                        options.get(name).isTextual()
+                                ? options.get(name).textValue()
+                                : String.join(",", options.names(name))))
+                .toList();
+        return params.isEmpty()
+                ? Query.ALL
+                : QueryParser.parse(params, settings.queries().grammar());
+    }
+
+    private Condition condition(JsonNode tree) {
+        return ConditionReader.read(tree, settings.queries().grammar());
+    }
+
+    private static Mutation.Payload payload(JsonNode in) {
+        return new Mutation.Payload(in.path(0), in.path(1).path("form").asBoolean());
+    }
+
+    private static @Nullable LazyJson row(Page page) {
+        return page.first().map(LazyJson::of).orElse(null);
+    }
+}

@@ -1,0 +1,56 @@
+package dev.basil.runtime.script;
+
+import dev.basil.util.concurrent.Threads;
+import dev.basil.util.error.ErrorCode;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+
+/** Stops scripts that run past their time, or fill the heap. One thread looks at all contexts, so a request pays only for a write. */
+final class Watchdog {
+    private static final long PERIOD_MILLIS = 10;
+    private static final Set<ScriptContext> WATCHED = ConcurrentHashMap.newKeySet();
+
+    /** Cancelling can block, so it has threads of its own: at most one for each context. */
+    private static final Executor CANCELLERS = Executors.newCachedThreadPool(Threads.daemons("basil-canceller"));
+
+    static {
+        Threads.every(Duration.ofMillis(PERIOD_MILLIS), "basil-watchdog", Watchdog::look);
+    }
+
+    private Watchdog() {}
+
+    static void watch(ScriptContext context) {
+        WATCHED.add(context);
+    }
+
+    static void forget(ScriptContext context) {
+        WATCHED.remove(context);
+    }
+
+    static int count() {
+        return WATCHED.size();
+    }
+
+    private static void look() {
+        long now = System.nanoTime();
+        WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
+        List<ScriptContext.Run> running = WATCHED.stream()
+                .flatMap(context -> context.currentRun().stream())
+                .toList();
+        if (!running.isEmpty()) {
+            Heap.GUARD
+                    .culprit(running)
+                    .ifPresent(run -> run.context()
+                            .stop(run, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
+        }
+    }
+
+    /** Made on first use, and so off the path of a start. */
+    private static final class Heap {
+        static final HeapGuard GUARD = new HeapGuard();
+    }
+}

@@ -1,0 +1,71 @@
+package dev.basil.runtime.site;
+
+import dev.basil.util.error.ErrorCode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A module and the path at which it is served. A job's path is no URL. */
+record ModuleFile(Path file, String path) {
+    private static final String JOB = "job:";
+    private static final int DEEPEST_FOLDER = 32;
+    private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
+
+    /** The modules under {@code api/} in name order, and then the mounted ones. */
+    static List<ModuleFile> of(SiteSettings settings) {
+        if (!Files.isDirectory(settings.site())) {
+            throw ErrorCode.SITE.failure("The site's folder " + settings.site() + " does not exist");
+        }
+        List<ModuleFile> modules = new ArrayList<>();
+        collect(settings.site().resolve("api"), "/api", 0, modules);
+        collect(settings.site().resolve("jobs"), JOB, 0, modules);
+        Map<String, ModuleFile> byPath = new HashMap<>();
+        for (ModuleFile module : modules) {
+            ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
+            if (twin != null) {
+                throw ErrorCode.SITE.failure(
+                        module.path() + " has two files: " + settings.home().relativize(twin.file()) + " and "
+                                + settings.home().relativize(module.file()));
+            }
+        }
+        settings.mounts().forEach(mount -> modules.add(new ModuleFile(mount.module(), mount.path())));
+        return modules;
+    }
+
+    boolean isJob() {
+        return path.startsWith(JOB);
+    }
+
+    private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
+        for (Path entry : depth > DEEPEST_FOLDER ? List.<Path>of() : entries(folder)) {
+            String name = String.valueOf(entry.getFileName());
+            if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {
+                continue;
+            }
+            if (Files.isDirectory(entry)) {
+                collect(entry, path + "/" + name, depth + 1, modules);
+            } else if (ROUTE_FILE.matcher(name).matches()) {
+                String stem = name.substring(0, name.lastIndexOf('.'));
+                modules.add(new ModuleFile(entry, stem.equals("index") ? path : path + "/" + stem));
+            }
+        }
+    }
+
+    private static List<Path> entries(Path folder) {
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.sorted().toList();
+        } catch (NoSuchFileException e) {
+            return List.of();
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot read the folder " + folder + ": " + e.getMessage());
+        }
+    }
+}

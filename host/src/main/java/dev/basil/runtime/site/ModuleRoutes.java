@@ -1,0 +1,162 @@
+package dev.basil.runtime.site;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.access.Action;
+import dev.basil.model.access.Gate;
+import dev.basil.model.access.RateLimit;
+import dev.basil.query.PageSize;
+import dev.basil.runtime.script.ScriptPool;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.web.route.HandlerDescription;
+import dev.basil.web.route.Idempotency;
+import dev.basil.web.route.ModuleEndpoints;
+import dev.basil.web.route.Route;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Makes routes and resources of what modules export. */
+final class ModuleRoutes {
+    private static final Map<String, String> ON_COLLECTION =
+            Map.of("get", "GET", "post", "POST", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
+    private static final Map<String, String> ON_ITEM =
+            Map.of("getById", "GET", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
+    private static final Map<String, Action> REPLACED = Map.of(
+            "get",
+            Action.READ,
+            "getById",
+            Action.READ,
+            "post",
+            Action.CREATE,
+            "put",
+            Action.UPDATE,
+            "patch",
+            Action.UPDATE,
+            "delete",
+            Action.DELETE);
+
+    private final PageSize pagination;
+    private final ModuleEndpoints rest;
+    private final Model model;
+    private final ScriptPool scripts;
+    private final List<Route> routes = new ArrayList<>();
+    private final Map<String, Resource> resources = new LinkedHashMap<>();
+    private final List<String> warnings = new ArrayList<>();
+
+    /** Of two resources whose files have one name, the one with the shorter path keeps it. */
+    ModuleRoutes(
+            PageSize pagination, ModuleEndpoints rest, Model model, ScriptPool scripts, List<MountedModule> modules) {
+        this.pagination = pagination;
+        this.rest = rest;
+        this.model = model;
+        this.scripts = scripts;
+        modules.stream()
+                .sorted(Comparator.comparingInt(module -> module.path().length()))
+                .forEach(this::add);
+    }
+
+    List<Route> routes() {
+        return routes;
+    }
+
+    /** The resources as the other doors and embeds see them. */
+    Collection<Resource> resources() {
+        return resources.values();
+    }
+
+    List<String> warnings() {
+        return warnings;
+    }
+
+    private void add(MountedModule module) {
+        Map<String, Route.Endpoint> collection = new HashMap<>();
+        Map<String, Route.Endpoint> item = new HashMap<>();
+        boolean hasId = module.path().contains("[id]");
+        if (hasId && module.exports().path("handlers").has("getById")) {
+            throw ErrorCode.SITE.failure(
+                    module.source() + ": the path has an id already, so export get rather than getById");
+        }
+        if (module.exports().has("resource")) {
+            ModuleEndpoints.OfResource resource = addResource(module);
+            collection.putAll(resource.collection());
+            item.putAll(resource.item());
+            if (!hasId
+                    && !resource.related().isEmpty()
+                    && !module.exports().path("handlers").has("getById")) {
+                routes.add(module.route("/:id/:relation", resource.related()));
+            }
+        }
+        collection.putAll(handlers(module, ON_COLLECTION));
+        if (!module.isDynamic()) {
+            rest.functionRoute(module.route("", handlers(module, ON_COLLECTION)))
+                    .ifPresent(routes::add);
+        }
+        item.putAll(handlers(module, ON_ITEM));
+        if (!collection.isEmpty() || !item.isEmpty()) {
+            routes.add(module.route("", collection));
+        } else if (module.exports().path("routes").isEmpty()) {
+            warnings.add(module.source()
+                    + " exports no handler, so it serves nothing. Start its name with _ if it is shared code.");
+        }
+        if (!item.isEmpty() && !hasId) {
+            routes.add(module.route("/:id", item));
+        }
+    }
+
+    /** A resource below a dynamic segment needs that segment's value, which no other door has. */
+    private ModuleEndpoints.OfResource addResource(MountedModule module) {
+        JsonNode described = module.exports().path("resource");
+        String fileName = module.path().substring(module.path().lastIndexOf('/') + 1);
+        String name = resources.containsKey(fileName) ? module.path().replaceFirst("^(/api)?/", "") : fileName;
+        Resource resource = Resource.read(
+                        name,
+                        model.table(
+                                described.path("table").asText(),
+                                described.path("lens").asText()),
+                        described.path("options"),
+                        module.source() + ", api.resource",
+                        pagination)
+                .withRateLimit(
+                        module.limit() == null
+                                ? null
+                                : new RateLimit(module.source(), module.limit(), module.hasOwnLimit()));
+        if (!module.isDynamic() && !name.isEmpty()) {
+            Resource shared = resource.without(Json.keys(module.exports().path("handlers")).stream()
+                    .map(export -> requireNonNull(REPLACED.get(export)))
+                    .toList());
+            resources.put(name, shared);
+            routes.add(rest.postgrestRoute(shared, module.source(), module.limit()));
+        }
+        return rest.endpoints(resource);
+    }
+
+    private Map<String, Route.Endpoint> handlers(MountedModule module, Map<String, String> methods) {
+        Map<String, Route.Endpoint> endpoints = new HashMap<>();
+        module.exports().path("handlers").forEachEntry((export, handler) -> {
+            String method = methods.get(export);
+            if (method != null) {
+                Gate gate = Gate.read(handler.path("gate"), module.source() + ", " + export);
+                HandlerDescription description =
+                        HandlerDescription.read(handler.path("description"), module.source() + ", " + export, model);
+                endpoints.put(
+                        method,
+                        new Route.Endpoint(
+                                gate,
+                                Idempotency.around(
+                                        scripts.handler(handler.path("key").asText(), description)),
+                                null,
+                                description));
+            }
+        });
+        return endpoints;
+    }
+}

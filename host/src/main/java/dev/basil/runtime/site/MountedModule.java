@@ -1,0 +1,77 @@
+package dev.basil.runtime.site;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.access.Quota;
+import dev.basil.ops.entity.Entity;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Options;
+import dev.basil.web.route.Route;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A module's exports, as {@code exports.js} describes them, at one path. The path has no slash at its end.
+ *
+ * @param source the module whose rate limit it counts against
+ * @param limit null when requests are not limited
+ * @param hasOwnLimit whether the limit is one that it, or a module in whose {@code routes} it is, has set
+ */
+record MountedModule(
+        String path,
+        JsonNode exports,
+        String source,
+        @Nullable Quota limit,
+        boolean hasOwnLimit) {
+    /** The module and those in its {@code routes}. {@code inherited} is the rate limit for one that sets none. */
+    static Stream<MountedModule> of(String path, JsonNode exports, @Nullable Quota inherited) {
+        return of(path, exports, exports.path("name").asText(), inherited, false);
+    }
+
+    /** What a module with only the entity's resource would export. */
+    static MountedModule of(Entity entity, @Nullable Quota limit) {
+        ObjectNode exports = Json.object();
+        exports.putObject("resource")
+                .put("table", entity.name())
+                .put("lens", "")
+                .set("options", entity.resourceOptions());
+        return new MountedModule("/api/" + entity.name(), exports, "the entity " + entity.name(), limit, false);
+    }
+
+    private static Stream<MountedModule> of(
+            String path, JsonNode exports, String outer, @Nullable Quota inherited, boolean outerHasOwnLimit) {
+        boolean hasOwnLimit = outerHasOwnLimit || exports.has("rateLimit");
+        String source = exports.has("rateLimit") ? exports.path("name").asText() : outer;
+        Quota limit = exports.has("rateLimit") ? quota(exports.path("rateLimit"), source) : inherited;
+        String base = path.replaceAll("(?<=/):([^/]+)", "[$1]").replaceAll("/+$", "");
+        Stream<MountedModule> nested = exports.path("routes")
+                .propertyStream()
+                .flatMap(child -> of(
+                        base + (child.getKey().startsWith("/") ? "" : "/") + child.getKey(),
+                        child.getValue(),
+                        source,
+                        limit,
+                        hasOwnLimit));
+        return Stream.concat(Stream.of(new MountedModule(base, exports, source, limit, hasOwnLimit)), nested);
+    }
+
+    boolean isDynamic() {
+        return path.contains("/[");
+    }
+
+    Route route(String suffix, Map<String, Route.Endpoint> endpoints) {
+        return new Route((path + suffix).isEmpty() ? "/" : path + suffix, source(), limit, endpoints);
+    }
+
+    private static @Nullable Quota quota(JsonNode json, String source) {
+        if (json.equals(BooleanNode.FALSE)) {
+            return null;
+        }
+        Options options = Options.of(json, source + ", rateLimit", "requests", "window");
+        return new Quota(
+                options.count("requests", 1).orElseThrow(() -> options.mistake("requests is missing")),
+                options.duration("window").orElse(Quota.DEFAULT.window()));
+    }
+}

@@ -1,0 +1,15 @@
+package dev.basil.runtime.site;
+
+import dev.basil.model.Model;
+import dev.basil.runtime.script.ScriptPool;
+import dev.basil.web.route.Router;
+import java.util.List;
+
+/** One version of a site. {@code warnings} are for its author. */
+public record Site(Router router, Model model, ScriptPool scripts, List<Job> jobs, List<String> warnings)
+        implements AutoCloseable {
+    @Override
+    public void close() {
+        scripts.close();
+    }
+}

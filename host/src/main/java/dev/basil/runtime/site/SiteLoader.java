@@ -1,0 +1,219 @@
+package dev.basil.runtime.site;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.db.Database;
+import dev.basil.db.Session;
+import dev.basil.model.Model;
+import dev.basil.model.access.RuntimePermissions;
+import dev.basil.ops.entity.Entities;
+import dev.basil.ops.entity.Entity;
+import dev.basil.ops.migration.Declarations;
+import dev.basil.ops.migration.SystemTables;
+import dev.basil.runtime.script.ScriptPool;
+import dev.basil.runtime.script.Sources;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.web.route.ModuleEndpoints;
+import dev.basil.web.route.Route;
+import dev.basil.web.route.Router;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Loads the site as it is on disk now. */
+public final class SiteLoader {
+    private final SiteSettings settings;
+    private final Database database;
+    private final Supplier<List<Route>> builtIn;
+    private final ModuleEndpoints endpoints;
+    private final boolean grows;
+    private final RuntimePermissions ungranted;
+
+    private List<ModuleFile> modules = List.of();
+    private Sources sources;
+    private @Nullable Snapshot good;
+
+    /** The files of one version, as they were read. */
+    private record Snapshot(Sources sources, List<ModuleFile> modules) {}
+
+    /** A change to the entities, and what must hold of the tables after it. */
+    private record Change(Consumer<Entities> apply, BiConsumer<Session, Model> check) {}
+
+    /**
+     * @param builtIn Basil's own routes, which no module may take
+     * @param ungranted a standing that knows what can be granted
+     * @param grows whether a load may add tables, columns and indexes
+     */
+    public SiteLoader(
+            SiteSettings settings,
+            Database database,
+            Supplier<List<Route>> builtIn,
+            ModuleEndpoints endpoints,
+            RuntimePermissions ungranted,
+            boolean grows) {
+        this.endpoints = endpoints;
+        this.grows = grows;
+        this.ungranted = ungranted;
+        this.settings = settings;
+        this.database = database;
+        this.builtIn = builtIn;
+        this.sources = newSources();
+    }
+
+    /**
+     * Loads the site, and adds the tables, columns and indexes that it needs.
+     *
+     * @throws Failure if the site is broken, in which case the database is as it was
+     */
+    public Site load() {
+        return load(Declarations::commit);
+    }
+
+    /** As {@link #load}, but the database is left as it was, so the site can be looked at and not served. */
+    public Site dryRun() {
+        return load(declarations -> {});
+    }
+
+    /** As {@link #load}, with the files as they were at the last good load, so that only the database is read afresh. */
+    public synchronized Site refresh() {
+        return good == null ? load() : build(good, null, Declarations::commit);
+    }
+
+    /** As {@link #refresh}, after a change to the entities that stays only if the site then loads. */
+    synchronized Site change(Consumer<Entities> change, BiConsumer<Session, Model> check) {
+        return build(requireNonNull(good), new Change(change, check), Declarations::commit);
+    }
+
+    /** Basil's own routes and nothing else, for when the site has never loaded. */
+    Site bare() {
+        return new Site(
+                new Router(builtIn.get()),
+                new Model(database.session().readCatalog(), List.of()),
+                new ScriptPool(settings.scripts(), newSources(), List.of()),
+                List.of(),
+                List.of());
+    }
+
+    /** Whether the last load that read the files worked. */
+    synchronized boolean hasLoadedItsFiles() {
+        return good != null && good.sources().equals(sources);
+    }
+
+    /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
+    public synchronized boolean isStale() {
+        return sources.isStale() || !modules.equals(modulesOrNone());
+    }
+
+    private synchronized Site load(Consumer<Declarations> ending) {
+        sources = newSources();
+        modules = List.of();
+        modules = ModuleFile.of(settings);
+        Snapshot files = new Snapshot(sources, modules);
+        Site site = build(files, null, ending);
+        good = files;
+        return site;
+    }
+
+    private Site build(Snapshot files, @Nullable Change change, Consumer<Declarations> ending) {
+        ScriptPool scripts = new ScriptPool(
+                settings.scripts(),
+                files.sources(),
+                files.modules().stream().map(ModuleFile::file).distinct().toList());
+        boolean ownTables = SystemTables.exist(database.session());
+        try (Session session = database.session()) {
+            Declarations declarations = new Declarations(session, settings.grammar(), grows);
+            Entities store = new Entities(session, settings.grammar());
+            if (change != null) {
+                declarations.beginTransaction();
+                change.apply().accept(store);
+            }
+            List<Entity> entities = ownTables ? store.all() : List.of();
+            entities.forEach(entity -> declarations.declare(entity.declaration(settings.grammar())));
+            Map<Path, JsonNode> exports = scripts.load(session, declarations);
+            List<Job> jobs = files.modules().stream()
+                    .filter(ModuleFile::isJob)
+                    .map(module -> Job.read(requireNonNull(exports.get(module.file()))))
+                    .toList();
+            List<MountedModule> mounted = files.modules().stream()
+                    .filter(module -> !module.isJob())
+                    .flatMap(module -> MountedModule.of(
+                            module.path(), requireNonNull(exports.get(module.file())), settings.rateLimit()))
+                    .collect(Collectors.toCollection(ArrayList::new));
+            List<String> warnings = mount(entities, mounted);
+            Model model = declarations.complete(ungranted).publishing(published(mounted));
+            ModuleRoutes routes =
+                    new ModuleRoutes(settings.scripts().queries().pagination(), endpoints, model, scripts, mounted);
+            Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
+                    .toList());
+            if (change != null) {
+                change.check().accept(session, model);
+            }
+            ending.accept(declarations);
+            return new Site(
+                    router,
+                    model.serving(routes.resources()),
+                    scripts,
+                    jobs,
+                    Stream.of(warnings, routes.warnings(), declarations.warnings())
+                            .flatMap(List::stream)
+                            .toList());
+        } catch (RuntimeException e) {
+            scripts.close();
+            throw e;
+        }
+    }
+
+    /** Adds the entities to what the modules serve, and gives a warning for each whose path a module has taken. */
+    private List<String> mount(List<Entity> entities, List<MountedModule> mounted) {
+        List<String> warnings = new ArrayList<>();
+        for (Entity entity : entities) {
+            MountedModule own = MountedModule.of(entity, settings.rateLimit());
+            if (mounted.stream().anyMatch(module -> module.path().equals(own.path()))) {
+                warnings.add("A module serves " + own.path() + ", so the entity " + entity.name()
+                        + " is not served. Delete the entity with ?keep=true to keep its table.");
+            } else {
+                mounted.add(own);
+            }
+        }
+        return warnings;
+    }
+
+    private List<String> published(List<MountedModule> mounted) {
+        List<String> tables = mounted.stream()
+                .map(module -> module.exports().path("resource"))
+                .filter(resource -> resource.path("options").path("realtime").asBoolean())
+                .map(resource -> resource.path("table").asText())
+                .toList();
+        if (!tables.isEmpty() && settings.rowSecurity()) {
+            throw ErrorCode.SITE.failure(
+                    "realtime cannot go with database.row_security, since the database's policies do not see events");
+        }
+        return tables;
+    }
+
+    private List<ModuleFile> modulesOrNone() {
+        try {
+            return ModuleFile.of(settings);
+        } catch (Failure e) {
+            return List.of();
+        }
+    }
+
+    private Sources newSources() {
+        Stream<Path> mounted = settings.mounts().stream()
+                .map(mount -> requireNonNull(mount.module().getParent()));
+        return new Sources(
+                settings.home(),
+                Stream.concat(Stream.of(settings.site(), settings.home().resolve("node_modules")), mounted)
+                        .toList());
+    }
+}

@@ -1,5 +1,0 @@
-/** Certificates: read from PEM files for the server, and made for trying TLS out. */
-@NullMarked
-package dev.basil.tls;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Serves the files of folders as they are, with ranges, ETags and precompressed copies. */
+@NullMarked
+package dev.basil.web.files;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,181 @@
+package dev.basil.web.http;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.parser.Param;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Decoding;
+import dev.basil.util.text.Json;
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The bytes of a request, and what they mean under its content type. */
+public final class Body {
+    static final Body NONE = new Body(new byte[0], MediaType.NONE, 0, new ValueBudget(0));
+
+    private final byte[] bytes;
+    private final MediaType type;
+    private final int jsonDepth;
+    private final ValueBudget.Share share;
+    private @Nullable Multipart multipart;
+    private @Nullable JsonNode data;
+
+    /** A file of a multipart body. */
+    public interface Upload {
+        String field();
+
+        String name();
+
+        String type();
+
+        byte[] bytes();
+    }
+
+    Body(byte[] bytes, MediaType type, int jsonDepth, ValueBudget budget) {
+        this.share = budget.new Share();
+        this.bytes = bytes;
+        this.type = type;
+        this.jsonDepth = jsonDepth;
+    }
+
+    public byte[] bytes() {
+        return bytes;
+    }
+
+    public MediaType type() {
+        return type;
+    }
+
+    public boolean isEmpty() {
+        return bytes.length == 0;
+    }
+
+    public boolean isForm() {
+        return type.is(MediaType.FORM) || type.is(MediaType.MULTIPART);
+    }
+
+    public String text() {
+        return Decoding.text(bytes, type.charset());
+    }
+
+    /**
+     * Says how many values have been read from it so far.
+     *
+     * @throws Failure 413 or 503 if the heap has no room for them
+     */
+    public void holds(long values) {
+        share.growTo(values);
+    }
+
+    /** Says that its handler has ended. The response may be held for a while yet, and must not keep the values alive. */
+    void release() {
+        data = null;
+        multipart = null;
+        share.release();
+    }
+
+    private JsonNode json() {
+        String text = text();
+        checkBounds(text);
+        try {
+            JsonNode json = Json.MAPPER.readTree(text);
+            if (json.isMissingNode()) {
+                throw ErrorCode.INVALID_BODY.failure("Empty or invalid json");
+            }
+            return json;
+        } catch (StreamConstraintsException | NumberFormatException e) {
+            throw ErrorCode.INVALID_BODY.failure("The body holds a number or key that is too long");
+        } catch (JsonProcessingException e) {
+            JsonLocation at = e.getLocation();
+            throw ErrorCode.INVALID_BODY
+                    .failure("Empty or invalid json")
+                    .withHint("The JSON goes wrong at line " + at.getLineNr() + ", column " + at.getColumnNr() + ".");
+        }
+    }
+
+    /** The text fields of a form of either kind. */
+    public List<Param> fields() {
+        if (type.is(MediaType.MULTIPART)) {
+            return multipart().fields();
+        }
+        Charset declared = type.charset();
+        Charset escapes = declared == null || declared.name().startsWith("UTF") ? UTF_8 : declared;
+        return UrlEncoding.pairs(new String(text().getBytes(escapes), ISO_8859_1), escapes);
+    }
+
+    public List<? extends Upload> files() {
+        return type.is(MediaType.MULTIPART) ? multipart().files() : List.of();
+    }
+
+    /**
+     * A form's fields as an object, and anything else as JSON.
+     *
+     * @throws Failure 400 with the position of a syntax error, or the limit that was passed
+     */
+    public JsonNode data() {
+        if (data == null) {
+            if (type.is(MediaType.FORM) && bytes.length > 0 && (bytes[0] == '{' || bytes[0] == '[') && isJson(text())) {
+                throw ErrorCode.INVALID_BODY
+                        .failure("The body is JSON, but its Content-Type says that it is a form")
+                        .withHint("Send Content-Type: application/json.");
+            }
+            data = isForm() ? UrlEncoding.toJson(fields()) : json();
+        }
+        return data;
+    }
+
+    /** Query parameters: a query string, or a JSON object in which an array repeats its name. */
+    List<Param> asParams() {
+        if (isEmpty() || !type.isJson()) {
+            return fields();
+        }
+        if (!data().isObject()) {
+            throw ErrorCode.INVALID_BODY.failure(
+                    "A query in JSON is an object of parameters, such as {\"id\": \"in.(1,2)\"}");
+        }
+        return data().propertyStream()
+                .flatMap(param -> (param.getValue().isArray()
+                                ? param.getValue().valueStream()
+                                : Stream.of(param.getValue()))
+                        .map(value -> new Param(param.getKey(), Json.text(value))))
+                .toList();
+    }
+
+    private Multipart multipart() {
+        if (multipart == null) {
+            multipart = Multipart.parse(bytes, type);
+        }
+        return multipart;
+    }
+
+    private boolean isJson(String text) {
+        checkBounds(text);
+        return Json.tryParse(text).isPresent();
+    }
+
+    private void checkBounds(String text) {
+        int depth = 0;
+        long values = 0;
+        boolean quoted = false;
+        for (int i = 0; i < text.length(); ) {
+            char c = text.charAt(i);
+            quoted ^= c == '"';
+            depth += quoted ? 0 : c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+            values += !quoted && (c == ',' || c == '{' || c == '[') ? 1 : 0;
+            if (depth > jsonDepth) {
+                throw ErrorCode.LIMIT_EXCEEDED.failure(
+                        "The JSON is nested more than " + jsonDepth + " deep (limits.json_depth)");
+            }
+            i += c == '\\' ? 2 : 1;
+        }
+        holds(values);
+    }
+}

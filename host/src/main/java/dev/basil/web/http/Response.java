@@ -1,0 +1,191 @@
+package dev.basil.web.http;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.parser.Param;
+import dev.basil.util.concurrent.Flush;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** A status, headers and a body. The {@code with} methods fill it in until it is sent. */
+public final class Response {
+    public static final String JSON = "application/json; charset=utf-8";
+    public static final String TEXT = "text/plain; charset=utf-8";
+    public static final String HTML = "text/html; charset=utf-8";
+
+    private static final String NAME_PUNCTUATION = "!#$%&'*+-.^_`|~";
+    private static final byte[] NOTHING = {};
+
+    private final List<Param> headers = new ArrayList<>();
+    private byte[] body;
+    private int status;
+    private @Nullable Content content;
+    private Flush flush = Flush.DONE;
+
+    /** A body that is not held in memory. */
+    sealed interface Content {}
+
+    record Produced(Producer producer) implements Content {}
+
+    record FileRange(Path file, long start, long length) implements Content {}
+
+    record Events(Consumer<EventStream> opened) implements Content {}
+
+    /** Writes a body as it is made. */
+    public interface Producer {
+        void writeTo(OutputStream body) throws IOException;
+    }
+
+    private Response(int status, byte[] body) {
+        this.status = status;
+        this.body = body;
+    }
+
+    public static Response empty(int status) {
+        return new Response(status, NOTHING);
+    }
+
+    public static Response of(int status, String type, byte[] body) {
+        return new Response(status, body).with("Content-Type", type);
+    }
+
+    public static Response json(int status, byte[] json) {
+        return of(status, JSON, json);
+    }
+
+    public static Response json(int status, JsonNode json) {
+        return json(status, Json.bytes(json));
+    }
+
+    /** A response whose body is too large to hold. The producer runs on the request's worker, after the handler. */
+    public static Response streamed(String type, Producer producer) {
+        return of(type, new Produced(producer));
+    }
+
+    /** A part of a file, which is sent as the client takes it, and so holds no thread. */
+    public static Response file(String type, Path file, long start, long length) {
+        return of(type, new FileRange(file, start, length));
+    }
+
+    /** Server-sent events. {@code opened} is given the stream, and must not block. */
+    public static Response events(Consumer<EventStream> opened) {
+        return of(EventStream.TYPE, new Events(opened))
+                .with("Cache-Control", "no-store")
+                .with("X-Accel-Buffering", "no");
+    }
+
+    private static Response of(String type, Content content) {
+        Response response = of(200, type, NOTHING);
+        response.content = content;
+        return response;
+    }
+
+    public Response withStatus(int changed) {
+        status = changed;
+        return this;
+    }
+
+    /** Says that this response acknowledges writes, and so must not be sent before they have been flushed. */
+    public Response after(Flush awaited) {
+        flush = awaited;
+        return this;
+    }
+
+    public Flush flush() {
+        return flush;
+    }
+
+    /** Whether the body is in memory, and at most so many bytes. */
+    public boolean isWithin(int bytes) {
+        return content == null && body.length <= bytes;
+    }
+
+    public Response withBody(String type, byte[] changed) {
+        body = changed;
+        return with("Content-Type", type);
+    }
+
+    /** Sets a header, in place of any with that name. */
+    public Response with(String name, String value) {
+        return without(name).adding(name, value);
+    }
+
+    /** Adds request headers to {@code Vary}, which stays one header since some caches and clients read only one. */
+    public Response varying(String names) {
+        StringJoiner all = new StringJoiner(", ");
+        headers.stream()
+                .filter(header -> header.name().equalsIgnoreCase("Vary"))
+                .forEach(header -> all.add(header.value()));
+        return with("Vary", all.add(names).toString());
+    }
+
+    public Response without(String name) {
+        headers.removeIf(header -> header.name().equalsIgnoreCase(name));
+        return this;
+    }
+
+    /**
+     * Adds a header beside any others of that name.
+     *
+     * @throws Failure if the name or value could be read as a further header
+     */
+    public Response adding(String name, String value) {
+        if (name.isEmpty()
+                || !all(name, c -> c < 128 && (Character.isLetterOrDigit(c) || NAME_PUNCTUATION.indexOf(c) >= 0))) {
+            throw ErrorCode.SITE.failure(Json.quote(name) + " is not a valid header name");
+        }
+        if (!all(value, c -> c >= ' ' || c == '\t')) {
+            throw ErrorCode.SITE.failure("The header " + name + " holds a line break or another control character");
+        }
+        // The wire takes one byte a character, so anything else is spelled out as UTF-8.
+        headers.add(new Param(name, all(value, c -> c < 128) ? value : new String(value.getBytes(UTF_8), ISO_8859_1)));
+        return this;
+    }
+
+    public int status() {
+        return status;
+    }
+
+    public List<Param> headers() {
+        return Collections.unmodifiableList(headers);
+    }
+
+    public byte[] body() {
+        return body;
+    }
+
+    public Optional<String> header(String name) {
+        return headers.stream()
+                .filter(header -> header.name().equalsIgnoreCase(name))
+                .map(Param::value)
+                .findFirst();
+    }
+
+    @Nullable
+    Content content() {
+        return content;
+    }
+
+    private static boolean all(String text, IntPredicate allowed) {
+        for (int i = 0; i < text.length(); i++) {
+            if (!allowed.test(text.charAt(i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

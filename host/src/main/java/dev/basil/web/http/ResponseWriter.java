@@ -1,0 +1,189 @@
+package dev.basil.web.http;
+
+import dev.basil.query.parser.Param;
+import dev.basil.util.concurrent.WorkerPool;
+import dev.basil.util.error.Failure;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.HeaderMap;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xnio.IoUtils;
+
+/** Puts a response on the wire. */
+final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
+    private static final Logger LOG = LoggerFactory.getLogger(ResponseWriter.class);
+    private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
+
+    /** How a message is framed is the server's business, whatever a script says. */
+    private static final Set<HttpString> FRAMING =
+            Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
+
+    private final HttpServerExchange exchange;
+    private final Request request;
+    private final RequestHandler application;
+    private final UnsentBytesLimit unsent;
+    private final boolean compresses;
+    private final AtomicBoolean answered = new AtomicBoolean();
+
+    ResponseWriter(
+            HttpServerExchange exchange,
+            Request request,
+            RequestHandler application,
+            UnsentBytesLimit unsent,
+            boolean compresses) {
+        this.unsent = unsent;
+        this.compresses = compresses;
+        this.exchange = exchange;
+        this.request = request;
+        this.application = application;
+    }
+
+    @Override
+    public void run() {
+        try {
+            orCutOff(() -> application.handle(request, this));
+        } finally {
+            request.body().release();
+        }
+    }
+
+    @Override
+    public void abandon(Throwable cause) {
+        if (answered.compareAndSet(false, true)) {
+            refuse(cause);
+        }
+    }
+
+    @Override
+    public void with(Supplier<Response> answer) {
+        orCutOff(() -> {
+            Response response = answer.get();
+            if (answered.compareAndSet(false, true)) {
+                send(response);
+            }
+        });
+    }
+
+    /** Any other method may have written by now, so its answer always goes. */
+    @Override
+    public Optional<Failure> validate(Response response) {
+        return isHeld(response.body()) && request.onlyReads() && unsent.isFull()
+                ? Optional.of(Failure.busy("Too many large answers are waiting for their clients to take them"))
+                : Optional.empty();
+    }
+
+    void refuse(Throwable cause) {
+        send(application.refuse(request, cause));
+    }
+
+    /** Once bytes have left, the only way to say that a body is not whole is to drop the connection. */
+    static void cutOff(HttpServerExchange exchange) {
+        IoUtils.safeClose(exchange.getConnection());
+        exchange.endExchange();
+    }
+
+    private void orCutOff(Runnable work) {
+        try {
+            work.run();
+        } catch (RuntimeException | Error e) {
+            if (!exchange.isComplete()) {
+                cutOff(exchange);
+            }
+            throw e;
+        }
+    }
+
+    private void send(Response response) {
+        boolean compressed = compresses && Compression.negotiate(request, response);
+        boolean bodiless = request.method().equals("HEAD");
+        if (response.content() instanceof Response.Produced produced && !bodiless) {
+            stream(response, produced.producer(), compressed);
+            return;
+        }
+        head(response);
+        if (response.content() instanceof Response.FileRange range) {
+            exchange.setResponseContentLength(range.length());
+        }
+        if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
+            exchange.endExchange();
+        } else if (response.content() instanceof Response.FileRange range) {
+            ChunkedSender.send(exchange, range);
+        } else if (response.content() instanceof Response.Events events) {
+            events.opened().accept(new EventStream(exchange.setPersistent(false)));
+        } else {
+            write(compressed ? Compression.of(response.body()) : response.body());
+        }
+    }
+
+    /** Whether sending the body means holding it for as long as the client takes. */
+    private boolean isHeld(byte[] body) {
+        return body.length > ChunkedSender.PIECE_BYTES && !request.method().equals("HEAD");
+    }
+
+    /** Ending an exchange on any thread but its own costs several more system calls. */
+    private void write(byte[] body) {
+        if (!exchange.isInIoThread()) {
+            exchange.getIoThread().execute(() -> write(body));
+        } else if (isHeld(body) && !exchange.isComplete()) {
+            unsent.add(exchange, body.length);
+            ChunkedSender.send(exchange, body);
+        } else {
+            exchange.getResponseSender().send(ByteBuffer.wrap(body));
+        }
+    }
+
+    private void stream(Response response, Response.Producer producer, boolean compressed) {
+        WorkerPool.beforeBlocking();
+        StreamedBody body = new StreamedBody(exchange, () -> head(response));
+        try {
+            OutputStream content = compressed ? Compression.around(body) : body;
+            producer.writeTo(content);
+            content.close();
+            exchange.endExchange();
+        } catch (IOException | RuntimeException e) {
+            if (body.hasStarted()) {
+                LOG.warn(
+                        "{} {} was cut off (request {}): {}",
+                        request.method(),
+                        request.path(),
+                        request.id(),
+                        e.getMessage());
+                cutOff(exchange);
+            } else {
+                refuse(e);
+            }
+        }
+    }
+
+    private void head(Response response) {
+        HeaderMap headers = exchange.setStatusCode(response.status()).getResponseHeaders();
+        for (Param header : response.headers()) {
+            HttpString name = HttpString.tryFromString(header.name());
+            if (!FRAMING.contains(name)) {
+                headers.add(name, header.value());
+            }
+        }
+        headers.put(REQUEST_ID, request.id());
+        headers.put(Headers.X_CONTENT_TYPE_OPTIONS, "nosniff");
+        putIfAbsent(headers, Headers.X_FRAME_OPTIONS, "SAMEORIGIN");
+        putIfAbsent(headers, Headers.REFERRER_POLICY, "same-origin");
+        if (request.peer().secure()) {
+            putIfAbsent(headers, Headers.STRICT_TRANSPORT_SECURITY, "max-age=15552000");
+        }
+    }
+
+    private static void putIfAbsent(HeaderMap headers, HttpString name, String value) {
+        if (!headers.contains(name)) {
+            headers.put(name, value);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.basil.web.route;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.db.Session;
+import dev.basil.engine.service.RequestOptions;
+import dev.basil.engine.service.ResourceService;
+import dev.basil.model.Model;
+import dev.basil.model.RequestCallbacks;
+import dev.basil.model.access.Caller;
+import dev.basil.model.access.RuntimePermissions;
+import dev.basil.plan.Viewer;
+import dev.basil.util.text.Json;
+import dev.basil.web.http.Request;
+import java.time.ZoneId;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * One request on its way through a handler, with the caller and their use of the database.
+ *
+ * @param scripts gives the site's callbacks as they answer for a call
+ */
+public record Call(
+        Request request,
+        Map<String, String> params,
+        Caller caller,
+        RuntimePermissions permissions,
+        Model model,
+        Session session,
+        Function<Call, RequestCallbacks> scripts,
+        RateLimitCharges charges,
+        CallServices host) {
+    /** A parameter that the route's path has. */
+    public String param(String name) {
+        return requireNonNull(params.get(name), name);
+    }
+
+    public Call withRequest(Request other) {
+        return new Call(other, params, caller, permissions, model, session, scripts, charges, host);
+    }
+
+    public Viewer viewer() {
+        return Viewer.of(caller, Viewer.AccessMode.CLIENT, scripts.apply(this), permissions);
+    }
+
+    /** @throws dev.basil.util.error.Failure if the {@code Prefer} header asks for strict handling and has an unknown preference */
+    public Preferences preferences() {
+        return Preferences.parse(request.header("Prefer").orElse(""), host.allowsRollback());
+    }
+
+    /** The caller's way to rows. */
+    public ResourceService resources() {
+        return resources(preferences());
+    }
+
+    /** As {@link #resources()}, for a handler that has read the preferences already. */
+    public ResourceService resources(Preferences preferences) {
+        Viewer viewer =
+                viewer().withZone(preferences.find("timezone").map(ZoneId::of).orElse(null));
+        return new ResourceService(
+                host.resources(),
+                model,
+                session,
+                viewer,
+                new RequestOptions(preferences.has("tx", "rollback"), this::sqlSettings));
+    }
+
+    private Map<String, String> sqlSettings() {
+        Map<String, String> settings = new LinkedHashMap<>();
+        settings.put("request.method", request.method());
+        settings.put("request.path", request.path().replaceFirst("^" + RestProtocol.REST_PREFIX, ""));
+        settings.put(
+                "request.headers",
+                Json.MAPPER.valueToTree(request.headers().all()).toString());
+        settings.put(
+                "request.cookies",
+                Json.MAPPER.valueToTree(request.headers().cookies()).toString());
+        return settings;
+    }
+}

@@ -1,0 +1,175 @@
+package dev.basil.web.route;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.access.Caller;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import dev.basil.util.text.Secrets;
+import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+
+/** Makes a POST with an {@code Idempotency-Key} safe to send again: the first success is kept for a day and replayed. */
+public final class Idempotency {
+    private static final Duration KEPT = Duration.ofDays(1);
+    private static final int LONGEST_KEY = 255;
+
+    /** Of a larger answer only the status and headers are kept. */
+    private static final int LARGEST_BODY = 8 << 20;
+
+    /** These differ between a token and the one that replaces it. */
+    private static final List<String> RENEWED_CLAIMS = List.of("exp", "iat", "nbf", "jti");
+
+    /** These change what is written or what comes back. */
+    private static final List<String> ANSWER_HEADERS = List.of("Content-Profile", "Prefer", "Accept");
+
+    private final Call call;
+    private final Session session;
+    private final String key;
+    private final String request;
+
+    private Idempotency(Call call, String given) {
+        if (given.isBlank() || given.length() > LONGEST_KEY) {
+            throw ErrorCode.BAD_REQUEST.failure("Idempotency-Key must have 1 to " + LONGEST_KEY + " characters");
+        }
+        Request sent = call.request();
+        this.call = call;
+        this.session = call.session();
+        this.key = Secrets.digest(Json.array().add(owner(call)).add(given).toString());
+        this.request = Secrets.digest(sent.path() + "?" + sent.query() + " "
+                + ANSWER_HEADERS.stream()
+                        .map(name -> Json.quote(sent.header(name).orElse("")))
+                        .toList() + " "
+                + Secrets.digest(sent.body().bytes()));
+    }
+
+    /** For a handler that commits by itself. A repeat that comes while it runs is refused. */
+    public static Route.Handler around(Route.Handler handler) {
+        return call -> keyOf(call)
+                .map(key -> new Idempotency(call, key).answer(handler))
+                .orElseGet(() -> handler.handle(call));
+    }
+
+    /** For a handler that is one transaction. Its answer commits with it, and a repeat waits for that. */
+    public static Route.Handler atomically(Route.Handler handler) {
+        return call -> keyOf(call)
+                .map(key -> call.session().atomicallyRetrying(() -> new Idempotency(call, key).answer(handler)))
+                .orElseGet(() -> handler.handle(call));
+    }
+
+    /** A token without a subject still has a database role and claims, so those tell its bearers apart. */
+    private static String owner(Call call) {
+        Caller caller = call.caller();
+        if (!caller.isAnonymous()) {
+            return caller.id() != null ? "user " + caller.id() : Caller.SERVICE;
+        }
+        ObjectNode claims = caller.claims().deepCopy();
+        return call.request().ip() + " " + claims.remove(RENEWED_CLAIMS);
+    }
+
+    private static Optional<String> keyOf(Call call) {
+        return call.request().method().equals("POST") ? call.request().header("Idempotency-Key") : Optional.empty();
+    }
+
+    private Response answer(Route.Handler handler) {
+        boolean joined = session.inTransaction();
+        if (!session.atomically(this::claim)) {
+            // The first answer may not have been flushed yet, and a commit waits for all that came before it.
+            return session.atomically(this::replay);
+        }
+        Response response;
+        try {
+            if (!joined) {
+                // While the disk fails, each repeat would otherwise write, be refused half-way, and give up the key.
+                session.flush().confirm();
+            }
+            response = handler.handle(call);
+        } catch (RuntimeException failed) {
+            if (!joined) {
+                // The request's own session may have been cancelled, or left inside a transaction.
+                session.close();
+                release(session.database().session());
+            }
+            throw failed;
+        }
+        boolean rolledBack = response.header("Preference-Applied").orElse("").contains("tx=rollback");
+        if (response.status() >= 400 || rolledBack) {
+            release(session);
+        } else {
+            session.execute(Sql.of(
+                    "UPDATE _basil_idempotency SET response = {} WHERE key_digest = {}",
+                    Sql.bind(encode(response)),
+                    Sql.bind(key)));
+        }
+        return response;
+    }
+
+    private boolean claim() {
+        session.execute(Sql.of(
+                "DELETE FROM _basil_idempotency WHERE expires_at < {}", Sql.bind(Timestamps.now(session.clock()))));
+        return session.execute(Sql.of(
+                        "INSERT INTO _basil_idempotency (key_digest, request_digest, expires_at) VALUES ({}, {}, {}) ON CONFLICT DO NOTHING",
+                        Sql.bind(key),
+                        Sql.bind(request),
+                        Sql.bind(Timestamps.format(session.clock().instant().plus(KEPT)))))
+                == 1;
+    }
+
+    private void release(Session on) {
+        on.execute(Sql.of("DELETE FROM _basil_idempotency WHERE key_digest = {}", Sql.bind(key)));
+    }
+
+    private Response replay() {
+        List<String> stored = new ArrayList<>();
+        session.query(
+                Sql.of("SELECT request_digest, response FROM _basil_idempotency WHERE key_digest = {}", Sql.bind(key)),
+                row -> {
+                    if (!row.getString(1).equals(request)) {
+                        throw ErrorCode.KEY_REUSED.failure("This Idempotency-Key was used for a different request");
+                    }
+                    Optional.ofNullable(row.getString(2)).ifPresent(stored::add);
+                });
+        if (stored.isEmpty()) {
+            throw ErrorCode.IN_PROGRESS
+                    .failure("A request with this Idempotency-Key has not finished")
+                    .withHeader("Retry-After", "1");
+        }
+        JsonNode json = Json.parse(stored.get(0));
+        Response response = Response.of(
+                        json.path("status").intValue(),
+                        "",
+                        Base64.getDecoder().decode(json.path("body").asText()))
+                .without("Content-Type");
+        json.path("headers")
+                .forEach(header -> response.adding(
+                        header.path(0).asText(),
+                        new String(header.path(1).asText().getBytes(ISO_8859_1), UTF_8)));
+        return response.with("Idempotent-Replayed", "true");
+    }
+
+    private static String encode(Response response) {
+        ObjectNode json = Json.object()
+                .put("status", response.status())
+                .put(
+                        "body",
+                        response.body().length > LARGEST_BODY
+                                ? ""
+                                : Base64.getEncoder().encodeToString(response.body()));
+        ArrayNode headers = json.putArray("headers");
+        response.headers()
+                .forEach(header -> headers.addArray().add(header.name()).add(header.value()));
+        return json.toString();
+    }
+}

@@ -1,0 +1,24 @@
+package dev.basil.web.route;
+
+import dev.basil.model.Resource;
+import dev.basil.model.access.Quota;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a site's resources and script functions their endpoints. REST implements this, and the site's loader calls it. */
+public interface ModuleEndpoints {
+    /** A resource's endpoints by method: at its module's own path, at {@code /:id}, and at {@code /:id/:relation}. */
+    record OfResource(
+            Map<String, Route.Endpoint> collection,
+            Map<String, Route.Endpoint> item,
+            Map<String, Route.Endpoint> related) {}
+
+    OfResource endpoints(Resource resource);
+
+    /** The resource's route under {@code /rest/v1}. */
+    Route postgrestRoute(Resource resource, String source, @Nullable Quota limit);
+
+    /** The route under {@code /rest/v1/rpc} for a module of {@code api/rpc}; empty for any other module. */
+    Optional<Route> functionRoute(Route module);
+}

@@ -1,0 +1,66 @@
+package dev.basil.web.route;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.model.Resource;
+import dev.basil.model.access.Gate;
+import dev.basil.model.access.Quota;
+import dev.basil.web.http.Response;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A path and what answers there. In the path, {@code [name]} is a dynamic segment and {@code :name} the id of an item.
+ *
+ * @param source the module that it comes from; routes of one source share a rate limit
+ * @param limit null when requests are not limited
+ * @param endpoints by method
+ */
+public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
+    public static final String BUILT_IN = "built in";
+
+    /** The source of a route that only explains why nothing is there, and so is not listed. */
+    public static final String FALLBACK = "fallback";
+
+    private static final List<String> METHOD_ORDER =
+            List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
+
+    public interface Handler {
+        Response handle(Call call);
+    }
+
+    /** {@code resource} is what answers, unless a handler does. */
+    public record Endpoint(
+            Gate gate, Handler handler, @Nullable Resource resource, HandlerDescription description) {
+        public Endpoint(Gate gate, Handler handler) {
+            this(gate, handler, null);
+        }
+
+        public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
+            this(gate, handler, resource, HandlerDescription.NONE);
+        }
+    }
+
+    public Optional<Endpoint> endpoint(String method) {
+        return Optional.ofNullable(endpoints.get(method.equals("HEAD") ? "GET" : method));
+    }
+
+    /** The methods that have a handler of their own, in the usual order. */
+    public List<String> methods() {
+        return METHOD_ORDER.stream().filter(endpoints::containsKey).toList();
+    }
+
+    /** The value of the {@code Allow} header. */
+    public String allowed() {
+        return METHOD_ORDER.stream()
+                .filter(method -> method.equals("OPTIONS") || endpoint(method).isPresent())
+                .collect(joining(", "));
+    }
+
+    /** The path with both kinds of parameter written as {@code :name}. */
+    public String displayPath() {
+        return path.replaceAll("\\[([^/]+)]", ":$1");
+    }
+}

@@ -1,0 +1,11 @@
+package dev.basil.web.route;
+
+import dev.basil.engine.service.TableHandle;
+import dev.basil.query.Query;
+import dev.basil.web.http.Response;
+
+/** Turns a GET of a resource into a stream of its changes. The realtime protocol implements this, and REST calls it. */
+public interface Subscriptions {
+    /** @throws dev.basil.util.error.Failure if the caller may not ask this, or there is no room for another subscriber */
+    Response subscribe(Call call, TableHandle table, Query query);
+}

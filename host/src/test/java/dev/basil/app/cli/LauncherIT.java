@@ -1,0 +1,45 @@
+package dev.basil.app.cli;
+
+import static dev.basil.testing.Processes.LAUNCHER;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.basil.testing.Client;
+import dev.basil.testing.Processes;
+import dev.basil.util.text.Json;
+import java.net.URI;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The packaged build, run as a user runs it: by the launcher, from another folder. */
+@Timeout(180)
+class LauncherIT {
+    @TempDir
+    private Path folder;
+
+    @RegisterExtension
+    private final Processes processes = Processes.asAUserWould();
+
+    @Test
+    void aNewSiteIsServedWithNothingButItsLogAndASecondServerIsRefusedItsPort() throws Exception {
+        processes.run(0, folder, LAUNCHER, "init", ".");
+        Processes.Started server = processes.start(folder, LAUNCHER, "serve", "--port", "0");
+        String token = processes.run(0, folder, LAUNCHER, "token").strip();
+        Client http = server.client();
+        http.bearing(token).post("/api/todos", "{title: 'Water the basil'}").expect(200);
+        http.get("/api/todos?select=title,done").expect(200, "[{title: 'Water the basil', done: false}]");
+
+        int port = URI.create(server.url()).getPort();
+        assertThat(processes.run(1, folder, LAUNCHER, "serve", "--port", String.valueOf(port)))
+                .startsWith("basil: Cannot listen on 127.0.0.1:" + port)
+                .hasLineCount(1);
+
+        server.process().destroy();
+        assertThat(server.expectExit(0).lines().map(Json::parse))
+                .allMatch(line -> line.path("level").asText().equals("INFO"))
+                .map(line -> line.path("message").asText())
+                .contains("Route GET,POST /api/todos");
+    }
+}

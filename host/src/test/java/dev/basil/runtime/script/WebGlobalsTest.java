@@ -1,0 +1,48 @@
+package dev.basil.runtime.script;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.testing.Backend;
+import dev.basil.testing.TestSite;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+
+class WebGlobalsTest {
+    private static final String PRELUDE = """
+            const u = (...given) => { const url = new URL(...given); return [url.href, url.origin, url.host, url.pathname].join(" "); };
+            const set = (href, part, value) => Object.assign(new URL(href), { [part]: value }).href;
+            const utf8 = (text) => new TextEncoder().encode(text);
+            const hex = (bytes) => Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, "0")).join("");
+            const key = (secret, hash = "SHA-256", uses = ["sign", "verify"]) =>
+              crypto.subtle.importKey("raw", utf8(secret), { name: "HMAC", hash }, false, uses);
+            export const get = () => Promise.all(cases.map((work) => work().then(JSON.stringify, (error) => `throws ${error.name}`)));
+            """;
+
+    @TestFactory
+    Stream<DynamicTest> anExpressionGivesWhatItGivesInNode() throws IOException {
+        List<String[]> cases = Files.readAllLines(Path.of("src/test/resources/script/web.txt")).stream()
+                .skip(1)
+                .map(line -> line.split(" ==> "))
+                .toList();
+        String functions = cases.stream().map(one -> "async () => " + one[0]).collect(joining(",\n"));
+        try (TestSite site = new TestSite(Backend.SQLITE)) {
+            site.file("sites/api/cases.js", PRELUDE + "const cases = [" + functions + "];");
+            JsonNode answers =
+                    site.start().as("ann").get("/api/cases").expect(200).json();
+            return IntStream.range(0, cases.size())
+                    .mapToObj(i -> DynamicTest.dynamicTest(
+                            cases.get(i)[0],
+                            () -> assertThat(answers.path(i).asText())
+                                    .as(cases.get(i)[0])
+                                    .isEqualTo(cases.get(i)[1])));
+        }
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * Who is calling, and the gates that let a caller in or keep them out.
- * Rules about single rows and fields are conditions, and belong to the model.
- */
-@NullMarked
-package dev.basil.access;
-
-import org.jspecify.annotations.NullMarked;

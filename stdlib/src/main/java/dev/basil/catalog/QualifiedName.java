@@ -1,9 +1,0 @@
-package dev.basil.catalog;
-
-/** A name within a schema. SQLite's one schema is {@code main}. */
-public record QualifiedName(String schema, String name) {
-    @Override
-    public String toString() {
-        return schema + "." + name;
-    }
-}

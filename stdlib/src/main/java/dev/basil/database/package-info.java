@@ -1,8 +1,0 @@
-/**
- * Runs SQL: connections, transactions and the translation of database errors.
- * A {@link dev.basil.database.Session} is one request's use of the database; the drivers live in their own packages.
- */
-@NullMarked
-package dev.basil.database;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,85 @@
+package dev.basil.db;
+
+import dev.basil.db.sql.Dialect;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.util.concurrent.Flush;
+import dev.basil.util.error.Failure;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** An open database with its pool of connections. */
+public interface Database extends AutoCloseable {
+    /** {@code pool} is the most connections to hold, and {@code statementTime} the longest that one statement may run. */
+    record Settings(String url, int pool, Duration statementTime, Clock clock) {}
+
+    /** The product's name, for messages. */
+    String name();
+
+    Dialect dialect();
+
+    /** The clock by which rows are stamped and expire. */
+    Clock clock();
+
+    /**
+     * Lends a connection, waiting a bounded time for one.
+     *
+     * @throws Failure 503 when none can be had
+     */
+    ConnectionLease lease(boolean forWriting);
+
+    Catalog readCatalog(Handle handle);
+
+    /** A connection outside the pool, with none of its settings or limits. */
+    Connection connect() throws SQLException;
+
+    /** Runs work while no other process that uses this database runs any. It waits for as long as that takes. */
+    <T> T exclusively(Supplier<T> work);
+
+    /** Makes an empty database of the same kind, which goes when it is closed. */
+    Scratch scratch();
+
+    Archive archive();
+
+    /** Empty for a database that has neither roles nor settings for a transaction. */
+    default Optional<TransactionSettings> transactionSettings() {
+        return Optional.empty();
+    }
+
+    /** A database that lives only for a moment. */
+    interface Scratch extends AutoCloseable {
+        String url();
+
+        Database open();
+
+        @Override
+        void close();
+    }
+
+    default Session session() {
+        return session(SessionListener.NONE, null);
+    }
+
+    /** A session that reads from the replica, if there is one, until its first write. */
+    default Session session(SessionListener observer, @Nullable Replica replica) {
+        return new Session(this, observer, replica);
+    }
+
+    /** Begins to make what has been committed survive a power cut, unless the commit has seen to that. */
+    default Flush flush() {
+        return Flush.DONE;
+    }
+
+    Usage usage();
+
+    /** How many connections are lent, and how many threads wait for one. */
+    record Usage(int lent, int waiting) {}
+
+    @Override
+    void close();
+}

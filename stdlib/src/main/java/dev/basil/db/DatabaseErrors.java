@@ -1,0 +1,42 @@
+package dev.basil.db;
+
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError;
+import dev.basil.util.text.Quantities;
+import java.time.Duration;
+import java.util.List;
+
+/** The failures that both databases report, worded once. */
+public final class DatabaseErrors {
+    private DatabaseErrors() {}
+
+    public static Failure duplicate(String constraint, List<String> columns) {
+        return ErrorCode.UNIQUE_VIOLATION
+                .failure("duplicate key value violates unique constraint \"" + constraint + "\"")
+                .withErrors(columns.stream()
+                        .map(column -> FieldError.of(column, FieldError.Code.UNIQUE, "is already taken"))
+                        .toList());
+    }
+
+    public static Failure missing(String table, String column) {
+        return ErrorCode.MISSING_VALUE
+                .failure("null value in column \"" + column + "\" of relation \"" + table
+                        + "\" violates not-null constraint")
+                .withErrors(List.of(FieldError.of(column, FieldError.Code.REQUIRED, "is required")));
+    }
+
+    public static FieldError dangling(String column) {
+        return FieldError.of(column, FieldError.Code.REFERENCE, "refers to a row that does not exist");
+    }
+
+    public static Failure referredTo(String table) {
+        return ErrorCode.FOREIGN_KEY_VIOLATION.failure(
+                "A row of \"" + table + "\" cannot be deleted, because other rows refer to it");
+    }
+
+    public static Failure timeout(Duration limit) {
+        return ErrorCode.TIMEOUT.failure(
+                "The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");
+    }
+}

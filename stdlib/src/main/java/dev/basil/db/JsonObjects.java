@@ -1,0 +1,23 @@
+package dev.basil.db;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.sql.Sql;
+import dev.basil.util.text.Json;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs a query whose one column is a JSON object, and parses its rows. */
+public final class JsonObjects {
+    private JsonObjects() {}
+
+    public static List<ObjectNode> read(Session session, Sql query) {
+        List<ObjectNode> rows = new ArrayList<>();
+        ResultBudget budget = new ResultBudget();
+        session.query(query, row -> {
+            byte[] json = row.getBytes(1);
+            budget.spend(json.length);
+            rows.add((ObjectNode) Json.parse(json));
+        });
+        return rows;
+    }
+}

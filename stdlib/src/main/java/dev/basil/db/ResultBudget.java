@@ -1,0 +1,20 @@
+package dev.basil.db;
+
+import dev.basil.util.error.ErrorCode;
+
+/** Bounds the memory that one result may take, so that a huge read fails alone. */
+public final class ResultBudget {
+    private static final long MOST_BYTES =
+            Math.min(512L << 20, Runtime.getRuntime().maxMemory() / 8);
+
+    private long bytes;
+
+    public void spend(long more) {
+        bytes += more;
+        if (bytes > MOST_BYTES) {
+            throw ErrorCode.LIMIT_EXCEEDED
+                    .failure("The result is larger than the limit of " + (MOST_BYTES >> 20) + " MB")
+                    .withHint("Ask for fewer rows or columns.");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package dev.basil.db;
+
+import dev.basil.util.error.Failure;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+
+/** Decides, for one session, whether a transaction that lost to a concurrent one may run again. */
+public final class RetryPolicy {
+    private static final int MOST_ATTEMPTS = 5;
+    private static final long LONGEST_FIRST_PAUSE = Duration.ofMillis(10).toNanos();
+
+    private int outsideEffects;
+
+    /** Whether the database ended a statement for a deadlock or a serialization failure. */
+    public static boolean isConflict(String sqlState) {
+        return sqlState.equals("40P01") || sqlState.equals("40001");
+    }
+
+    /** Records something that a rollback cannot undo, such as an HTTP request. */
+    public void noteOutsideEffect() {
+        outsideEffects++;
+    }
+
+    /** The number of outside effects so far. An attempt may be repeated only if it has not raised this number. */
+    public int outsideEffects() {
+        return outsideEffects;
+    }
+
+    /**
+     * Says whether another attempt should follow the failed one, of which the first is number 1. If so, it first pauses
+     * for a random time, so that the rivals do not meet again.
+     */
+    public boolean awaitAnother(String sqlState, int attempt) {
+        if (!isConflict(sqlState) || attempt >= MOST_ATTEMPTS) {
+            return false;
+        }
+        LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_FIRST_PAUSE << attempt));
+        return true;
+    }
+
+    <T> T run(Supplier<T> transaction) {
+        int effectsBefore = outsideEffects;
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return transaction.get();
+            } catch (Failure failure) {
+                if (outsideEffects != effectsBefore || !awaitAnother(failure.code(), attempt)) {
+                    throw failure;
+                }
+            }
+        }
+    }
+}

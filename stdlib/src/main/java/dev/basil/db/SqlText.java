@@ -1,0 +1,173 @@
+package dev.basil.db;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.query.QueryLimits;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The text of SQL that a site wrote, read just far enough to find its statements and placeholders. */
+final class SqlText {
+    private static final Pattern TOKEN = Pattern.compile(
+            "(?<skipped>(?<!\\w)[eE]'(?:[^'\\\\]++|\\\\.)*+'|'[^']*+'|\"[^\"]*+\"|--[^\\n]*+|/\\*.*?\\*/|(?<!\\w)(?<tag>\\$\\w*\\$).*?\\k<tag>)|\\?\\?|::|\\?|:(?<name>[A-Za-z_]\\w*)",
+            Pattern.DOTALL);
+    private static final Pattern TRIGGER_BODY = Pattern.compile("(?is)\\bbegin\\b(?<=\\s.{5}).*?;\\s*end\\b");
+    private static final Pattern TRANSACTION_CONTROL =
+            Pattern.compile("(?i)(^|;)\\s*(begin|start|commit|end|rollback|abort|savepoint|release)\\b");
+    private static final Pattern ONLY_READS =
+            Pattern.compile("(?is)(select|values|with(?!.*\\b(insert|update|delete|replace\\s+into)\\b))\\b.*");
+    private static final Pattern INTO = Pattern.compile("(?i)\\binto\\b");
+    private static final Pattern CHANGES_ROWS =
+            Pattern.compile("(?i)(^|;)\\s*(insert|update|delete|replace|merge|with)\\b");
+
+    private static final Pattern CALL =
+            Pattern.compile("(?:\"([^\"]++)\"|(?<![\\w$])([\\p{L}_][\\p{L}\\w$]*+))\\s*+\\(");
+
+    /** A placeholder that is the whole list of an IN, with or without parentheses. */
+    private static final Pattern WHOLE_LIST =
+            Pattern.compile("(?i)(?<not>\\bnot\\s++)?\\bin\\s*+(?:\\(\\s*+\\?\\s*+\\)|\\?)");
+
+    private static final Pattern LIST_OF_SEVERAL =
+            Pattern.compile("(?i)\\bin\\s*+\\((?!\\s*+(?:select|with|values)\\b)[^(),]*+,[^()]*+\\)");
+
+    /** PostgreSQL's protocol has room for 65,535. */
+    private static final int MOST_VALUES = 65_000;
+
+    /** The SQL with a question mark for each placeholder. */
+    private final String text;
+
+    /** The text with blanks for its strings and comments, and so with no question marks but the placeholders. */
+    private final String masked;
+
+    /** The SQL without its strings, comments and trigger bodies. */
+    private final String outline;
+
+    /** For each placeholder its name, which is empty for a question mark. */
+    private final List<String> placeholders = new ArrayList<>();
+
+    SqlText(String sql, boolean named) {
+        text = TOKEN.matcher(sql).replaceAll(token -> {
+            boolean isName = named && token.group().matches(":\\w+");
+            if (isName || token.group().equals("?")) {
+                placeholders.add(token.group().substring(1));
+            }
+            return isName ? "?" : Matcher.quoteReplacement(token.group());
+        });
+        masked = TOKEN.matcher(text)
+                .replaceAll(token -> token.group().equals("?")
+                        ? "?"
+                        : " ".repeat(token.group().length()));
+        String bare =
+                TOKEN.matcher(sql).replaceAll(" ").replaceFirst("[;\\s]+$", "").strip();
+        outline = bare.matches("(?is).*\\bcreate\\b.*\\b(trigger|function|procedure)\\b.*")
+                ? TRIGGER_BODY.matcher(bare).replaceAll(" ")
+                : bare;
+        if (outline.isEmpty()) {
+            throw ErrorCode.SITE.failure("The SQL is empty");
+        }
+        if (TRANSACTION_CONTROL.matcher(outline).find()) {
+            throw ErrorCode.SITE.failure("Use db.transaction() instead of transaction statements");
+        }
+    }
+
+    /**
+     * The statement with its values. An array that stands for the list of an IN gives a value for each of its items.
+     *
+     * @throws Failure unless there is a value for each placeholder
+     */
+    Sql bind(JsonNode params, Dialect dialect) {
+        List<RawValue> given = valuesOf(params).stream().map(RawValue::new).toList();
+        StringBuilder sql = new StringBuilder();
+        List<@Nullable Object> bindings = new ArrayList<>();
+        int copied = 0;
+        int at = -1;
+        for (RawValue value : given) {
+            at = masked.indexOf('?', at + 1);
+            MatchResult list = value.isList() ? around(WHOLE_LIST, at).orElse(null) : null;
+            if (list == null) {
+                if (value.isList() && around(LIST_OF_SEVERAL, at).isPresent()) {
+                    throw ErrorCode.SITE.failure("An array must be the whole list of an IN, and not one of its items");
+                }
+                bindings.add(value.bound(dialect));
+                continue;
+            }
+            sql.append(text, copied, list.start())
+                    .append(' ')
+                    .append(membership(value.items(), list.group(1) != null, dialect));
+            copied = list.end();
+            value.items().forEach(item -> bindings.add(item.bound(dialect)));
+        }
+        QueryLimits.checkCount(bindings.size(), MOST_VALUES, "values in one SQL statement");
+        return new Sql(sql.append(text, copied, text.length()).toString(), bindings);
+    }
+
+    /** The names that stand before a parenthesis, folded as PostgreSQL folds them. */
+    Stream<String> calledFunctions() {
+        String code = TOKEN.matcher(text)
+                .replaceAll(token -> token.group().startsWith("\"") ? Matcher.quoteReplacement(token.group()) : " ");
+        return CALL.matcher(code)
+                .results()
+                .map(call ->
+                        call.group(1) != null ? call.group(1) : call.group(2).toLowerCase(Locale.ROOT));
+    }
+
+    private Optional<MatchResult> around(Pattern pattern, int position) {
+        return pattern.matcher(masked)
+                .results()
+                .filter(found -> found.start() < position && position < found.end())
+                .findFirst();
+    }
+
+    private static String membership(List<RawValue> items, boolean negated, Dialect dialect) {
+        if (items.stream().anyMatch(RawValue::isList)) {
+            throw ErrorCode.SITE.failure("The list of an IN cannot hold an array");
+        }
+        return items.isEmpty()
+                ? dialect.inEmptyList(negated)
+                : (negated ? "NOT IN (" : "IN (") + String.join(", ", Collections.nCopies(items.size(), "?")) + ")";
+    }
+
+    private List<JsonNode> valuesOf(JsonNode params) {
+        if (params.isArray() && params.size() != placeholders.size()) {
+            throw ErrorCode.SITE.failure(
+                    "The SQL has " + placeholders.size() + " placeholders and " + params.size() + " values");
+        }
+        return params.isArray()
+                ? Json.elements(params)
+                : placeholders.stream()
+                        .map(name -> Optional.ofNullable(params.get(name))
+                                .orElseThrow(() -> ErrorCode.SITE.failure(
+                                        "The SQL has no value for " + (name.isEmpty() ? "?" : ":" + name))))
+                        .toList();
+    }
+
+    boolean isSeveral() {
+        return outline.contains(";");
+    }
+
+    void requireOneStatement() {
+        if (isSeveral()) {
+            throw ErrorCode.SITE.failure("Only db.execute() without parameters takes several statements");
+        }
+    }
+
+    boolean onlyReads() {
+        return ONLY_READS.matcher(outline).matches() && !INTO.matcher(outline).find();
+    }
+
+    boolean changesRows() {
+        return CHANGES_ROWS.matcher(outline).find();
+    }
+}

@@ -1,0 +1,18 @@
+package dev.basil.db;
+
+import java.util.Map;
+
+/** Gives an open transaction a request's database role and settings, and takes them away again. */
+public interface TransactionSettings {
+    /** What SQL put in {@code response.status} and {@code response.headers}; each is empty when it is not set. */
+    record Output(String status, String headers) {}
+
+    /** Applies the settings, in order, until the transaction ends. It must not have run a query yet. */
+    void begin(Session session, Map<String, String> settings);
+
+    /** Calls a function without arguments, whose name may have a schema. */
+    void call(Session session, String function);
+
+    /** Call this last before a commit. */
+    Output end(Session session);
+}

@@ -1,0 +1,159 @@
+package dev.basil.db.postgres;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.basil.db.Archive;
+import dev.basil.db.ConnectionLease;
+import dev.basil.db.Database;
+import dev.basil.db.TransactionSettings;
+import dev.basil.db.sql.Dialect;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.util.concurrent.WorkerPool;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
+
+/** A PostgreSQL database behind a HikariCP pool. */
+public final class PostgresDatabase implements Database {
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
+
+    private final PostgresUrl url;
+    private final Duration statementTime;
+    private final HikariDataSource pool;
+    private final Clock clock;
+    private final PostgresDialect dialect = new PostgresDialect();
+
+    /** @throws Failure if the server cannot be reached or refuses the credentials */
+    public PostgresDatabase(PostgresUrl url, Settings settings) {
+        this.clock = settings.clock();
+        this.url = url;
+        this.statementTime = settings.statementTime();
+        try {
+            connect().close();
+        } catch (SQLException e) {
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "Cannot connect to PostgreSQL at " + url + ": " + PostgresErrors.reason(e));
+        }
+        HikariConfig config = new HikariConfig();
+        config.setPoolName("basil");
+        config.setJdbcUrl(url.jdbc());
+        config.setDataSourceProperties(properties());
+        config.setMaximumPoolSize(settings.pool());
+        config.setMinimumIdle(1);
+        config.setInitializationFailTimeout(-1);
+        config.setConnectionTimeout(Math.max(250, Math.min(LONGEST_WAIT.toMillis(), statementTime.toMillis())));
+        config.setValidationTimeout(250);
+        config.setConnectionInitSql(sessionSettings());
+        this.pool = new HikariDataSource(config);
+    }
+
+    @Override
+    public String name() {
+        return "PostgreSQL";
+    }
+
+    @Override
+    public Clock clock() {
+        return clock;
+    }
+
+    @Override
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    @Override
+    public ConnectionLease lease(boolean forWriting) {
+        WorkerPool.beforeBlocking();
+        try {
+            return new PostgresLease(pool.getConnection(), statementTime);
+        } catch (SQLException e) {
+            throw e.getCause() != null
+                    ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached")
+                    : ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)");
+        }
+    }
+
+    @Override
+    public Catalog readCatalog(Handle handle) {
+        return new PostgresCatalog(handle).read();
+    }
+
+    @Override
+    public Usage usage() {
+        return new Usage(
+                pool.getHikariPoolMXBean().getActiveConnections(),
+                pool.getHikariPoolMXBean().getThreadsAwaitingConnection());
+    }
+
+    @Override
+    public void close() {
+        pool.close();
+    }
+
+    /** The driver would otherwise use the JVM's zone, and compiling a query costs more than it saves on a page of rows. */
+    private String sessionSettings() {
+        return "SET TIME ZONE 'UTC'; SET jit = off; SET standard_conforming_strings = on; SET statement_timeout = "
+                + Math.min(Integer.MAX_VALUE, statementTime.toMillis());
+    }
+
+    @Override
+    public <T> T exclusively(Supplier<T> work) {
+        try (Connection holder = connect();
+                PreparedStatement lock = holder.prepareStatement(
+                        "SELECT pg_try_advisory_lock(hashtextextended('basil migrations', 0))")) {
+            // Waiting inside a statement would hold up a CREATE INDEX CONCURRENTLY in the migration that is waited for.
+            for (ResultSet taken = lock.executeQuery();
+                    !(taken.next() && taken.getBoolean(1));
+                    taken = lock.executeQuery()) {
+                LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+            }
+            return work.get();
+        } catch (SQLException e) {
+            throw PostgresErrors.translate(e, statementTime);
+        }
+    }
+
+    @Override
+    public Scratch scratch() {
+        return new PostgresScratch(this, url, new Settings("", 2, statementTime, clock));
+    }
+
+    @Override
+    public Optional<TransactionSettings> transactionSettings() {
+        return Optional.of(new PostgresTransactionSettings(sessionSettings()));
+    }
+
+    @Override
+    public Archive archive() {
+        return new PostgresArchive(this, url);
+    }
+
+    @Override
+    public Connection connect() throws SQLException {
+        return DriverManager.getConnection(url.jdbc(), properties());
+    }
+
+    private Properties properties() {
+        Properties properties = new Properties();
+        properties.putAll(url.credentials());
+        properties.setProperty("ApplicationName", "basil");
+        properties.setProperty("connectTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
+        properties.setProperty("loginTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
+        properties.setProperty("tcpKeepAlive", "true");
+        // Text takes the type of whatever it meets, as a quoted constant would.
+        properties.setProperty("stringtype", "unspecified");
+        return properties;
+    }
+}

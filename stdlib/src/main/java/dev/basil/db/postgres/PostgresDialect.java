@@ -1,0 +1,273 @@
+package dev.basil.db.postgres;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.plan.Expression;
+import dev.basil.plan.Expression.Literal;
+import dev.basil.plan.Filter;
+import dev.basil.plan.Source;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operator;
+import dev.basil.query.Template;
+import dev.basil.query.Window;
+import dev.basil.schema.catalog.ArrayLiteral;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.DataType.Kind;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.util.text.Json;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** SQL for PostgreSQL. Values are bound as untyped text, which it reads by its own rules. */
+final class PostgresDialect implements Dialect {
+    private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
+
+    @Override
+    public Sql table(QualifiedName name) {
+        return Sql.of("{}.{}", Sql.name(name.schema()), Sql.name(name.name()));
+    }
+
+    @Override
+    public Sql given(Source.Given given) {
+        Sql rows = Sql.bind(Json.array().addAll(given.rows()).toString());
+        if (given.columns().size() == given.relation().columns().size()) {
+            return Sql.of(
+                    "json_populate_recordset(CAST(NULL AS {}), {})",
+                    table(given.relation().name()),
+                    rows);
+        }
+        Sql columns = Sql.list(given.columns().stream()
+                .map(column -> Sql.of(
+                        "{} {}", Sql.name(column.name()), Sql.of(column.type().sql()))));
+        return Sql.of("(SELECT * FROM json_to_recordset({}) AS given({}))", rows, columns);
+    }
+
+    @Override
+    public Sql member(Sql object, Column column) {
+        Sql key = Sql.string(column.name());
+        return column.type().is(Kind.JSON)
+                ? Sql.of("nullif(CAST({} AS jsonb) -> {}, 'null')", object, key)
+                : Sql.of(
+                        "CAST({} ->> {} AS {})",
+                        object,
+                        key,
+                        Sql.of(column.type().sql()));
+    }
+
+    @Override
+    public Sql objects(Sql json, boolean many) {
+        return many
+                ? Sql.of(
+                        "(SELECT * FROM jsonb_array_elements(CASE WHEN jsonb_typeof({}) = 'array' THEN {} END) WITH ORDINALITY item(value, position) WHERE jsonb_typeof(value) = 'object')",
+                        json,
+                        json)
+                : Sql.of("(SELECT {} AS value, 0 AS position WHERE jsonb_typeof({}) = 'object')", json, json);
+    }
+
+    /** The driver would take a lone question mark for a placeholder. */
+    @Override
+    public Optional<String> template(Template.Form form) {
+        return Optional.ofNullable(form.postgres())
+                .map(sql -> QUESTION_MARK
+                        .matcher(sql)
+                        .replaceAll(found -> found.group().equals("?") ? "??" : "$0"));
+    }
+
+    /** A composite value, or an array of them, may be given as JSON. */
+    @Override
+    public Sql literal(Literal literal) {
+        String text = literal.text();
+        DataType element = literal.type().element();
+        boolean json = text != null
+                && (literal.type().is(Kind.COMPOSITE)
+                        ? text.startsWith("{")
+                        : element != null && element.is(Kind.COMPOSITE) && text.startsWith("["));
+        if (json) {
+            return Sql.of(
+                    "(SELECT v FROM json_to_record({}) AS given(v {}))",
+                    Sql.bind("{\"v\":" + text + "}"),
+                    Sql.of(literal.type().sql()));
+        }
+        return Sql.bind(text);
+    }
+
+    @Override
+    public Sql parameter(Expression.Parameter parameter) {
+        return Sql.bind(parameter);
+    }
+
+    @Override
+    public Sql constant(Literal literal) {
+        return literal.text() == null ? Sql.of("NULL") : Sql.string(literal.text());
+    }
+
+    @Override
+    public Sql assigned(Sql stored, DataType type, Sql value) {
+        return value;
+    }
+
+    @Override
+    public Sql comparable(Sql value, DataType type) {
+        return type.isPlainJson() ? Sql.of("CAST({} AS jsonb)", value) : value;
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Sql right) {
+        return Sql.of("{} " + operator.postgres() + " {}", comparable(left, type), comparable(right, type));
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
+        return compare(left, type, operator, literal(right));
+    }
+
+    /** One array parameter keeps the statement the same whatever the list's length. */
+    @Override
+    public Sql in(Sql value, DataType type, List<Literal> items) {
+        String array =
+                items.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}"));
+        return Sql.of("{} = ANY ({})", comparable(value, type), Sql.bind(array));
+    }
+
+    @Override
+    public String inEmptyList(boolean negated) {
+        return negated ? "<> ALL ('{}')" : "= ANY ('{}')";
+    }
+
+    @Override
+    public Sql search(Sql document, Filter.Search search) {
+        Sql language = search.language() == null ? Sql.EMPTY : Sql.of("{}, ", Sql.string(search.language()));
+        Sql words =
+                search.document().type().is(Kind.TSVECTOR) ? document : Sql.of("to_tsvector({}{})", language, document);
+        return Sql.of("{} @@ " + search.syntax().postgres() + "({}{})", words, language, Sql.bind(search.query()));
+    }
+
+    @Override
+    public Sql path(Sql document, DataType type, List<FieldPath.Step> steps) {
+        Sql value = type.is(Kind.JSON) ? document : Sql.of("to_jsonb({})", document);
+        for (FieldPath.Step step : steps) {
+            value = Sql.of(
+                    step.asText() ? "{} ->> {}" : "{} -> {}",
+                    value,
+                    step.index() ? Sql.of(step.key()) : Sql.string(step.key()));
+        }
+        return Sql.of("({})", value);
+    }
+
+    @Override
+    public Sql cast(Sql value, DataType from, DataType to) {
+        return Sql.of("CAST({} AS {})", value, Sql.of(to.sql()));
+    }
+
+    @Override
+    public Sql aggregate(Aggregate function, Sql value, DataType type) {
+        return Sql.of(function.word() + "({})", value);
+    }
+
+    @Override
+    public JsonObject object(List<Member> members) {
+        Sql columns =
+                Sql.list(members.stream().map(member -> Sql.of("{} AS {}", member.value(), Sql.name(member.key()))));
+        return new JsonObject(Sql.of("row_to_json(o.*)"), Sql.of(", LATERAL (SELECT {}) o", columns));
+    }
+
+    @Override
+    public Sql returned(String alias, List<Column> columns) {
+        return Sql.of(
+                "(SELECT row_to_json(o.*) FROM (SELECT {}) o)",
+                Sql.list(columns.stream()
+                        .map(column -> Sql.of(
+                                column.type().travelsAsText() ? "CAST(" + alias + ".{} AS text)" : alias + ".{}",
+                                Sql.name(column.name())))));
+    }
+
+    @Override
+    public Sql array(List<Member> members) {
+        return Sql.of("json_build_array({})", Sql.list(members.stream().map(Member::value)));
+    }
+
+    @Override
+    public Sql gather(Member member) {
+        return Sql.of("coalesce(json_agg({}), '[]')", member.value());
+    }
+
+    @Override
+    public boolean plansSemiJoins() {
+        return true;
+    }
+
+    @Override
+    public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
+        return Optional.empty();
+    }
+
+    @Override
+    public String noLimit() {
+        return "ALL";
+    }
+
+    @Override
+    public Sql defaultOf(Column column) {
+        return Sql.of("DEFAULT");
+    }
+
+    @Override
+    public boolean hasSingleWriter() {
+        return false;
+    }
+
+    @Override
+    public Optional<Sql> lock(List<String> names) {
+        return Optional.of(Sql.of(
+                "SELECT {}",
+                Sql.list(names.stream()
+                        .map(name -> Sql.of("pg_advisory_xact_lock(hashtextextended({}, 0))", Sql.bind(name))))));
+    }
+
+    @Override
+    public Optional<Sql> estimate(Sql query) {
+        return Optional.of(Sql.of("EXPLAIN (FORMAT JSON) {}", query));
+    }
+
+    /** The transaction is in that zone already. */
+    @Override
+    public Sql zoned(Sql instant, ZoneId zone) {
+        return instant;
+    }
+
+    @Override
+    public String rowLock(String alias) {
+        return " FOR NO KEY UPDATE OF " + alias;
+    }
+
+    @Override
+    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
+        return Optional.of(Sql.of(
+                "SELECT setval(counter, {}) FROM pg_get_serial_sequence({}, {}) counter WHERE {} > coalesce(pg_sequence_last_value(CAST(counter AS regclass)), 0)",
+                Sql.bind(value),
+                Sql.bind(table(table).text()),
+                Sql.bind(column),
+                Sql.bind(value)));
+    }
+
+    @Override
+    public String typeName(DataType type) {
+        return type.sql();
+    }
+
+    @Override
+    public String serialKey() {
+        return "bigint GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY";
+    }
+
+    @Override
+    public boolean altersTables() {
+        return true;
+    }
+}

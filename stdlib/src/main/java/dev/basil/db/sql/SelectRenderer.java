@@ -1,0 +1,318 @@
+package dev.basil.db.sql;
+
+import dev.basil.plan.Expression;
+import dev.basil.plan.Filter;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.query.Window;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.MediaHandler;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.Routine;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Renders a read as two layers. The inner one finds, groups and sorts the rows and names its values c0, c1 and so on;
+ * the outer one makes JSON of them. An embed is the same two layers as a subquery.
+ */
+public final class SelectRenderer {
+    private final Dialect dialect;
+    private final ExpressionRenderer expressions;
+
+    public SelectRenderer(Dialect dialect) {
+        this.dialect = dialect;
+        this.expressions = new ExpressionRenderer(dialect, this);
+    }
+
+    /**
+     * One statement for a page. Each of its rows holds a JSON object and, with {@code sortKeys}, a JSON array of the
+     * row's sort values. Unless {@code countUpTo} is 0, one more row holds NULL and the number of rows that match, or
+     * that bound if it is less.
+     */
+    public Sql page(ReadPlan plan, boolean sortKeys, long countUpTo) {
+        List<Expression> keys =
+                sortKeys ? plan.order().stream().map(ReadPlan.Sort::value).toList() : List.of();
+        int first = plan.outputs().size();
+        Sql key = keys.isEmpty()
+                ? Sql.of("NULL")
+                : dialect.array(IntStream.range(0, keys.size())
+                        .mapToObj(i -> member("", first + i, keys.get(i)))
+                        .toList());
+        boolean alone = keys.isEmpty() && countUpTo == 0 && !(plan.source() instanceof Source.Called);
+        Dialect.JsonObject object = object(plan);
+        Sql page = Sql.of(
+                "{}SELECT {} AS object{} FROM ({}) r{}",
+                call(plan.source()),
+                object.value(),
+                alone ? Sql.EMPTY : Sql.of(", CAST({} AS text) AS place", key),
+                rows(plan, keys),
+                object.from());
+        return counting(page, plan, countUpTo);
+    }
+
+    /** As {@link #page}, but its one row holds what the handler makes of the page, and the number of rows in that. */
+    public Sql rendered(ReadPlan plan, MediaHandler handler, long countUpTo) {
+        Sql row = handler.rowOf() == null ? Sql.of("o.*") : Sql.of("CAST(o.* AS {})", dialect.table(handler.rowOf()));
+        Sql value = Sql.of("{}({})", dialect.table(handler.function()), row);
+        Sql body = handler.perFeature()
+                ? Sql.of(
+                        "json_build_object('type', 'FeatureCollection', 'features', coalesce(json_agg(CAST({} AS json)), '[]'))",
+                        value)
+                : value;
+        return counting(
+                Sql.of(
+                        "{}SELECT coalesce(CAST({} AS text), ''), CAST(count(*) AS text) FROM ({}) r{}",
+                        call(plan.source()),
+                        body,
+                        rows(plan, List.of()),
+                        object(plan).from()),
+                plan,
+                countUpTo);
+    }
+
+    private Sql counting(Sql rows, ReadPlan plan, long countUpTo) {
+        Sql page = rows;
+        if (plan.source() instanceof Source.Called called && called.routine().isVolatile()) {
+            // This branch gives no row. It makes the function run to its end, however few rows the page takes.
+            page = Sql.of("{} UNION ALL SELECT NULL, NULL FROM called HAVING count(*) < 0", page);
+        }
+        if (countUpTo == 0) {
+            return page;
+        }
+        Sql counted = rows(plan.unpaged().withWindow(new Window(0, countUpTo)), List.of());
+        return Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, counted);
+    }
+
+    /** Every row that matches, whatever the page. */
+    public Sql matching(ReadPlan plan) {
+        return Sql.of("{}{}", call(plan.source()), rows(plan.unpaged(), List.of()));
+    }
+
+    /** The rows as JSON objects, locked against other writers. */
+    public Sql locking(ReadPlan plan) {
+        Dialect.JsonObject object = object(plan);
+        return Sql.of(
+                "SELECT {} FROM ({}" + dialect.rowLock(plan.alias()) + ") r{}",
+                object.value(),
+                rows(plan, List.of()),
+                object.from());
+    }
+
+    /** Locks the rows of a page against other writers, and gives nothing of them. */
+    public Sql lockOnly(ReadPlan plan) {
+        return Sql.of("{}" + dialect.rowLock(plan.alias()), rows(plan.withOutputs(List.of()), List.of()));
+    }
+
+    ExpressionRenderer expressions() {
+        return expressions;
+    }
+
+    Sql nested(Expression.Nested nested) {
+        ReadPlan plan = nested.plan();
+        boolean single =
+                nested.shape() == Expression.Nested.Shape.OBJECT || nested.shape() == Expression.Nested.Shape.VALUE;
+        // Only a key makes "to one" certain. Behind a view or function it is a promise that could be broken.
+        boolean certain = plan.source() instanceof Source.Stored stored
+                && !stored.relation().view();
+        Sql rows = rows(single && !certain ? plan.withWindow(plan.window().atMost(1)) : plan, List.of());
+        return switch (nested.shape()) {
+            case VALUE -> Sql.of("({})", rows);
+            case VALUES ->
+                Sql.of(
+                        "(SELECT {} FROM ({}) r)",
+                        dialect.gather(member("", 0, plan.outputs().get(0).value())),
+                        rows);
+            case OBJECT, OBJECTS -> {
+                Dialect.JsonObject object = object(plan);
+                Sql value = single
+                        ? object.value()
+                        : dialect.gather(new Dialect.Member("", object.value(), DataType.JSON, true));
+                yield Sql.of("(SELECT {} FROM ({}) r{})", value, rows, object.from());
+            }
+        };
+    }
+
+    /** The inner layer: the plan's outputs, then the {@code extra} values. */
+    Sql rows(ReadPlan plan, List<Expression> extra) {
+        boolean grouped = plan.isGrouped();
+        List<Expression> values = Stream.concat(plan.outputs().stream().map(ReadPlan.Output::value), extra.stream())
+                .toList();
+        List<Sql> columns = new ArrayList<>();
+        List<Sql> groups = new ArrayList<>();
+        for (Expression value : values) {
+            Sql sql = expressions.of(value);
+            // Groups are named by position, since a database cannot tell that two placeholders hold the same value.
+            columns.add(Sql.of("{} AS c" + columns.size(), grouped ? dialect.comparable(sql, value.type()) : sql));
+            if (grouped && !value.isAggregate()) {
+                groups.add(Sql.of(Integer.toString(columns.size())));
+            }
+        }
+        Optional<Sql> page = fromKeysOfPage(plan);
+        return Sql.of(
+                "SELECT {} FROM {}{}{}{}",
+                columns.isEmpty() ? Sql.of("1") : Sql.join(", ", columns),
+                page.orElseGet(() -> from(plan)),
+                Sql.clause("GROUP BY", groups),
+                orderBy(plan, grouped ? values : List.of()),
+                page.isPresent() ? Sql.EMPTY : window(plan.window()));
+    }
+
+    /** The rows of a late page whose order no index gives, found by sorting only the keys. */
+    private Optional<Sql> fromKeysOfPage(ReadPlan plan) {
+        if (plan.window().offset() == 0
+                || !plan.window().isLimited()
+                || plan.order().isEmpty()
+                || plan.isGrouped()
+                || !plan.joins().isEmpty()
+                || !(plan.source() instanceof Source.Stored stored)
+                || stored.relation().view()
+                || stored.relation().primaryKey().isEmpty()) {
+            return Optional.empty();
+        }
+        Relation table = stored.relation();
+        if (plan.order().get(0).value() instanceof Expression.ColumnRef first
+                && table.leadsAnIndex(first.column().name())) {
+            return Optional.empty();
+        }
+        Sql key = Sql.list(table.primaryKey().stream().map(column -> Sql.of(plan.alias() + ".{}", Sql.name(column))));
+        Sql sortedKeys = Sql.of("SELECT {} FROM {}{}", key, from(plan), orderBy(plan, List.of()));
+        return dialect.keysOfPage(sortedKeys, plan.window())
+                .map(keys -> Sql.of("{} WHERE ({}) IN ({})", source(stored, plan.alias()), key, keys));
+    }
+
+    private Sql from(ReadPlan plan) {
+        if (plan.segments().size() > 1) {
+            return segments(plan);
+        }
+        List<Sql> sources = new ArrayList<>(List.of(source(plan.source(), plan.alias())));
+        for (ReadPlan.Join join : plan.joins()) {
+            sources.add(Sql.of(
+                    (join.optional() ? "LEFT JOIN" : "JOIN") + " {} ON {}",
+                    source(join.source(), join.alias()),
+                    expressions.of(join.on())));
+        }
+        return Sql.of(
+                "{}{}",
+                Sql.join(" ", sources),
+                expressions.where(plan.source(), plan.alias(), plan.where().and(Filter.allOf(plan.segments()))));
+    }
+
+    /** A page's worth of each stretch, to be sorted together. */
+    private Sql segments(ReadPlan plan) {
+        List<Sql> stretches = plan.segments().stream()
+                .map(segment -> Sql.of(
+                        "SELECT * FROM (SELECT " + plan.alias() + ".* FROM {}{}{}) s",
+                        from(plan.withSegments(List.of(segment))),
+                        orderBy(plan, List.of()),
+                        window(plan.window())))
+                .toList();
+        return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", stretches));
+    }
+
+    /** The WITH clause in which a function is called. */
+    private Sql call(Source source) {
+        if (!(source instanceof Source.Called called)) {
+            return Sql.EMPTY;
+        }
+        // PostgreSQL matches a variadic function by names only when the variadic argument is among them.
+        List<Routine.Parameter> parameters = called.routine().parameters();
+        boolean positional = parameters.stream().anyMatch(Routine.Parameter::variadic)
+                && called.arguments().size() < parameters.size()
+                && called.arguments()
+                        .keySet()
+                        .containsAll(parameters.subList(0, called.arguments().size()));
+        Sql arguments = Sql.list(called.arguments().entrySet().stream().map(argument -> {
+            Routine.Parameter parameter = argument.getKey();
+            Sql name =
+                    positional || parameter.name().isEmpty() ? Sql.EMPTY : Sql.of("{} := ", Sql.name(parameter.name()));
+            return Sql.of(
+                    (parameter.variadic() ? "VARIADIC " : "") + "{}CAST({} AS {})",
+                    name,
+                    expressions.of(argument.getValue()),
+                    Sql.of(parameter.type().sql()));
+        }));
+        String select = called.routine().resultColumns().isEmpty()
+                ? "SELECT {}({}) AS " + Source.Called.SCALAR
+                : "SELECT * FROM {}({})";
+        return Sql.of(
+                "WITH called AS (" + select + ") ",
+                dialect.table(called.routine().name()),
+                arguments);
+    }
+
+    Sql source(Source source, String alias) {
+        Sql rows;
+        if (source instanceof Source.Stored stored) {
+            rows = dialect.table(stored.relation().name());
+        } else if (source instanceof Source.Related related) {
+            rows = Sql.of("{}({})", dialect.table(related.routine().name()), expressions.of(related.row()));
+        } else if (source instanceof Source.Unpacked view) {
+            rows = Sql.of(
+                    "(SELECT {} FROM {} d)",
+                    drawn(
+                            view.columns(),
+                            Sql.of("d.{}", Sql.name(view.document())),
+                            column -> Sql.of("d.{}", Sql.name(column.name()))),
+                    dialect.table(view.view()));
+        } else if (source instanceof Source.Part part) {
+            rows = Sql.of(
+                    "(SELECT {} FROM {} d)",
+                    drawn(part.columns(), Sql.of("d.value"), position -> Sql.of("d.position")),
+                    dialect.objects(expressions.of(part.json()), part.many()));
+        } else if (source instanceof Source.Given given) {
+            rows = dialect.given(given);
+        } else {
+            rows = Sql.of("called");
+        }
+        return Sql.of("{} AS " + alias, rows);
+    }
+
+    private Sql drawn(List<Column> columns, Sql document, Function<Column, Sql> other) {
+        return Sql.list(columns.stream()
+                .map(column -> Sql.of(
+                        "{} AS {}",
+                        column.source() == Column.Source.DRAWN ? dialect.member(document, column) : other.apply(column),
+                        Sql.name(column.name()))));
+    }
+
+    private Sql orderBy(ReadPlan plan, List<Expression> byPosition) {
+        List<Sql> terms = new ArrayList<>();
+        for (ReadPlan.Sort sort : plan.order()) {
+            int position = byPosition.indexOf(sort.value()) + 1;
+            Sql value = position > 0
+                    ? Sql.of(Integer.toString(position))
+                    : dialect.comparable(
+                            expressions.of(sort.value()), sort.value().type());
+            String nulls = sort.nullsFirst() ? " NULLS FIRST" : " NULLS LAST";
+            terms.add(Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value));
+        }
+        return Sql.clause("ORDER BY", terms);
+    }
+
+    /** The limit is written out so that the database plans for it. */
+    private Sql window(Window window) {
+        String limit = " LIMIT " + (window.isLimited() ? Long.toString(window.limit()) : dialect.noLimit());
+        if (window.offset() > 0) {
+            return Sql.of(limit + " OFFSET {}", Sql.bind(window.offset()));
+        }
+        return window.isLimited() ? Sql.of(limit) : Sql.EMPTY;
+    }
+
+    private Dialect.JsonObject object(ReadPlan plan) {
+        List<ReadPlan.Output> outputs = plan.outputs();
+        return dialect.object(IntStream.range(0, outputs.size())
+                .mapToObj(i -> member(outputs.get(i).key(), i, outputs.get(i).value()))
+                .toList());
+    }
+
+    private static Dialect.Member member(String key, int position, Expression value) {
+        boolean built = value instanceof Expression.Nested nested && nested.shape() != Expression.Nested.Shape.VALUE;
+        return new Dialect.Member(key, Sql.of("r.c" + position), value.type(), built);
+    }
+}

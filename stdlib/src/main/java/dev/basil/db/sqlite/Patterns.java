@@ -1,0 +1,117 @@
+package dev.basil.db.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import dev.basil.util.error.ErrorCode;
+import java.util.Map;
+import java.util.PrimitiveIterator;
+import java.util.stream.IntStream;
+
+/** PostgreSQL's LIKE patterns and regular expressions, for SQLite. */
+final class Patterns {
+    private static final int LONGEST_REGEX = 2_000;
+
+    /** Counted repeats multiply when nested, and each one takes memory. */
+    private static final long MOST_REPEATS = 100_000;
+
+    private static final Pattern REPEAT = Pattern.compile("\\{(?:\\d*,)?(\\d{1,4}),?\\}");
+    private static final Pattern TOKEN = Pattern.compile("(?s)\\\\.|\\[:\\w+:\\]|\\[\\^?\\]?|.");
+    private static final String WORD = "\\pL\\p{Nd}_";
+
+    /** RE2's own classes know only ASCII. */
+    private static final Map<String, String> WITHIN_BRACKETS = Map.of(
+            "\\w",
+            WORD,
+            "[:word:]",
+            WORD,
+            "[:alnum:]",
+            "\\pL\\p{Nd}",
+            "[:alpha:]",
+            "\\pL",
+            "[:upper:]",
+            "\\p{Lu}",
+            "[:lower:]",
+            "\\p{Ll}");
+
+    private static final Map<String, String> OUTSIDE_BRACKETS = Map.of(
+            "\\w",
+            "[" + WORD + "]",
+            "\\W",
+            "[^" + WORD + "]",
+            "\\y",
+            "\\b",
+            "\\m",
+            "\\b",
+            "\\M",
+            "\\b",
+            "\\Y",
+            "\\B",
+            "\\Z",
+            "\\z",
+            "\\b",
+            "\\x08");
+    private static final Cache<String, Pattern> COMPILED =
+            Caffeine.newBuilder().maximumSize(64).build();
+
+    private Patterns() {}
+
+    /** SQLite's LIKE ignores case, but only in ASCII. GLOB minds it, and a class such as [éÉ] ignores it anywhere. */
+    static String glob(String like, boolean ignoreCase) {
+        StringBuilder glob = new StringBuilder();
+        for (PrimitiveIterator.OfInt characters = like.codePoints().iterator(); characters.hasNext(); ) {
+            int c = characters.nextInt();
+            if (c == '%' || c == '_') {
+                glob.append(c == '%' ? '*' : '?');
+                continue;
+            }
+            int literal = c == '\\' && characters.hasNext() ? characters.nextInt() : c;
+            int lower = Character.toLowerCase(literal);
+            int[] forms = ignoreCase
+                    ? IntStream.of(literal, lower, Character.toUpperCase(lower), Character.toTitleCase(lower))
+                            .filter(form -> Character.toLowerCase(form) == lower)
+                            .distinct()
+                            .toArray()
+                    : new int[] {literal};
+            String text = new String(forms, 0, forms.length);
+            glob.append(forms.length > 1 || "*?[".contains(text) ? "[" + text + "]" : text);
+        }
+        return glob.toString();
+    }
+
+    /** RE2 matches in linear time, at the price of back references and lookaround. */
+    static Pattern regex(String source, boolean ignoreCase) {
+        return requireNonNull(COMPILED.get((ignoreCase ? "(?si)" : "(?s)") + source, Patterns::compile));
+    }
+
+    private static String inRe2(String source) {
+        StringBuilder translated = new StringBuilder();
+        boolean inBrackets = false;
+        for (var tokens = TOKEN.matcher(source); tokens.find(); ) {
+            String token = tokens.group();
+            translated.append((inBrackets ? WITHIN_BRACKETS : OUTSIDE_BRACKETS).getOrDefault(token, token));
+            inBrackets = inBrackets ? !token.matches("(\\[\\^?)?]") : token.startsWith("[");
+        }
+        return translated.toString();
+    }
+
+    private static Pattern compile(String source) {
+        long repeats = 1;
+        for (var repeat = REPEAT.matcher(source); repeats <= MOST_REPEATS && repeat.find(); ) {
+            repeats *= Math.max(1, Integer.parseInt(repeat.group(1)));
+        }
+        if (source.length() > LONGEST_REGEX || repeats > MOST_REPEATS) {
+            throw ErrorCode.INVALID_PATTERN.failure("invalid regular expression: regular expression is too complex");
+        }
+        try {
+            return Pattern.compile(inRe2(source));
+        } catch (PatternSyntaxException e) {
+            throw ErrorCode.INVALID_PATTERN
+                    .failure("invalid regular expression: " + e.getDescription())
+                    .withHint("On SQLite, back references and lookaround are not available.");
+        }
+    }
+}

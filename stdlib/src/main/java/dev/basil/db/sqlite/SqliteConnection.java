@@ -1,0 +1,171 @@
+package dev.basil.db.sqlite;
+
+import dev.basil.db.ConnectionLease;
+import dev.basil.db.sql.Sql;
+import dev.basil.util.error.Failure;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.sqlite.ProgressHandler;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteOpenMode;
+
+/** One connection with its prepared statements, which are kept because preparing costs more than running. */
+final class SqliteConnection implements ConnectionLease {
+    private static final Logger LOG = LoggerFactory.getLogger(SqliteConnection.class);
+    private static final int CACHED_STATEMENTS = 256;
+    private static final int CACHE_KILOBYTES = 8 * 1024;
+    private static final int LONGEST_CACHED_SQL = 32 * 1024;
+    private static final int STEPS_BETWEEN_CHECKS = 5_000;
+
+    private final Connection connection;
+    private final boolean writes;
+    private final Duration statementTime;
+    private final Consumer<SqliteConnection> pool;
+    private final SqliteFunctions functions = new SqliteFunctions();
+    private final Map<String, PreparedStatement> statements = new LinkedHashMap<>();
+
+    private long deadline;
+    private volatile boolean cancelled;
+    private boolean usable = true;
+
+    SqliteConnection(Path file, boolean writes, Duration statementTime, Consumer<SqliteConnection> pool)
+            throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setJournalMode(SQLiteConfig.JournalMode.WAL);
+        // LogSync does the one flush that this mode leaves out.
+        config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
+        config.enforceForeignKeys(true);
+        config.setCacheSize(-CACHE_KILOBYTES);
+        // The pool lends a connection to one thread at a time.
+        config.setOpenMode(SQLiteOpenMode.NOMUTEX);
+        config.setGetGeneratedKeys(false);
+        // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.
+        config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
+        this.connection =
+                config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+        this.writes = writes;
+        this.statementTime = statementTime;
+        this.pool = pool;
+        functions.register(connection);
+        run("PRAGMA query_only = " + !writes);
+        ProgressHandler.setHandler(connection, STEPS_BETWEEN_CHECKS, new ProgressHandler() {
+            @Override
+            protected int progress() {
+                return cancelled || System.nanoTime() - deadline > 0 ? 1 : 0;
+            }
+        });
+    }
+
+    @Override
+    public Connection connection() {
+        extendTime();
+        return connection;
+    }
+
+    @Override
+    public <T> T withStatement(Sql sql, StatementWork<T> work) throws SQLException {
+        extendTime();
+        PreparedStatement cached = statements.remove(sql.text());
+        PreparedStatement statement = cached != null ? cached : connection.prepareStatement(sql.text());
+        boolean keep = false;
+        try {
+            for (int i = 0; i < sql.bindings().size(); i++) {
+                statement.setObject(i + 1, sql.bindings().get(i));
+            }
+            T result = work.apply(statement);
+            statement.clearParameters();
+            keep = sql.text().length() <= LONGEST_CACHED_SQL;
+            return result;
+        } finally {
+            if (keep) {
+                remember(sql.text(), statement);
+            } else {
+                statement.close();
+            }
+        }
+    }
+
+    /** A writer takes the lock at once, since upgrading to it later can fail without waiting. */
+    @Override
+    public void begin() throws SQLException {
+        run(writes ? "BEGIN IMMEDIATE" : "BEGIN");
+    }
+
+    @Override
+    public void commit() throws SQLException {
+        run("COMMIT");
+    }
+
+    @Override
+    public void rollback() {
+        try {
+            cancelled = false;
+            run("ROLLBACK");
+        } catch (SQLException e) {
+            usable = false;
+        }
+    }
+
+    @Override
+    public void extendTime() {
+        deadline = System.nanoTime() + statementTime.toNanos();
+    }
+
+    @Override
+    public void cancel() {
+        cancelled = true;
+    }
+
+    @Override
+    public Failure translate(SQLException error) {
+        return functions.takeFailure().orElseGet(() -> SqliteErrors.translate(error, statementTime));
+    }
+
+    @Override
+    public boolean errorsAbortTransaction() {
+        return false;
+    }
+
+    @Override
+    public void close() {
+        cancelled = false;
+        pool.accept(this);
+    }
+
+    boolean isUsable() {
+        return usable;
+    }
+
+    void disconnect() {
+        try {
+            connection.close();
+        } catch (SQLException e) {
+            LOG.warn("Could not close a SQLite connection: {}", SqliteErrors.reason(e));
+        }
+    }
+
+    private void run(String sql) throws SQLException {
+        withStatement(Sql.of(sql), PreparedStatement::execute);
+    }
+
+    private void remember(String sql, PreparedStatement statement) throws SQLException {
+        PreparedStatement twin = statements.put(sql, statement);
+        if (twin != null) {
+            twin.close();
+        }
+        if (statements.size() > CACHED_STATEMENTS) {
+            Iterator<PreparedStatement> oldest = statements.values().iterator();
+            oldest.next().close();
+            oldest.remove();
+        }
+    }
+}

@@ -1,0 +1,266 @@
+package dev.basil.db.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.db.Archive;
+import dev.basil.db.ConnectionLease;
+import dev.basil.db.Database;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.util.concurrent.Flush;
+import dev.basil.util.concurrent.IdlePool;
+import dev.basil.util.concurrent.WorkerPool;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Folders;
+import dev.basil.util.text.Quantities;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jdbi.v3.core.Handle;
+import org.sqlite.SQLiteConfig;
+
+/** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
+public final class SqliteDatabase implements Database {
+    /**
+     * Most writes hold the connection for less time than it takes to wake a thread. So a thread looks again a few times
+     * before it joins the queue, and meanwhile the one that is running gets through many requests.
+     */
+    private static final int BRIEF_WAITS = 8;
+
+    private static final long BRIEF_WAIT_NANOS = 200_000;
+
+    private final Path file;
+    private final Settings settings;
+    private final Duration patience;
+    private final Clock clock;
+    private final SqliteDialect dialect = new SqliteDialect();
+    private final Pool readers;
+    private final Pool writers;
+    private final Pool spare = new Pool(1, false);
+    private final IdleReader idleReader;
+    private final LogSync sync;
+
+    /** @throws Failure if the file cannot be opened or is no database */
+    public SqliteDatabase(Path file, Settings settings) {
+        this.clock = settings.clock();
+        this.file = file;
+        this.settings = settings;
+        this.patience = settings.statementTime();
+        this.readers = new Pool(settings.pool(), false);
+        this.writers = new Pool(1, true);
+        try {
+            Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()));
+        } catch (IOException e) {
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "Cannot make the folder for the database " + file + ": " + e.getMessage());
+        }
+        this.sync = new LogSync(logFile(), this::emptyLog);
+        this.idleReader = new IdleReader(spare::take);
+    }
+
+    /** SQLite follows links to the file, and keeps its log beside where they lead. */
+    private Path logFile() {
+        try (ConnectionLease writer = writers.take()) {
+            return writer.withStatement(Sql.of("SELECT file FROM pragma_database_list WHERE name = 'main'"), list -> {
+                try (ResultSet main = list.executeQuery()) {
+                    main.next();
+                    return Path.of(main.getString(1) + "-wal");
+                }
+            });
+        } catch (SQLException e) {
+            throw SqliteErrors.translate(e, patience);
+        }
+    }
+
+    private boolean emptyLog() {
+        try (ConnectionLease writer = lease(true)) {
+            return writer.withStatement(Sql.of("PRAGMA wal_checkpoint(TRUNCATE)"), checkpoint -> {
+                try (ResultSet blocked = checkpoint.executeQuery()) {
+                    return blocked.next() && blocked.getInt(1) == 0;
+                }
+            });
+        } catch (SQLException | Failure stillFailing) {
+            return false;
+        }
+    }
+
+    @Override
+    public String name() {
+        return "SQLite";
+    }
+
+    @Override
+    public Clock clock() {
+        return clock;
+    }
+
+    @Override
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    @Override
+    public ConnectionLease lease(boolean forWriting) {
+        if (forWriting) {
+            return writers.take();
+        }
+        idleReader.countRead();
+        return readers.take();
+    }
+
+    @Override
+    public Catalog readCatalog(Handle handle) {
+        return new SqliteCatalog(handle).read();
+    }
+
+    @Override
+    public Connection connect() throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, patience.toMillis()));
+        config.setTransactionMode(SQLiteConfig.TransactionMode.IMMEDIATE);
+        return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+    }
+
+    /** A file lock belongs to the whole process, so its threads take turns first. */
+    @Override
+    public <T> T exclusively(Supplier<T> work) {
+        synchronized (SqliteDatabase.class) {
+            try (FileChannel channel =
+                    FileChannel.open(Path.of(file + "-lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+                channel.lock();
+                return work.get();
+            } catch (IOException e) {
+                throw ErrorCode.UNAVAILABLE.failure("Cannot lock " + file + ": " + e.getMessage());
+            }
+        }
+    }
+
+    @Override
+    public Scratch scratch() {
+        Path folder = Folders.temporary();
+        return new Scratch() {
+            @Override
+            public String url() {
+                return "sqlite:" + folder.resolve("scratch.db");
+            }
+
+            @Override
+            public Database open() {
+                return new SqliteDatabase(folder.resolve("scratch.db"), settings);
+            }
+
+            @Override
+            public void close() {
+                Folders.delete(folder);
+            }
+        };
+    }
+
+    @Override
+    public Flush flush() {
+        return sync.request();
+    }
+
+    @Override
+    public Usage usage() {
+        return new Usage(
+                settings.pool() + 1 - readers.permits.availablePermits() - writers.permits.availablePermits(),
+                readers.permits.getQueueLength() + writers.permits.getQueueLength());
+    }
+
+    @Override
+    public Archive archive() {
+        return new SqliteArchive(this);
+    }
+
+    @Override
+    public void close() {
+        idleReader.close();
+        spare.close();
+        sync.close();
+        readers.close();
+        writers.close();
+    }
+
+    /** Opens connections as they are needed. */
+    private final class Pool {
+        private final Semaphore permits;
+        private final boolean writes;
+        private final IdlePool<SqliteConnection> idle = new IdlePool<>();
+        private volatile boolean closed;
+        private volatile long freedAt = System.nanoTime();
+
+        Pool(int size, boolean writes) {
+            this.permits = new Semaphore(size, writes);
+            this.writes = writes;
+        }
+
+        ConnectionLease take() {
+            acquire();
+            SqliteConnection connection = idle.take();
+            try {
+                return connection != null ? connection : new SqliteConnection(file, writes, patience, this::giveBack);
+            } catch (SQLException e) {
+                permits.release();
+                throw ErrorCode.UNAVAILABLE.failure("Cannot open the database " + file + ": " + SqliteErrors.reason(e));
+            }
+        }
+
+        void close() {
+            closed = true;
+            for (SqliteConnection connection = idle.take(); connection != null; connection = idle.take()) {
+                connection.disconnect();
+            }
+        }
+
+        private void giveBack(SqliteConnection connection) {
+            if (closed || !connection.isUsable()) {
+                connection.disconnect();
+            } else {
+                idle.put(connection);
+            }
+            if (permits.hasQueuedThreads()) {
+                freedAt = System.nanoTime();
+            }
+            permits.release();
+        }
+
+        /** Whether others are queueing behind a long transaction. A queue that is moving is best left to empty. */
+        private boolean isHeldUp() {
+            return permits.hasQueuedThreads() && System.nanoTime() - freedAt > BRIEF_WAITS * BRIEF_WAIT_NANOS;
+        }
+
+        private void acquire() {
+            try {
+                for (int tries = 0; tries < BRIEF_WAITS && !isHeldUp(); tries++) {
+                    // With a time given, this does not go ahead of those who are in the queue.
+                    if (permits.tryAcquire(0, TimeUnit.MILLISECONDS)) {
+                        return;
+                    }
+                    LockSupport.parkNanos(BRIEF_WAIT_NANOS);
+                }
+                WorkerPool.beforeBlocking();
+                if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
+                    return;
+                }
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            throw ErrorCode.UNAVAILABLE.failure(
+                    "No database connection came free within " + Quantities.describe(patience));
+        }
+    }
+}

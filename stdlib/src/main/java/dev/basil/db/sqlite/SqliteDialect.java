@@ -1,0 +1,436 @@
+package dev.basil.db.sqlite;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.plan.Expression;
+import dev.basil.plan.Expression.Literal;
+import dev.basil.plan.Filter;
+import dev.basil.plan.Source;
+import dev.basil.query.Aggregate;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operator;
+import dev.basil.query.Template;
+import dev.basil.query.Window;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.DataType.Kind;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** SQL for SQLite. Where its own operators mean something else, it calls the {@link SqliteFunctions}. */
+final class SqliteDialect implements Dialect {
+    /** The driver lets a function take at most 100 arguments. */
+    private static final int MEMBERS_PER_CALL = 50;
+
+    private static final int MOST_SKIPPED_ROWS = 1_000;
+    private static final int MOST_SKIPPED_KEYS = 50_000;
+
+    private static final Set<Kind> STORED_IN_MANY_FORMS =
+            EnumSet.of(Kind.BOOLEAN, Kind.TIMESTAMP, Kind.TIMESTAMPTZ, Kind.JSON, Kind.BYTES, Kind.ANY);
+
+    @Override
+    public Sql table(QualifiedName name) {
+        return Sql.name(name.name());
+    }
+
+    @Override
+    public Sql given(Source.Given given) {
+        ArrayNode rows = Json.array();
+        for (JsonNode row : given.rows()) {
+            ArrayNode values = rows.addArray();
+            for (Column column : given.columns()) {
+                Literal literal = Literal.of(row.path(column.name()), column.type());
+                Object stored = SqliteTypes.stored(literal.text(), literal.type());
+                values.add(
+                        stored instanceof byte[] bytes
+                                ? Json.array().add(HexFormat.of().formatHex(bytes))
+                                : Json.MAPPER.valueToTree(stored));
+            }
+        }
+        Sql columns = Sql.list(IntStream.range(0, given.columns().size()).mapToObj(i -> {
+            Column column = given.columns().get(i);
+            boolean mayBeBlob =
+                    column.type().is(Kind.BYTES) || column.type().is(Kind.JSON) || SqliteTypes.isWide(column.type());
+            String value = "value ->> " + i;
+            return Sql.of(
+                    (mayBeBlob ? "coalesce(unhex(value ->> '$[" + i + "][0]'), " + value + ")" : value) + " AS {}",
+                    Sql.name(column.name()));
+        }));
+        return Sql.of("(SELECT {} FROM json_each({}))", columns, Sql.bind(rows.toString()));
+    }
+
+    @Override
+    public Sql member(Sql object, Column column) {
+        Sql path = Sql.string("$." + Json.quote(column.name()));
+        if (column.type().is(Kind.JSON)) {
+            return Sql.of("nullif({} -> {}, 'null')", object, path);
+        }
+        return Sql.of(column.type().is(Kind.TEXT) ? "CAST({} ->> {} AS text)" : "({} ->> {})", object, path);
+    }
+
+    @Override
+    public Sql objects(Sql json, boolean many) {
+        return many
+                ? Sql.of(
+                        "(SELECT value, key AS position FROM json_each(iif(json_type({}) = 'array', {}, NULL)) WHERE type = 'object')",
+                        json,
+                        json)
+                : Sql.of("(SELECT {} AS value, 0 AS position WHERE json_type({}) = 'object')", json, json);
+    }
+
+    @Override
+    public Optional<String> template(Template.Form form) {
+        return Optional.ofNullable(form.sqlite());
+    }
+
+    @Override
+    public Sql literal(Literal literal) {
+        return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
+    }
+
+    /**
+     * Once a database has been analyzed, SQLite compiles a statement again whenever a bare parameter is bound, to plan for
+     * that value. This costs more than reading a page of rows, and a sign before the parameter prevents it.
+     */
+    @Override
+    public Sql parameter(Expression.Parameter parameter) {
+        return parameter.immaterial() ? Sql.of("+{}", Sql.bind(parameter)) : Sql.bind(parameter);
+    }
+
+    @Override
+    public Sql constant(Literal literal) {
+        Object stored = SqliteTypes.stored(literal.text(), literal.type());
+        if (stored instanceof byte[] bytes) {
+            return Sql.of("x'" + HexFormat.of().formatHex(bytes) + "'");
+        }
+        return stored instanceof String text ? Sql.string(text) : Sql.of(String.valueOf(stored));
+    }
+
+    @Override
+    public Sql assigned(Sql stored, DataType type, Sql value) {
+        if (!STORED_IN_MANY_FORMS.contains(type.kind()) || type.sql().equals(SqliteTypes.UTC_TIMESTAMP)) {
+            return value;
+        }
+        return Sql.of(
+                "(SELECT iif({} NOTNULL AND new.value NOTNULL AND json_array({}) = json_array({}), {}, new.value) FROM (SELECT {} AS value) new)",
+                stored,
+                json(new Member("", stored, type, false)),
+                json(new Member("", Sql.of("new.value"), type, false)),
+                stored,
+                value);
+    }
+
+    @Override
+    public Sql comparable(Sql value, DataType type) {
+        return switch (type.kind()) {
+            case JSON -> Sql.of("CAST({} AS text) COLLATE basil_json", value);
+            case ARRAY -> Sql.of("{} COLLATE basil_array", value);
+            case TIMESTAMP -> timestamp(value);
+            case BOOLEAN -> SqliteTypes.mayHoldText(type) ? truth(value) : value;
+            case TIMESTAMPTZ -> type.sql().equals(SqliteTypes.UTC_TIMESTAMP) ? value : instant(value);
+            default -> SqliteTypes.isWide(type) ? Sql.of("CAST({} AS numeric)", value) : value;
+        };
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Sql right) {
+        return switch (operator.word()) {
+            case "like", "ilike" -> Sql.of("{} GLOB basil_glob({}, " + (operator == Operator.ILIKE) + ")", left, right);
+            case "match", "imatch" -> Sql.of("basil_match({}, {}, " + (operator == Operator.IMATCH) + ")", left, right);
+            case "cs" -> Sql.of("basil_contains({}, {})", left, right);
+            case "cd" -> Sql.of("basil_contains({}, {})", right, left);
+            case "ov" -> Sql.of("basil_overlaps({}, {})", left, right);
+            case "sl", "sr", "nxl", "nxr", "adj" ->
+                throw ErrorCode.UNSUPPORTED.failure(
+                        "SQLite has no range types, so " + operator.word() + " needs PostgreSQL");
+            default -> {
+                // Equal decimals are stored alike, which keeps every digit and the use of an index.
+                boolean asStored = type.is(Kind.DECIMAL) && (operator == Operator.EQ || operator == Operator.NEQ);
+                yield Sql.of(
+                        "{} " + operator.postgres() + " {}",
+                        asStored ? left : comparable(left, type),
+                        asStored ? right : comparable(right, type));
+            }
+        };
+    }
+
+    @Override
+    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
+        String text = right.text();
+        if (text != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
+            return Sql.of("{} GLOB {}", left, Sql.bind(Patterns.glob(text, operator == Operator.ILIKE)));
+        }
+        if (text != null && (operator == Operator.MATCH || operator == Operator.IMATCH)) {
+            // Compiled here as well, so that a bad pattern is refused even when no row is tested.
+            Patterns.regex(text, operator == Operator.IMATCH);
+        }
+        if (hasOffset(right)) {
+            // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
+            // is ignored.
+            Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(text));
+            return compare(
+                    left,
+                    type,
+                    operator,
+                    Sql.of(
+                            "iif(typeof({}) <> 'text' OR {} GLOB '*:*[-+ZzC]*', {}, {})",
+                            left,
+                            left,
+                            inUtc,
+                            literal(right)));
+        }
+        if (operator == Operator.EQ && right.type().is(Kind.ANY)) {
+            return in(left, type, List.of(right));
+        }
+        return compare(left, type, operator, literal(right));
+    }
+
+    /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
+    @Override
+    public Sql in(Sql value, DataType type, List<Literal> items) {
+        if (items.stream().anyMatch(SqliteDialect::hasOffset)) {
+            return Sql.of(
+                    "TRUE IN ({})", Sql.list(items.stream().map(item -> compare(value, type, Operator.EQ, item))));
+        }
+        Sql list = Sql.list(items.stream()
+                .flatMap(item -> item.type().is(Kind.ANY)
+                        ? Stream.of(literal(item), Sql.bind(item.text()))
+                        : Stream.of(literal(item))));
+        return Sql.of("{} IN ({})", type.is(Kind.DECIMAL) ? value : comparable(value, type), list);
+    }
+
+    @Override
+    public String inEmptyList(boolean negated) {
+        return negated ? "NOT IN ()" : "IN ()";
+    }
+
+    @Override
+    public Sql search(Sql document, Filter.Search search) {
+        String language = requireNonNullElse(search.language(), "english");
+        WordSearch.of(search.syntax(), language, search.query());
+        Sql text = search.document().type().is(Kind.JSON)
+                ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document)
+                : document;
+        return Sql.of(
+                "basil_search({}, {}, {}, {})",
+                text,
+                Sql.string(search.syntax().word()),
+                Sql.bind(language),
+                Sql.bind(search.query()));
+    }
+
+    @Override
+    public Sql path(Sql document, DataType type, List<FieldPath.Step> steps) {
+        StringBuilder path = new StringBuilder("$");
+        for (FieldPath.Step step : steps) {
+            int index = step.index() ? Integer.parseInt(step.key()) : 0;
+            path.append(step.index() ? "[" + (index < 0 ? "#" : "") + index + "]" : "." + Json.quote(step.key()));
+        }
+        // SQLite users keep JSON in text columns, so text that is JSON is read as JSON.
+        Sql json = Sql.of("iif(json_valid({}), {}, NULL)", document, document);
+        Sql at = Sql.string(path.toString());
+        if (!steps.get(steps.size() - 1).asText()) {
+            return Sql.of("({} -> {})", json, at);
+        }
+        return Sql.of(
+                "(CASE json_type({}, {}) WHEN 'text' THEN {} ->> {} WHEN 'null' THEN NULL ELSE basil_jsonb({} -> {}) END)",
+                json,
+                at,
+                document,
+                at,
+                json,
+                at);
+    }
+
+    @Override
+    public Sql cast(Sql value, DataType from, DataType to) {
+        Casts.check(from, to);
+        Sql given = Sql.of("json_quote({})", json(new Member("", value, from, false)));
+        return Sql.of(
+                "basil_cast({}, {}, {})",
+                from.is(Kind.JSON) ? Sql.of("iif({} IS NULL, NULL, {})", value, given) : given,
+                Sql.string(from.sql()),
+                Sql.string(to.sql()));
+    }
+
+    @Override
+    public Sql aggregate(Aggregate function, Sql value, DataType type) {
+        Sql result = Sql.of(function.word() + "({})", function == Aggregate.COUNT ? value : comparable(value, type));
+        boolean sumsDecimals = function == Aggregate.SUM && type.is(Kind.DECIMAL) && type.scale() > 0;
+        return sumsDecimals ? Sql.of("round({}, " + type.scale() + ")", result) : result;
+    }
+
+    @Override
+    public JsonObject object(List<Member> members) {
+        List<Sql> parts = new ArrayList<>();
+        for (int from = 0; from == 0 || from < members.size(); from += MEMBERS_PER_CALL) {
+            Stream<Member> some = members.stream().skip(from).limit(MEMBERS_PER_CALL);
+            parts.add(Sql.of(
+                    "json_object({})",
+                    Sql.list(some.map(member -> Sql.of("{}, {}", Sql.string(member.key()), json(member))))));
+        }
+        // JSON holds no raw control character, so one can mark the seams between several objects.
+        Sql object = parts.size() == 1
+                ? parts.get(0)
+                : Sql.of("replace({}, '}' || char(1) || '{', ',')", Sql.join(" || char(1) || ", parts));
+        return new JsonObject(object, Sql.EMPTY);
+    }
+
+    /** RETURNING cannot see the table's alias. */
+    @Override
+    public Sql returned(String alias, List<Column> columns) {
+        return object(columns.stream()
+                        .map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false))
+                        .toList())
+                .value();
+    }
+
+    @Override
+    public Sql array(List<Member> members) {
+        return Sql.of("json_array({})", Sql.list(members.stream().map(SqliteDialect::json)));
+    }
+
+    @Override
+    public Sql gather(Member member) {
+        return Sql.of("json_group_array({})", json(member));
+    }
+
+    @Override
+    public boolean plansSemiJoins() {
+        return false;
+    }
+
+    /**
+     * For a LIMIT, SQLite keeps the skipped rows in a B-tree, which is slow once it outgrows its cache. Keys alone fit for
+     * longer. Past that a full merge sort is quicker, and SQLite does one only for a query without a LIMIT.
+     */
+    @Override
+    public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
+        if (window.offset() < MOST_SKIPPED_ROWS) {
+            return Optional.empty();
+        }
+        String page =
+                window.offset() < MOST_SKIPPED_KEYS ? "{}" : "WITH sorted AS MATERIALIZED ({}) SELECT * FROM sorted";
+        return Optional.of(
+                Sql.of(page + " LIMIT " + window.limit() + " OFFSET {}", sortedKeys, Sql.bind(window.offset())));
+    }
+
+    @Override
+    public String noLimit() {
+        return "-1";
+    }
+
+    @Override
+    public Sql defaultOf(Column column) {
+        return Sql.of(column.defaultSql() == null ? "NULL" : "(" + column.defaultSql() + ")");
+    }
+
+    @Override
+    public boolean hasSingleWriter() {
+        return true;
+    }
+
+    @Override
+    public Optional<Sql> lock(List<String> names) {
+        return Optional.empty();
+    }
+
+    @Override
+    public Optional<Sql> estimate(Sql query) {
+        return Optional.empty();
+    }
+
+    @Override
+    public Sql zoned(Sql instant, ZoneId zone) {
+        return Sql.of("basil_zoned({}, {})", instant(instant), Sql.string(zone.getId()));
+    }
+
+    /** There is one writer at a time. */
+    @Override
+    public String rowLock(String alias) {
+        return "";
+    }
+
+    @Override
+    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
+        return Optional.empty();
+    }
+
+    @Override
+    public String typeName(DataType type) {
+        return SqliteTypes.nameOf(type);
+    }
+
+    @Override
+    public String serialKey() {
+        return "integer PRIMARY KEY AUTOINCREMENT";
+    }
+
+    @Override
+    public boolean altersTables() {
+        return false;
+    }
+
+    /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */
+    private static Sql json(Member member) {
+        Sql value = member.value();
+        if (member.builtJson()) {
+            return Sql.of("json({})", value);
+        }
+        return switch (member.type().kind()) {
+            case BOOLEAN -> Sql.of("json(CASE {} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END)", truth(value));
+            case JSON, ARRAY -> Sql.of("iif(json_valid({}, 5), json({}), {})", value, value, value);
+            case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
+            case TIMESTAMPTZ -> instant(value);
+            case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);
+            case FLOAT, DECIMAL -> number(value, member.type());
+            default -> value;
+        };
+    }
+
+    /**
+     * A long number is a blob of digits, or a double that SQLite would print with a wrong last digit or more places than
+     * its column has.
+     */
+    private static Sql number(Sql value, DataType type) {
+        return Sql.of(
+                "iif(length({}) < 16, {}, json(basil_number({}, typeof({}), " + type.scale() + ")))",
+                value,
+                value,
+                value,
+                value);
+    }
+
+    private static boolean hasOffset(Literal literal) {
+        return literal.type().is(Kind.TIMESTAMP) && literal.text() != null && Timestamps.hasOffset(literal.text());
+    }
+
+    /** A boolean as 0 or 1. Other programs store words such as {@code 'true'} and {@code 't'}, which SQLite takes for 0. */
+    private static Sql truth(Sql value) {
+        return Sql.of("iif(typeof({}) = 'text', basil_truth({}), {} <> 0)", value, value, value);
+    }
+
+    /** SQLite keeps times in many forms. The usual one is put right without a call into Java. */
+    private static Sql timestamp(Sql value) {
+        return Sql.of("iif(length({}) = 19, replace({}, 'T', ' '), basil_time({}, FALSE))", value, value, value);
+    }
+
+    private static Sql instant(Sql value) {
+        return Sql.of("iif({} GLOB '????-??-??T*+00:00', {}, basil_time({}, TRUE))", value, value, value);
+    }
+}

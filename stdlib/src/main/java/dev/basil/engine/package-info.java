@@ -1,0 +1,7 @@
+/**
+ * Reads and writes rows. Every protocol comes in through {@code service}, which uses {@code read} and {@code write}.
+ */
+@NullMarked
+package dev.basil.engine;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,88 @@
+package dev.basil.engine.read;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.db.ResultBudget;
+import dev.basil.db.Session;
+import dev.basil.plan.ReadPlan;
+import dev.basil.query.Read;
+import dev.basil.util.text.Json;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a page's statement, and gathers its rows. */
+final class PageReader {
+    private final Session session;
+    private final PageStatement statement;
+    private final Read read;
+    private final List<byte[]> rows = new ArrayList<>();
+    private final ResultBudget budget = new ResultBudget();
+    private @Nullable Long total;
+    private @Nullable String lastKey;
+    private @Nullable String rendered;
+    private boolean more;
+
+    PageReader(Session session, PageStatement statement, Read read) {
+        this.session = session;
+        this.statement = statement;
+        this.read = read;
+    }
+
+    Page read() {
+        ReadPlan plan = statement.plan();
+        boolean byKey = statement.byKey();
+        long offset = read.continuation() instanceof Read.Cursor cursor
+                ? cursor.position()
+                : plan.window().offset();
+        long limit = plan.window().limit();
+        long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
+        session.guarded(() -> {
+            session.query(statement.sql(), row -> take(row, limit, byKey));
+            statement
+                    .estimate()
+                    .filter(asked -> total == null || total > exactUpTo)
+                    .ifPresent(asked -> session.query(asked, this::takeEstimate));
+            return rows;
+        });
+        more &= !rows.isEmpty();
+        Read.Cursor next = more && read.wantsCursor()
+                ? new Read.Cursor(offset + rows.size(), statement.order(), byKey ? lastSortValues() : List.of())
+                : null;
+        return new Page(rows, statement.keys(), offset, more, total, next, rendered);
+    }
+
+    private List<JsonNode> lastSortValues() {
+        return lastKey != null
+                ? Json.elements(Json.parse(lastKey))
+                : Json.members(rows.get(rows.size() - 1), statement.sortKeys().orElseThrow());
+    }
+
+    private void take(ResultSet row, long limit, boolean byKey) throws SQLException {
+        byte[] json = row.getBytes(1);
+        if (json == null) {
+            total = Long.parseLong(row.getString(2));
+        } else if (read.handler() != null) {
+            budget.spend(json.length);
+            rendered = new String(json, UTF_8);
+            rows.addAll(Collections.nCopies(Integer.parseInt(row.getString(2)), new byte[0]));
+        } else if (rows.size() >= limit) {
+            more = true;
+        } else {
+            budget.spend(json.length);
+            rows.add(json);
+            lastKey = byKey && statement.sortKeys().isEmpty() && rows.size() == limit ? row.getString(2) : null;
+        }
+    }
+
+    private void takeEstimate(ResultSet row) throws SQLException {
+        total = Math.max(
+                requireNonNullElse(total, 0L),
+                Json.parse(row.getString(1)).at("/0/Plan/Plan Rows").asLong());
+    }
+}

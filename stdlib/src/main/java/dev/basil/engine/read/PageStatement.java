@@ -1,0 +1,106 @@
+package dev.basil.engine.read;
+
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.plan.AccessRules;
+import dev.basil.plan.Expression;
+import dev.basil.plan.KeysetPagination;
+import dev.basil.plan.Planner;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.query.Read;
+import dev.basil.query.Window;
+import dev.basil.schema.catalog.QualifiedName;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/**
+ * The one statement that reads a page, and what must be known to gather its rows.
+ *
+ * @param estimate asks the database how many rows match, when that may do for a count
+ * @param keys those of each row
+ * @param byKey whether a cursor holds the sort values of the last row
+ * @param sortKeys the keys under which a row shows those values; empty if they are read beside it
+ * @param order a digest of the order, by which a cursor of another query is known
+ * @param tables those that it can read; empty if a view or a function could reach others
+ */
+record PageStatement(
+        ReadPlan plan,
+        Sql sql,
+        Optional<Sql> estimate,
+        List<String> keys,
+        boolean byKey,
+        Optional<List<String>> sortKeys,
+        int order,
+        Optional<Set<QualifiedName>> tables) {
+
+    static PageStatement of(Planner planner, Table table, Source source, Read read, Dialect dialect) {
+        ReadPlan plan = planner.read(table, source, read.query());
+        AccessRules accessRules = new AccessRules(table, planner.viewer());
+        boolean byKey = read.wantsCursor() && KeysetPagination.canResume(table, plan) && accessRules.showsKey();
+        Optional<List<String>> sortKeys = byKey ? KeysetPagination.shownAs(plan) : Optional.empty();
+        int order = read.wantsCursor() ? (table.name() + read.query().order()).hashCode() : 0;
+        SelectRenderer selects = new SelectRenderer(dialect);
+        long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
+        // An estimate comes from statistics on every row, also those that the rules hide.
+        Optional<Sql> estimate =
+                read.count() == null || accessRules.applyTo(Action.READ) || exactUpTo == Window.UNLIMITED
+                        ? Optional.empty()
+                        : dialect.estimate(selects.matching(plan));
+        long countUpTo =
+                read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
+        Sql sql = read.handler() == null
+                ? selects.page(
+                        lookingAhead(resumed(plan, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
+                : selects.rendered(plan, read.handler(), countUpTo);
+        List<String> keys =
+                plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
+        return new PageStatement(
+                plan,
+                sql.flattened(),
+                estimate.map(Sql::flattened),
+                keys,
+                byKey,
+                sortKeys,
+                order,
+                planner.tablesRead());
+    }
+
+    PageStatement given(Function<Expression.Parameter, Sql> values) {
+        return new PageStatement(
+                plan,
+                sql.given(values),
+                estimate.map(asked -> asked.given(values)),
+                keys,
+                byKey,
+                sortKeys,
+                order,
+                tables);
+    }
+
+    private static ReadPlan resumed(ReadPlan plan, Read read, boolean byKey, int order) {
+        if (!(read.continuation() instanceof Read.Cursor cursor)) {
+            return plan;
+        }
+        if (cursor.order() != order) {
+            throw Read.Cursor.invalid();
+        }
+        long limit = plan.window().limit();
+        return byKey
+                ? KeysetPagination.after(plan.withWindow(new Window(0, limit)), cursor.key())
+                : plan.withWindow(new Window(cursor.position(), limit));
+    }
+
+    /** One row past the page tells whether more follows. */
+    private static ReadPlan lookingAhead(ReadPlan plan, Read read) {
+        Window window = plan.window();
+        return read.continuation() != Read.Paging.NONE && window.isLimited()
+                ? plan.withWindow(window.withLimit(window.limit() + 1))
+                : plan;
+    }
+}

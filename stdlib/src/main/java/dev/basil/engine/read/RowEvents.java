@@ -1,0 +1,132 @@
+package dev.basil.engine.read;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Changes;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.query.Query;
+import dev.basil.query.Window;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What a viewer's query makes of rows that have changed, judged by the plan that a read of them would have. */
+public record RowEvents(RowReader reader, Table table, Query query) {
+    public enum Kind {
+        INSERT,
+        UPDATE,
+        DELETE,
+        /** The row is still there, but no longer matches or may no longer be read. */
+        LEAVE
+    }
+
+    /** A row that is gone is shown as it last was. */
+    public record Event(Kind kind, String row) {}
+
+    /** @throws Failure if the viewer may not ask this */
+    public void check() {
+        reader.accessRules(table).require(Action.READ);
+        ReadPlan plan = plan(List.of());
+        if (plan.isGrouped()) {
+            throw ErrorCode.BAD_REQUEST.failure("A subscription cannot select aggregates");
+        }
+        // Some values are refused only by the database.
+        reader.session()
+                .query(new SelectRenderer(reader.session().database().dialect()).page(plan, true, 0), none -> {});
+    }
+
+    public List<Event> of(List<Changes.Row> changes) {
+        List<byte @Nullable []> after =
+                shown(changes.stream().map(Changes.Row::after).toList());
+        List<byte @Nullable []> before = shown(IntStream.range(0, changes.size())
+                .mapToObj(i -> after.get(i) == null ? changes.get(i).before() : null)
+                .toList());
+        List<Event> events = new ArrayList<>();
+        for (int i = 0; i < changes.size(); i++) {
+            Changes.Row change = changes.get(i);
+            byte[] now = after.get(i);
+            byte[] last = before.get(i);
+            if (now != null) {
+                events.add(new Event(change.before() == null ? Kind.INSERT : Kind.UPDATE, new String(now, UTF_8)));
+            } else if (last != null) {
+                events.add(new Event(change.after() == null ? Kind.DELETE : Kind.LEAVE, new String(last, UTF_8)));
+            }
+        }
+        return events;
+    }
+
+    /** Each row as the viewer reads it, or null where they do not. Rows are told apart by key, so one statement has each once. */
+    private List<byte @Nullable []> shown(List<@Nullable ObjectNode> rows) {
+        List<byte @Nullable []> shown = new ArrayList<>(Collections.nCopies(rows.size(), null));
+        Map<List<String>, Integer> positions = new LinkedHashMap<>();
+        for (int i = 0; i < rows.size(); i++) {
+            ObjectNode row = rows.get(i);
+            if (row != null) {
+                List<String> key = KeyColumns.primary(table).of(row);
+                if (positions.containsKey(key) || positions.size() == KeyColumns.ROWS_PER_LOOK_UP) {
+                    show(rows, positions, shown);
+                }
+                positions.put(key, i);
+            }
+        }
+        show(rows, positions, shown);
+        return shown;
+    }
+
+    private void show(
+            List<@Nullable ObjectNode> rows, Map<List<String>, Integer> positions, List<byte @Nullable []> shown) {
+        if (positions.isEmpty()) {
+            return;
+        }
+        ReadPlan plan = plan(positions.values().stream()
+                .map(i -> requireNonNull(rows.get(i)))
+                .toList());
+        reader.session().query(new SelectRenderer(reader.session().database().dialect()).page(plan, true, 0), found -> {
+            JsonNode values = Json.parse(found.getString(2));
+            ObjectNode key = Json.object();
+            IntStream.range(0, table.key().size())
+                    .forEach(i -> key.set(table.key().get(i), values.path(i)));
+            shown.set(requireNonNull(positions.get(KeyColumns.primary(table).of(key))), found.getBytes(1));
+        });
+        AfterLoadHooks afterLoad = new AfterLoadHooks(reader);
+        if (afterLoad.appliesTo(table, plan)) {
+            List<Integer> matched = positions.values().stream()
+                    .filter(i -> shown.get(i) != null)
+                    .toList();
+            Page hooked = afterLoad.apply(
+                    table,
+                    plan,
+                    Page.of(
+                            matched.stream()
+                                    .map(i -> requireNonNull(shown.get(i)))
+                                    .toList(),
+                            List.of()));
+            IntStream.range(0, matched.size())
+                    .forEach(i -> shown.set(matched.get(i), hooked.rows().get(i)));
+        }
+        positions.clear();
+    }
+
+    private ReadPlan plan(List<ObjectNode> rows) {
+        return reader.planner()
+                .read(
+                        table.ignoringDeletion(),
+                        new Source.Given(table.relation(), table.relation().columns(), rows, false),
+                        query.withOrder(List.of()).withWindow(Window.ALL));
+    }
+}

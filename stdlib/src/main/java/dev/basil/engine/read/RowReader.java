@@ -1,0 +1,165 @@
+package dev.basil.engine.read;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.JsonObjects;
+import dev.basil.db.Session;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.Hook;
+import dev.basil.model.Model;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.plan.AccessRules;
+import dev.basil.plan.LinkResolver;
+import dev.basil.plan.Planner;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Condition;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Window;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Reads rows on behalf of one viewer, within one session. */
+public record RowReader(Model model, Session session, Viewer viewer) {
+    /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
+    public Page read(Table table, Source source, Read read) {
+        return read(
+                table,
+                read,
+                PageStatement.of(
+                        planner(), table, source, read, session.database().dialect()),
+                null);
+    }
+
+    /** Reads the table's own rows, by way of the cache if there is one. What is kept comes from the primary. */
+    public Page read(Table table, Read read, ResultCache.@Nullable Use cache) {
+        return read(table, read, statement(table, read), cache);
+    }
+
+    public Page read(Table table, Read read) {
+        return read(table, read, null);
+    }
+
+    public Page read(Table table, Query query) {
+        return read(table, Read.of(query));
+    }
+
+    /** The rows as the database gives them to the viewer, before any hook. */
+    public Page readUnhooked(Table table, Query query) {
+        Read read = Read.of(query);
+        return new PageReader(session, statement(table, read), read).read();
+    }
+
+    public boolean exists(Table table, Condition where) {
+        return !readUnhooked(table, new Query(List.of(), where, List.of(), new Window(0, 1)))
+                .rows()
+                .isEmpty();
+    }
+
+    /** Plans the read at once, so that a bad one fails now, and gives the action that feeds its rows to a consumer. */
+    public Consumer<Consumer<byte[]>> stream(Table table, Query query) {
+        ReadPlan plan = planner().read(table, query);
+        AfterLoadHooks afterLoad = new AfterLoadHooks(this);
+        UnaryOperator<byte[]> hooked = afterLoad.appliesTo(table, plan)
+                ? row -> afterLoad
+                        .apply(table, plan, Page.of(List.of(row), List.of()))
+                        .rows()
+                        .get(0)
+                : row -> row;
+        Sql sql = selects().page(plan, false, 0);
+        return rows -> session.stream(sql, row -> rows.accept(hooked.apply(row.getBytes(1))));
+    }
+
+    /** For each row, whether each of the site's own conditions holds of it, under the condition's position. */
+    public List<ObjectNode> test(Table table, List<ObjectNode> rows, List<Condition> conditions) {
+        Source.Given given = new Source.Given(table.relation(), table.relation().columns(), rows, true);
+        return JsonObjects.read(session, selects().page(planner().verdicts(table, given, conditions), false, 0));
+    }
+
+    public AccessRules accessRules(Table table) {
+        return new AccessRules(table, viewer);
+    }
+
+    /** The relationships that the viewer can name. */
+    public LinkResolver links() {
+        return new LinkResolver(model, viewer);
+    }
+
+    public RowReader as(Viewer other) {
+        return new RowReader(model, session, other);
+    }
+
+    /** @throws Failure if the query names anything that is not there */
+    public void check(Table table, Query query) {
+        if (!query.equals(Query.ALL)) {
+            planner().read(table, new Source.Given(table.relation(), List.of(), List.of(), true), query);
+        }
+    }
+
+    /** Whether a plain read of the table gives the viewer every row just as it is stored. */
+    public boolean showsRowsAsStored(Table table) {
+        return viewer.zone() == null
+                && table.relation().columns().stream()
+                        .noneMatch(column -> column.type().isCalled("geography"))
+                && !accessRules(table).applyTo(Action.READ)
+                && table.hook(Hook.AFTER_LOAD).isEmpty()
+                && table.relation().columns().stream()
+                        .allMatch(column -> column.type().conversions().toJson() == null
+                                && !column.type().travelsAsText());
+    }
+
+    public JsonNode hook(Hook hook, String key, List<ObjectNode> changes) {
+        return changes.isEmpty()
+                ? Json.array()
+                : viewer.callbacks().hook(hook, key, Json.array().addAll(changes));
+    }
+
+    private PageStatement statement(Table table, Read read) {
+        return PlanCache.statement(
+                model, viewer, table, read, session.database().dialect());
+    }
+
+    private Page read(Table table, Read read, PageStatement statement, ResultCache.@Nullable Use cache) {
+        AfterLoadHooks afterLoad = new AfterLoadHooks(this);
+        boolean hooked = model.hasLoadHooks() && afterLoad.appliesTo(table, statement.plan());
+        if (hooked && read.handler() != null) {
+            throw ErrorCode.NOT_ACCEPTABLE.failure("Rows that pass through afterLoad cannot be sent as "
+                    + read.handler().mediaType());
+        }
+        PageReader reader = new PageReader(session, statement, read);
+        if (cache != null) {
+            session.leaveReplica();
+        }
+        Page page = cache == null
+                ? reader.read()
+                : cache.get(
+                        statement.sql(),
+                        Arrays.asList(
+                                read.continuation(),
+                                read.count(),
+                                read.query().order(),
+                                read.query().window(),
+                                viewer.zone()),
+                        statement.tables(),
+                        reader::read);
+        return hooked ? afterLoad.apply(table, statement.plan(), page) : page;
+    }
+
+    public Planner planner() {
+        return new Planner(model, viewer);
+    }
+
+    private SelectRenderer selects() {
+        return new SelectRenderer(session.database().dialect());
+    }
+}

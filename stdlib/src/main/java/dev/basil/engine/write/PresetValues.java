@@ -1,0 +1,156 @@
+package dev.basil.engine.write;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.LongNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.model.access.Permission;
+import dev.basil.model.access.Policy;
+import dev.basil.plan.AccessRules;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Operand;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError;
+import dev.basil.util.text.Json;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Holds a draft's input to the rules on fields: what is forced, what is fixed and what the viewer may not set. */
+final class PresetValues {
+    private final Table table;
+    private final Viewer viewer;
+    private final AccessRules accessRules;
+
+    PresetValues(Table table, Viewer viewer) {
+        this.table = table;
+        this.viewer = viewer;
+        this.accessRules = new AccessRules(table, viewer);
+    }
+
+    /** @throws Failure 403 if the input sets what it may not, or a forced value needs a claim that the caller lacks */
+    void apply(PendingRow pending, boolean whole) {
+        if (!(pending.given instanceof ObjectNode row)
+                || (table.options().policy() == null && !accessRules.applyTo(pending.action))) {
+            return;
+        }
+        Optional<Permission> stored = accessRules.permission(pending.action);
+        Map<String, Operand> forced = table.options().policy() == null
+                ? Map.of()
+                : table.options().policy().set();
+        Map<String, Operand> storedSet = stored.map(Permission::set).orElse(Map.of());
+        for (String column : Json.keys(row)) {
+            boolean names = pending.previous != null && table.key().contains(column);
+            if (table.relation().column(column).isPresent()
+                    && !names
+                    && !storedSet.containsKey(column)
+                    && !(forced.containsKey(column) && whole)
+                    && !pending.supplied.contains(column)
+                    && stored.filter(permission -> !permission.covers(column)).isPresent()) {
+                refuseUnlessIdle(pending, row, column);
+            }
+        }
+        storedSet.forEach((column, value) ->
+                row.set(column, valueOf(value).orElseThrow(() -> WriteChecks.refusal(table, pending))));
+        if (accessRules.policy().isEmpty() && pending.previous == null && whole) {
+            // Whoever is let past the policy may choose, and is the owner if they do not.
+            forced.forEach((column, value) -> valueOf(value)
+                    .filter(known -> !row.has(column))
+                    .ifPresent(known -> supply(pending, row, column, known)));
+        } else if (accessRules.policy().isPresent()) {
+            forced.forEach((column, value) -> force(pending, row, column, value, whole));
+        }
+        Json.keys(row).stream()
+                .filter(column -> accessRules.forbids(column)
+                        && !(whole && forced.containsKey(column) && pending.supplied.contains(column))
+                        && !(pending.previous != null && table.key().contains(column)))
+                .forEach(column -> refuseUnlessIdle(pending, row, column));
+    }
+
+    /** Adds the policy's value for each of these columns that the input leaves out, so that an upsert can look it up. */
+    void fillIn(PendingRow pending, List<String> columns) {
+        Policy policy = table.options().policy();
+        if (policy != null && pending.given instanceof ObjectNode row) {
+            policy.set()
+                    .forEach((column, value) -> valueOf(value)
+                            .filter(known -> columns.contains(column) && !row.has(column))
+                            .ifPresent(known -> supply(pending, row, column, known)));
+        }
+    }
+
+    /** Whether a PUT that leaves the column out may send it back to its default. */
+    boolean mayReset(String column) {
+        return accessRules.shows(column)
+                && !accessRules.forbids(column)
+                && accessRules.writeCondition(column).isEmpty()
+                && (table.options().policy() == null
+                        || !table.options().policy().set().containsKey(column))
+                && accessRules
+                        .permission(Action.UPDATE)
+                        .filter(stored -> !stored.covers(column) || stored.set().containsKey(column))
+                        .isEmpty();
+    }
+
+    /** Whether the input only repeats what is stored. Saying so of a hidden value would tell it, so there it never does. */
+    boolean repeats(PendingRow pending, String column) {
+        return pending.previous != null
+                && accessRules.shows(column)
+                && KeyColumns.same(
+                        pending.given.path(column),
+                        pending.previous.path(column),
+                        table.column(column).type());
+    }
+
+    static Failure refusal(PendingRow pending, String column) {
+        FieldError error = FieldError.of(pending.at(column), FieldError.Code.READ_ONLY, "is not yours to set");
+        return ErrorCode.FORBIDDEN.failure(error.message()).withErrors(List.of(error));
+    }
+
+    private void force(PendingRow pending, ObjectNode row, String column, Operand value, boolean whole) {
+        if (!whole) {
+            if (row.has(column)) {
+                refuseUnlessIdle(pending, row, column);
+            }
+            return;
+        }
+        JsonNode forced = pending.previous != null
+                ? pending.previous.path(column)
+                : valueOf(value).orElseThrow(() -> WriteChecks.refusal(table, pending));
+        if (pending.supplied.contains(column)
+                && !KeyColumns.same(
+                        row.path(column), forced, table.column(column).type())) {
+            throw refusal(pending, column);
+        }
+        supply(pending, row, column, forced);
+    }
+
+    private void supply(PendingRow pending, ObjectNode row, String column, JsonNode value) {
+        boolean asText = table.column(column).type().is(DataType.Kind.TEXT) && value.isNumber();
+        boolean asNumber = table.column(column).type().is(DataType.Kind.INTEGER)
+                && value.asText().matches("-?\\d{1,18}");
+        row.set(
+                column,
+                asText ? TextNode.valueOf(value.asText()) : asNumber ? LongNode.valueOf(value.asLong()) : value);
+        pending.supplied.add(column);
+    }
+
+    /** Input that changes nothing is dropped, so that a client can send back what it read. */
+    private void refuseUnlessIdle(PendingRow pending, ObjectNode row, String column) {
+        if (!repeats(pending, column)
+                && !(pending.action == Action.CREATE && row.path(column).isNull())) {
+            throw refusal(pending, column);
+        }
+        row.remove(column);
+    }
+
+    private Optional<JsonNode> valueOf(Operand value) {
+        return value instanceof Operand.Claim claim
+                ? viewer.caller().claim(claim.name())
+                : Optional.of(((Operand.Data) value).value());
+    }
+}

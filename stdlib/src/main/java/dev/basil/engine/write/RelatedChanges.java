@@ -1,0 +1,65 @@
+package dev.basil.engine.write;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.util.text.Json;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+
+/** The inserts, updates and deletes that a nested write has gathered for one table. */
+final class RelatedChanges {
+    final List<PendingRow> inserts = new ArrayList<>();
+    final List<PendingRow> updates = new ArrayList<>();
+    final List<PendingRow> deletes = new ArrayList<>();
+
+    /**
+     * Removes first, so that a new row can take a removed one's unique values.
+     *
+     * @param reach gives the table on the terms on which the viewer may do an action to it
+     */
+    void apply(WriteContext context, Function<Action, Table> reach, boolean fromText) {
+        if (!deletes.isEmpty()) {
+            new TableWriter(context, permitted(context, reach.apply(Action.DELETE), deletes), fromText)
+                    .delete(deletes, false);
+        }
+        if (!updates.isEmpty()) {
+            new TableWriter(context, permitted(context, reach.apply(Action.UPDATE), updates), fromText)
+                    .update(updates, List.of());
+        }
+        if (!inserts.isEmpty()) {
+            new TableWriter(context, reach.apply(Action.CREATE), fromText).insert(inserts);
+        }
+    }
+
+    /** Adds an update, unless the input does no more than name the row. */
+    void update(NestedRows.Member member, ObjectNode stored, Collection<String> naming) {
+        if (!naming.containsAll(Json.keys(member.row()))) {
+            updates.add(PendingRow.of(Action.UPDATE, member.path(), member.row(), stored));
+        }
+    }
+
+    private static Table permitted(WriteContext context, Table table, List<PendingRow> pendingRows) {
+        KeyColumns keys = KeyColumns.primary(table);
+        Set<List<String>> allowed = context.lockByKey(
+                        keys,
+                        pendingRows.get(0).action,
+                        pendingRows.stream()
+                                .map(pending -> requireNonNull(pending.previous))
+                                .toList())
+                .keySet();
+        pendingRows.stream()
+                .filter(pending -> !allowed.contains(keys.of(requireNonNull(pending.previous))))
+                .findFirst()
+                .ifPresent(pending -> {
+                    throw WriteChecks.refusal(table, pending);
+                });
+        return table;
+    }
+}

@@ -1,0 +1,259 @@
+package dev.basil.engine.write;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.Hook;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.plan.Viewer;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.Validation;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError.Code;
+import dev.basil.util.error.Spelling;
+import dev.basil.util.text.Json;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns input into the values to write: validation, defaults and timestamps, around the {@code beforeWrite} hook. */
+final class RowPreparer {
+    private final WriteContext context;
+    private final Table table;
+    private final boolean fromText;
+    private final PresetValues presets;
+    private final String now;
+
+    RowPreparer(WriteContext context, Table table, boolean fromText) {
+        this.context = context;
+        this.now = Timestamps.now(context.session().clock());
+        this.table = table;
+        this.fromText = fromText;
+        this.presets = new PresetValues(table, context.viewer());
+    }
+
+    /** Whether the database alone judges the values, as it does for a schema that is served whole. */
+    boolean isRaw() {
+        return context.viewer().accessMode() == Viewer.AccessMode.SCHEMA && !table.declared();
+    }
+
+    /** Moves the keys that name a relation out of a draft's input. */
+    PendingRow separated(PendingRow pending) {
+        if (pending.given instanceof ObjectNode row && !isRaw()) {
+            for (String key : Json.keys(row)) {
+                if (!table.definition().fields().containsKey(key)
+                        && (row.path(key).isContainerNode() || row.path(key).isNull())
+                        && context.links().find(table, key, null).isPresent()) {
+                    pending.related.put(key, row.remove(key));
+                }
+            }
+        }
+        return pending;
+    }
+
+    /** {@code whole} says that each draft is a new row, and not some changes. */
+    void prepare(List<PendingRow> pendingRows, boolean whole) {
+        try {
+            fill(pendingRows, whole);
+        } catch (Failure failure) {
+            throw ErrorCode.UNKNOWN_BODY_COLUMN.matches(failure) && !isRaw() && failure.hint() == null
+                    ? failure.withHint(advice(pendingRows))
+                    : failure;
+        }
+    }
+
+    /** What may have been meant by the first key that is no field. Only names that the viewer can see are offered. */
+    private @Nullable String advice(List<PendingRow> pendingRows) {
+        List<String> known = Stream.concat(
+                        table.relation().columnNames().stream()
+                                .filter(name -> !context.accessRules(table).hides(name)),
+                        context.links().names(table).stream())
+                .toList();
+        return pendingRows.stream()
+                .flatMap(pending -> pending.given.propertyStream())
+                .filter(member -> !table.definition().fields().containsKey(member.getKey()))
+                .findFirst()
+                .flatMap(member -> Spelling.nearest(member.getKey(), known)
+                        .filter(nearest -> !nearest.equals(member.getKey()))
+                        .map(nearest -> "Did you mean \"" + nearest + "\"?")
+                        .or(() -> Optional.of("A related table can be written here only if it is a resource.")
+                                .filter(hint -> member.getValue().isContainerNode()
+                                        && context.viewer().accessMode() == Viewer.AccessMode.CLIENT)))
+                .orElse(null);
+    }
+
+    private void fill(List<PendingRow> pendingRows, boolean whole) {
+        Validation validation = new Validation(fromText);
+        for (PendingRow pending : pendingRows) {
+            presets.apply(pending, whole);
+            pending.values = isRaw() ? raw(pending) : validated(pending, whole, validation);
+        }
+        Optional<String> hook = table.hook(Hook.BEFORE_WRITE);
+        // A hook may mend or fill in a value, so only what it could not expect to see is refused before it runs.
+        if (hook.isEmpty()
+                || validation.errors().stream()
+                        .anyMatch(error -> error.code() == Code.TYPE || error.code() == Code.READ_ONLY)) {
+            validation.finish();
+        }
+        pendingRows.forEach(pending -> complete(pending, whole));
+        hook.ifPresent(key -> revise(pendingRows, whole, key, validation));
+    }
+
+    /** Sends fields that the input leaves out back to their defaults. */
+    void reset(PendingRow pending, List<String> names) {
+        for (String name : names) {
+            Field field = requireNonNull(
+                    table.definition().fields().get(table.column(name).name()));
+            if (!(pending.given instanceof ObjectNode row)
+                    || row.has(name)
+                    || !presets.mayReset(name)
+                    || (!isRaw() && (field.isProtected() || table.key().contains(name)))) {
+                continue;
+            }
+            if (field.defaultValue() == null
+                    && (table.column(name).defaultSql() != null
+                            || table.column(name).automatic())) {
+                pending.defaulted.add(name);
+            } else {
+                row.set(name, field.defaultValue());
+            }
+        }
+    }
+
+    /** Sets the fields that follow the time of each change. */
+    ObjectNode stamped(ObjectNode values) {
+        for (Field field : table.definition().fields().values()) {
+            if (field.type() instanceof FieldType.Datetime datetime
+                    && datetime.auto() == FieldType.Datetime.Auto.UPDATE) {
+                values.put(field.name(), now);
+            }
+        }
+        return values;
+    }
+
+    private ObjectNode raw(PendingRow pending) {
+        if (!(pending.given instanceof ObjectNode row)) {
+            throw ErrorCode.INVALID_BODY.failure("All object keys must match");
+        }
+        row.fieldNames().forEachRemaining(table::column);
+        return row;
+    }
+
+    private ObjectNode validated(PendingRow pending, boolean whole, Validation validation) {
+        if (pending.previous != null && pending.given instanceof ObjectNode row) {
+            dropUnchangeable(pending, row, whole, validation);
+        }
+        ObjectNode values =
+                validation.changes(table.definition(), pending.path, pending.given, pending.supplied::contains);
+        if (whole) {
+            validation.requireAll(table.definition(), pending.path, pending.given);
+        }
+        if (pending.given instanceof ObjectNode row
+                && table.hook(Hook.BEFORE_WRITE).isPresent()) {
+            row.forEachEntry(values::putIfAbsent);
+        }
+        return values;
+    }
+
+    /** A client may send back the row that it read, with its id and timestamps as they were. */
+    private void dropUnchangeable(PendingRow pending, ObjectNode row, boolean whole, Validation validation) {
+        for (Field field : table.definition().fields().values()) {
+            boolean isKey = table.key().contains(field.name());
+            if (!row.has(field.name()) || !(isKey || field.isProtected())) {
+                continue;
+            }
+            // A key in a domain's own representation cannot be compared here. It is never written over the stored one.
+            boolean same = isKey
+                    ? KeyColumns.primary(table).areRepresented()
+                            || KeyColumns.same(
+                                    row.path(field.name()),
+                                    requireNonNull(pending.previous).path(field.name()),
+                                    table.column(field.name()).type())
+                    : presets.repeats(pending, field.name());
+            if (isKey && !same) {
+                validation.reject(pending.at(field.name()), Code.READ_ONLY, "cannot change");
+            }
+            if (isKey && whole) {
+                pending.supplied.add(field.name());
+            } else if (isKey || same) {
+                row.remove(field.name());
+            }
+        }
+    }
+
+    /** A merge takes what the row gives, and leaves the stored id and the defaults alone. */
+    private void complete(PendingRow pending, boolean whole) {
+        if (!pending.values.isEmpty() || !pending.related.isEmpty() || !pending.defaulted.isEmpty()) {
+            stamped(pending.values);
+        }
+        if (!whole) {
+            return;
+        }
+        pending.values.fieldNames().forEachRemaining(pending.merged::add);
+        for (Field field : table.definition().fields().values()) {
+            JsonNode initial = pending.values.has(field.name()) ? null : field.initialValue(now);
+            if (initial != null) {
+                pending.values.set(field.name(), initial);
+            }
+        }
+    }
+
+    private void revise(List<PendingRow> pendingRows, boolean whole, String key, Validation earlier) {
+        List<ObjectNode> shown = pendingRows.stream().map(PendingRow::expected).toList();
+        JsonNode revised;
+        try {
+            revised = context.reader()
+                    .hook(
+                            Hook.BEFORE_WRITE,
+                            key,
+                            IntStream.range(0, pendingRows.size())
+                                    .mapToObj(i -> pendingRows.get(i).describe(shown.get(i)))
+                                    .toList());
+        } catch (Failure failure) {
+            // A hook that trips over a missing field is not at fault.
+            throw failure.isInternal() && !earlier.errors().isEmpty() ? Failure.invalid(earlier.errors()) : failure;
+        }
+        Validation validation = new Validation(false);
+        for (int i = 0; i < pendingRows.size(); i++) {
+            adopt(pendingRows.get(i), shown.get(i), revised.path(i), validation);
+            if (whole) {
+                validation.requireAll(table.definition(), pendingRows.get(i).path, pendingRows.get(i).values);
+            }
+        }
+        validation.finish();
+    }
+
+    /** Takes over what the hook changed, added or removed. */
+    private void adopt(PendingRow pending, ObjectNode shown, JsonNode revised, Validation validation) {
+        Json.keys(shown).stream()
+                .filter(name -> !revised.has(name) && (pending.given.has(name) || pending.previous != null))
+                .forEach(name -> {
+                    pending.values.remove(name);
+                    pending.merged.remove(name);
+                });
+        revised.forEachEntry((name, value) -> {
+            DataType type = table.relation().column(name).map(Column::type).orElse(DataType.JSON);
+            if (shown.has(name) && KeyColumns.same(shown.path(name), value, type)) {
+                return;
+            }
+            if (pending.previous != null && table.key().contains(name)) {
+                validation.reject(pending.at(name), Code.READ_ONLY, "cannot change");
+            }
+            pending.values.set(name, value);
+            pending.defaulted.remove(name);
+            if (!pending.merged.isEmpty()) {
+                pending.merged.add(name);
+            }
+        });
+        pending.values = validation.changes(table.definition(), pending.path, pending.values, name -> true);
+    }
+}

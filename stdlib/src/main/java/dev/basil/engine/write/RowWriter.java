@@ -1,0 +1,39 @@
+package dev.basil.engine.write;
+
+import dev.basil.engine.read.RowReader;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.query.Condition;
+import dev.basil.query.Mutation;
+import dev.basil.query.Query;
+import dev.basil.schema.catalog.MediaHandler;
+import dev.basil.util.error.ErrorCode;
+import org.jspecify.annotations.Nullable;
+
+/** Changes rows on behalf of the reader's viewer, within the reader's session. */
+public record RowWriter(RowReader reader) {
+    /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
+    public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) {
+        return reader.session().atomicallyRetrying(() -> writeWithin(table, mutation, returning, null));
+    }
+
+    /** As {@link #write}, inside a transaction that the caller will roll back if this throws. A handler renders the rows. */
+    public WriteResult writeWithin(
+            Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
+        if (table.isDocument()) {
+            throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
+        }
+        new TableLocks(reader, true).beforeHooks(table);
+        return new MutationRunner(new WriteContext(reader), table, returning, handler).run(mutation);
+    }
+
+    /** Keeps other writers from the rows to which the viewer may do the action, and says whether there are any. */
+    public boolean lock(Table table, Action action, Condition where) {
+        return !new WriteContext(reader).lock(table, action, where).isEmpty();
+    }
+
+    /** Whether {@link #lock} holds the table's rows. If not, it only looks for them. */
+    public boolean canLockRowsOf(Table table) {
+        return new WriteContext(reader).canLockRowsOf(table);
+    }
+}

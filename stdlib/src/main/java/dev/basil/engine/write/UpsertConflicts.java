@@ -1,0 +1,108 @@
+package dev.basil.engine.write;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.DatabaseErrors;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** Finds the stored rows that an upsert will meet, so that each draft is known to be a create or an update. */
+record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
+    /** Keys share this many locks, since PostgreSQL has room for only so many in a transaction. */
+    private static final int LOCKS_PER_TABLE = 32;
+
+    /** Gives the drafts that are to be written. In a schema that is served whole, the database alone refuses and skips. */
+    List<PendingRow> resolve(List<PendingRow> pendingRows, boolean whollyServed) {
+        Table table = keys.table();
+        boolean ruled = merge && context.accessRules(table).applyTo(Action.UPDATE);
+        boolean raw = whollyServed && !ruled;
+        PresetValues presets = new PresetValues(table, context.viewer());
+        pendingRows.forEach(pending -> presets.fillIn(pending, keys.columns()));
+        lockKeys(pendingRows);
+        if (raw && !merge) {
+            return pendingRows;
+        }
+        List<PendingRow> keyed = pendingRows.stream()
+                .filter(pending -> raw ? keys.areIn(pending.given) : keys.areValidIn(pending.given))
+                .toList();
+        List<JsonNode> given = keyed.stream().map(pending -> pending.given).toList();
+        Table everything = (raw ? table.keyedBy(keys.columns()) : table.includingDeleted()).bypassingRules();
+        Map<List<String>, ObjectNode> stored =
+                context.lockByKey(new KeyColumns(everything, keys.columns()), Action.READ, given);
+        Map<List<String>, ObjectNode> changeable =
+                raw || !merge || stored.isEmpty() ? stored : context.lockByKey(keys, Action.UPDATE, given);
+        Set<List<String>> seen = new HashSet<>();
+        Set<PendingRow> skipped = new HashSet<>();
+        for (PendingRow pending : keyed) {
+            List<String> key = keys.of(pending.given);
+            boolean repeated = !seen.add(key) && !raw;
+            if (!merge && (repeated || stored.containsKey(key))) {
+                skipped.add(pending);
+            } else if (repeated) {
+                throw new Failure(400, "21000", "ON CONFLICT DO UPDATE command cannot affect row a second time")
+                        .withErrors(List.of(FieldError.of(
+                                pending.at(keys.columns().get(0)), FieldError.Code.UNIQUE, "is given twice")));
+            } else if (stored.containsKey(key) && !changeable.containsKey(key)) {
+                throw new WriteErrorLocator(context, table, pending)
+                        .explain(DatabaseErrors.duplicate(
+                                table.name() + "_" + String.join("_", keys.columns()) + "_key", keys.columns()));
+            } else if (stored.containsKey(key)) {
+                pending.action = Action.UPDATE;
+                pending.previous = changeable.get(key);
+            }
+        }
+        return pendingRows.stream()
+                .filter(pending -> !skipped.contains(pending))
+                .toList();
+    }
+
+    /** A draft that was judged as an update must meet its row, though a rule has dropped its key or a hook changed it. */
+    void pin(List<PendingRow> pendingRows) {
+        if (!context.accessRules(keys.table()).applyTo(Action.UPDATE)) {
+            return;
+        }
+        for (PendingRow pending : pendingRows) {
+            ObjectNode previous = pending.previous;
+            if (previous != null) {
+                keys.columns().forEach(column -> pending.values.set(column, previous.path(column)));
+                pending.supplied.forEach(column -> pending.values.putIfAbsent(column, previous.path(column)));
+            }
+        }
+    }
+
+    /**
+     * Makes upserts of the same key take turns, whether or not it is stored yet. Otherwise both would be taken for creates,
+     * and two batches in different orders would deadlock.
+     */
+    private void lockKeys(List<PendingRow> pendingRows) {
+        if (context.session().database().dialect().hasSingleWriter()) {
+            return;
+        }
+        context.session()
+                .lock(pendingRows.stream()
+                        .filter(pending -> keys.areIn(pending.given))
+                        .map(this::lockNumber)
+                        .distinct()
+                        .sorted()
+                        .map(number -> "upsert " + keys.table().qualifiedName() + " " + number)
+                        .toList());
+    }
+
+    /** Keys that the database may take for equal, as it does in a {@code citext} column, must get the same number. */
+    private int lockNumber(PendingRow pending) {
+        int hash = keys.areRepresented()
+                ? 0
+                : keys.of(pending.given).stream()
+                        .mapToInt(value -> value.toLowerCase(Locale.ROOT).hashCode())
+                        .sum();
+        return Math.floorMod(hash, LOCKS_PER_TABLE);
+    }
+}

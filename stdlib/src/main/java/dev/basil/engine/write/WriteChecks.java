@@ -1,0 +1,175 @@
+package dev.basil.engine.write;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Table;
+import dev.basil.model.TableOptions;
+import dev.basil.model.access.Action;
+import dev.basil.plan.AccessRules;
+import dev.basil.query.Condition;
+import dev.basil.schema.field.Validation;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.FieldError;
+import java.util.List;
+import java.util.function.Function;
+
+/** Asks the database whether rows meet the conditions on writing them. */
+final class WriteChecks {
+    private final WriteContext context;
+    private final Table table;
+    private final AccessRules accessRules;
+
+    private interface Verdict {
+        void take(PendingRow pending, int condition, JsonNode holds);
+    }
+
+    WriteChecks(WriteContext context, Table table) {
+        this.context = context;
+        this.table = table;
+        this.accessRules = new AccessRules(table, context.viewer());
+    }
+
+    /** Whether a write must return its rows for these checks. */
+    boolean apply() {
+        return !table.options().rules().isEmpty()
+                || !demands(Action.CREATE).isEmpty()
+                || !demands(Action.UPDATE).isEmpty();
+    }
+
+    /**
+     * Whether a rule looks at other rows of this table. Such a rule is judged before the write, or a new row could vouch
+     * for itself.
+     */
+    boolean looksAtOwnTable(Action action) {
+        return demands(action).stream()
+                .flatMap(Condition::nodes)
+                .anyMatch(node -> node instanceof Condition.Related
+                        || (node instanceof Condition.Exists exists
+                                && context.model()
+                                        .table(exists.table())
+                                        .qualifiedName()
+                                        .equals(table.qualifiedName())));
+    }
+
+    /** @throws Failure 403 if a draft sets a field where it may not, or would make a row that the viewer may not write */
+    void beforeWriting(List<PendingRow> pendingRows) {
+        for (String column : table.options().writeRules().keySet()) {
+            List<PendingRow> setting = pendingRows.stream()
+                    .filter(pending -> sets(pending, column))
+                    .toList();
+            for (PendingRow pending : setting) {
+                // Without a key the stored row is not looked up, and the changes must not answer for it.
+                if (pending.action == Action.UPDATE
+                        && pending.previous == null
+                        && accessRules.writeCondition(column).isPresent()) {
+                    throw PresetValues.refusal(pending, column);
+                }
+            }
+            ask(
+                    setting,
+                    pending -> requireNonNullElse(pending.previous, pending.values),
+                    accessRules.writeCondition(column).stream().toList(),
+                    (pending, condition, holds) -> {
+                        if (!holds.asBoolean()) {
+                            throw PresetValues.refusal(pending, column);
+                        }
+                    });
+        }
+        allow(pendingRows, true, PendingRow::expected);
+    }
+
+    /** @throws Failure 403 if a row has become one that the viewer may not write */
+    void afterWriting(List<PendingRow> pendingRows) {
+        allow(pendingRows, false, PendingRow::stored);
+    }
+
+    /** @throws Failure 400 naming each row and rule that do not agree */
+    void rules(List<PendingRow> pendingRows) {
+        List<TableOptions.Rule> rules = table.options().rules();
+        Validation validation = new Validation(false);
+        ask(
+                pendingRows,
+                PendingRow::stored,
+                rules.stream().map(TableOptions.Rule::check).toList(),
+                (pending, rule, holds) -> {
+                    if (holds.equals(BooleanNode.FALSE)) {
+                        validation.add(new FieldError(
+                                pending.at(rules.get(rule).field()),
+                                FieldError.Code.RULE,
+                                rules.get(rule).message()));
+                    }
+                });
+        validation.finish();
+    }
+
+    static Failure refusal(Table table, PendingRow pending) {
+        return ErrorCode.FORBIDDEN.failure("The rules of " + table.name() + " do not let you " + pending.action.word()
+                + " " + (pending.path.isEmpty() ? "this row" : "the row at " + pending.path));
+    }
+
+    private boolean sets(PendingRow pending, String column) {
+        boolean forced = accessRules
+                .policy()
+                .filter(policy -> policy.set().containsKey(column))
+                .isPresent();
+        boolean idle = pending.previous == null
+                ? pending.action == Action.CREATE && pending.given.path(column).isNull() && !hasDefault(column)
+                : new PresetValues(table, context.viewer()).repeats(pending, column);
+        return pending.given.has(column) && !forced && !idle;
+    }
+
+    private boolean hasDefault(String column) {
+        return requireNonNull(table.definition().fields().get(column)).defaultValue() != null
+                || table.column(column).defaultSql() != null;
+    }
+
+    private void allow(List<PendingRow> pendingRows, boolean early, Function<PendingRow, ObjectNode> row) {
+        for (Action action : List.of(Action.CREATE, Action.UPDATE)) {
+            List<Condition> demands = demands(action);
+            if (!demands.isEmpty() && looksAtOwnTable(action) == early) {
+                ask(
+                        pendingRows.stream()
+                                .filter(pending -> pending.action == action)
+                                .toList(),
+                        row,
+                        demands,
+                        (pending, condition, holds) -> {
+                            if (!holds.asBoolean()) {
+                                throw refusal(table, pending);
+                            }
+                        });
+            }
+        }
+    }
+
+    private List<Condition> demands(Action action) {
+        return accessRules.after(action).stream()
+                .map(AccessRules.NamedCondition::condition)
+                .filter(condition -> !condition.equals(Condition.always()))
+                .toList();
+    }
+
+    private void ask(
+            List<PendingRow> pendingRows,
+            Function<PendingRow, ObjectNode> row,
+            List<Condition> conditions,
+            Verdict verdict) {
+        for (List<PendingRow> batch : conditions.isEmpty()
+                ? List.<List<PendingRow>>of()
+                : KeyColumns.batches(pendingRows, KeyColumns.ROWS_PER_LOOK_UP)) {
+            List<ObjectNode> verdicts =
+                    context.reader().test(table, batch.stream().map(row).toList(), conditions);
+            for (int i = 0; i < batch.size(); i++) {
+                for (int condition = 0; condition < conditions.size(); condition++) {
+                    verdict.take(batch.get(i), condition, verdicts.get(i).path(Integer.toString(condition)));
+                }
+            }
+        }
+    }
+}

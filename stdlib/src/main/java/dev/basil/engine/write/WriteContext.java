@@ -1,0 +1,70 @@
+package dev.basil.engine.write;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.JsonObjects;
+import dev.basil.db.Session;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.engine.read.RowReader;
+import dev.basil.model.KeyColumns;
+import dev.basil.model.Model;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.plan.AccessRules;
+import dev.basil.plan.LinkResolver;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Viewer;
+import dev.basil.query.Condition;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** What the steps of a write share. It can read rows as they are stored, with no field rules, so it stays in this package. */
+record WriteContext(RowReader reader) {
+    Model model() {
+        return reader.model();
+    }
+
+    Session session() {
+        return reader.session();
+    }
+
+    Viewer viewer() {
+        return reader.viewer();
+    }
+
+    AccessRules accessRules(Table table) {
+        return reader.accessRules(table);
+    }
+
+    LinkResolver links() {
+        return reader.links();
+    }
+
+    /** The rows to which the viewer may do the action, with every column. Other writers wait for them until the transaction ends. */
+    List<ObjectNode> lock(Table table, Action action, Condition where) {
+        ReadPlan plan = reader.planner().stored(table, action, where);
+        SelectRenderer selects = new SelectRenderer(session().database().dialect());
+        return JsonObjects.read(session(), canLockRowsOf(table) ? selects.locking(plan) : selects.page(plan, false, 0));
+    }
+
+    /** As {@link #lock}, for the stored rows that have the keys of the given ones. */
+    Map<List<String>, ObjectNode> lockByKey(KeyColumns keys, Action action, List<? extends JsonNode> given) {
+        Map<List<String>, ObjectNode> found = new HashMap<>();
+        if (keys.areRepresented()) {
+            given.forEach(key -> lock(keys.table(), action, keys.matching(List.of(key)))
+                    .forEach(row -> found.put(keys.of(key), row)));
+            return found;
+        }
+        KeyColumns.batches(given, KeyColumns.ROWS_PER_LOOK_UP)
+                .forEach(batch ->
+                        lock(keys.table(), action, keys.matching(batch)).forEach(row -> found.put(keys.of(row), row)));
+        return found;
+    }
+
+    /** Locking takes the right to update, which a database role may lack, and a view may not allow it at all. */
+    boolean canLockRowsOf(Table table) {
+        return viewer().accessMode() != Viewer.AccessMode.SCHEMA
+                && !table.relation().view();
+    }
+}

@@ -1,5 +1,0 @@
-/** Tables and resources that admins define while the site runs. A definition is JSON, and becomes what a module would declare. */
-@NullMarked
-package dev.basil.entity;
-
-import org.jspecify.annotations.NullMarked;

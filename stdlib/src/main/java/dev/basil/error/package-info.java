@@ -1,8 +1,0 @@
-/**
- * The one kind of failure that callers are told about, and the catalogue of its codes.
- * Every other package may depend on this one.
- */
-@NullMarked
-package dev.basil.error;
-
-import org.jspecify.annotations.NullMarked;

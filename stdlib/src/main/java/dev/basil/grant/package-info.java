@@ -1,7 +1,0 @@
-/**
- * What admins decide while a site runs: stored permissions, which narrow what the code allows, and grants within a scope.
- */
-@NullMarked
-package dev.basil.grant;
-
-import org.jspecify.annotations.NullMarked;

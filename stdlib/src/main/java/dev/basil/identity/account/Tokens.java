@@ -1,0 +1,177 @@
+package dev.basil.identity.account;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.basil.model.access.Caller;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import io.jsonwebtoken.ClaimJwtException;
+import io.jsonwebtoken.ExpiredJwtException;
+import io.jsonwebtoken.JwsHeader;
+import io.jsonwebtoken.JwtException;
+import io.jsonwebtoken.JwtParser;
+import io.jsonwebtoken.JwtParserBuilder;
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.PrematureJwtException;
+import java.net.URI;
+import java.security.GeneralSecurityException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Collections;
+import java.util.Date;
+import java.util.List;
+import java.util.Optional;
+import javax.crypto.Mac;
+import javax.crypto.SecretKey;
+import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
+
+/** Signs and verifies access tokens, which are JWTs. */
+public final class Tokens {
+    public static final int SHORTEST_SECRET = 32;
+
+    /** The claim that ties a token to an account here, and unless it is empty, to the sign-in that it came from. */
+    public static final String SIGN_IN_CLAIM = "basil_sign_in";
+
+    /** A key can leave the JWKS, and then so must the tokens that it signed. */
+    private static final Duration CACHED_TIME = Duration.ofMinutes(5);
+
+    /** The clock of another machine that signs tokens may be off by this much. */
+    private static final Duration CLOCK_SKEW = Duration.ofSeconds(30);
+
+    private static final int CACHED_CHARACTERS = 8 << 20;
+
+    /**
+     * {@code accessTime} and {@code refreshTime} are how long each kind of token lasts. An issuer or audience is put in
+     * every token that Basil signs, and demanded of every one that it verifies.
+     */
+    public record Settings(
+            String secret,
+            Duration accessTime,
+            Duration refreshTime,
+            @Nullable String issuer,
+            @Nullable String audience,
+            @Nullable URI jwks) {
+        public Settings withSecret(String other) {
+            return new Settings(other, accessTime, refreshTime, issuer, audience, jwks);
+        }
+    }
+
+    private record Verified(Caller caller, long expiresAtMillis) {}
+
+    private final Settings settings;
+    private final Clock clock;
+    private final SecretKey key;
+    private final JwtParser parser;
+
+    /** Verifying costs more than most requests do, and a client sends the same token many times. */
+    private final Cache<String, Verified> verified = Caffeine.newBuilder()
+            .maximumWeight(CACHED_CHARACTERS)
+            .weigher((String token, Verified value) -> token.length())
+            .build();
+
+    public Tokens(Settings settings, Clock clock) {
+        this.clock = clock;
+        this.settings = settings;
+        this.key = new SecretKeySpec(settings.secret().getBytes(UTF_8), "HmacSHA256");
+        PublicKeys published = settings.jwks() == null ? null : new PublicKeys(settings.jwks(), clock);
+        JwtParserBuilder verifier = Jwts.parser()
+                .clock(() -> Date.from(clock.instant()))
+                .clockSkewSeconds(CLOCK_SKEW.toSeconds())
+                .keyLocator(header -> published != null
+                                && header instanceof JwsHeader signed
+                                && signed.getAlgorithm().matches("[REP]S\\d+")
+                        ? published.find(signed.getKeyId(), signed.getAlgorithm())
+                        : key);
+        Optional.ofNullable(settings.issuer()).ifPresent(verifier::requireIssuer);
+        Optional.ofNullable(settings.audience()).ifPresent(verifier::requireAudience);
+        this.parser = verifier.build();
+    }
+
+    public Clock clock() {
+        return clock;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    public String accessToken(SignIns.SignIn signIn, Duration lifetime) {
+        return sign(signIn.account().tokenClaims().put(SIGN_IN_CLAIM, signIn.id()), lifetime);
+    }
+
+    public String sign(ObjectNode claims, Duration lifetime) {
+        Instant now = clock.instant();
+        ObjectNode payload = claims.deepCopy()
+                .put("iat", now.getEpochSecond())
+                .put("exp", now.plus(lifetime).getEpochSecond());
+        Optional.ofNullable(settings.issuer())
+                .ifPresent(issuer -> payload.putIfAbsent("iss", TextNode.valueOf(issuer)));
+        Optional.ofNullable(settings.audience())
+                .ifPresent(audience -> payload.putIfAbsent("aud", TextNode.valueOf(audience)));
+        return Jwts.builder()
+                .header()
+                .type("JWT")
+                .and()
+                .content(Json.bytes(payload))
+                .signWith(key, Jwts.SIG.HS256)
+                .compact();
+    }
+
+    /** The secret part of the refresh token that follows this one. Nobody can compute it without the site's secret. */
+    String nextRefreshSecret(String refreshToken) {
+        try {
+            Mac mac = Mac.getInstance(key.getAlgorithm());
+            mac.init(key);
+            // The signed part of a JWT has no space, so this is never the signature of one.
+            return Base64.getUrlEncoder()
+                    .withoutPadding()
+                    .encodeToString(mac.doFinal(("refresh " + refreshToken).getBytes(UTF_8)));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** @throws Failure 401 if the token is malformed, forged or out of date */
+    public Caller verify(String token) {
+        Verified known = verified.getIfPresent(token);
+        if (known == null || known.expiresAtMillis() <= clock.millis()) {
+            known = parse(token);
+            verified.put(token, known);
+        }
+        return known.caller();
+    }
+
+    private Verified parse(String token) {
+        try {
+            Date expiry = parser.parseSignedClaims(token).getPayload().getExpiration();
+            JsonNode claims = Json.parse(
+                    Base64.getUrlDecoder().decode(token.substring(token.indexOf('.') + 1, token.lastIndexOf('.'))));
+            Duration skew = claims.has(SIGN_IN_CLAIM) ? Duration.ZERO : CLOCK_SKEW;
+            Instant end = expiry == null ? Instant.MAX : expiry.toInstant().plus(skew);
+            Instant now = clock.instant();
+            if (now.isAfter(end)) {
+                throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
+            }
+            return new Verified(
+                    Caller.of(claims),
+                    Collections.min(List.of(now.plus(CACHED_TIME), end)).toEpochMilli());
+        } catch (ExpiredJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
+        } catch (PrematureJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT not yet valid");
+        } catch (ClaimJwtException e) {
+            throw ErrorCode.INVALID_CLAIMS.failure("JWT is for another issuer or audience");
+        } catch (JwtException | IllegalArgumentException e) {
+            throw ErrorCode.INVALID_TOKEN.failure("The token is malformed, or was not signed with this site's secret");
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package dev.basil.identity.grant;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Session;
+import dev.basil.identity.account.Accounts;
+import dev.basil.query.QueryLimits;
+import dev.basil.schema.catalog.Timestamps;
+import dev.basil.schema.field.IdFormat;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Json;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The grants in the database. Each change to one is also added to a history, from which nothing is ever removed. */
+public final class Grants {
+    public static final String TABLE = "_basil_grants";
+    public static final String HISTORY = "_basil_grant_history";
+
+    private static final int MOST_PER_USER = 10_000;
+    private static final String ACTIVE = "revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)";
+
+    private final Session session;
+    private final GrantTemplates templates;
+
+    /** A template that a user holds in one scope. */
+    record Held(String template, String scopeId) {}
+
+    public Grants(Session session, GrantTemplates templates) {
+        this.session = session;
+        this.templates = templates;
+    }
+
+    /**
+     * @param user an account's address, or any caller's id
+     * @param scope such as {@code Family=42}
+     * @param actor who does this, for the history
+     */
+    public ObjectNode assign(String user, String template, String scope, @Nullable Instant expiry, String actor) {
+        String kind = templates.named(template).scope();
+        if (!scope.startsWith(kind + "=") || scope.length() == kind.length() + 1) {
+            throw ErrorCode.BAD_REQUEST.failure(
+                    "The scope of " + template + " is written " + kind + "=<id>, not " + Json.quote(scope));
+        }
+        String userId = user.contains("@") ? new Accounts(session).get(user).id() : user;
+        String scopeId = scope.substring(kind.length() + 1);
+        String id = IdFormat.ULID.next();
+        return session.atomically(() -> {
+            List<Held> held = heldBy(userId);
+            if (held.contains(new Held(template, scopeId))) {
+                throw ErrorCode.UNIQUE_VIOLATION.failure(
+                        user + " holds " + template + " in " + scope + " already; renew that grant instead");
+            }
+            QueryLimits.checkCount(held.size() + 1, MOST_PER_USER, "grants for one user");
+            session.update(
+                    "INSERT INTO " + TABLE
+                            + " (id, user_id, template, scope, scope_id, expires_at, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                    id,
+                    userId,
+                    template,
+                    kind,
+                    scopeId,
+                    future(expiry),
+                    Timestamps.now(session.clock()));
+            return recorded(id, "assign", actor);
+        });
+    }
+
+    public ObjectNode revoke(String id, String actor) {
+        return change(id, "revoke", actor, "revoked_at", Timestamps.now(session.clock()));
+    }
+
+    /** Gives the grant a new expiry, or none. */
+    public ObjectNode renew(String id, @Nullable Instant expiry, String actor) {
+        return change(id, "renew", actor, "expires_at", future(expiry));
+    }
+
+    public ObjectNode get(String id) {
+        return session.select("SELECT * FROM " + TABLE + " WHERE id = ?", id).stream()
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no grant " + Json.quote(id)));
+    }
+
+    /** Those that are in force. */
+    public List<ObjectNode> active() {
+        return session.select(
+                "SELECT * FROM " + TABLE + " WHERE " + ACTIVE + " ORDER BY id", Timestamps.now(session.clock()));
+    }
+
+    public List<ObjectNode> history(String id) {
+        return session.select(
+                "SELECT * FROM " + HISTORY + " WHERE grant_id = ? ORDER BY at, id",
+                get(id).path("id").asText());
+    }
+
+    List<Held> heldBy(String userId) {
+        return session
+                .asOwner(() -> session.select(
+                        "SELECT template, scope, scope_id FROM " + TABLE + " WHERE user_id = ? AND " + ACTIVE
+                                + " ORDER BY id",
+                        userId,
+                        Timestamps.now(session.clock())))
+                .stream()
+                .filter(row -> templates.hasScope(
+                        row.path("template").asText(), row.path("scope").asText()))
+                .map(row -> new Held(
+                        row.path("template").asText(), row.path("scope_id").asText()))
+                .toList();
+    }
+
+    private ObjectNode change(String id, String event, String actor, String column, @Nullable String value) {
+        return session.atomically(() -> {
+            get(id);
+            if (session.update(
+                            "UPDATE " + TABLE + " SET " + column + " = ? WHERE id = ? AND revoked_at IS NULL",
+                            value,
+                            id)
+                    == 0) {
+                throw ErrorCode.UNIQUE_VIOLATION.failure("The grant has been revoked; assign a new one");
+            }
+            return recorded(id, event, actor);
+        });
+    }
+
+    private ObjectNode recorded(String id, String event, String actor) {
+        session.update(
+                "INSERT INTO " + HISTORY
+                        + " (id, grant_id, event, actor, at, user_id, template, scope, scope_id, expires_at) SELECT ?, id, ?, ?, ?, user_id, template, scope, scope_id, expires_at FROM "
+                        + TABLE + " WHERE id = ?",
+                IdFormat.ULID.next(),
+                event,
+                actor,
+                Timestamps.now(session.clock()),
+                id);
+        return get(id);
+    }
+
+    private @Nullable String future(@Nullable Instant expiry) {
+        if (expiry != null && expiry.isBefore(session.clock().instant())) {
+            throw ErrorCode.BAD_REQUEST.failure("The expiry is in the past");
+        }
+        return expiry == null ? null : Timestamps.format(expiry);
+    }
+}

@@ -1,0 +1,58 @@
+package dev.basil.model.access;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import java.util.List;
+
+/** Who may use a handler or an action: anyone, any signed-in caller, or those with one of some roles. */
+public record Gate(boolean open, List<String> roles) {
+    public static final Gate PUBLIC = new Gate(true, List.of());
+    public static final Gate SIGNED_IN = new Gate(false, List.of());
+    public static final Gate ADMIN = new Gate(false, List.of(Caller.ADMIN));
+
+    /** Reads {@code "public"}, {@code "auth"}, {@code "admin"} or a list of roles. */
+    public static Gate read(JsonNode json, String owner) {
+        if (json.isArray()) {
+            if (json.isEmpty()
+                    || !json.valueStream()
+                            .allMatch(role ->
+                                    role.isTextual() && !role.textValue().isBlank())) {
+                throw ErrorCode.SITE.failure(owner + ": a list of roles needs at least one role, each a string");
+            }
+            return new Gate(false, json.valueStream().map(JsonNode::textValue).toList());
+        }
+        return switch (json.asText()) {
+            case "public" -> PUBLIC;
+            case "auth" -> SIGNED_IN;
+            case "admin" -> ADMIN;
+            default ->
+                throw ErrorCode.SITE.failure(
+                        owner + ": expected \"public\", \"auth\", \"admin\" or a list of roles, not " + json);
+        };
+    }
+
+    public boolean admits(Caller caller) {
+        return open || caller.isService() || (roles.isEmpty() ? !caller.isAnonymous() : caller.hasRole(roles));
+    }
+
+    /** @throws Failure 401 when there is no caller, and 403 when they have the wrong role */
+    public void check(Caller caller) {
+        if (admits(caller)) {
+            return;
+        }
+        throw caller.isAnonymous()
+                ? ErrorCode.UNAUTHORIZED
+                        .failure("Sign in first")
+                        .withHint("Send the header Authorization: Bearer <access token>")
+                : ErrorCode.FORBIDDEN.failure("The role \"" + caller.role() + "\" may not do this");
+    }
+
+    @Override
+    public String toString() {
+        if (roles.isEmpty()) {
+            return open ? "public" : "auth";
+        }
+        return String.join("|", roles);
+    }
+}

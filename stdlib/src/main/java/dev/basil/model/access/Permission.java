@@ -1,0 +1,91 @@
+package dev.basil.model.access;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operand;
+import dev.basil.query.parser.PermissionConditions;
+import dev.basil.schema.field.TextFormats;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Options;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A rule that an admin has stored for one table, role and action. It holds beside the code's rules, so it only narrows.
+ *
+ * @param filter which stored rows the action reaches
+ * @param check what must hold of a row that it writes
+ * @param columns those that it may read or write; null for all
+ * @param set the values that it forces
+ */
+public record Permission(
+        String table,
+        String role,
+        Action action,
+        Condition filter,
+        Condition check,
+        @Nullable Set<String> columns,
+        Map<String, Operand> set) {
+    private static final Map<String, Action> ACTIONS = Map.of(
+            "read",
+            Action.READ,
+            "select",
+            Action.READ,
+            "create",
+            Action.CREATE,
+            "insert",
+            Action.CREATE,
+            "update",
+            Action.UPDATE,
+            "delete",
+            Action.DELETE);
+
+    /** @throws Failure naming the key that is wrong */
+    public static Permission read(JsonNode json, Grammar grammar) {
+        Options options = Options.of(
+                json, "The permission", "id", "table", "role", "action", "filter", "check", "columns", "set");
+        Function<String, String> required = key -> options.text(key)
+                .filter(text -> !text.isBlank() && TextFormats.isStorable(text))
+                .orElseThrow(() -> options.mistake(key + " is required"));
+        Action action = Optional.ofNullable(ACTIONS.get(required.apply("action")))
+                .orElseThrow(() -> options.mistake("action must be one of " + String.join(", ", Action.words())));
+        boolean writes = action == Action.CREATE || action == Action.UPDATE;
+        if (!writes
+                && !(options.get("check").isEmpty()
+                        && options.get("set").isEmpty()
+                        && !options.get("check").isTextual())) {
+            throw options.mistake("check and set are for create and update");
+        }
+        if (!options.get("set").isObject() && json.hasNonNull("set")) {
+            throw options.mistake("set must be an object");
+        }
+        Map<String, Operand> set = new LinkedHashMap<>();
+        options.get("set").forEachEntry((column, value) -> set.put(column, PermissionConditions.operand(value)));
+        Condition filter = PermissionConditions.read(options.get("filter"), grammar);
+        Condition check = PermissionConditions.read(options.get("check"), grammar);
+        boolean allColumns =
+                !json.hasNonNull("columns") || options.names("columns").contains("*");
+        return new Permission(
+                required.apply("table"),
+                required.apply("role"),
+                action,
+                filter,
+                action == Action.CREATE ? filter.and(check) : json.hasNonNull("check") ? check : filter,
+                allColumns ? null : Set.copyOf(options.names("columns")),
+                set);
+    }
+
+    /** Such as "read permission of the role user on docs". */
+    public String describe() {
+        return action.word() + " permission of the role " + role + " on " + table;
+    }
+
+    public boolean covers(String column) {
+        return columns == null || columns.contains(column);
+    }
+}

@@ -1,0 +1,48 @@
+package dev.basil.model.access;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operand;
+import dev.basil.query.parser.ConditionReader;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Options;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * Which rows of a table a caller may do what to.
+ *
+ * @param rules the condition for each action that is allowed at all
+ * @param set the values that are forced on a new row, and fixed afterwards
+ */
+public record Policy(Map<Action, Condition> rules, Map<String, Operand> set, boolean adminBypass) {
+    public static Policy read(JsonNode json, String owner, Grammar grammar) {
+        if (!json.isObject()) {
+            throw ErrorCode.SITE.failure(
+                    owner + ": expected an object such as schema.ownedBy(\"owner_id\"), not " + json);
+        }
+        Options options = Options.of(
+                json,
+                owner,
+                Stream.concat(Action.words().stream(), Stream.of("set", "adminBypass"))
+                        .toList());
+        Map<Action, Condition> rules = new EnumMap<>(Action.class);
+        for (Action action : Action.values()) {
+            JsonNode rule = options.get(action.word());
+            if (rule.isArray() || rule.equals(BooleanNode.TRUE)) {
+                rules.put(action, ConditionReader.read(rule, grammar));
+            }
+        }
+        Map<String, Operand> set = new LinkedHashMap<>();
+        options.get("set").forEachEntry((column, value) -> set.put(column, ConditionReader.operand(value)));
+        if (set.values().stream()
+                .anyMatch(value -> !(value instanceof Operand.Data || value instanceof Operand.Claim))) {
+            throw options.mistake("set takes plain values and those of the caller");
+        }
+        return new Policy(rules, set, options.flag("adminBypass", true));
+    }
+}

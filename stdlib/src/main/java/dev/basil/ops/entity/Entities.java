@@ -1,0 +1,95 @@
+package dev.basil.ops.entity;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.ops.migration.TableChanges;
+import dev.basil.query.Grammar;
+import dev.basil.query.QueryLimits;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.List;
+
+/** The definitions in the database. A change needs an open transaction, in which the site is then loaded. */
+public record Entities(Session session, Grammar grammar) {
+    private static final int MOST = 500;
+
+    public List<Entity> all() {
+        return session.select("SELECT name, definition FROM _basil_entities ORDER BY name").stream()
+                .map(row -> new Entity(row.path("name").asText(), (ObjectNode)
+                        Json.parse(row.path("definition").asText())))
+                .toList();
+    }
+
+    public Entity get(String name) {
+        return all().stream()
+                .filter(entity -> entity.name().equals(name))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no entity " + Json.quote(name)));
+    }
+
+    /** @throws Failure 409 if the database has a table of that name */
+    public void create(Entity entity) {
+        QueryLimits.checkCount(all().size() + 1, MOST, "entities");
+        if (session.readCatalog().relations().stream()
+                .anyMatch(relation -> relation.name().name().equalsIgnoreCase(entity.name()))) {
+            throw ErrorCode.CONFLICT.failure("The name \"" + entity.name() + "\" is taken by a table");
+        }
+        session.update(
+                "INSERT INTO _basil_entities (name, definition) VALUES (?, ?)",
+                entity.name(),
+                entity.json().toString());
+    }
+
+    /** @throws Failure 409 if data would be lost, unless that is {@code confirmed} */
+    public void replace(Entity entity, boolean confirmed) {
+        TableChanges reshaping =
+                new TableChanges(session, get(entity.name()).declaration(grammar), entity.declaration(grammar));
+        refuseUnless(confirmed, reshaping.losses());
+        reshaping.apply();
+        session.update(
+                "UPDATE _basil_entities SET definition = ? WHERE name = ?",
+                entity.json().toString(),
+                entity.name());
+    }
+
+    /** Forgets the definition, and leaves its table. */
+    public void forget(String name) {
+        session.update("DELETE FROM _basil_entities WHERE name = ?", get(name).name());
+    }
+
+    /** @throws Failure 409 if another table refers to it, or it has rows and their loss is not {@code confirmed} */
+    public void drop(String name, boolean confirmed) {
+        forget(name);
+        Catalog catalog = session.readCatalog();
+        QualifiedName table = catalog.find(name).orElseThrow().name();
+        catalog.relations().stream()
+                .flatMap(other -> catalog.keysOf(other.name()).stream())
+                .filter(key -> key.target().equals(table) && !key.table().equals(table))
+                .findFirst()
+                .ifPresent(key -> {
+                    throw ErrorCode.CONFLICT.failure(key.table().name() + "."
+                            + key.columns().get(0) + " refers to " + name + ". Remove that field first.");
+                });
+        long rows = session.select("SELECT count(*) AS n FROM " + Sql.name(name).text())
+                .get(0)
+                .path("n")
+                .asLong();
+        refuseUnless(
+                confirmed,
+                rows == 0 ? List.of() : List.of("removes " + name + " with its " + TableChanges.counted(rows, "row")));
+        session.execute(Sql.of("DROP TABLE {}", Sql.name(name)));
+        session.update("DELETE FROM _basil_permissions WHERE table_name = ?", name);
+    }
+
+    private static void refuseUnless(boolean confirmed, List<String> losses) {
+        if (!confirmed && !losses.isEmpty()) {
+            throw ErrorCode.NEEDS_CONFIRMATION
+                    .failure("This could lose data: it " + String.join(", and ", losses) + ".")
+                    .withHint("Send it again with ?confirm=true.");
+        }
+    }
+}

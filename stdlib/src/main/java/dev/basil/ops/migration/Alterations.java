@@ -1,0 +1,186 @@
+package dev.basil.ops.migration;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.ReferenceResolver;
+import dev.basil.model.TableDeclaration;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** The changes that adding cannot make: to drop, to retype, and to require or release a column. Only a migration has them. */
+final class Alterations {
+    private final Session shadow;
+    private final Catalog catalog;
+    private final Ddl ddl;
+    private final GeneratedMigration generated;
+    private final List<Sql> statements = new ArrayList<>();
+    private final List<String> changes = new ArrayList<>();
+    private final List<MigrationDraft.Loss> losses = new ArrayList<>();
+
+    /**
+     * @param shadow a database that has the recorded migrations and the additions to them
+     * @param generated what the declarations have made. What was written by hand is not the declarations' to drop.
+     */
+    Alterations(Session shadow, Collection<TableDeclaration> declarations, GeneratedMigration generated) {
+        this.shadow = shadow;
+        this.catalog = shadow.readCatalog();
+        this.ddl = new Ddl(shadow.database().dialect(), new ReferenceResolver(declarations, catalog), catalog);
+        this.generated = generated;
+        for (TableDeclaration declaration : declarations) {
+            Definition definition = declaration.definition();
+            if (definition != null) {
+                catalog.find(declaration.name())
+                        .filter(table -> !table.view())
+                        .ifPresent(table -> alter(table, definition));
+            }
+        }
+        Set<String> wanted = declarations.stream().map(TableDeclaration::name).collect(toSet());
+        catalog.relations().stream()
+                .map(Relation::name)
+                .filter(table -> !wanted.contains(table.name()) && generated.madeTable(table.name()))
+                .forEach(this::drop);
+    }
+
+    List<Sql> statements() {
+        return statements;
+    }
+
+    List<String> changes() {
+        return changes;
+    }
+
+    List<MigrationDraft.Loss> losses() {
+        return losses;
+    }
+
+    private void drop(QualifiedName table) {
+        statements.add(Sql.of(
+                "DROP TABLE IF EXISTS {}" + (shadow.database().dialect().altersTables() ? " CASCADE" : ""),
+                ddl.name(table)));
+        lose("drops the table " + table.name(), "rows would be lost", table, Sql.of("TRUE"));
+    }
+
+    private void alter(Relation table, Definition definition) {
+        List<Sql> clauses = new ArrayList<>();
+        List<Column> dropped = table.columns().stream()
+                .filter(column -> !definition.fields().containsKey(column.name())
+                        && generated.madeColumn(table.name().name(), column.name()))
+                .toList();
+        for (Column column : dropped) {
+            clauses.add(Sql.of("DROP COLUMN IF EXISTS {}", Sql.name(column.name())));
+            lose(
+                    "drops the column " + table.name().name() + "." + column.name(),
+                    "values would be lost",
+                    table.name(),
+                    Sql.of("{} IS NOT NULL", Sql.name(column.name())));
+        }
+        List<Field> rekeyed = definition.fields().values().stream()
+                .filter(field -> !ddl.hasKey(table, field)
+                        && (field.type() instanceof FieldType.Ref
+                                || generated.madeColumn(table.name().name(), field.name())))
+                .toList();
+        for (Field field : rekeyed) {
+            ddl.keysOn(table, field)
+                    .forEach(key -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(key.name()))));
+            changes.add("changes the foreign key of " + table.name().name() + "." + field.name());
+        }
+        definition
+                .fields()
+                .values()
+                .forEach(field -> alterColumn(table, field, definition.key().equals(Optional.of(field)), clauses));
+        Set<String> obsolete = dropIndexes(table, definition, dropped);
+        if (clauses.isEmpty() && rekeyed.isEmpty()) {
+            return;
+        }
+        if (!shadow.database().dialect().altersTables()) {
+            TableRebuild rebuild = new TableRebuild(shadow, ddl, table, definition);
+            statements.addAll(rebuild.statements(dropped, obsolete));
+            if (rebuild.losesConstraints()) {
+                lose(
+                        "makes " + table.name().name() + " again without the constraints that were written by hand",
+                        "rows would no longer be held to them, unless they are copied into the migration",
+                        table.name(),
+                        Sql.of("TRUE"));
+            }
+            return;
+        }
+        if (!clauses.isEmpty()) {
+            statements.add(Sql.of("ALTER TABLE {}\n  {}", ddl.name(table.name()), Sql.join(",\n  ", clauses)));
+        }
+        rekeyed.forEach(field -> statements.addAll(ddl.addKey(table.name(), field)));
+    }
+
+    private void alterColumn(Relation table, Field field, boolean key, List<Sql> clauses) {
+        Column column = table.column(field.name()).orElseThrow();
+        Sql name = Sql.name(field.name());
+        String shown = table.name().name() + "." + field.name();
+        if (!Ddl.isOfType(column, field)) {
+            clauses.add(Sql.of("ALTER COLUMN {} DROP DEFAULT", name));
+            boolean direct = column.type().kind().isNumber()
+                    && field.type().storage().kind().isNumber();
+            clauses.add(Sql.of(
+                    "ALTER COLUMN {} TYPE {} USING CAST({} AS {})",
+                    name,
+                    ddl.type(field),
+                    direct ? name : Sql.of("CAST({} AS text)", name),
+                    ddl.type(field)));
+            ddl.defaultOf(field).ifPresent(value -> clauses.add(Sql.of("ALTER COLUMN {} SET DEFAULT {}", name, value)));
+            lose(
+                    "retypes " + shown + " from " + column.type().sql() + " to "
+                            + ddl.type(field).text(),
+                    "values would be converted, and may lose detail",
+                    table.name(),
+                    Sql.of("{} IS NOT NULL", name));
+        }
+        if (key || field.required() != column.nullable()) {
+            return;
+        }
+        clauses.add(Sql.of("ALTER COLUMN {} " + (field.required() ? "SET" : "DROP") + " NOT NULL", name));
+        if (field.required() && field.defaultValue() == null) {
+            lose(
+                    "requires " + shown + ", which has no default",
+                    "rows have no value for it, and need an UPDATE in the migration",
+                    table.name(),
+                    Sql.of("{} IS NULL", name));
+            return;
+        }
+        changes.add((field.required() ? "requires " : "no longer requires ") + shown);
+        ddl.defaultOf(field)
+                .filter(value -> field.required())
+                .ifPresent(value -> statements.add(
+                        Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
+    }
+
+    private Set<String> dropIndexes(Relation table, Definition definition, List<Column> dropped) {
+        Set<String> obsolete = new HashSet<>();
+        for (Relation.Index index : table.indexes()) {
+            Field field = definition.fields().get(index.columns().get(0));
+            if (dropped.stream().anyMatch(column -> index.columns().contains(column.name()))) {
+                obsolete.add(index.name());
+            } else if (index.unique() && field != null && !field.unique() && generated.madeIndex(index.name())) {
+                obsolete.add(index.name());
+                statements.add(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name())));
+                changes.add("lets values of " + table.name().name() + "." + field.name() + " repeat");
+            }
+        }
+        return obsolete;
+    }
+
+    private void lose(String change, String consequence, QualifiedName table, Sql affected) {
+        changes.add(change);
+        losses.add(new MigrationDraft.Loss(change, consequence, ddl.name(table), affected));
+    }
+}

@@ -1,0 +1,144 @@
+package dev.basil.ops.migration;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.ReferenceResolver;
+import dev.basil.plan.Expression;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.ForeignKey;
+import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.IdFormat;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The statements that make tables, columns, keys and indexes. Each does nothing where its work is done already. */
+final class Ddl {
+    /** SQLite has no IF NOT EXISTS for a column, so this stands in for it. */
+    static final String IF_MISSING = "/* if missing */";
+
+    private final Dialect dialect;
+    private final ReferenceResolver references;
+    private final Catalog catalog;
+
+    Ddl(Dialect dialect, ReferenceResolver references, Catalog catalog) {
+        this.dialect = dialect;
+        this.references = references;
+        this.catalog = catalog;
+    }
+
+    /** A table in the default schema is named without it, so that a migration can run in any. */
+    Sql name(QualifiedName table) {
+        return table.schema().equals(catalog.defaultSchema()) ? Sql.name(table.name()) : dialect.table(table);
+    }
+
+    Sql createTable(QualifiedName table, Definition definition) {
+        Stream<Sql> columns = definition.fields().values().stream()
+                .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
+        return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", columns.toList()));
+    }
+
+    /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */
+    Sql addColumn(QualifiedName table, Field field) {
+        return Sql.of(
+                "ALTER TABLE {} ADD COLUMN " + (dialect.altersTables() ? "IF NOT EXISTS" : IF_MISSING) + " {}",
+                name(table),
+                column(field, false, field.required() && field.defaultValue() != null));
+    }
+
+    /** Empty where a key is a part of its column. */
+    List<Sql> addKey(QualifiedName table, Field field) {
+        if (!dialect.altersTables() || !(field.type() instanceof FieldType.Ref ref)) {
+            return List.of();
+        }
+        Sql constraint = Sql.name(table.name() + "_" + field.name() + "_fkey");
+        return List.of(Sql.of(
+                "ALTER TABLE {} DROP CONSTRAINT IF EXISTS {},\n  ADD CONSTRAINT {} FOREIGN KEY ({}) {}",
+                name(table),
+                constraint,
+                constraint,
+                Sql.name(field.name()),
+                reference(field, ref)));
+    }
+
+    Sql createIndex(String index, QualifiedName table, Field field) {
+        return Sql.of(
+                "CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {} ON {} ({})",
+                Sql.name(index),
+                name(table),
+                Sql.name(field.name()));
+    }
+
+    Sql type(Field field) {
+        return Sql.of(dialect.typeName(field.type().storage()));
+    }
+
+    Optional<Sql> defaultOf(Field field) {
+        return Optional.ofNullable(field.defaultValue())
+                .map(value -> dialect.constant(
+                        Expression.Literal.of(value, field.type().storage())));
+    }
+
+    /** Whether the column holds what the field declares. */
+    static boolean isOfType(Column column, Field field) {
+        DataType stored = column.type();
+        DataType declared = field.type().storage();
+        DataType element = declared.element();
+        return stored.kind() == declared.kind()
+                && stored.scale() == declared.scale()
+                && (element == null || requireNonNull(stored.element()).kind() == element.kind());
+    }
+
+    boolean hasKey(Relation table, Field field) {
+        List<ForeignKey> keys = keysOn(table, field);
+        return field.type() instanceof FieldType.Ref ref
+                ? keys.stream()
+                        .anyMatch(key -> key.target()
+                                        .equals(references
+                                                .keyOf(ref, field.name())
+                                                .table())
+                                && key.onDelete().equals(ref.onDelete().sql()))
+                : keys.isEmpty();
+    }
+
+    List<ForeignKey> keysOn(Relation table, Field field) {
+        return catalog.keysOf(table.name()).stream()
+                .filter(key -> key.columns().equals(List.of(field.name())))
+                .toList();
+    }
+
+    private Sql column(Field field, boolean key, boolean notNull) {
+        if (field.type() instanceof FieldType.Id id && id.format() == IdFormat.SERIAL) {
+            return Sql.of("{} " + dialect.serialKey(), Sql.name(field.name()));
+        }
+        List<Sql> parts = new ArrayList<>(List.of(Sql.name(field.name()), type(field)));
+        if (key || notNull) {
+            parts.add(Sql.of(key ? "NOT NULL PRIMARY KEY" : "NOT NULL"));
+        }
+        defaultOf(field).ifPresent(value -> parts.add(Sql.of("DEFAULT {}", value)));
+        if (field.type() instanceof FieldType.Ref ref && !dialect.altersTables()) {
+            parts.add(reference(field, ref));
+        }
+        return Sql.join(" ", parts);
+    }
+
+    private Sql reference(Field field, FieldType.Ref ref) {
+        ReferenceResolver.Key target = references.keyOf(ref, field.name());
+        return Sql.of(
+                "REFERENCES {} ({})"
+                        + (ref.onDelete().sql().isEmpty()
+                                ? ""
+                                : " ON DELETE " + ref.onDelete().sql()),
+                name(target.table()),
+                Sql.name(target.column()));
+    }
+}

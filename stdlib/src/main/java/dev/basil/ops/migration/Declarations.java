@@ -1,0 +1,181 @@
+package dev.basil.ops.migration;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.db.RawSql;
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.Model;
+import dev.basil.model.ReferenceResolver;
+import dev.basil.model.TableDeclaration;
+import dev.basil.model.access.RuntimePermissions;
+import dev.basil.plan.ModelCheck;
+import dev.basil.query.Grammar;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers the tables of a site while it loads, and brings the database up to them. Whatever the load writes is one
+ * transaction, so a site that fails to load changes nothing.
+ */
+public final class Declarations {
+    private final Session session;
+    private final boolean grows;
+    private final Grammar grammar;
+    private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
+    private final Map<String, String> forms = new HashMap<>();
+    private final Map<String, String> places = new HashMap<>();
+    private final Set<String> warnings = new LinkedHashSet<>();
+    private @Nullable Model model;
+    private int level;
+
+    /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
+    public Declarations(Session session, Grammar grammar, boolean grows) {
+        this.grammar = grammar;
+        this.grows = grows;
+        this.session = session;
+    }
+
+    /**
+     * Adds a table. A bare {@code db.table(name)} means whatever the rest of the site says about that name.
+     *
+     * @param fields the fields of a table that the site defines, or a missing node for one that exists
+     * @param place the file and line that declare it
+     */
+    public void declare(String name, String title, JsonNode fields, JsonNode options, String place) {
+        TableDeclaration declaration = TableDeclaration.read(name, title, fields, options, grammar);
+        if (!fields.isObject() && options.isEmpty()) {
+            declared.putIfAbsent(name, declaration);
+            places.putIfAbsent(name, place);
+            return;
+        }
+        String form = fields + " " + options;
+        if (!forms.computeIfAbsent(name, first -> form).equals(form)) {
+            throw ErrorCode.SITE.failure("Table \"" + name
+                    + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
+        }
+        declared.put(name, declaration);
+        places.put(name, place);
+        model = null;
+    }
+
+    /** Adds an entity's table. A module that declares the same table takes its place. */
+    public void declare(TableDeclaration entity) {
+        declared.put(entity.name(), entity);
+        places.put(entity.name(), "the entity " + entity.name());
+    }
+
+    /** Opens the load's transaction, if it is not open yet. */
+    public void beginTransaction() {
+        if (level == 0) {
+            level = session.begin(true);
+            session.lockSchema();
+        }
+    }
+
+    /** The tables that can be used so far, for a module that reads or writes while it loads. */
+    public Model currentModel() {
+        if (model == null) {
+            Catalog catalog = session.readCatalog();
+            model = build(
+                    declared.values().stream()
+                            .filter(new ReferenceResolver(declared.values(), catalog)::isResolvable)
+                            .toList(),
+                    catalog);
+        }
+        return model;
+    }
+
+    /** Says that a module ran SQL of its own, which may have changed the tables. */
+    public void forgetCatalog() {
+        model = null;
+    }
+
+    /**
+     * @param ungranted the standing of a caller who has been granted nothing, which knows what could be
+     * @throws Failure if the declarations contradict each other or the database
+     */
+    public Model complete(RuntimePermissions ungranted) {
+        try {
+            return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()), ungranted);
+        } catch (Failure failure) {
+            throw failure.withOrigin(declared.keySet().stream()
+                    .filter(name -> failure.message().startsWith(name + ".")
+                            || failure.message().matches("[^\"]*\"" + Pattern.quote(name) + "\".*"))
+                    .map(places::get)
+                    .findFirst()
+                    .orElse(null));
+        }
+    }
+
+    /** Keeps what the load changed. Closing the session without this undoes it. */
+    public void commit() {
+        if (level > 0) {
+            session.commit(level);
+        }
+    }
+
+    public List<String> warnings() {
+        return List.copyOf(warnings);
+    }
+
+    private Model build(List<TableDeclaration> declarations, Catalog catalog) {
+        List<TableDeclaration> resolved = declarations.stream()
+                .map(new ReferenceResolver(declarations, catalog)::resolve)
+                .toList();
+        SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
+        SchemaDiff unmigrated = grows
+                ? null
+                : new SchemaDiff(
+                        resolved.stream().filter(one -> !one.entity()).toList(),
+                        catalog,
+                        session.database().dialect());
+        if (unmigrated != null
+                && !(unmigrated.additions().isEmpty() && unmigrated.conflicts().isEmpty())) {
+            String differences = Stream.concat(
+                            unmigrated.additions().stream().map(addition -> "it lacks " + addition),
+                            unmigrated.conflicts().stream())
+                    .collect(joining("; "));
+            throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
+                    + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
+                    + " `basil migrate inspect` shows what differs after that.");
+        }
+        warnings.addAll(diff.conflicts());
+        if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
+            return new Model(catalog, resolved);
+        }
+        if (level == 0) {
+            // Another node may have made the same changes while this one waited for the lock.
+            beginTransaction();
+            return build(declarations, session.readCatalog());
+        }
+        diff.statements().forEach(this::apply);
+        for (Sql index : diff.boundIndexes()) {
+            try {
+                apply(index);
+            } catch (Failure notOurs) {
+                warnings.add(notOurs.message());
+            }
+        }
+        return new Model(session.readCatalog(), resolved);
+    }
+
+    private void apply(Sql statement) {
+        try {
+            new RawSql(session, statement.text()).execute();
+        } catch (Failure failure) {
+            throw ErrorCode.SITE.failure("The database refused `" + statement.text() + "`: " + failure.message());
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package dev.basil.ops.migration;
+
+import dev.basil.db.Database;
+import dev.basil.db.RawSql;
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.Model;
+import dev.basil.util.error.Failure;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The migration that would take the recorded ones to the declarations.
+ *
+ * @param changes what it does, in words
+ * @param losses those of the changes that can lose data or fail on it
+ */
+public record MigrationDraft(List<Sql> statements, List<String> changes, List<Loss> losses) {
+    /** {@code affected} is the condition for the rows of {@code table} that suffer the {@code consequence}. */
+    public record Loss(String change, String consequence, Sql table, Sql affected) {
+        /** Says what would become of the data that a database holds now. */
+        public String describe(Session live) {
+            return count(live, affected)
+                    .or(() -> count(live, Sql.of(affected.text().endsWith("IS NULL") ? "TRUE" : "FALSE")))
+                    .map(rows -> change + ": " + rows + " " + consequence)
+                    .orElse(change);
+        }
+
+        /** Empty if the table or column is not there yet. A bare name that SQLite does not know would be a string to it. */
+        private Optional<String> count(Session live, Sql where) {
+            try {
+                return Optional.of(live.select("SELECT count(*) AS n FROM " + table.text() + " t WHERE "
+                                + where.text().replaceFirst("^\"", "t.\""))
+                        .get(0)
+                        .path("n")
+                        .asText());
+            } catch (Failure missing) {
+                return Optional.empty();
+            }
+        }
+    }
+
+    /** Replays the recorded migrations in the shadow, which must be empty, and compares the result. */
+    public static MigrationDraft of(Migrations recorded, Database shadow, Model model) {
+        Session session = shadow.session();
+        String generated = recorded.replay(shadow, model);
+        SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
+        diff.statements().forEach(statement -> new RawSql(session, statement.text()).execute());
+        Alterations alterations = new Alterations(session, model.declarations(), new GeneratedMigration(generated));
+        return new MigrationDraft(
+                Stream.concat(diff.statements().stream(), alterations.statements().stream())
+                        .toList(),
+                Stream.concat(
+                                diff.additions().stream().map(addition -> "adds " + addition),
+                                alterations.changes().stream())
+                        .toList(),
+                alterations.losses());
+    }
+}

@@ -1,0 +1,75 @@
+package dev.basil.ops.migration;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.db.RawSql;
+import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.BundledFiles;
+import java.util.List;
+
+/** Creates Basil's own tables and carries them from one format version to the next. */
+public final class SystemTables {
+    private static final Steps CORE = new Steps(
+            "_basil_format", List.of(new String(BundledFiles.read("/dev/basil/migration/format-1.sql"), UTF_8)));
+
+    /**
+     * The SQL that makes some of Basil's tables. Script n takes them from format n to format n + 1, and never changes once it
+     * has been released.
+     *
+     * @param versionTable the table that records their format; its name starts with {@code _basil_}, as do all of theirs
+     */
+    public record Steps(String versionTable, List<String> scripts) {}
+
+    private SystemTables() {}
+
+    /** @throws Failure if a later release wrote the database */
+    public static void prepare(Session session) {
+        prepare(session, CORE);
+    }
+
+    /** As {@link #prepare(Session)}, for the tables of a feature. */
+    public static void prepare(Session session, Steps steps) {
+        int latest = steps.scripts().size();
+        if (version(session, steps) == latest) {
+            return;
+        }
+        Sql versions = Sql.name(steps.versionTable());
+        session.atomically(() -> {
+            session.lockSchema();
+            session.execute(Sql.of("CREATE TABLE IF NOT EXISTS {} (version integer NOT NULL)", versions));
+            int version = version(session, steps);
+            if (version > latest) {
+                throw ErrorCode.SITE.failure("The database has format " + version + ", and this Basil knows up to "
+                        + latest + "; run a newer one");
+            }
+            for (int step = version; step < latest; step++) {
+                new RawSql(session, steps.scripts().get(step)).execute();
+                session.execute(Sql.of("INSERT INTO {} VALUES (" + (step + 1) + ")", versions));
+            }
+            return version;
+        });
+    }
+
+    /** False where the database role may not make them. */
+    public static boolean exist(Session session) {
+        return version(session, CORE) > 0;
+    }
+
+    private static int version(Session session, Steps steps) {
+        try {
+            return session.select("SELECT max(version) AS version FROM "
+                            + Sql.name(steps.versionTable()).text())
+                    .get(0)
+                    .path("version")
+                    .asInt();
+        } catch (Failure missing) {
+            if (missing.status() == 503) {
+                throw missing;
+            }
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,205 @@
+package dev.basil.ops.migration;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.db.Session;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.ReferenceResolver;
+import dev.basil.model.TableDeclaration;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.IdFormat;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a live table from one definition to another, column by column, inside the open transaction. Indexes, and columns that
+ * may be NULL, are left for the load that follows.
+ */
+public final class TableChanges {
+    private static final String SPARE = "_basil_spare";
+
+    private final Session session;
+    private final Dialect dialect;
+    private final Relation table;
+    private final Ddl ddl;
+    private final Definition before;
+    private final Definition after;
+    private final @Nullable String deletion;
+
+    /** @throws Failure 409 if the key would change */
+    public TableChanges(Session session, TableDeclaration from, TableDeclaration to) {
+        Catalog catalog = session.readCatalog();
+        ReferenceResolver references = new ReferenceResolver(List.of(to), catalog);
+        this.session = session;
+        this.dialect = session.database().dialect();
+        this.table = catalog.find(to.name()).orElseThrow();
+        this.ddl = new Ddl(dialect, references, catalog);
+        this.before = requireNonNull(references.resolve(from).definition());
+        this.after = requireNonNull(references.resolve(to).definition());
+        this.deletion = from.options().softDelete();
+        if (!before.key()
+                        .map(key -> List.of(key.name(), key.type().storage()))
+                        .equals(after.key()
+                                .map(key -> List.of(key.name(), key.type().storage())))
+                || before.key()
+                        .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL))
+                                && !key.type().equals(after.key().orElseThrow().type()))
+                        .isPresent()) {
+            throw conflict("The key of an entity cannot change. Make a new entity, and import the rows into it.");
+        }
+    }
+
+    /** What would become of stored values, in words; empty when none is at risk. */
+    public List<String> losses() {
+        List<String> losses = new ArrayList<>();
+        for (Field old : before.fields().values()) {
+            Field kept = after.fields().get(old.name());
+            long values =
+                    kept == null || !kept.type().storage().equals(old.type().storage())
+                            ? count(Sql.of("{} IS NOT NULL", Sql.name(old.name())))
+                            : 0;
+            if (values > 0) {
+                losses.add(
+                        kept != null
+                                ? "converts " + counted(values, "value") + " of " + old.name() + " to another type"
+                                : old.name().equals(deletion)
+                                        ? "brings back " + counted(values, "deleted row")
+                                        : "removes " + old.name() + " with its " + counted(values, "value"));
+            }
+        }
+        return losses;
+    }
+
+    /** Such as "1 row" or "2 rows". */
+    public static String counted(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    /** @throws Failure 409 if the stored rows do not fit */
+    public void apply() {
+        before.fields().values().stream()
+                .filter(old -> !after.fields().containsKey(old.name()))
+                .forEach(this::drop);
+        Field key = after.key().orElseThrow();
+        RetypedValues retyped = new RetypedValues(session, ddl.name(table.name()), key.name());
+        for (Field field : after.fields().values()) {
+            Field old = before.fields().get(field.name());
+            try {
+                if (!field.equals(key)) {
+                    change(old, field);
+                }
+                if (old != null) {
+                    retyped.check(old, field);
+                }
+            } catch (Failure failure) {
+                throw failure.status() == 503
+                        ? failure
+                        : conflict(field.name() + " cannot change: " + failure.message());
+            }
+        }
+    }
+
+    private void change(@Nullable Field old, Field field) {
+        boolean remade = old == null
+                || !ddl.hasKey(table, field)
+                || !old.type().storage().equals(field.type().storage())
+                || !Objects.equals(old.defaultValue(), field.defaultValue());
+        if (old == null) {
+            session.execute(ddl.addColumn(table.name(), field));
+        } else if (remade) {
+            remake(old, field);
+        } else if ((old.unique() && !field.unique()) || (old.index() && !field.index())) {
+            dropIndexes(field);
+        }
+        if (remade) {
+            ddl.addKey(table.name(), field).forEach(session::execute);
+        }
+        if (field.required() && (remade || !requireNonNull(old).required())) {
+            require(field);
+        } else if (!remade && !field.required() && requireNonNull(old).required()) {
+            alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
+        }
+        if (field.unique() && (remade || !requireNonNull(old).unique())) {
+            refuseRepeats(Sql.name(field.name()));
+        }
+    }
+
+    private void refuseRepeats(Sql column) {
+        long repeats = count(Sql.of(
+                "{} IN (SELECT {} FROM {} GROUP BY 1 HAVING count(*) > 1)", column, column, ddl.name(table.name())));
+        if (repeats > 0) {
+            throw conflict(repeats + " rows share a value, so it cannot be unique.");
+        }
+    }
+
+    private void remake(Field old, Field field) {
+        DataType from = old.type().storage();
+        DataType to = field.type().storage();
+        Sql value = Sql.name(old.name());
+        Sql converted = from.equals(to)
+                ? value
+                : from.kind().isNumber() && to.kind().isNumber()
+                        ? dialect.cast(value, from, to)
+                        : dialect.cast(dialect.cast(value, from, DataType.TEXT), DataType.TEXT, to);
+        if (field.type() instanceof FieldType.Decimal) {
+            // SQLite's columns do not round to their scale.
+            converted = Sql.of("round({}, " + to.scale() + ")", converted);
+        }
+        session.execute(ddl.addColumn(
+                table.name(),
+                new Field(SPARE, field.type(), false, field.defaultValue(), false, false, false, null, null, null)));
+        session.execute(Sql.of("UPDATE {} SET " + SPARE + " = {}", ddl.name(table.name()), converted));
+        drop(old);
+        alter("RENAME COLUMN " + SPARE + " TO {}", value);
+    }
+
+    private void require(Field field) {
+        Sql name = Sql.name(field.name());
+        ddl.defaultOf(field)
+                .ifPresent(value -> session.execute(
+                        Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
+        long empty = count(Sql.of("{} IS NULL", name));
+        if (empty > 0) {
+            throw conflict("it is empty in " + counted(empty, "row")
+                    + ". Give it a default, or fill it in before it is required.");
+        }
+        alter("ALTER COLUMN {} SET NOT NULL", name);
+    }
+
+    private void drop(Field field) {
+        dropIndexes(field);
+        alter("DROP COLUMN {}", Sql.name(field.name()));
+    }
+
+    private void dropIndexes(Field field) {
+        table.indexes().stream()
+                .filter(index -> index.columns().contains(field.name()))
+                .forEach(index -> session.execute(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name()))));
+    }
+
+    private void alter(String clause, Sql column) {
+        session.execute(Sql.of("ALTER TABLE {} " + clause, ddl.name(table.name()), column));
+    }
+
+    private long count(Sql where) {
+        return session.select(Sql.of("SELECT count(*) AS n FROM {} WHERE {}", ddl.name(table.name()), where)
+                        .text())
+                .get(0)
+                .path("n")
+                .asLong();
+    }
+
+    private static Failure conflict(String message) {
+        return ErrorCode.CONFLICT.failure(message);
+    }
+}

@@ -1,0 +1,123 @@
+package dev.basil.ops.rowfile;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.field.Field;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Json;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Puts what a spreadsheet made of a value back in its plain form. What it cannot read it leaves for validation to name. */
+final class Cells {
+    private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|(?<![\\s\\p{Z}])[\\s\\p{Z}]++$");
+    private static final Set<String> TRUE = Set.of("wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar");
+    private static final Set<String> FALSE = Set.of("falsch", "faux", "falso", "onwaar");
+
+    private static final Set<DataType.Kind> OPEN_KINDS =
+            Set.of(DataType.Kind.TEXT, DataType.Kind.TSVECTOR, DataType.Kind.ANY, DataType.Kind.OTHER);
+
+    private final Map<String, Field> fields;
+    private final CsvWriter.Style style;
+    private final Numbers numbers;
+    private final Dates dates;
+
+    Cells(Map<String, Field> fields, CsvOptions habits, char delimiter, CsvWriter.Style style) {
+        this.fields = fields;
+        this.style = style;
+        this.numbers = new Numbers(habits.decimalMark(), delimiter);
+        this.dates = new Dates(habits.dayFirst());
+    }
+
+    boolean needSurvey() {
+        return fields.keySet().stream().map(this::kindOf).anyMatch(kind -> kind.isNumber() || isDate(kind));
+    }
+
+    /** Notes what a row shows of the file's habits. */
+    void survey(JsonNode row) {
+        row.forEachEntry((name, cell) -> {
+            if (cell.isTextual() && kindOf(name).isNumber()) {
+                numbers.survey(trimmed(cell.textValue()));
+            } else if (cell.isTextual() && isDate(kindOf(name))) {
+                dates.survey(trimmed(cell.textValue()));
+            }
+        });
+    }
+
+    /** An empty cell where NULL is not allowed is left out, so that the default applies. */
+    JsonNode converted(long line, JsonNode row) {
+        ObjectNode plain = Json.object();
+        row.forEachEntry((name, cell) -> {
+            Field field = fields.get(name);
+            try {
+                if (cell.isTextual() && field != null && !meansNull(field, cell.textValue())) {
+                    plain.put(name, converted(field, cell.textValue()));
+                } else if (field == null
+                        || style == CsvWriter.Style.POSTGREST
+                        || !(field.required() || field.isStamped() || field.type() instanceof FieldType.Id)) {
+                    plain.set(name, field == null ? cell : NullNode.getInstance());
+                }
+            } catch (Failure ambiguous) {
+                throw ErrorCode.INVALID_BODY.failure(
+                        "Line " + line + ", " + name + ": " + Json.quote(cell.asText()) + " " + ambiguous.message());
+            }
+        });
+        return plain;
+    }
+
+    /** Some programs quote every cell, so where empty text is no value, a pair of quotes is an empty cell too. */
+    private boolean meansNull(Field field, String cell) {
+        FieldType type = field.type();
+        boolean takesAnyText = type == FieldType.Plain.STRING
+                || (type instanceof FieldType.Choice choice && choice.values().contains(cell))
+                || (type instanceof FieldType.Existing
+                        && OPEN_KINDS.contains(type.storage().kind()));
+        return style == CsvWriter.Style.SPREADSHEET
+                && !takesAnyText
+                && trimmed(cell).isEmpty();
+    }
+
+    private String converted(Field field, String cell) {
+        DataType.Kind kind = field.type().storage().kind();
+        boolean guarded = style == CsvWriter.Style.SPREADSHEET
+                && cell.startsWith("'")
+                && CsvWriter.FORMULA.matcher(cell).lookingAt();
+        String text = guarded ? cell.substring(1) : cell;
+        if (kind.isNumber()) {
+            return numbers.plain(trimmed(text), kind == DataType.Kind.INTEGER);
+        }
+        if (isDate(kind)) {
+            return dates.plain(trimmed(text), kind == DataType.Kind.DATE);
+        }
+        if (field.type() instanceof FieldType.Choice choice && !choice.values().contains(text)) {
+            return choice.values().stream()
+                    .filter(trimmed(text)::equalsIgnoreCase)
+                    .findFirst()
+                    .orElse(text);
+        }
+        if (kind == DataType.Kind.BOOLEAN) {
+            String word = trimmed(text).toLowerCase(Locale.ROOT);
+            return TRUE.contains(word) ? "true" : FALSE.contains(word) ? "false" : word;
+        }
+        return field.type() == FieldType.Plain.EMAIL || field.type() == FieldType.Plain.URL ? trimmed(text) : text;
+    }
+
+    private DataType.Kind kindOf(String name) {
+        Field field = fields.get(name);
+        return field == null ? DataType.Kind.TEXT : field.type().storage().kind();
+    }
+
+    private static boolean isDate(DataType.Kind kind) {
+        return kind == DataType.Kind.DATE || kind == DataType.Kind.TIMESTAMP || kind == DataType.Kind.TIMESTAMPTZ;
+    }
+
+    private static String trimmed(String cell) {
+        return PADDING.matcher(cell).replaceAll("");
+    }
+}

@@ -1,0 +1,51 @@
+package dev.basil.ops.rowfile;
+
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
+import dev.basil.util.text.Json;
+import java.nio.charset.Charset;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What somebody has said about how a file is written. What they have not is null, and is worked out from the file. */
+public record CsvOptions(
+        @Nullable Charset charset,
+        @Nullable Character delimiter,
+        @Nullable Character decimalMark,
+        @Nullable Boolean dayFirst) {
+    public static final CsvOptions UNKNOWN = new CsvOptions(null, null, null, null);
+
+    /**
+     * Reads {@code charset}, {@code delimiter}, {@code decimal} and {@code dates}, and ignores any other key.
+     *
+     * @throws Failure 400 for a value that means nothing
+     */
+    public static CsvOptions of(Map<String, String> said) {
+        return new CsvOptions(
+                charset(said.get("charset")),
+                choice(
+                        said,
+                        "delimiter",
+                        Map.of("comma", ',', ",", ',', "semicolon", ';', ";", ';', "tab", '\t', "pipe", '|', "|", '|')),
+                choice(said, "decimal", Map.of("point", '.', ".", '.', "comma", ',', ",", ',')),
+                choice(said, "dates", Map.of("dmy", true, "mdy", false)));
+    }
+
+    private static @Nullable Charset charset(@Nullable String name) {
+        try {
+            return name == null ? null : Charset.forName(name);
+        } catch (IllegalArgumentException e) {
+            throw ErrorCode.UNSUPPORTED_MEDIA.failure("The charset " + name + " is not known");
+        }
+    }
+
+    private static <T> @Nullable T choice(Map<String, String> said, String key, Map<String, T> choices) {
+        String word = said.get(key);
+        if (word != null && !choices.containsKey(word)) {
+            throw ErrorCode.BAD_REQUEST.failure(
+                    key + " cannot be " + Json.quote(word) + ". " + Spelling.advice(word, choices.keySet()));
+        }
+        return word == null ? null : choices.get(word);
+    }
+}

@@ -1,0 +1,101 @@
+package dev.basil.ops.rowfile;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Decoding;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.Writer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a file's charset. One that is not marked and is not UTF-8 is Windows-1252, if it reads well as that. */
+final class Encodings {
+    private static final Charset WESTERN = Charset.forName("windows-1252");
+    private static final int CHUNK = 8192;
+    private static final int OVERLAP = 8;
+
+    /**
+     * What other code pages, and UTF-8 mixed in, look like in Windows-1252: an unassigned byte, a run of accented letters,
+     * or a sign inside a word.
+     */
+    private static final Pattern GARBLED = Pattern.compile(
+            "\\x{FFFD}|[\\xC0-\\xFF]{4}|[\\xC2\\xC3][\\xA0-\\xBF]|\\p{L}[^\\p{L}\\p{Pd}\\x00-\\x7F\\xA0\\xB4\\xB7\\u2019\\u2026]\\p{Ll}|\\p{Ll}[\\u017D\\u0160\\u0178]");
+
+    private Encodings() {}
+
+    /** @throws Failure with the line, if the bytes are valid in no charset that could be meant */
+    static Charset of(ByteSource bytes, @Nullable Charset declared) throws IOException {
+        Charset charset;
+        try (InputStream input = bytes.open()) {
+            charset = Decoding.charsetOf(input.readNBytes(4), declared);
+        }
+        if (decodes(bytes, charset)) {
+            return charset;
+        }
+        long line = firstLineWith(Pattern.compile("\\x{FFFF}"), bytes, charset, "\uFFFF");
+        long garbled =
+                declared == null && charset.equals(UTF_8) ? firstLineWith(GARBLED, bytes, WESTERN, "\uFFFD") : line;
+        if (garbled == 0) {
+            return WESTERN;
+        }
+        throw ErrorCode.INVALID_BODY.failure("Line " + garbled + " is not " + charset.name()
+                + (declared == null ? ", and does not read as Windows-1252" : "")
+                + ". Save the file as UTF-8, or name its charset, such as charset=windows-1250.");
+    }
+
+    /** The text without its byte-order mark. */
+    static BufferedReader open(ByteSource bytes, Charset charset) throws IOException {
+        BufferedReader reader = new BufferedReader(new InputStreamReader(bytes.open(), charset));
+        reader.mark(1);
+        if (reader.read() != Decoding.BYTE_ORDER_MARK) {
+            reader.reset();
+        }
+        return reader;
+    }
+
+    private static boolean decodes(ByteSource bytes, Charset charset) throws IOException {
+        try (Reader reader = new InputStreamReader(bytes.open(), charset.newDecoder())) {
+            reader.transferTo(Writer.nullWriter());
+            return true;
+        } catch (CharacterCodingException e) {
+            return false;
+        }
+    }
+
+    /** Zero when there is none. */
+    private static long firstLineWith(Pattern sign, ByteSource bytes, Charset charset, String replacement)
+            throws IOException {
+        try (Reader reader = new InputStreamReader(
+                bytes.open(),
+                charset.newDecoder()
+                        .replaceWith(replacement)
+                        .onMalformedInput(CodingErrorAction.REPLACE)
+                        .onUnmappableCharacter(CodingErrorAction.REPLACE))) {
+            char[] chunk = new char[CHUNK];
+            String carried = "";
+            long line = 1;
+            for (int count = reader.read(chunk); count >= 0; count = reader.read(chunk)) {
+                String text = carried + new String(chunk, 0, count);
+                Matcher found = sign.matcher(text);
+                boolean present = found.find();
+                int end = present ? found.start() : Math.max(0, text.length() - OVERLAP);
+                line += text.chars().limit(end).filter(c -> c == '\n').count();
+                if (present) {
+                    return line;
+                }
+                carried = text.substring(end);
+            }
+            return 0;
+        }
+    }
+}

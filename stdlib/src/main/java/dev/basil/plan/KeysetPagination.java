@@ -1,0 +1,80 @@
+package dev.basil.plan;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.model.Table;
+import dev.basil.plan.ReadPlan.Sort;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Read;
+import dev.basil.schema.catalog.DataType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Resumes a sorted plan after a row, by that row's sort values, so that a late page costs what the first one does. */
+public final class KeysetPagination {
+    /** PostgreSQL cuts a name at 63 bytes, and a character takes at most three. */
+    private static final int SURELY_WHOLE_KEY = 21;
+
+    private KeysetPagination() {}
+
+    /** Whether the order is total and its values survive a trip through a cursor. */
+    public static boolean canResume(Table table, ReadPlan plan) {
+        return !plan.isGrouped()
+                && !table.relation().view()
+                && !table.relation().primaryKey().isEmpty()
+                && plan.joins().isEmpty()
+                && plan.order().stream().noneMatch(sort -> sort.value() instanceof Expression.Applied)
+                && plan.order().stream()
+                        .map(sort -> sort.value().type())
+                        .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
+    }
+
+    /** The keys under which each row shows its own sort values, if it shows them all. They then need not be read beside it. */
+    public static Optional<List<String>> shownAs(ReadPlan plan) {
+        List<String> keys = new ArrayList<>();
+        for (Sort sort : plan.order()) {
+            plan.outputs().stream()
+                    .filter(output ->
+                            output.value().equals(sort.value()) && output.key().length() <= SURELY_WHOLE_KEY)
+                    .findFirst()
+                    .filter(shown -> plan.outputs().stream()
+                                    .filter(output -> output.key().equals(shown.key()))
+                                    .count()
+                            == 1)
+                    .ifPresent(shown -> keys.add(shown.key()));
+        }
+        return Optional.of(keys).filter(all -> all.size() == plan.order().size());
+    }
+
+    /**
+     * Keeps the rows that sort after {@code key}. They are given as stretches, each equal on the first few terms and
+     * past the next, because an index can seek to each of those but not to their disjunction.
+     */
+    public static ReadPlan after(ReadPlan plan, List<JsonNode> key) {
+        if (key.size() != plan.order().size()) {
+            throw Read.Cursor.invalid();
+        }
+        List<Filter> segments = new ArrayList<>();
+        Filter tied = Filter.always();
+        for (int i = 0; i < key.size(); i++) {
+            Sort sort = plan.order().get(i);
+            Filter isNull = new Filter.Is(sort.value(), Operand.Truth.NULL);
+            if (key.get(i).isNull()) {
+                if (sort.nullsFirst()) {
+                    segments.add(tied.and(new Filter.Is(sort.value(), Operand.Truth.NOT_NULL)));
+                }
+                tied = tied.and(isNull);
+                continue;
+            }
+            Expression last = Expression.Literal.of(key.get(i), sort.value().type());
+            segments.add(
+                    tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
+            if (sort.nullable() && !sort.nullsFirst()) {
+                segments.add(tied.and(isNull));
+            }
+            tied = tied.and(new Filter.Compare(sort.value(), Operator.EQ, last));
+        }
+        return plan.withSegments(segments.isEmpty() ? List.of(Filter.never()) : segments);
+    }
+}

@@ -1,0 +1,264 @@
+package dev.basil.plan;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.basil.model.Model;
+import dev.basil.model.Resource;
+import dev.basil.model.Table;
+import dev.basil.model.access.Action;
+import dev.basil.schema.catalog.Relationship;
+import dev.basil.schema.field.FieldType;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the relationship that a name and hint mean, by PostgREST's rules, among those that the viewer can reach. */
+public final class LinkResolver {
+    private final Model model;
+    private final Viewer viewer;
+
+    private final boolean forRules;
+
+    public LinkResolver(Model model, Viewer viewer) {
+        this(model, viewer, false);
+    }
+
+    private LinkResolver(Model model, Viewer viewer, boolean forRules) {
+        this.forRules = forRules;
+        this.model = model;
+        this.viewer = viewer;
+    }
+
+    /** The relationships that a rule can name, which are all of them, whatever the viewer may read. */
+    static LinkResolver forRules(Model model, Viewer viewer) {
+        return new LinkResolver(model, viewer.withAccessMode(Viewer.AccessMode.SCRIPT), true);
+    }
+
+    /** @throws Failure if the name means no relationship, or several */
+    public Link named(Table origin, String name, @Nullable String hint) {
+        return find(origin, name, hint).orElseThrow(() -> unknown(origin, name, hint));
+    }
+
+    public Optional<Link> find(Table origin, String name, @Nullable String hint) {
+        List<Link> matches =
+                from(origin).filter(link -> matches(origin, link, name, hint)).toList();
+        matches = prefer(matches, link -> link.relationship() instanceof Relationship.Part);
+        matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
+        matches = prefer(matches, link -> name.equals(declaredName(link)));
+        matches = prefer(
+                matches,
+                link -> link.resource() != null && link.resource().name().equals(name));
+        if (matches.stream().map(Link::relationship).distinct().count() > 1) {
+            throw AmbiguityErrors.of(
+                    origin,
+                    name,
+                    matches.stream().map(Link::relationship).distinct().toList());
+        }
+        return prefer(matches, this::isReadable).stream().findFirst();
+    }
+
+    /** Every relationship of the table whose other end the viewer can name. */
+    public Stream<Link> from(Table origin) {
+        Stream<Link> parts = origin.parts().entrySet().stream()
+                .filter(part -> !accessRules(origin).hides(part.getKey()))
+                .map(part -> new Link(
+                        new Relationship.Part(
+                                part.getKey(),
+                                part.getValue().qualifiedName(),
+                                requireNonNull(origin.definition().fields().get(part.getKey()))
+                                                .type()
+                                        instanceof FieldType.Shape),
+                        origin.visibility().bypassesRules() ? part.getValue().bypassingRules() : part.getValue(),
+                        null));
+        return Stream.concat(
+                parts,
+                model.catalog().relationshipsOf(origin.qualifiedName()).stream()
+                        .flatMap(relationship -> model.find(relationship.target()).stream()
+                                .filter(target -> isOpenlyKeyed(origin, relationship, target))
+                                .flatMap(target -> linksTo(origin, relationship, target))));
+    }
+
+    /** The names of the relationships that the viewer could embed. */
+    public List<String> names(Table origin) {
+        return from(origin).filter(this::isReadable).map(this::nameOf).toList();
+    }
+
+    /** The junction's table. One that is a resource keeps its gates and scope, and any other is a part of the parent. */
+    public Table through(Relationship.Junction junction, Action action) {
+        List<Resource> resources = model.resources().stream()
+                .filter(resource -> resource.table().qualifiedName().equals(junction.table()))
+                .toList();
+        Resource resource = resources.stream()
+                .filter(one -> one.admits(viewer.caller(), action))
+                .findFirst()
+                .or(() -> resources.stream().findFirst())
+                .orElse(null);
+        return new Link(junction, model.find(junction.table()).orElseThrow(), resource).open(viewer, action);
+    }
+
+    /** The name by which a request would best ask for the link. */
+    public String nameOf(Link link) {
+        if (link.relationship() instanceof Relationship.Part part) {
+            return part.field();
+        }
+        if (link.relationship() instanceof Relationship.Computed computed) {
+            return computed.routine().name().name();
+        }
+        return requireNonNullElse(
+                declaredName(link),
+                link.resource() == null ? link.target().name() : link.resource().name());
+    }
+
+    /** How a query asks for the link, as {@code name} or {@code name!hint}; empty if no spelling means it alone. */
+    public Optional<String> spelling(Table origin, Link link) {
+        List<String> spellings = new ArrayList<>(List.of(nameOf(link)));
+        if (link.relationship() instanceof Relationship.Direct direct) {
+            spellings.addAll(List.of(
+                    direct.originColumns().get(0),
+                    nameOf(link) + "!" + direct.key().name()));
+        } else if (link.relationship() instanceof Relationship.Junction junction) {
+            spellings.add(nameOf(link) + "!" + junction.toTarget().name());
+        }
+        return spellings.stream()
+                .filter(spelling -> {
+                    String[] name = spelling.split("!", 2);
+                    try {
+                        return find(origin, name[0], name.length > 1 ? name[1] : null)
+                                .filter(link::equals)
+                                .isPresent();
+                    } catch (Failure ambiguous) {
+                        return false;
+                    }
+                })
+                .findFirst();
+    }
+
+    /** Following a key would tell its value, so a relationship whose key is hidden is hidden with it. */
+    private boolean isOpenlyKeyed(Table origin, Relationship relationship, Table target) {
+        AccessRules own = accessRules(origin);
+        if (relationship instanceof Relationship.Direct direct) {
+            return direct.originColumns().stream().noneMatch(own::hides)
+                    && direct.targetColumns().stream().noneMatch(accessRules(target)::hides);
+        }
+        return !(relationship instanceof Relationship.Computed)
+                || origin.relation().columnNames().stream().allMatch(own::shows);
+    }
+
+    private Stream<Link> linksTo(Table origin, Relationship relationship, Table target) {
+        Link direct = new Link(relationship, target, null);
+        Stream<Link> byResource = model.resources().stream()
+                .filter(resource -> resource.table().qualifiedName().equals(target.qualifiedName()))
+                .map(resource -> new Link(relationship, target, resource));
+        return switch (viewer.accessMode()) {
+            case CLIENT -> byResource;
+            case SCRIPT -> Stream.concat(Stream.of(direct), byResource);
+            case SCHEMA -> {
+                String schema = origin.qualifiedName().schema();
+                boolean within = target.qualifiedName().schema().equals(schema)
+                        && !(relationship instanceof Relationship.Junction junction
+                                && !junction.table().schema().equals(schema));
+                yield within ? Stream.of(direct) : Stream.empty();
+            }
+        };
+    }
+
+    private boolean matches(Table origin, Link link, String name, @Nullable String hint) {
+        if (link.relationship() instanceof Relationship.Part part) {
+            return part.field().equals(name);
+        }
+        boolean byTarget = link.target().name().equals(name)
+                || (link.resource() != null && link.resource().name().equals(name));
+        if (link.relationship() instanceof Relationship.Computed computed) {
+            return computed.routine().name().name().equals(name);
+        }
+        if (link.relationship() instanceof Relationship.Junction junction) {
+            return byTarget
+                    && (hint == null
+                            || hint.equals(junction.table().name())
+                            || hint.equals(junction.toTarget().name())
+                            || junction.toTarget().columns().equals(List.of(hint)));
+        }
+        Relationship.Direct direct = (Relationship.Direct) link.relationship();
+        boolean byOwnColumn = direct.originColumns().equals(List.of(name));
+        if (hint == null && name.equals(declaredName(link))) {
+            return true;
+        }
+        if (origin.qualifiedName().equals(direct.target())) {
+            // Within one table, its name means the children and the column's name the parent.
+            return direct.forwards()
+                    ? hint == null && byOwnColumn
+                    : byTarget
+                            && (hint == null
+                                    || direct.targetColumns().equals(List.of(hint))
+                                    || hint.equals(direct.key().name()));
+        }
+        if (hint == null) {
+            return byTarget
+                    || (!link.target().relation().view()
+                            && (byOwnColumn || direct.key().name().equals(name)));
+        }
+        return byTarget
+                && (direct.key().name().equals(hint)
+                        || direct.originColumns().equals(List.of(hint))
+                        || direct.targetColumns().equals(List.of(hint)));
+    }
+
+    /** The {@code as} or {@code inverse} of the field that holds the key. */
+    private @Nullable String declaredName(Link link) {
+        if (!(link.relationship() instanceof Relationship.Direct direct)
+                || link.target().relation().view()) {
+            return null;
+        }
+        return model.find(direct.key().table())
+                .map(table ->
+                        table.definition().fields().get(direct.key().columns().get(0)))
+                .map(field -> field.type() instanceof FieldType.Ref ref
+                        ? (direct.forwards() ? ref.as() : ref.inverse())
+                        : null)
+                .orElse(null);
+    }
+
+    private boolean isReadable(Link link) {
+        return link.resource() == null
+                || viewer.accessMode() != Viewer.AccessMode.CLIENT
+                || link.resource().admits(viewer.caller(), Action.READ);
+    }
+
+    private static List<Link> prefer(List<Link> links, Predicate<Link> better) {
+        return links.size() > 1 && links.stream().anyMatch(better)
+                ? links.stream().filter(better).toList()
+                : links;
+    }
+
+    /** The failure for a name that means nothing here. It suggests only names that the viewer could use. */
+    public Failure unknown(Table origin, String name, @Nullable String hint) {
+        List<String> known = names(origin);
+        String between = "between '" + origin.name() + "' and '" + name + "'";
+        return ErrorCode.UNKNOWN_RELATIONSHIP
+                .failure("Could not find a relationship " + between + " in the schema cache")
+                .withDetails("Searched for a foreign key relationship " + between
+                        + (hint == null ? "" : " using the hint '" + hint + "'") + " in the schema '"
+                        + origin.qualifiedName().schema() + "', but no matches were found.")
+                .withHint(
+                        known.contains(name)
+                                ? null
+                                : Spelling.nearest(name, known)
+                                        .map(nearest ->
+                                                "Perhaps you meant '" + nearest + "' instead of '" + name + "'.")
+                                        .orElse(
+                                                viewer.accessMode() == Viewer.AccessMode.CLIENT
+                                                        ? "A related table can be embedded only if it is a resource."
+                                                        : null));
+    }
+
+    private AccessRules accessRules(Table table) {
+        return new AccessRules(forRules ? table.bypassingRules() : table, viewer);
+    }
+}

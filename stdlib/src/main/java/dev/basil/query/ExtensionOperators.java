@@ -1,0 +1,188 @@
+package dev.basil.query;
+
+import dev.basil.query.Template.Form;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.DataType.Kind;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The operators that Basil adds to PostgREST's. */
+final class ExtensionOperators {
+    private static final List<DataType> TEXT = List.of(DataType.TEXT);
+    private static final Predicate<DataType> DOCUMENT = ofKind(Kind.JSON);
+    private static final Predicate<DataType> GEOMETRY = called("geometry");
+    private static final Predicate<DataType> GEOGRAPHY = called("geography");
+
+    /** A shape without a reference system is taken to be in the column's. */
+    private static final String SHAPE =
+            "(CASE WHEN ST_SRID(CAST({1} AS geometry)) = 0 OR {srid} = 0 THEN ST_SetSRID(CAST({1} AS geometry), {srid}) ELSE ST_Transform(CAST({1} AS geometry), {srid}) END)";
+
+    private static final String PLACE = "CAST(" + SHAPE + " AS geography)";
+
+    private ExtensionOperators() {}
+
+    static Stream<Operator> all() {
+        return Stream.of(substrings(), lengths(), keys(), networks(), trees(), trigrams(), shapes(), vectors())
+                .flatMap(pack -> pack);
+    }
+
+    private static Stream<Operator> substrings() {
+        return Stream.of("", "i")
+                .flatMap(blind -> Stream.of(
+                        new Operator(blind + "contains", Operator.Family.SUBSTRING, "%?%"),
+                        new Operator(blind + "startswith", Operator.Family.SUBSTRING, "?%"),
+                        new Operator(blind + "endswith", Operator.Family.SUBSTRING, "%?")));
+    }
+
+    private static Stream<Operator> lengths() {
+        String json = "(CASE WHEN json_type({column}) = 'array' THEN json_array_length({column}) END) ";
+        return Stream.of(Operator.EQ, Operator.NEQ, Operator.GT, Operator.GTE, Operator.LT, Operator.LTE)
+                .map(test -> {
+                    String tail = test.postgres() + " {1}";
+                    return test(
+                            "len_" + test.word(),
+                            null,
+                            List.of(DataType.BIGINT),
+                            new Form(
+                                    type -> type.is(Kind.ARRAY),
+                                    "cardinality({column}) " + test.postgres() + " CAST({1} AS bigint)",
+                                    json + tail),
+                            new Form(
+                                    DOCUMENT,
+                                    "(CASE WHEN jsonb_typeof(CAST({column} AS jsonb)) = 'array' THEN CAST(jsonb_array_length(CAST({column} AS jsonb)) AS bigint) END) "
+                                            + tail,
+                                    json + tail));
+                });
+    }
+
+    private static Stream<Operator> keys() {
+        List<DataType> names = List.of(DataType.TEXT.array());
+        return Stream.of(
+                test(
+                        "has_key",
+                        null,
+                        TEXT,
+                        new Form(
+                                DOCUMENT,
+                                "CAST({column} AS jsonb) ? {1}",
+                                "basil_has_keys({column}, json_array({1}), TRUE)")),
+                test(
+                        "has_keys_any",
+                        null,
+                        names,
+                        new Form(DOCUMENT, "CAST({column} AS jsonb) ?| {1}", "basil_has_keys({column}, {1}, FALSE)")),
+                test(
+                        "has_keys_all",
+                        null,
+                        names,
+                        new Form(DOCUMENT, "CAST({column} AS jsonb) ?& {1}", "basil_has_keys({column}, {1}, TRUE)")));
+    }
+
+    private static Stream<Operator> networks() {
+        Predicate<DataType> address = called("inet").or(called("cidr"));
+        return Stream.of(
+                test("net_within", null, TEXT, postgres(address, "{column} <<= CAST({1} AS inet)")),
+                test("net_contains", null, TEXT, postgres(address, "{column} >>= CAST({1} AS inet)")),
+                test("net_overlaps", null, TEXT, postgres(address, "{column} && CAST({1} AS inet)")),
+                test(
+                        "net_family",
+                        null,
+                        List.of(DataType.BIGINT),
+                        postgres(address, "family({column}) = CAST({1} AS bigint)")));
+    }
+
+    private static Stream<Operator> trees() {
+        Predicate<DataType> path = called("ltree");
+        return Stream.of(
+                test("ancestor_of", "ltree", TEXT, postgres(path, "{column} @> CAST({1} AS ltree)")),
+                test("descendant_of", "ltree", TEXT, postgres(path, "{column} <@ CAST({1} AS ltree)")),
+                test("lquery", "ltree", TEXT, postgres(path, "{column} ~ CAST({1} AS lquery)")),
+                test("ltxtquery", "ltree", TEXT, postgres(path, "{column} @ CAST({1} AS ltxtquery)")));
+    }
+
+    private static Stream<Operator> trigrams() {
+        Predicate<DataType> text = ofKind(Kind.TEXT);
+        return Stream.of(
+                test("similar", "pg_trgm", TEXT, postgres(text, "{column} % CAST({1} AS text)")),
+                test("word_similar", "pg_trgm", TEXT, postgres(text, "{column} %> CAST({1} AS text)")),
+                measure("trgm_distance", "pg_trgm", DataType.TEXT, postgres(text, "{column} <-> CAST({1} AS text)")));
+    }
+
+    private static Stream<Operator> shapes() {
+        String box = "ST_MakeEnvelope({1}, {2}, {3}, {4}, {srid})";
+        Predicate<DataType> either = GEOMETRY.or(GEOGRAPHY);
+        return Stream.of(
+                test(
+                        "st_contains",
+                        "postgis",
+                        TEXT,
+                        postgres(either, "ST_Contains(CAST({column} AS geometry), " + SHAPE + ")")),
+                test(
+                        "st_within",
+                        "postgis",
+                        TEXT,
+                        postgres(either, "ST_Within(CAST({column} AS geometry), " + SHAPE + ")")),
+                test("st_intersects", "postgis", TEXT, spatial("ST_Intersects({column}, %s)")),
+                test(
+                        "st_dwithin",
+                        "postgis",
+                        List.of(DataType.TEXT, DataType.DOUBLE),
+                        spatial("ST_DWithin({column}, %s, CAST({2} AS float8))")),
+                test(
+                        "bbox",
+                        "postgis",
+                        Collections.nCopies(4, DataType.DOUBLE),
+                        postgres(either, "ST_Intersects(CAST({column} AS geometry), " + box + ")")),
+                measure("st_distance", "postgis", DataType.TEXT, spatial("{column} <-> %s")));
+    }
+
+    private static Stream<Operator> vectors() {
+        Predicate<DataType> vector = type -> type.isCalled("vector")
+                || type.is(Kind.JSON)
+                || type.is(Kind.ANY)
+                || (type.element() != null && type.element().kind().isNumber());
+        return Stream.of(
+                        Map.entry("l2_distance", "<->"),
+                        Map.entry("cosine_distance", "<=>"),
+                        Map.entry("l1_distance", "<+>"),
+                        Map.entry("ip_distance", "<#>"))
+                .map(kind -> {
+                    String sqlite = "basil_distance('" + kind.getKey() + "', {column}, {1})";
+                    String tail = " AS vector) " + kind.getValue() + " CAST({1} AS vector)";
+                    return measure(
+                            kind.getKey(),
+                            "vector",
+                            DataType.JSON,
+                            new Form(DOCUMENT, "CAST(CAST({column} AS text)" + tail, sqlite),
+                            new Form(vector, "CAST({column}" + tail, sqlite));
+                });
+    }
+
+    private static Predicate<DataType> ofKind(Kind kind) {
+        return type -> type.is(kind);
+    }
+
+    private static Predicate<DataType> called(String name) {
+        return type -> type.isCalled(name);
+    }
+
+    private static Form[] spatial(String sql) {
+        return new Form[] {postgres(GEOMETRY, sql.replace("%s", SHAPE)), postgres(GEOGRAPHY, sql.replace("%s", PLACE))};
+    }
+
+    private static Form postgres(Predicate<DataType> fits, String sql) {
+        return new Form(fits, sql, null);
+    }
+
+    private static Operator test(String word, @Nullable String extension, List<DataType> values, Form... forms) {
+        return new Operator(word, new Template(extension, values, false, List.of(forms)));
+    }
+
+    private static Operator measure(String word, String extension, DataType value, Form... forms) {
+        return new Operator(word, new Template(extension, List.of(value), true, List.of(forms)));
+    }
+}

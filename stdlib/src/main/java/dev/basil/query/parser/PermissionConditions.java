@@ -1,0 +1,192 @@
+package dev.basil.query.parser;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Grammar;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
+import dev.basil.util.text.Json;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Reads a stored permission's condition, in Hasura's JSON, in PostgREST's spelling, or in a mixture of the two. */
+public final class PermissionConditions {
+    private static final String VARIABLE = "x-hasura-";
+
+    private static final Map<String, String> SYNONYMS =
+            Map.of("ne", "neq", "regex", "match", "iregex", "imatch", "contained_in", "cd");
+    private static final Set<String> NEGATED = Set.of("nin", "nlike", "nilike", "nregex", "niregex");
+    private static final Set<String> OF_COLUMNS = Set.of("ceq", "cne", "cneq", "cgt", "cgte", "clt", "clte");
+
+    private final Grammar grammar;
+    private final FilterParser filters;
+    private int conditions;
+
+    private PermissionConditions(Grammar grammar) {
+        this.grammar = grammar;
+        this.filters = new FilterParser(grammar);
+    }
+
+    /** An absent condition holds for every row. */
+    public static Condition read(JsonNode json, Grammar grammar) {
+        return json.isMissingNode() || json.isNull()
+                ? Condition.always()
+                : new PermissionConditions(grammar).expression(json, 0);
+    }
+
+    /** A session variable, such as {@code X-Hasura-User-Id}, or else the value itself. */
+    public static Operand operand(JsonNode value) {
+        return value.isTextual() && isVariable(value.textValue())
+                ? new Operand.Claim(value.textValue().toLowerCase(Locale.ROOT))
+                : new Operand.Data(value);
+    }
+
+    private Condition expression(JsonNode json, int depth) {
+        grammar.limits().checkFilterDepth(depth);
+        if (json.isTextual()) {
+            return new Condition.And(Stream.of(json.textValue().split("&"))
+                    .map(pair -> pair.split("=", 2))
+                    .map(pair -> member(pair[0], TextNode.valueOf(pair.length > 1 ? pair[1] : ""), depth, true))
+                    .toList());
+        }
+        if (!json.isObject()) {
+            throw mistake("expected an object, not " + json);
+        }
+        return new Condition.And(json.propertyStream()
+                .map(member -> member(member.getKey(), member.getValue(), depth, false))
+                .toList());
+    }
+
+    private Condition member(String key, JsonNode value, int depth, boolean spelled) {
+        if (value.isTextual() && key.matches("(not\\.)?(and|or)")) {
+            Condition group = withVariables(filters.logic(key.replace("not.", ""), value.textValue()));
+            return key.startsWith("not.") ? new Condition.Not(group) : group;
+        }
+        return switch (key) {
+            case "_and", "and" -> new Condition.And(members(value, depth));
+            case "_or", "or" -> new Condition.Or(members(value, depth));
+            case "_not", "not" -> new Condition.Not(expression(value, depth + 1));
+            case "_exists" ->
+                new Condition.Exists(
+                        value.path("_table")
+                                .path("name")
+                                .asText(value.path("_table").asText()),
+                        expression(value.path("_where"), depth + 1));
+            case "_has_role" ->
+                new Condition.HasRole((value.isArray() ? value.valueStream() : Stream.of(value))
+                        .map(JsonNode::asText)
+                        .toList());
+            case "_granted" ->
+                new Condition.Granted(
+                        value.path("permission").asText(),
+                        value.path("scope").asText(),
+                        value.path("column").asText());
+            default -> column(key, value, depth, spelled);
+        };
+    }
+
+    private List<Condition> members(JsonNode list, int depth) {
+        return (list.isArray() ? list.valueStream() : Stream.of(list))
+                .map(member -> expression(member, depth + 1))
+                .toList();
+    }
+
+    private Condition column(String name, JsonNode test, int depth, boolean spelled) {
+        if (test.isTextual() && (spelled || grammar.operators().beginsFilter(test.textValue()))) {
+            return withVariables(filters.filter(QueryParser.field(name), test.textValue()));
+        }
+        if (!test.isObject()) {
+            return comparison(name, "eq", test);
+        }
+        boolean comparisons = !test.isEmpty() && Json.keys(test).stream().allMatch(this::isOperator);
+        return comparisons
+                ? new Condition.And(test.propertyStream()
+                        .map(one -> comparison(name, one.getKey().replaceAll("^_|\\.$", ""), one.getValue()))
+                        .toList())
+                : new Condition.Related(name, expression(test, depth + 1));
+    }
+
+    private boolean isOperator(String key) {
+        return !key.matches("_(and|or|not|exists|has_role|granted)")
+                && (key.startsWith("_")
+                        || key.endsWith(".")
+                        || grammar.operators().named(key).isPresent());
+    }
+
+    private Condition comparison(String column, String word, JsonNode value) {
+        grammar.limits().checkConditions(++conditions);
+        if (NEGATED.contains(word) || word.startsWith("not.")) {
+            return new Condition.Not(comparison(column, word.replaceFirst("^not\\.|^n", ""), value));
+        }
+        FieldPath field = QueryParser.field(column);
+        if (word.equals("is_null") || word.equals("is") || (value.isNull() && word.equals("eq"))) {
+            String truth = word.equals("is_null")
+                    ? Map.of("true", "null", "false", "not_null").getOrDefault(value.asText(), "")
+                    : value.asText();
+            return filters.filter(field, "is." + truth);
+        }
+        String plain = OF_COLUMNS.contains(word) ? word.substring(1) : word;
+        Operator operator = grammar.operators()
+                .named(SYNONYMS.getOrDefault(plain, plain))
+                .orElseThrow(() -> mistake("unknown operator \"" + word + "\". "
+                        + Spelling.advice(word, grammar.operators().words())));
+        Operand operand = OF_COLUMNS.contains(word) ? otherColumn(value) : operand(value);
+        if (operator == Operator.IN && operand instanceof Operand.Data) {
+            if (!value.isArray()) {
+                throw mistake("in takes a list or a session variable, not " + value);
+            }
+            grammar.limits().checkListItems(value.size());
+            operand = new Operand.Items(
+                    value.valueStream().map(PermissionConditions::operand).toList());
+        }
+        return new Condition.Comparison(field, operator, Condition.Quantifier.ONE, null, operand);
+    }
+
+    /** {@code ["$", "id"]} is a column of the row around an {@code _exists}. */
+    private static Operand otherColumn(JsonNode path) {
+        return path.size() == 2 && path.path(0).asText().equals("$")
+                ? new Operand.Outer(path.path(1).asText())
+                : new Operand.Sibling(path.path(0).asText(path.asText()));
+    }
+
+    private static Condition withVariables(Condition condition) {
+        if (condition instanceof Condition.Comparison test) {
+            return new Condition.Comparison(
+                    test.field(), test.operator(), test.quantifier(), test.language(), withVariables(test.operand()));
+        }
+        if (condition instanceof Condition.Not not) {
+            return new Condition.Not(withVariables(not.condition()));
+        }
+        List<Condition> members = condition.children().stream()
+                .map(PermissionConditions::withVariables)
+                .toList();
+        return condition instanceof Condition.And ? new Condition.And(members) : new Condition.Or(members);
+    }
+
+    private static Operand withVariables(Operand operand) {
+        if (operand instanceof Operand.Items list) {
+            return new Operand.Items(list.items().stream()
+                    .map(PermissionConditions::withVariables)
+                    .toList());
+        }
+        return operand instanceof Operand.Text text && isVariable(text.text())
+                ? operand(TextNode.valueOf(text.text()))
+                : operand;
+    }
+
+    private static boolean isVariable(String text) {
+        return text.regionMatches(true, 0, VARIABLE, 0, VARIABLE.length());
+    }
+
+    private static Failure mistake(String complaint) {
+        return ErrorCode.BAD_REQUEST.failure("The condition is not valid: " + complaint);
+    }
+}

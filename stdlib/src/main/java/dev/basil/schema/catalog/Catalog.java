@@ -1,0 +1,179 @@
+package dev.basil.schema.catalog;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A snapshot of the database's structure. */
+public final class Catalog {
+    public static final Catalog EMPTY =
+            new Catalog(List.of(), List.of(), List.of(), List.of(), List.of(), Map.of(), List.of(), Set.of());
+
+    private final List<String> searchPath;
+    private final Map<QualifiedName, Relation> relations;
+    private final List<Routine> routines;
+    private final Map<String, Map<String, String>> roleSettings;
+    private final List<MediaHandler> mediaHandlers;
+    private final Set<String> extensions;
+    private final Set<String> volatileFunctions = new HashSet<>(Set.of("nextval", "setval", "pg_notify"));
+    private final Map<QualifiedName, List<Routine>> routinesByRow = new HashMap<>();
+    private final Map<QualifiedName, List<Relationship>> relationships = new HashMap<>();
+
+    /** {@code searchPath} lists the schemas in which an unqualified name is looked up; new tables go in the first. */
+    public Catalog(
+            List<String> searchPath,
+            List<Relation> relations,
+            List<ForeignKey> keys,
+            List<ViewColumn> viewColumns,
+            List<Routine> routines,
+            Map<String, Map<String, String>> roleSettings,
+            List<MediaHandler> mediaHandlers,
+            Set<String> extensions) {
+        this.extensions = Set.copyOf(extensions);
+        this.mediaHandlers = List.copyOf(mediaHandlers);
+        this.roleSettings = roleSettings;
+        Map<QualifiedName, Relation> byName = new LinkedHashMap<>();
+        relations.forEach(relation -> byName.put(relation.name(), relation));
+        ViewKeys views = new ViewKeys(byName, viewColumns);
+        this.searchPath = List.copyOf(searchPath);
+        this.relations = views.keyedRelations();
+        this.routines = List.copyOf(routines);
+        keys.stream()
+                .flatMap(views::throughViews)
+                .filter(key -> byName.containsKey(key.table()) && byName.containsKey(key.target()))
+                .collect(groupingBy(ForeignKey::table, LinkedHashMap::new, Collectors.toList()))
+                .forEach((table, tableKeys) -> relate(relation(table), tableKeys));
+        routines.forEach(this::attach);
+        routines.stream()
+                .filter(Routine::isVolatile)
+                .forEach(routine -> volatileFunctions.add(routine.name().name()));
+    }
+
+    /** Whether the database has what a PostgreSQL extension of this name gives. */
+    public boolean hasExtension(String name) {
+        return extensions.contains(name);
+    }
+
+    public String defaultSchema() {
+        return searchPath.isEmpty() ? "public" : searchPath.get(0);
+    }
+
+    public Collection<Relation> relations() {
+        return Collections.unmodifiableCollection(relations.values());
+    }
+
+    /** A relation that this catalog has named elsewhere. */
+    public Relation relation(QualifiedName name) {
+        return requireNonNull(relations.get(name), name::toString);
+    }
+
+    public Optional<Relation> find(QualifiedName name) {
+        return Optional.ofNullable(relations.get(name));
+    }
+
+    /** Looks a name up along the search path, and then as {@code schema.name}. */
+    public Optional<Relation> find(String name) {
+        int dot = name.indexOf('.');
+        return searchPath.stream()
+                .flatMap(schema -> find(new QualifiedName(schema, name)).stream())
+                .findFirst()
+                .or(() -> dot < 0
+                        ? Optional.empty()
+                        : find(new QualifiedName(name.substring(0, dot), name.substring(dot + 1))));
+    }
+
+    public List<Relationship> relationshipsOf(QualifiedName origin) {
+        return Collections.unmodifiableList(relationships.getOrDefault(origin, List.of()));
+    }
+
+    /** The foreign keys by which a table names rows of other tables. */
+    public List<ForeignKey> keysOf(QualifiedName table) {
+        return relationshipsOf(table).stream()
+                .flatMap(relationship -> relationship instanceof Relationship.Direct direct
+                                && direct.forwards()
+                                && !relation(direct.target()).view()
+                        ? Stream.of(direct.key())
+                        : Stream.empty())
+                .toList();
+    }
+
+    /** The site's own come before any that is built in. */
+    public List<MediaHandler> mediaHandlers() {
+        return mediaHandlers;
+    }
+
+    /** Whether a function of this name, in any schema, may write. */
+    public boolean hasVolatileFunction(String name) {
+        return volatileFunctions.contains(name);
+    }
+
+    public List<Routine> routines() {
+        return routines;
+    }
+
+    /** What {@code ALTER ROLE ... SET} has said of a role, as far as Basil's own role may apply it. */
+    public Map<String, String> settingsOf(String role) {
+        return roleSettings.getOrDefault(role, Map.of());
+    }
+
+    /**
+     * The function of this name that takes a row of the relation and gives one value, in the relation's schema or else
+     * along the path. An empty path stands for the connection's.
+     */
+    public Optional<Routine> computedColumn(QualifiedName relation, String name, List<String> path) {
+        return Stream.concat(Stream.of(relation.schema()), (path.isEmpty() ? searchPath : path).stream())
+                .map(schema -> new QualifiedName(schema, name))
+                .flatMap(wanted -> routinesByRow.getOrDefault(relation, List.of()).stream()
+                        .filter(routine -> !routine.many() && routine.name().equals(wanted)))
+                .findFirst();
+    }
+
+    /** Whether any function takes a row of the relation. */
+    public boolean isExtended(QualifiedName relation) {
+        return routinesByRow.containsKey(relation);
+    }
+
+    private void relate(Relation table, List<ForeignKey> keys) {
+        for (ForeignKey key : keys) {
+            boolean unique = table.isUnique(key.columns());
+            add(key.table(), new Relationship.Direct(key, true, unique));
+            add(key.target(), new Relationship.Direct(key, false, unique));
+            for (ForeignKey other : keys) {
+                if (!other.name().equals(key.name()) && joins(table, key) && joins(table, other)) {
+                    add(key.target(), new Relationship.Junction(key, other));
+                }
+            }
+        }
+    }
+
+    /** A junction's foreign keys are each a part of its primary key. */
+    private static boolean joins(Relation junction, ForeignKey key) {
+        return junction.primaryKey().containsAll(key.columns()) && !junction.isUnique(key.columns());
+    }
+
+    private void attach(Routine routine) {
+        routine.extendedRelation().ifPresent(origin -> {
+            routinesByRow.computeIfAbsent(origin, name -> new ArrayList<>()).add(routine);
+            QualifiedName target = routine.returnsRelation();
+            if (target != null && relations.containsKey(target)) {
+                add(origin, new Relationship.Computed(routine, target));
+            }
+        });
+    }
+
+    private void add(QualifiedName origin, Relationship relationship) {
+        relationships.computeIfAbsent(origin, name -> new ArrayList<>()).add(relationship);
+    }
+}

@@ -1,0 +1,42 @@
+package dev.basil.schema.catalog;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column of a table or view.
+ *
+ * @param defaultSql the expression that the database uses when a row leaves the column out
+ */
+public record Column(
+        String name,
+        DataType type,
+        boolean nullable,
+        @Nullable String defaultSql,
+        Source source) {
+    /** Where the column's values come from. */
+    public enum Source {
+        GIVEN,
+        /** The database numbers the rows that give no value. */
+        NUMBERED,
+        /** The database alone computes it. */
+        GENERATED,
+        /** It is a member of a JSON document. */
+        DRAWN
+    }
+
+    public static Column of(String name, DataType type) {
+        return new Column(name, type, true, null, Source.GIVEN);
+    }
+
+    public boolean automatic() {
+        return source != Source.GIVEN;
+    }
+
+    public boolean generated() {
+        return source == Source.GENERATED;
+    }
+
+    public boolean needsValue() {
+        return !nullable && defaultSql == null && !automatic();
+    }
+}

@@ -1,0 +1,101 @@
+package dev.basil.schema.catalog;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The type of a column or expression.
+ *
+ * @param sql the type as the database spells it
+ * @param precision the digits of a decimal, or 0 when unbounded; for a PostGIS type, its reference system, or 0 when it is not fixed; for a SQLite boolean, 1 when its column is known to hold no text
+ * @param scale the decimal places of a decimal, or -1 when unbounded
+ * @param element what an array holds
+ */
+public record DataType(
+        Kind kind,
+        String sql,
+        int precision,
+        int scale,
+        @Nullable DataType element,
+        Conversions conversions) {
+    public static final DataType TEXT = of(Kind.TEXT, "text");
+    public static final DataType BIGINT = of(Kind.INTEGER, "bigint");
+    public static final DataType DOUBLE = of(Kind.FLOAT, "double precision");
+    public static final DataType NUMERIC = of(Kind.DECIMAL, "numeric");
+    public static final DataType BOOLEAN = of(Kind.BOOLEAN, "boolean");
+    public static final DataType DATE = of(Kind.DATE, "date");
+    public static final DataType TIMESTAMPTZ = of(Kind.TIMESTAMPTZ, "timestamptz");
+    public static final DataType UUID = of(Kind.UUID, "uuid");
+    public static final DataType JSON = of(Kind.JSON, "json");
+    public static final DataType JSONB = of(Kind.JSON, "jsonb");
+
+    /** The families of types that behave alike. {@code ANY} is a SQLite column without a type. */
+    public enum Kind {
+        TEXT,
+        INTEGER,
+        FLOAT,
+        DECIMAL,
+        BOOLEAN,
+        DATE,
+        TIME,
+        TIMESTAMP,
+        TIMESTAMPTZ,
+        UUID,
+        JSON,
+        ARRAY,
+        BYTES,
+        TSVECTOR,
+        COMPOSITE,
+        ANY,
+        OTHER;
+
+        public boolean isNumber() {
+            return this == INTEGER || this == FLOAT || this == DECIMAL;
+        }
+    }
+
+    /**
+     * The cast functions by which a PostgreSQL domain chooses its own form in JSON and in URLs.
+     *
+     * @param oneWay whether the type casts itself to JSON that it cannot read back, as hstore does
+     */
+    public record Conversions(
+            @Nullable QualifiedName toJson,
+            @Nullable QualifiedName fromJson,
+            @Nullable QualifiedName fromText,
+            boolean oneWay) {
+        public static final Conversions NONE = new Conversions(null, null, null, false);
+        public static final Conversions ONE_WAY = new Conversions(null, null, null, true);
+    }
+
+    public static DataType of(Kind kind, String sql) {
+        return new DataType(kind, sql, 0, -1, null, Conversions.NONE);
+    }
+
+    public static DataType decimal(int precision, int scale) {
+        return new DataType(
+                Kind.DECIMAL, "numeric(" + precision + "," + scale + ")", precision, scale, null, Conversions.NONE);
+    }
+
+    public DataType array() {
+        return new DataType(Kind.ARRAY, sql + "[]", 0, -1, this, Conversions.NONE);
+    }
+
+    /** Whether a stored value must be held as text to be given back to the database. */
+    public boolean travelsAsText() {
+        return conversions.oneWay() || (element != null && element.travelsAsText());
+    }
+
+    /** Whether the type has this name, in whichever schema. */
+    public boolean isCalled(String name) {
+        return sql.equals(name) || sql.endsWith("." + name);
+    }
+
+    public boolean is(Kind other) {
+        return kind == other;
+    }
+
+    /** Whether this is PostgreSQL's {@code json}, which unlike {@code jsonb} cannot be compared. */
+    public boolean isPlainJson() {
+        return sql.equals(JSON.sql);
+    }
+}

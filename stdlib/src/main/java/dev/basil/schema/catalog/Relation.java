@@ -1,0 +1,61 @@
+package dev.basil.schema.catalog;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A table or a view.
+ *
+ * @param primaryKey empty when there is none; a view has the key of the table whose columns it shows
+ * @param triggers whether a trigger may fill in or change what is written
+ * @param writable which of {@code INSERT}, {@code UPDATE} and {@code DELETE} it takes
+ */
+public record Relation(
+        QualifiedName name,
+        boolean view,
+        List<Column> columns,
+        List<String> primaryKey,
+        List<Index> indexes,
+        boolean triggers,
+        Set<String> writable) {
+    public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
+
+    public record Index(String name, List<String> columns, boolean unique, boolean partial) {}
+
+    public Optional<Column> column(String columnName) {
+        for (Column column : columns) {
+            if (column.name().equals(columnName)) {
+                return Optional.of(column);
+            }
+        }
+        return Optional.empty();
+    }
+
+    public List<String> columnNames() {
+        return columns.stream().map(Column::name).toList();
+    }
+
+    /** Whether no two rows can share these columns' values. */
+    public boolean isUnique(Collection<String> names) {
+        Set<String> wanted = Set.copyOf(names);
+        return wanted.equals(Set.copyOf(primaryKey))
+                || indexes.stream().anyMatch(index -> index.unique() && wanted.equals(Set.copyOf(index.columns())));
+    }
+
+    /** Whether the primary key or a full index begins with the column. */
+    public boolean leadsAnIndex(String column) {
+        return primaryKey.indexOf(column) == 0
+                || indexes.stream()
+                        .anyMatch(index -> !index.partial() && index.columns().indexOf(column) == 0);
+    }
+
+    public Relation withColumns(List<Column> shown) {
+        return new Relation(name, view, shown, primaryKey, indexes, triggers, writable);
+    }
+
+    public Relation withKeys(List<String> key, List<Index> keyIndexes) {
+        return new Relation(name, view, columns, key, keyIndexes, triggers, writable);
+    }
+}

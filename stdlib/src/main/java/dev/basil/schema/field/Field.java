@@ -1,0 +1,63 @@
+package dev.basil.schema.field;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import java.math.BigDecimal;
+import org.jspecify.annotations.Nullable;
+
+/** A named field with its options. {@code min} and {@code max} bound a number, or the length of text or a list. */
+public record Field(
+        String name,
+        FieldType type,
+        boolean required,
+        @Nullable JsonNode defaultValue,
+        boolean unique,
+        boolean index,
+        boolean readOnly,
+        @Nullable BigDecimal min,
+        @Nullable BigDecimal max,
+        @Nullable TextPattern pattern) {
+
+    public static Field of(String name, FieldType type, boolean required) {
+        return new Field(name, type, required, null, false, false, false, null, null, null);
+    }
+
+    public Field withType(FieldType resolved) {
+        return new Field(name, resolved, required, defaultValue, unique, index, readOnly, min, max, pattern);
+    }
+
+    public Field indexed() {
+        return new Field(name, type, required, defaultValue, unique, true, readOnly, min, max, pattern);
+    }
+
+    public Field withReadOnly(boolean changed) {
+        return new Field(name, type, required, defaultValue, unique, index, changed, min, max, pattern);
+    }
+
+    /** Whether only Basil and the site's own hooks may set the field. */
+    public boolean isProtected() {
+        return readOnly || isStamped();
+    }
+
+    public Field withDefault(JsonNode value) {
+        return new Field(name, type, required, value, unique, index, readOnly, min, max, pattern);
+    }
+
+    /** Whether Basil sets the field to the time of a write. */
+    public boolean isStamped() {
+        return type instanceof FieldType.Datetime datetime && datetime.auto() != null;
+    }
+
+    /** Whether a new row is valid without this field. */
+    public boolean isOptional() {
+        return !required || defaultValue != null || isStamped() || type instanceof FieldType.Id;
+    }
+
+    /** The value that Basil gives a new row that leaves the field out; null when that is up to the database. */
+    public @Nullable JsonNode initialValue(String now) {
+        if (type instanceof FieldType.Id id && id.format() != IdFormat.SERIAL) {
+            return TextNode.valueOf(id.format().next());
+        }
+        return isStamped() ? TextNode.valueOf(now) : defaultValue;
+    }
+}

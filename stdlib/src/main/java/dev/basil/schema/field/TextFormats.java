@@ -1,0 +1,40 @@
+package dev.basil.schema.field;
+
+import dev.basil.schema.catalog.Timestamps;
+import java.util.regex.Pattern;
+
+/** The text formats that fields can ask for. */
+public final class TextFormats {
+    private static final int LONGEST_EMAIL = 254;
+    private static final Pattern EMAIL =
+            Pattern.compile("[^\\s\\p{Cc}@<>,;\"]+@[\\p{L}\\p{N}-]+(\\.[\\p{L}\\p{N}-]+)+");
+    private static final Pattern URL = Pattern.compile("(?i)https?://[^\\s\\p{Cc}/?#:][^\\s\\p{Cc}]*");
+    private static final Pattern PHONE = Pattern.compile("\\+?[0-9 ().-]{7,30}");
+    private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d(T00:00:00(\\.0+)?Z)?");
+
+    private TextFormats() {}
+
+    public static boolean isEmail(String text) {
+        return text.length() <= LONGEST_EMAIL && EMAIL.matcher(text).matches();
+    }
+
+    /** Only web addresses pass, since a stored {@code javascript:} link is an attack on whoever shows it. */
+    static boolean isUrl(String text) {
+        return URL.matcher(text).matches();
+    }
+
+    static boolean isPhone(String text) {
+        long digits = text.chars().filter(Character::isDigit).count();
+        return PHONE.matcher(text).matches() && digits >= 7 && digits <= 15;
+    }
+
+    /** A day, or the midnight in UTC that a JavaScript {@code Date} makes of one. */
+    static boolean isDate(String text) {
+        return DATE.matcher(text).matches() && Timestamps.parse(text).isPresent();
+    }
+
+    /** Whether both databases can store the text as it is: no NUL and no half of a surrogate pair. */
+    public static boolean isStorable(String text) {
+        return text.codePoints().noneMatch(c -> c == 0 || Character.getType(c) == Character.SURROGATE);
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * Reading and writing the text formats that every stage shares: JSON, charsets, durations and options.
- * Numbers keep their digits throughout.
- */
-@NullMarked
-package dev.basil.text;
-
-import org.jspecify.annotations.NullMarked;

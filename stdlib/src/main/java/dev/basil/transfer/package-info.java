@@ -1,5 +1,0 @@
-/** Moves a whole table to or from a file, in constant memory. */
-@NullMarked
-package dev.basil.transfer;
-
-import org.jspecify.annotations.NullMarked;

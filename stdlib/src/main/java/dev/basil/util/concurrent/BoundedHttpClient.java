@@ -1,0 +1,167 @@
+package dev.basil.util.concurrent;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpTimeoutException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Flow;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** HTTP requests that Basil makes, each bounded in time and in the size of its answer. */
+public final class BoundedHttpClient {
+    private static final Pattern AUTHORITY = Pattern.compile("([\\w.-]+)(:\\d+)?");
+
+    static {
+        // Java's client reads this once, when it is first used.
+        System.getProperties().putIfAbsent("jdk.httpclient.allowRestrictedHeaders", "host");
+    }
+
+    private BoundedHttpClient() {}
+
+    /** Begins a request for {@link #send}, which gives it its address. */
+    public static HttpRequest.Builder request() {
+        return HttpRequest.newBuilder();
+    }
+
+    /** Made on first use, since a client is slow to start and most sites need none. */
+    private static final class Clients {
+        static final Executor THREADS = Executors.newFixedThreadPool(4, Threads.daemons("basil-outbound"));
+        static final HttpClient FOLLOWING = client(HttpClient.Redirect.NORMAL);
+        static final HttpClient DIRECT = client(HttpClient.Redirect.NEVER);
+
+        private static HttpClient client(HttpClient.Redirect redirects) {
+            return HttpClient.newBuilder()
+                    .version(HttpClient.Version.HTTP_1_1)
+                    .followRedirects(redirects)
+                    .executor(THREADS)
+                    .build();
+        }
+    }
+
+    /** Cancelling the result, or its running out of time, closes the connection. */
+    @SuppressWarnings(
+            "FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
+    public static CompletableFuture<HttpResponse<byte[]>> send(
+            URI address, HttpRequest.Builder request, int mostBytes, Duration patience, boolean followRedirects) {
+        WorkerPool.beforeBlocking();
+        // A Host header that is set here would be sent on to wherever a redirect leads.
+        HttpClient client = followRedirects && address.getHost() != null ? Clients.FOLLOWING : Clients.DIRECT;
+        CompletableFuture<HttpResponse<byte[]>> timed =
+                new CompletableFuture<HttpResponse<byte[]>>().orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS);
+        CompletableFuture.supplyAsync(() -> addressed(request, address), Clients.THREADS)
+                .thenCompose(built -> {
+                    CompletableFuture<HttpResponse<byte[]>> exchange =
+                            timed.isDone() ? timed : client.sendAsync(built, head -> new BoundedBody(mostBytes));
+                    timed.whenComplete((response, failure) -> exchange.cancel(true));
+                    return exchange;
+                })
+                .whenComplete((response, failure) -> {
+                    if (failure == null) {
+                        timed.complete(response);
+                    } else {
+                        timed.completeExceptionally(failure);
+                    }
+                });
+        return timed;
+    }
+
+    /**
+     * Java's client refuses a host name with an underscore, such as that of a Compose service. Such a name is resolved
+     * here, and sent in the {@code Host} header.
+     */
+    private static HttpRequest addressed(HttpRequest.Builder request, URI address) {
+        Matcher authority = AUTHORITY.matcher(requireNonNullElse(address.getRawAuthority(), ""));
+        if (address.getHost() != null || !authority.matches()) {
+            return request.uri(address).build();
+        }
+        String name = authority.group(1);
+        if (!address.getScheme().equals("http")) {
+            throw new IllegalArgumentException(name + " is not a name that a certificate can have, so it needs http");
+        }
+        try {
+            InetAddress found = InetAddress.getByName(name);
+            String ip = found instanceof Inet6Address ? "[" + found.getHostAddress() + "]" : found.getHostAddress();
+            return request.uri(URI.create("http://" + ip + address.toString().substring(("http://" + name).length())))
+                    .header("Host", authority.group())
+                    .build();
+        } catch (UnknownHostException e) {
+            throw new CompletionException(e);
+        }
+    }
+
+    /** Why a request failed, in a few words. */
+    public static String reason(Throwable thrown) {
+        Throwable cause =
+                thrown instanceof CompletionException ? requireNonNullElse(thrown.getCause(), thrown) : thrown;
+        if (cause instanceof TimeoutException || cause instanceof HttpTimeoutException) {
+            return "it did not answer in time";
+        }
+        return requireNonNullElse(cause.getMessage(), "no connection could be made");
+    }
+
+    private static final class BoundedBody implements HttpResponse.BodySubscriber<byte[]> {
+        private final int most;
+        private final ByteArrayOutputStream received = new ByteArrayOutputStream();
+        private final CompletableFuture<byte[]> body = new CompletableFuture<>();
+        private Flow.@Nullable Subscription subscription;
+
+        BoundedBody(int most) {
+            this.most = most;
+        }
+
+        @Override
+        public CompletionStage<byte[]> getBody() {
+            return body;
+        }
+
+        @Override
+        public void onSubscribe(Flow.Subscription given) {
+            subscription = given;
+            given.request(Long.MAX_VALUE);
+        }
+
+        @Override
+        public void onNext(List<ByteBuffer> buffers) {
+            for (ByteBuffer buffer : buffers) {
+                byte[] bytes = new byte[buffer.remaining()];
+                buffer.get(bytes);
+                received.writeBytes(bytes);
+            }
+            if (received.size() > most) {
+                onError(new IOException("the response is larger than " + most + " bytes"));
+                requireNonNull(subscription).cancel();
+            }
+        }
+
+        @Override
+        public void onError(Throwable failure) {
+            body.completeExceptionally(failure);
+        }
+
+        @Override
+        public void onComplete() {
+            body.complete(received.toByteArray());
+        }
+    }
+}

@@ -1,0 +1,150 @@
+package dev.basil.util.error;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A refusal with a status, a stable code and a message that never holds SQL. The {@code with} methods fill in a
+ * failure between its creation and its throw.
+ */
+public final class Failure extends RuntimeException {
+    static final String INTERNAL_CODE = "BASIL500";
+
+    private int status;
+    private final String code;
+    private final Map<String, String> headers = new LinkedHashMap<>();
+    private JsonNode details = NullNode.getInstance();
+    private List<FieldError> errors = List.of();
+    private @Nullable String hint;
+    private @Nullable String origin;
+    private @Nullable String subject;
+
+    public Failure(int status, String code, String message) {
+        super(message, null, false, false);
+        this.status = status;
+        this.code = code;
+    }
+
+    /** The failure for a row with bad fields. It carries the code that PostgreSQL would give the first of them. */
+    public static Failure invalid(List<FieldError> errors) {
+        FieldError first = errors.get(0);
+        ErrorCode code = switch (first.code()) {
+            case REQUIRED -> ErrorCode.MISSING_VALUE;
+            case TYPE -> ErrorCode.INVALID_VALUE;
+            case UNKNOWN_FIELD -> ErrorCode.UNKNOWN_BODY_COLUMN;
+            default -> ErrorCode.CHECK_VIOLATION;
+        };
+        String more = errors.size() > 1 ? " (and " + (errors.size() - 1) + " more)" : "";
+        return code.failure(first.message() + more).withErrors(errors);
+    }
+
+    /** Runs work on a definition that a client sent, in which a mistake is theirs and not the site author's. */
+    public static <T> T asClientError(Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (Failure failure) {
+            throw failure.isInternal() ? ErrorCode.BAD_REQUEST.failure(failure.message()) : failure;
+        }
+    }
+
+    public Failure withStatus(int changed) {
+        status = changed;
+        return this;
+    }
+
+    public Failure withHint(@Nullable String text) {
+        hint = text;
+        return this;
+    }
+
+    public Failure withDetails(@Nullable String text) {
+        return withDetails(text == null ? NullNode.getInstance() : TextNode.valueOf(text));
+    }
+
+    public Failure withDetails(JsonNode json) {
+        details = json;
+        return this;
+    }
+
+    public Failure withErrors(List<FieldError> fieldErrors) {
+        errors = List.copyOf(fieldErrors);
+        return this;
+    }
+
+    /** Names what the failure is about, where the message keeps PostgREST's words and those do not. */
+    public Failure withSubject(String text) {
+        subject = text;
+        return this;
+    }
+
+    public @Nullable String subject() {
+        return subject;
+    }
+
+    public Failure withHeader(String name, String value) {
+        headers.put(name, value);
+        return this;
+    }
+
+    /** Records where in the site this arose: a script's stack, innermost frame first. */
+    public Failure withOrigin(@Nullable String stack) {
+        origin = stack;
+        return this;
+    }
+
+    /** Whether the message is for the site's author and the log, not for its clients. */
+    public boolean isInternal() {
+        return code.equals(INTERNAL_CODE);
+    }
+
+    public int status() {
+        return status;
+    }
+
+    /** The status outside PostgREST's protocol, which calls an operator that does not fit its column 404. */
+    public int plainStatus() {
+        return ErrorCode.UNKNOWN_OPERATOR.matches(this) ? 400 : status;
+    }
+
+    public String code() {
+        return code;
+    }
+
+    public String message() {
+        return requireNonNull(getMessage());
+    }
+
+    public JsonNode details() {
+        return details;
+    }
+
+    public @Nullable String hint() {
+        return hint;
+    }
+
+    public List<FieldError> errors() {
+        return errors;
+    }
+
+    public Map<String, String> headers() {
+        return Collections.unmodifiableMap(headers);
+    }
+
+    public @Nullable String origin() {
+        return origin;
+    }
+
+    /** A refusal for want of room, which the client may simply try again. */
+    public static Failure busy(String message) {
+        return ErrorCode.UNAVAILABLE.failure(message).withHeader("Retry-After", "1");
+    }
+}

@@ -1,0 +1,45 @@
+package dev.basil.util.error;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.TreeSet;
+import org.apache.commons.text.similarity.LevenshteinDistance;
+
+/** Finds the name that somebody probably meant. */
+public final class Spelling {
+    private static final int LONGEST_NAME = 200;
+
+    private Spelling() {}
+
+    /** The closest candidate, ignoring case; empty when none is close. */
+    public static Optional<String> nearest(String name, Collection<String> candidates) {
+        if (name.length() > LONGEST_NAME) {
+            return Optional.empty();
+        }
+        int tolerance = name.length() < 4 ? 1 : Math.max(2, name.length() / 3);
+        return closest(name, candidates).filter(candidate -> distance(name, candidate) <= tolerance);
+    }
+
+    /** The closest candidate, however far it is. */
+    public static Optional<String> closest(String name, Collection<String> candidates) {
+        return candidates.stream()
+                .min(Comparator.comparingInt((String candidate) -> distance(name, candidate))
+                        .thenComparing(Comparator.naturalOrder()));
+    }
+
+    /** A sentence that offers the nearest candidate, or all of them when none is near. */
+    public static String advice(String name, Collection<String> candidates) {
+        return nearest(name, candidates)
+                .map(nearest -> "Did you mean \"" + nearest + "\"?")
+                .orElseGet(() -> candidates.isEmpty()
+                        ? "None is defined."
+                        : "Expected one of: " + String.join(", ", new TreeSet<>(candidates)) + ".");
+    }
+
+    private static int distance(String left, String right) {
+        return LevenshteinDistance.getDefaultInstance()
+                .apply(left.toLowerCase(Locale.ROOT), right.toLowerCase(Locale.ROOT));
+    }
+}

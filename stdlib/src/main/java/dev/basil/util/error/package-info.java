@@ -1,0 +1,8 @@
+/**
+ * The one kind of failure that callers are told about, and the catalogue of its codes.
+ * Every other package may depend on this one.
+ */
+@NullMarked
+package dev.basil.util.error;
+
+import org.jspecify.annotations.NullMarked;

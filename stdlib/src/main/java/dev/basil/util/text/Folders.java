@@ -1,0 +1,68 @@
+package dev.basil.util.text;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.util.error.ErrorCode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Comparator;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Makes, copies and removes whole folders. */
+public final class Folders {
+    private Folders() {}
+
+    public static Path temporary() {
+        try {
+            return Files.createTempDirectory("basil");
+        } catch (IOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot make a temporary folder: " + e.getMessage());
+        }
+    }
+
+    /** Links are removed, and not followed. */
+    public static void delete(Path folder) {
+        try (Stream<Path> entries = Files.walk(folder)) {
+            for (Path entry : entries.sorted(Comparator.reverseOrder()).toList()) {
+                Files.deleteIfExists(entry);
+            }
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot remove " + folder + ": " + e.getMessage());
+        }
+    }
+
+    /** Copies a file, or a folder with those of its files that are wanted. Links stay links. */
+    public static void copy(Path from, Path to, Predicate<Path> wanted) {
+        try (Stream<Path> entries = Files.walk(from.toRealPath())) {
+            Path root = from.toRealPath();
+            for (Path entry : entries.filter(path ->
+                            !Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS) && wanted.test(root.relativize(path)))
+                    .toList()) {
+                Path target = to.resolve(root.relativize(entry));
+                Files.createDirectories(requireNonNull(target.toAbsolutePath().getParent()));
+                Files.copy(
+                        entry,
+                        target,
+                        LinkOption.NOFOLLOW_LINKS,
+                        StandardCopyOption.COPY_ATTRIBUTES,
+                        StandardCopyOption.REPLACE_EXISTING);
+            }
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.UNAVAILABLE.failure("Cannot copy " + from + " to " + to + ": " + e.getMessage());
+        }
+    }
+
+    /** Whether there is nothing at the path, or a folder with nothing in it. */
+    public static boolean isVacant(Path folder) {
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.findAny().isEmpty();
+        } catch (IOException notAFolder) {
+            return !Files.exists(folder);
+        }
+    }
+}
