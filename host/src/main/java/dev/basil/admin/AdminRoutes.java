@@ -56,7 +56,7 @@ public final class AdminRoutes {
                         new EntityRoutes(config, sites, permissions).routes(),
                         new DataRoutes(config, sites).routes(),
                         host.routes(),
-                        new PermissionRoutes(permissions).routes(),
+                        new PermissionRoutes(sites, permissions).routes(),
                         new GrantRoutes(config).routes())
                 .flatMap(List::stream)
                 .toList();

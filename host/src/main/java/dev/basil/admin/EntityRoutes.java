@@ -1,13 +1,13 @@
 package dev.basil.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.access.Permission;
 import dev.basil.config.Config;
 import dev.basil.database.Changes;
+import dev.basil.database.Session;
 import dev.basil.entity.Entities;
 import dev.basil.entity.Entity;
 import dev.basil.entity.EntityModule;
@@ -15,16 +15,19 @@ import dev.basil.error.ErrorCode;
 import dev.basil.grant.PermissionCheck;
 import dev.basil.grant.StoredPermissions;
 import dev.basil.http.Response;
+import dev.basil.model.Model;
+import dev.basil.model.Table;
 import dev.basil.rest.Preconditions;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
 import dev.basil.site.LiveSite;
 import dev.basil.text.Json;
-import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /** Entities. A change is served by this node before it is answered, and by the others a moment later. */
@@ -124,34 +127,35 @@ record EntityRoutes(Config config, LiveSite sites, StoredPermissions permissions
                         "entity", Optional.of(store.get(call.param("name")).json()));
     }
 
-    /** A permission of any table may name this one's fields. One that was broken already does not hold a change up. */
+    /** The rules of any table may name this one's fields. Those that were broken already do not hold a change up. */
     private void change(Call call, Consumer<Entities> change) {
-        List<Permission> working = new ArrayList<>();
+        Set<String> brokenBefore = new HashSet<>();
         sites.change(
                 store -> {
-                    PermissionCheck before =
-                            new PermissionCheck(store.session(), sites.get().model());
-                    permissions.read(store.session()).stream()
-                            .filter(permission -> before.mismatch(permission).isEmpty())
-                            .forEach(working::add);
+                    brokenBefore.addAll(
+                            brokenRules(store.session(), sites.get().model()).keySet());
                     change.accept(store);
                 },
-                (session, model) -> {
-                    Set<String> left = permissions.read(session).stream()
-                            .map(Permission::describe)
-                            .collect(toSet());
-                    working.stream()
-                            .filter(permission -> left.contains(permission.describe()))
-                            .forEach(permission -> refuseIfBroken(permission, new PermissionCheck(session, model)));
-                });
+                (session, model) -> brokenRules(session, model).forEach((rule, reason) -> {
+                    if (!brokenBefore.contains(rule)) {
+                        throw ErrorCode.CONFLICT.failure(
+                                "This would break the " + rule + ": " + reason + ". Change that first.");
+                    }
+                }));
         call.session().announce(Changes.Topic.ENTITIES);
     }
 
-    private static void refuseIfBroken(Permission permission, PermissionCheck check) {
-        check.mismatch(permission).ifPresent(reason -> {
-            throw ErrorCode.CONFLICT.failure(
-                    "This would break the stored " + permission.describe() + ": " + reason + ". Change that first.");
-        });
+    /** For each stored permission and each table's rules that would make requests fail, its description and the reason. */
+    private Map<String, String> brokenRules(Session session, Model model) {
+        PermissionCheck check = new PermissionCheck(session, model);
+        Map<String, String> broken = new TreeMap<>();
+        for (Permission permission : permissions.read(session)) {
+            check.mismatch(permission).ifPresent(reason -> broken.put("stored " + permission.describe(), reason));
+        }
+        for (Table table : model.declaredTables()) {
+            check.mismatch(table).ifPresent(reason -> broken.put("policy or rules of " + table.name(), reason));
+        }
+        return broken;
     }
 
     private static boolean isTakenOver(Call call, String name) {

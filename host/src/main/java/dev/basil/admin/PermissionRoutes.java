@@ -7,17 +7,20 @@ import dev.basil.error.ErrorCode;
 import dev.basil.grant.PermissionCheck;
 import dev.basil.grant.StoredPermissions;
 import dev.basil.http.Response;
+import dev.basil.model.Model;
 import dev.basil.rest.Preconditions;
 import dev.basil.route.Call;
 import dev.basil.route.Route;
+import dev.basil.site.LiveSite;
 import dev.basil.text.Json;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /** Stored permissions. A write may name the version that it expects, and is then refused if that is not the stored one. */
-record PermissionRoutes(StoredPermissions permissions) {
+record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
     private static final String NOUN = "permission";
 
     List<Route> routes() {
@@ -53,8 +56,8 @@ record PermissionRoutes(StoredPermissions permissions) {
     private Response create(Call call) {
         Preconditions preconditions = new Preconditions(call.request());
         JsonNode body = call.request().body().data();
-        return preconditions.tagged(201, permissions.changing(call.session(), () -> {
-            ObjectNode definition = permissions.verified(call.session(), call.model(), body);
+        return preconditions.tagged(201, writing(call, model -> {
+            ObjectNode definition = permissions.verified(call.session(), model, body);
             preconditions.checkDocument(NOUN, permissions.counterpart(call.session(), definition));
             return permissions.put(call.session(), null, definition);
         }));
@@ -65,11 +68,11 @@ record PermissionRoutes(StoredPermissions permissions) {
         Preconditions preconditions = new Preconditions(call.request());
         JsonNode body = call.request().body().data();
         String id = call.param("id");
-        return preconditions.tagged(200, permissions.changing(call.session(), () -> {
+        return preconditions.tagged(200, writing(call, model -> {
             ObjectNode stored = unchanged(call);
             ObjectNode definition = permissions.verified(
                     call.session(),
-                    call.model(),
+                    model,
                     body instanceof ObjectNode changes ? kept.apply(stored).setAll(changes) : body);
             if (preconditions.areAsked()
                     && permissions
@@ -81,6 +84,11 @@ record PermissionRoutes(StoredPermissions permissions) {
             }
             return permissions.put(call.session(), id, definition);
         }));
+    }
+
+    /** The request may have waited for a change to an entity, so the work is given the tables as they are now. */
+    private ObjectNode writing(Call call, Function<Model, ObjectNode> work) {
+        return sites.withModel(model -> permissions.changing(call.session(), () -> work.apply(model)));
     }
 
     private Response delete(Call call) {

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -80,6 +81,11 @@ public final class LiveSite implements AutoCloseable {
         Failure stillBroken = broken;
         swap(loader.change(change, check));
         broken = stillBroken;
+    }
+
+    /** Runs work on the current tables, which no reload or change to the entities replaces until it has ended. */
+    public synchronized <T> T withModel(Function<Model, T> work) {
+        return work.apply(orBare().model());
     }
 
     /** The site or, if none has loaded yet, enough of one for the console to say why. */

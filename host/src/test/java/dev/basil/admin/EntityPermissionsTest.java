@@ -58,6 +58,15 @@ class EntityPermissionsTest extends OnEntities {
     }
 
     @Test
+    void aChangeThatWouldBreakAnotherEntitysPolicyIsRefused() {
+        admin().put(ENTITIES + "/tasks", """
+                {fields: {%s, team_id: {type: 'ref', table: 'teams'}}, policy: {read: {teams: {lead: {_eq: 'ann'}}}}}""".formatted(ID)).expect(200);
+        assertThat(change("teams", "lead: {type: 'integer'}").expect(409).text())
+                .contains("This would break the policy or rules of tasks: ");
+        site.as("ann").get("/api/tasks").expect(200, "[]");
+    }
+
+    @Test
     void columnsThatAPermissionComparesStayComparable() {
         permit("read", "filter: {_exists: {_table: {name: 'teams'}, _where: {lead: {_ceq: ['$', 'owner']}}}}");
         // SQLite compares any two values.

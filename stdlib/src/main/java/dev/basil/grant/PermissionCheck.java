@@ -24,7 +24,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds what would keep a permission from working with a site's tables and roles. */
+/** Finds what would keep a permission or a policy from working with a site's tables and roles. */
 public record PermissionCheck(Session session, Model model) {
     private static final String INSUFFICIENT_PRIVILEGE = "42501";
     private static final Set<String> BUILT_IN_ROLES = Set.of(Caller.USER, Caller.ADMIN, Caller.ANON, "anonymous");
@@ -40,6 +40,12 @@ public record PermissionCheck(Session session, Model model) {
     /** Why the permission makes its role's requests fail; empty if it fits the tables. */
     public Optional<String> mismatch(Permission permission) {
         return problemOf(() -> requireFit(permission));
+    }
+
+    /** Why the database could not evaluate the table's own policy and rules; empty if it can. */
+    public Optional<String> mismatch(Table table) {
+        List<Condition> conditions = table.options().conditions().toList();
+        return conditions.isEmpty() ? Optional.empty() : problemOf(() -> requireComparable(table, conditions));
     }
 
     /** @throws Failure 400 unless this is one role, which a permission can bind */
