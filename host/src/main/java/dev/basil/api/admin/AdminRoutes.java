@@ -52,7 +52,7 @@ public final class AdminRoutes implements Feature {
                         new EntityRoutes(server.queries().grammar(), server.sites(), server.permissions()).routes(),
                         new DataRoutes(server.tableEndpoints(), server.sites()).routes(),
                         new StatusRoutes(server.mode(), server.sites(), server.requests()).routes(),
-                        new PermissionRoutes(server.permissions()).routes(),
+                        new PermissionRoutes(server.sites(), server.permissions()).routes(),
                         new GrantRoutes(listings, server.grants()).routes())
                 .flatMap(List::stream)
                 .toList();
