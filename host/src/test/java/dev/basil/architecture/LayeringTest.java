@@ -11,6 +11,7 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.basil.db.drivers.Drivers;
 import dev.basil.engine.read.RowReader;
 import dev.basil.engine.write.RowWriter;
 import dev.basil.engine.write.TableLocks;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.FieldSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The rules find the packages themselves, so a new one needs no entry here. */
 class LayeringTest {
@@ -70,6 +72,20 @@ class LayeringTest {
     @Test
     void packagesDependOneWay() {
         slices().matching("dev.basil.(**)").should().beFreeOfCycles().check(BASIL);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"dev.basil.db.sqlite", "dev.basil.db.postgres"})
+    void onlyTheListOfDriversNamesADatabase(String database) {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage(database)
+                .and()
+                .doNotBelongToAnyOf(Drivers.class)
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(database)
+                .check(BASIL);
     }
 
     @Test
@@ -140,6 +156,8 @@ class LayeringTest {
         "com.oracle.truffle.., dev.basil.runtime.script..",
         "org.yaml.., dev.basil.platform.config..",
         "picocli.., dev.basil.app.cli..",
+        "org.sqlite.., dev.basil.db.sqlite..",
+        "org.postgresql.., dev.basil.db.postgres..",
     })
     void aLibraryStaysInItsPackage(String library, String owner) {
         noClasses()

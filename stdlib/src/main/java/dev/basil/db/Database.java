@@ -46,6 +46,26 @@ public interface Database extends AutoCloseable {
 
     Archive archive();
 
+    Migrator migrator();
+
+    BulkLoader bulkLoader();
+
+    /** Empty for a database that only one node uses. */
+    default Optional<Messaging> messaging() {
+        return Optional.empty();
+    }
+
+    /** How far this database is behind its primary, in seconds or as "unknown". Empty unless it is a standby. */
+    default Optional<String> standbyLag() {
+        return Optional.empty();
+    }
+
+    /** Whether the error for a violated foreign key says which key it is. */
+    boolean namesViolatedForeignKey();
+
+    /** Whether {@code Statement.execute} runs every statement of a script. If not, only {@code executeUpdate} does. */
+    boolean executeRunsWholeScript();
+
     /** Empty for a database that has neither roles nor settings for a transaction. */
     default Optional<TransactionSettings> transactionSettings() {
         return Optional.empty();
@@ -66,8 +86,8 @@ public interface Database extends AutoCloseable {
     }
 
     /** A session that reads from the replica, if there is one, until its first write. */
-    default Session session(SessionListener observer, @Nullable Replica replica) {
-        return new Session(this, observer, replica);
+    default Session session(SessionListener listener, @Nullable Replica replica) {
+        return new Session(this, listener, replica);
     }
 
     /** Begins to make what has been committed survive a power cut, unless the commit has seen to that. */

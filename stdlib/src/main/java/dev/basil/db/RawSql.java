@@ -80,7 +80,7 @@ public final class RawSql {
 
     private long script(Connection connection) throws SQLException {
         try (Statement statement = connection.createStatement()) {
-            boolean stopsAtFirst = sql.isSeveral() && !session.errorsAbortTransaction();
+            boolean stopsAtFirst = sql.isSeveral() && !session.database().executeRunsWholeScript();
             return stopsAtFirst
                     ? statement.executeUpdate(bound.text())
                     : affected(statement, statement.execute(bound.text()));

@@ -1,8 +1,5 @@
 package dev.basil.db;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toSet;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Catalog;
@@ -14,10 +11,8 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Clock;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
@@ -30,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * inside one they all share it. Only {@link #cancel} and {@link #close} may be called from another thread.
  */
 public final class Session implements AutoCloseable {
-    private static final int DEEPEST_NESTING = 64;
+
     private static final int STREAMED_ROWS_PER_FETCH = 500;
 
     /** A stream holds its connection for as long as its reader takes, so streams must not be able to hold them all. */
@@ -48,33 +43,19 @@ public final class Session implements AutoCloseable {
         T apply(Connection connection) throws SQLException;
     }
 
-    private interface LeaseWork<T> {
-        T apply(ConnectionLease lease) throws SQLException;
-    }
-
     private final Database database;
 
-    private final SessionListener observer;
-    private final Deque<TransactionLevel> levels = new ArrayDeque<>();
+    private final SessionConnection connection;
+    private final TransactionStack transactions;
     private final RetryPolicy retries = new RetryPolicy();
-    private @Nullable Replica replica;
-
-    private @Nullable ConnectionLease lease;
-    private volatile boolean cancelled;
 
     /** The database role that the open transaction has taken, if any. */
     private @Nullable String role;
 
-    private boolean defersFlush;
-    private Flush flush = Flush.DONE;
-
-    /** Set when the database ended the transaction under us, after which nothing may run as if it were inside. */
-    private boolean broken;
-
-    Session(Database database, SessionListener observer, @Nullable Replica replica) {
-        this.observer = observer;
-        this.replica = replica;
+    Session(Database database, SessionListener listener, @Nullable Replica replica) {
         this.database = database;
+        this.connection = new SessionConnection(database, listener, replica);
+        this.transactions = new TransactionStack(this, connection, listener);
     }
 
     public Database database() {
@@ -86,7 +67,7 @@ public final class Session implements AutoCloseable {
     }
 
     public void query(Sql sql, ResultReader reader) {
-        use(false, sql.text(), held -> held.withStatement(sql, statement -> read(statement, reader)));
+        connection.use(false, sql.text(), held -> held.withStatement(sql, statement -> read(statement, reader)));
     }
 
     /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
@@ -97,7 +78,7 @@ public final class Session implements AutoCloseable {
         try {
             transaction(
                     false,
-                    () -> use(
+                    () -> connection.use(
                             false,
                             null,
                             held -> held.withStatement(sql, statement -> {
@@ -114,7 +95,7 @@ public final class Session implements AutoCloseable {
 
     /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
     public long execute(Sql sql, ResultReader reader) {
-        return use(
+        return connection.use(
                 true,
                 sql.text(),
                 held -> held.withStatement(sql, statement -> {
@@ -150,7 +131,7 @@ public final class Session implements AutoCloseable {
 
     /** Lends the connection itself, for SQL that is not Basil's own. */
     public <T> T withConnection(boolean writes, String sql, ConnectionWork<T> work) {
-        return use(writes, sql, held -> work.apply(held.connection()));
+        return connection.use(writes, sql, held -> work.apply(held.connection()));
     }
 
     /** Says that the open transaction runs as this role from here on; null for Basil's own again. */
@@ -165,15 +146,16 @@ public final class Session implements AutoCloseable {
             return work.get();
         }
         return atomically(() -> {
-            execute(Sql.of("SET LOCAL ROLE NONE"));
+            TransactionSettings settings = database.transactionSettings().orElseThrow();
+            settings.setRole(this, null);
             T result = work.get();
-            execute(Sql.of("SET LOCAL ROLE {}", Sql.name(taken)));
+            settings.setRole(this, taken);
             return result;
         });
     }
 
     public Catalog readCatalog() {
-        return use(false, null, held -> CatalogReader.read(database, held.connection()));
+        return connection.use(false, null, held -> CatalogReader.read(database, held.connection()));
     }
 
     /** Keeps other nodes from changing the schema until the open transaction ends. */
@@ -185,13 +167,13 @@ public final class Session implements AutoCloseable {
     public void lock(List<String> names) {
         if (!locks().containsAll(names)) {
             database.dialect().lock(names).ifPresent(this::execute);
-            levels.element().locks().addAll(names);
+            transactions.innermost().locks().addAll(names);
         }
     }
 
     /** The names of the locks that are held. */
     public Set<String> locks() {
-        return levels.stream().flatMap(level -> level.locks().stream()).collect(toSet());
+        return transactions.locks();
     }
 
     /** Runs the work in a transaction, or in a savepoint if one is open. If it throws, nothing that it did remains. */
@@ -227,94 +209,31 @@ public final class Session implements AutoCloseable {
 
     /** Runs a read so that its failure leaves an open transaction usable. */
     public <T> T guarded(Supplier<T> read) {
-        return errorsAbortTransaction() ? atomically(read) : read.get();
-    }
-
-    /** Whether a transaction is open in which nothing more could run after a failed statement. */
-    public boolean errorsAbortTransaction() {
-        return inTransaction() && requireNonNull(lease).errorsAbortTransaction();
+        return inTransaction() && connection.errorsAbortTransaction() ? atomically(read) : read.get();
     }
 
     /** Opens a transaction or savepoint, and gives the level by which to end it. */
     public int begin(boolean writes) {
-        if (levels.size() >= DEEPEST_NESTING) {
-            throw ErrorCode.SITE.failure("Transactions are nested more than " + DEEPEST_NESTING + " deep");
-        }
-        if (inTransaction()) {
-            execute(Sql.of("SAVEPOINT level" + (levels.size() + 1)));
-        } else {
-            ConnectionLease held = borrow(writes);
-            try {
-                held.begin();
-            } catch (SQLException e) {
-                Failure failure = held.translate(e);
-                giveBack();
-                throw failure;
-            }
-        }
-        levels.push(new TransactionLevel(writes));
-        return levels.size();
+        return transactions.begin(writes);
     }
 
     public void commit(int level) {
-        if (level != levels.size()) {
-            throw ErrorCode.SITE.failure("Transactions overlap: await each one before starting or ending another");
-        }
-        if (level > 1) {
-            execute(Sql.of("RELEASE SAVEPOINT level" + level));
-            TransactionLevel released = levels.pop();
-            levels.element().absorb(released);
-            return;
-        }
-        TransactionLevel ending = levels.element();
-        if (!ending.changes().isEmpty()) {
-            observer.committing(this, ending.changes());
-        }
-        use(true, "COMMIT", held -> {
-            held.commit();
-            return held;
-        });
-        levels.pop();
-        if (!ending.changes().isEmpty()) {
-            observer.committed(ending.changes());
-        }
-        giveBack();
-        if (ending.writes()) {
-            wrote(ending.afterCommit().isEmpty());
-        }
-        ending.afterCommit().forEach(Runnable::run);
+        transactions.commit(level);
     }
 
     /** Undoes the level and any inside it. Does nothing if it has already ended. */
-    public synchronized void rollback(int level) {
-        if (level > levels.size()) {
-            return;
-        }
-        while (levels.size() >= level) {
-            levels.pop();
-        }
-        if (level == 1) {
-            requireNonNull(lease).rollback();
-            broken = false;
-            giveBack();
-            return;
-        }
-        try {
-            execute(Sql.of("ROLLBACK TO SAVEPOINT level" + level));
-            execute(Sql.of("RELEASE SAVEPOINT level" + level));
-        } catch (Failure e) {
-            broken = true;
-        }
+    public void rollback(int level) {
+        transactions.rollback(level);
     }
 
     /** Runs the action when the open transaction has committed, and never if it rolls back. */
     public void afterCommit(Runnable action) {
-        levels.element().afterCommit().add(action);
+        transactions.innermost().afterCommit().add(action);
     }
 
     /** What the open transaction has changed, to be added to. */
     public Changes changes() {
-        return levels.element().changes();
+        return transactions.innermost().changes();
     }
 
     /** Tells this node and the others of a change, once any open transaction has committed. */
@@ -327,111 +246,38 @@ public final class Session implements AutoCloseable {
 
     /** Lets commits return before they are durable. Whoever tells the outside world of them must wait for {@link #flush}. */
     public void deferFlush() {
-        defersFlush = true;
+        connection.deferFlush(true);
     }
 
     /** That of every commit so far. */
     public Flush flush() {
-        return flush;
+        return connection.lastFlush();
     }
 
     /** Sends every later read to the primary. */
     public void leaveReplica() {
-        replica = null;
+        connection.leaveReplica();
     }
 
     public boolean inTransaction() {
-        return !levels.isEmpty();
+        return transactions.isOpen();
     }
 
     public boolean inWritingTransaction() {
-        return inTransaction() && levels.getLast().writes();
+        return transactions.isWriting();
     }
 
     /** Stops the running statement and refuses any more. */
-    public synchronized void cancel() {
-        cancelled = true;
-        if (lease != null) {
-            lease.cancel();
-        }
+    public void cancel() {
+        connection.cancel();
     }
 
     /** Rolls back whatever is still open. */
     @Override
     public void close() {
-        defersFlush = false;
+        connection.deferFlush(false);
         rollback(1);
-        giveBack();
-    }
-
-    /** The observer is told how long the {@code sql} took, unless that is null. */
-    private <T> T use(boolean writes, @Nullable String sql, LeaseWork<T> work) {
-        if (broken) {
-            throw ErrorCode.UNAVAILABLE.failure("The database rolled the transaction back");
-        }
-        if (lease != null) {
-            return run(lease, sql, work);
-        }
-        T result;
-        try {
-            result = run(borrow(writes), sql, work);
-        } catch (Failure failure) {
-            if (replica == null || failure.status() != 503) {
-                throw failure;
-            }
-            replica.rest(failure);
-            leaveReplica();
-            giveBack();
-            return use(writes, sql, work);
-        } finally {
-            giveBack();
-        }
-        if (writes) {
-            wrote(true);
-        }
-        return result;
-    }
-
-    private void wrote(boolean mayDefer) {
-        flush = database.flush();
-        if (!(mayDefer && defersFlush)) {
-            flush.confirm();
-        }
-    }
-
-    private <T> T run(ConnectionLease held, @Nullable String sql, LeaseWork<T> work) {
-        if (cancelled) {
-            throw ErrorCode.TIMEOUT.failure("The request was cancelled");
-        }
-        long start = System.nanoTime();
-        try {
-            return work.apply(held);
-        } catch (SQLException e) {
-            throw held.translate(e);
-        } finally {
-            if (sql != null) {
-                observer.ran(sql, System.nanoTime() - start);
-            }
-        }
-    }
-
-    private ConnectionLease borrow(boolean writes) {
-        if (writes) {
-            leaveReplica();
-        }
-        ConnectionLease borrowed =
-                replica == null ? database.lease(writes) : replica.lease().orElseGet(() -> database.lease(false));
-        synchronized (this) {
-            lease = borrowed;
-        }
-        return borrowed;
-    }
-
-    private synchronized void giveBack() {
-        if (lease != null) {
-            lease.close();
-            lease = null;
-        }
+        connection.release();
     }
 
     private static long read(PreparedStatement statement, ResultReader reader) throws SQLException {

@@ -1,6 +1,7 @@
 package dev.basil.db;
 
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Gives an open transaction a request's database role and settings, and takes them away again. */
 public interface TransactionSettings {
@@ -9,6 +10,9 @@ public interface TransactionSettings {
 
     /** Applies the settings, in order, until the transaction ends. It must not have run a query yet. */
     void begin(Session session, Map<String, String> settings);
+
+    /** Changes the role for the rest of the transaction. Null returns to the role as which Basil connects. */
+    void setRole(Session session, @Nullable String role);
 
     /** Calls a function without arguments, whose name may have a schema. */
     void call(Session session, String function);

@@ -47,11 +47,11 @@ final class ExtensionOperators {
                             "len_" + test.word(),
                             null,
                             List.of(DataType.BIGINT),
-                            new Form(
+                            both(
                                     type -> type.is(Kind.ARRAY),
                                     "cardinality({column}) " + test.postgres() + " CAST({1} AS bigint)",
                                     json + tail),
-                            new Form(
+                            both(
                                     DOCUMENT,
                                     "(CASE WHEN jsonb_typeof(CAST({column} AS jsonb)) = 'array' THEN CAST(jsonb_array_length(CAST({column} AS jsonb)) AS bigint) END) "
                                             + tail,
@@ -66,7 +66,7 @@ final class ExtensionOperators {
                         "has_key",
                         null,
                         TEXT,
-                        new Form(
+                        both(
                                 DOCUMENT,
                                 "CAST({column} AS jsonb) ? {1}",
                                 "basil_has_keys({column}, json_array({1}), TRUE)")),
@@ -74,12 +74,12 @@ final class ExtensionOperators {
                         "has_keys_any",
                         null,
                         names,
-                        new Form(DOCUMENT, "CAST({column} AS jsonb) ?| {1}", "basil_has_keys({column}, {1}, FALSE)")),
+                        both(DOCUMENT, "CAST({column} AS jsonb) ?| {1}", "basil_has_keys({column}, {1}, FALSE)")),
                 test(
                         "has_keys_all",
                         null,
                         names,
-                        new Form(DOCUMENT, "CAST({column} AS jsonb) ?& {1}", "basil_has_keys({column}, {1}, TRUE)")));
+                        both(DOCUMENT, "CAST({column} AS jsonb) ?& {1}", "basil_has_keys({column}, {1}, TRUE)")));
     }
 
     private static Stream<Operator> networks() {
@@ -157,8 +157,8 @@ final class ExtensionOperators {
                             kind.getKey(),
                             "vector",
                             DataType.JSON,
-                            new Form(DOCUMENT, "CAST(CAST({column} AS text)" + tail, sqlite),
-                            new Form(vector, "CAST({column}" + tail, sqlite));
+                            both(DOCUMENT, "CAST(CAST({column} AS text)" + tail, sqlite),
+                            both(vector, "CAST({column}" + tail, sqlite));
                 });
     }
 
@@ -175,7 +175,11 @@ final class ExtensionOperators {
     }
 
     private static Form postgres(Predicate<DataType> fits, String sql) {
-        return new Form(fits, sql, null);
+        return new Form(fits, Map.of(Form.POSTGRES, sql));
+    }
+
+    private static Form both(Predicate<DataType> fits, String postgres, String sqlite) {
+        return new Form(fits, Map.of(Form.POSTGRES, postgres, Form.SQLITE, sqlite));
     }
 
     private static Operator test(String word, @Nullable String extension, List<DataType> values, Form... forms) {

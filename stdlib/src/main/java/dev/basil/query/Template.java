@@ -2,6 +2,7 @@ package dev.basil.query;
 
 import dev.basil.schema.catalog.DataType;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -20,11 +21,11 @@ public record Template(@Nullable String extension, List<DataType> values, boolea
     public static final DataType OF_COLUMN = DataType.of(DataType.Kind.OTHER, "");
     public static final Pattern PLACEHOLDER = Pattern.compile("\\{(column|srid|\\d)}");
 
-    /** The SQL is null for a database that has no such thing. */
-    public record Form(
-            Predicate<DataType> fits,
-            @Nullable String postgres,
-            @Nullable String sqlite) {}
+    /** {@code sqlByDatabase} is keyed by names such as {@link #POSTGRES}, and has no entry for a database that lacks the operator. */
+    public record Form(Predicate<DataType> fits, Map<String, String> sqlByDatabase) {
+        public static final String POSTGRES = "postgres";
+        public static final String SQLITE = "sqlite";
+    }
 
     public Optional<Form> formFor(DataType column) {
         return forms.stream().filter(form -> form.fits().test(column)).findFirst();

@@ -3,7 +3,9 @@ package dev.basil.app.config;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.db.Database;
-import dev.basil.db.postgres.PostgresUrl;
+import dev.basil.db.DatabaseDriver;
+import dev.basil.db.DatabaseDriver.Capability;
+import dev.basil.db.drivers.Drivers;
 import dev.basil.identity.grant.GrantTemplates;
 import dev.basil.platform.config.AuthSettings;
 import dev.basil.platform.config.CorsSettings;
@@ -50,16 +52,19 @@ final class ConfigReader {
         Path site = root.path("site", home).orElse(home.resolve("sites"));
         Section storage = root.section("database");
         Database.Settings database = database(storage, limits, clock);
-        boolean postgres = PostgresUrl.parse(database.url()).isPresent();
+        Optional<DatabaseDriver> driver = Drivers.find(database.url());
+        Set<Capability> capabilities = driver.map(DatabaseDriver::capabilities).orElse(Set.of());
         boolean rowSecurity = storage.flag("row_security", false);
-        if (rowSecurity && !postgres) {
+        if (rowSecurity && !capabilities.contains(Capability.ROW_SECURITY)) {
             throw storage.mistake("row_security", "needs PostgreSQL");
         }
         String readUrl = storage.text("read_url").orElse(null);
-        if (readUrl != null && !(postgres && PostgresUrl.parse(readUrl).isPresent())) {
+        if (readUrl != null
+                && !(capabilities.contains(Capability.READ_REPLICAS)
+                        && Drivers.find(readUrl).equals(driver))) {
             throw storage.mistake("read_url", "must be a PostgreSQL URL, and so must database.url");
         }
-        RateLimits rateLimits = RateLimits.read(root, postgres);
+        RateLimits rateLimits = RateLimits.read(root, capabilities.contains(Capability.SHARED_RATE_LIMITS));
         Map<Boolean, List<Section>> routes = root.sections("routes").stream()
                 .collect(Collectors.partitioningBy(
                         route -> route.choice("type", "api", "static").equals("static")));
@@ -85,7 +90,7 @@ final class ConfigReader {
                 rateLimits,
                 features(root, home),
                 pagination(root.section("pagination")),
-                RestSettings.read(root.section("rest"), postgres),
+                RestSettings.read(root.section("rest"), capabilities.contains(Capability.SCHEMAS)),
                 Limits.read(limits),
                 SiteOperators.read(root.section("operators")),
                 root.section("env").texts());

@@ -1,8 +1,7 @@
 package dev.basil.app.server;
 
 import dev.basil.db.Database;
-import dev.basil.db.postgres.Notifications;
-import dev.basil.db.postgres.PostgresDatabase;
+import dev.basil.db.Messaging;
 import dev.basil.runtime.site.LiveSite;
 import dev.basil.util.concurrent.Threads;
 import java.util.List;
@@ -10,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Reads the catalog again on {@code NOTIFY pgrst}, as PostgREST does, and after any time in which one could be missed. */
-final class CatalogWatch implements Notifications.Receiver {
+final class CatalogWatch implements Messaging.Receiver<String> {
     private static final Logger LOG = LoggerFactory.getLogger(CatalogWatch.class);
 
     private final LiveSite sites;
@@ -20,9 +19,9 @@ final class CatalogWatch implements Notifications.Receiver {
     }
 
     static Threads.Running start(Database database, LiveSite sites) {
-        return database instanceof PostgresDatabase postgres
-                ? new Notifications(postgres, "pgrst", new CatalogWatch(sites))::close
-                : () -> {};
+        return database.messaging()
+                .map(messaging -> messaging.listen("pgrst", new CatalogWatch(sites)))
+                .orElse(() -> {});
     }
 
     @Override

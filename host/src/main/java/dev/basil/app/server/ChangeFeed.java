@@ -4,10 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.basil.db.Changes;
+import dev.basil.db.Messaging;
 import dev.basil.db.Session;
-import dev.basil.db.postgres.Broadcast;
-import dev.basil.db.postgres.Notifications;
-import dev.basil.db.postgres.PostgresDatabase;
 import dev.basil.model.Model;
 import dev.basil.util.concurrent.Threads;
 import dev.basil.util.error.Failure;
@@ -21,19 +19,19 @@ import org.jspecify.annotations.Nullable;
  * Carries news of commits to the cache, the subscribers and the stored permissions of every node. On PostgreSQL it goes by
  * NOTIFY, in the transaction itself, so that every node hears of the same commits in the same order.
  */
-final class ChangeFeed implements Notifications.Receiver {
+final class ChangeFeed implements Messaging.Receiver<JsonNode> {
     private static final int MOST_WRITERS = 100_000;
 
     private final Services services;
-    private final boolean broadcasts;
+    private final @Nullable Messaging messaging;
     private final String node = Secrets.token();
-    private final Broadcast incoming = new Broadcast();
+
     private final Cache<String, Boolean> recentWriters;
     private volatile long deafUntil = System.nanoTime();
 
     ChangeFeed(Services services) {
         this.services = services;
-        this.broadcasts = services.database instanceof PostgresDatabase;
+        this.messaging = services.database.messaging().orElse(null);
         this.recentWriters = Caffeine.newBuilder()
                 .maximumSize(MOST_WRITERS)
                 .expireAfterWrite(services.config.readLag())
@@ -41,9 +39,7 @@ final class ChangeFeed implements Notifications.Receiver {
     }
 
     Threads.Running listen() {
-        return services.database instanceof PostgresDatabase postgres
-                ? new Notifications(postgres, Broadcast.CHANNEL, this)::close
-                : () -> {};
+        return messaging == null ? () -> {} : messaging.listenToBroadcasts(this);
     }
 
     /** Whether the replica may lack something that this client has written, on any node. */
@@ -56,9 +52,10 @@ final class ChangeFeed implements Notifications.Receiver {
         boolean needed = client != null
                 || model.needsChangeFeed()
                 || Stream.of(Changes.Topic.PERMISSIONS, Changes.Topic.ENTITIES).anyMatch(changes::has);
-        while (broadcasts
+        while (messaging != null
                 && needed
-                && !Broadcast.send(session, changes.toJson().put("node", node).put("client", client))) {
+                && !messaging.broadcast(
+                        session, changes.toJson().put("node", node).put("client", client))) {
             changes.dropRows();
         }
     }
@@ -68,14 +65,14 @@ final class ChangeFeed implements Notifications.Receiver {
         if (client != null) {
             recentWriters.put(client, true);
         }
-        if (!broadcasts) {
+        if (messaging == null) {
             services.subscribers().publish(changes);
         }
     }
 
     @Override
-    public void receive(List<String> payloads) {
-        payloads.forEach(payload -> incoming.receive(payload).ifPresent(this::hear));
+    public void receive(List<JsonNode> messages) {
+        messages.forEach(this::hear);
     }
 
     @Override

@@ -4,38 +4,34 @@ import dev.basil.app.config.Config;
 import dev.basil.db.Database;
 import dev.basil.db.Replica;
 import dev.basil.db.Session;
-import dev.basil.db.postgres.PostgresDatabase;
-import dev.basil.db.postgres.PostgresUrl;
-import dev.basil.db.sqlite.SqliteDatabase;
+import dev.basil.db.drivers.Drivers;
 import dev.basil.ops.migration.SystemTables;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
+import java.util.List;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Opens the database that a URL names. */
 public final class Databases {
-    private static final Pattern SQLITE = Pattern.compile("(?:jdbc:)?sqlite:(?://)?(.+)");
-
     private static final Logger LOG = LoggerFactory.getLogger(Databases.class);
 
     private Databases() {}
 
     /** Null unless the settings name one. */
     public static @Nullable Replica replica(Config config) {
-        return config.readUrl() == null
+        String url = config.readUrl();
+        Database.Settings primary = config.database();
+        return url == null
                 ? null
-                : new Replica(
-                        new PostgresDatabase(PostgresUrl.parse(config.readUrl()).orElseThrow(), config.database()));
+                : new Replica(Drivers.open(
+                        new Database.Settings(url, primary.pool(), primary.statementTime(), primary.clock()),
+                        config.home()));
     }
 
     /**
@@ -62,12 +58,7 @@ public final class Databases {
 
     /** Opens the database, and changes nothing in it. */
     public static Database connect(Config config) {
-        Database.Settings settings = config.database();
-        return sqliteFile(config)
-                .<Database>map(file -> new SqliteDatabase(file, settings))
-                .or(() -> PostgresUrl.parse(settings.url()).map(url -> new PostgresDatabase(url, settings)))
-                .orElseThrow(() -> ErrorCode.SITE.failure(
-                        "database.url must be like sqlite:data/basil.db or postgres://user:password@host:5432/name"));
+        return Drivers.open(config.database(), config.home());
     }
 
     /** Moves a SQLite file that cannot be opened into a folder, once {@code consent} has returned. */
@@ -75,46 +66,29 @@ public final class Databases {
         try (Database database = connect(config)) {
             database.session().readCatalog();
         } catch (Failure unreadable) {
-            Path file = sqliteFile(config)
-                    .filter(any -> unreadable.message().matches(".*(not a database|malformed).*"))
-                    .orElseThrow(() -> unreadable);
+            String url = config.database().url();
+            List<Path> files = Drivers.find(url)
+                    .map(driver -> driver.damagedFiles(url, config.home(), unreadable))
+                    .orElse(List.of());
+            if (files.isEmpty()) {
+                throw unreadable;
+            }
             consent.run();
             try {
-                for (Path part : Stream.of("", "-wal", "-shm")
-                        .map(suffix -> Path.of(file + suffix))
-                        .filter(Files::exists)
-                        .toList()) {
+                for (Path part : files) {
                     Files.move(part, Files.createDirectories(folder).resolve(part.getFileName()));
                 }
             } catch (IOException e) {
-                throw ErrorCode.UNAVAILABLE.failure("Cannot move " + file + " aside: " + e.getMessage());
+                throw ErrorCode.UNAVAILABLE.failure("Cannot move " + files.get(0) + " aside: " + e.getMessage());
             }
         }
     }
 
     /** Whether the settings name a SQLite file that has not been made yet. */
     public static boolean isMissing(Config config) {
-        return sqliteFile(config).filter(file -> !Files.exists(file)).isPresent();
-    }
-
-    private static Optional<Path> sqliteFile(Config config) {
-        Matcher url = SQLITE.matcher(config.database().url());
-        if (!url.matches()) {
-            return Optional.empty();
-        }
-        return Optional.of(
-                url.group(1).equals(":memory:") ? scratchFile() : config.home().resolve(url.group(1)));
-    }
-
-    /** Connections cannot share a database in memory under WAL, so it is a file that goes when the process does. */
-    private static Path scratchFile() {
-        try {
-            Path folder = Files.createTempDirectory("basil");
-            Stream.of("", "db", "db-wal", "db-shm")
-                    .forEach(name -> folder.resolve(name).toFile().deleteOnExit());
-            return folder.resolve("db");
-        } catch (IOException e) {
-            throw ErrorCode.UNAVAILABLE.failure("Cannot make a temporary database: " + e.getMessage());
-        }
+        String url = config.database().url();
+        return Drivers.find(url)
+                .filter(driver -> driver.isMissing(url, config.home()))
+                .isPresent();
     }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param shared whether the counts are kept in the database, for all nodes together
  */
 public record RateLimits(@Nullable Quota standard, Map<String, Optional<Quota>> byRole, boolean shared) {
-    public static RateLimits read(Section root, boolean postgres) {
+    public static RateLimits read(Section root, boolean canShare) {
         if (root.isOff("rate_limit")) {
             return new RateLimits(null, Map.of(), false);
         }
@@ -24,7 +24,7 @@ public record RateLimits(@Nullable Quota standard, Map<String, Optional<Quota>> 
         Quota standard = readQuota(limits, Quota.DEFAULT);
         Section roles = limits.section("roles");
         boolean shared = limits.flag("shared", false);
-        if (shared && !postgres) {
+        if (shared && !canShare) {
             throw limits.mistake("shared", "needs PostgreSQL");
         }
         return new RateLimits(

@@ -16,9 +16,9 @@ public record RestSettings(
         @Nullable String anonRole,
         List<String> extraSearchPath,
         @Nullable String preRequest) {
-    public static RestSettings read(Section rest, boolean postgres) {
+    public static RestSettings read(Section rest, boolean hasSchemas) {
         List<String> schemas = rest.names("schemas");
-        if (!schemas.isEmpty() && !postgres) {
+        if (!schemas.isEmpty() && !hasSchemas) {
             throw rest.mistake(
                     "schemas", "needs PostgreSQL. On SQLite, export api.resource(db.table(name)) from a module.");
         }

@@ -4,6 +4,7 @@ import dev.basil.query.Operator;
 import dev.basil.query.Operators;
 import dev.basil.query.Template;
 import dev.basil.schema.catalog.DataType;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -53,22 +54,22 @@ public final class SiteOperators {
                         "one of " + String.join(", ", new TreeSet<>(VALUES.keySet())))
                 .orElse(Template.OF_COLUMN);
         Optional<String> both = sql(operator, "sql");
-        Optional<String> postgres = sql(operator, "postgres")
+        Map<String, String> sqlByDatabase = new HashMap<>();
+        sql(operator, Template.Form.POSTGRES)
                 .or(() -> both)
-                .map(sql -> value.equals(Template.OF_COLUMN)
-                        ? sql
-                        : sql.replace("{1}", "CAST({1} AS " + value.sql() + ")"));
-        Optional<String> sqlite = sql(operator, "sqlite").or(() -> both);
+                .map(sql ->
+                        value.equals(Template.OF_COLUMN) ? sql : sql.replace("{1}", "CAST({1} AS " + value.sql() + ")"))
+                .ifPresent(sql -> sqlByDatabase.put(Template.Form.POSTGRES, sql));
+        sql(operator, Template.Form.SQLITE)
+                .or(() -> both)
+                .ifPresent(sql -> sqlByDatabase.put(Template.Form.SQLITE, sql));
         String extension = operator.text("extension").orElse(null);
         operator.refuseUnknownKeys();
-        if (postgres.isEmpty() && sqlite.isEmpty()) {
+        if (sqlByDatabase.isEmpty()) {
             throw operator.mistake("sql", "is required, such as \"{column} % {value} = 0\"");
         }
         return new Template(
-                extension,
-                List.of(value),
-                false,
-                List.of(new Template.Form(any -> true, postgres.orElse(null), sqlite.orElse(null))));
+                extension, List.of(value), false, List.of(new Template.Form(any -> true, Map.copyOf(sqlByDatabase))));
     }
 
     private static Optional<String> sql(Section operator, String key) {

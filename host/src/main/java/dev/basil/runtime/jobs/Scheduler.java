@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.auto.service.AutoService;
 import dev.basil.db.Session;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
 import dev.basil.platform.config.Mode;
 import dev.basil.platform.config.Section;
 import dev.basil.platform.log.LogDetail;
@@ -18,6 +20,7 @@ import dev.basil.util.error.Failure;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -81,11 +84,7 @@ public final class Scheduler implements Feature {
 
     private void run(Site site, Job job, Instant tick) {
         try (Session session = server.session(site.model())) {
-            if (session.update(
-                            "INSERT INTO _basil_jobs (name, tick) VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET tick = excluded.tick WHERE _basil_jobs.tick < excluded.tick",
-                            job.name(),
-                            Timestamps.format(tick))
-                    == 1) {
+            if (claim(session, job, tick)) {
                 long start = System.nanoTime();
                 site.scripts().runJob(job.key(), tick, session, site.model());
                 LOG.info("{} ran in {} ms", job.name(), Trace.millis(System.nanoTime() - start));
@@ -99,5 +98,20 @@ public final class Scheduler implements Feature {
         } finally {
             running.remove(job.name());
         }
+    }
+
+    /** Records the tick, and returns false if another node has recorded it or a later one. */
+    private static boolean claim(Session session, Job job, Instant tick) {
+        Dialect dialect = session.database().dialect();
+        Sql proposed = dialect.proposedValue("tick");
+        return session.execute(dialect.insertOrUpdate(
+                        Sql.of(
+                                "INSERT INTO _basil_jobs (name, tick) VALUES ({}, {})",
+                                Sql.bind(job.name()),
+                                Sql.bind(Timestamps.format(tick))),
+                        List.of("name"),
+                        Sql.of("tick = {}", proposed),
+                        Sql.of(" WHERE _basil_jobs.tick < {}", proposed)))
+                == 1;
     }
 }

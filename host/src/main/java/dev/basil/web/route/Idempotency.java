@@ -119,12 +119,12 @@ public final class Idempotency {
     private boolean claim() {
         session.execute(Sql.of(
                 "DELETE FROM _basil_idempotency WHERE expires_at < {}", Sql.bind(Timestamps.now(session.clock()))));
-        return session.execute(Sql.of(
-                        "INSERT INTO _basil_idempotency (key_digest, request_digest, expires_at) VALUES ({}, {}, {}) ON CONFLICT DO NOTHING",
-                        Sql.bind(key),
-                        Sql.bind(request),
-                        Sql.bind(Timestamps.format(session.clock().instant().plus(KEPT)))))
-                == 1;
+        Sql insert = Sql.of(
+                "INSERT INTO _basil_idempotency (key_digest, request_digest, expires_at) VALUES ({}, {}, {})",
+                Sql.bind(key),
+                Sql.bind(request),
+                Sql.bind(Timestamps.format(session.clock().instant().plus(KEPT))));
+        return session.execute(session.database().dialect().insertOrSkip(insert, List.of())) == 1;
     }
 
     private void release(Session on) {

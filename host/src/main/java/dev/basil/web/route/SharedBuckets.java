@@ -2,6 +2,8 @@ package dev.basil.web.route;
 
 import dev.basil.db.Database;
 import dev.basil.db.Session;
+import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Timestamps;
 import io.github.bucket4j.TimeMeter;
 import io.github.bucket4j.distributed.proxy.ClientSideConfig;
@@ -11,6 +13,7 @@ import io.github.bucket4j.distributed.proxy.generic.select_for_update.SelectForU
 import io.github.bucket4j.distributed.remote.RemoteBucketState;
 import java.time.Duration;
 import java.util.Base64;
+import java.util.List;
 import java.util.Optional;
 
 /** Keeps Bucket4j's buckets in PostgreSQL, one locked row for each. */
@@ -26,10 +29,13 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
     }
 
     void forgetIdle() {
+        Sql expired = Sql.of(
+                "SELECT key_digest FROM _basil_buckets WHERE expires_at < {}",
+                Sql.bind(Timestamps.now(database.clock())));
         database.session()
-                .update(
-                        "DELETE FROM _basil_buckets WHERE key_digest IN (SELECT key_digest FROM _basil_buckets WHERE expires_at < ? FOR UPDATE SKIP LOCKED)",
-                        Timestamps.now(database.clock()));
+                .execute(Sql.of(
+                        "DELETE FROM _basil_buckets WHERE key_digest IN ({})",
+                        database.dialect().forUpdate(expired, true)));
     }
 
     @Override
@@ -52,11 +58,9 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
         /** A count need not survive a crash, so no request waits for the disk. */
         @Override
         public LockAndGetResult tryLockAndGet(Optional<Long> timeout) {
-            return session
-                    .select(
-                            "SELECT state, set_config('synchronous_commit', 'off', true) FROM _basil_buckets WHERE key_digest = ? FOR UPDATE",
-                            key.digest())
-                    .stream()
+            Dialect dialect = session.database().dialect();
+            Sql select = Sql.of("SELECT state, {} FROM _basil_buckets WHERE key_digest = ?", dialect.skipCommitFlush());
+            return session.select(dialect.forUpdate(select, false).text(), key.digest()).stream()
                     .map(row -> row.path("state").asText())
                     .map(state -> LockAndGetResult.locked(
                             state.isEmpty() ? null : Base64.getDecoder().decode(state)))
@@ -66,11 +70,11 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
 
         @Override
         public boolean tryInsertEmptyData(Optional<Long> timeout) {
-            return session.update(
-                            "INSERT INTO _basil_buckets (key_digest, state, expires_at) VALUES (?, '', ?) ON CONFLICT DO NOTHING",
-                            key.digest(),
-                            expiry())
-                    == 1;
+            Sql insert = Sql.of(
+                    "INSERT INTO _basil_buckets (key_digest, state, expires_at) VALUES ({}, '', {})",
+                    Sql.bind(key.digest()),
+                    Sql.bind(expiry()));
+            return session.execute(session.database().dialect().insertOrSkip(insert, List.of())) == 1;
         }
 
         @Override

@@ -17,8 +17,8 @@ import java.util.stream.IntStream;
  * Messages of any length over NOTIFY, whose payloads are short. The pieces of one transaction arrive together and in order,
  * and are numbered because PostgreSQL drops a payload that repeats.
  */
-public final class Broadcast {
-    public static final String CHANNEL = "basil";
+final class Broadcast {
+    static final String CHANNEL = "basil";
     private static final int PIECE = 7900;
     private static final int LONGEST = 16 << 20;
     private static final Pattern HEAD = Pattern.compile("(\\d{1,5})/(\\d{1,5}) ");
@@ -26,7 +26,7 @@ public final class Broadcast {
     private StringBuilder pieces = new StringBuilder();
 
     /** Sends the message when the open transaction commits. False, with nothing sent, if it is too long. */
-    public static boolean send(Session session, JsonNode message) {
+    static boolean send(Session session, JsonNode message) {
         String text = ascii(message);
         int count = (text.length() + PIECE - 1) / PIECE;
         if (text.length() <= LONGEST) {
@@ -43,7 +43,7 @@ public final class Broadcast {
     }
 
     /** Takes the next payload, and gives the message that it completes, if any. */
-    public Optional<JsonNode> receive(String payload) {
+    Optional<JsonNode> receive(String payload) {
         Matcher head = HEAD.matcher(payload);
         if (!head.lookingAt()) {
             return Optional.empty();

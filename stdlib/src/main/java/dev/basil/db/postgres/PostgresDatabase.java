@@ -1,10 +1,14 @@
 package dev.basil.db.postgres;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.basil.db.Archive;
+import dev.basil.db.BulkLoader;
 import dev.basil.db.ConnectionLease;
 import dev.basil.db.Database;
+import dev.basil.db.Messaging;
+import dev.basil.db.Migrator;
 import dev.basil.db.TransactionSettings;
 import dev.basil.db.sql.Dialect;
 import dev.basil.schema.catalog.Catalog;
@@ -25,7 +29,7 @@ import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
 
 /** A PostgreSQL database behind a HikariCP pool. */
-public final class PostgresDatabase implements Database {
+final class PostgresDatabase implements Database {
     private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
 
     private final PostgresUrl url;
@@ -35,7 +39,7 @@ public final class PostgresDatabase implements Database {
     private final PostgresDialect dialect = new PostgresDialect();
 
     /** @throws Failure if the server cannot be reached or refuses the credentials */
-    public PostgresDatabase(PostgresUrl url, Settings settings) {
+    PostgresDatabase(PostgresUrl url, Settings settings) {
         this.clock = settings.clock();
         this.url = url;
         this.statementTime = settings.statementTime();
@@ -138,6 +142,41 @@ public final class PostgresDatabase implements Database {
     @Override
     public Archive archive() {
         return new PostgresArchive(this, url);
+    }
+
+    @Override
+    public Migrator migrator() {
+        return new PostgresMigrator(this);
+    }
+
+    @Override
+    public BulkLoader bulkLoader() {
+        return new PostgresBulkLoader(dialect);
+    }
+
+    @Override
+    public Optional<Messaging> messaging() {
+        return Optional.of(new PostgresMessaging(this));
+    }
+
+    @Override
+    public Optional<String> standbyLag() {
+        ObjectNode state = session().select("""
+                SELECT pg_is_in_recovery() AS standby, CASE WHEN pg_last_wal_receive_lsn() = pg_last_wal_replay_lsn() THEN 0
+                  ELSE round(CAST(extract(epoch FROM now() - pg_last_xact_replay_timestamp()) AS numeric), 3) END AS lag""").get(0);
+        return state.path("standby").asText().equals("t")
+                ? Optional.of(state.path("lag").asText("unknown"))
+                : Optional.empty();
+    }
+
+    @Override
+    public boolean namesViolatedForeignKey() {
+        return true;
+    }
+
+    @Override
+    public boolean executeRunsWholeScript() {
+        return true;
     }
 
     @Override

@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Sets the role and settings as PostgREST does. {@code sessionSettings} is the SQL that restores the connection's own. */
 record PostgresTransactionSettings(String sessionSettings) implements TransactionSettings {
@@ -33,6 +34,11 @@ record PostgresTransactionSettings(String sessionSettings) implements Transactio
                         Sql.of("set_config({}, {}, true)", Sql.bind(setting.getKey()), Sql.bind(setting.getValue())));
         session.query(Sql.of("SELECT {}", Sql.list(calls)), row -> {});
         session.actAs(settings.get("role"));
+    }
+
+    @Override
+    public void setRole(Session session, @Nullable String role) {
+        session.execute(Sql.of("SET LOCAL ROLE {}", role == null ? Sql.of("NONE") : Sql.name(role)));
     }
 
     @Override

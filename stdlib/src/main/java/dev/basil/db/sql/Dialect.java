@@ -2,6 +2,7 @@ package dev.basil.db.sql;
 
 import dev.basil.plan.Expression;
 import dev.basil.plan.Filter;
+import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
@@ -70,8 +71,36 @@ public interface Dialect {
 
     JsonObject object(List<Member> members);
 
-    /** The JSON object for a RETURNING clause. */
-    Sql returned(String alias, List<Column> columns);
+    /** Makes an INSERT, UPDATE or DELETE return the columns of each row that it touches, as one JSON object. */
+    Sql returning(Sql write, String alias, List<Column> columns);
+
+    /** Makes an INSERT skip each row that would repeat the unique key, or any unique key if {@code key} is empty. */
+    default Sql insertOrSkip(Sql insert, List<String> key) {
+        return key.isEmpty()
+                ? Sql.of("{} ON CONFLICT DO NOTHING", insert)
+                : Sql.of("{} ON CONFLICT ({}) DO NOTHING", insert, Sql.names(key));
+    }
+
+    /**
+     * Makes an INSERT update the stored row that has the same unique key.
+     *
+     * @param assignments the list that follows SET, which may use {@link #proposedValue}
+     * @param where a WHERE clause that the stored row must pass to be updated, or {@link Sql#EMPTY}
+     */
+    default Sql insertOrUpdate(Sql insert, List<String> key, Sql assignments, Sql where) {
+        return Sql.of("{} ON CONFLICT ({}) DO UPDATE SET {}{}", insert, Sql.names(key), assignments, where);
+    }
+
+    /** Within {@link #insertOrUpdate}, the value that the INSERT would have given the column. */
+    default Sql proposedValue(String column) {
+        return Sql.of("excluded.{}", Sql.name(column));
+    }
+
+    /** The part of an ORDER BY clause that sorts by the value in the direction, and with the nulls, that the sort asks for. */
+    default Sql orderTerm(Sql value, ReadPlan.Sort sort) {
+        String nulls = sort.nullsFirst() ? " NULLS FIRST" : " NULLS LAST";
+        return Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value);
+    }
 
     /** A JSON array of the members' values. */
     Sql array(List<Member> members);
@@ -109,11 +138,14 @@ public interface Dialect {
     /** A statement that moves a serial key's counter past a value that was given by hand; empty where it follows by itself. */
     Optional<Sql> skipPast(QualifiedName table, String column, long value);
 
-    String typeName(DataType type);
+    /** Makes a SELECT from one table lock its rows for an UPDATE or DELETE. It may skip the rows that others have locked. */
+    Sql forUpdate(Sql select, boolean skipLocked);
 
-    /** The type and constraints of a key that the database numbers. */
-    String serialKey();
+    /** An expression that lets the open transaction commit without waiting for the disk, where the database allows that. */
+    Sql skipCommitFlush();
 
-    /** Whether a column's type and constraints can be changed. If not, its table is made again. */
-    boolean altersTables();
+    /** A column of a JSON or array type, in a form that the driver reads as JSON text. */
+    Sql jsonText(Sql column);
+
+    DdlDialect ddl();
 }

@@ -289,8 +289,7 @@ public final class SelectRenderer {
                     ? Sql.of(Integer.toString(position))
                     : dialect.comparable(
                             expressions.of(sort.value()), sort.value().type());
-            String nulls = sort.nullsFirst() ? " NULLS FIRST" : " NULLS LAST";
-            terms.add(Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value));
+            terms.add(dialect.orderTerm(value, sort));
         }
         return Sql.clause("ORDER BY", terms);
     }

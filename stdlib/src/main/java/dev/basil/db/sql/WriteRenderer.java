@@ -25,7 +25,7 @@ public final class WriteRenderer {
                 Sql.of("{} AS " + plan.alias(), dialect.table(plan.relation().name()));
         Sql statement;
         if (plan instanceof WritePlan.Insert insert) {
-            statement = Sql.of("INSERT INTO {} {}{}", table, values(insert), conflict(insert));
+            statement = withConflictHandling(Sql.of("INSERT INTO {} {}", table, values(insert)), insert);
         } else if (plan instanceof WritePlan.Update update) {
             Sql assignments = Sql.list(update.values().entrySet().stream()
                     .map(value -> assignment(plan, value.getKey(), expressions.of(value.getValue()))));
@@ -36,9 +36,7 @@ public final class WriteRenderer {
         } else {
             statement = Sql.of("DELETE FROM {}{}", table, where(plan, ((WritePlan.Delete) plan).where()));
         }
-        return plan.returning().isEmpty()
-                ? statement
-                : Sql.of("{} RETURNING {} AS object", statement, dialect.returned(plan.alias(), plan.returning()));
+        return plan.returning().isEmpty() ? statement : dialect.returning(statement, plan.alias(), plan.returning());
     }
 
     private Sql where(WritePlan plan, Filter filter) {
@@ -68,16 +66,16 @@ public final class WriteRenderer {
         return Sql.of("{} = {}", Sql.name(column), dialect.assigned(stored, type, value));
     }
 
-    private Sql conflict(WritePlan.Insert insert) {
+    private Sql withConflictHandling(Sql statement, WritePlan.Insert insert) {
         WritePlan.Conflict conflict = insert.conflict();
         if (conflict == null) {
-            return Sql.EMPTY;
+            return statement;
         }
-        Sql merges = Sql.list(conflict.merged().stream()
-                .map(column -> assignment(insert, column, Sql.of("excluded.{}", Sql.name(column)))));
-        Sql action = conflict.merged().isEmpty()
-                ? Sql.of("NOTHING")
-                : Sql.of("UPDATE SET {}{}", merges, expressions.where(conflict.allowed()));
-        return Sql.of(" ON CONFLICT ({}) DO {}", Sql.names(conflict.key()), action);
+        if (conflict.merged().isEmpty()) {
+            return dialect.insertOrSkip(statement, conflict.key());
+        }
+        Sql assignments = Sql.list(
+                conflict.merged().stream().map(column -> assignment(insert, column, dialect.proposedValue(column))));
+        return dialect.insertOrUpdate(statement, conflict.key(), assignments, expressions.where(conflict.allowed()));
     }
 }

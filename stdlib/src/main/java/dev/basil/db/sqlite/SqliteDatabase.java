@@ -3,8 +3,10 @@ package dev.basil.db.sqlite;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.db.Archive;
+import dev.basil.db.BulkLoader;
 import dev.basil.db.ConnectionLease;
 import dev.basil.db.Database;
+import dev.basil.db.Migrator;
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Catalog;
@@ -33,7 +35,7 @@ import org.jdbi.v3.core.Handle;
 import org.sqlite.SQLiteConfig;
 
 /** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
-public final class SqliteDatabase implements Database {
+final class SqliteDatabase implements Database {
     /**
      * Most writes hold the connection for less time than it takes to wake a thread. So a thread looks again a few times
      * before it joins the queue, and meanwhile the one that is running gets through many requests.
@@ -54,7 +56,7 @@ public final class SqliteDatabase implements Database {
     private final LogSync sync;
 
     /** @throws Failure if the file cannot be opened or is no database */
-    public SqliteDatabase(Path file, Settings settings) {
+    SqliteDatabase(Path file, Settings settings) {
         this.clock = settings.clock();
         this.file = file;
         this.settings = settings;
@@ -184,6 +186,26 @@ public final class SqliteDatabase implements Database {
     @Override
     public Archive archive() {
         return new SqliteArchive(this);
+    }
+
+    @Override
+    public Migrator migrator() {
+        return new SqliteMigrator(this);
+    }
+
+    @Override
+    public BulkLoader bulkLoader() {
+        return new SqliteBulkLoader();
+    }
+
+    @Override
+    public boolean namesViolatedForeignKey() {
+        return false;
+    }
+
+    @Override
+    public boolean executeRunsWholeScript() {
+        return false;
     }
 
     @Override

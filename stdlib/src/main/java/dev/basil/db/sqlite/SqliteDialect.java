@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.basil.db.sql.DdlDialect;
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.plan.Expression;
@@ -95,7 +96,7 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public Optional<String> template(Template.Form form) {
-        return Optional.ofNullable(form.sqlite());
+        return Optional.ofNullable(form.sqlByDatabase().get(Template.Form.SQLITE));
     }
 
     @Override
@@ -293,11 +294,11 @@ final class SqliteDialect implements Dialect {
 
     /** RETURNING cannot see the table's alias. */
     @Override
-    public Sql returned(String alias, List<Column> columns) {
-        return object(columns.stream()
-                        .map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false))
-                        .toList())
-                .value();
+    public Sql returning(Sql write, String alias, List<Column> columns) {
+        List<Member> members = columns.stream()
+                .map(column -> new Member(column.name(), Sql.name(column.name()), column.type(), false))
+                .toList();
+        return Sql.of("{} RETURNING {} AS object", write, object(members).value());
     }
 
     @Override
@@ -372,18 +373,23 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public String typeName(DataType type) {
-        return SqliteTypes.nameOf(type);
+    public Sql forUpdate(Sql select, boolean skipLocked) {
+        return select;
     }
 
     @Override
-    public String serialKey() {
-        return "integer PRIMARY KEY AUTOINCREMENT";
+    public Sql skipCommitFlush() {
+        return Sql.of("NULL");
     }
 
     @Override
-    public boolean altersTables() {
-        return false;
+    public Sql jsonText(Sql column) {
+        return column;
+    }
+
+    @Override
+    public DdlDialect ddl() {
+        return new SqliteDdlDialect();
     }
 
     /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */

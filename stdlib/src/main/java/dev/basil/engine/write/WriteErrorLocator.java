@@ -24,7 +24,7 @@ record WriteErrorLocator(WriteContext context, Table table, PendingRow pending) 
     Failure explain(Failure failure) {
         boolean unnamed = ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
                 && failure.errors().isEmpty()
-                && !context.session().errorsAbortTransaction();
+                && !context.session().database().namesViolatedForeignKey();
         Failure named = unnamed ? danglingKey().orElse(failure) : failure;
         if (ErrorCode.UNIQUE_VIOLATION.matches(failure) && isHeldByDeletedRow(failure)) {
             named = failure.withHint("A softly deleted row holds this value. Restore or purge that row.");

@@ -137,7 +137,7 @@ final class WriteStatements {
         } catch (Failure failure) {
             // SQLite says only that some key failed.
             throw ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
-                            && !context.session().errorsAbortTransaction()
+                            && !context.session().database().namesViolatedForeignKey()
                     ? DatabaseErrors.referredTo(table.name())
                     : failure;
         }

@@ -2,7 +2,9 @@ package dev.basil.ops.migration;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.basil.db.Migrator;
 import dev.basil.db.Session;
+import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.ReferenceResolver;
 import dev.basil.model.TableDeclaration;
@@ -24,7 +26,7 @@ import java.util.Set;
 final class Alterations {
     private final Session shadow;
     private final Catalog catalog;
-    private final Ddl ddl;
+    private final DdlRenderer ddl;
     private final GeneratedMigration generated;
     private final List<Sql> statements = new ArrayList<>();
     private final List<String> changes = new ArrayList<>();
@@ -37,7 +39,7 @@ final class Alterations {
     Alterations(Session shadow, Collection<TableDeclaration> declarations, GeneratedMigration generated) {
         this.shadow = shadow;
         this.catalog = shadow.readCatalog();
-        this.ddl = new Ddl(shadow.database().dialect(), new ReferenceResolver(declarations, catalog), catalog);
+        this.ddl = new DdlRenderer(shadow.database().dialect(), new ReferenceResolver(declarations, catalog), catalog);
         this.generated = generated;
         for (TableDeclaration declaration : declarations) {
             Definition definition = declaration.definition();
@@ -67,9 +69,7 @@ final class Alterations {
     }
 
     private void drop(QualifiedName table) {
-        statements.add(Sql.of(
-                "DROP TABLE IF EXISTS {}" + (shadow.database().dialect().altersTables() ? " CASCADE" : ""),
-                ddl.name(table)));
+        statements.add(ddl.dropTable(table));
         lose("drops the table " + table.name(), "rows would be lost", table, Sql.of("TRUE"));
     }
 
@@ -105,29 +105,25 @@ final class Alterations {
         if (clauses.isEmpty() && rekeyed.isEmpty()) {
             return;
         }
-        if (!shadow.database().dialect().altersTables()) {
-            TableRebuild rebuild = new TableRebuild(shadow, ddl, table, definition);
-            statements.addAll(rebuild.statements(dropped, obsolete));
-            if (rebuild.losesConstraints()) {
-                lose(
-                        "makes " + table.name().name() + " again without the constraints that were written by hand",
-                        "rows would no longer be held to them, unless they are copied into the migration",
-                        table.name(),
-                        Sql.of("TRUE"));
-            }
-            return;
+        Migrator.Alteration alteration = shadow.database()
+                .migrator()
+                .alterTable(
+                        shadow, ddl, new Migrator.TableChange(table, definition, clauses, rekeyed, dropped, obsolete));
+        statements.addAll(alteration.statements());
+        if (alteration.losesConstraints()) {
+            lose(
+                    "makes " + table.name().name() + " again without the constraints that were written by hand",
+                    "rows would no longer be held to them, unless they are copied into the migration",
+                    table.name(),
+                    Sql.of("TRUE"));
         }
-        if (!clauses.isEmpty()) {
-            statements.add(Sql.of("ALTER TABLE {}\n  {}", ddl.name(table.name()), Sql.join(",\n  ", clauses)));
-        }
-        rekeyed.forEach(field -> statements.addAll(ddl.addKey(table.name(), field)));
     }
 
     private void alterColumn(Relation table, Field field, boolean key, List<Sql> clauses) {
         Column column = table.column(field.name()).orElseThrow();
         Sql name = Sql.name(field.name());
         String shown = table.name().name() + "." + field.name();
-        if (!Ddl.isOfType(column, field)) {
+        if (!DdlRenderer.isOfType(column, field)) {
             clauses.add(Sql.of("ALTER COLUMN {} DROP DEFAULT", name));
             boolean direct = column.type().kind().isNumber()
                     && field.type().storage().kind().isNumber();

@@ -142,11 +142,11 @@ public record Migrations(Path folder) {
     }
 
     private <T> T withFlyway(Database database, Function<Flyway, T> work) {
-        MigrationConnections connections = new MigrationConnections(database, folder);
+        FlywayAdapter adapter = new FlywayAdapter(database.migrator(), folder);
         try {
             return database.exclusively(() -> work.apply(Flyway.configure()
-                    .dataSource(connections.dataSource())
-                    .callbacks(connections)
+                    .dataSource(adapter.dataSource())
+                    .callbacks(adapter)
                     .resourceProvider(new MigrationFiles(files()))
                     .table("_basil_migrations")
                     .baselineOnMigrate(true)

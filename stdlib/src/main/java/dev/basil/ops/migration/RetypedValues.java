@@ -30,7 +30,7 @@ record RetypedValues(Session session, Sql table, String key) {
             return;
         }
         Sql column = Sql.name(field.name());
-        Sql value = text || !session.database().dialect().altersTables() ? column : Sql.of("to_jsonb({})", column);
+        Sql value = text ? column : session.database().dialect().jsonText(column);
         session.stream(
                 Sql.of("SELECT {}, {} FROM {} WHERE {} IS NOT NULL ORDER BY 1", Sql.name(key), value, table, column),
                 row -> {

@@ -3,6 +3,7 @@ package dev.basil.ops.migration;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.ReferenceResolver;
@@ -30,7 +31,7 @@ public final class SchemaDiff {
     private static final int LONGEST_NAME = 63;
 
     private final Catalog catalog;
-    private final Ddl ddl;
+    private final DdlRenderer ddl;
     private final List<Sql> tables = new ArrayList<>();
     private final List<Sql> constraints = new ArrayList<>();
     private final List<Sql> boundIndexes = new ArrayList<>();
@@ -41,7 +42,7 @@ public final class SchemaDiff {
     /** The declarations' references must be resolved. */
     public SchemaDiff(Collection<TableDeclaration> declarations, Catalog catalog, Dialect dialect) {
         this.catalog = catalog;
-        this.ddl = new Ddl(dialect, new ReferenceResolver(declarations, catalog), catalog);
+        this.ddl = new DdlRenderer(dialect, new ReferenceResolver(declarations, catalog), catalog);
         catalog.relations().forEach(relation -> relation.indexes().forEach(index -> indexNames.add(index.name())));
         Map<String, Set<String>> lookedUp = PolicyColumns.of(declarations);
         for (TableDeclaration declaration : declarations) {

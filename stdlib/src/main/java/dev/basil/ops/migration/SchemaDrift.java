@@ -8,8 +8,6 @@ import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.model.TableDeclaration;
 import dev.basil.schema.catalog.Catalog;
-import dev.basil.schema.catalog.Column;
-import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.Relation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -69,7 +67,7 @@ public final class SchemaDrift {
         table.columns()
                 .forEach(column -> facts.put(
                         "the column " + column.name(),
-                        typeOf(column, dialect) + (column.nullable() ? "" : " not null")));
+                        dialect.ddl().canonicalType(column.type()).sql() + (column.nullable() ? "" : " not null")));
         facts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
         table.indexes().stream()
                 .filter(index -> !index.columns().equals(table.primaryKey()))
@@ -85,12 +83,6 @@ public final class SchemaDrift {
                                         ? ""
                                         : " on delete " + key.onDelete().toLowerCase(Locale.ROOT))));
         return facts;
-    }
-
-    /** SQLite has one type of integer under several names. */
-    private static String typeOf(Column column, Dialect dialect) {
-        return (column.type().is(DataType.Kind.INTEGER) && !dialect.altersTables() ? DataType.BIGINT : column.type())
-                .sql();
     }
 
     private static Map<String, Relation> tables(Catalog catalog) {

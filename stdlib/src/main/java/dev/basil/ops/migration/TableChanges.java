@@ -3,6 +3,7 @@ package dev.basil.ops.migration;
 import static java.util.Objects.requireNonNull;
 
 import dev.basil.db.Session;
+import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.ReferenceResolver;
@@ -31,7 +32,7 @@ public final class TableChanges {
     private final Session session;
     private final Dialect dialect;
     private final Relation table;
-    private final Ddl ddl;
+    private final DdlRenderer ddl;
     private final Definition before;
     private final Definition after;
     private final @Nullable String deletion;
@@ -43,7 +44,7 @@ public final class TableChanges {
         this.session = session;
         this.dialect = session.database().dialect();
         this.table = catalog.find(to.name()).orElseThrow();
-        this.ddl = new Ddl(dialect, references, catalog);
+        this.ddl = new DdlRenderer(dialect, references, catalog);
         this.before = requireNonNull(references.resolve(from).definition());
         this.after = requireNonNull(references.resolve(to).definition());
         this.deletion = from.options().softDelete();

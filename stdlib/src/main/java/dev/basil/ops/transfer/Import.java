@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.basil.db.BulkLoader;
 import dev.basil.db.DatabaseErrors;
 import dev.basil.engine.read.RowReader;
 import dev.basil.engine.write.RowWriter;
@@ -43,6 +44,7 @@ public final class Import {
     private final Table table;
     private final Map<String, Field> fields;
     private final ImportConstraints constraints;
+    private final BulkLoader loader;
     private final List<String> touched;
     private final Mutation.@Nullable Conflict conflict;
     private final String now;
@@ -54,6 +56,7 @@ public final class Import {
     /** With {@code merge}, a row whose key is stored already updates the columns that it has. */
     public Import(RowReader reader, Table table, boolean merge) {
         this.reader = reader;
+        this.loader = reader.session().database().bulkLoader();
         this.now = Timestamps.now(reader.session().clock());
         this.table = verbatim(table.includingDeleted().bypassingRules().withoutHooks());
         this.fields = table.definition()
@@ -84,12 +87,12 @@ public final class Import {
         try {
             return reader.session().atomically(() -> write(rows, progress));
         } catch (Failure failure) {
-            if (!constraints.mayExplain(failure)) {
+            if (!constraints.mayPassIfRelaxed(failure)) {
                 throw failure;
             }
         }
         return reader.session()
-                .atomically(() -> constraints.loosened(() -> {
+                .atomically(() -> loader.withRelaxedConstraints(reader.session(), table.relation(), () -> {
                     long count = write(rows, progress);
                     refuseDangling(rows);
                     return count;
@@ -107,7 +110,7 @@ public final class Import {
             }
         });
         flush(fromText);
-        constraints.advanceCounters();
+        loader.advanceCounters(reader.session(), table.relation());
         return written;
     }
 

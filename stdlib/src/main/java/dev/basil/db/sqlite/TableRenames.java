@@ -1,4 +1,4 @@
-package dev.basil.ops.migration;
+package dev.basil.db.sqlite;
 
 import java.sql.Connection;
 import java.sql.PreparedStatement;

@@ -1,4 +1,4 @@
-package dev.basil.ops.migration;
+package dev.basil.db.sqlite;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

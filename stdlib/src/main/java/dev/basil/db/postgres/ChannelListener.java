@@ -1,5 +1,6 @@
 package dev.basil.db.postgres;
 
+import dev.basil.db.Messaging;
 import dev.basil.db.sql.Sql;
 import dev.basil.util.concurrent.Threads;
 import dev.basil.util.error.Failure;
@@ -7,7 +8,6 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
@@ -16,33 +16,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Listens on a channel, over a connection of its own that it makes again whenever it is lost. */
-public final class Notifications implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(Notifications.class);
+final class ChannelListener implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ChannelListener.class);
     private static final int WAIT_MILLIS = 200;
     private static final Duration RETRY = Duration.ofMillis(500);
     private static final Duration PROBE = Duration.ofSeconds(5);
 
-    /** Called on the listening thread. */
-    public interface Receiver {
-        /** The payloads that have come since the last call, in order. */
-        void receive(List<String> payloads);
-
-        /** The connection is gone, and anything sent from now on is missed. */
-        default void lost() {}
-
-        /** Listening has begun again after a loss. */
-        void resumed();
-    }
-
     private final PostgresDatabase database;
     private final String channel;
-    private final Receiver receiver;
+    private final Messaging.Receiver<String> receiver;
     private final Threads.Running thread;
     private @Nullable Connection connection;
     private volatile boolean closed;
     private long nextAttempt = System.nanoTime();
 
-    public Notifications(PostgresDatabase database, String channel, Receiver receiver) {
+    ChannelListener(PostgresDatabase database, String channel, Messaging.Receiver<String> receiver) {
         this.database = database;
         this.channel = channel;
         this.receiver = receiver;

@@ -1,4 +1,4 @@
-package dev.basil.ops.migration;
+package dev.basil.db.sqlite;
 
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Column;

@@ -1,7 +1,8 @@
-package dev.basil.ops.migration;
+package dev.basil.db.sqlite;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.Session;
+import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Column;
 import dev.basil.schema.catalog.QualifiedName;
@@ -26,7 +27,7 @@ import java.util.regex.Pattern;
 /**
  * SQLite's own recipe for changing a table: a new table, the rows, the old name, and then the indexes and triggers again.
  */
-record TableRebuild(Session shadow, Ddl ddl, Relation table, Definition definition) {
+record TableRebuild(Session shadow, DdlRenderer ddl, Relation table, Definition definition) {
     private static final String FRESH = "_basil_rebuilt";
     private static final Pattern COPY = Pattern.compile("INSERT INTO \"" + FRESH
             + "\" /\\* and every other column but \\((.*)\\) \\*/ \\((.*)\\)\\s+SELECT .* FROM \"(.*)\"");
@@ -49,7 +50,7 @@ record TableRebuild(Session shadow, Ddl ddl, Relation table, Definition definiti
                 old));
         for (Field field : definition.fields().values()) {
             Column column = table.column(field.name()).orElseThrow();
-            if (!Ddl.isOfType(column, field)) {
+            if (!DdlRenderer.isOfType(column, field)) {
                 statements.addAll(ColumnConversion.of(column, field.type().storage())
                         .statements(
                                 ddl.name(fresh),

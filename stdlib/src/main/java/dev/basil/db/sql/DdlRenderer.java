@@ -1,9 +1,7 @@
-package dev.basil.ops.migration;
+package dev.basil.db.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.basil.db.sql.Dialect;
-import dev.basil.db.sql.Sql;
 import dev.basil.model.ReferenceResolver;
 import dev.basil.plan.Expression;
 import dev.basil.schema.catalog.Catalog;
@@ -22,55 +20,46 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The statements that make tables, columns, keys and indexes. Each does nothing where its work is done already. */
-final class Ddl {
-    /** SQLite has no IF NOT EXISTS for a column, so this stands in for it. */
-    static final String IF_MISSING = "/* if missing */";
+public final class DdlRenderer {
 
     private final Dialect dialect;
     private final ReferenceResolver references;
     private final Catalog catalog;
 
-    Ddl(Dialect dialect, ReferenceResolver references, Catalog catalog) {
+    public DdlRenderer(Dialect dialect, ReferenceResolver references, Catalog catalog) {
         this.dialect = dialect;
         this.references = references;
         this.catalog = catalog;
     }
 
     /** A table in the default schema is named without it, so that a migration can run in any. */
-    Sql name(QualifiedName table) {
+    public Sql name(QualifiedName table) {
         return table.schema().equals(catalog.defaultSchema()) ? Sql.name(table.name()) : dialect.table(table);
     }
 
-    Sql createTable(QualifiedName table, Definition definition) {
+    public Sql createTable(QualifiedName table, Definition definition) {
         Stream<Sql> columns = definition.fields().values().stream()
                 .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
         return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", columns.toList()));
     }
 
     /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */
-    Sql addColumn(QualifiedName table, Field field) {
-        return Sql.of(
-                "ALTER TABLE {} ADD COLUMN " + (dialect.altersTables() ? "IF NOT EXISTS" : IF_MISSING) + " {}",
-                name(table),
-                column(field, false, field.required() && field.defaultValue() != null));
+    public Sql addColumn(QualifiedName table, Field field) {
+        return dialect.ddl()
+                .addColumnIfMissing(
+                        name(table), column(field, false, field.required() && field.defaultValue() != null));
     }
 
     /** Empty where a key is a part of its column. */
-    List<Sql> addKey(QualifiedName table, Field field) {
-        if (!dialect.altersTables() || !(field.type() instanceof FieldType.Ref ref)) {
+    public List<Sql> addKey(QualifiedName table, Field field) {
+        if (!(field.type() instanceof FieldType.Ref ref)) {
             return List.of();
         }
         Sql constraint = Sql.name(table.name() + "_" + field.name() + "_fkey");
-        return List.of(Sql.of(
-                "ALTER TABLE {} DROP CONSTRAINT IF EXISTS {},\n  ADD CONSTRAINT {} FOREIGN KEY ({}) {}",
-                name(table),
-                constraint,
-                constraint,
-                Sql.name(field.name()),
-                reference(field, ref)));
+        return dialect.ddl().replaceForeignKey(name(table), constraint, Sql.name(field.name()), reference(field, ref));
     }
 
-    Sql createIndex(String index, QualifiedName table, Field field) {
+    public Sql createIndex(String index, QualifiedName table, Field field) {
         return Sql.of(
                 "CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {} ON {} ({})",
                 Sql.name(index),
@@ -78,18 +67,22 @@ final class Ddl {
                 Sql.name(field.name()));
     }
 
-    Sql type(Field field) {
-        return Sql.of(dialect.typeName(field.type().storage()));
+    public Sql dropTable(QualifiedName table) {
+        return dialect.ddl().dropTableIfExists(name(table));
     }
 
-    Optional<Sql> defaultOf(Field field) {
+    public Sql type(Field field) {
+        return Sql.of(dialect.ddl().typeName(field.type().storage()));
+    }
+
+    public Optional<Sql> defaultOf(Field field) {
         return Optional.ofNullable(field.defaultValue())
                 .map(value -> dialect.constant(
                         Expression.Literal.of(value, field.type().storage())));
     }
 
     /** Whether the column holds what the field declares. */
-    static boolean isOfType(Column column, Field field) {
+    public static boolean isOfType(Column column, Field field) {
         DataType stored = column.type();
         DataType declared = field.type().storage();
         DataType element = declared.element();
@@ -98,7 +91,7 @@ final class Ddl {
                 && (element == null || requireNonNull(stored.element()).kind() == element.kind());
     }
 
-    boolean hasKey(Relation table, Field field) {
+    public boolean hasKey(Relation table, Field field) {
         List<ForeignKey> keys = keysOn(table, field);
         return field.type() instanceof FieldType.Ref ref
                 ? keys.stream()
@@ -110,7 +103,7 @@ final class Ddl {
                 : keys.isEmpty();
     }
 
-    List<ForeignKey> keysOn(Relation table, Field field) {
+    public List<ForeignKey> keysOn(Relation table, Field field) {
         return catalog.keysOf(table.name()).stream()
                 .filter(key -> key.columns().equals(List.of(field.name())))
                 .toList();
@@ -118,17 +111,17 @@ final class Ddl {
 
     private Sql column(Field field, boolean key, boolean notNull) {
         if (field.type() instanceof FieldType.Id id && id.format() == IdFormat.SERIAL) {
-            return Sql.of("{} " + dialect.serialKey(), Sql.name(field.name()));
+            return Sql.of("{} " + dialect.ddl().serialKey(), Sql.name(field.name()));
         }
         List<Sql> parts = new ArrayList<>(List.of(Sql.name(field.name()), type(field)));
         if (key || notNull) {
             parts.add(Sql.of(key ? "NOT NULL PRIMARY KEY" : "NOT NULL"));
         }
         defaultOf(field).ifPresent(value -> parts.add(Sql.of("DEFAULT {}", value)));
-        if (field.type() instanceof FieldType.Ref ref && !dialect.altersTables()) {
-            parts.add(reference(field, ref));
-        }
-        return Sql.join(" ", parts);
+        Sql definition = Sql.join(" ", parts);
+        return field.type() instanceof FieldType.Ref ref
+                ? dialect.ddl().withInlineForeignKey(definition, reference(field, ref))
+                : definition;
     }
 
     private Sql reference(Field field, FieldType.Ref ref) {

@@ -1,0 +1,53 @@
+package dev.basil.db;
+
+import dev.basil.db.sql.DdlRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.Definition;
+import dev.basil.schema.field.Field;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** How one kind of database alters a table and runs migration files. An instance serves one run of migrations. */
+public interface Migrator {
+    /**
+     * A change to a table that adding columns and indexes cannot make.
+     *
+     * @param definition what the table should become
+     * @param clauses the change as clauses of ALTER TABLE, for a database that has them all
+     * @param rekeyed the fields whose foreign keys the clauses drop, and which need their new ones
+     * @param obsoleteIndexes the names of the indexes that the table no longer has afterwards
+     */
+    record TableChange(
+            Relation table,
+            Definition definition,
+            List<Sql> clauses,
+            List<Field> rekeyed,
+            List<Column> droppedColumns,
+            Set<String> obsoleteIndexes) {}
+
+    /** {@code losesConstraints} is true if the statements leave out constraints that no declaration made. */
+    record Alteration(List<Sql> statements, boolean losesConstraints) {}
+
+    /** Writes the statements for a change, and runs none of them. {@code shadow} has the table as it is before the change. */
+    Alteration alterTable(Session shadow, DdlRenderer ddl, TableChange change);
+
+    /** Opens a connection for migrations, outside the pool and without its time limit. */
+    Connection connect() throws SQLException;
+
+    /** Called inside a migration's transaction before its first statement, with the text of its file. */
+    default void beforeMigration(Connection connection, String script) throws SQLException {}
+
+    /**
+     * Called before a migration commits, for a database that does not enforce foreign keys during one.
+     *
+     * @return the name of a table with rows that refer to no row, if the migration has added to such rows
+     */
+    default Optional<String> tableWithBrokenReferences(Connection connection) throws SQLException {
+        return Optional.empty();
+    }
+}

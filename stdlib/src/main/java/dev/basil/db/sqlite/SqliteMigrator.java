@@ -1,0 +1,113 @@
+package dev.basil.db.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.basil.db.Migrator;
+import dev.basil.db.Session;
+import dev.basil.db.sql.DdlRenderer;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * SQLite alters a table by rebuilding it, which works only with foreign keys off. So they are checked once, just before
+ * each migration commits.
+ */
+final class SqliteMigrator implements Migrator {
+    /** Stands for IF NOT EXISTS, which SQLite's ADD COLUMN lacks. */
+    static final String IF_MISSING = "/* if missing */";
+
+    private final SqliteDatabase database;
+    private long brokenReferencesBefore;
+    private TableRenames renames = new TableRenames("");
+
+    private record BrokenReferences(long count, @Nullable String table) {}
+
+    private interface Interceptor {
+        @Nullable
+        Object call(Method method, @Nullable Object @Nullable [] arguments) throws SQLException;
+    }
+
+    SqliteMigrator(SqliteDatabase database) {
+        this.database = database;
+    }
+
+    @Override
+    public Alteration alterTable(Session shadow, DdlRenderer ddl, TableChange change) {
+        TableRebuild rebuild = new TableRebuild(shadow, ddl, change.table(), change.definition());
+        return new Alteration(
+                rebuild.statements(change.droppedColumns(), change.obsoleteIndexes()), rebuild.losesConstraints());
+    }
+
+    @Override
+    public Connection connect() throws SQLException {
+        Connection connection = database.connect();
+        return proxy(Connection.class, (method, arguments) -> {
+            Object result = invoke(connection, method, arguments);
+            return method.getName().equals("createStatement")
+                    ? intercepted((Statement) requireNonNull(result))
+                    : result;
+        });
+    }
+
+    @Override
+    public void beforeMigration(Connection connection, String script) throws SQLException {
+        brokenReferencesBefore = brokenReferences(connection).count();
+        TableRenames.setLegacy(connection, true);
+        renames = new TableRenames(script);
+    }
+
+    @Override
+    public Optional<String> tableWithBrokenReferences(Connection connection) throws SQLException {
+        BrokenReferences broken = brokenReferences(connection);
+        return broken.count() > brokenReferencesBefore ? Optional.ofNullable(broken.table()) : Optional.empty();
+    }
+
+    private static BrokenReferences brokenReferences(Connection connection) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet found =
+                        statement.executeQuery("SELECT count(*), max(\"table\") FROM pragma_foreign_key_check")) {
+            found.next();
+            return new BrokenReferences(found.getLong(1), found.getString(2));
+        }
+    }
+
+    /** Acts on {@link #IF_MISSING} and on the comment of a {@link TableRebuild}, and runs renames through {@link TableRenames}. */
+    private Statement intercepted(Statement statement) {
+        return proxy(Statement.class, (method, arguments) -> {
+            if (!(method.getName().equals("execute") && arguments != null && arguments[0] instanceof String sql)) {
+                return invoke(statement, method, arguments);
+            }
+            try {
+                return renames.execute(statement, TableRebuild.withOtherColumns(statement.getConnection(), sql));
+            } catch (SQLException e) {
+                if (sql.contains(IF_MISSING) && String.valueOf(e.getMessage()).contains("duplicate column name")) {
+                    return statement.execute("SELECT 1 WHERE FALSE");
+                }
+                throw e;
+            }
+        });
+    }
+
+    private static @Nullable Object invoke(Object target, Method method, @Nullable Object @Nullable [] arguments)
+            throws SQLException {
+        try {
+            return method.invoke(target, arguments);
+        } catch (InvocationTargetException | IllegalAccessException e) {
+            throw e.getCause() instanceof SQLException cause ? cause : new SQLException(e);
+        }
+    }
+
+    private static <T> T proxy(Class<T> type, Interceptor interceptor) {
+        return type.cast(Proxy.newProxyInstance(
+                SqliteMigrator.class.getClassLoader(),
+                new Class<?>[] {type},
+                (self, method, arguments) -> interceptor.call(method, arguments)));
+    }
+}
