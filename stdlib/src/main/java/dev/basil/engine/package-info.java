@@ -1,6 +1,4 @@
-/**
- * Reads and writes rows. Every protocol comes in through {@code service}, which uses {@code read} and {@code write}.
- */
+/** Reads and writes rows. Every protocol calls {@code service}, which uses {@code read} and {@code write}. */
 @NullMarked
 package dev.basil.engine;
 

@@ -14,13 +14,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Which of a table's rules bind a viewer, and what they say that needs no row to be known. */
+/** Says which of a table's access rules apply to a viewer, and answers the questions about them that need no row. */
 public final class AccessRules {
     private final Table table;
     private final Viewer viewer;
     private final boolean exempt;
 
-    /** A condition that binds the viewer, under the name by which the site's author knows it. */
+    /** A condition that applies to the viewer, with the name by which the site's author knows it. */
     public record NamedCondition(String name, Condition condition) {}
 
     public AccessRules(Table table, Viewer viewer) {
@@ -29,7 +29,7 @@ public final class AccessRules {
         this.exempt = viewer.caller().isService() || table.visibility().bypassesRules();
     }
 
-    /** The policy, unless the viewer is let past it. */
+    /** Returns the table's policy, or empty if it has none or the viewer is exempt from it. */
     public Optional<Policy> policy() {
         return Optional.ofNullable(table.options().policy())
                 .filter(policy ->
@@ -40,7 +40,7 @@ public final class AccessRules {
         return exempt ? Optional.empty() : viewer.permissions().permission(table.qualifiedName(), action);
     }
 
-    /** Whether any rule has a say in the action. */
+    /** Returns whether a policy, a stored permission or a field rule applies to the action. */
     public boolean applyTo(Action action) {
         Map<String, FieldRule> ofFields = action == Action.READ
                 ? table.options().readRules()
@@ -56,7 +56,10 @@ public final class AccessRules {
         }
     }
 
-    /** What must hold of a stored row for the action to reach it. A row that cannot be read cannot be changed. */
+    /**
+     * Returns the conditions that a stored row must meet before the action. A row that cannot be read cannot be
+     * changed.
+     */
     public List<NamedCondition> before(Action action) {
         List<NamedCondition> conditions = scope();
         policy().ifPresent(policy -> {
@@ -76,7 +79,7 @@ public final class AccessRules {
         return conditions;
     }
 
-    /** What must hold of a row that the action has written. */
+    /** Returns the conditions that a row must meet after the action has written it. */
     public List<NamedCondition> after(Action action) {
         List<NamedCondition> conditions = scope();
         policy().ifPresent(policy -> conditions.add(named(policy, action)));
@@ -86,7 +89,7 @@ public final class AccessRules {
         return conditions;
     }
 
-    /** Whether the column does not exist for the viewer's reads. */
+    /** Returns whether the column is hidden from the viewer in every row, as if it did not exist. */
     public boolean hides(String column) {
         return rule(table.options().readRules(), column)
                         .filter(rule -> rule.excludes(viewer.caller()))
@@ -96,14 +99,14 @@ public final class AccessRules {
                         .isPresent();
     }
 
-    /** The rows in which the column can be read, if not all. */
+    /** Returns the condition under which a row's column can be read, or empty if that does not depend on the row. */
     public Optional<Condition> readCondition(String column) {
         return rule(table.options().readRules(), column)
                 .filter(FieldRule::byRow)
                 .map(FieldRule::condition);
     }
 
-    /** Whether the viewer reads the column in every row that they see. */
+    /** Returns whether the viewer can read the column in every row that they can see. */
     public boolean shows(String column) {
         return !hides(column) && readCondition(column).isEmpty();
     }
@@ -112,14 +115,14 @@ public final class AccessRules {
         return !table.key().isEmpty() && table.key().stream().allMatch(this::shows);
     }
 
-    /** Whether the code forbids the viewer to set the column, whatever the row. */
+    /** Returns whether a field rule forbids the viewer to set the column in any row. */
     public boolean forbids(String column) {
         return rule(table.options().writeRules(), column)
                 .filter(rule -> rule.excludes(viewer.caller()))
                 .isPresent();
     }
 
-    /** The rows in which the column can be set, if not all. */
+    /** Returns the condition under which a row's column can be set, or empty if that does not depend on the row. */
     public Optional<Condition> writeCondition(String column) {
         return rule(table.options().writeRules(), column)
                 .filter(FieldRule::byRow)

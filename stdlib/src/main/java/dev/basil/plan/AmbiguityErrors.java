@@ -11,7 +11,7 @@ import dev.basil.util.text.Json;
 import java.util.Comparator;
 import java.util.List;
 
-/** Describes the relationships that one name could mean, and the hint that picks each. */
+/** Builds the error for a name that matches several relationships, listing each with the hint that selects it. */
 final class AmbiguityErrors {
     private AmbiguityErrors() {}
 

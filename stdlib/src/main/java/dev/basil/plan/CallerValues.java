@@ -14,9 +14,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Puts what is known of the caller into a condition, as values of the column that they are compared with. */
+/** Replaces the claims and grants in a condition with the caller's values, checked against the column's type. */
 record CallerValues(Viewer viewer) {
-    /** The operand without its claims; empty if one is missing, or could be no value of the column. */
+    /**
+     * Returns the operand with its claims replaced by their values. The result is empty if a claim is missing or is not
+     * a valid value for the column. When one claim supplies an IN list, its invalid items are dropped instead.
+     */
     Optional<Operand> bind(Operand operand, Operator operator, DataType type) {
         if (operand instanceof Operand.Items list && list.items().stream().anyMatch(Operand.Claim.class::isInstance)) {
             List<Operand> items = list.items().stream()
@@ -30,7 +33,7 @@ record CallerValues(Viewer viewer) {
         }
         Optional<JsonNode> value = viewer.caller().claim(claim.name());
         if (operator == Operator.IN) {
-            return value.map(list -> among(list.isArray() ? list.valueStream() : items(list), type));
+            return value.map(list -> validItems(list.isArray() ? list.valueStream() : items(list), type));
         }
         return value.filter(one -> operator.family() == Operator.Family.TEMPLATE
                         || fits(one, operator.family() == Operator.Family.PATTERN ? DataType.TEXT : type))
@@ -38,7 +41,7 @@ record CallerValues(Viewer viewer) {
     }
 
     Operand granted(Condition.Granted grant, DataType type) {
-        return among(
+        return validItems(
                 viewer.permissions().grantedIds(grant.permission(), grant.scope()).stream()
                         .map(TextNode::valueOf),
                 type);
@@ -54,13 +57,13 @@ record CallerValues(Viewer viewer) {
                         && viewer.caller().claim(claim.name()).isEmpty());
     }
 
-    private static Operand among(Stream<JsonNode> values, DataType type) {
+    private static Operand validItems(Stream<JsonNode> values, DataType type) {
         return new Operand.Items(values.filter(value -> fits(value, type))
                 .<Operand>map(Operand.Data::new)
                 .toList());
     }
 
-    /** Hasura's tokens spell a list as PostgreSQL does. */
+    /** Reads a claim as a list. Hasura's tokens write a list as a PostgreSQL array literal. */
     private static Stream<JsonNode> items(JsonNode one) {
         try {
             return one.asText().startsWith("{")

@@ -32,9 +32,9 @@ public sealed interface Expression {
         }
     }
 
-    /** A bound value, in PostgreSQL's spelling. Null text is SQL's NULL. */
+    /** A bound value, in PostgreSQL's text format. A null {@code text} is SQL's NULL. */
     record Literal(@Nullable String text, DataType type) implements Expression {
-        /** A column without a type takes the value's own. */
+        /** Creates a literal of the column's type, or of the value's own type if the column has none. */
         public static Literal of(JsonNode value, DataType type) {
             DataType own = value.isNumber() ? DataType.NUMERIC : value.isBoolean() ? DataType.BOOLEAN : DataType.TEXT;
             return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
@@ -42,10 +42,10 @@ public sealed interface Expression {
     }
 
     /**
-     * A value that is bound anew each time that the statement runs.
+     * A placeholder in a cached plan, whose value is bound each time the statement runs.
      *
-     * @param source a slot or a claim
-     * @param immaterial whether the same indexes serve whatever the value is
+     * @param source the slot or claim that supplies the value
+     * @param immaterial whether the database can use the same indexes whatever the value is
      */
     record Parameter(Operand source, Operator operator, DataType type, boolean immaterial) implements Expression {}
 
@@ -57,7 +57,7 @@ public sealed interface Expression {
         }
     }
 
-    /** The value where the filter holds, and NULL elsewhere. */
+    /** Evaluates to the value where the filter is true, and to NULL elsewhere. */
     record When(Filter filter, Expression value) implements Expression {
         @Override
         public DataType type() {
@@ -65,7 +65,7 @@ public sealed interface Expression {
         }
     }
 
-    /** Whether the filter holds: true, false or NULL. */
+    /** The result of a filter as a value: true, false or NULL. */
     record Holds(Filter filter) implements Expression {
         @Override
         public DataType type() {
@@ -83,7 +83,7 @@ public sealed interface Expression {
 
     record Call(QualifiedName function, Expression argument, DataType type) implements Expression {}
 
-    /** An operator that a template defines, with its values. */
+    /** An operator that is defined by an SQL template, applied to a subject and its argument values. */
     record Applied(Operator operator, Expression subject, List<Literal> values) implements Expression {
         @Override
         public DataType type() {
@@ -103,7 +103,7 @@ public sealed interface Expression {
 
     record Cast(Expression value, DataType type) implements Expression {}
 
-    /** An aggregate of a value, or with none, a count of rows. */
+    /** An aggregate function of a value. With a null {@code value} it counts rows. */
     record Aggregated(Aggregate function, @Nullable Expression value) implements Expression {
         @Override
         public DataType type() {
@@ -115,16 +115,16 @@ public sealed interface Expression {
         }
     }
 
-    /** What another plan reads for this row. */
+    /** A subquery that is evaluated for each row. {@code shape} says how its rows become one value. */
     record Nested(ReadPlan plan, Shape shape) implements Expression {
         public enum Shape {
-            /** One row as an object, or null. */
+            /** Gives one row as an object, or null if there is none. */
             OBJECT,
-            /** All rows as an array of objects. */
+            /** Gives all rows as an array of objects. */
             OBJECTS,
-            /** The one output of one row. */
+            /** Gives the single output of one row. */
             VALUE,
-            /** The one output of all rows, as an array. */
+            /** Gives the single output of every row, as an array. */
             VALUES
         }
 
@@ -134,7 +134,7 @@ public sealed interface Expression {
         }
     }
 
-    /** A value from a body, by way of the type's own conversion if it has one. */
+    /** Returns the expression for a value from a request body, using the type's conversion from JSON if it has one. */
     static Expression ofJson(JsonNode value, DataType type) {
         QualifiedName conversion = type.conversions().fromJson();
         return conversion == null
@@ -142,7 +142,7 @@ public sealed interface Expression {
                 : converted(conversion, Literal.of(value, DataType.JSON), type);
     }
 
-    /** The argument is typed, since a domain's conversions often share one name. */
+    /** Calls a conversion function. The argument is cast because a domain's conversions often overload one name. */
     static Expression converted(QualifiedName conversion, Literal value, DataType type) {
         return new Call(conversion, new Cast(value, value.type()), type);
     }

@@ -9,69 +9,69 @@ import dev.basil.query.Selection;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Takes the values out of one read's conditions, and holds them. */
+/** Replaces the values in one read's conditions with numbered slots and keeps them, so that reads can share a plan. */
 public final class ExtractedValues {
     private final List<Operand> values = new ArrayList<>();
-    private boolean holdAll = true;
+    private boolean allExtracted = true;
 
     Operand valueOf(Operand.Slot slot) {
         return values.get(slot.index());
     }
 
-    /** Whether every value that was met could be taken out. */
-    boolean holdAll() {
-        return holdAll;
+    /** Returns whether every value seen so far could be replaced with a slot. */
+    boolean allExtracted() {
+        return allExtracted;
     }
 
-    Query emptied(Query query) {
+    Query extractFrom(Query query) {
         List<Selection> select = new ArrayList<>(query.select().size());
         for (Selection selection : query.select()) {
-            select.add(selection instanceof Selection.Embed embed ? embed.with(emptied(embed.query())) : selection);
+            select.add(selection instanceof Selection.Embed embed ? embed.with(extractFrom(embed.query())) : selection);
         }
         for (Ordering term : query.order()) {
-            holdAll &= term.measure() == null;
+            allExtracted &= term.measure() == null;
         }
-        return new Query(select, emptied(query.where()), query.order(), query.window());
+        return new Query(select, extractFrom(query.where()), query.order(), query.window());
     }
 
-    Condition emptied(Condition condition) {
+    Condition extractFrom(Condition condition) {
         if (condition instanceof Condition.Comparison test) {
             return new Condition.Comparison(
-                    test.field(), test.operator(), test.quantifier(), test.language(), emptied(test));
+                    test.field(), test.operator(), test.quantifier(), test.language(), extractFrom(test));
         }
         if (condition instanceof Condition.And and) {
-            return new Condition.And(emptied(and.conditions()));
+            return new Condition.And(extractFrom(and.conditions()));
         }
         if (condition instanceof Condition.Or or) {
-            return new Condition.Or(emptied(or.conditions()));
+            return new Condition.Or(extractFrom(or.conditions()));
         }
         if (condition instanceof Condition.Not not) {
-            return new Condition.Not(emptied(not.condition()));
+            return new Condition.Not(extractFrom(not.condition()));
         }
         if (condition instanceof Condition.Related related) {
-            return new Condition.Related(related.relation(), emptied(related.condition()));
+            return new Condition.Related(related.relation(), extractFrom(related.condition()));
         }
         return condition instanceof Condition.Exists exists
-                ? new Condition.Exists(exists.table(), emptied(exists.condition()), emptied(exists.scope()))
+                ? new Condition.Exists(exists.table(), extractFrom(exists.condition()), extractFrom(exists.scope()))
                 : condition;
     }
 
-    private List<Condition> emptied(List<Condition> conditions) {
-        List<Condition> emptied = new ArrayList<>(conditions.size());
+    private List<Condition> extractFrom(List<Condition> conditions) {
+        List<Condition> extracted = new ArrayList<>(conditions.size());
         for (Condition condition : conditions) {
-            emptied.add(emptied(condition));
+            extracted.add(extractFrom(condition));
         }
-        return emptied;
+        return extracted;
     }
 
-    private Operand emptied(Condition.Comparison test) {
+    private Operand extractFrom(Condition.Comparison test) {
         Operand operand = test.operand();
         if (operand instanceof Operand.Text || operand instanceof Operand.Data || operand instanceof Operand.Stored) {
-            holdAll &= test.operator().family() == Operator.Family.ORDERING;
+            allExtracted &= test.operator().family() == Operator.Family.ORDERING;
             values.add(operand);
             return new Operand.Slot(values.size() - 1);
         }
-        holdAll &= !(operand instanceof Operand.Items);
+        allExtracted &= !(operand instanceof Operand.Items);
         return operand;
     }
 }

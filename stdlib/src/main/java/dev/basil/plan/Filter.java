@@ -17,7 +17,7 @@ public sealed interface Filter {
 
     record Compare(Expression left, Operator operator, Expression right) implements Filter {}
 
-    /** The two ends of a foreign key, which are stored alike and so compare as they are. */
+    /** Equates the two ends of a foreign key. They are stored in the same format, so they need no conversion. */
     record Joined(Expression left, Expression right) implements Filter {}
 
     record In(Expression value, List<Expression.Literal> items) implements Filter {}
@@ -29,10 +29,15 @@ public sealed interface Filter {
 
     record Passes(Expression.Applied test) implements Filter {}
 
-    /** {@code selective} says that few rows are expected to pass, as with a membership rule, so the search may begin from this test. */
+    /**
+     * Tests whether the plan has any row.
+     *
+     * @param selective whether few rows are expected to pass, as with a membership rule, so that the database may start
+     *     its search from this test
+     */
     record Exists(ReadPlan plan, boolean selective) implements Filter {}
 
-    /** The value is among those of the plan's one output. */
+    /** Tests whether the value is among those that a plan with a single output returns. */
     record InQuery(Expression value, ReadPlan plan) implements Filter {}
 
     static Filter always() {

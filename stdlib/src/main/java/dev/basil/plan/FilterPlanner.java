@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Resolves a condition within one scope. */
+/** Turns a {@link Condition} into a {@link Filter}, resolving its names in one {@link TableScope}. */
 final class FilterPlanner {
     private final Planner planner;
     private final TableScope scope;
@@ -21,7 +21,7 @@ final class FilterPlanner {
 
     private final boolean trusted;
 
-    /** Whether an odd number of NOTs stand around the condition. */
+    /** Whether the condition is inside an odd number of NOTs. */
     private final boolean negated;
 
     /** {@code embeds} gives the plan of an embed by name, since a condition may test one for null. */
@@ -46,7 +46,7 @@ final class FilterPlanner {
         this.negated = negated;
     }
 
-    /** For a rule, which looks into other tables past their own rules. */
+    /** Returns a planner for a rule's condition, which reads other tables without applying their rules. */
     static FilterPlanner trusted(Planner planner, TableScope scope) {
         return new FilterPlanner(planner, scope, name -> Optional.empty(), true, false);
     }
@@ -55,7 +55,7 @@ final class FilterPlanner {
         return trusted;
     }
 
-    /** The planner for a part of this condition that is about another table. */
+    /** Returns a planner for a part of this condition that refers to another table. */
     FilterPlanner within(TableScope inner) {
         return new FilterPlanner(planner, inner, name -> Optional.empty(), trusted, negated);
     }
@@ -89,16 +89,22 @@ final class FilterPlanner {
         Filter exists = condition instanceof Condition.Related related
                 ? planner.related(related, scope, this)
                 : planner.exists((Condition.Exists) condition, scope, this);
-        // A shape's claims are parameters, and its plan is not used for a caller who lacks one.
-        return negated && planner.parameters() == null && values.lacksClaimOf(condition) ? grantingNothing() : exists;
+        // In a cached plan the claims are parameters, and that plan is not used for a caller who lacks one.
+        return negated && planner.parameters() == null && values.lacksClaimOf(condition) ? missingClaimFilter() : exists;
     }
 
-    /** What stands for a test of a missing claim: false, or true where a NOT will turn that round. */
-    private Filter grantingNothing() {
+    /**
+     * Returns the filter that replaces a test of a missing claim. It is false, or true if a NOT will invert it, so that
+     * the test never lets a row through.
+     */
+    private Filter missingClaimFilter() {
         return Filter.of(negated);
     }
 
-    /** A name that is both an embed and a column means the embed only when it is tested for null. */
+    /**
+     * Plans a comparison that names an embed, or returns empty if it names none. A name that is both an embed and a
+     * column means the embed only when it is tested for null.
+     */
     private Optional<Filter> ofEmbed(Condition.Comparison comparison) {
         String name = comparison.field().column();
         Optional<Filter> exists =
@@ -121,15 +127,15 @@ final class FilterPlanner {
         Expression field = scope.field(comparison.field());
         Operator operator =
                 TypeRules.meansContainment(comparison.operator(), field.type()) ? Operator.CS : comparison.operator();
-        OperatorPlanner applications = new OperatorPlanner(scope.catalog());
-        applications.requireAvailable(operator);
+        OperatorPlanner operators = new OperatorPlanner(scope.catalog());
+        operators.requireAvailable(operator);
         TypeRules.check(operator, field.type());
         if (comparison.operand() instanceof Operand.Truth truth) {
             TypeRules.check(truth, field.type());
             return new Filter.Is(field, truth);
         }
         Parameters parameters = planner.parameters();
-        if (parameters != null && Parameters.standFor(comparison.operand())) {
+        if (parameters != null && Parameters.isParameter(comparison.operand())) {
             return new Filter.Compare(
                     field,
                     operator,
@@ -139,10 +145,10 @@ final class FilterPlanner {
                 .bind(comparison.operand(), operator, field.type())
                 .orElse(null);
         if (operand == null) {
-            return grantingNothing();
+            return missingClaimFilter();
         }
         if (operator.family() == Operator.Family.TEMPLATE) {
-            return applications.filter(field, operator, operand);
+            return operators.filter(field, operator, operand);
         }
         if (!(operand instanceof Operand.Items list)) {
             return single(field, operator, comparison.language(), operand);
@@ -165,7 +171,7 @@ final class FilterPlanner {
         return all ? new Filter.And(filters) : new Filter.Or(filters);
     }
 
-    /** A substring is looked for with a pattern in which all that it holds is escaped. */
+    /** Builds a comparison. A substring operator becomes a LIKE pattern, with the wildcards in its text escaped. */
     private static Filter compare(Expression field, Operator operator, Expression value) {
         if (operator.family() != Operator.Family.SUBSTRING) {
             return new Filter.Compare(field, operator, value);

@@ -12,11 +12,11 @@ import dev.basil.util.error.Failure;
 import java.time.ZoneId;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a value from a URL, a script or a token the type of the column that it is compared with. */
+/** Converts a value from a URL, a script or a token to the type of the column that it is compared with. */
 final class FilterValues {
     private FilterValues() {}
 
-    /** @throws Failure if the value cannot be compared with such a column */
+    /** @throws Failure if the value cannot be compared with a column of this type */
     static Expression of(Operand operand, Operator operator, DataType column, @Nullable ZoneId zone) {
         if (operand instanceof Operand.Stored stored) {
             return Expression.Literal.of(stored.value(), column);

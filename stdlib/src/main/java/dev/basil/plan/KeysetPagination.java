@@ -11,14 +11,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Resumes a sorted plan after a row, by that row's sort values, so that a late page costs what the first one does. */
+/** Resumes a sorted plan after a given row's sort values, so that a late page costs no more than the first. */
 public final class KeysetPagination {
-    /** PostgreSQL cuts a name at 63 bytes, and a character takes at most three. */
-    private static final int SURELY_WHOLE_KEY = 21;
+    /** A name this long is never truncated: PostgreSQL allows 63 bytes, and a Java char takes at most three. */
+    private static final int MAX_SAFE_KEY_LENGTH = 21;
 
     private KeysetPagination() {}
 
-    /** Whether the order is total and its values survive a trip through a cursor. */
+    /** Returns whether the order is total and its values can be stored in a cursor and read back unchanged. */
     public static boolean canResume(Table table, ReadPlan plan) {
         return !plan.isGrouped()
                 && !table.relation().view()
@@ -30,13 +30,16 @@ public final class KeysetPagination {
                         .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));
     }
 
-    /** The keys under which each row shows its own sort values, if it shows them all. They then need not be read beside it. */
+    /**
+     * Returns the output keys that hold each row's sort values, or empty unless all of those values are outputs. When
+     * they are, they need not be selected a second time for the cursor.
+     */
     public static Optional<List<String>> shownAs(ReadPlan plan) {
         List<String> keys = new ArrayList<>();
         for (Sort sort : plan.order()) {
             plan.outputs().stream()
                     .filter(output ->
-                            output.value().equals(sort.value()) && output.key().length() <= SURELY_WHOLE_KEY)
+                            output.value().equals(sort.value()) && output.key().length() <= MAX_SAFE_KEY_LENGTH)
                     .findFirst()
                     .filter(shown -> plan.outputs().stream()
                                     .filter(output -> output.key().equals(shown.key()))
@@ -48,8 +51,9 @@ public final class KeysetPagination {
     }
 
     /**
-     * Keeps the rows that sort after {@code key}. They are given as stretches, each equal on the first few terms and
-     * past the next, because an index can seek to each of those but not to their disjunction.
+     * Restricts the plan to the rows that sort after {@code key}. The restriction is a list of ranges, each equal to
+     * the key on the first few sort terms and past it on the next, because an index can seek to each range but not to
+     * their disjunction.
      */
     public static ReadPlan after(ReadPlan plan, List<JsonNode> key) {
         if (key.size() != plan.order().size()) {

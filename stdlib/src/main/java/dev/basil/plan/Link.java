@@ -8,13 +8,15 @@ import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import org.jspecify.annotations.Nullable;
 
-/** A relationship that a name in a request was found to mean, with the resource by which a client reaches its target. */
+/**
+ * A relationship that a name in a request resolved to, with the resource through which a client accesses its target.
+ */
 public record Link(
         Relationship relationship, Table target, @Nullable Resource resource) {
     /**
-     * The target, on the terms on which a client could do the action to it directly.
+     * Returns the target table. A client gets it under the same gate, rate limit and scope as in a direct request.
      *
-     * @throws Failure if the action is off, its gate refuses the caller, or they are past its rate limit
+     * @throws Failure if the action is turned off, its gate refuses the caller, or the caller is over its rate limit
      */
     public Table open(Viewer viewer, Action action) {
         if (resource == null || viewer.accessMode() != Viewer.AccessMode.CLIENT) {

@@ -19,7 +19,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the relationship that a name and hint mean, by PostgREST's rules, among those that the viewer can reach. */
+/** Resolves a name and hint to a relationship by PostgREST's rules, among those that the viewer can access. */
 public final class LinkResolver {
     private final Model model;
     private final Viewer viewer;
@@ -36,12 +36,12 @@ public final class LinkResolver {
         this.viewer = viewer;
     }
 
-    /** The relationships that a rule can name, which are all of them, whatever the viewer may read. */
+    /** Returns a resolver for use in rules, which can name every relationship. */
     static LinkResolver forRules(Model model, Viewer viewer) {
         return new LinkResolver(model, viewer.withAccessMode(Viewer.AccessMode.SCRIPT), true);
     }
 
-    /** @throws Failure if the name means no relationship, or several */
+    /** @throws Failure if the name matches no relationship, or more than one */
     public Link named(Table origin, String name, @Nullable String hint) {
         return find(origin, name, hint).orElseThrow(() -> unknown(origin, name, hint));
     }
@@ -64,7 +64,7 @@ public final class LinkResolver {
         return prefer(matches, this::isReadable).stream().findFirst();
     }
 
-    /** Every relationship of the table whose other end the viewer can name. */
+    /** Returns every relationship of the table whose target the viewer can name. */
     public Stream<Link> from(Table origin) {
         Stream<Link> parts = origin.parts().entrySet().stream()
                 .filter(part -> !accessRules(origin).hides(part.getKey()))
@@ -81,16 +81,19 @@ public final class LinkResolver {
                 parts,
                 model.catalog().relationshipsOf(origin.qualifiedName()).stream()
                         .flatMap(relationship -> model.find(relationship.target()).stream()
-                                .filter(target -> isOpenlyKeyed(origin, relationship, target))
+                                .filter(target -> hasVisibleKey(origin, relationship, target))
                                 .flatMap(target -> linksTo(origin, relationship, target))));
     }
 
-    /** The names of the relationships that the viewer could embed. */
+    /** Returns the names of the relationships that the viewer could embed. */
     public List<String> names(Table origin) {
         return from(origin).filter(this::isReadable).map(this::nameOf).toList();
     }
 
-    /** The junction's table. One that is a resource keeps its gates and scope, and any other is a part of the parent. */
+    /**
+     * Opens a junction table for the action. If it is a resource, its gates and scope apply. Otherwise it is treated as
+     * a part of the parent.
+     */
     public Table through(Relationship.Junction junction, Action action) {
         List<Resource> resources = model.resources().stream()
                 .filter(resource -> resource.table().qualifiedName().equals(junction.table()))
@@ -103,7 +106,7 @@ public final class LinkResolver {
         return new Link(junction, model.find(junction.table()).orElseThrow(), resource).open(viewer, action);
     }
 
-    /** The name by which a request would best ask for the link. */
+    /** Returns the preferred name for the link in a request. */
     public String nameOf(Link link) {
         if (link.relationship() instanceof Relationship.Part part) {
             return part.field();
@@ -116,7 +119,9 @@ public final class LinkResolver {
                 link.resource() == null ? link.target().name() : link.resource().name());
     }
 
-    /** How a query asks for the link, as {@code name} or {@code name!hint}; empty if no spelling means it alone. */
+    /**
+     * Returns the {@code name} or {@code name!hint} by which a query selects the link, or empty if none is unambiguous.
+     */
     public Optional<String> spelling(Table origin, Link link) {
         List<String> spellings = new ArrayList<>(List.of(nameOf(link)));
         if (link.relationship() instanceof Relationship.Direct direct) {
@@ -140,8 +145,11 @@ public final class LinkResolver {
                 .findFirst();
     }
 
-    /** Following a key would tell its value, so a relationship whose key is hidden is hidden with it. */
-    private boolean isOpenlyKeyed(Table origin, Relationship relationship, Table target) {
+    /**
+     * Returns whether the relationship's key is visible. Following a hidden key would reveal its value, so the
+     * relationship is hidden with it.
+     */
+    private boolean hasVisibleKey(Table origin, Relationship relationship, Table target) {
         AccessRules own = accessRules(origin);
         if (relationship instanceof Relationship.Direct direct) {
             return direct.originColumns().stream().noneMatch(own::hides)
@@ -191,7 +199,7 @@ public final class LinkResolver {
             return true;
         }
         if (origin.qualifiedName().equals(direct.target())) {
-            // Within one table, its name means the children and the column's name the parent.
+            // In a self-reference, the table's name means the children and the column's name means the parent.
             return direct.forwards()
                     ? hint == null && byOwnColumn
                     : byTarget
@@ -210,7 +218,7 @@ public final class LinkResolver {
                         || direct.targetColumns().equals(List.of(hint)));
     }
 
-    /** The {@code as} or {@code inverse} of the field that holds the key. */
+    /** Returns the {@code as} or {@code inverse} name declared on the foreign key's field, or null if there is none. */
     private @Nullable String declaredName(Link link) {
         if (!(link.relationship() instanceof Relationship.Direct direct)
                 || link.target().relation().view()) {
@@ -237,7 +245,9 @@ public final class LinkResolver {
                 : links;
     }
 
-    /** The failure for a name that means nothing here. It suggests only names that the viewer could use. */
+    /**
+     * Returns the failure for a name that matches no relationship. It suggests only names that the viewer could use.
+     */
     public Failure unknown(Table origin, String name, @Nullable String hint) {
         List<String> known = names(origin);
         String between = "between '" + origin.name() + "' and '" + name + "'";

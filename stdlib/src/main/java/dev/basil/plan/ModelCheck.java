@@ -15,11 +15,17 @@ import java.util.Collection;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Plans every condition that a site's tables carry, so that a misspelt column is a load error and not a failed request. */
+/**
+ * Plans every condition on a site's tables, so that a misspelt column fails when the site loads and not in a request.
+ */
 public final class ModelCheck {
     private ModelCheck() {}
 
-    /** {@code ungranted} is the standing of a caller who has been granted nothing. */
+    /**
+     * Checks every declared table and returns the model.
+     *
+     * @param ungranted the permissions of a caller who has been granted nothing, used to plan conditions on grants
+     */
     public static Model verified(Model model, RuntimePermissions ungranted) {
         for (Table table : model.declaredTables()) {
             try {

@@ -15,7 +15,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Applies the operators that templates define: checks that one is there and fits, and gives its values their types. */
+/** Plans the operators that SQL templates define: checks that they are available and apply, and types their values. */
 record OperatorPlanner(Catalog catalog) {
     /** @throws Failure 400 naming the extension, if the database lacks the one that the operator needs */
     void requireAvailable(Operator operator) {
@@ -62,7 +62,7 @@ record OperatorPlanner(Catalog catalog) {
                 .toList();
     }
 
-    /** Only the first value can hold commas of its own, so text is cut at its last ones. */
+    /** Splits an operand into its values. Only the first can contain commas, so text is split at its last commas. */
     private static List<Operand> split(Operand operand, int count) {
         if (operand instanceof Operand.Data data && data.value().isArray()) {
             return data.value().valueStream().<Operand>map(Operand.Data::new).toList();

@@ -13,32 +13,33 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The values that the plan of a {@link PlanKey} leaves open. */
+/** The placeholders in the cached plan of a {@link PlanKey}, for which each read supplies values. */
 public final class Parameters {
-    private final List<Expression.Parameter> open = new ArrayList<>();
+    private final List<Expression.Parameter> placeholders = new ArrayList<>();
 
-    /** Ends the planning of a shape whose plan would differ from one request to the next. */
-    static Failure needed() {
+    /** Returns the failure that abandons planning for the cache, because the plan would differ between requests. */
+    static Failure notCacheable() {
         return ErrorCode.SITE.failure("The plan depends on the request's values");
     }
 
-    static boolean standFor(Operand operand) {
+    static boolean isParameter(Operand operand) {
         return operand instanceof Operand.Slot
                 || operand instanceof Operand.Claim
                 || (operand instanceof Operand.Items list
-                        && list.items().stream().anyMatch(Parameters::standFor));
+                        && list.items().stream().anyMatch(Parameters::isParameter));
     }
 
     /**
-     * What one read gives each parameter. Empty if a value would have led to another plan, as a missing claim does.
+     * Returns one read's value for each parameter. The result is empty if a value needs a different plan, as a missing
+     * claim does.
      *
-     * @throws Failure if a value is bad
+     * @throws Failure if a value is invalid
      */
-    public Optional<Function<Expression.Parameter, Expression.Literal>> given(ExtractedValues slots, Viewer viewer) {
-        List<Expression.Literal> literals = new ArrayList<>(open.size());
-        for (Expression.Parameter parameter : open) {
+    public Optional<Function<Expression.Parameter, Expression.Literal>> given(ExtractedValues extracted, Viewer viewer) {
+        List<Expression.Literal> literals = new ArrayList<>(placeholders.size());
+        for (Expression.Parameter parameter : placeholders) {
             Operand operand = parameter.source() instanceof Operand.Slot slot
-                    ? slots.valueOf(slot)
+                    ? extracted.valueOf(slot)
                     : new CallerValues(viewer)
                             .bind(parameter.source(), parameter.operator(), parameter.type())
                             .orElse(null);
@@ -50,25 +51,29 @@ public final class Parameters {
             }
             literals.add(literal);
         }
-        return Optional.of(parameter -> literals.get(open.indexOf(parameter)));
+        return Optional.of(parameter -> literals.get(placeholders.indexOf(parameter)));
     }
 
-    /** @throws Failure unless the comparison is spelt the same for every value */
+    /**
+     * Adds a parameter for the comparison's operand.
+     *
+     * @throws Failure if the comparison's SQL depends on the value
+     */
     Expression.Parameter add(Condition.Comparison test, DataType type, Relation relation) {
-        boolean spelledByValue = type.is(DataType.Kind.ANY)
+        boolean sqlDependsOnValue = type.is(DataType.Kind.ANY)
                 || type.is(DataType.Kind.COMPOSITE)
                 || type.is(DataType.Kind.ARRAY)
                 || !type.conversions().equals(DataType.Conversions.NONE);
-        if (spelledByValue
+        if (sqlDependsOnValue
                 || test.operator().family() != Operator.Family.ORDERING
                 || test.operand() instanceof Operand.Items) {
-            throw needed();
+            throw notCacheable();
         }
         boolean immaterial = test.operator() == Operator.EQ
                 && !relation.view()
                 && relation.indexes().stream().noneMatch(Relation.Index::partial);
         Expression.Parameter parameter = new Expression.Parameter(test.operand(), test.operator(), type, immaterial);
-        open.add(parameter);
+        placeholders.add(parameter);
         return parameter;
     }
 

@@ -14,32 +14,35 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A read with its values taken out, by a viewer of whom only the role is known. A plan that is made from nothing but a
- * shape holds for every read that has it, and cannot carry anything over from one caller to the next.
+ * The key of a cached plan: a read without its values, and a viewer reduced to their role. A plan that is made from the
+ * key alone is valid for every read with that key, and cannot leak anything from one caller to the next.
  */
 public record PlanKey(Table table, Read read, Viewer viewer) {
     private static final RequestCallbacks NO_REQUEST = new RequestCallbacks() {
         @Override
         public Condition condition(String key, @Nullable String value) {
-            throw Parameters.needed();
+            throw Parameters.notCacheable();
         }
 
         @Override
         public JsonNode hook(Hook hook, String key, ArrayNode changes) {
-            throw Parameters.needed();
+            throw Parameters.notCacheable();
         }
 
         @Override
         public void charge(RateLimit limit) {
-            throw Parameters.needed();
+            throw Parameters.notCacheable();
         }
     };
 
-    /** Empty if the read has values that no slot can stand for, such as a list, a pattern, an offset or a cursor. */
-    public static Optional<PlanKey> of(Table table, Read read, Viewer viewer, ExtractedValues slots) {
-        Condition scope = slots.emptied(table.visibility().scope());
-        Query query = slots.emptied(read.query());
-        if (!slots.holdAll() || query.window().offset() > 0 || read.continuation() instanceof Read.Cursor) {
+    /**
+     * Returns the read's key and moves its values into {@code extracted}. The result is empty if the read has values
+     * that cannot be parameters, such as a list, a pattern, an offset or a cursor.
+     */
+    public static Optional<PlanKey> of(Table table, Read read, Viewer viewer, ExtractedValues extracted) {
+        Condition scope = extracted.extractFrom(table.visibility().scope());
+        Query query = extracted.extractFrom(read.query());
+        if (!extracted.allExtracted() || query.window().offset() > 0 || read.continuation() instanceof Read.Cursor) {
             return Optional.empty();
         }
         return Optional.of(new PlanKey(
@@ -56,13 +59,16 @@ public record PlanKey(Table table, Read read, Viewer viewer) {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof PlanKey shape
-                && read.equals(shape.read)
-                && viewer.equals(shape.viewer)
-                && table.equals(shape.table);
+        return other instanceof PlanKey key
+                && read.equals(key.read)
+                && viewer.equals(key.viewer)
+                && table.equals(key.table);
     }
 
-    /** A whole table is slow to hash. It is quick to compare, since equal ones share their parts. */
+    /**
+     * Hashes only the table's name and visibility, because a whole table is slow to hash. Comparing tables is quick,
+     * since equal ones share their parts.
+     */
     @Override
     public int hashCode() {
         return Objects.hash(table.name(), table.visibility(), read, viewer);

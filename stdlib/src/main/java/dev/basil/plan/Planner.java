@@ -27,7 +27,7 @@ public final class Planner {
     private final PolicyPlanner rules = new PolicyPlanner(this);
     private final Set<QualifiedName> opened = new HashSet<>();
     private final Set<QualifiedName> named = new HashSet<>();
-    private boolean opaque;
+    private boolean mayReadOtherTables;
     private int aliases;
 
     public Planner(Model model, Viewer viewer) {
@@ -36,7 +36,9 @@ public final class Planner {
         this.parameters = null;
     }
 
-    /** Plans for every read of a shape, and adds to the parameters what each of them must give. */
+    /**
+     * Creates a planner for a plan that all reads with the key share. It adds their placeholders to {@code parameters}.
+     */
     public Planner(Model model, PlanKey key, Parameters parameters) {
         this.model = model;
         this.viewer = key.viewer();
@@ -47,7 +49,9 @@ public final class Planner {
         return read(table, Source.of(table), query);
     }
 
-    /** Reads rows shaped like the table's from another source, such as what a write returned. */
+    /**
+     * Plans a read of rows that have the table's columns but may come from another source, such as a write's result.
+     */
     public ReadPlan read(Table table, Source source, Query query) {
         if (!(source instanceof Source.Given)) {
             new AccessRules(table, viewer).require(Action.READ);
@@ -56,7 +60,10 @@ public final class Planner {
         return new SelectPlanner(this, scope, query).plan(source, List.of(), visible(scope));
     }
 
-    /** The rows to which the viewer may do the action, with every column as it is stored. They are not for showing. */
+    /**
+     * Plans a read of the rows on which the viewer may perform the action, with every column as stored. No field rule
+     * masks these outputs, so they must not be shown to the viewer.
+     */
     public ReadPlan stored(Table table, Action action, Condition where) {
         TableScope scope = open(table, null);
         List<ReadPlan.Output> outputs = table.relation().columnNames().stream()
@@ -79,7 +86,10 @@ public final class Planner {
                 List.of());
     }
 
-    /** Asks of each given row whether the site's conditions hold, as outputs named by their positions. */
+    /**
+     * Plans a query that evaluates the site's conditions on each given row. Each output is named by its condition's
+     * index.
+     */
     public ReadPlan verdicts(Table table, Source.Given rows, List<Condition> conditions) {
         TableScope scope = open(table, null);
         List<Filter> filters = conditions.stream()
@@ -95,7 +105,7 @@ public final class Planner {
         return rules.permitted(scope, action).and(new FilterPlanner(this, scope).plan(where));
     }
 
-    /** The rows that are related to the parent's row through the link. */
+    /** Plans a read of the rows that the link relates to the parent's row. */
     ReadPlan embedded(TableScope parent, Link link, Query query) {
         Table target = link.open(viewer, Action.READ);
         new AccessRules(target, viewer).require(Action.READ);
@@ -103,7 +113,7 @@ public final class Planner {
         return follow(parent, link, scope, query, visible(scope));
     }
 
-    /** A field of a document that holds objects, built again from what the viewer may read of them. */
+    /** Plans a document field that holds objects, rebuilding them from the fields that the viewer may read. */
     Expression part(TableScope parent, String field) {
         Link link = links().named(parent.table(), field, null);
         return new Expression.Nested(
@@ -111,7 +121,7 @@ public final class Planner {
                 link.relationship().toOne() ? Expression.Nested.Shape.OBJECT : Expression.Nested.Shape.OBJECTS);
     }
 
-    /** Whether any related row meets the condition. */
+    /** Returns a filter that tests whether any related row meets the condition. */
     Filter related(Condition.Related related, TableScope parent, FilterPlanner outer) {
         LinkResolver links = outer.isTrusted() ? LinkResolver.forRules(model, viewer) : links();
         String[] name = related.relation().split("!", 2);
@@ -186,7 +196,7 @@ public final class Planner {
         return open(table, nextAlias(), outer, null);
     }
 
-    /** The other end of an embed once more, under the alias that it has. */
+    /** Opens the target of an embed again, under the alias that it already has. */
     TableScope reopen(TableScope parent, Link link, String alias) {
         return open(link.open(viewer, Action.READ), alias, null, holder(parent, link));
     }
@@ -199,14 +209,14 @@ public final class Planner {
         return link.relationship() instanceof Relationship.Part ? parent : null;
     }
 
-    /** The tables that the queries so far have named, without those that only their rules look into. */
+    /** Returns the tables named by the queries planned so far, excluding those that only their rules read. */
     public Set<QualifiedName> tablesNamed() {
         return named;
     }
 
-    /** The tables that the plans so far can read. Empty if a view or a function could reach others. */
+    /** Returns the tables that the plans so far can read, or empty if a view or a function could read others. */
     public Optional<Set<QualifiedName>> tablesRead() {
-        return opaque ? Optional.empty() : Optional.of(opened);
+        return mayReadOtherTables ? Optional.empty() : Optional.of(opened);
     }
 
     TableScope open(Table table, String alias, @Nullable TableScope outer, @Nullable TableScope holder) {
@@ -214,12 +224,12 @@ public final class Planner {
         if (!table.visibility().bypassesRules()) {
             named.add(table.qualifiedName());
         }
-        opaque |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
+        mayReadOtherTables |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
         return rules.masked(new TableScope(
                 this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, TableScope.Masks.NONE));
     }
 
-    /** The rows of the scope's table that exist for the viewer. */
+    /** Returns the filter for the rows of the scope's table that the viewer can see. */
     private Filter visible(TableScope scope) {
         return rules.permitted(scope, Action.READ);
     }
@@ -232,7 +242,7 @@ public final class Planner {
         return new LinkResolver(model, viewer);
     }
 
-    /** Null when the values are known, and go into the plan. */
+    /** Returns the placeholders of a plan for the cache, or null if the values are known and go into the plan. */
     @Nullable
     Parameters parameters() {
         return parameters;

@@ -19,12 +19,12 @@ final class PolicyPlanner {
         this.planner = planner;
     }
 
-    /** The stored rows that exist for the viewer and that the action may reach. */
+    /** Returns the filter for the stored rows that the viewer can see and may perform the action on. */
     Filter permitted(TableScope scope, Action action) {
-        return present(scope).and(all(scope, accessRules(scope).before(action)));
+        return softDeleteFilter(scope).and(all(scope, accessRules(scope).before(action)));
     }
 
-    /** The same scope with the viewer's field rules on its columns. */
+    /** Returns the scope with the viewer's field rules applied to its columns. */
     TableScope masked(TableScope scope) {
         AccessRules accessRules = accessRules(scope);
         boolean client = planner.viewer().accessMode() == Viewer.AccessMode.CLIENT
@@ -46,16 +46,16 @@ final class PolicyPlanner {
         return scope.with(new TableScope.Masks(hidden, conditional, client, false));
     }
 
-    /** A condition of the site's own. It sees every column, and every row of the tables that it reaches. */
+    /** Plans a condition that the site defines. It can read every column, and every row of the tables that it names. */
     Filter trusted(TableScope scope, Condition condition) {
         return FilterPlanner.trusted(planner, scope.ofRules()).plan(condition);
     }
 
-    private Filter all(TableScope scope, List<AccessRules.NamedCondition> demands) {
-        return demands.isEmpty()
+    private Filter all(TableScope scope, List<AccessRules.NamedCondition> conditions) {
+        return conditions.isEmpty()
                 ? Filter.always()
-                : Filter.allOf(demands.stream()
-                        .map(demand -> trusted(scope, demand.condition()))
+                : Filter.allOf(conditions.stream()
+                        .map(named -> trusted(scope, named.condition()))
                         .distinct()
                         .toList());
     }
@@ -64,7 +64,7 @@ final class PolicyPlanner {
         return new AccessRules(scope.table(), planner.viewer());
     }
 
-    private static Filter present(TableScope scope) {
+    private static Filter softDeleteFilter(TableScope scope) {
         Column deletion = scope.table().deletion();
         RowVisibility.Deleted deleted = scope.table().visibility().deleted();
         if (deletion == null || deleted == RowVisibility.Deleted.INCLUDED) {

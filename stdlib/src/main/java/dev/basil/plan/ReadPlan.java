@@ -4,9 +4,9 @@ import dev.basil.query.Window;
 import java.util.List;
 
 /**
- * One SELECT, with any others nested in its outputs and filters.
+ * One SELECT, with any subqueries nested in its outputs and filters.
  *
- * @param segments when a page resumes from a cursor, the disjoint stretches of the order that are still to come
+ * @param segments when a page resumes from a cursor, the disjoint ranges of the sort order that remain to be read
  */
 public record ReadPlan(
         Source source,
@@ -21,10 +21,10 @@ public record ReadPlan(
 
     public record Sort(Expression value, boolean descending, boolean nullsFirst, boolean nullable) {}
 
-    /** A junction table, or when {@code optional}, a spread row that may be missing. */
+    /** A join to a junction table or, when {@code optional}, to the row of a spread embed, which may be missing. */
     public record Join(Source source, String alias, Filter on, boolean optional) {}
 
-    /** Whether there are aggregates, by which the other outputs become the grouping. */
+    /** Returns whether any output is an aggregate, in which case the rows are grouped by the other outputs. */
     public boolean isGrouped() {
         return outputs.stream().anyMatch(output -> output.value().isAggregate());
     }
@@ -45,12 +45,12 @@ public record ReadPlan(
         return new ReadPlan(source, alias, joins, where, outputs, order, window, changed);
     }
 
-    /** The same rows in no order and with no outputs, for counting or testing existence. */
+    /** Returns the plan without its outputs, order and paging, for counting rows or testing that one exists. */
     public ReadPlan bare() {
         return new ReadPlan(source, alias, joins, where, List.of(), List.of(), Window.ALL, List.of());
     }
 
-    /** Every row or group that matches, whatever the page. */
+    /** Returns a plan for every row or group that matches, ignoring paging. */
     public ReadPlan unpaged() {
         return isGrouped() ? bare().withOutputs(outputs) : bare();
     }

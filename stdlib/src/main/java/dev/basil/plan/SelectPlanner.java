@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Plans one level of a query: its outputs and embeds, then its filters, then its order. */
 final class SelectPlanner {
-    /** PostgreSQL's limit on a select list, less room for sort keys. */
-    private static final int MOST_OUTPUTS = 1600;
+    /** PostgreSQL's limit on the length of a select list, reduced to leave room for sort keys. */
+    private static final int MAX_OUTPUTS = 1600;
 
     private final Planner planner;
     private final TableScope scope;
@@ -41,7 +41,10 @@ final class SelectPlanner {
         this.query = query;
     }
 
-    /** {@code required} and {@code through} are what the rules and the parent row demand, whatever the query says. */
+    /**
+     * Plans the query. The {@code through} joins and the {@code required} filter come from the rules and the parent
+     * row, and apply whatever the query says.
+     */
     ReadPlan plan(Source source, List<ReadPlan.Join> through, Filter required) {
         joins.addAll(through);
         filters.add(required);
@@ -64,7 +67,7 @@ final class SelectPlanner {
         } else if (selection instanceof Selection.Embed embed) {
             embed(embed);
         } else {
-            // A part that is also embedded by name is shown as that embed has it.
+            // If a document's field is also embedded by name, the embed decides how it is shown.
             scope.columnNames().stream()
                     .filter(name -> !scope.table().isDocument()
                             || query.findEmbed(name)
@@ -74,7 +77,7 @@ final class SelectPlanner {
                                     .isEmpty())
                     .forEach(name -> outputs.add(new Output(name, represented(scope.field(FieldPath.of(name))))));
         }
-        QueryLimits.checkCount(outputs.size(), MOST_OUTPUTS, "selected columns");
+        QueryLimits.checkCount(outputs.size(), MAX_OUTPUTS, "selected columns");
     }
 
     private Expression value(Selection.Value selection) {
@@ -112,7 +115,7 @@ final class SelectPlanner {
             return new Expression.Zoned(value, zone);
         }
         if (value.type().isCalled("geography") && planner.viewer().accessMode() != Viewer.AccessMode.SCHEMA) {
-            // Only a geometry becomes GeoJSON by itself.
+            // Only a geometry is converted to GeoJSON automatically, so a geography is cast to one.
             return new Expression.Cast(
                     value, DataType.of(DataType.Kind.OTHER, value.type().sql().replaceFirst("geography$", "geometry")));
         }
@@ -144,7 +147,10 @@ final class SelectPlanner {
         }
     }
 
-    /** The related row is joined, so its columns can be grouped by and its aggregates run over this level's rows. */
+    /**
+     * Spreads a to-one embed by joining its row, so that its columns can be grouped by and its aggregates run over this
+     * level's rows.
+     */
     private void spreadOne(Link link, ReadPlan plan) {
         joins.add(new ReadPlan.Join(plan.source(), plan.alias(), plan.where(), true));
         joins.addAll(plan.joins());

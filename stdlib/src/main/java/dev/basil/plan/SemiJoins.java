@@ -14,18 +14,19 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Adds to {@code EXISTS (SELECT FROM members WHERE team_id = t.team_id AND user_id = ?)} the test
- * {@code t.team_id IN (SELECT team_id FROM members WHERE user_id = ?)}. The second runs once and can use an index on the
- * outer table, so the cost follows the rows that pass. The first stays, and so no row passes that did not before.
+ * Speeds up {@code EXISTS (SELECT FROM members WHERE team_id = t.team_id AND user_id = ?)} by adding the test
+ * {@code t.team_id IN (SELECT team_id FROM members WHERE user_id = ?)}. The IN subquery runs once and can use an index
+ * on the outer table, so the cost depends on the number of matching rows. The EXISTS is kept, so no row passes that did
+ * not pass before.
  */
 public final class SemiJoins {
-    /** Values of these kinds are equal only if they are stored alike. */
+    /** Values of these kinds are equal only if their stored forms are identical. */
     private static final Set<DataType.Kind> KEY_KINDS =
             EnumSet.of(DataType.Kind.INTEGER, DataType.Kind.TEXT, DataType.Kind.UUID);
 
     private SemiJoins() {}
 
-    /** The filter for a WHERE clause on the source. It is unchanged where rows are found by their key anyway. */
+    /** Returns the WHERE filter with the IN tests added. It is unchanged if it already finds rows by primary key. */
     public static Filter added(Source source, String alias, Filter where) {
         return source instanceof Source.Stored stored && !isFoundByKey(stored.relation(), alias, where)
                 ? added(alias, where)
@@ -87,7 +88,7 @@ public final class SemiJoins {
 
     private record Equality(Expression.ColumnRef column, Expression other) {}
 
-    /** The equality that the filter tests, once for each side that is a column. */
+    /** Returns the equality that the filter tests, once for each side that is a column. */
     private static List<Equality> equalities(Filter filter) {
         List<Expression> sides = filter instanceof Filter.Joined joined
                 ? List.of(joined.left(), joined.right())
@@ -111,7 +112,7 @@ public final class SemiJoins {
         return aliases;
     }
 
-    /** Whether the plan is known to read no tables but its own and those of the aliases. */
+    /** Returns whether the plan is known to read only its own tables and those with the given aliases. */
     private static boolean usesOnly(Set<String> around, ReadPlan plan) {
         Set<String> aliases = aliases(plan, around);
         return plan.source() instanceof Source.Stored

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Plans {@code order}, and completes it so that both databases give the same rows in the same sequence. */
+/** Plans {@code order}, adding tie-breakers so that both databases return rows in the same sequence. */
 final class SortPlanner {
     private static final Expression ROW_COUNT = new Expression.Aggregated(Aggregate.COUNT, null);
 
@@ -32,7 +32,7 @@ final class SortPlanner {
         this.grouped = outputs.stream().anyMatch(output -> output.value().isAggregate());
     }
 
-    /** Unless {@code total}, rows that tie keep the order of their source. */
+    /** Plans the sort terms. If {@code total} is false no tie-breakers are added, so ties keep their source's order. */
     List<Sort> plan(List<Ordering> terms, boolean total) {
         List<Sort> sorts = new ArrayList<>();
         for (Ordering term : terms) {
@@ -47,7 +47,7 @@ final class SortPlanner {
             }
             sorts.add(new Sort(value, term.descending(), term.nullsFirst(), isNullable(value)));
         }
-        // A whole schema is served exactly as PostgREST would, in the database's own order.
+        // Schema mode matches PostgREST exactly, so it leaves ties in the database's own order.
         if (total && planner.viewer().accessMode() != Viewer.AccessMode.SCHEMA) {
             tieBreakers()
                     .filter(value ->
@@ -67,7 +67,10 @@ final class SortPlanner {
         return scope.table().key().stream().map(scope::stored);
     }
 
-    /** Among groups a name means an output first, so that an aggregate's alias can order them. */
+    /**
+     * Resolves a sort field of this table. In a grouped query an output's name takes precedence, so that groups can be
+     * sorted by an aggregate's alias.
+     */
     private Expression own(FieldPath field) {
         return outputs.stream()
                 .filter(output -> grouped && field.equals(FieldPath.of(output.key())))

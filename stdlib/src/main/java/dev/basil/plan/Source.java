@@ -14,13 +14,13 @@ import java.util.Map;
 public sealed interface Source {
     record Stored(Relation relation) implements Source {}
 
-    /** A view, with the fields of the document in one of its columns as further {@code columns}. */
+    /** A view with a JSON document in one column, whose fields are exposed as further {@code columns}. */
     record Unpacked(QualifiedName view, String document, List<Column> columns) implements Source {}
 
-    /** The object, or with {@code many} the objects, in a field of a document. */
+    /** The object in a field of a document or, if {@code many} is true, the array of objects there. */
     record Part(Expression json, boolean many, List<Column> columns) implements Source {}
 
-    /** Where a table's own rows are. */
+    /** Returns the source of a table's own rows. */
     static Source of(Table table) {
         Document document = table.options().document();
         return document == null
@@ -34,13 +34,16 @@ public sealed interface Source {
     /** The result of a computed relationship for a row. */
     record Related(Routine routine, Expression.Row row) implements Source {}
 
-    /** Rows of a write, with these of the relation's columns. When {@code ordered}, their sequence means something. */
+    /**
+     * Rows supplied as values, such as those of a write, with the listed columns of the relation. If {@code ordered} is
+     * true, their order is preserved.
+     */
     record Given(Relation relation, List<Column> columns, List<? extends JsonNode> rows, boolean ordered)
             implements Source {}
 
-    /** What a function returns. It runs once, however often the statement reads the result. */
+    /** The result of a function call. The function runs once, however often the statement reads the result. */
     record Called(Routine routine, Map<Routine.Parameter, Expression> arguments) implements Source {
-        /** The column that holds the result of a function that returns no rows. */
+        /** The name of the result column of a function that returns scalars instead of rows. */
         public static final String SCALAR = "pgrst_scalar";
     }
 }

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One use of a table within a plan, in which the names of its columns are resolved.
  *
- * @param outer where {@code op.outer} looks
- * @param holder for a part of a document, the object that it lies in
+ * @param outer the scope in which {@code op.outer} resolves its column
+ * @param holder for an object nested in a document, the scope of the object that contains it
  */
 record TableScope(
         Planner planner,
@@ -29,10 +29,12 @@ record TableScope(
         @Nullable TableScope holder,
         Masks masks) {
     /**
-     * The columns that do not exist for the viewer, and those that read as NULL where a filter does not hold.
+     * The restrictions on reading a scope's columns.
      *
-     * @param client whether a client chose the names
-     * @param trusted whether a rule did, which sees documents whole
+     * @param hidden the columns that do not exist for the viewer
+     * @param conditional the columns that read as NULL in rows where their filter is not true
+     * @param client whether a client chose the column names
+     * @param trusted whether a rule chose them, in which case documents are read unmasked
      */
     record Masks(Set<String> hidden, Map<String, Filter> conditional, boolean client, boolean trusted) {
         static final Masks NONE = new Masks(Set.of(), Map.of(), false, false);
@@ -48,7 +50,7 @@ record TableScope(
         return new TableScope(planner, table, alias, catalog, searchPath, outer, holder, changed);
     }
 
-    /** The scope of the table's own rules. They mean the same by whichever path a query came to the table. */
+    /** Returns the scope for the table's own rules, which must mean the same however a query reached the table. */
     TableScope ofRules() {
         return new TableScope(
                 planner, table, alias, catalog, searchPath, holder == null ? null : root(), holder, Masks.TRUSTED);
@@ -58,7 +60,7 @@ record TableScope(
         return holder == null ? this : holder.root();
     }
 
-    /** A stored column as the viewer reads it. */
+    /** Returns a stored column as the viewer reads it, which is NULL wherever they may not. */
     Expression readable(String column) {
         Filter shown = masks.hidden().contains(column)
                 ? Filter.never()
@@ -66,7 +68,7 @@ record TableScope(
         return shown == null ? stored(column) : new Expression.When(shown, stored(column));
     }
 
-    /** A column as it is stored, whatever the viewer may read. */
+    /** Returns a column as it is stored, ignoring the viewer's field rules. */
     Expression.ColumnRef stored(String column) {
         return new Expression.ColumnRef(
                 alias,
@@ -92,7 +94,7 @@ record TableScope(
         return find(name).isPresent();
     }
 
-    /** A column or computed column, followed into its JSON. */
+    /** Resolves a column or computed column, followed by any JSON path. */
     Expression field(FieldPath path) {
         Expression value = find(path.column()).orElseThrow(() -> unknown(path.column()));
         if (path.steps().isEmpty()) {
@@ -107,8 +109,8 @@ record TableScope(
     }
 
     /**
-     * A computed column is given the whole row, so it is withheld from a viewer who may not read all of that. A rule within a
-     * document also finds the fields of the objects around it.
+     * Finds a column or computed column. A computed column receives the whole row, so it is withheld from a viewer who
+     * may not read every column. A rule within a document can also name the fields of the enclosing objects.
      */
     private Optional<Expression> find(String name) {
         return table.relation()

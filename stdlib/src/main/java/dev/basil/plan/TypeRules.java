@@ -13,7 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** PostgreSQL's rules on which types go with which operations, applied before either database is asked. */
+/** PostgreSQL's rules on which operations each type supports, checked before a query goes to either database. */
 public final class TypeRules {
     private static final Map<String, DataType> CASTS = new HashMap<>();
 
@@ -37,7 +37,10 @@ public final class TypeRules {
 
     private TypeRules() {}
 
-    /** The type that a cast names. The {@code reg} types look names up in the system catalogs, so only whole schemas get them. */
+    /**
+     * Returns the type that a cast names. The {@code reg} types look names up in the system catalogs, so they are
+     * allowed only in schema mode.
+     */
     static DataType named(String name, Viewer.AccessMode accessMode) {
         String word = name.toLowerCase(Locale.ROOT);
         DataType standard = CASTS.get(word);
@@ -61,7 +64,10 @@ public final class TypeRules {
         return extension == null || catalog.hasExtension(extension);
     }
 
-    /** Whether the operator can be tried on a value of the type. */
+    /**
+     * Returns whether the operator may apply to the type. For a type that Basil does not know, the database can still
+     * refuse it.
+     */
     public static boolean fit(Operator operator, DataType type) {
         return (isOpaque(type) && operator.family() != Operator.Family.TEMPLATE)
                 || switch (operator.family()) {
@@ -78,7 +84,10 @@ public final class TypeRules {
                 };
     }
 
-    /** On a list or a document, {@code contains} is {@code cs}, as it is in Hasura and supabase-js. */
+    /**
+     * Returns whether this is {@code contains} on an array or JSON, which means {@code cs} as in Hasura and
+     * supabase-js.
+     */
     static boolean meansContainment(Operator operator, DataType type) {
         return operator.word().equals("contains") && (type.is(Kind.ARRAY) || type.is(Kind.JSON));
     }
@@ -125,7 +134,7 @@ public final class TypeRules {
         }
     }
 
-    /** Whether only the database knows what the type can do. */
+    /** Returns whether only the database knows which operations the type supports. */
     private static boolean isOpaque(DataType type) {
         return type.is(Kind.OTHER) || type.is(Kind.ANY) || type.is(Kind.COMPOSITE);
     }

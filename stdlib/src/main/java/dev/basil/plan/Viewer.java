@@ -9,10 +9,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * On whose behalf a plan is made, and the scripts that have a say in it.
+ * The caller for whom a plan is made, with the permissions, script callbacks and request settings that affect it.
  *
- * @param zone the time zone in which they want instants, if not UTC
- * @param searchPath the schemas of the request's own search path; empty for the connection's
+ * @param zone the time zone in which to show instants, or null for UTC
+ * @param searchPath the schemas on the request's search path, or empty to use the connection's
  */
 public record Viewer(
         Caller caller,
@@ -21,13 +21,16 @@ public record Viewer(
         RuntimePermissions permissions,
         @Nullable ZoneId zone,
         List<String> searchPath) {
-    /** In UTC, on the connection's search path. */
+    /** Returns a viewer that uses UTC and the connection's search path. */
     public static Viewer of(
             Caller caller, AccessMode accessMode, RequestCallbacks callbacks, RuntimePermissions permissions) {
         return new Viewer(caller, accessMode, callbacks, permissions, null, List.of());
     }
 
-    /** The service role, for work that has no caller: a load, a job or a command. {@code LayeringTest} lists who may take it. */
+    /**
+     * Returns a viewer with the service role, for work that has no caller: loading a site, a job or a command.
+     * {@code LayeringTest} lists the classes that may call this.
+     */
     public static Viewer serviceRole(RequestCallbacks callbacks) {
         return of(
                 new Caller(null, null, Caller.SERVICE, Json.object()),
@@ -36,13 +39,16 @@ public record Viewer(
                 RuntimePermissions.NONE);
     }
 
-    /** Which other tables a query may name. */
+    /** Says who wrote a query, which decides the other tables that it may name. */
     public enum AccessMode {
-        /** The site's own code chose the names: any table. */
+        /** The site's own code wrote the query, so it may name any table. */
         SCRIPT,
-        /** A client chose them: only resources that it could reach directly. */
+        /** A client wrote the query, so it may name only resources that the client could access directly. */
         CLIENT,
-        /** A whole schema is served: its relations, with the database's grants deciding. */
+        /**
+         * A database schema is exposed directly, as PostgREST does it. The query may name that schema's relations, and
+         * the database's grants decide access.
+         */
         SCHEMA
     }
 

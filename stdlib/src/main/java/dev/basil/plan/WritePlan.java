@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One INSERT, UPDATE or DELETE. It gives back the {@link #returning} columns of each row that it touched. */
+/** One INSERT, UPDATE or DELETE. It returns the {@link #returning} columns of each affected row. */
 public sealed interface WritePlan {
     Relation relation();
 
@@ -14,7 +14,7 @@ public sealed interface WritePlan {
 
     List<Column> returning();
 
-    /** A column that a row has no value for takes its default. */
+    /** An INSERT. Where a row has no value for a column, the column takes its default. */
     record Insert(
             Relation relation,
             String alias,
@@ -24,7 +24,7 @@ public sealed interface WritePlan {
             List<Column> returning)
             implements WritePlan {}
 
-    /** With {@code from}, each row takes its values from the given row that has its key. */
+    /** An UPDATE. If {@code from} is set, each stored row takes its values from the row there that has the same key. */
     record Update(
             Relation relation,
             String alias,
@@ -38,6 +38,9 @@ public sealed interface WritePlan {
 
     record Delete(Relation relation, String alias, Filter where, List<Column> returning) implements WritePlan {}
 
-    /** A stored row with the same {@code key} takes the new row's {@code merged} columns; with none, it stays as it is. */
+    /**
+     * An ON CONFLICT clause. A stored row with the same {@code key} takes the new row's {@code merged} columns, or is
+     * left unchanged if there are none.
+     */
     record Conflict(List<String> key, List<String> merged, Filter allowed) {}
 }

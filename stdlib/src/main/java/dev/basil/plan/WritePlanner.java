@@ -28,7 +28,10 @@ public final class WritePlanner {
         this.returning = returning;
     }
 
-    /** With a {@code conflictKey}, a stored row with the same values there takes the {@code merged} columns instead. */
+    /**
+     * Plans an INSERT. If {@code conflictKey} is not empty, a stored row with the same values in those columns has its
+     * {@code merged} columns updated instead.
+     */
     public WritePlan insert(List<? extends JsonNode> rows, List<String> conflictKey, List<String> merged) {
         TableScope scope = planner.open(table, null);
         Set<String> given = new HashSet<>();
@@ -48,7 +51,7 @@ public final class WritePlanner {
                 returning);
     }
 
-    /** The {@code defaulted} columns take the database's defaults. */
+    /** Plans an UPDATE of the matching rows. The {@code defaulted} columns are reset to the database's defaults. */
     public WritePlan update(Condition where, JsonNode changes, Collection<String> defaulted) {
         TableScope scope = planner.open(table, null);
         return new WritePlan.Update(
@@ -60,7 +63,10 @@ public final class WritePlanner {
                 returning);
     }
 
-    /** Changes rows that have been found and locked. Each holds its key and its own values for the same columns. */
+    /**
+     * Plans an UPDATE of rows that are already locked. Each given row holds its key and its new values, and all must
+     * have the same columns.
+     */
     public WritePlan updateEach(List<ObjectNode> rows, Collection<String> defaulted) {
         TableScope scope = planner.open(table, null);
         List<Column> columns =

@@ -22,7 +22,7 @@ record AfterLoadHooks(RowReader reader) {
 
     Page apply(Table table, ReadPlan plan, Page page) {
         List<ObjectNode> rows = page.parsed();
-        revise(table, plan, rows);
+        runHooks(table, plan, rows);
         List<String> keys = rows.isEmpty()
                 ? page.keys()
                 : rows.stream()
@@ -41,9 +41,9 @@ record AfterLoadHooks(RowReader reader) {
 
     private record Embed(String key, Table table, ReadPlan plan) {}
 
-    private void revise(Table table, ReadPlan plan, List<ObjectNode> rows) {
+    private void runHooks(Table table, ReadPlan plan, List<ObjectNode> rows) {
         embeds(plan)
-                .forEach(embed -> revise(
+                .forEach(embed -> runHooks(
                         embed.table(),
                         embed.plan(),
                         rows.stream()

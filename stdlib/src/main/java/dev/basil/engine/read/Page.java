@@ -9,14 +9,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rows as the database rendered them, each a JSON object in UTF-8.
+ * A page of rows as the database rendered them, each a JSON object in UTF-8.
  *
  * @param keys the keys of those objects
- * @param offset how many rows come before the page
- * @param more whether any follow; only known when the read asked
- * @param total how many rows match in all, when the read asked
- * @param next the cursor for the rows that follow, when the read asked and there are some
- * @param rendered what a media type handler made of the rows, which are then empty and only tell their number
+ * @param offset the number of rows before the page
+ * @param more whether more rows follow, which is known only if the read asked for paging
+ * @param total the number of matching rows, or null if the read asked for no count
+ * @param next the cursor for the next page, or null if there is none or the read asked for none
+ * @param rendered the output of a media type handler, if one was used; {@code rows} then holds one empty placeholder
+ *     for each row
  */
 public record Page(
         List<byte[]> rows,
@@ -32,7 +33,7 @@ public record Page(
         return new Page(rows, keys, 0, false, null, null, null);
     }
 
-    /** The rows as one JSON array. */
+    /** Returns the rows as one JSON array. */
     public byte[] json() {
         int size = rows.isEmpty() ? 2 : 1;
         for (byte[] row : rows) {
@@ -58,7 +59,7 @@ public record Page(
         return rows.stream().map(row -> (ObjectNode) Json.parse(row)).toList();
     }
 
-    /** The value of the {@code Content-Range} header. */
+    /** Returns the value of the {@code Content-Range} header. */
     public String range() {
         return (rows.isEmpty() ? "*" : offset + "-" + (offset + rows.size() - 1)) + "/" + (total == null ? "*" : total);
     }

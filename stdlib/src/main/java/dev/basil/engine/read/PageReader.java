@@ -43,11 +43,11 @@ final class PageReader {
         long limit = plan.window().limit();
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         session.guarded(() -> {
-            session.query(statement.sql(), row -> take(row, limit, byKey));
+            session.query(statement.sql(), row -> readRow(row, limit, byKey));
             statement
                     .estimate()
-                    .filter(asked -> total == null || total > exactUpTo)
-                    .ifPresent(asked -> session.query(asked, this::takeEstimate));
+                    .filter(estimateSql -> total == null || total > exactUpTo)
+                    .ifPresent(estimateSql -> session.query(estimateSql, this::readEstimate));
             return rows;
         });
         more &= !rows.isEmpty();
@@ -63,7 +63,7 @@ final class PageReader {
                 : Json.members(rows.get(rows.size() - 1), statement.sortKeys().orElseThrow());
     }
 
-    private void take(ResultSet row, long limit, boolean byKey) throws SQLException {
+    private void readRow(ResultSet row, long limit, boolean byKey) throws SQLException {
         byte[] json = row.getBytes(1);
         if (json == null) {
             total = Long.parseLong(row.getString(2));
@@ -80,7 +80,7 @@ final class PageReader {
         }
     }
 
-    private void takeEstimate(ResultSet row) throws SQLException {
+    private void readEstimate(ResultSet row) throws SQLException {
         total = Math.max(
                 requireNonNullElse(total, 0L),
                 Json.parse(row.getString(1)).at("/0/Plan/Plan Rows").asLong());

@@ -20,14 +20,14 @@ import java.util.Set;
 import java.util.function.Function;
 
 /**
- * The one statement that reads a page, and what must be known to gather its rows.
+ * The single statement that reads a page, with what {@link PageReader} needs to interpret its result.
  *
- * @param estimate asks the database how many rows match, when that may do for a count
- * @param keys those of each row
- * @param byKey whether a cursor holds the sort values of the last row
- * @param sortKeys the keys under which a row shows those values; empty if they are read beside it
- * @param order a digest of the order, by which a cursor of another query is known
- * @param tables those that it can read; empty if a view or a function could reach others
+ * @param estimate the query for the database's estimate of the matching rows, if an estimate may replace a count
+ * @param keys the keys of each row's JSON object
+ * @param byKey whether the cursor holds the last row's sort values (keyset pagination)
+ * @param sortKeys the keys under which a row holds those values, or empty if they are selected separately
+ * @param order a hash of the sort order, used to reject a cursor from another query
+ * @param tables the tables that the statement can read, or empty if a view or a function could read others
  */
 record PageStatement(
         ReadPlan plan,
@@ -47,7 +47,7 @@ record PageStatement(
         int order = read.wantsCursor() ? (table.name() + read.query().order()).hashCode() : 0;
         SelectRenderer selects = new SelectRenderer(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
-        // An estimate comes from statistics on every row, also those that the rules hide.
+        // An estimate comes from statistics on all rows, including hidden ones, so it is not used when rules apply.
         Optional<Sql> estimate =
                 read.count() == null || accessRules.applyTo(Action.READ) || exactUpTo == Window.UNLIMITED
                         ? Optional.empty()
@@ -56,7 +56,7 @@ record PageStatement(
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
         Sql sql = read.handler() == null
                 ? selects.page(
-                        lookingAhead(resumed(plan, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
+                        withExtraRow(resumed(plan, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
                 : selects.rendered(plan, read.handler(), countUpTo);
         List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
@@ -75,7 +75,7 @@ record PageStatement(
         return new PageStatement(
                 plan,
                 sql.given(values),
-                estimate.map(asked -> asked.given(values)),
+                estimate.map(estimateSql -> estimateSql.given(values)),
                 keys,
                 byKey,
                 sortKeys,
@@ -96,8 +96,8 @@ record PageStatement(
                 : plan.withWindow(new Window(cursor.position(), limit));
     }
 
-    /** One row past the page tells whether more follows. */
-    private static ReadPlan lookingAhead(ReadPlan plan, Read read) {
+    /** Asks for one row beyond the page, which shows whether more rows follow. */
+    private static ReadPlan withExtraRow(ReadPlan plan, Read read) {
         Window window = plan.window();
         return read.continuation() != Read.Paging.NONE && window.isLimited()
                 ? plan.withWindow(window.withLimit(window.limit() + 1))

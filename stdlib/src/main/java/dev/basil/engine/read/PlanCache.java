@@ -17,65 +17,71 @@ import dev.basil.util.error.Failure;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the statement of each shape of read that a model has met, so that a request has only to give it its values. */
+/** Caches each model's statements by {@link PlanKey}, so that a request only has to supply its values. */
 final class PlanCache {
-    /** Of the shapes, their SQL and its values together. That is about a thousand usual ones, and some ten megabytes. */
-    private static final int MOST_CHARACTERS = 1 << 20;
+    /**
+     * The limit on the combined length of one model's keys, SQL and bound values. It allows about a thousand typical
+     * entries, or some ten megabytes.
+     */
+    private static final int MAX_CHARACTERS = 1 << 20;
 
-    private static final Cache<Model, Cache<PlanKey, Kept>> BY_MODEL =
+    private static final Cache<Model, Cache<PlanKey, Entry>> BY_MODEL =
             Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
     private PlanCache() {}
 
-    /** The statement is null for a shape that must be planned with its values. */
-    private record Kept(@Nullable PageStatement statement, Parameters parameters, int characters) {}
+    /** A cache entry. Its statement is null if reads with this key must each be planned with their values. */
+    private record Entry(@Nullable PageStatement statement, Parameters parameters, int characters) {}
 
     static PageStatement statement(Model model, Viewer viewer, Table table, Read read, Dialect dialect) {
-        ExtractedValues slots = new ExtractedValues();
-        Kept kept = PlanKey.of(table, read, viewer, slots)
-                .map(shape -> kept(model, shape, dialect))
+        ExtractedValues extracted = new ExtractedValues();
+        Entry entry = PlanKey.of(table, read, viewer, extracted)
+                .map(planKey -> entryFor(model, planKey, dialect))
                 .orElse(null);
-        PageStatement shared = kept == null ? null : kept.statement();
-        Optional<PageStatement> given = kept == null || shared == null
+        PageStatement shared = entry == null ? null : entry.statement();
+        Optional<PageStatement> given = entry == null || shared == null
                 ? Optional.empty()
-                : kept.parameters().given(slots, viewer).map(values -> shared.given(values.andThen(dialect::literal)));
+                : entry.parameters().given(extracted, viewer).map(values -> shared.given(values.andThen(dialect::literal)));
         return given.orElseGet(
                 () -> PageStatement.of(new Planner(model, viewer), table, Source.of(table), read, dialect));
     }
 
-    private static Kept kept(Model model, PlanKey shape, Dialect dialect) {
-        Cache<PlanKey, Kept> shapes = BY_MODEL.get(
+    private static Entry entryFor(Model model, PlanKey planKey, Dialect dialect) {
+        Cache<PlanKey, Entry> entries = BY_MODEL.get(
                 model,
                 added -> Caffeine.newBuilder()
-                        .maximumWeight(MOST_CHARACTERS)
-                        .weigher((PlanKey key, Kept value) -> value.characters())
+                        .maximumWeight(MAX_CHARACTERS)
+                        .weigher((PlanKey key, Entry value) -> value.characters())
                         .executor(Runnable::run)
                         .build());
-        Kept known = shapes.getIfPresent(shape);
+        Entry known = entries.getIfPresent(planKey);
         if (known == null) {
-            known = plan(model, shape, dialect);
-            shapes.put(shape, known);
+            known = plan(model, planKey, dialect);
+            entries.put(planKey, known);
         }
         return known;
     }
 
-    /** A shape that is at fault fails again when it is planned with its values, and is reported from there. */
-    private static Kept plan(Model model, PlanKey shape, Dialect dialect) {
+    /**
+     * Plans the entry for a key. A failure is not reported here: an invalid read fails again when it is planned with
+     * its values.
+     */
+    private static Entry plan(Model model, PlanKey planKey, Dialect dialect) {
         Parameters parameters = new Parameters();
-        Table table = shape.table();
+        Table table = planKey.table();
         int characters =
-                shape.read().toString().length() + table.visibility().toString().length();
+                planKey.read().toString().length() + table.visibility().toString().length();
         try {
             PageStatement statement = PageStatement.of(
-                    new Planner(model, shape, parameters), table, Source.of(table), shape.read(), dialect);
+                    new Planner(model, planKey, parameters), table, Source.of(table), planKey.read(), dialect);
             Sql sql = statement.sql();
-            // A constant is held by the plan as well as by the SQL, and a list as an object for each item.
+            // A constant counts four times: the plan holds it as well as the SQL, and a list takes an object per item.
             int values = sql.bindings().stream()
                     .mapToInt(value -> value instanceof String text ? 4 * text.length() : 0)
                     .sum();
-            return new Kept(statement, parameters, characters + sql.text().length() + values);
+            return new Entry(statement, parameters, characters + sql.text().length() + values);
         } catch (Failure unshareable) {
-            return new Kept(null, parameters, characters);
+            return new Entry(null, parameters, characters);
         }
     }
 }

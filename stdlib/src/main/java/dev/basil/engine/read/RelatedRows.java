@@ -17,11 +17,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Finds the rows that are related to one row, as a condition, so that they can be paged like any others. */
+/** Builds the condition for the rows that are related to one row, so that they can be paged like any others. */
 public final class RelatedRows {
     private RelatedRows() {}
 
-    /** The condition on the link's target; empty when there is no such parent row. */
+    /** Returns the condition on the link's target table, or empty if there is no such parent row. */
     public static Optional<Condition> of(RowReader reader, Table table, Condition parent, Link link) {
         if (link.relationship() instanceof Relationship.Direct direct) {
             return keyOf(reader, table, parent, direct.originColumns())

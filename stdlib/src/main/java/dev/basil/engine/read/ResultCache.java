@@ -17,8 +17,9 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 
 /**
- * Pages that were read a moment ago. The key is the statement with its values, so it holds all that the rules read of the
- * caller. Each page bears the versions that its tables had before it was read, so one that a write overtook never counts.
+ * Caches recently read pages. The key is the statement with its values, so it includes everything about the caller that
+ * the rules use. Each page records the versions that its tables had before it was read, so a page whose read overlapped
+ * a write is not served once that write is reported.
  */
 public final class ResultCache {
     private static final int ENTRY_OVERHEAD = 400;
@@ -34,9 +35,9 @@ public final class ResultCache {
 
     private record Entry(Page page, long version, Duration lifetime, int bytes) {}
 
-    public ResultCache(long mostBytes) {
+    public ResultCache(long maxBytes) {
         this.entries = Caffeine.newBuilder()
-                .maximumWeight(mostBytes)
+                .maximumWeight(maxBytes)
                 .weigher((Object key, Entry entry) -> entry.bytes())
                 .expireAfter(Expiry.writing((Object key, Entry entry) -> entry.lifetime()))
                 .build();
@@ -55,7 +56,10 @@ public final class ResultCache {
             return hit;
         }
 
-        /** {@code tables} is empty when they are not known, and then any write ends the entry. */
+        /**
+         * Returns the cached page, or reads and caches it. If {@code tables} is empty, the tables are unknown and any
+         * write invalidates the entry.
+         */
         Page get(Sql sql, Object variant, Optional<Set<QualifiedName>> tables, Supplier<Page> read) {
             long version = epoch.get()
                     + tables.map(known -> known.stream()
@@ -98,10 +102,13 @@ public final class ResultCache {
         epoch.incrementAndGet();
     }
 
-    /** Nothing is served from here while news of other nodes' writes could be missed. */
-    public void suspend(boolean changed) {
+    /**
+     * Suspends or resumes the cache, and clears it. It is suspended while notice of other nodes' writes could be
+     * missed.
+     */
+    public void suspend(boolean suspend) {
         clear();
-        suspended = changed;
+        suspended = suspend;
     }
 
     public long hits() {

@@ -25,27 +25,27 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What a viewer's query makes of rows that have changed, judged by the plan that a read of them would have. */
+/** Turns changed rows into a subscription's events, using the same plan as the viewer's read of those rows would. */
 public record RowEvents(RowReader reader, Table table, Query query) {
     public enum Kind {
         INSERT,
         UPDATE,
         DELETE,
-        /** The row is still there, but no longer matches or may no longer be read. */
+        /** The row still exists, but no longer matches the query or may no longer be read. */
         LEAVE
     }
 
-    /** A row that is gone is shown as it last was. */
+    /** One event. A row that was deleted or has left the result is shown as it was before the change. */
     public record Event(Kind kind, String row) {}
 
-    /** @throws Failure if the viewer may not ask this */
+    /** @throws Failure if the query is invalid or the viewer may not run it */
     public void check() {
         reader.accessRules(table).require(Action.READ);
         ReadPlan plan = plan(List.of());
         if (plan.isGrouped()) {
             throw ErrorCode.BAD_REQUEST.failure("A subscription cannot select aggregates");
         }
-        // Some values are refused only by the database.
+        // The query runs on no rows, because only the database can detect some invalid values.
         reader.session()
                 .query(new SelectRenderer(reader.session().database().dialect()).page(plan, true, 0), none -> {});
     }
@@ -70,7 +70,10 @@ public record RowEvents(RowReader reader, Table table, Query query) {
         return events;
     }
 
-    /** Each row as the viewer reads it, or null where they do not. Rows are told apart by key, so one statement has each once. */
+    /**
+     * Returns each row as the viewer reads it, or null where it is hidden or does not match. Results are matched to
+     * rows by key, so a repeated key starts a new statement.
+     */
     private List<byte @Nullable []> shown(List<@Nullable ObjectNode> rows) {
         List<byte @Nullable []> shown = new ArrayList<>(Collections.nCopies(rows.size(), null));
         Map<List<String>, Integer> positions = new LinkedHashMap<>();

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads rows on behalf of one viewer, within one session. */
 public record RowReader(Model model, Session session, Viewer viewer) {
-    /** Plans the read, runs it as one statement, and lets the hooks see the rows. */
+    /** Plans the read, runs it as one statement, and passes the rows through the {@code afterLoad} hooks. */
     public Page read(Table table, Source source, Read read) {
         return read(
                 table,
@@ -41,7 +41,10 @@ public record RowReader(Model model, Session session, Viewer viewer) {
                 null);
     }
 
-    /** Reads the table's own rows, by way of the cache if there is one. What is kept comes from the primary. */
+    /**
+     * Reads the table's own rows, through the cache if one is given. Rows to be cached are read from the primary
+     * database, never a replica.
+     */
     public Page read(Table table, Read read, ResultCache.@Nullable Use cache) {
         return read(table, read, statement(table, read), cache);
     }
@@ -54,7 +57,7 @@ public record RowReader(Model model, Session session, Viewer viewer) {
         return read(table, Read.of(query));
     }
 
-    /** The rows as the database gives them to the viewer, before any hook. */
+    /** Reads the rows that the viewer can see, without running any hook. */
     public Page readUnhooked(Table table, Query query) {
         Read read = Read.of(query);
         return new PageReader(session, statement(table, read), read).read();
@@ -66,7 +69,9 @@ public record RowReader(Model model, Session session, Viewer viewer) {
                 .isEmpty();
     }
 
-    /** Plans the read at once, so that a bad one fails now, and gives the action that feeds its rows to a consumer. */
+    /**
+     * Returns an action that streams the rows to a consumer. The read is planned now, so an invalid one fails early.
+     */
     public Consumer<Consumer<byte[]>> stream(Table table, Query query) {
         ReadPlan plan = planner().read(table, query);
         AfterLoadHooks afterLoad = new AfterLoadHooks(this);
@@ -80,7 +85,10 @@ public record RowReader(Model model, Session session, Viewer viewer) {
         return rows -> session.stream(sql, row -> rows.accept(hooked.apply(row.getBytes(1))));
     }
 
-    /** For each row, whether each of the site's own conditions holds of it, under the condition's position. */
+    /**
+     * Evaluates the site's conditions on each row. Returns one object per row, with each result under its condition's
+     * index.
+     */
     public List<ObjectNode> test(Table table, List<ObjectNode> rows, List<Condition> conditions) {
         Source.Given given = new Source.Given(table.relation(), table.relation().columns(), rows, true);
         return JsonObjects.read(session, selects().page(planner().verdicts(table, given, conditions), false, 0));
@@ -90,7 +98,7 @@ public record RowReader(Model model, Session session, Viewer viewer) {
         return new AccessRules(table, viewer);
     }
 
-    /** The relationships that the viewer can name. */
+    /** Returns a resolver for the relationships that the viewer can name. */
     public LinkResolver links() {
         return new LinkResolver(model, viewer);
     }
@@ -99,7 +107,7 @@ public record RowReader(Model model, Session session, Viewer viewer) {
         return new RowReader(model, session, other);
     }
 
-    /** @throws Failure if the query names anything that is not there */
+    /** @throws Failure if the query names a column or relationship that does not exist */
     public void check(Table table, Query query) {
         if (!query.equals(Query.ALL)) {
             planner().read(table, new Source.Given(table.relation(), List.of(), List.of(), true), query);

@@ -4,10 +4,11 @@ import java.util.Map;
 import java.util.function.Supplier;
 
 /**
- * What a request says about its transactions.
+ * A request's options for its transactions.
  *
- * @param rollBack whether its writes are to be undone once they have been answered
- * @param sqlSettings gives the {@code request.*} settings by which SQL sees the request, should it take a database role
+ * @param rollBack whether to roll back the request's writes once their result has been produced
+ * @param sqlSettings supplies the {@code request.*} settings that describe the request to SQL, if it runs under a
+ *     database role
  */
 public record RequestOptions(boolean rollBack, Supplier<Map<String, String>> sqlSettings) {
     public static final RequestOptions NONE = new RequestOptions(false, Map::of);

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** The transaction around a request's work, with the role and settings under which PostgREST would run it. */
 final class RequestTransaction {
     /** The settings of a function that must be in force before it is called. */
-    private static final Set<String> HOISTED =
+    private static final Set<String> PRE_CALL_SETTINGS =
             Set.of("statement_timeout", "plan_filter.statement_cost_limit", "default_transaction_isolation");
 
     private enum State {
@@ -52,14 +52,19 @@ final class RequestTransaction {
         return state == State.WRITING;
     }
 
-    /** @throws Failure 401 if the request needs a database role, its token names none, and there is no anonymous role */
+    /**
+     * @throws Failure 401 if the request needs a database role but its token names none and no anonymous role is set
+     */
     void checkRole() {
         if (takesRole) {
             role();
         }
     }
 
-    /** Runs work that only reads, within the open transaction if there is one. With nothing to set, it needs none. */
+    /**
+     * Runs read-only work, within the open transaction if there is one. Otherwise it opens one only if there are
+     * settings to apply.
+     */
     <T> T read(@Nullable Routine routine, Supplier<T> work, BiFunction<T, ResponseOverrides, T> finish) {
         if (state != State.CLOSED) {
             return work.get();
@@ -73,8 +78,8 @@ final class RequestTransaction {
     }
 
     /**
-     * Runs work whose changes stay only if it ends well. After a deadlock it runs again, unless it calls a function, which may
-     * have effects that a rollback does not undo.
+     * Runs work whose changes are committed only if it succeeds. It is retried after a deadlock, unless it calls a
+     * function, which may have effects that a rollback does not undo.
      */
     <T> T write(@Nullable Routine routine, Supplier<T> work, BiFunction<T, ResponseOverrides, T> finish) {
         if (state == State.WRITING) {
@@ -91,7 +96,7 @@ final class RequestTransaction {
         try {
             T result = settings.isEmpty() ? work.get() : withSettings(settings, work, finish);
             if (entered == State.WRITING && servesSchema()) {
-                // A function, or the one that runs before each request, may have written anywhere.
+                // A called function, or the pre-request function, may have written to any table.
                 session.changes().add(Changes.Topic.ANY_TABLE);
             }
             if (!options.rollBack()) {
@@ -153,7 +158,7 @@ final class RequestTransaction {
         }
         if (routine != null) {
             routine.settings().forEach((name, value) -> {
-                if (HOISTED.contains(name)) {
+                if (PRE_CALL_SETTINGS.contains(name)) {
                     settings.put(name, value);
                 }
             });

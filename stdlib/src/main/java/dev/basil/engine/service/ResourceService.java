@@ -34,11 +34,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One caller's way to rows, for one request in any protocol. It checks the gate, counts against the rate limit, applies
- * the scope, takes the database role and runs the transaction. The planner then applies the tables' own rules.
+ * Gives one caller access to rows, for one request in any protocol. It checks the gate, charges the rate limit, applies
+ * the scope, sets the database role and runs the transaction. The planner then applies the tables' own rules.
  */
 public final class ResourceService {
-    /** What all requests share. */
+    /** The settings and the cache that all requests share. */
     public record Shared(QuerySettings queries, RoleSettings roles, ResultCache cache) {}
 
     private enum Purpose {
@@ -71,7 +71,10 @@ public final class ResourceService {
         this.transaction = new RequestTransaction(reader, shared.roles(), options, takesRole);
     }
 
-    /** The service for a schema that is served whole. It has no gates, and always takes the caller's database role. */
+    /**
+     * Returns the service for a schema that is exposed directly. It has no gates, and always runs under the caller's
+     * database role.
+     */
     public ResourceService inSchema(String schema) {
         List<String> path = Stream.concat(Stream.of(schema), shared.roles().extraSearchPath().stream())
                 .toList();
@@ -83,16 +86,16 @@ public final class ResourceService {
     }
 
     /**
-     * The service for an admin, who may open any table, and does so as Basil's own database role.
+     * Returns the service for an admin, who may open any table and does so under Basil's own database role.
      *
-     * @throws dev.basil.util.error.Failure 401 or 403 if the caller is no admin
+     * @throws dev.basil.util.error.Failure 401 or 403 if the caller is not an admin
      */
     public ResourceService forAdmin() {
         Gate.ADMIN.check(viewer().caller());
         return new ResourceService(shared, reader, options, Purpose.ADMINISTRATION);
     }
 
-    /** A page of the resource, of the size that the resource allows. */
+    /** Reads a page of the resource, limited to the page size that the resource allows. */
     public Page read(Resource resource, Query query) {
         TableHandle table = open(resource, Action.READ);
         return table.read(Read.of(
@@ -100,22 +103,29 @@ public final class ResourceService {
                 .page();
     }
 
-    /** Changes the resource. {@code returning} shapes the rows that were touched; null asks for none. */
+    /**
+     * Applies a mutation to the resource. {@code returning} selects what to return of the affected rows; null returns
+     * none.
+     */
     public WriteResult write(Resource resource, Mutation mutation, @Nullable Query returning) {
         return open(resource, TableHandle.actionOf(mutation))
                 .write(mutation, returning == null ? null : queries().admit(returning), null);
     }
 
     /**
-     * Opens a resource for work of several steps.
+     * Opens a resource for work that takes several steps.
      *
-     * @throws dev.basil.util.error.Failure if the action is off, its gate refuses the caller, or they are past the rate limit
+     * @throws dev.basil.util.error.Failure if the action is turned off, its gate refuses the caller, or the caller is
+     *     over the rate limit
      */
     public TableHandle open(Resource resource, Action action) {
         return handle(resource.admit(viewer().caller(), action, viewer().callbacks(), false), resource);
     }
 
-    /** Opens a table that is no resource, which only the services of {@link #inSchema} and {@link #forAdmin} may do. */
+    /**
+     * Opens a table without going through a resource. Only the services from {@link #inSchema} and {@link #forAdmin}
+     * may do this.
+     */
     public TableHandle open(Table table) {
         return switch (purpose) {
             case WHOLE_SCHEMA -> handle(table, null);
@@ -132,7 +142,7 @@ public final class ResourceService {
         };
     }
 
-    /** Continues with a table that the same caller opened earlier, as a subscription does. Its scope stays as it was then. */
+    /** Reuses a table that the same caller opened earlier, as a subscription does. Its scope is not evaluated again. */
     public TableHandle resume(TableHandle earlier) {
         if (!earlier.caller().equals(viewer().caller())) {
             throw new IllegalArgumentException("The table was opened by another caller");
@@ -141,20 +151,26 @@ public final class ResourceService {
     }
 
     /**
-     * Runs several reads in one transaction, if they need one.
+     * Runs several reads, in one transaction if they need one.
      *
-     * @param finish applies to the result what SQL has asked of the response
+     * @param finish applies to the result the status and headers that SQL has set
      */
     public <T> T reading(Supplier<T> work, BiFunction<T, ResponseOverrides, T> finish) {
         return transaction.read(null, work, finish);
     }
 
-    /** As {@link #reading}, for work whose changes stay only if all of it ends well. After a deadlock it runs again. */
+    /**
+     * Works like {@link #reading}, for work whose changes are committed only if all of it succeeds. The work is retried
+     * after a deadlock.
+     */
     public <T> T writing(Supplier<T> work, BiFunction<T, ResponseOverrides, T> finish) {
         return transaction.write(null, work, finish);
     }
 
-    /** Calls a function of the schema, and answers with what it returns. Unless {@code mayWrite}, the transaction is read-only. */
+    /**
+     * Calls a function of the schema and passes its result to {@code answer}. The transaction is read-only unless
+     * {@code mayWrite} is true.
+     */
     public <T> T call(
             Source.Called call,
             Read read,
@@ -180,7 +196,7 @@ public final class ResourceService {
                 read);
     }
 
-    /** @throws dev.basil.util.error.Failure 401 if the caller needs a database role and can have none */
+    /** @throws dev.basil.util.error.Failure 401 if the caller needs a database role and none is available */
     public void checkDatabaseRole() {
         transaction.checkRole();
     }
@@ -197,7 +213,7 @@ public final class ResourceService {
         return reader.accessRules(table);
     }
 
-    /** The relationships that the caller can name. */
+    /** Returns a resolver for the relationships that the caller can name. */
     public LinkResolver links() {
         return reader.links();
     }
@@ -206,7 +222,10 @@ public final class ResourceService {
         return new TableHandle(reader, transaction, shared.cache(), table, resource);
     }
 
-    /** A function that returns a table's rows has that table's relationships and rules. */
+    /**
+     * Describes a function's result as a table. If it returns a table's rows, that table's relationships and rules
+     * apply.
+     */
     private Table resultOf(Routine routine) {
         List<Column> columns = routine.resultColumns().isEmpty()
                 ? List.of(Column.of(Source.Called.SCALAR, routine.returns()))

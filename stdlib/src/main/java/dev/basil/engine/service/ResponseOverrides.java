@@ -8,7 +8,7 @@ import dev.basil.util.text.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The status and headers that SQL has asked for, through the settings {@code response.status} and {@code response.headers}. */
+/** The status and headers that SQL has set through {@code response.status} and {@code response.headers}. */
 public record ResponseOverrides(@Nullable Integer status, List<Param> headers) {
     static final ResponseOverrides NONE = new ResponseOverrides(null, List.of());
 

@@ -5,13 +5,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * When requests run as the database role that their token names, and what goes with that.
+ * The settings for running requests under the database role that their token names.
  *
- * @param forResources whether resources do; a schema that is served whole always does
+ * @param forResources whether requests to resources run under that role; requests in schema mode always do
  * @param anonymousRole the role of a request whose token names none
- * @param preRequest the function to call before each request to a whole schema
- * @param extraSearchPath the schemas that follow a whole schema on its search path
- * @param statementTime the statement timeout of a connection whose role and function set none
+ * @param preRequest the function to call before each request in schema mode
+ * @param extraSearchPath the schemas that follow the exposed schema on the search path
+ * @param statementTime the statement timeout that applies when neither the role nor the function sets one
  */
 public record RoleSettings(
         boolean forResources,

@@ -15,8 +15,8 @@ import dev.basil.query.Read;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A script's way to rows. The site's own code names any table, so there is no gate and no database role, but the tables'
- * rules hold for its viewer. Calls within a transaction take the locks that {@link TableLocks} describes.
+ * Gives a script access to rows. The site's own code may name any table, so no gate or database role applies, but the
+ * tables' rules still apply to its viewer. Calls within a transaction take the locks that {@link TableLocks} describes.
  */
 public final class ScriptTables {
     private final RowReader reader;
@@ -31,7 +31,9 @@ public final class ScriptTables {
         this.locking = locking;
     }
 
-    /** For a query or body that a client wrote. It reaches other tables only as the client could by itself. */
+    /**
+     * Returns a copy for a query or body that a client wrote, which can access other tables only as that client could.
+     */
     public ScriptTables forClientInput() {
         return new ScriptTables(reader.as(reader.viewer().withAccessMode(Viewer.AccessMode.CLIENT)), locking);
     }

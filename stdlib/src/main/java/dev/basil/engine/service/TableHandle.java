@@ -28,14 +28,14 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table that {@link ResourceService} has opened for a caller. Every method runs under the caller's database role, in
- * the service's open transaction or in one of its own, and checks the gate of the action that it takes.
+ * A table that {@link ResourceService} has opened for a caller. Every operation runs under the caller's database role,
+ * in the service's open transaction or in one of its own, and checks the gate of the action that it performs.
  */
 public final class TableHandle {
-    /** {@code cached} says whether the cache had the page, and is null if the cache was not asked. */
+    /** The result of a read. {@code cached} says whether the page came from the cache, and is null if none was used. */
     public record Result(Page page, @Nullable Boolean cached) {}
 
-    /** The {@code rows} of another resource that are related to one row of this one. */
+    /** Another resource, with the condition that selects those of its rows that are related to one row of this one. */
     public record Related(TableHandle target, Condition rows, boolean toOne) {}
 
     private final RowReader reader;
@@ -57,12 +57,12 @@ public final class TableHandle {
         this.resource = resource;
     }
 
-    /** The table within the resource's scope. */
+    /** Returns the table, restricted to the resource's scope. */
     public Table table() {
         return table;
     }
 
-    /** Null for a table of a schema that is served whole. */
+    /** Returns the resource, or null for a table that was opened in schema mode. */
     public @Nullable Resource resource() {
         return resource;
     }
@@ -75,7 +75,10 @@ public final class TableHandle {
         return resource == null || resource.admits(caller(), action);
     }
 
-    /** Refuses an action before the request's body is read. The methods that take the action would refuse it too. */
+    /**
+     * Checks the action's gate, so that a request can be refused before its body is read. The methods that perform the
+     * action check it too.
+     */
     public void require(Action action) {
         if (resource != null) {
             resource.check(caller(), action);
@@ -84,7 +87,7 @@ public final class TableHandle {
 
     public Result read(Read read) {
         return reading(() -> {
-            // A transaction may have written, or taken a database role.
+            // The cache is not used in a transaction, which may have written rows or set a database role.
             ResultCache.Use use = resource == null
                             || resource.cache() == null
                             || reader.session().inTransaction()
@@ -95,12 +98,12 @@ public final class TableHandle {
         });
     }
 
-    /** The rows as the database gives them to the caller, before any hook. */
+    /** Reads the rows that the caller can see, without running any hook. */
     public Page readUnhooked(Query query) {
         return reading(() -> reader.readUnhooked(table, query));
     }
 
-    /** As {@link #readUnhooked}, with instants in UTC whichever zone the request prefers. */
+    /** Works like {@link #readUnhooked}, but gives instants in UTC whichever time zone the request prefers. */
     public Page readInUtc(Query query) {
         return reading(() -> reader.as(reader.viewer().withZone(null)).readUnhooked(table, query));
     }
@@ -109,7 +112,9 @@ public final class TableHandle {
         return reading(() -> reader.exists(table, where));
     }
 
-    /** Plans the read at once, so that a bad one fails now, and gives the action that feeds its rows to a consumer. */
+    /**
+     * Returns an action that streams the rows to a consumer. The read is planned now, so an invalid one fails early.
+     */
     public Consumer<Consumer<byte[]>> stream(Query query) {
         require(Action.READ);
         transaction.checkRole();
@@ -121,7 +126,7 @@ public final class TableHandle {
     }
 
     /**
-     * Follows a relationship from one row, on the terms of the resource at its other end.
+     * Follows a relationship from one row, applying the gate, rate limit and scope of the target resource.
      *
      * @throws Failure 404 if there is no such relationship or row
      */
@@ -139,13 +144,16 @@ public final class TableHandle {
                 link.relationship().toOne());
     }
 
-    /** What a subscription with this query makes of changed rows. */
+    /** Returns the converter from changed rows to the events of a subscription with this query. */
     public RowEvents events(Query query) {
         require(Action.READ);
         return new RowEvents(reader, table, query);
     }
 
-    /** Makes the change. {@code returning} shapes the rows that it touched, and {@code handler} renders them; either may be null. */
+    /**
+     * Applies a mutation. {@code returning} selects what to return of the affected rows, and {@code handler} renders
+     * that. Either may be null.
+     */
     public WriteResult write(Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
         require(actionOf(mutation));
         if (mutation instanceof Mutation.Insert insert
@@ -160,9 +168,11 @@ public final class TableHandle {
     }
 
     /**
-     * Keeps other conditional writers from the matching rows until the open transaction ends, and says whether there are any.
+     * Locks the matching rows against other conditional writers until the open transaction ends, and returns whether
+     * there are any.
      *
-     * @param mayCreate whether the write goes ahead without a row, so that its absence must be kept too
+     * @param mayCreate whether the write goes ahead when no row matches, in which case other conditional writers must
+     *     also be kept from creating one
      */
     public boolean lock(Action action, Condition where, boolean mayCreate) {
         require(action);
@@ -172,7 +182,8 @@ public final class TableHandle {
         RowWriter writer = new RowWriter(reader);
         boolean found = writer.lock(table, action, where);
         if (found ? !writer.canLockRowsOf(table) : mayCreate) {
-            // No row is held, so the table's conditional writers take turns. The row may have come in the meantime.
+            // No row is locked, so the table's conditional writers share one named lock. The row may have been created
+            // during the wait, so it is looked up again.
             reader.session().lock(List.of("version " + table.qualifiedName()));
             writer.lock(table, action, where);
         }
@@ -200,7 +211,10 @@ public final class TableHandle {
         return mutation instanceof Mutation.Delete ? Action.DELETE : Action.UPDATE;
     }
 
-    /** A write may read the rows that it is about, though the caller may not read the resource. */
+    /**
+     * Runs a read. Within a write the read gate is skipped, because a write may read the rows that it affects even if
+     * the caller may not read the resource.
+     */
     private <T> T reading(Supplier<T> work) {
         if (!transaction.isWriting()) {
             require(Action.READ);

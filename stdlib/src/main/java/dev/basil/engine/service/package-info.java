@@ -1,6 +1,6 @@
 /**
- * The guarded way to rows. {@link dev.basil.engine.service.ResourceService} applies the gate, rate limit, scope,
- * database role and transaction for every protocol.
+ * The entry point for reading and writing rows. {@link dev.basil.engine.service.ResourceService} applies the gate, rate
+ * limit, scope, database role and transaction for every protocol.
  */
 @NullMarked
 package dev.basil.engine.service;

@@ -27,8 +27,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Deletes rows, and does for their children what each {@code onDelete} says wherever the database would not: it knows
- * nothing of soft deletion, hooks or the audit trail. Like its own cascades, these are bound by no child's policy.
+ * Deletes rows, and applies each {@code onDelete} action to their children wherever the database cannot, because it
+ * knows nothing of soft deletion, hooks or the audit trail. Like the database's own cascades, these ignore the
+ * children's policies.
  */
 final class CascadingDelete {
     private final WriteContext context;
@@ -43,12 +44,12 @@ final class CascadingDelete {
         this.now = Timestamps.now(context.session().clock());
     }
 
-    /** Whether deleting the table's rows takes more than one statement and the database's cascades. */
-    static boolean isInvolved(Model model, Table table) {
-        return isInvolved(model, table, new HashSet<>());
+    /** Returns whether deleting the table's rows needs more than one statement and the database's own cascades. */
+    static boolean isNeeded(Model model, Table table) {
+        return isNeeded(model, table, new HashSet<>());
     }
 
-    /** Brings back the children that were softly deleted along with these rows. */
+    /** Restores the children that were soft-deleted together with these rows. */
     static void restoreChildren(WriteContext context, Table table, List<PendingRow> restored) {
         String deletedAt = requireNonNull(table.deletion()).name();
         Map<JsonNode, List<PendingRow>> byTime = restored.stream()
@@ -68,9 +69,12 @@ final class CascadingDelete {
         }
     }
 
-    /** Every {@code beforeWrite} runs while the row's children are still there, and then the children go first. */
-    void run(Table table, List<PendingRow> pendingRows, boolean forGood) {
-        add(table, pendingRows, forGood);
+    /**
+     * Deletes the rows. Each {@code beforeWrite} hook runs while the row's children still exist, and then children are
+     * deleted before their parents.
+     */
+    void run(Table table, List<PendingRow> pendingRows, boolean permanently) {
+        add(table, pendingRows, permanently);
         for (int i = 0; i < removals.size(); i++) {
             Removal removal = removals.get(i);
             new TableWriter(context, removal.table(), false).beforeRemoving(removal.pendingRows());
@@ -78,7 +82,7 @@ final class CascadingDelete {
         }
         for (Removal removal : removals) {
             references(removal, FieldType.Ref.OnDelete.RESTRICT).forEach(reference -> restrict(reference, removal));
-            references(removal, FieldType.Ref.OnDelete.SET_NULL).forEach(reference -> release(reference, removal));
+            references(removal, FieldType.Ref.OnDelete.SET_NULL).forEach(reference -> setNull(reference, removal));
         }
         for (int i = removals.size() - 1; i >= 0; i--) {
             Removal removal = removals.get(i);
@@ -86,19 +90,19 @@ final class CascadingDelete {
         }
     }
 
-    private static boolean isInvolved(Model model, Table table, Set<QualifiedName> seen) {
+    private static boolean isNeeded(Model model, Table table, Set<QualifiedName> seen) {
         return table.options().observesWrites()
                 || table.deletion() != null
                 || (seen.add(table.qualifiedName())
                         && ParentReference.to(model, table).stream()
-                                .anyMatch(reference -> isInvolved(model, reference, seen)));
+                                .anyMatch(reference -> isNeeded(model, reference, seen)));
     }
 
-    private static boolean isInvolved(Model model, ParentReference reference, Set<QualifiedName> seen) {
+    private static boolean isNeeded(Model model, ParentReference reference, Set<QualifiedName> seen) {
         return switch (reference.onDelete()) {
             case RESTRICT -> false;
             case SET_NULL -> reference.child().options().observesWrites();
-            case CASCADE -> isInvolved(model, reference.child(), seen);
+            case CASCADE -> isNeeded(model, reference.child(), seen);
         };
     }
 
@@ -107,25 +111,31 @@ final class CascadingDelete {
                 .filter(reference -> reference.onDelete() == onDelete
                         && (removal.soft()
                                 ? canBeUndone(reference)
-                                : isInvolved(context.model(), reference, new HashSet<>())));
+                                : isNeeded(context.model(), reference, new HashSet<>())));
     }
 
-    /** A soft deletion loses nothing, so what a restore could not take back waits for the purge. */
+    /**
+     * Returns whether a soft delete applies this reference's action. A soft delete must lose nothing, so an action that
+     * a restore could not undo waits until the row is purged.
+     */
     private static boolean canBeUndone(ParentReference reference) {
         return reference.onDelete() == FieldType.Ref.OnDelete.RESTRICT
                 || (reference.onDelete() == FieldType.Ref.OnDelete.CASCADE
                         && reference.child().deletion() != null);
     }
 
-    private void add(Table table, List<PendingRow> pendingRows, boolean forGood) {
+    private void add(Table table, List<PendingRow> pendingRows, boolean permanently) {
         if (!pendingRows.isEmpty()) {
             pendingRows.forEach(
                     pending -> beingDeleted(table).add(KeyColumns.primary(table).of(requireNonNull(pending.previous))));
-            removals.add(new Removal(table, pendingRows, table.deletion() != null && !forGood));
+            removals.add(new Removal(table, pendingRows, table.deletion() != null && !permanently));
         }
     }
 
-    /** No child can outlast a parent that goes for good, so then even the softly deleted ones are purged. */
+    /**
+     * Schedules the children for deletion. No child can outlive a permanently deleted parent, so in that case even
+     * soft-deleted children are purged.
+     */
     private void cascade(ParentReference reference, Removal removal) {
         Table child = removal.soft()
                 ? reference.child().bypassingRules()
@@ -139,7 +149,7 @@ final class CascadingDelete {
         }
         add(
                 child,
-                survivors(child, reference, removal).stream()
+                remainingChildren(child, reference, removal).stream()
                         .map(row -> PendingRow.of(Action.DELETE, "", Json.object(), row))
                         .toList(),
                 !removal.soft());
@@ -147,13 +157,13 @@ final class CascadingDelete {
 
     private void restrict(ParentReference reference, Removal removal) {
         if (!context.session()
-                .asOwner(() -> survivors(reference.child().bypassingRules(), reference, removal))
+                .asOwner(() -> remainingChildren(reference.child().bypassingRules(), reference, removal))
                 .isEmpty()) {
             throw DatabaseErrors.referredTo(removal.table().name());
         }
     }
 
-    private void release(ParentReference reference, Removal removal) {
+    private void setNull(ParentReference reference, Removal removal) {
         Table child = reference.child().includingDeleted().bypassingRules();
         if (child.key().isEmpty()) {
             WriteStatements statements = new WriteStatements(context, child, List.of());
@@ -164,15 +174,15 @@ final class CascadingDelete {
                             row -> {}));
             return;
         }
-        List<PendingRow> pendingRows = survivors(child, reference, removal).stream()
+        List<PendingRow> pendingRows = remainingChildren(child, reference, removal).stream()
                 .map(row -> PendingRow.of(Action.UPDATE, "", Json.object().putNull(reference.column()), row))
                 .toList();
         pendingRows.forEach(pending -> pending.supplied.add(reference.column()));
         new TableWriter(context, child, false).update(pendingRows, List.of());
     }
 
-    /** The children that are not already on their way out. */
-    private List<ObjectNode> survivors(Table child, ParentReference reference, Removal removal) {
+    /** Locks and returns the children that are not already scheduled for deletion. */
+    private List<ObjectNode> remainingChildren(Table child, ParentReference reference, Removal removal) {
         return reference.childrenOf(removal.pendingRows()).stream()
                 .flatMap(children -> context.lock(child, Action.READ, children).stream())
                 .filter(row ->

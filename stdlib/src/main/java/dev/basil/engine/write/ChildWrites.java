@@ -24,7 +24,7 @@ final class ChildWrites {
     private final Link link;
     private final ForeignKey key;
     private final boolean fromText;
-    private final KeyColumns own;
+    private final KeyColumns childKey;
     private final KeyColumns parentKey;
     private final RelatedChanges changes = new RelatedChanges();
 
@@ -33,7 +33,7 @@ final class ChildWrites {
         this.link = link;
         this.key = key;
         this.fromText = fromText;
-        this.own = KeyColumns.primary(link.target());
+        this.childKey = KeyColumns.primary(link.target());
         this.parentKey = new KeyColumns(link.target(), key.columns());
     }
 
@@ -43,9 +43,9 @@ final class ChildWrites {
                 .toList());
         for (NestedRows group : groups) {
             ObjectNode reference = NestedWrites.reference(key, group.parent().stored());
-            sort(group, reference, stored.getOrDefault(parentKey.of(reference), List.of()));
+            classify(group, reference, stored.getOrDefault(parentKey.of(reference), List.of()));
         }
-        refuseOthersChildren();
+        rejectKeysInUse();
         changes.apply(context, action -> link.open(context.viewer(), action), fromText);
     }
 
@@ -55,41 +55,41 @@ final class ChildWrites {
                 ? link.target()
                 : link.resource().scoped(context.viewer().callbacks());
         for (List<NestedRows> batch : KeyColumns.batches(groups, KeyColumns.ROWS_PER_LOOK_UP)) {
-            Condition theirs = parentKey.matching(batch.stream()
+            Condition ofParents = parentKey.matching(batch.stream()
                     .map(group -> NestedWrites.reference(key, group.parent().stored()))
                     .toList());
-            context.lock(visible, Action.READ, theirs)
+            context.lock(visible, Action.READ, ofParents)
                     .forEach(row -> children.computeIfAbsent(parentKey.of(row), parent -> new ArrayList<>())
                             .add(row));
         }
         return children;
     }
 
-    private void sort(NestedRows group, ObjectNode reference, List<ObjectNode> stored) {
-        if (own.columns().isEmpty() && group.mode() == NestedRows.Mode.REPLACE) {
+    private void classify(NestedRows group, ObjectNode reference, List<ObjectNode> stored) {
+        if (childKey.columns().isEmpty() && group.mode() == NestedRows.Mode.REPLACE) {
             throw NestedRows.invalid(
                     group.parent().at(link.target().name()),
                     FieldError.Code.TYPE,
                     "has no primary key, so its rows cannot be replaced");
         }
         Map<List<String>, ObjectNode> unsent = new LinkedHashMap<>();
-        stored.forEach(row -> unsent.put(own.of(row), row));
+        stored.forEach(row -> unsent.put(childKey.of(row), row));
         Set<List<String>> seen = new HashSet<>();
         for (NestedRows.Member member : group.members()) {
-            ObjectNode row = adopted(member, reference);
-            boolean keyed = own.areValidIn(row);
-            if (keyed && !seen.add(own.of(row))) {
+            ObjectNode row = withParentKey(member, reference);
+            boolean keyed = childKey.areValidIn(row);
+            if (keyed && !seen.add(childKey.of(row))) {
                 throw NestedRows.invalid(member.path(), FieldError.Code.UNIQUE, "is given twice");
             }
             boolean theOnlyChild = !keyed && link.relationship().toOne() && !stored.isEmpty();
-            ObjectNode known = keyed || theOnlyChild ? unsent.remove(own.of(keyed ? row : stored.get(0))) : null;
+            ObjectNode known = keyed || theOnlyChild ? unsent.remove(childKey.of(keyed ? row : stored.get(0))) : null;
             if (known == null) {
                 addNew(member, row, keyed);
             } else if (group.mode() != NestedRows.Mode.APPEND && member.removed()) {
                 changes.deletes.add(PendingRow.of(Action.DELETE, member.path(), row, known));
             } else if (group.mode() != NestedRows.Mode.APPEND) {
                 changes.update(
-                        new NestedRows.Member(member.path(), row.remove(key.columns()), false), known, own.columns());
+                        new NestedRows.Member(member.path(), row.remove(key.columns()), false), known, childKey.columns());
             }
         }
         if (group.mode() == NestedRows.Mode.REPLACE) {
@@ -110,8 +110,8 @@ final class ChildWrites {
         changes.inserts.add(pending);
     }
 
-    /** The child with its parent's key. */
-    private ObjectNode adopted(NestedRows.Member member, ObjectNode reference) {
+    /** Sets the parent's key in the child's row and returns that row. It fails if the child names another parent. */
+    private ObjectNode withParentKey(NestedRows.Member member, ObjectNode reference) {
         if (!(member.row() instanceof ObjectNode row)) {
             throw NestedRows.invalid(member.path(), FieldError.Code.TYPE, "must be an object");
         }
@@ -127,10 +127,10 @@ final class ChildWrites {
         return row.setAll(reference);
     }
 
-    /** A new child may bring a key of its own making, but not one that is in use. */
-    private void refuseOthersChildren() {
+    /** Rejects a new child whose key belongs to an existing row. A new child may supply any unused key. */
+    private void rejectKeysInUse() {
         List<PendingRow> keyed = changes.inserts.stream()
-                .filter(pending -> own.areValidIn(pending.given))
+                .filter(pending -> childKey.areValidIn(pending.given))
                 .toList();
         Set<List<String>> taken = context.lockByKey(
                         KeyColumns.primary(link.target().includingDeleted().bypassingRules()),
@@ -138,12 +138,12 @@ final class ChildWrites {
                         keyed.stream().map(pending -> pending.given).toList())
                 .keySet();
         keyed.stream()
-                .filter(pending -> taken.contains(own.of(pending.given)))
+                .filter(pending -> taken.contains(childKey.of(pending.given)))
                 .findFirst()
                 .ifPresent(pending -> {
                     link.open(context.viewer(), Action.CREATE);
                     throw NestedWrites.conflict(
-                            pending.at(own.columns().get(0)), "is the key of a row that is not a child of this one");
+                            pending.at(childKey.columns().get(0)), "is the key of a row that is not a child of this one");
                 });
     }
 }

@@ -21,7 +21,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Writes a many-to-many relation. Its rows name what to link, and removing one only unlinks it. */
+/** Writes a many-to-many relation. The input names the rows to link, and removing one only unlinks it. */
 final class LinkWrites {
     private final WriteContext context;
     private final Link link;
@@ -33,8 +33,8 @@ final class LinkWrites {
     private final RelatedChanges targets = new RelatedChanges();
     private final RelatedChanges links = new RelatedChanges();
 
-    /** A parent and a target, which may still have to be inserted. */
-    private record Wanted(NestedRows group, NestedRows.Member member, Supplier<JsonNode> target) {}
+    /** A requested link between a parent and a target. The target is supplied lazily, as it may not be inserted yet. */
+    private record RequestedLink(NestedRows group, NestedRows.Member member, Supplier<JsonNode> target) {}
 
     LinkWrites(WriteContext context, Link link, Relationship.Junction junction, boolean fromText) {
         this.context = context;
@@ -52,13 +52,13 @@ final class LinkWrites {
 
     void write(List<NestedRows> groups) {
         KeyColumns readable = new KeyColumns(link.open(context.viewer(), Action.READ), targetKey.columns());
-        List<Wanted> wanted = findTargets(groups, readable);
+        List<RequestedLink> wanted = findTargets(groups, readable);
         targets.apply(context, action -> link.open(context.viewer(), action), fromText);
         Map<List<String>, ObjectNode> unsent = storedLinks(groups.stream()
                 .filter(group -> group.parent().action != Action.CREATE)
                 .toList());
         Set<List<String>> seen = new HashSet<>();
-        for (Wanted one : wanted) {
+        for (RequestedLink one : wanted) {
             ObjectNode row = NestedWrites.reference(
                             junction.toOrigin(), one.group().parent().stored())
                     .setAll(NestedWrites.reference(
@@ -74,7 +74,7 @@ final class LinkWrites {
         links.apply(context, action -> context.links().through(junction, action), false);
     }
 
-    private List<Wanted> findTargets(List<NestedRows> groups, KeyColumns readable) {
+    private List<RequestedLink> findTargets(List<NestedRows> groups, KeyColumns readable) {
         Map<List<String>, ObjectNode> stored = context.lockByKey(
                 readable,
                 Action.READ,
@@ -83,7 +83,7 @@ final class LinkWrites {
                         .map(this::rowOf)
                         .filter(targetKey::areValidIn)
                         .toList());
-        List<Wanted> wanted = new ArrayList<>();
+        List<RequestedLink> wanted = new ArrayList<>();
         for (NestedRows group : groups) {
             for (NestedRows.Member member : group.members()) {
                 JsonNode row = rowOf(member);
@@ -94,19 +94,19 @@ final class LinkWrites {
                 if (known == null) {
                     PendingRow created = new PendingRow(Action.CREATE, member.path(), row);
                     targets.inserts.add(created);
-                    wanted.add(new Wanted(group, member, created::stored));
+                    wanted.add(new RequestedLink(group, member, created::stored));
                     continue;
                 }
                 if (group.mode() != NestedRows.Mode.APPEND && !member.removed()) {
                     targets.update(new NestedRows.Member(member.path(), row, false), known, targetKey.columns());
                 }
-                wanted.add(new Wanted(group, member, () -> known));
+                wanted.add(new RequestedLink(group, member, () -> known));
             }
         }
         return wanted;
     }
 
-    /** A bare id stands for a row with that key. */
+    /** Returns the member's row, expanding a bare id into an object with that key. */
     private JsonNode rowOf(NestedRows.Member member) {
         return member.row().isValueNode()
                         && !member.row().isNull()
@@ -118,17 +118,17 @@ final class LinkWrites {
     private Map<List<String>, ObjectNode> storedLinks(List<NestedRows> groups) {
         Map<List<String>, ObjectNode> stored = new LinkedHashMap<>();
         for (List<NestedRows> batch : KeyColumns.batches(groups, KeyColumns.ROWS_PER_LOOK_UP)) {
-            Condition theirs = new KeyColumns(through, junction.toOrigin().columns())
+            Condition ofParents = new KeyColumns(through, junction.toOrigin().columns())
                     .matching(batch.stream()
                             .map(group -> NestedWrites.reference(
                                     junction.toOrigin(), group.parent().stored()))
                             .toList());
-            context.lock(through, Action.READ, theirs).forEach(row -> stored.put(pair.of(row), row));
+            context.lock(through, Action.READ, ofParents).forEach(row -> stored.put(pair.of(row), row));
         }
         return stored;
     }
 
-    /** A link to a row that the viewer cannot see does not exist for them, so it stays. */
+    /** In replace mode, removes the links that the input omits. Links to rows that the viewer cannot see are kept. */
     private void unlinkUnsent(List<NestedRows> groups, List<ObjectNode> unsent, KeyColumns readable) {
         KeyColumns origin = new KeyColumns(through, junction.toOrigin().columns());
         Set<List<String>> replacing = groups.stream()

@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses how a mutation is carried out, and reads back what it touched. */
+/** Chooses how to carry out a mutation, and reads back the affected rows. */
 final class MutationRunner {
     private final WriteContext context;
     private final Table table;
@@ -47,23 +47,26 @@ final class MutationRunner {
 
     WriteResult run(Mutation mutation) {
         if (returning != null) {
-            // A bad select fails before anything is written, and whether or not any row is.
+            // An invalid select must fail before anything is written, even if no row would be affected.
             context.reader().check(table, returning);
         }
         if (mutation instanceof Mutation.Insert insert) {
             return insert(insert);
         }
         if (mutation instanceof Mutation.Update update) {
-            return permitted(Action.UPDATE, update.where(), () -> update(update));
+            return runIfPermitted(Action.UPDATE, update.where(), () -> update(update));
         }
         if (mutation instanceof Mutation.Delete delete) {
-            return permitted(Action.DELETE, delete.where(), () -> delete(delete));
+            return runIfPermitted(Action.DELETE, delete.where(), () -> delete(delete));
         }
-        return permitted(Action.UPDATE, Condition.never(), () -> restore((Mutation.Restore) mutation));
+        return runIfPermitted(Action.UPDATE, Condition.never(), () -> restore((Mutation.Restore) mutation));
     }
 
-    /** Rows that the viewer cannot see do not exist. If they see rows and may change none of them, they are told so. */
-    private WriteResult permitted(Action action, Condition where, Supplier<WriteResult> write) {
+    /**
+     * Runs the write. Rows that the viewer cannot see are treated as missing, but if they can see matching rows and may
+     * change none of them, the write fails with 403.
+     */
+    private WriteResult runIfPermitted(Action action, Condition where, Supplier<WriteResult> write) {
         AccessRules accessRules = context.accessRules(table);
         accessRules.require(action);
         WriteResult written = write.get();
@@ -98,7 +101,7 @@ final class MutationRunner {
                         - pendingRows.stream()
                                 .filter(pending -> pending.action == Action.UPDATE)
                                 .count(),
-                shown(columns, true));
+                returnedRows(columns, true));
     }
 
     private WriteResult update(Mutation.Update update) {
@@ -108,25 +111,25 @@ final class MutationRunner {
             Mutation.Update own =
                     new Mutation.Update(update.where(), new Mutation.Payload(copy(changes), fromText), update.reset());
             long written = new TableWriter(context, table, fromText, neededColumns()).updateWhere(own, touched);
-            return new WriteResult(written, 0, shown(neededColumns(), false));
+            return new WriteResult(written, 0, returnedRows(neededColumns(), false));
         }
         context.lock(table, Action.UPDATE, update.where())
                 .forEach(row -> touched.add(PendingRow.of(Action.UPDATE, "", copy(changes), row)));
         new TableWriter(context, table, fromText).update(touched, update.reset());
-        return new WriteResult(touched.size(), 0, shown(table.relation().columns(), false));
+        return new WriteResult(touched.size(), 0, returnedRows(table.relation().columns(), false));
     }
 
-    /** Rows that are kept, or whose embeds will go with them, are read while they are still there. */
+    /** Deletes rows. If they are soft-deleted, or their embeds would be deleted with them, the result is read first. */
     private WriteResult delete(Mutation.Delete delete) {
         boolean embeds = returning != null && returning.embeds().findAny().isPresent();
-        if (CascadingDelete.isInvolved(context.model(), table)
+        if (CascadingDelete.isNeeded(context.model(), table)
                 || (embeds && !table.key().isEmpty() && context.viewer().accessMode() != Viewer.AccessMode.SCHEMA)) {
             for (ObjectNode row : context.lock(table, Action.DELETE, delete.where())) {
                 PendingRow pending = PendingRow.of(Action.DELETE, "", Json.object(), row);
                 pending.json = Json.bytes(row);
                 touched.add(pending);
             }
-            Page before = shown(table.relation().columns(), false);
+            Page before = returnedRows(table.relation().columns(), false);
             new TableWriter(context, table, false).delete(touched, delete.forGood());
             return new WriteResult(touched.size(), 0, before);
         }
@@ -141,7 +144,7 @@ final class MutationRunner {
         long deleted = new TableWriter(context, table, false, columns).deleteWhere(delete.where(), touched);
         // Row security may let a role see more rows than it can delete.
         return new WriteResult(
-                deleted, 0, before != null && before.rows().size() == deleted ? before : shown(columns, false));
+                deleted, 0, before != null && before.rows().size() == deleted ? before : returnedRows(columns, false));
     }
 
     private WriteResult restore(Mutation.Restore restore) {
@@ -150,10 +153,12 @@ final class MutationRunner {
         touched.addAll(new TableWriter(context, deleted, false)
                 .restore(context.lock(deleted, Action.UPDATE, restore.where())));
         ParentReference.refuseDeletedParents(context, deleted, touched, true);
-        return new WriteResult(touched.size(), 0, shown(deleted.relation().columns(), false));
+        return new WriteResult(touched.size(), 0, returnedRows(deleted.relation().columns(), false));
     }
 
-    /** Whether the rows must be looked up first: to tell of them, or to compare the input with them. */
+    /**
+     * Returns whether the stored rows must be read first, to report their old values or compare the input with them.
+     */
     private boolean needsPrevious(JsonNode changes) {
         if (table.options().observesWrites()
                 || (context.accessRules(table).applyTo(Action.UPDATE)
@@ -178,10 +183,13 @@ final class MutationRunner {
                         && !table.definition().fields().containsKey(member.getKey()));
     }
 
-    /** A database role may be allowed to write a column that it cannot read, so no more is returned than is used. */
+    /**
+     * Returns the columns for the RETURNING clause. It asks for no more than are used, because a database role may be
+     * allowed to write a column that it cannot read.
+     */
     private List<Column> neededColumns() {
         List<Column> all = table.relation().columns();
-        if (table.options().observesWrites() || new WriteChecks(context, table).apply()) {
+        if (table.options().observesWrites() || new WriteChecks(context, table).anyApply()) {
             return all;
         }
         if (returning == null
@@ -216,7 +224,7 @@ final class MutationRunner {
                 : table.relation().columnNames().stream();
     }
 
-    private Page shown(List<Column> columns, boolean ordered) {
+    private Page returnedRows(List<Column> columns, boolean ordered) {
         if (returning == null) {
             return Page.EMPTY;
         }
@@ -242,7 +250,7 @@ final class MutationRunner {
                 .read(table.ignoringDeletion(), rows, Read.of(returning).renderedBy(handler));
     }
 
-    /** Later stages change a draft's input, and the caller's stays as it was. */
+    /** Copies a row, because later steps modify a pending row's input and the caller's object must not change. */
     private static JsonNode copy(JsonNode row) {
         return row instanceof ObjectNode object ? Json.object().setAll(object) : row;
     }

@@ -15,9 +15,11 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What one parent's input holds for one relation. */
+/** The child rows that one parent's input gives for one relation. */
 record NestedRows(PendingRow parent, Mode mode, List<Member> members) {
-    /** What becomes of children that are sent with a known key, and of stored ones that are not sent. */
+    /**
+     * Decides what happens to children that are sent with an existing key, and to stored children that are not sent.
+     */
     enum Mode {
         DIFF,
         REPLACE,
@@ -27,7 +29,10 @@ record NestedRows(PendingRow parent, Mode mode, List<Member> members) {
     /** One child in the input. */
     record Member(String path, JsonNode row, boolean removed) {}
 
-    /** Reads an array, <code>{"_write_mode": mode, "data": [...]}</code>, or for a one-to-one relation the row itself or null. */
+    /**
+     * Parses a relation's input, which is an array, <code>{"_write_mode": mode, "data": [...]}</code> or, for a
+     * one-to-one relation, the row itself or null.
+     */
     static NestedRows read(PendingRow parent, String relation, boolean toOne) {
         JsonNode given = requireNonNull(parent.related.get(relation));
         String path = parent.at(relation);
@@ -56,8 +61,8 @@ record NestedRows(PendingRow parent, Mode mode, List<Member> members) {
                         .toList());
     }
 
-    static Failure invalid(String path, FieldError.Code code, String complaint) {
-        return Failure.invalid(List.of(FieldError.of(path, code, complaint)));
+    static Failure invalid(String path, FieldError.Code code, String message) {
+        return Failure.invalid(List.of(FieldError.of(path, code, message)));
     }
 
     private static Member member(String path, JsonNode row) {

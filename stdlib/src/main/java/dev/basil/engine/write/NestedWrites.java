@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
-/** Writes what rows hold under their relation keys. The children of all parents go together, relation by relation. */
+/** Writes the rows nested under relation keys in the input. Each relation is written for all parents together. */
 final class NestedWrites {
     private NestedWrites() {}
 
@@ -44,7 +44,7 @@ final class NestedWrites {
         }
     }
 
-    /** The foreign key's columns, with the values that point at this row. */
+    /** Returns an object in which the foreign key's columns have the values that refer to {@code target}. */
     static ObjectNode reference(ForeignKey key, JsonNode target) {
         ObjectNode reference = Json.object();
         IntStream.range(0, key.columns().size())
@@ -53,9 +53,9 @@ final class NestedWrites {
         return reference;
     }
 
-    static Failure conflict(String path, String complaint) {
+    static Failure conflict(String path, String message) {
         return ErrorCode.FOREIGN_KEY_VIOLATION
-                .failure(path + " " + complaint)
-                .withErrors(List.of(FieldError.of(path, FieldError.Code.REFERENCE, complaint)));
+                .failure(path + " " + message)
+                .withErrors(List.of(FieldError.of(path, FieldError.Code.REFERENCE, message)));
     }
 }

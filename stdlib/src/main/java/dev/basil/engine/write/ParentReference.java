@@ -16,7 +16,10 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** A {@code ref} field, or a foreign key of the database's own that acts on delete: the {@code column} of {@code child} holds a key of {@code parent}. */
+/**
+ * Says that {@code column} of {@code child} holds a key of {@code parent}. It comes from a {@code ref} field, or from a
+ * foreign key in the database that has an ON DELETE action.
+ */
 record ParentReference(Table child, String column, Table parent, FieldType.Ref.OnDelete onDelete) {
     static Stream<ParentReference> from(Model model, Table child) {
         return child.definition().fields().values().stream()
@@ -43,7 +46,7 @@ record ParentReference(Table child, String column, Table parent, FieldType.Ref.O
                 .toList();
     }
 
-    /** The conditions, of a look-up's size each, for the children of these stored rows. */
+    /** Returns the conditions that match the children of these stored rows, one for each batch of parents. */
     List<Condition> childrenOf(List<PendingRow> parents) {
         return KeyColumns.batches(parents, KeyColumns.ROWS_PER_LOOK_UP).stream()
                 .map(batch -> new KeyColumns(child, List.of(column))
@@ -57,7 +60,10 @@ record ParentReference(Table child, String column, Table parent, FieldType.Ref.O
                 .toList();
     }
 
-    /** @throws Failure 409 if a draft comes to refer to a softly deleted row, or when {@code restoring}, still does */
+    /**
+     * @throws Failure 409 if a row is being set to refer to a soft-deleted row or, when {@code restoring}, still refers
+     *     to one
+     */
     static void refuseDeletedParents(
             WriteContext context, Table table, List<PendingRow> pendingRows, boolean restoring) {
         from(context.model(), table)
@@ -80,7 +86,10 @@ record ParentReference(Table child, String column, Table parent, FieldType.Ref.O
                                 child.column(column).type()));
     }
 
-    /** The parents stay locked, so none can be deleted before its new child is there to be found. */
+    /**
+     * Rejects rows whose parent is soft-deleted. The parents stay locked, so that none can be deleted before its new
+     * child is visible.
+     */
     private void refuseDeleted(WriteContext context, List<PendingRow> pendingRows) {
         if (pendingRows.isEmpty()) {
             return;

@@ -14,24 +14,24 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** One row on its way through a write. Each stage fills in more of it. */
+/** The mutable state of one row during a write. Each step of the write fills in more of it. */
 final class PendingRow {
-    /** Where the row stands in the input, such as {@code items[2]}. */
+    /** The row's position in the input, such as {@code items[2]}. */
     final String path;
 
     /** The input, without its relation keys. */
     final JsonNode given;
 
-    /** What the input holds for each relation. */
+    /** The nested input for each relation, by the relation's name. */
     final Map<String, JsonNode> related = new LinkedHashMap<>();
 
     /** The fields that Basil itself put in the input, which may be read-only. */
     final Set<String> supplied = new HashSet<>();
 
-    /** The columns that go back to the database's defaults. */
+    /** The columns to reset to the database's defaults. */
     final Set<String> defaulted = new TreeSet<>();
 
-    /** The columns that an upsert writes over a stored row's. */
+    /** The columns that an upsert overwrites in a stored row. */
     final Set<String> merged = new TreeSet<>();
 
     Action action;
@@ -39,11 +39,11 @@ final class PendingRow {
     /** The values to write. */
     ObjectNode values = Json.object();
 
-    /** The row as it was, if there was one and it was looked up. */
+    /** The row before the write, or null if there was none or it was not looked up. */
     @Nullable
     ObjectNode previous;
 
-    /** The row as the database returned it; null until then, and for good if it was skipped. */
+    /** The row as the database returned it. It is null before the write, and stays null if the row was skipped. */
     byte @Nullable [] json;
 
     private @Nullable ObjectNode stored;
@@ -54,14 +54,14 @@ final class PendingRow {
         this.given = given;
     }
 
-    /** A change to a stored row. */
+    /** Creates a pending change to the stored row {@code previous}. */
     static PendingRow of(Action action, String path, JsonNode given, ObjectNode previous) {
         PendingRow pending = new PendingRow(action, path, given);
         pending.previous = previous;
         return pending;
     }
 
-    /** A row that a statement has changed without its being looked up first. */
+    /** Wraps a row that a statement has already changed, without having looked it up first. */
     static PendingRow returned(Action action, byte[] json) {
         PendingRow pending = new PendingRow(action, "", Json.object());
         pending.json = json;
@@ -75,7 +75,7 @@ final class PendingRow {
         return stored;
     }
 
-    /** The row as it will be, as far as that can be known before it is written. */
+    /** Returns the row as it will be after the write, as far as that can be known beforehand. */
     ObjectNode expected() {
         ObjectNode row = previous == null ? Json.object() : previous.deepCopy();
         defaulted.forEach(row::putNull);
@@ -87,7 +87,7 @@ final class PendingRow {
         return row;
     }
 
-    /** The form in which a hook is told of the change. */
+    /** Returns the object that describes this change to a hook. */
     ObjectNode describe(JsonNode row) {
         return Json.object()
                 .put("action", action.word())

@@ -21,7 +21,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Holds a draft's input to the rules on fields: what is forced, what is fixed and what the viewer may not set. */
+/**
+ * Applies the rules on fields to a pending row's input: sets the values that a policy or permission forces, and rejects
+ * those that the viewer may not set.
+ */
 final class PresetValues {
     private final Table table;
     private final Viewer viewer;
@@ -33,8 +36,10 @@ final class PresetValues {
         this.accessRules = new AccessRules(table, viewer);
     }
 
-    /** @throws Failure 403 if the input sets what it may not, or a forced value needs a claim that the caller lacks */
-    void apply(PendingRow pending, boolean whole) {
+    /**
+     * @throws Failure 403 if the input sets a forbidden field, or a forced value needs a claim that the caller lacks
+     */
+    void apply(PendingRow pending, boolean wholeRow) {
         if (!(pending.given instanceof ObjectNode row)
                 || (table.options().policy() == null && !accessRules.applyTo(pending.action))) {
             return;
@@ -45,34 +50,34 @@ final class PresetValues {
                 : table.options().policy().set();
         Map<String, Operand> storedSet = stored.map(Permission::set).orElse(Map.of());
         for (String column : Json.keys(row)) {
-            boolean names = pending.previous != null && table.key().contains(column);
+            boolean identifiesRow = pending.previous != null && table.key().contains(column);
             if (table.relation().column(column).isPresent()
-                    && !names
+                    && !identifiesRow
                     && !storedSet.containsKey(column)
-                    && !(forced.containsKey(column) && whole)
+                    && !(forced.containsKey(column) && wholeRow)
                     && !pending.supplied.contains(column)
                     && stored.filter(permission -> !permission.covers(column)).isPresent()) {
-                refuseUnlessIdle(pending, row, column);
+                rejectUnlessUnchanged(pending, row, column);
             }
         }
         storedSet.forEach((column, value) ->
                 row.set(column, valueOf(value).orElseThrow(() -> WriteChecks.refusal(table, pending))));
-        if (accessRules.policy().isEmpty() && pending.previous == null && whole) {
-            // Whoever is let past the policy may choose, and is the owner if they do not.
+        if (accessRules.policy().isEmpty() && pending.previous == null && wholeRow) {
+            // A viewer who is exempt from the policy may set these columns. The policy's values are only defaults.
             forced.forEach((column, value) -> valueOf(value)
                     .filter(known -> !row.has(column))
                     .ifPresent(known -> supply(pending, row, column, known)));
         } else if (accessRules.policy().isPresent()) {
-            forced.forEach((column, value) -> force(pending, row, column, value, whole));
+            forced.forEach((column, value) -> force(pending, row, column, value, wholeRow));
         }
         Json.keys(row).stream()
                 .filter(column -> accessRules.forbids(column)
-                        && !(whole && forced.containsKey(column) && pending.supplied.contains(column))
+                        && !(wholeRow && forced.containsKey(column) && pending.supplied.contains(column))
                         && !(pending.previous != null && table.key().contains(column)))
-                .forEach(column -> refuseUnlessIdle(pending, row, column));
+                .forEach(column -> rejectUnlessUnchanged(pending, row, column));
     }
 
-    /** Adds the policy's value for each of these columns that the input leaves out, so that an upsert can look it up. */
+    /** Adds the policy's value for each of these columns that the input omits, so that an upsert can look it up. */
     void fillIn(PendingRow pending, List<String> columns) {
         Policy policy = table.options().policy();
         if (policy != null && pending.given instanceof ObjectNode row) {
@@ -83,7 +88,7 @@ final class PresetValues {
         }
     }
 
-    /** Whether a PUT that leaves the column out may send it back to its default. */
+    /** Returns whether a PUT that omits the column may reset it to its default. */
     boolean mayReset(String column) {
         return accessRules.shows(column)
                 && !accessRules.forbids(column)
@@ -96,8 +101,11 @@ final class PresetValues {
                         .isEmpty();
     }
 
-    /** Whether the input only repeats what is stored. Saying so of a hidden value would tell it, so there it never does. */
-    boolean repeats(PendingRow pending, String column) {
+    /**
+     * Returns whether the input equals the stored value. For a column that the viewer cannot always read this is false,
+     * because the answer would reveal the value.
+     */
+    boolean isUnchanged(PendingRow pending, String column) {
         return pending.previous != null
                 && accessRules.shows(column)
                 && KeyColumns.same(
@@ -111,10 +119,10 @@ final class PresetValues {
         return ErrorCode.FORBIDDEN.failure(error.message()).withErrors(List.of(error));
     }
 
-    private void force(PendingRow pending, ObjectNode row, String column, Operand value, boolean whole) {
-        if (!whole) {
+    private void force(PendingRow pending, ObjectNode row, String column, Operand value, boolean wholeRow) {
+        if (!wholeRow) {
             if (row.has(column)) {
-                refuseUnlessIdle(pending, row, column);
+                rejectUnlessUnchanged(pending, row, column);
             }
             return;
         }
@@ -139,9 +147,12 @@ final class PresetValues {
         pending.supplied.add(column);
     }
 
-    /** Input that changes nothing is dropped, so that a client can send back what it read. */
-    private void refuseUnlessIdle(PendingRow pending, ObjectNode row, String column) {
-        if (!repeats(pending, column)
+    /**
+     * Rejects the column's input unless it changes nothing, in which case it is dropped. This lets a client send back a
+     * row that it read.
+     */
+    private void rejectUnlessUnchanged(PendingRow pending, ObjectNode row, String column) {
+        if (!isUnchanged(pending, column)
                 && !(pending.action == Action.CREATE && row.path(column).isNull())) {
             throw refusal(pending, column);
         }

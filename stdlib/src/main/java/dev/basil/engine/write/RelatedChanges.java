@@ -20,27 +20,27 @@ final class RelatedChanges {
     final List<PendingRow> deletes = new ArrayList<>();
 
     /**
-     * Removes first, so that a new row can take a removed one's unique values.
+     * Writes the changes. Deletes run first, so that a new row can reuse a deleted row's unique values.
      *
-     * @param reach gives the table on the terms on which the viewer may do an action to it
+     * @param openTable returns the table under the gate and scope that apply to the viewer for an action
      */
-    void apply(WriteContext context, Function<Action, Table> reach, boolean fromText) {
+    void apply(WriteContext context, Function<Action, Table> openTable, boolean fromText) {
         if (!deletes.isEmpty()) {
-            new TableWriter(context, permitted(context, reach.apply(Action.DELETE), deletes), fromText)
+            new TableWriter(context, permitted(context, openTable.apply(Action.DELETE), deletes), fromText)
                     .delete(deletes, false);
         }
         if (!updates.isEmpty()) {
-            new TableWriter(context, permitted(context, reach.apply(Action.UPDATE), updates), fromText)
+            new TableWriter(context, permitted(context, openTable.apply(Action.UPDATE), updates), fromText)
                     .update(updates, List.of());
         }
         if (!inserts.isEmpty()) {
-            new TableWriter(context, reach.apply(Action.CREATE), fromText).insert(inserts);
+            new TableWriter(context, openTable.apply(Action.CREATE), fromText).insert(inserts);
         }
     }
 
-    /** Adds an update, unless the input does no more than name the row. */
-    void update(NestedRows.Member member, ObjectNode stored, Collection<String> naming) {
-        if (!naming.containsAll(Json.keys(member.row()))) {
+    /** Adds an update, unless the input holds only the columns that identify the row. */
+    void update(NestedRows.Member member, ObjectNode stored, Collection<String> keyColumns) {
+        if (!keyColumns.containsAll(Json.keys(member.row()))) {
             updates.add(PendingRow.of(Action.UPDATE, member.path(), member.row(), stored));
         }
     }

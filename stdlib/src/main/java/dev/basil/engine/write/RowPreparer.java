@@ -41,13 +41,13 @@ final class RowPreparer {
         this.presets = new PresetValues(table, context.viewer());
     }
 
-    /** Whether the database alone judges the values, as it does for a schema that is served whole. */
+    /** Returns whether only the database validates the values, as it does for an undeclared table in schema mode. */
     boolean isRaw() {
         return context.viewer().accessMode() == Viewer.AccessMode.SCHEMA && !table.declared();
     }
 
-    /** Moves the keys that name a relation out of a draft's input. */
-    PendingRow separated(PendingRow pending) {
+    /** Moves the keys that name a relation from the row's input to {@link PendingRow#related}, and returns the row. */
+    PendingRow extractRelations(PendingRow pending) {
         if (pending.given instanceof ObjectNode row && !isRaw()) {
             for (String key : Json.keys(row)) {
                 if (!table.definition().fields().containsKey(key)
@@ -60,19 +60,22 @@ final class RowPreparer {
         return pending;
     }
 
-    /** {@code whole} says that each draft is a new row, and not some changes. */
-    void prepare(List<PendingRow> pendingRows, boolean whole) {
+    /** Computes each row's values. {@code wholeRow} is true if each input is a complete row, not a set of changes. */
+    void prepare(List<PendingRow> pendingRows, boolean wholeRow) {
         try {
-            fill(pendingRows, whole);
+            fill(pendingRows, wholeRow);
         } catch (Failure failure) {
             throw ErrorCode.UNKNOWN_BODY_COLUMN.matches(failure) && !isRaw() && failure.hint() == null
-                    ? failure.withHint(advice(pendingRows))
+                    ? failure.withHint(unknownKeyHint(pendingRows))
                     : failure;
         }
     }
 
-    /** What may have been meant by the first key that is no field. Only names that the viewer can see are offered. */
-    private @Nullable String advice(List<PendingRow> pendingRows) {
+    /**
+     * Returns a hint for the first input key that is not a field, or null. It suggests only names that the viewer can
+     * see.
+     */
+    private @Nullable String unknownKeyHint(List<PendingRow> pendingRows) {
         List<String> known = Stream.concat(
                         table.relation().columnNames().stream()
                                 .filter(name -> !context.accessRules(table).hides(name)),
@@ -91,24 +94,25 @@ final class RowPreparer {
                 .orElse(null);
     }
 
-    private void fill(List<PendingRow> pendingRows, boolean whole) {
+    private void fill(List<PendingRow> pendingRows, boolean wholeRow) {
         Validation validation = new Validation(fromText);
         for (PendingRow pending : pendingRows) {
-            presets.apply(pending, whole);
-            pending.values = isRaw() ? raw(pending) : validated(pending, whole, validation);
+            presets.apply(pending, wholeRow);
+            pending.values = isRaw() ? raw(pending) : validated(pending, wholeRow, validation);
         }
         Optional<String> hook = table.hook(Hook.BEFORE_WRITE);
-        // A hook may mend or fill in a value, so only what it could not expect to see is refused before it runs.
+        // A hook may correct or fill in a value, so only the errors that it cannot be expected to handle (a wrong type
+        // or a read-only field) are reported before it runs.
         if (hook.isEmpty()
                 || validation.errors().stream()
                         .anyMatch(error -> error.code() == Code.TYPE || error.code() == Code.READ_ONLY)) {
             validation.finish();
         }
-        pendingRows.forEach(pending -> complete(pending, whole));
-        hook.ifPresent(key -> revise(pendingRows, whole, key, validation));
+        pendingRows.forEach(pending -> addGeneratedValues(pending, wholeRow));
+        hook.ifPresent(key -> runBeforeWriteHook(pendingRows, wholeRow, key, validation));
     }
 
-    /** Sends fields that the input leaves out back to their defaults. */
+    /** Resets the named fields to their defaults, where the input omits them. */
     void reset(PendingRow pending, List<String> names) {
         for (String name : names) {
             Field field = requireNonNull(
@@ -129,8 +133,8 @@ final class RowPreparer {
         }
     }
 
-    /** Sets the fields that follow the time of each change. */
-    ObjectNode stamped(ObjectNode values) {
+    /** Sets each datetime field that records the last update to the current time, and returns {@code values}. */
+    ObjectNode setUpdateTimestamps(ObjectNode values) {
         for (Field field : table.definition().fields().values()) {
             if (field.type() instanceof FieldType.Datetime datetime
                     && datetime.auto() == FieldType.Datetime.Auto.UPDATE) {
@@ -148,13 +152,13 @@ final class RowPreparer {
         return row;
     }
 
-    private ObjectNode validated(PendingRow pending, boolean whole, Validation validation) {
+    private ObjectNode validated(PendingRow pending, boolean wholeRow, Validation validation) {
         if (pending.previous != null && pending.given instanceof ObjectNode row) {
-            dropUnchangeable(pending, row, whole, validation);
+            dropUnchangeable(pending, row, wholeRow, validation);
         }
         ObjectNode values =
                 validation.changes(table.definition(), pending.path, pending.given, pending.supplied::contains);
-        if (whole) {
+        if (wholeRow) {
             validation.requireAll(table.definition(), pending.path, pending.given);
         }
         if (pending.given instanceof ObjectNode row
@@ -164,25 +168,28 @@ final class RowPreparer {
         return values;
     }
 
-    /** A client may send back the row that it read, with its id and timestamps as they were. */
-    private void dropUnchangeable(PendingRow pending, ObjectNode row, boolean whole, Validation validation) {
+    /**
+     * Drops unchanged key and protected fields, so that a client can send back a row with the id and timestamps it
+     * read.
+     */
+    private void dropUnchangeable(PendingRow pending, ObjectNode row, boolean wholeRow, Validation validation) {
         for (Field field : table.definition().fields().values()) {
             boolean isKey = table.key().contains(field.name());
             if (!row.has(field.name()) || !(isKey || field.isProtected())) {
                 continue;
             }
-            // A key in a domain's own representation cannot be compared here. It is never written over the stored one.
+            // A key in a domain's custom representation cannot be compared here. It never overwrites the stored key.
             boolean same = isKey
                     ? KeyColumns.primary(table).areRepresented()
                             || KeyColumns.same(
                                     row.path(field.name()),
                                     requireNonNull(pending.previous).path(field.name()),
                                     table.column(field.name()).type())
-                    : presets.repeats(pending, field.name());
+                    : presets.isUnchanged(pending, field.name());
             if (isKey && !same) {
                 validation.reject(pending.at(field.name()), Code.READ_ONLY, "cannot change");
             }
-            if (isKey && whole) {
+            if (isKey && wholeRow) {
                 pending.supplied.add(field.name());
             } else if (isKey || same) {
                 row.remove(field.name());
@@ -190,12 +197,15 @@ final class RowPreparer {
         }
     }
 
-    /** A merge takes what the row gives, and leaves the stored id and the defaults alone. */
-    private void complete(PendingRow pending, boolean whole) {
+    /**
+     * Adds timestamps and, for a whole row, initial values. The columns to merge are recorded before the initial values
+     * are added, so that an upsert does not overwrite the stored row with a new id or defaults.
+     */
+    private void addGeneratedValues(PendingRow pending, boolean wholeRow) {
         if (!pending.values.isEmpty() || !pending.related.isEmpty() || !pending.defaulted.isEmpty()) {
-            stamped(pending.values);
+            setUpdateTimestamps(pending.values);
         }
-        if (!whole) {
+        if (!wholeRow) {
             return;
         }
         pending.values.fieldNames().forEachRemaining(pending.merged::add);
@@ -207,7 +217,7 @@ final class RowPreparer {
         }
     }
 
-    private void revise(List<PendingRow> pendingRows, boolean whole, String key, Validation earlier) {
+    private void runBeforeWriteHook(List<PendingRow> pendingRows, boolean wholeRow, String key, Validation earlier) {
         List<ObjectNode> shown = pendingRows.stream().map(PendingRow::expected).toList();
         JsonNode revised;
         try {
@@ -219,21 +229,21 @@ final class RowPreparer {
                                     .mapToObj(i -> pendingRows.get(i).describe(shown.get(i)))
                                     .toList());
         } catch (Failure failure) {
-            // A hook that trips over a missing field is not at fault.
+            // If the hook crashed on invalid input, such as a missing field, the input's errors are reported instead.
             throw failure.isInternal() && !earlier.errors().isEmpty() ? Failure.invalid(earlier.errors()) : failure;
         }
         Validation validation = new Validation(false);
         for (int i = 0; i < pendingRows.size(); i++) {
-            adopt(pendingRows.get(i), shown.get(i), revised.path(i), validation);
-            if (whole) {
+            applyHookChanges(pendingRows.get(i), shown.get(i), revised.path(i), validation);
+            if (wholeRow) {
                 validation.requireAll(table.definition(), pendingRows.get(i).path, pendingRows.get(i).values);
             }
         }
         validation.finish();
     }
 
-    /** Takes over what the hook changed, added or removed. */
-    private void adopt(PendingRow pending, ObjectNode shown, JsonNode revised, Validation validation) {
+    /** Copies the hook's changes, additions and removals into the pending row. */
+    private void applyHookChanges(PendingRow pending, ObjectNode shown, JsonNode revised, Validation validation) {
         Json.keys(shown).stream()
                 .filter(name -> !revised.has(name) && (pending.given.has(name) || pending.previous != null))
                 .forEach(name -> {

@@ -12,12 +12,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Changes rows on behalf of the reader's viewer, within the reader's session. */
 public record RowWriter(RowReader reader) {
-    /** Makes the change whole or not at all. {@code returning} shapes the rows that it touched; null asks for none. */
+    /**
+     * Applies a mutation atomically. {@code returning} selects what to return of the affected rows; null returns none.
+     */
     public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) {
         return reader.session().atomicallyRetrying(() -> writeWithin(table, mutation, returning, null));
     }
 
-    /** As {@link #write}, inside a transaction that the caller will roll back if this throws. A handler renders the rows. */
+    /**
+     * Works like {@link #write}, inside a transaction that the caller must roll back if this throws. If {@code handler}
+     * is not null, it renders the returned rows.
+     */
     public WriteResult writeWithin(
             Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
         if (table.isDocument()) {
@@ -27,12 +32,12 @@ public record RowWriter(RowReader reader) {
         return new MutationRunner(new WriteContext(reader), table, returning, handler).run(mutation);
     }
 
-    /** Keeps other writers from the rows to which the viewer may do the action, and says whether there are any. */
+    /** Locks the matching rows on which the viewer may perform the action, and returns whether there are any. */
     public boolean lock(Table table, Action action, Condition where) {
         return !new WriteContext(reader).lock(table, action, where).isEmpty();
     }
 
-    /** Whether {@link #lock} holds the table's rows. If not, it only looks for them. */
+    /** Returns whether {@link #lock} can lock this table's rows. If not, it only checks that they exist. */
     public boolean canLockRowsOf(Table table) {
         return new WriteContext(reader).canLockRowsOf(table);
     }

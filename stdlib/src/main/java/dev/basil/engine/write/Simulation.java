@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Tries an action as a viewer, undoes it, and says how each rule judged it. */
+/** Tries an action as a viewer, rolls it back, and reports the result of each rule. */
 public final class Simulation {
     private final WriteContext context;
     private final Table table;
@@ -24,10 +24,10 @@ public final class Simulation {
         this.table = table;
     }
 
-    /** {@code refusal} is empty when the action went through. */
+    /** The result of a simulation. {@code refusal} is empty if the action succeeded. */
     public record Outcome(Optional<String> refusal, Map<AccessRules.NamedCondition, Boolean> verdicts) {}
 
-    /** {@code row} chooses the stored row, and {@code data} is what a create or update would send. */
+    /** Simulates the action. {@code row} selects the stored row, and {@code data} is the body of a create or update. */
     public Outcome run(Action action, Condition row, ObjectNode data) {
         int level = context.session().begin(true);
         try {
@@ -37,12 +37,12 @@ public final class Simulation {
                 pending.previous = context.lock(table.bypassingRules(), Action.READ, row).stream()
                         .findFirst()
                         .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no such row in " + table.name()));
-                judge(context.accessRules(table).before(action), pending.previous, "", verdicts);
+                evaluate(context.accessRules(table).before(action), pending.previous, "", verdicts);
             }
             try {
                 if (action == Action.CREATE || action == Action.UPDATE) {
                     new RowPreparer(context, table, false).prepare(List.of(pending), action == Action.CREATE);
-                    judge(
+                    evaluate(
                             context.accessRules(table).after(action),
                             pending.expected(),
                             action == Action.UPDATE ? ", afterwards" : "",
@@ -83,16 +83,16 @@ public final class Simulation {
         };
     }
 
-    private void judge(
-            List<AccessRules.NamedCondition> demands,
+    private void evaluate(
+            List<AccessRules.NamedCondition> conditions,
             ObjectNode row,
             String when,
             Map<AccessRules.NamedCondition, Boolean> verdicts) {
-        for (AccessRules.NamedCondition demand : demands) {
+        for (AccessRules.NamedCondition named : conditions) {
             verdicts.put(
-                    new AccessRules.NamedCondition(demand.name() + when, demand.condition()),
+                    new AccessRules.NamedCondition(named.name() + when, named.condition()),
                     context.reader()
-                            .test(table, List.of(row), List.of(demand.condition()))
+                            .test(table, List.of(row), List.of(named.condition()))
                             .get(0)
                             .path("0")
                             .asBoolean());

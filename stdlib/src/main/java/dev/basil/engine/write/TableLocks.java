@@ -34,17 +34,17 @@ import org.jspecify.annotations.Nullable;
  * @param enabled false if the script has asked for no locks
  */
 public record TableLocks(RowReader reader, boolean enabled) {
-    /** The lock that comes before that of any table which has been in a deadlock. */
+    /** The name of the lock that must be taken before the lock of any table that has been in a deadlock. */
     private static final String DEADLOCK_PRONE = "deadlock-prone tables";
 
     private static final String PREFIX = "table ";
 
-    /** PostgreSQL's errors for rows that cannot be locked, because of the kind of table or because the role may only read it. */
+    /** PostgreSQL's error codes for rows that cannot be locked, because of the kind of table or a read-only role. */
     private static final Set<String> UNLOCKABLE = Set.of("42809", "42501");
 
     /**
-     * The locks that were held or wanted in a deadlock. A site that uses two tables in both orders would deadlock again
-     * and again, at a second each time, so from then on their transactions take turns.
+     * The locks that were held or requested in a deadlock. A site that uses two tables in both orders would deadlock
+     * repeatedly, losing a second each time, so after the first deadlock those transactions run one at a time.
      */
     private static final Cache<Model, Set<String>> DEADLOCKED =
             Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
@@ -69,7 +69,10 @@ public record TableLocks(RowReader reader, boolean enabled) {
         return holding(Set.of(table.qualifiedName()), () -> new RowWriter(reader).write(table, mutation, returning));
     }
 
-    /** A write locks its rows before its hooks lock any table. Where that order has deadlocked, it first waits for its turn. */
+    /**
+     * Takes the {@link #DEADLOCK_PRONE} lock if the table has been in a deadlock. A write locks its rows before its
+     * hooks lock any table, and that order could otherwise deadlock again.
+     */
     void beforeHooks(Table table) {
         if (table.options().observesWrites() && areNeeded() && deadlocked().contains(PREFIX + table.qualifiedName())) {
             reader.session().lock(List.of(DEADLOCK_PRONE));
@@ -98,7 +101,10 @@ public record TableLocks(RowReader reader, boolean enabled) {
         }
     }
 
-    /** The savepoint keeps the transaction usable if the wait fails, and is the only way to give a lock back. */
+    /**
+     * Takes the named locks within a savepoint, which keeps the transaction usable if the wait fails and is the only
+     * way to release a lock early.
+     */
     private void lock(List<String> names) {
         Session session = reader.session();
         while (!session.locks().containsAll(names)) {
@@ -110,7 +116,7 @@ public record TableLocks(RowReader reader, boolean enabled) {
                                 ? Stream.concat(Stream.of(DEADLOCK_PRONE), names.stream())
                                         .toList()
                                 : names);
-                // A deadlock of other transactions may have come to light during the wait.
+                // If other transactions deadlocked on these names during the wait, release the locks and try again.
                 if (prone || !areDeadlockProne(names)) {
                     session.commit(savepoint);
                 }

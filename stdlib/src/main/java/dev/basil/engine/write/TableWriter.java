@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Carries rows of one table through a write, within a transaction that is already open. */
+/** Runs the steps of a write for the rows of one table, within a transaction that is already open. */
 final class TableWriter {
     private final WriteContext context;
     private final Table table;
@@ -41,17 +41,17 @@ final class TableWriter {
         this.checks = new WriteChecks(context, table);
     }
 
-    /** Gives the number of rows written. */
+    /** Inserts the rows and returns the number written. */
     long insert(List<PendingRow> pendingRows) {
         context.accessRules(table).require(Action.CREATE);
-        pendingRows.forEach(preparer::separated);
+        pendingRows.forEach(preparer::extractRelations);
         prepare(pendingRows, true);
         long written = statements.insert(pendingRows, null, false);
         finish(pendingRows);
         return written;
     }
 
-    /** Gives the number of rows written. A draft that met a stored row becomes an update. */
+    /** Upserts the rows and returns the number written. A row that matches a stored row becomes an update. */
     long upsert(List<PendingRow> pendingRows, Mutation.Conflict conflict) {
         KeyColumns keys = new KeyColumns(table, conflict.columns().isEmpty() ? table.key() : conflict.columns());
         keys.columns().forEach(table::column);
@@ -69,7 +69,7 @@ final class TableWriter {
             throw new Failure(
                     400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
         }
-        pendingRows.forEach(preparer::separated);
+        pendingRows.forEach(preparer::extractRelations);
         UpsertConflicts conflicts = new UpsertConflicts(context, keys, conflict.merge());
         List<PendingRow> wanted = new ArrayList<>(conflicts.resolve(pendingRows, preparer.isRaw()));
         wanted.stream().map(pending -> pending.action).distinct().forEach(context.accessRules(table)::require);
@@ -83,7 +83,7 @@ final class TableWriter {
             }
         }
         prepare(wanted, true);
-        conflicts.pin(wanted);
+        conflicts.restoreConflictKeys(wanted);
         if (!preparer.isRaw()) {
             wanted.forEach(pending -> pending.merged.removeAll(table.key()));
         }
@@ -101,8 +101,8 @@ final class TableWriter {
     }
 
     /**
-     * Updates the stored rows whose drafts lack a required field, and takes those drafts out of the list. Both databases
-     * check NOT NULL before they look for a conflict, so such a draft cannot be written as an upsert.
+     * Updates the stored rows whose input lacks a required field, and removes them from the list. Both databases check
+     * NOT NULL before they look for a conflict, so such a row cannot be written as an upsert.
      */
     private long updatePartialRows(List<PendingRow> pendingRows) {
         List<PendingRow> partial = pendingRows.stream()
@@ -117,13 +117,13 @@ final class TableWriter {
 
     /** Changes rows that {@link WriteContext#lock} has found. */
     void update(List<PendingRow> pendingRows, List<String> reset) {
-        pendingRows.forEach(pending -> preparer.reset(preparer.separated(pending), reset));
+        pendingRows.forEach(pending -> preparer.reset(preparer.extractRelations(pending), reset));
         prepare(pendingRows, false);
         statements.update(pendingRows);
         finish(pendingRows);
     }
 
-    /** Brings back softly deleted rows that {@link WriteContext#lock} has found, with the children that went with them. */
+    /** Restores soft-deleted rows that {@link WriteContext#lock} has found, and the children deleted with them. */
     List<PendingRow> restore(List<ObjectNode> rows) {
         String column = requireNonNull(table.deletion()).name();
         List<PendingRow> pendingRows = rows.stream()
@@ -138,8 +138,8 @@ final class TableWriter {
     }
 
     /** Deletes rows that {@link WriteContext#lock} has found. */
-    void delete(List<PendingRow> pendingRows, boolean forGood) {
-        new CascadingDelete(context).run(table, pendingRows, forGood);
+    void delete(List<PendingRow> pendingRows, boolean permanently) {
+        new CascadingDelete(context).run(table, pendingRows, permanently);
     }
 
     void beforeRemoving(List<PendingRow> pendingRows) {
@@ -153,11 +153,11 @@ final class TableWriter {
                                         .toList()));
     }
 
-    /** Marks the rows as deleted at a time, or with none removes them for good. */
+    /** Marks the rows as deleted at {@code now}, or deletes them permanently if {@code now} is null. */
     void remove(List<PendingRow> pendingRows, @Nullable String now) {
         Column deletion = table.deletion();
         if (deletion != null && now != null) {
-            pendingRows.forEach(pending -> preparer.stamped(pending.values.put(deletion.name(), now)));
+            pendingRows.forEach(pending -> preparer.setUpdateTimestamps(pending.values.put(deletion.name(), now)));
             new WriteStatements(
                             context,
                             table.includingDeleted().bypassingRules(),
@@ -175,10 +175,10 @@ final class TableWriter {
                                 row -> {});
             }
         }
-        announce(pendingRows);
+        reportChanges(pendingRows);
     }
 
-    /** Changes every matching row with one statement, for a table on which nothing needs the rows as they were. */
+    /** Updates every matching row with one statement. Use it only when nothing needs the rows' previous values. */
     long updateWhere(Mutation.Update update, List<PendingRow> touched) {
         PendingRow changes = new PendingRow(Action.UPDATE, "", update.changes().json());
         preparer.reset(changes, update.reset());
@@ -198,28 +198,31 @@ final class TableWriter {
         return written;
     }
 
-    /** As {@link #updateWhere}, to delete. */
+    /** Deletes every matching row with one statement, under the same restriction as {@link #updateWhere}. */
     long deleteWhere(Condition where, List<PendingRow> touched) {
         return statements.delete(where, row -> touched.add(PendingRow.returned(Action.DELETE, row)));
     }
 
-    private void prepare(List<PendingRow> pendingRows, boolean whole) {
-        preparer.prepare(pendingRows, whole);
+    private void prepare(List<PendingRow> pendingRows, boolean wholeRow) {
+        preparer.prepare(pendingRows, wholeRow);
         checks.beforeWriting(pendingRows);
         ParentReference.refuseDeletedParents(context, table, pendingRows, false);
     }
 
-    /** A row is allowed before its children exist, and judged by the rules after, so that those can speak of them. */
+    /**
+     * Completes a write. Access is checked before the children are written, and the table's validation rules
+     * afterwards, so that those rules can refer to the children.
+     */
     private void finish(List<PendingRow> pendingRows) {
         List<PendingRow> written =
                 pendingRows.stream().filter(pending -> pending.json != null).toList();
         checks.afterWriting(written);
         NestedWrites.write(context, table, written, fromText);
-        checks.rules(written);
-        announce(written);
+        checks.checkValidationRules(written);
+        reportChanges(written);
     }
 
-    private void announce(List<PendingRow> written) {
+    private void reportChanges(List<PendingRow> written) {
         if (written.isEmpty() || !table.options().observesWrites()) {
             return;
         }
@@ -228,8 +231,8 @@ final class TableWriter {
                     .changes()
                     .add(new Changes.Row(
                             table.qualifiedName(),
-                            existing(pending.previous),
-                            pending.action == Action.DELETE ? null : existing(pending.stored()))));
+                            unlessSoftDeleted(pending.previous),
+                            pending.action == Action.DELETE ? null : unlessSoftDeleted(pending.stored()))));
         }
         if (table.options().audit()) {
             Audit.record(context, table, written);
@@ -243,7 +246,7 @@ final class TableWriter {
         table.hook(Hook.AFTER_WRITE).ifPresent(key -> context.reader().hook(Hook.AFTER_WRITE, key, changes));
     }
 
-    private @Nullable ObjectNode existing(@Nullable ObjectNode row) {
+    private @Nullable ObjectNode unlessSoftDeleted(@Nullable ObjectNode row) {
         return row == null
                         || (table.deletion() != null
                                 && row.hasNonNull(table.deletion().name()))

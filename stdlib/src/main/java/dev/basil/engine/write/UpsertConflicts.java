@@ -14,16 +14,21 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 
-/** Finds the stored rows that an upsert will meet, so that each draft is known to be a create or an update. */
+/**
+ * Finds the stored rows that an upsert conflicts with, so that each pending row is known to be a create or an update.
+ */
 record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
-    /** Keys share this many locks, since PostgreSQL has room for only so many in a transaction. */
+    /** Keys are hashed onto this many locks, because PostgreSQL limits how many a transaction can hold. */
     private static final int LOCKS_PER_TABLE = 32;
 
-    /** Gives the drafts that are to be written. In a schema that is served whole, the database alone refuses and skips. */
-    List<PendingRow> resolve(List<PendingRow> pendingRows, boolean whollyServed) {
+    /**
+     * Returns the pending rows to write. If {@code databaseValidates} is true and no rule applies to a merge, rejecting
+     * and skipping rows is left to the database.
+     */
+    List<PendingRow> resolve(List<PendingRow> pendingRows, boolean databaseValidates) {
         Table table = keys.table();
-        boolean ruled = merge && context.accessRules(table).applyTo(Action.UPDATE);
-        boolean raw = whollyServed && !ruled;
+        boolean rulesApply = merge && context.accessRules(table).applyTo(Action.UPDATE);
+        boolean raw = databaseValidates && !rulesApply;
         PresetValues presets = new PresetValues(table, context.viewer());
         pendingRows.forEach(pending -> presets.fillIn(pending, keys.columns()));
         lockKeys(pendingRows);
@@ -64,8 +69,11 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
                 .toList();
     }
 
-    /** A draft that was judged as an update must meet its row, though a rule has dropped its key or a hook changed it. */
-    void pin(List<PendingRow> pendingRows) {
+    /**
+     * Restores the conflict key of each row that was authorized as an update. The row must still match the same stored
+     * row, even if a rule has dropped its key or a hook has changed it.
+     */
+    void restoreConflictKeys(List<PendingRow> pendingRows) {
         if (!context.accessRules(keys.table()).applyTo(Action.UPDATE)) {
             return;
         }
@@ -79,7 +87,7 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
     }
 
     /**
-     * Makes upserts of the same key take turns, whether or not it is stored yet. Otherwise both would be taken for creates,
+     * Serializes upserts of the same key, whether or not it is stored yet. Otherwise both would be treated as creates,
      * and two batches in different orders would deadlock.
      */
     private void lockKeys(List<PendingRow> pendingRows) {
@@ -96,7 +104,10 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
                         .toList());
     }
 
-    /** Keys that the database may take for equal, as it does in a {@code citext} column, must get the same number. */
+    /**
+     * Hashes a key to a lock. Keys that the database may treat as equal, as in a {@code citext} column, must get the
+     * same number.
+     */
     private int lockNumber(PendingRow pending) {
         int hash = keys.areRepresented()
                 ? 0

@@ -25,8 +25,8 @@ final class WriteChecks {
     private final Table table;
     private final AccessRules accessRules;
 
-    private interface Verdict {
-        void take(PendingRow pending, int condition, JsonNode holds);
+    private interface ResultHandler {
+        void accept(PendingRow pending, int condition, JsonNode holds);
     }
 
     WriteChecks(WriteContext context, Table table) {
@@ -35,19 +35,19 @@ final class WriteChecks {
         this.accessRules = new AccessRules(table, context.viewer());
     }
 
-    /** Whether a write must return its rows for these checks. */
-    boolean apply() {
+    /** Returns whether any of these checks applies, in which case a write must return its rows. */
+    boolean anyApply() {
         return !table.options().rules().isEmpty()
-                || !demands(Action.CREATE).isEmpty()
-                || !demands(Action.UPDATE).isEmpty();
+                || !writeConditions(Action.CREATE).isEmpty()
+                || !writeConditions(Action.UPDATE).isEmpty();
     }
 
     /**
-     * Whether a rule looks at other rows of this table. Such a rule is judged before the write, or a new row could vouch
-     * for itself.
+     * Returns whether a rule may read other rows of this table. Such a rule is evaluated before the write, because
+     * otherwise a new row could authorize itself.
      */
-    boolean looksAtOwnTable(Action action) {
-        return demands(action).stream()
+    boolean readsOwnTable(Action action) {
+        return writeConditions(action).stream()
                 .flatMap(Condition::nodes)
                 .anyMatch(node -> node instanceof Condition.Related
                         || (node instanceof Condition.Exists exists
@@ -57,21 +57,22 @@ final class WriteChecks {
                                         .equals(table.qualifiedName())));
     }
 
-    /** @throws Failure 403 if a draft sets a field where it may not, or would make a row that the viewer may not write */
+    /** @throws Failure 403 if the input sets a forbidden field, or would produce a row that the viewer may not write */
     void beforeWriting(List<PendingRow> pendingRows) {
         for (String column : table.options().writeRules().keySet()) {
             List<PendingRow> setting = pendingRows.stream()
                     .filter(pending -> sets(pending, column))
                     .toList();
             for (PendingRow pending : setting) {
-                // Without a key the stored row is not looked up, and the changes must not answer for it.
+                // Without a key the stored row is not looked up, and the condition must not be tested on the new values
+                // in its place.
                 if (pending.action == Action.UPDATE
                         && pending.previous == null
                         && accessRules.writeCondition(column).isPresent()) {
                     throw PresetValues.refusal(pending, column);
                 }
             }
-            ask(
+            evaluate(
                     setting,
                     pending -> requireNonNullElse(pending.previous, pending.values),
                     accessRules.writeCondition(column).stream().toList(),
@@ -81,19 +82,19 @@ final class WriteChecks {
                         }
                     });
         }
-        allow(pendingRows, true, PendingRow::expected);
+        checkAccess(pendingRows, true, PendingRow::expected);
     }
 
-    /** @throws Failure 403 if a row has become one that the viewer may not write */
+    /** @throws Failure 403 if a row, as written, is one that the viewer may not write */
     void afterWriting(List<PendingRow> pendingRows) {
-        allow(pendingRows, false, PendingRow::stored);
+        checkAccess(pendingRows, false, PendingRow::stored);
     }
 
-    /** @throws Failure 400 naming each row and rule that do not agree */
-    void rules(List<PendingRow> pendingRows) {
+    /** @throws Failure 400 listing each row that breaks one of the table's validation rules, and the rule */
+    void checkValidationRules(List<PendingRow> pendingRows) {
         List<TableOptions.Rule> rules = table.options().rules();
         Validation validation = new Validation(false);
-        ask(
+        evaluate(
                 pendingRows,
                 PendingRow::stored,
                 rules.stream().map(TableOptions.Rule::check).toList(),
@@ -118,10 +119,10 @@ final class WriteChecks {
                 .policy()
                 .filter(policy -> policy.set().containsKey(column))
                 .isPresent();
-        boolean idle = pending.previous == null
+        boolean unchanged = pending.previous == null
                 ? pending.action == Action.CREATE && pending.given.path(column).isNull() && !hasDefault(column)
-                : new PresetValues(table, context.viewer()).repeats(pending, column);
-        return pending.given.has(column) && !forced && !idle;
+                : new PresetValues(table, context.viewer()).isUnchanged(pending, column);
+        return pending.given.has(column) && !forced && !unchanged;
     }
 
     private boolean hasDefault(String column) {
@@ -129,16 +130,16 @@ final class WriteChecks {
                 || table.column(column).defaultSql() != null;
     }
 
-    private void allow(List<PendingRow> pendingRows, boolean early, Function<PendingRow, ObjectNode> row) {
+    private void checkAccess(List<PendingRow> pendingRows, boolean beforeWrite, Function<PendingRow, ObjectNode> row) {
         for (Action action : List.of(Action.CREATE, Action.UPDATE)) {
-            List<Condition> demands = demands(action);
-            if (!demands.isEmpty() && looksAtOwnTable(action) == early) {
-                ask(
+            List<Condition> conditions = writeConditions(action);
+            if (!conditions.isEmpty() && readsOwnTable(action) == beforeWrite) {
+                evaluate(
                         pendingRows.stream()
                                 .filter(pending -> pending.action == action)
                                 .toList(),
                         row,
-                        demands,
+                        conditions,
                         (pending, condition, holds) -> {
                             if (!holds.asBoolean()) {
                                 throw refusal(table, pending);
@@ -148,18 +149,18 @@ final class WriteChecks {
         }
     }
 
-    private List<Condition> demands(Action action) {
+    private List<Condition> writeConditions(Action action) {
         return accessRules.after(action).stream()
                 .map(AccessRules.NamedCondition::condition)
                 .filter(condition -> !condition.equals(Condition.always()))
                 .toList();
     }
 
-    private void ask(
+    private void evaluate(
             List<PendingRow> pendingRows,
             Function<PendingRow, ObjectNode> row,
             List<Condition> conditions,
-            Verdict verdict) {
+            ResultHandler handler) {
         for (List<PendingRow> batch : conditions.isEmpty()
                 ? List.<List<PendingRow>>of()
                 : KeyColumns.batches(pendingRows, KeyColumns.ROWS_PER_LOOK_UP)) {
@@ -167,7 +168,7 @@ final class WriteChecks {
                     context.reader().test(table, batch.stream().map(row).toList(), conditions);
             for (int i = 0; i < batch.size(); i++) {
                 for (int condition = 0; condition < conditions.size(); condition++) {
-                    verdict.take(batch.get(i), condition, verdicts.get(i).path(Integer.toString(condition)));
+                    handler.accept(batch.get(i), condition, verdicts.get(i).path(Integer.toString(condition)));
                 }
             }
         }

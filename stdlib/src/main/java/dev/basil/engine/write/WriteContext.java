@@ -19,7 +19,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** What the steps of a write share. It can read rows as they are stored, with no field rules, so it stays in this package. */
+/**
+ * The state that the steps of a write share. It can read stored rows without field rules, so it must stay
+ * package-private.
+ */
 record WriteContext(RowReader reader) {
     Model model() {
         return reader.model();
@@ -41,14 +44,17 @@ record WriteContext(RowReader reader) {
         return reader.links();
     }
 
-    /** The rows to which the viewer may do the action, with every column. Other writers wait for them until the transaction ends. */
+    /**
+     * Returns the rows on which the viewer may perform the action, with every column. If {@link #canLockRowsOf} is
+     * true, they stay locked until the transaction ends.
+     */
     List<ObjectNode> lock(Table table, Action action, Condition where) {
         ReadPlan plan = reader.planner().stored(table, action, where);
         SelectRenderer selects = new SelectRenderer(session().database().dialect());
         return JsonObjects.read(session(), canLockRowsOf(table) ? selects.locking(plan) : selects.page(plan, false, 0));
     }
 
-    /** As {@link #lock}, for the stored rows that have the keys of the given ones. */
+    /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */
     Map<List<String>, ObjectNode> lockByKey(KeyColumns keys, Action action, List<? extends JsonNode> given) {
         Map<List<String>, ObjectNode> found = new HashMap<>();
         if (keys.areRepresented()) {
@@ -62,7 +68,10 @@ record WriteContext(RowReader reader) {
         return found;
     }
 
-    /** Locking takes the right to update, which a database role may lack, and a view may not allow it at all. */
+    /**
+     * Returns whether the table's rows can be locked. Locking needs the UPDATE privilege, which a database role may
+     * lack, and a view may not allow it at all.
+     */
     boolean canLockRowsOf(Table table) {
         return viewer().accessMode() != Viewer.AccessMode.SCHEMA
                 && !table.relation().view();

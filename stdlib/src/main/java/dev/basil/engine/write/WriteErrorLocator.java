@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Ties what the database said about a row to that row's place in the input. */
+/** Adds to a database error the position in the input of the row that caused it. */
 record WriteErrorLocator(WriteContext context, Table table, PendingRow pending) {
     Failure explain(Failure failure) {
         boolean unnamed = ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
@@ -43,7 +43,10 @@ record WriteErrorLocator(WriteContext context, Table table, PendingRow pending) 
                         named.hint(), "The fault is at " + errors.get(0).field() + "."));
     }
 
-    /** Only a row that the viewer could read, were it not deleted, is told of. */
+    /**
+     * Returns whether a soft-deleted row holds the duplicate value. Only a row that the viewer could read if it were
+     * restored is reported.
+     */
     private boolean isHeldByDeletedRow(Failure failure) {
         JsonNode row = pending.values.isEmpty() ? pending.given : pending.expected();
         KeyColumns keys = new KeyColumns(

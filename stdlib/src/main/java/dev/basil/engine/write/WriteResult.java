@@ -3,10 +3,10 @@ package dev.basil.engine.write;
 import dev.basil.engine.read.Page;
 
 /**
- * What a mutation did.
+ * The result of a mutation.
  *
- * @param affected how many rows it touched
- * @param created how many of those are new
- * @param rows those that the viewer may read, in the shape that was asked for
+ * @param affected the number of rows written or deleted
+ * @param created how many of those rows are new
+ * @param rows the affected rows that the viewer may read, as selected by the {@code returning} query
  */
 public record WriteResult(long affected, long created, Page rows) {}

@@ -45,12 +45,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the statements that change one table, many rows to each, and says which row it was when one fails. */
+/** Runs the statements that change one table in batches, and identifies the row at fault when one fails. */
 final class WriteStatements {
     /** Keeps a statement within both databases' limits on parameters. */
     private static final int VALUES_PER_STATEMENT = 5_000;
 
-    /** Close to all that PostgreSQL takes, since a statement trigger should see a request's rows together. */
+    /** Close to PostgreSQL's limit on parameters, because a statement trigger should see a request's rows together. */
     private static final int VALUES_PER_RAW_STATEMENT = 65_000;
 
     private final WriteContext context;
@@ -58,19 +58,22 @@ final class WriteStatements {
     private final List<Column> returning;
     private final ResultBudget budget = new ResultBudget();
 
-    /** Each draft is given the {@code returning} columns of its row. */
+    /** The {@code returning} columns of each written row are stored in its {@link PendingRow#json}. */
     WriteStatements(WriteContext context, Table table, List<Column> returning) {
         this.context = context;
         this.table = table;
         this.returning = returning;
     }
 
-    /** Gives the number of rows written. With a {@code conflict} key, a stored row is merged into or left alone. */
+    /**
+     * Inserts the rows and returns the number written. If {@code conflict} is set, a stored row with the same key is
+     * updated when {@code merge} is true, and otherwise left unchanged.
+     */
     long insert(List<PendingRow> pendingRows, @Nullable KeyColumns conflict, boolean merge) {
         List<String> key = conflict == null ? List.of() : conflict.columns();
-        // A draft that the rules judged as a new row must not change a stored one.
-        boolean ruled = context.accessRules(table).applyTo(Action.UPDATE);
-        Predicate<PendingRow> onlyNew = pending -> merge && ruled && pending.action == Action.CREATE;
+        // A row that the rules authorized as a create must not change a stored row.
+        boolean rulesApply = context.accessRules(table).applyTo(Action.UPDATE);
+        Predicate<PendingRow> onlyNew = pending -> merge && rulesApply && pending.action == Action.CREATE;
         Function<PendingRow, List<String>> merged = pending -> merge && !onlyNew.test(pending)
                 ? Stream.concat(key.stream(), pending.merged.stream())
                         .distinct()
@@ -92,7 +95,7 @@ final class WriteStatements {
             } else if (rows.size() == batch.size()) {
                 IntStream.range(0, rows.size()).forEach(i -> batch.get(i).json = rows.get(i));
             } else if (!rows.isEmpty()) {
-                assignSome(batch, rows, conflict);
+                matchReturnedRows(batch, rows, conflict);
             }
             return count;
         });
@@ -103,7 +106,7 @@ final class WriteStatements {
         return written;
     }
 
-    /** Writes each draft's values to the row that it was made from. */
+    /** Writes each pending row's values to the stored row that it was made from. */
     void update(List<PendingRow> pendingRows) {
         KeyColumns keys = KeyColumns.primary(table);
         List<PendingRow> changing = new ArrayList<>();
@@ -113,12 +116,13 @@ final class WriteStatements {
                 changing.add(pending);
             }
         }
-        // A batch travels as rows of the table, which a value in a domain's own representation does not fit.
-        Function<PendingRow, List<?>> shape =
+        // A batch is sent as rows of the table's type, which cannot hold a value in a domain's custom representation. A
+        // row with such a value gets its own statement.
+        Function<PendingRow, List<?>> batchKey =
                 pending -> new KeyColumns(table, Json.keys(pending.values)).areRepresented()
                         ? List.of(pending)
                         : List.of(Set.copyOf(Json.keys(pending.values)), pending.defaulted);
-        inBatches(changing, shape, batch -> {
+        inBatches(changing, batchKey, batch -> {
             Map<List<String>, PendingRow> byKey = batch.stream()
                     .collect(toMap(
                             pending -> keys.of(requireNonNull(pending.previous)),
@@ -135,7 +139,7 @@ final class WriteStatements {
         try {
             return run(planner().delete(where), rows);
         } catch (Failure failure) {
-            // SQLite says only that some key failed.
+            // SQLite says only that some foreign key failed.
             throw ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
                             && !context.session().database().namesViolatedForeignKey()
                     ? DatabaseErrors.referredTo(table.name())
@@ -148,7 +152,7 @@ final class WriteStatements {
     }
 
     long run(WritePlan plan, Consumer<byte[]> rows) {
-        note(
+        recordChangedTables(
                 table.qualifiedName(),
                 plan instanceof WritePlan.Insert insert && insert.conflict() == null,
                 new HashSet<>());
@@ -159,12 +163,12 @@ final class WriteStatements {
                     rows.accept(json);
                 });
         try {
-            // After a clash, the deleted rows are looked through.
+            // The transaction must stay usable after a unique violation, so that soft-deleted rows can be searched.
             return table.deletion() == null
                     ? statement.get()
                     : context.session().guarded(statement);
         } catch (Failure failure) {
-            // PostgreSQL would show the whole row or key, with columns that the site or its field rules do not.
+            // PostgreSQL's details show the whole row or key, including columns that the site or its field rules hide.
             boolean hides = failure.code().startsWith("23")
                     && !table.relation().columnNames().stream().allMatch(context.accessRules(table)::shows);
             throw hides || (!isRaw() && failure.details().asText().startsWith("Failing row"))
@@ -181,8 +185,11 @@ final class WriteStatements {
         return row;
     }
 
-    /** Some rows were skipped, so positions no longer tell which draft a row belongs to. Keys do, where there are any. */
-    private static void assignSome(List<PendingRow> batch, List<byte[]> rows, @Nullable KeyColumns conflict) {
+    /**
+     * Matches returned rows to pending rows when some were skipped. Positions no longer correspond, so it uses keys
+     * where there are any.
+     */
+    private static void matchReturnedRows(List<PendingRow> batch, List<byte[]> rows, @Nullable KeyColumns conflict) {
         Iterator<PendingRow> pendingRows = batch.iterator();
         int spare = batch.size() - rows.size();
         for (byte[] row : rows) {
@@ -210,10 +217,10 @@ final class WriteStatements {
                 .ifPresent(context.session()::execute);
     }
 
-    /** Rows of the same shape share a statement. */
+    /** Runs the statement in batches of rows with the same {@code batchKey}, and returns the number of rows written. */
     private long inBatches(
             List<PendingRow> pendingRows,
-            Function<PendingRow, ? extends List<?>> shape,
+            Function<PendingRow, ? extends List<?>> batchKey,
             ToLongFunction<List<PendingRow>> statement) {
         int columns = isRaw()
                 ? pendingRows.stream()
@@ -223,16 +230,16 @@ final class WriteStatements {
                 : table.relation().columns().size();
         int size = Math.max(1, (isRaw() ? VALUES_PER_RAW_STATEMENT : VALUES_PER_STATEMENT) / Math.max(1, columns));
         return pendingRows.stream()
-                .collect(groupingBy(shape, LinkedHashMap::new, Collectors.toList()))
+                .collect(groupingBy(batchKey, LinkedHashMap::new, Collectors.toList()))
                 .values()
                 .stream()
                 .flatMap(alike -> KeyColumns.batches(alike, size).stream())
-                .mapToLong(batch -> isRaw() ? statement.applyAsLong(batch) : locating(batch, statement))
+                .mapToLong(batch -> isRaw() ? statement.applyAsLong(batch) : runLocatingError(batch, statement))
                 .sum();
     }
 
-    /** A batch that the database refuses is halved until one row is left. */
-    private long locating(List<PendingRow> batch, ToLongFunction<List<PendingRow>> statement) {
+    /** Runs a batch. If the database rejects its data, the batch is halved repeatedly to find the row at fault. */
+    private long runLocatingError(List<PendingRow> batch, ToLongFunction<List<PendingRow>> statement) {
         try {
             return batch.size() == 1
                     ? statement.applyAsLong(batch)
@@ -244,8 +251,8 @@ final class WriteStatements {
             if (batch.size() == 1) {
                 throw new WriteErrorLocator(context, table, batch.get(0)).explain(failure);
             }
-            locating(batch.subList(0, batch.size() / 2), statement);
-            locating(batch.subList(batch.size() / 2, batch.size()), statement);
+            runLocatingError(batch.subList(0, batch.size() / 2), statement);
+            runLocatingError(batch.subList(batch.size() / 2, batch.size()), statement);
             throw failure;
         }
     }
@@ -254,8 +261,10 @@ final class WriteStatements {
         return context.viewer().accessMode() == Viewer.AccessMode.SCHEMA;
     }
 
-    /** Records the tables that a statement can change: its own, and those that foreign keys and triggers carry it to. */
-    private void note(QualifiedName written, boolean onlyAdds, Set<QualifiedName> seen) {
+    /**
+     * Records the tables that a statement can change: its own, and those affected through foreign keys and triggers.
+     */
+    private void recordChangedTables(QualifiedName written, boolean onlyAdds, Set<QualifiedName> seen) {
         Changes changes = context.session().changes();
         Relation relation = context.model().catalog().relation(written);
         changes.add(written);
@@ -266,7 +275,7 @@ final class WriteStatements {
                 if (relationship instanceof Relationship.Direct direct
                         && !direct.forwards()
                         && !context.model().catalog().relation(direct.target()).view()) {
-                    note(direct.target(), false, seen);
+                    recordChangedTables(direct.target(), false, seen);
                 }
             }
         }
