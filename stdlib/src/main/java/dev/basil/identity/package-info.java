@@ -1,6 +1,4 @@
-/**
- * Who callers are and what admins have given them: accounts, tokens and keys, stored permissions and grants.
- */
+/** Identifies callers and stores their access rights: accounts, tokens, API keys, stored permissions and grants. */
 @NullMarked
 package dev.basil.identity;
 

@@ -16,15 +16,15 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * How a table's columns are drawn from a JSON document. Each object within it, and each list of objects, is a table in its
- * turn, so that embeds, filters and field rules reach any depth in the way that they reach other tables.
+ * Describes how a table's columns are extracted from a JSON document. Each nested object, and each list of objects, is
+ * modelled as a table too, so that embeds, filters and field rules work at any depth as they do on other tables.
  *
- * @param column the view's column that holds the document; empty for a part of one
- * @param shape the document's own fields
- * @param parts the tables of the fields that hold objects
+ * @param column the view's column that holds the document, or empty for a nested part
+ * @param shape the document's top-level fields
+ * @param parts the table for each field that holds an object or a list of objects
  */
 public record Document(String column, Definition shape, Map<String, Table> parts) {
-    /** The key of a part: its place in its list. */
+    /** The key column of a nested part, which holds the part's position in its list. */
     public static final String POSITION = "_position";
 
     static Document read(String column, String name, JsonNode fields, Grammar grammar) {
@@ -41,21 +41,24 @@ public record Document(String column, Definition shape, Map<String, Table> parts
         return new Document(column, shape, parts);
     }
 
-    /** The view as a table with the document's fields. Its other columns stay, and one that has a field's name stands for it. */
-    Relation over(Relation view) {
+    /**
+     * Returns the view with the document's fields in place of its JSON column. The view's other columns are kept, and
+     * one with the same name as a field is used instead of that field, unless the field is a nested part.
+     */
+    Relation applyTo(Relation view) {
         if (view.column(column).filter(found -> !found.type().kind().isNumber()).isEmpty()) {
             throw ErrorCode.SITE.failure("Table \"" + view.name().name() + "\" has no JSON column \"" + column + "\". "
                     + Spelling.advice(column, view.columnNames()));
         }
-        List<Column> own = view.columns().stream()
+        List<Column> kept = view.columns().stream()
                 .filter(other -> !other.name().equals(column) && !parts.containsKey(other.name()))
                 .toList();
-        Stream<Column> drawn = columns()
-                .filter(field -> own.stream().noneMatch(other -> other.name().equals(field.name())));
+        Stream<Column> extracted = columns()
+                .filter(field -> kept.stream().noneMatch(other -> other.name().equals(field.name())));
         return new Relation(
                 view.name(),
                 true,
-                Stream.concat(own.stream(), drawn).toList(),
+                Stream.concat(kept.stream(), extracted).toList(),
                 view.primaryKey(),
                 List.of(),
                 false,

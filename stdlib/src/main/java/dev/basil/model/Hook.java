@@ -1,6 +1,6 @@
 package dev.basil.model;
 
-/** The moments at which a table calls its scripts. */
+/** The events for which a table can run a script. */
 public enum Hook {
     BEFORE_WRITE("beforeWrite"),
     AFTER_WRITE("afterWrite"),

@@ -16,21 +16,21 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** The values of some columns, by which rows are told apart and found again. */
+/** The columns of a table whose values identify rows. Its methods compare keys and build conditions to look rows up. */
 public record KeyColumns(Table table, List<String> columns) {
-    /** Keeps a look-up within both databases' limits on parameters. */
+    /** The most keys in one look-up, which keeps it within both databases' limits on bound parameters. */
     public static final int ROWS_PER_LOOK_UP = 1000;
 
     public static KeyColumns primary(Table table) {
         return new KeyColumns(table, table.key());
     }
 
-    /** The condition for the rows that have any of these keys. */
+    /** Returns a condition that matches the rows with the same key as any of these. */
     public Condition matching(List<? extends JsonNode> rows) {
         return matching(rows, Operand.Data::new);
     }
 
-    /** As {@link #matching(List)}, for rows as the database stores them. */
+    /** Works like {@link #matching(List)}, for rows whose values are in the form that the database stores. */
     public Condition matchingStored(List<? extends JsonNode> rows) {
         return matching(rows, Operand.Stored::new);
     }
@@ -51,12 +51,15 @@ public record KeyColumns(Table table, List<String> columns) {
                 .toList());
     }
 
-    /** Whether both rows have the key, and the same one. */
+    /** Returns whether both rows contain a complete key and the two keys are equal. */
     public boolean agree(JsonNode left, JsonNode right) {
         return areIn(left) && areIn(right) && of(left).equals(of(right));
     }
 
-    /** Whether a domain gives the key a form of its own, so that only the database can tell two keys apart. */
+    /**
+     * Returns whether a key column is a PostgreSQL domain with a custom JSON representation. If so, only the database
+     * can tell whether two keys are equal.
+     */
     public boolean areRepresented() {
         return columns.stream()
                 .anyMatch(column -> table.column(column).type().conversions().fromJson() != null);
@@ -66,7 +69,7 @@ public record KeyColumns(Table table, List<String> columns) {
         return !columns.isEmpty() && columns.stream().allMatch(row::hasNonNull);
     }
 
-    /** Whether the row has a key that can be looked up. Validation will name one that cannot. */
+    /** Returns whether the row has a key that can be looked up. An invalid key is left for validation to report. */
     public boolean areValidIn(JsonNode row) {
         if (areRepresented()) {
             return areIn(row);
@@ -80,19 +83,19 @@ public record KeyColumns(Table table, List<String> columns) {
                     && columns.stream()
                             .map(row::path)
                             .allMatch(value -> value.isValueNode() && TextFormats.isStorable(value.asText()));
-        } catch (Failure notOfTheType) {
+        } catch (Failure invalidValue) {
             return false;
         }
     }
 
-    /** A value that is equal for two rows when their keys are, however each spells them. */
+    /** Returns the row's key in a canonical form, so that equal keys compare equal however they are written. */
     public List<String> of(JsonNode row) {
         return columns.stream()
                 .map(column -> canonical(row.path(column), table.column(column).type()))
                 .toList();
     }
 
-    /** The key as it stands in a URL. */
+    /** Returns the row's key as it is written in a URL, with commas between its values. */
     public String text(JsonNode row) {
         return columns.stream().map(column -> Json.text(row.path(column))).collect(joining(","));
     }
@@ -112,7 +115,7 @@ public record KeyColumns(Table table, List<String> columns) {
         String text = requireNonNullElse(Literals.of(value, type), "\0");
         try {
             return canonical(Literals.toJson(text, type));
-        } catch (Failure notOfTheType) {
+        } catch (Failure invalidValue) {
             return text;
         }
     }

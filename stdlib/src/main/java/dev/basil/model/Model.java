@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Every table and resource of a site. A table has one set of rules, however a script or client comes to it. */
+/** All the tables and resources of a site. A table has the same rules however a script or client accesses it. */
 public final class Model {
     private final Catalog catalog;
     private final boolean loadHooks;
@@ -26,19 +26,23 @@ public final class Model {
     private final Map<String, Table> declared = new LinkedHashMap<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
 
-    /** @throws Failure if a declaration names a table or column that the catalog lacks */
+    /**
+     * Combines the catalog with the site's declarations.
+     *
+     * @throws Failure if a declaration names a table or column that the catalog lacks
+     */
     public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
         this.catalog = catalog;
         this.declarations = List.copyOf(declarations);
         this.loadHooks = declarations.stream()
                 .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
         catalog.relations().stream()
-                .filter(Model::isUsers)
+                .filter(Model::isSiteRelation)
                 .forEach(relation -> tables.put(relation.name(), Table.undeclared(relation)));
-        Map<QualifiedName, String> described = new HashMap<>();
+        Map<QualifiedName, String> declaredNames = new HashMap<>();
         for (TableDeclaration declaration : declarations) {
             Relation relation = table(declaration.name()).relation();
-            String other = declaration.isBare() ? null : described.put(relation.name(), declaration.name());
+            String other = declaration.isBare() ? null : declaredNames.put(relation.name(), declaration.name());
             if (other != null) {
                 throw ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" is also declared as \"" + other
                         + "\". Declare it in one module and import it from there.");
@@ -59,7 +63,7 @@ public final class Model {
         served.forEach(resource -> resources.put(resource.name(), resource));
     }
 
-    /** The same model, in which every change to the named tables is recorded for subscribers. */
+    /** Returns a model in which every change to the named tables is recorded for realtime subscribers. */
     public Model publishing(Collection<String> names) {
         Set<QualifiedName> published =
                 names.stream().map(name -> table(name).qualifiedName()).collect(toSet());
@@ -68,12 +72,12 @@ public final class Model {
                 : new Model(
                         catalog,
                         declarations.stream()
-                                .map(one ->
-                                        published.contains(table(one.name()).qualifiedName()) ? one.publishing() : one)
+                                .map(declaration ->
+                                        published.contains(table(declaration.name()).qualifiedName()) ? declaration.publishing() : declaration)
                                 .toList());
     }
 
-    /** Whether anything here is cached or subscribed to, and so needs to hear of writes on other nodes. */
+    /** Returns whether any resource is cached or realtime, and so must be notified of writes on other nodes. */
     public boolean needsChangeFeed() {
         return resources.values().stream().anyMatch(resource -> resource.cache() != null || resource.realtime());
     }
@@ -82,7 +86,7 @@ public final class Model {
         return new Model(this, served);
     }
 
-    /** Those that the site's modules make. */
+    /** Returns the declarations made by the site's modules, leaving out the entities that admins have defined. */
     public List<TableDeclaration> declarations() {
         return declarations.stream()
                 .filter(declaration -> !declaration.entity())
@@ -103,7 +107,11 @@ public final class Model {
         return catalog;
     }
 
-    /** The table that a script means by this name. */
+    /**
+     * Returns the table with this name, as a script would write it.
+     *
+     * @throws Failure if there is none
+     */
     public Table table(String name) {
         Table known = declared.get(name);
         return known != null
@@ -120,7 +128,11 @@ public final class Model {
                                         .orElse("")));
     }
 
-    /** As {@link #table(String)}, after the calls that a script has chained to it, such as {@code withDeleted}. */
+    /**
+     * Works like {@link #table(String)}, and then applies the modifiers that a script chained to the table.
+     *
+     * @param modifiers method names separated by spaces, such as {@code withDeleted}
+     */
     public Table table(String name, String modifiers) {
         Table table = table(name);
         for (String word : modifiers.isEmpty()
@@ -137,7 +149,7 @@ public final class Model {
         return table;
     }
 
-    /** The table that a person means by this name, which may be that of its resource. */
+    /** Returns the table with this name or, if there is none, the table of the resource with this name. */
     public Table tableOrResource(String name) {
         return resource(name)
                 .filter(resource -> catalog.find(name).isEmpty())
@@ -146,9 +158,10 @@ public final class Model {
     }
 
     /**
-     * A table for rows that are none of the site's, such as a function's result or one of Basil's own tables.
+     * Wraps a relation that is not one of the site's tables, such as a function's result or one of Basil's own tables.
      *
-     * @throws IllegalArgumentException for one of the site's tables, whose rules this would leave out
+     * @throws IllegalArgumentException if it is one of the site's tables, because the result would lack that table's
+     *     rules
      */
     public Table describe(Relation relation) {
         if (tables.containsKey(relation.name())) {
@@ -157,7 +170,7 @@ public final class Model {
         return Table.undeclared(relation);
     }
 
-    /** Empty for Basil's own tables. */
+    /** Returns the table with this name, or empty if it does not exist or is one of Basil's own tables. */
     public Optional<Table> find(QualifiedName name) {
         return Optional.ofNullable(tables.get(name));
     }
@@ -166,7 +179,7 @@ public final class Model {
         return Collections.unmodifiableCollection(tables.values());
     }
 
-    /** The tables that the site declares or binds. */
+    /** Returns the tables that the site's declarations define or refer to. */
     public Collection<Table> declaredTables() {
         return Collections.unmodifiableCollection(declared.values());
     }
@@ -179,7 +192,7 @@ public final class Model {
         return Collections.unmodifiableCollection(resources.values());
     }
 
-    private static boolean isUsers(Relation relation) {
+    private static boolean isSiteRelation(Relation relation) {
         return !relation.name().name().startsWith(TableDeclaration.RESERVED_PREFIX);
     }
 }

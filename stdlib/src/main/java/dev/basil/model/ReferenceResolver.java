@@ -31,7 +31,11 @@ public final class ReferenceResolver {
         this.catalog = catalog;
     }
 
-    /** @throws Failure if a reference names no table, or one without a single-column key */
+    /**
+     * Returns the declaration with the key type of each reference filled in.
+     *
+     * @throws Failure if a reference names an unknown table, or one without a single-column key
+     */
     public TableDeclaration resolve(TableDeclaration declaration) {
         Definition definition = declaration.definition();
         return definition == null
@@ -42,7 +46,7 @@ public final class ReferenceResolver {
                         : field));
     }
 
-    /** Whether every table that the declaration leads to is declared or exists. */
+    /** Returns whether every table that the declaration refers to, directly or indirectly, is declared or exists. */
     public boolean isResolvable(TableDeclaration declaration) {
         return isResolvable(declaration.name(), new HashSet<>());
     }

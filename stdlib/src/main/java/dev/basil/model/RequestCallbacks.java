@@ -7,9 +7,9 @@ import dev.basil.query.Condition;
 import dev.basil.util.text.Json;
 import org.jspecify.annotations.Nullable;
 
-/** Calls the functions that a site's scripts gave as options. Each is known by a key. */
+/** Calls the functions that a site's scripts passed as options. Each function is identified by a string key. */
 public interface RequestCallbacks {
-    /** For work in which no script takes part: no scope narrows, and no hook changes anything. */
+    /** The callbacks for work that runs no scripts. Scopes match every row, and hooks return their rows unchanged. */
     RequestCallbacks NONE = new RequestCallbacks() {
         @Override
         public Condition condition(String key, @Nullable String value) {
@@ -25,16 +25,20 @@ public interface RequestCallbacks {
         }
     };
 
-    /** The condition that a resource's scope makes of the request, or a custom parameter of its {@code value}. */
+    /**
+     * Calls a resource's scope function or custom parameter function, and returns the condition that it builds.
+     *
+     * @param value the custom parameter's value, or null for a scope
+     */
     Condition condition(String key, @Nullable String value);
 
-    /** Runs a hook on each row, given as <code>{action, row, previous}</code>, and gives the rows as it left them. */
+    /** Runs a hook on each change, given as <code>{action, row, previous}</code>, and returns the resulting rows. */
     JsonNode hook(Hook hook, String key, ArrayNode changes);
 
     /**
-     * Counts the request against a rate limit, unless it has counted there already.
+     * Counts the request against a rate limit, unless it has already been counted against that limit.
      *
-     * @throws dev.basil.util.error.Failure 429 past the limit
+     * @throws dev.basil.util.error.Failure 429 if the limit is exceeded
      */
     default void charge(RateLimit limit) {}
 }

@@ -20,14 +20,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table that clients reach directly, under a name.
+ * A table that is exposed to clients under a name.
  *
- * @param access the gate of each action that is on
- * @param page its page size under {@code /api}
- * @param scope the key of the script that adds a condition to every use of it
- * @param params the key of the script for each custom query parameter
- * @param cache how long a result may be kept; null for not at all
- * @param rateLimit null when its requests are not limited
+ * @param access the gate for each enabled action
+ * @param page the page size under {@code /api}
+ * @param scope the key of the script function that adds a condition to every use of the resource
+ * @param params the key of the script function for each custom query parameter
+ * @param cache how long a result may be cached, or null if results are not cached
+ * @param rateLimit the limit on its requests, or null if there is none
  */
 public record Resource(
         String name,
@@ -75,7 +75,11 @@ public record Resource(
         return gate(action).filter(gate -> gate.admits(caller)).isPresent();
     }
 
-    /** @throws Failure 405 if the action is off, and 401 or 403 if its gate refuses the caller */
+    /**
+     * Checks that the caller may perform the action.
+     *
+     * @throws Failure 405 if the action is disabled, or 401 or 403 if its gate refuses the caller
+     */
     public void check(Caller caller, Action action) {
         gate(action)
                 .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED.failure(
@@ -84,7 +88,8 @@ public record Resource(
     }
 
     /**
-     * Lets the caller do the action: checks its gate, counts against the rate limit, and gives the table within its scope.
+     * Checks the action's gate, counts the request against the rate limit, and returns the table restricted to the
+     * scope.
      *
      * @param nested whether the caller came through another resource, in which case only an explicit rate limit counts
      */
@@ -96,15 +101,15 @@ public record Resource(
         return scoped(callbacks);
     }
 
-    /** The table as this request may see it. */
+    /** Returns the table restricted to the rows that the resource's scope allows for this request. */
     public Table scoped(RequestCallbacks callbacks) {
         return scope == null ? table : table.scoped(callbacks.condition(scope, null));
     }
 
-    public Resource without(Collection<Action> off) {
-        Map<Action, Gate> left = new HashMap<>(access);
-        off.forEach(left::remove);
-        return new Resource(name, table, left, page, scope, params, cache, realtime, rateLimit);
+    public Resource without(Collection<Action> disabled) {
+        Map<Action, Gate> remaining = new HashMap<>(access);
+        disabled.forEach(remaining::remove);
+        return new Resource(name, table, remaining, page, scope, params, cache, realtime, rateLimit);
     }
 
     public Resource withRateLimit(@Nullable RateLimit limit) {

@@ -28,10 +28,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table or view as the site sees it. A declared table shows only its declared columns.
+ * A table or view together with the site's rules for it. A declared table exposes only its declared columns.
  *
- * @param definition a field for each column, by which writes are validated
- * @param deletion the column that says when a row was softly deleted
+ * @param definition a field for each column, against which writes are validated
+ * @param deletion the column that holds the time at which a row was soft-deleted
  */
 public record Table(
         Relation relation,
@@ -40,7 +40,7 @@ public record Table(
         TableOptions options,
         @Nullable Column deletion,
         RowVisibility visibility) {
-    /** A table about which the site says nothing. */
+    /** Returns a table with no rules, for a relation that the site does not declare. */
     static Table undeclared(Relation relation) {
         List<Field> fields = relation.columns().stream()
                 .map(column -> Field.of(
@@ -68,35 +68,35 @@ public record Table(
             Options.of(
                     declaration.fields(),
                     "Table \"" + declaration.name() + "\", fields",
-                    document.over(relation).columnNames());
+                    document.applyTo(relation).columnNames());
             return new Table(
-                    document.over(relation),
+                    document.applyTo(relation),
                     document.shape(),
                     false,
                     declaration.options(),
                     null,
                     RowVisibility.STANDARD);
         }
-        Function<String, Column> stored = name -> relation.column(name)
+        Function<String, Column> storedColumn = name -> relation.column(name)
                 .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
                         + "\". " + Spelling.advice(name, relation.columnNames())));
         TableOptions options = declaration.options();
-        Definition whole = declaration.definition() != null ? declaration.definition() : refined(relation, declaration);
-        List<Field> fields = whole.fields().values().stream()
+        Definition fullDefinition = declaration.definition() != null ? declaration.definition() : refined(relation, declaration);
+        List<Field> fields = fullDefinition.fields().values().stream()
                 .filter(field -> !(declaration.hidesDeletion() && field.name().equals(options.softDelete())))
                 .map(field -> field.name().equals(options.softDelete()) ? field.withReadOnly(true) : field)
                 .toList();
         options.rules().stream()
                 .map(TableOptions.Rule::field)
                 .filter(field -> !field.isEmpty())
-                .forEach(field -> requireNonNull(stored.apply(field)));
+                .forEach(field -> requireNonNull(storedColumn.apply(field)));
         Table table = new Table(
                 relation.withColumns(
-                        fields.stream().map(Field::name).map(stored).toList()),
-                Definition.of(whole.name(), fields),
+                        fields.stream().map(Field::name).map(storedColumn).toList()),
+                Definition.of(fullDefinition.name(), fields),
                 declaration.definition() != null,
                 options,
-                options.softDelete() == null ? null : stored.apply(options.softDelete()),
+                options.softDelete() == null ? null : storedColumn.apply(options.softDelete()),
                 RowVisibility.STANDARD);
         if (table.key().isEmpty() && (options.observesWrites() || options.softDelete() != null)) {
             throw ErrorCode.SITE.failure("Table \"" + declaration.name()
@@ -114,7 +114,7 @@ public record Table(
                         FieldReader.refine(field, fields.get(field.name()), declaration.name() + "." + field.name()));
     }
 
-    /** The same table, in which only rows that meet the condition exist. */
+    /** Returns a copy of this table in which only the rows that meet the condition are visible. */
     public Table scoped(Condition scope) {
         return new Table(
                 relation,
@@ -125,7 +125,10 @@ public record Table(
                 new RowVisibility(visibility.deleted(), scope, visibility.bypassesRules()));
     }
 
-    /** The same table with its softly deleted rows, or with those alone, and the column that tells them apart. */
+    /**
+     * Returns a copy of this table that shows soft-deleted rows as {@code deleted} specifies and exposes the deletion
+     * column. A table without soft deletion is returned unchanged.
+     */
     public Table withDeletedRows(RowVisibility.Deleted deleted) {
         if (deletion == null) {
             return this;
@@ -147,8 +150,8 @@ public record Table(
     }
 
     /**
-     * The same table without its policy, field rules, stored permissions and scope. This is the one way round a caller's
-     * rules, and {@code LayeringTest} lists the classes that may take it.
+     * Returns a copy of this table that ignores its policy, field rules, stored permissions and scope. This is the only
+     * way to bypass a caller's rules, and {@code LayeringTest} lists the classes that may call it.
      */
     public Table bypassingRules() {
         return new Table(
@@ -160,7 +163,10 @@ public record Table(
                 new RowVisibility(visibility.deleted(), Condition.always(), true));
     }
 
-    /** The same table with only these columns, which are then its key. A database role may not be allowed to read the others. */
+    /**
+     * Returns a copy of this table that has only these columns and uses them as its key. The others are left out
+     * because a database role may not be allowed to read them.
+     */
     public Table keyedBy(List<String> columns) {
         Relation narrow = relation.withColumns(
                         columns.stream().map(this::column).toList())
@@ -168,7 +174,7 @@ public record Table(
         return new Table(narrow, definition, declared, options, null, visibility);
     }
 
-    /** The same table for rows that are at hand, of which there is no need to ask whether they were deleted. */
+    /** Returns a copy of this table without the soft-delete filter, for rows that have already been fetched. */
     public Table ignoringDeletion() {
         return new Table(relation, definition, declared, options, null, visibility);
     }
@@ -177,12 +183,17 @@ public record Table(
         return new Table(relation, definition, declared, options.withoutHooks(), deletion, visibility);
     }
 
-    /** The same table with its softly deleted rows. */
+    /** Returns a copy of this table that includes its soft-deleted rows. */
     public Table includingDeleted() {
         return withDeletedRows(RowVisibility.Deleted.INCLUDED);
     }
 
-    /** @throws Failure unless the table keeps deleted rows, which the named call needs */
+    /**
+     * Returns this table, after checking that it has soft deletion.
+     *
+     * @param call the script method that needs soft deletion, for the error message
+     * @throws Failure if the table has no soft deletion
+     */
     public Table requireSoftDelete(String call) {
         if (deletion == null) {
             throw ErrorCode.SITE.failure(name() + "." + call + " needs the table option softDelete");
@@ -190,7 +201,7 @@ public record Table(
         return this;
     }
 
-    /** The tables within its document, under their fields' names; none unless it is drawn from one. */
+    /** Returns the tables nested in this table's document, by field name. The map is empty if it has no document. */
     public Map<String, Table> parts() {
         return options.document() == null ? Map.of() : options.document().parts();
     }
@@ -211,21 +222,25 @@ public record Table(
         return relation.name();
     }
 
-    /** A column that the catalog or the definition has named. */
+    /**
+     * Returns the column with this name, which is expected to come from the catalog or the definition.
+     *
+     * @throws Failure 400 if there is none
+     */
     public Column column(String name) {
         return relation.column(name)
                 .orElseThrow(() -> ErrorCode.UNKNOWN_BODY_COLUMN.failure(
                         "Could not find the '" + name + "' column of '" + name() + "' in the schema cache"));
     }
 
-    /** The columns that identify a row: the primary key or, for a view without one, a column called {@code id}. */
+    /** Returns the columns that identify a row: the primary key or, if there is none, a column named {@code id}. */
     public List<String> key() {
         return relation.primaryKey().isEmpty() && relation.column("id").isPresent()
                 ? List.of("id")
                 : relation.primaryKey();
     }
 
-    /** The condition for one row. A composite id is an array, an object, or text with commas. */
+    /** Returns a condition for the row with this id. A composite id is an array, an object or comma-separated text. */
     public Condition withId(JsonNode id) {
         List<String> key = key();
         if (key.isEmpty()) {

@@ -13,12 +13,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a site says about one table.
+ * A site's declaration of one table.
  *
- * @param definition null for a table that exists already and is only bound
- * @param fields options for the columns of such a table
- * @param hidesDeletion whether Basil added the soft-delete column to the definition, and so shows it only with deleted rows
- * @param entity whether an admin defined it while the site ran, so that no migration looks after it
+ * @param definition the table's fields, or null if the site only refers to an existing table
+ * @param fields options for the columns of an existing table
+ * @param hidesDeletion whether Basil added the soft-delete column, which is then shown only along with deleted rows
+ * @param entity whether an admin defined the table at run time, in which case migrations do not manage it
  */
 public record TableDeclaration(
         String name,
@@ -29,7 +29,12 @@ public record TableDeclaration(
         boolean entity) {
     public static final String RESERVED_PREFIX = "_basil_";
 
-    /** {@code fields} are those of a table that the site defines under {@code title}, or a missing node. */
+    /**
+     * Reads a declaration whose options are in {@code json}.
+     *
+     * @param title the name of the table's definition
+     * @param fields the fields that the site defines, or a missing node for an existing table
+     */
     public static TableDeclaration read(String name, String title, JsonNode fields, JsonNode json, Grammar grammar) {
         Definition definition = fields.isObject() ? Definition.read(title, fields) : null;
         if (name.toLowerCase(Locale.ROOT).startsWith(RESERVED_PREFIX)) {
@@ -62,7 +67,7 @@ public record TableDeclaration(
                 false);
     }
 
-    /** Whether it only names the table, as {@code db.table(name)} does. */
+    /** Returns whether the declaration only names the table, as {@code db.table(name)} does. */
     boolean isBare() {
         return definition == null && fields.isEmpty() && options.equals(TableOptions.NONE);
     }

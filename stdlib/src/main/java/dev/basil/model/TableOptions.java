@@ -15,15 +15,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a table does beyond storing rows.
+ * The optional behaviour of a table: soft deletion, auditing, rules and hooks.
  *
- * @param softDelete the column that holds the time of deletion, if rows are kept
- * @param hooks the key of each hook's script
- * @param policy null when any caller may do anything to any row
- * @param readRules who may read each field that has a rule
- * @param writeRules likewise, to write it
- * @param published whether clients can subscribe to its changes
- * @param document null unless its columns are drawn from one
+ * @param softDelete the column that holds the time of deletion, or null if deleted rows are not kept
+ * @param hooks the key of each hook's script function
+ * @param policy the row-level policy, or null if any caller may do anything to any row
+ * @param readRules who may read each field that has a read rule
+ * @param writeRules who may write each field that has a write rule
+ * @param published whether clients can subscribe to the table's changes
+ * @param document the JSON document that the columns are extracted from, or null if there is none
  */
 public record TableOptions(
         @Nullable String softDelete,
@@ -39,7 +39,7 @@ public record TableOptions(
             new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
     static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
 
-    /** A condition that no stored row may make false. As with SQL's CHECK, one that NULL leaves unknown passes. */
+    /** A condition that must not be false for any stored row. As with SQL's CHECK, an unknown (NULL) result passes. */
     public record Rule(String field, String message, Condition check) {}
 
     static TableOptions read(String name, Options options, JsonNode fields, Grammar grammar) {
@@ -113,7 +113,7 @@ public record TableOptions(
         return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true, document);
     }
 
-    /** Every condition that the options hold. */
+    /** Returns the conditions of all the rules, the field rules and the policy. */
     public Stream<Condition> conditions() {
         Stream<FieldRule> ofFields = Stream.concat(readRules.values().stream(), writeRules.values().stream());
         return Stream.of(
@@ -130,7 +130,7 @@ public record TableOptions(
         return rules;
     }
 
-    /** Whether something is told of each changed row, with what it was before. */
+    /** Returns whether an audit, a subscriber or a write hook needs each changed row and its previous values. */
     public boolean observesWrites() {
         return audit || published || hooks.keySet().stream().anyMatch(hook -> hook != Hook.AFTER_LOAD);
     }

@@ -1,6 +1,6 @@
 /**
- * A site's data as one immutable value: its declarations joined with the catalog.
- * Tables carry their fields and rules; resources say which tables clients may reach.
+ * A site's data model as one immutable value, built from its declarations and the database catalog. Tables carry their
+ * fields and rules, and resources determine which tables clients may access.
  */
 @NullMarked
 package dev.basil.model;

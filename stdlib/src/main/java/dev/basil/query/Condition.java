@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The one condition tree, shared by URLs, scripts and rules. It has SQL's three-valued logic. */
+/** A tree of conditions on rows, used by URL filters, scripts and rules alike. It follows SQL's three-valued logic. */
 public sealed interface Condition {
 
     record And(List<Condition> conditions) implements Condition {}
@@ -14,7 +14,7 @@ public sealed interface Condition {
 
     record Not(Condition condition) implements Condition {}
 
-    /** {@code language} is the text-search configuration of the fts operators. */
+    /** Compares a field with an operand. {@code language} is the text-search configuration for full-text operators. */
     record Comparison(
             FieldPath field,
             Operator operator,
@@ -22,14 +22,17 @@ public sealed interface Condition {
             @Nullable String language,
             Operand operand) implements Condition {}
 
-    /** Holds when some row of another table meets the condition. {@code scope} is that of a resource over the table. */
+    /**
+     * Holds when some row of another table meets the condition. {@code scope} is the scope condition of that table's
+     * resource.
+     */
     record Exists(String table, Condition condition, Condition scope) implements Condition {
         public Exists(String table, Condition condition) {
             this(table, condition, always());
         }
     }
 
-    /** Holds when some row that a relationship leads to meets the condition. */
+    /** Holds when some related row meets the condition. */
     record Related(String relation, Condition condition) implements Condition {}
 
     /** Holds when the caller has one of the roles. */
@@ -57,7 +60,7 @@ public sealed interface Condition {
         return new Comparison(FieldPath.of(column), operator, Quantifier.ONE, null, operand);
     }
 
-    /** Equality in which a null value means IS NULL. */
+    /** Returns an equality test, or an IS NULL test if the value is null. */
     static Condition equal(String column, JsonNode value) {
         return value.isNull()
                 ? compare(column, Operator.IS, Operand.Truth.NULL)
@@ -80,7 +83,7 @@ public sealed interface Condition {
         return this instanceof Exists exists ? List.of(exists.condition()) : List.of();
     }
 
-    /** This node and all below it. */
+    /** Returns this node and all its descendants. */
     default Stream<Condition> nodes() {
         return Stream.concat(Stream.of(this), children().stream().flatMap(Condition::nodes));
     }

@@ -13,46 +13,49 @@ import org.jspecify.annotations.Nullable;
 /** The operators that Basil adds to PostgREST's. */
 final class ExtensionOperators {
     private static final List<DataType> TEXT = List.of(DataType.TEXT);
-    private static final Predicate<DataType> DOCUMENT = ofKind(Kind.JSON);
-    private static final Predicate<DataType> GEOMETRY = called("geometry");
-    private static final Predicate<DataType> GEOGRAPHY = called("geography");
+    private static final Predicate<DataType> JSON_TYPE = ofKind(Kind.JSON);
+    private static final Predicate<DataType> GEOMETRY = named("geometry");
+    private static final Predicate<DataType> GEOGRAPHY = named("geography");
 
-    /** A shape without a reference system is taken to be in the column's. */
-    private static final String SHAPE =
+    /**
+     * SQL that converts the operand to a geometry in the column's reference system. An operand without a reference
+     * system is assumed to be in the column's.
+     */
+    private static final String GEOMETRY_OPERAND =
             "(CASE WHEN ST_SRID(CAST({1} AS geometry)) = 0 OR {srid} = 0 THEN ST_SetSRID(CAST({1} AS geometry), {srid}) ELSE ST_Transform(CAST({1} AS geometry), {srid}) END)";
 
-    private static final String PLACE = "CAST(" + SHAPE + " AS geography)";
+    private static final String GEOGRAPHY_OPERAND = "CAST(" + GEOMETRY_OPERAND + " AS geography)";
 
     private ExtensionOperators() {}
 
     static Stream<Operator> all() {
-        return Stream.of(substrings(), lengths(), keys(), networks(), trees(), trigrams(), shapes(), vectors())
-                .flatMap(pack -> pack);
+        return Stream.of(substrings(), lengths(), keys(), networks(), ltrees(), trigrams(), geometries(), vectors())
+                .flatMap(group -> group);
     }
 
     private static Stream<Operator> substrings() {
         return Stream.of("", "i")
-                .flatMap(blind -> Stream.of(
-                        new Operator(blind + "contains", Operator.Family.SUBSTRING, "%?%"),
-                        new Operator(blind + "startswith", Operator.Family.SUBSTRING, "?%"),
-                        new Operator(blind + "endswith", Operator.Family.SUBSTRING, "%?")));
+                .flatMap(casePrefix -> Stream.of(
+                        new Operator(casePrefix + "contains", Operator.Family.SUBSTRING, "%?%"),
+                        new Operator(casePrefix + "startswith", Operator.Family.SUBSTRING, "?%"),
+                        new Operator(casePrefix + "endswith", Operator.Family.SUBSTRING, "%?")));
     }
 
     private static Stream<Operator> lengths() {
         String json = "(CASE WHEN json_type({column}) = 'array' THEN json_array_length({column}) END) ";
         return Stream.of(Operator.EQ, Operator.NEQ, Operator.GT, Operator.GTE, Operator.LT, Operator.LTE)
-                .map(test -> {
-                    String tail = test.postgres() + " {1}";
-                    return test(
-                            "len_" + test.word(),
+                .map(comparison -> {
+                    String tail = comparison.postgres() + " {1}";
+                    return filterOperator(
+                            "len_" + comparison.word(),
                             null,
                             List.of(DataType.BIGINT),
                             both(
                                     type -> type.is(Kind.ARRAY),
-                                    "cardinality({column}) " + test.postgres() + " CAST({1} AS bigint)",
+                                    "cardinality({column}) " + comparison.postgres() + " CAST({1} AS bigint)",
                                     json + tail),
                             both(
-                                    DOCUMENT,
+                                    JSON_TYPE,
                                     "(CASE WHEN jsonb_typeof(CAST({column} AS jsonb)) = 'array' THEN CAST(jsonb_array_length(CAST({column} AS jsonb)) AS bigint) END) "
                                             + tail,
                                     json + tail));
@@ -62,82 +65,82 @@ final class ExtensionOperators {
     private static Stream<Operator> keys() {
         List<DataType> names = List.of(DataType.TEXT.array());
         return Stream.of(
-                test(
+                filterOperator(
                         "has_key",
                         null,
                         TEXT,
                         both(
-                                DOCUMENT,
+                                JSON_TYPE,
                                 "CAST({column} AS jsonb) ? {1}",
                                 "basil_has_keys({column}, json_array({1}), TRUE)")),
-                test(
+                filterOperator(
                         "has_keys_any",
                         null,
                         names,
-                        both(DOCUMENT, "CAST({column} AS jsonb) ?| {1}", "basil_has_keys({column}, {1}, FALSE)")),
-                test(
+                        both(JSON_TYPE, "CAST({column} AS jsonb) ?| {1}", "basil_has_keys({column}, {1}, FALSE)")),
+                filterOperator(
                         "has_keys_all",
                         null,
                         names,
-                        both(DOCUMENT, "CAST({column} AS jsonb) ?& {1}", "basil_has_keys({column}, {1}, TRUE)")));
+                        both(JSON_TYPE, "CAST({column} AS jsonb) ?& {1}", "basil_has_keys({column}, {1}, TRUE)")));
     }
 
     private static Stream<Operator> networks() {
-        Predicate<DataType> address = called("inet").or(called("cidr"));
+        Predicate<DataType> address = named("inet").or(named("cidr"));
         return Stream.of(
-                test("net_within", null, TEXT, postgres(address, "{column} <<= CAST({1} AS inet)")),
-                test("net_contains", null, TEXT, postgres(address, "{column} >>= CAST({1} AS inet)")),
-                test("net_overlaps", null, TEXT, postgres(address, "{column} && CAST({1} AS inet)")),
-                test(
+                filterOperator("net_within", null, TEXT, postgres(address, "{column} <<= CAST({1} AS inet)")),
+                filterOperator("net_contains", null, TEXT, postgres(address, "{column} >>= CAST({1} AS inet)")),
+                filterOperator("net_overlaps", null, TEXT, postgres(address, "{column} && CAST({1} AS inet)")),
+                filterOperator(
                         "net_family",
                         null,
                         List.of(DataType.BIGINT),
                         postgres(address, "family({column}) = CAST({1} AS bigint)")));
     }
 
-    private static Stream<Operator> trees() {
-        Predicate<DataType> path = called("ltree");
+    private static Stream<Operator> ltrees() {
+        Predicate<DataType> path = named("ltree");
         return Stream.of(
-                test("ancestor_of", "ltree", TEXT, postgres(path, "{column} @> CAST({1} AS ltree)")),
-                test("descendant_of", "ltree", TEXT, postgres(path, "{column} <@ CAST({1} AS ltree)")),
-                test("lquery", "ltree", TEXT, postgres(path, "{column} ~ CAST({1} AS lquery)")),
-                test("ltxtquery", "ltree", TEXT, postgres(path, "{column} @ CAST({1} AS ltxtquery)")));
+                filterOperator("ancestor_of", "ltree", TEXT, postgres(path, "{column} @> CAST({1} AS ltree)")),
+                filterOperator("descendant_of", "ltree", TEXT, postgres(path, "{column} <@ CAST({1} AS ltree)")),
+                filterOperator("lquery", "ltree", TEXT, postgres(path, "{column} ~ CAST({1} AS lquery)")),
+                filterOperator("ltxtquery", "ltree", TEXT, postgres(path, "{column} @ CAST({1} AS ltxtquery)")));
     }
 
     private static Stream<Operator> trigrams() {
         Predicate<DataType> text = ofKind(Kind.TEXT);
         return Stream.of(
-                test("similar", "pg_trgm", TEXT, postgres(text, "{column} % CAST({1} AS text)")),
-                test("word_similar", "pg_trgm", TEXT, postgres(text, "{column} %> CAST({1} AS text)")),
-                measure("trgm_distance", "pg_trgm", DataType.TEXT, postgres(text, "{column} <-> CAST({1} AS text)")));
+                filterOperator("similar", "pg_trgm", TEXT, postgres(text, "{column} % CAST({1} AS text)")),
+                filterOperator("word_similar", "pg_trgm", TEXT, postgres(text, "{column} %> CAST({1} AS text)")),
+                distanceOperator("trgm_distance", "pg_trgm", DataType.TEXT, postgres(text, "{column} <-> CAST({1} AS text)")));
     }
 
-    private static Stream<Operator> shapes() {
+    private static Stream<Operator> geometries() {
         String box = "ST_MakeEnvelope({1}, {2}, {3}, {4}, {srid})";
         Predicate<DataType> either = GEOMETRY.or(GEOGRAPHY);
         return Stream.of(
-                test(
+                filterOperator(
                         "st_contains",
                         "postgis",
                         TEXT,
-                        postgres(either, "ST_Contains(CAST({column} AS geometry), " + SHAPE + ")")),
-                test(
+                        postgres(either, "ST_Contains(CAST({column} AS geometry), " + GEOMETRY_OPERAND + ")")),
+                filterOperator(
                         "st_within",
                         "postgis",
                         TEXT,
-                        postgres(either, "ST_Within(CAST({column} AS geometry), " + SHAPE + ")")),
-                test("st_intersects", "postgis", TEXT, spatial("ST_Intersects({column}, %s)")),
-                test(
+                        postgres(either, "ST_Within(CAST({column} AS geometry), " + GEOMETRY_OPERAND + ")")),
+                filterOperator("st_intersects", "postgis", TEXT, spatial("ST_Intersects({column}, %s)")),
+                filterOperator(
                         "st_dwithin",
                         "postgis",
                         List.of(DataType.TEXT, DataType.DOUBLE),
                         spatial("ST_DWithin({column}, %s, CAST({2} AS float8))")),
-                test(
+                filterOperator(
                         "bbox",
                         "postgis",
                         Collections.nCopies(4, DataType.DOUBLE),
                         postgres(either, "ST_Intersects(CAST({column} AS geometry), " + box + ")")),
-                measure("st_distance", "postgis", DataType.TEXT, spatial("{column} <-> %s")));
+                distanceOperator("st_distance", "postgis", DataType.TEXT, spatial("{column} <-> %s")));
     }
 
     private static Stream<Operator> vectors() {
@@ -153,11 +156,11 @@ final class ExtensionOperators {
                 .map(kind -> {
                     String sqlite = "basil_distance('" + kind.getKey() + "', {column}, {1})";
                     String tail = " AS vector) " + kind.getValue() + " CAST({1} AS vector)";
-                    return measure(
+                    return distanceOperator(
                             kind.getKey(),
                             "vector",
                             DataType.JSON,
-                            both(DOCUMENT, "CAST(CAST({column} AS text)" + tail, sqlite),
+                            both(JSON_TYPE, "CAST(CAST({column} AS text)" + tail, sqlite),
                             both(vector, "CAST({column}" + tail, sqlite));
                 });
     }
@@ -166,12 +169,12 @@ final class ExtensionOperators {
         return type -> type.is(kind);
     }
 
-    private static Predicate<DataType> called(String name) {
+    private static Predicate<DataType> named(String name) {
         return type -> type.isCalled(name);
     }
 
     private static Form[] spatial(String sql) {
-        return new Form[] {postgres(GEOMETRY, sql.replace("%s", SHAPE)), postgres(GEOGRAPHY, sql.replace("%s", PLACE))};
+        return new Form[] {postgres(GEOMETRY, sql.replace("%s", GEOMETRY_OPERAND)), postgres(GEOGRAPHY, sql.replace("%s", GEOGRAPHY_OPERAND))};
     }
 
     private static Form postgres(Predicate<DataType> fits, String sql) {
@@ -182,11 +185,11 @@ final class ExtensionOperators {
         return new Form(fits, Map.of(Form.POSTGRES, postgres, Form.SQLITE, sqlite));
     }
 
-    private static Operator test(String word, @Nullable String extension, List<DataType> values, Form... forms) {
+    private static Operator filterOperator(String word, @Nullable String extension, List<DataType> values, Form... forms) {
         return new Operator(word, new Template(extension, values, false, List.of(forms)));
     }
 
-    private static Operator measure(String word, String extension, DataType value, Form... forms) {
+    private static Operator distanceOperator(String word, String extension, DataType value, Form... forms) {
         return new Operator(word, new Template(extension, List.of(value), true, List.of(forms)));
     }
 }

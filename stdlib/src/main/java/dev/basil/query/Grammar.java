@@ -1,7 +1,7 @@
 package dev.basil.query;
 
 /**
- * What a query may say, and how much of it.
+ * The operators, syntax and size limits that are allowed in a query.
  *
  * @param paths whether a filter may name a field of a relation that is not embedded, as in {@code address.city=eq.Oslo}
  */

@@ -5,28 +5,28 @@ import java.util.List;
 
 /** What a column is compared with. */
 public sealed interface Operand {
-    /** Text from a URL, which takes the column's type. */
+    /** Text from a URL, which is interpreted as the column's type. */
     record Text(String text) implements Operand {}
 
     /** A value from a script or a body. */
     record Data(JsonNode value) implements Operand {}
 
-    /** A value as the database stores it, to which no domain's representation applies. */
+    /** A value in the form that the database stores, so a domain's custom representation is not applied to it. */
     record Stored(JsonNode value) implements Operand {}
 
-    /** The list of {@code in}, {@code (any)} or {@code (all)}. */
+    /** The list of values for {@code in}, {@code (any)} or {@code (all)}. */
     record Items(List<Operand> items) implements Operand {}
 
-    /** A column of the row around an {@link Condition.Exists}. */
+    /** A column of the outer row, for use inside a {@link Condition.Exists}. */
     record Outer(String column) implements Operand {}
 
     /** Another column of the same row. */
     record Sibling(String column) implements Operand {}
 
-    /** Something that the caller's verified token says. */
+    /** A claim of the caller's verified token. */
     record Claim(String name) implements Operand {}
 
-    /** The place of a value that has been taken out of a query, so that one plan can serve for any. */
+    /** A placeholder for a value that was extracted from a query, so that one plan can be reused with other values. */
     record Slot(int index) implements Operand {}
 
     /** The right side of {@code is}. */

@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A comparison, under its name in a URL. {@link Operators} has them all; these are the ones that PostgREST has too. */
+/**
+ * A filter operator, identified by its name in a URL. The constants here are operators that PostgREST also has, and
+ * {@link Operators} holds the full set.
+ */
 public final class Operator {
     public static final Operator EQ = new Operator("eq", Family.ORDERING, "=");
     public static final Operator NEQ = new Operator("neq", Family.ORDERING, "<>");
@@ -67,7 +70,7 @@ public final class Operator {
         CONTAINMENT,
         RANGE,
         SEARCH,
-        /** Its {@link Template} says all. */
+        /** Is defined entirely by its {@link Template}. */
         TEMPLATE
     }
 
@@ -93,7 +96,10 @@ public final class Operator {
         return family;
     }
 
-    /** PostgreSQL's operator; for a search, the function that parses its query; for a substring, its pattern around a {@code ?}. */
+    /**
+     * Returns the PostgreSQL operator. For a text search, it returns the function that parses the search query. For a
+     * substring test, it returns the LIKE pattern, with {@code ?} in place of the value.
+     */
     public String postgres() {
         return postgres;
     }
@@ -102,12 +108,12 @@ public final class Operator {
         return requireNonNull(template, word);
     }
 
-    /** Whether it gives a number, by which rows can also be ordered. */
+    /** Returns whether the operator computes a number, such as a distance, by which rows can also be ordered. */
     public boolean isMeasure() {
         return template != null && template.measures();
     }
 
-    /** Whether {@code (any)} and {@code (all)} apply. */
+    /** Returns whether the operator accepts the modifiers {@code (any)} and {@code (all)}. */
     public boolean isQuantifiable() {
         return family == Family.PATTERN
                 || family == Family.SUBSTRING

@@ -11,7 +11,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The one registry of operators, which URLs, scripts, stored permissions and GraphQL all read. */
+/** The registry of operators, shared by URLs, scripts, stored permissions and GraphQL. */
 public final class Operators {
     public static final Operators STANDARD = new Operators(
             Stream.concat(Operator.POSTGREST.stream(), ExtensionOperators.all()).toList());
@@ -24,7 +24,7 @@ public final class Operators {
         operators.forEach(operator -> byWord.put(operator.word(), operator));
     }
 
-    /** These and a site's own. */
+    /** Returns a registry with these operators and the ones that a site adds. */
     public Operators with(List<Operator> added) {
         return new Operators(Stream.concat(all().stream(), added.stream()).toList());
     }
@@ -41,7 +41,7 @@ public final class Operators {
         return Collections.unmodifiableCollection(byWord.values());
     }
 
-    /** Whether the text begins as a filter does, as {@code not.eq.1} does. */
+    /** Returns whether the text starts with a known operator in filter syntax, as {@code not.eq.1} does. */
     public boolean beginsFilter(String text) {
         Matcher start = FILTER.matcher(text);
         return start.lookingAt() && byWord.containsKey(start.group(1));

@@ -1,6 +1,6 @@
 package dev.basil.query;
 
-/** How many rows a page has when the client does not say, and the most that it may ask for. */
+/** The default number of rows in a page, and the maximum that a client may request. */
 public record PageSize(int standard, int max) {
     public static final PageSize DEFAULT = new PageSize(20, 100);
 

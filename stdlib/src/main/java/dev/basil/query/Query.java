@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Which rows of a relation to read, and in what shape. Each embed holds a query of its own. */
+/** Describes which rows of a relation to read and what to select from them. Each embed has its own query. */
 public record Query(List<Selection> select, Condition where, List<Ordering> order, Window window) {
     public static final Query ALL = new Query(List.of(Selection.ALL), Condition.always(), List.of(), Window.ALL);
 
@@ -30,7 +30,7 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
         return withWhere(where.and(condition));
     }
 
-    /** The embed with this alias or, failing that, of this relation. */
+    /** Returns the embed with this alias or, if there is none, the embed of the relation with this name. */
     public Optional<Selection.Embed> findEmbed(String name) {
         return embeds().filter(embed -> embed.key().equals(name))
                 .findFirst()
@@ -38,7 +38,11 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
                         embeds().filter(embed -> embed.relation().equals(name)).findFirst());
     }
 
-    /** @throws Failure if nothing is embedded under the name */
+    /**
+     * Works like {@link #findEmbed}, but requires a match.
+     *
+     * @throws Failure if nothing is embedded under the name
+     */
     public Selection.Embed embed(String name) {
         return findEmbed(name)
                 .orElseThrow(() -> ErrorCode.NOT_EMBEDDED
@@ -50,14 +54,14 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
         return select.stream().filter(Selection.Embed.class::isInstance).map(Selection.Embed.class::cast);
     }
 
-    /** The same rows with nothing selected, as an embed that only filters. */
+    /** Returns this query with no columns selected at any depth, for an embed that is used only to filter. */
     public Query hidden() {
         return withSelect(
                 embeds().<Selection>map(embed -> embed.with(embed.query().hidden()))
                         .toList());
     }
 
-    /** Whether this query or any embedded in it has an aggregate function. */
+    /** Returns whether this query or any of its embeds uses an aggregate function. */
     public boolean hasAggregates() {
         return select.stream()
                 .anyMatch(selection -> selection instanceof Selection.Value value
@@ -66,7 +70,10 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
                                 && embed.query().hasAggregates());
     }
 
-    /** Whether the result has a row for each group, given the table's columns. A bare {@code count} counts rows unless it is one of those. */
+    /**
+     * Returns whether the query aggregates its rows into groups. A bare {@code count} is an aggregate unless
+     * {@code columns}, the table's column names, contains that name.
+     */
     public boolean isGrouped(List<String> columns) {
         return select.stream()
                 .anyMatch(selection -> selection instanceof Selection.Value value
@@ -77,7 +84,7 @@ public record Query(List<Selection> select, Condition where, List<Ordering> orde
                                 && embed.query().isGrouped(List.of("count")));
     }
 
-    /** The same query, in which no embed at any depth gives more than so many rows. */
+    /** Returns a copy of this query in which every embed, at any depth, is limited to this many rows. */
     public Query withEmbedsAtMost(long rows) {
         return withSelect(select.stream()
                 .map(selection -> selection instanceof Selection.Embed embed

@@ -2,11 +2,11 @@ package dev.basil.query;
 
 import dev.basil.util.error.ErrorCode;
 
-/** The bounds on what one query may ask. */
+/** The limits on the size of one query. */
 public record QueryLimits(int filterDepth, int conditions, int listItems, int embedDepth) {
     public static final QueryLimits DEFAULT = new QueryLimits(16, 200, 10_000, 8);
 
-    /** Bounds that no setting changes; both databases fail on much more. */
+    /** This limit and those below are not configurable, because both databases fail at much higher values. */
     public static final int SELECTED_ITEMS = 1000;
 
     public static final int EMBEDS = 50;
@@ -29,12 +29,12 @@ public record QueryLimits(int filterDepth, int conditions, int listItems, int em
         check(depth, embedDepth, "Embeds are nested more than " + embedDepth + " deep (limits.embed_depth)");
     }
 
-    public static void checkCount(int count, int most, String things) {
-        check(count, most, "The query is past the limit of " + most + " " + things);
+    public static void checkCount(int count, int max, String things) {
+        check(count, max, "The query is past the limit of " + max + " " + things);
     }
 
-    private static void check(int actual, int most, String message) {
-        if (actual > most) {
+    private static void check(int actual, int max, String message) {
+        if (actual > max) {
             throw ErrorCode.LIMIT_EXCEEDED.failure(message);
         }
     }

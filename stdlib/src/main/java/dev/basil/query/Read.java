@@ -10,43 +10,51 @@ import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A query, what its reader wants to know besides the rows, and the handler that is to render them if not as JSON. */
+/**
+ * A request to read rows.
+ *
+ * @param count how to count all the matching rows, or null if no count is wanted
+ * @param handler the database function that renders the rows, or null to render them as JSON
+ */
 public record Read(
         Query query,
         @Nullable Count count,
         Continuation continuation,
         @Nullable MediaHandler handler) {
-    /** Asks how many rows match beyond the page: exactly up to a number, and past that as the database estimates. */
+    /**
+     * Requests the total number of matching rows. It is exact up to {@code exactUpTo}, and the database's estimate
+     * above that.
+     */
     public record Count(long exactUpTo) {
         public static final Count EXACT = new Count(Window.UNLIMITED);
         public static final Count PLANNED = new Count(0);
     }
 
-    /** How the reader will ask for the next page. */
+    /** Specifies how the client will request the next page. */
     public sealed interface Continuation {}
 
     public enum Paging implements Continuation {
-        /** It will not. */
+        /** The client will not request another page. */
         NONE,
-        /** By a larger offset, so it needs to know whether more follows. */
+        /** The client will use a larger offset, so it needs to know whether more rows follow. */
         OFFSET,
-        /** By a cursor; this is the first page. */
+        /** The client will use a cursor, and this is the first page. */
         CURSOR
     }
 
     /**
-     * A page that follows another.
+     * The point from which a later page continues.
      *
-     * @param position how many rows came before
-     * @param order a digest of the order in which they were read
-     * @param key the sort values of the last of them, or nothing when the order cannot be resumed by value
+     * @param position the number of rows on earlier pages
+     * @param order a hash of the sort order in which those rows were read
+     * @param key the sort values of the last of those rows, or empty if the order does not allow keyset pagination
      */
     public record Cursor(long position, int order, List<JsonNode> key) implements Continuation {
-        private static final int LONGEST = 32 * 1024;
+        private static final int MAX_ENCODED_LENGTH = 32 * 1024;
 
         public static Cursor decode(String text) {
             try {
-                JsonNode json = Json.parse(Base64.getUrlDecoder().decode(text.length() > LONGEST ? "" : text));
+                JsonNode json = Json.parse(Base64.getUrlDecoder().decode(text.length() > MAX_ENCODED_LENGTH ? "" : text));
                 if (json.path(0).isIntegralNumber()
                         && json.path(0).canConvertToInt()
                         && json.path(0).intValue() >= 0

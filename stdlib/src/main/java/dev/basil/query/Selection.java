@@ -10,7 +10,9 @@ public sealed interface Selection {
 
     record AllColumns() implements Selection {}
 
-    /** {@code alias:field::cast.aggregate()::resultCast}. Only {@code count()} has no field. */
+    /**
+     * A selected value, written {@code alias:field::cast.aggregate()::resultCast}. Only {@code count()} has no field.
+     */
     record Value(
             @Nullable String alias,
             @Nullable FieldPath field,
@@ -30,7 +32,10 @@ public sealed interface Selection {
         }
     }
 
-    /** {@code alias:relation!hint!inner(query)}, or with {@code spread}, {@code ...relation(query)}. */
+    /**
+     * An embedded relation, written {@code alias:relation!hint!inner(query)}, or {@code ...relation(query)} if
+     * {@code spread} is set.
+     */
     record Embed(
             @Nullable String alias,
             String relation,

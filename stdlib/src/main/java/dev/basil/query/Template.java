@@ -9,13 +9,13 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an operator means, as SQL with <code>{column}</code> where the column goes and <code>{1}</code>, <code>{2}</code> and so
- * on where its values are bound.
+ * Defines an operator as SQL, in which <code>{column}</code> stands for the column and <code>{1}</code>,
+ * <code>{2}</code> and so on stand for the bound values.
  *
- * @param extension what the database must have, if anything
- * @param values the type of each; {@link #OF_COLUMN} for the column's own
- * @param measures whether it gives a number. As a filter it then takes one more value, the most that the number may be.
- * @param forms the SQL for each kind of column, of which the first that fits counts
+ * @param extension the database extension that the operator needs, if any
+ * @param values the type of each value, where {@link #OF_COLUMN} means the column's own type
+ * @param measures whether the SQL computes a number; if so, a filter takes one more value, the number's upper bound
+ * @param forms the SQL for each kind of column; the first form that fits the column is used
  */
 public record Template(@Nullable String extension, List<DataType> values, boolean measures, List<Form> forms) {
     public static final DataType OF_COLUMN = DataType.of(DataType.Kind.OTHER, "");

@@ -1,6 +1,6 @@
 package dev.basil.query;
 
-/** The rows to skip and the most to give. */
+/** A range of rows, given as the number to skip and the maximum number to return. */
 public record Window(long offset, long limit) {
     public static final long UNLIMITED = Long.MAX_VALUE;
     public static final Window ALL = new Window(0, UNLIMITED);
@@ -9,15 +9,15 @@ public record Window(long offset, long limit) {
         return limit != UNLIMITED;
     }
 
-    public Window withLimit(long most) {
-        return new Window(offset, most);
+    public Window withLimit(long max) {
+        return new Window(offset, max);
     }
 
-    public Window atMost(long most) {
-        return withLimit(Math.min(limit, most));
+    public Window atMost(long max) {
+        return withLimit(Math.min(limit, max));
     }
 
-    /** The rows that are in both windows. */
+    /** Returns the range of rows that are in both windows. */
     public Window intersect(Window other) {
         long start = Math.max(offset, other.offset);
         long end = Math.min(end(), other.end());

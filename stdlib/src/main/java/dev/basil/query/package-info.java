@@ -1,6 +1,6 @@
 /**
- * What a caller asks for: a Query or a Mutation, with one tree of conditions.
- * These values are immutable, hold names that are not yet resolved, and know nothing of HTTP or SQL.
+ * Describes what a caller asks for, as a {@code Query} or a {@code Mutation} with a tree of conditions. These values
+ * are immutable, hold names that are not yet resolved, and do not depend on HTTP or SQL.
  */
 @NullMarked
 package dev.basil.query;

@@ -7,8 +7,8 @@ import dev.basil.util.text.Json;
 /**
  * A user who can sign in.
  *
- * @param claims what admins have said of them, which rules may rely on
- * @param metadata what they have said of themselves, which no rule sees
+ * @param claims attributes that admins have set, which access rules may rely on
+ * @param metadata attributes that the user has set, which access rules never see
  */
 public record Account(String id, String email, String role, JsonNode claims, JsonNode metadata, String createdAt) {
     static Account of(JsonNode row) {
@@ -30,7 +30,7 @@ public record Account(String id, String email, String role, JsonNode claims, Jso
                 .set("claims", claims);
     }
 
-    /** What a token says of the account. */
+    /** Returns the claims to put in an access token for this account. */
     public ObjectNode tokenClaims() {
         return claims.<ObjectNode>deepCopy().put("sub", id).put("email", email).put("role", role);
     }

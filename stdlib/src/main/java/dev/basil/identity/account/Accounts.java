@@ -25,15 +25,15 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
-/** The accounts in the database. Email addresses are kept in lower case. */
+/** Reads and writes the accounts in the database. Email addresses are stored in lower case. */
 public final class Accounts {
     public static final String TABLE = "_basil_users";
 
-    private static final int SHORTEST_PASSWORD = 8;
-    private static final int LONGEST_PASSWORD = 1024;
+    private static final int MIN_PASSWORD_LENGTH = 8;
+    private static final int MAX_PASSWORD_LENGTH = 1024;
 
-    /** Claims go into every token, and a token into a header. */
-    private static final int LONGEST_JSON = 4096;
+    /** Limits the size of claims and metadata. Claims are copied into every token, which must fit in an HTTP header. */
+    private static final int MAX_JSON_LENGTH = 4096;
 
     private static final Pattern ROLE = Pattern.compile("[\\p{L}\\p{N}_.:-]{1,63}");
     private static final Set<String> RESERVED_CLAIMS =
@@ -51,9 +51,9 @@ public final class Accounts {
     }
 
     /**
-     * Makes an account from its email and password, and any of role, claims and metadata.
+     * Creates an account. The fields email and password are required; role, claims and metadata are optional.
      *
-     * @throws Failure 400 naming each bad field, and 409 if the address has an account
+     * @throws Failure 400 naming each invalid field, or 409 if the email address already has an account
      */
     public Account create(JsonNode fields) {
         Map<String, String> columns = new LinkedHashMap<>(Map.of(
@@ -67,19 +67,19 @@ public final class Accounts {
                 "{}",
                 "created_at",
                 Timestamps.now(session.clock())));
-        columns.putAll(columnsOf(fields, List.of("email", "password")));
-        refusingDuplicates(() -> session.update(
+        columns.putAll(validatedColumns(fields, List.of("email", "password")));
+        reportingDuplicateEmail(() -> session.update(
                 "INSERT INTO " + TABLE + " (" + String.join(", ", columns.keySet()) + ") VALUES (?"
                         + ", ?".repeat(columns.size() - 1) + ")",
                 columns.values().toArray()));
         return get(requireNonNull(columns.get("id")));
     }
 
-    /** Changes the given fields. A new password ends every sign-in but the one named. */
+    /** Updates the given fields. Changing the password ends all of the account's sign-ins except {@code keptSignIn}. */
     public Account update(Account account, JsonNode fields, String keptSignIn) {
-        Map<String, String> columns = columnsOf(fields, List.of());
+        Map<String, String> columns = validatedColumns(fields, List.of());
         return session.atomically(() -> {
-            columns.forEach((column, value) -> refusingDuplicates(() ->
+            columns.forEach((column, value) -> reportingDuplicateEmail(() ->
                     session.update("UPDATE " + TABLE + " SET " + column + " = ? WHERE id = ?", value, account.id())));
             if (fields.has("password")) {
                 SignIns.endOthers(session, account.id(), keptSignIn);
@@ -89,11 +89,14 @@ public final class Accounts {
         });
     }
 
-    /** Empty for a wrong password and for an unknown address alike, after the same work. */
+    /**
+     * Returns the account with these credentials. The result is empty both for a wrong password and for an unknown
+     * address, and both take the same time, so that a caller cannot tell which addresses have accounts.
+     */
     public Optional<Account> authenticate(String email, String password) {
         Optional<ObjectNode> row = find("email", normalise(email));
-        String hash = row.map(found -> found.path("password_hash").asText()).orElse(Passwords.NOBODYS);
-        return password.length() <= LONGEST_PASSWORD && Passwords.matches(password, hash)
+        String hash = row.map(found -> found.path("password_hash").asText()).orElse(Passwords.DUMMY_HASH);
+        return password.length() <= MAX_PASSWORD_LENGTH && Passwords.matches(password, hash)
                 ? row.map(Account::of)
                 : Optional.empty();
     }
@@ -106,7 +109,11 @@ public final class Accounts {
         return find("id", id).map(Account::of);
     }
 
-    /** The account with this address or id. */
+    /**
+     * Returns the account with this email address or id.
+     *
+     * @throws Failure 404 if there is none
+     */
     public Account get(String emailOrId) {
         return findById(emailOrId)
                 .or(() -> findByEmail(emailOrId))
@@ -124,9 +131,9 @@ public final class Accounts {
     }
 
     /**
-     * Makes a change to accounts, unless it takes away the last admin.
+     * Runs a change to accounts in a transaction, and rolls it back if it removes the last admin.
      *
-     * @throws Failure 409 if it would, and then nothing has changed
+     * @throws Failure 409 if the change would leave no admin
      */
     public <T> T keepingAnAdmin(Supplier<T> change) {
         return session.atomically(() -> {
@@ -148,7 +155,7 @@ public final class Accounts {
         session.announce(Changes.Topic.ACCOUNTS);
     }
 
-    private static Map<String, String> columnsOf(JsonNode fields, List<String> required) {
+    private static Map<String, String> validatedColumns(JsonNode fields, List<String> required) {
         Validation validation = new Validation(false);
         required.stream()
                 .filter(name -> !fields.has(name))
@@ -182,10 +189,10 @@ public final class Accounts {
         String password = value.asText();
         if (!value.isTextual()) {
             validation.reject("password", Code.TYPE, "must be a string");
-        } else if (password.codePointCount(0, password.length()) < SHORTEST_PASSWORD) {
-            validation.reject("password", Code.MIN_LENGTH, "must have at least " + SHORTEST_PASSWORD + " characters");
-        } else if (password.length() > LONGEST_PASSWORD) {
-            validation.reject("password", Code.MAX_LENGTH, "must have at most " + LONGEST_PASSWORD + " characters");
+        } else if (password.codePointCount(0, password.length()) < MIN_PASSWORD_LENGTH) {
+            validation.reject("password", Code.MIN_LENGTH, "must have at least " + MIN_PASSWORD_LENGTH + " characters");
+        } else if (password.length() > MAX_PASSWORD_LENGTH) {
+            validation.reject("password", Code.MAX_LENGTH, "must have at most " + MAX_PASSWORD_LENGTH + " characters");
         }
     }
 
@@ -210,19 +217,19 @@ public final class Accounts {
 
     private static void checkObject(String name, JsonNode value, Validation validation) {
         check(
-                value.isObject() && value.toString().length() <= LONGEST_JSON,
+                value.isObject() && value.toString().length() <= MAX_JSON_LENGTH,
                 name,
-                "must be an object of at most " + LONGEST_JSON + " characters",
+                "must be an object of at most " + MAX_JSON_LENGTH + " characters",
                 validation);
     }
 
-    private static void check(boolean holds, String field, String complaint, Validation validation) {
-        if (!holds) {
+    private static void check(boolean valid, String field, String complaint, Validation validation) {
+        if (!valid) {
             validation.reject(field, Code.FORMAT, complaint);
         }
     }
 
-    private static void refusingDuplicates(Runnable write) {
+    private static void reportingDuplicateEmail(Runnable write) {
         try {
             write.run();
         } catch (Failure failure) {

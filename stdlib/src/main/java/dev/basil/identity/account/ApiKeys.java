@@ -17,12 +17,15 @@ import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Long-lived keys for programs. Only a digest of each is stored, so a key is shown once, when it is made. */
+/**
+ * Manages long-lived API keys for programs. Only a digest of each key is stored, so a key can be shown only once, when
+ * it is created.
+ */
 public final class ApiKeys {
     public static final String TABLE = "_basil_api_keys";
     public static final String PREFIX = "basil_";
 
-    private static final int SHOWN_CHARACTERS = 12;
+    private static final int VISIBLE_PREFIX_LENGTH = 12;
 
     private final Session session;
 
@@ -30,7 +33,9 @@ public final class ApiKeys {
         this.session = session;
     }
 
-    /** Makes a key that acts as an account, or else as a caller of its own with a role and claims. */
+    /**
+     * Creates a key that acts as {@code account} or, if that is null, as a separate caller with this role and claims.
+     */
     public ObjectNode create(
             String name, @Nullable Account account, String role, JsonNode claims, @Nullable Instant expiry) {
         Validation validation = new Validation(false);
@@ -44,7 +49,7 @@ public final class ApiKeys {
                         + " (id, name, prefix, digest, user_id, role, claims, created_at, expires_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 id,
                 name,
-                key.substring(0, SHOWN_CHARACTERS),
+                key.substring(0, VISIBLE_PREFIX_LENGTH),
                 Secrets.digest(key),
                 account == null ? null : account.id(),
                 account == null ? role : null,
@@ -70,7 +75,11 @@ public final class ApiKeys {
         session.announce(Changes.Topic.ACCOUNTS);
     }
 
-    /** @throws Failure 401 if the key is unknown, revoked or expired */
+    /**
+     * Returns the caller that the key acts as.
+     *
+     * @throws Failure 401 if the key is unknown, revoked or expired
+     */
     public Caller verify(String key) {
         return session
                 .select(

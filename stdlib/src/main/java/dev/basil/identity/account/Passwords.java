@@ -13,7 +13,10 @@ import java.util.regex.Pattern;
 import org.bouncycastle.crypto.generators.Argon2BytesGenerator;
 import org.bouncycastle.crypto.params.Argon2Parameters;
 
-/** Hashes passwords with Argon2id. A hash is a PHC string, which records its own costs, so they can rise later. */
+/**
+ * Hashes passwords with Argon2id. Each hash is a PHC string that records its own cost parameters, so the costs can be
+ * raised later without invalidating stored hashes.
+ */
 final class Passwords {
     private static final int MEMORY_KB = 19 * 1024;
     private static final int ITERATIONS = 2;
@@ -22,12 +25,12 @@ final class Passwords {
     private static final Pattern PHC =
             Pattern.compile("\\$argon2id\\$v=19\\$m=(\\d+),t=(\\d+),p=1\\$([^$]+)\\$([^$]+)");
 
-    /** Each hash takes its memory cost while it runs, so only so many run at once. */
-    private static final Semaphore RUNNING =
+    /** Limits how many hashes are computed at once, because each one allocates its full memory cost while it runs. */
+    private static final Semaphore HASH_PERMITS =
             new Semaphore(Math.min(4, Runtime.getRuntime().availableProcessors()), true);
 
-    /** A hash that no password has. Checking against it takes as long as checking a real account. */
-    static final String NOBODYS = encode(new byte[SALT_BYTES], new byte[HASH_BYTES]);
+    /** A hash that matches no password. Checking against it takes as long as checking a real account's hash. */
+    static final String DUMMY_HASH = encode(new byte[SALT_BYTES], new byte[HASH_BYTES]);
 
     private Passwords() {}
 
@@ -55,10 +58,10 @@ final class Passwords {
                 + base64.encodeToString(hash);
     }
 
-    /** The password is normalised, since keyboards differ in how they send an accented letter. */
+    /** Computes the hash. The password is normalised first, because keyboards encode accented letters differently. */
     private static byte[] derive(String password, byte[] salt, int memoryKb, int iterations) {
         WorkerPool.beforeBlocking();
-        RUNNING.acquireUninterruptibly();
+        HASH_PERMITS.acquireUninterruptibly();
         try {
             Argon2BytesGenerator generator = new Argon2BytesGenerator();
             generator.init(new Argon2Parameters.Builder(Argon2Parameters.ARGON2_id)
@@ -71,7 +74,7 @@ final class Passwords {
                     Normalizer.normalize(password, Normalizer.Form.NFKC).getBytes(UTF_8), hash);
             return hash;
         } finally {
-            RUNNING.release();
+            HASH_PERMITS.release();
         }
     }
 }

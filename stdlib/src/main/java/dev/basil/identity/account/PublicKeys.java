@@ -22,37 +22,41 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The keys at a JWKS address. They are fetched again when they are old, or when a token names one that is not known. */
+/** Caches the public keys at a JWKS URL. They are fetched again when they are stale or a token names an unknown key. */
 final class PublicKeys {
     private static final Logger LOG = LoggerFactory.getLogger(PublicKeys.class);
-    private static final Duration FRESH = Duration.ofMinutes(5);
-    private static final Duration LEAST_PAUSE = Duration.ofSeconds(1);
-    private static final Duration PATIENCE = Duration.ofSeconds(5);
-    private static final int LARGEST = 1 << 20;
+    private static final Duration MAX_AGE = Duration.ofMinutes(5);
+    private static final Duration MIN_FETCH_INTERVAL = Duration.ofSeconds(1);
+    private static final Duration FETCH_TIMEOUT = Duration.ofSeconds(5);
+    private static final int MAX_RESPONSE_BYTES = 1 << 20;
 
     private final URI address;
     private final Clock clock;
     private volatile List<Jwk<?>> keys = List.of();
-    private volatile Instant tried = Instant.MIN;
+    private volatile Instant lastAttempt = Instant.MIN;
 
     PublicKeys(URI address, Clock clock) {
         this.clock = clock;
         this.address = address;
     }
 
-    /** @throws Failure 401 if there is no such key, and 503 if no keys could be fetched at all */
+    /**
+     * Returns the key with this id, or with any id if it is null, whose type suits the algorithm.
+     *
+     * @throws Failure 401 if there is no such key, or 503 if no keys could be fetched at all
+     */
     Key find(@Nullable String id, String algorithm) {
-        if (tried.plus(FRESH).isBefore(clock.instant()) || known(id, algorithm).isEmpty()) {
+        if (lastAttempt.plus(MAX_AGE).isBefore(clock.instant()) || findCached(id, algorithm).isEmpty()) {
             fetch();
         }
-        return known(id, algorithm)
+        return findCached(id, algorithm)
                 .orElseThrow(() -> keys.isEmpty()
                         ? ErrorCode.UNAVAILABLE.failure("The keys at auth.jwks_url cannot be fetched")
                         : ErrorCode.INVALID_TOKEN.failure(
                                 "The token was signed with a key that auth.jwks_url does not list"));
     }
 
-    private Optional<Key> known(@Nullable String id, String algorithm) {
+    private Optional<Key> findCached(@Nullable String id, String algorithm) {
         return keys.stream()
                 .filter(key -> (id == null || id.equals(key.getId()))
                         && key.getType().equals(algorithm.startsWith("ES") ? "EC" : "RSA"))
@@ -61,14 +65,14 @@ final class PublicKeys {
                 .findFirst();
     }
 
-    /** A failure leaves the keys as they were. */
+    /** Fetches the keys, unless that was attempted moments ago. If the fetch fails, the previous keys stay in use. */
     private synchronized void fetch() {
-        if (tried.plus(LEAST_PAUSE).isAfter(clock.instant())) {
+        if (lastAttempt.plus(MIN_FETCH_INTERVAL).isAfter(clock.instant())) {
             return;
         }
         try {
             HttpResponse<byte[]> response = BoundedHttpClient.send(
-                            address, BoundedHttpClient.request(), LARGEST, PATIENCE, true)
+                            address, BoundedHttpClient.request(), MAX_RESPONSE_BYTES, FETCH_TIMEOUT, true)
                     .join();
             keys = List.copyOf(Jwks.setParser()
                     .build()
@@ -77,7 +81,7 @@ final class PublicKeys {
         } catch (CompletionException | JwtException | IllegalArgumentException e) {
             LOG.warn("Could not fetch the keys at auth.jwks_url: {}", BoundedHttpClient.reason(e));
         } finally {
-            tried = clock.instant();
+            lastAttempt = clock.instant();
         }
     }
 }

@@ -14,30 +14,34 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The sign-ins in the database. Each refresh token is computed from the one before it, so a client that lost an answer
- * can be given the current token again although only its digest is stored.
+ * Manages the sign-ins in the database. Each refresh token is derived from the previous one, so a client that missed a
+ * response can be sent the current token again even though only its digest is stored.
  */
 public final class SignIns {
-    private static final int MOST_PER_ACCOUNT = 100;
+    private static final int MAX_PER_ACCOUNT = 100;
 
-    /** A token that was used this recently is taken to come from another tab of the same browser. */
-    private static final Duration REUSE_TIME = Duration.ofSeconds(10);
+    /** A token that is reused within this time is assumed to come from another tab of the same browser. */
+    private static final Duration REUSE_WINDOW = Duration.ofSeconds(10);
 
-    private static final int MOST_RECENT_USES = 32;
+    private static final int MAX_RECENT_USES = 32;
 
-    /** A token that is older by more refreshes than this is unknown, and so is refused without ending its sign-in. */
-    private static final int MOST_GENERATIONS = 1000;
+    /**
+     * A token that is more than this many refreshes old is not recognised, so it is refused without ending its sign-in.
+     */
+    private static final int MAX_GENERATIONS = 1000;
 
-    /** A sign-in with its current refresh token, which is known only at this moment. */
+    /** A sign-in with its current refresh token. The token is not stored, so it cannot be read back later. */
     public record SignIn(String id, Account account, String refreshToken) {}
 
     /**
-     * A row of the table. Its {@code previous_digest} holds, apart by spaces, the digest of the token before the current
-     * one and then the times of the latest refreshes, newest first.
+     * A row of the sign-ins table.
+     *
+     * @param previous the space-separated values of {@code previous_digest}: the digest of the previous token, followed
+     *     by the times of the latest refreshes, newest first
      */
-    private record Stored(String id, Account account, String digest, List<String> previous, String expiresAt) {
+    private record StoredSignIn(String id, Account account, String digest, List<String> previous, String expiresAt) {
         List<String> recentUses(Clock clock) {
-            String since = Timestamps.format(clock.instant().minus(REUSE_TIME));
+            String since = Timestamps.format(clock.instant().minus(REUSE_WINDOW));
             return previous.stream()
                     .skip(1)
                     .takeWhile(time -> time.compareTo(since) >= 0)
@@ -45,8 +49,8 @@ public final class SignIns {
         }
     }
 
-    /** The current token of a sign-in, and by how many refreshes it is newer than the one that a client sent. */
-    private record Current(String token, int generations) {}
+    /** The current token of a sign-in, and the number of refreshes since the token that the client sent. */
+    private record CurrentToken(String token, int generations) {}
 
     private final Session session;
     private final Tokens tokens;
@@ -71,32 +75,33 @@ public final class SignIns {
                     "DELETE FROM _basil_sessions WHERE user_id = ? AND id NOT IN (SELECT id FROM _basil_sessions WHERE user_id = ? ORDER BY expires_at DESC LIMIT ?)",
                     account.id(),
                     account.id(),
-                    MOST_PER_ACCOUNT);
+                    MAX_PER_ACCOUNT);
             return signIn;
         });
     }
 
     /**
-     * Trades the current refresh token for the next one. The token before it, or one that was used moments ago, gives the
-     * current one. Any older token means that somebody has a copy, and ends the sign-in.
+     * Exchanges the current refresh token for the next one. Given the previous token, or one that was used moments ago,
+     * it returns the current token again. Any older token means that somebody has a copy, so it ends the sign-in.
      *
      * @return empty if the token is unknown, expired or too old
      */
     public Optional<SignIn> refresh(String token) {
-        // Of two requests that race with one token, the loser reads the row again and finds it to be the one before.
+        // If two requests race with the same token, the loser reads the row again and finds that its token is now the
+        // previous one.
         return find(token)
                 .flatMap(stored -> rotate(stored, token))
                 .or(() -> find(token).flatMap(stored -> reissue(stored, token)));
     }
 
-    /** The account whose sign-in gave out this refresh token, whether or not it is still current. */
+    /** Returns the account whose sign-in issued this refresh token, whether or not the token is still current. */
     public Optional<Account> holderOf(String token) {
-        return find(token).filter(stored -> gaveOut(stored, token)).map(Stored::account);
+        return find(token).filter(stored -> hasIssued(stored, token)).map(StoredSignIn::account);
     }
 
-    /** Ends the sign-in that gave out this refresh token, if there is one. */
+    /** Ends the sign-in that issued this refresh token, if there is one. */
     public void endByToken(String token) {
-        find(token).filter(stored -> gaveOut(stored, token)).ifPresent(stored -> end(stored.id()));
+        find(token).filter(stored -> hasIssued(stored, token)).ifPresent(stored -> end(stored.id()));
     }
 
     public void end(String id) {
@@ -104,12 +109,12 @@ public final class SignIns {
         session.announce(Changes.Topic.ACCOUNTS);
     }
 
-    /** Ends every sign-in of the account but one. */
-    public static void endOthers(Session session, String accountId, String kept) {
-        session.update("DELETE FROM _basil_sessions WHERE user_id = ? AND id <> ?", accountId, kept);
+    /** Ends every sign-in of the account except the one with the id {@code keptId}. */
+    public static void endOthers(Session session, String accountId, String keptId) {
+        session.update("DELETE FROM _basil_sessions WHERE user_id = ? AND id <> ?", accountId, keptId);
     }
 
-    /** The account as it is now, unless the sign-in has ended. */
+    /** Returns the current state of the sign-in's account, or empty if the sign-in has ended. */
     public static Optional<Account> accountOf(Session session, String id) {
         return session
                 .select(
@@ -120,7 +125,7 @@ public final class SignIns {
                 .map(Account::of);
     }
 
-    private Optional<Stored> find(String token) {
+    private Optional<StoredSignIn> find(String token) {
         String id = idOf(token);
         return session
                 .select(
@@ -128,7 +133,7 @@ public final class SignIns {
                         id)
                 .stream()
                 .findFirst()
-                .map(row -> new Stored(
+                .map(row -> new StoredSignIn(
                         id,
                         Account.of(row),
                         row.path("token_digest").asText(),
@@ -136,7 +141,7 @@ public final class SignIns {
                         row.path("expires_at").asText()));
     }
 
-    private Optional<SignIn> rotate(Stored stored, String token) {
+    private Optional<SignIn> rotate(StoredSignIn stored, String token) {
         if (!stored.digest().equals(Secrets.digest(token))) {
             return Optional.empty();
         }
@@ -146,7 +151,7 @@ public final class SignIns {
                 "UPDATE _basil_sessions SET previous_digest = ?, token_digest = ?, expires_at = ? WHERE id = ? AND token_digest = ? AND expires_at > ?",
                 Stream.concat(
                                 Stream.of(stored.digest(), now),
-                                stored.recentUses(session.clock()).stream().limit(MOST_RECENT_USES))
+                                stored.recentUses(session.clock()).stream().limit(MAX_RECENT_USES))
                         .collect(joining(" ")),
                 Secrets.digest(next),
                 expiry(),
@@ -156,36 +161,39 @@ public final class SignIns {
         return changed == 1 ? Optional.of(new SignIn(stored.id(), stored.account(), next)) : Optional.empty();
     }
 
-    private Optional<SignIn> reissue(Stored stored, String token) {
-        Optional<SignIn> again = current(stored, token)
+    private Optional<SignIn> reissue(StoredSignIn stored, String token) {
+        Optional<SignIn> reissued = current(stored, token)
                 .filter(current -> current.generations()
                         <= Math.max(1, stored.recentUses(session.clock()).size()))
                 .filter(current -> stored.expiresAt().compareTo(Timestamps.now(session.clock())) > 0)
                 .map(current -> new SignIn(stored.id(), stored.account(), current.token()));
-        if (again.isEmpty() && gaveOut(stored, token)) {
+        if (reissued.isEmpty() && hasIssued(stored, token)) {
             end(stored.id());
         }
-        return again;
+        return reissued;
     }
 
-    /** The digest tells the token before the current one even if the secret has changed since it was used. */
-    private boolean gaveOut(Stored stored, String token) {
+    /**
+     * Returns whether this sign-in issued the token. The previous token is recognised by its stored digest, which works
+     * even if the site's secret has changed since that token was used.
+     */
+    private boolean hasIssued(StoredSignIn stored, String token) {
         return stored.previous().get(0).equals(Secrets.digest(token))
                 || current(stored, token).isPresent();
     }
 
-    private Optional<Current> current(Stored stored, String sent) {
+    private Optional<CurrentToken> current(StoredSignIn stored, String sent) {
         String token = sent;
-        for (int generations = 0; generations <= MOST_GENERATIONS; generations++) {
+        for (int generations = 0; generations <= MAX_GENERATIONS; generations++) {
             if (Secrets.digest(token).equals(stored.digest())) {
-                return Optional.of(new Current(token, generations));
+                return Optional.of(new CurrentToken(token, generations));
             }
             token = successor(stored, token);
         }
         return Optional.empty();
     }
 
-    private String successor(Stored stored, String token) {
+    private String successor(StoredSignIn stored, String token) {
         return stored.id() + "." + tokens.nextRefreshSecret(token);
     }
 

@@ -38,20 +38,26 @@ import org.jspecify.annotations.Nullable;
 public final class Tokens {
     public static final int SHORTEST_SECRET = 32;
 
-    /** The claim that ties a token to an account here, and unless it is empty, to the sign-in that it came from. */
+    /**
+     * The claim that marks a token as belonging to an account of this site. Its value is the id of the sign-in that
+     * issued the token, or empty if the token is not tied to a sign-in.
+     */
     public static final String SIGN_IN_CLAIM = "basil_sign_in";
 
-    /** A key can leave the JWKS, and then so must the tokens that it signed. */
-    private static final Duration CACHED_TIME = Duration.ofMinutes(5);
+    /**
+     * Limits how long a verification is cached, so that tokens stop working once their key is removed from the JWKS.
+     */
+    private static final Duration MAX_CACHE_TIME = Duration.ofMinutes(5);
 
     /** The clock of another machine that signs tokens may be off by this much. */
     private static final Duration CLOCK_SKEW = Duration.ofSeconds(30);
 
-    private static final int CACHED_CHARACTERS = 8 << 20;
+    private static final int MAX_CACHED_CHARACTERS = 8 << 20;
 
     /**
-     * {@code accessTime} and {@code refreshTime} are how long each kind of token lasts. An issuer or audience is put in
-     * every token that Basil signs, and demanded of every one that it verifies.
+     * The settings for tokens. {@code accessTime} and {@code refreshTime} are the lifetimes of the two kinds of token.
+     * If an issuer or audience is set, Basil adds it to the tokens that it signs and requires it in those that it
+     * verifies.
      */
     public record Settings(
             String secret,
@@ -72,9 +78,9 @@ public final class Tokens {
     private final SecretKey key;
     private final JwtParser parser;
 
-    /** Verifying costs more than most requests do, and a client sends the same token many times. */
+    /** Caches verified tokens, because verifying costs more than most requests and clients resend the same token. */
     private final Cache<String, Verified> verified = Caffeine.newBuilder()
-            .maximumWeight(CACHED_CHARACTERS)
+            .maximumWeight(MAX_CACHED_CHARACTERS)
             .weigher((String token, Verified value) -> token.length())
             .build();
 
@@ -82,14 +88,14 @@ public final class Tokens {
         this.clock = clock;
         this.settings = settings;
         this.key = new SecretKeySpec(settings.secret().getBytes(UTF_8), "HmacSHA256");
-        PublicKeys published = settings.jwks() == null ? null : new PublicKeys(settings.jwks(), clock);
+        PublicKeys publicKeys = settings.jwks() == null ? null : new PublicKeys(settings.jwks(), clock);
         JwtParserBuilder verifier = Jwts.parser()
                 .clock(() -> Date.from(clock.instant()))
                 .clockSkewSeconds(CLOCK_SKEW.toSeconds())
-                .keyLocator(header -> published != null
+                .keyLocator(header -> publicKeys != null
                                 && header instanceof JwsHeader signed
                                 && signed.getAlgorithm().matches("[REP]S\\d+")
-                        ? published.find(signed.getKeyId(), signed.getAlgorithm())
+                        ? publicKeys.find(signed.getKeyId(), signed.getAlgorithm())
                         : key);
         Optional.ofNullable(settings.issuer()).ifPresent(verifier::requireIssuer);
         Optional.ofNullable(settings.audience()).ifPresent(verifier::requireAudience);
@@ -126,12 +132,13 @@ public final class Tokens {
                 .compact();
     }
 
-    /** The secret part of the refresh token that follows this one. Nobody can compute it without the site's secret. */
+    /** Returns the secret part of the next refresh token, which cannot be computed without the site's secret. */
     String nextRefreshSecret(String refreshToken) {
         try {
             Mac mac = Mac.getInstance(key.getAlgorithm());
             mac.init(key);
-            // The signed part of a JWT has no space, so this is never the signature of one.
+            // The input contains a space and the signed part of a JWT never does, so the result is never a JWT's
+            // signature.
             return Base64.getUrlEncoder()
                     .withoutPadding()
                     .encodeToString(mac.doFinal(("refresh " + refreshToken).getBytes(UTF_8)));
@@ -140,14 +147,18 @@ public final class Tokens {
         }
     }
 
-    /** @throws Failure 401 if the token is malformed, forged or out of date */
+    /**
+     * Returns the caller that the token describes.
+     *
+     * @throws Failure 401 if the token is malformed, forged, expired or otherwise not valid for this site
+     */
     public Caller verify(String token) {
-        Verified known = verified.getIfPresent(token);
-        if (known == null || known.expiresAtMillis() <= clock.millis()) {
-            known = parse(token);
-            verified.put(token, known);
+        Verified cached = verified.getIfPresent(token);
+        if (cached == null || cached.expiresAtMillis() <= clock.millis()) {
+            cached = parse(token);
+            verified.put(token, cached);
         }
-        return known.caller();
+        return cached.caller();
     }
 
     private Verified parse(String token) {
@@ -163,7 +174,7 @@ public final class Tokens {
             }
             return new Verified(
                     Caller.of(claims),
-                    Collections.min(List.of(now.plus(CACHED_TIME), end)).toEpochMilli());
+                    Collections.min(List.of(now.plus(MAX_CACHE_TIME), end)).toEpochMilli());
         } catch (ExpiredJwtException e) {
             throw ErrorCode.INVALID_CLAIMS.failure("JWT expired");
         } catch (PrematureJwtException e) {

@@ -1,6 +1,6 @@
 /**
- * Accounts, their passwords and sign-ins, and the tokens that stand for a caller.
- * They live in Basil's own tables, which no door serves.
+ * Accounts, passwords, sign-ins, and the tokens and API keys that identify a caller. Their data is stored in Basil's
+ * own tables, which are never served as resources.
  */
 @NullMarked
 package dev.basil.identity.account;

@@ -11,13 +11,13 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One caller's standing for one request. Their grants are read when a rule first asks for them. */
+/** The runtime permissions of one caller during one request. Grants are loaded when a rule first needs them. */
 public final class CallerPermissions implements RuntimePermissions {
     private final StoredPermissions permissions;
     private final GrantTemplates templates;
     private final Caller caller;
     private final Session session;
-    private @Nullable List<Grants.Held> held;
+    private @Nullable List<Grants.ActiveGrant> activeGrants;
 
     public CallerPermissions(StoredPermissions permissions, GrantTemplates templates, Caller caller, Session session) {
         this.permissions = permissions;
@@ -33,13 +33,13 @@ public final class CallerPermissions implements RuntimePermissions {
 
     @Override
     public List<String> grantedIds(String permission, String scope) {
-        Set<String> giving = templates.giving(permission, scope);
-        if (held == null) {
-            held = caller.id() == null ? List.of() : new Grants(session, templates).heldBy(caller.id());
+        Set<String> templateNames = templates.namesGranting(permission, scope);
+        if (activeGrants == null) {
+            activeGrants = caller.id() == null ? List.of() : new Grants(session, templates).activeGrantsOf(caller.id());
         }
-        return held.stream()
-                .filter(grant -> giving.contains(grant.template()))
-                .map(Grants.Held::scopeId)
+        return activeGrants.stream()
+                .filter(grant -> templateNames.contains(grant.template()))
+                .map(Grants.ActiveGrant::scopeId)
                 .distinct()
                 .toList();
     }

@@ -12,19 +12,19 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The grants in the database. Each change to one is also added to a history, from which nothing is ever removed. */
+/** Reads and writes the grants in the database. Every change is also recorded in an append-only history table. */
 public final class Grants {
     public static final String TABLE = "_basil_grants";
     public static final String HISTORY = "_basil_grant_history";
 
-    private static final int MOST_PER_USER = 10_000;
+    private static final int MAX_PER_USER = 10_000;
     private static final String ACTIVE = "revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)";
 
     private final Session session;
     private final GrantTemplates templates;
 
     /** A template that a user holds in one scope. */
-    record Held(String template, String scopeId) {}
+    record ActiveGrant(String template, String scopeId) {}
 
     public Grants(Session session, GrantTemplates templates) {
         this.session = session;
@@ -32,9 +32,11 @@ public final class Grants {
     }
 
     /**
-     * @param user an account's address, or any caller's id
-     * @param scope such as {@code Family=42}
-     * @param actor who does this, for the history
+     * Grants a template to a user within one scope, and returns the new grant.
+     *
+     * @param user an account's email address, or any caller's id
+     * @param scope the kind of scope and its id, such as {@code Family=42}
+     * @param actor who makes the change, which is recorded in the history
      */
     public ObjectNode assign(String user, String template, String scope, @Nullable Instant expiry, String actor) {
         String kind = templates.named(template).scope();
@@ -46,12 +48,12 @@ public final class Grants {
         String scopeId = scope.substring(kind.length() + 1);
         String id = IdFormat.ULID.next();
         return session.atomically(() -> {
-            List<Held> held = heldBy(userId);
-            if (held.contains(new Held(template, scopeId))) {
+            List<ActiveGrant> existing = activeGrantsOf(userId);
+            if (existing.contains(new ActiveGrant(template, scopeId))) {
                 throw ErrorCode.UNIQUE_VIOLATION.failure(
                         user + " holds " + template + " in " + scope + " already; renew that grant instead");
             }
-            QueryLimits.checkCount(held.size() + 1, MOST_PER_USER, "grants for one user");
+            QueryLimits.checkCount(existing.size() + 1, MAX_PER_USER, "grants for one user");
             session.update(
                     "INSERT INTO " + TABLE
                             + " (id, user_id, template, scope, scope_id, expires_at, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -60,9 +62,9 @@ public final class Grants {
                     template,
                     kind,
                     scopeId,
-                    future(expiry),
+                    futureTimestamp(expiry),
                     Timestamps.now(session.clock()));
-            return recorded(id, "assign", actor);
+            return recordHistory(id, "assign", actor);
         });
     }
 
@@ -70,9 +72,9 @@ public final class Grants {
         return change(id, "revoke", actor, "revoked_at", Timestamps.now(session.clock()));
     }
 
-    /** Gives the grant a new expiry, or none. */
+    /** Sets a new expiry on the grant. If {@code expiry} is null, the grant never expires. */
     public ObjectNode renew(String id, @Nullable Instant expiry, String actor) {
-        return change(id, "renew", actor, "expires_at", future(expiry));
+        return change(id, "renew", actor, "expires_at", futureTimestamp(expiry));
     }
 
     public ObjectNode get(String id) {
@@ -81,7 +83,7 @@ public final class Grants {
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no grant " + Json.quote(id)));
     }
 
-    /** Those that are in force. */
+    /** Returns the grants that are neither revoked nor expired. */
     public List<ObjectNode> active() {
         return session.select(
                 "SELECT * FROM " + TABLE + " WHERE " + ACTIVE + " ORDER BY id", Timestamps.now(session.clock()));
@@ -93,7 +95,7 @@ public final class Grants {
                 get(id).path("id").asText());
     }
 
-    List<Held> heldBy(String userId) {
+    List<ActiveGrant> activeGrantsOf(String userId) {
         return session
                 .asOwner(() -> session.select(
                         "SELECT template, scope, scope_id FROM " + TABLE + " WHERE user_id = ? AND " + ACTIVE
@@ -103,7 +105,7 @@ public final class Grants {
                 .stream()
                 .filter(row -> templates.hasScope(
                         row.path("template").asText(), row.path("scope").asText()))
-                .map(row -> new Held(
+                .map(row -> new ActiveGrant(
                         row.path("template").asText(), row.path("scope_id").asText()))
                 .toList();
     }
@@ -118,11 +120,11 @@ public final class Grants {
                     == 0) {
                 throw ErrorCode.UNIQUE_VIOLATION.failure("The grant has been revoked; assign a new one");
             }
-            return recorded(id, event, actor);
+            return recordHistory(id, event, actor);
         });
     }
 
-    private ObjectNode recorded(String id, String event, String actor) {
+    private ObjectNode recordHistory(String id, String event, String actor) {
         session.update(
                 "INSERT INTO " + HISTORY
                         + " (id, grant_id, event, actor, at, user_id, template, scope, scope_id, expires_at) SELECT ?, id, ?, ?, ?, user_id, template, scope, scope_id, expires_at FROM "
@@ -135,7 +137,7 @@ public final class Grants {
         return get(id);
     }
 
-    private @Nullable String future(@Nullable Instant expiry) {
+    private @Nullable String futureTimestamp(@Nullable Instant expiry) {
         if (expiry != null && expiry.isBefore(session.clock().instant())) {
             throw ErrorCode.BAD_REQUEST.failure("The expiry is in the past");
         }

@@ -24,31 +24,38 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds what would keep a permission or a policy from working with a site's tables and roles. */
+/** Checks whether a stored permission or a policy works with a site's tables and roles. */
 public record PermissionCheck(Session session, Model model) {
     private static final String INSUFFICIENT_PRIVILEGE = "42501";
     private static final Set<String> BUILT_IN_ROLES = Set.of(Caller.USER, Caller.ADMIN, Caller.ANON, "anonymous");
 
-    /** Tokens signed elsewhere may name any role, so this refuses only lists, wildcards and characters that do not show. */
+    /**
+     * Tokens signed elsewhere may name any role, so this matches only lists, wildcards, quotes, stray spaces and
+     * invisible characters.
+     */
     private static final Pattern MALFORMED_ROLE = Pattern.compile("^ | $|  |[,;|*\"'\\[\\]\\p{C}]|[\\p{Z}&&[^ ]]");
 
-    /** Why the permission restricts nobody, or makes its role's requests fail; empty if it works. */
+    /** Returns why the permission restricts nobody or makes its role's requests fail, or empty if it works. */
     public Optional<String> problem(Permission permission) {
         return problemOf(() -> requireRole(permission.role())).or(() -> mismatch(permission));
     }
 
-    /** Why the permission makes its role's requests fail; empty if it fits the tables. */
+    /** Returns why the permission makes its role's requests fail, or empty if it is consistent with the tables. */
     public Optional<String> mismatch(Permission permission) {
         return problemOf(() -> requireFit(permission));
     }
 
-    /** Why the database could not evaluate the table's own policy and rules; empty if it can. */
+    /** Returns why the database cannot evaluate the table's own policy and rules, or empty if it can. */
     public Optional<String> mismatch(Table table) {
         List<Condition> conditions = table.options().conditions().toList();
         return conditions.isEmpty() ? Optional.empty() : problemOf(() -> requireComparable(table, conditions));
     }
 
-    /** @throws Failure 400 unless this is one role, which a permission can bind */
+    /**
+     * Checks that the text names a single role that a permission can restrict.
+     *
+     * @throws Failure 400 if it does not
+     */
     void requireRole(String role) {
         if (role.equals(Caller.SERVICE)) {
             throw ErrorCode.BAD_REQUEST.failure("The role " + role + " passes every rule, so no permission binds it");
@@ -61,7 +68,12 @@ public record PermissionCheck(Session session, Model model) {
         }
     }
 
-    /** @throws Failure if the permission names what the tables lack, or has a value that is not of its column's type */
+    /**
+     * Checks the permission against the site's tables.
+     *
+     * @throws Failure if it names a table or column that does not exist, or has a value of the wrong type for its
+     *     column
+     */
     void requireFit(Permission permission) {
         Table table = model.tableOrResource(permission.table());
         ModelCheck.check(
@@ -76,13 +88,17 @@ public record PermissionCheck(Session session, Model model) {
         }
     }
 
-    /** Only the database knows which types it can compare. It is given no rows to test, so nothing is read. */
+    /**
+     * Has the database evaluate the conditions, because only it knows which types it can compare. They are evaluated
+     * against no rows, so nothing is read.
+     */
     private void requireComparable(Table table, List<Condition> conditions) {
         RowReader reader = new RowReader(model, session, Viewer.serviceRole(RequestCallbacks.NONE));
         try {
             session.guarded(() -> reader.test(table, List.of(), conditions));
         } catch (Failure failure) {
-            // Requests may run as a database role that has rights which Basil's own lacks.
+            // A privilege error is ignored, because requests may run as a database role with more rights than Basil's
+            // own.
             if (!failure.code().equals(INSUFFICIENT_PRIVILEGE)) {
                 throw failure;
             }

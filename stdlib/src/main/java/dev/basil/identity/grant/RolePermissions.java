@@ -8,7 +8,7 @@ import dev.basil.util.error.ErrorCode;
 import java.util.List;
 import java.util.Optional;
 
-/** What one version of the stored permissions says of a role. It knows nobody's grants. */
+/** The stored permissions of one role at one version. It has no access to grants, which belong to single callers. */
 record RolePermissions(StoredPermissions permissions, long version, String role) implements RuntimePermissions {
     @Override
     public Optional<Permission> permission(QualifiedName table, Action action) {

@@ -31,9 +31,9 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The permissions that admins have stored. They are held in memory, and read again whenever one changes. */
+/** The permissions that admins have stored. They are cached in memory and reloaded whenever one changes. */
 public final class StoredPermissions {
-    private static final int MOST = 10_000;
+    private static final int MAX_PERMISSIONS = 10_000;
 
     private final Grammar grammar;
     private volatile Map<Key, Permission> permissions = Map.of();
@@ -48,11 +48,11 @@ public final class StoredPermissions {
 
     public synchronized void reload(Session session) {
         permissions = read(session).stream()
-                .collect(toMap(one -> new Key(one.table(), one.role(), one.action()), one -> one));
+                .collect(toMap(entry -> new Key(entry.table(), entry.role(), entry.action()), entry -> entry));
         version.incrementAndGet();
     }
 
-    /** The permissions as the session sees them, which may be ahead of those in memory. */
+    /** Reads the permissions through the session, so the result may be newer than the cached ones. */
     public List<Permission> read(Session session) {
         return list(session).stream().map(this::parse).toList();
     }
@@ -61,7 +61,7 @@ public final class StoredPermissions {
         return Permission.read(definition, grammar);
     }
 
-    /** Each as it was given, with its id. */
+    /** Returns the JSON definition of each stored permission, with its id added. */
     public List<ObjectNode> list(Session session) {
         return session
                 .select("SELECT id, definition FROM _basil_permissions ORDER BY table_name, role, action")
@@ -73,12 +73,15 @@ public final class StoredPermissions {
 
     public ObjectNode get(Session session, String id) {
         return list(session).stream()
-                .filter(one -> one.path("id").asText().equals(id))
+                .filter(entry -> entry.path("id").asText().equals(id))
                 .findFirst()
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("There is no permission " + Json.quote(id)));
     }
 
-    /** Runs the work in a transaction that no other change to permissions or entities overlaps, and then applies it. */
+    /**
+     * Runs the work in a transaction that no other change to permissions or entities overlaps, and then reloads the
+     * cache.
+     */
     public <T> T changing(Session session, Supplier<T> work) {
         T result = session.atomically(() -> {
             session.lockSchema();
@@ -89,7 +92,7 @@ public final class StoredPermissions {
         return result;
     }
 
-    /** The stored permission for the same table, role and action as this {@link #verified} one. */
+    /** Returns the stored permission with the same table, role and action as this {@link #verified} definition. */
     public Optional<ObjectNode> counterpart(Session session, ObjectNode definition) {
         Permission permission = parse(definition);
         return session
@@ -104,37 +107,37 @@ public final class StoredPermissions {
     }
 
     /**
-     * Stores a {@link #verified} permission in place of its counterpart, and of the one with this id. It must be called
-     * within {@link #changing}.
+     * Stores a {@link #verified} permission. It replaces the one with this id, and any with the same table, role and
+     * action. This must be called within {@link #changing}.
      */
     public ObjectNode put(Session session, @Nullable String id, ObjectNode definition) {
         Permission permission = parse(definition);
-        QueryLimits.checkCount(permissions.size(), MOST, "stored permissions");
-        String own = requireNonNullElse(id, IdFormat.ULID.next());
+        QueryLimits.checkCount(permissions.size(), MAX_PERMISSIONS, "stored permissions");
+        String storedId = requireNonNullElse(id, IdFormat.ULID.next());
         session.update(
                 "DELETE FROM _basil_permissions WHERE id = ? OR (table_name = ? AND role = ? AND action = ?)",
-                own,
+                storedId,
                 permission.table(),
                 permission.role(),
                 permission.action().word());
         session.update(
                 "INSERT INTO _basil_permissions (id, table_name, role, action, definition) VALUES (?, ?, ?, ?, ?)",
-                own,
+                storedId,
                 permission.table(),
                 permission.role(),
                 permission.action().word(),
                 definition.toString());
-        return get(session, own);
+        return get(session, storedId);
     }
 
-    /** Gives what it deleted. It must be called within {@link #changing}. */
+    /** Deletes a permission and returns it. This must be called within {@link #changing}. */
     public ObjectNode delete(Session session, String id) {
         ObjectNode stored = get(session, id);
         session.update("DELETE FROM _basil_permissions WHERE id = ?", id);
         return stored;
     }
 
-    /** A number that changes whenever they do. */
+    /** Returns a number that increases each time the permissions are reloaded. */
     public long version() {
         return version.get();
     }
@@ -152,10 +155,10 @@ public final class StoredPermissions {
     }
 
     /**
-     * The permission as it is stored. A resource's name stands for its table's, and Hasura's name for a caller without a
-     * token for Basil's.
+     * Validates a permission and returns it in the form in which it is stored. A resource name is replaced by its
+     * table's name, and Hasura's role {@code anonymous} by Basil's {@code anon}.
      *
-     * @throws Failure if it is malformed, is not for one role, or does not fit the tables
+     * @throws Failure if it is malformed, does not name a single role, or is inconsistent with the tables
      */
     public ObjectNode verified(Session session, Model model, JsonNode given) {
         if (!given.isObject()) {
@@ -173,12 +176,12 @@ public final class StoredPermissions {
                 Stream.empty(),
                 requireNonNullElse(permission.columns(), Set.of()));
         ObjectNode definition = given.<ObjectNode>deepCopy().without("id");
-        boolean onPath = model.catalog()
+        boolean onSearchPath = model.catalog()
                 .find(table.name())
                 .filter(found -> found.name().equals(table.qualifiedName()))
                 .isPresent();
         return definition
-                .put("table", onPath ? table.name() : table.qualifiedName().toString())
+                .put("table", onSearchPath ? table.name() : table.qualifiedName().toString())
                 .put("role", permission.role().equals("anonymous") ? Caller.ANON : permission.role());
     }
 }

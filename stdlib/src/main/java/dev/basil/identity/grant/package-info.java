@@ -1,5 +1,6 @@
 /**
- * What admins decide while a site runs: stored permissions, which narrow what the code allows, and grants within a scope.
+ * Access rules that admins change while a site runs. Stored permissions narrow what the site's code allows, and grants
+ * give a user permissions within a scope.
  */
 @NullMarked
 package dev.basil.identity.grant;

@@ -11,20 +11,22 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whoever made a request, as their verified token describes them.
+ * The sender of a request, as described by their verified token.
  *
- * @param id null for an anonymous caller and for the service role
+ * @param id the token's subject, or null if it has none, as for an anonymous caller or the service role
  */
 public record Caller(@Nullable String id, @Nullable String email, String role, JsonNode claims) {
     public static final String ADMIN = "admin";
     public static final String USER = "user";
     public static final String ANON = "anon";
     public static final String SERVICE = "service_role";
-    private static final String HASURA = "x-hasura-";
+    private static final String HASURA_PREFIX = "x-hasura-";
 
     public static final Caller ANONYMOUS = new Caller(null, null, ANON, Json.object());
 
-    /** Without a subject a token is anonymous, whatever role it names, unless that is the service role. */
+    /**
+     * Creates a caller from a token's claims. A token without a subject is anonymous, unless it names the service role.
+     */
     public static Caller of(JsonNode claims) {
         JsonNode subject = claims.path("sub");
         String role = claims.path("role").isTextual() ? claims.path("role").textValue() : USER;
@@ -35,33 +37,36 @@ public record Caller(@Nullable String id, @Nullable String email, String role, J
     }
 
     /**
-     * A claim by its name, by a path with dots, or by the name of a Hasura session variable. Empty when the token lacks
-     * it, or holds null there.
+     * Looks up a claim by its name, by a dotted path, or by the name of a Hasura session variable. Returns empty if the
+     * claim is missing or null.
      */
     public Optional<JsonNode> claim(String name) {
         JsonNode value = switch (name) {
             case "sub", "x-hasura-user-id" -> Json.object().put("id", id).path("id");
             case "role", "x-hasura-role" -> TextNode.valueOf(role);
             default ->
-                name.startsWith(HASURA)
+                name.startsWith(HASURA_PREFIX)
                         ? sessionVariable(name)
                         : claims.has(name) ? claims.path(name) : claims.at("/" + name.replace('.', '/'));
         };
         return Optional.of(value).filter(found -> !found.isNull() && !found.isMissingNode());
     }
 
-    /** {@code X-Hasura-Tenant-Id} is that claim in Hasura's namespace or outside it, or else {@code tenant_id}. */
+    /**
+     * Looks up a Hasura session variable, first in Hasura's claims namespace and then at the top level. For example,
+     * {@code X-Hasura-Tenant-Id} matches a claim of that name or one named {@code tenant_id}.
+     */
     private JsonNode sessionVariable(String name) {
-        String plain = name.substring(HASURA.length()).replace("-", "");
+        String bareName = name.substring(HASURA_PREFIX.length()).replace("-", "");
         return Stream.concat(claims.path("https://hasura.io/jwt/claims").propertyStream(), claims.propertyStream())
                 .filter(claim -> claim.getKey().equalsIgnoreCase(name)
-                        || claim.getKey().replaceAll("[-_]", "").equalsIgnoreCase(plain))
+                        || claim.getKey().replaceAll("[-_]", "").equalsIgnoreCase(bareName))
                 .map(Map.Entry::getValue)
                 .findFirst()
                 .orElse(MissingNode.getInstance());
     }
 
-    /** Somebody of whom only the role is known, and whether they have signed in. */
+    /** Returns a caller that keeps only this caller's role and whether they are signed in. */
     public Caller ofRole() {
         return new Caller(id == null ? null : "", null, role, ANONYMOUS.claims);
     }

@@ -9,12 +9,12 @@ import dev.basil.util.error.ErrorCode;
 import java.util.Optional;
 
 /**
- * Who may read or write a field.
+ * Decides who may read or write a field.
  *
- * @param byRow whether the condition looks at the row; if not, a caller who fails it does not have the field at all
+ * @param byRow whether the condition depends on the row; if not, the field does not exist for a caller who fails it
  */
 public record FieldRule(Condition condition, boolean byRow) {
-    /** Reads {@code false}, a list of roles, or <code>{where: tree}</code>. Empty when there is no rule. */
+    /** Reads {@code false}, a list of roles, or <code>{where: tree}</code>. Returns empty if there is no rule. */
     public static Optional<FieldRule> read(JsonNode json, String owner, Grammar grammar) {
         if (json.isMissingNode() || json.equals(BooleanNode.TRUE)) {
             return Optional.empty();
@@ -29,7 +29,7 @@ public record FieldRule(Condition condition, boolean byRow) {
                 json.isArray() ? new Condition.HasRole(Gate.read(json, owner).roles()) : Condition.never(), false));
     }
 
-    /** Whether the caller is refused whatever the row. */
+    /** Returns whether the rule refuses the caller for every row. */
     public boolean excludes(Caller caller) {
         return !byRow && !(condition instanceof Condition.HasRole wanted && caller.hasRole(wanted.roles()));
     }

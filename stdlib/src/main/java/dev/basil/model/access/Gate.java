@@ -5,7 +5,9 @@ import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.List;
 
-/** Who may use a handler or an action: anyone, any signed-in caller, or those with one of some roles. */
+/**
+ * Decides who may use a handler or an action: anyone, any signed-in caller, or callers with one of the listed roles.
+ */
 public record Gate(boolean open, List<String> roles) {
     public static final Gate PUBLIC = new Gate(true, List.of());
     public static final Gate SIGNED_IN = new Gate(false, List.of());
@@ -36,7 +38,11 @@ public record Gate(boolean open, List<String> roles) {
         return open || caller.isService() || (roles.isEmpty() ? !caller.isAnonymous() : caller.hasRole(roles));
     }
 
-    /** @throws Failure 401 when there is no caller, and 403 when they have the wrong role */
+    /**
+     * Checks that the gate admits the caller.
+     *
+     * @throws Failure 401 if a refused caller is anonymous, or 403 if they have the wrong role
+     */
     public void check(Caller caller) {
         if (admits(caller)) {
             return;

@@ -16,12 +16,13 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A rule that an admin has stored for one table, role and action. It holds beside the code's rules, so it only narrows.
+ * A rule that an admin has stored for one table, role and action. It applies in addition to the rules in the site's
+ * code, so it can only narrow access.
  *
- * @param filter which stored rows the action reaches
- * @param check what must hold of a row that it writes
- * @param columns those that it may read or write; null for all
- * @param set the values that it forces
+ * @param filter the condition that selects the stored rows that the action may access
+ * @param check the condition that a written row must meet
+ * @param columns the columns that may be read or written, or null for all of them
+ * @param set the column values that are forced on a written row
  */
 public record Permission(
         String table,
@@ -45,7 +46,11 @@ public record Permission(
             "delete",
             Action.DELETE);
 
-    /** @throws Failure naming the key that is wrong */
+    /**
+     * Reads a permission from its JSON form.
+     *
+     * @throws Failure naming the key that is invalid
+     */
     public static Permission read(JsonNode json, Grammar grammar) {
         Options options = Options.of(
                 json, "The permission", "id", "table", "role", "action", "filter", "check", "columns", "set");
@@ -80,7 +85,7 @@ public record Permission(
                 set);
     }
 
-    /** Such as "read permission of the role user on docs". */
+    /** Returns a phrase for messages, such as "read permission of the role user on docs". */
     public String describe() {
         return action.word() + " permission of the role " + role + " on " + table;
     }

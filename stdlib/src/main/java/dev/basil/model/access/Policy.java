@@ -14,10 +14,10 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Which rows of a table a caller may do what to.
+ * A table's row-level policy, which decides on which rows a caller may perform each action.
  *
- * @param rules the condition for each action that is allowed at all
- * @param set the values that are forced on a new row, and fixed afterwards
+ * @param rules the condition for each allowed action; an action without an entry is not allowed
+ * @param set the values that are forced on a new row and cannot be changed afterwards
  */
 public record Policy(Map<Action, Condition> rules, Map<String, Operand> set, boolean adminBypass) {
     public static Policy read(JsonNode json, String owner, Grammar grammar) {

@@ -3,7 +3,7 @@ package dev.basil.model.access;
 import dev.basil.util.text.Quantities;
 import java.time.Duration;
 
-/** So many requests within a window of time. */
+/** The number of requests that are allowed within a window of time. */
 public record Quota(int requests, Duration window) {
     public static final Quota DEFAULT = new Quota(60, Duration.ofMinutes(1));
 

@@ -5,7 +5,7 @@ import dev.basil.util.error.Failure;
 import java.util.List;
 import java.util.Optional;
 
-/** What admins have given a caller, or taken from them, while the site runs. */
+/** The stored permissions and grants that apply to a caller. Admins can change them while the site runs. */
 public interface RuntimePermissions {
     RuntimePermissions NONE = new RuntimePermissions() {
         @Override
@@ -24,16 +24,19 @@ public interface RuntimePermissions {
         }
     };
 
-    /** The stored permission of the caller's role. */
+    /** Returns the stored permission of the caller's role for this table and action, if there is one. */
     Optional<Permission> permission(QualifiedName table, Action action);
 
     /**
-     * The ids of the scopes of this kind in which the caller holds the permission now.
+     * Returns the ids of the scopes of this kind in which the caller currently holds the permission.
      *
      * @throws Failure if the settings declare no such permission for that kind of scope
      */
     List<String> grantedIds(String permission, String scope);
 
-    /** The part that all callers of the role share. Two of these are equal only if they give the same answers. */
+    /**
+     * Returns the permissions that all callers with this role share. Two results are equal only if they give the same
+     * answers.
+     */
     RuntimePermissions ofRole();
 }

@@ -1,6 +1,6 @@
 /**
- * Who is calling, and the gates that let a caller in or keep them out.
- * Rules about single rows and fields are conditions, and belong to the model.
+ * Callers and the rules that control their access. Gates admit or refuse a caller outright, while policies, field rules
+ * and stored permissions hold conditions on rows and fields.
  */
 @NullMarked
 package dev.basil.model.access;

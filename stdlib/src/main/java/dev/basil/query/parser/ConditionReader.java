@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 
 /**
  * Reads the conditions that scripts build with {@code op}. The {@code basil} module sends each node as an array that
- * starts with its tag, and wraps every value, so data can never pass for an operator.
+ * starts with its tag, and wraps every value, so that data can never be mistaken for an operator.
  */
 public final class ConditionReader {
     private static final int COMPARISON_SIZE = 4;
@@ -24,7 +24,7 @@ public final class ConditionReader {
         this.grammar = grammar;
     }
 
-    /** An absent condition holds for every row. */
+    /** Reads a condition tree. If the tree is absent, the result matches every row. */
     public static Condition read(JsonNode tree, Grammar grammar) {
         return tree.isArray() ? new ConditionReader(grammar).node(tree, 0) : Condition.always();
     }
@@ -57,7 +57,7 @@ public final class ConditionReader {
         return node.path(1).valueStream().map(member -> node(member, depth)).toList();
     }
 
-    /** {@code [operator, column, operand, options]}. */
+    /** Reads a node of the form {@code [operator, column, operand, options]}. */
     private Condition comparison(JsonNode node) {
         grammar.limits().checkConditions(++conditions);
         Operator operator = grammar.operators().named(node.path(0).asText()).orElseThrow();

@@ -8,7 +8,7 @@ import dev.basil.util.text.Json;
 import java.util.List;
 import java.util.Locale;
 
-/** Writes a condition for a person to read, close to the way a URL spells it. */
+/** Formats a condition for people to read, in a syntax close to that of URL filters. */
 public final class ConditionText {
     private ConditionText() {}
 

@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Parses the filters of one request, and counts them against its limits. */
 final class FilterParser {
-    private static final String OPERATOR = "\"not\" or operator (eq, gt, ...)";
+    private static final String EXPECTED_OPERATOR = "\"not\" or operator (eq, gt, ...)";
 
-    private static final int LONGEST_HINT = 100;
+    private static final int MAX_HINT_LENGTH = 100;
 
     private final Grammar grammar;
     private int conditions;
@@ -29,7 +29,7 @@ final class FilterParser {
         this.grammar = grammar;
     }
 
-    /** The value of {@code field=not.op.value}, which runs to the end and needs no quotes. */
+    /** Parses the value of {@code field=not.op.value}. The operand runs to the end of the text and needs no quotes. */
     Condition filter(FieldPath field, String text) {
         ParserInput input = new ParserInput(text, "filter");
         Condition condition = comparison(field, input, false);
@@ -37,7 +37,7 @@ final class FilterParser {
         return condition;
     }
 
-    /** The value of {@code and=(...)} or {@code or=(...)}. */
+    /** Parses the value of {@code and=(...)} or {@code or=(...)}. */
     Condition logic(String connective, String text) {
         ParserInput input = new ParserInput(text, "logic tree");
         Condition condition = group(connective, input, 1);
@@ -86,13 +86,13 @@ final class FilterParser {
         Operator operator =
                 input.attempt(() -> grammar.operators().named(input.word()).orElse(null));
         if (operator == null) {
-            Failure unknown = input.error(OPERATOR);
+            Failure unknown = input.error(EXPECTED_OPERATOR);
             String word = input.word();
             Optional<String> misspelt = Spelling.nearest(
                             word, grammar.operators().words())
                     .filter(nearest -> inGroup || input.sees(".") || input.sees("("));
             throw unknown.withHint(misspelt.or(() -> Optional.of((negated ? "not.eq." : "eq.") + word + input.rest())
-                            .filter(equality -> !inGroup && equality.length() <= LONGEST_HINT))
+                            .filter(equality -> !inGroup && equality.length() <= MAX_HINT_LENGTH))
                     .map(meant -> "Perhaps you meant '" + meant + "'.")
                     .orElse(null));
         }
@@ -164,7 +164,7 @@ final class FilterParser {
         return truth;
     }
 
-    /** Within a group a value ends at a comma or bracket, unless it is in quotes or braces. */
+    /** Reads a value within a group. It ends at a comma or closing parenthesis, unless it is in quotes or braces. */
     private static String groupedValue(ParserInput input) {
         String quoted = delimitedQuote(input);
         String enclosed = quoted != null ? quoted : input.attempt(() -> braces(input));

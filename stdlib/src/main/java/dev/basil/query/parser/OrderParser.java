@@ -41,7 +41,10 @@ final class OrderParser {
         return new Ordering(embed, field, measure, descending, nullsFirst);
     }
 
-    /** {@code .l2_distance([1,2])}. The value runs to the bracket that closes it, unless it is in quotes. */
+    /**
+     * Parses a distance such as {@code .l2_distance([1,2])}, or returns null if there is none. An unquoted value runs
+     * to the matching closing parenthesis.
+     */
     private static Ordering.@Nullable Measure measure(ParserInput input, Operators operators) {
         Operator operator = input.take(".")
                 ? operators.named(input.word()).filter(Operator::isMeasure).orElse(null)

@@ -1,4 +1,4 @@
 package dev.basil.query.parser;
 
-/** One decoded pair of a query string or form. */
+/** One decoded name and value from a query string or form. */
 public record Param(String name, String value) {}

@@ -11,9 +11,9 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A position in the text of one parameter, with the tokens that all parts of the grammar share. */
+/** A cursor over the text of one parameter, with methods to read the tokens that all the parsers share. */
 final class ParserInput {
-    private static final int LONGEST_QUOTE = 200;
+    private static final int MAX_EXCERPT_LENGTH = 200;
     private static final Pattern INDEX = Pattern.compile("-?[0-9]{1,9}");
 
     private final String text;
@@ -56,7 +56,7 @@ final class ParserInput {
         }
     }
 
-    /** Runs a parser, and goes back to where it began if that gives null. */
+    /** Runs a parser, and restores the position if it returns null. */
     <T> @Nullable T attempt(Supplier<@Nullable T> parser) {
         int start = position;
         T result = parser.get();
@@ -86,12 +86,12 @@ final class ParserInput {
         return until("");
     }
 
-    /** Letters, digits and underscores, possibly none. */
+    /** Reads zero or more ASCII letters, digits and underscores. */
     String word() {
         return span(c -> c < 128 && (Character.isLetterOrDigit(c) || c == '_'));
     }
 
-    /** Text in double quotes with backslash escapes; null, with nothing consumed, when there is none. */
+    /** Reads double-quoted text with backslash escapes. If there is none, it consumes nothing and returns null. */
     @Nullable
     String quoted() {
         return attempt(() -> {
@@ -106,7 +106,7 @@ final class ParserInput {
         });
     }
 
-    /** The name of a column or relation; null when there is none. */
+    /** Reads the name of a column or relation, or returns null if there is none. */
     @Nullable
     String findName() {
         return findName(ParserInput::isNameCharacter);
@@ -141,13 +141,15 @@ final class ParserInput {
 
     Failure error(String expected) {
         String found = atEnd() ? "end of input" : '"' + Character.toString(text.codePointAt(position)) + '"';
-        String quoted = text.length() > LONGEST_QUOTE ? text.substring(0, LONGEST_QUOTE) + "..." : text;
+        String quoted = text.length() > MAX_EXCERPT_LENGTH ? text.substring(0, MAX_EXCERPT_LENGTH) + "..." : text;
         return ErrorCode.SYNTAX
                 .failure("\"failed to parse " + subject + " (" + quoted + ")\" (line 1, column " + (position + 1) + ")")
                 .withDetails("unexpected " + found + " expecting " + expected);
     }
 
-    /** A dash belongs to a name unless it begins an arrow. */
+    /**
+     * Reads a quoted name, or one made of the allowed characters. A dash is part of the name unless it starts an arrow.
+     */
     private @Nullable String findName(IntPredicate allowed) {
         String quoted = quoted();
         if (quoted != null) {

@@ -17,14 +17,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Reads a stored permission's condition, in Hasura's JSON, in PostgREST's spelling, or in a mixture of the two. */
+/** Reads a stored permission's condition, written in Hasura's JSON, PostgREST's filter syntax or a mixture of both. */
 public final class PermissionConditions {
-    private static final String VARIABLE = "x-hasura-";
+    private static final String VARIABLE_PREFIX = "x-hasura-";
 
     private static final Map<String, String> SYNONYMS =
             Map.of("ne", "neq", "regex", "match", "iregex", "imatch", "contained_in", "cd");
     private static final Set<String> NEGATED = Set.of("nin", "nlike", "nilike", "nregex", "niregex");
-    private static final Set<String> OF_COLUMNS = Set.of("ceq", "cne", "cneq", "cgt", "cgte", "clt", "clte");
+    private static final Set<String> COLUMN_COMPARISONS = Set.of("ceq", "cne", "cneq", "cgt", "cgte", "clt", "clte");
 
     private final Grammar grammar;
     private final FilterParser filters;
@@ -35,14 +35,16 @@ public final class PermissionConditions {
         this.filters = new FilterParser(grammar);
     }
 
-    /** An absent condition holds for every row. */
+    /** Reads a condition. If it is absent, the result matches every row. */
     public static Condition read(JsonNode json, Grammar grammar) {
         return json.isMissingNode() || json.isNull()
                 ? Condition.always()
                 : new PermissionConditions(grammar).expression(json, 0);
     }
 
-    /** A session variable, such as {@code X-Hasura-User-Id}, or else the value itself. */
+    /**
+     * Returns a claim if the value names a session variable such as {@code X-Hasura-User-Id}, and otherwise a literal.
+     */
     public static Operand operand(JsonNode value) {
         return value.isTextual() && isVariable(value.textValue())
                 ? new Operand.Claim(value.textValue().toLowerCase(Locale.ROOT))
@@ -65,7 +67,7 @@ public final class PermissionConditions {
                 .toList());
     }
 
-    private Condition member(String key, JsonNode value, int depth, boolean spelled) {
+    private Condition member(String key, JsonNode value, int depth, boolean urlSyntax) {
         if (value.isTextual() && key.matches("(not\\.)?(and|or)")) {
             Condition group = withVariables(filters.logic(key.replace("not.", ""), value.textValue()));
             return key.startsWith("not.") ? new Condition.Not(group) : group;
@@ -89,7 +91,7 @@ public final class PermissionConditions {
                         value.path("permission").asText(),
                         value.path("scope").asText(),
                         value.path("column").asText());
-            default -> column(key, value, depth, spelled);
+            default -> column(key, value, depth, urlSyntax);
         };
     }
 
@@ -99,8 +101,8 @@ public final class PermissionConditions {
                 .toList();
     }
 
-    private Condition column(String name, JsonNode test, int depth, boolean spelled) {
-        if (test.isTextual() && (spelled || grammar.operators().beginsFilter(test.textValue()))) {
+    private Condition column(String name, JsonNode test, int depth, boolean urlSyntax) {
+        if (test.isTextual() && (urlSyntax || grammar.operators().beginsFilter(test.textValue()))) {
             return withVariables(filters.filter(QueryParser.field(name), test.textValue()));
         }
         if (!test.isObject()) {
@@ -109,7 +111,7 @@ public final class PermissionConditions {
         boolean comparisons = !test.isEmpty() && Json.keys(test).stream().allMatch(this::isOperator);
         return comparisons
                 ? new Condition.And(test.propertyStream()
-                        .map(one -> comparison(name, one.getKey().replaceAll("^_|\\.$", ""), one.getValue()))
+                        .map(entry -> comparison(name, entry.getKey().replaceAll("^_|\\.$", ""), entry.getValue()))
                         .toList())
                 : new Condition.Related(name, expression(test, depth + 1));
     }
@@ -133,12 +135,12 @@ public final class PermissionConditions {
                     : value.asText();
             return filters.filter(field, "is." + truth);
         }
-        String plain = OF_COLUMNS.contains(word) ? word.substring(1) : word;
+        String baseWord = COLUMN_COMPARISONS.contains(word) ? word.substring(1) : word;
         Operator operator = grammar.operators()
-                .named(SYNONYMS.getOrDefault(plain, plain))
+                .named(SYNONYMS.getOrDefault(baseWord, baseWord))
                 .orElseThrow(() -> mistake("unknown operator \"" + word + "\". "
                         + Spelling.advice(word, grammar.operators().words())));
-        Operand operand = OF_COLUMNS.contains(word) ? otherColumn(value) : operand(value);
+        Operand operand = COLUMN_COMPARISONS.contains(word) ? otherColumn(value) : operand(value);
         if (operator == Operator.IN && operand instanceof Operand.Data) {
             if (!value.isArray()) {
                 throw mistake("in takes a list or a session variable, not " + value);
@@ -150,7 +152,7 @@ public final class PermissionConditions {
         return new Condition.Comparison(field, operator, Condition.Quantifier.ONE, null, operand);
     }
 
-    /** {@code ["$", "id"]} is a column of the row around an {@code _exists}. */
+    /** Reads a column reference. The form {@code ["$", "id"]} names a column of the row outside an {@code _exists}. */
     private static Operand otherColumn(JsonNode path) {
         return path.size() == 2 && path.path(0).asText().equals("$")
                 ? new Operand.Outer(path.path(1).asText())
@@ -183,7 +185,7 @@ public final class PermissionConditions {
     }
 
     private static boolean isVariable(String text) {
-        return text.regionMatches(true, 0, VARIABLE, 0, VARIABLE.length());
+        return text.regionMatches(true, 0, VARIABLE_PREFIX, 0, VARIABLE_PREFIX.length());
     }
 
     private static Failure mistake(String complaint) {

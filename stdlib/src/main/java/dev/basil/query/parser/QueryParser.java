@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
 
 /** Builds a {@link Query} from PostgREST's URL parameters. */
 public final class QueryParser {
-    private static final Set<String> FOR_WRITES = Set.of("columns", "on_conflict");
+    private static final Set<String> WRITE_PARAMS = Set.of("columns", "on_conflict");
     private static final Set<String> KEYWORDS = Set.of("select", "order", "limit", "offset", "and", "or");
     private static final String QUOTING_HINT = "To filter on a column named ";
     private static final Pattern WHOLE_NUMBER = Pattern.compile("-?[0-9]{1,18}");
@@ -33,21 +33,25 @@ public final class QueryParser {
         this.filters = new FilterParser(grammar);
     }
 
-    /** @throws Failure with the position of a syntax error, or the name of a limit that was passed */
+    /**
+     * Parses the parameters into a query.
+     *
+     * @throws Failure with the position of a syntax error, or the name of a limit that was exceeded
+     */
     public static Query parse(List<Param> params, Grammar grammar) {
         params.forEach(QueryParser::refuseNul);
         Query selected = params.stream()
                 .filter(param -> param.name().equals("select"))
                 .findFirst()
-                .map(select -> selecting(select, grammar))
+                .map(select -> parseSelect(select, grammar))
                 .orElse(Query.ALL);
         QueryParser parser = new QueryParser(selected, grammar);
         for (Param param : params) {
-            if (!param.name().equals("select") && !FOR_WRITES.contains(param.name())) {
+            if (!param.name().equals("select") && !WRITE_PARAMS.contains(param.name())) {
                 try {
                     parser.apply(param);
                 } catch (Failure failure) {
-                    throw hinted(failure, param, grammar)
+                    throw withQuotingHint(failure, param, grammar)
                             .withSubject("The query parameter " + Json.quote(param.name()));
                 }
             }
@@ -55,7 +59,7 @@ public final class QueryParser {
         return parser.query;
     }
 
-    /** The window that {@code limit} and {@code offset} choose, whatever the other parameters are. */
+    /** Parses only {@code limit} and {@code offset}, and ignores the other parameters. */
     public static Window window(List<Param> params) {
         List<Param> paging = params.stream()
                 .filter(param -> param.name().equals("limit") || param.name().equals("offset"))
@@ -63,7 +67,7 @@ public final class QueryParser {
         return paging.isEmpty() ? Window.ALL : parse(paging, Grammar.STANDARD).window();
     }
 
-    /** A list of column names, as in {@code columns} and {@code on_conflict}. */
+    /** Parses a list of column names, as in {@code columns} and {@code on_conflict}. */
     public static List<String> names(Param param) {
         ParserInput input = new ParserInput(param.value(), param.name() + " parameter");
         Set<String> names = new LinkedHashSet<>();
@@ -76,7 +80,7 @@ public final class QueryParser {
         return List.copyOf(names);
     }
 
-    /** A column with an optional JSON path. Any other text is taken whole as a column's name. */
+    /** Parses a column with an optional JSON path. Text without an arrow is used unchanged as the column's name. */
     public static FieldPath field(String text) {
         int arrow = text.indexOf("->");
         if (arrow <= 0) {
@@ -88,20 +92,20 @@ public final class QueryParser {
         return path;
     }
 
-    /** Whether the failure's hint says how to filter on a column that is named like a keyword. */
+    /** Returns whether the failure's hint explains how to filter on a column whose name is a keyword. */
     public static boolean hintsAtQuoting(Failure failure) {
         return failure.hint() != null && failure.hint().startsWith(QUOTING_HINT);
     }
 
-    private static Query selecting(Param select, Grammar grammar) {
+    private static Query parseSelect(Param select, Grammar grammar) {
         try {
             return Query.ALL.withSelect(SelectParser.parse(select.value(), grammar.limits()));
         } catch (Failure failure) {
-            throw hinted(failure, select, grammar);
+            throw withQuotingHint(failure, select, grammar);
         }
     }
 
-    private static Failure hinted(Failure failure, Param param, Grammar grammar) {
+    private static Failure withQuotingHint(Failure failure, Param param, Grammar grammar) {
         int start = param.name().lastIndexOf('.') + 1;
         String name = param.name().substring(start);
         return KEYWORDS.contains(name) && grammar.operators().beginsFilter(param.value())

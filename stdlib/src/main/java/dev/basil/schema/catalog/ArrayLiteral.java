@@ -10,9 +10,9 @@ import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
 import org.jspecify.annotations.Nullable;
 
-/** PostgreSQL's spelling of arrays: <code>{a,"b c",NULL}</code>. */
+/** Reads and writes PostgreSQL array literals, such as <code>{a,"b c",NULL}</code>. */
 public final class ArrayLiteral {
-    private static final int MOST_DIMENSIONS = 6;
+    private static final int MAX_DIMENSIONS = 6;
 
     private final String text;
     private final DataType element;
@@ -23,7 +23,7 @@ public final class ArrayLiteral {
         this.element = element;
     }
 
-    /** The elements as JSON, each read as {@code element}. */
+    /** Parses an array literal into a JSON array, reading each item as the type {@code element}. */
     public static ArrayNode read(String text, DataType element) {
         ArrayLiteral reader = new ArrayLiteral(text.strip(), element);
         ArrayNode array = reader.array(1);
@@ -45,7 +45,7 @@ public final class ArrayLiteral {
     }
 
     private ArrayNode array(int dimension) {
-        if (dimension > MOST_DIMENSIONS || !take('{')) {
+        if (dimension > MAX_DIMENSIONS || !take('{')) {
             throw malformed();
         }
         ArrayNode items = Json.array();

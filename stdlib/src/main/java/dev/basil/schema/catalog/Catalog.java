@@ -54,14 +54,14 @@ public final class Catalog {
                 .flatMap(views::throughViews)
                 .filter(key -> byName.containsKey(key.table()) && byName.containsKey(key.target()))
                 .collect(groupingBy(ForeignKey::table, LinkedHashMap::new, Collectors.toList()))
-                .forEach((table, tableKeys) -> relate(relation(table), tableKeys));
-        routines.forEach(this::attach);
+                .forEach((table, tableKeys) -> addRelationships(relation(table), tableKeys));
+        routines.forEach(this::indexByRowType);
         routines.stream()
                 .filter(Routine::isVolatile)
                 .forEach(routine -> volatileFunctions.add(routine.name().name()));
     }
 
-    /** Whether the database has what a PostgreSQL extension of this name gives. */
+    /** Returns whether the database provides the features of the PostgreSQL extension with this name. */
     public boolean hasExtension(String name) {
         return extensions.contains(name);
     }
@@ -74,7 +74,7 @@ public final class Catalog {
         return Collections.unmodifiableCollection(relations.values());
     }
 
-    /** A relation that this catalog has named elsewhere. */
+    /** Returns a relation that is known to exist, because its name came from this catalog. */
     public Relation relation(QualifiedName name) {
         return requireNonNull(relations.get(name), name::toString);
     }
@@ -98,7 +98,7 @@ public final class Catalog {
         return Collections.unmodifiableList(relationships.getOrDefault(origin, List.of()));
     }
 
-    /** The foreign keys by which a table names rows of other tables. */
+    /** Returns the foreign keys from this table to other tables, leaving out those that point to views. */
     public List<ForeignKey> keysOf(QualifiedName table) {
         return relationshipsOf(table).stream()
                 .flatMap(relationship -> relationship instanceof Relationship.Direct direct
@@ -109,12 +109,12 @@ public final class Catalog {
                 .toList();
     }
 
-    /** The site's own come before any that is built in. */
+    /** Returns the media handlers, with the site's own before the built-in ones. */
     public List<MediaHandler> mediaHandlers() {
         return mediaHandlers;
     }
 
-    /** Whether a function of this name, in any schema, may write. */
+    /** Returns whether any schema has a volatile function with this name. Such a function may write. */
     public boolean hasVolatileFunction(String name) {
         return volatileFunctions.contains(name);
     }
@@ -123,14 +123,14 @@ public final class Catalog {
         return routines;
     }
 
-    /** What {@code ALTER ROLE ... SET} has said of a role, as far as Basil's own role may apply it. */
+    /** Returns the role's {@code ALTER ROLE ... SET} settings, limited to those that Basil's own role may apply. */
     public Map<String, String> settingsOf(String role) {
         return roleSettings.getOrDefault(role, Map.of());
     }
 
     /**
-     * The function of this name that takes a row of the relation and gives one value, in the relation's schema or else
-     * along the path. An empty path stands for the connection's.
+     * Finds the function with this name that takes a row of the relation and returns one value. It searches the
+     * relation's schema and then {@code path}, or the connection's search path if {@code path} is empty.
      */
     public Optional<Routine> computedColumn(QualifiedName relation, String name, List<String> path) {
         return Stream.concat(Stream.of(relation.schema()), (path.isEmpty() ? searchPath : path).stream())
@@ -140,30 +140,35 @@ public final class Catalog {
                 .findFirst();
     }
 
-    /** Whether any function takes a row of the relation. */
+    /**
+     * Returns whether any function takes a row of the relation, and so adds a computed column or relationship to it.
+     */
     public boolean isExtended(QualifiedName relation) {
         return routinesByRow.containsKey(relation);
     }
 
-    private void relate(Relation table, List<ForeignKey> keys) {
+    private void addRelationships(Relation table, List<ForeignKey> keys) {
         for (ForeignKey key : keys) {
             boolean unique = table.isUnique(key.columns());
             add(key.table(), new Relationship.Direct(key, true, unique));
             add(key.target(), new Relationship.Direct(key, false, unique));
             for (ForeignKey other : keys) {
-                if (!other.name().equals(key.name()) && joins(table, key) && joins(table, other)) {
+                if (!other.name().equals(key.name()) && isJunctionKey(table, key) && isJunctionKey(table, other)) {
                     add(key.target(), new Relationship.Junction(key, other));
                 }
             }
         }
     }
 
-    /** A junction's foreign keys are each a part of its primary key. */
-    private static boolean joins(Relation junction, ForeignKey key) {
+    /**
+     * Returns whether the foreign key can be one side of a many-to-many relationship. Its columns must be part of the
+     * junction table's primary key without being unique themselves.
+     */
+    private static boolean isJunctionKey(Relation junction, ForeignKey key) {
         return junction.primaryKey().containsAll(key.columns()) && !junction.isUnique(key.columns());
     }
 
-    private void attach(Routine routine) {
+    private void indexByRowType(Routine routine) {
         routine.extendedRelation().ifPresent(origin -> {
             routinesByRow.computeIfAbsent(origin, name -> new ArrayList<>()).add(routine);
             QualifiedName target = routine.returnsRelation();

@@ -16,11 +16,11 @@ public record Column(
     /** Where the column's values come from. */
     public enum Source {
         GIVEN,
-        /** The database numbers the rows that give no value. */
+        /** The database generates a sequential number when a row gives no value. */
         NUMBERED,
-        /** The database alone computes it. */
+        /** The database always computes the value, so it cannot be written. */
         GENERATED,
-        /** It is a member of a JSON document. */
+        /** The value is extracted from a JSON document. */
         DRAWN
     }
 

@@ -1,14 +1,17 @@
 package dev.basil.schema.catalog;
 
+import java.util.UUID;
+
 import org.jspecify.annotations.Nullable;
 
 /**
  * The type of a column or expression.
  *
- * @param sql the type as the database spells it
- * @param precision the digits of a decimal, or 0 when unbounded; for a PostGIS type, its reference system, or 0 when it is not fixed; for a SQLite boolean, 1 when its column is known to hold no text
- * @param scale the decimal places of a decimal, or -1 when unbounded
- * @param element what an array holds
+ * @param sql the type's name in the database
+ * @param precision for a decimal, its number of digits, or 0 if unbounded; for a PostGIS type, its reference system, or
+ *     0 if that is not fixed; for a SQLite boolean, 1 if its column is known to hold no text
+ * @param scale the decimal places of a decimal, or -1 if unbounded
+ * @param element the element type of an array
  */
 public record DataType(
         Kind kind,
@@ -54,7 +57,7 @@ public record DataType(
     }
 
     /**
-     * The cast functions by which a PostgreSQL domain chooses its own form in JSON and in URLs.
+     * The cast functions with which a PostgreSQL domain defines its own representation in JSON and in URLs.
      *
      * @param oneWay whether the type casts itself to JSON that it cannot read back, as hstore does
      */
@@ -80,12 +83,12 @@ public record DataType(
         return new DataType(Kind.ARRAY, sql + "[]", 0, -1, this, Conversions.NONE);
     }
 
-    /** Whether a stored value must be held as text to be given back to the database. */
+    /** Returns whether a stored value must be read as text, because the database cannot read its JSON form back. */
     public boolean travelsAsText() {
         return conversions.oneWay() || (element != null && element.travelsAsText());
     }
 
-    /** Whether the type has this name, in whichever schema. */
+    /** Returns whether the type has this name, in any schema. */
     public boolean isCalled(String name) {
         return sql.equals(name) || sql.endsWith("." + name);
     }

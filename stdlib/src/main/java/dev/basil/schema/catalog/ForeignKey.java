@@ -3,9 +3,9 @@ package dev.basil.schema.catalog;
 import java.util.List;
 
 /**
- * A constraint by which {@code columns} of {@code table} name a row of {@code target}.
+ * A constraint by which {@code columns} of {@code table} refer to a row of {@code target}.
  *
- * @param onDelete as SQL spells it, such as {@code CASCADE}; empty when the deletion is refused
+ * @param onDelete the action in SQL, such as {@code CASCADE}, or empty if the deletion is refused
  */
 public record ForeignKey(
         String name,

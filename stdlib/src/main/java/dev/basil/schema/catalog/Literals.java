@@ -21,11 +21,11 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Values travel between stages as text in PostgreSQL's spelling, which is also how URLs spell them. This class makes
- * that text from JSON and reads it as PostgreSQL would.
+ * Converts between JSON values and PostgreSQL's text format, which it parses as PostgreSQL would. Basil passes values
+ * between stages in this format, and URLs use it too.
  */
 public final class Literals {
-    private static final int MOST_DIGITS = 1000;
+    private static final int MAX_DIGITS = 1000;
     private static final Pattern INTEGER = Pattern.compile("[+-]?[0-9]+");
     private static final Pattern DECIMAL = Pattern.compile("[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([eE][+-]?[0-9]{1,4})?");
     private static final Pattern UUID_DIGITS = Pattern.compile(
@@ -35,7 +35,7 @@ public final class Literals {
 
     private Literals() {}
 
-    /** The text for a JSON value as {@code type}; null for JSON's null. */
+    /** Returns the text form of a JSON value as {@code type}, or null if the value is null or missing. */
     public static @Nullable String of(JsonNode value, DataType type) {
         if (value.isNull() || value.isMissingNode()) {
             return null;
@@ -47,7 +47,7 @@ public final class Literals {
         if (value.isArray() && element != null && !element.is(DataType.Kind.COMPOSITE)) {
             return ArrayLiteral.write(value, element);
         }
-        if (value.isBigDecimal() && Math.abs(value.decimalValue().scale()) <= MOST_DIGITS) {
+        if (value.isBigDecimal() && Math.abs(value.decimalValue().scale()) <= MAX_DIGITS) {
             BigDecimal number = value.decimalValue();
             return (type.is(DataType.Kind.INTEGER) ? number.stripTrailingZeros() : number).toPlainString();
         }
@@ -55,9 +55,9 @@ public final class Literals {
     }
 
     /**
-     * The JSON that PostgreSQL would give for this text as {@code type}.
+     * Returns the JSON that PostgreSQL would produce for this text as {@code type}.
      *
-     * @throws Failure if the text is no value of the type
+     * @throws Failure if the text is not a valid value of the type
      */
     public static JsonNode toJson(String text, DataType type) {
         return switch (type.kind()) {
@@ -78,10 +78,10 @@ public final class Literals {
     }
 
     public static boolean isNumber(String text) {
-        return text.length() <= MOST_DIGITS && DECIMAL.matcher(text).matches();
+        return text.length() <= MAX_DIGITS && DECIMAL.matcher(text).matches();
     }
 
-    /** Reads {@code \x} and hex digits, or else takes the text's own bytes. */
+    /** Decodes {@code \x} followed by hex digits. Any other text is returned as its UTF-8 bytes. */
     public static byte[] bytes(String text) {
         try {
             return text.startsWith("\\x") ? HexFormat.of().parseHex(text.substring(2)) : text.getBytes(UTF_8);

@@ -11,17 +11,17 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** The functions of one name, among which a call's argument names choose. */
+/** The database functions that share a name. The names of a call's arguments decide which one is called. */
 public record Overloads(Catalog catalog, QualifiedName name) {
     public Stream<Routine> all() {
         return callable().filter(routine -> routine.name().equals(name));
     }
 
     /**
-     * The function that takes these arguments, or else the one whose single unnamed parameter takes the whole body. An
-     * unnamed parameter also answers to the empty name.
+     * Returns the function that takes these arguments or, failing that, the one whose single unnamed parameter takes
+     * the whole request body. An argument with the empty name also matches an unnamed parameter.
      *
-     * @param bodyTypes the types as which the body could be passed; none when it could not
+     * @param bodyTypes the SQL types as which the body could be passed, or empty if it cannot be passed
      * @throws Failure if there is no such function, or more than one
      */
     public Routine choose(Set<String> arguments, List<String> bodyTypes) {

@@ -8,9 +8,10 @@ import java.util.Set;
 /**
  * A table or a view.
  *
- * @param primaryKey empty when there is none; a view has the key of the table whose columns it shows
+ * @param primaryKey the key columns, or empty if there are none; a view inherits the key of the table that it selects
+ *     from
  * @param triggers whether a trigger may fill in or change what is written
- * @param writable which of {@code INSERT}, {@code UPDATE} and {@code DELETE} it takes
+ * @param writable which of {@code INSERT}, {@code UPDATE} and {@code DELETE} the relation accepts
  */
 public record Relation(
         QualifiedName name,
@@ -37,14 +38,14 @@ public record Relation(
         return columns.stream().map(Column::name).toList();
     }
 
-    /** Whether no two rows can share these columns' values. */
+    /** Returns whether the primary key or a unique index consists of exactly these columns. */
     public boolean isUnique(Collection<String> names) {
         Set<String> wanted = Set.copyOf(names);
         return wanted.equals(Set.copyOf(primaryKey))
                 || indexes.stream().anyMatch(index -> index.unique() && wanted.equals(Set.copyOf(index.columns())));
     }
 
-    /** Whether the primary key or a full index begins with the column. */
+    /** Returns whether the column is the first in the primary key or in a non-partial index. */
     public boolean leadsAnIndex(String column) {
         return primaryKey.indexOf(column) == 0
                 || indexes.stream()

@@ -2,13 +2,13 @@ package dev.basil.schema.catalog;
 
 import java.util.List;
 
-/** A way from the rows of one relation to related rows of {@link #target}. */
+/** A link from the rows of one relation, the origin, to related rows of {@link #target}. */
 public sealed interface Relationship {
     QualifiedName target();
 
     boolean toOne();
 
-    /** By a foreign key, followed forwards from the referencing row or backwards from the referenced one. */
+    /** Follows a foreign key, either forwards from the referencing row or backwards from the referenced row. */
     record Direct(ForeignKey key, boolean forwards, boolean unique) implements Relationship {
         public QualifiedName origin() {
             return forwards ? key.table() : key.target();
@@ -33,7 +33,7 @@ public sealed interface Relationship {
         }
     }
 
-    /** Many to many, through the table that holds both keys. */
+    /** Links many rows to many through a junction table, which holds a foreign key to each side. */
     record Junction(ForeignKey toOrigin, ForeignKey toTarget) implements Relationship {
         public QualifiedName table() {
             return toOrigin.table();
@@ -50,10 +50,10 @@ public sealed interface Relationship {
         }
     }
 
-    /** To the object, or the objects, in a field of the origin's document. */
+    /** Leads to the object, or the list of objects, in a field of the origin's JSON document. */
     record Part(String field, QualifiedName target, boolean toOne) implements Relationship {}
 
-    /** By a function that takes the origin's row. */
+    /** Calls a function that takes the origin's row and returns the related rows. */
     record Computed(Routine routine, QualifiedName target) implements Relationship {
         @Override
         public boolean toOne() {

@@ -29,25 +29,28 @@ public record Routine(
         @Nullable String mediaType) {
     private static final Set<String> BODY_TYPES = Set.of("json", "jsonb", "text", "xml", "bytea");
 
-    /** An input. The name is empty when it has none; {@code rowOf} is the relation whose row type it takes, if any. */
+    /**
+     * An input parameter. Its name is empty if it is unnamed, and {@code rowOf} is the relation whose row type it has,
+     * if any.
+     */
     public record Parameter(
             String name, DataType type, @Nullable QualifiedName rowOf, boolean required, boolean variadic) {}
 
-    /** The relation to which this function adds a computed column or relationship, if any. */
+    /** Returns the relation to which this function adds a computed column or relationship, if any. */
     public Optional<QualifiedName> extendedRelation() {
         boolean takesOneRow =
                 !parameters.isEmpty() && parameters.stream().skip(1).noneMatch(Parameter::required);
         return takesOneRow ? Optional.ofNullable(parameters.get(0).rowOf()) : Optional.empty();
     }
 
-    /** Whether its one parameter has no name, and a type as which it can be given a request's whole body. */
+    /** Returns whether the function has a single unnamed parameter whose type can hold a whole request body. */
     public boolean takesBody() {
         return parameters.size() == 1
                 && parameters.get(0).name().isEmpty()
                 && BODY_TYPES.contains(parameters.get(0).type().sql());
     }
 
-    /** Whether it can neither write nor hand out rows, which would pass by their table's rules. */
+    /** Returns whether the function can neither write nor return rows, either of which would bypass a table's rules. */
     public boolean onlyComputes() {
         DataType element = returns.element();
         return !isVolatile && returnsRelation == null && (element == null || !element.is(DataType.Kind.COMPOSITE));

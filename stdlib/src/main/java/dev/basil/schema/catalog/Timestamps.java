@@ -21,15 +21,15 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads ISO 8601 dates and times, and writes them as PostgreSQL's JSON does. That form sorts as text. */
+/** Reads ISO 8601 dates and times, and writes them as PostgreSQL does in JSON. That form sorts correctly as text. */
 public final class Timestamps {
-    private static final String CLOCK =
+    private static final String TIME_OF_DAY =
             "(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?";
-    private static final Pattern TIME = Pattern.compile(CLOCK);
+    private static final Pattern TIME = Pattern.compile(TIME_OF_DAY);
 
-    /** A space stands for the offset's plus sign, which is what an unescaped one becomes in a URL. */
+    /** Accepts a space in place of the offset's plus sign, because an unescaped plus in a URL is decoded as a space. */
     private static final Pattern TIMESTAMP = Pattern.compile("(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)(?:[Tt ]"
-            + CLOCK + "(?: ?(?:[Zz]|UTC)| ?(?<sign>[-+ ])(?<offset>\\d\\d(?::?\\d\\d)?))?)?");
+            + TIME_OF_DAY + "(?: ?(?:[Zz]|UTC)| ?(?<sign>[-+ ])(?<offset>\\d\\d(?::?\\d\\d)?))?)?");
 
     private static final DateTimeFormatter SECONDS = new DateTimeFormatterBuilder()
             .appendPattern("HH:mm:ss")
@@ -38,17 +38,17 @@ public final class Timestamps {
 
     private Timestamps() {}
 
-    /** The instant in UTC, as a {@code timestamptz} reads. */
+    /** Formats the instant in UTC, as PostgreSQL writes a {@code timestamptz}. */
     public static String format(Instant instant) {
         return format(LocalDateTime.ofInstant(instant, ZoneOffset.UTC)) + "+00:00";
     }
 
-    /** The clock's time, to the millisecond, so that it survives a JavaScript {@code Date}. */
+    /** Formats the current time, truncated to milliseconds so that a JavaScript {@code Date} can hold it exactly. */
     public static String now(Clock clock) {
         return format(clock.instant().truncatedTo(ChronoUnit.MILLIS));
     }
 
-    /** Empty when the text is no timestamp. One without an offset is taken as UTC. */
+    /** Parses a timestamp, or returns empty if the text is not one. A timestamp without an offset is taken as UTC. */
     public static Optional<OffsetDateTime> parse(String text) {
         Matcher parts = TIMESTAMP.matcher(text.strip());
         try {
@@ -60,33 +60,36 @@ public final class Timestamps {
             ZoneOffset zone = offset == null
                     ? ZoneOffset.UTC
                     : ZoneOffset.of(parts.group("sign").replace(' ', '+') + offset);
-            return Optional.of(OffsetDateTime.of(date, clock(parts), zone)).filter(time -> time.getYear() > 0);
+            return Optional.of(OffsetDateTime.of(date, timeOfDay(parts), zone)).filter(time -> time.getYear() > 0);
         } catch (DateTimeException e) {
             return Optional.empty();
         }
     }
 
-    /** Whether the text is a timestamp with an offset other than UTC's. */
+    /** Returns whether the text is a timestamp with a non-zero offset from UTC. */
     public static boolean hasOffset(String text) {
         return parse(text)
                 .filter(time -> time.getOffset().getTotalSeconds() != 0)
                 .isPresent();
     }
 
-    /** The instant as it reads in a time zone. */
+    /** Formats the instant as local time in the zone, with the zone's offset. */
     public static String format(Instant instant, ZoneId zone) {
         OffsetDateTime local = instant.atZone(zone).toOffsetDateTime();
         return format(local.toLocalDateTime()) + local.getOffset().getId().replace("Z", "+00:00");
     }
 
-    /** Takes a timestamp without an offset as being in the zone, and leaves any other text as it is. */
+    /**
+     * Interprets a timestamp without an offset as local time in the zone, and converts it to UTC. Any other text is
+     * returned unchanged.
+     */
     public static String anchored(String text, ZoneId zone) {
         Matcher parts = TIMESTAMP.matcher(text.strip());
-        boolean floats = parts.matches()
+        boolean lacksOffset = parts.matches()
                 && parts.group("offset") == null
                 && !text.strip().matches(".*[ZzC]");
         return parse(text)
-                .filter(time -> floats)
+                .filter(time -> lacksOffset)
                 .map(time -> format(time.atZoneSimilarLocal(zone).toInstant()))
                 .orElse(text);
     }
@@ -106,7 +109,7 @@ public final class Timestamps {
         try {
             return Optional.of(TIME.matcher(text.strip()))
                     .filter(Matcher::matches)
-                    .map(parts -> SECONDS.format(clock(parts)));
+                    .map(parts -> SECONDS.format(timeOfDay(parts)));
         } catch (DateTimeException e) {
             return Optional.empty();
         }
@@ -116,7 +119,7 @@ public final class Timestamps {
         return time.toLocalDate() + "T" + SECONDS.format(time);
     }
 
-    private static LocalTime clock(Matcher parts) {
+    private static LocalTime timeOfDay(Matcher parts) {
         String nanos = (requireNonNullElse(parts.group("fraction"), "") + "000000000").substring(0, 9);
         return LocalTime.of(
                 number(parts, "hour"), number(parts, "minute"), number(parts, "second"), Integer.parseInt(nanos));

@@ -1,4 +1,4 @@
 package dev.basil.schema.catalog;
 
-/** Says that a view's column shows a column of another relation unchanged. */
+/** Records that a view's column is an unchanged column of another relation. */
 public record ViewColumn(QualifiedName view, String column, QualifiedName source, String sourceColumn) {}

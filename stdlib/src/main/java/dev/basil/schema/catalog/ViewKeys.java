@@ -7,28 +7,28 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Gives views the primary, unique and foreign keys of the tables whose columns they show. */
+/** Infers the primary, unique and foreign keys of views from the tables whose columns they select. */
 final class ViewKeys {
-    /** A view may show a key column under many names; this bounds the combinations that become relationships. */
-    private static final int MOST_SPELLINGS = 64;
+    /** A view may select a key column under many aliases. This limits the combinations that become relationships. */
+    private static final int MAX_ALIAS_COMBINATIONS = 64;
 
     private final Map<QualifiedName, Relation> relations;
 
-    /** For each base table, the views over it, and for each of those what they call its columns. */
+    /** Maps each base table to the views over it, and each view to its aliases for each of the table's columns. */
     private final Map<QualifiedName, Map<QualifiedName, Map<String, List<String>>>> viewsByTable =
             new LinkedHashMap<>();
 
-    private record Shown(QualifiedName relation, List<String> columns) {}
+    private record RelationColumns(QualifiedName relation, List<String> columns) {}
 
     ViewKeys(Map<QualifiedName, Relation> relations, List<ViewColumn> viewColumns) {
         this.relations = relations;
-        Map<Shown, ViewColumn> byColumn = new HashMap<>();
-        viewColumns.forEach(column -> byColumn.put(new Shown(column.view(), List.of(column.column())), column));
+        Map<RelationColumns, ViewColumn> byColumn = new HashMap<>();
+        viewColumns.forEach(column -> byColumn.put(new RelationColumns(column.view(), List.of(column.column())), column));
         for (ViewColumn column : viewColumns) {
             ViewColumn base = column;
-            // The step count ends the walk when views are defined in a circle.
+            // The step limit ends the loop if view definitions form a cycle.
             for (int step = 0; step < viewColumns.size(); step++) {
-                ViewColumn deeper = byColumn.get(new Shown(base.source(), List.of(base.sourceColumn())));
+                ViewColumn deeper = byColumn.get(new RelationColumns(base.source(), List.of(base.sourceColumn())));
                 if (deeper == null) {
                     break;
                 }
@@ -42,7 +42,7 @@ final class ViewKeys {
         }
     }
 
-    /** The relations, in which each view has the keys that it shows in full. */
+    /** Returns the relations, after giving each view the keys whose columns it selects in full. */
     Map<QualifiedName, Relation> keyedRelations() {
         Map<QualifiedName, Relation> keyed = new LinkedHashMap<>(relations);
         for (Relation table : relations.values()) {
@@ -54,10 +54,10 @@ final class ViewKeys {
         return keyed;
     }
 
-    /** The key itself, and its copies with a view at either end or both. */
+    /** Returns the foreign key, and copies of it in which a view replaces the table at one or both ends. */
     Stream<ForeignKey> throughViews(ForeignKey key) {
-        List<Shown> targets = withDeletedRows(key.target(), key.targetColumns());
-        return withDeletedRows(key.table(), key.columns()).stream()
+        List<RelationColumns> targets = tableAndViews(key.target(), key.targetColumns());
+        return tableAndViews(key.table(), key.columns()).stream()
                 .flatMap(from -> targets.stream()
                         .map(to -> new ForeignKey(
                                 key.name(),
@@ -72,37 +72,37 @@ final class ViewKeys {
         List<String> key = new ArrayList<>(view.primaryKey());
         List<Relation.Index> indexes = new ArrayList<>(view.indexes());
         if (!table.primaryKey().isEmpty()) {
-            List<List<String>> keys = spellings(table.primaryKey(), names);
+            List<List<String>> keys = aliasCombinations(table.primaryKey(), names);
             keys.stream().findFirst().ifPresent(key::addAll);
             keys.forEach(columns -> indexes.add(new Relation.Index("", columns, true, false)));
         }
         for (Relation.Index index : table.indexes()) {
-            spellings(index.columns(), names)
+            aliasCombinations(index.columns(), names)
                     .forEach(columns ->
                             indexes.add(new Relation.Index(index.name(), columns, index.unique(), index.partial())));
         }
         return view.withKeys(List.copyOf(key), List.copyOf(indexes));
     }
 
-    private List<Shown> withDeletedRows(QualifiedName table, List<String> columns) {
-        List<Shown> shown = new ArrayList<>(List.of(new Shown(table, columns)));
+    private List<RelationColumns> tableAndViews(QualifiedName table, List<String> columns) {
+        List<RelationColumns> occurrences = new ArrayList<>(List.of(new RelationColumns(table, columns)));
         viewsByTable
                 .getOrDefault(table, Map.of())
                 .forEach((view, names) ->
-                        spellings(columns, names).forEach(spelling -> shown.add(new Shown(view, spelling))));
-        return shown;
+                        aliasCombinations(columns, names).forEach(aliases -> occurrences.add(new RelationColumns(view, aliases))));
+        return occurrences;
     }
 
-    private static List<List<String>> spellings(List<String> columns, Map<String, List<String>> names) {
-        List<List<String>> spellings = List.of(List.of());
+    private static List<List<String>> aliasCombinations(List<String> columns, Map<String, List<String>> names) {
+        List<List<String>> combinations = List.of(List.of());
         for (String column : columns) {
-            spellings = spellings.stream()
+            combinations = combinations.stream()
                     .flatMap(start -> names.getOrDefault(column, List.of()).stream()
                             .map(name -> Stream.concat(start.stream(), Stream.of(name))
                                     .toList()))
-                    .limit(MOST_SPELLINGS)
+                    .limit(MAX_ALIAS_COMBINATIONS)
                     .toList();
         }
-        return spellings;
+        return combinations;
     }
 }

@@ -1,6 +1,6 @@
 /**
- * What the database holds: relations, columns, types, keys and functions, and the relationships that follow from them.
- * Pure values, the same for both databases.
+ * Describes the database's relations, columns, types, keys and functions, and the relationships derived from them.
+ * These are plain values that are the same for both databases.
  */
 @NullMarked
 package dev.basil.schema.catalog;

@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 
 /** A named set of fields, in the order they were declared. */
 public record Definition(String name, Map<String, Field> fields) {
-    /** PostgreSQL cuts longer names short. */
-    private static final int LONGEST_NAME = 63;
+    /** The limit is in bytes. PostgreSQL truncates longer names. */
+    private static final int MAX_NAME_LENGTH = 63;
 
     public static Definition of(String name, List<Field> fields) {
         Map<String, Field> byName = new LinkedHashMap<>();
@@ -27,7 +27,11 @@ public record Definition(String name, Map<String, Field> fields) {
         return new Definition(name, Collections.unmodifiableMap(byName));
     }
 
-    /** @throws Failure naming the field and option that are wrong */
+    /**
+     * Reads a definition from a JSON object of fields.
+     *
+     * @throws Failure naming the field and option that are invalid
+     */
     public static Definition read(String name, JsonNode fields) {
         if (!fields.isObject() || fields.isEmpty()) {
             throw ErrorCode.SITE.failure(name + ": a definition needs an object with at least one field");
@@ -53,14 +57,14 @@ public record Definition(String name, Map<String, Field> fields) {
     /** Refuses a table or column name that one of the databases could not hold. */
     public static void checkName(String name, String what) {
         if (name.isBlank()
-                || name.getBytes(UTF_8).length > LONGEST_NAME
+                || name.getBytes(UTF_8).length > MAX_NAME_LENGTH
                 || name.chars().anyMatch(Character::isISOControl)) {
             throw ErrorCode.SITE.failure(
-                    what + " \"" + name + "\" must be 1 to " + LONGEST_NAME + " bytes, without control characters");
+                    what + " \"" + name + "\" must be 1 to " + MAX_NAME_LENGTH + " bytes, without control characters");
         }
     }
 
-    /** The primary key: the field of type id, or else the one called {@code id}. */
+    /** Returns the primary key, which is the field of type id or, failing that, the field named {@code id}. */
     public Optional<Field> key() {
         return ids().findFirst().or(() -> Optional.ofNullable(fields.get("id")));
     }

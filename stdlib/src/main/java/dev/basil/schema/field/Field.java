@@ -53,7 +53,7 @@ public record Field(
         return !required || defaultValue != null || isStamped() || type instanceof FieldType.Id;
     }
 
-    /** The value that Basil gives a new row that leaves the field out; null when that is up to the database. */
+    /** Returns the value for a new row that omits the field, or null if the database decides it. */
     public @Nullable JsonNode initialValue(String now) {
         if (type instanceof FieldType.Id id && id.format() != IdFormat.SERIAL) {
             return TextNode.valueOf(id.format().next());

@@ -39,7 +39,7 @@ public final class FieldReader {
 
     private FieldReader() {}
 
-    /** {@code owner} names the field in messages. */
+    /** Reads one field. {@code owner} names it in error messages. */
     static Field read(String name, JsonNode json, String owner) {
         String type = json.path("type").asText();
         List<String> own = OPTIONS_BY_TYPE.get(type);

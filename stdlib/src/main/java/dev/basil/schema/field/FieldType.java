@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a field holds. */
 public sealed interface FieldType {
-    /** The column type for it. A reference has none of its own: it takes its target's. */
+    /** Returns the type of the column that stores the field. A reference uses the type of its target's key. */
     DataType storage();
 
     enum Plain implements FieldType {
@@ -56,7 +56,7 @@ public sealed interface FieldType {
         }
     }
 
-    /** An instant, which Basil sets itself when there is an {@code auto}. */
+    /** A timestamp. If {@code auto} is not null, Basil sets it when the row is written. */
     record Datetime(@Nullable Auto auto) implements FieldType {
         public enum Auto {
             CREATE,
@@ -69,7 +69,7 @@ public sealed interface FieldType {
         }
     }
 
-    /** A list of {@code element}, or of any JSON when there is none. */
+    /** A list of {@code element}, or of any JSON values if that is null. */
     record ListOf(@Nullable Field element) implements FieldType {
         @Override
         public DataType storage() {
@@ -86,7 +86,9 @@ public sealed interface FieldType {
         }
     }
 
-    /** A foreign key. {@code as} and {@code inverse} name the relation from this table and from the other. */
+    /**
+     * A foreign key. {@code as} names the relationship from this table, and {@code inverse} names it from the target.
+     */
     record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage)
             implements FieldType {
         /** The key type of a reference whose target is not known yet. */
@@ -97,7 +99,7 @@ public sealed interface FieldType {
             CASCADE,
             SET_NULL;
 
-            /** As a {@link ForeignKey} spells it. */
+            /** Returns the action in the form that {@link ForeignKey#onDelete} uses. */
             public String sql() {
                 return this == RESTRICT ? "" : name().replace('_', ' ');
             }
@@ -108,6 +110,6 @@ public sealed interface FieldType {
         }
     }
 
-    /** A column that nobody declared: it takes whatever the database would. */
+    /** An existing column that the site does not declare. It accepts any value that the database accepts. */
     record Existing(DataType storage) implements FieldType {}
 }

@@ -16,13 +16,15 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.UUID;
 
-/** Decides whether a value is of a field's type, and puts it in its one stored form. */
+/** Checks that a value has a field's type, and converts it to the canonical form in which it is stored. */
 final class FieldValues {
-    private static final int LONGEST_ID = 255;
+    private static final int MAX_ID_LENGTH = 255;
 
     private FieldValues() {}
 
-    /** A value is not of the type; {@code complaint} finishes a sentence that starts with the field's name. */
+    /**
+     * Thrown when a value is not of the type. {@code complaint} completes a sentence that starts with the field's name.
+     */
     static final class Mismatch extends RuntimeException {
         private final Code code;
 
@@ -40,7 +42,9 @@ final class FieldValues {
         }
     }
 
-    /** What a form or CSV cell means for the type. An empty cell is null for anything but plain text. */
+    /**
+     * Converts a form value or CSV cell to JSON for the type. Empty text becomes null for every type but plain text.
+     */
     static JsonNode fromText(FieldType type, String text) {
         DataType storage = type.storage();
         if (text.isEmpty()) {
@@ -115,7 +119,9 @@ final class FieldValues {
         return value;
     }
 
-    /** Rounds as PostgreSQL does. Text is accepted because it is how many clients keep every digit. */
+    /**
+     * Rounds as PostgreSQL does. Strings are accepted because many clients send decimals that way to keep every digit.
+     */
     private static JsonNode decimal(FieldType.Decimal type, JsonNode value) {
         require(
                 (value.isNumber() || value.isTextual()) && Literals.isNumber(value.asText()),
@@ -129,13 +135,13 @@ final class FieldValues {
         return DecimalNode.valueOf(number);
     }
 
-    /** A numeric key may come as text, since it is often taken from the URL. */
+    /** Checks an id or a reference. A numeric key may be given as text, because it often comes from the URL. */
     private static JsonNode key(DataType storage, JsonNode value) {
         if (storage.is(DataType.Kind.TEXT)) {
             require(
-                    !text(value).isEmpty() && text(value).length() <= LONGEST_ID,
+                    !text(value).isEmpty() && text(value).length() <= MAX_ID_LENGTH,
                     Code.FORMAT,
-                    "must be an id of 1 to " + LONGEST_ID + " characters");
+                    "must be an id of 1 to " + MAX_ID_LENGTH + " characters");
             return value;
         }
         require(value.isTextual() || value.isNumber(), Code.TYPE, "must be an id");
@@ -147,7 +153,10 @@ final class FieldValues {
                         storage.is(DataType.Kind.UUID) ? Code.FORMAT : Code.TYPE);
     }
 
-    /** Only what no database would take is refused here; dates and the like are left to the database. */
+    /**
+     * Checks a value for an undeclared column. It rejects only what no database would accept, and leaves dates and
+     * similar types for the database to check.
+     */
     private static JsonNode existing(DataType storage, JsonNode value) {
         boolean checkable =
                 storage.kind().isNumber() || storage.is(DataType.Kind.BOOLEAN) || storage.is(DataType.Kind.UUID);
@@ -192,8 +201,8 @@ final class FieldValues {
         return value.textValue();
     }
 
-    private static void require(boolean holds, Code code, String complaint) {
-        if (!holds) {
+    private static void require(boolean valid, Code code, String complaint) {
+        if (!valid) {
             throw new Mismatch(code, complaint);
         }
     }

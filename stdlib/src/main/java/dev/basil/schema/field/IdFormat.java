@@ -15,7 +15,7 @@ public enum IdFormat {
     UUIDV7,
     NANOID,
     CUID,
-    /** Numbered by the database. */
+    /** A sequential number that the database assigns. */
     SERIAL;
 
     private static final String LETTERS = "abcdefghijklmnopqrstuvwxyz";

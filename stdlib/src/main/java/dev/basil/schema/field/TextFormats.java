@@ -5,7 +5,7 @@ import java.util.regex.Pattern;
 
 /** The text formats that fields can ask for. */
 public final class TextFormats {
-    private static final int LONGEST_EMAIL = 254;
+    private static final int MAX_EMAIL_LENGTH = 254;
     private static final Pattern EMAIL =
             Pattern.compile("[^\\s\\p{Cc}@<>,;\"]+@[\\p{L}\\p{N}-]+(\\.[\\p{L}\\p{N}-]+)+");
     private static final Pattern URL = Pattern.compile("(?i)https?://[^\\s\\p{Cc}/?#:][^\\s\\p{Cc}]*");
@@ -15,10 +15,10 @@ public final class TextFormats {
     private TextFormats() {}
 
     public static boolean isEmail(String text) {
-        return text.length() <= LONGEST_EMAIL && EMAIL.matcher(text).matches();
+        return text.length() <= MAX_EMAIL_LENGTH && EMAIL.matcher(text).matches();
     }
 
-    /** Only web addresses pass, since a stored {@code javascript:} link is an attack on whoever shows it. */
+    /** Accepts only http and https URLs, because a stored {@code javascript:} link could attack whoever displays it. */
     static boolean isUrl(String text) {
         return URL.matcher(text).matches();
     }
@@ -28,12 +28,12 @@ public final class TextFormats {
         return PHONE.matcher(text).matches() && digits >= 7 && digits <= 15;
     }
 
-    /** A day, or the midnight in UTC that a JavaScript {@code Date} makes of one. */
+    /** Accepts a date, or midnight UTC on that date, which is how a JavaScript {@code Date} serialises one. */
     static boolean isDate(String text) {
         return DATE.matcher(text).matches() && Timestamps.parse(text).isPresent();
     }
 
-    /** Whether both databases can store the text as it is: no NUL and no half of a surrogate pair. */
+    /** Returns whether both databases can store the text unchanged, which rules out NUL and unpaired surrogates. */
     public static boolean isStorable(String text) {
         return text.codePoints().noneMatch(c -> c == 0 || Character.getType(c) == Character.SURROGATE);
     }

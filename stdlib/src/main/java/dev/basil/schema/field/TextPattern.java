@@ -6,10 +6,10 @@ import java.util.regex.Pattern;
 
 /** The {@code pattern} of a field: a JavaScript regular expression, matched with a bound on backtracking. */
 public final class TextPattern {
-    private static final long STEPS = 1_000_000;
+    private static final long BASE_STEPS = 1_000_000;
     private static final long STEPS_PER_CHARACTER = 20;
 
-    /** The parts of a pattern that Java could read in another way. */
+    /** Matches the tokens that Java could interpret differently from JavaScript. */
     private static final Pattern TOKEN =
             Pattern.compile("\\\\[upP]\\{[^}]*}|\\\\.|\\[\\^?]|[\\[\\]$&]", Pattern.DOTALL);
 
@@ -18,7 +18,11 @@ public final class TextPattern {
     private final String source;
     private final Pattern compiled;
 
-    /** @throws PatternSyntaxException if the source is no regular expression */
+    /**
+     * Compiles a JavaScript regular expression.
+     *
+     * @throws PatternSyntaxException if the source is not valid
+     */
     TextPattern(String source, String flags) {
         this.source = source;
         this.compiled = Pattern.compile(
@@ -32,15 +36,15 @@ public final class TextPattern {
         return source;
     }
 
-    /** Whether the source alone would match other text than this does. */
+    /** Returns whether flags affect the matching, in which case {@link #source} alone does not describe the pattern. */
     public boolean hasFlags() {
         return compiled.flags() != 0;
     }
 
-    /** Text that takes too long to match does not match. */
+    /** Returns whether the pattern occurs in the text. A search that takes too many steps counts as no match. */
     boolean isFoundIn(String text) {
         try {
-            return compiled.matcher(new Metered(text)).find();
+            return compiled.matcher(new StepLimitedText(text)).find();
         } catch (CancellationException | StackOverflowError e) {
             return false;
         }
@@ -72,13 +76,13 @@ public final class TextPattern {
         return tokens.appendTail(java).toString();
     }
 
-    private static final class Metered implements CharSequence {
+    private static final class StepLimitedText implements CharSequence {
         private final String text;
         private long stepsLeft;
 
-        Metered(String text) {
+        StepLimitedText(String text) {
             this.text = text;
-            this.stepsLeft = STEPS + STEPS_PER_CHARACTER * text.length();
+            this.stepsLeft = BASE_STEPS + STEPS_PER_CHARACTER * text.length();
         }
 
         @Override

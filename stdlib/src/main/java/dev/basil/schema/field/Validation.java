@@ -14,10 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 
-/** Checks input against fields, collecting an error for each bad one, and gives back the values as they are stored. */
+/**
+ * Validates input against fields. It collects an error for each invalid field and returns values in their stored form.
+ */
 public final class Validation {
-    /** A bulk write could otherwise answer with more errors than it had bytes. */
-    private static final int MOST_ERRORS = 100;
+    /** Without this limit, the errors for a bulk write could be far larger than the request. */
+    private static final int MAX_ERRORS = 100;
 
     private final boolean fromText;
     private final List<FieldError> errors = new ArrayList<>();
@@ -31,14 +33,18 @@ public final class Validation {
         return Collections.unmodifiableList(errors);
     }
 
-    /** @throws Failure listing the errors, if there are any */
+    /**
+     * Ends the validation.
+     *
+     * @throws Failure listing the errors, if there are any
+     */
     public void finish() {
         if (!errors.isEmpty()) {
             throw Failure.invalid(errors);
         }
     }
 
-    /** Checks a whole new row, found at {@code path} in the input. */
+    /** Validates a complete new row. {@code path} is the row's location in the input. */
     public ObjectNode newRow(Definition definition, String path, JsonNode row) {
         ObjectNode checked = changes(definition, path, row, field -> false);
         requireAll(definition, path, row);
@@ -54,7 +60,9 @@ public final class Validation {
         }
     }
 
-    /** Checks only the fields that are given. Those that are {@code trusted} may be read-only. */
+    /**
+     * Validates only the fields that the row contains. A read-only field is rejected unless {@code trusted} accepts it.
+     */
     public ObjectNode changes(Definition definition, String path, JsonNode row, Predicate<String> trusted) {
         ObjectNode checked = Json.object();
         if (!row.isObject()) {
@@ -78,7 +86,7 @@ public final class Validation {
         add(FieldError.of(path, code, complaint));
     }
 
-    /** Checks one value. What it gives for a bad one means nothing. */
+    /** Validates one value and returns its stored form. If the value is invalid, the result must not be used. */
     public JsonNode value(Field field, String path, JsonNode given) {
         try {
             JsonNode value =
@@ -147,7 +155,7 @@ public final class Validation {
     }
 
     public void add(FieldError error) {
-        if (errors.size() < MOST_ERRORS) {
+        if (errors.size() < MAX_ERRORS) {
             errors.add(error);
         }
     }

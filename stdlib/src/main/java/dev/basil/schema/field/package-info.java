@@ -1,6 +1,6 @@
 /**
- * Declared fields, their validation and their ids.
- * A definition arrives as JSON, so it does not matter whether a script or an API call made it.
+ * Declared fields, their validation and their generated ids. Definitions are read from JSON, so scripts and API calls
+ * create them in the same way.
  */
 @NullMarked
 package dev.basil.schema.field;

@@ -1,6 +1,8 @@
 package dev.basil.util.error;
 
-/** Basil's own failures. Codes are PostgREST's or PostgreSQL's where those have one, so that their clients work. */
+/**
+ * The errors that Basil raises. They use PostgREST's or PostgreSQL's code where one exists, so that their clients work.
+ */
 public enum ErrorCode {
     BAD_REQUEST(400, "BASIL400"),
     LIMIT_EXCEEDED(400, "BASIL_LIMIT"),
@@ -58,7 +60,7 @@ public enum ErrorCode {
     INVALID_RANGE(416, "PGRST103"),
     KEY_REUSED(422, "BASIL422"),
     RATE_LIMITED(429, "BASIL429"),
-    /** A mistake of the site's author. The message is for them, so only {@code dev} sends it to the client. */
+    /** A mistake by the site's author. The message is meant for them, so clients see it only in {@code dev} mode. */
     SITE(500, Failure.INTERNAL_CODE),
     UNAVAILABLE(503, "PGRST000"),
     TIMEOUT(504, "57014");

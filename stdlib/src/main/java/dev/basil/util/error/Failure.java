@@ -13,8 +13,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A refusal with a status, a stable code and a message that never holds SQL. The {@code with} methods fill in a
- * failure between its creation and its throw.
+ * An error with an HTTP status, a stable code and a message that never contains SQL. The {@code with} methods modify
+ * the failure in place, and are meant to be called before it is thrown.
  */
 public final class Failure extends RuntimeException {
     static final String INTERNAL_CODE = "BASIL500";
@@ -34,7 +34,10 @@ public final class Failure extends RuntimeException {
         this.code = code;
     }
 
-    /** The failure for a row with bad fields. It carries the code that PostgreSQL would give the first of them. */
+    /**
+     * Returns the failure for a row with invalid fields. Its code is the one that PostgreSQL would use for the first
+     * error.
+     */
     public static Failure invalid(List<FieldError> errors) {
         FieldError first = errors.get(0);
         ErrorCode code = switch (first.code()) {
@@ -47,7 +50,9 @@ public final class Failure extends RuntimeException {
         return code.failure(first.message() + more).withErrors(errors);
     }
 
-    /** Runs work on a definition that a client sent, in which a mistake is theirs and not the site author's. */
+    /**
+     * Runs work on a definition that a client sent. A failure that would blame the site's author becomes a 400 instead.
+     */
     public static <T> T asClientError(Supplier<T> work) {
         try {
             return work.get();
@@ -80,7 +85,7 @@ public final class Failure extends RuntimeException {
         return this;
     }
 
-    /** Names what the failure is about, where the message keeps PostgREST's words and those do not. */
+    /** Records what the failure is about, for a message that keeps PostgREST's wording and so does not say. */
     public Failure withSubject(String text) {
         subject = text;
         return this;
@@ -95,7 +100,7 @@ public final class Failure extends RuntimeException {
         return this;
     }
 
-    /** Records where in the site this arose: a script's stack, innermost frame first. */
+    /** Records where in the site's scripts the failure arose, as a stack trace with the innermost frame first. */
     public Failure withOrigin(@Nullable String stack) {
         origin = stack;
         return this;
@@ -110,7 +115,10 @@ public final class Failure extends RuntimeException {
         return status;
     }
 
-    /** The status outside PostgREST's protocol, which calls an operator that does not fit its column 404. */
+    /**
+     * Returns the status for protocols other than PostgREST's. PostgREST answers 404 when an operator does not suit its
+     * column, and the others answer 400.
+     */
     public int plainStatus() {
         return ErrorCode.UNKNOWN_OPERATOR.matches(this) ? 400 : status;
     }
@@ -143,7 +151,7 @@ public final class Failure extends RuntimeException {
         return origin;
     }
 
-    /** A refusal for want of room, which the client may simply try again. */
+    /** Returns a 503 failure for a server that is temporarily out of capacity, which tells the client to retry. */
     public static Failure busy(String message) {
         return ErrorCode.UNAVAILABLE.failure(message).withHeader("Retry-After", "1");
     }

@@ -1,6 +1,6 @@
 package dev.basil.util.error;
 
-/** What is wrong with one field. {@code field} is its path in the input, such as {@code items[2].quantity}. */
+/** A validation error in one field. {@code field} is its path in the input, such as {@code items[2].quantity}. */
 public record FieldError(String field, Code code, String message) {
     public enum Code {
         REQUIRED,
@@ -19,12 +19,12 @@ public record FieldError(String field, Code code, String message) {
         REFERENCE
     }
 
-    /** An error whose message reads "{@code field} {@code complaint}". */
+    /** Creates an error whose message is the field's path followed by the complaint. */
     public static FieldError of(String field, Code code, String complaint) {
         return new FieldError(field, code, field + " " + complaint);
     }
 
-    /** The path of {@code field} in the row at {@code row}, which is empty for a body of one row. */
+    /** Joins a row's path and a field's name. The row's path is empty if the body is a single row. */
     public static String path(String row, String field) {
         return row.isEmpty() || field.isEmpty() ? row + field : row + "." + field;
     }

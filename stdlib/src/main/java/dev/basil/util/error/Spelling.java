@@ -7,29 +7,29 @@ import java.util.Optional;
 import java.util.TreeSet;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
-/** Finds the name that somebody probably meant. */
+/** Suggests the name that was probably meant by a misspelt one. */
 public final class Spelling {
-    private static final int LONGEST_NAME = 200;
+    private static final int MAX_NAME_LENGTH = 200;
 
     private Spelling() {}
 
-    /** The closest candidate, ignoring case; empty when none is close. */
+    /** Returns the closest candidate, ignoring case, or empty if none is close. */
     public static Optional<String> nearest(String name, Collection<String> candidates) {
-        if (name.length() > LONGEST_NAME) {
+        if (name.length() > MAX_NAME_LENGTH) {
             return Optional.empty();
         }
         int tolerance = name.length() < 4 ? 1 : Math.max(2, name.length() / 3);
         return closest(name, candidates).filter(candidate -> distance(name, candidate) <= tolerance);
     }
 
-    /** The closest candidate, however far it is. */
+    /** Returns the closest candidate, however different it is. */
     public static Optional<String> closest(String name, Collection<String> candidates) {
         return candidates.stream()
                 .min(Comparator.comparingInt((String candidate) -> distance(name, candidate))
                         .thenComparing(Comparator.naturalOrder()));
     }
 
-    /** A sentence that offers the nearest candidate, or all of them when none is near. */
+    /** Returns a sentence that suggests the nearest candidate, or lists all of them if none is close. */
     public static String advice(String name, Collection<String> candidates) {
         return nearest(name, candidates)
                 .map(nearest -> "Did you mean \"" + nearest + "\"?")

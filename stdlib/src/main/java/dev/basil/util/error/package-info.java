@@ -1,6 +1,6 @@
 /**
- * The one kind of failure that callers are told about, and the catalogue of its codes.
- * Every other package may depend on this one.
+ * The exception for errors that are reported to callers, and the catalogue of its codes. Every other package may depend
+ * on this one.
  */
 @NullMarked
 package dev.basil.util.error;

@@ -7,22 +7,25 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Optional;
 
-/** The files in Basil's own jars. */
+/** Reads the files that are bundled in Basil's own jars. */
 public final class BundledFiles {
     private BundledFiles() {}
 
-    /** A file that is known to be there. */
+    /** Reads a file that the build must contain, and throws {@link IllegalStateException} if it is missing. */
     public static byte[] read(String path) {
         return find(path).orElseThrow(() -> new IllegalStateException(path + " is missing from the build"));
     }
 
-    /** The folder of a webjar's files, which has its version in it. */
+    /** Returns the resource folder of a webjar, whose path includes the webjar's version. */
     public static String webjar(String group, String name) {
         String properties = new String(read("/META-INF/maven/" + group + "/" + name + "/pom.properties"), UTF_8);
         return "/META-INF/resources/webjars/" + name + "/" + properties.replaceFirst("(?s).*\\nversion=(\\S+).*", "$1");
     }
 
-    /** Empty also for a path that is not plain, so that one from a URL cannot climb out of its folder. */
+    /**
+     * Reads a file, or returns empty if it does not exist. It also returns empty for a path with unusual characters or
+     * a segment that starts with a dot, so that a path from a URL cannot escape its folder.
+     */
     public static Optional<byte[]> find(String path) {
         try (InputStream content =
                 path.matches("(/[\\w-][\\w.-]*)+\\.\\w+") ? BundledFiles.class.getResourceAsStream(path) : null) {

@@ -43,12 +43,12 @@ public final class Decoding {
         }
     }
 
-    /** A source or settings file, with every line ending in LF. */
+    /** Reads a source or settings file, and converts every line ending to LF. */
     public static String file(Path file) throws IOException {
         return text(Files.readAllBytes(file), null).replace("\r\n", "\n").replace('\r', '\n');
     }
 
-    /** The charset that the first bytes show, else the declared one, else UTF-8. */
+    /** Returns the charset detected from the first bytes, or else the declared one, or else UTF-8. */
     public static Charset charsetOf(byte[] bytes, @Nullable Charset declared) {
         if (startsWith(bytes, 0xEF, 0xBB, 0xBF)) {
             return UTF_8;
@@ -59,7 +59,7 @@ public final class Decoding {
         if (startsWith(bytes, 0xFF, 0xFE) || startsWith(bytes, 0xFE, 0xFF)) {
             return StandardCharsets.UTF_16;
         }
-        // Unmarked UTF-16 shows its byte order by the zero half of its first character.
+        // In UTF-16 without a byte-order mark, the zero byte of the first character reveals the byte order.
         boolean mayBeWide = declared == null || declared.equals(StandardCharsets.UTF_16);
         if (mayBeWide && bytes.length >= 2 && bytes.length % 2 == 0 && (bytes[0] == 0) != (bytes[1] == 0)) {
             return bytes[0] == 0 ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE;

@@ -25,7 +25,7 @@ public final class Folders {
         }
     }
 
-    /** Links are removed, and not followed. */
+    /** Deletes a folder and its contents. Symbolic links are deleted, not followed. */
     public static void delete(Path folder) {
         try (Stream<Path> entries = Files.walk(folder)) {
             for (Path entry : entries.sorted(Comparator.reverseOrder()).toList()) {
@@ -36,7 +36,7 @@ public final class Folders {
         }
     }
 
-    /** Copies a file, or a folder with those of its files that are wanted. Links stay links. */
+    /** Copies a file, or the files in a folder that {@code wanted} accepts. Symbolic links are copied as links. */
     public static void copy(Path from, Path to, Predicate<Path> wanted) {
         try (Stream<Path> entries = Files.walk(from.toRealPath())) {
             Path root = from.toRealPath();
@@ -57,7 +57,7 @@ public final class Folders {
         }
     }
 
-    /** Whether there is nothing at the path, or a folder with nothing in it. */
+    /** Returns whether the path does not exist or is an empty folder. */
     public static boolean isVacant(Path folder) {
         try (Stream<Path> entries = Files.list(folder)) {
             return entries.findAny().isEmpty();

@@ -23,7 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The one JSON mapper. Decimals stay decimals, with their trailing zeros. */
+/** The shared JSON mapper and helpers for it. Decimals are read exactly and keep their trailing zeros. */
 public final class Json {
     public static final JsonMapper MAPPER = JsonMapper.builder(JsonFactory.builder()
                     .streamReadConstraints(StreamReadConstraints.builder()
@@ -59,7 +59,7 @@ public final class Json {
         return parse(new String(json, UTF_8));
     }
 
-    /** Empty when the text is not exactly one JSON value. */
+    /** Parses the text, or returns empty if it is not exactly one JSON value. */
     public static Optional<JsonNode> tryParse(String json) {
         try {
             return Optional.of(MAPPER.readTree(json)).filter(node -> !node.isMissingNode());
@@ -80,7 +80,10 @@ public final class Json {
         return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
     }
 
-    /** Some members of an object, in the order of their keys here. The others are skipped and not built. */
+    /**
+     * Returns the values of these keys in a JSON object, in the order of {@code keys} and with a null node for a
+     * missing key. Other members are skipped without building their nodes.
+     */
     public static List<JsonNode> members(byte[] object, List<String> keys) {
         Map<String, JsonNode> found = new HashMap<>();
         try (JsonParser parser = MAPPER.createParser(object)) {
@@ -109,7 +112,7 @@ public final class Json {
         return object.propertyStream().map(Map.Entry::getKey).toList();
     }
 
-    /** A string as itself, and anything else as JSON. */
+    /** Returns a string's content without quotes, and any other value as JSON text. */
     public static String text(JsonNode value) {
         return value.isTextual() || value.isIntegralNumber() || value.isBoolean() ? value.asText() : value.toString();
     }

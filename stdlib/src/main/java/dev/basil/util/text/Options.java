@@ -47,7 +47,7 @@ public final class Options {
         return json.has(key);
     }
 
-    /** The raw value, or a missing node. */
+    /** Returns the unchecked value, or a missing node if the option is absent. */
     public JsonNode get(String key) {
         return json.path(key);
     }
@@ -70,8 +70,8 @@ public final class Options {
         return typed(key, JsonNode::isNumber, "a number").map(JsonNode::decimalValue);
     }
 
-    public Optional<Integer> count(String key, int least) {
-        return typed(key, value -> value.isInt() && value.intValue() >= least, "a whole number, " + least + " or more")
+    public Optional<Integer> count(String key, int min) {
+        return typed(key, value -> value.isInt() && value.intValue() >= min, "a whole number, " + min + " or more")
                 .map(JsonNode::intValue);
     }
 
@@ -81,7 +81,7 @@ public final class Options {
                         .orElseThrow(() -> mistake(key + " must be a duration such as \"30s\" or \"1m\"")));
     }
 
-    /** A list of strings, given as an array or separated by commas; empty when absent. */
+    /** Returns a list of strings, given as an array or as comma-separated text. It is empty if the option is absent. */
     public List<String> names(String key) {
         if (get(key).isTextual()) {
             return Stream.of(get(key).textValue().split(",")).map(String::strip).toList();
@@ -94,14 +94,14 @@ public final class Options {
                 .orElse(List.of());
     }
 
-    /** One of an enum's constants, whatever its case and word separator. */
+    /** Returns the enum constant that the option names, ignoring case and word separators. */
     public <E extends Enum<E>> Optional<E> choice(String key, Class<E> type) {
         Map<String, E> choices = new HashMap<>();
         for (E constant : type.getEnumConstants()) {
-            choices.put(plain(constant.name()), constant);
+            choices.put(normalise(constant.name()), constant);
         }
         return text(key)
-                .map(text -> Optional.ofNullable(choices.get(plain(text)))
+                .map(text -> Optional.ofNullable(choices.get(normalise(text)))
                         .orElseThrow(() -> mistake(
                                 "unknown " + key + " \"" + text + "\". " + Spelling.advice(text, choices.keySet()))));
     }
@@ -110,7 +110,7 @@ public final class Options {
         return ErrorCode.SITE.failure(owner + ": " + message);
     }
 
-    private static String plain(String name) {
+    private static String normalise(String name) {
         return name.toLowerCase(Locale.ROOT).replaceAll("[ _-]", "");
     }
 

@@ -8,23 +8,23 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Durations such as {@code 90s} and sizes such as {@code 10MB}. */
+/** Parses durations such as {@code 90s} and sizes such as {@code 10MB}. */
 public final class Quantities {
     private static final Pattern QUANTITY = Pattern.compile("(\\d{1,9}(?:\\.\\d{1,3})?) ?([a-z]*)");
     private static final Map<String, Long> MILLISECONDS =
             Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
     private static final Map<String, Long> BYTES =
             Map.of("", 1L, "b", 1L, "kb", 1L << 10, "mb", 1L << 20, "gb", 1L << 30);
-    private static final Duration LONGEST = Duration.ofDays(36_500);
+    private static final Duration MAX_DURATION = Duration.ofDays(36_500);
 
     private Quantities() {}
 
-    /** Empty unless the text is a positive duration with a unit, of at most a century. */
+    /** Parses a duration. Returns empty unless it is positive, has a unit and is at most a century. */
     public static Optional<Duration> duration(String text) {
-        return amount(text, MILLISECONDS).map(Duration::ofMillis).filter(duration -> duration.compareTo(LONGEST) <= 0);
+        return amount(text, MILLISECONDS).map(Duration::ofMillis).filter(duration -> duration.compareTo(MAX_DURATION) <= 0);
     }
 
-    /** Empty unless the text is a positive size. A kilobyte is 1,024 bytes. */
+    /** Parses a size in bytes, or returns empty unless it is positive. A kilobyte is 1,024 bytes. */
     public static Optional<Long> size(String text) {
         return amount(text, BYTES);
     }

@@ -8,12 +8,12 @@ import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HexFormat;
 
-/** Random secrets, and the digests under which they are stored. */
+/** Generates random secrets, and computes the digests that are stored in their place. */
 public final class Secrets {
     private static final int TOKEN_BYTES = 32;
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    /** Copying one is quicker than looking it up. */
+    /** A prototype to clone, because cloning a digest is faster than looking one up. */
     private static final MessageDigest SHA_256 = lookUp("SHA-256");
 
     private Secrets() {}
@@ -24,7 +24,7 @@ public final class Secrets {
         return bytes;
     }
 
-    /** 256 random bits as URL-safe text. */
+    /** Returns 256 random bits as URL-safe text. */
     public static String token() {
         return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes(TOKEN_BYTES));
     }
@@ -33,7 +33,7 @@ public final class Secrets {
         return digest(secret.getBytes(UTF_8));
     }
 
-    /** SHA-256 in hex. */
+    /** Returns the SHA-256 digest in hexadecimal. */
     public static String digest(byte[] bytes) {
         return HexFormat.of().formatHex(sha256().digest(bytes));
     }

@@ -1,6 +1,6 @@
 /**
- * Reading and writing the text formats that every stage shares: JSON, charsets, durations and options.
- * Numbers keep their digits throughout.
+ * Reads and writes the text formats that all packages share: JSON, charsets, durations and options. Numbers never lose
+ * digits.
  */
 @NullMarked
 package dev.basil.util.text;
