@@ -19,7 +19,7 @@ function wrap(name, who, handler, ...extra) {
 }
 
 /**
- * The same handler as another function, so that a note on one is not on the other.
+ * Returns a new function that calls the handler, so that marking the copy does not mark the original.
  * @param {Handler} handler
  */
 function copy(handler) {

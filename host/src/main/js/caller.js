@@ -7,7 +7,7 @@ function requireNames(call, names) {
   }
 }
 
-/** Whoever makes the request, for use in conditions. Java fills the values in from their verified token. */
+/** The caller of the request, for use in conditions. Java fills in the values from the caller's verified token. */
 export const caller = Object.freeze({
   id: new Reference("claim", "sub"),
   email: new Reference("claim", "email"),

@@ -37,7 +37,7 @@ function copy(value, seen) {
       "DataCloneError",
     );
   }
-  // A long decimal is a Number object, and cannot change.
+  // A high-precision decimal is an immutable Number object, so it need not be copied.
   if (typeof value !== "object" || value === null || value instanceof Number) return value;
   if (seen.has(value)) return seen.get(value);
   const twin = emptyLike(value, seen);

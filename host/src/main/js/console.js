@@ -11,7 +11,7 @@ function format([first, ...rest]) {
 }
 
 /**
- * The error is made only to tell Java which file and line is speaking.
+ * Returns a logging function for a level. The Error only tells Java which file and line made the call.
  * @type {(level: string) => (...values: unknown[]) => void}
  */
 const at =

@@ -60,7 +60,7 @@ const subtle = Object.freeze({
   sign: async (algorithm, key, data) => toBytes(hmac("sign", algorithm, key, data)).buffer,
 
   /**
-   * Takes as long wherever the signature differs.
+   * Compares in constant time, so that timing does not reveal where a signature differs.
    * @type {(algorithm: Algorithm, key: object, signature: Bytes, data: Bytes) => Promise<boolean>}
    */
   async verify(algorithm, key, signature, data) {

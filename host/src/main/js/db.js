@@ -6,7 +6,7 @@ import { declare } from "./table.js";
 import { refuseStrayWrite, transaction } from "./transaction.js";
 
 /**
- * The SQL and its values, from a call or a template.
+ * Returns the SQL and its encoded values, from either an ordinary call or a tagged template.
  * @param {string | TemplateStringsArray} sql
  * @param {any[]} rest
  */
@@ -24,7 +24,7 @@ function statement(sql, rest) {
 }
 
 /**
- * A value with what JSON would lose of its type. Java's RawValue reads this form.
+ * Tags a value with the type that JSON would lose. Java's RawValue reads this form.
  * @param {unknown} value
  * @returns {object}
  */

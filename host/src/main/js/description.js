@@ -8,8 +8,9 @@ import { Table } from "./table.js";
 export const description = mark();
 
 /**
- * A definition may be a table's too. A default that the handler passed on would count as the caller's own write, and
- * a field that nobody reads is in no result.
+ * Adapts a definition, which a table may also use, to its field rules. A body field with a write rule loses its
+ * default, which would count as the caller's own write if the handler passed it on. A result omits the fields that
+ * nobody may read.
  * @type {(fields: Record<string, any>, part: string) => object}
  */
 function withinRules(fields, part) {
@@ -32,7 +33,7 @@ function shape(given, part) {
 }
 
 /**
- * The options of api.describe, in the form that Java's Description reads.
+ * Returns the options of api.describe in the form that Java's HandlerDescription reads.
  * @param {Record<string, any>} options
  */
 export function readDescription(options) {

@@ -9,7 +9,7 @@ export const toUtf8 = (text) => new engine.TextEncoder().encode(text);
 /** @type {(bytes: Uint8Array, options?: { ignoreBOM: boolean }) => string} */
 export const fromUtf8 = (bytes, options) => new engine.TextDecoder("utf-8", options).decode(bytes);
 
-/** The error by which web functions say, in its name, what went wrong. */
+/** The error that web APIs throw. Its `name` says what went wrong. */
 export class DOMException extends Error {
   constructor(message = "", name = "Error") {
     super(message);

@@ -4,7 +4,7 @@ import { mark } from "./mark.js";
 /** Ties an error to the Java failure that it came from. */
 const origin = mark();
 
-/** An error that answers with its status, whether a handler throws or returns it. */
+/** An error that becomes a response with its status, whether a handler throws or returns it. */
 export class ApiError extends Error {
   /**
    * @param {number} status
@@ -21,7 +21,7 @@ export class ApiError extends Error {
 }
 
 /**
- * Throws a failure of Java's into the script.
+ * Throws a Java failure into the script as an ApiError.
  * @param {string} json
  * @param {unknown} failure
  */
@@ -31,7 +31,8 @@ export function raise(json, failure) {
 }
 
 /**
- * Tells Java what a thrown value stands for: one of its own failures, a status with a message, or nothing.
+ * Tells Java what was thrown: returns the original Java failure, JSON with a status and message, or null if the value
+ * is not an ApiError.
  * @param {unknown} error
  */
 export function explain(error) {

@@ -1,14 +1,14 @@
 import { host } from "./host.js";
 
 /**
- * What to do when each timer or outside request that Java holds comes due.
+ * The callback for each pending timer or fetch in Java's EventLoop, by id.
  * @type {Map<number, (payload: string) => void>}
  */
 const waiting = new Map();
 let lastId = 0;
 
 /**
- * Starts something in Java, under a new id.
+ * Starts a timer or fetch in Java under a new id, registers its callback, and returns the id.
  * @type {(start: (id: number) => void, then: (payload: string) => void) => number}
  */
 export function expectEvent(start, then) {
@@ -20,7 +20,7 @@ export function expectEvent(start, then) {
 
 /** @type {(id: number, then: (payload: string) => void) => void} */
 function listen(id, then) {
-  // The callback belongs to whichever transaction set it.
+  // Keep the async context, so that the callback runs in the transaction that registered it.
   const context = new /** @type {any} */ (globalThis).AsyncContext.Snapshot();
   waiting.set(id, (payload) => context.run(then, payload));
 }

@@ -11,7 +11,7 @@ const show = (value) => inspect(value, [null]);
 const listed = (collection) => [...collection];
 
 /**
- * Whether two values hold the same. With `partly`, an object may have more keys than are expected.
+ * Whether two values are deeply equal. With `partly`, an object may have more keys than are expected.
  * @type {(actual: any, expected: any, partly?: boolean) => boolean}
  */
 function same(actual, expected, partly = false) {

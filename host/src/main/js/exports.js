@@ -24,7 +24,7 @@ function refuseMisspelt(module) {
 }
 
 /**
- * What a module serves, in the form that Java's ModuleRoutes reads.
+ * Describes what a module serves, in the form that Java's ModuleRoutes reads.
  * @param {Record<string, any>} module
  * @param {string} name
  * @returns {object}

@@ -12,7 +12,8 @@ const CREDENTIALS = ["authorization", "cookie", "proxy-authorization"];
 /** @typedef {{ method?: string, headers?: unknown, body?: unknown, redirect?: string, timeout?: number, signal?: import("./abort.js").AbortSignal }} Init */
 
 /**
- * A body as one byte to a character. Its type goes in the headers, unless they have one.
+ * Returns the body as a string with one byte per character. Sets the content type of text or a form if the headers have
+ * none.
  * @type {(body: unknown, headers: Headers) => string | null}
  */
 function binary(body, headers) {
@@ -51,7 +52,7 @@ export class Response {
   }
 
   /**
-   * What Java's WebFunctions received: a line of JSON, and then the body.
+   * Builds a Response from what Java's WebFunctions returns: a line of JSON, and then the body.
    * @type {(payload: string, url: URL) => Response}
    */
   static received(payload, url) {
@@ -96,7 +97,7 @@ export class Response {
 /** @typedef {{ url: URL, method: string, headers: Headers, body: string | null }} Outgoing */
 
 /**
- * One exchange. `spent` is the time that the call's earlier ones took.
+ * Sends one request without following redirects. `spent` is the time already used by earlier redirects, in ms.
  * @type {(outgoing: Outgoing, init: Init, spent: number) => Promise<Response>}
  */
 async function exchange({ url, method, headers, body }, { timeout, signal }, spent) {
@@ -115,7 +116,8 @@ async function exchange({ url, method, headers, body }, { timeout, signal }, spe
 }
 
 /**
- * Redirects are followed here, since Java's client would send credentials on to another origin.
+ * Returns the request that follows a redirect. Redirects are followed here because Java's client would send credentials
+ * on to another origin.
  * @type {(sent: Outgoing, status: number, url: URL) => Outgoing}
  */
 function redirected(sent, status, url) {

@@ -5,7 +5,7 @@
 const functions = new Map();
 
 /**
- * Gives the key by which Java names the function.
+ * Registers a function that Java may call, and returns its key.
  * @param {string} key
  * @param {unknown} value
  */

@@ -8,7 +8,7 @@ import { fetch, Response } from "./fetch.js";
 import { Headers, URLSearchParams } from "./pairs.js";
 import { URL } from "./url.js";
 
-/** What a script has beside the language itself. The engine adds TextEncoder, TextDecoder and performance. */
+/** The globals that Basil adds for scripts. The engine itself adds TextEncoder, TextDecoder and performance. */
 export const globals = {
   ...timers,
   AbortController,

@@ -39,7 +39,8 @@ export function revise(name, key, input) {
 }
 
 /**
- * Tells afterCommit of each change. The change is made, so a failure is logged and the rest are still told.
+ * Calls afterCommit for each change. The changes are already committed, so a failure is only logged, and the remaining
+ * calls still happen.
  * @type {(key: string, input: string) => Promise<unknown>}
  */
 export function announce(key, input) {

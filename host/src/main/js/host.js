@@ -1,5 +1,5 @@
 /**
- * The functions of Java's Bridge, filled in when a context starts.
+ * The functions of Java's HostFunctions, filled in when a context starts.
  * @type {Record<string, (...values: any[]) => any>}
  */
 export const host = {};
@@ -37,7 +37,7 @@ export function checked(owner, options, known) {
 export const isPromise = (value) => typeof value?.then === "function";
 
 /**
- * Says that Java will wait for the promise, so that the engine does not report its rejection as unhandled.
+ * Marks a promise that Java will wait for, so that the engine does not report its rejection as unhandled.
  * @template T
  * @param {Promise<T>} promise
  */

@@ -2,7 +2,7 @@ const DEEPEST = 6;
 const MOST_ITEMS = 100;
 
 /**
- * Any value as one line of text for the log.
+ * Formats any value as one line of text for the log.
  * @param {any} value
  * @param {unknown[]} [around] the objects that hold it
  * @returns {string}

@@ -83,7 +83,7 @@ function storable(key, value) {
 }
 
 /**
- * Writes values for Java, and refuses those that JSON would silently turn into something else.
+ * Encodes a value as JSON for Java, and refuses values that JSON would silently turn into something else.
  * @param {unknown} value
  */
 export function encode(value) {
@@ -94,7 +94,7 @@ export function encode(value) {
 }
 
 /**
- * Writes options for Java. An undefined one is refused, since it is usually a misspelt variable.
+ * Encodes options as JSON for Java. An undefined option is refused, since it is usually a misspelt variable.
  * @param {string} owner
  * @param {unknown} options
  */
@@ -108,7 +108,7 @@ export function encodeOptions(owner, options) {
 }
 
 /**
- * Bytes cross to and from Java as a string with one in each character.
+ * Converts a string with one byte per character, the form in which bytes pass to and from Java, to bytes.
  * @param {string} text
  */
 export function toBytes(text) {

@@ -1,14 +1,17 @@
 import { decode } from "./json.js";
 import { mark } from "./mark.js";
 
-/** @typedef {(sought?: string) => string} Result JSON that Java holds. It gives its text, or whether that holds another. */
+/**
+ * Java's LazyJson. Called without an argument it returns its text; with one, whether the text contains that string.
+ * @typedef {(sought?: string) => string} Result
+ */
 
 /** @type {Set<PropertyKey>} */
 const WALKS = new Set(["map", "filter", "forEach", "reduce", "find", "flatMap", "some", "every", Symbol.iterator]);
 
 /**
- * The handler of a proxy that parses its JSON on first use. After that it has no traps, and the proxy is as good as
- * its target.
+ * The handler of a proxy that parses its JSON on first use. It then removes its own traps, so the proxy behaves exactly
+ * like its target.
  */
 class Unread {
   /** @param {Result} result */
@@ -32,14 +35,14 @@ class Unread {
   }
 
   /**
-   * `await` asks for `then`, which is no reason to parse.
+   * Parses on the first read, except when `await` merely probes for a `then` that the JSON does not contain.
    * @param {any} target
    * @param {PropertyKey} key
    */
   get(target, key) {
     if (key === "then" && !this.result('"then"')) return undefined;
     this.fill(target);
-    // These never give their array back, and run far quicker on it than through a proxy.
+    // These methods never return the array itself, and run much faster on it than through the proxy.
     return Array.isArray(target) && WALKS.has(key) ? target[/** @type {any} */ (key)].bind(target) : target[key];
   }
 }
@@ -67,7 +70,7 @@ for (const trap of TRAPS) {
 export const stored = mark();
 
 /**
- * Rows that behave as an ordinary array or object, but cost nothing until they are read.
+ * Returns rows that behave as an ordinary array or object, but are not parsed until they are read.
  * @param {Result | null} result
  * @param {object} target an empty array or object
  * @returns {any}

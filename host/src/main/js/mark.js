@@ -1,4 +1,4 @@
-/** A constructor that gives back its argument, so that a subclass adds its private field to that object. */
+/** Its constructor returns its argument, so that a subclass adds its private field to that existing object. */
 class Existing {
   /** @param {object} target */
   constructor(target) {
@@ -8,8 +8,8 @@ class Existing {
 }
 
 /**
- * A note that can be attached to any object. Neither JSON nor a script can see or forge it, and it costs less than a
- * WeakMap.
+ * Creates a hidden slot that can be attached to any object. Neither JSON nor a script can see or forge its value, and
+ * it costs less than a WeakMap.
  * @template T
  * @returns {{ set<O extends object>(target: O, note: T): O, get(target: unknown): T | undefined }}
  */

@@ -1,7 +1,7 @@
-// Conditions go to Java's ConditionReader as arrays that start with a tag. Only this file makes those, and it wraps
-// every value, so no data can pass for an operator.
+// Conditions go to Java's ConditionReader as arrays that start with a tag. Only this file builds those arrays, and it
+// wraps every value, so data can never be mistaken for an operator.
 
-/** What `op` makes. It becomes a node of the tree once it is known which column, if any, it stands beside. */
+/** The result of an `op` function. It becomes a node of the condition tree once its column, if any, is known. */
 export class Term {
   /** @param {(column?: string) => unknown[]} toNode */
   constructor(toNode) {
@@ -13,7 +13,7 @@ export class Term {
   }
 }
 
-/** A value that the database supplies. */
+/** A reference to a column or to one of the caller's claims, which is resolved when the query runs. */
 export class Reference {
   /** @param {unknown[]} node */
   constructor(...node) {
@@ -41,7 +41,7 @@ export function operand(value, column) {
 }
 
 /**
- * The tree for a condition or, beside a column, for that column's test.
+ * Returns the tree for a condition or, if `column` is given, for a test on that column.
  * @param {any} given
  * @param {string} [column]
  * @returns {unknown[]}

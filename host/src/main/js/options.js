@@ -12,7 +12,7 @@ const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
 /**
- * Anything that is not of the expected shape is left for Java to refuse.
+ * Converts the fields' read and write rules to condition trees. Anything malformed is left for Java to refuse.
  * @param {any} fields
  */
 export function describeFields(fields) {

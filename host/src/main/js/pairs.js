@@ -39,14 +39,14 @@ const pairsOf = (given) =>
 /** @type {(left: Pair, right: Pair) => number} */
 const byName = ([left], [right]) => Number(left > right) - Number(left < right);
 
-/** Where a list keeps its pairs: in itself, or in the URL that it belongs to. */
+/** Holds each list's pairs, either directly or as a view of the query of the URL that the list belongs to. */
 /** @type {ReturnType<typeof mark<{ pairs: Pair[] }>>} */
 const store = mark();
 
 /** @type {(list: object) => { pairs: Pair[] }} */
 const held = (list) => /** @type {{ pairs: Pair[] }} */ (store.get(list));
 
-/** Names with values, in order. A name may repeat. */
+/** An ordered list of name and value pairs, in which a name may repeat. */
 class PairList {
   #spell;
   #tidy;
@@ -151,7 +151,7 @@ export class URLSearchParams extends PairList {
 }
 
 /**
- * Parameters that read and write a URL's query.
+ * Returns URLSearchParams that read and write the URL's query.
  * @param {{ search: string }} url
  */
 export const paramsOf = (url) =>

@@ -54,7 +54,7 @@ const PARTS = {
 const NAMES = Object.keys(PARTS);
 const GENUINE = Symbol("request");
 
-/** The handler of a `req`, which fetches each property from Java when it is first read. */
+/** The proxy handler behind `req`, which fetches each property from Java when it is first read. */
 class Unfetched {
   /** @param {unknown} call */
   constructor(call) {

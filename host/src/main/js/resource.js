@@ -5,7 +5,7 @@ import { condition } from "./op.js";
 import { request } from "./request.js";
 import { Table } from "./table.js";
 
-/** What `api.resource` gives. Java serves it, and calls back only for `scope` and `params`. */
+/** The result of `api.resource`. Java serves it, and calls back into the script only for `scope` and `params`. */
 export class Resource {
   /**
    * @param {unknown} table
@@ -20,7 +20,7 @@ export class Resource {
   }
 
   /**
-   * The form that Java's ModuleRoutes reads.
+   * Registers the callbacks, and returns the resource in the form that Java's ModuleRoutes reads.
    * @param {string} module
    */
   describe(module) {
@@ -40,7 +40,7 @@ export class Resource {
 }
 
 /**
- * Runs a scope, or a custom parameter with its value, and gives the condition's tree.
+ * Runs a scope, or a custom parameter with its value, and returns the encoded condition tree.
  * @type {(key: string, call: unknown, value: string | null) => string | PromiseLike<string>}
  */
 export function narrow(key, call, value) {

@@ -58,7 +58,7 @@ function reply(body, status, headers) {
 }
 
 /**
- * What a handler returned, in the form that Java's Replies reads.
+ * Converts a handler's result to the form that Java's HandlerResponses reads.
  * @param {any} value
  */
 export function render(value) {

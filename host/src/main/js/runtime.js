@@ -1,5 +1,5 @@
 import { addOperators } from "./op.js";
-// What Java calls in a context. Sites import basil.js instead.
+// The functions that Java calls in a context. Sites import basil.js instead.
 import "./basil.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
@@ -34,7 +34,7 @@ export function load(url, name) {
 export function loadJob(url, name) {
   return awaited(
     import(url).then(({ schedule, timeZone, timezone, run }) =>
-      // The misspelling goes along to be refused, since the job would otherwise run in UTC.
+      // Pass on the misspelt `timezone` so that Java refuses it. Otherwise the job would silently run in UTC.
       JSON.stringify({ name, schedule, timeZone, timezone, key: register(`${name} run`, run) }),
     ),
   );

@@ -5,7 +5,7 @@ import { encode, encodeOptions } from "./json.js";
 import { describeFields } from "./options.js";
 import { declare } from "./table.js";
 
-/** What `schema.define` gives. */
+/** The result of `schema.define`. */
 export class Definition {
   #json;
 
@@ -28,7 +28,7 @@ export class Definition {
   }
 }
 
-/** Every field that was made here. Its look alone would not tell one from an option such as `read: { type: "email" }`. */
+/** Every field created here. Shape alone cannot tell a field from an option such as `read: { type: "email" }`. */
 const made = new WeakSet();
 
 /** @type {(type: string, options?: object, own?: object) => object} */

@@ -24,16 +24,16 @@ const holdsSent = (value, depth = 0) =>
   depth < DEEPEST &&
   (sent.get(value) === true || Object.values(value).some((inner) => holdsSent(inner, depth + 1)));
 
-/** Where the values of a write come from. */
+/** Tells Java whether a write's values came from a form, and whether they hold objects that the client nested. */
 const origin = (/** @type {any} */ rows) => ({ form: rows?.[FORM] === true, client: holdsSent(rows) });
 
-/** The calls on one table. Java's TableCalls answers them. */
+/** A script's handle on one table. Java's TableCalls implements its methods. */
 export class Table {
   #lens;
 
   /**
    * @param {string} name
-   * @param {string} lens which rows it sees, as words
+   * @param {string} lens space-separated modifiers, such as "withDeleted", that select which rows it sees
    */
   constructor(name, lens = "") {
     this.name = name;
@@ -98,7 +98,7 @@ export class Table {
 
   /** @type {(id: unknown, options?: object) => any} */
   find(id, options) {
-    // The commonest call of all is spared the encoding.
+    // A lookup by a string id is the most common call, so it skips the JSON encoding.
     const plain = typeof id === "string" && options === undefined;
     return lazy(plain ? host.find(this.name, this.#lens, id) : this.#call("find", key(id), options), {});
   }
@@ -172,7 +172,7 @@ export class Table {
 }
 
 /**
- * Tells Java about a table, and gives the calls on it.
+ * Declares a table to Java, and returns a Table for it.
  * @param {string} name
  * @param {{ title?: string, fields?: object, options: object }} table
  */

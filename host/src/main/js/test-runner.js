@@ -1,4 +1,4 @@
-// What Java calls to run a test file. The file itself imports test.js.
+// The functions that Java calls to run a test file. The file itself imports test.js.
 import { awaited } from "./host.js";
 
 /** @typedef {{ name: string, before: (() => unknown)[], after: (() => unknown)[] }} Group */

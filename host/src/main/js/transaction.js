@@ -15,18 +15,21 @@ const open = [];
 /** Whether code outside the innermost open transaction is running, as it can while that one awaits. */
 const isOutside = () => open.length > 0 && within.get() !== open.at(-1);
 
-/** Java has rolled back whatever an earlier request left open. */
+/** Resets the list of open transactions. Java has already rolled back any that an earlier request left open. */
 export function forgetTransactions() {
   if (open.length > 0) open.length = 0;
 }
 
-/** A request has one connection, so a write from outside would silently share the transaction's fate. */
+/**
+ * Refuses a write from outside the open transaction. A request has one connection, so that write would silently be
+ * committed or rolled back with the transaction.
+ */
 export function refuseStrayWrite() {
   if (isOutside()) throw new Error("A transaction is still open elsewhere in this handler. Await it before writing.");
 }
 
 /**
- * Runs the work in a transaction. One that is started beside another waits for its turn.
+ * Runs the work in a transaction. If another is open and this call is not nested in it, waits for that to end.
  * @param {() => unknown} work
  * @param {{ lock?: boolean, retry?: boolean }} [options]
  * @returns {unknown}

@@ -1,6 +1,4 @@
-/**
- * HTTP without any one protocol: the server, TLS, routing, rate limits and static files.
- */
+/** The HTTP layer that all API protocols share: the server, TLS, routing, rate limits and static files. */
 @NullMarked
 package dev.basil.web;
 

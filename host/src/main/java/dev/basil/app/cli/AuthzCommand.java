@@ -28,7 +28,7 @@ final class AuthzCommand {
     private static final String ACTOR = "cli";
 
     abstract static class GrantCommand extends SiteCommand {
-        /** Prints these fields of the rows that the work gives. */
+        /** Runs {@code work} and prints the given fields of the rows that it returns. */
         final void print(Function<Grants, List<ObjectNode>> work, String... fields) {
             TextTable table = new TextTable();
             table.add(Stream.of(fields)

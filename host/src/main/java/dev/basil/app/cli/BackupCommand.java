@@ -25,13 +25,13 @@ final class BackupCommand extends SiteCommand {
     public void run() {
         Config config = config(Map.of("limits.statement_time", "1h"));
         Backup backup = new Backup(folder);
-        boolean takes = !(verify && backup.exists());
-        if (takes && Databases.isMissing(config)) {
+        boolean takesBackup = !(verify && backup.exists());
+        if (takesBackup && Databases.isMissing(config)) {
             throw ErrorCode.SITE.failure(
                     "There is no database to back up at " + config.database().url());
         }
         try (Database database = Databases.connect(config)) {
-            if (takes) {
+            if (takesBackup) {
                 backup.take(database);
                 out().println("Backed up " + database.name() + " to " + folder);
             }
@@ -40,7 +40,7 @@ final class BackupCommand extends SiteCommand {
                 backup.verify(database)
                         .forEach((table, rows) -> tables.add(" ", table, rows + (rows.equals("1") ? " row" : " rows")));
                 out().println("Verified: the backup in " + folder + " restores."
-                        + (takes ? "" : " It was there already, and no new one was taken."));
+                        + (takesBackup ? "" : " It was there already, and no new one was taken."));
                 tables.print(out());
             }
         }

@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
 final class BuildCommand extends SiteCommand {
-    private static final String MARK = ".basil-bundle";
+    private static final String MANIFEST_FILE = ".basil-bundle";
 
     @Parameters(arity = "0..1", paramLabel = "DIR", description = "Default: dist, beside the settings file.")
     @Nullable
@@ -62,7 +62,7 @@ final class BuildCommand extends SiteCommand {
             throw ErrorCode.SITE.failure(bundle + " holds the site or Basil itself; give a new folder");
         }
 
-        clear(bundle);
+        prepareFolder(bundle);
         Stream.of("bin", "lib")
                 .forEach(name -> Folders.copy(
                         installation.resolve(name),
@@ -73,7 +73,7 @@ final class BuildCommand extends SiteCommand {
                 part,
                 bundle.resolve(config.home().relativize(part)),
                 entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
-        seal(bundle);
+        finishBundle(bundle);
         out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
     }
 
@@ -93,11 +93,14 @@ final class BuildCommand extends SiteCommand {
                 .toList();
     }
 
-    /** An earlier bundle is replaced, unless it has gained a file since, which may be a database. */
-    private static void clear(Path bundle) {
+    /**
+     * Makes an empty folder for the bundle. An earlier bundle is deleted, unless it has gained a file since it was
+     * built, because that file may be a database.
+     */
+    private static void prepareFolder(Path bundle) {
         try {
-            if (Files.exists(bundle.resolve(MARK))
-                    && Set.copyOf(Files.readAllLines(bundle.resolve(MARK))).containsAll(contents(bundle))) {
+            if (Files.exists(bundle.resolve(MANIFEST_FILE))
+                    && Set.copyOf(Files.readAllLines(bundle.resolve(MANIFEST_FILE))).containsAll(contents(bundle))) {
                 Folders.delete(bundle);
             }
             if (!Folders.isVacant(bundle)) {
@@ -109,13 +112,13 @@ final class BuildCommand extends SiteCommand {
         }
     }
 
-    /** Makes the launcher runnable, and lists what this build made. */
-    private static void seal(Path bundle) {
+    /** Makes the launcher executable, and writes a manifest of the files that this build made. */
+    private static void finishBundle(Path bundle) {
         try {
             if (!bundle.resolve("bin/basil").toFile().setExecutable(true, false)) {
                 throw new IOException("bin/basil cannot be made executable");
             }
-            Files.write(bundle.resolve(MARK), contents(bundle));
+            Files.write(bundle.resolve(MANIFEST_FILE), contents(bundle));
         } catch (IOException | UncheckedIOException e) {
             throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
         }
@@ -124,7 +127,7 @@ final class BuildCommand extends SiteCommand {
     private static List<String> contents(Path bundle) throws IOException {
         try (Stream<Path> entries = Files.walk(bundle)) {
             return entries.map(entry -> bundle.relativize(entry).toString())
-                    .filter(name -> !name.equals(MARK))
+                    .filter(name -> !name.equals(MANIFEST_FILE))
                     .toList();
         }
     }

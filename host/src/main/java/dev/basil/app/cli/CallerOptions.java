@@ -11,7 +11,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options by which a command is told whom to act as. */
+/** The options that tell a command which caller to act as. */
 final class CallerOptions {
     @Option(names = "--sub", description = "The caller's id, when it is no account's.")
     @Nullable
@@ -41,7 +41,10 @@ final class CallerOptions {
         return subject == null && role == null && email == null && extra.isEmpty();
     }
 
-    /** The account's claims, or those of a user called dev, with these options over them. */
+    /**
+     * Returns the account's claims, overridden by these options. Without an account it starts from a user called
+     * {@code dev}, or from no claims for the anonymous and service roles.
+     */
     ObjectNode claims(@Nullable Account account) {
         ObjectNode claims = account != null
                 ? account.tokenClaims()

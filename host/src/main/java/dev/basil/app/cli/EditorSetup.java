@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Gives a site's editor the types of the {@code basil} module. */
+/** Installs the type declarations of the {@code basil} module in a project, for its author's editor. */
 final class EditorSetup {
     private static final Logger LOG = LoggerFactory.getLogger(EditorSetup.class);
-    private static final String TYPES = ".basil/types";
-    private static final String PROJECT = """
+    private static final String TYPES_FOLDER = ".basil/types";
+    private static final String JSCONFIG = """
             {
               "compilerOptions": {
                 "checkJs": true,
@@ -37,20 +37,20 @@ final class EditorSetup {
 
     static void install(Path home) throws IOException {
         if (!Files.exists(home.resolve("jsconfig.json"))) {
-            Files.writeString(home.resolve("jsconfig.json"), PROJECT);
+            Files.writeString(home.resolve("jsconfig.json"), JSCONFIG);
         }
         copyTypes(home);
     }
 
-    /** The types are not committed, and change with Basil, so a project that uses them gets them afresh. */
+    /** Rewrites the declarations if the project uses them, because they are not committed and change with Basil. */
     static void refresh(Path home) {
         try {
             if (Files.exists(home.resolve("jsconfig.json"))
-                    && Files.readString(home.resolve("jsconfig.json")).contains(TYPES)) {
+                    && Files.readString(home.resolve("jsconfig.json")).contains(TYPES_FOLDER)) {
                 copyTypes(home);
             }
         } catch (IOException e) {
-            LOG.warn("Could not write the editor's types to {}: {}", TYPES, e.getMessage());
+            LOG.warn("Could not write the editor's types to {}: {}", TYPES_FOLDER, e.getMessage());
         }
     }
 
@@ -62,7 +62,7 @@ final class EditorSetup {
                 Stream<Path> files = Files.list(jar == null ? Path.of(folder) : jar.getPath("/types"))) {
             for (Path declarations : files.toList()) {
                 Files.write(
-                        Files.createDirectories(home.resolve(TYPES))
+                        Files.createDirectories(home.resolve(TYPES_FOLDER))
                                 .resolve(String.valueOf(declarations.getFileName())),
                         Files.readAllBytes(declarations));
             }

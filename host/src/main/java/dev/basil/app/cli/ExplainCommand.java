@@ -124,7 +124,10 @@ final class ExplainCommand extends SiteCommand {
         }
     }
 
-    /** A resource whose rules hold a caller to their own rows is not open to them. What a handler does is not known. */
+    /**
+     * Returns the route's write methods that are open to the viewer. A resource whose rules restrict callers to their
+     * own rows does not count as open. A handler's code cannot be analysed, so only its gate is considered.
+     */
     private static List<String> openWrites(Route route, Viewer viewer) {
         return route.methods().stream()
                 .filter(WRITES::containsKey)
@@ -143,10 +146,13 @@ final class ExplainCommand extends SiteCommand {
     private static boolean isOpen(AccessRules accessRules, Action action, Caller caller) {
         List<AccessRules.NamedCondition> conditions =
                 action == Action.CREATE ? accessRules.after(action) : accessRules.before(action);
-        return conditions.stream().allMatch(demand -> canBe(true, demand.condition(), caller));
+        return conditions.stream().allMatch(rule -> canBe(true, rule.condition(), caller));
     }
 
-    /** Whether the condition can have this outcome for rows that are not the caller's own, when they have no grant. */
+    /**
+     * Returns whether the condition can evaluate to {@code outcome} for a row that is not the caller's own, assuming
+     * that the caller has no grants.
+     */
     private static boolean canBe(boolean outcome, Condition condition, Caller caller) {
         if (condition instanceof Condition.HasRole wanted) {
             return caller.hasRole(wanted.roles()) == outcome;

@@ -42,7 +42,7 @@ final class ExportCommand extends SiteCommand {
             Export export = new Export(reader, reader.model().tableOrResource(table));
             if (chosen != null) {
                 long count = toFile(export, form, chosen.toAbsolutePath());
-                // A device may be standard output itself.
+                // A target that is not a regular file may be standard output itself, so report on standard error.
                 (Files.isRegularFile(chosen) ? out() : err())
                         .println("Exported " + count + (count == 1 ? " row" : " rows") + " to " + chosen);
                 return;
@@ -66,7 +66,7 @@ final class ExportCommand extends SiteCommand {
         }
     }
 
-    /** An earlier file of that name is replaced only by a whole new one. */
+    /** Writes to a temporary file first, so that an existing file is only ever replaced by a complete export. */
     private long replace(Export export, Export.Format form, Path path) throws IOException {
         Path pending = path.resolveSibling(path.getFileName() + ".part");
         try {

@@ -89,8 +89,8 @@ final class ImportCommand extends SiteCommand {
             try (Progress progress = new Progress(err())) {
                 long count = work.run(
                         json
-                                ? new JsonRows(bytes, habits())
-                                : new CsvRows(bytes, work.fields(), CsvWriter.Style.SPREADSHEET, habits()),
+                                ? new JsonRows(bytes, csvOptions())
+                                : new CsvRows(bytes, work.fields(), CsvWriter.Style.SPREADSHEET, csvOptions()),
                         progress);
                 progress.clear();
                 out().println("Imported " + count + (count == 1 ? " row" : " rows") + " into " + table);
@@ -115,12 +115,12 @@ final class ImportCommand extends SiteCommand {
         }
     }
 
-    private CsvOptions habits() {
-        Map<String, String> said = new HashMap<>();
-        Optional.ofNullable(charset).ifPresent(value -> said.put("charset", value));
-        Optional.ofNullable(delimiter).ifPresent(value -> said.put("delimiter", value));
-        Optional.ofNullable(decimal).ifPresent(value -> said.put("decimal", value));
-        Optional.ofNullable(dates).ifPresent(value -> said.put("dates", value));
-        return CsvOptions.of(said);
+    private CsvOptions csvOptions() {
+        Map<String, String> given = new HashMap<>();
+        Optional.ofNullable(charset).ifPresent(value -> given.put("charset", value));
+        Optional.ofNullable(delimiter).ifPresent(value -> given.put("delimiter", value));
+        Optional.ofNullable(decimal).ifPresent(value -> given.put("decimal", value));
+        Optional.ofNullable(dates).ifPresent(value -> given.put("dates", value));
+        return CsvOptions.of(given);
     }
 }

@@ -51,7 +51,7 @@ public final class Main {
         System.exit(run(writer(System.out), writer(System.err), arguments));
     }
 
-    /** Runs a command and gives its exit code: 1 if it failed, and 2 if it was misspelt. */
+    /** Runs a command and returns its exit code: 0 on success, 1 if it failed, and 2 for a usage error. */
     public static int run(PrintWriter out, PrintWriter err, String... arguments) {
         return commandLine(arguments.length == 0 ? "" : arguments[0])
                 .setOut(out)
@@ -71,7 +71,10 @@ public final class Main {
                 .execute(arguments);
     }
 
-    /** Reading every command's options takes a fifth of a second, so the others are left out when one is named. */
+    /**
+     * Registers only the named command, or all of them if the name is unknown. Reading every command's options takes a
+     * fifth of a second.
+     */
     private static CommandLine commandLine(String name) {
         CommandLine line = new CommandLine(new Main());
         COMMANDS.stream()

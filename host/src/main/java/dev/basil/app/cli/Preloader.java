@@ -4,7 +4,10 @@ import dev.basil.runtime.script.Sandbox;
 import dev.basil.util.concurrent.Threads;
 import dev.basil.web.http.WebServer;
 
-/** Loads the libraries that a server needs on a second thread, while the first reads the settings and opens the database. */
+/**
+ * Loads the libraries that a server needs on a background thread, while the main thread reads the settings and opens
+ * the database.
+ */
 final class Preloader {
     private Preloader() {}
 

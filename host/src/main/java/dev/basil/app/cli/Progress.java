@@ -5,14 +5,17 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.function.LongConsumer;
 
-/** A count of rows that is written over itself, when standard error is a terminal. The launcher says whether it is. */
+/**
+ * Shows a row count that updates in place, but only when standard error is a terminal. The launcher script reports that
+ * in the {@code basil.terminal} system property.
+ */
 final class Progress implements LongConsumer, AutoCloseable {
-    private static final long PAUSE_NANOS = Duration.ofMillis(200).toNanos();
+    private static final long REFRESH_NANOS = Duration.ofMillis(200).toNanos();
     private static final String CLEAR_LINE = "\r\033[K";
 
     private final PrintWriter terminal;
     private final boolean shown = Boolean.getBoolean("basil.terminal");
-    private long last = System.nanoTime();
+    private long lastPrintedAt = System.nanoTime();
 
     Progress(PrintWriter terminal) {
         this.terminal = terminal;
@@ -20,8 +23,8 @@ final class Progress implements LongConsumer, AutoCloseable {
 
     @Override
     public void accept(long rows) {
-        if (shown && System.nanoTime() - last > PAUSE_NANOS) {
-            last = System.nanoTime();
+        if (shown && System.nanoTime() - lastPrintedAt > REFRESH_NANOS) {
+            lastPrintedAt = System.nanoTime();
             terminal.format(Locale.ROOT, "%s%,d rows", CLEAR_LINE, rows).flush();
         }
     }

@@ -13,7 +13,7 @@ import java.io.UncheckedIOException;
 final class Prompt {
     private Prompt() {}
 
-    /** What is typed is not shown. Empty at the end of the input. */
+    /** Reads a line without echoing it. Returns an empty string at the end of the input. */
     @SuppressWarnings("SystemConsoleNull") // It is null without a terminal on JDK 17, and again from JDK 25.
     static String secret(String question) {
         Console console = System.console();

@@ -18,7 +18,10 @@ final class RoutesCommand extends SiteCommand {
         inspect(site -> print(site, out(), all));
     }
 
-    /** Of Basil's own routes, those for signing in are always printed, and the rest with {@code all}. */
+    /**
+     * Prints the site's routes and jobs. Built-in routes other than those for authentication, health checks and GraphQL
+     * are printed only if {@code all} is set.
+     */
     static void print(Site site, PrintWriter out, boolean all) {
         TextTable table = new TextTable();
         for (Route route : site.router().routes()) {

@@ -14,7 +14,7 @@ final class Signals {
     private Signals() {}
 
     /**
-     * Does nothing on a platform that lacks the signal.
+     * Runs the action whenever the process receives the named signal. Does nothing on a platform that lacks the signal.
      *
      * @return false if the process was started with the signal ignored, in which case the JVM installs no handler
      */
@@ -42,8 +42,8 @@ final class Signals {
             return;
         }
         try {
-            // Until the JVM's handler is in place, a harmless function takes the signal. The default would end the
-            // process.
+            // The JVM installs no handler for an ignored signal, so first point it at a harmless C function. Restoring
+            // the default action instead would let a SIGHUP end the process before the JVM's handler is in place.
             NativeLibrary c = NativeLibrary.getInstance(Platform.C_LIBRARY_NAME);
             c.getFunction("signal").invokePointer(new Object[] {SIGHUP, c.getFunction("getpid")});
             on("HUP", action);

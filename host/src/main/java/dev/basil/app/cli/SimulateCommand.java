@@ -103,16 +103,16 @@ final class SimulateCommand extends SiteCommand {
         String passed = outcome.verdicts().keySet().stream()
                 .map(AccessRules.NamedCondition::name)
                 .collect(joining(" and "));
-        String unbound = table.options().policy() == null
+        String whyNoRuleApplies = table.options().policy() == null
                 ? "the table has no policy"
                 : "this caller passes the policy (adminBypass, or the service role)";
         out().println(outcome.refusal()
                 .map(reason -> "denied" + broken.map(rule -> " by " + rule).orElse("") + ": " + reason)
-                .orElse(passed.isEmpty() ? "allowed: " + unbound : "allowed by " + passed));
+                .orElse(passed.isEmpty() ? "allowed: " + whyNoRuleApplies : "allowed by " + passed));
         TextTable verdicts = new TextTable();
         outcome.verdicts()
-                .forEach((demand, holds) -> verdicts.add(
-                        " ", holds ? "holds" : "fails", demand.name(), ConditionText.of(demand.condition())));
+                .forEach((checked, holds) -> verdicts.add(
+                        " ", holds ? "holds" : "fails", checked.name(), ConditionText.of(checked.condition())));
         verdicts.print(out());
     }
 }

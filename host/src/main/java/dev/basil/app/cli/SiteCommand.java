@@ -71,7 +71,7 @@ abstract class SiteCommand implements Runnable {
                 .orElseThrow(() -> ErrorCode.SITE.failure(option + " must be a duration such as 30m or 7d"));
     }
 
-    /** Loads the site, and leaves its tables as they were. */
+    /** Loads the site and passes it to {@code work}, without changing its tables. */
     final void inspect(Consumer<Site> work) {
         inspect((site, services, session) -> work.accept(site));
     }
@@ -80,7 +80,7 @@ abstract class SiteCommand implements Runnable {
         withSite(Mode.DEV, SiteLoader::dryRun, work);
     }
 
-    /** Loads the site as {@code serve} would, and lends a reader that no rule binds. */
+    /** Loads the site as {@code serve} would, and passes {@code work} a reader that bypasses the access rules. */
     final void withTables(Consumer<RowReader> work) {
         withSite(
                 Mode.SERVE,

@@ -89,7 +89,10 @@ final class TestCommand extends SiteCommand {
         }
     }
 
-    /** A site that binds tables which it does not make gets the real database's structure, without its rows. */
+    /**
+     * Starts the site on the scratch database. If the site uses tables that it does not declare, the real database's
+     * structure is copied over, without its rows, and the start is tried again.
+     */
     private static Basil start(Config config, Database real, Database.Scratch scratch) {
         try {
             return Basil.start(config, Mode.TEST);

@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Print an access token for trying routes with curl, or with --role anon or service_role, a key for a Supabase client.")
 final class TokenCommand extends SiteCommand {
-    private static final Duration KEY_TIME = Duration.ofDays(3650);
+    private static final Duration KEY_LIFETIME = Duration.ofDays(3650);
 
     @Parameters(arity = "0..1", paramLabel = "USER", description = "The email address or id of an account to act as.")
     @Nullable
@@ -45,7 +45,7 @@ final class TokenCommand extends SiteCommand {
         }
         Duration time = lifetime != null
                 ? duration("--ttl", lifetime)
-                : caller.isNobody() ? KEY_TIME : config.auth().tokens().accessTime();
+                : caller.isNobody() ? KEY_LIFETIME : config.auth().tokens().accessTime();
         out().println(Basil.tokens(config, SigningSecret.of(config, Mode.DEV)).sign(claims, time));
     }
 }

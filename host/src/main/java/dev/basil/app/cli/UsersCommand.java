@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
             UsersCommand.Delete.class
         })
 final class UsersCommand {
-    /** Whoever can run these commands can also make a new admin, so they are warned and not refused. */
+    /** Warns when the last admin is gone. The change is allowed, since whoever can run it can also make a new admin. */
     private static void warnIfLastAdmin(Account changed, Accounts accounts, PrintWriter err) {
         if (changed.role().equals(Caller.ADMIN) && !accounts.hasAdmin()) {
             err.println(changed.email() + " was the last admin. Make another with `basil users set-role USER admin`.");

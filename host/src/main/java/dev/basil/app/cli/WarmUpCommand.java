@@ -19,7 +19,7 @@ import picocli.CommandLine.Command;
         name = "warm-up",
         description = "Record the classes that a start needs, so that later ones are quicker. The build does this.")
 final class WarmUpCommand implements Runnable {
-    /** The launcher has told the JVM to archive whatever this run loads. */
+    /** Starts a sample site and sends it requests. The launcher has told the JVM to archive every class this loads. */
     @Override
     public void run() {
         Path folder = Folders.temporary();

@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
  * The settings of one site. Every path is absolute.
  *
  * @param home the folder of the settings file
+ * @param readUrl the URL of a read replica, or null if there is none
+ * @param readLag how long a caller keeps reading from the primary after a write
  * @param rowSecurity whether resources run under the caller's database role
- * @param readUrl the URL of a replica, if any
- * @param readLag how long after a write its caller reads from the primary
- * @param features what makes each feature that is on
+ * @param features a factory for each enabled feature
  */
 public record Config(
         Path home,
@@ -61,17 +61,26 @@ public record Config(
         Operators operators,
         Map<String, String> env) {
 
-    /** @throws Failure naming the line that is wrong */
+    /**
+     * Reads the settings file.
+     *
+     * @throws Failure if the file is invalid; the message names the line
+     */
     public static Config read(Path file, Map<String, String> environment) {
         return read(file, environment, Map.of());
     }
 
-    /** {@code overrides} are values that stand in place of the file's, under keys such as {@code server.port}. */
+    /** Reads the settings file, with {@code overrides} replacing its values under keys such as {@code server.port}. */
     public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides) {
         return read(file, environment, overrides, Clock.systemUTC());
     }
 
-    /** {@code clock} is the time by which tokens, grants and limits expire, jobs come due and rows are stamped. */
+    /**
+     * Reads the settings file with overrides.
+     *
+     * @param clock decides when tokens, grants and rate limits expire and when jobs are due, and supplies row
+     *     timestamps
+     */
     public static Config read(Path file, Map<String, String> environment, Map<String, String> overrides, Clock clock) {
         return ConfigReader.read(file, environment, overrides, clock);
     }
@@ -80,7 +89,7 @@ public record Config(
         return database.clock();
     }
 
-    /** Null when requests are not limited. */
+    /** Returns the default rate limit, or null when requests are not limited. */
     public @Nullable Quota rateLimit() {
         return rateLimits.standard();
     }

@@ -12,17 +12,21 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Finds the secret that signs tokens: the configured one, or the one that {@code dev} keeps beside the settings. */
+/** Finds the secret that signs tokens: the configured one, or one that {@code dev} generates and saves. */
 public final class SigningSecret {
-    private static final String KEPT_IN = ".basil/dev-secret";
+    private static final String DEV_SECRET_FILE = ".basil/dev-secret";
 
     private SigningSecret() {}
 
-    /** @throws Failure if the secret is too short, or there is none and the mode is {@code serve} */
+    /**
+     * Returns the signing secret.
+     *
+     * @throws Failure if the secret is too short, or if there is none and the mode is not {@code dev}
+     */
     public static String of(Config config, Mode mode) {
         String configured = config.auth().tokens().secret();
         if (configured.isEmpty() && mode == Mode.DEV) {
-            return kept(config.home().resolve(KEPT_IN));
+            return readOrCreate(config.home().resolve(DEV_SECRET_FILE));
         }
         if (configured.getBytes(UTF_8).length < Tokens.SHORTEST_SECRET) {
             throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.SHORTEST_SECRET
@@ -31,13 +35,13 @@ public final class SigningSecret {
         return configured;
     }
 
-    private static String kept(Path file) {
+    private static String readOrCreate(Path file) {
         try {
             if (!Files.exists(file)) {
-                // A temporary file is readable by its owner alone, and the move shows it only when it is whole.
-                Path draft =
+                // A temporary file is readable only by its owner, and the move publishes it only once it is complete.
+                Path temporary =
                         Files.createTempFile(Files.createDirectories(requireNonNull(file.getParent())), "secret", "");
-                Files.move(Files.writeString(draft, Secrets.token()), file);
+                Files.move(Files.writeString(temporary, Secrets.token()), file);
             }
             return Files.readString(file).strip();
         } catch (IOException e) {

@@ -1,6 +1,6 @@
 /**
- * Reads {@code basil.yaml} whole. Only the assembly of the server sees all of it; every other class is handed the
- * settings that it needs.
+ * Reads all of {@code basil.yaml}. Only the code that assembles the server sees the full configuration; every other
+ * class is handed just the settings that it needs.
  */
 @NullMarked
 package dev.basil.app.config;

@@ -19,7 +19,7 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running host. */
+/** A running Basil server. */
 public final class Basil implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Basil.class);
 
@@ -27,23 +27,23 @@ public final class Basil implements AutoCloseable {
     private final Services services;
     private final WebServer server;
 
-    /** What to stop, latest first. */
-    private final Deque<Runnable> parts = new ArrayDeque<>();
+    /** The steps that stop what has been started, most recently started first. */
+    private final Deque<Runnable> shutdownSteps = new ArrayDeque<>();
 
     private Basil(Config config, Mode mode) {
         this.config = config;
         String secret = SigningSecret.of(config, mode);
         try {
             Database database = Databases.open(config);
-            parts.push(database::close);
+            shutdownSteps.push(database::close);
             migrate(config, database);
             FirstAdmin.ensure(config.auth().firstAdmin(), database.session());
             Replica replica = Databases.replica(config);
             if (replica != null) {
-                parts.push(replica::close);
+                shutdownSteps.push(replica::close);
             }
             services = new Services(config, mode, database, replica, secret);
-            parts.push(services::close);
+            shutdownSteps.push(services::close);
             services.features()
                     .forEach(feature ->
                             feature.tables().ifPresent(steps -> SystemTables.prepare(database.session(), steps)));
@@ -52,11 +52,11 @@ public final class Basil implements AutoCloseable {
             } else {
                 services.sites().load();
             }
-            parts.push(CatalogWatch.start(database, services.sites())::close);
-            parts.push(services.feed.listen()::close);
+            shutdownSteps.push(CatalogWatch.start(database, services.sites())::close);
+            shutdownSteps.push(services.feed.listen()::close);
             services.reloadPermissions();
             if (config.server().metricsPort() != null) {
-                parts.push(MetricsPort.open(
+                shutdownSteps.push(MetricsPort.open(
                         config.server().metricsHost(),
                         config.limits(),
                         config.server().metricsPort(),
@@ -66,20 +66,24 @@ public final class Basil implements AutoCloseable {
             try {
                 for (Feature feature : services.features()) {
                     feature.start();
-                    parts.push(feature::stop);
+                    shutdownSteps.push(feature::stop);
                 }
             } finally {
-                parts.push(server::close);
+                shutdownSteps.push(server::close);
             }
-            parts.push(services.subscribers()::close);
-            parts.push(services.pages::close);
+            shutdownSteps.push(services.subscribers()::close);
+            shutdownSteps.push(services.pages::close);
         } catch (RuntimeException e) {
             close();
             throw e;
         }
     }
 
-    /** @throws Failure with the one reason why it cannot start */
+    /**
+     * Starts a server.
+     *
+     * @throws Failure if it cannot start; the message gives the reason
+     */
     public static Basil start(Config config, Mode mode) {
         return new Basil(config, mode);
     }
@@ -94,7 +98,7 @@ public final class Basil implements AutoCloseable {
                 + ":" + server.port();
     }
 
-    /** A new link by which the first admin can be made, unless there is one. */
+    /** Returns a new link for creating the first admin, or empty if an admin exists or accounts are not in use. */
     public Optional<String> setupLink() {
         return SystemTables.exist(database().session())
                 ? services.features().stream()
@@ -114,7 +118,7 @@ public final class Basil implements AutoCloseable {
         return services.sites();
     }
 
-    /** Applies pending migrations and loads the site again. If either fails, the site that is serving stays. */
+    /** Applies pending migrations and reloads the site. If either fails, the current version keeps serving. */
     public void reload() {
         try {
             migrate(config, database());
@@ -129,8 +133,8 @@ public final class Basil implements AutoCloseable {
     /** Lets the requests and jobs in progress finish, and then stops. */
     @Override
     public synchronized void close() {
-        while (!parts.isEmpty()) {
-            parts.pop().run();
+        while (!shutdownSteps.isEmpty()) {
+            shutdownSteps.pop().run();
         }
     }
 

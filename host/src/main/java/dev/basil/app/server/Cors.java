@@ -7,10 +7,10 @@ import java.util.Optional;
 
 /** Tells browsers which other origins' pages may call the site. */
 record Cors(CorsSettings origins) {
-    private static final String EXPOSED =
+    private static final String EXPOSED_HEADERS =
             "Content-Range, Content-Location, Content-Profile, Range-Unit, Location, Link, X-Next-Page, ETag, Preference-Applied, Retry-After, X-RateLimit-Limit, X-RateLimit-Remaining, X-Request-Id, X-Cache, Idempotent-Replayed, Server-Timing";
 
-    /** The answer to a preflight from an origin that is allowed; empty for any other request. */
+    /** Returns the response to a preflight request from an allowed origin, or empty for any other request. */
     Optional<Response> preflight(Request request) {
         if (!request.method().equals("OPTIONS")
                 || request.header("Access-Control-Request-Method").isEmpty()
@@ -34,7 +34,7 @@ record Cors(CorsSettings origins) {
         }
         request.header("Origin").filter(origins::admit).ifPresent(origin -> {
             response.with("Access-Control-Allow-Origin", origins.allowed().contains("*") ? "*" : origin)
-                    .adding("Access-Control-Expose-Headers", EXPOSED);
+                    .adding("Access-Control-Expose-Headers", EXPOSED_HEADERS);
             if (origins.credentials()) {
                 response.with("Access-Control-Allow-Credentials", "true");
             }

@@ -18,9 +18,9 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
-/** Takes a request through routing, sign-in, the rate limit and the gate to its handler. */
+/** Takes a request through routing, authentication, the rate limit and the access gate to its handler. */
 final class Dispatcher {
-    private static final Pattern WITHOUT_A_SITE =
+    private static final Pattern PATHS_SERVED_WITHOUT_SITE =
             Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
 
     private final Services services;
@@ -33,15 +33,15 @@ final class Dispatcher {
         this.files = new StaticFiles(services.config.statics());
     }
 
-    /** Never throws. */
+    /** Returns the response to a request. A failure becomes an error response and is never thrown. */
     Response answer(Request request) {
-        return guarded(request, () -> route(request.unwrapped()));
+        return catchingErrors(request, () -> route(request.unwrapped()));
     }
 
     private Response route(Request request) {
         Site site = services.sites()
                 .find()
-                .orElseGet(() -> WITHOUT_A_SITE.matcher(request.path()).matches()
+                .orElseGet(() -> PATHS_SERVED_WITHOUT_SITE.matcher(request.path()).matches()
                         ? services.sites().orBare()
                         : services.sites().get());
         Router.Match match = site.router().find(request.path()).orElse(null);
@@ -54,10 +54,10 @@ final class Dispatcher {
         try {
             caller = services.authenticator.identify(request, services.database.session());
         } catch (Failure badToken) {
-            return limited(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
+            return withRateLimit(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
         }
         trace.identified(caller.id());
-        return limited(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
+        return withRateLimit(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
     }
 
     private Response file(Request request, Site site) {
@@ -69,10 +69,10 @@ final class Dispatcher {
                                 : "Nothing is served at " + request.path()));
     }
 
-    private Response limited(Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
+    private Response withRateLimit(Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
         RateLimitCharges charges =
                 new RateLimitCharges(services.limiter, services.config.rateLimits(), caller, request.ip());
-        return charges.mark(guarded(request, () -> {
+        return charges.mark(catchingErrors(request, () -> {
             charges.add(route.source(), route.limit());
             return answer.apply(charges);
         }));
@@ -100,8 +100,8 @@ final class Dispatcher {
                                 || RestProtocol.of(request) == RestProtocol.POSTGREST));
         try (Session session = call.session()) {
             session.deferFlush();
-            // A handler that fails may have committed first.
-            return guarded(request, () -> run(endpoint, call)).after(session.flush());
+            // Even an error response waits for the flush, because the handler may have committed before it failed.
+            return catchingErrors(request, () -> run(endpoint, call)).after(session.flush());
         }
     }
 
@@ -114,7 +114,7 @@ final class Dispatcher {
         return response;
     }
 
-    private Response guarded(Request request, Supplier<Response> answer) {
+    private Response catchingErrors(Request request, Supplier<Response> answer) {
         try {
             return answer.get();
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError thrown) {

@@ -19,10 +19,10 @@ import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Words a failure for the client, and logs what the client may not see. */
+/** Turns a failure into an error response, and logs the details that the client must not see. */
 final class ErrorResponses {
     private static final Logger LOG = LoggerFactory.getLogger(ErrorResponses.class);
-    private static final Pattern FRAME = Pattern.compile("(.*):(\\d+):\\d+");
+    private static final Pattern STACK_FRAME = Pattern.compile("(.*):(\\d+):\\d+");
 
     private final Mode mode;
 
@@ -34,7 +34,7 @@ final class ErrorResponses {
         Failure failure = thrown instanceof Failure known
                 ? known
                 : ErrorCode.SITE.failure("Basil failed unexpectedly; the log has the cause");
-        // A refusal for want of room says all in its request's own line, and comes in floods.
+        // Overload refusals are not logged here: they come in floods, and the request's own log line is enough.
         if (failure.status() >= 500 && !failure.headers().containsKey("Retry-After")) {
             Throwable detail = thrown instanceof Failure
                     ? new LogDetail(requireNonNullElse(failure.origin(), "").replaceAll("(?m)^(?=.)", "at "))
@@ -47,7 +47,7 @@ final class ErrorResponses {
                     failure.message(),
                     detail);
         }
-        Response response = worded(request, failure);
+        Response response = formatForProtocol(request, failure);
         if (failure.status() == 401) {
             boolean badToken = ErrorCode.INVALID_TOKEN.matches(failure) || ErrorCode.INVALID_CLAIMS.matches(failure);
             response.with(
@@ -63,7 +63,7 @@ final class ErrorResponses {
         return response;
     }
 
-    private Response worded(Request request, Failure failure) {
+    private Response formatForProtocol(Request request, Failure failure) {
         if (request.path().startsWith(SupabaseRoutes.PREFIX)) {
             return Response.json(failure.status(), SupabaseRoutes.error(failure, messageOf(failure)));
         }
@@ -108,7 +108,7 @@ final class ErrorResponses {
             error.put("request_id", request.id());
         }
         if (mode.showsErrorDetails() && failure.origin() != null) {
-            locate(error, failure.origin());
+            addSourceLocation(error, failure.origin());
         }
         return Response.json(status, body);
     }
@@ -117,8 +117,8 @@ final class ErrorResponses {
         return failure.isInternal() && !mode.showsErrorDetails() ? "Internal server error" : failure.message();
     }
 
-    private static void locate(ObjectNode error, String stack) {
-        Matcher innermost = FRAME.matcher(stack);
+    private static void addSourceLocation(ObjectNode error, String stack) {
+        Matcher innermost = STACK_FRAME.matcher(stack);
         if (innermost.find()) {
             error.put("file", innermost.group(1)).put("line", Integer.parseInt(innermost.group(2)));
         } else {

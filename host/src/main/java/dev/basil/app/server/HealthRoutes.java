@@ -13,7 +13,10 @@ import dev.basil.web.route.Route;
 import java.util.List;
 import java.util.Map;
 
-/** {@code /health/live} says that the process answers, and {@code /health/ready} that its database does too. */
+/**
+ * Serves the health checks: {@code /health/live} succeeds if the process responds, and {@code /health/ready} if its
+ * database does too.
+ */
 final class HealthRoutes implements Feature {
     static final String LIVE = "/health/live";
 

@@ -28,7 +28,7 @@ import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** What the host counts, in Prometheus's format. */
+/** Collects the server's metrics and serves them in Prometheus's format. */
 final class Metrics implements Feature {
     static final String PATH = "/metrics";
     private static final Set<String> METHODS =
@@ -42,7 +42,10 @@ final class Metrics implements Feature {
     private final Map<Series, Timer> timers = new ConcurrentHashMap<>();
     private boolean bound;
 
-    /** The labels are a route's pattern and a known method, so no client can make more series. */
+    /**
+     * The labels of one time series. They use the route's pattern and a fixed set of methods, so that a client cannot
+     * create an unbounded number of series.
+     */
     private record Series(String route, String method, int status) {}
 
     Metrics(Services services) {
@@ -65,7 +68,7 @@ final class Metrics implements Feature {
                 new Route(PATH, Route.BUILT_IN, null, Map.of("GET", new Route.Endpoint(Gate.ADMIN, call -> scrape()))));
     }
 
-    /** The gauges are bound at the first scrape, so that a start does not wait for them. */
+    /** Returns the current metrics. Gauges are registered at the first scrape, so that startup does not wait. */
     synchronized Response scrape() {
         if (!bound) {
             bind();

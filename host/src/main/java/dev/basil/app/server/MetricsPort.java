@@ -12,13 +12,13 @@ import dev.basil.web.http.Response;
 import dev.basil.web.http.WebServer;
 import java.util.List;
 
-/** The port of {@code metrics.port}, which serves the metrics and nothing else, to whoever can reach it. */
+/** Serves the metrics, and nothing else, on {@code metrics.port}. It requires no authentication. */
 record MetricsPort(Metrics metrics) implements RequestHandler {
-    private static final int MOST_WAITING = 16;
+    private static final int MAX_QUEUED_REQUESTS = 16;
 
-    /** It has a worker of its own, so that it answers when the site is overloaded. */
+    /** Starts listening. The port has its own worker, so that it still responds when the site is overloaded. */
     static Threads.Running open(String host, Limits limits, int port, Metrics metrics) {
-        WorkerPool worker = new WorkerPool(1, MOST_WAITING);
+        WorkerPool worker = new WorkerPool(1, MAX_QUEUED_REQUESTS);
         try {
             WebServer server = new WebServer(
                     new ListenSettings(host, port, null, List.of(), true, "", null),

@@ -9,14 +9,17 @@ import dev.basil.web.http.Response;
 import dev.basil.web.route.RateLimiter;
 import java.util.concurrent.Semaphore;
 
-/** What happens around every request, answered or refused: its trace, CORS, the metrics and its line in the log. */
+/** Wraps every request, whether answered or refused, with tracing, CORS, metrics and request logging. */
 final class RequestLifecycle implements RequestHandler {
-    /** So many responses of at most so many bytes are held for the disk. Any other waits on its worker. */
-    private static final int MOST_HELD = 512;
+    /**
+     * How many responses, each of at most {@link #MAX_DEFERRED_BYTES}, may wait for a disk flush without occupying a
+     * worker. Any other response waits on its worker.
+     */
+    private static final int MAX_DEFERRED_RESPONSES = 512;
 
-    private static final int LARGEST_HELD = 16 * 1024;
+    private static final int MAX_DEFERRED_BYTES = 16 * 1024;
 
-    private final Semaphore room = new Semaphore(MOST_HELD);
+    private final Semaphore deferralPermits = new Semaphore(MAX_DEFERRED_RESPONSES);
     private final Services services;
     private final Cors cors;
     private final ErrorResponses errors;
@@ -29,7 +32,10 @@ final class RequestLifecycle implements RequestHandler {
         this.dispatcher = new Dispatcher(services, errors);
     }
 
-    /** A worker does not wait for the disk, so that one flush can serve many requests with no thread for each. */
+    /**
+     * Answers a request. Where possible the worker is released before the disk flush ends, so that one flush can serve
+     * many requests without a thread for each.
+     */
     @Override
     public void handle(Request request, Reply reply) {
         Trace trace = Trace.begin(request.id(), request.method(), request.path());
@@ -39,36 +45,36 @@ final class RequestLifecycle implements RequestHandler {
                     ? HealthRoutes.live(trace)
                     : cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
         }
-        if (response.flush().hasEnded() || !response.isWithin(LARGEST_HELD) || !room.tryAcquire()) {
-            reply.with(() -> confirmed(request, trace, response, reply));
+        if (response.flush().hasEnded() || !response.isWithin(MAX_DEFERRED_BYTES) || !deferralPermits.tryAcquire()) {
+            reply.with(() -> awaitFlushAndFinish(request, trace, response, reply));
         } else {
             response.flush().then(() -> {
-                room.release();
-                reply.with(() -> confirmed(request, trace, response, reply));
+                deferralPermits.release();
+                reply.with(() -> awaitFlushAndFinish(request, trace, response, reply));
             });
         }
     }
 
-    /** A host that is only busy is still alive, and must not be restarted for it. */
+    /** The liveness check skips the queue, so that a server that is merely busy is not restarted. */
     @Override
     public boolean needsNoWorker(Request request) {
         return request.onlyReads() && request.path().equals(HealthRoutes.LIVE);
     }
 
-    /** A host that is stopping is still alive, and must be left to finish its requests. */
+    /** The liveness check is never refused, so that a server that is stopping is left to finish its requests. */
     @Override
     public Response refuse(Request request, Throwable cause) {
         try (Trace trace = Trace.begin(request.id(), request.method(), request.path())) {
-            return observed(
+            return finish(
                     request,
                     trace,
                     request.path().equals(HealthRoutes.LIVE) ? HealthRoutes.ok() : errors.of(request, cause));
         }
     }
 
-    private Response confirmed(Request request, Trace trace, Response response, Reply reply) {
+    private Response awaitFlushAndFinish(Request request, Trace trace, Response response, Reply reply) {
         try (Trace resumed = trace.resume()) {
-            return observed(
+            return finish(
                     request,
                     resumed,
                     response.flush()
@@ -79,14 +85,14 @@ final class RequestLifecycle implements RequestHandler {
         }
     }
 
-    private Response observed(Request request, Trace trace, Response answer) {
+    private Response finish(Request request, Trace trace, Response answer) {
         Response response = cors.mark(request, answer);
         trace.answered(response.status());
         services.metrics().record(trace);
-        // A site's dynamic route can match any path, so it is the route that tells what a request is for.
+        // Classify by the matched route rather than the path, since a site's dynamic route can match any path.
         String route = trace.route().isEmpty() ? request.path() : trace.route();
-        boolean ofConsole = route.startsWith("/_/") || (request.onlyReads() && route.startsWith("/api/_admin/"));
-        boolean routine = route.startsWith("/health/") || (ofConsole && response.status() < 400);
+        boolean fromConsole = route.startsWith("/_/") || (request.onlyReads() && route.startsWith("/api/_admin/"));
+        boolean routine = route.startsWith("/health/") || (fromConsole && response.status() < 400);
         if (!routine) {
             services.requests.add(trace);
         }

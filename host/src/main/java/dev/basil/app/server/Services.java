@@ -53,10 +53,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What a host keeps from one version of its site to the next. */
+/** The long-lived objects of a server, which survive reloads of its site. */
 public final class Services implements CallServices, ServerContext, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Services.class);
-    private static final int LONGEST_LOGGED_SQL = 2000;
+    private static final int MAX_LOGGED_SQL_LENGTH = 2000;
 
     final Config config;
     final Mode mode;
@@ -98,7 +98,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
         this.loader = new SiteLoader(
                 config.siteSettings(),
                 database,
-                this::builtIn,
+                this::builtInRoutes,
                 rest,
                 permissionsOf(Caller.ANONYMOUS, database.session()),
                 mode != Mode.SERVE || !config.migrations().exist());
@@ -228,7 +228,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
     @Override
     public boolean isCurrent(Call call) {
         try {
-            // A subscription that began while the site was being swapped must not keep the old rules.
+            // A subscription that began during a reload must not keep the old site's rules.
             return call.model().equals(sites.get().model())
                     && authenticator
                             .identify(call.request(), database.session())
@@ -247,7 +247,10 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
         sites.close();
     }
 
-    /** The call that answers a request. With {@code replicable}, it reads from the replica unless its caller has just written. */
+    /**
+     * Creates the call for a request. If {@code replicable} is set, the call reads from the replica unless its caller
+     * has written recently.
+     */
     Call call(
             Request request,
             Site site,
@@ -258,7 +261,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
         String client = replica == null ? null : Secrets.digest(requireNonNullElse(caller.id(), request.ip()));
         boolean replicated = client != null && replicable && !feed.mayHaveWritten(client);
         Session session = session(site.model(), client, replicated ? replica : null);
-        // A grant that has been revoked must not live on in the replica.
+        // Grants are always read from the primary, since a lagging replica may still hold a revoked one.
         return new Call(
                 request,
                 params,
@@ -296,7 +299,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                             LOG.warn(
                                     "Slow query, {} ms: {}",
                                     Trace.millis(nanos),
-                                    sql.substring(0, Math.min(sql.length(), LONGEST_LOGGED_SQL)));
+                                    sql.substring(0, Math.min(sql.length(), MAX_LOGGED_SQL_LENGTH)));
                         }
                     }
 
@@ -313,7 +316,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 readFrom);
     }
 
-    private List<Route> builtIn() {
+    private List<Route> builtInRoutes() {
         return features.stream().flatMap(feature -> feature.routes().stream()).toList();
     }
 }

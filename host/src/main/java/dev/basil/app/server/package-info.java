@@ -1,6 +1,6 @@
 /**
- * Puts the parts together into a running host.
- * {@link dev.basil.app.server.Dispatcher} is the path that every request takes.
+ * Assembles the parts into a running server. Requests pass through {@link dev.basil.app.server.RequestLifecycle} and
+ * then {@link dev.basil.app.server.Dispatcher}.
  */
 @NullMarked
 package dev.basil.app.server;

@@ -9,32 +9,32 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * A part of the server that brings its own routes, tables, settings, and start and stop steps. To add one, implement this
- * and annotate its {@link Provider} with {@code @AutoService(Feature.Provider.class)}.
+ * A part of the server that brings its own routes, tables, settings, and start and stop steps. To add one, implement
+ * this and annotate its {@link Provider} with {@code @AutoService(Feature.Provider.class)}.
  */
 public interface Feature {
-    /** Says whether the feature is on, and how to make it. */
+    /** Decides from the settings whether the feature is enabled, and how to create it. */
     interface Provider {
         /**
          * Reads the feature's keys from {@code basil.yaml}. Any key that nobody reads is refused as unknown.
          *
          * @param home the folder against which paths are resolved
-         * @return what makes the feature for a server; empty if it is off, in which case it costs nothing
+         * @return a factory for the feature, or empty if it is disabled, in which case it costs nothing
          */
         Optional<Function<ServerContext, Feature>> configure(Section root, Path home);
     }
 
-    /** The SQL that makes the feature's tables. It runs before the site loads. */
+    /** Returns the SQL steps that create the feature's tables. They run before the site loads. */
     default Optional<SystemTables.Steps> tables() {
         return Optional.empty();
     }
 
-    /** This is called each time the site loads, so what the routes keep lasts for one version of the site. */
+    /** Returns the feature's routes. It is called on every site load, so state in the routes lasts until the next. */
     default List<Route> routes() {
         return List.of();
     }
 
-    /** The folders of the site that the feature reads, and that a bundle must therefore hold. */
+    /** Returns the site's folders that the feature reads, which {@code basil build} must include in a bundle. */
     default List<Path> folders() {
         return List.of();
     }

@@ -16,7 +16,10 @@ import dev.basil.web.route.RateLimiter;
 import dev.basil.web.route.TableEndpoints;
 import java.time.Clock;
 
-/** What a server lends to its features. A feature takes what it needs from here when it is made, and passes that on. */
+/**
+ * The services that a server offers its features. A feature takes what it needs from here when it is created, and
+ * passes only that on to its own classes.
+ */
 public interface ServerContext {
     Mode mode();
 
@@ -24,7 +27,7 @@ public interface ServerContext {
 
     LiveSite sites();
 
-    /** A session whose statements are traced, and whose commits reach every node. */
+    /** Opens a session whose statements are traced, and whose commits are announced to every node. */
     Session session(Model model);
 
     Tokens tokens();

@@ -14,10 +14,10 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-/** The timers and outside requests for which one run of a script may wait. Each has an id that the script chose. */
+/** Tracks the timers and {@code fetch} calls that one run of a script waits for. The script chooses their ids. */
 final class EventLoop {
-    private static final int MOST_TIMERS = 10_000;
-    private static final int MOST_REQUESTS = 100;
+    private static final int MAX_TIMERS = 10_000;
+    private static final int MAX_REQUESTS = 100;
 
     /** Timers that are due together fire in the order in which they were set. */
     private final Queue<Timer> timers =
@@ -33,18 +33,18 @@ final class EventLoop {
     private record Timer(int id, long due) {}
 
     void after(int id, long millis) {
-        if (timers.size() >= MOST_TIMERS) {
-            throw ErrorCode.SITE.failure("More than " + MOST_TIMERS + " timers are set at once");
+        if (timers.size() >= MAX_TIMERS) {
+            throw ErrorCode.SITE.failure("More than " + MAX_TIMERS + " timers are set at once");
         }
         timers.add(new Timer(id, elapsed() + TimeUnit.MILLISECONDS.toNanos(millis)));
     }
 
-    /** The request's future must not fail. */
+    /** Starts a request and queues its result as an event. The request's future must not complete exceptionally. */
     @SuppressWarnings("FutureReturnValueIgnored")
     void when(int id, Supplier<CompletableFuture<String>> request) {
-        if (inFlight >= MOST_REQUESTS) {
+        if (inFlight >= MAX_REQUESTS) {
             throw ErrorCode.SITE.failure(
-                    "More than " + MOST_REQUESTS + " calls of fetch are open at once; await some first");
+                    "More than " + MAX_REQUESTS + " calls of fetch are open at once; await some first");
         }
         inFlight++;
         requests.add(id);
@@ -60,13 +60,13 @@ final class EventLoop {
         return timers.isEmpty() && requests.isEmpty();
     }
 
-    /** Waits for the next event; empty if none comes within so long. */
-    Optional<Event> next(long patienceNanos) {
+    /** Waits for the next event. Returns empty if the timeout passes first or the thread is interrupted. */
+    Optional<Event> next(long timeoutNanos) {
         Timer first = timers.peek();
         long untilDue = first == null ? Long.MAX_VALUE : first.due() - elapsed();
         WorkerPool.beforeBlocking();
         try {
-            Event event = arrived.poll(Math.min(untilDue, patienceNanos), TimeUnit.NANOSECONDS);
+            Event event = arrived.poll(Math.min(untilDue, timeoutNanos), TimeUnit.NANOSECONDS);
             if (event != null) {
                 inFlight--;
                 requests.remove(event.id());
@@ -75,7 +75,7 @@ final class EventLoop {
         } catch (InterruptedException cancelled) {
             return Optional.empty();
         }
-        return untilDue <= patienceNanos ? Optional.of(new Event(timers.remove().id(), "")) : Optional.empty();
+        return untilDue <= timeoutNanos ? Optional.of(new Event(timers.remove().id(), "")) : Optional.empty();
     }
 
     private long elapsed() {

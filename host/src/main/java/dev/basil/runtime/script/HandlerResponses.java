@@ -8,11 +8,14 @@ import dev.basil.web.http.Response;
 import dev.basil.web.http.UrlEncoding;
 import org.graalvm.polyglot.Value;
 
-/** Makes a response of what {@code response.js} made of a handler's result. */
+/** Converts a handler's result, as rendered by {@code response.js}, into a {@link Response}. */
 final class HandlerResponses {
     private HandlerResponses() {}
 
-    /** Nothing is 204, text is JSON, a result is its own JSON, and the rest is {@code [status, type, body, headers, page]}. */
+    /**
+     * Converts a rendered result. Null becomes a 204, a string or a {@link LazyJson} becomes a JSON body, and anything
+     * else is an array of {@code [status, type, body, headers, page]}.
+     */
     static Response of(Value reply) {
         if (reply.isString()) {
             return Response.json(200, reply.asString().getBytes(UTF_8));

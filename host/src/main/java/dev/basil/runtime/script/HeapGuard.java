@@ -12,25 +12,26 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Stops a script that is filling the heap, before some other thread finds it full. GraalJS has no cap for one context, so
- * when the heap stays nearly full through a collection, the blame goes to the running script that has allocated the most.
+ * Finds a script that is filling the heap, so that it can be stopped before another thread runs out of memory. GraalJS
+ * cannot cap one context's memory, so when the heap is still nearly full after a garbage collection, the running script
+ * that has allocated the most is chosen.
  */
 final class HeapGuard {
     private static final double NEARLY_FULL = 0.7;
     private static final long SUSPECT_BYTES = Math.min(Runtime.getRuntime().maxMemory() / 8, 256L << 20);
-    private static final long PAUSE_NANOS = Duration.ofMillis(100).toNanos();
+    private static final long MIN_GC_INTERVAL_NANOS = Duration.ofMillis(100).toNanos();
 
     private final ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     private final List<MemoryPoolMXBean> oldPools = ManagementFactory.getMemoryPoolMXBeans().stream()
             .filter(pool -> pool.getType() == MemoryType.HEAP && pool.isUsageThresholdSupported())
             .toList();
 
-    /** What each run's thread had allocated when it was first seen. */
+    /** The number of bytes that each run's thread had already allocated when the run was first seen. */
     private Map<ScriptContext.Run, Long> baselines = Map.of();
 
     private long collectedAt = System.nanoTime();
 
-    /** The one of these runs to stop, if any. */
+    /** Returns the run that should be stopped, or empty if there is none. */
     Optional<ScriptContext.Run> culprit(List<ScriptContext.Run> running) {
         Map<ScriptContext.Run, Long> known = baselines;
         baselines = running.stream().collect(toMap(run -> run, run -> known.getOrDefault(run, allocated(run))));
@@ -38,12 +39,12 @@ final class HeapGuard {
                 running.stream().collect(toMap(run -> run, run -> allocated(run) - baselines.getOrDefault(run, 0L)));
         return grown.entrySet().stream()
                 .max(Map.Entry.comparingByValue())
-                .filter(most -> most.getValue() > SUSPECT_BYTES && staysFull())
+                .filter(largest -> largest.getValue() > SUSPECT_BYTES && staysFull())
                 .map(Map.Entry::getKey);
     }
 
     private boolean staysFull() {
-        if (!isNearlyFull() || System.nanoTime() - collectedAt < PAUSE_NANOS) {
+        if (!isNearlyFull() || System.nanoTime() - collectedAt < MIN_GC_INTERVAL_NANOS) {
             return false;
         }
         System.gc();

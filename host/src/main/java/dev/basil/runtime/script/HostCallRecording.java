@@ -8,8 +8,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What Java answered to the top-level code of a site's modules. Later contexts are given the same answers, so a seed
- * row is written once and every context starts out alike.
+ * Records the results of the host calls that a site's modules make at their top level. Later contexts replay those
+ * results, so a seed row is written only once and every context starts in the same state.
  */
 final class HostCallRecording {
     private record Answer(
@@ -20,7 +20,7 @@ final class HostCallRecording {
     private final List<Answer> answers;
     private final boolean replays;
     private int position;
-    private boolean within;
+    private boolean insideRecordedCall;
 
     HostCallRecording() {
         this(new ArrayList<>(), false);
@@ -35,10 +35,13 @@ final class HostCallRecording {
         return new HostCallRecording(answers, true);
     }
 
-    /** What a call leads to, such as a hook's own calls, is a part of it. */
+    /**
+     * Runs and records a call, or returns its recorded result on replay. Nested calls, such as those made by a hook
+     * that the call triggers, count as part of it and are not recorded separately.
+     */
     @Nullable
     Object answer(String function, Supplier<@Nullable Object> live) {
-        if (within) {
+        if (insideRecordedCall) {
             return live.get();
         }
         Answer answer = replays ? next(function) : record(function, live);
@@ -60,13 +63,13 @@ final class HostCallRecording {
     }
 
     private Answer record(String function, Supplier<@Nullable Object> live) {
-        within = true;
+        insideRecordedCall = true;
         try {
             answers.add(new Answer(function, live.get(), null));
         } catch (Failure failure) {
             answers.add(new Answer(function, null, failure));
         } finally {
-            within = false;
+            insideRecordedCall = false;
         }
         return answers.get(answers.size() - 1);
     }

@@ -24,16 +24,19 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
-/** The functions by which the {@code basil} module reaches Java. They take and give strings, numbers and opaque handles. */
+/**
+ * The functions through which the {@code basil} module calls Java. They take and return strings, numbers and opaque
+ * handles.
+ */
 final class HostFunctions {
     private static final Logger LOG = LoggerFactory.getLogger("script");
-    private static final int LONGEST_LOG_LINE = 16 * 1024;
+    private static final int MAX_LOG_LINE_LENGTH = 16 * 1024;
 
     private final ScriptContext context;
     private final ScriptSettings settings;
     private final Map<String, Object> functions = new HashMap<>();
 
-    /** A failure on its way through a script, which may catch it or let it out again. */
+    /** An opaque handle that carries a Java failure through a script, which may catch it or let it propagate. */
     record Raised(Failure failure) implements Proxy {}
 
     private interface HostFunction {
@@ -51,42 +54,43 @@ final class HostFunctions {
         define(
                 "operators",
                 in -> String.join(" ", settings.queries().grammar().operators().words()));
-        effect("id", in -> IdFormat.valueOf(in[0].asString()).next());
+        defineRecorded("id", in -> IdFormat.valueOf(in[0].asString()).next());
         action("log", in -> log(in[0].asString(), in[1].asString(), in[2]));
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
         action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
-        effect("table", in -> table(in).call(in[2].asString(), json(in[3])));
-        effect("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
-        effect("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
-        effect("execute", in -> rawSql(in, RawSql::execute));
-        effect("begin", in -> {
+        defineRecorded("table", in -> table(in).call(in[2].asString(), json(in[3])));
+        defineRecorded("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
+        defineRecorded("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
+        defineRecorded("execute", in -> rawSql(in, RawSql::execute));
+        defineRecorded("begin", in -> {
             context.invocation().willWrite();
             Session session = context.invocation().session();
             if (!session.inTransaction()) {
-                // Once it holds the write lock, a wait for an earlier flush could keep that from being repaired.
+                // Wait for earlier writes to be flushed before taking the write lock. Waiting while holding the lock
+                // could block the recovery of a failed flush.
                 session.flush().confirm();
                 context.invocation().state().unlocked = !in[0].asBoolean();
             }
             return session.begin(true);
         });
         define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
-        effect("retry", in -> {
+        defineRecorded("retry", in -> {
             Session session = context.invocation().session();
             return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
         });
-        effect("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
-        effect("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
+        defineRecorded("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
+        defineRecorded("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
         define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
         action("timer", in -> {
-            // A timer would outlive the attempt that set it.
+            // A timer would outlive the transaction attempt that set it, so it counts as an outside effect.
             context.invocation().session().retries().noteOutsideEffect();
             context.events().after(in[0].asInt(), in[1].asLong());
         });
         action("forget", in -> context.events().forget(in[0].asInt()));
         action("fetch", in -> {
-            // The outside world must not hear of a write that a power cut could undo.
-            // So this waits even in a hook, which holds the write lock meanwhile.
+            // Another server must not learn of a write that a power cut could undo, so wait for the flush. This applies
+            // even in a hook, which holds the write lock meanwhile.
             context.invocation().session().flush().confirm();
             context.invocation().session().retries().noteOutsideEffect();
             context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), settings.limits()));
@@ -111,8 +115,11 @@ final class HostFunctions {
         };
     }
 
-    /** A function that changes something, or whose answer changes. For top-level code it runs in the first context only. */
-    private void effect(String name, HostFunction function) {
+    /**
+     * Defines a function that has side effects or whose result varies. When top-level code calls it, it runs only in
+     * the first context, and later contexts replay the result.
+     */
+    private void defineRecorded(String name, HostFunction function) {
         define(name, arguments -> {
             HostCallRecording recording = context.invocation().recording();
             return recording == null
@@ -121,7 +128,7 @@ final class HostFunctions {
         });
     }
 
-    /** A failure becomes a JavaScript error, which a script can catch and read. */
+    /** Defines a function whose failures are thrown as JavaScript errors, which a script can catch and inspect. */
     private void define(String name, HostFunction function) {
         functions.put(name, (ProxyExecutable) arguments -> {
             try {
@@ -138,7 +145,7 @@ final class HostFunctions {
         if (recording != null && recording.isReplay()) {
             return;
         }
-        String shown = text.length() > LONGEST_LOG_LINE ? text.substring(0, LONGEST_LOG_LINE) + "..." : text;
+        String shown = text.length() > MAX_LOG_LINE_LENGTH ? text.substring(0, MAX_LOG_LINE_LENGTH) + "..." : text;
         String line = ScriptErrors.placeOf(place, context.sources()) + " " + shown;
         LOG.atLevel(Level.valueOf(level)).log("{}", line);
         Trace.current().ifPresent(trace -> trace.logged(line));

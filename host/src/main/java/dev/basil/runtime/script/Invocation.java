@@ -14,11 +14,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a context is working for: a request, or the loading of the site's modules.
+ * What a script context is currently running for: a request, a job or test, or the loading of the site's modules.
  *
- * @param call null unless it works for a request
- * @param declarations set only for the first context of a site, which says what its tables are
- * @param recording set while modules load
+ * @param call the request's call, or null if there is no request
+ * @param declarations collects the site's tables; set only while the site's first context loads
+ * @param recording set only while modules load
  */
 record Invocation(
         Session session,
@@ -27,12 +27,12 @@ record Invocation(
         @Nullable Declarations declarations,
         @Nullable HostCallRecording recording,
         State state) {
-    /** What the running script has changed about how its table calls behave. */
+    /** The state of the running script that affects how its table calls behave. */
     static final class State {
-        /** Set within a transaction that has asked for no locks. */
+        /** True inside a transaction that was started with {@code lock: false}. */
         boolean unlocked;
 
-        /** How many hooks, scopes and custom parameters are running, one within another. */
+        /** The current nesting depth of hooks, scopes and custom parameters. */
         int callbacks;
     }
 
@@ -46,7 +46,7 @@ record Invocation(
                 new State());
     }
 
-    /** Work that no client asked for, and that no rule binds. */
+    /** Creates an invocation for work without a request, such as a job or a test. It bypasses the access rules. */
     static Invocation unattended(Session session, Model model) {
         ScriptTables tables = new ScriptTables(model, session, Viewer.serviceRole(new ScriptCallbacks(null, null)));
         return new Invocation(session, () -> tables, null, null, null, new State());
@@ -64,7 +64,10 @@ record Invocation(
                 new State());
     }
 
-    /** Whether table calls within a transaction take locks. A load takes none, since it would hold them until it ends. */
+    /**
+     * Returns whether table calls in a transaction take locks. A site load takes none, since it would hold them until
+     * the load ends.
+     */
     boolean locksTables() {
         return recording == null && !state.unlocked;
     }
@@ -85,7 +88,7 @@ record Invocation(
         }
     }
 
-    /** Says that the script is about to write. While a site loads, that joins the load's transaction. */
+    /** Must be called before the script writes. While a site loads, it makes the write join the load's transaction. */
     void willWrite() {
         if (declarations != null) {
             declarations.currentModel();
@@ -93,7 +96,7 @@ record Invocation(
         }
     }
 
-    /** Runs SQL of the script's own, which may need the tables declared so far and may change any. */
+    /** Runs a script's raw SQL, which may read the tables declared so far and may alter any table. */
     <T> T raw(String text, JsonNode params, Function<RawSql, T> run) {
         // While the site loads, this also makes the tables that have been declared so far.
         Model model = tables.get().model();

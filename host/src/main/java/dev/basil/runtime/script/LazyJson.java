@@ -11,8 +11,10 @@ import org.graalvm.polyglot.proxy.ProxyExecutable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * JSON that stays in Java until a script reads it, so that what a script only passes on is never parsed. Calling it
- * gives the text, behind a {@code !} if a number in it may be too long for a double; with an argument, whether the text holds that.
+ * JSON that stays in Java until a script reads it, so that data which a script only passes on is never parsed.
+ *
+ * <p>Called without arguments, it returns the text, prefixed with {@code !} if a number in it may be too long for a
+ * double. Called with a string, it returns whether the text contains that string.
  */
 final class LazyJson implements ProxyExecutable {
     private static final int SAFE_DIGITS = 15;
@@ -29,7 +31,7 @@ final class LazyJson implements ProxyExecutable {
         return new LazyJson(json, response -> response);
     }
 
-    /** A page, which says where it stands among the rows if a handler returns it. */
+    /** Wraps a page of rows. If a handler returns it, the response gets the page's range and next-page headers. */
     static LazyJson of(Page page, @Nullable Request request) {
         return new LazyJson(page.json(), response -> {
             response.with("Content-Range", page.range());

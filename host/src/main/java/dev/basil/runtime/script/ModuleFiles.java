@@ -24,14 +24,17 @@ final class ModuleFiles implements FileSystem {
 
     private final Sources sources;
 
-    /** The engine does not say which module imports a name, but it parses that module's path just before the name. */
+    /**
+     * The module that is currently importing. GraalJS does not pass this along, but it parses the importer's path just
+     * before the imported name, so the last absolute path is remembered.
+     */
     private Path importer = Sources.BUNDLE;
 
     ModuleFiles(Sources sources) {
         this.sources = sources;
     }
 
-    /** The one kind of URI that leads anywhere is a file's. */
+    /** Only {@code file:} URIs can be resolved. Any other is treated as a plain name, whose import then fails. */
     @Override
     public Path parsePath(URI uri) {
         return "file".equals(uri.getScheme()) ? Path.of(uri) : parsePath(uri.toString());

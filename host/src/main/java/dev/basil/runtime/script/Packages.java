@@ -14,7 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds the file that a package's name means, as Node does for ES modules. */
+/** Resolves a package specifier to a file, as Node does for ES modules. */
 record Packages(Sources sources) {
     private static final Pattern SPECIFIER = Pattern.compile("((?:@[^/]+/)?[^/]+)(/.*)?");
     private static final Set<String> CONDITIONS = Set.of("worker", "browser", "import", "module", "default");
@@ -52,7 +52,11 @@ record Packages(Sources sources) {
             "worker_threads",
             "zlib");
 
-    /** @throws IOException saying why the module {@code from} cannot import it */
+    /**
+     * Returns the file that the module {@code from} imports by this specifier.
+     *
+     * @throws IOException if it cannot be imported; the message says why
+     */
     Path resolve(String specifier, Path from) throws IOException {
         Matcher parts = SPECIFIER.matcher(specifier);
         String name = parts.matches() ? parts.group(1) : specifier;
@@ -90,7 +94,7 @@ record Packages(Sources sources) {
                 ? subpath.equals(".")
                         ? manifest.path("module").asText(manifest.path("main").asText("index.js"))
                         : subpath
-                : mapped(map, subpath)
+                : resolveSubpath(map, subpath)
                         .orElseThrow(() -> refusal(specifier, "the package exports no ES module by that name."));
         boolean module = manifest.path("type").asText().equals("module")
                 || manifest.has("module")
@@ -102,12 +106,12 @@ record Packages(Sources sources) {
         return root.resolve(target).normalize();
     }
 
-    private static Optional<String> mapped(JsonNode map, String subpath) {
+    private static Optional<String> resolveSubpath(JsonNode map, String subpath) {
         if (Json.keys(map).stream().noneMatch(key -> key.startsWith(".") || key.startsWith("#"))) {
-            return subpath.equals(".") ? chosen(map) : Optional.empty();
+            return subpath.equals(".") ? resolveTarget(map) : Optional.empty();
         }
         if (map.has(subpath)) {
-            return chosen(map.path(subpath));
+            return resolveTarget(map.path(subpath));
         }
         return Json.keys(map).stream()
                 .filter(key -> key.contains("*"))
@@ -116,12 +120,12 @@ record Packages(Sources sources) {
                 .flatMap(key -> Pattern.compile("^" + Pattern.quote(key).replace("*", "\\E(.+)\\Q") + "$")
                         .matcher(subpath)
                         .results()
-                        .map(match -> chosen(map.path(key)).map(target -> target.replace("*", match.group(1)))))
+                        .map(match -> resolveTarget(map.path(key)).map(target -> target.replace("*", match.group(1)))))
                 .findFirst()
                 .orElse(Optional.empty());
     }
 
-    private static Optional<String> chosen(JsonNode target) {
+    private static Optional<String> resolveTarget(JsonNode target) {
         if (target.isTextual()) {
             return Optional.of(target.textValue());
         }
@@ -130,7 +134,7 @@ record Packages(Sources sources) {
                 : target.propertyStream()
                         .filter(choice -> CONDITIONS.contains(choice.getKey()))
                         .map(Map.Entry::getValue);
-        return choices.flatMap(choice -> chosen(choice).stream()).findFirst();
+        return choices.flatMap(choice -> resolveTarget(choice).stream()).findFirst();
     }
 
     private static IOException refusal(String specifier, String reason) {

@@ -19,14 +19,17 @@ import java.util.StringJoiner;
 import org.graalvm.polyglot.proxy.Proxy;
 import org.jspecify.annotations.Nullable;
 
-/** The properties of a script's {@code req}, each made only when the script asks for it. */
+/** Computes the properties of a script's {@code req}, each only when the script reads it. */
 final class RequestParts {
     private RequestParts() {}
 
-    /** What a {@code req} holds: its call, and the parts that validation has typed. */
+    /** The opaque handle behind a {@code req}: its call, and the parts that validation has already converted. */
     record Handle(Call call, Map<String, JsonNode> validated) implements Proxy {}
 
-    /** A string as it is, bytes as one character each, and anything else as JSON. Only {@code soleId} may be null. */
+    /**
+     * Returns one part of the request: a string unchanged, bytes as one character each, and anything else as JSON. Only
+     * the part {@code soleId} can be null.
+     */
     static @Nullable String of(Handle handle, String part) {
         JsonNode validated = handle.validated().get(part);
         if (validated != null) {
@@ -57,7 +60,7 @@ final class RequestParts {
         };
     }
 
-    /** The id, if that is all there is to {@code params}. So it is on most routes, and it needs no parsing. */
+    /** Returns the id if it is the only path parameter, or else null. This common case then needs no JSON parsing. */
     private static @Nullable String soleId(Handle handle) {
         Map<String, String> params = handle.call().params();
         return params.size() == 1 && !handle.validated().containsKey("params") ? params.get("id") : null;

@@ -18,11 +18,12 @@ import org.graalvm.polyglot.io.IOAccess;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes the contexts in which scripts run: on one engine, and with no way to Java, files, threads or processes. */
+/** Creates script contexts. They share one engine, and have no access to Java, files, threads or processes. */
 public final class Sandbox {
     /**
-     * The last tier is worth its seconds and megabytes for code that computes, which gets here in a moment. What runs a few
-     * times in a request gains little from it, and gets here only on a busy server.
+     * Raises the threshold for the compiler's last tier, which costs seconds and megabytes. Compute-heavy code benefits
+     * and reaches the threshold almost at once. Code that runs a few times per request gains little, and reaches it
+     * only on a busy server.
      */
     private static final Map<String, String> COMPILER_OPTIONS = Map.of(
             "engine.LastTierCompilationThreshold", "10000000",
@@ -38,10 +39,10 @@ public final class Sandbox {
             .build();
 
     private static final Map<String, String> OPTIONS = Map.ofEntries(
-            // For JSON.rawJSON and the source text in revivers, by which large numbers keep their digits.
+            // Enables JSON.rawJSON and source text in revivers, which let large numbers keep their digits.
             Map.entry("js.ecmascript-version", "staging"),
             Map.entry("js.esm-eval-returns-exports", "true"),
-            // By which a call knows whether it is inside the transaction that is open.
+            // Lets a table call tell whether it was made inside the open transaction.
             Map.entry("js.async-context", "true"),
             Map.entry("js.unhandled-rejections", "warn"),
             Map.entry("js.stack-trace-limit", "30"),
@@ -61,14 +62,14 @@ public final class Sandbox {
 
     private Sandbox() {}
 
-    /** Starts the engine, which is slow the first time, so that other start-up work can go on beside it. */
+    /** Starts the engine, which is slow the first time. Call it early, in parallel with other startup work. */
     public static void warmUp() {
         try (Context context = open(new Sources(Path.of(""), List.of()))) {
             runtimeOf(context);
         }
     }
 
-    /** Whether hot scripts become machine code, in words. */
+    /** Returns a phrase for the startup message that says whether scripts are compiled or interpreted. */
     public static String describeMode() {
         return isCompiled()
                 ? "compiled by Graal on JDK " + Runtime.version().feature()
@@ -91,12 +92,12 @@ public final class Sandbox {
                 .build();
     }
 
-    /** The exports of the bundled module by which Java drives a context. */
+    /** Returns the exports of {@code runtime.js}, the bundled module through which Java drives a context. */
     static Value runtimeOf(Context context) {
         return bundled(context, "runtime.js");
     }
 
-    /** The exports of one of Basil's own modules. */
+    /** Returns the exports of one of Basil's bundled modules. */
     static Value bundled(Context context, String name) {
         return context.eval(Source.newBuilder(
                         "js",
@@ -107,10 +108,10 @@ public final class Sandbox {
                 .buildLiteral());
     }
 
-    /** What GraalJS prints, which is its warnings about unhandled rejections, as log lines. */
+    /** Sends GraalJS's error output, which consists of warnings about unhandled rejections, to the log. */
     private static final class EngineOutput extends OutputStream {
         private static final Logger LOG = LoggerFactory.getLogger("script");
-        private static final int LONGEST_LINE = 4096;
+        private static final int MAX_LINE_LENGTH = 4096;
 
         private final ByteArrayOutputStream line = new ByteArrayOutputStream();
 
@@ -119,7 +120,7 @@ public final class Sandbox {
             if (b == '\n') {
                 LOG.warn("{}", line.toString(UTF_8));
                 line.reset();
-            } else if (line.size() < LONGEST_LINE) {
+            } else if (line.size() < MAX_LINE_LENGTH) {
                 line.write(b);
             }
         }

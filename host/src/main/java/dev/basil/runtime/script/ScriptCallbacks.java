@@ -30,10 +30,10 @@ final class ScriptCallbacks implements RequestCallbacks {
     private final @Nullable ScriptPool scripts;
     private final @Nullable Call call;
 
-    /** A scope may be asked for once for each embed, and must give the same answer every time. */
+    /** Caches each scope's condition. A scope may be requested once per embed, and must be the same every time. */
     private final Map<String, Condition> scopes = new HashMap<>();
 
-    /** Both are null while modules load, when there is no request and a context is running already. */
+    /** Both arguments are null when there is no request, as while modules load. A context is then already running. */
     ScriptCallbacks(@Nullable ScriptPool scripts, @Nullable Call call) {
         this.scripts = scripts;
         this.call = call;
@@ -86,7 +86,10 @@ final class ScriptCallbacks implements RequestCallbacks {
         }
     }
 
-    /** A callback that a script's table call leads to runs in that script's context, and within its time. */
+    /**
+     * Runs a callback. If a script's table call triggered it, it runs in that script's context and shares its time
+     * limit. Otherwise it borrows a context from the pool.
+     */
     private <T> T run(Function<ScriptContext, T> callback) {
         Function<ScriptContext, T> work = context -> context.invocation().asCallback(() -> callback.apply(context));
         ScriptContext running = ScriptContext.current();

@@ -22,11 +22,17 @@ import org.graalvm.polyglot.Value;
 import org.graalvm.polyglot.proxy.ProxyExecutable;
 import org.jspecify.annotations.Nullable;
 
-/** One GraalJS context. One thread at a time runs work in it, against a deadline; past that the context is dead. */
+/**
+ * One GraalJS context. One thread at a time runs work in it, with a deadline. A context that misses its deadline is
+ * cancelled and cannot be used again.
+ */
 final class ScriptContext implements AutoCloseable {
     private static final ThreadLocal<ScriptContext> CURRENT = new ThreadLocal<>();
 
-    /** Some built-in functions cannot be cancelled. After this long, the request is answered without its script. */
+    /**
+     * How long after the deadline a request is answered without waiting for its script to stop. This is needed because
+     * some built-in functions cannot be cancelled.
+     */
     private static final long GRACE_NANOS = Duration.ofMillis(500).toNanos();
 
     private final Context context;
@@ -41,10 +47,10 @@ final class ScriptContext implements AutoCloseable {
     private int depth;
     private long deadline;
     private @Nullable Consumer<Throwable> abandonRequest;
-    private @Nullable Failure stopped;
+    private @Nullable Failure stopCause;
     private long thread;
 
-    /** One stretch of work in a context. Its deadline tells it from the next. */
+    /** Identifies one call of {@link #run}. The deadline distinguishes it from later runs in the same context. */
     record Run(ScriptContext context, long thread, long deadline) {}
 
     ScriptContext(Sources sources, ScriptSettings settings) {
@@ -56,7 +62,7 @@ final class ScriptContext implements AutoCloseable {
         Watchdog.watch(this);
     }
 
-    /** The context in which this thread is running a script, if it is. */
+    /** Returns the context in which this thread is running a script, or null if there is none. */
     static @Nullable ScriptContext current() {
         return CURRENT.get();
     }
@@ -69,17 +75,17 @@ final class ScriptContext implements AutoCloseable {
         return sources;
     }
 
-    /** A function that {@code runtime.js} exports. */
+    /** Returns a function that {@code runtime.js} exports. */
     Value function(String name) {
         return exports.computeIfAbsent(name, runtime::getMember);
     }
 
-    /** A function that another of Basil's modules exports. */
+    /** Returns a function that another of Basil's bundled modules exports. */
     Value function(String module, String name) {
         return Sandbox.bundled(context, module).getMember(name);
     }
 
-    /** What the context is working for now. */
+    /** Returns the current invocation. It may be called only during a run. */
     synchronized Invocation invocation() {
         return requireNonNull(invocation);
     }
@@ -87,11 +93,11 @@ final class ScriptContext implements AutoCloseable {
     /**
      * Runs work that calls into the context.
      *
-     * @throws Failure for whatever the script threw, and 504 when it ran out of time
+     * @throws Failure if the script throws, or with status 504 if it runs out of time
      */
-    <T> T run(Invocation on, Duration limit, Supplier<T> work) {
+    <T> T run(Invocation newInvocation, Duration limit, Supplier<T> work) {
         synchronized (this) {
-            invocation = on;
+            invocation = newInvocation;
             thread = Thread.currentThread().getId();
             abandonRequest = WorkerPool.abandonRequest();
             deadline = System.nanoTime() + limit.toNanos();
@@ -116,7 +122,7 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    /** As {@link #run}, for work that a running script has led to. */
+    /** Like {@link #run}, but for nested work that an already running script has triggered. */
     <T> T reenter(Supplier<T> work) {
         depth++;
         try {
@@ -131,13 +137,13 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    /** Notes a promise that must settle before this run ends, and gives it back. */
+    /** Registers a promise that must settle before this run ends, and returns it. */
     Value awaitBeforeExit(Value promise) {
         awaited.add(promise);
         return promise;
     }
 
-    /** What this run's script waits for. */
+    /** Returns this run's event loop, creating it on first use. */
     EventLoop events() {
         if (events == null) {
             events = new EventLoop();
@@ -145,17 +151,17 @@ final class ScriptContext implements AutoCloseable {
         return events;
     }
 
-    /** The value of a promise once the work that it waits for is done; any other value as it is. */
+    /** Runs the event loop until the promise settles, and returns its value. Any other value is returned unchanged. */
     Value settle(Value result) {
         if (!result.hasMembers() || !result.hasMember("then")) {
             return result;
         }
         List<Value> outcome = new ArrayList<>();
         function("settle").executeVoid(result, (ProxyExecutable) values -> outcome.addAll(List.of(values)));
-        // Within a script's own call the engine runs no promise jobs, so there it would be no use to wait.
+        // The engine runs no promise jobs during a nested call, so only the outermost call waits for events.
         while (outcome.isEmpty() && depth == 1 && events != null && !events.isEmpty()) {
             EventLoop.Event event =
-                    events.next(deadline - System.nanoTime()).orElseThrow(() -> markUnusable(overtime()));
+                    events.next(deadline - System.nanoTime()).orElseThrow(() -> markUnusable(timeoutFailure()));
             function("deliver").executeVoid(event.id(), event.payload());
         }
         if (outcome.isEmpty()) {
@@ -168,24 +174,24 @@ final class ScriptContext implements AutoCloseable {
     }
 
     synchronized boolean isAlive() {
-        return stopped == null;
+        return stopCause == null;
     }
 
-    /** Marks the context as unfit for another request, since a script was cut off at an unknown point. */
+    /** Marks the context as unusable, because a script was interrupted at an unknown point. Returns the failure. */
     synchronized Failure markUnusable(Failure failure) {
-        stopped = failure;
+        stopCause = failure;
         return failure;
     }
 
     synchronized Optional<Run> currentRun() {
-        return invocation == null || stopped != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
+        return invocation == null || stopCause != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
     }
 
     /** Cancels the run, unless it has ended. */
     synchronized void stop(Run run, Failure cause, Executor canceller) {
         Invocation running = invocation;
         if (running != null && currentRun().equals(Optional.of(run))) {
-            stopped = cause;
+            stopCause = cause;
             canceller.execute(() -> {
                 running.session().cancel();
                 context.close(true);
@@ -195,15 +201,15 @@ final class ScriptContext implements AutoCloseable {
 
     synchronized void stopIfOverdue(long now, Executor canceller) {
         Invocation overdue = invocation;
-        if (overdue != null && stopped == null && now - deadline > 0) {
-            stop(new Run(this, thread, deadline), overtime(), canceller);
-        } else if (overdue != null && stopped != null && abandonRequest != null && now - deadline > GRACE_NANOS) {
-            Consumer<Throwable> escape = abandonRequest;
-            Failure cause = stopped;
+        if (overdue != null && stopCause == null && now - deadline > 0) {
+            stop(new Run(this, thread, deadline), timeoutFailure(), canceller);
+        } else if (overdue != null && stopCause != null && abandonRequest != null && now - deadline > GRACE_NANOS) {
+            Consumer<Throwable> abandon = abandonRequest;
+            Failure cause = stopCause;
             abandonRequest = null;
             canceller.execute(() -> {
                 overdue.session().close();
-                escape.accept(cause);
+                abandon.accept(cause);
             });
         }
     }
@@ -218,11 +224,11 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    private static Failure overtime() {
+    private static Failure timeoutFailure() {
         return ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
     }
 
-    /** What a script did not wait for must not run during another caller's request. */
+    /** Discards the timers and requests that the script did not await, so that they cannot run in another request. */
     private void dropEvents() {
         awaited.clear();
         try {
@@ -230,14 +236,14 @@ final class ScriptContext implements AutoCloseable {
                 function("dropEvents").executeVoid();
             }
         } catch (PolyglotException | IllegalStateException e) {
-            markUnusable(overtime());
+            markUnusable(timeoutFailure());
         }
         events = null;
     }
 
     private synchronized void checkAlive() {
-        if (stopped != null) {
-            throw stopped;
+        if (stopCause != null) {
+            throw stopCause;
         }
     }
 

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns what a script threw into a failure that says where in the site it happened. */
 final class ScriptErrors {
-    private static final int MOST_FRAMES = 12;
+    private static final int MAX_FRAMES = 12;
     private static final Pattern SYNTAX_ERROR = Pattern.compile("(?s)(SyntaxError: )\\S.*?:\\d+:\\d+ ([^\\n]*).*");
 
     private ScriptErrors() {}
@@ -51,7 +51,7 @@ final class ScriptErrors {
         return failure.withOrigin(stack(guest, context.sources()));
     }
 
-    /** The file and line at which a JavaScript {@code Error} was made. */
+    /** Returns the file and line at which a JavaScript {@code Error} was created. */
     static String placeOf(Value error, Sources sources) {
         try {
             throw error.throwException();
@@ -63,7 +63,7 @@ final class ScriptErrors {
         }
     }
 
-    /** The form in which a script sees a failure. */
+    /** Returns the failure in the form in which a script sees it. */
     static ObjectNode toJson(Failure failure) {
         ObjectNode json = Json.object()
                 .put("status", failure.plainStatus())
@@ -104,13 +104,13 @@ final class ScriptErrors {
 
     private static @Nullable String stack(PolyglotException guest, Sources sources) {
         String stack = frames(guest)
-                .limit(MOST_FRAMES)
+                .limit(MAX_FRAMES)
                 .map(at -> sources.nameOf(pathOf(at)) + ":" + at.getStartLine() + ":" + at.getStartColumn())
                 .collect(joining("\n"));
         return stack.isEmpty() ? null : stack;
     }
 
-    /** The places in the site's own files, innermost first. */
+    /** Returns the stack frames that are in the site's own files, innermost first. */
     private static Stream<SourceSection> frames(PolyglotException guest) {
         Stream<@Nullable SourceSection> stack = StreamSupport.stream(
                         guest.getPolyglotStackTrace().spliterator(), false)

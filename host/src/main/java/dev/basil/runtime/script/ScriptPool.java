@@ -28,7 +28,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The contexts of one version of a site. They are made as they are needed, so there are never more than there are
+ * The script contexts of one version of a site. They are created on demand, so there are never more than there are
  * workers.
  */
 public final class ScriptPool implements AutoCloseable {
@@ -48,17 +48,17 @@ public final class ScriptPool implements AutoCloseable {
     }
 
     /**
-     * Evaluates the modules for the first time, and gives what each one exports.
+     * Evaluates the modules for the first time, and returns a description of each one's exports.
      *
-     * @throws Failure with the place and an excerpt, if one is broken
+     * @throws Failure if a module is broken; it carries the location and a source excerpt
      */
     public Map<Path, JsonNode> load(Session session, Declarations declarations) {
         Map<Path, JsonNode> exports = new LinkedHashMap<>();
-        giveBack(open(Invocation.loading(session, declarations::currentModel, declarations, recording), exports::put));
+        release(open(Invocation.loading(session, declarations::currentModel, declarations, recording), exports::put));
         return exports;
     }
 
-    /** The handler that a module's description gives this key. */
+    /** Returns a route handler that calls the script function registered under this key. */
     public Route.Handler handler(String key, HandlerDescription description) {
         return call -> {
             Body body = call.request().body();
@@ -78,7 +78,7 @@ public final class ScriptPool implements AutoCloseable {
         };
     }
 
-    /** Runs a job's function, which no rule binds. */
+    /** Runs a job's function. Jobs bypass the access rules. */
     public void runJob(String key, Instant tick, Session session, Model model) {
         try {
             run(
@@ -86,7 +86,7 @@ public final class ScriptPool implements AutoCloseable {
                     settings.limits().jobTime(),
                     context -> context.settle(context.function("runJob").execute(key, tick.toString())));
         } catch (Failure failure) {
-            throw namingLimit("job_time", failure);
+            throw withLimitName("job_time", failure);
         }
         if (session.inTransaction()) {
             throw ErrorCode.SITE.failure(
@@ -94,7 +94,7 @@ public final class ScriptPool implements AutoCloseable {
         }
     }
 
-    /** How many contexts the process has, of any version. */
+    /** Returns the number of open contexts in the process, across all versions of the site. */
     public static int openContexts() {
         return Watchdog.count();
     }
@@ -108,7 +108,7 @@ public final class ScriptPool implements AutoCloseable {
         return new ScriptCallbacks(this, call);
     }
 
-    /** A request that has already chosen this version can still run; its context is closed after it. */
+    /** Closes the idle contexts. A request that already uses this pool can still run, and then closes its context. */
     @Override
     public void close() {
         closed = true;
@@ -135,7 +135,7 @@ public final class ScriptPool implements AutoCloseable {
         try {
             return context.run(invocation, limit, () -> work.apply(context));
         } finally {
-            giveBack(context);
+            release(context);
         }
     }
 
@@ -160,13 +160,16 @@ public final class ScriptPool implements AutoCloseable {
                                         .asString())));
             } catch (RuntimeException e) {
                 context.close();
-                throw e instanceof Failure failure ? located(namingLimit("load_time", failure), name) : e;
+                throw e instanceof Failure failure ? located(withLimitName("load_time", failure), name) : e;
             }
         }
         return context;
     }
 
-    /** The engine gives no place for an import that leads nowhere, so its text is looked for. */
+    /**
+     * Turns a failure to load a module into a site error with a location. The engine gives no location for an
+     * unresolved import, so the sources are searched for its text.
+     */
     Failure located(Failure failure, String module) {
         Failure own = ErrorCode.SITE
                 .failure(failure.message()
@@ -179,14 +182,14 @@ public final class ScriptPool implements AutoCloseable {
         return failure.origin() == null && missing.find() ? sources.pointAt(missing.group(1), own) : own;
     }
 
-    /** A context that runs out of time names the handlers' limit, whichever limit it was given. */
-    private static Failure namingLimit(String key, Failure failure) {
+    /** Makes a timeout name the setting {@code key}, because a context always reports {@code handler_time}. */
+    private static Failure withLimitName(String key, Failure failure) {
         return ErrorCode.TIMEOUT.matches(failure)
                 ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", key))
                 : failure;
     }
 
-    private void giveBack(ScriptContext context) {
+    private void release(ScriptContext context) {
         if (context.isAlive()) {
             idle.put(context);
         } else {

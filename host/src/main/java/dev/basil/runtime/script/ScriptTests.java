@@ -18,15 +18,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the tests that a file declares with {@code basil/test}, beside a running copy of their site. */
 public record ScriptTests(ScriptPool scripts, Model model, Session session) {
-    private static final Duration TEST_TIME = Duration.ofSeconds(30);
+    private static final Duration TEST_TIMEOUT = Duration.ofSeconds(30);
     private static final String RUNNER = "test-runner.js";
 
-    /** Is told of each test, with the failure of one that failed. */
+    /** Receives the result of each test. The failure is null for a test that passed. */
     public interface Reporter {
         void report(String name, @Nullable Failure failure);
     }
 
-    /** {@code sign} makes a token of some claims, which the site at {@code url} accepts. */
+    /**
+     * Runs the tests in one file against the site at {@code url}.
+     *
+     * @param sign turns claims into a token that the site accepts
+     */
     public void run(Path file, String url, Function<ObjectNode, String> sign, Reporter reporter) {
         ProxyExecutable signer = claims -> sign.apply((ObjectNode) Json.parse(claims[0].asString()));
         Function<ScriptContext, Value> load = context -> context.settle(
@@ -44,7 +48,10 @@ public record ScriptTests(ScriptPool scripts, Model model, Session session) {
         }
     }
 
-    /** The file is loaded again if an earlier test cost it its context. */
+    /**
+     * Runs one test, and returns its failure or null. It imports the file first, because an earlier test may have
+     * destroyed the context that had loaded it.
+     */
     private @Nullable Failure attempt(Function<ScriptContext, Value> load, int position) {
         try {
             inContext(context -> {
@@ -60,6 +67,6 @@ public record ScriptTests(ScriptPool scripts, Model model, Session session) {
     }
 
     private <T> T inContext(Function<ScriptContext, T> work) {
-        return scripts.run(Invocation.unattended(session, model), TEST_TIME, work);
+        return scripts.run(Invocation.unattended(session, model), TEST_TIMEOUT, work);
     }
 }

@@ -29,20 +29,20 @@ import java.util.stream.Stream;
  * changes, and nothing outside the site's folders can be read at all.
  */
 public final class Sources {
-    /** Where the bundled modules appear to be. */
+    /** The virtual folder in which Basil's bundled modules appear to be. */
     static final Path BUNDLE = Path.of("/(basil)").toAbsolutePath();
 
-    private static final long LARGEST_MODULE = 16L << 20;
-    private static final int MOST_WATCHED = 10_000;
+    private static final long MAX_MODULE_BYTES = 16L << 20;
+    private static final int MAX_WATCHED_FILES = 10_000;
     private static final Pattern MODULE = Pattern.compile(".*\\.(m?js|json)");
 
     private final Path home;
     private final List<Path> roots;
     private final Map<Path, String> texts = new ConcurrentHashMap<>();
     private final Map<Path, Optional<JsonNode>> manifests = new ConcurrentHashMap<>();
-    private final Map<Path, String> stamps = new ConcurrentHashMap<>();
+    private final Map<Path, String> fingerprints = new ConcurrentHashMap<>();
 
-    /** Modules are named in messages by their path from {@code home}. */
+    /** Only files under {@code roots} can be imported. Messages name a module by its path relative to {@code home}. */
     public Sources(Path home, List<Path> roots) {
         this.home = real(home);
         this.roots = roots.stream().map(Sources::real).toList();
@@ -50,7 +50,7 @@ public final class Sources {
 
     /** Whether a file that was read, or looked for, has changed since. */
     public boolean isStale() {
-        return stamps.entrySet().stream().anyMatch(seen -> !seen.getValue().equals(stamp(seen.getKey())));
+        return fingerprints.entrySet().stream().anyMatch(seen -> !seen.getValue().equals(fingerprint(seen.getKey())));
     }
 
     boolean has(Path file) {
@@ -61,7 +61,7 @@ public final class Sources {
         return home.relativize(real(file)).toString().replace(File.separatorChar, '/');
     }
 
-    /** The line and its neighbours, with a mark under the column; empty if the file was not read. */
+    /** Returns the line and its neighbours with a caret under the column, or an empty string if the file is unread. */
     String excerpt(Path file, int line, int column) {
         List<String> lines = texts.getOrDefault(file, "").lines().toList();
         StringBuilder excerpt = new StringBuilder();
@@ -76,7 +76,7 @@ public final class Sources {
         return excerpt.toString().stripTrailing();
     }
 
-    /** Gives the failure the place of the first import that ends in this name. */
+    /** Adds to the failure the location of the first import whose specifier ends in {@code name}. */
     Failure pointAt(String name, Failure failure) {
         Pattern specifier = Pattern.compile("(?<=from |import |import\\()[\"'][^\"']*" + Pattern.quote(name) + "[\"']");
         for (Map.Entry<Path, String> file : new TreeMap<>(texts).entrySet()) {
@@ -92,13 +92,13 @@ public final class Sources {
         return failure;
     }
 
-    /** The one path by which the module is known. */
+    /** Returns the module's canonical path. Throws if the module is missing or outside the site's folders. */
     Path locate(Path requested) throws IOException {
         Path file = requested.toAbsolutePath().normalize();
         if (file.startsWith(BUNDLE) || texts.containsKey(file)) {
             return file;
         }
-        // A package is watched by its manifest alone, and may leave extensions out, as bundlers allow.
+        // Only a package's manifest is watched for changes. Its imports may omit extensions, as bundlers allow.
         boolean packaged = file.toString().contains(File.separator + "node_modules" + File.separator);
         if (!packaged) {
             watch(file);
@@ -122,7 +122,7 @@ public final class Sources {
         return folder.startsWith(home) || roots.stream().anyMatch(folder::startsWith);
     }
 
-    /** The {@code package.json} in a folder, if there is one. */
+    /** Returns the parsed {@code package.json} of a folder, or empty if it is missing or invalid. */
     Optional<JsonNode> manifest(Path folder) {
         return manifests.computeIfAbsent(folder.resolve("package.json"), file -> {
             watch(file);
@@ -143,8 +143,8 @@ public final class Sources {
     }
 
     private void watch(Path file) {
-        if (stamps.size() < MOST_WATCHED) {
-            stamps.putIfAbsent(file, stamp(file));
+        if (fingerprints.size() < MAX_WATCHED_FILES) {
+            fingerprints.putIfAbsent(file, fingerprint(file));
         }
     }
 
@@ -155,9 +155,9 @@ public final class Sources {
                             .orElseThrow(() -> new NoSuchFileException(file.toString())),
                     UTF_8);
         }
-        if (Files.size(file) > LARGEST_MODULE) {
+        if (Files.size(file) > MAX_MODULE_BYTES) {
             throw new IOException(
-                    nameOf(file) + " is past the limit of " + (LARGEST_MODULE >> 20) + " MB for a module");
+                    nameOf(file) + " is past the limit of " + (MAX_MODULE_BYTES >> 20) + " MB for a module");
         }
         try {
             return Decoding.file(file);
@@ -166,7 +166,7 @@ public final class Sources {
         }
     }
 
-    private static String stamp(Path file) {
+    private static String fingerprint(Path file) {
         try {
             BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
             return attributes.lastModifiedTime() + " " + attributes.size() + " " + attributes.fileKey();

@@ -26,7 +26,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The methods of a script's table, as queries and mutations. */
+/** Translates the method calls on a script's table into queries and mutations. */
 final class TableCalls {
     private static final Set<String> WRITES = Set.of("insert", "upsert", "update", "delete", "purge", "restore");
 
@@ -47,7 +47,10 @@ final class TableCalls {
         this.request = call == null ? null : call.request();
     }
 
-    /** Gives a {@link LazyJson} for rows, JSON text for a single value, and null for no row. */
+    /**
+     * Runs a method. Returns a {@link LazyJson} for rows, JSON text for an aggregate, a boolean for {@code exists}, a
+     * count for a deletion, and null when there is no row.
+     */
     @Nullable
     Object call(String method, JsonNode in) {
         if (WRITES.contains(method)) {
@@ -95,20 +98,21 @@ final class TableCalls {
     }
 
     /**
-     * What the script says about the window wins over what the request says. The request has no say in totals, nor in what a
-     * hook or scope reads, since those rows are not the page that the client asked for.
+     * Reads a page of rows. The script's limit and offset take precedence over the request's. The request's paging is
+     * ignored by default for aggregates, and always for reads made by a hook or scope, since those rows are not the
+     * page that the client asked for.
      */
     private LazyJson where(Condition where, Options options) {
         Optional<Integer> limit = options.count("limit", 0);
-        Query query = shaped(options).narrowed(where);
+        Query query = selectAndOrder(options).narrowed(where);
         boolean totals = query.isGrouped(table.relation().columnNames());
         boolean unpaged = !options.flag("paginate", limit.isPresent() || !totals) || limit.equals(Optional.of(0));
         boolean followsUrl = options.flag("paginate", !totals) && invocation.state().callbacks == 0;
         Window asked = unpaged || !followsUrl || request == null ? Window.ALL : QueryParser.window(request.params());
         long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
         Window window = new Window(
-                offset, limit.filter(most -> most > 0).map(Long::valueOf).orElse(asked.limit()));
-        // The next page of a fixed offset would be the same one.
+                offset, limit.filter(count -> count > 0).map(Long::valueOf).orElse(asked.limit()));
+        // With a fixed offset there is no next-page link, since it would lead to the same page.
         return page(
                 tables,
                 query.withWindow(
@@ -132,11 +136,14 @@ final class TableCalls {
                 request);
     }
 
-    private LazyJson page(ScriptTables reader, Query query, @Nullable Request linked) {
-        return LazyJson.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linked);
+    private LazyJson page(ScriptTables reader, Query query, @Nullable Request linkRequest) {
+        return LazyJson.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linkRequest);
     }
 
-    /** What a client nested in its body reaches no further through a script than it would by itself. */
+    /**
+     * Returns the tables to write through. Rows that a client nested in its body are written with that client's own
+     * access, so passing them through a script gains it nothing.
+     */
     private ScriptTables writer(JsonNode in) {
         return in.path(1).path("client").asBoolean() ? tables.forClientInput() : tables;
     }
@@ -146,7 +153,7 @@ final class TableCalls {
     }
 
     private @Nullable LazyJson first(Condition where, JsonNode options) {
-        return row(read(shaped(Options.of(options, table.name(), "select", "order"))
+        return row(read(selectAndOrder(Options.of(options, table.name(), "select", "order"))
                 .narrowed(where)
                 .withWindow(new Window(0, 1))));
     }
@@ -168,7 +175,7 @@ final class TableCalls {
         return in.path(0).isArray() ? LazyJson.of(stored.json()) : row(stored);
     }
 
-    private Query shaped(Options options) {
+    private Query selectAndOrder(Options options) {
         List<Param> params = Stream.of("select", "order")
                 .filter(options::has)
                 .map(name -> new Param(

@@ -9,7 +9,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 
-/** Stops scripts that run past their time, or fill the heap. One thread looks at all contexts, so a request pays only for a write. */
+/**
+ * Stops scripts that exceed their time limit or fill the heap. One thread polls all contexts, so a request only has to
+ * record its deadline.
+ */
 final class Watchdog {
     private static final long PERIOD_MILLIS = 10;
     private static final Set<ScriptContext> WATCHED = ConcurrentHashMap.newKeySet();
@@ -18,7 +21,7 @@ final class Watchdog {
     private static final Executor CANCELLERS = Executors.newCachedThreadPool(Threads.daemons("basil-canceller"));
 
     static {
-        Threads.every(Duration.ofMillis(PERIOD_MILLIS), "basil-watchdog", Watchdog::look);
+        Threads.every(Duration.ofMillis(PERIOD_MILLIS), "basil-watchdog", Watchdog::checkContexts);
     }
 
     private Watchdog() {}
@@ -35,7 +38,7 @@ final class Watchdog {
         return WATCHED.size();
     }
 
-    private static void look() {
+    private static void checkContexts() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
         List<ScriptContext.Run> running = WATCHED.stream()
@@ -49,7 +52,7 @@ final class Watchdog {
         }
     }
 
-    /** Made on first use, and so off the path of a start. */
+    /** Holds the guard, which is created on first use so that it does not slow startup. */
     private static final class Heap {
         static final HeapGuard GUARD = new HeapGuard();
     }

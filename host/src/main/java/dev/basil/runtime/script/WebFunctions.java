@@ -30,15 +30,18 @@ import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
-/** Java's half of the web globals. Bytes cross as a string with one in each character. */
+/** The Java side of the web globals. Bytes are passed as strings with one byte per character. */
 final class WebFunctions {
-    /** The client sets these itself. */
-    private static final Set<String> FRAMING =
+    /** Headers that the HTTP client sets itself, so a script's values for them are dropped. */
+    private static final Set<String> FRAMING_HEADERS =
             Set.of("connection", "content-length", "expect", "host", "upgrade", "transfer-encoding");
 
     private WebFunctions() {}
 
-    /** Sends <code>{url, method, headers, body, timeout, spent}</code>, and gives the response or <code>{error}</code> as JSON. */
+    /**
+     * Sends the request described by <code>{url, method, headers, body, timeout, spent}</code>. The result is a line of
+     * JSON, with the status and headers or an {@code error}, followed by the body.
+     */
     static CompletableFuture<String> fetch(JsonNode asked, Limits limits) {
         HttpRequest.Builder request = BoundedHttpClient.request();
         URI address;
@@ -52,13 +55,13 @@ final class WebFunctions {
                             : HttpRequest.BodyPublishers.noBody());
             asked.path("headers")
                     .valueStream()
-                    .filter(header -> !FRAMING.contains(header.path(0).asText()))
+                    .filter(header -> !FRAMING_HEADERS.contains(header.path(0).asText()))
                     .forEach(header -> request.header(
                             header.path(0).asText(), header.path(1).asText()));
         } catch (IllegalArgumentException e) {
             return CompletableFuture.completedFuture(error(String.valueOf(e.getMessage())));
         }
-        Duration patience = asked.has("timeout")
+        Duration timeout = asked.has("timeout")
                 ? Duration.ofMillis(Math.min(
                         asked.path("timeout").asLong(), limits.fetchTime().toMillis()))
                 : limits.fetchTime();
@@ -66,7 +69,7 @@ final class WebFunctions {
                         address,
                         request,
                         limits.fetch(),
-                        patience.minusMillis(asked.path("spent").asLong()),
+                        timeout.minusMillis(asked.path("spent").asLong()),
                         false)
                 .thenApply(response -> describe(response, limits.fetch()))
                 .exceptionally(thrown ->
@@ -77,7 +80,7 @@ final class WebFunctions {
         return text(Secrets.bytes(count));
     }
 
-    /** The hash of the data or, with a key, its HMAC. */
+    /** Returns the hash of the data or, if a key is given, its HMAC. */
     static String digest(String hash, @Nullable String key, String data) {
         try {
             if (key == null) {
@@ -91,7 +94,7 @@ final class WebFunctions {
         }
     }
 
-    /** Empty for a name that can be no host's. */
+    /** Returns the ASCII form of a host name, or an empty string if the name is invalid. */
     static String asciiHost(String name) {
         try {
             return IDN.toASCII(name, IDN.ALLOW_UNASSIGNED);
@@ -100,7 +103,7 @@ final class WebFunctions {
         }
     }
 
-    /** A URL may hold characters that Java's URI refuses: brackets in its path, and a bare percent sign. */
+    /** Escapes what a URL may contain but {@link URI} refuses, such as brackets in the path and a bare percent sign. */
     private static String escaped(String url) {
         int path = url.indexOf('/', "https://".length());
         return url.substring(0, path)
@@ -110,26 +113,26 @@ final class WebFunctions {
                         .replace("]", "%5D");
     }
 
-    private static String describe(HttpResponse<byte[]> response, int mostBytes) {
+    private static String describe(HttpResponse<byte[]> response, int maxBytes) {
         ObjectNode json = Json.object().put("status", response.statusCode());
         boolean zipped = response.body().length > 0
                 && response.headers().firstValue("Content-Encoding").equals(Optional.of("gzip"));
         ArrayNode headers = json.putArray("headers");
-        // The headers describe the body as the script gets it, so that a handler can pass both on.
+        // Drop the encoding and length of a decompressed body, so that a handler can pass headers and body on together.
         HttpHeaders.of(
                         response.headers().map(),
                         (name, value) -> !zipped || !name.matches("(?i)content-(encoding|length)"))
                 .map()
                 .forEach((name, values) ->
                         values.forEach(value -> headers.addArray().add(name).add(value)));
-        return json + "\n" + text(zipped ? unzipped(response.body(), mostBytes) : response.body());
+        return json + "\n" + text(zipped ? unzipped(response.body(), maxBytes) : response.body());
     }
 
-    private static byte[] unzipped(byte[] body, int mostBytes) {
+    private static byte[] unzipped(byte[] body, int maxBytes) {
         try (InputStream content = new GZIPInputStream(new ByteArrayInputStream(body))) {
-            byte[] plain = content.readNBytes(mostBytes);
+            byte[] plain = content.readNBytes(maxBytes);
             if (content.read() >= 0) {
-                throw new IOException("the response is larger than " + mostBytes + " bytes");
+                throw new IOException("the response is larger than " + maxBytes + " bytes");
             }
             return plain;
         } catch (IOException e) {

@@ -1,6 +1,6 @@
 /**
- * The script runtime: GraalJS contexts in a pool, and the Java half of the {@code basil} module.
- * No other package sees a GraalJS type.
+ * The script runtime: a pool of GraalJS contexts, and the Java side of the {@code basil} module. No other package sees
+ * a GraalJS type.
  */
 @NullMarked
 package dev.basil.runtime.script;

@@ -8,7 +8,12 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.util.Optional;
 
-/** A module under {@code jobs/}, and when it is to run. {@code name} is its file, and {@code key} that of its function. */
+/**
+ * A module under {@code jobs/} and its schedule.
+ *
+ * @param name the module's file name
+ * @param key the key under which its function is registered
+ */
 public record Job(String name, String schedule, String key, Schedule times) {
     static Job read(JsonNode exports) {
         String name = exports.path("name").asText();
@@ -29,7 +34,7 @@ public record Job(String name, String schedule, String key, Schedule times) {
         }
     }
 
-    /** The first tick that is later than this. */
+    /** Returns the first scheduled time after the given instant, or empty if there is none. */
     public Optional<Instant> after(Instant instant) {
         return times.after(instant);
     }

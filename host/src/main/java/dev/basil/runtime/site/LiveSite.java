@@ -20,67 +20,80 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The version of the site that new requests get. A reload swaps it, and a broken one leaves it alone. */
+/** Holds the version of the site that new requests use. A successful reload replaces it; a failed one keeps it. */
 public final class LiveSite implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LiveSite.class);
-    private static final Duration POLL = Duration.ofMillis(50);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
     private final SiteLoader loader;
-    private final Runnable swapped;
+    private final Runnable onSwap;
     private volatile @Nullable Site current;
-    private volatile @Nullable Failure broken;
+    private volatile @Nullable Failure loadFailure;
     private Threads.Running watcher = () -> {};
 
-    /** {@code swapped} runs after each new version has taken over. */
-    public LiveSite(SiteLoader loader, Runnable swapped) {
-        this.swapped = swapped;
+    /** {@code onSwap} runs each time a new version has taken over. */
+    public LiveSite(SiteLoader loader, Runnable onSwap) {
+        this.onSwap = onSwap;
         this.loader = loader;
     }
 
-    /** @throws Failure if the site is broken */
+    /**
+     * Loads the site and makes it current.
+     *
+     * @throws Failure if the site is broken
+     */
     public void load() {
         swap(loader.load());
     }
 
-    /** Follows the files as they change. It polls, since editors, containers and platforms all report changes differently. */
+    /**
+     * Loads the site, and reloads it whenever its files change. It polls, since editors, containers and platforms all
+     * report changes differently.
+     */
     public void watch() {
         reload();
-        watcher = Threads.every(POLL, "basil-reload", this::reloadIfStale);
+        watcher = Threads.every(POLL_INTERVAL, "basil-reload", this::reloadIfStale);
     }
 
-    /** @throws Failure 503 if no version has loaded yet */
+    /**
+     * Returns the current site.
+     *
+     * @throws Failure 503 if no version has loaded yet
+     */
     public Site get() {
         return find().orElseThrow(() ->
-                ErrorCode.UNAVAILABLE.failure("The site does not load: " + summary(requireNonNull(broken))));
+                ErrorCode.UNAVAILABLE.failure("The site does not load: " + summary(requireNonNull(loadFailure))));
     }
 
     public Optional<Site> find() {
         return Optional.ofNullable(current);
     }
 
-    /** Why the last load failed, unless one has worked since. */
+    /** Returns why the last load failed, or empty if it succeeded. */
     public Optional<Failure> failure() {
-        return Optional.ofNullable(broken);
+        return Optional.ofNullable(loadFailure);
     }
 
-    /** Loads the site again, and gives whether that worked. */
+    /** Reloads the site, and returns whether that succeeded. */
     public boolean reload() {
         return replace(() -> {
             Site loaded = loader.load();
             // An editor may have been halfway through saving.
-            return loader.isStale() && current != null ? again(loaded) : loaded;
+            return loader.isStale() && current != null ? discardAndLoad(loaded) : loaded;
         });
     }
 
     /**
-     * @param check sees the changed tables before the transaction commits
+     * Applies a change to the entities and reloads the site with it.
+     *
+     * @param check validates the changed tables before the transaction commits
      * @throws Failure if the change or the check fails or the site does not load, in which case nothing has changed
      */
     public synchronized void change(Consumer<Entities> change, BiConsumer<Session, Model> check) {
         get();
-        Failure stillBroken = broken;
+        Failure earlierFailure = loadFailure;
         swap(loader.change(change, check));
-        broken = stillBroken;
+        loadFailure = earlierFailure;
     }
 
     /** Runs work on the current tables, which no reload or change to the entities replaces until it has ended. */
@@ -88,16 +101,16 @@ public final class LiveSite implements AutoCloseable {
         return work.apply(orBare().model());
     }
 
-    /** The site or, if none has loaded yet, enough of one for the console to say why. */
+    /** Returns the site or, if none has loaded yet, one with only the built-in routes, so the console can say why. */
     public Site orBare() {
         return find().orElseGet(loader::bare);
     }
 
-    /** Reads the database's structure again, and leaves the files as they were. */
+    /** Reloads with the database's current structure and the files of the last good load. Returns true on success. */
     public synchronized boolean refresh() {
-        Failure ofFiles = current == null || loader.hasLoadedItsFiles() ? null : broken;
+        Failure fileFailure = current == null || loader.hasLoadedItsFiles() ? null : loadFailure;
         boolean loaded = replace(loader::refresh);
-        broken = loaded ? ofFiles : broken;
+        loadFailure = loaded ? fileFailure : loadFailure;
         return loaded;
     }
 
@@ -106,7 +119,7 @@ public final class LiveSite implements AutoCloseable {
             swap(next.get());
             return true;
         } catch (Failure failure) {
-            broken = failure;
+            loadFailure = failure;
             LOG.error(
                     "{}{}",
                     summary(failure),
@@ -116,13 +129,13 @@ public final class LiveSite implements AutoCloseable {
         }
     }
 
-    /** The place and the message of a load error, on one line. */
+    /** Returns the location and message of a load error, on one line. */
     public static String summary(Failure failure) {
         String origin = failure.origin();
         return (origin == null ? "" : origin.lines().findFirst().orElse("") + ": ") + failure.message();
     }
 
-    /** The source around a load error; empty when there is none. */
+    /** Returns the source code around a load error, or an empty string if there is none. */
     public static String excerpt(Failure failure) {
         return failure.isInternal() ? failure.details().asText("") : "";
     }
@@ -137,8 +150,8 @@ public final class LiveSite implements AutoCloseable {
         if (!loader.isStale()) {
             return;
         }
-        // Saving often empties a file first, and a load of that would serve a site without the file's routes.
-        LockSupport.parkNanos(POLL.toNanos() / 2);
+        // Wait briefly: editors often empty a file before saving it, and loading it then would drop its routes.
+        LockSupport.parkNanos(POLL_INTERVAL.toNanos() / 2);
         long start = System.nanoTime();
         if (reload()) {
             LOG.info(
@@ -147,7 +160,7 @@ public final class LiveSite implements AutoCloseable {
         }
     }
 
-    private Site again(Site outdated) {
+    private Site discardAndLoad(Site outdated) {
         outdated.close();
         return loader.load();
     }
@@ -158,8 +171,8 @@ public final class LiveSite implements AutoCloseable {
                 .filter(warning -> old.isEmpty() || !old.get().warnings().contains(warning))
                 .forEach(warning -> LOG.warn("{}", warning));
         current = loaded;
-        broken = null;
-        swapped.run();
+        loadFailure = null;
+        onSwap.run();
         old.ifPresent(Site::close);
     }
 }

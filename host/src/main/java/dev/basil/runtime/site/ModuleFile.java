@@ -13,26 +13,26 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A module and the path at which it is served. A job's path is no URL. */
+/** A module and the URL path at which it is served. A job is not served, and its path starts with {@code job:}. */
 record ModuleFile(Path file, String path) {
-    private static final String JOB = "job:";
-    private static final int DEEPEST_FOLDER = 32;
+    private static final String JOB_PREFIX = "job:";
+    private static final int MAX_FOLDER_DEPTH = 32;
     private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
 
-    /** The modules under {@code api/} in name order, and then the mounted ones. */
+    /** Returns the modules under {@code api/} and then {@code jobs/}, each in name order, and then the mounted ones. */
     static List<ModuleFile> of(SiteSettings settings) {
         if (!Files.isDirectory(settings.site())) {
             throw ErrorCode.SITE.failure("The site's folder " + settings.site() + " does not exist");
         }
         List<ModuleFile> modules = new ArrayList<>();
         collect(settings.site().resolve("api"), "/api", 0, modules);
-        collect(settings.site().resolve("jobs"), JOB, 0, modules);
+        collect(settings.site().resolve("jobs"), JOB_PREFIX, 0, modules);
         Map<String, ModuleFile> byPath = new HashMap<>();
         for (ModuleFile module : modules) {
-            ModuleFile twin = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
-            if (twin != null) {
+            ModuleFile duplicate = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
+            if (duplicate != null) {
                 throw ErrorCode.SITE.failure(
-                        module.path() + " has two files: " + settings.home().relativize(twin.file()) + " and "
+                        module.path() + " has two files: " + settings.home().relativize(duplicate.file()) + " and "
                                 + settings.home().relativize(module.file()));
             }
         }
@@ -41,11 +41,11 @@ record ModuleFile(Path file, String path) {
     }
 
     boolean isJob() {
-        return path.startsWith(JOB);
+        return path.startsWith(JOB_PREFIX);
     }
 
     private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
-        for (Path entry : depth > DEEPEST_FOLDER ? List.<Path>of() : entries(folder)) {
+        for (Path entry : depth > MAX_FOLDER_DEPTH ? List.<Path>of() : entries(folder)) {
             String name = String.valueOf(entry.getFileName());
             if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {
                 continue;

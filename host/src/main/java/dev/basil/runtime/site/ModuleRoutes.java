@@ -24,13 +24,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Makes routes and resources of what modules export. */
+/** Builds routes and resources from what the modules export. */
 final class ModuleRoutes {
-    private static final Map<String, String> ON_COLLECTION =
+    private static final Map<String, String> COLLECTION_METHODS =
             Map.of("get", "GET", "post", "POST", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
-    private static final Map<String, String> ON_ITEM =
+    private static final Map<String, String> ITEM_METHODS =
             Map.of("getById", "GET", "put", "PUT", "patch", "PATCH", "delete", "DELETE");
-    private static final Map<String, Action> REPLACED = Map.of(
+    private static final Map<String, Action> ACTION_REPLACED_BY_EXPORT = Map.of(
             "get",
             Action.READ,
             "getById",
@@ -52,7 +52,7 @@ final class ModuleRoutes {
     private final Map<String, Resource> resources = new LinkedHashMap<>();
     private final List<String> warnings = new ArrayList<>();
 
-    /** Of two resources whose files have one name, the one with the shorter path keeps it. */
+    /** If two resources have the same file name, the one with the shorter path is given that name. */
     ModuleRoutes(
             PageSize pagination, ModuleEndpoints rest, Model model, ScriptPool scripts, List<MountedModule> modules) {
         this.pagination = pagination;
@@ -68,7 +68,7 @@ final class ModuleRoutes {
         return routes;
     }
 
-    /** The resources as the other doors and embeds see them. */
+    /** Returns the resources that PostgREST routes, GraphQL and embeds can reach. */
     Collection<Resource> resources() {
         return resources.values();
     }
@@ -95,12 +95,12 @@ final class ModuleRoutes {
                 routes.add(module.route("/:id/:relation", resource.related()));
             }
         }
-        collection.putAll(handlers(module, ON_COLLECTION));
+        collection.putAll(handlers(module, COLLECTION_METHODS));
         if (!module.isDynamic()) {
-            rest.functionRoute(module.route("", handlers(module, ON_COLLECTION)))
+            rest.functionRoute(module.route("", handlers(module, COLLECTION_METHODS)))
                     .ifPresent(routes::add);
         }
-        item.putAll(handlers(module, ON_ITEM));
+        item.putAll(handlers(module, ITEM_METHODS));
         if (!collection.isEmpty() || !item.isEmpty()) {
             routes.add(module.route("", collection));
         } else if (module.exports().path("routes").isEmpty()) {
@@ -112,7 +112,10 @@ final class ModuleRoutes {
         }
     }
 
-    /** A resource below a dynamic segment needs that segment's value, which no other door has. */
+    /**
+     * Returns the endpoints of a module's resource, and shares it with the other protocols. A resource below a dynamic
+     * segment is not shared, because only its own route supplies that segment's value.
+     */
     private ModuleEndpoints.OfResource addResource(MountedModule module) {
         JsonNode described = module.exports().path("resource");
         String fileName = module.path().substring(module.path().lastIndexOf('/') + 1);
@@ -131,7 +134,7 @@ final class ModuleRoutes {
                                 : new RateLimit(module.source(), module.limit(), module.hasOwnLimit()));
         if (!module.isDynamic() && !name.isEmpty()) {
             Resource shared = resource.without(Json.keys(module.exports().path("handlers")).stream()
-                    .map(export -> requireNonNull(REPLACED.get(export)))
+                    .map(export -> requireNonNull(ACTION_REPLACED_BY_EXPORT.get(export)))
                     .toList());
             resources.put(name, shared);
             routes.add(rest.postgrestRoute(shared, module.source(), module.limit()));

@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A module's exports, as {@code exports.js} describes them, at one path. The path has no slash at its end.
+ * A module's exports, as {@code exports.js} describes them, at one path. The path has no trailing slash.
  *
- * @param source the module whose rate limit it counts against
+ * @param source the module whose rate limit its requests count against
  * @param limit null when requests are not limited
- * @param hasOwnLimit whether the limit is one that it, or a module in whose {@code routes} it is, has set
+ * @param hasOwnLimit whether the limit was set by this module, or by one that nests it in its {@code routes}
  */
 record MountedModule(
         String path,
@@ -25,12 +25,12 @@ record MountedModule(
         String source,
         @Nullable Quota limit,
         boolean hasOwnLimit) {
-    /** The module and those in its {@code routes}. {@code inherited} is the rate limit for one that sets none. */
+    /** Returns the module and those nested in its {@code routes}. One that sets no limit gets {@code inherited}. */
     static Stream<MountedModule> of(String path, JsonNode exports, @Nullable Quota inherited) {
         return of(path, exports, exports.path("name").asText(), inherited, false);
     }
 
-    /** What a module with only the entity's resource would export. */
+    /** Returns a synthetic module that exports only the entity's resource. */
     static MountedModule of(Entity entity, @Nullable Quota limit) {
         ObjectNode exports = Json.object();
         exports.putObject("resource")

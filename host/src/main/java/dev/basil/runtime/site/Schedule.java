@@ -16,8 +16,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A cron expression in a time zone. When the clocks change it does what Vixie cron does: a fixed time of day comes once,
- * and a schedule whose minute or hour begins with {@code *} follows the clock.
+ * A cron expression in a time zone. Daylight saving changes are handled as in Vixie cron: a fixed time of day occurs
+ * exactly once, and a schedule whose minute or hour begins with {@code *} follows the wall clock.
  */
 public final class Schedule {
     private static final Map<String, String> NICKNAMES = Map.of(
@@ -47,13 +47,13 @@ public final class Schedule {
         this.followsClock = fields[minute].startsWith("*") || fields[minute + 1].startsWith("*");
     }
 
-    /** The first tick that is later than this. */
+    /** Returns the first scheduled time after the given instant, or empty if there is none. */
     public Optional<Instant> after(Instant instant) {
         Instant second = instant.truncatedTo(ChronoUnit.SECONDS);
         return followsClock ? nextOnTheClock(second, zone.getOffset(second), second) : nextFixed(second);
     }
 
-    /** Looks at one period of constant offset at a time, beginning with the one that holds {@code within}. */
+    /** Searches one period of constant UTC offset at a time, starting with the one that contains {@code within}. */
     private Optional<Instant> nextOnTheClock(Instant instant, ZoneOffset offset, Instant within) {
         ZoneOffsetTransition change = zone.nextTransition(within);
         return nextLocal(LocalDateTime.ofInstant(instant, offset))
@@ -72,7 +72,7 @@ public final class Schedule {
                 .map(this::firstOccurrence);
     }
 
-    /** A time that the clocks skip comes at the moment when they change. */
+    /** Converts a local time to its first occurrence. A time that the clocks skip maps to the moment they change. */
     private Instant firstOccurrence(LocalDateTime local) {
         ZoneOffsetTransition change = zone.getTransition(local);
         return change != null && change.isGap() ? change.getInstant() : local.toInstant(zone.getOffset(local));

@@ -5,7 +5,7 @@ import dev.basil.runtime.script.ScriptPool;
 import dev.basil.web.route.Router;
 import java.util.List;
 
-/** One version of a site. {@code warnings} are for its author. */
+/** One loaded version of a site. The {@code warnings} are meant for the site's author. */
 public record Site(Router router, Model model, ScriptPool scripts, List<Job> jobs, List<String> warnings)
         implements AutoCloseable {
     @Override

@@ -35,34 +35,37 @@ public final class SiteLoader {
     private final Database database;
     private final Supplier<List<Route>> builtIn;
     private final ModuleEndpoints endpoints;
-    private final boolean grows;
-    private final RuntimePermissions ungranted;
+    private final boolean mayExtendSchema;
+    private final RuntimePermissions anonymousPermissions;
 
     private List<ModuleFile> modules = List.of();
     private Sources sources;
-    private @Nullable Snapshot good;
+    private @Nullable Snapshot lastGood;
 
     /** The files of one version, as they were read. */
     private record Snapshot(Sources sources, List<ModuleFile> modules) {}
 
-    /** A change to the entities, and what must hold of the tables after it. */
+    /** A change to the entities, and a check that the resulting tables must pass. */
     private record Change(Consumer<Entities> apply, BiConsumer<Session, Model> check) {}
 
     /**
-     * @param builtIn Basil's own routes, which no module may take
-     * @param ungranted a standing that knows what can be granted
-     * @param grows whether a load may add tables, columns and indexes
+     * Creates a loader.
+     *
+     * @param builtIn supplies Basil's own routes, whose paths no module may take
+     * @param anonymousPermissions the permissions of a caller without grants, used to check that policies name only
+     *     permissions that can be granted
+     * @param mayExtendSchema whether a load may add tables, columns and indexes
      */
     public SiteLoader(
             SiteSettings settings,
             Database database,
             Supplier<List<Route>> builtIn,
             ModuleEndpoints endpoints,
-            RuntimePermissions ungranted,
-            boolean grows) {
+            RuntimePermissions anonymousPermissions,
+            boolean mayExtendSchema) {
         this.endpoints = endpoints;
-        this.grows = grows;
-        this.ungranted = ungranted;
+        this.mayExtendSchema = mayExtendSchema;
+        this.anonymousPermissions = anonymousPermissions;
         this.settings = settings;
         this.database = database;
         this.builtIn = builtIn;
@@ -78,22 +81,22 @@ public final class SiteLoader {
         return load(Declarations::commit);
     }
 
-    /** As {@link #load}, but the database is left as it was, so the site can be looked at and not served. */
+    /** Like {@link #load}, but leaves the database unchanged. The result can be inspected but not served. */
     public Site dryRun() {
         return load(declarations -> {});
     }
 
-    /** As {@link #load}, with the files as they were at the last good load, so that only the database is read afresh. */
+    /** Like {@link #load}, but reuses the files of the last good load, so that only the database is read again. */
     public synchronized Site refresh() {
-        return good == null ? load() : build(good, null, Declarations::commit);
+        return lastGood == null ? load() : build(lastGood, null, Declarations::commit);
     }
 
-    /** As {@link #refresh}, after a change to the entities that stays only if the site then loads. */
+    /** Like {@link #refresh}, but first applies a change to the entities, which is kept only if the site loads. */
     synchronized Site change(Consumer<Entities> change, BiConsumer<Session, Model> check) {
-        return build(requireNonNull(good), new Change(change, check), Declarations::commit);
+        return build(requireNonNull(lastGood), new Change(change, check), Declarations::commit);
     }
 
-    /** Basil's own routes and nothing else, for when the site has never loaded. */
+    /** Returns a site with only Basil's built-in routes, for use when the real site has never loaded. */
     Site bare() {
         return new Site(
                 new Router(builtIn.get()),
@@ -103,40 +106,40 @@ public final class SiteLoader {
                 List.of());
     }
 
-    /** Whether the last load that read the files worked. */
+    /** Returns whether the most recent load that read the files succeeded. */
     synchronized boolean hasLoadedItsFiles() {
-        return good != null && good.sources().equals(sources);
+        return lastGood != null && lastGood.sources().equals(sources);
     }
 
-    /** Whether any file has changed, come or gone since the last load, whether or not that worked. */
+    /** Returns whether any file has been changed, added or removed since the last load, even a failed one. */
     public synchronized boolean isStale() {
         return sources.isStale() || !modules.equals(modulesOrNone());
     }
 
-    private synchronized Site load(Consumer<Declarations> ending) {
+    private synchronized Site load(Consumer<Declarations> finish) {
         sources = newSources();
         modules = List.of();
         modules = ModuleFile.of(settings);
         Snapshot files = new Snapshot(sources, modules);
-        Site site = build(files, null, ending);
-        good = files;
+        Site site = build(files, null, finish);
+        lastGood = files;
         return site;
     }
 
-    private Site build(Snapshot files, @Nullable Change change, Consumer<Declarations> ending) {
+    private Site build(Snapshot files, @Nullable Change change, Consumer<Declarations> finish) {
         ScriptPool scripts = new ScriptPool(
                 settings.scripts(),
                 files.sources(),
                 files.modules().stream().map(ModuleFile::file).distinct().toList());
-        boolean ownTables = SystemTables.exist(database.session());
+        boolean hasSystemTables = SystemTables.exist(database.session());
         try (Session session = database.session()) {
-            Declarations declarations = new Declarations(session, settings.grammar(), grows);
+            Declarations declarations = new Declarations(session, settings.grammar(), mayExtendSchema);
             Entities store = new Entities(session, settings.grammar());
             if (change != null) {
                 declarations.beginTransaction();
                 change.apply().accept(store);
             }
-            List<Entity> entities = ownTables ? store.all() : List.of();
+            List<Entity> entities = hasSystemTables ? store.all() : List.of();
             entities.forEach(entity -> declarations.declare(entity.declaration(settings.grammar())));
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             List<Job> jobs = files.modules().stream()
@@ -149,7 +152,7 @@ public final class SiteLoader {
                             module.path(), requireNonNull(exports.get(module.file())), settings.rateLimit()))
                     .collect(Collectors.toCollection(ArrayList::new));
             List<String> warnings = mount(entities, mounted);
-            Model model = declarations.complete(ungranted).publishing(published(mounted));
+            Model model = declarations.complete(anonymousPermissions).publishing(realtimeTables(mounted));
             ModuleRoutes routes =
                     new ModuleRoutes(settings.scripts().queries().pagination(), endpoints, model, scripts, mounted);
             Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
@@ -157,7 +160,7 @@ public final class SiteLoader {
             if (change != null) {
                 change.check().accept(session, model);
             }
-            ending.accept(declarations);
+            finish.accept(declarations);
             return new Site(
                     router,
                     model.serving(routes.resources()),
@@ -172,7 +175,7 @@ public final class SiteLoader {
         }
     }
 
-    /** Adds the entities to what the modules serve, and gives a warning for each whose path a module has taken. */
+    /** Adds the entities to {@code mounted}, and returns a warning for each one whose path a module already serves. */
     private List<String> mount(List<Entity> entities, List<MountedModule> mounted) {
         List<String> warnings = new ArrayList<>();
         for (Entity entity : entities) {
@@ -187,7 +190,7 @@ public final class SiteLoader {
         return warnings;
     }
 
-    private List<String> published(List<MountedModule> mounted) {
+    private List<String> realtimeTables(List<MountedModule> mounted) {
         List<String> tables = mounted.stream()
                 .map(module -> module.exports().path("resource"))
                 .filter(resource -> resource.path("options").path("realtime").asBoolean())

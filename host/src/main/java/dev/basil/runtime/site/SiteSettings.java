@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * Where a site's files are, and the settings that loading them needs.
  *
  * @param home the folder of the settings file
- * @param rateLimit that of a module which sets none; null when requests are not limited
+ * @param rateLimit the limit for a module that sets none, or null when requests are not limited
  * @param rowSecurity whether resources run under the caller's database role
  */
 public record SiteSettings(
@@ -20,7 +20,7 @@ public record SiteSettings(
         ScriptSettings scripts,
         @Nullable Quota rateLimit,
         boolean rowSecurity) {
-    /** A module that is served at a path of the site's choosing. */
+    /** A module that is served at a path given in the settings file. */
     public record Mount(String path, Path module) {}
 
     /** The site's folder. */

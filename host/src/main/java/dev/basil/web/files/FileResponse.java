@@ -20,33 +20,33 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Answers with one file, or with the part or the compressed copy of it that the request asks for.
+ * Builds the response for one file: all of it, the requested byte range, or a precompressed copy.
  *
- * @param find gives another file of the same folder by its name
+ * @param find looks up another file in the same static folder by name
  */
 record FileResponse(Request request, String name, Path file, Function<String, Optional<Path>> find) {
-    /** A file up to this size is read whole, and so can be compressed on its way. */
-    private static final int LARGEST_HELD = 1 << 20;
+    /** A file up to this size is read into memory, which lets the response be compressed. */
+    private static final int MAX_BUFFERED_BYTES = 1 << 20;
 
     private static final Pattern RANGE = Pattern.compile("bytes=(?=.*\\d)(\\d{0,18})-(\\d{0,18})");
     private static final DateTimeFormatter HTTP_DATE = DateTimeFormatter.ofPattern(
                     "EEE, dd MMM yyyy HH:mm:ss 'GMT'", Locale.ENGLISH)
             .withZone(ZoneOffset.UTC);
-    private static final List<Map.Entry<String, String>> COPIES =
+    private static final List<Map.Entry<String, String>> PRECOMPRESSED_SUFFIXES =
             List.of(Map.entry("br", ".br"), Map.entry("gzip", ".gz"));
 
     Response response(String cacheControl) {
         try {
-            for (Map.Entry<String, String> copy : COPIES) {
-                Path packed = request.header("Range").isEmpty() && request.lists("Accept-Encoding", copy.getKey())
+            for (Map.Entry<String, String> copy : PRECOMPRESSED_SUFFIXES) {
+                Path compressed = request.header("Range").isEmpty() && request.lists("Accept-Encoding", copy.getKey())
                         ? find.apply(name + copy.getValue()).orElse(null)
                         : null;
-                if (packed != null
-                        && !Files.getLastModifiedTime(packed)
+                if (compressed != null
+                        && !Files.getLastModifiedTime(compressed)
                                 .toInstant()
                                 .plusSeconds(2)
                                 .isBefore(Files.getLastModifiedTime(file).toInstant())) {
-                    return conditional(packed)
+                    return conditional(compressed)
                             .with("Content-Encoding", copy.getKey())
                             .varying("Accept-Encoding")
                             .with("Cache-Control", cacheControl);
@@ -63,7 +63,7 @@ record FileResponse(Request request, String name, Path file, Function<String, Op
         String tag = '"' + Long.toHexString(attributes.lastModifiedTime().to(TimeUnit.MICROSECONDS)) + "-"
                 + Long.toHexString(attributes.size()) + '"';
         String modified = HTTP_DATE.format(attributes.lastModifiedTime().toInstant());
-        boolean known = request.header("If-None-Match")
+        boolean notModified = request.header("If-None-Match")
                 .map(tags -> tags.contains(tag) || tags.equals("*"))
                 .orElseGet(() -> request.header("If-Modified-Since").equals(Optional.of(modified)));
         Optional<Matcher> range = request.header("Range")
@@ -72,20 +72,20 @@ record FileResponse(Request request, String name, Path file, Function<String, Op
                         .orElse(true))
                 .map(RANGE::matcher)
                 .filter(Matcher::matches);
-        Response response = known
+        Response response = notModified
                 ? Response.empty(304)
-                : range.isPresent() ? part(range.get(), attributes.size()) : whole(sent, attributes.size());
+                : range.isPresent() ? rangeResponse(range.get(), attributes.size()) : fullResponse(sent, attributes.size());
         return response.with("ETag", tag).with("Last-Modified", modified).with("Accept-Ranges", "bytes");
     }
 
-    private Response whole(Path sent, long size) throws IOException {
+    private Response fullResponse(Path sent, long size) throws IOException {
         String type = FileTypes.of(name);
-        return size <= LARGEST_HELD
+        return size <= MAX_BUFFERED_BYTES
                 ? Response.of(200, type, Files.readAllBytes(sent))
                 : Response.file(type, sent, 0, size);
     }
 
-    private Response part(Matcher range, long size) {
+    private Response rangeResponse(Matcher range, long size) {
         boolean suffix = range.group(1).isEmpty();
         long first = suffix ? Math.max(0, size - Long.parseLong(range.group(2))) : Long.parseLong(range.group(1));
         long last = suffix || range.group(2).isEmpty() ? size - 1 : Math.min(size - 1, Long.parseLong(range.group(2)));

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
-/** Finds the file that a request means. No dotfile, module or link out of its folder is ever found. */
+/** Maps a request to a static file. Dotfiles, script modules and links that leave the folder are never served. */
 public final class StaticFiles {
     private static final String INDEX = "index.html";
     private static final Pattern SAFE_SEGMENT = Pattern.compile("[^./\\\\\\p{Cc}][^/\\\\\\p{Cc}]*");
@@ -32,7 +32,11 @@ public final class StaticFiles {
                 .toList();
     }
 
-    /** {@code isModule} knows the files that the site's scripts have been loaded from. */
+    /**
+     * Returns the response for a static file, or empty if no file matches.
+     *
+     * @param isModule tests whether the site's scripts were loaded from a file, which is then not served
+     */
     public Optional<Response> answer(Request request, Predicate<Path> isModule) {
         return mounts.stream()
                 .filter(mount -> request.onlyReads() && (request.path() + "/").startsWith(mount.path() + "/"))
@@ -48,7 +52,7 @@ public final class StaticFiles {
             return Optional.empty();
         }
         String name = String.join("/", segments);
-        Function<String, Optional<Path>> find = relative -> inside(mount.folder(), relative)
+        Function<String, Optional<Path>> find = relative -> findInside(mount.folder(), relative)
                 .filter(file -> !isModule.test(Path.of(file.toString().replaceFirst("\\.(br|gz)$", ""))));
         Optional<Response> exact = find.apply(name)
                 .map(file -> new FileResponse(request, name, file, find).response(mount.cacheControl()));
@@ -63,7 +67,7 @@ public final class StaticFiles {
                             UrlEncoding.escapeUnsafe(
                                     request.path() + "/" + (request.query().isEmpty() ? "" : "?" + request.query()))));
         }
-        // A page that is reached without its name keeps that URL when it changes, so it is never kept unasked.
+        // An index page keeps its URL when its content changes, so caches must always revalidate it.
         return Stream.of(index, mount.spa() && isNavigation(request) ? INDEX : index)
                 .flatMap(page -> find
                         .apply(page)
@@ -79,7 +83,7 @@ public final class StaticFiles {
                 && !NEVER_A_PAGE.matcher(request.path()).matches();
     }
 
-    private static Optional<Path> inside(Path folder, String relative) {
+    private static Optional<Path> findInside(Path folder, String relative) {
         try {
             Path root = folder.toRealPath();
             Path file = root.resolve(relative).toRealPath();

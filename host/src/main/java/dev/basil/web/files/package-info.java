@@ -1,4 +1,4 @@
-/** Serves the files of folders as they are, with ranges, ETags and precompressed copies. */
+/** Serves static files, with ranges, ETags and precompressed copies. */
 @NullMarked
 package dev.basil.web.files;
 

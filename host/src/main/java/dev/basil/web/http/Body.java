@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The bytes of a request, and what they mean under its content type. */
+/** The body of a request: its bytes, and their parsed form according to its content type. */
 public final class Body {
     static final Body NONE = new Body(new byte[0], MediaType.NONE, 0, new ValueBudget(0));
 
@@ -67,7 +67,7 @@ public final class Body {
     }
 
     /**
-     * Says how many values have been read from it so far.
+     * Reports how many values have been parsed from the body so far, and reserves heap for them.
      *
      * @throws Failure 413 or 503 if the heap has no room for them
      */
@@ -75,7 +75,7 @@ public final class Body {
         share.growTo(values);
     }
 
-    /** Says that its handler has ended. The response may be held for a while yet, and must not keep the values alive. */
+    /** Frees the parsed values once the handler has ended, since a response still waiting must not keep them alive. */
     void release() {
         data = null;
         multipart = null;
@@ -101,7 +101,7 @@ public final class Body {
         }
     }
 
-    /** The text fields of a form of either kind. */
+    /** Returns the text fields of a URL-encoded or multipart form. */
     public List<Param> fields() {
         if (type.is(MediaType.MULTIPART)) {
             return multipart().fields();
@@ -116,9 +116,9 @@ public final class Body {
     }
 
     /**
-     * A form's fields as an object, and anything else as JSON.
+     * Returns a form's fields as an object, and parses any other body as JSON.
      *
-     * @throws Failure 400 with the position of a syntax error, or the limit that was passed
+     * @throws Failure 400 with the position of a syntax error, or naming the limit that was exceeded
      */
     public JsonNode data() {
         if (data == null) {
@@ -132,7 +132,7 @@ public final class Body {
         return data;
     }
 
-    /** Query parameters: a query string, or a JSON object in which an array repeats its name. */
+    /** Reads the body as query parameters: a form, or a JSON object in which an array gives a repeated parameter. */
     List<Param> asParams() {
         if (isEmpty() || !type.isJson()) {
             return fields();

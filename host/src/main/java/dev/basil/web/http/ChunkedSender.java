@@ -13,19 +13,20 @@ import org.jspecify.annotations.Nullable;
 import org.xnio.IoUtils;
 
 /**
- * Sends a large body through one buffer, which is filled again only when the client has taken the last piece. Given a
- * body whole, Undertow would keep it for as long as the connection stays open, and copy all that is left at every write.
+ * Sends a large body through one buffer, which is refilled only after the previous chunk has been written. If it were
+ * handed the entire body, Undertow would retain it for as long as the connection stays open, and copy all the remaining
+ * bytes at every write.
  */
 final class ChunkedSender implements IoCallback {
-    static final int PIECE_BYTES = 64 * 1024;
+    static final int CHUNK_BYTES = 64 * 1024;
 
-    private final ByteBuffer buffer = ByteBuffer.allocate(PIECE_BYTES);
+    private final ByteBuffer buffer = ByteBuffer.allocate(CHUNK_BYTES);
     private @Nullable ReadableByteChannel source;
-    private long left;
+    private long remainingBytes;
 
     private ChunkedSender(ReadableByteChannel source, long length) {
         this.source = source;
-        this.left = length;
+        this.remainingBytes = length;
     }
 
     static void send(HttpServerExchange exchange, byte[] body) {
@@ -44,12 +45,12 @@ final class ChunkedSender implements IoCallback {
     public void onComplete(HttpServerExchange exchange, Sender sender) {
         ReadableByteChannel open = source;
         try {
-            if (left == 0) {
+            if (remainingBytes == 0) {
                 sender.close(IoCallback.END_EXCHANGE);
-            } else if (open == null || open.read(buffer.clear().limit((int) Math.min(left, PIECE_BYTES))) < 0) {
+            } else if (open == null || open.read(buffer.clear().limit((int) Math.min(remainingBytes, CHUNK_BYTES))) < 0) {
                 throw new IOException("The body ended early");
             } else {
-                left -= buffer.flip().remaining();
+                remainingBytes -= buffer.flip().remaining();
                 sender.send(buffer, this);
             }
         } catch (IOException e) {
@@ -64,14 +65,14 @@ final class ChunkedSender implements IoCallback {
     }
 
     private void start(HttpServerExchange exchange) {
-        exchange.setResponseContentLength(left).addExchangeCompleteListener((completed, next) -> {
+        exchange.setResponseContentLength(remainingBytes).addExchangeCompleteListener((completed, next) -> {
             release();
             next.proceed();
         });
         onComplete(exchange, exchange.getResponseSender());
     }
 
-    /** The exchange outlives its response, and holds on to this. */
+    /** Closes and drops the source, because the exchange outlives its response and keeps this object reachable. */
     private void release() {
         IoUtils.safeClose(source);
         source = null;

@@ -8,21 +8,21 @@ import java.util.regex.Pattern;
 import java.util.zip.Deflater;
 import java.util.zip.GZIPOutputStream;
 
-/** Gzip, for the responses that gain from it. */
+/** Compresses responses with gzip when they are large enough and of a type that benefits. */
 final class Compression {
-    private static final int SMALLEST = 1024;
+    private static final int MIN_BODY_BYTES = 1024;
     private static final int BUFFER_BYTES = 8192;
     private static final Pattern TEXTUAL = Pattern.compile("text/|[^;]*(json|xml|javascript|wasm)");
 
     private Compression() {}
 
-    /** Sets the headers for a compressed body, and gives whether this one is to be. */
+    /** Returns whether the response should be compressed, and sets its headers to match. */
     static boolean negotiate(Request request, Response response) {
-        boolean large = response.body().length >= SMALLEST || response.content() instanceof Response.Produced;
-        boolean ofBytes = response.status() == 206
+        boolean large = response.body().length >= MIN_BODY_BYTES || response.content() instanceof Response.Produced;
+        boolean isByteRange = response.status() == 206
                 && response.header("Content-Range").orElse("").startsWith("bytes");
         if (!large
-                || ofBytes
+                || isByteRange
                 || response.header("Content-Encoding").isPresent()
                 || !isTextual(response.header("Content-Type").orElse(""))) {
             return false;
@@ -39,25 +39,25 @@ final class Compression {
     }
 
     static byte[] of(byte[] body) {
-        ByteArrayOutputStream packed = new ByteArrayOutputStream(body.length / 4);
-        try (OutputStream gzip = around(packed)) {
+        ByteArrayOutputStream compressed = new ByteArrayOutputStream(body.length / 4);
+        try (OutputStream gzip = around(compressed)) {
             gzip.write(body);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return packed.toByteArray();
+        return compressed.toByteArray();
     }
 
     static OutputStream around(OutputStream body) throws IOException {
-        return new Quick(body);
+        return new FastGzipStream(body);
     }
 
     private static boolean isTextual(String type) {
         return type.startsWith(MediaType.JSON) || TEXTUAL.matcher(type).lookingAt();
     }
 
-    private static final class Quick extends GZIPOutputStream {
-        Quick(OutputStream body) throws IOException {
+    private static final class FastGzipStream extends GZIPOutputStream {
+        FastGzipStream(OutputStream body) throws IOException {
             super(body, BUFFER_BYTES);
             def.setLevel(Deflater.BEST_SPEED);
         }

@@ -13,31 +13,34 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.xnio.channels.StreamSinkChannel;
 
-/** An open response of server-sent events. Any thread may send; none waits. A client that falls far behind is dropped. */
+/**
+ * An open response of server-sent events. Any thread may send, and sending never blocks. A client that falls far behind
+ * is disconnected.
+ */
 public final class EventStream {
     public static final String TYPE = "text/event-stream";
     public static final byte[] HEARTBEAT = ": heartbeat\n\n".getBytes(UTF_8);
 
-    private static final long MOST_BEHIND = 1 << 20;
-    private static final long LAST_WORDS_MILLIS = 1000;
-    private static final long PATIENCE_NANOS = Duration.ofSeconds(2).toNanos();
-    private static final long MOST_BEHIND_IN_ALL = Runtime.getRuntime().maxMemory() / 8;
-    private static final AtomicLong BEHIND_IN_ALL = new AtomicLong();
+    private static final long MAX_BACKLOG_BYTES = 1 << 20;
+    private static final long CLOSE_TIMEOUT_MILLIS = 1000;
+    private static final long STALL_TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
+    private static final long MAX_TOTAL_BACKLOG_BYTES = Runtime.getRuntime().maxMemory() / 8;
+    private static final AtomicLong TOTAL_BACKLOG_BYTES = new AtomicLong();
 
     private final HttpServerExchange exchange;
-    private final Writing writing = new Writing();
+    private final WriteQueue writeQueue = new WriteQueue();
     private volatile boolean open = true;
 
     EventStream(HttpServerExchange exchange) {
         this.exchange = exchange;
         exchange.addExchangeCompleteListener((completed, next) -> {
             open = false;
-            exchange.getIoThread().execute(writing::discard);
+            exchange.getIoThread().execute(writeQueue::discard);
             next.proceed();
         });
     }
 
-    /** One event. The data is JSON, in which a line break can only be white space. */
+    /** Encodes one event. Line breaks become spaces, which is safe because in JSON they can only be white space. */
     public static byte[] event(String name, String json) {
         return ("event: " + name + "\ndata: " + json.replace('\n', ' ').replace('\r', ' ') + "\n\n").getBytes(UTF_8);
     }
@@ -47,38 +50,41 @@ public final class EventStream {
     }
 
     public void send(byte[] events) {
-        exchange.getIoThread().execute(() -> writing.add(events));
+        exchange.getIoThread().execute(() -> writeQueue.add(events));
     }
 
-    /** Ends the response after what has been sent. */
+    /** Ends the response once the queued events have been written. */
     public void close() {
         open = false;
-        exchange.getIoThread().execute(writing::finish);
+        exchange.getIoThread().execute(writeQueue::finish);
     }
 
-    /** Only the connection's I/O thread touches this. */
-    private final class Writing {
+    /** The events waiting to be written. Only the connection's I/O thread touches this. */
+    private final class WriteQueue {
         private @Nullable StreamSinkChannel channel;
         private ByteBuffer current = ByteBuffer.allocate(0);
         private final Queue<byte[]> waiting = new ArrayDeque<>();
-        private long behind;
+        private long backlogBytes;
         private long busySince;
         private boolean busy;
         private boolean finished;
 
-        /** A burst is let through, so what counts against a client is a write that it has left untaken for a while. */
+        /**
+         * Queues events, or drops the client if it is too far behind. To allow for bursts, a large backlog counts only
+         * once a write has been stalled for a while, unless the backlog of all streams is over its limit.
+         */
         void add(byte[] events) {
             if (finished || exchange.isComplete()) {
                 return;
             }
             if (busy
-                    && (BEHIND_IN_ALL.get() > MOST_BEHIND_IN_ALL
-                            || (behind > MOST_BEHIND && System.nanoTime() - busySince > PATIENCE_NANOS))) {
+                    && (TOTAL_BACKLOG_BYTES.get() > MAX_TOTAL_BACKLOG_BYTES
+                            || (backlogBytes > MAX_BACKLOG_BYTES && System.nanoTime() - busySince > STALL_TIMEOUT_NANOS))) {
                 drop();
                 return;
             }
             waiting.add(events);
-            account(events.length);
+            adjustBacklog(events.length);
             if (!busy) {
                 busySince = System.nanoTime();
                 write();
@@ -89,7 +95,7 @@ public final class EventStream {
             if (!finished && !exchange.isComplete()) {
                 finished = true;
                 if (busy) {
-                    exchange.getIoThread().executeAfter(this::dropIfBusy, LAST_WORDS_MILLIS, TimeUnit.MILLISECONDS);
+                    exchange.getIoThread().executeAfter(this::dropIfBusy, CLOSE_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS);
                 } else {
                     exchange.endExchange();
                 }
@@ -98,10 +104,13 @@ public final class EventStream {
 
         void discard() {
             waiting.clear();
-            account(-behind);
+            adjustBacklog(-backlogBytes);
         }
 
-        /** HTTP/2 and TLS hold what is written until it is flushed, which Undertow's sender does only at the end. */
+        /**
+         * Writes and flushes the queue. It uses the channel directly because HTTP/2 and TLS buffer output until it is
+         * flushed, and Undertow's sender flushes only at the end.
+         */
         private void write() {
             StreamSinkChannel sink = channel();
             try {
@@ -121,13 +130,13 @@ public final class EventStream {
             }
         }
 
-        /** False if the connection takes no more for now. */
+        /** Writes as much of the queue as possible. Returns false if the connection accepts no more for now. */
         private boolean writeWaiting(StreamSinkChannel sink) throws IOException {
             while (current.hasRemaining() || !waiting.isEmpty()) {
                 if (!current.hasRemaining()) {
                     current = ByteBuffer.wrap(waiting.remove());
                     busySince = System.nanoTime();
-                    account(-current.remaining());
+                    adjustBacklog(-current.remaining());
                 }
                 if (sink.write(current) == 0) {
                     return false;
@@ -157,9 +166,9 @@ public final class EventStream {
             ResponseWriter.cutOff(exchange);
         }
 
-        private void account(long bytes) {
-            behind += bytes;
-            BEHIND_IN_ALL.addAndGet(bytes);
+        private void adjustBacklog(long bytes) {
+            backlogBytes += bytes;
+            TOTAL_BACKLOG_BYTES.addAndGet(bytes);
         }
     }
 }

@@ -6,9 +6,9 @@ import io.undertow.util.MimeMappings;
 import java.util.Locale;
 import java.util.Map;
 
-/** The media types of files. */
+/** Maps file names to media types. */
 public final class FileTypes {
-    private static final Map<String, String> NEWER = Map.of(
+    private static final Map<String, String> OVERRIDES = Map.of(
             "js",
             "text/javascript",
             "mjs",
@@ -30,7 +30,7 @@ public final class FileTypes {
 
     public static String of(String fileName) {
         String extension = fileName.substring(fileName.lastIndexOf('.') + 1).toLowerCase(Locale.ROOT);
-        String type = NEWER.getOrDefault(
+        String type = OVERRIDES.getOrDefault(
                 extension, requireNonNullElse(MimeMappings.DEFAULT.getMimeType(extension), "application/octet-stream"));
         return type.startsWith("text/") || type.equals(MediaType.JSON) ? type + "; charset=utf-8" : type;
     }

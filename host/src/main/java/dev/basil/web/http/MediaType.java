@@ -23,7 +23,7 @@ public record MediaType(String name, Map<String, String> parameters) {
 
     private static final Pattern PARAMETER = Pattern.compile(";\\s*+([^=;\\s]++)\\s*+=\\s*+(?:\"([^\"]*+)\"|([^;]*+))");
 
-    /** Also reads any other header of the form {@code name; key=value}. */
+    /** Parses a media type, or any other header of the form {@code name; key=value}. */
     public static MediaType parse(String header) {
         int end = header.indexOf(';');
         if (end < 0) {
@@ -41,7 +41,7 @@ public record MediaType(String name, Map<String, String> parameters) {
         return new MediaType(header.substring(0, end).strip().toLowerCase(Locale.ROOT), parameters);
     }
 
-    /** The choices of an {@code Accept} header, best first: by quality, and then the more specific. */
+    /** Returns the choices of an {@code Accept} header, best first: by quality, and then by specificity. */
     public static List<MediaType> choices(String header) {
         return Stream.of(header.split(","))
                 .filter(choice -> !choice.isBlank())
@@ -66,7 +66,11 @@ public record MediaType(String name, Map<String, String> parameters) {
         return is(JSON) || name.endsWith("+json");
     }
 
-    /** @throws Failure 415 if the charset is unknown */
+    /**
+     * Returns the declared charset, or null if there is none.
+     *
+     * @throws Failure 415 if the charset is unknown
+     */
     public @Nullable Charset charset() {
         String charset = parameters.get("charset");
         try {

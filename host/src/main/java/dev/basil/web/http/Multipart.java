@@ -20,7 +20,7 @@ import java.util.List;
 
 /** The parts of a {@code multipart/form-data} body. */
 final class Multipart implements MultipartParser.PartHandler {
-    private static final int MOST_PARTS = 1_000;
+    private static final int MAX_PARTS = 1_000;
     private static final ByteBufferPool BUFFERS = new DefaultByteBufferPool(false, 8 * 1024);
 
     private final List<Part> parts = new ArrayList<>();
@@ -31,7 +31,7 @@ final class Multipart implements MultipartParser.PartHandler {
             return disposition.parameters().getOrDefault("name", "");
         }
 
-        /** Only the last segment, so that a name can never lead to another folder. */
+        /** Returns only the last segment of the file name, so that it can never point into another folder. */
         @Override
         public String name() {
             String name = disposition.parameters().getOrDefault("filename", "");
@@ -78,7 +78,7 @@ final class Multipart implements MultipartParser.PartHandler {
                 .toList();
     }
 
-    /** A browser sends a file input that was left empty as a part with no name and no bytes. */
+    /** Returns the uploads, without the nameless, empty part that a browser sends for an unused file input. */
     List<? extends Body.Upload> files() {
         return parts.stream()
                 .filter(part -> part.isFile()
@@ -88,8 +88,8 @@ final class Multipart implements MultipartParser.PartHandler {
 
     @Override
     public void beginPart(HeaderMap headers) {
-        if (parts.size() == MOST_PARTS) {
-            throw ErrorCode.LIMIT_EXCEEDED.failure("The form is past the limit of " + MOST_PARTS + " parts");
+        if (parts.size() == MAX_PARTS) {
+            throw ErrorCode.LIMIT_EXCEEDED.failure("The form is past the limit of " + MAX_PARTS + " parts");
         }
         parts.add(new Part(
                 MediaType.parse(requireNonNullElse(headers.getFirst(Headers.CONTENT_DISPOSITION), "")),

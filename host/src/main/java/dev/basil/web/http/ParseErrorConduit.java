@@ -12,11 +12,14 @@ import org.jspecify.annotations.Nullable;
 import org.xnio.conduits.AbstractStreamSinkConduit;
 import org.xnio.conduits.StreamSinkConduit;
 
-/** Gives a body to the empty 400 with which Undertow refuses a request before any handler sees it. */
+/** Adds a JSON body to the empty 400 with which Undertow refuses a request before any handler sees it. */
 final class ParseErrorConduit extends AbstractStreamSinkConduit<StreamSinkConduit> {
-    private static final int LONGEST_REFUSAL = 512;
+    private static final int MAX_REFUSAL_BYTES = 512;
 
-    /** Basil's own responses have a request id. One of those can be written late, when requests are pipelined. */
+    /**
+     * Matches Undertow's own 400. Basil's responses, which can also be written between requests when those are
+     * pipelined, are told apart by their {@code X-Request-Id} header.
+     */
     private static final Pattern REFUSAL =
             Pattern.compile("HTTP/1\\.[01] 400 ([ -~]*)\r\n(?:(?!X-Request-Id)[ -~]+\r\n)*\r\n");
 
@@ -33,7 +36,7 @@ final class ParseErrorConduit extends AbstractStreamSinkConduit<StreamSinkCondui
 
     @Override
     public int write(ByteBuffer source) throws IOException {
-        if (unsent == null && betweenRequests.getAsBoolean() && source.remaining() <= LONGEST_REFUSAL) {
+        if (unsent == null && betweenRequests.getAsBoolean() && source.remaining() <= MAX_REFUSAL_BYTES) {
             Matcher refusal = REFUSAL.matcher(ISO_8859_1.decode(source.duplicate()));
             unsent = refusal.matches() ? response(refusal.group(1)) : null;
         }

@@ -7,11 +7,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Who is at the other end: the connection's own peer or, behind trusted proxies, the client that they name. */
+/** The client of a request: the connection's remote end or, behind trusted proxies, the client that they report. */
 public record Peer(String ip, boolean secure) {
     private static final Pattern WITH_PORT = Pattern.compile("^\\[(.*)](?::\\d+)?$|^([\\d.]+):\\d+$");
 
-    /** Each proxy adds its own peer at the end of the list, so it is read from there, and only while the hops are trusted. */
+    /**
+     * Finds the client. Each proxy appends its own peer to {@code X-Forwarded-For}, so the list is read from the end,
+     * and only for as long as the hops are trusted.
+     */
     static Peer of(HttpServerExchange exchange, RequestHeaders headers, List<IpNetwork> proxies) {
         InetAddress address = exchange.getSourceAddress().getAddress();
         if (proxies.isEmpty() || !isAmong(address, proxies)) {

@@ -13,10 +13,10 @@ import java.util.stream.Stream;
 /**
  * A request whose body has been read.
  *
- * @param id names the request in the log and in the response
+ * @param id identifies the request in the log and in the response
  * @param path the path as it was sent, still percent-encoded
  * @param query the text after the question mark, as it was sent
- * @param carried the parameters of a long query, which came in the body
+ * @param carried query parameters that were sent in the body, by QUERY or a method override
  */
 public record Request(
         String id,
@@ -28,11 +28,11 @@ public record Request(
         Peer peer,
         List<Param> carried) {
     /** Many clients and proxies refuse a response whose headers together pass 8 KB. */
-    private static final int LONGEST_LINK = 7000;
+    private static final int MAX_LINK_LENGTH = 7000;
 
     private static final Set<String> OVERRIDES = Set.of("GET", "HEAD", "QUERY", "DELETE");
 
-    /** The decoded pairs of the query string, in order, and then those of a long query. */
+    /** Returns the decoded parameters of the query string in order, followed by any that were sent in the body. */
     public List<Param> params() {
         List<Param> params = UrlEncoding.pairs(query, UTF_8);
         return carried.isEmpty()
@@ -40,24 +40,24 @@ public record Request(
                 : Stream.concat(params.stream(), carried.stream()).toList();
     }
 
-    /** The request that a QUERY, or a POST with a method override, stands for; any other as it is. */
+    /** Converts a QUERY, or a POST with a method override, to the request it means. Returns any other unchanged. */
     public Request unwrapped() {
-        String meant = method.equals("POST")
+        String intendedMethod = method.equals("POST")
                 ? header("X-HTTP-Method-Override")
                         .map(name -> name.toUpperCase(Locale.ROOT))
                         .orElse(method)
                 : method;
-        if (meant.equals(method) && !method.equals("QUERY")) {
+        if (intendedMethod.equals(method) && !method.equals("QUERY")) {
             return this;
         }
-        if (!OVERRIDES.contains(meant)) {
+        if (!OVERRIDES.contains(intendedMethod)) {
             throw ErrorCode.BAD_REQUEST.failure("X-HTTP-Method-Override must be GET, HEAD, QUERY or DELETE");
         }
         return new Request(
-                id, meant.equals("QUERY") ? "GET" : meant, path, query, headers, Body.NONE, peer, body.asParams());
+                id, intendedMethod.equals("QUERY") ? "GET" : intendedMethod, path, query, headers, Body.NONE, peer, body.asParams());
     }
 
-    /** The same request with only these parameters. */
+    /** Returns a copy of this request with only the given query parameters. */
     public Request withParams(List<Param> params) {
         return new Request(id, method, path, UrlEncoding.query(params), headers, body, peer, List.of());
     }
@@ -77,7 +77,7 @@ public record Request(
         return peer.ip();
     }
 
-    /** Whether a header such as {@code Accept} names this choice, and does not rule it out. */
+    /** Returns whether a header such as {@code Accept} lists this choice with a quality above zero. */
     public boolean lists(String header, String choice) {
         return header(header)
                 .filter(choices -> choices.contains(choice)
@@ -90,8 +90,8 @@ public record Request(
     }
 
     /**
-     * Gives the response a {@code Link} to this URL with {@code name} set to {@code value}, in place of any earlier
-     * position. If that would be too long for a header, {@code X-Next-Page} has the one parameter instead.
+     * Adds a next-page {@code Link} to the response: this URL with {@code name} set to {@code value}, and without any
+     * earlier offset. If that is too long for a header, {@code X-Next-Page} carries just that parameter instead.
      */
     public Response linkNext(Response response, String name, String value) {
         Param position = new Param(name, value);
@@ -99,7 +99,7 @@ public record Request(
                 .filter(param -> !param.name().equals(name) && !param.name().equals("offset"));
         String link = "<" + UrlEncoding.escapeUnsafe(path) + "?"
                 + UrlEncoding.query(Stream.concat(kept, Stream.of(position)).toList()) + ">; rel=\"next\"";
-        return link.length() <= LONGEST_LINK
+        return link.length() <= MAX_LINK_LENGTH
                 ? response.with("Link", link)
                 : response.with("X-Next-Page", UrlEncoding.query(List.of(position)));
     }

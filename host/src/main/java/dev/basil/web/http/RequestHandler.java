@@ -4,25 +4,28 @@ import dev.basil.util.error.Failure;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** What the server serves. */
+/** Answers the requests that a {@link WebServer} receives. */
 public interface RequestHandler {
-    /** Runs on a worker thread, and never throws. The reply may come later, from another. */
+    /** Handles a request on a worker thread. It must not throw, and may reply later from another thread. */
     void handle(Request request, Reply reply);
 
-    /** Whether {@link #handle} answers this request without blocking. It then runs on the I/O thread, and never queues. */
+    /**
+     * Returns whether {@link #handle} answers this request without blocking. If so, it runs on the I/O thread and never
+     * waits in the queue.
+     */
     default boolean needsNoWorker(Request request) {
         return false;
     }
 
-    /** The way back to one client. */
+    /** Sends the response to one request. */
     interface Reply {
         /** Makes the response and sends it. If either fails, the connection is dropped. */
         void with(Supplier<Response> response);
 
-        /** Why this response cannot be sent for now, if it cannot. */
+        /** Returns the reason why this response cannot be sent now, or empty if it can. */
         Optional<Failure> validate(Response response);
     }
 
-    /** Words a refusal of the server's own, or a failure to produce a body. This must not block. */
+    /** Builds the error response when the server refuses a request or fails to produce a body. It must not block. */
     Response refuse(Request request, Throwable cause);
 }

@@ -20,14 +20,14 @@ public final class RequestHeaders {
         return Optional.ofNullable(headers.get(name)).map(RequestHeaders::joined);
     }
 
-    /** Every header, under its name in lower case. */
+    /** Returns every header, keyed by its name in lower case. */
     public Map<String, String> all() {
         Map<String, String> all = new LinkedHashMap<>();
         headers.forEach(values -> all.put(values.getHeaderName().toString().toLowerCase(Locale.ROOT), joined(values)));
         return all;
     }
 
-    /** Of two cookies with one name the first counts, since browsers send the more specific first. */
+    /** Returns the cookies. If two share a name the first wins, since browsers send the more specific one first. */
     public Map<String, String> cookies() {
         Map<String, String> cookies = new LinkedHashMap<>();
         for (String pair : find("Cookie").orElse("").split(";", -1)) {

@@ -9,8 +9,9 @@ import org.xnio.conduits.AbstractStreamSourceConduit;
 import org.xnio.conduits.StreamSourceConduit;
 
 /**
- * Gets a bare percent sign, as in {@code like.%plan%}, past Undertow's HTTP/1 parser, which refuses it and has no option
- * to allow it. Each percent sign of a request line is replaced by a byte that UTF-8 never uses, and put back after parsing.
+ * Gets a bare percent sign, as in {@code like.%plan%}, past Undertow's HTTP/1 parser, which refuses it and has no
+ * option to allow it. Each percent sign of a request line is replaced by a byte that UTF-8 never uses, and put back
+ * after parsing.
  */
 final class RequestLineConduit extends AbstractStreamSourceConduit<StreamSourceConduit> {
     private static final char PLACEHOLDER = 0xFF;
@@ -25,7 +26,7 @@ final class RequestLineConduit extends AbstractStreamSourceConduit<StreamSourceC
         super(next);
     }
 
-    /** Gives a parsed request its percent signs back. Every request must pass through here before its URL is read. */
+    /** Restores the percent signs of a parsed request. It must be called on every request before its URL is read. */
     static void restore(HttpServerExchange exchange) {
         if (exchange.getConnection() instanceof HttpServerConnection connection
                 && connection.getOriginalSourceConduit() instanceof RequestLineConduit conduit) {
@@ -41,7 +42,7 @@ final class RequestLineConduit extends AbstractStreamSourceConduit<StreamSourceC
         }
     }
 
-    /** Whether Basil has no request from this connection to answer, so that anything written is Undertow's own. */
+    /** Returns whether Basil has no request in progress on this connection, so that any output is Undertow's own. */
     boolean isBetweenRequests() {
         return betweenRequests;
     }
@@ -54,7 +55,10 @@ final class RequestLineConduit extends AbstractStreamSourceConduit<StreamSourceC
         return count;
     }
 
-    /** An exchange completes once its body has been read, so the next byte begins a request. It may have come already. */
+    /**
+     * Prepares for the next request. An exchange completes only after its body has been read, so the next byte starts a
+     * request line. Bytes that have already arrived are processed here.
+     */
     private void expectRequest(HttpServerConnection connection) {
         betweenRequests = true;
         inRequestLine = true;

@@ -23,44 +23,44 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
 import org.xnio.XnioIoThread;
 
-/** Takes a request off the wire within the limits, and hands it to a worker. */
+/** Reads a request from the network, enforces the size limits, and hands it to a worker. */
 final class RequestReader implements HttpHandler {
     private static final byte[] NO_BODY = {};
     private static final int IDLE_BODY_SECONDS = 30;
 
     private static final Pattern REQUEST_ID = Pattern.compile("[\\w.:-]{1,64}");
 
-    private final ListenSettings listener;
+    private final ListenSettings settings;
     private final Limits limits;
     private final WorkerPool workers;
-    private final RequestHandler application;
+    private final RequestHandler handler;
 
-    /** The bytes of bodies that may still be held, across all requests. */
-    private final AtomicLong room;
+    /** How many more bytes of request bodies may be held in memory, across all requests. */
+    private final AtomicLong freeBodyBytes;
 
     private final ValueBudget values = new ValueBudget(Runtime.getRuntime().maxMemory());
     private final UnsentBytesLimit unsent =
             new UnsentBytesLimit(Runtime.getRuntime().maxMemory());
-    private final AtomicInteger open = new AtomicInteger();
-    private final AtomicBoolean starting = new AtomicBoolean();
-    private final AtomicBoolean rechecking = new AtomicBoolean();
+    private final AtomicInteger openExchanges = new AtomicInteger();
+    private final AtomicBoolean startScheduled = new AtomicBoolean();
+    private final AtomicBoolean recheckScheduled = new AtomicBoolean();
     private volatile boolean stopping;
 
-    RequestReader(ListenSettings listener, Limits limits, WorkerPool workers, RequestHandler application) {
-        this.listener = listener;
+    RequestReader(ListenSettings settings, Limits limits, WorkerPool workers, RequestHandler handler) {
+        this.settings = settings;
         this.limits = limits;
         this.workers = workers;
-        this.application = application;
-        this.room = new AtomicLong(
+        this.handler = handler;
+        this.freeBodyBytes = new AtomicLong(
                 Math.max(Runtime.getRuntime().maxMemory() / 8, Math.max(limits.body(), limits.upload())));
     }
 
     @Override
     public void handleRequest(HttpServerExchange exchange) {
         RequestLineConduit.restore(exchange);
-        open.incrementAndGet();
+        openExchanges.incrementAndGet();
         exchange.addExchangeCompleteListener((completed, next) -> {
-            open.decrementAndGet();
+            openExchanges.decrementAndGet();
             next.proceed();
         });
         if (stopping) {
@@ -73,22 +73,22 @@ final class RequestReader implements HttpHandler {
             keepListening(exchange);
             dispatch(exchange, NO_BODY);
         } else {
-            new Arrival(exchange).start();
+            new IncomingBody(exchange).start();
         }
     }
 
-    /** Refuses new requests, and waits a while for the others to be answered to their last byte. */
-    void drain(Duration patience) {
+    /** Refuses new requests, and waits up to the timeout for those in progress to be sent in full. */
+    void drain(Duration timeout) {
         stopping = true;
-        for (long deadline = System.nanoTime() + patience.toNanos();
-                open.get() > 0 && System.nanoTime() - deadline < 0; ) {
+        for (long deadline = System.nanoTime() + timeout.toNanos();
+                openExchanges.get() > 0 && System.nanoTime() - deadline < 0; ) {
             LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
         }
     }
 
     /**
-     * Undertow stops watching a connection while its request runs, which takes two system calls to do and undo. Told to watch
-     * on, it stops only if the client does send something early.
+     * Keeps Undertow watching the connection for reads while its request runs. By default it suspends and resumes
+     * reads, which costs two system calls. After this it suspends them only if the client really sends data early.
      */
     private static void keepListening(HttpServerExchange exchange) {
         if (exchange.getConnection() instanceof HttpServerConnection connection
@@ -100,18 +100,18 @@ final class RequestReader implements HttpHandler {
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
         Request request = request(exchange, body);
-        ResponseWriter delivery = new ResponseWriter(exchange, request, application, unsent, listener.compression());
-        if (application.needsNoWorker(request)) {
-            delivery.run();
+        ResponseWriter writer = new ResponseWriter(exchange, request, handler, unsent, settings.compression());
+        if (handler.needsNoWorker(request)) {
+            writer.run();
             return;
         }
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> {
-            if (!workers.offer(delivery)) {
+            if (!workers.offer(writer)) {
                 refuse(exchange, Failure.busy("Too many requests are waiting (limits.queue)"));
-            } else if (starting.compareAndSet(false, true)) {
-                // The thread gets to this once it has read every request that has come.
+            } else if (startScheduled.compareAndSet(false, true)) {
+                // The I/O thread runs this after reading all the requests that have arrived, so they start as a batch.
                 exchange.getIoThread().execute(() -> {
-                    starting.set(false);
+                    startScheduled.set(false);
                     start(exchange.getIoThread());
                 });
             }
@@ -119,10 +119,10 @@ final class RequestReader implements HttpHandler {
     }
 
     private void start(XnioIoThread thread) {
-        if (workers.start() && rechecking.compareAndSet(false, true)) {
+        if (workers.start() && recheckScheduled.compareAndSet(false, true)) {
             thread.executeAfter(
                     () -> {
-                        rechecking.set(false);
+                        recheckScheduled.set(false);
                         start(thread);
                     },
                     1,
@@ -131,7 +131,7 @@ final class RequestReader implements HttpHandler {
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        new ResponseWriter(exchange, request(exchange, NO_BODY), application, unsent, false).refuse(failure);
+        new ResponseWriter(exchange, request(exchange, NO_BODY), handler, unsent, false).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {
@@ -147,7 +147,7 @@ final class RequestReader implements HttpHandler {
                 exchange.getQueryString(),
                 headers,
                 new Body(body, typeOf(exchange), limits.jsonDepth(), values),
-                Peer.of(exchange, headers, listener.proxies()),
+                Peer.of(exchange, headers, settings.proxies()),
                 List.of());
     }
 
@@ -156,39 +156,39 @@ final class RequestReader implements HttpHandler {
         return header == null ? MediaType.NONE : MediaType.parse(header);
     }
 
-    /** A body on its way in. Only the connection's I/O thread touches it. */
-    private final class Arrival {
+    /** A request body that is being received. Only the connection's I/O thread touches it. */
+    private final class IncomingBody {
         private final HttpServerExchange exchange;
         private final boolean upload;
         private ByteArrayOutputStream received = new ByteArrayOutputStream();
-        private long held;
+        private long receivedBytes;
         private boolean ended;
 
-        Arrival(HttpServerExchange exchange) {
+        IncomingBody(HttpServerExchange exchange) {
             this.exchange = exchange;
             this.upload = typeOf(exchange).is(MediaType.MULTIPART);
         }
 
         void start() {
             exchange.addExchangeCompleteListener((completed, next) -> {
-                room.addAndGet(held);
+                freeBodyBytes.addAndGet(receivedBytes);
                 next.proceed();
             });
             if (fits(exchange.getRequestContentLength())) {
                 exchange.getRequestReceiver()
                         .receivePartialBytes((same, chunk, last) -> take(chunk, last), (same, error) -> abandon());
                 if (!ended) {
-                    watch(held);
+                    abandonIfIdle(receivedBytes);
                 }
             }
         }
 
         private void take(byte[] chunk, boolean last) {
-            if (ended || !fits(held + chunk.length)) {
+            if (ended || !fits(receivedBytes + chunk.length)) {
                 return;
             }
-            held += chunk.length;
-            if (room.addAndGet(-chunk.length) < 0) {
+            receivedBytes += chunk.length;
+            if (freeBodyBytes.addAndGet(-chunk.length) < 0) {
                 end(Failure.busy("Too many large bodies are being received at once"));
                 return;
             }
@@ -202,12 +202,12 @@ final class RequestReader implements HttpHandler {
         }
 
         private boolean fits(long size) {
-            int most = upload ? limits.upload() : limits.body();
-            if (size > most) {
+            int maxBytes = upload ? limits.upload() : limits.body();
+            if (size > maxBytes) {
                 end(ErrorCode.TOO_LARGE.failure(
-                        "The body is larger than " + most + " bytes (limits." + (upload ? "upload" : "body") + ")"));
+                        "The body is larger than " + maxBytes + " bytes (limits." + (upload ? "upload" : "body") + ")"));
             }
-            return size <= most;
+            return size <= maxBytes;
         }
 
         private void end(Failure failure) {
@@ -217,15 +217,15 @@ final class RequestReader implements HttpHandler {
             refuse(exchange, failure);
         }
 
-        /** Drops a client that has stopped sending, since it holds some of the room. */
-        private void watch(long heldBefore) {
+        /** Disconnects a client that has stopped sending, since its partial body uses up the shared memory budget. */
+        private void abandonIfIdle(long bytesBefore) {
             exchange.getIoThread()
                     .executeAfter(
                             () -> {
-                                if (!ended && held == heldBefore) {
+                                if (!ended && receivedBytes == bytesBefore) {
                                     abandon();
                                 } else if (!ended) {
-                                    watch(held);
+                                    abandonIfIdle(receivedBytes);
                                 }
                             },
                             IDLE_BODY_SECONDS,

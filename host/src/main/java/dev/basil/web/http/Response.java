@@ -21,14 +21,14 @@ import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** A status, headers and a body. The {@code with} methods fill it in until it is sent. */
+/** A status, headers and a body. It is mutable: the {@code with} methods change it and return it. */
 public final class Response {
     public static final String JSON = "application/json; charset=utf-8";
     public static final String TEXT = "text/plain; charset=utf-8";
     public static final String HTML = "text/html; charset=utf-8";
 
     private static final String NAME_PUNCTUATION = "!#$%&'*+-.^_`|~";
-    private static final byte[] NOTHING = {};
+    private static final byte[] EMPTY_BODY = {};
 
     private final List<Param> headers = new ArrayList<>();
     private byte[] body;
@@ -56,7 +56,7 @@ public final class Response {
     }
 
     public static Response empty(int status) {
-        return new Response(status, NOTHING);
+        return new Response(status, EMPTY_BODY);
     }
 
     public static Response of(int status, String type, byte[] body) {
@@ -71,17 +71,17 @@ public final class Response {
         return json(status, Json.bytes(json));
     }
 
-    /** A response whose body is too large to hold. The producer runs on the request's worker, after the handler. */
+    /** Creates a response too large to hold in memory. The producer runs on the request's worker, after the handler. */
     public static Response streamed(String type, Producer producer) {
         return of(type, new Produced(producer));
     }
 
-    /** A part of a file, which is sent as the client takes it, and so holds no thread. */
+    /** Creates a response from a range of a file. It is sent as fast as the client reads, and occupies no thread. */
     public static Response file(String type, Path file, long start, long length) {
         return of(type, new FileRange(file, start, length));
     }
 
-    /** Server-sent events. {@code opened} is given the stream, and must not block. */
+    /** Creates a response of server-sent events. {@code opened} receives the stream, and must not block. */
     public static Response events(Consumer<EventStream> opened) {
         return of(EventStream.TYPE, new Events(opened))
                 .with("Cache-Control", "no-store")
@@ -89,7 +89,7 @@ public final class Response {
     }
 
     private static Response of(String type, Content content) {
-        Response response = of(200, type, NOTHING);
+        Response response = of(200, type, EMPTY_BODY);
         response.content = content;
         return response;
     }
@@ -99,7 +99,7 @@ public final class Response {
         return this;
     }
 
-    /** Says that this response acknowledges writes, and so must not be sent before they have been flushed. */
+    /** Marks this response as acknowledging writes, so that it is not sent before they have been flushed. */
     public Response after(Flush awaited) {
         flush = awaited;
         return this;
@@ -109,7 +109,7 @@ public final class Response {
         return flush;
     }
 
-    /** Whether the body is in memory, and at most so many bytes. */
+    /** Returns whether the body is in memory and no longer than the given number of bytes. */
     public boolean isWithin(int bytes) {
         return content == null && body.length <= bytes;
     }
@@ -151,7 +151,7 @@ public final class Response {
         if (!all(value, c -> c >= ' ' || c == '\t')) {
             throw ErrorCode.SITE.failure("The header " + name + " holds a line break or another control character");
         }
-        // The wire takes one byte a character, so anything else is spelled out as UTF-8.
+        // Headers are written one byte per character, so non-ASCII text is stored as its UTF-8 bytes.
         headers.add(new Param(name, all(value, c -> c < 128) ? value : new String(value.getBytes(UTF_8), ISO_8859_1)));
         return this;
     }

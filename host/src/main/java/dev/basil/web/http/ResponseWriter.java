@@ -18,18 +18,18 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xnio.IoUtils;
 
-/** Puts a response on the wire. */
+/** Runs the handler for one request, and writes its response to the connection. */
 final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
     private static final Logger LOG = LoggerFactory.getLogger(ResponseWriter.class);
     private static final HttpString REQUEST_ID = new HttpString("X-Request-Id");
 
-    /** How a message is framed is the server's business, whatever a script says. */
-    private static final Set<HttpString> FRAMING =
+    /** Headers that frame the message. Only the server sets them, so a script's values are ignored. */
+    private static final Set<HttpString> FRAMING_HEADERS =
             Set.of(Headers.CONTENT_LENGTH, Headers.TRANSFER_ENCODING, Headers.CONNECTION, Headers.UPGRADE);
 
     private final HttpServerExchange exchange;
     private final Request request;
-    private final RequestHandler application;
+    private final RequestHandler handler;
     private final UnsentBytesLimit unsent;
     private final boolean compresses;
     private final AtomicBoolean answered = new AtomicBoolean();
@@ -37,20 +37,20 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
     ResponseWriter(
             HttpServerExchange exchange,
             Request request,
-            RequestHandler application,
+            RequestHandler handler,
             UnsentBytesLimit unsent,
             boolean compresses) {
         this.unsent = unsent;
         this.compresses = compresses;
         this.exchange = exchange;
         this.request = request;
-        this.application = application;
+        this.handler = handler;
     }
 
     @Override
     public void run() {
         try {
-            orCutOff(() -> application.handle(request, this));
+            orCutOff(() -> handler.handle(request, this));
         } finally {
             request.body().release();
         }
@@ -73,19 +73,22 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
         });
     }
 
-    /** Any other method may have written by now, so its answer always goes. */
+    /**
+     * Refuses a large response to a GET while too many bytes are unsent. Other methods may already have changed data,
+     * so their responses are always sent.
+     */
     @Override
     public Optional<Failure> validate(Response response) {
-        return isHeld(response.body()) && request.onlyReads() && unsent.isFull()
+        return needsChunking(response.body()) && request.onlyReads() && unsent.isFull()
                 ? Optional.of(Failure.busy("Too many large answers are waiting for their clients to take them"))
                 : Optional.empty();
     }
 
     void refuse(Throwable cause) {
-        send(application.refuse(request, cause));
+        send(handler.refuse(request, cause));
     }
 
-    /** Once bytes have left, the only way to say that a body is not whole is to drop the connection. */
+    /** Drops the connection. Once bytes have been sent, that is the only way to signal an incomplete body. */
     static void cutOff(HttpServerExchange exchange) {
         IoUtils.safeClose(exchange.getConnection());
         exchange.endExchange();
@@ -109,7 +112,7 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
             stream(response, produced.producer(), compressed);
             return;
         }
-        head(response);
+        setStatusAndHeaders(response);
         if (response.content() instanceof Response.FileRange range) {
             exchange.setResponseContentLength(range.length());
         }
@@ -124,16 +127,16 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
         }
     }
 
-    /** Whether sending the body means holding it for as long as the client takes. */
-    private boolean isHeld(byte[] body) {
-        return body.length > ChunkedSender.PIECE_BYTES && !request.method().equals("HEAD");
+    /** Returns whether the body is sent in chunks, and so stays in memory for as long as the client takes to read. */
+    private boolean needsChunking(byte[] body) {
+        return body.length > ChunkedSender.CHUNK_BYTES && !request.method().equals("HEAD");
     }
 
-    /** Ending an exchange on any thread but its own costs several more system calls. */
+    /** Writes the body on the I/O thread, since ending an exchange on any other costs several more system calls. */
     private void write(byte[] body) {
         if (!exchange.isInIoThread()) {
             exchange.getIoThread().execute(() -> write(body));
-        } else if (isHeld(body) && !exchange.isComplete()) {
+        } else if (needsChunking(body) && !exchange.isComplete()) {
             unsent.add(exchange, body.length);
             ChunkedSender.send(exchange, body);
         } else {
@@ -143,7 +146,7 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
 
     private void stream(Response response, Response.Producer producer, boolean compressed) {
         WorkerPool.beforeBlocking();
-        StreamedBody body = new StreamedBody(exchange, () -> head(response));
+        StreamedBody body = new StreamedBody(exchange, () -> setStatusAndHeaders(response));
         try {
             OutputStream content = compressed ? Compression.around(body) : body;
             producer.writeTo(content);
@@ -164,11 +167,11 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
         }
     }
 
-    private void head(Response response) {
+    private void setStatusAndHeaders(Response response) {
         HeaderMap headers = exchange.setStatusCode(response.status()).getResponseHeaders();
         for (Param header : response.headers()) {
             HttpString name = HttpString.tryFromString(header.name());
-            if (!FRAMING.contains(name)) {
+            if (!FRAMING_HEADERS.contains(name)) {
                 headers.add(name, header.value());
             }
         }

@@ -12,17 +12,17 @@ import org.xnio.channels.StreamSinkChannel;
 /** A response body that is sent a buffer at a time, and gives up on a client that stops reading. */
 final class StreamedBody extends OutputStream {
     private static final int BUFFER_BYTES = 64 * 1024;
-    private static final int PATIENCE_SECONDS = 10;
+    private static final int WRITE_TIMEOUT_SECONDS = 10;
 
     private final HttpServerExchange exchange;
-    private final Runnable head;
+    private final Runnable setHeaders;
     private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
     private @Nullable StreamSinkChannel channel;
 
-    /** {@code head} sets the status and headers, and runs just before the first bytes leave. */
-    StreamedBody(HttpServerExchange exchange, Runnable head) {
+    /** {@code setHeaders} sets the status and headers, and runs just before the first bytes are sent. */
+    StreamedBody(HttpServerExchange exchange, Runnable setHeaders) {
         this.exchange = exchange;
-        this.head = head;
+        this.setHeaders = setHeaders;
     }
 
     boolean hasStarted() {
@@ -54,10 +54,10 @@ final class StreamedBody extends OutputStream {
 
     private void drain() throws IOException {
         if (channel == null) {
-            head.run();
+            setHeaders.run();
             channel = exchange.getResponseChannel();
         }
-        Channels.writeBlocking(channel, buffer.flip(), PATIENCE_SECONDS, TimeUnit.SECONDS);
+        Channels.writeBlocking(channel, buffer.flip(), WRITE_TIMEOUT_SECONDS, TimeUnit.SECONDS);
         if (buffer.hasRemaining()) {
             throw new IOException("the client stopped reading");
         }

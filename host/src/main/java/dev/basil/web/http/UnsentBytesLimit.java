@@ -5,53 +5,53 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.xnio.XnioExecutor;
 
-/** The bytes of the large answers that clients have yet to take, which slow clients could otherwise fill the heap with. */
+/** Limits the total size of large responses still being sent, so that slow clients cannot fill the heap. */
 final class UnsentBytesLimit {
-    private static final int PATIENCE_SECONDS = 60;
+    private static final int STALL_TIMEOUT_SECONDS = 60;
 
-    private final long most;
+    private final long maxBytes;
     private final AtomicLong bytes = new AtomicLong();
 
     UnsentBytesLimit(long heapBytes) {
-        this.most = heapBytes / 4;
+        this.maxBytes = heapBytes / 4;
     }
 
     boolean isFull() {
-        return bytes.get() >= most;
+        return bytes.get() >= maxBytes;
     }
 
     /** Counts a body until its exchange ends. Only the exchange's I/O thread may call this. */
     void add(HttpServerExchange exchange, int length) {
-        Watch watch = new Watch(exchange);
+        StallDetector detector = new StallDetector(exchange);
         exchange.addExchangeCompleteListener((completed, next) -> {
-            watch.timer.remove();
+            detector.timer.remove();
             bytes.addAndGet(-length);
             next.proceed();
         });
         bytes.addAndGet(length);
     }
 
-    /** Drops a client that has stopped reading. Over HTTP/2 the socket's own time limit does not see that. */
-    private static final class Watch {
+    /** Disconnects a client that has stopped reading. The socket's own timeout does not detect that over HTTP/2. */
+    private static final class StallDetector {
         private final HttpServerExchange exchange;
         private XnioExecutor.Key timer;
         private long sent;
 
-        Watch(HttpServerExchange exchange) {
+        StallDetector(HttpServerExchange exchange) {
             this.exchange = exchange;
-            this.timer = later();
+            this.timer = scheduleCheck();
         }
 
-        private XnioExecutor.Key later() {
-            return exchange.getIoThread().executeAfter(this::look, PATIENCE_SECONDS, TimeUnit.SECONDS);
+        private XnioExecutor.Key scheduleCheck() {
+            return exchange.getIoThread().executeAfter(this::checkProgress, STALL_TIMEOUT_SECONDS, TimeUnit.SECONDS);
         }
 
-        private void look() {
+        private void checkProgress() {
             if (exchange.getResponseBytesSent() == sent) {
                 ResponseWriter.cutOff(exchange);
             } else {
                 sent = exchange.getResponseBytesSent();
-                timer = later();
+                timer = scheduleCheck();
             }
         }
     }

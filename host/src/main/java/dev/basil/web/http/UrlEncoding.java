@@ -19,14 +19,14 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 
-/** Percent-encoding. Encoded text holds one byte in each character, as it came off the wire. */
+/** Percent-encodes and decodes text. Encoded input has one byte per character, as it was read from the network. */
 public final class UrlEncoding {
-    private static final int MOST_PAIRS = 10_000;
+    private static final int MAX_PAIRS = 10_000;
     private static final String UNSAFE = "<>\"`{}|\\^";
 
     private UrlEncoding() {}
 
-    /** The pairs of a query string or form. */
+    /** Returns the decoded name and value pairs of a query string or form. */
     public static List<Param> pairs(String encoded, Charset charset) {
         List<Param> pairs = new ArrayList<>();
         for (int start = 0; start < encoded.length(); ) {
@@ -41,14 +41,14 @@ public final class UrlEncoding {
                                 : new Param(
                                         decode(pair.substring(0, equals), charset),
                                         decode(pair.substring(equals + 1), charset)));
-                QueryLimits.checkCount(pairs.size(), MOST_PAIRS, "parameters");
+                QueryLimits.checkCount(pairs.size(), MAX_PAIRS, "parameters");
             }
             start += pair.length() + 1;
         }
         return pairs;
     }
 
-    /** The decoded segments of a path. A slash at the end adds none, and an encoded slash stays within its segment. */
+    /** Returns a path's decoded segments. A trailing slash adds none, and an encoded slash stays within its segment. */
     public static List<String> segments(String path) {
         int end = path.length() > 1 && path.endsWith("/") ? path.length() - 1 : path.length();
         List<String> segments = new ArrayList<>();
@@ -58,7 +58,7 @@ public final class UrlEncoding {
         return segments;
     }
 
-    /** The pairs as an object, in which a repeated name holds an array. */
+    /** Returns the pairs as a JSON object, in which a repeated name holds an array. */
     public static ObjectNode toJson(List<Param> pairs) {
         ObjectNode object = Json.object();
         for (Param pair : pairs) {
@@ -85,7 +85,7 @@ public final class UrlEncoding {
         return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
 
-    /** Encodes only what may not stand in a URL, and leaves its structure and its escapes alone. */
+    /** Encodes only the characters that are not allowed in a URL, leaving its structure and existing escapes alone. */
     public static String escapeUnsafe(String url) {
         StringBuilder safe = new StringBuilder(url.length());
         for (int i = 0; i < url.length(); i = url.offsetByCodePoints(i, 1)) {
@@ -107,7 +107,7 @@ public final class UrlEncoding {
         }
     }
 
-    /** A percent sign that begins no escape stands for itself, as in {@code like.100%}. */
+    /** Decodes text. A percent sign that starts no valid escape is kept as it is, as in {@code like.100%}. */
     private static String decode(String encoded, Charset charset) {
         if (isPlain(encoded)) {
             return encoded;

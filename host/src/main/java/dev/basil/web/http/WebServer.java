@@ -37,31 +37,31 @@ import org.xnio.channels.AcceptingChannel;
 import org.xnio.ssl.SslConnection;
 
 /**
- * Undertow, listening. Its I/O threads read each request whole, so a slow client holds no worker. It is assembled here
- * from its parts, because its builder gives no way to add conduits to a connection.
+ * A listening Undertow server. Its I/O threads read each request in full, so a slow client occupies no worker. It is
+ * assembled here from Undertow's parts, because Undertow's builder cannot add conduits to a connection.
  */
 public final class WebServer implements AutoCloseable {
     private static final int HEADER_BYTES = 256 * 1024;
     private static final int IDLE_MILLIS = 60_000;
-    private static final int HEAD_MILLIS = 20_000;
+    private static final int HEADER_TIMEOUT_MILLIS = 20_000;
     private static final int BACKLOG = 4096;
-    private static final int MOST_CONNECTIONS = 1_000_000;
+    private static final int MAX_CONNECTIONS = 1_000_000;
     private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
 
     /** These are the sizes that Undertow's builder chooses. Direct memory is bounded by the size of the heap. */
     private static final int BUFFER_BYTES = Runtime.getRuntime().maxMemory() < 128 << 20 ? 1024 : 16 * 1024 - 20;
 
-    /** So much of a refused body is read and dropped, so that a client that is still sending gets the refusal. */
-    private static final long DRAINED_BYTES = 2L << 30;
+    /** Up to this much of a refused body is read and discarded, so that a client still sending gets the refusal. */
+    private static final long MAX_DISCARDED_BYTES = 2L << 30;
 
-    private final RequestReader reception;
+    private final RequestReader requestReader;
     private final XnioWorker threads;
     private final AcceptingChannel<? extends StreamConnection> socket;
 
     /** @throws Failure if the address cannot be listened on */
-    public WebServer(ListenSettings listener, Limits limits, WorkerPool workers, RequestHandler application) {
-        this.reception = new RequestReader(listener, limits, workers, application);
-        SSLContext tls = listener.tls() == null ? null : PemFiles.context(listener.tls());
+    public WebServer(ListenSettings settings, Limits limits, WorkerPool workers, RequestHandler requestHandler) {
+        this.requestReader = new RequestReader(settings, limits, workers, requestHandler);
+        SSLContext tls = settings.tls() == null ? null : PemFiles.context(settings.tls());
         int ioThreads = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
         this.threads = xnio().createWorkerBuilder()
                 .setWorkerIoThreads(ioThreads)
@@ -70,19 +70,19 @@ public final class WebServer implements AutoCloseable {
                 .build();
         try {
             this.socket = listen(
-                    new InetSocketAddress(InetAddress.getByName(listener.host()), listener.port()),
+                    new InetSocketAddress(InetAddress.getByName(settings.host()), settings.port()),
                     tls,
                     protocols(limits, tls != null));
         } catch (IOException e) {
             threads.shutdownNow();
-            throw ErrorCode.UNAVAILABLE.failure("Cannot listen on " + listener.host() + ":" + listener.port() + ": "
+            throw ErrorCode.UNAVAILABLE.failure("Cannot listen on " + settings.host() + ":" + settings.port() + ": "
                     + requireNonNullElse(e.getMessage(), "the host is unknown")
                     + ". Change server.port or server.host.");
         }
         socket.resumeAccepts();
     }
 
-    /** Does the slow part of a first start, so that other start-up work can go on beside it. */
+    /** Loads XNIO, which is slow the first time. Call it early, in parallel with other startup work. */
     public static void warmUp() {
         xnio();
     }
@@ -94,7 +94,7 @@ public final class WebServer implements AutoCloseable {
     /** Lets the requests in progress finish, then stops listening. */
     @Override
     public void close() {
-        reception.drain(DRAIN_TIME);
+        requestReader.drain(DRAIN_TIME);
         IoUtils.safeClose(socket);
         threads.shutdown();
         try {
@@ -113,8 +113,8 @@ public final class WebServer implements AutoCloseable {
             InetSocketAddress address, @Nullable SSLContext tls, OpenListener protocols) throws IOException {
         OptionMap options = OptionMap.builder()
                 .set(Options.WORKER_IO_THREADS, threads.getIoThreadCount())
-                .set(Options.CONNECTION_HIGH_WATER, MOST_CONNECTIONS)
-                .set(Options.CONNECTION_LOW_WATER, MOST_CONNECTIONS)
+                .set(Options.CONNECTION_HIGH_WATER, MAX_CONNECTIONS)
+                .set(Options.CONNECTION_LOW_WATER, MAX_CONNECTIONS)
                 .set(Options.TCP_NODELAY, true)
                 .set(Options.REUSE_ADDRESSES, true)
                 .set(Options.BALANCING_TOKENS, 1)
@@ -142,7 +142,7 @@ public final class WebServer implements AutoCloseable {
                 .setConduit(new ParseErrorConduit(connection.getSinkChannel().getConduit(), source::isBetweenRequests));
     }
 
-    /** HTTP/1, and over TLS also HTTP/2. */
+    /** Returns a listener that speaks HTTP/1 and, over TLS, also HTTP/2. */
     private OpenListener protocols(Limits limits, boolean secure) {
         OptionMap options = OptionMap.builder()
                 .set(UndertowOptions.BUFFER_PIPELINED_DATA, true)
@@ -153,13 +153,13 @@ public final class WebServer implements AutoCloseable {
                 .set(UndertowOptions.MAX_PARAMETERS, limits.url())
                 .set(UndertowOptions.MAX_HEADER_SIZE, (int)
                         Math.min(Integer.MAX_VALUE, 4L * limits.url() + 4 * HEADER_BYTES))
-                .set(UndertowOptions.MAX_ENTITY_SIZE, DRAINED_BYTES)
-                .set(UndertowOptions.MULTIPART_MAX_ENTITY_SIZE, DRAINED_BYTES)
-                .set(UndertowOptions.REQUEST_PARSE_TIMEOUT, HEAD_MILLIS)
+                .set(UndertowOptions.MAX_ENTITY_SIZE, MAX_DISCARDED_BYTES)
+                .set(UndertowOptions.MULTIPART_MAX_ENTITY_SIZE, MAX_DISCARDED_BYTES)
+                .set(UndertowOptions.REQUEST_PARSE_TIMEOUT, HEADER_TIMEOUT_MILLIS)
                 .set(UndertowOptions.NO_REQUEST_TIMEOUT, IDLE_MILLIS)
                 .getMap();
         ByteBufferPool buffers = new DefaultByteBufferPool(true, BUFFER_BYTES, -1, 4);
-        HttpHandler handler = new HttpContinueReadHandler(reception);
+        HttpHandler handler = new HttpContinueReadHandler(requestReader);
         HttpOpenListener http1 = new HttpOpenListener(buffers, options);
         http1.setRootHandler(handler);
         if (!secure) {

@@ -18,9 +18,10 @@ import java.util.Map;
 import java.util.function.Function;
 
 /**
- * One request on its way through a handler, with the caller and their use of the database.
+ * Everything that a handler needs for one request, including the caller and a database session.
  *
- * @param scripts gives the site's callbacks as they answer for a call
+ * @param scripts creates the site's script callbacks for a call
+ * @param host the services that outlive the request
  */
 public record Call(
         Request request,
@@ -32,7 +33,7 @@ public record Call(
         Function<Call, RequestCallbacks> scripts,
         RateLimitCharges charges,
         CallServices host) {
-    /** A parameter that the route's path has. */
+    /** Returns a path parameter, which the route must declare. */
     public String param(String name) {
         return requireNonNull(params.get(name), name);
     }
@@ -45,17 +46,21 @@ public record Call(
         return Viewer.of(caller, Viewer.AccessMode.CLIENT, scripts.apply(this), permissions);
     }
 
-    /** @throws dev.basil.util.error.Failure if the {@code Prefer} header asks for strict handling and has an unknown preference */
+    /**
+     * Parses the {@code Prefer} header.
+     *
+     * @throws dev.basil.util.error.Failure if it asks for strict handling and has an unknown preference
+     */
     public Preferences preferences() {
         return Preferences.parse(request.header("Prefer").orElse(""), host.allowsRollback());
     }
 
-    /** The caller's way to rows. */
+    /** Returns the service through which the caller reads and writes rows. */
     public ResourceService resources() {
         return resources(preferences());
     }
 
-    /** As {@link #resources()}, for a handler that has read the preferences already. */
+    /** Like {@link #resources()}, for a handler that has already parsed the preferences. */
     public ResourceService resources(Preferences preferences) {
         Viewer viewer =
                 viewer().withZone(preferences.find("timezone").map(ZoneId::of).orElse(null));

@@ -2,16 +2,16 @@ package dev.basil.web.route;
 
 import dev.basil.engine.service.ResourceService;
 
-/** What outlasts a request, and a handler may need. */
+/** The server-wide services that a handler may need. */
 public interface CallServices {
     ResourceService.Shared resources();
 
     /** Whether a request may ask for its writes to be rolled back. */
     boolean allowsRollback();
 
-    /** The call as it would be now, with the caller's grants read afresh. */
+    /** Returns a copy of the call with a new session, so that the caller's grants are read again. */
     Call renewed(Call call);
 
-    /** Whether the call's credentials still stand for the same caller. */
+    /** Returns whether the site's model is unchanged and the call's credentials still identify the same caller. */
     boolean isCurrent(Call call);
 }

@@ -23,9 +23,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What {@code api.describe} says of a handler.
+ * The description that {@code api.describe} attaches to a handler.
  *
- * @param returns the shape of a good answer, or with {@code many}, of each of its items
+ * @param returns the shape of a successful response or, if {@code many} is set, of each of its items
  */
 public record HandlerDescription(
         @Nullable String summary,
@@ -36,9 +36,11 @@ public record HandlerDescription(
         boolean many) {
     public static final HandlerDescription NONE = new HandlerDescription(null, null, null, null, null, false);
 
-    /** Some fields, and the table if they are a table's. */
+    /** The fields of a body, query or result. {@code table} is set if they are taken from a table. */
     public record Shape(Definition definition, @Nullable Table table) {
-        /** The policy sets its columns, so a request need not give them. */
+        /**
+         * Returns a table's shape. Columns that its policy sets are made optional, since a request need not give them.
+         */
         static Shape of(Table table) {
             Policy policy = table.options().policy();
             return new Shape(
@@ -49,7 +51,10 @@ public record HandlerDescription(
                     table);
         }
 
-        /** A table fills in its own defaults, which would otherwise count as values that the caller set. */
+        /**
+         * Adds the fields' defaults, unless the shape is a table's. A table fills in its own defaults, and adding them
+         * here would make them count as values that the caller set.
+         */
         ObjectNode withDefaults(ObjectNode values) {
             for (Field field : definition.fields().values()) {
                 if (table == null && field.defaultValue() != null && !field.isProtected()) {
@@ -60,7 +65,7 @@ public record HandlerDescription(
         }
     }
 
-    /** Each shape is <code>{name, fields}</code> or <code>{table}</code>. */
+    /** Reads a description, in which each shape is <code>{name, fields}</code> or <code>{table}</code>. */
     public static HandlerDescription read(JsonNode json, String owner, Model model) {
         Options options = Options.of(
                 json, owner + ", api.describe", "summary", "description", "body", "query", "returns", "many");
@@ -74,7 +79,8 @@ public record HandlerDescription(
     }
 
     /**
-     * The described parts of a request, typed and with their defaults, under their names in a script's {@code req}.
+     * Validates the described parts of a request. Returns them converted to their types and with defaults added, keyed
+     * by their names in a script's {@code req}.
      *
      * @throws Failure 400 naming each bad field
      */
@@ -88,7 +94,7 @@ public record HandlerDescription(
             Validation validation = new Validation(true);
             ObjectNode values =
                     validation.newRow(query.definition(), "", given.deepCopy().retain(names));
-            // An empty number, as a form's blank input sends, is one that was not given.
+            // An empty number, as a blank form input sends, is treated as absent.
             parts.put("query", given.remove(names).setAll(query.withDefaults(values.removeNulls())));
             errors.addAll(validation.errors());
         }

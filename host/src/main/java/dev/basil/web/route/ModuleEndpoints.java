@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a site's resources and script functions their endpoints. REST implements this, and the site's loader calls it. */
+/** Creates the endpoints of a site's resources and functions. REST implements this, and the site loader calls it. */
 public interface ModuleEndpoints {
     /** A resource's endpoints by method: at its module's own path, at {@code /:id}, and at {@code /:id/:relation}. */
     record OfResource(
@@ -16,9 +16,9 @@ public interface ModuleEndpoints {
 
     OfResource endpoints(Resource resource);
 
-    /** The resource's route under {@code /rest/v1}. */
+    /** Returns the resource's route under {@code /rest/v1}. */
     Route postgrestRoute(Resource resource, String source, @Nullable Quota limit);
 
-    /** The route under {@code /rest/v1/rpc} for a module of {@code api/rpc}; empty for any other module. */
+    /** Returns the route under {@code /rest/v1/rpc} for a module in {@code api/rpc}, or empty for any other module. */
     Optional<Route> functionRoute(Route module);
 }

@@ -14,22 +14,23 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A request's {@code If-Match} and {@code If-None-Match}, and the ETag of its answer. */
+/** Evaluates a request's {@code If-Match} and {@code If-None-Match} headers, and sets its response's ETag. */
 public record Preconditions(Request request) {
-    private static final int DIGITS = 24;
+    private static final int VERSION_LENGTH = 24;
 
-    /** The version of some bytes. */
+    /** Returns a short digest of the bytes, for use as their version. */
     public static String digest(byte[] bytes) {
-        return Secrets.digest(bytes).substring(0, DIGITS);
+        return Secrets.digest(bytes).substring(0, VERSION_LENGTH);
     }
 
-    /** Answers with a document whose version is a digest of itself. */
+    /** Returns a JSON response whose ETag is derived from a digest of the document. */
     public Response tagged(int status, JsonNode document) {
         return tag(Response.json(status, document), versionOf(document));
     }
 
     /**
-     * Compares the stored document, if there is one, with what the client last saw. Other writers must be locked out.
+     * Checks the preconditions against the stored document, if there is one. The caller must have locked out other
+     * writers.
      *
      * @param noun what the document is, for the message
      * @throws Failure 412 if a precondition does not hold
@@ -43,28 +44,31 @@ public record Preconditions(Request request) {
                 || request.header("If-None-Match").isPresent();
     }
 
-    /** Adds the ETag, and answers a read with 304 if the client has that already. With no version, the body's digest is it. */
+    /**
+     * Adds the ETag, or returns a 304 if the request is a read and the client already has that tag. If {@code known} is
+     * null, the digest of the body is used as the version.
+     */
     public Response tag(Response response, @Nullable String known) {
         String body = digest(response.body());
         String version = requireNonNullElse(known, body);
         String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
         boolean seen = request.onlyReads()
                 && areAsked()
-                && listed("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
+                && tagsIn("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
         return (seen ? Response.empty(304) : response).with("ETag", tag);
     }
 
-    /** As {@link #checkDocument}, given the version of what is stored. */
+    /** Like {@link #checkDocument}, but takes the stored document's version. */
     public void check(String noun, Optional<String> version) {
         Predicate<String> matches = given -> version.filter(known -> given.equals("*")
                         || given.replace("\"", "").replaceFirst("-.*", "").equals(known))
                 .isPresent();
-        if (request.header("If-Match").isPresent() && listed("If-Match").noneMatch(matches)) {
+        if (request.header("If-Match").isPresent() && tagsIn("If-Match").noneMatch(matches)) {
             throw ErrorCode.STALE
                     .failure("The " + noun + " has changed since it was read")
                     .withHint("Read it again, and send its new ETag in If-Match.");
         }
-        if (listed("If-None-Match").anyMatch(matches)) {
+        if (tagsIn("If-None-Match").anyMatch(matches)) {
             throw ErrorCode.STALE.failure("The " + noun + " exists in a version that If-None-Match names");
         }
     }
@@ -74,8 +78,8 @@ public record Preconditions(Request request) {
         return digest(Json.bytes(Json.parse(document.toString())));
     }
 
-    /** A proxy that compresses a response makes its tag weak, and the version in it still holds. */
-    private Stream<String> listed(String header) {
+    /** Returns a header's tags without {@code W/}. A compressing proxy weakens a tag, but its version still holds. */
+    private Stream<String> tagsIn(String header) {
         return request.header(header).stream()
                 .flatMap(tags -> Stream.of(tags.split(",")))
                 .map(tag -> tag.strip().replaceFirst("^W/", ""));

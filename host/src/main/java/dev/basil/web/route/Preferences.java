@@ -20,9 +20,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a {@code Prefer} header asks for. Of two values for one preference the first counts. */
+/** The preferences in a {@code Prefer} header. If one is given twice, the first value wins. */
 public final class Preferences {
-    /** In the order in which {@code Preference-Applied} lists them. */
+    /** The known preferences and their valid values, in the order in which {@code Preference-Applied} lists them. */
     private static final Map<String, Predicate<String>> KNOWN = new LinkedHashMap<>();
 
     private static final Set<String> ZONES = ZoneId.getAvailableZoneIds();
@@ -45,7 +45,11 @@ public final class Preferences {
         this.values = values;
     }
 
-    /** @throws Failure if one is not known and the header asks for strict handling */
+    /**
+     * Parses the header. The {@code tx} preference is ignored unless {@code mayEndTransaction} is set.
+     *
+     * @throws Failure if a preference is unknown and the header asks for strict handling
+     */
     public static Preferences parse(String header, boolean mayEndTransaction) {
         if (header.isEmpty()) {
             return NONE;
@@ -85,14 +89,14 @@ public final class Preferences {
 
     /** @throws Failure if more rows were affected than the client allows */
     public void checkAffected(long rows) {
-        if (find("max-affected").filter(most -> rows > Long.parseLong(most)).isPresent()) {
+        if (find("max-affected").filter(max -> rows > Long.parseLong(max)).isPresent()) {
             throw ErrorCode.TOO_MANY_AFFECTED
                     .failure("Query result exceeds max-affected preference constraint")
                     .withDetails("The query affects " + rows + " rows");
         }
     }
 
-    /** An estimated count is exact up to {@code threshold}. */
+    /** Returns the requested kind of count, or null for none. An estimated count is exact up to {@code threshold}. */
     public Read.@Nullable Count count(int threshold) {
         return switch (values.getOrDefault("count", "")) {
             case "exact" -> Read.Count.EXACT;
@@ -102,7 +106,7 @@ public final class Preferences {
         };
     }
 
-    /** Names the preferences that were followed: those that hold for every request, and the given ones. */
+    /** Sets {@code Preference-Applied} to the requested preferences that always apply or are in {@code applied}. */
     public Response acknowledge(Response response, String... applied) {
         if (values.isEmpty()) {
             return response;

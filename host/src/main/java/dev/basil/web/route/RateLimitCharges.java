@@ -24,7 +24,9 @@ public final class RateLimitCharges {
         this.ip = ip;
     }
 
-    /** Begins another operation within the request, such as a root field in GraphQL, which counts as a request of its own. */
+    /**
+     * Begins another operation within the request, such as a GraphQL root field, which counts as a separate request.
+     */
     public synchronized void beginOperation() {
         sources.clear();
     }

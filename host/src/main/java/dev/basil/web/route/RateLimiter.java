@@ -29,15 +29,18 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Counts requests by source and client. A bucket that has been idle for its window is full again, and so is dropped. */
+/**
+ * Counts requests by source and client, in token buckets. A bucket that has been idle for its whole window is full
+ * again, so it is evicted.
+ */
 public final class RateLimiter implements AutoCloseable {
-    private static final int MOST_BUCKETS = 100_000;
+    private static final int MAX_BUCKETS = 100_000;
     private static final int IPV6_NETWORK_GROUPS = 4;
     private static final String LIMIT = "X-RateLimit-Limit";
     private static final String REMAINING = "X-RateLimit-Remaining";
 
     private final Cache<Key, Bucket> buckets = Caffeine.newBuilder()
-            .maximumSize(MOST_BUCKETS)
+            .maximumSize(MAX_BUCKETS)
             .expireAfter(
                     Expiry.accessing((Key key, Bucket bucket) -> key.quota().window()))
             .build();
@@ -61,13 +64,15 @@ public final class RateLimiter implements AutoCloseable {
 
     private record Key(String source, String client, Quota quota) {}
 
-    /** The outcome for one request. */
+    /** The rate limit's decision for one request. */
     public record Allowance(Quota quota, long remaining, boolean granted, Duration delay, Runnable refund) {
         public Response mark(Response response) {
             return response.with(LIMIT, Integer.toString(quota.requests())).with(REMAINING, Long.toString(remaining));
         }
 
-        /** Gives the answer if the request may go on. The response, or the failure, has the headers of this limit. */
+        /**
+         * Runs {@code answer} if the request is allowed, and adds this limit's headers to the response or the failure.
+         */
         public Response admit(Supplier<Response> answer) {
             try {
                 check();
@@ -90,7 +95,7 @@ public final class RateLimiter implements AutoCloseable {
         }
     }
 
-    /** With a database, the counts are kept there for all nodes together. */
+    /** If a database is given, the counts are kept in it and shared by all nodes. Otherwise they are kept in memory. */
     public RateLimiter(@Nullable Database database, Clock clock) {
         this.time = new ClockMeter(clock);
         this.shared = database == null ? null : new SharedBuckets(database, time);
@@ -98,7 +103,7 @@ public final class RateLimiter implements AutoCloseable {
                 shared == null ? () -> {} : Threads.every(Duration.ofMinutes(1), "basil-buckets", shared::forgetIdle);
     }
 
-    /** Gives a response the marks of the one whose place it takes. */
+    /** Copies the rate limit headers from {@code marked} to the response that replaces it, and returns the latter. */
     public static Response markLike(Response marked, Response substitute) {
         Stream.of(LIMIT, REMAINING)
                 .forEach(name -> marked.header(name).ifPresent(value -> substitute.with(name, value)));

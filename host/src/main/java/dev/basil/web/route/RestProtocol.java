@@ -2,7 +2,7 @@ package dev.basil.web.route;
 
 import dev.basil.web.http.Request;
 
-/** The ways in for REST clients. */
+/** The two styles of REST API that a client can use. */
 public enum RestProtocol {
     /** Conventional REST, for fetch and curl. */
     API,

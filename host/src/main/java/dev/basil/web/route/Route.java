@@ -12,16 +12,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A path and what answers there. In the path, {@code [name]} is a dynamic segment and {@code :name} the id of an item.
+ * A path and its endpoints. In the path, {@code [name]} is a dynamic segment and {@code :name} the id of an item.
  *
  * @param source the module that it comes from; routes of one source share a rate limit
  * @param limit null when requests are not limited
- * @param endpoints by method
+ * @param endpoints the endpoints, keyed by HTTP method
  */
 public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
     public static final String BUILT_IN = "built in";
 
-    /** The source of a route that only explains why nothing is there, and so is not listed. */
+    /** The source of a route that only explains why nothing is served at its path. Such routes are not listed. */
     public static final String FALLBACK = "fallback";
 
     private static final List<String> METHOD_ORDER =
@@ -31,7 +31,7 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
         Response handle(Call call);
     }
 
-    /** {@code resource} is what answers, unless a handler does. */
+    /** One method of a route. {@code resource} is the resource that it serves, or null for any other handler. */
     public record Endpoint(
             Gate gate, Handler handler, @Nullable Resource resource, HandlerDescription description) {
         public Endpoint(Gate gate, Handler handler) {

@@ -6,6 +6,10 @@ import dev.basil.web.http.Response;
 
 /** Turns a GET of a resource into a stream of its changes. The realtime protocol implements this, and REST calls it. */
 public interface Subscriptions {
-    /** @throws dev.basil.util.error.Failure if the caller may not ask this, or there is no room for another subscriber */
+    /**
+     * Returns an event stream of the changes that match the query.
+     *
+     * @throws dev.basil.util.error.Failure if the caller may not make this query, or there are too many subscribers
+     */
     Response subscribe(Call call, TableHandle table, Query query);
 }

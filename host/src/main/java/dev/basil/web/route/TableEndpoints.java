@@ -3,9 +3,12 @@ package dev.basil.web.route;
 import dev.basil.model.Table;
 import dev.basil.web.http.Response;
 
-/** Answers an admin's requests for one table, with the grammar, paging and formats of a resource. REST implements this. */
+/**
+ * Answers an admin's requests for one table, with the same query grammar, paging and formats as a resource. REST
+ * implements this.
+ */
 public interface TableEndpoints {
-    /** Gives the endpoints for one request. */
+    /** Creates the endpoints for one request. */
     interface Factory {
         TableEndpoints of(Call call, Table table);
     }
@@ -20,12 +23,12 @@ public interface TableEndpoints {
 
     Response delete();
 
-    /** Brings back a softly deleted row. */
+    /** Restores a soft-deleted row. */
     Response restore();
 
-    /** Streams every row that the request's filters choose. */
+    /** Streams every row that matches the request's filters, as CSV. */
     Response exportCsv();
 
-    /** Adds the body's rows, less the fields that only Basil sets, so that an export can be imported. */
+    /** Inserts the body's rows, ignoring the fields that only Basil sets, so that an export can be imported. */
     Response importCsv();
 }

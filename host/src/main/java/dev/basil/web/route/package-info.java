@@ -1,6 +1,6 @@
 /**
- * What is served where: routes, their gates and limits, and the call that a handler receives.
- * Scripts, resources and Basil's own endpoints all meet here.
+ * Routing: routes, their access gates and rate limits, and the call that a handler receives. Scripts, resources and
+ * Basil's built-in endpoints are all served through these types.
  */
 @NullMarked
 package dev.basil.web.route;

@@ -34,7 +34,11 @@ import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 public final class PemFiles {
     private PemFiles() {}
 
-    /** @throws Failure naming the file that is missing or wrong */
+    /**
+     * Returns a TLS context for the certificate chain and key.
+     *
+     * @throws Failure if a file is missing or invalid
+     */
     public static SSLContext context(ListenSettings.Tls files) {
         try {
             Certificate[] chain = chain(files.certificate());
@@ -69,7 +73,7 @@ public final class PemFiles {
 
     private static PrivateKey key(Path file) throws IOException {
         String block = blocks(file, "[A-Z ]*PRIVATE KEY").findFirst().orElse("");
-        String none = file + " holds no PEM private key without a passphrase";
+        String noKeyMessage = file + " holds no PEM private key without a passphrase";
         try (PEMParser parser = new PEMParser(new StringReader(block))) {
             Object found = parser.readObject();
             if ((found instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : found) instanceof PrivateKeyInfo key) {
@@ -78,9 +82,9 @@ public final class PemFiles {
                         .getPrivateKey(key);
             }
         } catch (IOException | RuntimeException damaged) {
-            throw new IOException(none, damaged);
+            throw new IOException(noKeyMessage, damaged);
         }
-        throw new IOException(none);
+        throw new IOException(noKeyMessage);
     }
 
     private static Stream<String> blocks(Path file, String label) throws IOException {
@@ -100,7 +104,7 @@ public final class PemFiles {
             signature.initVerify(certificate.getPublicKey());
             signature.update((byte) 1);
             return signature.verify(signed);
-        } catch (GeneralSecurityException ofAnotherKind) {
+        } catch (GeneralSecurityException mismatchedAlgorithm) {
             return false;
         }
     }

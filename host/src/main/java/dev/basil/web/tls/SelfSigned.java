@@ -31,13 +31,13 @@ import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
-/** Makes a certificate that vouches for itself. */
+/** Generates a self-signed certificate. */
 public final class SelfSigned {
     private static final int KEY_BITS = 256;
 
     private SelfSigned() {}
 
-    /** {@code hosts} are names or addresses. The key's file is readable by its owner alone. */
+    /** Writes a certificate and key for the given host names or addresses. Only its owner can read the key's file. */
     public static void write(ListenSettings.Tls files, List<String> hosts, Duration lifetime) {
         try {
             KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");

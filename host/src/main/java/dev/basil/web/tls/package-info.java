@@ -1,4 +1,4 @@
-/** Certificates: read from PEM files for the server, and made for trying TLS out. */
+/** Reads the server's certificate from PEM files, and generates self-signed ones for trying out TLS. */
 @NullMarked
 package dev.basil.web.tls;
 
