@@ -5,7 +5,7 @@ const { rawJSON } = /** @type {JSON & { rawJSON?: (text: string) => object }} */
 
 const STALE_HINT = "Nothing was saved. Open it again, and repeat your change.";
 
-/** A refusal, as Basil's envelope words it. */
+/** An error response, read from Basil's JSON error body. */
 export class ApiError extends Error {
   /**
    * @param {number} status
@@ -22,7 +22,7 @@ export class ApiError extends Error {
 }
 
 /**
- * A number that a double cannot hold stays as its digits, and is written back as them.
+ * Parses JSON. A number that a double cannot hold keeps its exact digits, and is written back unchanged.
  * @param {string} text
  */
 export function parseJson(text) {
@@ -35,7 +35,7 @@ export function parseJson(text) {
 }
 
 /**
- * Calls the site with the sign-in cookie, and gives the answer whatever its status.
+ * Calls the site with the session cookie, and returns the response whatever its status.
  * @type {(method: string, path: string, options?: Options) => Promise<{ response: Response, body: any }>}
  */
 export async function exchange(method, path, { body, headers, signal } = {}) {
@@ -54,7 +54,7 @@ export async function exchange(method, path, { body, headers, signal } = {}) {
 }
 
 /**
- * As `exchange`, but a refusal is thrown.
+ * Like `exchange`, but throws an `ApiError` for an error status.
  * @type {typeof exchange}
  */
 export async function call(method, path, options) {
@@ -64,13 +64,14 @@ export async function call(method, path, options) {
 }
 
 /**
- * Calls a route under /api/_admin, and gives its body.
+ * Calls a route under /api/_admin, and returns the response's body.
  * @type {(method: string, path: string, body?: unknown) => Promise<any>}
  */
 export const admin = async (method, path, body) => (await call(method, `/api/_admin/${path}`, { body })).body;
 
 /**
- * Reads what a form will edit. `headers` make a later write fail if somebody else has changed it meanwhile.
+ * Reads a value for a form to edit. The returned `headers` make a later write fail if somebody else has changed the
+ * value since.
  * @type {(route: string) => Promise<{ body: any, headers: Record<string, string> }>}
  */
 export async function readForEditing(route) {
@@ -79,14 +80,14 @@ export async function readForEditing(route) {
 }
 
 /**
- * A template tag for a path, in which each value is one segment.
+ * A template tag for a path, which encodes each value as one segment.
  * @type {(parts: TemplateStringsArray, ...values: unknown[]) => string}
  */
 export const path = (parts, ...values) =>
   parts.reduce((text, part, i) => text + encodeURIComponent(String(values[i - 1])) + part);
 
 /**
- * Gives a function from each of these ids to its account's email address. An id of no account stays as it is.
+ * Returns a function that maps each of these ids to its account's email address. An unknown id maps to itself.
  * @type {(ids: (string | null)[]) => Promise<(id: string) => string>}
  */
 export async function namesOf(ids) {
@@ -98,7 +99,7 @@ export async function namesOf(ids) {
 }
 
 /**
- * The headers by which a request is made as an account, or with no name, as nobody.
+ * Returns the headers that make a request as the given account, or anonymously if `user` is empty.
  * @type {(user: string) => Promise<Record<string, string>>}
  */
 export async function actingAs(user) {

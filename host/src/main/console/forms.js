@@ -27,7 +27,7 @@ const spelled = (field, value) =>
     : text(value);
 
 /**
- * What is not of the field's type is sent as it was typed, for the server to name.
+ * Converts typed text to the field's type. An invalid number is sent as typed, so that the server reports the error.
  * @type {(field: Field, typed: string) => unknown}
  */
 function meaning(field, typed) {
@@ -42,7 +42,8 @@ function meaning(field, typed) {
 }
 
 /**
- * A date input is empty if it cannot show the value, such as "infinity", and saving would then erase that.
+ * Chooses the input's type. A date that a date input cannot show, such as "infinity", gets a text input, because the
+ * date input would be empty and saving would erase the value.
  * @type {(field: Field, value: string) => string}
  */
 function inputType(field, value) {
@@ -75,13 +76,13 @@ function control(field, id, value, wrong) {
 }
 
 /**
- * A form made from fields, which shows each of the server's complaints beside its field.
+ * Shows a form for these fields, with each of the server's validation errors beside its field.
  * @param {object} form
  * @param {Field[]} form.fields
  * @param {Row} [form.values]
  * @param {string} form.verb
- * @param {(changed: Row, all: Row) => Promise<unknown>} form.submit is given the fields that were changed, and then all that are filled
- * @param {unknown} [form.buttons] what stands before the one that submits
+ * @param {(changed: Row, all: Row) => Promise<unknown>} form.submit receives the changed fields and all filled ones
+ * @param {unknown} [form.buttons] the buttons to show before the submit button
  * @param {unknown} [form.below]
  * @param {(content: unknown) => void} show
  */
@@ -98,7 +99,7 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
     const open = fields.filter((field) => !field.readOnly);
     draw(null, true);
     try {
-      // The browser gives an impossible or unfinished date as an empty value.
+      // The browser reports an impossible or incomplete date as an empty value.
       const errors = open
         .filter((field) => controlOf(field).validity.badInput)
         .map((field) => ({ field: field.name, message: "This date is incomplete or does not exist." }));
@@ -142,7 +143,7 @@ export function showForm({ fields, values = {}, verb, submit, buttons, below }, 
 }
 
 /**
- * A form in a dialog, which closes when it has been accepted.
+ * Shows a form in a dialog, which closes once the form is submitted successfully.
  * @type {(title: string, form: Omit<Parameters<typeof showForm>[0], "buttons"> & { remove?: () => Promise<boolean> }) => void}
  */
 export function formDialog(title, { remove, ...form }) {

@@ -35,7 +35,7 @@ const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 let status = null;
 /** @type {import("./types.js").Table[]} */
 let tables = [];
-/** Whether the address has changed, and its screen is not up yet. */
+/** Whether the address has changed and its screen has not been shown yet. */
 let arriving = false;
 let visit = new AbortController();
 let content = document.createElement("div");
@@ -88,7 +88,7 @@ function drawShell() {
   );
 }
 
-/** The screen before stays up until this one has something to show. */
+/** Opens the screen for the current address. The previous screen stays visible until this one has content. */
 async function open() {
   visit.abort();
   visit = new AbortController();
@@ -125,7 +125,7 @@ async function open() {
   }
 }
 
-/** A save that breaks the site, or mends it, shows without a click. */
+/** Refreshes the status, so that a file save that breaks or fixes the site shows without a reload. */
 async function followStatus() {
   const latest = status && !document.hidden ? await admin("GET", "status").catch(() => null) : null;
   if (status && latest) {

@@ -6,7 +6,8 @@ import { html } from "./lit-html.js";
 export const PAGE_SIZE = 50;
 
 /**
- * The present address with some of its query changed. Any change but of the cursor goes back to the first page.
+ * Returns the current address with some query parameters changed. Changing anything but the cursor returns to the first
+ * page.
  * @type {(query: URLSearchParams, changes: Record<string, string | null>) => string}
  */
 export function addressWith(query, changes) {
@@ -19,7 +20,7 @@ export function addressWith(query, changes) {
 }
 
 /**
- * Reads one page by its cursor, so that a late one is as quick as the first.
+ * Reads one page by its cursor, so that later pages are as fast as the first.
  * @param {Context} context
  * @param {string} route
  * @param {URLSearchParams} params

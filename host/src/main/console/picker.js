@@ -12,7 +12,7 @@ export function rememberTables(tables) {
 }
 
 /**
- * A column's name as a URL's filter or order spells it, whatever it holds.
+ * Returns a column's name for a URL's filter or order, in quotes if it is reserved or has special characters.
  * @param {string} column
  */
 export const quoted = (column) =>
@@ -21,7 +21,7 @@ export const quoted = (column) =>
     : JSON.stringify(column);
 
 /**
- * Fills an input's list with the rows of another table whose name holds what has been typed.
+ * Fills an input's suggestions with the rows of another table whose label contains the typed text.
  * @param {{ table: string, column: string }} target
  * @param {Event} event
  */

@@ -1,2 +1,3 @@
-// `basil dev` adds this to each static page. The version says which files the page was made from.
+// `basil dev` adds this script to each static page. The version in its URL identifies the files that the page came
+// from.
 new EventSource(`/_/changes${new URL(import.meta.url).search}`).addEventListener("reload", () => location.reload());

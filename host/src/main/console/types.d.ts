@@ -1,10 +1,10 @@
-/** One input of a form. A table's fields come in this shape from the server. */
+/** One input of a form. The server describes a table's fields in this format. */
 export interface Field {
   name: string;
   kind: string;
   label?: string;
   help?: string;
-  /** What a password manager may fill in. */
+  /** The input's autocomplete hint, which tells a password manager what to fill in. */
   autocomplete?: string;
   required?: boolean;
   readOnly?: boolean;
@@ -17,7 +17,7 @@ export interface Field {
 
 export interface Table {
   name: string;
-  /** Where its resource is served, if it has one. */
+  /** The URL path of the table's resource, if it has one. */
   path: string | null;
   entity: boolean;
   writable: boolean;
@@ -30,7 +30,7 @@ export interface Table {
 
 export type Row = Record<string, any>;
 
-/** What the shell lends a screen. */
+/** What the console's shell passes to a screen. */
 export interface Context {
   /** The segments of the address after the screen's own name. */
   parts: string[];

@@ -7,7 +7,7 @@ const TOAST_MILLIS = 4000;
 const DOUBLE_CLICK_MILLIS = 500;
 
 /**
- * Any stored value as text.
+ * Formats any stored value as text.
  * @param {any} value
  * @returns {string}
  */
@@ -55,7 +55,8 @@ export const problem = (error) =>
   error ? html`<p class="notice bad" role="alert">${error.message} ${error.hint}</p>` : nothing;
 
 /**
- * A table with one column for each function of a row. A column whose title starts with "_" holds buttons.
+ * Renders a table. `columns` maps each title to a function that renders a row's cell. A column whose title starts with
+ * "_" holds buttons.
  * @type {(rows: Row[], columns: Record<string, (row: Row) => unknown>) => unknown}
  */
 export const grid = (rows, columns) => html`
@@ -69,14 +70,14 @@ export function toast(message, tone = "") {
   const note = Object.assign(document.createElement("p"), { textContent: message, className: `toast ${tone}` });
   const toasts = /** @type {HTMLElement} */ (document.getElementById("toasts"));
   toasts.append(note);
-  // What was shown last is on top, even of a dialog.
+  // The element shown last is on top, so showing the toasts again puts them above any open dialog.
   toasts.togglePopover(false);
   toasts.togglePopover(true);
   setTimeout(() => note.remove(), tone ? 3 * TOAST_MILLIS : TOAST_MILLIS);
 }
 
 /**
- * Runs what a person asked for, and tells them if the server refuses.
+ * Runs a user's action, and shows the error if it fails.
  * @param {() => unknown} action
  */
 export async function attempt(action) {
@@ -115,8 +116,8 @@ export function inform(title, content) {
 }
 
 /**
- * Asks before something is lost. The button that agrees may appear under the pointer, so it is disabled at first and
- * ignores the second click of a double click.
+ * Asks the user to confirm a destructive action. The confirm button may appear under the pointer, so it is disabled at
+ * first and ignores the second click of a double click.
  * @type {(title: string, consequence: string, verb: string) => Promise<boolean>}
  */
 export function confirmed(title, consequence, verb) {

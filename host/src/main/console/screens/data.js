@@ -13,7 +13,7 @@ import { createRow, editRow, idOf, rowsWhere, showHistory } from "./row.js";
 
 const LONGEST_CELL = 120;
 
-/** What the address holds beside filters. */
+/** The query parameters of the address that are not filters. */
 const OWN = ["order", "cursor", "deleted", "as"];
 
 const OPERATORS = {

@@ -87,7 +87,7 @@ const toAccess = (gates) =>
     : Object.fromEntries(ACTIONS.map((action, i) => [action, toGate(gates[i])]));
 
 /**
- * Sends a change, and sends it again if it could lose data and the person agrees.
+ * Sends a change. If the server warns that it could lose data, asks the user and resends it with confirmation.
  * @type {(method: string, route: string, options: import("../api.js").Options) => Promise<boolean>}
  */
 async function carefully(method, route, options) {

@@ -9,7 +9,7 @@ const MOST_SHOWN = 100;
 const HEIGHT = 40;
 
 /**
- * One bar for each of the last seconds.
+ * Renders a chart with one bar for each recent second.
  * @type {(title: string, values: number[], unit: string) => unknown}
  */
 function chart(title, values, unit) {

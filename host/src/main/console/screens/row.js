@@ -12,7 +12,7 @@ import { badge, confirmed, inform, muted, text, time, toast } from "../widgets.j
 export const idOf = (table, row) => table.key.map((column) => text(row[column])).join(",");
 
 /**
- * The address of the rows whose column has this value.
+ * Returns the console address that lists the rows whose column has this value.
  * @type {(table: string, column: string, value: unknown) => string}
  */
 export const rowsWhere = (table, column, value) =>
@@ -34,7 +34,7 @@ export function createRow({ refresh }, table) {
 }
 
 /**
- * The row is read afresh, and written only if nobody has changed it since.
+ * Opens a row for editing. The row is read again first, and is saved only if nobody has changed it since.
  * @type {(context: Context, table: Table, listed: Row) => Promise<void>}
  */
 export async function editRow({ refresh }, table, listed) {

@@ -1,6 +1,6 @@
 /**
- * The protocols, one to a package. They know nothing of each other, and reach rows only through {@link
- * dev.basil.engine.service.ResourceService}.
+ * The protocols that clients speak, one to a package. They do not depend on each other, and they reach rows only
+ * through {@link dev.basil.engine.service.ResourceService}.
  */
 @NullMarked
 package dev.basil.api;

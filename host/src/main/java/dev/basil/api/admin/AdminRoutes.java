@@ -24,7 +24,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Everything under {@code /api/_admin}. */
+/** The feature that serves the admin routes under {@code /api/_admin}. */
 public final class AdminRoutes implements Feature {
     private static final String SOURCE = Route.BUILT_IN + " (admin)";
 
@@ -44,21 +44,24 @@ public final class AdminRoutes implements Feature {
 
     @Override
     public List<Route> routes() {
-        SystemTableLists listings = new SystemTableLists(server.tableEndpoints());
-        Route audit = route("audit", Map.of("GET", call -> listings.of(call, Audit.TABLE, List.of())));
+        SystemTableLists systemTables = new SystemTableLists(server.tableEndpoints());
+        Route audit = route("audit", Map.of("GET", call -> systemTables.of(call, Audit.TABLE, List.of())));
         return Stream.of(
                         List.of(audit),
-                        new UserRoutes(listings, server.tokens()).routes(),
+                        new UserRoutes(systemTables, server.tokens()).routes(),
                         new EntityRoutes(server.queries().grammar(), server.sites(), server.permissions()).routes(),
                         new DataRoutes(server.tableEndpoints(), server.sites()).routes(),
                         new StatusRoutes(server.mode(), server.sites(), server.requests()).routes(),
                         new PermissionRoutes(server.sites(), server.permissions()).routes(),
-                        new GrantRoutes(listings, server.grants()).routes())
+                        new GrantRoutes(systemTables, server.grants()).routes())
                 .flatMap(List::stream)
                 .toList();
     }
 
-    /** Admins are trusted, and the console makes many requests, so there is no rate limit. */
+    /**
+     * Creates a route that only admins may call. It has no rate limit, because admins are trusted and the console makes
+     * many requests.
+     */
     static Route route(String path, Map<String, Route.Handler> handlers) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         handlers.forEach((method, handler) -> endpoints.put(
@@ -70,7 +73,7 @@ public final class AdminRoutes implements Feature {
         return new Route("/api/_admin/" + path, SOURCE, null, endpoints);
     }
 
-    /** The request's body, which may be empty and may hold only these keys. */
+    /** Reads the request's body, which may be empty and may hold only the given keys. */
     static Options body(Call call, String... keys) {
         Body body = call.request().body();
         return Options.of(body.isEmpty() ? Json.object() : body.data(), "The body", keys);
@@ -83,7 +86,7 @@ public final class AdminRoutes implements Feature {
                         () -> Failure.invalid(List.of(FieldError.of(key, FieldError.Code.REQUIRED, "is required"))));
     }
 
-    /** The time that {@code expires_at} or {@code expires_in} gives; null for never. */
+    /** Returns the expiry time given by {@code expires_at} or {@code expires_in}, or null for no expiry. */
     static @Nullable Instant expiry(Call call, Options body) {
         if (body.get("expires_at").isNull()) {
             return null;

@@ -24,23 +24,26 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The rows of every table, whether or not it is a resource. The tables' rules and hooks hold here as anywhere. */
+/**
+ * Admin routes for the rows of every table, whether or not the table is served as a resource. The table's access rules
+ * and hooks still apply.
+ */
 record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
     List<Route> routes() {
         return List.of(
                 AdminRoutes.route("tables", Map.of("GET", this::tables)),
                 AdminRoutes.route(
                         "tables/[table]/rows",
-                        Map.of("GET", on(TableEndpoints::list), "POST", on(TableEndpoints::create))),
+                        Map.of("GET", tableHandler(TableEndpoints::list), "POST", tableHandler(TableEndpoints::create))),
                 AdminRoutes.route(
                         "tables/[table]/rows/:id",
                         Map.of(
                                 "GET",
-                                on(TableEndpoints::item),
+                                tableHandler(TableEndpoints::item),
                                 "PATCH",
-                                on(TableEndpoints::change),
+                                tableHandler(TableEndpoints::change),
                                 "DELETE",
-                                on(TableEndpoints::delete))),
+                                tableHandler(TableEndpoints::delete))),
                 AdminRoutes.route(
                         "tables/[table]/deleted",
                         Map.of(
@@ -52,13 +55,13 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                                                         .requireSoftDelete("deleted")
                                                         .withDeletedRows(RowVisibility.Deleted.ONLY))
                                         .list())),
-                AdminRoutes.route("tables/[table]/deleted/:id/restore", Map.of("POST", on(TableEndpoints::restore))),
+                AdminRoutes.route("tables/[table]/deleted/:id/restore", Map.of("POST", tableHandler(TableEndpoints::restore))),
                 AdminRoutes.route(
                         "tables/[table]/csv",
-                        Map.of("GET", on(TableEndpoints::exportCsv), "POST", on(TableEndpoints::importCsv))));
+                        Map.of("GET", tableHandler(TableEndpoints::exportCsv), "POST", tableHandler(TableEndpoints::importCsv))));
     }
 
-    private Route.Handler on(Function<TableEndpoints, Response> action) {
+    private Route.Handler tableHandler(Function<TableEndpoints, Response> action) {
         return call -> action.apply(endpoints.of(call, table(call)));
     }
 
@@ -113,7 +116,7 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                 .forEach(field -> fields.add(describe(model, table, field)));
         ArrayNode children = json.putArray("children");
         model.tables()
-                .forEach(child -> singleKeys(model, child)
+                .forEach(child -> singleColumnKeys(model, child)
                         .filter(key -> key.target().equals(table.qualifiedName()))
                         .forEach(key -> children.addObject()
                                 .put("table", nameOf(model, child))
@@ -136,7 +139,7 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
         if (field.type() instanceof FieldType.Choice choice) {
             json.set("values", Json.MAPPER.valueToTree(choice.values()));
         }
-        singleKeys(model, table)
+        singleColumnKeys(model, table)
                 .filter(key -> key.columns().contains(field.name()))
                 .findFirst()
                 .ifPresent(key -> model.find(key.target())
@@ -146,7 +149,7 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
         return json;
     }
 
-    private static Stream<ForeignKey> singleKeys(Model model, Table table) {
+    private static Stream<ForeignKey> singleColumnKeys(Model model, Table table) {
         return model.catalog().keysOf(table.qualifiedName()).stream()
                 .filter(key -> key.columns().size() == 1);
     }

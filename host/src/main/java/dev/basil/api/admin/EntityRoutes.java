@@ -30,7 +30,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
-/** Entities. A change is served by this node before it is answered, and by the others a moment later. */
+/**
+ * Admin routes that manage entities. A change takes effect on this node before the response is sent, and on the other
+ * nodes shortly afterwards.
+ */
 record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissions) {
     List<Route> routes() {
         return List.of(
@@ -95,12 +98,12 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
         if (!entity.name().equals(name)) {
             throw ErrorCode.BAD_REQUEST.failure("An entity cannot be renamed");
         }
-        if (isTakenOver(call, name)) {
+        if (isDeclaredByModule(call, name)) {
             throw ErrorCode.CONFLICT.failure("A module declares the table " + name + " now, so change it there");
         }
         change(call, store -> {
             checkVersion(call, store);
-            store.replace(entity, says(call, "confirm"));
+            store.replace(entity, hasFlag(call, "confirm"));
         });
         return new Preconditions(call.request()).tagged(200, entity.json());
     }
@@ -109,10 +112,10 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
         String name = stored(call).name();
         change(call, store -> {
             checkVersion(call, store);
-            if (says(call, "keep") || isTakenOver(call, name)) {
+            if (hasFlag(call, "keep") || isDeclaredByModule(call, name)) {
                 store.forget(name);
             } else {
-                store.drop(name, says(call, "confirm"));
+                store.drop(name, hasFlag(call, "confirm"));
             }
         });
         permissions.reload(call.session());
@@ -120,14 +123,20 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
         return Response.empty(204);
     }
 
-    /** The store holds the schema lock, so of two writers with the same version one wins. */
+    /**
+     * Checks the request's preconditions against the stored entity. The store holds the schema lock, so only one of two
+     * writers that expect the same version succeeds.
+     */
     private static void checkVersion(Call call, Entities store) {
         new Preconditions(call.request())
                 .checkDocument(
                         "entity", Optional.of(store.get(call.param("name")).json()));
     }
 
-    /** The rules of any table may name this one's fields. Those that were broken already do not hold a change up. */
+    /**
+ * Applies a change, and refuses it if it breaks a rule. Every table's rules are checked, because any may refer to this
+ * entity's fields. A rule that was already broken does not block the change.
+ */
     private void change(Call call, Consumer<Entities> change) {
         Set<String> brokenBefore = new HashSet<>();
         sites.change(
@@ -145,7 +154,7 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
         call.session().announce(Changes.Topic.ENTITIES);
     }
 
-    /** For each stored permission and each table's rules that would make requests fail, its description and the reason. */
+    /** Returns the permissions and table rules that would make requests fail, each described and with its reason. */
     private Map<String, String> brokenRules(Session session, Model model) {
         PermissionCheck check = new PermissionCheck(session, model);
         Map<String, String> broken = new TreeMap<>();
@@ -158,11 +167,11 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
         return broken;
     }
 
-    private static boolean isTakenOver(Call call, String name) {
+    private static boolean isDeclaredByModule(Call call, String name) {
         return !call.model().isEntity(call.model().table(name));
     }
 
-    private static boolean says(Call call, String flag) {
+    private static boolean hasFlag(Call call, String flag) {
         return call.request()
                 .param(flag)
                 .filter(Set.of("true", "1", "")::contains)

@@ -13,20 +13,20 @@ import dev.basil.web.route.Route;
 import java.util.List;
 import java.util.Map;
 
-/** Scoped grants and their history. */
-record GrantRoutes(SystemTableLists listings, GrantTemplates templates) {
+/** Admin routes that manage scoped grants and list their history. */
+record GrantRoutes(SystemTableLists systemTables, GrantTemplates templates) {
     List<Route> routes() {
         return List.of(
                 AdminRoutes.route(
                         "grants",
-                        Map.of("GET", call -> listings.of(call, Grants.TABLE, List.of()), "POST", this::assign)),
+                        Map.of("GET", call -> systemTables.of(call, Grants.TABLE, List.of()), "POST", this::assign)),
                 AdminRoutes.route(
                         "grants/templates",
                         Map.of(
                                 "GET",
                                 call -> Response.json(200, Json.MAPPER.<JsonNode>valueToTree(templates.byName())))),
                 AdminRoutes.route(
-                        "grants/history", Map.of("GET", call -> listings.of(call, Grants.HISTORY, List.of()))),
+                        "grants/history", Map.of("GET", call -> systemTables.of(call, Grants.HISTORY, List.of()))),
                 AdminRoutes.route(
                         "grants/:id",
                         Map.of("GET", call -> Response.json(200, grants(call).get(call.param("id"))))),

@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
-/** Stored permissions. A write may name the version that it expects, and is then refused if that is not the stored one. */
+/** Admin routes that manage stored permissions. A write is refused if it states a version other than the stored one. */
 record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
     private static final String NOUN = "permission";
 
@@ -40,7 +40,10 @@ record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
         return Response.json(200, Json.array().addAll(permissions.list(call.session())));
     }
 
-    /** A permission may have been stored before its role was checked, or a module may have changed its table since. */
+    /**
+     * Lists the stored permissions that are invalid. A permission may have been stored before roles were validated, or
+     * a module may have changed its table since.
+     */
     private Response problems(Call call) {
         PermissionCheck check = new PermissionCheck(call.session(), call.model());
         ArrayNode problems = Json.array();
@@ -63,13 +66,17 @@ record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
         }));
     }
 
-    /** {@code kept} gives the part of the stored permission that the body's keys go over. */
+    /**
+     * Updates a stored permission from the request's body.
+     *
+     * @param kept selects the part of the stored permission to keep; the body's keys are then merged over it
+     */
     private Response change(Call call, UnaryOperator<ObjectNode> kept) {
         Preconditions preconditions = new Preconditions(call.request());
         JsonNode body = call.request().body().data();
         String id = call.param("id");
         return preconditions.tagged(200, writing(call, model -> {
-            ObjectNode stored = unchanged(call);
+            ObjectNode stored = requireExpectedVersion(call);
             ObjectNode definition = permissions.verified(
                     call.session(),
                     model,
@@ -95,12 +102,12 @@ record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
         permissions.changing(
                 call.session(),
                 () -> permissions.delete(
-                        call.session(), unchanged(call).path("id").asText()));
+                        call.session(), requireExpectedVersion(call).path("id").asText()));
         return Response.empty(204);
     }
 
-    /** The stored permission, provided that it is the version that the request expects. */
-    private ObjectNode unchanged(Call call) {
+    /** Returns the stored permission, or throws 412 if it is not the version that the request expects. */
+    private ObjectNode requireExpectedVersion(Call call) {
         ObjectNode stored = stored(call);
         new Preconditions(call.request()).checkDocument(NOUN, Optional.of(stored));
         return stored;

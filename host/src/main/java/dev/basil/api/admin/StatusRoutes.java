@@ -15,7 +15,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
-/** What the host is doing: how its last load went, its routes, and the requests that it has just answered. */
+/** Admin routes that report the result of the last site load, the site's routes, and recent requests. */
 record StatusRoutes(Mode mode, LiveSite sites, RecentRequests requests) {
     List<Route> routes() {
         return List.of(

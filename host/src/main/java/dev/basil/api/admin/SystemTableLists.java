@@ -8,7 +8,10 @@ import java.util.List;
 
 /** Lists one of Basil's own tables for an admin route, with the query grammar and paging of any resource. */
 record SystemTableLists(TableEndpoints.Factory endpoints) {
-    /** The {@code secret} columns do not exist for the query. */
+    /**
+     * Lists the table's rows. The {@code secret} columns are removed first, so the query cannot select, filter or sort
+     * by them.
+     */
     Response of(Call call, String name, List<String> secret) {
         Relation stored = call.model().catalog().find(name).orElseThrow();
         Relation shown = stored.withColumns(stored.columns().stream()

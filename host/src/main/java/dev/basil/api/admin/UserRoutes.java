@@ -18,17 +18,17 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Accounts and API keys. */
-record UserRoutes(SystemTableLists listings, Tokens tokens) {
+/** Admin routes that manage accounts and API keys. */
+record UserRoutes(SystemTableLists systemTables, Tokens tokens) {
     private static final Logger LOG = LoggerFactory.getLogger(UserRoutes.class);
-    private static final Duration LENT_TIME = Duration.ofMinutes(15);
+    private static final Duration IMPERSONATION_LIFETIME = Duration.ofMinutes(15);
 
     List<Route> routes() {
         return List.of(
                 AdminRoutes.route(
                         "users",
                         Map.of(
-                                "GET", call -> listings.of(call, Accounts.TABLE, List.of("password_hash")),
+                                "GET", call -> systemTables.of(call, Accounts.TABLE, List.of("password_hash")),
                                 "POST",
                                         call -> Response.json(
                                                 201,
@@ -44,19 +44,19 @@ record UserRoutes(SystemTableLists listings, Tokens tokens) {
                                 "PATCH", UserRoutes::update,
                                 "PUT", UserRoutes::update,
                                 "DELETE", UserRoutes::delete)),
-                AdminRoutes.route("users/:id/token", Map.of("POST", this::lendToken)),
+                AdminRoutes.route("users/:id/token", Map.of("POST", this::issueImpersonationToken)),
                 AdminRoutes.route(
                         "keys",
                         Map.of(
                                 "GET",
-                                call -> listings.of(call, ApiKeys.TABLE, List.of("digest")),
+                                call -> systemTables.of(call, ApiKeys.TABLE, List.of("digest")),
                                 "POST",
                                 UserRoutes::createKey)),
                 AdminRoutes.route("keys/:id", Map.of("DELETE", UserRoutes::revokeKey)));
     }
 
-    /** A short-lived token of the account, by which an admin sees just what its rules let through. */
-    private Response lendToken(Call call) {
+    /** Issues a short-lived token for the account, so that an admin can see exactly what that account may see. */
+    private Response issueImpersonationToken(Call call) {
         Account account = account(call);
         LOG.info("The admin {} took a token of the account {}", call.caller().id(), account.id());
         return Response.json(
@@ -64,8 +64,8 @@ record UserRoutes(SystemTableLists listings, Tokens tokens) {
                 Json.object()
                         .put(
                                 "access_token",
-                                tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), LENT_TIME))
-                        .put("expires_in", LENT_TIME.toSeconds()));
+                                tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), IMPERSONATION_LIFETIME))
+                        .put("expires_in", IMPERSONATION_LIFETIME.toSeconds()));
     }
 
     private static Response update(Call call) {

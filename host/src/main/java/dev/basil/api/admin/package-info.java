@@ -1,6 +1,4 @@
-/**
- * The routes under {@code /api/_admin}, by which admins look after a running site.
- */
+/** The routes under {@code /api/_admin}, with which admins manage a running site. */
 @NullMarked
 package dev.basil.api.admin;
 

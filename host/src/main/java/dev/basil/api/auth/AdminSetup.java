@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The one-time link by which {@code dev} lets its first admin be made in the browser. */
+/** The one-time link with which the first admin is created in the browser under {@code basil dev}. */
 final class AdminSetup {
     private final SignInService signInService;
     private @Nullable String token;
@@ -28,17 +28,20 @@ final class AdminSetup {
         this.signInService = signInService;
     }
 
-    /** The link's path, unless there is an admin. The token is in the fragment, which a browser sends to no log. */
-    synchronized Optional<String> offer(Session session) {
+    /**
+     * Creates a new link and returns its path, or returns empty if an admin exists. The token is in the URL's fragment,
+     * which browsers do not send, so it appears in no request log.
+     */
+    synchronized Optional<String> createLink(Session session) {
         token = new Accounts(session).hasAdmin() ? null : Secrets.token();
         return Optional.ofNullable(token).map(secret -> "/_/#/setup/" + secret);
     }
 
     Route route() {
-        return signInService.route("POST", "/api/_admin/setup", "login", Gate.PUBLIC, this::accept);
+        return signInService.route("POST", "/api/_admin/setup", "login", Gate.PUBLIC, this::createAdmin);
     }
 
-    private synchronized Response accept(Call call) {
+    private synchronized Response createAdmin(Call call) {
         Accounts accounts = new Accounts(call.session());
         String given = AuthRoutes.field(call, "token").asText();
         if (token == null

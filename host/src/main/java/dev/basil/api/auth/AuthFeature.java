@@ -12,9 +12,9 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Serves sign-in under {@code /api/auth} and {@code /auth/v1}, and the link by which the first admin is made. */
+/** Serves sign-in under {@code /api/auth} and {@code /auth/v1}, and the link that creates the first admin. */
 public final class AuthFeature implements Feature {
-    private final SignInService signIns;
+    private final SignInService signInService;
     private final AdminSetup setup;
 
     @AutoService(Feature.Provider.class)
@@ -26,24 +26,24 @@ public final class AuthFeature implements Feature {
     }
 
     private AuthFeature(ServerContext server) {
-        this.signIns = new SignInService(
+        this.signInService = new SignInService(
                 server.auth(),
                 server.rateLimits(),
                 new SessionCookie(server.cors()),
                 server.tokens(),
                 server.limiter());
-        this.setup = new AdminSetup(signIns);
+        this.setup = new AdminSetup(signInService);
     }
 
     @Override
     public List<Route> routes() {
-        return Stream.of(List.of(setup.route()), new AuthRoutes(signIns).routes(), new SupabaseRoutes(signIns).routes())
+        return Stream.of(List.of(setup.route()), new AuthRoutes(signInService).routes(), new SupabaseRoutes(signInService).routes())
                 .flatMap(List::stream)
                 .toList();
     }
 
-    /** The path of a new link by which the first admin can be made, unless there is one. */
+    /** Returns the path of a new link that creates the first admin, or empty if an admin exists. */
     public Optional<String> offerSetup(Session session) {
-        return setup.offer(session);
+        return setup.createLink(session);
     }
 }

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 
-/** {@code /api/auth}: register, login, refresh, logout, me and password. */
+/** The routes under {@code /api/auth}: register, login, refresh, logout, me and password. */
 final class AuthRoutes {
     private final SignInService signInService;
 
@@ -33,7 +33,7 @@ final class AuthRoutes {
                         "/api/auth/register",
                         "register",
                         Gate.PUBLIC,
-                        call -> signedIn(201, call, () -> signInService.register(call, Json.object()))),
+                        call -> signInResponse(201, call, () -> signInService.register(call, Json.object()))),
                 signInService.route("POST", "/api/auth/login", "login", Gate.PUBLIC, this::login),
                 signInService.route("POST", "/api/auth/refresh", "accounts", Gate.PUBLIC, this::refresh),
                 signInService.route("POST", "/api/auth/logout", "accounts", Gate.PUBLIC, this::logout),
@@ -43,7 +43,7 @@ final class AuthRoutes {
 
     private Response login(Call call) {
         signInService.countByAddress(call, "login");
-        return signedIn(
+        return signInResponse(
                 200,
                 call,
                 () -> signInService
@@ -52,7 +52,7 @@ final class AuthRoutes {
     }
 
     private Response refresh(Call call) {
-        return signedIn(
+        return signInResponse(
                 200,
                 call,
                 () -> signInService
@@ -61,7 +61,10 @@ final class AuthRoutes {
                                 "The refresh token is unknown, expired or already used")));
     }
 
-    /** Either token ends the sign-in, so a client can leave after its access token has run out. */
+    /**
+     * Ends the sign-in. The refresh token is accepted as well as the access token, so that a client can sign out after
+     * its access token has expired.
+     */
     private Response logout(Call call) {
         JsonNode token = field(call, "refresh_token");
         if (token.isTextual()) {
@@ -69,7 +72,7 @@ final class AuthRoutes {
         } else {
             Gate.SIGNED_IN.check(call.caller());
         }
-        signInService.signIns(call).end(SignInService.signInOf(call));
+        signInService.signIns(call).end(SignInService.signInIdOf(call));
         return signInService.cookie().clear(Response.empty(204), call.request());
     }
 
@@ -81,11 +84,11 @@ final class AuthRoutes {
             throw ErrorCode.FORBIDDEN.failure("The current password is wrong");
         }
         new Accounts(call.session())
-                .update(account, Json.object().put("password", given.get(1)), SignInService.signInOf(call));
+                .update(account, Json.object().put("password", given.get(1)), SignInService.signInIdOf(call));
         return Response.empty(204);
     }
 
-    /** A token signed elsewhere has no account here, and describes its caller itself. */
+    /** Describes the caller. A token from an external issuer has no local account, so its own claims are returned. */
     private static Response me(Call call) {
         Caller caller = call.caller();
         return Response.json(
@@ -98,8 +101,11 @@ final class AuthRoutes {
                                 .put("role", caller.role())));
     }
 
-    /** With {@code cookie} in the body, no token is sent where a script could read it. */
-    private Response signedIn(int status, Call call, Supplier<SignIns.SignIn> start) {
+    /**
+     * Starts a sign-in and builds the response. If the body sets {@code cookie}, the token is sent only in an HttpOnly
+     * cookie, where the page's scripts cannot read it.
+     */
+    private Response signInResponse(int status, Call call, Supplier<SignIns.SignIn> start) {
         boolean cookie = Set.of("true", "on").contains(field(call, "cookie").asText());
         if (cookie) {
             signInService.cookie().refuseCrossSite(call.request());

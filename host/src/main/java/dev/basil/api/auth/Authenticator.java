@@ -15,7 +15,7 @@ import dev.basil.web.http.Request;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Finds the caller of a request: by a bearer token, an API key or the cookie, in that order. */
+/** Identifies the caller of a request by a bearer token, an API key or the session cookie, in that order. */
 public final class Authenticator {
     static final String SIGN_IN_ENDED = "The sign-in has ended";
 
@@ -30,9 +30,10 @@ public final class Authenticator {
     }
 
     /**
-     * Anonymous when the request has none of them. Other authorization schemes are left to the site's scripts.
+     * Returns the caller, who is anonymous if the request has no credentials. Authorization schemes other than Bearer
+     * are left to the site's scripts.
      *
-     * @throws Failure 401 for a bad token or key, and 403 for a write that another site made with the cookie
+     * @throws Failure 401 for a bad token or key, and 403 for a cross-site write that relies on the cookie
      */
     public Caller identify(Request request, Session session) {
         Optional<String> credential = request.header("Authorization")
@@ -43,14 +44,17 @@ public final class Authenticator {
         if (credential.isPresent()) {
             return verify(credential.get(), session);
         }
-        Optional<Caller> remembered = cookie.token(request).flatMap(token -> unlessEnded(token, session));
-        if (remembered.isPresent() && !request.onlyReads()) {
+        Optional<Caller> cookieCaller = cookie.token(request).flatMap(token -> verifyCookie(token, session));
+        if (cookieCaller.isPresent() && !request.onlyReads()) {
             cookie.refuseCrossSite(request);
         }
-        return remembered.orElse(Caller.ANONYMOUS);
+        return cookieCaller.orElse(Caller.ANONYMOUS);
     }
 
-    /** A token of an account here says only which. The rest is read afresh, so a change holds from the next request. */
+    /**
+     * Verifies a token or API key. A local account's token is trusted only to identify the account. The role and claims
+     * are read from the database, so a change to them applies from the next request.
+     */
     private Caller verify(String credential, Session session) {
         if (credential.startsWith(ApiKeys.PREFIX)) {
             return new ApiKeys(session).verify(credential);
@@ -71,8 +75,11 @@ public final class Authenticator {
         return Caller.of(claims);
     }
 
-    /** A browser sends its cookie unasked, so a stale one must not keep it from the page where it could sign in. */
-    private Optional<Caller> unlessEnded(String token, Session session) {
+    /**
+     * Verifies the cookie's token, and returns empty if it is no longer valid. A browser sends its cookie
+     * automatically, so a stale one must not lock the user out of the sign-in page.
+     */
+    private Optional<Caller> verifyCookie(String token, Session session) {
         try {
             return Optional.of(verify(token, session));
         } catch (Failure failure) {

@@ -10,13 +10,16 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Makes the admin that {@code ADMIN_EMAIL} and {@code ADMIN_PASSWORD} name, if the site has none. */
+/** Creates an admin from {@code ADMIN_EMAIL} and {@code ADMIN_PASSWORD} if the site has none. */
 public final class FirstAdmin {
     private static final Logger LOG = LoggerFactory.getLogger(FirstAdmin.class);
 
     private FirstAdmin() {}
 
-    /** An account that has the address already is not promoted, since anybody might have registered it. */
+    /**
+     * Creates the admin if needed. An existing account with the same email address is not promoted, because anybody
+     * could have registered it.
+     */
     public static void ensure(AuthSettings.@Nullable Credentials credentials, Session session) {
         Accounts accounts = new Accounts(session);
         if (credentials == null || accounts.hasAdmin()) {

@@ -11,11 +11,15 @@ import dev.basil.web.http.Body;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Reads the strings that one of Basil's own routes needs from a body. */
+/** Reads the required string fields of a request body for Basil's built-in routes. */
 final class RequiredFields {
     private RequiredFields() {}
 
-    /** @throws Failure 400 naming each one that is missing or no string */
+    /**
+     * Returns the fields' values in the order of their names.
+     *
+     * @throws Failure 400 naming each field that is missing or is not a string
+     */
     static List<String> of(Body body, String... names) {
         JsonNode given = body.isEmpty() ? Json.object() : body.data();
         Validation validation = new Validation(false);

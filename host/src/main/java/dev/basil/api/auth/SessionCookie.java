@@ -8,7 +8,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 
-/** The cookie by which a browser stays signed in, out of reach of its scripts. */
+/** The cookie that keeps a browser signed in. It is HttpOnly, so scripts cannot read it. */
 public record SessionCookie(CorsSettings cors) {
     private static final String NAME = "basil_session";
 
@@ -29,16 +29,20 @@ public record SessionCookie(CorsSettings cors) {
         return token(request).isPresent() ? set(response, request, "", Duration.ZERO) : response;
     }
 
-    /** A client that sends neither header is no browser, and so nobody else can have made it send the request. */
+    /**
+     * Throws 403 if the request comes from another origin, unless CORS allows that origin to send credentials. A client
+     * that sends neither {@code Sec-Fetch-Site} nor {@code Origin} is not a browser, so its request cannot have been
+     * forged by another site.
+     */
     void refuseCrossSite(Request request) {
         Optional<String> site = request.header("Sec-Fetch-Site");
         Optional<String> origin = request.header("Origin");
-        boolean own = site.map(Set.of("same-origin", "none")::contains)
+        boolean sameOrigin = site.map(Set.of("same-origin", "none")::contains)
                 .orElseGet(() -> origin.isEmpty()
                         || origin.get()
                                 .replaceFirst("^https?://", "")
                                 .equalsIgnoreCase(request.header("Host").orElse("")));
-        if (!own && !(cors.credentials() && origin.filter(cors::admit).isPresent())) {
+        if (!sameOrigin && !(cors.credentials() && origin.filter(cors::admit).isPresent())) {
             throw ErrorCode.FORBIDDEN
                     .failure("A page on another origin cannot write with the sign-in cookie")
                     .withHint("Send a bearer token instead.");

@@ -28,10 +28,10 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Registers, signs in and signs out, for both of the protocols in which Basil offers that. */
+/** The registration and sign-in logic that {@link AuthRoutes} and {@link SupabaseRoutes} share. */
 final class SignInService {
-    /** However generous the rate limits are, one client gets only so many guesses at one account's password. */
-    private static final Quota WRONG_PASSWORDS = new Quota(10, Duration.ofMinutes(1));
+    /** Limits one client's wrong guesses at one account's password, however high the sign-in rate limit is. */
+    private static final Quota WRONG_PASSWORD_LIMIT = new Quota(10, Duration.ofMinutes(1));
 
     private final AuthSettings settings;
     private final RateLimits limits;
@@ -48,8 +48,8 @@ final class SignInService {
     }
 
     /**
-     * A route whose answers are never cached. Logins and registrations each have a limit of their own. A route of the kind
-     * {@code token} serves both logins and refreshes, so its handler applies the limit.
+     * Creates a route whose responses are never cached. Logins and registrations are rate limited separately. A route
+     * of the kind {@code token} serves both logins and refreshes, so its handler must apply the limit.
      */
     Route route(String method, String path, String kind, Gate gate, Route.Handler handler) {
         Quota limit = switch (kind) {
@@ -93,12 +93,12 @@ final class SignInService {
         }
         RateLimiter.Allowance guess = limiter.take(
                 "password " + Secrets.digest(email.strip().toLowerCase(Locale.ROOT)),
-                WRONG_PASSWORDS,
+                WRONG_PASSWORD_LIMIT,
                 Caller.ANONYMOUS,
                 call.request().ip());
         guess.check();
         Optional<Account> account = new Accounts(call.session()).authenticate(email, password);
-        account.ifPresent(right -> guess.refund().run());
+        account.ifPresent(authenticated -> guess.refund().run());
         return account;
     }
 
@@ -108,28 +108,31 @@ final class SignInService {
                         .get(0));
     }
 
-    Response limitedAsLogin(Call call, Supplier<Response> answer) {
-        return limited(call, "login", settings.signInLimit(), Caller.ANONYMOUS, answer);
+    Response withLoginLimit(Call call, Supplier<Response> handler) {
+        return withRateLimit(call, "login", settings.signInLimit(), Caller.ANONYMOUS, handler);
     }
 
-    /** A known token counts against its account, so that the users behind one address do not use up each other's limit. */
-    Response limitedAsRefresh(Call call, Optional<Account> holder, Supplier<Response> answer) {
+    /**
+     * Applies the rate limit for refreshes. A known refresh token is counted against its account, so that users who
+     * share an IP address do not use up each other's limit.
+     */
+    Response withRefreshLimit(Call call, Optional<Account> holder, Supplier<Response> handler) {
         Caller counted = holder.map(account -> Caller.of(account.tokenClaims())).orElse(Caller.ANONYMOUS);
-        return limited(call, "refresh", limits.of(limits.standard(), counted.role()), counted, answer);
+        return withRateLimit(call, "refresh", limits.of(limits.standard(), counted.role()), counted, handler);
     }
 
-    private Response limited(Call call, String kind, @Nullable Quota limit, Caller counted, Supplier<Response> answer) {
+    private Response withRateLimit(Call call, String kind, @Nullable Quota limit, Caller counted, Supplier<Response> handler) {
         return limit == null
-                ? answer.get()
+                ? handler.get()
                 : limiter.take(sourceOf(kind), limit, counted, call.request().ip())
-                        .admit(answer);
+                        .admit(handler);
     }
 
     private static String sourceOf(String kind) {
         return Route.BUILT_IN + " (" + kind + ")";
     }
 
-    /** The tokens of a sign-in, as both protocols send them. */
+    /** Returns the tokens of a sign-in as the JSON that both protocols send. */
     ObjectNode tokensOf(SignIns.SignIn signIn) {
         Duration lifetime = tokens.settings().accessTime();
         return Json.object()
@@ -157,8 +160,8 @@ final class SignInService {
         return new SignIns(call.session(), tokens);
     }
 
-    /** The id of the caller's sign-in; empty for a token that came from none. */
-    static String signInOf(Call call) {
+    /** Returns the id of the caller's sign-in, or an empty string if the token did not come from a sign-in. */
+    static String signInIdOf(Call call) {
         return call.caller().claims().path(Tokens.SIGN_IN_CLAIM).asText();
     }
 
@@ -166,7 +169,10 @@ final class SignInService {
         return Optional.ofNullable(call.caller().id()).flatMap(new Accounts(call.session())::findById);
     }
 
-    /** The route counted a signed-in caller by their id, and a client could take a new id for every try. */
+    /**
+     * Also counts a signed-in caller's attempt against their IP address. The route's own limit counts such a caller by
+     * account id, and a client could use a new account for every attempt.
+     */
     void countByAddress(Call call, String kind) {
         Quota limit = settings.signInLimit();
         if (limit != null && call.caller().id() != null) {

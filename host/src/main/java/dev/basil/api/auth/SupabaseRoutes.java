@@ -15,7 +15,10 @@ import dev.basil.web.route.Route;
 import java.util.List;
 import java.util.Optional;
 
-/** {@code /auth/v1}: as much of Supabase's protocol as its clients need to sign up, in and out with a password. */
+/**
+ * The routes under {@code /auth/v1}: the part of Supabase's protocol that its clients need to sign up, sign in and sign
+ * out with a password.
+ */
 public final class SupabaseRoutes {
     public static final String PREFIX = "/auth/v1/";
 
@@ -35,7 +38,7 @@ public final class SupabaseRoutes {
                 signInService.route("POST", PREFIX + "logout", "accounts", Gate.SIGNED_IN, this::logout));
     }
 
-    /** A failure in the shape that Supabase's clients read. */
+    /** Returns a failure as the JSON error body that Supabase's clients expect. */
     public static ObjectNode error(Failure failure, String message) {
         String code = failure.code().matches("[a-z_]+")
                 ? failure.code()
@@ -70,7 +73,7 @@ public final class SupabaseRoutes {
         if (grant.equals("refresh_token")) {
             return refresh(call);
         }
-        return signInService.limitedAsLogin(call, () -> {
+        return signInService.withLoginLimit(call, () -> {
             if (!grant.equals("password")) {
                 throw ErrorCode.BAD_REQUEST.failure("grant_type must be password or refresh_token");
             }
@@ -85,7 +88,7 @@ public final class SupabaseRoutes {
                 .signIns(call)
                 .holderOf(AuthRoutes.field(call, "refresh_token").asText());
         try {
-            return signInService.limitedAsRefresh(
+            return signInService.withRefreshLimit(
                     call,
                     holder,
                     () -> session(signInService
@@ -115,10 +118,10 @@ public final class SupabaseRoutes {
     private Response logout(Call call) {
         String scope = call.request().param("scope").orElse("global");
         if (!scope.equals("local") && call.caller().id() != null) {
-            SignIns.endOthers(call.session(), call.caller().id(), SignInService.signInOf(call));
+            SignIns.endOthers(call.session(), call.caller().id(), SignInService.signInIdOf(call));
         }
         if (!scope.equals("others")) {
-            signInService.signIns(call).end(SignInService.signInOf(call));
+            signInService.signIns(call).end(SignInService.signInIdOf(call));
         }
         return Response.empty(204);
     }

@@ -1,6 +1,6 @@
 /**
- * Who is calling: the tokens on requests, and the routes that hand them out.
- * What a caller may then do is decided by gates and rules.
+ * Authentication: identifies the caller of a request, and serves the routes that issue tokens. Gates and access rules
+ * decide what the caller may then do.
  */
 @NullMarked
 package dev.basil.api.auth;

@@ -11,9 +11,12 @@ import dev.basil.web.route.Route;
 import java.util.List;
 import java.util.Map;
 
-/** The console's files at {@code /_/}. They hold no data, so anybody may fetch them; what they show comes from the admin routes. */
+/**
+ * Serves the console's static files at {@code /_/}. They are public because they hold no data; the console gets its
+ * data from the admin routes.
+ */
 final class ConsoleRoutes {
-    private static final String POLICY =
+    private static final String CONTENT_SECURITY_POLICY =
             "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private ConsoleRoutes() {}
@@ -45,6 +48,6 @@ final class ConsoleRoutes {
         Response response = call.request().header("If-None-Match").orElse("").contains(tag)
                 ? Response.empty(304)
                 : Response.of(200, FileTypes.of(resource), content);
-        return response.with("ETag", tag).with("Cache-Control", "no-cache").with("Content-Security-Policy", POLICY);
+        return response.with("ETag", tag).with("Cache-Control", "no-cache").with("Content-Security-Policy", CONTENT_SECURITY_POLICY);
     }
 }

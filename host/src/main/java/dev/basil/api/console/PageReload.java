@@ -22,35 +22,38 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
-/** In {@code dev}, has a browser load a static page again when any static file is saved. */
+/** Makes browsers reload their static pages when any static file is saved. It is active only in {@code dev}. */
 public final class PageReload implements Feature, AutoCloseable {
-    private static final int MOST_PAGES = 100;
-    private static final int MOST_FILES = 20_000;
-    private static final int LOOKS_PER_HEARTBEAT = 50;
+    private static final int MAX_PAGES = 100;
+    private static final int MAX_FILES = 20_000;
+    private static final int POLLS_PER_HEARTBEAT = 50;
 
     private final List<StaticMount> mounts;
-    private final boolean on;
+    private final boolean enabled;
 
-    /** Each open page, with the version of the files that it was sent. */
+    /** Maps each open page's event stream to the version of the files that the page was loaded from. */
     private final Map<EventStream, String> pages = new ConcurrentHashMap<>();
 
     private final Threads.Running watcher;
-    private long looks;
+    private long pollCount;
 
     public PageReload(List<StaticMount> mounts, Mode mode) {
         this.mounts = mounts;
-        this.on = mode == Mode.DEV;
-        this.watcher = on ? Threads.every(Duration.ofMillis(150), "basil-pages", this::look) : () -> {};
+        this.enabled = mode == Mode.DEV;
+        this.watcher = enabled ? Threads.every(Duration.ofMillis(150), "basil-pages", this::poll) : () -> {};
     }
 
     @Override
     public List<Route> routes() {
-        return on ? List.of(ConsoleRoutes.route("/_/changes", this::follow)) : List.of();
+        return enabled ? List.of(ConsoleRoutes.route("/_/changes", this::subscribe)) : List.of();
     }
 
-    /** A page that a browser has gone to, with the script that follows the files. It is never kept, since that names their version. */
+    /**
+     * Adds the reload script to an HTML page that a browser has navigated to, and returns any other response unchanged.
+     * The page must not be cached, because the script's URL holds the current version of the files.
+     */
     public Response watched(Request request, Response response) {
-        if (!on
+        if (!enabled
                 || !request.lists("Accept", "text/html")
                 || response.status() != 200
                 || response.body().length == 0
@@ -73,8 +76,8 @@ public final class PageReload implements Feature, AutoCloseable {
         pages.clear();
     }
 
-    private Response follow(Call call) {
-        return pages.size() >= MOST_PAGES
+    private Response subscribe(Call call) {
+        return pages.size() >= MAX_PAGES
                 ? Response.empty(204)
                 : Response.events(stream -> {
                     pages.put(stream, call.request().param("version").orElse(""));
@@ -82,15 +85,15 @@ public final class PageReload implements Feature, AutoCloseable {
                 });
     }
 
-    private void look() {
+    private void poll() {
         pages.keySet().removeIf(stream -> !stream.isOpen());
-        String now = pages.isEmpty() ? "" : version();
-        boolean beats = looks++ % LOOKS_PER_HEARTBEAT == 0;
-        pages.forEach((stream, sent) -> {
-            if (!now.isEmpty() && !sent.equals(now)) {
+        String currentVersion = pages.isEmpty() ? "" : version();
+        boolean heartbeatDue = pollCount++ % POLLS_PER_HEARTBEAT == 0;
+        pages.forEach((stream, pageVersion) -> {
+            if (!currentVersion.isEmpty() && !pageVersion.equals(currentVersion)) {
                 stream.send(EventStream.event("reload", "{}"));
                 stream.close();
-            } else if (beats) {
+            } else if (heartbeatDue) {
                 stream.send(EventStream.HEARTBEAT);
             }
         });
@@ -100,7 +103,7 @@ public final class PageReload implements Feature, AutoCloseable {
         return Long.toHexString(mounts.stream()
                 .mapToLong(mount -> {
                     try (Stream<Path> files = Files.walk(mount.folder())) {
-                        return files.limit(MOST_FILES)
+                        return files.limit(MAX_FILES)
                                 .map(Path::toFile)
                                 .filter(file -> !file.isHidden() && file.isFile())
                                 .mapToLong(file -> file.hashCode() + file.lastModified() * 31 + file.length())

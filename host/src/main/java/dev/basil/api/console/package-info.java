@@ -1,4 +1,4 @@
-/** What Basil itself sends to a browser: the console's files, and in {@code dev} the script that reloads a page on save. */
+/** Serves Basil's own browser files: the console, and in {@code dev} the script that reloads a page on save. */
 @NullMarked
 package dev.basil.api.console;
 

@@ -21,11 +21,11 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** {@code /openapi.json}, and Swagger UI at {@code /docs}. */
+/** Serves the OpenAPI document at {@code /openapi.json}, and Swagger UI at {@code /docs}. */
 public record DocumentRoutes(
         OpenApi.Settings settings, @Nullable Quota limit, Mode mode, LiveSite sites) implements Feature {
     private static final String SOURCE = Route.BUILT_IN + " (docs)";
-    private static final String POLICY =
+    private static final String CONTENT_SECURITY_POLICY =
             "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
 
     @AutoService(Feature.Provider.class)
@@ -50,13 +50,16 @@ public record DocumentRoutes(
                 route(
                         "/docs",
                         call -> Response.of(200, Response.HTML, BundledFiles.read("/openapi/index.html"))
-                                .with("Content-Security-Policy", POLICY)),
+                                .with("Content-Security-Policy", CONTENT_SECURITY_POLICY)),
                 route("/docs/start.js", call -> asset("/openapi/start.js")),
                 route("/docs/swagger-ui.css", call -> asset(swaggerFolder() + "/swagger-ui.css")),
                 route("/docs/swagger-ui-bundle.js", call -> asset(swaggerFolder() + "/swagger-ui-bundle.js")));
     }
 
-    /** The site's author sees every route, and anybody else those that they may reach. */
+    /**
+     * Returns the OpenAPI document. It lists every route in {@code dev}, and otherwise only those that the caller may
+     * use.
+     */
     private Response document(Call call) {
         Viewer viewer = mode == Mode.DEV ? Viewer.serviceRole(RequestCallbacks.NONE) : call.viewer();
         return Response.json(200, new OpenApi(settings, sites.get(), viewer).document())

@@ -12,9 +12,9 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
 
-/** The JSON Schema of fields. */
+/** Converts field definitions to JSON Schema. */
 final class JsonSchemas {
-    /** Which way an object travels, which decides the fields that it has and needs. */
+    /** What an object is used for, which decides the fields that it has and those that are required. */
     enum Use {
         READ,
         CREATE,
@@ -50,9 +50,10 @@ final class JsonSchemas {
             }
         }
         String suffix = type.equals("string") ? "Length" : type.equals("array") ? "Items" : "imum";
-        Optional.ofNullable(field.min()).ifPresent(least -> schema.put("min" + suffix, least));
-        Optional.ofNullable(field.max()).ifPresent(most -> schema.put("max" + suffix, most));
-        // JSON Schema has no flags, and without them a client would refuse good text.
+        Optional.ofNullable(field.min()).ifPresent(min -> schema.put("min" + suffix, min));
+        Optional.ofNullable(field.max()).ifPresent(max -> schema.put("max" + suffix, max));
+        // JSON Schema cannot express regex flags, and a client that applied the pattern without them would reject valid
+        // text.
         Optional.ofNullable(field.pattern())
                 .filter(pattern -> !pattern.hasFlags())
                 .ifPresent(pattern -> schema.put("pattern", pattern.source()));
@@ -67,7 +68,7 @@ final class JsonSchemas {
         } else if (type instanceof FieldType.ListOf list) {
             return arrayOf(list.element() == null ? Json.object() : of(list.element(), false, use));
         } else if (type instanceof FieldType.Shape shape) {
-            // An object is always written whole.
+            // A nested object is always replaced as a whole, so even an update must give its required fields.
             return object(shape.definition().fields().values().stream(), use == Use.READ ? use : Use.CREATE);
         } else if (type == FieldType.Plain.EMAIL || type == FieldType.Plain.URL) {
             schema.put("format", type == FieldType.Plain.URL ? "uri" : "email");

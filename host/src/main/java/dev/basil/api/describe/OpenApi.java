@@ -25,7 +25,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The OpenAPI 3.1 document of a site, with what the viewer may reach. */
+/** Builds the OpenAPI 3.1 document of a site, limited to the routes and fields that the viewer may use. */
 public final class OpenApi {
     private static final Pattern PARAMETER = Pattern.compile("(?<=/):([^/]+)");
 
@@ -35,10 +35,17 @@ public final class OpenApi {
     private final ObjectNode accounts = (ObjectNode) Json.parse(BundledFiles.read("/openapi/accounts.json"));
     private final Set<String> operationIds = new HashSet<>();
 
-    /** OpenAPI takes two paths that differ only in their parameters' names for one, so the first spelling stands. */
-    private final Map<String, String> spellings = new HashMap<>();
+    /**
+     * Maps a path without its parameter names to the first path seen in that form. OpenAPI treats paths that differ
+     * only in their parameter names as the same path.
+     */
+    private final Map<String, String> canonicalPaths = new HashMap<>();
 
-    /** {@code home} is the folder of the site's settings, whose name is the document's title. */
+    /**
+     * The settings that the document depends on.
+     *
+     * @param home the folder that holds the site's settings file; its name becomes the document's title
+     */
     public record Settings(Path home, boolean registrationOpen) {}
 
     public OpenApi(Settings settings, Site site, Viewer viewer) {
@@ -66,8 +73,8 @@ public final class OpenApi {
         if (!endpoint.gate().admits(viewer.caller())) {
             return;
         }
-        String path = spellings.computeIfAbsent(
-                PARAMETER.matcher(route.displayPath()).replaceAll(":"), shape -> route.displayPath());
+        String path = canonicalPaths.computeIfAbsent(
+                PARAMETER.matcher(route.displayPath()).replaceAll(":"), template -> route.displayPath());
         RestProtocol protocol = path.startsWith("/rest/v1/") ? RestProtocol.POSTGREST : RestProtocol.API;
         Operation operation = new Operation();
         operation
@@ -88,7 +95,7 @@ public final class OpenApi {
             new ResourceOperations(resource, viewer, document.withObject("/components/schemas"), protocol)
                     .describe(operation, method, route.path());
         }
-        refusals(
+        addSecurityAndErrors(
                 operation,
                 route,
                 method,
@@ -120,7 +127,7 @@ public final class OpenApi {
         operation.response(200, "What the handler returns", description.many() ? JsonSchemas.arrayOf(result) : result);
     }
 
-    private static void refusals(Operation operation, Route route, String method, Gate gate, JsonNode error) {
+    private static void addSecurityAndErrors(Operation operation, Route route, String method, Gate gate, JsonNode error) {
         operation.response(400, "The request is not valid", error);
         ArrayNode security = operation.json().putArray("security");
         if (gate.open()) {

@@ -7,7 +7,7 @@ import dev.basil.web.http.MediaType;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One OpenAPI operation, as it is built up. */
+/** Builds the JSON of one OpenAPI operation. */
 final class Operation {
     private final ObjectNode json = Json.object();
 
@@ -19,17 +19,17 @@ final class Operation {
         return Json.object().put("$ref", "#/components/" + kind + "/" + name);
     }
 
-    ObjectNode parameter(String place, String name, JsonNode schema, boolean required) {
+    ObjectNode parameter(String location, String name, JsonNode schema, boolean required) {
         return json.withArrayProperty("parameters")
                 .addObject()
                 .put("name", name)
-                .put("in", place)
+                .put("in", location)
                 .put("required", required)
                 .set("schema", schema);
     }
 
-    /** Adds parameters that the document's components define. */
-    void shared(String... names) {
+    /** Adds references to parameters that are defined in the document's components. */
+    void sharedParameters(String... names) {
         Stream.of(names).forEach(name -> json.withArrayProperty("parameters").add(reference("parameters", name)));
     }
 
@@ -37,9 +37,9 @@ final class Operation {
         content(json.putObject("requestBody").put("required", true), schema);
     }
 
-    /** The first meaning that is given to a status stands. */
-    void response(int status, String meaning, @Nullable JsonNode schema) {
-        ObjectNode response = Json.object().put("description", meaning);
+    /** Adds a response, unless the operation already has one with this status. */
+    void response(int status, String description, @Nullable JsonNode schema) {
+        ObjectNode response = Json.object().put("description", description);
         json.withObjectProperty("responses").putIfAbsent(Integer.toString(status), response);
         if (schema != null) {
             content(response, schema);

@@ -21,15 +21,15 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Describes what a resource takes and gives, with only the fields that the viewer has. */
+/** Describes a resource's requests and responses, with only the fields that the viewer may use. */
 record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, RestProtocol protocol) {
-    private static final Set<String> GRAMMAR =
+    private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
     void describe(Operation operation, String method, String path) {
         if (path.endsWith("/:relation")) {
             operation.json().put("summary", "Read the rows that are related to one of " + resource.name());
-            operation.shared("select", "order", "limit", "cursor");
+            operation.sharedParameters("select", "order", "limit", "cursor");
             operation.response(200, "The related rows, or the one related row", Json.object());
             return;
         }
@@ -38,9 +38,9 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
                 Map.of("GET", "Read", "POST", "Create", "PUT", "Replace", "PATCH", "Change", "DELETE", "Delete")
                         .get(method));
         operation.json().put("summary", verb + (item ? " one of " : " ") + resource.name());
-        operation.shared("select", "prefer");
+        operation.sharedParameters("select", "prefer");
         if (item) {
-            operation.shared(method.equals("GET") ? "ifNoneMatch" : "ifMatch");
+            operation.sharedParameters(method.equals("GET") ? "ifNoneMatch" : "ifMatch");
             operation.response(404, "There is no such row", Operation.reference("schemas", "Error"));
         } else if (!method.equals("POST")) {
             filters(operation);
@@ -55,11 +55,11 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
 
     private void read(Operation operation, boolean item) {
         if (!item) {
-            operation.shared("order", "limit", "offset");
+            operation.sharedParameters("order", "limit", "offset");
             resource.params().keySet().forEach(name -> operation.parameter("query", name, JsonSchemas.text(), false));
         }
         if (!item && protocol == RestProtocol.API) {
-            operation.shared("cursor");
+            operation.sharedParameters("cursor");
         }
         operation.response(
                 200,
@@ -68,7 +68,7 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
     }
 
     private void create(Operation operation) {
-        operation.shared("onConflict", "idempotencyKey");
+        operation.sharedParameters("onConflict", "idempotencyKey");
         operation.body(oneOrMany(schema(Use.CREATE)));
         operation.response(
                 201,
@@ -83,20 +83,20 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
     }
 
     private void filters(Operation operation) {
-        operation.shared("or", "and");
+        operation.sharedParameters("or", "and");
         fields(Use.READ)
                 .map(Field::name)
-                .filter(name -> !GRAMMAR.contains(name) && !resource.params().containsKey(name))
+                .filter(name -> !RESERVED_PARAMS.contains(name) && !resource.params().containsKey(name))
                 .forEach(name -> operation
                         .parameter("query", name, JsonSchemas.text(), false)
                         .put("description", "A filter, such as eq.1, in.(1,2), ilike.*a* or is.null"));
     }
 
     private JsonNode schema(Use use) {
-        String plain = resource.name().replaceAll("[^\\w-]", "_");
-        String name = (plain.equals(resource.name()) && !plain.endsWith("Error")
-                        ? plain
-                        : plain + Integer.toHexString(resource.name().hashCode()))
+        String sanitized = resource.name().replaceAll("[^\\w-]", "_");
+        String name = (sanitized.equals(resource.name()) && !sanitized.endsWith("Error")
+                        ? sanitized
+                        : sanitized + Integer.toHexString(resource.name().hashCode()))
                 + (use == Use.READ ? "" : "." + use.name().toLowerCase(Locale.ROOT));
         schemas.set(name, JsonSchemas.object(fields(use), use));
         return Operation.reference("schemas", name);
@@ -106,7 +106,7 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
         return visible(resource.table(), viewer, use);
     }
 
-    /** The fields of a table that the viewer may read or, for any other use, set. */
+    /** Returns the table's fields that the viewer may read for {@code READ}, or may write for any other use. */
     static Stream<Field> visible(Table table, Viewer viewer, Use use) {
         AccessRules accessRules = new AccessRules(table, viewer);
         Policy policy = table.options().policy();
@@ -116,14 +116,14 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
                         : !accessRules.forbids(field.name())
                                 && (policy == null || !policy.set().containsKey(field.name())))
                 .map(field -> table.parts().containsKey(field.name())
-                        ? narrowed(field, table.parts().get(field.name()), viewer)
+                        ? withReadableFields(field, table.parts().get(field.name()), viewer)
                         : field);
     }
 
-    /** A field of a document, with only what the viewer may read of its objects. */
-    private static Field narrowed(Field field, Table part, Viewer viewer) {
+    /** Returns a document's field with its nested objects reduced to the fields that the viewer may read. */
+    private static Field withReadableFields(Field field, Table part, Viewer viewer) {
         if (field.type() instanceof FieldType.ListOf list) {
-            return field.withType(new FieldType.ListOf(narrowed(requireNonNull(list.element()), part, viewer)));
+            return field.withType(new FieldType.ListOf(withReadableFields(requireNonNull(list.element()), part, viewer)));
         }
         Map<String, Field> shown = new LinkedHashMap<>();
         visible(part, viewer, Use.READ).forEach(inner -> shown.put(inner.name(), inner));

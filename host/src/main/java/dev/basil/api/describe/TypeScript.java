@@ -24,24 +24,24 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** The {@code Database} type that supabase-js takes, under the names by which {@code /rest/v1} knows the tables. */
+/** Generates the {@code Database} type for supabase-js. Tables have the names that they have under {@code /rest/v1}. */
 public final class TypeScript {
-    private static final String NOTHING = "{ [_ in never]: never }";
+    private static final String EMPTY_OBJECT = "{ [_ in never]: never }";
     private static final String JSON =
             "export type Json = string | number | boolean | null | { [key: string]: Json | undefined } | Json[];\n\n";
 
     private final Model model;
     private final Site site;
-    private final List<String> wholeSchemas;
+    private final List<String> exposedSchemas;
 
-    public TypeScript(List<String> wholeSchemas, Site site) {
+    public TypeScript(List<String> exposedSchemas, Site site) {
         this.site = site;
         this.model = site.model();
-        this.wholeSchemas = wholeSchemas;
+        this.exposedSchemas = exposedSchemas;
     }
 
     public String module() {
-        Stream<String> schemas = Stream.concat(Stream.of("public"), wholeSchemas.stream())
+        Stream<String> schemas = Stream.concat(Stream.of("public"), exposedSchemas.stream())
                 .distinct()
                 .map(name -> member(name, schema(name)));
         return JSON + "export type Database = " + object(schemas) + ";\n";
@@ -50,7 +50,7 @@ public final class TypeScript {
     private String schema(String name) {
         Map<String, Table> tables = new TreeMap<>();
         model.tables().stream()
-                .filter(table -> wholeSchemas.contains(name)
+                .filter(table -> exposedSchemas.contains(name)
                         && table.qualifiedName().schema().equals(name))
                 .forEach(table -> tables.put(table.name(), table));
         if (name.equals("public")) {
@@ -68,8 +68,8 @@ public final class TypeScript {
                 member("Tables", group.apply(false)),
                 member("Views", group.apply(true)),
                 member("Functions", object(functions(name))),
-                member("Enums", NOTHING),
-                member("CompositeTypes", NOTHING)));
+                member("Enums", EMPTY_OBJECT),
+                member("CompositeTypes", EMPTY_OBJECT)));
     }
 
     private String table(Table table, Map<String, Table> all) {
@@ -78,10 +78,10 @@ public final class TypeScript {
         Predicate<Field> optional =
                 field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
 
-        Function<Predicate<Field>, String> input = mayLack -> object(fields.stream()
+        Function<Predicate<Field>, String> input = isOptional -> object(fields.stream()
                 .map(field -> field.isProtected()
                         ? optional(field.name(), "never")
-                        : mayLack.test(field)
+                        : isOptional.test(field)
                                 ? optional(field.name(), type(table, field))
                                 : member(field.name(), type(table, field))));
         Stream<String> written = table.relation().writable().isEmpty()
@@ -123,7 +123,7 @@ public final class TypeScript {
     private Stream<String> functions(String schema) {
         Map<String, List<String>> overloads = new TreeMap<>();
         model.catalog().routines().stream()
-                .filter(routine -> wholeSchemas.contains(schema)
+                .filter(routine -> exposedSchemas.contains(schema)
                         && routine.name().schema().equals(schema)
                         && routine.parameters().stream()
                                 .noneMatch(parameter -> parameter.name().isEmpty()))
@@ -203,7 +203,7 @@ public final class TypeScript {
 
     private static String object(Stream<String> members) {
         String body = members.collect(joining("\n"));
-        return body.isEmpty() ? NOTHING : "{\n" + body.indent(2) + "}";
+        return body.isEmpty() ? EMPTY_OBJECT : "{\n" + body.indent(2) + "}";
     }
 
     private static String member(String name, String type) {

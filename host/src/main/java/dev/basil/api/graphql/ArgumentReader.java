@@ -23,34 +23,35 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the arguments of one root field and of all below it, and counts them against the limits on a query. */
+/** Reads the arguments of one root field and its nested fields, and counts them against the query limits. */
 final class ArgumentReader {
-    /** The member of an order that sorts by a measure. */
+    /** The {@code orderBy} field that sorts by a distance operator. */
     static final String DISTANCE = "_distance";
 
     private final Grammar grammar;
-    private int conditions;
+    private int conditionCount;
 
     ArgumentReader(Grammar grammar) {
         this.grammar = grammar;
     }
 
-    /** The query with the {@code where}, {@code orderBy}, {@code limit} and {@code offset} of a field. */
-    Query shaped(Query query, TableType tableType, JsonNode arguments) {
+    /** Returns the query with a field's {@code where}, {@code orderBy}, {@code limit} and {@code offset} applied. */
+    Query applyArguments(Query query, TableType tableType, JsonNode arguments) {
         List<Selection> select = new ArrayList<>(query.select());
         List<Ordering> order = new ArrayList<>();
         arguments
                 .path("orderBy")
-                .forEach(term -> single(term).forEachEntry((name, value) -> {
+                .forEach(term -> requireSingleField(term).forEachEntry((name, value) -> {
                     TableType.Edge edge = tableType.edges.get(name);
                     if (edge == null) {
                         ordering(null, tableType, name, value).ifPresent(order::add);
                         return;
                     }
-                    // A query orders only by what it embeds. An embed that selects nothing adds nothing to the rows.
+                    // A query can order by a related table only if it embeds it. An embed that selects nothing leaves
+                    // the rows unchanged.
                     String alias = "order " + select.size();
                     select.add(edge.embed(alias, Query.ALL.withSelect(List.of())));
-                    single(value)
+                    requireSingleField(value)
                             .forEachEntry((field, direction) -> ordering(alias, edge.target(), field, direction)
                                     .ifPresent(order::add));
                 }));
@@ -66,7 +67,7 @@ final class ArgumentReader {
         return condition(tableType, where, 0);
     }
 
-    /** A row, or a list of them, as a REST body would have it. */
+    /** Converts an input row, or a list of rows, to the form that a REST request body has. */
     JsonNode data(TableType tableType, JsonNode given) {
         if (given.isArray()) {
             return Json.array()
@@ -79,7 +80,7 @@ final class ArgumentReader {
             if (column != null || name.equals("_delete")) {
                 row.set(column == null ? name : column.name(), value);
             } else if (edge != null && !value.isNull()) {
-                row.putObject(edge.spelling())
+                row.putObject(edge.queryName())
                         .put("_write_mode", given.path(name + "Mode").asText("diff"))
                         .set("data", data(edge.target(), value));
             }
@@ -104,8 +105,8 @@ final class ArgumentReader {
                 .toList();
         TableType.Edge edge = tableType.edges.get(name);
         if (edge != null) {
-            grammar.limits().checkConditions(++conditions);
-            return new Condition.Related(edge.spelling(), condition(edge.target(), value, depth + 1));
+            grammar.limits().checkConditions(++conditionCount);
+            return new Condition.Related(edge.queryName(), condition(edge.target(), value, depth + 1));
         }
         return switch (name) {
             case "_and" -> new Condition.And(members.get());
@@ -120,7 +121,7 @@ final class ArgumentReader {
     }
 
     private Condition comparison(String column, String word, JsonNode value) {
-        grammar.limits().checkConditions(++conditions);
+        grammar.limits().checkConditions(++conditionCount);
         if (value.isNull()) {
             throw ErrorCode.BAD_REQUEST.failure(
                     column + " is compared with null. Use {isNull: true} to test for NULL.");
@@ -141,8 +142,11 @@ final class ArgumentReader {
                         value.valueStream().<Operand>map(Operand.Data::new).toList()));
     }
 
-    /** The members of an input object have no sequence, so two of them could not say which sorts first. */
-    private static JsonNode single(JsonNode term) {
+    /**
+     * Checks that an {@code orderBy} item sets at most one field. The fields of an input object are unordered, so it
+     * would be unclear which of two sorts first.
+     */
+    private static JsonNode requireSingleField(JsonNode term) {
         if (term.valueStream().filter(value -> !value.isNull()).count() > 1) {
             throw ErrorCode.BAD_REQUEST.failure(
                     "Each item of orderBy takes one field, as in [{title: ASC}, {id: DESC}]");
@@ -154,18 +158,18 @@ final class ArgumentReader {
         if (value.isNull()) {
             return Optional.empty();
         }
-        boolean measured = name.equals(DISTANCE);
-        String field = measured ? value.path("field").asText() : name;
+        boolean byDistance = name.equals(DISTANCE);
+        String field = byDistance ? value.path("field").asText() : name;
         Column column = Optional.ofNullable(tableType.readable.get(field))
                 .orElseThrow(() -> ErrorCode.BAD_REQUEST.failure(
-                        measured
+                        byDistance
                                 ? tableType.name + " has no field " + field
                                 : "orderBy reaches through one relation, and no further"));
-        String word = (measured ? value.path("direction") : value).asText();
+        String word = (byDistance ? value.path("direction") : value).asText();
         return Optional.of(new Ordering(
                 embed,
                 FieldPath.of(column.name()),
-                measured ? measure(value) : null,
+                byDistance ? measure(value) : null,
                 word.startsWith("DESC"),
                 word.equals("DESC") || word.endsWith("FIRST")));
     }

@@ -34,10 +34,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Builds the executable schema for one kind of caller. Root fields ask the database; all others pick from what it gave. */
+/**
+ * Builds the executable schema for one role. Root fields query the database, and all other fields read their values
+ * from that result.
+ */
 final class ExecutableSchemas implements WiringFactory {
     private static final Logger LOG = LoggerFactory.getLogger(ExecutableSchemas.class);
-    private static final int PARSED_CHARACTERS = 256 * 1024;
+    private static final int MAX_CACHED_QUERY_CHARACTERS = 256 * 1024;
 
     private final Map<String, RootField> roots;
     private final Mode mode;
@@ -54,7 +57,7 @@ final class ExecutableSchemas implements WiringFactory {
                 RuntimeWiring.newRuntimeWiring().strictMode(false).wiringFactory(new ExecutableSchemas(roots, mode));
         JsonScalar.all().forEach(wiring::scalar);
         Cache<String, PreparsedDocumentEntry> parsed = Caffeine.newBuilder()
-                .maximumWeight(PARSED_CHARACTERS)
+                .maximumWeight(MAX_CACHED_QUERY_CHARACTERS)
                 .weigher((String query, PreparsedDocumentEntry entry) -> query.length())
                 .build();
         return GraphQL.newGraphQL(new SchemaGenerator()
@@ -72,17 +75,17 @@ final class ExecutableSchemas implements WiringFactory {
                 ? roots.get(field.getFieldDefinition().getName())
                 : null;
         return root != null
-                ? asked -> answer(root, asked)
-                : asked -> asked.getSource() instanceof JsonNode row
-                        ? picked(row.path(asked.getField().getResultKey()), asked)
+                ? environment -> fetchRoot(root, environment)
+                : environment -> environment.getSource() instanceof JsonNode row
+                        ? fieldValue(row.path(environment.getField().getResultKey()), environment)
                         : null;
     }
 
-    private DataFetcherResult<Object> answer(RootField root, DataFetchingEnvironment field) {
+    private DataFetcherResult<Object> fetchRoot(RootField root, DataFetchingEnvironment field) {
         try {
             Operation operation = requireNonNull(field.getGraphQlContext().get(Operation.class));
             return DataFetcherResult.newResult()
-                    .data(picked(operation.answer(root, field), field))
+                    .data(fieldValue(operation.execute(root, field), field))
                     .build();
         } catch (RuntimeException thrown) {
             Failure failure = thrown instanceof Failure known
@@ -117,29 +120,29 @@ final class ExecutableSchemas implements WiringFactory {
         return extensions;
     }
 
-    private static @Nullable Object picked(JsonNode value, DataFetchingEnvironment field) {
+    private static @Nullable Object fieldValue(JsonNode value, DataFetchingEnvironment field) {
         return GraphQLTypeUtil.simplePrint(field.getFieldType()).endsWith("Aggregate")
-                ? grouped(value.isArray() ? value.path(0) : value)
-                : plain(value);
+                ? groupAggregates(value.isArray() ? value.path(0) : value)
+                : unwrap(value);
     }
 
-    /** Puts each aggregate's columns in an object of its own. */
-    private static JsonNode grouped(JsonNode row) {
+    /** Groups a flat row's keys by aggregate, so that {@code sum.price} becomes {@code price} inside {@code sum}. */
+    private static JsonNode groupAggregates(JsonNode row) {
         ObjectNode grouped = Json.object();
         row.forEachEntry((key, value) -> {
-            int joint = key.indexOf(SelectionReader.JOINT);
-            (joint < 0 ? grouped : grouped.withObjectProperty(key.substring(0, joint)))
-                    .set(key.substring(joint + 1), value);
+            int separator = key.indexOf(SelectionReader.KEY_SEPARATOR);
+            (separator < 0 ? grouped : grouped.withObjectProperty(key.substring(0, separator)))
+                    .set(key.substring(separator + 1), value);
         });
         return grouped;
     }
 
-    private static @Nullable Object plain(JsonNode value) {
+    private static @Nullable Object unwrap(JsonNode value) {
         return switch (value.getNodeType()) {
             case NULL, MISSING -> null;
             case STRING -> value.textValue();
             case BOOLEAN -> value.booleanValue();
-            case ARRAY -> value.valueStream().map(ExecutableSchemas::plain).toList();
+            case ARRAY -> value.valueStream().map(ExecutableSchemas::unwrap).toList();
             default -> value;
         };
     }

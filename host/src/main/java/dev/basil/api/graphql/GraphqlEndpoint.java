@@ -28,10 +28,10 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** {@code /graphql}, for one version of a site. */
+/** Handles requests to {@code /graphql} for one loaded version of a site. */
 public final class GraphqlEndpoint {
     public static final String PATH = "/graphql";
-    private static final int MOST_SCHEMAS = 32;
+    private static final int MAX_SCHEMAS = 32;
     private static final TypeReference<Map<String, Object>> VARIABLES = new TypeReference<>() {};
 
     private final QuerySettings queries;
@@ -39,11 +39,11 @@ public final class GraphqlEndpoint {
     private final GraphqlSettings settings;
     private final StoredPermissions permissions;
     private final PersistedQueries persisted;
-    private final Cache<Audience, GraphQL> engines =
-            Caffeine.newBuilder().maximumSize(MOST_SCHEMAS).build();
+    private final Cache<SchemaKey, GraphQL> schemas =
+            Caffeine.newBuilder().maximumSize(MAX_SCHEMAS).build();
 
-    /** All that decides which resources and fields a caller has. */
-    private record Audience(String role, long permissions) {}
+    /** The key of the schema cache. It holds everything that decides which resources and fields a caller sees. */
+    private record SchemaKey(String role, long permissionsVersion) {}
 
     GraphqlEndpoint(GraphqlSettings settings, QuerySettings queries, Mode mode, StoredPermissions permissions) {
         this.queries = queries;
@@ -54,11 +54,11 @@ public final class GraphqlEndpoint {
     }
 
     Route route(@Nullable Quota limit) {
-        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, this::answer);
+        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, this::handle);
         return new Route(PATH, Route.BUILT_IN + " (graphql)", limit, Map.of("GET", endpoint, "POST", endpoint));
     }
 
-    /** A failure of the whole request, in the shape that GraphQL's clients read. */
+    /** Returns the error body that GraphQL clients expect when a whole request fails. */
     public static ObjectNode error(String message, String code) {
         ObjectNode body = Json.object();
         body.putArray("errors")
@@ -69,7 +69,7 @@ public final class GraphqlEndpoint {
         return body;
     }
 
-    private Response answer(Call call) {
+    private Response handle(Call call) {
         JsonNode request = read(call.request());
         Optional<String> query =
                 persisted.textOf(request, settings.onlyPersisted() && !Gate.ADMIN.admits(call.caller()));
@@ -86,11 +86,11 @@ public final class GraphqlEndpoint {
                 .locale(Locale.ENGLISH)
                 .graphQLContext(Map.of(Operation.class, new Operation(queries, settings, call)))
                 .build();
-        GraphQL engine = requireNonNull(engines.get(
-                new Audience(call.caller().isAnonymous() ? "" : call.caller().role(), permissions.version()),
-                audience -> ExecutableSchemas.of(queries, mode, call.model(), call.viewer())));
+        GraphQL schema = requireNonNull(schemas.get(
+                new SchemaKey(call.caller().isAnonymous() ? "" : call.caller().role(), permissions.version()),
+                key -> ExecutableSchemas.of(queries, mode, call.model(), call.viewer())));
         return Response.json(
-                200, Json.MAPPER.<JsonNode>valueToTree(engine.execute(input).toSpecification()));
+                200, Json.MAPPER.<JsonNode>valueToTree(schema.execute(input).toSpecification()));
     }
 
     private static JsonNode read(Request request) {

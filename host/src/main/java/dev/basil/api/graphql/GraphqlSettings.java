@@ -8,18 +8,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of {@code /graphql}.
  *
- * @param cost the most values that one operation may ask for
- * @param persisted a folder of {@code .graphql} files that clients may name, if any
- * @param onlyPersisted whether nothing else may be run, except by admins
+ * @param cost the maximum number of values that one operation may request
+ * @param persisted the folder of {@code .graphql} files that clients may run by name, or null if there is none
+ * @param onlyPersisted whether callers other than admins may run only those files
  */
 public record GraphqlSettings(int depth, int cost, @Nullable Path persisted, boolean onlyPersisted) {
-    /** Null when it is off. */
+    /** Reads the settings, or returns null if GraphQL is turned off. */
     static @Nullable GraphqlSettings read(Section root, Path home) {
-        boolean brief = !root.isSection("graphql");
-        if (brief && !root.flag("graphql", false)) {
+        boolean isFlag = !root.isSection("graphql");
+        if (isFlag && !root.flag("graphql", false)) {
             return null;
         }
-        Section graphql = brief ? root.empty("graphql") : root.section("graphql");
+        Section graphql = isFlag ? root.empty("graphql") : root.section("graphql");
         Path persisted = graphql.path("persisted", home).orElse(null);
         boolean only = graphql.flag("only_persisted", false);
         if (persisted == null ? only : !Files.isDirectory(persisted)) {

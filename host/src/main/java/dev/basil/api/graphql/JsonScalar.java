@@ -25,7 +25,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A scalar whose values stay JSON, so that no 64-bit integer or long decimal loses a digit on its way through. */
+/** A GraphQL scalar whose values stay JSON nodes, so that 64-bit integers and long decimals lose no precision. */
 record JsonScalar(String expected, Predicate<JsonNode> accepts) implements Coercing<JsonNode, Object> {
     static Stream<GraphQLScalarType> all() {
         return Stream.of(

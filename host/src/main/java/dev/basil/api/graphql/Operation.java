@@ -19,9 +19,9 @@ import dev.basil.web.route.Call;
 import dev.basil.web.route.RateLimitCharges;
 import graphql.schema.DataFetchingEnvironment;
 
-/** One operation as it runs: each root field is one query or mutation, and together they keep within one cost. */
+/** Executes one GraphQL operation. Each root field runs as one query or mutation, and all share one cost limit. */
 final class Operation {
-    /** What a statement costs before it has any row. */
+    /** The fixed cost of a root field's statement, which is added to the cost of the values that it selects. */
     private static final int ROOT_COST = 500;
 
     private final QuerySettings queries;
@@ -39,14 +39,14 @@ final class Operation {
         this.mayWrite = !call.request().onlyReads();
     }
 
-    JsonNode answer(RootField root, DataFetchingEnvironment field) {
+    JsonNode execute(RootField root, DataFetchingEnvironment field) {
         TableType tableType = root.tableType();
         RootField.Kind kind = root.kind();
         Resource resource = requireNonNull(tableType.resource);
         JsonNode arguments = Json.MAPPER.valueToTree(field.getArguments());
-        ArgumentReader inputs = new ArgumentReader(queries.grammar());
-        SelectionReader selections = new SelectionReader(queries, settings, inputs);
-        long rows = kind.givesList()
+        ArgumentReader argumentReader = new ArgumentReader(queries.grammar());
+        SelectionReader selectionReader = new SelectionReader(queries, settings, argumentReader);
+        long rows = kind.returnsList()
                 ? Math.min(
                         resource.page().max(),
                         Math.max(
@@ -56,9 +56,9 @@ final class Operation {
         Query selected = !tableType.isReadable()
                 ? null
                 : kind == RootField.Kind.AGGREGATE
-                        ? selections.aggregates(tableType, field.getSelectionSet(), 1)
-                        : selections.rows(tableType, field.getSelectionSet(), 1, (double) rows);
-        cost += Math.min(ROOT_COST, settings.cost() / 100) + selections.cost();
+                        ? selectionReader.aggregates(tableType, field.getSelectionSet(), 1)
+                        : selectionReader.rows(tableType, field.getSelectionSet(), 1, (double) rows);
+        cost += Math.min(ROOT_COST, settings.cost() / 100) + selectionReader.cost();
         if (cost > settings.cost()) {
             throw ErrorCode.LIMIT_EXCEEDED
                     .failure("The operation asks for more than " + settings.cost() + " values (graphql.cost)")
@@ -70,19 +70,19 @@ final class Operation {
         if (kind.action == Action.READ) {
             page = service.read(
                     resource,
-                    inputs.shaped(requireNonNull(selected), tableType, arguments)
+                    argumentReader.applyArguments(requireNonNull(selected), tableType, arguments)
                             .narrowed(id));
         } else {
-            Condition where = id.and(inputs.where(tableType, arguments.path("where")));
+            Condition where = id.and(argumentReader.where(tableType, arguments.path("where")));
             WriteResult written = service.write(
-                    resource, mutation(root, where, inputs.data(tableType, arguments.path("data"))), selected);
+                    resource, mutation(root, where, argumentReader.data(tableType, arguments.path("data"))), selected);
             if (selected == null) {
                 return LongNode.valueOf(written.affected());
             }
             page = written.rows();
         }
         JsonNode result = Json.parse(page.json());
-        return kind.givesList() ? result : result.path(0);
+        return kind.returnsList() ? result : result.path(0);
     }
 
     private Mutation mutation(RootField root, Condition where, JsonNode data) {

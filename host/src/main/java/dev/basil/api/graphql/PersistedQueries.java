@@ -16,17 +16,20 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Queries that a client names and need not send: those in the site's folder, and those that clients have sent with their hash. */
+/**
+ * Holds the queries that a client can run by id without sending their text: the files in the site's folder, and queries
+ * that clients sent earlier with their hash.
+ */
 final class PersistedQueries {
-    private static final int REMEMBERED_CHARACTERS = 8 << 20;
+    private static final int MAX_CACHED_CHARACTERS = 8 << 20;
 
     private final Map<String, String> fromFiles = new HashMap<>();
-    private final Cache<String, String> remembered = Caffeine.newBuilder()
-            .maximumWeight(REMEMBERED_CHARACTERS)
+    private final Cache<String, String> fromClients = Caffeine.newBuilder()
+            .maximumWeight(MAX_CACHED_CHARACTERS)
             .weigher((String hash, String query) -> hash.length() + query.length())
             .build();
 
-    /** Each file is known by its name without the extension, and by the SHA-256 of its text. */
+    /** Loads the folder's files. A file's ids are its name without the extension and the SHA-256 of its text. */
     PersistedQueries(@Nullable Path folder) {
         try (Stream<Path> files = folder == null ? Stream.empty() : Files.list(folder)) {
             for (Path file :
@@ -44,9 +47,9 @@ final class PersistedQueries {
     }
 
     /**
-     * The text that a request means; empty if it names one that is not known.
+     * Returns the text of the request's query, or empty if the request names an unknown id.
      *
-     * @throws Failure 403 if {@code onlyFiles} and it is none of the site's own
+     * @throws Failure 403 if {@code onlyFiles} is set and the request sends a query that is not one of the site's files
      */
     Optional<String> textOf(JsonNode request, boolean onlyFiles) {
         String query = request.path("query").textValue();
@@ -58,7 +61,7 @@ final class PersistedQueries {
             if (id == null) {
                 throw ErrorCode.BAD_REQUEST.failure("Send a query, or the id of a persisted one");
             }
-            return Optional.ofNullable(fromFiles.getOrDefault(id, onlyFiles ? null : remembered.getIfPresent(id)));
+            return Optional.ofNullable(fromFiles.getOrDefault(id, onlyFiles ? null : fromClients.getIfPresent(id)));
         }
         if (onlyFiles && !fromFiles.containsKey(Secrets.digest(query.strip()))) {
             throw ErrorCode.FORBIDDEN.failure("Only persisted queries may be run (graphql.only_persisted)");
@@ -67,7 +70,7 @@ final class PersistedQueries {
             if (!hash.equals(Secrets.digest(query))) {
                 throw ErrorCode.BAD_REQUEST.failure("sha256Hash is not the hash of the query");
             }
-            remembered.put(hash, query);
+            fromClients.put(hash, query);
         }
         return Optional.of(query);
     }

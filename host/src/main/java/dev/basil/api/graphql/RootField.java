@@ -36,12 +36,12 @@ record RootField(Kind kind, TableType tableType) {
             return action == Action.CREATE || action == Action.UPDATE;
         }
 
-        boolean givesList() {
+        boolean returnsList() {
             return this == LIST || prefix.endsWith("Many");
         }
     }
 
-    /** The roots of these shapes, by name. */
+    /** Returns the root fields for these table types, by field name. */
     static Map<String, RootField> of(List<TableType> tableTypes, boolean aggregates) {
         Map<String, RootField> roots = new LinkedHashMap<>();
         for (TableType tableType : tableTypes) {
@@ -55,7 +55,7 @@ record RootField(Kind kind, TableType tableType) {
                         && (!kind.takesId() || !tableType.table.key().isEmpty())
                         && (aggregates || kind != Kind.AGGREGATE)) {
                     roots.put(
-                            TableType.legal(
+                            TableType.uniqueName(
                                     kind.action == Action.READ
                                             ? tableType.resource.name() + kind.suffix
                                             : kind.prefix + tableType.name,

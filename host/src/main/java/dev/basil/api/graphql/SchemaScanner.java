@@ -24,13 +24,19 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Surveys what a viewer can reach, by asking the same rights and links that a plan will. */
+/**
+ * Finds the tables, fields and relationships that a viewer can use. It consults the same access rules and links as the
+ * query planner.
+ */
 final class SchemaScanner {
-    /** What the schema adds to a shape's name to make those of its other types. */
-    private static final Pattern DERIVED = Pattern.compile(
+    /**
+     * Matches the type names that a table must not take: the built-in types, and the names that the schema derives from
+     * a table type's name.
+     */
+    private static final Pattern RESERVED_TYPE_NAMES = Pattern.compile(
             "(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
 
-    private static final Set<String> CONNECTIVES = Set.of("_and", "_or", "_not", "_delete", ArgumentReader.DISTANCE);
+    private static final Set<String> RESERVED_FIELD_NAMES = Set.of("_and", "_or", "_not", "_delete", ArgumentReader.DISTANCE);
 
     private final Viewer viewer;
     private final LinkResolver links;
@@ -43,7 +49,7 @@ final class SchemaScanner {
         model.resources()
                 .forEach(resource -> byResource.put(resource.name(), add(resource.name(), resource.table(), resource)));
         for (int i = 0; i < tableTypes.size(); i++) {
-            relate(tableTypes.get(i));
+            addEdges(tableTypes.get(i));
         }
     }
 
@@ -57,27 +63,27 @@ final class SchemaScanner {
                 .map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1))
                 .collect(joining());
         TableType tableType = new TableType(
-                TableType.legal(
+                TableType.uniqueName(
                         capitalised,
-                        name -> (DERIVED.matcher(name).matches() && !name.endsWith("_"))
+                        name -> (RESERVED_TYPE_NAMES.matcher(name).matches() && !name.endsWith("_"))
                                 || tableTypes.stream().anyMatch(other -> other.name.equals(name))),
                 table,
                 resource);
         AccessRules accessRules = new AccessRules(table, viewer);
         for (Action action : Action.values()) {
-            boolean ruled = accessRules
+            boolean policyAllows = accessRules
                     .policy()
                     .filter(policy -> !policy.rules().containsKey(action))
                     .isEmpty();
-            if (ruled
+            if (policyAllows
                     && (action == Action.READ || !table.relation().writable().isEmpty())
                     && (resource == null || resource.admits(viewer.caller(), action))) {
                 tableType.actions.add(action);
             }
         }
-        Set<String> names = new HashSet<>(CONNECTIVES);
+        Set<String> names = new HashSet<>(RESERVED_FIELD_NAMES);
         for (Field field : table.definition().fields().values()) {
-            String name = TableType.legal(field.name(), candidate -> !names.add(candidate));
+            String name = TableType.uniqueName(field.name(), candidate -> !names.add(candidate));
             if (!accessRules.hides(field.name()) && !table.parts().containsKey(field.name())) {
                 tableType.readable.put(name, table.column(field.name()));
             }
@@ -91,21 +97,21 @@ final class SchemaScanner {
         return tableType;
     }
 
-    private void relate(TableType tableType) {
+    private void addEdges(TableType tableType) {
         links.from(tableType.table)
-                .forEach(link -> links.spelling(tableType.table, link).ifPresent(spelling -> {
+                .forEach(link -> links.spelling(tableType.table, link).ifPresent(queryName -> {
                     Resource resource = link.resource();
                     TableType target = resource == null
-                            ? add(tableType.name + "_" + spelling, link.target(), null)
+                            ? add(tableType.name + "_" + queryName, link.target(), null)
                             : requireNonNull(byResource.get(resource.name()));
                     if (resource == null && !tableType.actions.contains(Action.READ)) {
                         target.actions.clear();
                     }
-                    boolean holdsRows = link.relationship() instanceof Relationship.Junction
+                    boolean hasChildRows = link.relationship() instanceof Relationship.Junction
                             || (link.relationship() instanceof Relationship.Direct direct && !direct.forwards());
-                    String name = TableType.legal(
-                            nameOf(link, spelling),
-                            candidate -> CONNECTIVES.contains(candidate)
+                    String name = TableType.uniqueName(
+                            nameOf(link, queryName),
+                            candidate -> RESERVED_FIELD_NAMES.contains(candidate)
                                     || Stream.of(tableType.readable, tableType.writable, tableType.edges)
                                             .anyMatch(members -> members.containsKey(candidate)
                                                     || members.containsKey(candidate + "Aggregate")
@@ -114,16 +120,19 @@ final class SchemaScanner {
                             name,
                             new TableType.Edge(
                                     target,
-                                    spelling,
+                                    queryName,
                                     link.relationship().toOne(),
-                                    holdsRows && !spelling.contains("!")));
+                                    hasChildRows && !queryName.contains("!")));
                 }));
     }
 
-    /** The row that {@code author_id} names is {@code author}, unless its field gives another name. */
-    private String nameOf(Link link, String spelling) {
+    /**
+     * Returns the field name for a relationship. The row that {@code author_id} refers to is called {@code author},
+     * unless the field declares another name.
+     */
+    private String nameOf(Link link, String queryName) {
         if (!(link.relationship() instanceof Relationship.Direct direct)) {
-            return spelling.replace("!", "_by_");
+            return queryName.replace("!", "_by_");
         }
         String column = direct.key().columns().get(0);
         boolean declared =
@@ -131,6 +140,6 @@ final class SchemaScanner {
         if (direct.forwards() && !declared && column.matches(".+(_id|Id)")) {
             return column.replaceFirst("(_id|Id)$", "");
         }
-        return spelling.equals(links.nameOf(link)) ? spelling : links.nameOf(link) + "_by_" + column;
+        return queryName.equals(links.nameOf(link)) ? queryName : links.nameOf(link) + "_by_" + column;
     }
 }

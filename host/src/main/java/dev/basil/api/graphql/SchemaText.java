@@ -22,7 +22,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the schema of some shapes in GraphQL's own language. */
+/** Writes the schema for a list of table types in the GraphQL schema definition language. */
 final class SchemaText {
     private static final String COMMON = """
             scalar JSON
@@ -45,8 +45,8 @@ final class SchemaText {
 
     static String of(QuerySettings queries, Catalog catalog, List<TableType> tableTypes, Map<String, RootField> roots) {
         SchemaText schema = new SchemaText(queries, catalog);
-        tableTypes.stream().filter(TableType::isReadable).forEach(schema::output);
-        tableTypes.stream().filter(TableType::takesInput).forEach(schema::input);
+        tableTypes.stream().filter(TableType::isReadable).forEach(schema::defineReadTypes);
+        tableTypes.stream().filter(TableType::takesInput).forEach(schema::defineInputType);
         Function<Boolean, List<String>> fields = reads -> roots.entrySet().stream()
                 .filter(root -> (root.getValue().kind().action == Action.READ) == reads)
                 .map(root -> root.getKey() + signature(root.getValue()))
@@ -60,7 +60,10 @@ final class SchemaText {
         return schema.text.toString();
     }
 
-    /** A caller who may write and not read is told only how many rows were written. */
+    /**
+     * Returns a root field's arguments and result type. A caller who may write but not read gets only the number of
+     * rows written.
+     */
     private static String signature(RootField root) {
         RootField.Kind kind = root.kind();
         String name = root.tableType().name;
@@ -70,13 +73,13 @@ final class SchemaText {
                         ? listArguments(name)
                         : kind == RootField.Kind.AGGREGATE
                                 ? "where: " + name + "Where"
-                                : kind.givesList() && kind.action != Action.CREATE ? "where: " + name + "Where!" : null,
+                                : kind.returnsList() && kind.action != Action.CREATE ? "where: " + name + "Where!" : null,
                 kind == RootField.Kind.CREATE_MANY
                         ? "data: [" + name + "Input!]!"
                         : kind.takesData() ? "data: " + name + "Input!" : null);
         String result = !root.tableType().isReadable()
                 ? "Int"
-                : kind == RootField.Kind.AGGREGATE ? name + "Aggregate" : kind.givesList() ? "[" + name + "!]" : name;
+                : kind == RootField.Kind.AGGREGATE ? name + "Aggregate" : kind.returnsList() ? "[" + name + "!]" : name;
         return arguments.filter(Objects::nonNull).collect(joining(", ", "(", "): ")) + result;
     }
 
@@ -84,7 +87,7 @@ final class SchemaText {
         return "where: " + name + "Where, orderBy: [" + name + "Order!], limit: Int, offset: Int";
     }
 
-    private void output(TableType tableType) {
+    private void defineReadTypes(TableType tableType) {
         Stream<String> edges = tableType.readableEdges().flatMap(edge -> {
             String target = edge.getValue().target().name;
             return edge.getValue().toOne()
@@ -120,10 +123,10 @@ final class SchemaText {
                                 Stream.of(ArgumentReader.DISTANCE + ": Distance"))
                         .flatMap(members -> members));
         List<String> functions = new ArrayList<>(List.of("count: Int!"));
-        List<String> sums = members(fitting(tableType, type -> type.kind().isNumber()), type -> "Float")
+        List<String> sums = members(columnsMatching(tableType, type -> type.kind().isNumber()), type -> "Float")
                 .toList();
         List<String> extremes = members(
-                        fitting(
+                        columnsMatching(
                                 tableType,
                                 type -> TypeRules.fit(Aggregate.MIN, type)
                                         && !scalar(type).matches("JSON|\\[.*")),
@@ -140,7 +143,7 @@ final class SchemaText {
         define("type " + tableType.name + "Aggregate", functions.stream());
     }
 
-    private void input(TableType tableType) {
+    private void defineInputType(TableType tableType) {
         Stream<String> nested = tableType
                 .nestingEdges()
                 .flatMap(edge -> Stream.of(
@@ -153,7 +156,7 @@ final class SchemaText {
     }
 
     private String filter(DataType type) {
-        String own = scalar(type);
+        String scalarType = scalar(type);
         List<String> members = Stream.concat(
                         Stream.of("isNull: Boolean"),
                         queries.grammar().operators().all().stream()
@@ -162,24 +165,24 @@ final class SchemaText {
                                         && TypeRules.fit(operator, type))
                                 .map(operator -> operator.word() + ": "
                                         + switch (operator.family()) {
-                                            case ORDERING -> own;
-                                            case MEMBERSHIP -> "[" + own + "]";
+                                            case ORDERING -> scalarType;
+                                            case MEMBERSHIP -> "[" + scalarType + "]";
                                             case PATTERN, SEARCH -> "String";
                                             case SUBSTRING -> type.is(DataType.Kind.TEXT) ? "String" : "JSON";
                                             default -> "JSON";
                                         }))
                 .toList();
         return filters.computeIfAbsent(members, any -> {
-            String stem = type.is(DataType.Kind.TEXT) || !own.matches("String|JSON")
-                    ? own.replaceFirst("^\\[+(\\w+).*", "$1List")
+            String stem = type.is(DataType.Kind.TEXT) || !scalarType.matches("String|JSON")
+                    ? scalarType.replaceFirst("^\\[+(\\w+).*", "$1List")
                     : type.kind().name();
-            String name = TableType.legal(stem, candidate -> filters.containsValue(candidate + "Filter")) + "Filter";
+            String name = TableType.uniqueName(stem, candidate -> filters.containsValue(candidate + "Filter")) + "Filter";
             define("input " + name, members.stream());
             return name;
         });
     }
 
-    private static Map<String, Column> fitting(TableType tableType, Predicate<DataType> fits) {
+    private static Map<String, Column> columnsMatching(TableType tableType, Predicate<DataType> fits) {
         Map<String, Column> columns = new LinkedHashMap<>(tableType.readable);
         columns.values().removeIf(column -> !fits.test(column.type()));
         return columns;

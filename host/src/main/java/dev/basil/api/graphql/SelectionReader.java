@@ -17,31 +17,35 @@ import graphql.schema.SelectedField;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Turns what one root field selects into a query, whose rows have each value under the key that the result needs. */
+/** Converts one root field's selection set to a query whose rows are keyed as the GraphQL result needs them. */
 final class SelectionReader {
-    /** Joins the keys of an aggregate and its column, which the database gives side by side. */
-    static final String JOINT = ".";
+    /** Separates an aggregate's key from its column's key, because the database returns them in one flat row. */
+    static final String KEY_SEPARATOR = ".";
 
-    private static final int LONGEST_KEY = 63;
+    private static final int MAX_KEY_LENGTH = 63;
 
     private final QuerySettings queries;
     private final GraphqlSettings settings;
-    private final ArgumentReader inputs;
-    private int embeds;
+    private final ArgumentReader argumentReader;
+    private int embedCount;
     private double cost;
 
-    SelectionReader(QuerySettings queries, GraphqlSettings settings, ArgumentReader inputs) {
+    SelectionReader(QuerySettings queries, GraphqlSettings settings, ArgumentReader argumentReader) {
         this.queries = queries;
         this.settings = settings;
-        this.inputs = inputs;
+        this.argumentReader = argumentReader;
     }
 
-    /** How many values have been asked for, if every list is full. */
+    /** Returns the number of values selected so far, assuming that every list reaches its limit. */
     double cost() {
         return cost;
     }
 
-    /** {@code rows} is how many there may be at this depth. */
+    /**
+     * Returns the query for a selection set.
+     *
+     * @param rows the maximum number of rows at this depth, from which the cost is computed
+     */
     Query rows(TableType tableType, DataFetchingFieldSelectionSet fields, int depth, double rows) {
         if (depth > settings.depth()) {
             throw ErrorCode.LIMIT_EXCEEDED.failure(
@@ -49,13 +53,13 @@ final class SelectionReader {
         }
         queries.grammar().limits().checkEmbedDepth(depth - 1);
         List<Selection> select = new ArrayList<>();
-        for (SelectedField field : named(fields)) {
+        for (SelectedField field : dataFields(fields)) {
             Column column = tableType.readable.get(field.getName());
             select.add(
                     column == null
                             ? embed(tableType, field, depth, rows)
                             : new Selection.Value(
-                                    key(field.getResultKey()), FieldPath.of(column.name()), null, null, null));
+                                    checkedKey(field.getResultKey()), FieldPath.of(column.name()), null, null, null));
         }
         if (select.isEmpty()) {
             select.add(Selection.Value.of(tableType.readable.values().stream()
@@ -66,7 +70,7 @@ final class SelectionReader {
                             .findFirst()
                             .orElseThrow()
                             .getValue()
-                            .spelling())));
+                            .queryName())));
         }
         QueryLimits.checkCount(select.size(), QueryLimits.SELECTED_ITEMS, "selected items");
         cost += rows * fields.getImmediateFields().size();
@@ -75,15 +79,15 @@ final class SelectionReader {
 
     Query aggregates(TableType tableType, DataFetchingFieldSelectionSet fields, double rows) {
         List<Selection> select =
-                new ArrayList<>(List.of(new Selection.Value(JOINT, null, null, Aggregate.COUNT, null)));
-        for (SelectedField function : named(fields)) {
+                new ArrayList<>(List.of(new Selection.Value(KEY_SEPARATOR, null, null, Aggregate.COUNT, null)));
+        for (SelectedField function : dataFields(fields)) {
             Aggregate aggregate = Aggregate.named(function.getName()).orElseThrow();
             if (aggregate == Aggregate.COUNT) {
-                select.add(new Selection.Value(key(function.getResultKey()), null, null, aggregate, null));
+                select.add(new Selection.Value(checkedKey(function.getResultKey()), null, null, aggregate, null));
             }
-            named(function.getSelectionSet())
+            dataFields(function.getSelectionSet())
                     .forEach(field -> select.add(new Selection.Value(
-                            key(function.getResultKey() + JOINT + field.getResultKey()),
+                            checkedKey(function.getResultKey() + KEY_SEPARATOR + field.getResultKey()),
                             FieldPath.of(requireNonNull(tableType.readable.get(field.getName()))
                                     .name()),
                             null,
@@ -96,18 +100,18 @@ final class SelectionReader {
     }
 
     private Selection embed(TableType tableType, SelectedField field, int depth, double rows) {
-        QueryLimits.checkCount(++embeds, QueryLimits.EMBEDS, "embeds");
+        QueryLimits.checkCount(++embedCount, QueryLimits.EMBEDS, "embeds");
         JsonNode arguments = Json.MAPPER.valueToTree(field.getArguments());
         TableType.Edge edge = tableType.edges.get(field.getName());
         if (edge == null) {
-            TableType.Edge counted =
+            TableType.Edge aggregated =
                     requireNonNull(tableType.edges.get(field.getName().replaceFirst("Aggregate$", "")));
-            return counted.embed(
-                    key(field.getResultKey()),
-                    inputs.shaped(
-                            aggregates(counted.target(), field.getSelectionSet(), rows), counted.target(), arguments));
+            return aggregated.embed(
+                    checkedKey(field.getResultKey()),
+                    argumentReader.applyArguments(
+                            aggregates(aggregated.target(), field.getSelectionSet(), rows), aggregated.target(), arguments));
         }
-        long each = edge.toOne()
+        long rowsPerParent = edge.toOne()
                 ? 1
                 : Math.min(
                         queries.maxRows(),
@@ -117,21 +121,21 @@ final class SelectionReader {
                                         .path("limit")
                                         .asLong(queries.pagination().standard())));
         return edge.embed(
-                key(field.getResultKey()),
-                inputs.shaped(
-                        rows(edge.target(), field.getSelectionSet(), depth + 1, rows * each),
+                checkedKey(field.getResultKey()),
+                argumentReader.applyArguments(
+                        rows(edge.target(), field.getSelectionSet(), depth + 1, rows * rowsPerParent),
                         edge.target(),
                         arguments));
     }
 
-    private static List<SelectedField> named(DataFetchingFieldSelectionSet fields) {
+    private static List<SelectedField> dataFields(DataFetchingFieldSelectionSet fields) {
         return fields.getImmediateFields().stream()
                 .filter(field -> !field.getName().startsWith("__"))
                 .toList();
     }
 
-    private static String key(String key) {
-        QueryLimits.checkCount(key.length(), LONGEST_KEY, "characters in an alias");
+    private static String checkedKey(String key) {
+        QueryLimits.checkCount(key.length(), MAX_KEY_LENGTH, "characters in an alias");
         return key;
     }
 }

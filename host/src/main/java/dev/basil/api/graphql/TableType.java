@@ -14,12 +14,14 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A table as one kind of caller sees it, under names that GraphQL allows. The maps fill in while the surface is surveyed. */
+/**
+ * A table as one role sees it, with names that are valid in GraphQL. {@link SchemaScanner} fills in the collections.
+ */
 final class TableType {
     final String name;
     final Table table;
 
-    /** Null for a part of a document. */
+    /** The resource that serves the table, or null if the table is a nested part of a document. */
     final @Nullable Resource resource;
 
     final Map<String, Column> readable = new LinkedHashMap<>();
@@ -28,14 +30,14 @@ final class TableType {
     final Set<Action> actions = EnumSet.noneOf(Action.class);
 
     /**
-     * A relationship.
+     * A relationship to another table type.
      *
-     * @param spelling how a query names it, with any hint
-     * @param nests whether rows can be written through it
+     * @param queryName the relationship's name in a query, including any {@code !hint}
+     * @param nests whether nested rows can be written through it
      */
-    record Edge(TableType target, String spelling, boolean toOne, boolean nests) {
+    record Edge(TableType target, String queryName, boolean toOne, boolean nests) {
         Selection.Embed embed(String alias, Query query) {
-            String[] name = spelling.split("!", 2);
+            String[] name = queryName.split("!", 2);
             return new Selection.Embed(alias, name[0], name.length > 1 ? name[1] : null, false, false, query);
         }
     }
@@ -46,7 +48,10 @@ final class TableType {
         this.resource = resource;
     }
 
-    /** An object of a document may hold nothing but other objects. */
+    /**
+     * Returns whether the caller may read anything of this type. An object in a document may have no columns of its own
+     * and hold only other objects.
+     */
     boolean isReadable() {
         return actions.contains(Action.READ)
                 && (!readable.isEmpty()
@@ -69,8 +74,8 @@ final class TableType {
                         edge.getValue().nests() && edge.getValue().target().takesInput());
     }
 
-    /** A name with only the letters that GraphQL allows, and unlike any that is taken. */
-    static String legal(String wanted, Predicate<String> taken) {
+    /** Returns a name that has only the characters that GraphQL allows and is not already taken. */
+    static String uniqueName(String wanted, Predicate<String> taken) {
         String name = wanted.replaceAll("\\W", "_").replaceFirst("^(?=\\d|$)|^_+", "_");
         while (taken.test(name)) {
             name += name.equals("_") ? "x" : "_";

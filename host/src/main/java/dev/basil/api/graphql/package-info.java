@@ -1,4 +1,7 @@
-/** The GraphQL door. It turns an operation into the queries and mutations that REST would build, and has no SQL and no rules. */
+/**
+ * The GraphQL protocol. It converts an operation to the same queries and mutations that REST builds, and contains no
+ * SQL and no access rules.
+ */
 @NullMarked
 package dev.basil.api.graphql;
 

@@ -20,7 +20,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** A GET that stays open for the changes that match it. It holds no session and no script context between them. */
+/**
+ * A GET request that stays open to receive the changes that match its query. It holds no database session or script
+ * context between changes.
+ */
 record LiveQuery(Call call, TableHandle handle, Query query, Instant expiry) implements Subscription {
     static LiveQuery of(Call call, TableHandle handle, Query query) {
         handle.events(query).check();
@@ -43,17 +46,17 @@ record LiveQuery(Call call, TableHandle handle, Query query, Instant expiry) imp
     }
 
     @Override
-    public byte[] events(List<Changes.Row> changes, Map<Object, byte[]> made) {
+    public byte[] events(List<Changes.Row> changes, Map<Object, byte[]> eventCache) {
         ResourceService service = call.host().renewed(call).resources();
         TableHandle current = service.resume(handle);
         Resource resource = requireNonNull(handle.resource());
-        boolean personal = current.accessRules().applyTo(Action.READ)
+        boolean dependsOnCaller = current.accessRules().applyTo(Action.READ)
                 || resource.scope() != null
                 || !resource.params().isEmpty()
                 || handle.table().hook(Hook.AFTER_LOAD).isPresent()
                 || query.embeds().findAny().isPresent();
-        return made.computeIfAbsent(
-                Arrays.asList(call.request().path(), query, service.viewer().zone(), personal ? call.request() : null),
+        return eventCache.computeIfAbsent(
+                Arrays.asList(call.request().path(), query, service.viewer().zone(), dependsOnCaller ? call.request() : null),
                 key -> {
                     ByteArrayOutputStream events = new ByteArrayOutputStream();
                     current.events(query)

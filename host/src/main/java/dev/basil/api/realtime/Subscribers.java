@@ -28,27 +28,27 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The open subscriptions. One thread serves them all, and writes to none of them directly. */
+/** Holds the open subscriptions. One thread serves them all, and it never writes to a client's socket directly. */
 public final class Subscribers implements Subscriptions, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Subscribers.class);
     private static final Duration TICK = Duration.ofMillis(250);
     private static final Duration HEARTBEAT = Duration.ofSeconds(15);
     private static final byte[] GREETING = "retry: 1000\n: subscribed\n\n".getBytes(UTF_8);
 
-    private final int most;
+    private final int maxSubscribers;
     private final Clock clock;
     private final Map<EventStream, Subscription> open = new ConcurrentHashMap<>();
-    private final Semaphore work = new Semaphore(0);
-    private final Threads.Running thread = Threads.every(Duration.ofMillis(1), "basil-realtime", this::serve);
+    private final Semaphore wakeUp = new Semaphore(0);
+    private final Threads.Running thread = Threads.every(Duration.ofMillis(1), "basil-realtime", this::processPending);
     private Changes pending = new Changes();
     private long lastHeartbeat = System.nanoTime();
-    private long lastReview = System.nanoTime();
-    private boolean doubted;
-    private volatile @Nullable String refusal;
+    private long lastCheck = System.nanoTime();
+    private boolean accountsChanged;
+    private volatile @Nullable String suspensionReason;
 
-    public Subscribers(int most, Clock clock) {
+    public Subscribers(int maxSubscribers, Clock clock) {
         this.clock = clock;
-        this.most = most;
+        this.maxSubscribers = maxSubscribers;
     }
 
     @Override
@@ -56,44 +56,44 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
         return subscribe(LiveQuery.of(call, table, query));
     }
 
-    /** @throws Failure 503 if there is no room, or events could be missed at present */
+    /** @throws Failure 503 if the subscriber limit is reached, or delivery is suspended and events could be missed */
     private Response subscribe(Subscription subscription) {
         String reason =
-                open.size() >= most ? "There are " + most + " subscribers already (limits.subscribers)" : refusal;
+                open.size() >= maxSubscribers ? "There are " + maxSubscribers + " subscribers already (limits.subscribers)" : suspensionReason;
         if (reason != null) {
             throw Failure.busy(reason);
         }
         return Response.events(stream -> {
             open.put(stream, subscription);
             stream.send(GREETING);
-            Optional.ofNullable(refusal).ifPresent(sinceThen -> end(stream, sinceThen));
+            Optional.ofNullable(suspensionReason).ifPresent(lateReason -> end(stream, lateReason));
         });
     }
 
-    /** Takes what has been committed. This does not block. */
+    /** Queues committed changes for delivery. This does not block. */
     public synchronized void publish(Changes changes) {
         if (!open.isEmpty()
                 && (!changes.rows().isEmpty()
                         || changes.has(Changes.Topic.ROWS_DROPPED)
                         || changes.has(Changes.Topic.ACCOUNTS))) {
             pending.addAll(changes);
-            work.release();
+            wakeUp.release();
         }
     }
 
-    /** Ends every subscription. Its client connects again, and should then read what it may have missed. */
+    /** Ends every subscription. Each client reconnects, and should then read what it may have missed. */
     public void reset(String reason) {
         open.keySet().forEach(stream -> end(stream, reason));
     }
 
     /** Ends every subscription, and refuses new ones until {@link #resume}. */
     public void suspend(String reason) {
-        refusal = reason;
+        suspensionReason = reason;
         reset(reason);
     }
 
     public void resume() {
-        refusal = null;
+        suspensionReason = null;
     }
 
     public int count() {
@@ -103,72 +103,75 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
     @Override
     public void close() {
         suspend("The server is stopping");
-        work.release();
+        wakeUp.release();
         thread.close();
     }
 
-    private void serve() {
+    private void processPending() {
         try {
-            if (work.tryAcquire(TICK.toMillis(), TimeUnit.MILLISECONDS)) {
-                work.drainPermits();
-                deliver(take());
+            if (wakeUp.tryAcquire(TICK.toMillis(), TimeUnit.MILLISECONDS)) {
+                wakeUp.drainPermits();
+                deliver(takePending());
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-        if (System.nanoTime() - lastReview >= TICK.toNanos()) {
-            review();
+        if (System.nanoTime() - lastCheck >= TICK.toNanos()) {
+            checkSubscriptions();
         }
     }
 
-    private synchronized Changes take() {
+    private synchronized Changes takePending() {
         Changes taken = pending;
         pending = new Changes();
         return taken;
     }
 
     private void deliver(Changes changes) {
-        doubted |= changes.has(Changes.Topic.ACCOUNTS);
+        accountsChanged |= changes.has(Changes.Topic.ACCOUNTS);
         boolean dropped = changes.has(Changes.Topic.ROWS_DROPPED);
         Map<QualifiedName, List<Changes.Row>> byTable = changes.rows().stream().collect(groupingBy(Changes.Row::table));
-        Map<Object, byte[]> made = new HashMap<>();
+        Map<Object, byte[]> eventCache = new HashMap<>();
         forEach((stream, subscription) -> {
             List<Changes.Row> rows = byTable.get(subscription.table());
             if (dropped && changes.tables().contains(subscription.table())) {
                 end(stream, "Too many rows changed at once");
             } else if (rows != null) {
-                byte[] events = subscription.events(rows, made);
-                if (events.length > 0 && isAllowed(stream, subscription, true)) {
+                byte[] events = subscription.events(rows, eventCache);
+                if (events.length > 0 && checkAuthorized(stream, subscription, true)) {
                     stream.send(events);
                 }
             }
         });
     }
 
-    private void review() {
-        lastReview = System.nanoTime();
-        boolean beats = lastReview - lastHeartbeat > HEARTBEAT.toNanos();
+    private void checkSubscriptions() {
+        lastCheck = System.nanoTime();
+        boolean heartbeatDue = lastCheck - lastHeartbeat > HEARTBEAT.toNanos();
         forEach((stream, subscription) -> {
             if (!stream.isOpen()) {
                 open.remove(stream);
                 stream.close();
-            } else if (isAllowed(stream, subscription, beats || doubted) && beats) {
+            } else if (checkAuthorized(stream, subscription, heartbeatDue || accountsChanged) && heartbeatDue) {
                 stream.send(EventStream.HEARTBEAT);
             }
         });
-        doubted = false;
-        lastHeartbeat = beats ? lastReview : lastHeartbeat;
+        accountsChanged = false;
+        lastHeartbeat = heartbeatDue ? lastCheck : lastHeartbeat;
     }
 
-    private boolean isAllowed(EventStream stream, Subscription subscription, boolean thoroughly) {
-        boolean allowed = subscription.expiry().isAfter(clock.instant()) && (!thoroughly || subscription.isCurrent());
+    private boolean checkAuthorized(EventStream stream, Subscription subscription, boolean recheckCredentials) {
+        boolean allowed = subscription.expiry().isAfter(clock.instant()) && (!recheckCredentials || subscription.isCurrent());
         if (!allowed) {
             end(stream, "The sign-in has expired, ended or changed");
         }
         return allowed;
     }
 
-    /** A subscriber for whom the work fails is let go, so that it misses nothing unawares. */
+    /**
+     * Runs the action for each subscription. One for which the action throws is ended, so that its client does not miss
+     * events without knowing.
+     */
     private void forEach(BiConsumer<EventStream, Subscription> action) {
         open.forEach((stream, subscription) -> {
             try {

@@ -6,16 +6,20 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 
-/** One client's standing question about a table. */
+/** One client's subscription to the changes of a table. */
 interface Subscription {
     QualifiedName table();
 
-    /** The time at which the caller's token runs out. */
+    /** Returns the time at which the caller's token expires. */
     Instant expiry();
 
-    /** Whether the caller's credentials still say what they said. */
+    /** Returns whether the credentials still identify the same caller, and the site's model has not been replaced. */
     boolean isCurrent();
 
-    /** The events that these changes make for this client. Those who would get the same ones share them in {@code made}. */
-    byte[] events(List<Changes.Row> changes, Map<Object, byte[]> made);
+    /**
+     * Returns the encoded events that these changes produce for this client.
+     *
+     * @param eventCache lets subscriptions that would get identical events compute them only once
+     */
+    byte[] events(List<Changes.Row> changes, Map<Object, byte[]> eventCache);
 }

@@ -26,38 +26,38 @@ import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
-/** Any of the site's tables as an admin's resource, with the grammar, paging and rules of {@code /api}. */
+/** Serves any of the site's tables to an admin, with the query grammar, paging and access rules of {@code /api}. */
 record AdminTable(Call call, Table table) implements TableEndpoints {
     @Override
     public Response list() {
-        return answer((exchange, target) -> new ReadRequests(exchange).list(target));
+        return handle((restRequest, target) -> new ReadRequests(restRequest).list(target));
     }
 
     @Override
     public Response item() {
-        return answer((exchange, target) -> new ReadRequests(exchange).item(target));
+        return handle((restRequest, target) -> new ReadRequests(restRequest).item(target));
     }
 
     @Override
     public Response create() {
-        return answer((exchange, target) -> new ApiWrites(exchange, target).post());
+        return handle((restRequest, target) -> new ApiWrites(restRequest, target).post());
     }
 
     @Override
     public Response change() {
-        return answer((exchange, target) -> new ApiWrites(exchange, target).patchItem());
+        return handle((restRequest, target) -> new ApiWrites(restRequest, target).patchItem());
     }
 
     @Override
     public Response delete() {
-        return answer((exchange, target) -> new ApiWrites(exchange, target).deleteItem());
+        return handle((restRequest, target) -> new ApiWrites(restRequest, target).deleteItem());
     }
 
     @Override
     public Response restore() {
-        return answer((exchange, target) -> {
+        return handle((restRequest, target) -> {
             table.requireSoftDelete("restore");
-            if (target.write(new Mutation.Restore(exchange.id(target)), null, null)
+            if (target.write(new Mutation.Restore(restRequest.idCondition(target)), null, null)
                             .affected()
                     == 0) {
                 throw target.noSuchRow();
@@ -68,10 +68,10 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
 
     @Override
     public Response exportCsv() {
-        return answer((exchange, target) -> {
+        return handle((restRequest, target) -> {
             Consumer<Consumer<byte[]>> rows =
-                    target.stream(exchange.query(target).withSelect(Query.ALL.select()));
-            AccessRules accessRules = exchange.service().accessRules(table);
+                    target.stream(restRequest.query(target).withSelect(Query.ALL.select()));
+            AccessRules accessRules = restRequest.service().accessRules(table);
             CsvWriter csv = new CsvWriter(
                     table.definition().fields().keySet().stream()
                             .filter(column -> !accessRules.hides(column))
@@ -89,9 +89,9 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
 
     @Override
     public Response importCsv() {
-        return answer((exchange, target) -> {
+        return handle((restRequest, target) -> {
             List<Long> lines = new ArrayList<>();
-            List<String> automatic = table.definition().fields().values().stream()
+            List<String> protectedFields = table.definition().fields().values().stream()
                     .filter(Field::isProtected)
                     .map(Field::name)
                     .toList();
@@ -101,7 +101,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
                         table.definition().fields(),
                         CsvWriter.Style.SPREADSHEET,
                         (line, row) -> {
-                            ((ObjectNode) row).remove(automatic);
+                            ((ObjectNode) row).remove(protectedFields);
                             lines.add(line);
                         });
                 Mutation insert = new Mutation.Insert(new Mutation.Payload(rows, true), null);
@@ -113,9 +113,9 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
         });
     }
 
-    private Response answer(BiFunction<RestRequest, TableHandle, Response> work) {
-        RestRequest exchange = RestRequest.ofAdmin(call);
-        return exchange.negotiated(work.apply(exchange, exchange.service().open(table)));
+    private Response handle(BiFunction<RestRequest, TableHandle, Response> work) {
+        RestRequest restRequest = RestRequest.ofAdmin(call);
+        return restRequest.withVaryHeader(work.apply(restRequest, restRequest.service().open(table)));
     }
 
     private static void write(OutputStream body, String line) {

@@ -18,33 +18,33 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Answers POST, PUT, PATCH and DELETE under {@code /api}, where a write gives back what it stored. */
+/** Handles POST, PUT, PATCH and DELETE under {@code /api}, where a write returns what it stored. */
 final class ApiWrites {
-    private final RestRequest exchange;
+    private final RestRequest restRequest;
     private final TableHandle target;
     private final Table table;
-    private final MutationBuilder mutations;
-    private final boolean shows;
+    private final MutationBuilder mutationBuilder;
+    private final boolean returnsRows;
 
-    ApiWrites(RestRequest exchange, TableHandle target) {
-        this.exchange = exchange;
+    ApiWrites(RestRequest restRequest, TableHandle target) {
+        this.restRequest = restRequest;
         this.target = target;
         this.table = target.table();
-        this.mutations = new MutationBuilder(exchange, target);
-        this.shows = !exchange.preferences().has("return", "minimal")
-                && !exchange.preferences().has("return", "headers-only");
+        this.mutationBuilder = new MutationBuilder(restRequest, target);
+        this.returnsRows = !restRequest.preferences().has("return", "minimal")
+                && !restRequest.preferences().has("return", "headers-only");
     }
 
     Response post() {
-        Mutation.Insert insert = mutations.insert();
+        Mutation.Insert insert = mutationBuilder.insert();
         boolean single = !insert.rows().json().isArray();
         return write(() -> {
-            WriteResult written = mutations.run(insert, single ? whole() : shown(Action.CREATE));
-            Response response = single ? row(written, Action.CREATE) : rows(written);
-            if (single && isFoundByKey() && written.rows().first().isPresent()) {
+            WriteResult written = mutationBuilder.run(insert, single ? singleRowQuery() : responseQuery(Action.CREATE));
+            Response response = single ? rowResponse(written, Action.CREATE) : rowsResponse(written);
+            if (single && canFindByKey() && written.rows().first().isPresent()) {
                 response.with(
                         "Location",
-                        UrlEncoding.escapeUnsafe(exchange.request().path().replaceFirst("/$", "")) + "/"
+                        UrlEncoding.escapeUnsafe(restRequest.request().path().replaceFirst("/$", "")) + "/"
                                 + UrlEncoding.encode(KeyColumns.primary(table)
                                         .text(written.rows().parsed().get(0))));
             }
@@ -52,17 +52,17 @@ final class ApiWrites {
         });
     }
 
-    /** The body is the whole row, so what it leaves out goes back to its default. */
+    /** Replaces one row. The body is the whole row, so the columns that it omits are reset to their defaults. */
     Response putItem() {
         return changeItem(table.relation().columnNames());
     }
 
     Response patchItem() {
-        return changeItem(mutations.payloads().defaulted(table));
+        return changeItem(mutationBuilder.payloads().defaulted(table));
     }
 
     Response deleteItem() {
-        Condition where = exchange.id(target).and(mutations.query().where());
+        Condition where = restRequest.idCondition(target).and(mutationBuilder.query().where());
         return write(() -> {
             WriteResult written = delete(where);
             if (written.affected() == 0) {
@@ -70,85 +70,91 @@ final class ApiWrites {
             }
             return written.rows().first().isEmpty()
                     ? Response.empty(204)
-                    : exchange.format().renderOne(written.rows(), RestProtocol.API);
+                    : restRequest.format().renderOne(written.rows(), RestProtocol.API);
         });
     }
 
     Response patchMany() {
         refuseUnfiltered();
-        Mutation.Payload changes = mutations.payloads().changes(table);
+        Mutation.Payload changes = mutationBuilder.payloads().changes(table);
         return write(() -> {
-            Condition where = mutations.chosen();
-            new RowVersions(exchange).check(target, Action.UPDATE, where);
-            return rows(mutations.run(
-                    new Mutation.Update(where, changes, mutations.payloads().defaulted(table)), shown(Action.UPDATE)));
+            Condition where = mutationBuilder.targetRows();
+            new RowVersions(restRequest).check(target, Action.UPDATE, where);
+            return rowsResponse(mutationBuilder.run(
+                    new Mutation.Update(where, changes, mutationBuilder.payloads().defaulted(table)), responseQuery(Action.UPDATE)));
         });
     }
 
     Response deleteMany() {
         refuseUnfiltered();
         return write(() -> {
-            WriteResult written = delete(mutations.chosen());
+            WriteResult written = delete(mutationBuilder.targetRows());
             return written.rows().keys().isEmpty()
                     ? Response.empty(204).with("Content-Range", "*/" + written.affected())
-                    : rows(written);
+                    : rowsResponse(written);
         });
     }
 
     private Response changeItem(List<String> reset) {
-        Condition where = exchange.id(target).and(mutations.query().where());
-        Mutation.Payload changes = mutations.payloads().changes(table);
+        Condition where = restRequest.idCondition(target).and(mutationBuilder.query().where());
+        Mutation.Payload changes = mutationBuilder.payloads().changes(table);
         return write(() -> {
-            new RowVersions(exchange).check(target, Action.UPDATE, where);
-            WriteResult written = mutations.run(new Mutation.Update(where, changes, reset), whole());
+            new RowVersions(restRequest).check(target, Action.UPDATE, where);
+            WriteResult written = mutationBuilder.run(new Mutation.Update(where, changes, reset), singleRowQuery());
             if (written.affected() == 0) {
                 throw target.noSuchRow();
             }
-            return row(written, Action.UPDATE);
+            return rowResponse(written, Action.UPDATE);
         });
     }
 
     private WriteResult delete(Condition where) {
-        new RowVersions(exchange).check(target, Action.DELETE, where);
-        return mutations.run(
+        new RowVersions(restRequest).check(target, Action.DELETE, where);
+        return mutationBuilder.run(
                 new Mutation.Delete(where, false),
-                exchange.preferences().has("return", "representation") ? shown(Action.DELETE) : null);
+                restRequest.preferences().has("return", "representation") ? responseQuery(Action.DELETE) : null);
     }
 
-    /** One row is read back as a GET would read it, so that it has the same ETag. */
-    private Response row(WriteResult written, Action action) {
-        if (shown(action) == null || written.rows().first().isEmpty()) {
+    /**
+     * Builds the response for one written row. The row is read back as a GET would read it, so that both have the same
+     * ETag.
+     */
+    private Response rowResponse(WriteResult written, Action action) {
+        if (responseQuery(action) == null || written.rows().first().isEmpty()) {
             return Response.empty(204);
         }
-        if (!isFoundByKey()) {
-            return exchange.format().renderOne(written.rows(), RestProtocol.API);
+        if (!canFindByKey()) {
+            return restRequest.format().renderOne(written.rows(), RestProtocol.API);
         }
-        if (isAsStored()) {
-            return new RowVersions(exchange).tag(Format.JSON.renderOne(written.rows(), RestProtocol.API), null);
+        if (canSkipReadBack()) {
+            return new RowVersions(restRequest).tag(Format.JSON.renderOne(written.rows(), RestProtocol.API), null);
         }
-        return new ReadRequests(exchange)
+        return new ReadRequests(restRequest)
                 .single(
                         target,
-                        mutations.returning(),
+                        mutationBuilder.returning(),
                         KeyColumns.primary(table).matching(written.rows().parsed()))
                 .orElseGet(() -> Response.empty(204));
     }
 
-    /** Whether the row that the write returned is already what a GET would give, since nothing else can have touched it. */
-    private boolean isAsStored() {
-        Changes changes = exchange.call().session().changes();
-        return mutations.returning().equals(Query.ALL)
-                && exchange.format() == Format.JSON
+    /**
+     * Returns whether the row that the write returned already equals what a GET would return, because nothing else can
+     * have changed it.
+     */
+    private boolean canSkipReadBack() {
+        Changes changes = restRequest.call().session().changes();
+        return mutationBuilder.returning().equals(Query.ALL)
+                && restRequest.format() == Format.JSON
                 && target.showsRowsAsStored()
                 && !table.options().observesWrites()
                 && changes.tables().size() == 1
                 && !changes.has(Changes.Topic.ANY_TABLE);
     }
 
-    private Response rows(WriteResult written) {
+    private Response rowsResponse(WriteResult written) {
         Response response = written.rows().keys().isEmpty()
                 ? Response.empty(204)
-                : exchange.format().render(written.rows(), RestProtocol.API);
+                : restRequest.format().render(written.rows(), RestProtocol.API);
         return response.with(
                 "Content-Range",
                 (written.rows().rows().isEmpty()
@@ -156,40 +162,43 @@ final class ApiWrites {
                                 : "0-" + (written.rows().rows().size() - 1)) + "/" + written.affected());
     }
 
-    /** A caller who may not read the resource is shown the row that they made, and no other. */
-    private @Nullable Query shown(Action action) {
-        boolean reads = target.allows(Action.READ);
-        boolean own = action == Action.CREATE
-                && exchange.preferences().find("resolution").isEmpty();
-        return shows && (reads || own) ? mutations.returning() : null;
+    /**
+     * Returns the query for the rows to send back, or null if none are sent. A caller who may not read the resource
+     * gets back only rows that they have just created.
+     */
+    private @Nullable Query responseQuery(Action action) {
+        boolean mayRead = target.allows(Action.READ);
+        boolean createsOnly = action == Action.CREATE
+                && restRequest.preferences().find("resolution").isEmpty();
+        return returnsRows && (mayRead || createsOnly) ? mutationBuilder.returning() : null;
     }
 
-    /** What to ask for so that {@link #row} can find the row again. */
-    private Query whole() {
-        return isFoundByKey()
+    /** Returns what a write of one row must select so that {@link #rowResponse} can find the row again. */
+    private Query singleRowQuery() {
+        return canFindByKey()
                 ? target.showsRowsAsStored()
                         ? Query.ALL
                         : Query.ALL.withSelect(table.key().stream()
                                 .<Selection>map(Selection.Value::of)
                                 .toList())
-                : mutations.returning();
+                : mutationBuilder.returning();
     }
 
-    private boolean isFoundByKey() {
-        return exchange.service().accessRules(table).showsKey()
+    private boolean canFindByKey() {
+        return restRequest.service().accessRules(table).showsKey()
                 && !table.relation().view();
     }
 
     private void refuseUnfiltered() {
-        if (mutations.query().where().equals(Condition.always())) {
+        if (mutationBuilder.query().where().equals(Condition.always())) {
             throw ErrorCode.BAD_REQUEST
-                    .failure(exchange.request().method() + " needs an id or a filter, since it would reach every row")
+                    .failure(restRequest.request().method() + " needs an id or a filter, since it would reach every row")
                     .withHint("Add /:id to the path, or a filter such as ?" + "column=eq.value.");
         }
     }
 
     private Response write(Supplier<Response> work) {
-        return exchange.write(() ->
-                exchange.preferences().acknowledge(work.get(), "resolution", "missing", "return", "max-affected"));
+        return restRequest.write(() ->
+                restRequest.preferences().acknowledge(work.get(), "resolution", "missing", "return", "max-affected"));
     }
 }

@@ -23,57 +23,60 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
- * What a request gives a PostgreSQL function.
+ * The arguments that a request passes to a PostgreSQL function.
  *
- * @param rest the parameters that are no arguments, and so shape the result
+ * @param resultParams the query parameters that are not arguments, and so select, filter, order or page the result
  */
-record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, List<Param> rest) {
-    private static final Set<String> GRAMMAR =
+record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, List<Param> resultParams) {
+    private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "and", "or", "columns", "on_conflict");
 
     private static final Map<String, String> RAW_BODIES =
             Map.of("text/plain", "text", "text/xml", "xml", "application/octet-stream", "bytea");
 
-    static Arguments read(RestRequest exchange, Overloads overloads) {
-        if (exchange.request().onlyReads()) {
-            Map<Boolean, List<Param>> shapes = exchange.params().stream()
+    static Arguments read(RestRequest restRequest, Overloads overloads) {
+        if (restRequest.request().onlyReads()) {
+            Map<Boolean, List<Param>> partitioned = restRequest.params().stream()
                     .collect(Collectors.partitioningBy(param ->
-                            shapesResult(param, exchange.queries().grammar().operators())));
-            return fromText(overloads, shapes.getOrDefault(false, List.of()), shapes.getOrDefault(true, List.of()));
+                            appliesToResult(param, restRequest.queries().grammar().operators())));
+            return fromText(overloads, partitioned.getOrDefault(false, List.of()), partitioned.getOrDefault(true, List.of()));
         }
-        Body body = exchange.request().body();
+        Body body = restRequest.request().body();
         String rawType = RAW_BODIES.get(body.type().name());
         if (rawType != null) {
-            return whole(
-                    exchange,
+            return fromWholeBody(
+                    restRequest,
                     overloads.choose(Set.of(), List.of(rawType)),
                     rawType.equals("bytea") ? Literals.ofBytes(body.bytes()) : body.text());
         }
         if (body.isForm()) {
-            return fromText(overloads, body.fields(), exchange.params());
+            return fromText(overloads, body.fields(), restRequest.params());
         }
         JsonNode json =
-                body.isEmpty() ? Json.object() : new Payloads(exchange).read().json();
+                body.isEmpty() ? Json.object() : new Payloads(restRequest).read().json();
         JsonNode given = json.isArray() ? json.path(0) : json;
         Set<String> names =
-                Set.copyOf(exchange.param("columns").map(QueryParser::names).orElse(Json.keys(given)));
+                Set.copyOf(restRequest.param("columns").map(QueryParser::names).orElse(Json.keys(given)));
         Routine routine = overloads.choose(names, List.of("json", "jsonb"));
         if (routine.takesBody() && routine.parameters().get(0).type().is(DataType.Kind.JSON)) {
-            return whole(exchange, routine, json.toString());
+            return fromWholeBody(restRequest, routine, json.toString());
         }
         return new Arguments(
                 routine,
                 named(routine, names, parameter -> Expression.ofJson(given.path(parameter.name()), parameter.type())),
-                exchange.params());
+                restRequest.params());
     }
 
-    static boolean shapesResult(Param param, Operators operators) {
-        return GRAMMAR.contains(param.name().substring(param.name().lastIndexOf('.') + 1))
+    static boolean appliesToResult(Param param, Operators operators) {
+        return RESERVED_PARAMS.contains(param.name().substring(param.name().lastIndexOf('.') + 1))
                 || operators.beginsFilter(param.value());
     }
 
-    /** A repeated name is a list for a variadic parameter. For any other, the last value counts. */
-    private static Arguments fromText(Overloads overloads, List<Param> given, List<Param> rest) {
+    /**
+     * Reads arguments from query parameters or form fields. A repeated name gives a list for a variadic parameter; for
+     * any other parameter the last value is used.
+     */
+    private static Arguments fromText(Overloads overloads, List<Param> given, List<Param> resultParams) {
         Set<String> names = given.stream().map(Param::name).collect(toSet());
         Routine routine = overloads.choose(names, List.of());
         return new Arguments(
@@ -89,13 +92,13 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
                                     : texts.get(texts.size() - 1),
                             parameter.type());
                 }),
-                rest);
+                resultParams);
     }
 
-    private static Arguments whole(RestRequest exchange, Routine routine, String body) {
+    private static Arguments fromWholeBody(RestRequest restRequest, Routine routine, String body) {
         Routine.Parameter parameter = routine.parameters().get(0);
         return new Arguments(
-                routine, Map.of(parameter, new Expression.Literal(body, parameter.type())), exchange.params());
+                routine, Map.of(parameter, new Expression.Literal(body, parameter.type())), restRequest.params());
     }
 
     private static Map<Routine.Parameter, Expression> named(

@@ -13,16 +13,20 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Map;
 
-/** Reads the rows of a CSV request, as far as the heap has room for them. */
+/** Reads the rows of a CSV request body, and fails if they would take too much memory. */
 final class CsvBody {
     private CsvBody() {}
 
-    /** {@code each} sees every row with its line before it is kept, and may change it. */
+    /**
+     * Returns all rows.
+     *
+     * @param each receives every row with its line number before the row is kept, and may change the row
+     */
     static ArrayNode rows(Body body, Map<String, Field> fields, CsvWriter.Style style, RowSource.Sink each) {
         ArrayNode rows = Json.array();
-        CsvOptions habits = CsvOptions.of(body.type().parameters());
+        CsvOptions options = CsvOptions.of(body.type().parameters());
         try {
-            new CsvRows(() -> new ByteArrayInputStream(body.bytes()), fields, style, habits).forEach((line, row) -> {
+            new CsvRows(() -> new ByteArrayInputStream(body.bytes()), fields, style, options).forEach((line, row) -> {
                 each.accept(line, row);
                 rows.add(row);
                 body.holds((long) rows.size() * (row.size() + 1));

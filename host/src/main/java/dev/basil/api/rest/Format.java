@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The forms in which rows are sent. */
+/** The response formats for rows. */
 enum Format {
     JSON(MediaType.JSON),
     STRIPPED("application/vnd.pgrst.array+json;nulls=stripped"),
@@ -39,7 +39,7 @@ enum Format {
         this.contentType = mediaType + "; charset=utf-8";
     }
 
-    /** @throws Failure 406 if the header accepts none of them */
+    /** @throws Failure 406 if the {@code Accept} header allows none of the formats */
     static Format negotiate(String accept) {
         if (accept.isBlank() || accept.equals("*/*") || accept.equals(MediaType.JSON)) {
             return JSON;
@@ -61,7 +61,7 @@ enum Format {
         return this == OBJECT || this == STRIPPED_OBJECT;
     }
 
-    /** @throws Failure 406 if this is a form for one row, and there are more or none */
+    /** @throws Failure 406 if this format holds a single row and the count is not one */
     void checkCount(long rows) {
         if (isSingular() && rows != 1) {
             throw ErrorCode.NOT_SINGULAR
@@ -86,7 +86,7 @@ enum Format {
                 });
     }
 
-    /** As {@link #render}, for a URL that means one row, which JSON gives without an array around it. */
+    /** Like {@link #render}, but for a URL that names one row, which JSON sends without an enclosing array. */
     Response renderOne(Page page, RestProtocol protocol) {
         return switch (this) {
             case JSON -> Response.json(200, page.rows().get(0));
@@ -95,7 +95,10 @@ enum Format {
         };
     }
 
-    /** A line break in JSON can only be white space, which PostgreSQL puts between the items of an embed. */
+    /**
+     * Writes a row as one line of NDJSON, replacing its line breaks with spaces. That is safe because a line break in
+     * JSON can only be white space. PostgreSQL puts them between the items of an embed.
+     */
     static void writeLine(byte[] row, OutputStream out) {
         for (int i = 0; i < row.length; i++) {
             row[i] = row[i] == '\n' || row[i] == '\r' ? (byte) ' ' : row[i];
@@ -128,10 +131,10 @@ enum Format {
         return out.toByteArray();
     }
 
-    /** Each row is a feature, whose geometry is the first column that holds one. */
+    /** Renders GeoJSON. Each row becomes a feature, whose geometry is the first column that holds one. */
     private static byte[] features(Page page) {
         List<ObjectNode> rows = page.parsed();
-        Optional<String> shape = page.keys().stream()
+        Optional<String> geometryColumn = page.keys().stream()
                 .filter(key -> rows.stream()
                         .anyMatch(row -> row.path(key).has("type")
                                 && (row.path(key).has("coordinates")
@@ -141,7 +144,7 @@ enum Format {
         ArrayNode features = collection.putArray("features");
         rows.forEach(row -> features.addObject()
                 .put("type", "Feature")
-                .<ObjectNode>set("geometry", shape.map(row::remove).orElse(null))
+                .<ObjectNode>set("geometry", geometryColumn.map(row::remove).orElse(null))
                 .set("properties", row));
         return Json.bytes(collection);
     }

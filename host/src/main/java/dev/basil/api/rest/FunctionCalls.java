@@ -28,20 +28,24 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 
-/** Answers {@code /rest/v1/rpc/<name>} with a PostgreSQL function. */
+/** Handles {@code /rest/v1/rpc/<name>} by calling a PostgreSQL function. */
 final class FunctionCalls {
-    private final RestRequest exchange;
+    private final RestRequest restRequest;
     private final Overloads overloads;
 
-    /** {@code catalog} has the functions that may be called. */
-    FunctionCalls(RestRequest exchange, Catalog catalog, String name) {
-        this.exchange = exchange;
+    /**
+     * Prepares a call of the named function.
+     *
+     * @param catalog holds the functions that may be called
+     */
+    FunctionCalls(RestRequest restRequest, Catalog catalog, String name) {
+        this.restRequest = restRequest;
 
-        this.overloads = new Overloads(catalog, new QualifiedName(requireNonNull(exchange.schema()), name));
+        this.overloads = new Overloads(catalog, new QualifiedName(requireNonNull(restRequest.schema()), name));
     }
 
-    Response answer() {
-        Request request = exchange.request();
+    Response handle() {
+        Request request = restRequest.request();
         if (request.method().equals("OPTIONS")) {
             Routine routine = overloads.all().findFirst().orElseGet(() -> overloads.choose(Set.of(), List.of()));
             return Response.empty(200).with("Allow", routine.isVolatile() ? "OPTIONS,POST" : "OPTIONS,GET,HEAD,POST");
@@ -49,42 +53,42 @@ final class FunctionCalls {
         if (!request.onlyReads() && !request.method().equals("POST")) {
             throw ErrorCode.RPC_METHOD.failure("Cannot use the " + request.method() + " method on RPC");
         }
-        Arguments arguments = Arguments.read(exchange, overloads);
+        Arguments arguments = Arguments.read(restRequest, overloads);
         Routine routine = arguments.routine();
-        if (!routine.many() && exchange.preferences().find("max-affected").isPresent()) {
+        if (!routine.many() && restRequest.preferences().find("max-affected").isPresent()) {
             throw ErrorCode.AFFECTED_UNKNOWN.failure(
                     "Function must return SETOF or TABLE when max-affected preference is used with handling=strict");
         }
-        return call(arguments, rendering(routine));
+        return call(arguments, chooseRenderer(routine));
     }
 
-    private Response call(Arguments arguments, Function<Page, Response> rendering) {
+    private Response call(Arguments arguments, Function<Page, Response> renderer) {
         Routine routine = arguments.routine();
-        Query asked = exchange.query(arguments.rest());
-        Query shaped = routine.resultColumns().isEmpty() ? asked.withSelect(Query.ALL.select()) : asked;
-        Window window = exchange.pageSize(null)
-                .fit(asked.window()
-                        .intersect(exchange.request().onlyReads() ? Ranges.requested(exchange.request()) : Window.ALL));
-        Read.Count count = exchange.preferences().count(exchange.queries().maxRows());
-        boolean bounded = exchange.preferences().find("max-affected").isPresent();
-        return exchange.service()
+        Query requested = restRequest.query(arguments.resultParams());
+        Query query = routine.resultColumns().isEmpty() ? requested.withSelect(Query.ALL.select()) : requested;
+        Window window = restRequest.pageSize(null)
+                .fit(requested.window()
+                        .intersect(restRequest.request().onlyReads() ? Ranges.requested(restRequest.request()) : Window.ALL));
+        Read.Count count = restRequest.preferences().count(restRequest.queries().maxRows());
+        boolean limitsAffected = restRequest.preferences().find("max-affected").isPresent();
+        return restRequest.service()
                 .call(
                         new Source.Called(routine, arguments.values()),
                         new Read(
-                                shaped.withWindow(window),
-                                bounded ? Read.Count.EXACT : count,
+                                query.withWindow(window),
+                                limitsAffected ? Read.Count.EXACT : count,
                                 Read.Paging.NONE,
-                                exchange.handler()),
-                        !exchange.request().onlyReads() && routine.isVolatile(),
-                        page -> respond(routine, page, count != null, rendering),
-                        RestRequest::overridden);
+                                restRequest.mediaHandler()),
+                        !restRequest.request().onlyReads() && routine.isVolatile(),
+                        page -> respond(routine, page, count != null, renderer),
+                        RestRequest::applyOverrides);
     }
 
-    private Response respond(Routine routine, Page page, boolean counted, Function<Page, Response> rendering) {
-        exchange.preferences().checkAffected(requireNonNullElse(page.total(), 0L));
+    private Response respond(Routine routine, Page page, boolean counted, Function<Page, Response> renderer) {
+        restRequest.preferences().checkAffected(requireNonNullElse(page.total(), 0L));
         Page shown = counted ? page : page.uncounted();
-        Response response = Ranges.describe(rendering.apply(shown), shown, true);
-        return exchange.preferences()
+        Response response = Ranges.describe(renderer.apply(shown), shown, true);
+        return restRequest.preferences()
                 .acknowledge(
                         routine.returnsNothing()
                                 ? response.without("Content-Type").withStatus(204)
@@ -92,15 +96,18 @@ final class FunctionCalls {
                         "max-affected");
     }
 
-    /** Chosen before the function runs, so that one whose result could not be sent is never called. */
-    private Function<Page, Response> rendering(Routine routine) {
-        String own = routine.mediaType();
+    /**
+     * Chooses how the result is rendered. This happens before the call, so that a function whose result could not be
+     * sent is never run.
+     */
+    private Function<Page, Response> chooseRenderer(Routine routine) {
+        String declaredType = routine.mediaType();
         List<MediaType> accepted =
-                MediaType.choices(exchange.request().header("Accept").orElse("*/*"));
-        if (own != null
+                MediaType.choices(restRequest.request().header("Accept").orElse("*/*"));
+        if (declaredType != null
                 && !routine.many()
-                && (own.equals("*/*") || accepted.stream().anyMatch(type -> type.is(own)))) {
-            String type = MediaHandlers.contentType(own);
+                && (declaredType.equals("*/*") || accepted.stream().anyMatch(type -> type.is(declaredType)))) {
+            String type = MediaHandlers.contentType(declaredType);
             return page -> Response.of(
                     200,
                     type,
@@ -109,12 +116,12 @@ final class FunctionCalls {
                             .orElse(new byte[0]));
         }
         if (!routine.resultColumns().isEmpty()) {
-            exchange.offerHandlers(routine.returnsRelation());
+            restRequest.chooseMediaHandler(routine.returnsRelation());
         }
-        if (exchange.handler() != null) {
-            return exchange::render;
+        if (restRequest.mediaHandler() != null) {
+            return restRequest::render;
         }
-        Format format = exchange.format();
+        Format format = restRequest.format();
         return page -> {
             Page rows = routine.resultColumns().isEmpty()
                     ? Page.of(page.rows().stream().map(FunctionCalls::scalar).toList(), page.keys())
@@ -130,7 +137,7 @@ final class FunctionCalls {
         };
     }
 
-    /** The value of a row's one member. */
+    /** Returns the JSON value of the row's only column. */
     private static byte[] scalar(byte[] row) {
         return Arrays.copyOfRange(row, ("{\"" + Source.Called.SCALAR + "\":").length(), row.length - 1);
     }

@@ -15,18 +15,18 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The media types that a schema's own functions render. */
+/** Chooses and applies media type handlers, which are database functions that render rows in a custom media type. */
 final class MediaHandlers {
     private MediaHandlers() {}
 
-    /** The handler for rows of the relation, unless the client would rather have a format that is built in. */
-    static @Nullable MediaHandler choose(RestRequest exchange, @Nullable QualifiedName relation) {
-        boolean wholeRows = exchange.param("select")
+    /** Returns the handler for the relation's rows, or null if none matches or the client prefers a built-in format. */
+    static @Nullable MediaHandler choose(RestRequest restRequest, @Nullable QualifiedName relation) {
+        boolean wholeRows = restRequest.param("select")
                 .map(select -> select.value().equals("*"))
                 .orElse(true);
-        List<MediaHandler> fitting = exchange.call().model().catalog().mediaHandlers().stream()
+        List<MediaHandler> candidates = restRequest.call().model().catalog().mediaHandlers().stream()
                 .filter(handler -> handler.perFeature()
-                        || exchange.service()
+                        || restRequest.service()
                                 .viewer()
                                 .searchPath()
                                 .contains(handler.function().schema()))
@@ -35,12 +35,12 @@ final class MediaHandlers {
                 .sorted(Comparator.comparing((MediaHandler handler) -> handler.rowOf() == null)
                         .thenComparing(handler -> !handler.mediaType().equals(MediaHandler.ANY)))
                 .toList();
-        if (fitting.isEmpty()) {
+        if (candidates.isEmpty()) {
             return null;
         }
         for (MediaType accepted :
-                MediaType.choices(exchange.request().header("Accept").orElse(MediaHandler.ANY))) {
-            Optional<MediaHandler> chosen = fitting.stream()
+                MediaType.choices(restRequest.request().header("Accept").orElse(MediaHandler.ANY))) {
+            Optional<MediaHandler> chosen = candidates.stream()
                     .filter(handler -> !accepted.name().startsWith("application/vnd.pgrst.")
                             && (accepted.name().equalsIgnoreCase(handler.mediaType())
                                     || (handler.rowOf() != null

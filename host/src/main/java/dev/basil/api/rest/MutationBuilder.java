@@ -17,18 +17,21 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Builds the mutation for a POST, PATCH or DELETE, and runs it within what the request allows. Both doors share it. */
+/**
+ * Builds the mutation for a write request, and runs it within the limits that the request sets. Both REST protocols use
+ * it.
+ */
 final class MutationBuilder {
-    private final RestRequest exchange;
+    private final RestRequest restRequest;
     private final TableHandle target;
     private final Payloads payloads;
     private final Query query;
 
-    MutationBuilder(RestRequest exchange, TableHandle target) {
-        this.exchange = exchange;
+    MutationBuilder(RestRequest restRequest, TableHandle target) {
+        this.restRequest = restRequest;
         this.target = target;
-        this.payloads = new Payloads(exchange);
-        this.query = exchange.query(target);
+        this.payloads = new Payloads(restRequest);
+        this.query = restRequest.query(target);
     }
 
     Query query() {
@@ -39,16 +42,19 @@ final class MutationBuilder {
         return payloads;
     }
 
-    /** The shape of the rows that come back. The filters and the window chose them already. */
+    /**
+     * Returns the query for the rows that are sent back. It has no filters or window, because those have already chosen
+     * the rows to write.
+     */
     Query returning() {
         return query.withWhere(Condition.always()).withWindow(Window.ALL);
     }
 
     Mutation.Insert insert() {
-        Mutation.Conflict conflict = exchange.preferences()
+        Mutation.Conflict conflict = restRequest.preferences()
                 .find("resolution")
                 .map(resolution -> new Mutation.Conflict(
-                        exchange.param("on_conflict").map(QueryParser::names).orElse(List.of()),
+                        restRequest.param("on_conflict").map(QueryParser::names).orElse(List.of()),
                         resolution.equals("merge-duplicates"),
                         payloads.defaulted(target.table())))
                 .orElse(null);
@@ -58,8 +64,11 @@ final class MutationBuilder {
         return new Mutation.Insert(payloads.rows(target.table()), conflict);
     }
 
-    /** The rows that the filters choose. A window chooses among them by their keys, and never lets all of them through. */
-    Condition chosen() {
+    /**
+     * Returns the condition for the rows to change. If the request has a window or filters by an embed, the matching
+     * keys are read first and the condition lists them, so a window can never be ignored and let every row change.
+     */
+    Condition targetRows() {
         if (query.window().equals(Window.ALL)
                 && query.embeds().noneMatch(Selection.Embed::inner)
                 && !testsEmbed(query.where())) {
@@ -74,28 +83,31 @@ final class MutationBuilder {
         List<ObjectNode> rows = target.readUnhooked(query.withSelect(
                         Stream.concat(columns, query.hidden().select().stream()).toList()))
                 .parsed();
-        exchange.queries().grammar().limits().checkListItems(rows.size());
+        restRequest.queries().grammar().limits().checkListItems(rows.size());
         // The filters stay, since a row may stop matching before the write reaches it.
-        return keys.matching(rows).and(plain(query.where()));
+        return keys.matching(rows).and(withoutEmbedTests(query.where()));
     }
 
-    /** Runs it. A transaction must be open, so that a refusal here undoes it. */
+    /**
+     * Runs the mutation. A transaction must be open, so that the write is rolled back if a check on its row count
+     * fails.
+     */
     WriteResult run(Mutation mutation, @Nullable Query returning) {
         WriteResult written = target.write(
                 mutation,
                 returning,
-                exchange.preferences().has("return", "representation") ? exchange.handler() : null);
-        exchange.format().checkCount(written.affected());
+                restRequest.preferences().has("return", "representation") ? restRequest.mediaHandler() : null);
+        restRequest.format().checkCount(written.affected());
         if (!(mutation instanceof Mutation.Insert)) {
-            exchange.preferences().checkAffected(written.affected());
+            restRequest.preferences().checkAffected(written.affected());
         }
         return written;
     }
 
-    /** The condition without those of its demands that test an embed. */
-    private Condition plain(Condition condition) {
+    /** Returns the condition without those of its AND terms that test an embed. */
+    private Condition withoutEmbedTests(Condition condition) {
         if (condition instanceof Condition.And and) {
-            return new Condition.And(and.conditions().stream().map(this::plain).toList());
+            return new Condition.And(and.conditions().stream().map(this::withoutEmbedTests).toList());
         }
         return condition
                         .comparisons()

@@ -25,36 +25,36 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The rows in a request's body: JSON, CSV or a form, cut down to its {@code columns} parameter. */
-record Payloads(RestRequest exchange) {
-    /** The body as it is. */
+/** Reads the rows in a JSON, CSV or form body, keeping only the columns that the {@code columns} parameter names. */
+record Payloads(RestRequest restRequest) {
+    /** Reads the body without reference to any table. */
     Mutation.Payload read() {
         return read(Map.of());
     }
 
-    /** The body, in which a CSV file's columns are read as these fields. */
+    /** Reads the body. The columns of a CSV body are converted to the types of the given fields. */
     private Mutation.Payload read(Map<String, Field> fields) {
-        Body body = exchange.request().body();
+        Body body = restRequest.request().body();
         if (body.type().is(MediaType.CSV)) {
             return new Mutation.Payload(csv(body, fields), true);
         }
         if (body.isForm() || body.type().isJson() || body.type().equals(MediaType.NONE)) {
             return new Mutation.Payload(body.data(), body.isForm());
         }
-        throw (exchange.protocol() == RestProtocol.POSTGREST ? ErrorCode.INVALID_BODY : ErrorCode.UNSUPPORTED_MEDIA)
+        throw (restRequest.protocol() == RestProtocol.POSTGREST ? ErrorCode.INVALID_BODY : ErrorCode.UNSUPPORTED_MEDIA)
                 .failure("Content-Type not acceptable: " + body.type().name());
     }
 
-    /** One row or an array of them, to insert. */
+    /** Returns the row, or the array of rows, to insert. */
     Mutation.Payload rows(Table table) {
-        Map<String, Field> shown =
-                new HashMap<>(exchange.schema() == null ? table.definition().fields() : Map.of());
-        shown.keySet().removeIf(exchange.service().accessRules(table)::forbids);
-        Mutation.Payload payload = read(shown);
+        Map<String, Field> writableFields =
+                new HashMap<>(restRequest.schema() == null ? table.definition().fields() : Map.of());
+        writableFields.keySet().removeIf(restRequest.service().accessRules(table)::forbids);
+        Mutation.Payload payload = read(writableFields);
         JsonNode json = payload.json();
-        Optional<ZoneId> zone = exchange.preferences().find("timezone").map(ZoneId::of);
-        if (zone.isPresent() || (exchange.protocol() == RestProtocol.POSTGREST && exchange.schema() == null)) {
-            interpret(table, json, zone);
+        Optional<ZoneId> zone = restRequest.preferences().find("timezone").map(ZoneId::of);
+        if (zone.isPresent() || (restRequest.protocol() == RestProtocol.POSTGREST && restRequest.schema() == null)) {
+            coerceStrings(table, json, zone);
         }
         Optional<List<String>> columns = columns(table);
         if (columns.isPresent()) {
@@ -62,35 +62,38 @@ record Payloads(RestRequest exchange) {
                     json.isArray()
                             ? Json.array()
                                     .addAll(json.valueStream()
-                                            .map(row -> only(table, columns.get(), row))
+                                            .map(row -> keepColumns(table, columns.get(), row))
                                             .toList())
-                            : only(table, columns.get(), json),
+                            : keepColumns(table, columns.get(), json),
                     payload.fromText());
         }
-        if (exchange.protocol() == RestProtocol.POSTGREST
+        if (restRequest.protocol() == RestProtocol.POSTGREST
                 && json.isArray()
                 && json.valueStream().anyMatch(row -> !row.isObject() || !sameKeys(table, row, json.path(0)))) {
             throw ErrorCode.INVALID_BODY.failure("All object keys must match");
         }
-        return exchange.protocol() == RestProtocol.POSTGREST && !json.isContainerNode()
+        return restRequest.protocol() == RestProtocol.POSTGREST && !json.isContainerNode()
                 ? new Mutation.Payload(Json.array(), false)
                 : payload;
     }
 
-    /** One row of changes. As in PostgREST, of an array the first counts; under {@code /api} only CSV may be one. */
+    /**
+     * Returns the one row of changes for an update. Under {@code /rest/v1} the first item of an array is used, as in
+     * PostgREST. Under {@code /api} only the single row of a CSV body is unwrapped.
+     */
     Mutation.Payload changes(Table table) {
         Mutation.Payload payload = rows(table);
         JsonNode json = payload.json();
         boolean unwrapped = json.isArray()
-                && (exchange.protocol() == RestProtocol.POSTGREST || (payload.fromText() && json.size() == 1));
+                && (restRequest.protocol() == RestProtocol.POSTGREST || (payload.fromText() && json.size() == 1));
         return unwrapped
                 ? new Mutation.Payload(json.isEmpty() ? Json.object() : json.path(0), payload.fromText())
                 : payload;
     }
 
-    /** The columns that take their defaults where the body leaves them out. */
+    /** Returns the columns that take their default values when the body omits them. */
     List<String> defaulted(Table table) {
-        return exchange.preferences().has("missing", "default")
+        return restRequest.preferences().has("missing", "default")
                 ? columns(table).orElse(List.of()).stream()
                         .filter(name -> !isRelation(table, name))
                         .toList()
@@ -98,29 +101,29 @@ record Payloads(RestRequest exchange) {
     }
 
     private Optional<List<String>> columns(Table table) {
-        Optional<List<String>> columns = exchange.param("columns").map(QueryParser::names);
+        Optional<List<String>> columns = restRequest.param("columns").map(QueryParser::names);
         columns.orElse(List.of()).stream()
                 .filter(name -> !isRelation(table, name))
                 .forEach(table::column);
         return columns;
     }
 
-    private JsonNode only(Table table, List<String> columns, JsonNode row) {
+    private JsonNode keepColumns(Table table, List<String> columns, JsonNode row) {
         if (!row.isObject()) {
             return row;
         }
-        boolean nulls = !exchange.preferences().has("missing", "default");
+        boolean missingIsNull = !restRequest.preferences().has("missing", "default");
         ObjectNode kept = Json.object();
         columns.stream()
-                .filter(name -> row.has(name) || (nulls && !isRelation(table, name)))
+                .filter(name -> row.has(name) || (missingIsNull && !isRelation(table, name)))
                 .forEach(name -> kept.set(name, row.get(name)));
         return kept;
     }
 
-    /** Reads each text as PostgREST would have it read, in these rows and those nested in them. */
-    private void interpret(Table table, JsonNode rows, Optional<ZoneId> zone) {
+    /** Converts the string values in these rows and their nested rows, in place, as PostgREST would interpret them. */
+    private void coerceStrings(Table table, JsonNode rows, Optional<ZoneId> zone) {
         if (!(rows instanceof ObjectNode row)) {
-            rows.forEach(one -> interpret(table, one, zone));
+            rows.forEach(one -> coerceStrings(table, one, zone));
             return;
         }
         for (String key : Json.keys(row)) {
@@ -128,23 +131,26 @@ record Payloads(RestRequest exchange) {
             if (value.isTextual()) {
                 table.relation()
                         .column(key)
-                        .ifPresent(column -> row.set(key, meaning(table, column.type(), value, zone)));
+                        .ifPresent(column -> row.set(key, coerceString(table, column.type(), value, zone)));
             } else if (value.isContainerNode() && isRelation(table, key)) {
-                interpret(
-                        exchange.service().links().named(table, key, null).target(),
+                coerceStrings(
+                        restRequest.service().links().named(table, key, null).target(),
                         value.path("data").isArray() ? value.path("data") : value,
                         zone);
             }
         }
     }
 
-    /** A timestamp without an offset is in the zone. Under {@code /rest/v1}, a number or boolean may be in quotes. */
-    private JsonNode meaning(Table table, DataType type, JsonNode text, Optional<ZoneId> zone) {
+    /**
+     * Converts one string value. A timestamp without an offset is read in the given zone. Under {@code /rest/v1}, a
+     * number or boolean may be in quotes.
+     */
+    private JsonNode coerceString(Table table, DataType type, JsonNode text, Optional<ZoneId> zone) {
         if (zone.isPresent() && type.is(DataType.Kind.TIMESTAMPTZ)) {
             return TextNode.valueOf(Timestamps.anchored(text.textValue(), zone.get()));
         }
         try {
-            return exchange.protocol() == RestProtocol.POSTGREST
+            return restRequest.protocol() == RestProtocol.POSTGREST
                             && table.declared()
                             && (type.kind().isNumber() || type.is(DataType.Kind.BOOLEAN))
                     ? Literals.toJson(text.textValue(), type)
@@ -155,9 +161,9 @@ record Payloads(RestRequest exchange) {
     }
 
     private boolean isRelation(Table table, String name) {
-        return exchange.schema() == null
+        return restRequest.schema() == null
                 && table.relation().column(name).isEmpty()
-                && exchange.service().links().find(table, name, null).isPresent();
+                && restRequest.service().links().find(table, name, null).isPresent();
     }
 
     private boolean sameKeys(Table table, JsonNode left, JsonNode right) {
@@ -167,7 +173,7 @@ record Payloads(RestRequest exchange) {
 
     private ArrayNode csv(Body body, Map<String, Field> fields) {
         CsvWriter.Style style =
-                exchange.protocol() == RestProtocol.POSTGREST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
+                restRequest.protocol() == RestProtocol.POSTGREST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
         return CsvBody.rows(body, fields, style, (line, row) -> {});
     }
 }

@@ -27,75 +27,75 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Answers POST, PUT, PATCH and DELETE as PostgREST does. */
+/** Handles POST, PUT, PATCH and DELETE as PostgREST does. */
 final class PostgrestWrites {
-    private final RestRequest exchange;
+    private final RestRequest restRequest;
     private final TableHandle target;
     private final Table table;
     private final Preferences preferences;
-    private final MutationBuilder mutations;
+    private final MutationBuilder mutationBuilder;
 
     private final @Nullable Query returning;
 
-    PostgrestWrites(RestRequest exchange, TableHandle target) {
-        this.exchange = exchange;
+    PostgrestWrites(RestRequest restRequest, TableHandle target) {
+        this.restRequest = restRequest;
         this.target = target;
         this.table = target.table();
-        this.preferences = exchange.preferences();
-        this.mutations = new MutationBuilder(exchange, target);
-        // A media type that cannot be given is refused before the body is read.
-        exchange.format();
-        this.returning = preferences.has("return", "representation") ? mutations.returning() : null;
+        this.preferences = restRequest.preferences();
+        this.mutationBuilder = new MutationBuilder(restRequest, target);
+        // This throws for an unacceptable media type, which must be reported before the body is read.
+        restRequest.format();
+        this.returning = preferences.has("return", "representation") ? mutationBuilder.returning() : null;
         if (returning != null) {
             target.require(Action.READ);
         }
     }
 
     Response post() {
-        Mutation.Insert insert = mutations.insert();
-        boolean locates = preferences.has("return", "headers-only")
+        Mutation.Insert insert = mutationBuilder.insert();
+        boolean sendsLocation = preferences.has("return", "headers-only")
                 && !table.relation().primaryKey().isEmpty();
         Query keys = Query.ALL.withSelect(table.relation().primaryKey().stream()
                 .<Selection>map(Selection.Value::of)
                 .toList());
-        return exchange.write(() -> {
-            WriteResult written = mutations.run(insert, locates ? keys : returning);
+        return restRequest.write(() -> {
+            WriteResult written = mutationBuilder.run(insert, sendsLocation ? keys : returning);
             boolean onlyMerged = preferences.has("resolution", "merge-duplicates") && written.created() == 0;
             Response response =
                     respond(written).withStatus(onlyMerged ? 200 : 201).with("Content-Range", "*/" + total(written));
-            if (locates && written.rows().rows().size() == 1) {
+            if (sendsLocation && written.rows().rows().size() == 1) {
                 response.with("Location", location(written.rows().parsed().get(0)));
             }
-            boolean resolves =
-                    !table.key().isEmpty() || exchange.param("on_conflict").isPresent();
-            return preferences.acknowledge(response, resolves ? "resolution" : "", "missing", "return");
+            boolean canResolveConflicts =
+                    !table.key().isEmpty() || restRequest.param("on_conflict").isPresent();
+            return preferences.acknowledge(response, canResolveConflicts ? "resolution" : "", "missing", "return");
         });
     }
 
     Response put() {
         target.require(Action.CREATE);
-        if (!mutations.query().window().equals(Window.ALL)) {
+        if (!mutationBuilder.query().window().equals(Window.ALL)) {
             throw ErrorCode.PUT_WITH_RANGE.failure("limit/offset querystring parameters are not allowed for PUT");
         }
         ObjectNode key = keyInUrl();
-        Mutation.Payload payload = mutations.payloads().rows(table);
+        Mutation.Payload payload = mutationBuilder.payloads().rows(table);
         KeyColumns keys = KeyColumns.primary(table);
         JsonNode row = (payload.json().isArray() ? payload.json().valueStream() : Stream.of(payload.json()))
                 .filter(given -> keys.areRepresented() ? keys.areIn(given) : keys.agree(given, key))
                 .findFirst()
                 .orElseThrow(PostgrestWrites::keyMismatch);
-        // A row that is not there cannot be locked, so the insert itself must find out who came first.
-        boolean onlyCreates = exchange.request().header("If-None-Match").equals(Optional.of("*"));
-        return exchange.write(() -> {
-            new RowVersions(exchange)
-                    .check(target, Action.UPDATE, mutations.query().where());
-            WriteResult written = mutations.run(
+        // A row that does not exist cannot be locked, so the insert itself must detect a concurrent one.
+        boolean onlyCreates = restRequest.request().header("If-None-Match").equals(Optional.of("*"));
+        return restRequest.write(() -> {
+            new RowVersions(restRequest)
+                    .check(target, Action.UPDATE, mutationBuilder.query().where());
+            WriteResult written = mutationBuilder.run(
                     new Mutation.Insert(
                             new Mutation.Payload(row, payload.fromText()),
                             new Mutation.Conflict(List.of(), !onlyCreates)),
                     returning);
             if (keys.areRepresented()
-                    && !target.exists(mutations.query().where().and(keys.matching(List.of(row))))) {
+                    && !target.exists(mutationBuilder.query().where().and(keys.matching(List.of(row))))) {
                 throw keyMismatch();
             }
             if (onlyCreates && written.affected() == 0) {
@@ -108,14 +108,14 @@ final class PostgrestWrites {
     }
 
     Response patch() {
-        Mutation.Payload changes = mutations.payloads().changes(table);
-        List<String> defaulted = mutations.payloads().defaulted(table);
-        return exchange.write(() -> {
+        Mutation.Payload changes = mutationBuilder.payloads().changes(table);
+        List<String> defaulted = mutationBuilder.payloads().defaulted(table);
+        return restRequest.write(() -> {
             Condition where = changes.json().isEmpty() && changes.json().isObject() && defaulted.isEmpty()
                     ? Condition.never()
-                    : mutations.chosen();
-            new RowVersions(exchange).check(target, Action.UPDATE, where);
-            WriteResult written = mutations.run(new Mutation.Update(where, changes, defaulted), returning);
+                    : mutationBuilder.targetRows();
+            new RowVersions(restRequest).check(target, Action.UPDATE, where);
+            WriteResult written = mutationBuilder.run(new Mutation.Update(where, changes, defaulted), returning);
             String range = written.affected() == 0 ? "*" : "0-" + (written.affected() - 1);
             return preferences.acknowledge(
                     respond(written).with("Content-Range", range + "/" + total(written)),
@@ -126,10 +126,10 @@ final class PostgrestWrites {
     }
 
     Response delete() {
-        return exchange.write(() -> {
-            Condition where = mutations.chosen();
-            new RowVersions(exchange).check(target, Action.DELETE, where);
-            WriteResult written = mutations.run(new Mutation.Delete(where, false), returning);
+        return restRequest.write(() -> {
+            Condition where = mutationBuilder.targetRows();
+            new RowVersions(restRequest).check(target, Action.DELETE, where);
+            WriteResult written = mutationBuilder.run(new Mutation.Delete(where, false), returning);
             return preferences.acknowledge(
                     respond(written).with("Content-Range", "*/" + total(written)), "return", "max-affected");
         });
@@ -140,7 +140,7 @@ final class PostgrestWrites {
     }
 
     private Response respond(WriteResult written) {
-        return returning == null ? Response.empty(204) : exchange.render(written.rows());
+        return returning == null ? Response.empty(204) : restRequest.render(written.rows());
     }
 
     private String total(WriteResult written) {
@@ -152,12 +152,12 @@ final class PostgrestWrites {
                 .map(column -> new Param(
                         column.getKey(),
                         column.getValue().isNull() ? "is.null" : "eq." + Json.text(column.getValue())));
-        return UrlEncoding.escapeUnsafe(exchange.request().path()) + "?" + UrlEncoding.query(filters.toList());
+        return UrlEncoding.escapeUnsafe(restRequest.request().path()) + "?" + UrlEncoding.query(filters.toList());
     }
 
     private ObjectNode keyInUrl() {
         ObjectNode key = Json.object();
-        boolean onlyEqualities = mutations
+        boolean onlyEqualities = mutationBuilder
                 .query()
                 .where()
                 .nodes()
@@ -166,8 +166,8 @@ final class PostgrestWrites {
                                 && filter.operator() == Operator.EQ
                                 && filter.field().steps().isEmpty()
                                 && filter.operand() instanceof Operand.Text));
-        if (onlyEqualities && exchange.param("and").isEmpty()) {
-            mutations
+        if (onlyEqualities && restRequest.param("and").isEmpty()) {
+            mutationBuilder
                     .query()
                     .where()
                     .comparisons()

@@ -9,13 +9,13 @@ import dev.basil.web.http.Response;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The {@code Range} header of a request, and the status and {@code Content-Range} that answer it. */
+/** Reads a request's {@code Range} header, and sets the response's status and {@code Content-Range}. */
 final class Ranges {
     private static final Pattern RANGE = Pattern.compile("(?:items=)?(\\d{1,18})-(\\d{0,18})");
 
     private Ranges() {}
 
-    /** A header that is no range of rows is ignored, as HTTP asks. */
+    /** Returns the requested window. A header that is not a range of rows is ignored, as HTTP requires. */
     static Window requested(Request request) {
         Matcher range = request.header("Range")
                 .map(RANGE::matcher)

@@ -16,25 +16,27 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Answers GET and HEAD. */
+/** Handles GET and HEAD requests for rows. */
 final class ReadRequests {
-    /** NDJSON for more rows than this is streamed, and so cannot say in its headers where it ends. */
-    private static final int MOST_BUFFERED_ROWS = 1000;
+    /** NDJSON with a higher row limit than this is streamed, so its headers cannot say where the page ends. */
+    private static final int MAX_BUFFERED_ROWS = 1000;
 
-    /** Clients and proxies bound the headers that they read. */
-    private static final int LONGEST_ECHOED_QUERY = 1024;
+    /**
+     * A longer query string is not echoed in {@code Content-Location}, because clients and proxies limit header sizes.
+     */
+    private static final int MAX_ECHOED_QUERY_LENGTH = 1024;
 
-    private final RestRequest exchange;
+    private final RestRequest restRequest;
 
     private final Format format;
-    private final RowVersions versions;
-    private @Nullable Boolean cached;
+    private final RowVersions rowVersions;
+    private @Nullable Boolean cacheHit;
 
-    ReadRequests(RestRequest exchange) {
-        this.exchange = exchange;
+    ReadRequests(RestRequest restRequest) {
+        this.restRequest = restRequest;
 
-        this.format = exchange.format();
-        this.versions = new RowVersions(exchange);
+        this.format = restRequest.format();
+        this.rowVersions = new RowVersions(restRequest);
     }
 
     Response list(TableHandle target) {
@@ -42,95 +44,98 @@ final class ReadRequests {
     }
 
     Response item(TableHandle target) {
-        return one(target, exchange.id(target));
+        return one(target, restRequest.idCondition(target));
     }
 
-    /** The rows that {@code /:id/<relation>} names, on the terms of their own resource. */
+    /** Returns the rows that {@code /:id/<relation>} names, under the rules of their own resource. */
     Response related(TableHandle parent) {
-        TableHandle.Related related = parent.related(exchange.call().param("relation"), exchange.id(parent));
+        TableHandle.Related related = parent.related(restRequest.call().param("relation"), restRequest.idCondition(parent));
         return related.toOne() ? one(related.target(), related.rows()) : list(related.target(), related.rows());
     }
 
     private Response list(TableHandle target, Condition within) {
-        Query asked = exchange.query(target).narrowed(within);
-        Query query = asked.withWindow(exchange.pageSize(target.resource())
-                .fit(asked.window().intersect(Ranges.requested(exchange.request()))));
+        Query requested = restRequest.query(target).narrowed(within);
+        Query query = requested.withWindow(restRequest.pageSize(target.resource())
+                .fit(requested.window().intersect(Ranges.requested(restRequest.request()))));
         Read read = new Read(
-                query, exchange.preferences().count(exchange.queries().maxRows()), continuation(), exchange.handler());
+                query, restRequest.preferences().count(restRequest.queries().maxRows()), continuation(), restRequest.mediaHandler());
         if (format == Format.NDJSON
-                && query.window().limit() > MOST_BUFFERED_ROWS
+                && query.window().limit() > MAX_BUFFERED_ROWS
                 && read.count() == null
                 && !(read.continuation() instanceof Read.Cursor)) {
             return streamed(target, query);
         }
-        return exchange.read(() -> {
+        return restRequest.read(() -> {
             Optional<String> version =
-                    format.isSingular() && target.resource() != null ? versions.of(target, query) : Optional.empty();
+                    format.isSingular() && target.resource() != null ? rowVersions.of(target, query) : Optional.empty();
             Page page = read(target, read);
             Response response =
-                    Ranges.describe(marked(exchange.render(page)), page, !(read.continuation() instanceof Read.Cursor));
+                    Ranges.describe(withCacheStatus(restRequest.render(page)), page, !(read.continuation() instanceof Read.Cursor));
             if (page.next() != null) {
-                exchange.request().linkNext(response, "cursor", page.next().encode());
+                restRequest.request().linkNext(response, "cursor", page.next().encode());
             }
-            if (exchange.protocol() == RestProtocol.POSTGREST
-                    && exchange.request().query().length() <= LONGEST_ECHOED_QUERY
-                    && exchange.request().carried().isEmpty()) {
+            if (restRequest.protocol() == RestProtocol.POSTGREST
+                    && restRequest.request().query().length() <= MAX_ECHOED_QUERY_LENGTH
+                    && restRequest.request().carried().isEmpty()) {
                 response.with("Content-Location", location());
             }
-            return exchange.preferences()
+            return restRequest.preferences()
                     .acknowledge(
-                            version.map(known -> versions.tag(response, known)).orElse(response));
+                            version.map(known -> rowVersions.tag(response, known)).orElse(response));
         });
     }
 
     private Response one(TableHandle target, Condition row) {
-        Query asked = exchange.query(target);
-        return exchange.read(() ->
-                exchange.preferences().acknowledge(single(target, asked, row).orElseThrow(target::noSuchRow)));
+        Query requested = restRequest.query(target);
+        return restRequest.read(() ->
+                restRequest.preferences().acknowledge(single(target, requested, row).orElseThrow(target::noSuchRow)));
     }
 
-    /** One row with its ETag. The version is read first, so that a change in between makes it stale and not too new. */
-    Optional<Response> single(TableHandle target, Query asked, Condition row) {
-        Query query = asked.narrowed(row).withWindow(new Window(0, 1));
-        boolean whole =
-                asked.select().equals(Query.ALL.select()) && format == Format.JSON && versions.areOfBodies(target);
-        Optional<String> version = whole ? Optional.empty() : versions.of(target, query);
+    /**
+     * Returns one row with its ETag. The version is read before the row, so that a concurrent change leaves the ETag
+     * older than the body and never newer.
+     */
+    Optional<Response> single(TableHandle target, Query requested, Condition row) {
+        Query query = requested.narrowed(row).withWindow(new Window(0, 1));
+        boolean bodyGivesVersion =
+                requested.select().equals(Query.ALL.select()) && format == Format.JSON && rowVersions.matchResponseBodies(target);
+        Optional<String> version = bodyGivesVersion ? Optional.empty() : rowVersions.of(target, query);
         Page page = read(target, Read.of(query));
         return page.first()
-                .map(json -> versions.tag(marked(format.renderOne(page, exchange.protocol())), version.orElse(null)));
+                .map(json -> rowVersions.tag(withCacheStatus(format.renderOne(page, restRequest.protocol())), version.orElse(null)));
     }
 
     private Page read(TableHandle target, Read read) {
         TableHandle.Result result = target.read(read);
-        cached = result.cached();
+        cacheHit = result.cached();
         return result.page();
     }
 
-    private Response marked(Response response) {
-        return cached == null ? response : response.with("X-Cache", cached ? "HIT" : "MISS");
+    private Response withCacheStatus(Response response) {
+        return cacheHit == null ? response : response.with("X-Cache", cacheHit ? "HIT" : "MISS");
     }
 
     private Response streamed(TableHandle target, Query query) {
         Consumer<Consumer<byte[]>> rows = target.stream(query);
-        return exchange.preferences()
+        return restRequest.preferences()
                 .acknowledge(Response.streamed(
                         format.contentType(), body -> rows.accept(row -> Format.writeLine(row, body))));
     }
 
     private Read.Continuation continuation() {
-        if (exchange.protocol() == RestProtocol.POSTGREST) {
+        if (restRequest.protocol() == RestProtocol.POSTGREST) {
             return Read.Paging.NONE;
         }
-        return exchange.param("cursor")
+        return restRequest.param("cursor")
                 .filter(cursor -> !cursor.value().isEmpty())
                 .<Read.Continuation>map(cursor -> Read.Cursor.decode(cursor.value()))
                 .orElse(Read.Paging.CURSOR);
     }
 
-    /** The request's URL with its parameters in order. */
+    /** Returns the request's URL with its parameters sorted by name. */
     private String location() {
-        Request request = exchange.request();
-        String query = UrlEncoding.query(exchange.params().stream()
+        Request request = restRequest.request();
+        String query = UrlEncoding.query(restRequest.params().stream()
                 .sorted(Comparator.comparing(Param::name))
                 .toList());
         return UrlEncoding.escapeUnsafe(request.path()) + (query.isEmpty() ? "" : "?" + query);

@@ -15,14 +15,14 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The routes of a resource at each door. */
+/** Builds a resource's endpoints for both REST protocols. */
 final class ResourceRoutes {
     private final SchemaRoutes schemas;
     private final Subscriptions subscriptions;
     private final Resource resource;
 
     private interface Operation {
-        Response answer(RestRequest exchange, TableHandle target);
+        Response handle(RestRequest restRequest, TableHandle target);
     }
 
     ResourceRoutes(SchemaRoutes schemas, Subscriptions subscriptions, Resource resource) {
@@ -31,7 +31,7 @@ final class ResourceRoutes {
         this.resource = resource;
     }
 
-    /** The endpoints at the module's own path, by method. */
+    /** Returns the endpoints at the module's own path, by HTTP method. */
     Map<String, Route.Endpoint> collection() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         add(endpoints, RestProtocol.API, "GET", Action.READ, this::list);
@@ -40,23 +40,23 @@ final class ResourceRoutes {
                 RestProtocol.API,
                 "POST",
                 Action.CREATE,
-                (exchange, target) -> new ApiWrites(exchange, target).post());
+                (restRequest, target) -> new ApiWrites(restRequest, target).post());
         add(
                 endpoints,
                 RestProtocol.API,
                 "PATCH",
                 Action.UPDATE,
-                (exchange, target) -> new ApiWrites(exchange, target).patchMany());
+                (restRequest, target) -> new ApiWrites(restRequest, target).patchMany());
         add(
                 endpoints,
                 RestProtocol.API,
                 "DELETE",
                 Action.DELETE,
-                (exchange, target) -> new ApiWrites(exchange, target).deleteMany());
+                (restRequest, target) -> new ApiWrites(restRequest, target).deleteMany());
         return endpoints;
     }
 
-    /** The endpoints at {@code /:id}. */
+    /** Returns the endpoints at {@code /:id}, by HTTP method. */
     Map<String, Route.Endpoint> item() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         add(endpoints, RestProtocol.API, "GET", Action.READ, this::item);
@@ -65,23 +65,23 @@ final class ResourceRoutes {
                 RestProtocol.API,
                 "PUT",
                 Action.UPDATE,
-                (exchange, target) -> new ApiWrites(exchange, target).putItem());
+                (restRequest, target) -> new ApiWrites(restRequest, target).putItem());
         add(
                 endpoints,
                 RestProtocol.API,
                 "PATCH",
                 Action.UPDATE,
-                (exchange, target) -> new ApiWrites(exchange, target).patchItem());
+                (restRequest, target) -> new ApiWrites(restRequest, target).patchItem());
         add(
                 endpoints,
                 RestProtocol.API,
                 "DELETE",
                 Action.DELETE,
-                (exchange, target) -> new ApiWrites(exchange, target).deleteItem());
+                (restRequest, target) -> new ApiWrites(restRequest, target).deleteItem());
         return resource.table().key().isEmpty() ? new HashMap<>() : endpoints;
     }
 
-    /** The endpoints at {@code /:id/:relation}. */
+    /** Returns the endpoints at {@code /:id/:relation}, by HTTP method. */
     Map<String, Route.Endpoint> related() {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         add(
@@ -89,11 +89,11 @@ final class ResourceRoutes {
                 RestProtocol.API,
                 "GET",
                 Action.READ,
-                (exchange, target) -> new ReadRequests(exchange).related(target));
+                (restRequest, target) -> new ReadRequests(restRequest).related(target));
         return resource.table().key().isEmpty() ? Map.of() : endpoints;
     }
 
-    /** The route under {@code /rest/v1}. */
+    /** Returns the resource's route under {@code /rest/v1}. */
     Route postgrest(String source, @Nullable Quota limit) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         add(endpoints, RestProtocol.POSTGREST, "GET", Action.READ, this::list);
@@ -102,43 +102,43 @@ final class ResourceRoutes {
                 RestProtocol.POSTGREST,
                 "POST",
                 Action.CREATE,
-                (exchange, target) -> new PostgrestWrites(exchange, target).post());
+                (restRequest, target) -> new PostgrestWrites(restRequest, target).post());
         add(
                 endpoints,
                 RestProtocol.POSTGREST,
                 "PUT",
                 Action.UPDATE,
-                (exchange, target) -> new PostgrestWrites(exchange, target).put());
+                (restRequest, target) -> new PostgrestWrites(restRequest, target).put());
         add(
                 endpoints,
                 RestProtocol.POSTGREST,
                 "PATCH",
                 Action.UPDATE,
-                (exchange, target) -> new PostgrestWrites(exchange, target).patch());
+                (restRequest, target) -> new PostgrestWrites(restRequest, target).patch());
         add(
                 endpoints,
                 RestProtocol.POSTGREST,
                 "DELETE",
                 Action.DELETE,
-                (exchange, target) -> new PostgrestWrites(exchange, target).delete());
+                (restRequest, target) -> new PostgrestWrites(restRequest, target).delete());
         return new Route(RestProtocol.REST_PREFIX + "/" + resource.name(), source, limit, endpoints);
     }
 
-    private Response list(RestRequest exchange, TableHandle target) {
-        return subscribes(exchange)
-                ? subscriptions.subscribe(exchange.call(), target, exchange.query(target))
-                : new ReadRequests(exchange).list(target);
+    private Response list(RestRequest restRequest, TableHandle target) {
+        return subscribes(restRequest)
+                ? subscriptions.subscribe(restRequest.call(), target, restRequest.query(target))
+                : new ReadRequests(restRequest).list(target);
     }
 
-    private Response item(RestRequest exchange, TableHandle target) {
-        return subscribes(exchange)
+    private Response item(RestRequest restRequest, TableHandle target) {
+        return subscribes(restRequest)
                 ? subscriptions.subscribe(
-                        exchange.call(), target, exchange.query(target).narrowed(exchange.id(target)))
-                : new ReadRequests(exchange).item(target);
+                        restRequest.call(), target, restRequest.query(target).narrowed(restRequest.idCondition(target)))
+                : new ReadRequests(restRequest).item(target);
     }
 
-    private boolean subscribes(RestRequest exchange) {
-        return resource.realtime() && exchange.request().lists("Accept", EventStream.TYPE);
+    private boolean subscribes(RestRequest restRequest) {
+        return resource.realtime() && restRequest.request().lists("Accept", EventStream.TYPE);
     }
 
     private void add(
@@ -147,25 +147,29 @@ final class ResourceRoutes {
             String method,
             Action action,
             Operation operation) {
-        Route.Handler handler = Idempotency.atomically(call -> answer(call, protocol, action, operation));
+        Route.Handler handler = Idempotency.atomically(call -> handle(call, protocol, action, operation));
         resource.gate(action)
                 .filter(gate -> action == Action.READ
                         || !resource.table().relation().writable().isEmpty())
                 .ifPresent(gate -> endpoints.put(method, new Route.Endpoint(gate, handler, resource)));
     }
 
-    /** Supabase clients name the schema {@code public} on every request, whatever the database. */
-    private Response answer(Call call, RestProtocol protocol, Action action, Operation operation) {
-        boolean elsewhere = protocol == RestProtocol.POSTGREST
+    /**
+     * Runs the operation, or passes the request to {@link SchemaRoutes} if it names another schema. The name
+     * {@code public} always means this resource, because Supabase clients send it on every request, whatever the
+     * database.
+     */
+    private Response handle(Call call, RestProtocol protocol, Action action, Operation operation) {
+        boolean namesOtherSchema = protocol == RestProtocol.POSTGREST
                 && SchemaRoutes.profile(call.request())
                         .filter(schema -> !schema.equals("public")
                                 && !schema.equals(
                                         resource.table().qualifiedName().schema()))
                         .isPresent();
-        if (elsewhere) {
+        if (namesOtherSchema) {
             return schemas.table(call, resource.name());
         }
-        RestRequest exchange = RestRequest.ofResource(call, protocol);
-        return exchange.negotiated(operation.answer(exchange, exchange.service().open(resource, action)));
+        RestRequest restRequest = RestRequest.ofResource(call, protocol);
+        return restRequest.withVaryHeader(operation.handle(restRequest, restRequest.service().open(resource, action)));
     }
 }

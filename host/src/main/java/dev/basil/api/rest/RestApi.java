@@ -20,9 +20,12 @@ public final class RestApi implements Feature, ModuleEndpoints, TableEndpoints.F
     private final Operators operators;
     private final Subscriptions subscriptions;
 
-    /** @param wholeSchemas the schemas whose tables and functions are all served, under the rate limit {@code limit} */
-    public RestApi(List<String> wholeSchemas, @Nullable Quota limit, Operators operators, Subscriptions subscriptions) {
-        this.schemas = new SchemaRoutes(wholeSchemas, limit);
+    /**
+     * @param exposedSchemas the schemas whose tables and functions are all served
+     * @param limit the rate limit on requests to those schemas, or null for none
+     */
+    public RestApi(List<String> exposedSchemas, @Nullable Quota limit, Operators operators, Subscriptions subscriptions) {
+        this.schemas = new SchemaRoutes(exposedSchemas, limit);
         this.operators = operators;
         this.subscriptions = subscriptions;
     }

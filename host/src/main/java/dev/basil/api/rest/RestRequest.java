@@ -30,7 +30,7 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** One REST request, with its headers and parameters read. */
+/** One REST request, with its headers and parameters parsed. */
 final class RestRequest {
     private final Call call;
     private final RestProtocol protocol;
@@ -38,23 +38,23 @@ final class RestRequest {
     private final Preferences preferences;
     private final ResourceService service;
     private final @Nullable String schema;
-    private @Nullable MediaHandler handler;
+    private @Nullable MediaHandler mediaHandler;
 
     private RestRequest(
-            Call call, RestProtocol protocol, @Nullable String schema, UnaryOperator<ResourceService> purpose) {
+            Call call, RestProtocol protocol, @Nullable String schema, UnaryOperator<ResourceService> configureService) {
         this.call = call;
         this.protocol = protocol;
         this.schema = schema;
         this.params = call.request().params();
         this.preferences = call.preferences();
-        this.service = purpose.apply(call.resources(preferences));
+        this.service = configureService.apply(call.resources(preferences));
     }
 
     static RestRequest ofResource(Call call, RestProtocol protocol) {
         return new RestRequest(call, protocol, null, service -> service);
     }
 
-    /** A request to a schema that is served whole. */
+    /** Creates a request to an exposed schema, which is one that {@code rest.schemas} lists. */
     static RestRequest ofSchema(Call call, String schema) {
         return new RestRequest(call, RestProtocol.POSTGREST, schema, service -> service.inSchema(schema));
     }
@@ -63,18 +63,18 @@ final class RestRequest {
         return new RestRequest(call, RestProtocol.API, null, ResourceService::forAdmin);
     }
 
-    /** Answers with work that only reads. */
+    /** Runs read-only work and returns its response. */
     Response read(Supplier<Response> work) {
-        return service.reading(work, RestRequest::overridden);
+        return service.reading(work, RestRequest::applyOverrides);
     }
 
-    /** Answers with work whose changes stay only if it ends well. */
+    /** Runs work in a transaction, which is rolled back if the work fails, and returns its response. */
     Response write(Supplier<Response> work) {
-        return service.writing(work, RestRequest::overridden);
+        return service.writing(work, RestRequest::applyOverrides);
     }
 
-    /** Gives the response the status and headers that SQL has asked for. */
-    static Response overridden(Response response, ResponseOverrides overrides) {
+    /** Applies the status and headers that SQL code has set to the response. */
+    static Response applyOverrides(Response response, ResponseOverrides overrides) {
         Optional.ofNullable(overrides.status()).ifPresent(response::withStatus);
         overrides.headers().forEach(header -> response.without(header.name()));
         overrides.headers().forEach(header -> response.adding(header.name(), header.value()));
@@ -118,25 +118,32 @@ final class RestRequest {
         return params.stream().filter(param -> param.name().equals(name)).findFirst();
     }
 
-    /** Lets the schema's media type handlers answer for rows of this relation, or with null, for rows of none. */
-    void offerHandlers(@Nullable QualifiedName relation) {
-        handler = MediaHandlers.choose(this, relation);
+    /**
+     * Chooses the schema's media type handler, if any, that will render the response.
+     *
+     * @param relation the relation that the rows belong to, or null if they belong to none
+     */
+    void chooseMediaHandler(@Nullable QualifiedName relation) {
+        mediaHandler = MediaHandlers.choose(this, relation);
     }
 
     @Nullable
-    MediaHandler handler() {
-        return handler;
+    MediaHandler mediaHandler() {
+        return mediaHandler;
     }
 
-    /** Where a handler renders the rows, there may be any number of them, as in JSON. */
+    /**
+     * Returns the negotiated format. With a media type handler this is JSON, because a handler, like JSON, accepts any
+     * number of rows.
+     */
     Format format() {
-        return handler != null
+        return mediaHandler != null
                 ? Format.JSON
                 : Format.negotiate(request().header("Accept").orElse(""));
     }
 
-    /** Tells caches which headers of a read chose its response. */
-    Response negotiated(Response response) {
+    /** Adds {@code Vary} to the response to a read, so that caches know which request headers it depends on. */
+    Response withVaryHeader(Response response) {
         return request().onlyReads()
                 ? response.varying(
                         protocol == RestProtocol.POSTGREST
@@ -146,10 +153,10 @@ final class RestRequest {
     }
 
     Response render(Page page) {
-        return handler != null ? MediaHandlers.render(handler, page) : format().render(page, protocol);
+        return mediaHandler != null ? MediaHandlers.render(mediaHandler, page) : format().render(page, protocol);
     }
 
-    /** What the parameters ask of the target, with its custom parameters. */
+    /** Parses the parameters into a query on the target, including its resource's custom parameters. */
     Query query(TableHandle target) {
         Map<String, String> custom =
                 target.resource() == null ? Map.of() : target.resource().params();
@@ -175,15 +182,15 @@ final class RestRequest {
         try {
             return queries().admit(QueryParser.parse(given, grammar));
         } catch (Failure failure) {
-            // A whole schema answers in PostgREST's own words, and those have no hint here.
+            // An exposed schema returns the same errors as PostgREST, which gives no hint here.
             throw schema != null && ErrorCode.SYNTAX.matches(failure) && !QueryParser.hintsAtQuoting(failure)
                     ? failure.withHint(null)
                     : failure;
         }
     }
 
-    /** The condition for the row that the path names. */
-    Condition id(TableHandle target) {
+    /** Returns the condition that matches the row whose id is in the path. */
+    Condition idCondition(TableHandle target) {
         return target.table().withId(TextNode.valueOf(call.param("id")));
     }
 

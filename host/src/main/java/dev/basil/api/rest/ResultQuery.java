@@ -19,22 +19,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The selection, filters, order and paging that a URL asks of a script's result. The database applies them. */
-record ResultQuery(RestRequest exchange, Query query) {
-    private static final int MOST_COLUMNS = 1000;
+/** The selection, filters, order and paging that a URL requests for a script's result. The database applies them. */
+record ResultQuery(RestRequest restRequest, Query query) {
+    private static final int MAX_COLUMNS = 1000;
 
-    /** @throws Failure for whatever can be refused before the script has run */
-    static ResultQuery parse(RestRequest exchange, List<Param> params) {
-        Query query = exchange.query(params);
+    /** @throws Failure for any error in the parameters that can be detected before the script runs */
+    static ResultQuery parse(RestRequest restRequest, List<Param> params) {
+        Query query = restRequest.query(params);
         if (query.embeds().findAny().isPresent()) {
             throw ErrorCode.BAD_REQUEST
                     .failure("The result of a script has no relationships to embed")
                     .withHint("Select the related rows in the script.");
         }
-        return new ResultQuery(exchange, query);
+        return new ResultQuery(restRequest, query);
     }
 
-    /** A response that is an error, or has no body, stays as it is. */
+    /** Applies the query to the response's body. An error, a redirect or an empty response is returned unchanged. */
     Response apply(Response response) {
         if (response.status() >= 300 || response.body().length == 0) {
             return response;
@@ -47,7 +47,7 @@ record ResultQuery(RestRequest exchange, Query query) {
     }
 
     private Page read(List<JsonNode> rows) {
-        Read.Count count = exchange.preferences().count(rows.size()) == null ? null : Read.Count.EXACT;
+        Read.Count count = restRequest.preferences().count(rows.size()) == null ? null : Read.Count.EXACT;
         if (rows.isEmpty()) {
             return new Page(List.of(), List.of(), 0, false, count == null ? null : 0L, null, null);
         }
@@ -56,7 +56,7 @@ record ResultQuery(RestRequest exchange, Query query) {
             throw ErrorCode.BAD_REQUEST.failure(
                     "The function ran, but returned no rows of columns to select from, filter, order or page");
         }
-        return exchange.service().filter(columns, rows, new Read(query, count, Read.Paging.NONE, null));
+        return restRequest.service().filter(columns, rows, new Read(query, count, Read.Paging.NONE, null));
     }
 
     private static List<Column> columnsOf(List<JsonNode> rows) {
@@ -64,13 +64,13 @@ record ResultQuery(RestRequest exchange, Query query) {
         rows.forEach(row -> row.forEachEntry(
                 (name, value) -> kinds.computeIfAbsent(name, first -> EnumSet.noneOf(JsonNodeType.class))
                         .add(value.getNodeType())));
-        QueryLimits.checkCount(kinds.size(), MOST_COLUMNS, "columns in the function's result");
+        QueryLimits.checkCount(kinds.size(), MAX_COLUMNS, "columns in the function's result");
         return kinds.entrySet().stream()
                 .map(column -> Column.of(column.getKey(), typeOf(column.getValue())))
                 .toList();
     }
 
-    /** A column whose values are of several kinds is JSON. */
+    /** Returns the type for a column that holds these kinds of value. A column of mixed kinds is JSON. */
     private static DataType typeOf(Set<JsonNodeType> kinds) {
         List<JsonNodeType> known =
                 kinds.stream().filter(kind -> kind != JsonNodeType.NULL).toList();

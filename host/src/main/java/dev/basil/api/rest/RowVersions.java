@@ -16,12 +16,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * ETags. A row's version is a digest of all that the caller may read of it. A response that shows something else adds a
- * digest of its own body, which {@code If-None-Match} minds and {@code If-Match} does not.
+ * Computes and checks the ETags of rows. A row's version is a digest of everything in it that the caller may read. If a
+ * response has any other body, its ETag also holds a digest of that body, which {@code If-None-Match} compares on a
+ * read and {@code If-Match} ignores.
  */
-record RowVersions(RestRequest exchange) {
+record RowVersions(RestRequest restRequest) {
 
-    /** The version of the one row that the query finds; empty if there are more or none. */
+    /** Returns the version of the row that the query finds, or empty unless it finds exactly one. */
     Optional<String> of(TableHandle target, Query query) {
         if (query.hasAggregates()) {
             return Optional.empty();
@@ -29,26 +30,30 @@ record RowVersions(RestRequest exchange) {
 
         Stream<Selection> filtering =
                 query.embeds().map(embed -> embed.with(embed.query().hidden()));
-        Query whole = query.withSelect(
+        Query allColumns = query.withSelect(
                         Stream.concat(Stream.of(Selection.ALL), filtering).toList())
                 .withWindow(query.window().atMost(2));
-        List<byte[]> rows = target.readInUtc(whole).rows();
+        List<byte[]> rows = target.readInUtc(allColumns).rows();
         return rows.size() == 1 ? Optional.of(Preconditions.digest(rows.get(0))) : Optional.empty();
     }
 
-    /** Whether the whole row as it is sent is also what its version is made of. */
-    boolean areOfBodies(TableHandle target) {
+    /** Returns whether a whole row is sent as the same bytes from which its version is computed. */
+    boolean matchResponseBodies(TableHandle target) {
         return target.table().hook(Hook.AFTER_LOAD).isEmpty()
-                && exchange.service().viewer().zone() == null;
-    }
-
-    /** Adds the ETag, and answers a read with 304 if the client has that already. With no version, the body is the whole row. */
-    Response tag(Response response, @Nullable String known) {
-        return preconditions().tag(response, known);
+                && restRequest.service().viewer().zone() == null;
     }
 
     /**
-     * Holds the row against other writers, and then compares it with what the client last saw.
+     * Adds the ETag, and turns the response to a read into 304 if the client already has it.
+     *
+     * @param version the row's version, or null if the body is the whole row and its digest is the version
+     */
+    Response tag(Response response, @Nullable String version) {
+        return preconditions().tag(response, version);
+    }
+
+    /**
+     * Locks the row against other writers, and then compares it with the version that the client last saw.
      *
      * @throws Failure 412 if a precondition does not hold
      */
@@ -56,14 +61,14 @@ record RowVersions(RestRequest exchange) {
         if (!preconditions().areAsked()) {
             return;
         }
-        // Under /api the write itself will say that there is no such row, or that it is not the caller's to change.
-        boolean checksAbsence = exchange.protocol() == RestProtocol.POSTGREST;
+        // Under /api, the write itself reports that the row does not exist or that the caller may not change it.
+        boolean checksAbsence = restRequest.protocol() == RestProtocol.POSTGREST;
         if (target.lock(action, where, checksAbsence) || checksAbsence) {
             preconditions().check("row", of(target, Query.ALL.narrowed(where)));
         }
     }
 
     private Preconditions preconditions() {
-        return new Preconditions(exchange.request());
+        return new Preconditions(restRequest.request());
     }
 }

@@ -29,7 +29,10 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Whatever under {@code /rest/v1} is no resource: the tables and functions of the schemas that are served whole. */
+/**
+ * Serves the paths under {@code /rest/v1} that are not resources: the tables and functions of the exposed schemas,
+ * which {@code rest.schemas} lists.
+ */
 final class SchemaRoutes {
     private static final String SOURCE = Route.BUILT_IN + " (schemas)";
     private static final List<String> METHODS = List.of("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS");
@@ -42,7 +45,7 @@ final class SchemaRoutes {
         this.limit = limit;
     }
 
-    /** With no schema to serve, the routes only say that nothing is there. */
+    /** Returns the routes. If no schema is exposed, they only report that the table or function does not exist. */
     List<Route> routes() {
         return List.of(
                 route("/[table]", call -> table(call, call.param("table"))),
@@ -50,42 +53,42 @@ final class SchemaRoutes {
                         "/rpc/[function]",
                         call -> inSchema(
                                 call,
-                                exchange -> new FunctionCalls(
-                                                exchange,
+                                restRequest -> new FunctionCalls(
+                                                restRequest,
                                                 schemas.isEmpty()
                                                         ? Catalog.EMPTY
                                                         : call.model().catalog(),
                                                 call.param("function"))
-                                        .answer())));
+                                        .handle())));
     }
 
-    /** The schema that the request names. */
+    /** Returns the schema that the request names in its profile header. */
     static Optional<String> profile(Request request) {
         return request.header(
                 request.onlyReads() || request.method().equals("OPTIONS") ? "Accept-Profile" : "Content-Profile");
     }
 
     Response table(Call call, String name) {
-        return inSchema(call, exchange -> {
-            QualifiedName qualified = new QualifiedName(requireNonNull(exchange.schema()), name);
+        return inSchema(call, restRequest -> {
+            QualifiedName qualified = new QualifiedName(requireNonNull(restRequest.schema()), name);
             Table table = call.model()
                     .find(qualified)
                     .filter(found -> !schemas.isEmpty())
-                    .orElseThrow(() -> unknownTable(exchange, qualified));
-            TableHandle target = exchange.service().open(table);
-            exchange.offerHandlers(qualified);
+                    .orElseThrow(() -> unknownTable(restRequest, qualified));
+            TableHandle target = restRequest.service().open(table);
+            restRequest.chooseMediaHandler(qualified);
             return switch (call.request().method()) {
-                case "OPTIONS" -> Response.empty(200).with("Allow", allowed(table.relation()));
-                case "POST" -> new PostgrestWrites(exchange, target).post();
-                case "PUT" -> new PostgrestWrites(exchange, target).put();
-                case "PATCH" -> new PostgrestWrites(exchange, target).patch();
-                case "DELETE" -> new PostgrestWrites(exchange, target).delete();
-                default -> new ReadRequests(exchange).list(target);
+                case "OPTIONS" -> Response.empty(200).with("Allow", allowedMethods(table.relation()));
+                case "POST" -> new PostgrestWrites(restRequest, target).post();
+                case "PUT" -> new PostgrestWrites(restRequest, target).put();
+                case "PATCH" -> new PostgrestWrites(restRequest, target).patch();
+                case "DELETE" -> new PostgrestWrites(restRequest, target).delete();
+                default -> new ReadRequests(restRequest).list(target);
             };
         });
     }
 
-    private Response inSchema(Call call, Function<RestRequest, Response> answer) {
+    private Response inSchema(Call call, Function<RestRequest, Response> handler) {
         List<String> known = schemas.isEmpty() ? List.of("public") : schemas;
         Optional<String> profile = profile(call.request());
         String schema = profile.orElse(known.get(0));
@@ -94,12 +97,12 @@ final class SchemaRoutes {
                     .failure("Invalid schema: " + schema)
                     .withHint("Only the following schemas are exposed: " + String.join(", ", known));
         }
-        RestRequest exchange = RestRequest.ofSchema(call, schema);
+        RestRequest restRequest = RestRequest.ofSchema(call, schema);
         if (!schemas.isEmpty() && !call.request().method().equals("OPTIONS")) {
-            // A caller who can have no role is refused before an error can tell them any name.
-            exchange.service().checkDatabaseRole();
+            // Refuse a caller who has no database role now, before an error message can reveal a name in the schema.
+            restRequest.service().checkDatabaseRole();
         }
-        Response response = exchange.negotiated(answer.apply(exchange));
+        Response response = restRequest.withVaryHeader(handler.apply(restRequest));
         return profile.isPresent() || schemas.size() > 1 ? response.with("Content-Profile", schema) : response;
     }
 
@@ -112,10 +115,10 @@ final class SchemaRoutes {
                 METHODS.stream().collect(toMap(method -> method, method -> endpoint)));
     }
 
-    private Failure unknownTable(RestRequest exchange, QualifiedName name) {
-        Model model = exchange.call().model();
+    private Failure unknownTable(RestRequest restRequest, QualifiedName name) {
+        Model model = restRequest.call().model();
         Stream<String> resources = model.resources().stream()
-                .filter(resource -> resource.admits(exchange.call().caller(), Action.READ))
+                .filter(resource -> resource.admits(restRequest.call().caller(), Action.READ))
                 .map(Resource::name);
         Stream<String> tables = model.tables().stream()
                 .filter(table ->
@@ -129,7 +132,7 @@ final class SchemaRoutes {
                         .orElse(null));
     }
 
-    private static String allowed(Relation relation) {
+    private static String allowedMethods(Relation relation) {
         Set<String> writes = relation.writable();
         boolean upserts = writes.containsAll(Set.of("INSERT", "UPDATE"))
                 && !relation.primaryKey().isEmpty();

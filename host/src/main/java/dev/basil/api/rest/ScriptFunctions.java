@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Serves the modules of {@code api/rpc} at {@code /rest/v1/rpc} too, where a client expects JSON whatever they return. */
+/**
+ * Also serves the modules in {@code api/rpc} under {@code /rest/v1/rpc}, where clients expect JSON whatever a module
+ * returns.
+ */
 final class ScriptFunctions {
     static final String FOLDER = "/api/rpc/";
 
@@ -29,7 +32,7 @@ final class ScriptFunctions {
             module.endpoint(method)
                     .ifPresent(endpoint -> endpoints.put(
                             method,
-                            new Route.Endpoint(endpoint.gate(), call -> answer(operators, call, endpoint.handler()))));
+                            new Route.Endpoint(endpoint.gate(), call -> handle(operators, call, endpoint.handler()))));
         }
         return new Route(
                 RestProtocol.REST_PREFIX + "/rpc/" + module.path().substring(FOLDER.length()),
@@ -39,23 +42,23 @@ final class ScriptFunctions {
     }
 
     /**
-     * The parameters of a GET are the script's arguments. Those of a POST that shape its result are kept from the script,
-     * whose own table calls would otherwise apply the paging a first time.
+     * Runs the script. The parameters of a GET are its arguments. The parameters of a POST that select, filter, order
+     * or page the result are hidden from the script, because its own table calls would otherwise apply the paging too.
      */
-    private static Response answer(Operators operators, Call call, Route.Handler handler) {
+    private static Response handle(Operators operators, Call call, Route.Handler handler) {
         if (call.request().onlyReads()) {
             return asJson(call, handler.handle(call)).varying("Accept");
         }
-        Map<Boolean, List<Param>> shapes = call.request().params().stream()
+        Map<Boolean, List<Param>> partitioned = call.request().params().stream()
                 .collect(partitioningBy(
-                        param -> Arguments.shapesResult(param, operators) && !param.equals(new Param("select", "*"))));
-        List<Param> shaping = shapes.getOrDefault(true, List.of());
-        if (shaping.isEmpty()) {
+                        param -> Arguments.appliesToResult(param, operators) && !param.equals(new Param("select", "*"))));
+        List<Param> resultParams = partitioned.getOrDefault(true, List.of());
+        if (resultParams.isEmpty()) {
             return asJson(call, handler.handle(call));
         }
-        ResultQuery query = ResultQuery.parse(RestRequest.ofResource(call, RestProtocol.POSTGREST), shaping);
-        Request rest = call.request().withParams(shapes.getOrDefault(false, List.of()));
-        return asJson(call, query.apply(handler.handle(call.withRequest(rest))));
+        ResultQuery query = ResultQuery.parse(RestRequest.ofResource(call, RestProtocol.POSTGREST), resultParams);
+        Request scriptRequest = call.request().withParams(partitioned.getOrDefault(false, List.of()));
+        return asJson(call, query.apply(handler.handle(call.withRequest(scriptRequest))));
     }
 
     private static Response asJson(Call call, Response response) {

@@ -11,21 +11,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of accounts and tokens.
  *
- * @param tokens its secret is empty when the file gives none
- * @param signInLimit the limit on logins, and apart from it on registrations; null for none
- * @param firstAdmin the account to make if there is no admin
+ * @param tokens the token settings, whose secret is empty if none is configured
+ * @param signInLimit the rate limit that logins and registrations each have separately, or null for none
+ * @param firstAdmin the account to create if there is no admin
  */
 public record AuthSettings(
         Tokens.Settings tokens,
         boolean registrationOpen,
         @Nullable Quota signInLimit,
         @Nullable Credentials firstAdmin) {
-    private static final int TIGHTER = 6;
-    private static final int FEWEST_SIGN_INS = 5;
+    private static final int SIGN_IN_LIMIT_DIVISOR = 6;
+    private static final int MIN_SIGN_IN_LIMIT = 5;
 
     public record Credentials(String email, String password) {}
 
-    public static AuthSettings read(Section auth, Variables variables, @Nullable Quota general) {
+    public static AuthSettings read(Section auth, Variables variables, @Nullable Quota siteLimit) {
         Tokens.Settings tokens = new Tokens.Settings(
                 auth.text("secret", variables.find("JWT_SECRET").orElse("")),
                 auth.duration("access_ttl", "1h"),
@@ -34,16 +34,16 @@ public record AuthSettings(
                 auth.text("audience").orElse(null),
                 auth.parsed("jwks_url", AuthSettings::webAddress, "an http or https URL")
                         .orElse(null));
-        Quota standard = general == null
+        Quota defaultLimit = siteLimit == null
                 ? null
                 : new Quota(
-                        Math.max(general.requests() / TIGHTER, Math.min(general.requests(), FEWEST_SIGN_INS)),
-                        general.window());
+                        Math.max(siteLimit.requests() / SIGN_IN_LIMIT_DIVISOR, Math.min(siteLimit.requests(), MIN_SIGN_IN_LIMIT)),
+                        siteLimit.window());
         Quota limit = auth.isOff("rate_limit")
                 ? null
                 : auth.has("rate_limit")
-                        ? RateLimits.readQuota(auth.section("rate_limit"), requireNonNullElse(standard, Quota.DEFAULT))
-                        : standard;
+                        ? RateLimits.readQuota(auth.section("rate_limit"), requireNonNullElse(defaultLimit, Quota.DEFAULT))
+                        : defaultLimit;
         Optional<String> email = variables.find("ADMIN_EMAIL").filter(text -> !text.isEmpty());
         return new AuthSettings(
                 tokens,

@@ -4,7 +4,7 @@ import dev.basil.util.text.Json;
 import java.util.List;
 import java.util.Locale;
 
-/** The other origins whose pages may call the site, and whether with the sign-in cookie. */
+/** The other origins whose pages may call the site, and whether they may send the session cookie. */
 public record CorsSettings(List<String> allowed, boolean credentials) {
     public static CorsSettings read(Section cors) {
         List<String> allowed = cors.names("origins").stream()

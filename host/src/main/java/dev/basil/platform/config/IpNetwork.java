@@ -6,7 +6,7 @@ import java.net.UnknownHostException;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** The addresses that share their first {@code bits} with one. */
+/** A CIDR range: the IP addresses whose first {@code bits} bits equal those of {@code base}. */
 public record IpNetwork(InetAddress base, int bits) {
     private static final String OCTET = "(?:25[0-5]|2[0-4]\\d|1?\\d?\\d)";
     private static final Pattern LITERAL =
@@ -21,7 +21,7 @@ public record IpNetwork(InetAddress base, int bits) {
                 .filter(network -> network.bits <= network.base.getAddress().length * Byte.SIZE);
     }
 
-    /** Empty unless the text is an address in digits, so that no name is ever looked up. */
+    /** Parses an IP address literal. Returns empty for any other text, so that no DNS lookup is ever made. */
     public static Optional<InetAddress> address(String text) {
         try {
             return LITERAL.matcher(text).matches()

@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where and how the server listens.
  *
- * @param proxies the peers whose {@code X-Forwarded-} headers are believed
- * @param metricsPort a further port that serves the metrics to anybody, if any
+ * @param proxies the peers whose {@code X-Forwarded-} headers are trusted
+ * @param metricsPort an extra port that serves the metrics without authentication, or null for none
  */
 public record ListenSettings(
         String host,
@@ -20,7 +20,7 @@ public record ListenSettings(
         boolean compression,
         String metricsHost,
         @Nullable Integer metricsPort) {
-    private static final int LAST_PORT = 65_535;
+    private static final int MAX_PORT = 65_535;
 
     /** The PEM files of a certificate chain and its key. */
     public record Tls(Path certificate, Path key) {}
@@ -34,12 +34,12 @@ public record ListenSettings(
                 .toList();
         return new ListenSettings(
                 server.text("host", "127.0.0.1"),
-                server.number("port", 8080, 0, LAST_PORT),
+                server.number("port", 8080, 0, MAX_PORT),
                 server.isOff("tls") || !server.has("tls") ? null : tls(server.section("tls"), home),
                 proxies,
                 server.flag("compression", true),
                 metrics.text("host", "127.0.0.1"),
-                metrics.text("port").isEmpty() ? null : metrics.number("port", 0, 0, LAST_PORT));
+                metrics.text("port").isEmpty() ? null : metrics.number("port", 0, 0, MAX_PORT));
     }
 
     private static Tls tls(Section tls, Path home) {

@@ -3,10 +3,10 @@ package dev.basil.platform.config;
 import java.time.Duration;
 
 /**
- * What is logged.
+ * The settings of the log.
  *
- * @param format {@code text}, {@code json}, or {@code auto} for JSON under {@code serve} alone
- * @param requests whether each request gets a line
+ * @param format {@code text}, {@code json}, or {@code auto}, which means JSON under {@code serve} and text otherwise
+ * @param requests whether every request is logged
  */
 public record LogSettings(String format, boolean requests, Duration slowQuery) {
     public static LogSettings read(Section log) {

@@ -1,12 +1,14 @@
 package dev.basil.platform.config;
 
-/** How the host runs: for somebody editing the site, for its tests, or for its clients. */
+/** How the host is being run: for development, for the site's tests, or in production. */
 public enum Mode {
     DEV,
     TEST,
     SERVE;
 
-    /** Whether only the site's author sees the answers, which may then say what went wrong and where. */
+    /**
+     * Returns whether responses may say what went wrong and where, which is safe when only the site's author sees them.
+     */
     public boolean showsErrorDetails() {
         return this != SERVE;
     }

@@ -9,11 +9,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The site's rate limit.
+ * The site's rate limits.
  *
- * @param standard null when requests are not limited
- * @param byRole what stands in its place for some roles; empty for no limit
- * @param shared whether the counts are kept in the database, for all nodes together
+ * @param standard the default limit, or null if requests are not limited
+ * @param byRole the limits that replace the default for some roles; an empty value means no limit
+ * @param shared whether the counts are kept in the database and shared by all nodes
  */
 public record RateLimits(@Nullable Quota standard, Map<String, Optional<Quota>> byRole, boolean shared) {
     public static RateLimits read(Section root, boolean canShare) {
@@ -44,7 +44,10 @@ public record RateLimits(@Nullable Quota standard, Map<String, Optional<Quota>> 
                 quota.duration("window", Quantities.describe(standard.window())));
     }
 
-    /** A route's limit for a caller. One that a module has chosen for itself holds for every role. */
+    /**
+     * Returns the limit on a route for a caller with this role, or null for none. A limit that a module sets for its
+     * own route applies to every role.
+     */
     @SuppressWarnings("ReferenceEquality")
     public @Nullable Quota of(@Nullable Quota route, String role) {
         return route == standard

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of {@code /rest/v1}.
  *
- * @param schemas the PostgreSQL schemas that are served whole, of which the first is the default
+ * @param schemas the PostgreSQL schemas whose tables and functions are all served; the first is the default
  */
 public record RestSettings(
         int maxRows,

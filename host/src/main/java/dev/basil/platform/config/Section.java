@@ -35,9 +35,9 @@ import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
 
-/** One mapping of the settings file. It remembers the keys that it was asked for, and so can refuse any other. */
+/** One YAML mapping in the settings file. It records which keys were read, so that it can reject all others. */
 public final class Section {
-    private static final long LARGEST_SIZE = 1L << 30;
+    private static final long MAX_SIZE = 1L << 30;
     private static final Map<String, Boolean> FLAGS =
             Map.of("true", true, "yes", true, "on", true, "false", false, "no", false, "off", false);
 
@@ -46,7 +46,7 @@ public final class Section {
     private final String prefix;
     private final int line;
     private final Map<String, NodeTuple> entries = new LinkedHashMap<>();
-    private final Set<String> asked = new HashSet<>();
+    private final Set<String> knownKeys = new HashSet<>();
     private final List<Section> children = new ArrayList<>();
 
     private Section(Path file, Variables variables, String prefix, @Nullable Node node) {
@@ -57,7 +57,7 @@ public final class Section {
         if (node instanceof MappingNode mapping) {
             mapping.getValue().forEach(this::add);
         } else if (node != null && !node.getTag().equals(Tag.NULL)) {
-            throw at(
+            throw failureAt(
                     file,
                     line,
                     (prefix.isEmpty() ? "The file" : prefix.replaceFirst("\\.$", "")) + " must hold keys and values");
@@ -70,7 +70,7 @@ public final class Section {
         try {
             return new Section(file, variables, "", new Yaml(options).compose(new StringReader(Decoding.file(file))));
         } catch (MarkedYAMLException e) {
-            throw at(
+            throw failureAt(
                     file,
                     e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1,
                     "not valid YAML: " + e.getProblem());
@@ -88,7 +88,7 @@ public final class Section {
         return child(key, node(key).orElse(null));
     }
 
-    /** A section in which every key has its default. */
+    /** Returns an empty section, in which every key has its default. */
     public Section empty(String key) {
         return child(key, null);
     }
@@ -105,14 +105,14 @@ public final class Section {
         return entries.keySet();
     }
 
-    /** Every entry, for a mapping whose keys are the site's own. */
+    /** Returns every entry as text, for a mapping whose keys the site's author chooses. */
     public Map<String, String> texts() {
         Map<String, String> texts = new LinkedHashMap<>();
         keys().forEach(key -> texts.put(key, text(key, "")));
         return Collections.unmodifiableMap(texts);
     }
 
-    /** Whether the key holds {@code false} in place of a section. */
+    /** Returns whether the key holds {@code false} in place of a section. */
     public boolean isOff(String key) {
         return node(key)
                 .filter(ScalarNode.class::isInstance)
@@ -121,7 +121,10 @@ public final class Section {
                 .isPresent();
     }
 
-    /** Empty also for an empty value, which is what an unset <code>${VAR:-}</code> leaves. */
+    /**
+     * Returns the key's text, or empty if the key is missing or its value is empty, as it is for an unset
+     * <code>${VAR:-}</code>.
+     */
     public Optional<String> text(String key) {
         return node(key).map(node -> scalar(key, node)).filter(text -> !text.isEmpty());
     }
@@ -130,14 +133,14 @@ public final class Section {
         return text(key).orElse(fallback);
     }
 
-    /** A list, or one value that stands for a list of one. */
+    /** Returns the key's list. A single value is read as a list of one. */
     public List<String> list(String key) {
         return node(key).filter(ScalarNode.class::isInstance).isPresent()
                 ? text(key).stream().toList()
                 : items(key).stream().map(item -> scalar(key, item)).toList();
     }
 
-    /** A list, or one value in which commas part the names. */
+    /** Returns the key's list. A single value is read as comma-separated names. */
     public List<String> names(String key) {
         return node(key).filter(ScalarNode.class::isInstance).isPresent()
                 ? list(key).stream()
@@ -156,7 +159,7 @@ public final class Section {
                 .orElse(fallback);
     }
 
-    /** One of the choices, of which the first is the default. */
+    /** Returns the key's value, which must be one of the choices. The first choice is the default. */
     public String choice(String key, String... choices) {
         return parsed(key, text -> Optional.of(text).filter(List.of(choices)::contains), String.join(" or ", choices))
                 .orElse(choices[0]);
@@ -166,14 +169,14 @@ public final class Section {
         return number(key, fallback, 1, 999_999_999);
     }
 
-    public int number(String key, int fallback, int least, int most) {
+    public int number(String key, int fallback, int min, int max) {
         return parsed(
                         key,
                         text -> Optional.of(text)
                                 .filter(digits -> digits.matches("\\d{1,9}"))
                                 .map(Integer::valueOf)
-                                .filter(number -> number >= least && number <= most),
-                        "a whole number from " + least + " to " + most)
+                                .filter(number -> number >= min && number <= max),
+                        "a whole number from " + min + " to " + max)
                 .orElse(fallback);
     }
 
@@ -186,7 +189,7 @@ public final class Section {
     public int size(String key, String fallback) {
         return parsed(
                         key,
-                        text -> Quantities.size(text).filter(size -> size <= LARGEST_SIZE),
+                        text -> Quantities.size(text).filter(size -> size <= MAX_SIZE),
                         "a size such as 10MB, up to 1GB")
                 .or(() -> Quantities.size(fallback))
                 .orElseThrow()
@@ -208,16 +211,16 @@ public final class Section {
                         .orElseThrow(() -> mistake(key, "must be " + expected + ", not " + Json.quote(text))));
     }
 
-    public Failure mistake(String key, String complaint) {
+    public Failure mistake(String key, String problem) {
         NodeTuple entry = entries.get(key);
-        return at(file, entry == null ? line : lineOf(entry.getKeyNode()), prefix + key + " " + complaint);
+        return failureAt(file, entry == null ? line : lineOf(entry.getKeyNode()), prefix + key + " " + problem);
     }
 
-    /** Call this once everything has been read. */
+    /** Throws if this section or a nested one has a key that was never read. Call it after reading all settings. */
     public void refuseUnknownKeys() {
         for (String key : keys()) {
-            if (!asked.contains(key)) {
-                throw mistake(key, "is an unknown key. " + Spelling.advice(key, asked));
+            if (!knownKeys.contains(key)) {
+                throw mistake(key, "is an unknown key. " + Spelling.advice(key, knownKeys));
             }
         }
         children.forEach(Section::refuseUnknownKeys);
@@ -225,7 +228,7 @@ public final class Section {
 
     private void add(NodeTuple entry) {
         if (!(entry.getKeyNode() instanceof ScalarNode key)) {
-            throw at(file, lineOf(entry.getKeyNode()), "a key must be a plain name");
+            throw failureAt(file, lineOf(entry.getKeyNode()), "a key must be a plain name");
         }
         if (entries.put(key.getValue(), entry) != null) {
             throw mistake(key.getValue(), "is given twice");
@@ -233,7 +236,7 @@ public final class Section {
     }
 
     private Optional<Node> node(String key) {
-        asked.add(key);
+        knownKeys.add(key);
         Optional<String> override = variables.override(prefix + key);
         if (override.isPresent()) {
             return override.map(text ->
@@ -262,14 +265,14 @@ public final class Section {
         if (!(node instanceof ScalarNode scalar)) {
             throw mistake(key, "must be a single value");
         }
-        return variables.expand(scalar.getValue(), complaint -> mistake(key, complaint));
+        return variables.expand(scalar.getValue(), problem -> mistake(key, problem));
     }
 
     private static int lineOf(Node node) {
         return node.getStartMark() == null ? 1 : node.getStartMark().getLine() + 1;
     }
 
-    private static Failure at(Path file, int line, String message) {
+    private static Failure failureAt(Path file, int line, String message) {
         return ErrorCode.SITE.failure(file + ":" + line + ": " + message);
     }
 }

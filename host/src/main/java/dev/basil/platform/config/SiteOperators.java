@@ -12,9 +12,9 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 
-/** The operators that a site defines under {@code operators}. */
+/** Reads the custom filter operators that a site defines under the key {@code operators}. */
 public final class SiteOperators {
-    private static final Map<String, DataType> VALUES = Map.of(
+    private static final Map<String, DataType> VALUE_TYPES = Map.of(
             "column",
             Template.OF_COLUMN,
             "text",
@@ -50,8 +50,8 @@ public final class SiteOperators {
     private static Template template(Section operator) {
         DataType value = operator.parsed(
                         "value",
-                        text -> Optional.ofNullable(VALUES.get(text)),
-                        "one of " + String.join(", ", new TreeSet<>(VALUES.keySet())))
+                        text -> Optional.ofNullable(VALUE_TYPES.get(text)),
+                        "one of " + String.join(", ", new TreeSet<>(VALUE_TYPES.keySet())))
                 .orElse(Template.OF_COLUMN);
         Optional<String> both = sql(operator, "sql");
         Map<String, String> sqlByDatabase = new HashMap<>();
@@ -74,14 +74,14 @@ public final class SiteOperators {
 
     private static Optional<String> sql(Section operator, String key) {
         return operator.text(key).map(sql -> {
-            String bare = QUOTED.matcher(sql).replaceAll("");
-            boolean quotesHole = QUOTED.matcher(sql)
+            String unquoted = QUOTED.matcher(sql).replaceAll("");
+            boolean quotesPlaceholder = QUOTED.matcher(sql)
                     .results()
                     .anyMatch(quoted -> quoted.group().matches("(?s).*\\{(column|value|srid|\\d)}.*"));
-            if (quotesHole
-                    || !bare.contains("{column}")
-                    || !bare.contains("{value}")
-                    || bare.replaceAll("\\{(column|value)}", "").matches("(?s).*([;{'\"]|--|/\\*).*")) {
+            if (quotesPlaceholder
+                    || !unquoted.contains("{column}")
+                    || !unquoted.contains("{value}")
+                    || unquoted.replaceAll("\\{(column|value)}", "").matches("(?s).*([;{'\"]|--|/\\*).*")) {
                 throw operator.mistake(
                         key,
                         "must be one condition with {column} and {value}, neither of them in quotes. The value is always bound.");

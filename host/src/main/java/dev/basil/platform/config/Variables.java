@@ -18,7 +18,9 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The process's environment, over what a {@code .env} file adds to it. */
+/**
+ * The variables that settings can refer to: the process's environment, which takes precedence over a {@code .env} file.
+ */
 public final class Variables {
     private static final Pattern REFERENCE = Pattern.compile("\\$(\\$)?\\{([A-Za-z_]\\w*)(?::-([^}]*))?}");
     private static final Pattern ASSIGNMENT = Pattern.compile(
@@ -39,7 +41,7 @@ public final class Variables {
         return new Variables(values, overrides);
     }
 
-    /** What a command has put in place of the setting with this key. */
+    /** Returns the value with which a command overrides the setting that has this key, if any. */
     Optional<String> override(String key) {
         return Optional.ofNullable(overrides.get(key));
     }

@@ -7,12 +7,12 @@ import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** One JSON object on one line for each event. */
+/** Formats each log event as one JSON object on one line. */
 final class JsonLayout extends LayoutBase<ILoggingEvent> {
-    private volatile Moment moment = new Moment(0, "");
+    private volatile FormattedTime lastTime = new FormattedTime(0, "");
 
-    /** Many lines share a millisecond, and spelling it is most of a line's cost. */
-    private record Moment(long millis, String text) {}
+    /** The last formatted time. Many lines share a millisecond, and formatting the time is most of a line's cost. */
+    private record FormattedTime(long millis, String text) {}
 
     @Override
     public String doLayout(ILoggingEvent event) {
@@ -22,7 +22,7 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
         return end(line, TextLayout.detail(event));
     }
 
-    /** The line for a request that has been answered. */
+    /** Returns the log line for a completed request. */
     String request(Trace trace, String detail) {
         StringBuilder line = begin(System.currentTimeMillis(), Level.INFO, trace);
         add(line, "method", trace.method());
@@ -36,10 +36,10 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
     }
 
     private StringBuilder begin(long millis, Level level, @Nullable Trace trace) {
-        Moment now = moment;
+        FormattedTime now = lastTime;
         if (now.millis() != millis) {
-            now = new Moment(millis, Instant.ofEpochMilli(millis).toString());
-            moment = now;
+            now = new FormattedTime(millis, Instant.ofEpochMilli(millis).toString());
+            lastTime = now;
         }
         StringBuilder line = new StringBuilder(256)
                 .append("{\"time\":\"")

@@ -8,27 +8,33 @@ import ch.qos.logback.core.UnsynchronizedAppenderBase;
 import dev.basil.util.concurrent.Threads;
 import java.time.Duration;
 
-/** Writes the log to standard error: at once, or when {@link #batch} has been called, from a thread of its own. */
+/**
+ * Writes the log to standard error. Lines are written immediately, or by a background thread once
+ * {@link #startBatching} has been called.
+ */
 final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
-    private static final Duration PAUSE = Duration.ofMillis(20);
+    private static final Duration FLUSH_INTERVAL = Duration.ofMillis(20);
 
-    /** If nothing reads the log, lines are dropped, so that requests need not wait for it. */
-    private static final int MOST_CHARACTERS = 8 << 20;
+    /** Lines beyond this backlog are dropped, so that requests do not block when nothing reads the log. */
+    private static final int MAX_PENDING_CHARACTERS = 8 << 20;
 
-    private final Object writing = new Object();
+    private final Object writeLock = new Object();
     private volatile Layout<ILoggingEvent> layout = new TextLayout();
     private volatile boolean batched;
     private StringBuilder pending = new StringBuilder();
 
-    boolean uses(Layout<ILoggingEvent> asked) {
-        return layout.equals(asked);
+    boolean uses(Layout<ILoggingEvent> candidate) {
+        return layout.equals(candidate);
     }
 
-    /** Closing the result writes what is still waiting, and goes back to lines of text. */
-    Threads.Running batch(Layout<ILoggingEvent> chosen) {
-        layout = chosen;
+    /**
+     * Starts writing in batches with the given layout. Closing the result flushes the pending lines and restores
+     * immediate output as text.
+     */
+    Threads.Running startBatching(Layout<ILoggingEvent> batchLayout) {
+        layout = batchLayout;
         batched = true;
-        Threads.Running writer = Threads.every(PAUSE, "basil-log", this::flush);
+        Threads.Running writer = Threads.every(FLUSH_INTERVAL, "basil-log", this::flush);
         return () -> {
             batched = false;
             layout = new TextLayout();
@@ -38,8 +44,8 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
     }
 
     private void flush() {
-        synchronized (writing) {
-            StringBuilder lines = take();
+        synchronized (writeLock) {
+            StringBuilder lines = takePending();
             if (!lines.isEmpty()) {
                 System.err.writeBytes(lines.toString().getBytes(UTF_8));
             }
@@ -51,7 +57,7 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
         add(layout.doLayout(event));
     }
 
-    /** Takes a line that has been laid out. */
+    /** Writes or queues a line that is already formatted. */
     void add(String line) {
         queue(line);
         if (!batched) {
@@ -60,12 +66,12 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
     }
 
     private synchronized void queue(String line) {
-        if (pending.length() < MOST_CHARACTERS) {
+        if (pending.length() < MAX_PENDING_CHARACTERS) {
             pending.append(line);
         }
     }
 
-    private synchronized StringBuilder take() {
+    private synchronized StringBuilder takePending() {
         StringBuilder lines = pending;
         pending = new StringBuilder(Math.min(lines.length(), 1 << 18));
         return lines;

@@ -6,19 +6,25 @@ import dev.basil.util.concurrent.Threads;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Sets the log up in code, which starts faster than reading a file would. */
+/** Configures logging in code, which starts faster than reading a configuration file. */
 public final class Logs {
     private static final LogOutput OUTPUT = new LogOutput();
     private static final JsonLayout JSON = new JsonLayout();
 
     private Logs() {}
 
-    /** Sets the log up for as long as a server runs. JSON is for programs to read, and is written in batches. */
+    /**
+     * Configures logging for a running server, until the result is closed. JSON is read by programs, so it is written
+     * in batches.
+     */
     public static Threads.Running serve(boolean json) {
-        return json ? OUTPUT.batch(JSON) : () -> {};
+        return json ? OUTPUT.startBatching(JSON) : () -> {};
     }
 
-    /** Logs a request that has been answered. In JSON that is most of the log, so it goes straight to the output. */
+    /**
+     * Logs a completed request. Such lines are most of a JSON log, so there they bypass the logger and go straight to
+     * the output.
+     */
     public static void request(Trace trace) {
         String statements = String.join("\n", trace.statements());
         if (OUTPUT.uses(JSON)) {
@@ -35,7 +41,7 @@ public final class Logs {
         }
     }
 
-    /** Sends the log to standard error. Libraries speak only of errors. */
+    /** Sends the log to standard error. Libraries log only their errors. */
     public static void start() {
         System.setProperty("org.jboss.logging.provider", "slf4j");
         LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
@@ -46,7 +52,7 @@ public final class Logs {
         context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.ERROR);
         context.getLogger("dev.basil").setLevel(Level.INFO);
         context.getLogger("script").setLevel(Level.DEBUG);
-        // What it has to say comes as a failure too.
+        // Flyway also throws the errors that it logs, so they would be reported twice.
         context.getLogger("org.flywaydb").setLevel(Level.OFF);
     }
 }

@@ -10,17 +10,17 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What one request did. While it is current on a thread, that thread's log lines bear its id. */
+/** Records what one request did. While a trace is current on a thread, that thread's log lines carry its id. */
 public final class Trace implements AutoCloseable {
     private static final ThreadLocal<Trace> CURRENT = new ThreadLocal<>();
-    private static final int MOST_LINES = 50;
-    private static final int LONGEST_LINE = 2000;
+    private static final int MAX_LINES = 50;
+    private static final int MAX_LINE_LENGTH = 2000;
 
     private final String id;
     private final String method;
     private final String path;
     private final long startedAt = System.currentTimeMillis();
-    private final long start = System.nanoTime();
+    private final long startNanos = System.nanoTime();
     private final List<String> console = new ArrayList<>();
     private final List<String> statements = new ArrayList<>();
     private String route = "";
@@ -33,15 +33,15 @@ public final class Trace implements AutoCloseable {
     private Trace(String id, String method, String path) {
         this.id = id;
         this.method = method;
-        this.path = cut(path);
+        this.path = truncate(path);
     }
 
-    /** The path has no query, since that may hold a secret. */
+    /** Starts a trace and makes it current. The path must not include the query string, which may hold a secret. */
     public static Trace begin(String id, String method, String path) {
         return new Trace(id, method, path).resume();
     }
 
-    /** Makes it current again, on this thread. */
+    /** Makes this trace current on the calling thread. */
     public Trace resume() {
         CURRENT.set(this);
         return this;
@@ -60,23 +60,23 @@ public final class Trace implements AutoCloseable {
     }
 
     public void logged(String line) {
-        if (console.size() < MOST_LINES) {
-            console.add(cut(line));
+        if (console.size() < MAX_LINES) {
+            console.add(truncate(line));
         }
     }
 
-    /** Counts a statement, and keeps its text unless that is null. */
-    public void ran(@Nullable String sql, long took) {
+    /** Counts a SQL statement and its duration, and keeps its text unless {@code sql} is null. */
+    public void ran(@Nullable String sql, long elapsedNanos) {
         statementCount++;
-        databaseNanos += took;
-        if (sql != null && statements.size() < MOST_LINES) {
-            statements.add(millis(took) + " ms  " + cut(sql));
+        databaseNanos += elapsedNanos;
+        if (sql != null && statements.size() < MAX_LINES) {
+            statements.add(millis(elapsedNanos) + " ms  " + truncate(sql));
         }
     }
 
-    public void answered(int with) {
-        status = with;
-        nanos = System.nanoTime() - start;
+    public void answered(int responseStatus) {
+        status = responseStatus;
+        nanos = System.nanoTime() - startNanos;
     }
 
     public String id() {
@@ -91,12 +91,12 @@ public final class Trace implements AutoCloseable {
         return path;
     }
 
-    /** Empty if no route matched. */
+    /** Returns the pattern of the matched route, or an empty string if none matched. */
     public String route() {
         return route;
     }
 
-    /** Zero until it is answered. */
+    /** Returns the response's status, or zero until the request has been answered. */
     public int status() {
         return status;
     }
@@ -137,7 +137,7 @@ public final class Trace implements AutoCloseable {
         CURRENT.set(null);
     }
 
-    private static String cut(String text) {
-        return text.length() > LONGEST_LINE ? text.substring(0, LONGEST_LINE) + "..." : text;
+    private static String truncate(String text) {
+        return text.length() > MAX_LINE_LENGTH ? text.substring(0, MAX_LINE_LENGTH) + "..." : text;
     }
 }

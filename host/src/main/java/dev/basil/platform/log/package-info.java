@@ -1,6 +1,6 @@
 /**
- * The log's format.
- * Whatever a client or script puts in a message stays on that message's line.
+ * Log formats, log output and request traces. Line breaks in a message are escaped, so a client or script cannot forge
+ * a log line.
  */
 @NullMarked
 package dev.basil.platform.log;
