@@ -7,7 +7,7 @@ import { mark } from "./mark.js";
 /** @typedef {string | { name: string, hash?: Algorithm }} Algorithm */
 
 const HASHES = ["SHA-1", "SHA-256", "SHA-384", "SHA-512"];
-const MOST_RANDOM_BYTES = 65536;
+const MAX_RANDOM_BYTES = 65536;
 
 /** @type {ReturnType<typeof mark<string>>} */
 const secret = mark();
@@ -76,8 +76,8 @@ export const crypto = Object.freeze({
   getRandomValues(array) {
     if (!ArrayBuffer.isView(array) || /Float|DataView/.test(array.constructor.name))
       throw new DOMException("getRandomValues takes an array of integers, such as a Uint8Array", "TypeMismatchError");
-    if (array.byteLength > MOST_RANDOM_BYTES)
-      throw new DOMException(`getRandomValues fills at most ${MOST_RANDOM_BYTES} bytes`, "QuotaExceededError");
+    if (array.byteLength > MAX_RANDOM_BYTES)
+      throw new DOMException(`getRandomValues fills at most ${MAX_RANDOM_BYTES} bytes`, "QuotaExceededError");
     new Uint8Array(array.buffer, array.byteOffset, array.byteLength).set(toBytes(host.random(array.byteLength)));
     return array;
   },

@@ -5,7 +5,7 @@ import { fromBytes, toBytes } from "./json.js";
 import { Headers, URLSearchParams } from "./pairs.js";
 import { URL } from "./url.js";
 
-const MOST_REDIRECTS = 20;
+const MAX_REDIRECTS = 20;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const CREDENTIALS = ["authorization", "cookie", "proxy-authorization"];
 
@@ -139,12 +139,12 @@ export async function fetch(address, init = {}) {
   if (outgoing.body !== null && /^(GET|HEAD)$/i.test(method))
     throw new TypeError(`A ${method} has no body; give fetch a method`);
   const start = Date.now();
-  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const response = await exchange(outgoing, init, hops && Date.now() - start);
     const location = REDIRECTS.includes(response.status) ? response.headers.get("location") : null;
     if (location === null || redirect === "manual") return Object.assign(response, { redirected: hops > 0 });
     if (redirect === "error") throw new TypeError(`fetch of ${outgoing.url.origin} failed: it redirects`);
     outgoing = redirected(outgoing, response.status, new URL(location, outgoing.url));
   }
-  throw new TypeError(`fetch of ${outgoing.url.origin} failed: it redirects more than ${MOST_REDIRECTS} times`);
+  throw new TypeError(`fetch of ${outgoing.url.origin} failed: it redirects more than ${MAX_REDIRECTS} times`);
 }

@@ -1,5 +1,5 @@
 const DEEPEST = 6;
-const MOST_ITEMS = 100;
+const MAX_ITEMS = 100;
 
 /**
  * Formats any value as one line of text for the log.
@@ -21,7 +21,7 @@ export function inspect(value, around = []) {
   const isList = Array.isArray(value) || value instanceof Set || value instanceof Map || value instanceof Uint8Array;
   /** @type {any[]} */
   const items = isList ? [...value] : Object.entries(value);
-  const shown = items.slice(0, MOST_ITEMS).map((item) => (isList ? inner(item) : `${item[0]}: ${inner(item[1])}`));
-  if (items.length > MOST_ITEMS) shown.push(`... ${items.length - MOST_ITEMS} more`);
+  const shown = items.slice(0, MAX_ITEMS).map((item) => (isList ? inner(item) : `${item[0]}: ${inner(item[1])}`));
+  if (items.length > MAX_ITEMS) shown.push(`... ${items.length - MAX_ITEMS} more`);
   return isList ? `[${shown.join(", ")}]` : `{ ${shown.join(", ")} }`;
 }

@@ -73,7 +73,7 @@ public record Document(String column, Definition shape, Map<String, Table> parts
                     type.is(DataType.Kind.ARRAY) ? DataType.JSONB : type.is(DataType.Kind.ANY) ? DataType.TEXT : type,
                     true,
                     null,
-                    Column.Source.DRAWN);
+                    Column.Source.EXTRACTED);
         });
     }
 

@@ -60,7 +60,7 @@ public record KeyColumns(Table table, List<String> columns) {
      * Returns whether a key column is a PostgreSQL domain with a custom JSON representation. If so, only the database
      * can tell whether two keys are equal.
      */
-    public boolean areRepresented() {
+    public boolean hasCustomRepresentation() {
         return columns.stream()
                 .anyMatch(column -> table.column(column).type().conversions().fromJson() != null);
     }
@@ -71,7 +71,7 @@ public record KeyColumns(Table table, List<String> columns) {
 
     /** Returns whether the row has a key that can be looked up. An invalid key is left for validation to report. */
     public boolean areValidIn(JsonNode row) {
-        if (areRepresented()) {
+        if (hasCustomRepresentation()) {
             return areIn(row);
         }
         try {

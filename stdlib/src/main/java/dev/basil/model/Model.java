@@ -72,8 +72,10 @@ public final class Model {
                 : new Model(
                         catalog,
                         declarations.stream()
-                                .map(declaration ->
-                                        published.contains(table(declaration.name()).qualifiedName()) ? declaration.publishing() : declaration)
+                                .map(declaration -> published.contains(
+                                                table(declaration.name()).qualifiedName())
+                                        ? declaration.publishing()
+                                        : declaration)
                                 .toList());
     }
 

@@ -81,7 +81,8 @@ public record Table(
                 .orElseThrow(() -> ErrorCode.SITE.failure("Table \"" + declaration.name() + "\" has no column \"" + name
                         + "\". " + Spelling.advice(name, relation.columnNames())));
         TableOptions options = declaration.options();
-        Definition fullDefinition = declaration.definition() != null ? declaration.definition() : refined(relation, declaration);
+        Definition fullDefinition =
+                declaration.definition() != null ? declaration.definition() : refined(relation, declaration);
         List<Field> fields = fullDefinition.fields().values().stream()
                 .filter(field -> !(declaration.hidesDeletion() && field.name().equals(options.softDelete())))
                 .map(field -> field.name().equals(options.softDelete()) ? field.withReadOnly(true) : field)

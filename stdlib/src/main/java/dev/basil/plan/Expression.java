@@ -45,9 +45,10 @@ public sealed interface Expression {
      * A placeholder in a cached plan, whose value is bound each time the statement runs.
      *
      * @param source the slot or claim that supplies the value
-     * @param immaterial whether the database can use the same indexes whatever the value is
+     * @param sameIndexesForAnyValue whether the database can use the same indexes whatever the value is
      */
-    record Parameter(Operand source, Operator operator, DataType type, boolean immaterial) implements Expression {}
+    record Parameter(Operand source, Operator operator, DataType type, boolean sameIndexesForAnyValue)
+            implements Expression {}
 
     /** A column's default, as the value of an assignment. */
     record Default(Column column) implements Expression {

@@ -90,7 +90,9 @@ final class FilterPlanner {
                 ? planner.related(related, scope, this)
                 : planner.exists((Condition.Exists) condition, scope, this);
         // In a cached plan the claims are parameters, and that plan is not used for a caller who lacks one.
-        return negated && planner.parameters() == null && values.lacksClaimOf(condition) ? missingClaimFilter() : exists;
+        return negated && planner.parameters() == null && values.lacksClaimOf(condition)
+                ? missingClaimFilter()
+                : exists;
     }
 
     /**

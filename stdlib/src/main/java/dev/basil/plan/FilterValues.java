@@ -46,7 +46,7 @@ final class FilterValues {
             return new Expression.Literal(likePattern(literal.text()), type);
         }
         if (zone != null && literal.text() != null && type.is(DataType.Kind.TIMESTAMPTZ)) {
-            return new Expression.Literal(Timestamps.anchored(literal.text(), zone), type);
+            return new Expression.Literal(Timestamps.assumeZone(literal.text(), zone), type);
         }
         QualifiedName fromText = type.conversions().fromText();
         return fromText == null

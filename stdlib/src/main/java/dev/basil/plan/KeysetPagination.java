@@ -34,7 +34,7 @@ public final class KeysetPagination {
      * Returns the output keys that hold each row's sort values, or empty unless all of those values are outputs. When
      * they are, they need not be selected a second time for the cursor.
      */
-    public static Optional<List<String>> shownAs(ReadPlan plan) {
+    public static Optional<List<String>> sortOutputKeys(ReadPlan plan) {
         List<String> keys = new ArrayList<>();
         for (Sort sort : plan.order()) {
             plan.outputs().stream()

@@ -74,7 +74,7 @@ public final class LinkResolver {
                                 part.getValue().qualifiedName(),
                                 requireNonNull(origin.definition().fields().get(part.getKey()))
                                                 .type()
-                                        instanceof FieldType.Shape),
+                                        instanceof FieldType.ObjectOf),
                         origin.visibility().bypassesRules() ? part.getValue().bypassingRules() : part.getValue(),
                         null));
         return Stream.concat(
@@ -94,7 +94,7 @@ public final class LinkResolver {
      * Opens a junction table for the action. If it is a resource, its gates and scope apply. Otherwise it is treated as
      * a part of the parent.
      */
-    public Table through(Relationship.Junction junction, Action action) {
+    public Table openJunction(Relationship.Junction junction, Action action) {
         List<Resource> resources = model.resources().stream()
                 .filter(resource -> resource.table().qualifiedName().equals(junction.table()))
                 .toList();

@@ -35,7 +35,8 @@ public final class Parameters {
      *
      * @throws Failure if a value is invalid
      */
-    public Optional<Function<Expression.Parameter, Expression.Literal>> given(ExtractedValues extracted, Viewer viewer) {
+    public Optional<Function<Expression.Parameter, Expression.Literal>> given(
+            ExtractedValues extracted, Viewer viewer) {
         List<Expression.Literal> literals = new ArrayList<>(placeholders.size());
         for (Expression.Parameter parameter : placeholders) {
             Operand operand = parameter.source() instanceof Operand.Slot slot
@@ -69,10 +70,11 @@ public final class Parameters {
                 || test.operand() instanceof Operand.Items) {
             throw notCacheable();
         }
-        boolean immaterial = test.operator() == Operator.EQ
+        boolean sameIndexesForAnyValue = test.operator() == Operator.EQ
                 && !relation.view()
                 && relation.indexes().stream().noneMatch(Relation.Index::partial);
-        Expression.Parameter parameter = new Expression.Parameter(test.operand(), test.operator(), type, immaterial);
+        Expression.Parameter parameter =
+                new Expression.Parameter(test.operand(), test.operator(), type, sameIndexesForAnyValue);
         placeholders.add(parameter);
         return parameter;
     }

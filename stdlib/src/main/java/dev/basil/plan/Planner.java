@@ -64,13 +64,13 @@ public final class Planner {
      * Plans a read of the rows on which the viewer may perform the action, with every column as stored. No field rule
      * masks these outputs, so they must not be shown to the viewer.
      */
-    public ReadPlan stored(Table table, Action action, Condition where) {
+    public ReadPlan readUnmasked(Table table, Action action, Condition where) {
         TableScope scope = open(table, null);
         List<ReadPlan.Output> outputs = table.relation().columnNames().stream()
                 .map(scope::stored)
                 .map(value -> new ReadPlan.Output(
                         value.column().name(),
-                        value.type().travelsAsText() ? new Expression.Cast(value, DataType.TEXT) : value))
+                        value.type().mustReadAsText() ? new Expression.Cast(value, DataType.TEXT) : value))
                 .toList();
         List<ReadPlan.Sort> order = table.key().stream()
                 .map(name -> new ReadPlan.Sort(scope.stored(name), false, false, false))
@@ -90,7 +90,7 @@ public final class Planner {
      * Plans a query that evaluates the site's conditions on each given row. Each output is named by its condition's
      * index.
      */
-    public ReadPlan verdicts(Table table, Source.Given rows, List<Condition> conditions) {
+    public ReadPlan evaluateConditions(Table table, Source.Given rows, List<Condition> conditions) {
         TableScope scope = open(table, null);
         List<Filter> filters = conditions.stream()
                 .map(condition -> rules.trusted(scope, condition))
@@ -131,7 +131,7 @@ public final class Planner {
         Filter where = visible(scope).and(outer.within(scope).plan(related.condition()));
         return new Filter.Exists(
                 follow(parent, link, scope, Query.ALL.withSelect(List.of()), where)
-                        .bare(),
+                        .rowsOnly(),
                 outer.isTrusted());
     }
 
@@ -149,7 +149,7 @@ public final class Planner {
             TableScope through = open(
                     scope.outer() != null && scope.table().visibility().bypassesRules()
                             ? model.find(junction.table()).orElseThrow().bypassingRules()
-                            : links().through(junction, Action.READ),
+                            : links().openJunction(junction, Action.READ),
                     null);
             Filter toTarget = joined(
                     through,
@@ -189,7 +189,7 @@ public final class Planner {
     }
 
     static Filter anyRowOf(ReadPlan plan) {
-        return new Filter.Exists(plan.bare().withWindow(plan.window()), false);
+        return new Filter.Exists(plan.rowsOnly().withWindow(plan.window()), false);
     }
 
     TableScope open(Table table, @Nullable TableScope outer) {
@@ -224,7 +224,7 @@ public final class Planner {
         if (!table.visibility().bypassesRules()) {
             named.add(table.qualifiedName());
         }
-        mayReadOtherTables |= table.relation().view() || model.catalog().isExtended(table.qualifiedName());
+        mayReadOtherTables |= table.relation().view() || model.catalog().hasRowFunctions(table.qualifiedName());
         return rules.masked(new TableScope(
                 this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, TableScope.Masks.NONE));
     }

@@ -46,12 +46,12 @@ public record ReadPlan(
     }
 
     /** Returns the plan without its outputs, order and paging, for counting rows or testing that one exists. */
-    public ReadPlan bare() {
+    public ReadPlan rowsOnly() {
         return new ReadPlan(source, alias, joins, where, List.of(), List.of(), Window.ALL, List.of());
     }
 
     /** Returns a plan for every row or group that matches, ignoring paging. */
     public ReadPlan unpaged() {
-        return isGrouped() ? bare().withOutputs(outputs) : bare();
+        return isGrouped() ? rowsOnly().withOutputs(outputs) : rowsOnly();
     }
 }

@@ -27,21 +27,21 @@ public final class SemiJoins {
     private SemiJoins() {}
 
     /** Returns the WHERE filter with the IN tests added. It is unchanged if it already finds rows by primary key. */
-    public static Filter added(Source source, String alias, Filter where) {
+    public static Filter addTo(Source source, String alias, Filter where) {
         return source instanceof Source.Stored stored && !isFoundByKey(stored.relation(), alias, where)
-                ? added(alias, where)
+                ? addTo(alias, where)
                 : where;
     }
 
     /** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
-    private static Filter added(String alias, Filter filter) {
+    private static Filter addTo(String alias, Filter filter) {
         if (filter instanceof Filter.And and) {
             return Filter.allOf(
-                    and.filters().stream().map(part -> added(alias, part)).toList());
+                    and.filters().stream().map(part -> addTo(alias, part)).toList());
         }
         if (filter instanceof Filter.Or or) {
             return new Filter.Or(
-                    or.filters().stream().map(part -> added(alias, part)).toList());
+                    or.filters().stream().map(part -> addTo(alias, part)).toList());
         }
         return filter instanceof Filter.Exists exists && exists.selective()
                 ? uncorrelated(alias, exists.plan()).map(in -> in.and(filter)).orElse(filter)

@@ -108,7 +108,7 @@ final class SortPlanner {
 
     private static Expression valueOf(ReadPlan plan, Expression value) {
         return new Expression.Nested(
-                plan.bare().withOutputs(List.of(new Output("value", value))), Expression.Nested.Shape.VALUE);
+                plan.rowsOnly().withOutputs(List.of(new Output("value", value))), Expression.Nested.Shape.VALUE);
     }
 
     private boolean isNullable(Expression value) {

@@ -112,7 +112,8 @@ final class ExtensionOperators {
         return Stream.of(
                 filterOperator("similar", "pg_trgm", TEXT, postgres(text, "{column} % CAST({1} AS text)")),
                 filterOperator("word_similar", "pg_trgm", TEXT, postgres(text, "{column} %> CAST({1} AS text)")),
-                distanceOperator("trgm_distance", "pg_trgm", DataType.TEXT, postgres(text, "{column} <-> CAST({1} AS text)")));
+                distanceOperator(
+                        "trgm_distance", "pg_trgm", DataType.TEXT, postgres(text, "{column} <-> CAST({1} AS text)")));
     }
 
     private static Stream<Operator> geometries() {
@@ -174,7 +175,10 @@ final class ExtensionOperators {
     }
 
     private static Form[] spatial(String sql) {
-        return new Form[] {postgres(GEOMETRY, sql.replace("%s", GEOMETRY_OPERAND)), postgres(GEOGRAPHY, sql.replace("%s", GEOGRAPHY_OPERAND))};
+        return new Form[] {
+            postgres(GEOMETRY, sql.replace("%s", GEOMETRY_OPERAND)),
+            postgres(GEOGRAPHY, sql.replace("%s", GEOGRAPHY_OPERAND))
+        };
     }
 
     private static Form postgres(Predicate<DataType> fits, String sql) {
@@ -185,7 +189,8 @@ final class ExtensionOperators {
         return new Form(fits, Map.of(Form.POSTGRES, postgres, Form.SQLITE, sqlite));
     }
 
-    private static Operator filterOperator(String word, @Nullable String extension, List<DataType> values, Form... forms) {
+    private static Operator filterOperator(
+            String word, @Nullable String extension, List<DataType> values, Form... forms) {
         return new Operator(word, new Template(extension, values, false, List.of(forms)));
     }
 

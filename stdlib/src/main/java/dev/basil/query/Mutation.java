@@ -16,8 +16,8 @@ public sealed interface Mutation {
         }
     }
 
-    /** Deletes rows. A table with soft deletion only marks them as deleted, unless {@code forGood} is set. */
-    record Delete(Condition where, boolean forGood) implements Mutation {}
+    /** Deletes rows. A table with soft deletion only marks them as deleted, unless {@code permanent} is set. */
+    record Delete(Condition where, boolean permanent) implements Mutation {}
 
     /** Restores soft-deleted rows. */
     record Restore(Condition where) implements Mutation {}

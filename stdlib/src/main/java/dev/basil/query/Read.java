@@ -54,7 +54,8 @@ public record Read(
 
         public static Cursor decode(String text) {
             try {
-                JsonNode json = Json.parse(Base64.getUrlDecoder().decode(text.length() > MAX_ENCODED_LENGTH ? "" : text));
+                JsonNode json =
+                        Json.parse(Base64.getUrlDecoder().decode(text.length() > MAX_ENCODED_LENGTH ? "" : text));
                 if (json.path(0).isIntegralNumber()
                         && json.path(0).canConvertToInt()
                         && json.path(0).intValue() >= 0

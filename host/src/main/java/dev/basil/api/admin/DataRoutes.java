@@ -34,7 +34,11 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                 AdminRoutes.route("tables", Map.of("GET", this::tables)),
                 AdminRoutes.route(
                         "tables/[table]/rows",
-                        Map.of("GET", tableHandler(TableEndpoints::list), "POST", tableHandler(TableEndpoints::create))),
+                        Map.of(
+                                "GET",
+                                tableHandler(TableEndpoints::list),
+                                "POST",
+                                tableHandler(TableEndpoints::create))),
                 AdminRoutes.route(
                         "tables/[table]/rows/:id",
                         Map.of(
@@ -55,10 +59,15 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                                                         .requireSoftDelete("deleted")
                                                         .withDeletedRows(RowVisibility.Deleted.ONLY))
                                         .list())),
-                AdminRoutes.route("tables/[table]/deleted/:id/restore", Map.of("POST", tableHandler(TableEndpoints::restore))),
+                AdminRoutes.route(
+                        "tables/[table]/deleted/:id/restore", Map.of("POST", tableHandler(TableEndpoints::restore))),
                 AdminRoutes.route(
                         "tables/[table]/csv",
-                        Map.of("GET", tableHandler(TableEndpoints::exportCsv), "POST", tableHandler(TableEndpoints::importCsv))));
+                        Map.of(
+                                "GET",
+                                tableHandler(TableEndpoints::exportCsv),
+                                "POST",
+                                tableHandler(TableEndpoints::importCsv))));
     }
 
     private Route.Handler tableHandler(Function<TableEndpoints, Response> action) {
@@ -99,7 +108,7 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                 .put("audit", table.options().audit());
         json.put(
                 "path",
-                sites.orBare().router().routes().stream()
+                sites.orBuiltInOnly().router().routes().stream()
                         .filter(route -> route.path().matches("(?!/rest/v1/)[^:\\[]*")
                                 && route.endpoint("GET")
                                         .map(Route.Endpoint::resource)

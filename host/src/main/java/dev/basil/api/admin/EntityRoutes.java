@@ -134,9 +134,9 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
     }
 
     /**
- * Applies a change, and refuses it if it breaks a rule. Every table's rules are checked, because any may refer to this
- * entity's fields. A rule that was already broken does not block the change.
- */
+     * Applies a change, and refuses it if it breaks a rule. Every table's rules are checked, because any may refer to this
+     * entity's fields. A rule that was already broken does not block the change.
+     */
     private void change(Call call, Consumer<Entities> change) {
         Set<String> brokenBefore = new HashSet<>();
         sites.change(

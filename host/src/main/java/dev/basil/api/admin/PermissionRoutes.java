@@ -61,7 +61,7 @@ record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
         JsonNode body = call.request().body().data();
         return preconditions.tagged(201, writing(call, model -> {
             ObjectNode definition = permissions.verified(call.session(), model, body);
-            preconditions.checkDocument(NOUN, permissions.counterpart(call.session(), definition));
+            preconditions.checkDocument(NOUN, permissions.findSameTarget(call.session(), definition));
             return permissions.put(call.session(), null, definition);
         }));
     }
@@ -81,9 +81,9 @@ record PermissionRoutes(LiveSite sites, StoredPermissions permissions) {
                     call.session(),
                     model,
                     body instanceof ObjectNode changes ? kept.apply(stored).setAll(changes) : body);
-            if (preconditions.areAsked()
+            if (preconditions.arePresent()
                     && permissions
-                            .counterpart(call.session(), definition)
+                            .findSameTarget(call.session(), definition)
                             .filter(other -> !other.path("id").asText().equals(id))
                             .isPresent()) {
                 throw ErrorCode.CONFLICT.failure(

@@ -43,7 +43,7 @@ record StatusRoutes(Mode mode, LiveSite sites, RecentRequests requests) {
 
     private Response list() {
         ArrayNode routes = Json.array();
-        for (Route route : sites.orBare().router().routes()) {
+        for (Route route : sites.orBuiltInOnly().router().routes()) {
             route.methods()
                     .forEach(method -> routes.addObject()
                             .put("method", method)

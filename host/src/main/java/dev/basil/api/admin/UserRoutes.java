@@ -64,7 +64,8 @@ record UserRoutes(SystemTableLists systemTables, Tokens tokens) {
                 Json.object()
                         .put(
                                 "access_token",
-                                tokens.sign(account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), IMPERSONATION_LIFETIME))
+                                tokens.sign(
+                                        account.tokenClaims().put(Tokens.SIGN_IN_CLAIM, ""), IMPERSONATION_LIFETIME))
                         .put("expires_in", IMPERSONATION_LIFETIME.toSeconds()));
     }
 

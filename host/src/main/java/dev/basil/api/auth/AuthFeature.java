@@ -37,13 +37,16 @@ public final class AuthFeature implements Feature {
 
     @Override
     public List<Route> routes() {
-        return Stream.of(List.of(setup.route()), new AuthRoutes(signInService).routes(), new SupabaseRoutes(signInService).routes())
+        return Stream.of(
+                        List.of(setup.route()),
+                        new AuthRoutes(signInService).routes(),
+                        new SupabaseRoutes(signInService).routes())
                 .flatMap(List::stream)
                 .toList();
     }
 
     /** Returns the path of a new link that creates the first admin, or empty if an admin exists. */
-    public Optional<String> offerSetup(Session session) {
+    public Optional<String> createSetupLink(Session session) {
         return setup.createLink(session);
     }
 }

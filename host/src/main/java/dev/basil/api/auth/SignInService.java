@@ -121,7 +121,8 @@ final class SignInService {
         return withRateLimit(call, "refresh", limits.of(limits.standard(), counted.role()), counted, handler);
     }
 
-    private Response withRateLimit(Call call, String kind, @Nullable Quota limit, Caller counted, Supplier<Response> handler) {
+    private Response withRateLimit(
+            Call call, String kind, @Nullable Quota limit, Caller counted, Supplier<Response> handler) {
         return limit == null
                 ? handler.get()
                 : limiter.take(sourceOf(kind), limit, counted, call.request().ip())

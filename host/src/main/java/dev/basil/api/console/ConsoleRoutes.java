@@ -48,6 +48,8 @@ final class ConsoleRoutes {
         Response response = call.request().header("If-None-Match").orElse("").contains(tag)
                 ? Response.empty(304)
                 : Response.of(200, FileTypes.of(resource), content);
-        return response.with("ETag", tag).with("Cache-Control", "no-cache").with("Content-Security-Policy", CONTENT_SECURITY_POLICY);
+        return response.with("ETag", tag)
+                .with("Cache-Control", "no-cache")
+                .with("Content-Security-Policy", CONTENT_SECURITY_POLICY);
     }
 }

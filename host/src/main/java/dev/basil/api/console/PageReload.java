@@ -52,7 +52,7 @@ public final class PageReload implements Feature, AutoCloseable {
      * Adds the reload script to an HTML page that a browser has navigated to, and returns any other response unchanged.
      * The page must not be cached, because the script's URL holds the current version of the files.
      */
-    public Response watched(Request request, Response response) {
+    public Response withReloadScript(Request request, Response response) {
         if (!enabled
                 || !request.lists("Accept", "text/html")
                 || response.status() != 200

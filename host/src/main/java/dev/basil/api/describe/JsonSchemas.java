@@ -67,7 +67,7 @@ final class JsonSchemas {
             choice.values().forEach(schema.putArray("enum")::add);
         } else if (type instanceof FieldType.ListOf list) {
             return arrayOf(list.element() == null ? Json.object() : of(list.element(), false, use));
-        } else if (type instanceof FieldType.Shape shape) {
+        } else if (type instanceof FieldType.ObjectOf shape) {
             // A nested object is always replaced as a whole, so even an update must give its required fields.
             return object(shape.definition().fields().values().stream(), use == Use.READ ? use : Use.CREATE);
         } else if (type == FieldType.Plain.EMAIL || type == FieldType.Plain.URL) {

@@ -127,7 +127,8 @@ public final class OpenApi {
         operation.response(200, "What the handler returns", description.many() ? JsonSchemas.arrayOf(result) : result);
     }
 
-    private static void addSecurityAndErrors(Operation operation, Route route, String method, Gate gate, JsonNode error) {
+    private static void addSecurityAndErrors(
+            Operation operation, Route route, String method, Gate gate, JsonNode error) {
         operation.response(400, "The request is not valid", error);
         ArrayNode security = operation.json().putArray("security");
         if (gate.open()) {

@@ -86,7 +86,8 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
         operation.sharedParameters("or", "and");
         fields(Use.READ)
                 .map(Field::name)
-                .filter(name -> !RESERVED_PARAMS.contains(name) && !resource.params().containsKey(name))
+                .filter(name ->
+                        !RESERVED_PARAMS.contains(name) && !resource.params().containsKey(name))
                 .forEach(name -> operation
                         .parameter("query", name, JsonSchemas.text(), false)
                         .put("description", "A filter, such as eq.1, in.(1,2), ilike.*a* or is.null"));
@@ -123,11 +124,12 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
     /** Returns a document's field with its nested objects reduced to the fields that the viewer may read. */
     private static Field withReadableFields(Field field, Table part, Viewer viewer) {
         if (field.type() instanceof FieldType.ListOf list) {
-            return field.withType(new FieldType.ListOf(withReadableFields(requireNonNull(list.element()), part, viewer)));
+            return field.withType(
+                    new FieldType.ListOf(withReadableFields(requireNonNull(list.element()), part, viewer)));
         }
         Map<String, Field> shown = new LinkedHashMap<>();
         visible(part, viewer, Use.READ).forEach(inner -> shown.put(inner.name(), inner));
-        return field.withType(new FieldType.Shape(new Definition(part.name(), shown)));
+        return field.withType(new FieldType.ObjectOf(new Definition(part.name(), shown)));
     }
 
     private static JsonNode oneOrMany(JsonNode schema) {

@@ -161,19 +161,19 @@ public final class TypeScript {
     }
 
     private static boolean isNullable(Table table, Field field) {
-        return table.column(field.name()).nullable() && !field.required() && !field.isStamped();
+        return table.column(field.name()).nullable() && !field.required() && !field.isAutoTimestamp();
     }
 
     private static String type(Table table, Field field) {
         Table part = table.parts().get(field.name());
         String type = part == null
                 ? type(field.type())
-                : field.type() instanceof FieldType.Shape ? row(part) : "Array<" + row(part) + ">";
+                : field.type() instanceof FieldType.ObjectOf ? row(part) : "Array<" + row(part) + ">";
         return type + (isNullable(table, field) ? " | null" : "");
     }
 
     private static String type(FieldType type) {
-        if (type instanceof FieldType.Shape shape) {
+        if (type instanceof FieldType.ObjectOf shape) {
             return object(shape.definition().fields().values().stream()
                     .map(field -> field.isOptional()
                             ? optional(field.name(), type(field.type()) + " | null")

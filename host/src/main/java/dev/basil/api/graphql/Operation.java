@@ -70,7 +70,8 @@ final class Operation {
         if (kind.action == Action.READ) {
             page = service.read(
                     resource,
-                    argumentReader.applyArguments(requireNonNull(selected), tableType, arguments)
+                    argumentReader
+                            .applyArguments(requireNonNull(selected), tableType, arguments)
                             .narrowed(id));
         } else {
             Condition where = id.and(argumentReader.where(tableType, arguments.path("where")));

@@ -36,7 +36,8 @@ final class SchemaScanner {
     private static final Pattern RESERVED_TYPE_NAMES = Pattern.compile(
             "(Query|Mutation|Subscription|Int|Float|String|Boolean|ID|JSON|Direction|Distance|WriteMode)|.*(Where|Order|Input|Aggregate|Sums|Extremes|Filter|ById)|Many[A-Z].*");
 
-    private static final Set<String> RESERVED_FIELD_NAMES = Set.of("_and", "_or", "_not", "_delete", ArgumentReader.DISTANCE);
+    private static final Set<String> RESERVED_FIELD_NAMES =
+            Set.of("_and", "_or", "_not", "_delete", ArgumentReader.DISTANCE);
 
     private final Viewer viewer;
     private final LinkResolver links;

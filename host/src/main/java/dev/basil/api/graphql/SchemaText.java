@@ -73,7 +73,9 @@ final class SchemaText {
                         ? listArguments(name)
                         : kind == RootField.Kind.AGGREGATE
                                 ? "where: " + name + "Where"
-                                : kind.returnsList() && kind.action != Action.CREATE ? "where: " + name + "Where!" : null,
+                                : kind.returnsList() && kind.action != Action.CREATE
+                                        ? "where: " + name + "Where!"
+                                        : null,
                 kind == RootField.Kind.CREATE_MANY
                         ? "data: [" + name + "Input!]!"
                         : kind.takesData() ? "data: " + name + "Input!" : null);
@@ -123,7 +125,8 @@ final class SchemaText {
                                 Stream.of(ArgumentReader.DISTANCE + ": Distance"))
                         .flatMap(members -> members));
         List<String> functions = new ArrayList<>(List.of("count: Int!"));
-        List<String> sums = members(columnsMatching(tableType, type -> type.kind().isNumber()), type -> "Float")
+        List<String> sums = members(
+                        columnsMatching(tableType, type -> type.kind().isNumber()), type -> "Float")
                 .toList();
         List<String> extremes = members(
                         columnsMatching(
@@ -176,7 +179,8 @@ final class SchemaText {
             String stem = type.is(DataType.Kind.TEXT) || !scalarType.matches("String|JSON")
                     ? scalarType.replaceFirst("^\\[+(\\w+).*", "$1List")
                     : type.kind().name();
-            String name = TableType.uniqueName(stem, candidate -> filters.containsValue(candidate + "Filter")) + "Filter";
+            String name =
+                    TableType.uniqueName(stem, candidate -> filters.containsValue(candidate + "Filter")) + "Filter";
             define("input " + name, members.stream());
             return name;
         });

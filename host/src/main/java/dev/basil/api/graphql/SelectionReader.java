@@ -109,7 +109,9 @@ final class SelectionReader {
             return aggregated.embed(
                     checkedKey(field.getResultKey()),
                     argumentReader.applyArguments(
-                            aggregates(aggregated.target(), field.getSelectionSet(), rows), aggregated.target(), arguments));
+                            aggregates(aggregated.target(), field.getSelectionSet(), rows),
+                            aggregated.target(),
+                            arguments));
         }
         long rowsPerParent = edge.toOne()
                 ? 1

@@ -29,7 +29,7 @@ record LiveQuery(Call call, TableHandle handle, Query query, Instant expiry) imp
         handle.events(query).check();
         JsonNode expiry = call.caller().claims().path("exp");
         return new LiveQuery(
-                call.host().renewed(call),
+                call.services().renewed(call),
                 handle,
                 query,
                 expiry.canConvertToInt() ? Instant.ofEpochSecond(expiry.asLong()) : Instant.MAX);
@@ -42,12 +42,12 @@ record LiveQuery(Call call, TableHandle handle, Query query, Instant expiry) imp
 
     @Override
     public boolean isCurrent() {
-        return call.host().isCurrent(call);
+        return call.services().isCurrent(call);
     }
 
     @Override
     public byte[] events(List<Changes.Row> changes, Map<Object, byte[]> eventCache) {
-        ResourceService service = call.host().renewed(call).resources();
+        ResourceService service = call.services().renewed(call).resources();
         TableHandle current = service.resume(handle);
         Resource resource = requireNonNull(handle.resource());
         boolean dependsOnCaller = current.accessRules().applyTo(Action.READ)
@@ -56,7 +56,8 @@ record LiveQuery(Call call, TableHandle handle, Query query, Instant expiry) imp
                 || handle.table().hook(Hook.AFTER_LOAD).isPresent()
                 || query.embeds().findAny().isPresent();
         return eventCache.computeIfAbsent(
-                Arrays.asList(call.request().path(), query, service.viewer().zone(), dependsOnCaller ? call.request() : null),
+                Arrays.asList(
+                        call.request().path(), query, service.viewer().zone(), dependsOnCaller ? call.request() : null),
                 key -> {
                     ByteArrayOutputStream events = new ByteArrayOutputStream();
                     current.events(query)

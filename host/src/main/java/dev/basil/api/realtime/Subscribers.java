@@ -58,8 +58,9 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
 
     /** @throws Failure 503 if the subscriber limit is reached, or delivery is suspended and events could be missed */
     private Response subscribe(Subscription subscription) {
-        String reason =
-                open.size() >= maxSubscribers ? "There are " + maxSubscribers + " subscribers already (limits.subscribers)" : suspensionReason;
+        String reason = open.size() >= maxSubscribers
+                ? "There are " + maxSubscribers + " subscribers already (limits.subscribers)"
+                : suspensionReason;
         if (reason != null) {
             throw Failure.busy(reason);
         }
@@ -161,7 +162,8 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
     }
 
     private boolean checkAuthorized(EventStream stream, Subscription subscription, boolean recheckCredentials) {
-        boolean allowed = subscription.expiry().isAfter(clock.instant()) && (!recheckCredentials || subscription.isCurrent());
+        boolean allowed =
+                subscription.expiry().isAfter(clock.instant()) && (!recheckCredentials || subscription.isCurrent());
         if (!allowed) {
             end(stream, "The sign-in has expired, ended or changed");
         }

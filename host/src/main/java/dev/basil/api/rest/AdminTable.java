@@ -115,7 +115,8 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
 
     private Response handle(BiFunction<RestRequest, TableHandle, Response> work) {
         RestRequest restRequest = RestRequest.ofAdmin(call);
-        return restRequest.withVaryHeader(work.apply(restRequest, restRequest.service().open(table)));
+        return restRequest.withVaryHeader(
+                work.apply(restRequest, restRequest.service().open(table)));
     }
 
     private static void write(OutputStream body, String line) {

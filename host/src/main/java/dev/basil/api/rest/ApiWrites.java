@@ -62,7 +62,8 @@ final class ApiWrites {
     }
 
     Response deleteItem() {
-        Condition where = restRequest.idCondition(target).and(mutationBuilder.query().where());
+        Condition where =
+                restRequest.idCondition(target).and(mutationBuilder.query().where());
         return write(() -> {
             WriteResult written = delete(where);
             if (written.affected() == 0) {
@@ -81,7 +82,9 @@ final class ApiWrites {
             Condition where = mutationBuilder.targetRows();
             new RowVersions(restRequest).check(target, Action.UPDATE, where);
             return rowsResponse(mutationBuilder.run(
-                    new Mutation.Update(where, changes, mutationBuilder.payloads().defaulted(table)), responseQuery(Action.UPDATE)));
+                    new Mutation.Update(
+                            where, changes, mutationBuilder.payloads().defaulted(table)),
+                    responseQuery(Action.UPDATE)));
         });
     }
 
@@ -96,7 +99,8 @@ final class ApiWrites {
     }
 
     private Response changeItem(List<String> reset) {
-        Condition where = restRequest.idCondition(target).and(mutationBuilder.query().where());
+        Condition where =
+                restRequest.idCondition(target).and(mutationBuilder.query().where());
         Mutation.Payload changes = mutationBuilder.payloads().changes(table);
         return write(() -> {
             new RowVersions(restRequest).check(target, Action.UPDATE, where);
@@ -192,7 +196,8 @@ final class ApiWrites {
     private void refuseUnfiltered() {
         if (mutationBuilder.query().where().equals(Condition.always())) {
             throw ErrorCode.BAD_REQUEST
-                    .failure(restRequest.request().method() + " needs an id or a filter, since it would reach every row")
+                    .failure(
+                            restRequest.request().method() + " needs an id or a filter, since it would reach every row")
                     .withHint("Add /:id to the path, or a filter such as ?" + "column=eq.value.");
         }
     }

@@ -37,9 +37,10 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
     static Arguments read(RestRequest restRequest, Overloads overloads) {
         if (restRequest.request().onlyReads()) {
             Map<Boolean, List<Param>> partitioned = restRequest.params().stream()
-                    .collect(Collectors.partitioningBy(param ->
-                            appliesToResult(param, restRequest.queries().grammar().operators())));
-            return fromText(overloads, partitioned.getOrDefault(false, List.of()), partitioned.getOrDefault(true, List.of()));
+                    .collect(Collectors.partitioningBy(param -> appliesToResult(
+                            param, restRequest.queries().grammar().operators())));
+            return fromText(
+                    overloads, partitioned.getOrDefault(false, List.of()), partitioned.getOrDefault(true, List.of()));
         }
         Body body = restRequest.request().body();
         String rawType = RAW_BODIES.get(body.type().name());
@@ -52,8 +53,9 @@ record Arguments(Routine routine, Map<Routine.Parameter, Expression> values, Lis
         if (body.isForm()) {
             return fromText(overloads, body.fields(), restRequest.params());
         }
-        JsonNode json =
-                body.isEmpty() ? Json.object() : new Payloads(restRequest).read().json();
+        JsonNode json = body.isEmpty()
+                ? Json.object()
+                : new Payloads(restRequest).read().json();
         JsonNode given = json.isArray() ? json.path(0) : json;
         Set<String> names =
                 Set.copyOf(restRequest.param("columns").map(QueryParser::names).orElse(Json.keys(given)));

@@ -66,12 +66,18 @@ final class FunctionCalls {
         Routine routine = arguments.routine();
         Query requested = restRequest.query(arguments.resultParams());
         Query query = routine.resultColumns().isEmpty() ? requested.withSelect(Query.ALL.select()) : requested;
-        Window window = restRequest.pageSize(null)
-                .fit(requested.window()
-                        .intersect(restRequest.request().onlyReads() ? Ranges.requested(restRequest.request()) : Window.ALL));
+        Window window = restRequest
+                .pageSize(null)
+                .fit(requested
+                        .window()
+                        .intersect(
+                                restRequest.request().onlyReads()
+                                        ? Ranges.requested(restRequest.request())
+                                        : Window.ALL));
         Read.Count count = restRequest.preferences().count(restRequest.queries().maxRows());
         boolean limitsAffected = restRequest.preferences().find("max-affected").isPresent();
-        return restRequest.service()
+        return restRequest
+                .service()
                 .call(
                         new Source.Called(routine, arguments.values()),
                         new Read(
@@ -88,7 +94,8 @@ final class FunctionCalls {
         restRequest.preferences().checkAffected(requireNonNullElse(page.total(), 0L));
         Page shown = counted ? page : page.uncounted();
         Response response = Ranges.describe(renderer.apply(shown), shown, true);
-        return restRequest.preferences()
+        return restRequest
+                .preferences()
                 .acknowledge(
                         routine.returnsNothing()
                                 ? response.without("Content-Type").withStatus(204)

@@ -21,12 +21,14 @@ final class MediaHandlers {
 
     /** Returns the handler for the relation's rows, or null if none matches or the client prefers a built-in format. */
     static @Nullable MediaHandler choose(RestRequest restRequest, @Nullable QualifiedName relation) {
-        boolean wholeRows = restRequest.param("select")
+        boolean wholeRows = restRequest
+                .param("select")
                 .map(select -> select.value().equals("*"))
                 .orElse(true);
         List<MediaHandler> candidates = restRequest.call().model().catalog().mediaHandlers().stream()
                 .filter(handler -> handler.perFeature()
-                        || restRequest.service()
+                        || restRequest
+                                .service()
                                 .viewer()
                                 .searchPath()
                                 .contains(handler.function().schema()))

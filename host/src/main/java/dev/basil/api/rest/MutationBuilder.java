@@ -51,7 +51,8 @@ final class MutationBuilder {
     }
 
     Mutation.Insert insert() {
-        Mutation.Conflict conflict = restRequest.preferences()
+        Mutation.Conflict conflict = restRequest
+                .preferences()
                 .find("resolution")
                 .map(resolution -> new Mutation.Conflict(
                         restRequest.param("on_conflict").map(QueryParser::names).orElse(List.of()),
@@ -107,7 +108,8 @@ final class MutationBuilder {
     /** Returns the condition without those of its AND terms that test an embed. */
     private Condition withoutEmbedTests(Condition condition) {
         if (condition instanceof Condition.And and) {
-            return new Condition.And(and.conditions().stream().map(this::withoutEmbedTests).toList());
+            return new Condition.And(
+                    and.conditions().stream().map(this::withoutEmbedTests).toList());
         }
         return condition
                         .comparisons()

@@ -147,7 +147,7 @@ record Payloads(RestRequest restRequest) {
      */
     private JsonNode coerceString(Table table, DataType type, JsonNode text, Optional<ZoneId> zone) {
         if (zone.isPresent() && type.is(DataType.Kind.TIMESTAMPTZ)) {
-            return TextNode.valueOf(Timestamps.anchored(text.textValue(), zone.get()));
+            return TextNode.valueOf(Timestamps.assumeZone(text.textValue(), zone.get()));
         }
         try {
             return restRequest.protocol() == RestProtocol.POSTGREST
@@ -172,8 +172,9 @@ record Payloads(RestRequest restRequest) {
     }
 
     private ArrayNode csv(Body body, Map<String, Field> fields) {
-        CsvWriter.Style style =
-                restRequest.protocol() == RestProtocol.POSTGREST ? CsvWriter.Style.POSTGREST : CsvWriter.Style.SPREADSHEET;
+        CsvWriter.Style style = restRequest.protocol() == RestProtocol.POSTGREST
+                ? CsvWriter.Style.POSTGREST
+                : CsvWriter.Style.SPREADSHEET;
         return CsvBody.rows(body, fields, style, (line, row) -> {});
     }
 }

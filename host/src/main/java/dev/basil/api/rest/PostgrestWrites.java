@@ -81,7 +81,7 @@ final class PostgrestWrites {
         Mutation.Payload payload = mutationBuilder.payloads().rows(table);
         KeyColumns keys = KeyColumns.primary(table);
         JsonNode row = (payload.json().isArray() ? payload.json().valueStream() : Stream.of(payload.json()))
-                .filter(given -> keys.areRepresented() ? keys.areIn(given) : keys.agree(given, key))
+                .filter(given -> keys.hasCustomRepresentation() ? keys.areIn(given) : keys.agree(given, key))
                 .findFirst()
                 .orElseThrow(PostgrestWrites::keyMismatch);
         // A row that does not exist cannot be locked, so the insert itself must detect a concurrent one.
@@ -94,7 +94,7 @@ final class PostgrestWrites {
                             new Mutation.Payload(row, payload.fromText()),
                             new Mutation.Conflict(List.of(), !onlyCreates)),
                     returning);
-            if (keys.areRepresented()
+            if (keys.hasCustomRepresentation()
                     && !target.exists(mutationBuilder.query().where().and(keys.matching(List.of(row))))) {
                 throw keyMismatch();
             }

@@ -49,16 +49,21 @@ final class ReadRequests {
 
     /** Returns the rows that {@code /:id/<relation>} names, under the rules of their own resource. */
     Response related(TableHandle parent) {
-        TableHandle.Related related = parent.related(restRequest.call().param("relation"), restRequest.idCondition(parent));
+        TableHandle.Related related =
+                parent.related(restRequest.call().param("relation"), restRequest.idCondition(parent));
         return related.toOne() ? one(related.target(), related.rows()) : list(related.target(), related.rows());
     }
 
     private Response list(TableHandle target, Condition within) {
         Query requested = restRequest.query(target).narrowed(within);
-        Query query = requested.withWindow(restRequest.pageSize(target.resource())
+        Query query = requested.withWindow(restRequest
+                .pageSize(target.resource())
                 .fit(requested.window().intersect(Ranges.requested(restRequest.request()))));
         Read read = new Read(
-                query, restRequest.preferences().count(restRequest.queries().maxRows()), continuation(), restRequest.mediaHandler());
+                query,
+                restRequest.preferences().count(restRequest.queries().maxRows()),
+                continuation(),
+                restRequest.mediaHandler());
         if (format == Format.NDJSON
                 && query.window().limit() > MAX_BUFFERED_ROWS
                 && read.count() == null
@@ -69,26 +74,28 @@ final class ReadRequests {
             Optional<String> version =
                     format.isSingular() && target.resource() != null ? rowVersions.of(target, query) : Optional.empty();
             Page page = read(target, read);
-            Response response =
-                    Ranges.describe(withCacheStatus(restRequest.render(page)), page, !(read.continuation() instanceof Read.Cursor));
+            Response response = Ranges.describe(
+                    withCacheStatus(restRequest.render(page)), page, !(read.continuation() instanceof Read.Cursor));
             if (page.next() != null) {
                 restRequest.request().linkNext(response, "cursor", page.next().encode());
             }
             if (restRequest.protocol() == RestProtocol.POSTGREST
                     && restRequest.request().query().length() <= MAX_ECHOED_QUERY_LENGTH
-                    && restRequest.request().carried().isEmpty()) {
+                    && restRequest.request().bodyParams().isEmpty()) {
                 response.with("Content-Location", location());
             }
-            return restRequest.preferences()
-                    .acknowledge(
-                            version.map(known -> rowVersions.tag(response, known)).orElse(response));
+            return restRequest
+                    .preferences()
+                    .acknowledge(version.map(known -> rowVersions.tag(response, known))
+                            .orElse(response));
         });
     }
 
     private Response one(TableHandle target, Condition row) {
         Query requested = restRequest.query(target);
-        return restRequest.read(() ->
-                restRequest.preferences().acknowledge(single(target, requested, row).orElseThrow(target::noSuchRow)));
+        return restRequest.read(() -> restRequest
+                .preferences()
+                .acknowledge(single(target, requested, row).orElseThrow(target::noSuchRow)));
     }
 
     /**
@@ -97,12 +104,14 @@ final class ReadRequests {
      */
     Optional<Response> single(TableHandle target, Query requested, Condition row) {
         Query query = requested.narrowed(row).withWindow(new Window(0, 1));
-        boolean bodyGivesVersion =
-                requested.select().equals(Query.ALL.select()) && format == Format.JSON && rowVersions.matchResponseBodies(target);
+        boolean bodyGivesVersion = requested.select().equals(Query.ALL.select())
+                && format == Format.JSON
+                && rowVersions.matchResponseBodies(target);
         Optional<String> version = bodyGivesVersion ? Optional.empty() : rowVersions.of(target, query);
         Page page = read(target, Read.of(query));
         return page.first()
-                .map(json -> rowVersions.tag(withCacheStatus(format.renderOne(page, restRequest.protocol())), version.orElse(null)));
+                .map(json -> rowVersions.tag(
+                        withCacheStatus(format.renderOne(page, restRequest.protocol())), version.orElse(null)));
     }
 
     private Page read(TableHandle target, Read read) {
@@ -117,7 +126,8 @@ final class ReadRequests {
 
     private Response streamed(TableHandle target, Query query) {
         Consumer<Consumer<byte[]>> rows = target.stream(query);
-        return restRequest.preferences()
+        return restRequest
+                .preferences()
                 .acknowledge(Response.streamed(
                         format.contentType(), body -> rows.accept(row -> Format.writeLine(row, body))));
     }
@@ -126,7 +136,8 @@ final class ReadRequests {
         if (restRequest.protocol() == RestProtocol.POSTGREST) {
             return Read.Paging.NONE;
         }
-        return restRequest.param("cursor")
+        return restRequest
+                .param("cursor")
                 .filter(cursor -> !cursor.value().isEmpty())
                 .<Read.Continuation>map(cursor -> Read.Cursor.decode(cursor.value()))
                 .orElse(Read.Paging.CURSOR);

@@ -170,6 +170,7 @@ final class ResourceRoutes {
             return schemas.table(call, resource.name());
         }
         RestRequest restRequest = RestRequest.ofResource(call, protocol);
-        return restRequest.withVaryHeader(operation.handle(restRequest, restRequest.service().open(resource, action)));
+        return restRequest.withVaryHeader(
+                operation.handle(restRequest, restRequest.service().open(resource, action)));
     }
 }

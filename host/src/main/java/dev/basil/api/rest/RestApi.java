@@ -24,7 +24,8 @@ public final class RestApi implements Feature, ModuleEndpoints, TableEndpoints.F
      * @param exposedSchemas the schemas whose tables and functions are all served
      * @param limit the rate limit on requests to those schemas, or null for none
      */
-    public RestApi(List<String> exposedSchemas, @Nullable Quota limit, Operators operators, Subscriptions subscriptions) {
+    public RestApi(
+            List<String> exposedSchemas, @Nullable Quota limit, Operators operators, Subscriptions subscriptions) {
         this.schemas = new SchemaRoutes(exposedSchemas, limit);
         this.operators = operators;
         this.subscriptions = subscriptions;

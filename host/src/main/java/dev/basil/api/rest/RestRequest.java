@@ -41,7 +41,10 @@ final class RestRequest {
     private @Nullable MediaHandler mediaHandler;
 
     private RestRequest(
-            Call call, RestProtocol protocol, @Nullable String schema, UnaryOperator<ResourceService> configureService) {
+            Call call,
+            RestProtocol protocol,
+            @Nullable String schema,
+            UnaryOperator<ResourceService> configureService) {
         this.call = call;
         this.protocol = protocol;
         this.schema = schema;

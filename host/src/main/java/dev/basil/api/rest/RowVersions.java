@@ -58,7 +58,7 @@ record RowVersions(RestRequest restRequest) {
      * @throws Failure 412 if a precondition does not hold
      */
     void check(TableHandle target, Action action, Condition where) {
-        if (!preconditions().areAsked()) {
+        if (!preconditions().arePresent()) {
             return;
         }
         // Under /api, the write itself reports that the row does not exist or that the caller may not change it.

@@ -50,8 +50,8 @@ final class ScriptFunctions {
             return asJson(call, handler.handle(call)).varying("Accept");
         }
         Map<Boolean, List<Param>> partitioned = call.request().params().stream()
-                .collect(partitioningBy(
-                        param -> Arguments.appliesToResult(param, operators) && !param.equals(new Param("select", "*"))));
+                .collect(partitioningBy(param ->
+                        Arguments.appliesToResult(param, operators) && !param.equals(new Param("select", "*"))));
         List<Param> resultParams = partitioned.getOrDefault(true, List.of());
         if (resultParams.isEmpty()) {
             return asJson(call, handler.handle(call));

@@ -100,10 +100,11 @@ final class BuildCommand extends SiteCommand {
     private static void prepareFolder(Path bundle) {
         try {
             if (Files.exists(bundle.resolve(MANIFEST_FILE))
-                    && Set.copyOf(Files.readAllLines(bundle.resolve(MANIFEST_FILE))).containsAll(contents(bundle))) {
+                    && Set.copyOf(Files.readAllLines(bundle.resolve(MANIFEST_FILE)))
+                            .containsAll(contents(bundle))) {
                 Folders.delete(bundle);
             }
-            if (!Folders.isVacant(bundle)) {
+            if (!Folders.isMissingOrEmpty(bundle)) {
                 throw ErrorCode.SITE.failure(bundle + " holds files that no build made; give a new folder");
             }
             Files.createDirectories(bundle);

@@ -28,8 +28,8 @@ public final class SigningSecret {
         if (configured.isEmpty() && mode == Mode.DEV) {
             return readOrCreate(config.home().resolve(DEV_SECRET_FILE));
         }
-        if (configured.getBytes(UTF_8).length < Tokens.SHORTEST_SECRET) {
-            throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.SHORTEST_SECRET
+        if (configured.getBytes(UTF_8).length < Tokens.MIN_SECRET_BYTES) {
+            throw ErrorCode.SITE.failure("auth.secret must have at least " + Tokens.MIN_SECRET_BYTES
                     + " bytes. Set JWT_SECRET, for example to the output of `openssl rand -hex 32`.");
         }
         return configured;

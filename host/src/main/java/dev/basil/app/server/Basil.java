@@ -105,7 +105,7 @@ public final class Basil implements AutoCloseable {
                         .filter(AuthFeature.class::isInstance)
                         .findFirst()
                         .flatMap(auth ->
-                                ((AuthFeature) auth).offerSetup(database().session()))
+                                ((AuthFeature) auth).createSetupLink(database().session()))
                         .map(path -> url() + path)
                 : Optional.empty();
     }

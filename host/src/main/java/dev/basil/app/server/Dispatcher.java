@@ -41,35 +41,37 @@ final class Dispatcher {
     private Response route(Request request) {
         Site site = services.sites()
                 .find()
-                .orElseGet(() -> PATHS_SERVED_WITHOUT_SITE.matcher(request.path()).matches()
-                        ? services.sites().orBare()
-                        : services.sites().get());
+                .orElseGet(
+                        () -> PATHS_SERVED_WITHOUT_SITE.matcher(request.path()).matches()
+                                ? services.sites().orBuiltInOnly()
+                                : services.sites().get());
         Router.Match match = site.router().find(request.path()).orElse(null);
         if (match == null) {
             return file(request, site);
         }
         Trace trace = Trace.current().orElseThrow();
-        trace.matched(match.route().path());
+        trace.setRoute(match.route().path());
         Caller caller;
         try {
             caller = services.authenticator.identify(request, services.database.session());
         } catch (Failure badToken) {
             return withRateLimit(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
         }
-        trace.identified(caller.id());
+        trace.setUser(caller.id());
         return withRateLimit(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
     }
 
     private Response file(Request request, Site site) {
         return files.answer(request, site.scripts()::isModule)
-                .map(file -> services.pages.watched(request, file))
+                .map(file -> services.pages.withReloadScript(request, file))
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure(
                         RestProtocol.of(request) == RestProtocol.POSTGREST
                                 ? "Invalid path specified in request URL"
                                 : "Nothing is served at " + request.path()));
     }
 
-    private Response withRateLimit(Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
+    private Response withRateLimit(
+            Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
         RateLimitCharges charges =
                 new RateLimitCharges(services.limiter, services.config.rateLimits(), caller, request.ip());
         return charges.mark(catchingErrors(request, () -> {

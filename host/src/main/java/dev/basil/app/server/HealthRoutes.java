@@ -26,7 +26,7 @@ final class HealthRoutes implements Feature {
     }
 
     static Response live(Trace trace) {
-        trace.matched(LIVE);
+        trace.setRoute(LIVE);
         return ok();
     }
 

@@ -80,14 +80,14 @@ final class RequestLifecycle implements RequestHandler {
                     response.flush()
                             .await()
                             .or(() -> reply.validate(response))
-                            .map(failure -> RateLimiter.markLike(response, errors.of(request, failure)))
+                            .map(failure -> RateLimiter.copyHeaders(response, errors.of(request, failure)))
                             .orElse(response));
         }
     }
 
     private Response finish(Request request, Trace trace, Response answer) {
         Response response = cors.mark(request, answer);
-        trace.answered(response.status());
+        trace.finish(response.status());
         services.metrics().record(trace);
         // Classify by the matched route rather than the path, since a site's dynamic route can match any path.
         String route = trace.route().isEmpty() ? request.path() : trace.route();

@@ -294,7 +294,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 new SessionListener() {
                     @Override
                     public void ran(String sql, long nanos) {
-                        Trace.current().ifPresent(trace -> trace.ran(mode == Mode.DEV ? sql : null, nanos));
+                        Trace.current().ifPresent(trace -> trace.addStatement(mode == Mode.DEV ? sql : null, nanos));
                         if (nanos >= config.log().slowQuery().toNanos()) {
                             LOG.warn(
                                     "Slow query, {} ms: {}",

@@ -37,12 +37,15 @@ public record AuthSettings(
         Quota defaultLimit = siteLimit == null
                 ? null
                 : new Quota(
-                        Math.max(siteLimit.requests() / SIGN_IN_LIMIT_DIVISOR, Math.min(siteLimit.requests(), MIN_SIGN_IN_LIMIT)),
+                        Math.max(
+                                siteLimit.requests() / SIGN_IN_LIMIT_DIVISOR,
+                                Math.min(siteLimit.requests(), MIN_SIGN_IN_LIMIT)),
                         siteLimit.window());
         Quota limit = auth.isOff("rate_limit")
                 ? null
                 : auth.has("rate_limit")
-                        ? RateLimits.readQuota(auth.section("rate_limit"), requireNonNullElse(defaultLimit, Quota.DEFAULT))
+                        ? RateLimits.readQuota(
+                                auth.section("rate_limit"), requireNonNullElse(defaultLimit, Quota.DEFAULT))
                         : defaultLimit;
         Optional<String> email = variables.find("ADMIN_EMAIL").filter(text -> !text.isEmpty());
         return new AuthSettings(

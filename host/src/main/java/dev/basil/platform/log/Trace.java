@@ -51,22 +51,22 @@ public final class Trace implements AutoCloseable {
         return Optional.ofNullable(CURRENT.get());
     }
 
-    public void matched(String pattern) {
+    public void setRoute(String pattern) {
         route = pattern;
     }
 
-    public void identified(@Nullable String caller) {
+    public void setUser(@Nullable String caller) {
         user = caller;
     }
 
-    public void logged(String line) {
+    public void addConsoleLine(String line) {
         if (console.size() < MAX_LINES) {
             console.add(truncate(line));
         }
     }
 
     /** Counts a SQL statement and its duration, and keeps its text unless {@code sql} is null. */
-    public void ran(@Nullable String sql, long elapsedNanos) {
+    public void addStatement(@Nullable String sql, long elapsedNanos) {
         statementCount++;
         databaseNanos += elapsedNanos;
         if (sql != null && statements.size() < MAX_LINES) {
@@ -74,7 +74,7 @@ public final class Trace implements AutoCloseable {
         }
     }
 
-    public void answered(int responseStatus) {
+    public void finish(int responseStatus) {
         status = responseStatus;
         nanos = System.nanoTime() - startNanos;
     }

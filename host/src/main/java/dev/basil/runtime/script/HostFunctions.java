@@ -148,7 +148,7 @@ final class HostFunctions {
         String shown = text.length() > MAX_LOG_LINE_LENGTH ? text.substring(0, MAX_LOG_LINE_LENGTH) + "..." : text;
         String line = ScriptErrors.placeOf(place, context.sources()) + " " + shown;
         LOG.atLevel(Level.valueOf(level)).log("{}", line);
-        Trace.current().ifPresent(trace -> trace.logged(line));
+        Trace.current().ifPresent(trace -> trace.addConsoleLine(line));
     }
 
     private static String validate(Definition definition, JsonNode row) {

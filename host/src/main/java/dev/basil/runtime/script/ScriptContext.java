@@ -184,7 +184,9 @@ final class ScriptContext implements AutoCloseable {
     }
 
     synchronized Optional<Run> currentRun() {
-        return invocation == null || stopCause != null ? Optional.empty() : Optional.of(new Run(this, thread, deadline));
+        return invocation == null || stopCause != null
+                ? Optional.empty()
+                : Optional.of(new Run(this, thread, deadline));
     }
 
     /** Cancels the run, unless it has ended. */

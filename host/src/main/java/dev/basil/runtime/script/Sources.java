@@ -50,7 +50,8 @@ public final class Sources {
 
     /** Whether a file that was read, or looked for, has changed since. */
     public boolean isStale() {
-        return fingerprints.entrySet().stream().anyMatch(seen -> !seen.getValue().equals(fingerprint(seen.getKey())));
+        return fingerprints.entrySet().stream()
+                .anyMatch(seen -> !seen.getValue().equals(fingerprint(seen.getKey())));
     }
 
     boolean has(Path file) {

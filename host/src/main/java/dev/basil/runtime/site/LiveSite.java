@@ -98,11 +98,11 @@ public final class LiveSite implements AutoCloseable {
 
     /** Runs work on the current tables, which no reload or change to the entities replaces until it has ended. */
     public synchronized <T> T withModel(Function<Model, T> work) {
-        return work.apply(orBare().model());
+        return work.apply(orBuiltInOnly().model());
     }
 
     /** Returns the site or, if none has loaded yet, one with only the built-in routes, so the console can say why. */
-    public Site orBare() {
+    public Site orBuiltInOnly() {
         return find().orElseGet(loader::bare);
     }
 

@@ -74,7 +74,9 @@ record FileResponse(Request request, String name, Path file, Function<String, Op
                 .filter(Matcher::matches);
         Response response = notModified
                 ? Response.empty(304)
-                : range.isPresent() ? rangeResponse(range.get(), attributes.size()) : fullResponse(sent, attributes.size());
+                : range.isPresent()
+                        ? rangeResponse(range.get(), attributes.size())
+                        : fullResponse(sent, attributes.size());
         return response.with("ETag", tag).with("Last-Modified", modified).with("Accept-Ranges", "bytes");
     }
 

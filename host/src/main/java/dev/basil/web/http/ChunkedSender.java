@@ -47,7 +47,8 @@ final class ChunkedSender implements IoCallback {
         try {
             if (remainingBytes == 0) {
                 sender.close(IoCallback.END_EXCHANGE);
-            } else if (open == null || open.read(buffer.clear().limit((int) Math.min(remainingBytes, CHUNK_BYTES))) < 0) {
+            } else if (open == null
+                    || open.read(buffer.clear().limit((int) Math.min(remainingBytes, CHUNK_BYTES))) < 0) {
                 throw new IOException("The body ended early");
             } else {
                 remainingBytes -= buffer.flip().remaining();

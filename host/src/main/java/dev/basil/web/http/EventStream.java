@@ -79,7 +79,8 @@ public final class EventStream {
             }
             if (busy
                     && (TOTAL_BACKLOG_BYTES.get() > MAX_TOTAL_BACKLOG_BYTES
-                            || (backlogBytes > MAX_BACKLOG_BYTES && System.nanoTime() - busySince > STALL_TIMEOUT_NANOS))) {
+                            || (backlogBytes > MAX_BACKLOG_BYTES
+                                    && System.nanoTime() - busySince > STALL_TIMEOUT_NANOS))) {
                 drop();
                 return;
             }

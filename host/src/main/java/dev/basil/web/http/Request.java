@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  * @param id identifies the request in the log and in the response
  * @param path the path as it was sent, still percent-encoded
  * @param query the text after the question mark, as it was sent
- * @param carried query parameters that were sent in the body, by QUERY or a method override
+ * @param bodyParams query parameters that were sent in the body, by QUERY or a method override
  */
 public record Request(
         String id,
@@ -26,7 +26,7 @@ public record Request(
         RequestHeaders headers,
         Body body,
         Peer peer,
-        List<Param> carried) {
+        List<Param> bodyParams) {
     /** Many clients and proxies refuse a response whose headers together pass 8 KB. */
     private static final int MAX_LINK_LENGTH = 7000;
 
@@ -35,9 +35,9 @@ public record Request(
     /** Returns the decoded parameters of the query string in order, followed by any that were sent in the body. */
     public List<Param> params() {
         List<Param> params = UrlEncoding.pairs(query, UTF_8);
-        return carried.isEmpty()
+        return bodyParams.isEmpty()
                 ? params
-                : Stream.concat(params.stream(), carried.stream()).toList();
+                : Stream.concat(params.stream(), bodyParams.stream()).toList();
     }
 
     /** Converts a QUERY, or a POST with a method override, to the request it means. Returns any other unchanged. */
@@ -54,7 +54,14 @@ public record Request(
             throw ErrorCode.BAD_REQUEST.failure("X-HTTP-Method-Override must be GET, HEAD, QUERY or DELETE");
         }
         return new Request(
-                id, intendedMethod.equals("QUERY") ? "GET" : intendedMethod, path, query, headers, Body.NONE, peer, body.asParams());
+                id,
+                intendedMethod.equals("QUERY") ? "GET" : intendedMethod,
+                path,
+                query,
+                headers,
+                Body.NONE,
+                peer,
+                body.asParams());
     }
 
     /** Returns a copy of this request with only the given query parameters. */

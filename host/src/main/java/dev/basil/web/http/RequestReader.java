@@ -204,8 +204,8 @@ final class RequestReader implements HttpHandler {
         private boolean fits(long size) {
             int maxBytes = upload ? limits.upload() : limits.body();
             if (size > maxBytes) {
-                end(ErrorCode.TOO_LARGE.failure(
-                        "The body is larger than " + maxBytes + " bytes (limits." + (upload ? "upload" : "body") + ")"));
+                end(ErrorCode.TOO_LARGE.failure("The body is larger than " + maxBytes + " bytes (limits."
+                        + (upload ? "upload" : "body") + ")"));
             }
             return size <= maxBytes;
         }

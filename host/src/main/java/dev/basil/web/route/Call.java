@@ -21,7 +21,7 @@ import java.util.function.Function;
  * Everything that a handler needs for one request, including the caller and a database session.
  *
  * @param scripts creates the site's script callbacks for a call
- * @param host the services that outlive the request
+ * @param services the services that outlive the request
  */
 public record Call(
         Request request,
@@ -32,14 +32,14 @@ public record Call(
         Session session,
         Function<Call, RequestCallbacks> scripts,
         RateLimitCharges charges,
-        CallServices host) {
+        CallServices services) {
     /** Returns a path parameter, which the route must declare. */
     public String param(String name) {
         return requireNonNull(params.get(name), name);
     }
 
     public Call withRequest(Request other) {
-        return new Call(other, params, caller, permissions, model, session, scripts, charges, host);
+        return new Call(other, params, caller, permissions, model, session, scripts, charges, services);
     }
 
     public Viewer viewer() {
@@ -52,7 +52,7 @@ public record Call(
      * @throws dev.basil.util.error.Failure if it asks for strict handling and has an unknown preference
      */
     public Preferences preferences() {
-        return Preferences.parse(request.header("Prefer").orElse(""), host.allowsRollback());
+        return Preferences.parse(request.header("Prefer").orElse(""), services.allowsRollback());
     }
 
     /** Returns the service through which the caller reads and writes rows. */
@@ -65,7 +65,7 @@ public record Call(
         Viewer viewer =
                 viewer().withZone(preferences.find("timezone").map(ZoneId::of).orElse(null));
         return new ResourceService(
-                host.resources(),
+                services.resources(),
                 model,
                 session,
                 viewer,

@@ -39,7 +39,7 @@ public record Preconditions(Request request) {
         check(noun, stored.map(Preconditions::versionOf));
     }
 
-    public boolean areAsked() {
+    public boolean arePresent() {
         return request.header("If-Match").isPresent()
                 || request.header("If-None-Match").isPresent();
     }
@@ -53,7 +53,7 @@ public record Preconditions(Request request) {
         String version = requireNonNullElse(known, body);
         String tag = '"' + (body.equals(version) ? version : version + "-" + body) + '"';
         boolean seen = request.onlyReads()
-                && areAsked()
+                && arePresent()
                 && tagsIn("If-None-Match").anyMatch(given -> given.equals(tag) || given.equals("*"));
         return (seen ? Response.empty(304) : response).with("ETag", tag);
     }

@@ -104,7 +104,7 @@ public final class RateLimiter implements AutoCloseable {
     }
 
     /** Copies the rate limit headers from {@code marked} to the response that replaces it, and returns the latter. */
-    public static Response markLike(Response marked, Response substitute) {
+    public static Response copyHeaders(Response marked, Response substitute) {
         Stream.of(LIMIT, REMAINING)
                 .forEach(name -> marked.header(name).ifPresent(value -> substitute.with(name, value)));
         return substitute;

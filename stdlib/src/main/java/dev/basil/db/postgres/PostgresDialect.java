@@ -185,7 +185,7 @@ final class PostgresDialect implements Dialect {
                 write,
                 Sql.list(columns.stream()
                         .map(column -> Sql.of(
-                                column.type().travelsAsText() ? "CAST(" + alias + ".{} AS text)" : alias + ".{}",
+                                column.type().mustReadAsText() ? "CAST(" + alias + ".{} AS text)" : alias + ".{}",
                                 Sql.name(column.name())))));
     }
 

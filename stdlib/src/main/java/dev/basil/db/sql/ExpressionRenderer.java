@@ -125,7 +125,7 @@ final class ExpressionRenderer {
 
     /** The WHERE clause that finds rows of the source. */
     Sql where(Source source, String alias, Filter filter) {
-        return where(dialect.plansSemiJoins() ? filter : SemiJoins.added(source, alias, filter));
+        return where(dialect.plansSemiJoins() ? filter : SemiJoins.addTo(source, alias, filter));
     }
 
     private Sql applied(Expression.Applied applied) {

@@ -277,7 +277,9 @@ public final class SelectRenderer {
         return Sql.list(columns.stream()
                 .map(column -> Sql.of(
                         "{} AS {}",
-                        column.source() == Column.Source.DRAWN ? dialect.member(document, column) : other.apply(column),
+                        column.source() == Column.Source.EXTRACTED
+                                ? dialect.member(document, column)
+                                : other.apply(column),
                         Sql.name(column.name()))));
     }
 

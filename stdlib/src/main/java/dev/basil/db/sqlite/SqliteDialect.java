@@ -110,7 +110,7 @@ final class SqliteDialect implements Dialect {
      */
     @Override
     public Sql parameter(Expression.Parameter parameter) {
-        return parameter.immaterial() ? Sql.of("+{}", Sql.bind(parameter)) : Sql.bind(parameter);
+        return parameter.sameIndexesForAnyValue() ? Sql.of("+{}", Sql.bind(parameter)) : Sql.bind(parameter);
     }
 
     @Override

@@ -43,7 +43,7 @@ record PageStatement(
         ReadPlan plan = planner.read(table, source, read.query());
         AccessRules accessRules = new AccessRules(table, planner.viewer());
         boolean byKey = read.wantsCursor() && KeysetPagination.canResume(table, plan) && accessRules.showsKey();
-        Optional<List<String>> sortKeys = byKey ? KeysetPagination.shownAs(plan) : Optional.empty();
+        Optional<List<String>> sortKeys = byKey ? KeysetPagination.sortOutputKeys(plan) : Optional.empty();
         int order = read.wantsCursor() ? (table.name() + read.query().order()).hashCode() : 0;
         SelectRenderer selects = new SelectRenderer(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();

@@ -41,7 +41,9 @@ final class PlanCache {
         PageStatement shared = entry == null ? null : entry.statement();
         Optional<PageStatement> given = entry == null || shared == null
                 ? Optional.empty()
-                : entry.parameters().given(extracted, viewer).map(values -> shared.given(values.andThen(dialect::literal)));
+                : entry.parameters()
+                        .given(extracted, viewer)
+                        .map(values -> shared.given(values.andThen(dialect::literal)));
         return given.orElseGet(
                 () -> PageStatement.of(new Planner(model, viewer), table, Source.of(table), read, dialect));
     }
@@ -69,8 +71,8 @@ final class PlanCache {
     private static Entry plan(Model model, PlanKey planKey, Dialect dialect) {
         Parameters parameters = new Parameters();
         Table table = planKey.table();
-        int characters =
-                planKey.read().toString().length() + table.visibility().toString().length();
+        int characters = planKey.read().toString().length()
+                + table.visibility().toString().length();
         try {
             PageStatement statement = PageStatement.of(
                     new Planner(model, planKey, parameters), table, Source.of(table), planKey.read(), dialect);

@@ -31,7 +31,7 @@ public final class RelatedRows {
             throw ErrorCode.UNSUPPORTED.failure("A computed relationship has no URL of its own; embed it with select");
         }
         Condition scope =
-                reader.links().through(junction, Action.READ).visibility().scope();
+                reader.links().openJunction(junction, Action.READ).visibility().scope();
         ForeignKey toTarget = junction.toTarget();
         Condition joined = matching(
                 toTarget.columns(),

@@ -91,7 +91,8 @@ public record RowReader(Model model, Session session, Viewer viewer) {
      */
     public List<ObjectNode> test(Table table, List<ObjectNode> rows, List<Condition> conditions) {
         Source.Given given = new Source.Given(table.relation(), table.relation().columns(), rows, true);
-        return JsonObjects.read(session, selects().page(planner().verdicts(table, given, conditions), false, 0));
+        return JsonObjects.read(
+                session, selects().page(planner().evaluateConditions(table, given, conditions), false, 0));
     }
 
     public AccessRules accessRules(Table table) {
@@ -123,7 +124,7 @@ public record RowReader(Model model, Session session, Viewer viewer) {
                 && table.hook(Hook.AFTER_LOAD).isEmpty()
                 && table.relation().columns().stream()
                         .allMatch(column -> column.type().conversions().toJson() == null
-                                && !column.type().travelsAsText());
+                                && !column.type().mustReadAsText());
     }
 
     public JsonNode hook(Hook hook, String key, List<ObjectNode> changes) {

@@ -89,7 +89,9 @@ final class ChildWrites {
                 changes.deletes.add(PendingRow.of(Action.DELETE, member.path(), row, known));
             } else if (group.mode() != NestedRows.Mode.APPEND) {
                 changes.update(
-                        new NestedRows.Member(member.path(), row.remove(key.columns()), false), known, childKey.columns());
+                        new NestedRows.Member(member.path(), row.remove(key.columns()), false),
+                        known,
+                        childKey.columns());
             }
         }
         if (group.mode() == NestedRows.Mode.REPLACE) {
@@ -143,7 +145,8 @@ final class ChildWrites {
                 .ifPresent(pending -> {
                     link.open(context.viewer(), Action.CREATE);
                     throw NestedWrites.conflict(
-                            pending.at(childKey.columns().get(0)), "is the key of a row that is not a child of this one");
+                            pending.at(childKey.columns().get(0)),
+                            "is the key of a row that is not a child of this one");
                 });
     }
 }

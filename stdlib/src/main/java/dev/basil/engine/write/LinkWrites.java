@@ -71,7 +71,7 @@ final class LinkWrites {
             }
         }
         unlinkUnsent(groups, List.copyOf(unsent.values()), readable);
-        links.apply(context, action -> context.links().through(junction, action), false);
+        links.apply(context, action -> context.links().openJunction(junction, action), false);
     }
 
     private List<RequestedLink> findTargets(List<NestedRows> groups, KeyColumns readable) {

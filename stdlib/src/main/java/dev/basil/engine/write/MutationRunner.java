@@ -130,7 +130,7 @@ final class MutationRunner {
                 touched.add(pending);
             }
             Page before = returnedRows(table.relation().columns(), false);
-            new TableWriter(context, table, false).delete(touched, delete.forGood());
+            new TableWriter(context, table, false).delete(touched, delete.permanent());
             return new WriteResult(touched.size(), 0, before);
         }
         Page before = embeds
@@ -153,7 +153,8 @@ final class MutationRunner {
         touched.addAll(new TableWriter(context, deleted, false)
                 .restore(context.lock(deleted, Action.UPDATE, restore.where())));
         ParentReference.refuseDeletedParents(context, deleted, touched, true);
-        return new WriteResult(touched.size(), 0, returnedRows(deleted.relation().columns(), false));
+        return new WriteResult(
+                touched.size(), 0, returnedRows(deleted.relation().columns(), false));
     }
 
     /**

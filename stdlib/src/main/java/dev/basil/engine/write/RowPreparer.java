@@ -180,7 +180,7 @@ final class RowPreparer {
             }
             // A key in a domain's custom representation cannot be compared here. It never overwrites the stored key.
             boolean same = isKey
-                    ? KeyColumns.primary(table).areRepresented()
+                    ? KeyColumns.primary(table).hasCustomRepresentation()
                             || KeyColumns.same(
                                     row.path(field.name()),
                                     requireNonNull(pending.previous).path(field.name()),

@@ -109,7 +109,7 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
      * same number.
      */
     private int lockNumber(PendingRow pending) {
-        int hash = keys.areRepresented()
+        int hash = keys.hasCustomRepresentation()
                 ? 0
                 : keys.of(pending.given).stream()
                         .mapToInt(value -> value.toLowerCase(Locale.ROOT).hashCode())

@@ -49,7 +49,7 @@ record WriteContext(RowReader reader) {
      * true, they stay locked until the transaction ends.
      */
     List<ObjectNode> lock(Table table, Action action, Condition where) {
-        ReadPlan plan = reader.planner().stored(table, action, where);
+        ReadPlan plan = reader.planner().readUnmasked(table, action, where);
         SelectRenderer selects = new SelectRenderer(session().database().dialect());
         return JsonObjects.read(session(), canLockRowsOf(table) ? selects.locking(plan) : selects.page(plan, false, 0));
     }
@@ -57,7 +57,7 @@ record WriteContext(RowReader reader) {
     /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */
     Map<List<String>, ObjectNode> lockByKey(KeyColumns keys, Action action, List<? extends JsonNode> given) {
         Map<List<String>, ObjectNode> found = new HashMap<>();
-        if (keys.areRepresented()) {
+        if (keys.hasCustomRepresentation()) {
             given.forEach(key -> lock(keys.table(), action, keys.matching(List.of(key)))
                     .forEach(row -> found.put(keys.of(key), row)));
             return found;

@@ -119,7 +119,7 @@ final class WriteStatements {
         // A batch is sent as rows of the table's type, which cannot hold a value in a domain's custom representation. A
         // row with such a value gets its own statement.
         Function<PendingRow, List<?>> batchKey =
-                pending -> new KeyColumns(table, Json.keys(pending.values)).areRepresented()
+                pending -> new KeyColumns(table, Json.keys(pending.values)).hasCustomRepresentation()
                         ? List.of(pending)
                         : List.of(Set.copyOf(Json.keys(pending.values)), pending.defaulted);
         inBatches(changing, batchKey, batch -> {

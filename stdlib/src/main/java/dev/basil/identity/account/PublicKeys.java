@@ -46,7 +46,8 @@ final class PublicKeys {
      * @throws Failure 401 if there is no such key, or 503 if no keys could be fetched at all
      */
     Key find(@Nullable String id, String algorithm) {
-        if (lastAttempt.plus(MAX_AGE).isBefore(clock.instant()) || findCached(id, algorithm).isEmpty()) {
+        if (lastAttempt.plus(MAX_AGE).isBefore(clock.instant())
+                || findCached(id, algorithm).isEmpty()) {
             fetch();
         }
         return findCached(id, algorithm)

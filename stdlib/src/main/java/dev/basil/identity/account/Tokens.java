@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Signs and verifies access tokens, which are JWTs. */
 public final class Tokens {
-    public static final int SHORTEST_SECRET = 32;
+    public static final int MIN_SECRET_BYTES = 32;
 
     /**
      * The claim that marks a token as belonging to an account of this site. Its value is the id of the sign-in that

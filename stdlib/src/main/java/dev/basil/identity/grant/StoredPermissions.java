@@ -93,7 +93,7 @@ public final class StoredPermissions {
     }
 
     /** Returns the stored permission with the same table, role and action as this {@link #verified} definition. */
-    public Optional<ObjectNode> counterpart(Session session, ObjectNode definition) {
+    public Optional<ObjectNode> findSameTarget(Session session, ObjectNode definition) {
         Permission permission = parse(definition);
         return session
                 .select(
@@ -181,7 +181,9 @@ public final class StoredPermissions {
                 .filter(found -> found.name().equals(table.qualifiedName()))
                 .isPresent();
         return definition
-                .put("table", onSearchPath ? table.name() : table.qualifiedName().toString())
+                .put(
+                        "table",
+                        onSearchPath ? table.name() : table.qualifiedName().toString())
                 .put("role", permission.role().equals("anonymous") ? Caller.ANON : permission.role());
     }
 }

@@ -32,7 +32,7 @@ public record Backup(Path folder) {
 
     /** @throws Failure if the folder holds anything already */
     public void take(Database database) {
-        if (!Folders.isVacant(folder)) {
+        if (!Folders.isMissingOrEmpty(folder)) {
             throw ErrorCode.SITE.failure(folder + " is not empty; give a new folder for each backup");
         }
         Path file = folder.resolve(database.archive().fileName()).toAbsolutePath();

@@ -56,7 +56,7 @@ record RetypedValues(Session session, Sql table, String key) {
         if (value.isNull() || value.isMissingNode() || !differs(old, type)) {
             return;
         }
-        if (old instanceof FieldType.Shape before && type instanceof FieldType.Shape after) {
+        if (old instanceof FieldType.ObjectOf before && type instanceof FieldType.ObjectOf after) {
             after.definition()
                     .fields()
                     .forEach((name, inner) -> validate(
@@ -82,7 +82,7 @@ record RetypedValues(Session session, Sql table, String key) {
     }
 
     private static boolean differs(@Nullable FieldType old, FieldType type) {
-        if (old instanceof FieldType.Shape before && type instanceof FieldType.Shape after) {
+        if (old instanceof FieldType.ObjectOf before && type instanceof FieldType.ObjectOf after) {
             return after.definition().fields().values().stream()
                     .anyMatch(
                             inner -> differs(typeOf(before.definition().fields().get(inner.name())), inner.type()));

@@ -60,7 +60,7 @@ final class Cells {
                     plain.put(name, converted(field, cell.textValue()));
                 } else if (field == null
                         || style == CsvWriter.Style.POSTGREST
-                        || !(field.required() || field.isStamped() || field.type() instanceof FieldType.Id)) {
+                        || !(field.required() || field.isAutoTimestamp() || field.type() instanceof FieldType.Id)) {
                     plain.set(name, field == null ? cell : NullNode.getInstance());
                 }
             } catch (Failure ambiguous) {

@@ -82,10 +82,10 @@ final class Encodings {
                         .onMalformedInput(CodingErrorAction.REPLACE)
                         .onUnmappableCharacter(CodingErrorAction.REPLACE))) {
             char[] chunk = new char[CHUNK];
-            String carried = "";
+            String bodyParams = "";
             long line = 1;
             for (int count = reader.read(chunk); count >= 0; count = reader.read(chunk)) {
-                String text = carried + new String(chunk, 0, count);
+                String text = bodyParams + new String(chunk, 0, count);
                 Matcher found = sign.matcher(text);
                 boolean present = found.find();
                 int end = present ? found.start() : Math.max(0, text.length() - OVERLAP);
@@ -93,7 +93,7 @@ final class Encodings {
                 if (present) {
                     return line;
                 }
-                carried = text.substring(end);
+                bodyParams = text.substring(end);
             }
             return 0;
         }

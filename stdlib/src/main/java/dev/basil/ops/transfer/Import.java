@@ -60,7 +60,7 @@ public final class Import {
         this.now = Timestamps.now(reader.session().clock());
         this.table = verbatim(table.includingDeleted().bypassingRules().withoutHooks());
         this.fields = table.definition()
-                .map(field -> field.isStamped() ? verbatim(field) : field)
+                .map(field -> field.isAutoTimestamp() ? verbatim(field) : field)
                 // The reader leaves out a required field's empty cell, and a merge would then keep the stored value.
                 .map(field -> merge && !field.isOptional() ? Field.of(field.name(), field.type(), false) : field)
                 .fields();
@@ -205,7 +205,7 @@ public final class Import {
 
     /** As a default, the time goes to new rows alone, and a merged row keeps that of its creation. */
     private Field verbatim(Field field) {
-        if (field.isStamped()) {
+        if (field.isAutoTimestamp()) {
             return field.withType(new FieldType.Datetime(null)).withDefault(TextNode.valueOf(now));
         }
         return field.type() instanceof FieldType.Ref ref

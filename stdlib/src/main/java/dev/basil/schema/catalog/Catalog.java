@@ -143,7 +143,7 @@ public final class Catalog {
     /**
      * Returns whether any function takes a row of the relation, and so adds a computed column or relationship to it.
      */
-    public boolean isExtended(QualifiedName relation) {
+    public boolean hasRowFunctions(QualifiedName relation) {
         return routinesByRow.containsKey(relation);
     }
 

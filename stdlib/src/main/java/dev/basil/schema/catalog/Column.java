@@ -21,7 +21,7 @@ public record Column(
         /** The database always computes the value, so it cannot be written. */
         GENERATED,
         /** The value is extracted from a JSON document. */
-        DRAWN
+        EXTRACTED
     }
 
     public static Column of(String name, DataType type) {

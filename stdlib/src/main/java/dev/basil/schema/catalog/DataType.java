@@ -1,7 +1,5 @@
 package dev.basil.schema.catalog;
 
-import java.util.UUID;
-
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,8 +82,8 @@ public record DataType(
     }
 
     /** Returns whether a stored value must be read as text, because the database cannot read its JSON form back. */
-    public boolean travelsAsText() {
-        return conversions.oneWay() || (element != null && element.travelsAsText());
+    public boolean mustReadAsText() {
+        return conversions.oneWay() || (element != null && element.mustReadAsText());
     }
 
     /** Returns whether the type has this name, in any schema. */

@@ -83,7 +83,7 @@ public final class Timestamps {
      * Interprets a timestamp without an offset as local time in the zone, and converts it to UTC. Any other text is
      * returned unchanged.
      */
-    public static String anchored(String text, ZoneId zone) {
+    public static String assumeZone(String text, ZoneId zone) {
         Matcher parts = TIMESTAMP.matcher(text.strip());
         boolean lacksOffset = parts.matches()
                 && parts.group("offset") == null

@@ -23,7 +23,8 @@ final class ViewKeys {
     ViewKeys(Map<QualifiedName, Relation> relations, List<ViewColumn> viewColumns) {
         this.relations = relations;
         Map<RelationColumns, ViewColumn> byColumn = new HashMap<>();
-        viewColumns.forEach(column -> byColumn.put(new RelationColumns(column.view(), List.of(column.column())), column));
+        viewColumns.forEach(
+                column -> byColumn.put(new RelationColumns(column.view(), List.of(column.column())), column));
         for (ViewColumn column : viewColumns) {
             ViewColumn base = column;
             // The step limit ends the loop if view definitions form a cycle.
@@ -88,8 +89,8 @@ final class ViewKeys {
         List<RelationColumns> occurrences = new ArrayList<>(List.of(new RelationColumns(table, columns)));
         viewsByTable
                 .getOrDefault(table, Map.of())
-                .forEach((view, names) ->
-                        aliasCombinations(columns, names).forEach(aliases -> occurrences.add(new RelationColumns(view, aliases))));
+                .forEach((view, names) -> aliasCombinations(columns, names)
+                        .forEach(aliases -> occurrences.add(new RelationColumns(view, aliases))));
         return occurrences;
     }
 

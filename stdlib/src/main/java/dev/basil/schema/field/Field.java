@@ -36,7 +36,7 @@ public record Field(
 
     /** Whether only Basil and the site's own hooks may set the field. */
     public boolean isProtected() {
-        return readOnly || isStamped();
+        return readOnly || isAutoTimestamp();
     }
 
     public Field withDefault(JsonNode value) {
@@ -44,13 +44,13 @@ public record Field(
     }
 
     /** Whether Basil sets the field to the time of a write. */
-    public boolean isStamped() {
+    public boolean isAutoTimestamp() {
         return type instanceof FieldType.Datetime datetime && datetime.auto() != null;
     }
 
     /** Whether a new row is valid without this field. */
     public boolean isOptional() {
-        return !required || defaultValue != null || isStamped() || type instanceof FieldType.Id;
+        return !required || defaultValue != null || isAutoTimestamp() || type instanceof FieldType.Id;
     }
 
     /** Returns the value for a new row that omits the field, or null if the database decides it. */
@@ -58,6 +58,6 @@ public record Field(
         if (type instanceof FieldType.Id id && id.format() != IdFormat.SERIAL) {
             return TextNode.valueOf(id.format().next());
         }
-        return isStamped() ? TextNode.valueOf(now) : defaultValue;
+        return isAutoTimestamp() ? TextNode.valueOf(now) : defaultValue;
     }
 }

@@ -103,7 +103,7 @@ public final class FieldReader {
             case "ref" -> ref(options);
             case "object" ->
                 options.has("fields")
-                        ? new FieldType.Shape(Definition.read(owner, options.get("fields")))
+                        ? new FieldType.ObjectOf(Definition.read(owner, options.get("fields")))
                         : FieldType.Plain.OBJECT;
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
         };

@@ -79,7 +79,7 @@ public sealed interface FieldType {
     }
 
     /** An object with fields of its own. */
-    record Shape(Definition definition) implements FieldType {
+    record ObjectOf(Definition definition) implements FieldType {
         @Override
         public DataType storage() {
             return DataType.JSONB;

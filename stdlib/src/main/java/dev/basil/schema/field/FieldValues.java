@@ -83,7 +83,7 @@ final class FieldValues {
         if (type instanceof FieldType.Datetime) {
             return parsed(text(value), type.storage(), Code.FORMAT);
         }
-        if (type instanceof FieldType.Shape) {
+        if (type instanceof FieldType.ObjectOf) {
             return plain(FieldType.Plain.OBJECT, value);
         }
         if (type instanceof FieldType.ListOf) {

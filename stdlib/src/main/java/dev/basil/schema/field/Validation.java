@@ -99,7 +99,7 @@ public final class Validation {
             }
             JsonNode stored = FieldValues.conform(field.type(), value);
             checkBounds(field, path, stored);
-            if (field.type() instanceof FieldType.Shape shape) {
+            if (field.type() instanceof FieldType.ObjectOf shape) {
                 ObjectNode checked = newRow(shape.definition(), path, stored);
                 shape.definition().fields().values().stream()
                         .filter(inner -> inner.defaultValue() != null)

@@ -58,7 +58,7 @@ public final class Folders {
     }
 
     /** Returns whether the path does not exist or is an empty folder. */
-    public static boolean isVacant(Path folder) {
+    public static boolean isMissingOrEmpty(Path folder) {
         try (Stream<Path> entries = Files.list(folder)) {
             return entries.findAny().isEmpty();
         } catch (IOException notAFolder) {

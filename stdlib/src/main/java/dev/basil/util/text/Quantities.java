@@ -21,7 +21,9 @@ public final class Quantities {
 
     /** Parses a duration. Returns empty unless it is positive, has a unit and is at most a century. */
     public static Optional<Duration> duration(String text) {
-        return amount(text, MILLISECONDS).map(Duration::ofMillis).filter(duration -> duration.compareTo(MAX_DURATION) <= 0);
+        return amount(text, MILLISECONDS)
+                .map(Duration::ofMillis)
+                .filter(duration -> duration.compareTo(MAX_DURATION) <= 0);
     }
 
     /** Parses a size in bytes, or returns empty unless it is positive. A kilobyte is 1,024 bytes. */
