@@ -4,13 +4,13 @@ import java.nio.file.Path;
 
 /** Copies a whole database to and from one file. */
 public interface Archive {
-    /** What the file is called in a backup. */
+    /** Returns the name that the file has in a backup folder. */
     String fileName();
 
     /** Takes a consistent copy, while others go on reading and writing. */
     void save(Path file);
 
-    /** Replaces everything in the database, or if that fails, nothing. */
+    /** Replaces everything in the database with the file's contents. If that fails, nothing is replaced. */
     void load(Path file);
 
     /** Gives an empty database this one's tables, without their rows. */

@@ -9,18 +9,18 @@ import org.jdbi.v3.core.JdbiException;
 import org.jdbi.v3.core.statement.SqlStatements;
 import org.jdbi.v3.core.statement.TemplateEngine;
 
-/** Lends a connection to JDBI for the reading of a catalog. */
+/** Reads a catalog through JDBI, on a connection that a session has borrowed. */
 final class CatalogReader {
     private CatalogReader() {}
 
-    /** The handle is left open, since closing it would end a transaction that is not its own. */
+    /** The JDBI handle is left open, since closing it would end the session's transaction. */
     static Catalog read(Database database, Connection connection) throws SQLException {
         try {
             return database.readCatalog(Jdbi.create(connection)
                     .configure(SqlStatements.class, config -> config.setTemplateEngine(TemplateEngine.NOP))
                     .open());
         } catch (JdbiException e) {
-            // Its message holds the SQL and the values, so only the cause goes on.
+            // JDBI's message holds the SQL and its values, so only the cause is passed on.
             if (e.getCause() instanceof SQLException cause) {
                 throw cause;
             }

@@ -22,16 +22,19 @@ public final class Changes {
     private final List<Row> rows = new ArrayList<>();
 
     public enum Topic {
-        /** SQL ran of which Basil does not know what it wrote. */
+        /** Raw SQL ran, so any table may have changed. */
         ANY_TABLE,
-        /** More rows changed than are kept. */
+        /** More rows changed than are recorded, so {@link Changes#rows()} is empty. */
         ROWS_DROPPED,
         PERMISSIONS,
         ACCOUNTS,
         ENTITIES
     }
 
-    /** A change to a row of a table with subscribers. A side is null where the row did not exist for readers. */
+    /**
+     * A change to a row of a table that has subscribers. {@code before} or {@code after} is null if the row did not
+     * exist for readers at that time.
+     */
     public record Row(
             QualifiedName table,
             @Nullable ObjectNode before,

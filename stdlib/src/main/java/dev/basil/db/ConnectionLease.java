@@ -13,20 +13,20 @@ public interface ConnectionLease extends AutoCloseable {
         T apply(PreparedStatement statement) throws SQLException;
     }
 
-    /** The connection itself, with a fresh allowance of statement time. */
+    /** Returns the JDBC connection, and restarts the statement time limit. */
     Connection connection();
 
-    /** Prepares the SQL, or finds it prepared, and lends the statement. */
+    /** Prepares the SQL or reuses a cached statement, binds its values, and runs the work on it. */
     <T> T withStatement(Sql sql, StatementWork<T> work) throws SQLException;
 
     void begin() throws SQLException;
 
     void commit() throws SQLException;
 
-    /** Ends the transaction whatever its state; a connection that cannot is not used again. */
+    /** Ends the transaction in any state. A connection on which this fails is not used again. */
     void rollback();
 
-    /** Gives a statement that is being streamed a fresh allowance of time. */
+    /** Restarts the time limit of a statement whose rows are being streamed. */
     void extendTime();
 
     /** Stops the running statement. Any thread may call this. */
@@ -34,7 +34,7 @@ public interface ConnectionLease extends AutoCloseable {
 
     Failure translate(SQLException error);
 
-    /** Whether a failed read spoils the transaction around it. */
+    /** Whether a failed statement, even a read, leaves the open transaction unable to run any more. */
     boolean errorsAbortTransaction();
 
     @Override

@@ -18,7 +18,7 @@ public interface Database extends AutoCloseable {
     /** {@code pool} is the most connections to hold, and {@code statementTime} the longest that one statement may run. */
     record Settings(String url, int pool, Duration statementTime, Clock clock) {}
 
-    /** The product's name, for messages. */
+    /** Returns the product's name, such as "SQLite". Messages show it, and backups and migration files record it. */
     String name();
 
     Dialect dialect();
@@ -35,13 +35,15 @@ public interface Database extends AutoCloseable {
 
     Catalog readCatalog(Handle handle);
 
-    /** A connection outside the pool, with none of its settings or limits. */
+    /** Opens a connection outside the pool, with none of the pool's settings or limits. */
     Connection connect() throws SQLException;
 
-    /** Runs work while no other process that uses this database runs any. It waits for as long as that takes. */
+    /**
+     * Runs work under a lock that all processes using this database share. There is no time limit on the wait for it.
+     */
     <T> T exclusively(Supplier<T> work);
 
-    /** Makes an empty database of the same kind, which goes when it is closed. */
+    /** Creates an empty database of the same kind, which is deleted when the result is closed. */
     Scratch scratch();
 
     Archive archive();
@@ -71,7 +73,7 @@ public interface Database extends AutoCloseable {
         return Optional.empty();
     }
 
-    /** A database that lives only for a moment. */
+    /** A temporary database. Closing it deletes it. */
     interface Scratch extends AutoCloseable {
         String url();
 
@@ -85,12 +87,12 @@ public interface Database extends AutoCloseable {
         return session(SessionListener.NONE, null);
     }
 
-    /** A session that reads from the replica, if there is one, until its first write. */
+    /** Opens a session that reads from the replica, if there is one, until its first write. */
     default Session session(SessionListener listener, @Nullable Replica replica) {
         return new Session(this, listener, replica);
     }
 
-    /** Begins to make what has been committed survive a power cut, unless the commit has seen to that. */
+    /** Starts making all commits so far durable. The result has already ended if commits are durable by themselves. */
     default Flush flush() {
         return Flush.DONE;
     }

@@ -7,11 +7,11 @@ import dev.basil.util.text.Quantities;
 import java.time.Duration;
 import java.util.List;
 
-/** The failures that both databases report, worded once. */
+/** The failures that every database reports with the same code and words. */
 public final class DatabaseErrors {
     private DatabaseErrors() {}
 
-    public static Failure duplicate(String constraint, List<String> columns) {
+    public static Failure uniqueViolation(String constraint, List<String> columns) {
         return ErrorCode.UNIQUE_VIOLATION
                 .failure("duplicate key value violates unique constraint \"" + constraint + "\"")
                 .withErrors(columns.stream()
@@ -19,18 +19,18 @@ public final class DatabaseErrors {
                         .toList());
     }
 
-    public static Failure missing(String table, String column) {
+    public static Failure notNullViolation(String table, String column) {
         return ErrorCode.MISSING_VALUE
                 .failure("null value in column \"" + column + "\" of relation \"" + table
                         + "\" violates not-null constraint")
                 .withErrors(List.of(FieldError.of(column, FieldError.Code.REQUIRED, "is required")));
     }
 
-    public static FieldError dangling(String column) {
+    public static FieldError danglingReference(String column) {
         return FieldError.of(column, FieldError.Code.REFERENCE, "refers to a row that does not exist");
     }
 
-    public static Failure referredTo(String table) {
+    public static Failure stillReferenced(String table) {
         return ErrorCode.FOREIGN_KEY_VIOLATION.failure(
                 "A row of \"" + table + "\" cannot be deleted, because other rows refer to it");
     }

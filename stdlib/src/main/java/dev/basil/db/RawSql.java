@@ -14,20 +14,24 @@ import java.sql.Statement;
 import java.sql.Types;
 import java.util.function.Supplier;
 
-/** {@code db.query} and {@code db.execute}: SQL that a site wrote, which goes round the plan and its rules on purpose. */
+/**
+ * Runs the SQL that a site gives to {@code db.query} and {@code db.execute}. By design, no policy or field rule applies
+ * to it.
+ */
 public final class RawSql {
     private final Session session;
     private final SqlText sql;
     private final Sql bound;
     private final boolean callsVolatileFunction;
 
-    /** SQL without values. */
+    /** Takes SQL that has no parameters. */
     public RawSql(Session session, String sql) {
         this(session, sql, Json.array(), Catalog.EMPTY);
     }
 
     /**
-     * @param params an array for {@code ?} placeholders, or an object for {@code :name}, of what {@link RawValue} reads
+     * @param params an array for {@code ?} placeholders or an object for {@code :name}, with values in the form that
+     *     {@link RawParameter} reads
      * @param catalog tells which functions may write
      */
     public RawSql(Session session, String sql, JsonNode params, Catalog catalog) {
@@ -37,24 +41,24 @@ public final class RawSql {
         this.callsVolatileFunction = this.sql.calledFunctions().anyMatch(catalog::hasVolatileFunction);
     }
 
-    /** The rows, as a JSON array. */
+    /** Runs the statement, and returns its rows as a JSON array. */
     public byte[] query() {
         sql.requireOneStatement();
         Supplier<byte[]> run = () -> session.withConnection(writes(), bound.text(), connection -> {
             try (PreparedStatement statement = prepare(connection)) {
-                return statement.execute() ? RawRows.of(statement.getResultSet()) : Json.bytes(Json.array());
+                return statement.execute() ? ResultSetJson.of(statement.getResultSet()) : Json.bytes(Json.array());
             }
         });
-        return asSiteError(() -> writes() ? writing(run) : session.guarded(run));
+        return asSiteError(() -> writes() ? inWriteTransaction(run) : session.readRecoverably(run));
     }
 
-    /** The number of rows changed. Without parameters the SQL may be several statements. */
+    /** Runs the SQL, and returns the number of rows changed. Without parameters it may be several statements. */
     public long execute() {
         if (!bound.bindings().isEmpty()) {
             sql.requireOneStatement();
         }
-        long affected = asSiteError(() -> writing(() -> session.withConnection(
-                true, bound.text(), bound.bindings().isEmpty() ? this::script : this::statement)));
+        long affected = asSiteError(() -> inWriteTransaction(() -> session.withConnection(
+                true, bound.text(), bound.bindings().isEmpty() ? this::executeScript : this::executePrepared)));
         // SQLite would repeat the count of the last statement that did change rows.
         return sql.changesRows() ? affected : 0;
     }
@@ -63,7 +67,7 @@ public final class RawSql {
         return callsVolatileFunction || !sql.onlyReads();
     }
 
-    private <T> T writing(Supplier<T> work) {
+    private <T> T inWriteTransaction(Supplier<T> work) {
         Supplier<T> transaction = () -> session.atomically(() -> {
             session.changes().add(Changes.Topic.ANY_TABLE);
             return work.get();
@@ -72,15 +76,16 @@ public final class RawSql {
         return callsVolatileFunction ? transaction.get() : session.retrying(transaction);
     }
 
-    private long statement(Connection connection) throws SQLException {
+    private long executePrepared(Connection connection) throws SQLException {
         try (PreparedStatement statement = prepare(connection)) {
             return affected(statement, statement.execute());
         }
     }
 
-    private long script(Connection connection) throws SQLException {
+    private long executeScript(Connection connection) throws SQLException {
         try (Statement statement = connection.createStatement()) {
-            boolean stopsAtFirst = sql.isSeveral() && !session.database().executeRunsWholeScript();
+            boolean stopsAtFirst =
+                    sql.hasSeveralStatements() && !session.database().executeRunsWholeScript();
             return stopsAtFirst
                     ? statement.executeUpdate(bound.text())
                     : affected(statement, statement.execute(bound.text()));
@@ -108,7 +113,10 @@ public final class RawSql {
         return statement;
     }
 
-    /** Class 42 is bad syntax or a bad name, which here is the site's mistake and no business of the client's. */
+    /**
+     * SQLSTATE class 42 means bad syntax or an unknown name. Here that is the site's mistake, so it is not shown to the
+     * client.
+     */
     private static <T> T asSiteError(Supplier<T> work) {
         try {
             return work.get();

@@ -6,7 +6,7 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A copy of the database that takes reads. While it does not answer, they go to the primary. */
+/** A read replica. After it fails, reads go to the primary for a few seconds before it is tried again. */
 public final class Replica implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
     private static final Duration SUSPENSION = Duration.ofSeconds(5);
@@ -18,7 +18,7 @@ public final class Replica implements AutoCloseable {
         this.database = database;
     }
 
-    /** Its role, and how far it is behind. */
+    /** Says whether it is a standby, and how far it is behind the primary. */
     public String describe() {
         return database.standbyLag()
                 .map(lag -> "a standby, with a lag of " + lag + " s")

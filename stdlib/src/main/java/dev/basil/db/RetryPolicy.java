@@ -29,8 +29,8 @@ public final class RetryPolicy {
     }
 
     /**
-     * Says whether another attempt should follow the failed one, of which the first is number 1. If so, it first pauses
-     * for a random time, so that the rivals do not meet again.
+     * Returns whether another attempt should follow the failed one. Attempts are numbered from 1. Before returning true
+     * it pauses for a random time, so that the conflicting transactions are unlikely to collide again.
      */
     public boolean awaitAnother(String sqlState, int attempt) {
         if (!isConflict(sqlState) || attempt >= MOST_ATTEMPTS) {

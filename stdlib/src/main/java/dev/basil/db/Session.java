@@ -21,8 +21,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request's use of the database. Outside a transaction each statement borrows a connection for just its own length;
- * inside one they all share it. Only {@link #cancel} and {@link #close} may be called from another thread.
+ * One request's use of the database. Outside a transaction each statement borrows a connection only while it runs.
+ * Inside one, all statements share a connection. Only {@link #cancel} and {@link #close} may be called from another
+ * thread.
  */
 public final class Session implements AutoCloseable {
 
@@ -38,7 +39,7 @@ public final class Session implements AutoCloseable {
         void read(ResultSet row) throws SQLException;
     }
 
-    /** Work on the bare connection. */
+    /** Work on the JDBC connection. */
     public interface ConnectionWork<T> {
         T apply(Connection connection) throws SQLException;
     }
@@ -93,7 +94,7 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** Runs a statement that changes rows, hands what it returns to the reader, and gives the number of rows. */
+    /** Runs a statement that changes rows, passes any rows that it returns to the reader, and returns the row count. */
     public long execute(Sql sql, ResultReader reader) {
         return connection.use(
                 true,
@@ -113,33 +114,40 @@ public final class Session implements AutoCloseable {
     /** Runs a query on Basil's own tables, whose columns all read as text. */
     public List<ObjectNode> select(String sql, @Nullable Object... values) {
         List<ObjectNode> rows = new ArrayList<>();
-        query(own(sql, values), row -> rows.add(RawRows.asText(row)));
+        query(systemTableSql(sql, values), row -> rows.add(ResultSetJson.asText(row)));
         return rows;
     }
 
-    /** Changes Basil's own tables, and gives the number of rows. */
+    /** Runs a statement that changes Basil's own tables, and returns the row count. */
     public long update(String sql, @Nullable Object... values) {
-        return execute(own(sql, values));
+        return execute(systemTableSql(sql, values));
     }
 
-    private static Sql own(String sql, @Nullable Object... values) {
+    private static Sql systemTableSql(String sql, @Nullable Object... values) {
         if (Stream.of(values).anyMatch(value -> value instanceof String text && text.indexOf(0) >= 0)) {
             throw ErrorCode.INVALID_VALUE.failure("A value holds a NUL character");
         }
         return new Sql(sql, Arrays.asList(values));
     }
 
-    /** Lends the connection itself, for SQL that is not Basil's own. */
+    /**
+     * Runs work on the JDBC connection, for SQL that Basil did not render. {@code sql} is what the listener is told.
+     */
     public <T> T withConnection(boolean writes, String sql, ConnectionWork<T> work) {
         return connection.use(writes, sql, held -> work.apply(held.connection()));
     }
 
-    /** Says that the open transaction runs as this role from here on; null for Basil's own again. */
-    public void actAs(@Nullable String taken) {
+    /**
+     * Records the database role that the open transaction has taken, for {@link #asOwner}. Null means Basil's own role.
+     */
+    public void noteRole(@Nullable String taken) {
         role = taken;
     }
 
-    /** Runs work on Basil's own tables, which a role that the transaction has taken may not touch. */
+    /**
+     * Runs work as the role that Basil connects with, since a request's database role may have no access to Basil's
+     * tables.
+     */
     public <T> T asOwner(Supplier<T> work) {
         String taken = role;
         if (taken == null) {
@@ -171,7 +179,7 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** The names of the locks that are held. */
+    /** Returns the names of the locks that this session holds. */
     public Set<String> locks() {
         return transactions.locks();
     }
@@ -186,7 +194,9 @@ public final class Session implements AutoCloseable {
         return retrying(() -> atomically(work));
     }
 
-    /** Runs work that is one transaction, and again after a deadlock. Within another transaction it runs once. */
+    /**
+     * Runs work that is one transaction, and repeats it after a deadlock. Inside another transaction it runs only once.
+     */
     public <T> T retrying(Supplier<T> work) {
         return inTransaction() ? work.get() : retries.run(work);
     }
@@ -208,11 +218,14 @@ public final class Session implements AutoCloseable {
     }
 
     /** Runs a read so that its failure leaves an open transaction usable. */
-    public <T> T guarded(Supplier<T> read) {
+    public <T> T readRecoverably(Supplier<T> read) {
         return inTransaction() && connection.errorsAbortTransaction() ? atomically(read) : read.get();
     }
 
-    /** Opens a transaction or savepoint, and gives the level by which to end it. */
+    /**
+     * Opens a transaction, or a savepoint if one is open. Returns the level to pass to {@link #commit} or {@link
+     * #rollback}.
+     */
     public int begin(boolean writes) {
         return transactions.begin(writes);
     }
@@ -231,7 +244,7 @@ public final class Session implements AutoCloseable {
         transactions.innermost().afterCommit().add(action);
     }
 
-    /** What the open transaction has changed, to be added to. */
+    /** Returns the record of what the open transaction has changed, to which writers add. */
     public Changes changes() {
         return transactions.innermost().changes();
     }
@@ -244,13 +257,16 @@ public final class Session implements AutoCloseable {
         });
     }
 
-    /** Lets commits return before they are durable. Whoever tells the outside world of them must wait for {@link #flush}. */
+    /**
+     * Lets commits return before they are durable. The caller must wait for {@link #lastFlush} before it reports them
+     * to anyone.
+     */
     public void deferFlush() {
         connection.deferFlush(true);
     }
 
-    /** That of every commit so far. */
-    public Flush flush() {
+    /** Returns the flush that makes all of this session's commits so far durable. */
+    public Flush lastFlush() {
         return connection.lastFlush();
     }
 

@@ -1,15 +1,18 @@
 package dev.basil.db;
 
-/** Is told what a session does. */
+/** Observes the statements and commits of a session. */
 public interface SessionListener {
     SessionListener NONE = new SessionListener() {};
 
-    /** The SQL has placeholders where its values were. */
+    /** Called after each statement. The SQL has placeholders, and none of the values. */
     default void ran(String sql, long nanos) {}
 
-    /** Runs inside the transaction, as its last step. */
+    /** Called as the last step inside a transaction that has changes. */
     default void committing(Session session, Changes changes) {}
 
-    /** Runs while the connection is still held, so where writers take turns, these calls come in the order of their commits. */
+    /**
+     * Called after the commit, while the connection is still held. So with a single writer, the calls come in commit
+     * order.
+     */
     default void committed(Changes changes) {}
 }

@@ -18,7 +18,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The text of SQL that a site wrote, read just far enough to find its statements and placeholders. */
+/**
+ * Scans SQL that a site wrote, just far enough to find its placeholders and the kinds of its statements.
+ *
+ * This uses regular expressions because it must accept whatever either database accepts. JSqlParser 5.3 rejects
+ * everyday statements such as INSERT OR IGNORE, PRAGMA, DO and partial indexes. JDBI's parser finds only placeholders,
+ * and finds false ones inside dollar quotes.
+ *
+ * It does not know SQLite's bracket and backtick quotes or PostgreSQL's nested comments, so a question mark in one of
+ * those counts as a placeholder.
+ */
 final class SqlText {
     private static final Pattern TOKEN = Pattern.compile(
             "(?<skipped>(?<!\\w)[eE]'(?:[^'\\\\]++|\\\\.)*+'|'[^']*+'|\"[^\"]*+\"|--[^\\n]*+|/\\*.*?\\*/|(?<!\\w)(?<tag>\\$\\w*\\$).*?\\k<tag>)|\\?\\?|::|\\?|:(?<name>[A-Za-z_]\\w*)",
@@ -42,19 +51,19 @@ final class SqlText {
     private static final Pattern LIST_OF_SEVERAL =
             Pattern.compile("(?i)\\bin\\s*+\\((?!\\s*+(?:select|with|values)\\b)[^(),]*+,[^()]*+\\)");
 
-    /** PostgreSQL's protocol has room for 65,535. */
+    /** PostgreSQL's protocol allows at most 65,535 parameters in a statement. */
     private static final int MOST_VALUES = 65_000;
 
     /** The SQL with a question mark for each placeholder. */
     private final String text;
 
-    /** The text with blanks for its strings and comments, and so with no question marks but the placeholders. */
+    /** The text with its strings and comments blanked out, so that every question mark in it is a placeholder. */
     private final String masked;
 
     /** The SQL without its strings, comments and trigger bodies. */
     private final String outline;
 
-    /** For each placeholder its name, which is empty for a question mark. */
+    /** The name of each placeholder in order. A question mark has an empty name. */
     private final List<String> placeholders = new ArrayList<>();
 
     SqlText(String sql, boolean named) {
@@ -83,21 +92,22 @@ final class SqlText {
     }
 
     /**
-     * The statement with its values. An array that stands for the list of an IN gives a value for each of its items.
+     * Binds the parameters. An array that is the list of an IN becomes one placeholder for each item.
      *
      * @throws Failure unless there is a value for each placeholder
      */
     Sql bind(JsonNode params, Dialect dialect) {
-        List<RawValue> given = valuesOf(params).stream().map(RawValue::new).toList();
+        List<RawParameter> given =
+                valuesOf(params).stream().map(RawParameter::new).toList();
         StringBuilder sql = new StringBuilder();
         List<@Nullable Object> bindings = new ArrayList<>();
         int copied = 0;
         int at = -1;
-        for (RawValue value : given) {
+        for (RawParameter value : given) {
             at = masked.indexOf('?', at + 1);
-            MatchResult list = value.isList() ? around(WHOLE_LIST, at).orElse(null) : null;
+            MatchResult list = value.isList() ? matchAround(WHOLE_LIST, at).orElse(null) : null;
             if (list == null) {
-                if (value.isList() && around(LIST_OF_SEVERAL, at).isPresent()) {
+                if (value.isList() && matchAround(LIST_OF_SEVERAL, at).isPresent()) {
                     throw ErrorCode.SITE.failure("An array must be the whole list of an IN, and not one of its items");
                 }
                 bindings.add(value.bound(dialect));
@@ -105,7 +115,7 @@ final class SqlText {
             }
             sql.append(text, copied, list.start())
                     .append(' ')
-                    .append(membership(value.items(), list.group(1) != null, dialect));
+                    .append(inClause(value.items(), list.group(1) != null, dialect));
             copied = list.end();
             value.items().forEach(item -> bindings.add(item.bound(dialect)));
         }
@@ -113,7 +123,7 @@ final class SqlText {
         return new Sql(sql.append(text, copied, text.length()).toString(), bindings);
     }
 
-    /** The names that stand before a parenthesis, folded as PostgreSQL folds them. */
+    /** Returns every name that precedes a parenthesis, in lower case unless it is quoted, as PostgreSQL reads names. */
     Stream<String> calledFunctions() {
         String code = TOKEN.matcher(text)
                 .replaceAll(token -> token.group().startsWith("\"") ? Matcher.quoteReplacement(token.group()) : " ");
@@ -123,15 +133,15 @@ final class SqlText {
                         call.group(1) != null ? call.group(1) : call.group(2).toLowerCase(Locale.ROOT));
     }
 
-    private Optional<MatchResult> around(Pattern pattern, int position) {
+    private Optional<MatchResult> matchAround(Pattern pattern, int position) {
         return pattern.matcher(masked)
                 .results()
                 .filter(found -> found.start() < position && position < found.end())
                 .findFirst();
     }
 
-    private static String membership(List<RawValue> items, boolean negated, Dialect dialect) {
-        if (items.stream().anyMatch(RawValue::isList)) {
+    private static String inClause(List<RawParameter> items, boolean negated, Dialect dialect) {
+        if (items.stream().anyMatch(RawParameter::isList)) {
             throw ErrorCode.SITE.failure("The list of an IN cannot hold an array");
         }
         return items.isEmpty()
@@ -153,12 +163,12 @@ final class SqlText {
                         .toList();
     }
 
-    boolean isSeveral() {
+    boolean hasSeveralStatements() {
         return outline.contains(";");
     }
 
     void requireOneStatement() {
-        if (isSeveral()) {
+        if (hasSeveralStatements()) {
             throw ErrorCode.SITE.failure("Only db.execute() without parameters takes several statements");
         }
     }

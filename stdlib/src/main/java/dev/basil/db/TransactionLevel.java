@@ -16,7 +16,7 @@ record TransactionLevel(boolean writes, Changes changes, List<Runnable> afterCom
         this(writes, new Changes(), new ArrayList<>(), new HashSet<>());
     }
 
-    /** Takes over from a savepoint that has been released. */
+    /** Takes over the changes, actions and locks of a savepoint that has been released. */
     void absorb(TransactionLevel released) {
         changes.addAll(released.changes);
         afterCommit.addAll(released.afterCommit);

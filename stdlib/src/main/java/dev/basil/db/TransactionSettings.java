@@ -8,7 +8,7 @@ public interface TransactionSettings {
     /** What SQL put in {@code response.status} and {@code response.headers}; each is empty when it is not set. */
     record Output(String status, String headers) {}
 
-    /** Applies the settings, in order, until the transaction ends. It must not have run a query yet. */
+    /** Applies the settings in order, until the transaction ends. The transaction must not have run a query yet. */
     void begin(Session session, Map<String, String> settings);
 
     /** Changes the role for the rest of the transaction. Null returns to the role as which Basil connects. */
@@ -17,6 +17,6 @@ public interface TransactionSettings {
     /** Calls a function without arguments, whose name may have a schema. */
     void call(Session session, String function);
 
-    /** Call this last before a commit. */
+    /** Reads the output and restores the connection's settings. It must be the last call before the commit. */
     Output end(Session session);
 }

@@ -108,7 +108,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
                 long imported = target.write(insert, null, null).affected();
                 return Response.json(201, Json.object().put("imported", imported));
             } catch (Failure failure) {
-                throw Import.located(failure, lines);
+                throw Import.withLineNumbers(failure, lines);
             }
         });
     }

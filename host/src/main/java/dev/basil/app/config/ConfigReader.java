@@ -38,7 +38,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The keys of {@code basil.yaml}, with their defaults. */
+/** Reads {@code basil.yaml} into a {@link Config}, with the defaults for the keys that it leaves out. */
 final class ConfigReader {
 
     private ConfigReader() {}

@@ -16,8 +16,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries news of commits to the cache, the subscribers and the stored permissions of every node. On PostgreSQL it goes by
- * NOTIFY, in the transaction itself, so that every node hears of the same commits in the same order.
+ * Tells the cache, the subscribers and the stored permissions of every node about commits. Where nodes share a
+ * database, the message is broadcast in the transaction itself, so that every node learns of the same commits in the
+ * same order.
  */
 final class ChangeFeed implements Messaging.Receiver<JsonNode> {
     private static final int MOST_WRITERS = 100_000;
@@ -27,7 +28,7 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
     private final String node = Secrets.token();
 
     private final Cache<String, Boolean> recentWriters;
-    private volatile long deafUntil = System.nanoTime();
+    private volatile long missedWritesUntil = System.nanoTime();
 
     ChangeFeed(Services services) {
         this.services = services;
@@ -44,10 +45,10 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
 
     /** Whether the replica may lack something that this client has written, on any node. */
     boolean mayHaveWritten(String client) {
-        return System.nanoTime() - deafUntil < 0 || recentWriters.getIfPresent(client) != null;
+        return System.nanoTime() - missedWritesUntil < 0 || recentWriters.getIfPresent(client) != null;
     }
 
-    /** NOTIFY makes commits take turns, so nothing is sent that no node needs. */
+    /** A broadcast makes commits run one at a time, so nothing is sent unless some node needs it. */
     void committing(Session session, Changes changes, Model model, @Nullable String client) {
         boolean needed = client != null
                 || model.needsChangeFeed()
@@ -72,27 +73,27 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
 
     @Override
     public void receive(List<JsonNode> messages) {
-        messages.forEach(this::hear);
+        messages.forEach(this::apply);
     }
 
     @Override
     public void lost() {
-        deafUntil = System.nanoTime() + Duration.ofDays(1).toNanos();
+        missedWritesUntil = System.nanoTime() + Duration.ofDays(1).toNanos();
         services.cache().suspend(true);
         services.subscribers().suspend("The connection to the database was lost");
     }
 
     @Override
     public void resumed() {
-        followEntities();
+        reloadEntities();
         services.reloadPermissions();
         services.cache().suspend(false);
         services.subscribers().resume();
-        deafUntil = System.nanoTime() + services.config.readLag().toNanos();
+        missedWritesUntil = System.nanoTime() + services.config.readLag().toNanos();
     }
 
     /** @throws Failure if the database cannot be reached, so that listening begins anew and this is tried again */
-    private void followEntities() {
+    private void reloadEntities() {
         if (!services.sites().refresh()) {
             services.sites()
                     .failure()
@@ -103,7 +104,7 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
         }
     }
 
-    private void hear(JsonNode message) {
+    private void apply(JsonNode message) {
         Changes changes = Changes.fromJson(message);
         if (!message.path("node").asText().equals(node)) {
             committed(changes, message.path("client").textValue());
@@ -111,7 +112,7 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
                 services.reloadPermissions();
             }
             if (changes.has(Changes.Topic.ENTITIES)) {
-                followEntities();
+                reloadEntities();
             }
         }
         services.subscribers().publish(changes);

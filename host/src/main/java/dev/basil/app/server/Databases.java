@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Opens the database that a URL names. */
+/** Opens the database and the replica that the settings name. */
 public final class Databases {
     private static final Logger LOG = LoggerFactory.getLogger(Databases.class);
 
     private Databases() {}
 
-    /** Null unless the settings name one. */
+    /** Opens the read replica, or returns null if the settings name none. */
     public static @Nullable Replica replica(Config config) {
         String url = config.readUrl();
         Database.Settings primary = config.database();
@@ -61,7 +61,9 @@ public final class Databases {
         return Drivers.open(config.database(), config.home());
     }
 
-    /** Moves a SQLite file that cannot be opened into a folder, once {@code consent} has returned. */
+    /**
+     * Moves the files of a damaged database into a folder. {@code consent} runs first, and may throw to prevent that.
+     */
     public static void setAsideIfDamaged(Config config, Path folder, Runnable consent) {
         try (Database database = connect(config)) {
             database.session().readCatalog();
@@ -84,7 +86,7 @@ public final class Databases {
         }
     }
 
-    /** Whether the settings name a SQLite file that has not been made yet. */
+    /** Whether the settings name a database file that does not exist yet. */
     public static boolean isMissing(Config config) {
         String url = config.database().url();
         return Drivers.find(url)

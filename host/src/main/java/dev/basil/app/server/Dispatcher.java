@@ -103,7 +103,7 @@ final class Dispatcher {
         try (Session session = call.session()) {
             session.deferFlush();
             // Even an error response waits for the flush, because the handler may have committed before it failed.
-            return catchingErrors(request, () -> run(endpoint, call)).after(session.flush());
+            return catchingErrors(request, () -> run(endpoint, call)).after(session.lastFlush());
         }
     }
 

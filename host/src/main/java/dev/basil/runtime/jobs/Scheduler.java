@@ -30,7 +30,10 @@ import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs the site's jobs. Every node sees each tick come, and the one that records it in the database first runs it. */
+/**
+ * Runs the site's jobs. Every node sees each scheduled time (a tick) pass, and the first to record it in the database
+ * runs the job.
+ */
 public final class Scheduler implements Feature {
     private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
     private static final int MOST_AT_ONCE = 4;
@@ -39,7 +42,7 @@ public final class Scheduler implements Feature {
     private final Set<String> running = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE, Threads.daemons("basil-job"));
     private Threads.Running ticker = () -> {};
-    private Instant looked;
+    private Instant lastCheck;
 
     @AutoService(Feature.Provider.class)
     public static final class Loader implements Provider {
@@ -51,14 +54,14 @@ public final class Scheduler implements Feature {
 
     private Scheduler(ServerContext server) {
         this.server = server;
-        this.looked = server.clock().instant();
+        this.lastCheck = server.clock().instant();
     }
 
     @Override
     public void start() {
         if (server.mode() != Mode.TEST) {
-            looked = server.clock().instant();
-            ticker = Threads.every(Duration.ofMillis(100), "basil-scheduler", this::look);
+            lastCheck = server.clock().instant();
+            ticker = Threads.every(Duration.ofMillis(100), "basil-scheduler", this::startDueJobs);
         }
     }
 
@@ -68,18 +71,18 @@ public final class Scheduler implements Feature {
         Threads.drain(threads, Duration.ofSeconds(30));
     }
 
-    /** A job that is still running here leaves its tick to another node, if there is one. */
-    private void look() {
+    /** A job that is still running on this node skips the tick, which another node may then run. */
+    private void startDueJobs() {
         Instant now = server.clock().instant();
         Site site = server.sites().find().orElse(null);
-        if (site != null && now.getEpochSecond() > looked.getEpochSecond()) {
+        if (site != null && now.getEpochSecond() > lastCheck.getEpochSecond()) {
             for (Job job : site.jobs()) {
-                job.after(looked)
+                job.after(lastCheck)
                         .filter(tick -> !tick.isAfter(now) && running.add(job.name()))
                         .ifPresent(tick -> threads.execute(() -> run(site, job, tick)));
             }
         }
-        looked = now;
+        lastCheck = now;
     }
 
     private void run(Site site, Job job, Instant tick) {

@@ -69,7 +69,7 @@ final class HostFunctions {
             if (!session.inTransaction()) {
                 // Wait for earlier writes to be flushed before taking the write lock. Waiting while holding the lock
                 // could block the recovery of a failed flush.
-                session.flush().confirm();
+                session.lastFlush().confirm();
                 context.invocation().state().unlocked = !in[0].asBoolean();
             }
             return session.begin(true);
@@ -91,7 +91,7 @@ final class HostFunctions {
         action("fetch", in -> {
             // Another server must not learn of a write that a power cut could undo, so wait for the flush. This applies
             // even in a hook, which holds the write lock meanwhile.
-            context.invocation().session().flush().confirm();
+            context.invocation().session().lastFlush().confirm();
             context.invocation().session().retries().noteOutsideEffect();
             context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), settings.limits()));
         });

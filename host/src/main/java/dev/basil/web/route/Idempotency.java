@@ -26,13 +26,13 @@ public final class Idempotency {
     private static final Duration KEPT = Duration.ofDays(1);
     private static final int LONGEST_KEY = 255;
 
-    /** Of a larger answer only the status and headers are kept. */
+    /** A response with a larger body is stored with only its status and headers. */
     private static final int LARGEST_BODY = 8 << 20;
 
-    /** These differ between a token and the one that replaces it. */
+    /** These claims change when a token is renewed, so they do not identify its bearer. */
     private static final List<String> RENEWED_CLAIMS = List.of("exp", "iat", "nbf", "jti");
 
-    /** These change what is written or what comes back. */
+    /** These headers change what is written or returned, so a repeat must send the same values. */
     private static final List<String> ANSWER_HEADERS = List.of("Content-Profile", "Prefer", "Accept");
 
     private final Call call;
@@ -55,14 +55,17 @@ public final class Idempotency {
                 + Secrets.digest(sent.body().bytes()));
     }
 
-    /** For a handler that commits by itself. A repeat that comes while it runs is refused. */
+    /** Wraps a handler that commits by itself. A repeat that arrives while it runs is refused. */
     public static Route.Handler around(Route.Handler handler) {
         return call -> keyOf(call)
                 .map(key -> new Idempotency(call, key).answer(handler))
                 .orElseGet(() -> handler.handle(call));
     }
 
-    /** For a handler that is one transaction. Its answer commits with it, and a repeat waits for that. */
+    /**
+     * Wraps a handler that is one transaction. The response is stored in that transaction, and a repeat waits for its
+     * commit.
+     */
     public static Route.Handler atomically(Route.Handler handler) {
         return call -> keyOf(call)
                 .map(key -> call.session().atomicallyRetrying(() -> new Idempotency(call, key).answer(handler)))
@@ -84,20 +87,21 @@ public final class Idempotency {
     }
 
     private Response answer(Route.Handler handler) {
-        boolean joined = session.inTransaction();
+        boolean inHandlerTransaction = session.inTransaction();
         if (!session.atomically(this::claim)) {
-            // The first answer may not have been flushed yet, and a commit waits for all that came before it.
+            // The first response may not have been flushed yet. Replaying in a write transaction waits for all earlier
+            // commits.
             return session.atomically(this::replay);
         }
         Response response;
         try {
-            if (!joined) {
-                // While the disk fails, each repeat would otherwise write, be refused half-way, and give up the key.
-                session.flush().confirm();
+            if (!inHandlerTransaction) {
+                // Without this wait, a failing disk would let each repeat write, fail half-way and release the key.
+                session.lastFlush().confirm();
             }
             response = handler.handle(call);
         } catch (RuntimeException failed) {
-            if (!joined) {
+            if (!inHandlerTransaction) {
                 // The request's own session may have been cancelled, or left inside a transaction.
                 session.close();
                 release(session.database().session());

@@ -16,7 +16,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 
-/** Keeps Bucket4j's buckets in PostgreSQL, one locked row for each. */
+/** Keeps Bucket4j's rate-limit buckets in the database, as one row each, which is locked while it is updated. */
 final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<SharedBuckets.Key> {
     private final Database database;
 
@@ -45,10 +45,10 @@ final class SharedBuckets extends AbstractSelectForUpdateBasedProxyManager<Share
 
     @Override
     protected SelectForUpdateBasedTransaction allocateTransaction(Key key, Optional<Long> timeout) {
-        return new Turn(key, database.session());
+        return new BucketTransaction(key, database.session());
     }
 
-    private record Turn(Key key, Session session) implements SelectForUpdateBasedTransaction {
+    private record BucketTransaction(Key key, Session session) implements SelectForUpdateBasedTransaction {
 
         @Override
         public void begin(Optional<Long> timeout) {

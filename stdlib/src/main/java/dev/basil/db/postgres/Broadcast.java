@@ -14,8 +14,8 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /**
- * Messages of any length over NOTIFY, whose payloads are short. The pieces of one transaction arrive together and in order,
- * and are numbered because PostgreSQL drops a payload that repeats.
+ * Splits long messages into pieces for NOTIFY, whose payloads are short, and joins them again. The pieces of one
+ * transaction arrive together and in order. They are numbered because PostgreSQL drops a payload that repeats.
  */
 final class Broadcast {
     static final String CHANNEL = "basil";
@@ -25,7 +25,7 @@ final class Broadcast {
 
     private StringBuilder pieces = new StringBuilder();
 
-    /** Sends the message when the open transaction commits. False, with nothing sent, if it is too long. */
+    /** Sends the message when the open transaction commits. Returns false, and sends nothing, if it is too long. */
     static boolean send(Session session, JsonNode message) {
         String text = ascii(message);
         int count = (text.length() + PIECE - 1) / PIECE;

@@ -15,7 +15,7 @@ import org.postgresql.PGNotification;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Listens on a channel, over a connection of its own that it makes again whenever it is lost. */
+/** Listens on a channel over its own connection, and reconnects whenever that is lost. */
 final class ChannelListener implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ChannelListener.class);
     private static final int WAIT_MILLIS = 200;
@@ -64,13 +64,13 @@ final class ChannelListener implements AutoCloseable {
             }
         } catch (SQLException e) {
             drop(e);
-        } catch (Failure unheeded) {
-            // The receiver could not act on what came, which is as bad as its not coming.
-            drop(new SQLException(unheeded.message()));
+        } catch (Failure unhandled) {
+            // The receiver could not act on the messages, so they count as missed.
+            drop(new SQLException(unhandled.message()));
         }
     }
 
-    /** A connection that the network dropped stays silent, so it is asked now and then. */
+    /** A connection that the network dropped stays silent, so an idle one is probed every few seconds. */
     private boolean receive(Connection open) throws SQLException {
         PGNotification[] arrived = open.unwrap(PGConnection.class).getNotifications(WAIT_MILLIS);
         if (arrived != null && arrived.length > 0) {

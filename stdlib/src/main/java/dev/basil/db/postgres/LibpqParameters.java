@@ -68,7 +68,10 @@ final class LibpqParameters {
         return parameters;
     }
 
-    /** The variables with which PostgreSQL's own programs connect as the driver does with these properties. */
+    /**
+     * Returns the environment variables that make PostgreSQL's own programs connect as the driver does with these
+     * properties.
+     */
     static Map<String, String> environment(Properties driver) {
         Map<String, String> variables = new HashMap<>();
         for (Names names : NAMES) {

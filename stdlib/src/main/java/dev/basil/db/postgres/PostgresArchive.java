@@ -18,7 +18,10 @@ import org.postgresql.Driver;
 
 /** Copies with PostgreSQL's own {@code pg_dump}, {@code pg_restore} and {@code psql}. */
 record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Archive {
-    /** A dump drops only what it holds, and a restore must also remove what has been made since. */
+    /**
+     * Empties the database. A dump drops only the objects that it holds, and a restore must also remove those created
+     * since.
+     */
     private static final String EMPTY = """
             DO $$ DECLARE name text; BEGIN
               FOR name IN SELECT nspname FROM pg_namespace n WHERE %s LOOP
@@ -98,7 +101,8 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
         ProcessBuilder command = new ProcessBuilder(Stream.concat(Stream.of(locate(program)), Stream.of(arguments))
                         .toList())
                 .redirectOutput(ProcessBuilder.Redirect.DISCARD);
-        command.environment().putAll(LibpqParameters.environment(requireNonNull(Driver.parseURL(url.whole(), null))));
+        command.environment()
+                .putAll(LibpqParameters.environment(requireNonNull(Driver.parseURL(url.withCredentials(), null))));
         try {
             Process process = command.start();
             process.getOutputStream().close();
@@ -113,7 +117,10 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
         }
     }
 
-    /** Debian keeps each version's programs apart, and the server's own are the surest. */
+    /**
+     * Debian installs each version's programs in a folder of their own. Those of the server's version are preferred to
+     * the PATH's.
+     */
     private String locate(String program) {
         int version = database.session()
                         .select("SHOW server_version_num")

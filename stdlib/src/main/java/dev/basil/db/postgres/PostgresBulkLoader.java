@@ -44,7 +44,8 @@ record PostgresBulkLoader(Dialect dialect) implements BulkLoader {
                 session.query(
                         Sql.of("SELECT max({}) FROM {}", Sql.name(column.name()), dialect.table(table.name())),
                         row -> largest.set(row.getLong(1)));
-                dialect.skipPast(table.name(), column.name(), largest.get()).ifPresent(session::execute);
+                dialect.advanceCounter(table.name(), column.name(), largest.get())
+                        .ifPresent(session::execute);
             }
         }
     }

@@ -171,7 +171,7 @@ final class PostgresCatalog {
 
     private Stream<ViewColumn> viewColumns(JsonNode view) {
         Map<Integer, Column> own = columns.getOrDefault(view.path("oid").asLong(), Map.of());
-        return ViewQuery.targets(view.path("query").asText("")).stream().flatMap(target -> {
+        return ViewTreeParser.targets(view.path("query").asText("")).stream().flatMap(target -> {
             Column column = own.get(target.position());
             QualifiedName source = names.get(target.sourceOid());
             Column sourceColumn =

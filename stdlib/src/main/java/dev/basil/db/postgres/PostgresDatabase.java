@@ -191,7 +191,7 @@ final class PostgresDatabase implements Database {
         properties.setProperty("connectTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
         properties.setProperty("loginTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
         properties.setProperty("tcpKeepAlive", "true");
-        // Text takes the type of whatever it meets, as a quoted constant would.
+        // The server then infers the type of a text parameter from its context, as it does for a quoted constant.
         properties.setProperty("stringtype", "unspecified");
         return properties;
     }

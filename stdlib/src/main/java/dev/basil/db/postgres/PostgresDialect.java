@@ -35,7 +35,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql given(Source.Given given) {
+    public Sql jsonRowsAsTable(Source.Given given) {
         Sql rows = Sql.bind(Json.array().addAll(given.rows()).toString());
         if (given.columns().size() == given.relation().columns().size()) {
             return Sql.of(
@@ -50,7 +50,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql member(Sql object, Column column) {
+    public Sql jsonField(Sql object, Column column) {
         Sql key = Sql.string(column.name());
         return column.type().is(Kind.JSON)
                 ? Sql.of("nullif(CAST({} AS jsonb) -> {}, 'null')", object, key)
@@ -62,7 +62,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql objects(Sql json, boolean many) {
+    public Sql jsonObjectsAsTable(Sql json, boolean many) {
         return many
                 ? Sql.of(
                         "(SELECT * FROM jsonb_array_elements(CASE WHEN jsonb_typeof({}) = 'array' THEN {} END) WITH ORDINALITY item(value, position) WHERE jsonb_typeof(value) = 'object')",
@@ -73,7 +73,7 @@ final class PostgresDialect implements Dialect {
 
     /** The driver would take a lone question mark for a placeholder. */
     @Override
-    public Optional<String> template(Template.Form form) {
+    public Optional<String> operatorSql(Template.Form form) {
         return Optional.ofNullable(form.sqlByDatabase().get(Template.Form.POSTGRES))
                 .map(sql -> QUESTION_MARK
                         .matcher(sql)
@@ -104,12 +104,12 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql constant(Literal literal) {
+    public Sql inlineLiteral(Literal literal) {
         return literal.text() == null ? Sql.of("NULL") : Sql.string(literal.text());
     }
 
     @Override
-    public Sql assigned(Sql stored, DataType type, Sql value) {
+    public Sql assignmentValue(Sql stored, DataType type, Sql value) {
         return value;
     }
 
@@ -195,7 +195,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql gather(Member member) {
+    public Sql aggregateIntoArray(Member member) {
         return Sql.of("coalesce(json_agg({}), '[]')", member.value());
     }
 
@@ -233,13 +233,13 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> estimate(Sql query) {
+    public Optional<Sql> rowEstimateQuery(Sql query) {
         return Optional.of(Sql.of("EXPLAIN (FORMAT JSON) {}", query));
     }
 
-    /** The transaction is in that zone already. */
+    /** The transaction has been set to that time zone already. */
     @Override
-    public Sql zoned(Sql instant, ZoneId zone) {
+    public Sql inZone(Sql instant, ZoneId zone) {
         return instant;
     }
 
@@ -249,7 +249,7 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
+    public Optional<Sql> advanceCounter(QualifiedName table, String column, long value) {
         return Optional.of(Sql.of(
                 "SELECT setval(counter, {}) FROM pg_get_serial_sequence({}, {}) counter WHERE {} > coalesce(pg_sequence_last_value(CAST(counter AS regclass)), 0)",
                 Sql.bind(value),

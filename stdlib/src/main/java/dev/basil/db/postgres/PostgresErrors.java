@@ -57,7 +57,7 @@ final class PostgresErrors {
             return DatabaseErrors.timeout(statementTime);
         }
         if (RetryPolicy.isConflict(state)) {
-            // The detail names the other transaction's process, which is no business of the client's.
+            // The detail names the other transaction's process, which the client must not see.
             return new Failure(503, state, reason(error))
                     .withHint("The transaction lost to a concurrent one, and was rolled back. Try it again.")
                     .withHeader("Retry-After", "1");
@@ -69,7 +69,7 @@ final class PostgresErrors {
         if (state.equals("22023") && message.startsWith("role ")) {
             return new Failure(401, state, message);
         }
-        // Any other cardinality violation is a subquery's, which the request cannot mend.
+        // Any other cardinality violation comes from a subquery, which the client cannot correct.
         boolean badRows = state.equals("21000")
                 && (message.endsWith("requires a WHERE clause") || message.endsWith("affect row a second time"));
         // PostGIS calls a shape that it cannot read an internal error.
@@ -106,15 +106,18 @@ final class PostgresErrors {
                         .toList()
                 : List.of();
         return switch (state) {
-            case "23505" -> DatabaseErrors.duplicate("", columns).errors();
+            case "23505" -> DatabaseErrors.uniqueViolation("", columns).errors();
             case "23503" ->
                 String.valueOf(server.getDetail()).contains("is not present")
-                        ? columns.stream().map(DatabaseErrors::dangling).toList()
+                        ? columns.stream()
+                                .map(DatabaseErrors::danglingReference)
+                                .toList()
                         : List.of();
             case "23502" ->
                 server.getColumn() == null
                         ? List.of()
-                        : DatabaseErrors.missing("", server.getColumn()).errors();
+                        : DatabaseErrors.notNullViolation("", server.getColumn())
+                                .errors();
             default -> List.of();
         };
     }

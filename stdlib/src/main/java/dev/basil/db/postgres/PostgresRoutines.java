@@ -36,7 +36,9 @@ final class PostgresRoutines {
                 .toList();
     }
 
-    /** The aggregates of rows whose result or state is a media type, and then PostGIS's function for GeoJSON. */
+    /**
+     * Reads the aggregates over rows whose result or state is a media type, followed by PostGIS's function for GeoJSON.
+     */
     List<MediaHandler> mediaHandlers(Handle handle) {
         List<MediaHandler> handlers = new ArrayList<>();
         for (JsonNode row : CatalogRows.of(handle, """
@@ -101,7 +103,7 @@ final class PostgresRoutines {
                 mediaType(returns).orElse(null));
     }
 
-    /** A media type is a domain of that name. */
+    /** PostgREST declares a media type as a domain with that name. */
     private Optional<String> mediaType(long type) {
         return Optional.of(types.nameOf(type)).filter(name -> name.matches("[\\w*.+-]+/[\\w*.+-]+"));
     }

@@ -9,7 +9,7 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.UUID;
 
-/** A database of its own on the same server or, for a role that may not make one, a schema of its own. */
+/** A temporary database on the same server, or a temporary schema if the role may not create databases. */
 final class PostgresScratch implements Database.Scratch {
     private static final String SCHEMA_PREFIX = "currentSchema";
 
@@ -42,14 +42,14 @@ final class PostgresScratch implements Database.Scratch {
         this.url = ownDatabase ? homeUrl.withDatabase(name) : homeUrl.withParameter(SCHEMA_PREFIX, name);
     }
 
-    /** Whether the URL is that of a scratch schema, around which the real database's other schemas still are. */
+    /** Whether the URL names a scratch schema, which shares its database with the site's real schemas. */
     static boolean isSchema(PostgresUrl url) {
         return url.jdbc().contains(SCHEMA_PREFIX + "=basil_scratch_");
     }
 
     @Override
     public String url() {
-        return url.whole();
+        return url.withCredentials();
     }
 
     @Override

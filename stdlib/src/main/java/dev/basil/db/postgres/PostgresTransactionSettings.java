@@ -33,7 +33,7 @@ record PostgresTransactionSettings(String sessionSettings) implements Transactio
                 .map(setting ->
                         Sql.of("set_config({}, {}, true)", Sql.bind(setting.getKey()), Sql.bind(setting.getValue())));
         session.query(Sql.of("SELECT {}", Sql.list(calls)), row -> {});
-        session.actAs(settings.get("role"));
+        session.noteRole(settings.get("role"));
     }
 
     @Override

@@ -56,7 +56,7 @@ final class PostgresTypes {
         });
     }
 
-    /** {@code modifier} is a column's {@code atttypmod}, or -1. */
+    /** Returns the type with this oid. {@code modifier} is a column's {@code atttypmod}, or -1. */
     DataType of(long oid, int modifier) {
         JsonNode type = row(oid);
         String sql = type.path("sql").asText();
@@ -106,7 +106,7 @@ final class PostgresTypes {
                 : DataType.of(kind, sql);
     }
 
-    /** The oid of the relation or composite type whose rows are of this type, or 0. */
+    /** Returns the oid of the relation or composite type whose rows are of this type, or 0 if there is none. */
     long rowsOf(long oid) {
         JsonNode type = row(oid);
         return type.path("typtype").asText().equals("d")

@@ -110,7 +110,7 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
         return parameters;
     }
 
-    /** The same server and credentials, with another database. */
+    /** Returns the URL of another database on the same server, with the same credentials. */
     PostgresUrl withDatabase(String name) {
         return new PostgresUrl(
                 jdbc.replaceFirst("(//[^/?]*)/?[^?]*", "$1/" + name)
@@ -123,8 +123,8 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
                 jdbc + (jdbc.contains("?") ? "&" : "?") + name + "=" + URLEncoder.encode(value, UTF_8), credentials);
     }
 
-    /** The URL with its credentials in it. */
-    String whole() {
+    /** Returns the JDBC URL with the credentials as parameters. It must not be logged. */
+    String withCredentials() {
         PostgresUrl whole = this;
         for (Map.Entry<String, String> credential : credentials.entrySet()) {
             whole = whole.withParameter(credential.getKey(), credential.getValue());
@@ -138,12 +138,12 @@ public record PostgresUrl(String jdbc, Map<String, String> credentials) {
         return jdbc.replaceFirst("^jdbc:postgresql:/*", "").replaceFirst("\\?.*", "");
     }
 
-    /** To libpq a plus sign is itself. */
+    /** Decodes as libpq does, which leaves a plus sign as it is. */
     private static String decode(String text) {
         return decodeAsDriver(text.replace("+", "%2B"));
     }
 
-    /** To the JDBC driver a plus sign is a space. */
+    /** Decodes as the JDBC driver does, which reads a plus sign as a space. */
     private static String decodeAsDriver(String text) {
         return URLDecoder.decode(text.replaceAll("%(?!\\p{XDigit}{2})", "%25"), UTF_8);
     }

@@ -1,6 +1,6 @@
 /**
- * PostgreSQL: its pool, its catalog, its dialect and its errors.
- * The other stages speak of values in its spelling, so there is little to translate.
+ * PostgreSQL: its pool, its catalog, its dialect, its migrations and its errors. The rest of Basil writes values in
+ * PostgreSQL's text forms, so there is little to translate.
  */
 @NullMarked
 package dev.basil.db.postgres;

@@ -19,7 +19,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The statements that make tables, columns, keys and indexes. Each does nothing where its work is done already. */
+/**
+ * Renders the statements that create tables, columns, keys and indexes. Each has no effect if its object exists
+ * already.
+ */
 public final class DdlRenderer {
 
     private final Dialect dialect;
@@ -32,7 +35,7 @@ public final class DdlRenderer {
         this.catalog = catalog;
     }
 
-    /** A table in the default schema is named without it, so that a migration can run in any. */
+    /** A table in the default schema is named without its schema, so that a migration can run in any schema. */
     public Sql name(QualifiedName table) {
         return table.schema().equals(catalog.defaultSchema()) ? Sql.name(table.name()) : dialect.table(table);
     }
@@ -43,14 +46,17 @@ public final class DdlRenderer {
         return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", columns.toList()));
     }
 
-    /** Rows that are there already have no value for the column, so without a default it cannot be NOT NULL yet. */
+    /** Existing rows have no value for the new column, so without a default it cannot be NOT NULL yet. */
     public Sql addColumn(QualifiedName table, Field field) {
         return dialect.ddl()
                 .addColumnIfMissing(
                         name(table), column(field, false, field.required() && field.defaultValue() != null));
     }
 
-    /** Empty where a key is a part of its column. */
+    /**
+     * Returns the statements that add the field's foreign key. There are none if it has no key, or its column declares
+     * the key.
+     */
     public List<Sql> addKey(QualifiedName table, Field field) {
         if (!(field.type() instanceof FieldType.Ref ref)) {
             return List.of();
@@ -77,11 +83,11 @@ public final class DdlRenderer {
 
     public Optional<Sql> defaultOf(Field field) {
         return Optional.ofNullable(field.defaultValue())
-                .map(value -> dialect.constant(
+                .map(value -> dialect.inlineLiteral(
                         Expression.Literal.of(value, field.type().storage())));
     }
 
-    /** Whether the column holds what the field declares. */
+    /** Whether the column has the type that the field declares. */
     public static boolean isOfType(Column column, Field field) {
         DataType stored = column.type();
         DataType declared = field.type().storage();

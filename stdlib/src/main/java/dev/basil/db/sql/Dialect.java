@@ -16,9 +16,15 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 
-/** What differs between the databases. PostgreSQL's meaning is the right one, and SQLite is made to match it. */
+/**
+ * The SQL that differs between the databases. PostgreSQL's meaning is the reference, and the others are made to match
+ * it. A default method holds syntax that SQLite and PostgreSQL share.
+ */
 public interface Dialect {
-    /** A key of a JSON object, and its value as the database stores it. {@code builtJson} is JSON that a subquery made. */
+    /**
+     * A key of a JSON object, and its value as the database stores it. {@code builtJson} is true if a subquery has
+     * already made JSON of the value.
+     */
     record Member(String key, Sql value, DataType type, boolean builtJson) {}
 
     /** An expression for a JSON object, and what must follow the FROM clause for it to work. */
@@ -26,30 +32,36 @@ public interface Dialect {
 
     Sql table(QualifiedName name);
 
-    /** Rows that Basil holds as JSON, as a table. */
-    Sql given(Source.Given rows);
+    /** Renders rows that Basil holds as JSON as a table for a FROM clause. */
+    Sql jsonRowsAsTable(Source.Given rows);
 
-    /** The member of a JSON object that has the column's name, as the column's type. */
-    Sql member(Sql object, Column column);
+    /** Extracts the member that has the column's name from a JSON object, as the column's type. */
+    Sql jsonField(Sql object, Column column);
 
-    /** A table of {@code value} and {@code position}, with the JSON if it is an object or, with {@code many}, the objects in its array. */
-    Sql objects(Sql json, boolean many);
+    /**
+     * Renders a table with the columns {@code value} and {@code position}. It has one row if the JSON is an object.
+     * With {@code many}, it has a row for each object in the JSON array instead.
+     */
+    Sql jsonObjectsAsTable(Sql json, boolean many);
 
-    /** This database's text of an operator, if it has one. */
-    Optional<String> template(Template.Form form);
+    /** Returns the operator's SQL template for this database, or empty if the database lacks the operator. */
+    Optional<String> operatorSql(Template.Form form);
 
     Sql literal(Expression.Literal literal);
 
-    /** A placeholder, whose binding is the parameter itself until {@link Sql#given} replaces it. */
+    /** Renders a placeholder whose binding is the parameter itself, until {@link Sql#withParameters} replaces it. */
     Sql parameter(Expression.Parameter parameter);
 
-    /** A literal written out in the text, for DDL. */
-    Sql constant(Expression.Literal literal);
+    /** Writes a literal into the SQL text, since DDL takes no parameters. */
+    Sql inlineLiteral(Expression.Literal literal);
 
-    /** What to assign to a column, so that a stored value which already reads as the new one stays in the form that it has. */
-    Sql assigned(Sql stored, DataType type, Sql value);
+    /**
+     * Returns what an UPDATE assigns to a column. If the stored value already reads as the new one, it keeps its stored
+     * form.
+     */
+    Sql assignmentValue(Sql stored, DataType type, Sql value);
 
-    /** The form of a value in which it sorts and groups rightly. */
+    /** Converts a value to the form in which it sorts and groups correctly. */
     Sql comparable(Sql value, DataType type);
 
     Sql compare(Sql left, DataType type, Operator operator, Sql right);
@@ -58,7 +70,7 @@ public interface Dialect {
 
     Sql in(Sql value, DataType type, List<Expression.Literal> items);
 
-    /** What follows a value to test it against a list without items. */
+    /** Returns the SQL that follows a value to test it against an empty list. */
     String inEmptyList(boolean negated);
 
     Sql search(Sql document, Filter.Search search);
@@ -102,41 +114,53 @@ public interface Dialect {
         return Sql.of("{}" + (sort.descending() ? " DESC" : "") + (sort.nullable() ? nulls : ""), value);
     }
 
-    /** A JSON array of the members' values. */
+    /** Renders a JSON array of the members' values. */
     Sql array(List<Member> members);
 
-    /** The aggregate that gathers a value from each row into a JSON array, which is empty when there are none. */
-    Sql gather(Member member);
+    /** Renders the aggregate that collects a value from each row into a JSON array. Without rows the array is empty. */
+    Sql aggregateIntoArray(Member member);
 
-    /** Whether the database can begin a search from a correlated EXISTS. If not, it tests each row of the outer table. */
+    /**
+     * Whether the planner can start from the subquery of a correlated EXISTS. If not, it tests each row of the outer
+     * table.
+     */
     boolean plansSemiJoins();
 
-    /** The window's part of a query for sorted keys, if the database skips those more quickly than it skips whole rows. */
+    /**
+     * Applies the window to a query for sorted keys. Empty unless the database skips keys faster than it skips whole
+     * rows.
+     */
     Optional<Sql> keysOfPage(Sql sortedKeys, Window window);
 
-    /** The clause that makes a LIMIT unbounded. */
+    /** Returns the value of LIMIT that means no limit. */
     String noLimit();
 
-    /** What stands in a VALUES list for a column's default. */
+    /** Returns what a VALUES list holds in order to use a column's default. */
     Sql defaultOf(Column column);
 
     /** Whether only one transaction at a time can write, so that no lock is needed. */
     boolean hasSingleWriter();
 
-    /** A statement that takes named locks in order, and holds them to the end of the transaction; empty with a single writer. */
+    /** Returns a statement that takes named locks in order, until the transaction ends. Empty with a single writer. */
     Optional<Sql> lock(List<String> names);
 
-    /** A statement whose one value is JSON that holds the planner's {@code Plan Rows}; empty where there is no such estimate. */
-    Optional<Sql> estimate(Sql query);
+    /**
+     * Returns a statement whose one value is JSON with the planner's {@code Plan Rows}. Empty if there is no such
+     * estimate.
+     */
+    Optional<Sql> rowEstimateQuery(Sql query);
 
-    /** An instant as JSON should show it to somebody in the zone. */
-    Sql zoned(Sql instant, ZoneId zone);
+    /** Converts an instant so that JSON shows it in the time zone. */
+    Sql inZone(Sql instant, ZoneId zone);
 
-    /** What follows a SELECT to keep other writers from the alias's rows until the transaction ends. */
+    /** Returns the clause of a SELECT that locks the alias's rows against other writers until the transaction ends. */
     String rowLock(String alias);
 
-    /** A statement that moves a serial key's counter past a value that was given by hand; empty where it follows by itself. */
-    Optional<Sql> skipPast(QualifiedName table, String column, long value);
+    /**
+     * Returns a statement that moves a serial key's counter past a value that was inserted explicitly. Empty if the
+     * database does that by itself.
+     */
+    Optional<Sql> advanceCounter(QualifiedName table, String column, long value);
 
     /** Makes a SELECT from one table lock its rows for an UPDATE or DELETE. It may skip the rows that others have locked. */
     Sql forUpdate(Sql select, boolean skipLocked);

@@ -66,7 +66,7 @@ final class ExpressionRenderer {
             return dialect.defaultOf(fallback.column());
         }
         if (expression instanceof Expression.Zoned zoned) {
-            return dialect.zoned(of(zoned.instant()), zoned.zone());
+            return dialect.inZone(of(zoned.instant()), zoned.zone());
         }
         Expression.Row row = (Expression.Row) expression;
         return Sql.of("CAST(" + row.alias() + ".* AS {})", dialect.table(row.relation()));
@@ -133,7 +133,7 @@ final class ExpressionRenderer {
         String template = applied.operator()
                 .template()
                 .formFor(type)
-                .flatMap(dialect::template)
+                .flatMap(dialect::operatorSql)
                 .orElseThrow(() -> ErrorCode.UNSUPPORTED.failure(
                         "The operator " + applied.operator() + " is not available on this database"));
         Sql subject = Sql.of("({})", of(applied.subject()));

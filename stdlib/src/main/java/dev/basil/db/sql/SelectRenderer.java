@@ -31,9 +31,9 @@ public final class SelectRenderer {
     }
 
     /**
-     * One statement for a page. Each of its rows holds a JSON object and, with {@code sortKeys}, a JSON array of the
-     * row's sort values. Unless {@code countUpTo} is 0, one more row holds NULL and the number of rows that match, or
-     * that bound if it is less.
+     * Renders one statement for a page. Each row holds a JSON object and, with {@code sortKeys}, a JSON array of the
+     * row's sort values. Unless {@code countUpTo} is 0, an extra row holds NULL and the number of matching rows, capped
+     * at {@code countUpTo}.
      */
     public Sql page(ReadPlan plan, boolean sortKeys, long countUpTo) {
         List<Expression> keys =
@@ -53,11 +53,14 @@ public final class SelectRenderer {
                 alone ? Sql.EMPTY : Sql.of(", CAST({} AS text) AS place", key),
                 rows(plan, keys),
                 object.from());
-        return counting(page, plan, countUpTo);
+        return withCount(page, plan, countUpTo);
     }
 
-    /** As {@link #page}, but its one row holds what the handler makes of the page, and the number of rows in that. */
-    public Sql rendered(ReadPlan plan, MediaHandler handler, long countUpTo) {
+    /**
+     * As {@link #page}, but with one row, which holds the media handler's rendering of the page and the page's row
+     * count.
+     */
+    public Sql pageAsMedia(ReadPlan plan, MediaHandler handler, long countUpTo) {
         Sql row = handler.rowOf() == null ? Sql.of("o.*") : Sql.of("CAST(o.* AS {})", dialect.table(handler.rowOf()));
         Sql value = Sql.of("{}({})", dialect.table(handler.function()), row);
         Sql body = handler.perFeature()
@@ -65,7 +68,7 @@ public final class SelectRenderer {
                         "json_build_object('type', 'FeatureCollection', 'features', coalesce(json_agg(CAST({} AS json)), '[]'))",
                         value)
                 : value;
-        return counting(
+        return withCount(
                 Sql.of(
                         "{}SELECT coalesce(CAST({} AS text), ''), CAST(count(*) AS text) FROM ({}) r{}",
                         call(plan.source()),
@@ -76,7 +79,7 @@ public final class SelectRenderer {
                 countUpTo);
     }
 
-    private Sql counting(Sql rows, ReadPlan plan, long countUpTo) {
+    private Sql withCount(Sql rows, ReadPlan plan, long countUpTo) {
         Sql page = rows;
         if (plan.source() instanceof Source.Called called && called.routine().isVolatile()) {
             // This branch gives no row. It makes the function run to its end, however few rows the page takes.
@@ -89,13 +92,13 @@ public final class SelectRenderer {
         return Sql.of("{} UNION ALL SELECT NULL, CAST(count(*) AS text) FROM ({}) r", page, counted);
     }
 
-    /** Every row that matches, whatever the page. */
-    public Sql matching(ReadPlan plan) {
+    /** Renders a query for every matching row, ignoring the page. */
+    public Sql matchingRows(ReadPlan plan) {
         return Sql.of("{}{}", call(plan.source()), rows(plan.unpaged(), List.of()));
     }
 
-    /** The rows as JSON objects, locked against other writers. */
-    public Sql locking(ReadPlan plan) {
+    /** Renders a query that returns the rows as JSON objects and locks them against other writers. */
+    public Sql lockedRows(ReadPlan plan) {
         Dialect.JsonObject object = object(plan);
         return Sql.of(
                 "SELECT {} FROM ({}" + dialect.rowLock(plan.alias()) + ") r{}",
@@ -104,7 +107,7 @@ public final class SelectRenderer {
                 object.from());
     }
 
-    /** Locks the rows of a page against other writers, and gives nothing of them. */
+    /** Renders a query that locks the rows of a page against other writers, and returns none of their columns. */
     public Sql lockOnly(ReadPlan plan) {
         return Sql.of("{}" + dialect.rowLock(plan.alias()), rows(plan.withOutputs(List.of()), List.of()));
     }
@@ -117,7 +120,7 @@ public final class SelectRenderer {
         ReadPlan plan = nested.plan();
         boolean single =
                 nested.shape() == Expression.Nested.Shape.OBJECT || nested.shape() == Expression.Nested.Shape.VALUE;
-        // Only a key makes "to one" certain. Behind a view or function it is a promise that could be broken.
+        // Only a table's key guarantees at most one row. A view or function could return more, so it gets a LIMIT.
         boolean certain = plan.source() instanceof Source.Stored stored
                 && !stored.relation().view();
         Sql rows = rows(single && !certain ? plan.withWindow(plan.window().atMost(1)) : plan, List.of());
@@ -126,19 +129,20 @@ public final class SelectRenderer {
             case VALUES ->
                 Sql.of(
                         "(SELECT {} FROM ({}) r)",
-                        dialect.gather(member("", 0, plan.outputs().get(0).value())),
+                        dialect.aggregateIntoArray(
+                                member("", 0, plan.outputs().get(0).value())),
                         rows);
             case OBJECT, OBJECTS -> {
                 Dialect.JsonObject object = object(plan);
                 Sql value = single
                         ? object.value()
-                        : dialect.gather(new Dialect.Member("", object.value(), DataType.JSON, true));
+                        : dialect.aggregateIntoArray(new Dialect.Member("", object.value(), DataType.JSON, true));
                 yield Sql.of("(SELECT {} FROM ({}) r{})", value, rows, object.from());
             }
         };
     }
 
-    /** The inner layer: the plan's outputs, then the {@code extra} values. */
+    /** Renders the inner layer, which selects the plan's outputs and then the {@code extra} values. */
     Sql rows(ReadPlan plan, List<Expression> extra) {
         boolean grouped = plan.isGrouped();
         List<Expression> values = Stream.concat(plan.outputs().stream().map(ReadPlan.Output::value), extra.stream())
@@ -163,7 +167,10 @@ public final class SelectRenderer {
                 page.isPresent() ? Sql.EMPTY : window(plan.window()));
     }
 
-    /** The rows of a late page whose order no index gives, found by sorting only the keys. */
+    /**
+     * Renders the source of a page that has an offset and an order that no index gives, by sorting only the primary
+     * keys. Empty where that does not apply or would not be faster.
+     */
     private Optional<Sql> fromKeysOfPage(ReadPlan plan) {
         if (plan.window().offset() == 0
                 || !plan.window().isLimited()
@@ -203,19 +210,21 @@ public final class SelectRenderer {
                 expressions.where(plan.source(), plan.alias(), plan.where().and(Filter.allOf(plan.segments()))));
     }
 
-    /** A page's worth of each stretch, to be sorted together. */
+    /**
+     * Reads up to a page of rows from each keyset range, so that each can use an index. The caller sorts them together.
+     */
     private Sql segments(ReadPlan plan) {
-        List<Sql> stretches = plan.segments().stream()
+        List<Sql> ranges = plan.segments().stream()
                 .map(segment -> Sql.of(
                         "SELECT * FROM (SELECT " + plan.alias() + ".* FROM {}{}{}) s",
                         from(plan.withSegments(List.of(segment))),
                         orderBy(plan, List.of()),
                         window(plan.window())))
                 .toList();
-        return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", stretches));
+        return Sql.of("({}) AS " + plan.alias(), Sql.join(" UNION ALL ", ranges));
     }
 
-    /** The WITH clause in which a function is called. */
+    /** Renders the WITH clause that calls the source's function, or nothing for any other source. */
     private Sql call(Source source) {
         if (!(source instanceof Source.Called called)) {
             return Sql.EMPTY;
@@ -255,7 +264,7 @@ public final class SelectRenderer {
         } else if (source instanceof Source.Unpacked view) {
             rows = Sql.of(
                     "(SELECT {} FROM {} d)",
-                    drawn(
+                    extractedColumns(
                             view.columns(),
                             Sql.of("d.{}", Sql.name(view.document())),
                             column -> Sql.of("d.{}", Sql.name(column.name()))),
@@ -263,22 +272,22 @@ public final class SelectRenderer {
         } else if (source instanceof Source.Part part) {
             rows = Sql.of(
                     "(SELECT {} FROM {} d)",
-                    drawn(part.columns(), Sql.of("d.value"), position -> Sql.of("d.position")),
-                    dialect.objects(expressions.of(part.json()), part.many()));
+                    extractedColumns(part.columns(), Sql.of("d.value"), position -> Sql.of("d.position")),
+                    dialect.jsonObjectsAsTable(expressions.of(part.json()), part.many()));
         } else if (source instanceof Source.Given given) {
-            rows = dialect.given(given);
+            rows = dialect.jsonRowsAsTable(given);
         } else {
             rows = Sql.of("called");
         }
         return Sql.of("{} AS " + alias, rows);
     }
 
-    private Sql drawn(List<Column> columns, Sql document, Function<Column, Sql> other) {
+    private Sql extractedColumns(List<Column> columns, Sql document, Function<Column, Sql> other) {
         return Sql.list(columns.stream()
                 .map(column -> Sql.of(
                         "{} AS {}",
                         column.source() == Column.Source.EXTRACTED
-                                ? dialect.member(document, column)
+                                ? dialect.jsonField(document, column)
                                 : other.apply(column),
                         Sql.name(column.name()))));
     }

@@ -11,8 +11,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * SQL text with the values for its placeholders. A value is a String, Long, Double, byte[] or null. A statement is built of
- * many small pieces, so they are only linked, and are written out once, when the text is first asked for.
+ * SQL text with the values for its placeholders. A value is a String, Long, Double, byte[] or null. A statement is
+ * built of many small pieces. To avoid copying, they are linked in a tree, which is rendered once, when the text is
+ * first needed.
  */
 public final class Sql {
     public static final Sql EMPTY = of("");
@@ -23,23 +24,23 @@ public final class Sql {
     private final List<Sql> parts;
     private final List<@Nullable Object> values;
 
-    /** Whether the template stands between the parts, and has no holes for them. */
-    private final boolean separates;
+    /** Whether the template is a separator to put between the parts, and not a text with holes for them. */
+    private final boolean isSeparator;
 
-    private @Nullable Whole whole;
+    private @Nullable Rendered rendered;
 
-    private record Whole(String text, List<@Nullable Object> bindings) {}
+    private record Rendered(String text, List<@Nullable Object> bindings) {}
 
     public Sql(String text, List<@Nullable Object> bindings) {
         this(text, List.of(), bindings, false);
-        this.whole = new Whole(text, bindings);
+        this.rendered = new Rendered(text, bindings);
     }
 
-    private Sql(String template, List<Sql> parts, List<@Nullable Object> values, boolean separates) {
+    private Sql(String template, List<Sql> parts, List<@Nullable Object> values, boolean isSeparator) {
         this.template = template;
         this.parts = parts;
         this.values = values;
-        this.separates = separates;
+        this.isSeparator = isSeparator;
     }
 
     /** Puts the parts where the template has <code>{}</code>. The template must be Basil's own text, never a user's. */
@@ -51,7 +52,7 @@ public final class Sql {
         return new Sql("?", Collections.singletonList(value));
     }
 
-    /** The one place where an identifier is quoted. */
+    /** Quotes an identifier. No other code does. */
     public static Sql name(String identifier) {
         return of('"' + identifier.replace("\"", "\"\"") + '"');
     }
@@ -60,7 +61,7 @@ public final class Sql {
         return list(identifiers.stream().map(Sql::name));
     }
 
-    /** A string constant, for the places where SQL takes no parameter or an index must recognise the expression. */
+    /** Quotes a string constant, for places where SQL takes no parameter or an index must recognise the expression. */
     public static Sql string(String value) {
         return of('\'' + value.replace("'", "''") + '\'');
     }
@@ -69,23 +70,23 @@ public final class Sql {
         return join(", ", parts.toList());
     }
 
-    /** The list must not change afterwards. */
+    /** Joins the parts without copying the list, so the list must not change afterwards. */
     public static Sql join(String separator, List<Sql> parts) {
         return new Sql(separator, parts, List.of(), true);
     }
 
-    /** The parts after a keyword, or nothing when there are none. */
+    /** Renders the keyword and a list of the parts, or nothing if there are no parts. */
     public static Sql clause(String keyword, List<Sql> parts) {
         return parts.isEmpty() ? EMPTY : of(" {} {}", of(keyword), join(", ", parts));
     }
 
-    /** The same, without the pieces that it was built of. */
+    /** Returns equal SQL that does not keep the tree of pieces in memory. */
     public Sql flattened() {
         return new Sql(text(), bindings());
     }
 
-    /** The same text, with a value for each parameter of its plan. */
-    public Sql given(Function<Expression.Parameter, Sql> values) {
+    /** Returns the same text, with each plan parameter among its bindings replaced by its value. */
+    public Sql withParameters(Function<Expression.Parameter, Sql> values) {
         List<@Nullable Object> bound = new ArrayList<>(bindings());
         bound.replaceAll(binding -> binding instanceof Expression.Parameter parameter
                 ? values.apply(parameter).bindings().get(0)
@@ -94,31 +95,31 @@ public final class Sql {
     }
 
     public String text() {
-        return whole().text();
+        return rendered().text();
     }
 
     public List<@Nullable Object> bindings() {
-        return whole().bindings();
+        return rendered().bindings();
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Sql sql && whole().equals(sql.whole());
+        return other instanceof Sql sql && rendered().equals(sql.rendered());
     }
 
     @Override
     public int hashCode() {
-        return whole().hashCode();
+        return rendered().hashCode();
     }
 
-    private Whole whole() {
-        Whole known = whole;
+    private Rendered rendered() {
+        Rendered known = rendered;
         if (known == null) {
             StringBuilder text = new StringBuilder(parts.isEmpty() ? template.length() : 512);
             List<@Nullable Object> bindings = new ArrayList<>();
             write(text, bindings);
-            known = new Whole(text.toString(), bindings);
-            whole = known;
+            known = new Rendered(text.toString(), bindings);
+            rendered = known;
         }
         return known;
     }
@@ -129,7 +130,7 @@ public final class Sql {
         }
         int from = 0;
         for (int i = 0; i < parts.size(); i++) {
-            if (separates) {
+            if (isSeparator) {
                 text.append(i == 0 ? "" : template);
             } else {
                 int hole = template.indexOf(HOLE, from);
@@ -138,7 +139,7 @@ public final class Sql {
             }
             parts.get(i).write(text, bindings);
         }
-        if (!separates) {
+        if (!isSeparator) {
             text.append(from == 0 ? template : template.substring(from));
         }
     }

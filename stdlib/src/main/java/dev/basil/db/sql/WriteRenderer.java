@@ -48,7 +48,7 @@ public final class WriteRenderer {
             // Only PostgreSQL has tables without columns.
             return Sql.of("SELECT FROM generate_series(1, " + insert.rows().size() + ")");
         }
-        // Neither database takes an empty column list for several rows, but one defaulted column comes to the same.
+        // Neither database takes an empty column list for several rows, so one column is listed and given its default.
         List<Column> columns =
                 insert.columns().isEmpty() ? insert.relation().columns().subList(0, 1) : insert.columns();
         Sql rows = Sql.list(insert.rows().stream()
@@ -63,7 +63,7 @@ public final class WriteRenderer {
     private Sql assignment(WritePlan plan, String column, Sql value) {
         Sql stored = Sql.of(plan.alias() + ".{}", Sql.name(column));
         DataType type = plan.relation().column(column).orElseThrow().type();
-        return Sql.of("{} = {}", Sql.name(column), dialect.assigned(stored, type, value));
+        return Sql.of("{} = {}", Sql.name(column), dialect.assignmentValue(stored, type, value));
     }
 
     private Sql withConflictHandling(Sql statement, WritePlan.Insert insert) {

@@ -57,7 +57,7 @@ final class Casts {
         }
     }
 
-    /** Casts a value, given in its JSON form, and gives the result as it would be stored. */
+    /** Casts a value that is given in its JSON form, and returns the result as it would be stored. */
     static @Nullable Object apply(JsonNode value, String fromName, String toName) {
         DataType from = requireNonNull(TYPES.get(fromName, SqliteTypes::declared));
         DataType to = requireNonNull(TYPES.get(toName, SqliteTypes::declared));

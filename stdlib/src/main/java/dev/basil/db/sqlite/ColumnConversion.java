@@ -7,10 +7,10 @@ import java.util.List;
 import java.util.UUID;
 
 /**
- * What a retyped column's values need on SQLite, which would store anything in any column.
+ * Converts and checks the values of a retyped column, since SQLite would store any value in any column.
  *
- * @param value makes the new value from the old, once the new column's affinity has had its effect
- * @param valid holds if the result is of the new type
+ * @param value computes the new value from the old, after the new column's affinity has been applied
+ * @param valid is true if the result is of the new type
  */
 record ColumnConversion(Sql value, Sql valid) {
     private static final String IS_DATED = "{} GLOB '[0-9][0-9][0-9][0-9]-*'";
@@ -56,7 +56,10 @@ record ColumnConversion(Sql value, Sql valid) {
         return new ColumnConversion(Sql.of(value.replace("{}", name.text())), Sql.of(valid.replace("{}", name.text())));
     }
 
-    /** Converts the column, and fails with the complaint if a value is left that does not fit. */
+    /**
+     * Returns statements that convert the column, and that fail with the complaint if any value does not fit the new
+     * type.
+     */
     List<Sql> statements(Sql table, Sql column, String complaint) {
         return List.of(
                 Sql.of("UPDATE {} SET {} = {}", table, column, value),

@@ -32,7 +32,7 @@ final class Jsonb {
 
     private Jsonb() {}
 
-    /** Text that is not JSON is taken as a JSON string. */
+    /** Parses a stored value. Text that is not JSON is taken as a JSON string. */
     static JsonNode read(String text) {
         return Json.tryParse(text).orElseGet(() -> TextNode.valueOf(text));
     }
@@ -70,7 +70,9 @@ final class Jsonb {
                 .anyMatch(item -> !item.isNull() && right.valueStream().anyMatch(other -> compare(item, other) == 0));
     }
 
-    /** A key of an object, an item of an array, or the string itself. */
+    /**
+     * As PostgreSQL's {@code ?} operators: a key matches a key of an object, an item of an array, or the string itself.
+     */
     static boolean hasKeys(JsonNode value, JsonNode keys, boolean all) {
         Predicate<JsonNode> has = key -> value.isObject() ? value.has(key.asText()) : contains(value, key);
         Stream<JsonNode> named = keys.valueStream().filter(JsonNode::isTextual);

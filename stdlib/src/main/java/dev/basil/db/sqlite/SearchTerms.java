@@ -6,17 +6,17 @@ import java.util.stream.IntStream;
 
 /** A tree of search terms, matched against the stems of a document. */
 interface SearchTerms {
-    /** What is left of a query that had only stop words. It drops out of whatever holds it. */
+    /** The terms of a query that had only stop words. A combination of terms ignores it. */
     SearchTerms NOTHING = (stems, start) -> -1;
 
-    /** Where a match that begins at {@code start} ends, or -1 when there is none. */
+    /** Returns the position at which a match that begins at {@code start} ends, or -1 if there is no match. */
     int endFrom(List<String> stems, int start);
 
     default boolean match(List<String> stems) {
         return IntStream.range(0, stems.size()).anyMatch(start -> endFrom(stems, start) >= 0);
     }
 
-    /** Stems in a row. An empty one stands for any word. */
+    /** Matches consecutive stems. An empty stem matches any word. */
     static SearchTerms phrase(List<String> words, boolean prefix) {
         List<Integer> places = IntStream.range(0, words.size())
                 .filter(i -> !words.get(i).isEmpty())

@@ -83,7 +83,7 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
         }
     }
 
-    /** The driver's {@code restore} reports the source's errors and not the target's, so a restore is a backup too. */
+    /** The driver's {@code restore} does not report the target's errors, so restoring also uses {@code backup}. */
     private static void copy(Connection source, String target) throws SQLException {
         int code = source.unwrap(SQLiteConnection.class)
                 .getDatabase()
@@ -93,7 +93,7 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
         }
     }
 
-    /** An index or a check may call one of Basil's functions. */
+    /** Registers Basil's functions, since an index or a check may call one. */
     private static Connection open(Path file, boolean readOnly) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setReadOnly(readOnly);

@@ -135,7 +135,10 @@ final class SqliteCatalog {
         }
     }
 
-    /** An index serves a boolean column only if it is compared as it is stored, which is right only while it holds no words. */
+    /**
+     * An index on a boolean column is used only if the column is compared as it is stored. That is correct only while
+     * the column holds no text such as 'true', so an indexed column is checked for text.
+     */
     private DataType typeOf(Entry table, String column, String declared) {
         DataType type = SqliteTypes.declared(declared);
         boolean indexed = type.is(DataType.Kind.BOOLEAN)
@@ -224,7 +227,10 @@ final class SqliteCatalog {
                 .filter(key -> columns.size() == targetColumns.size());
     }
 
-    /** The driver tells which table a view's column comes from; which column, only the view's text does. */
+    /**
+     * The driver tells which table a view's column comes from. Only the view's SQL tells which column of that table it
+     * is.
+     */
     private Stream<ViewColumn> viewColumns(Entry view, List<Entry> views) {
         if (view.sql().matches("(?is).*\\b(UNION|INTERSECT|EXCEPT)\\b.*")) {
             return Stream.empty();
@@ -248,7 +254,7 @@ final class SqliteCatalog {
         return columns.stream();
     }
 
-    /** The table's column that a view shows under the name, which the views in between may each have changed. */
+    /** Finds the table's column that a view shows under the name. Each view in between may have renamed it. */
     private Optional<String> sourceOf(Entry view, String name, Relation table, List<Entry> views) {
         Map<String, String> renamed = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         RENAMED_COLUMN

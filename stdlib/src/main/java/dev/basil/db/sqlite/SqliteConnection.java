@@ -41,14 +41,15 @@ final class SqliteConnection implements ConnectionLease {
             throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setJournalMode(SQLiteConfig.JournalMode.WAL);
-        // LogSync does the one flush that this mode leaves out.
+        // This mode does not flush the log on commit. WalFlusher does that.
         config.setSynchronous(SQLiteConfig.SynchronousMode.NORMAL);
         config.enforceForeignKeys(true);
         config.setCacheSize(-CACHE_KILOBYTES);
         // The pool lends a connection to one thread at a time.
         config.setOpenMode(SQLiteOpenMode.NOMUTEX);
         config.setGetGeneratedKeys(false);
-        // Half the allowance, so that a lock held by another process is reported as that and not as a timeout.
+        // Waits for half the statement time limit, so that a lock held by another process is reported as a lock and not
+        // as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
         this.connection =
                 config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
@@ -87,7 +88,7 @@ final class SqliteConnection implements ConnectionLease {
             return result;
         } finally {
             if (keep) {
-                remember(sql.text(), statement);
+                cache(sql.text(), statement);
             } else {
                 statement.close();
             }
@@ -157,10 +158,10 @@ final class SqliteConnection implements ConnectionLease {
         withStatement(Sql.of(sql), PreparedStatement::execute);
     }
 
-    private void remember(String sql, PreparedStatement statement) throws SQLException {
-        PreparedStatement twin = statements.put(sql, statement);
-        if (twin != null) {
-            twin.close();
+    private void cache(String sql, PreparedStatement statement) throws SQLException {
+        PreparedStatement duplicate = statements.put(sql, statement);
+        if (duplicate != null) {
+            duplicate.close();
         }
         if (statements.size() > CACHED_STATEMENTS) {
             Iterator<PreparedStatement> oldest = statements.values().iterator();

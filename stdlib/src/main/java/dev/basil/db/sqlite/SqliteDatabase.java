@@ -37,8 +37,8 @@ import org.sqlite.SQLiteConfig;
 /** A SQLite file in WAL mode. Readers share a pool; writers queue for one connection, so they never meet a lock. */
 final class SqliteDatabase implements Database {
     /**
-     * Most writes hold the connection for less time than it takes to wake a thread. So a thread looks again a few times
-     * before it joins the queue, and meanwhile the one that is running gets through many requests.
+     * Most writes hold the connection for less time than it takes to wake a thread. So a thread retries a few times
+     * before it joins the queue, which lets the running thread finish many requests without a handover.
      */
     private static final int BRIEF_WAITS = 8;
 
@@ -46,21 +46,21 @@ final class SqliteDatabase implements Database {
 
     private final Path file;
     private final Settings settings;
-    private final Duration patience;
+    private final Duration statementTime;
     private final Clock clock;
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
-    private final Pool spare = new Pool(1, false);
+    private final Pool idleReaderPool = new Pool(1, false);
     private final IdleReader idleReader;
-    private final LogSync sync;
+    private final WalFlusher flusher;
 
     /** @throws Failure if the file cannot be opened or is no database */
     SqliteDatabase(Path file, Settings settings) {
         this.clock = settings.clock();
         this.file = file;
         this.settings = settings;
-        this.patience = settings.statementTime();
+        this.statementTime = settings.statementTime();
         this.readers = new Pool(settings.pool(), false);
         this.writers = new Pool(1, true);
         try {
@@ -69,11 +69,11 @@ final class SqliteDatabase implements Database {
             throw ErrorCode.UNAVAILABLE.failure(
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
-        this.sync = new LogSync(logFile(), this::emptyLog);
-        this.idleReader = new IdleReader(spare::take);
+        this.flusher = new WalFlusher(logFile(), this::emptyLog);
+        this.idleReader = new IdleReader(idleReaderPool::take);
     }
 
-    /** SQLite follows links to the file, and keeps its log beside where they lead. */
+    /** SQLite resolves symbolic links to the database file, and keeps its log beside their target. */
     private Path logFile() {
         try (ConnectionLease writer = writers.take()) {
             return writer.withStatement(Sql.of("SELECT file FROM pragma_database_list WHERE name = 'main'"), list -> {
@@ -83,7 +83,7 @@ final class SqliteDatabase implements Database {
                 }
             });
         } catch (SQLException e) {
-            throw SqliteErrors.translate(e, patience);
+            throw SqliteErrors.translate(e, statementTime);
         }
     }
 
@@ -131,12 +131,12 @@ final class SqliteDatabase implements Database {
     @Override
     public Connection connect() throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
-        config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, patience.toMillis()));
+        config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis()));
         config.setTransactionMode(SQLiteConfig.TransactionMode.IMMEDIATE);
         return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
     }
 
-    /** A file lock belongs to the whole process, so its threads take turns first. */
+    /** A file lock belongs to the whole process, so threads of this process must also exclude each other. */
     @Override
     public <T> T exclusively(Supplier<T> work) {
         synchronized (SqliteDatabase.class) {
@@ -173,7 +173,7 @@ final class SqliteDatabase implements Database {
 
     @Override
     public Flush flush() {
-        return sync.request();
+        return flusher.request();
     }
 
     @Override
@@ -211,13 +211,13 @@ final class SqliteDatabase implements Database {
     @Override
     public void close() {
         idleReader.close();
-        spare.close();
-        sync.close();
+        idleReaderPool.close();
+        flusher.close();
         readers.close();
         writers.close();
     }
 
-    /** Opens connections as they are needed. */
+    /** A bounded pool that opens connections as they are needed. */
     private final class Pool {
         private final Semaphore permits;
         private final boolean writes;
@@ -234,7 +234,9 @@ final class SqliteDatabase implements Database {
             acquire();
             SqliteConnection connection = idle.take();
             try {
-                return connection != null ? connection : new SqliteConnection(file, writes, patience, this::giveBack);
+                return connection != null
+                        ? connection
+                        : new SqliteConnection(file, writes, statementTime, this::giveBack);
             } catch (SQLException e) {
                 permits.release();
                 throw ErrorCode.UNAVAILABLE.failure("Cannot open the database " + file + ": " + SqliteErrors.reason(e));
@@ -260,29 +262,32 @@ final class SqliteDatabase implements Database {
             permits.release();
         }
 
-        /** Whether others are queueing behind a long transaction. A queue that is moving is best left to empty. */
-        private boolean isHeldUp() {
+        /**
+         * Whether threads are queueing behind a long transaction. While the queue is moving, newcomers stay out so that
+         * it can empty.
+         */
+        private boolean isQueueStalled() {
             return permits.hasQueuedThreads() && System.nanoTime() - freedAt > BRIEF_WAITS * BRIEF_WAIT_NANOS;
         }
 
         private void acquire() {
             try {
-                for (int tries = 0; tries < BRIEF_WAITS && !isHeldUp(); tries++) {
-                    // With a time given, this does not go ahead of those who are in the queue.
+                for (int tries = 0; tries < BRIEF_WAITS && !isQueueStalled(); tries++) {
+                    // Unlike tryAcquire without a timeout, this does not overtake threads that are in the queue.
                     if (permits.tryAcquire(0, TimeUnit.MILLISECONDS)) {
                         return;
                     }
                     LockSupport.parkNanos(BRIEF_WAIT_NANOS);
                 }
                 WorkerPool.beforeBlocking();
-                if (permits.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
+                if (permits.tryAcquire(statementTime.toMillis(), TimeUnit.MILLISECONDS)) {
                     return;
                 }
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
             throw ErrorCode.UNAVAILABLE.failure(
-                    "No database connection came free within " + Quantities.describe(patience));
+                    "No database connection came free within " + Quantities.describe(statementTime));
         }
     }
 }

@@ -50,7 +50,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql given(Source.Given given) {
+    public Sql jsonRowsAsTable(Source.Given given) {
         ArrayNode rows = Json.array();
         for (JsonNode row : given.rows()) {
             ArrayNode values = rows.addArray();
@@ -76,7 +76,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql member(Sql object, Column column) {
+    public Sql jsonField(Sql object, Column column) {
         Sql path = Sql.string("$." + Json.quote(column.name()));
         if (column.type().is(Kind.JSON)) {
             return Sql.of("nullif({} -> {}, 'null')", object, path);
@@ -85,7 +85,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql objects(Sql json, boolean many) {
+    public Sql jsonObjectsAsTable(Sql json, boolean many) {
         return many
                 ? Sql.of(
                         "(SELECT value, key AS position FROM json_each(iif(json_type({}) = 'array', {}, NULL)) WHERE type = 'object')",
@@ -95,7 +95,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Optional<String> template(Template.Form form) {
+    public Optional<String> operatorSql(Template.Form form) {
         return Optional.ofNullable(form.sqlByDatabase().get(Template.Form.SQLITE));
     }
 
@@ -114,7 +114,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql constant(Literal literal) {
+    public Sql inlineLiteral(Literal literal) {
         Object stored = SqliteTypes.stored(literal.text(), literal.type());
         if (stored instanceof byte[] bytes) {
             return Sql.of("x'" + HexFormat.of().formatHex(bytes) + "'");
@@ -123,7 +123,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql assigned(Sql stored, DataType type, Sql value) {
+    public Sql assignmentValue(Sql stored, DataType type, Sql value) {
         if (!STORED_IN_MANY_FORMS.contains(type.kind()) || type.sql().equals(SqliteTypes.UTC_TIMESTAMP)) {
             return value;
         }
@@ -174,11 +174,11 @@ final class SqliteDialect implements Dialect {
     public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
         String text = right.text();
         if (text != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
-            return Sql.of("{} GLOB {}", left, Sql.bind(Patterns.glob(text, operator == Operator.ILIKE)));
+            return Sql.of("{} GLOB {}", left, Sql.bind(PatternTranslator.glob(text, operator == Operator.ILIKE)));
         }
         if (text != null && (operator == Operator.MATCH || operator == Operator.IMATCH)) {
             // Compiled here as well, so that a bad pattern is refused even when no row is tested.
-            Patterns.regex(text, operator == Operator.IMATCH);
+            PatternTranslator.regex(text, operator == Operator.IMATCH);
         }
         if (hasOffset(right)) {
             // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
@@ -223,7 +223,7 @@ final class SqliteDialect implements Dialect {
     @Override
     public Sql search(Sql document, Filter.Search search) {
         String language = requireNonNullElse(search.language(), "english");
-        WordSearch.of(search.syntax(), language, search.query());
+        TextSearch.of(search.syntax(), language, search.query());
         Sql text = search.document().type().is(Kind.JSON)
                 ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document)
                 : document;
@@ -292,7 +292,7 @@ final class SqliteDialect implements Dialect {
         return new JsonObject(object, Sql.EMPTY);
     }
 
-    /** RETURNING cannot see the table's alias. */
+    /** SQLite's RETURNING cannot see the table's alias, so the columns are named without it. */
     @Override
     public Sql returning(Sql write, String alias, List<Column> columns) {
         List<Member> members = columns.stream()
@@ -307,7 +307,7 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql gather(Member member) {
+    public Sql aggregateIntoArray(Member member) {
         return Sql.of("json_group_array({})", json(member));
     }
 
@@ -352,23 +352,23 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> estimate(Sql query) {
+    public Optional<Sql> rowEstimateQuery(Sql query) {
         return Optional.empty();
     }
 
     @Override
-    public Sql zoned(Sql instant, ZoneId zone) {
+    public Sql inZone(Sql instant, ZoneId zone) {
         return Sql.of("basil_zoned({}, {})", instant(instant), Sql.string(zone.getId()));
     }
 
-    /** There is one writer at a time. */
+    /** There is one writer at a time, so rows need no lock. */
     @Override
     public String rowLock(String alias) {
         return "";
     }
 
     @Override
-    public Optional<Sql> skipPast(QualifiedName table, String column, long value) {
+    public Optional<Sql> advanceCounter(QualifiedName table, String column, long value) {
         return Optional.empty();
     }
 
@@ -392,7 +392,9 @@ final class SqliteDialect implements Dialect {
         return new SqliteDdlDialect();
     }
 
-    /** A stored value as the argument of a JSON function, in the form that PostgreSQL would give it. */
+    /**
+     * Converts a stored value for use as the argument of a JSON function, to the form that PostgreSQL would give it.
+     */
     private static Sql json(Member member) {
         Sql value = member.value();
         if (member.builtJson()) {
@@ -410,8 +412,8 @@ final class SqliteDialect implements Dialect {
     }
 
     /**
-     * A long number is a blob of digits, or a double that SQLite would print with a wrong last digit or more places than
-     * its column has.
+     * A long number is stored as a blob of digits, or as a double that SQLite would print with a wrong last digit or
+     * too many decimal places. Java formats those.
      */
     private static Sql number(Sql value, DataType type) {
         return Sql.of(
@@ -426,12 +428,15 @@ final class SqliteDialect implements Dialect {
         return literal.type().is(Kind.TIMESTAMP) && literal.text() != null && Timestamps.hasOffset(literal.text());
     }
 
-    /** A boolean as 0 or 1. Other programs store words such as {@code 'true'} and {@code 't'}, which SQLite takes for 0. */
+    /**
+     * Reads a boolean as 0 or 1. Other programs store words such as {@code 'true'} and {@code 't'}, which SQLite takes
+     * for 0.
+     */
     private static Sql truth(Sql value) {
         return Sql.of("iif(typeof({}) = 'text', basil_truth({}), {} <> 0)", value, value, value);
     }
 
-    /** SQLite keeps times in many forms. The usual one is put right without a call into Java. */
+    /** SQLite stores times in many forms. The usual form is normalized in SQL, which avoids a call into Java. */
     private static Sql timestamp(Sql value) {
         return Sql.of("iif(length({}) = 19, replace({}, 'T', ' '), basil_time({}, FALSE))", value, value, value);
     }

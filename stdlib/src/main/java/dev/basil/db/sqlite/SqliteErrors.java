@@ -33,7 +33,7 @@ final class SqliteErrors {
             case SQLITE_CONSTRAINT_UNIQUE, SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_ROWID ->
                 duplicate(subject, code == SQLiteErrorCode.SQLITE_CONSTRAINT_UNIQUE);
             case SQLITE_CONSTRAINT_NOTNULL ->
-                DatabaseErrors.missing(table(subject), columns(subject).get(0));
+                DatabaseErrors.notNullViolation(table(subject), columns(subject).get(0));
             case SQLITE_CONSTRAINT_FOREIGNKEY -> foreignKey();
             // An unnamed check is reported by its expression, which is SQL and so not for the client.
             case SQLITE_CONSTRAINT_CHECK ->
@@ -73,14 +73,15 @@ final class SqliteErrors {
 
     private static Failure duplicate(String subject, boolean secondary) {
         if (subject.startsWith("index '")) {
-            return DatabaseErrors.duplicate(subject.substring("index '".length(), subject.length() - 1), List.of());
+            return DatabaseErrors.uniqueViolation(
+                    subject.substring("index '".length(), subject.length() - 1), List.of());
         }
-        return DatabaseErrors.duplicate(
+        return DatabaseErrors.uniqueViolation(
                 table(subject) + (secondary ? "_" + String.join("_", columns(subject)) + "_key" : "_pkey"),
                 columns(subject));
     }
 
-    /** A subject is "table.a, table.b". */
+    /** The subject of a constraint error lists its columns as "table.a, table.b". */
     private static String table(String subject) {
         return subject.substring(0, Math.max(0, subject.indexOf('.')));
     }

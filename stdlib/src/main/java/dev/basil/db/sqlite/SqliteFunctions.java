@@ -24,7 +24,10 @@ import org.jspecify.annotations.Nullable;
 import org.sqlite.Collation;
 import org.sqlite.Function;
 
-/** The functions and collations that one connection gains. Each function gives NULL if any argument is NULL. */
+/**
+ * The SQL functions and collations that Basil adds to one connection. Each function returns NULL if any argument is
+ * NULL.
+ */
 final class SqliteFunctions {
     private static final double FIRST_UNIX_TIME = 5_373_485;
     private static final double JULIAN_DAY_OF_1970 = 2_440_587.5;
@@ -35,16 +38,19 @@ final class SqliteFunctions {
         Object apply(List<String> arguments);
     }
 
-    /** SQLite passes on only the text of a function's error, so the failure itself waits here. */
+    /**
+     * SQLite passes on only the text of a function's error, so the failure itself is kept here for {@link
+     * #takeFailure}.
+     */
     private @Nullable Failure failure;
 
     void register(Connection connection) throws SQLException {
-        define(connection, "basil_glob", 2, in -> Patterns.glob(in.get(0), isTrue(in.get(1))));
+        define(connection, "basil_glob", 2, in -> PatternTranslator.glob(in.get(0), isTrue(in.get(1))));
         define(
                 connection,
                 "basil_match",
                 3,
-                in -> Patterns.regex(in.get(1), isTrue(in.get(2)))
+                in -> PatternTranslator.regex(in.get(1), isTrue(in.get(2)))
                         .matcher(in.get(0))
                         .find());
         define(connection, "basil_contains", 2, in -> Jsonb.contains(Jsonb.read(in.get(0)), Jsonb.read(in.get(1))));
@@ -54,7 +60,7 @@ final class SqliteFunctions {
                 connection,
                 "basil_search",
                 4,
-                in -> WordSearch.of(Operators.STANDARD.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
+                in -> TextSearch.of(Operators.STANDARD.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
@@ -72,12 +78,12 @@ final class SqliteFunctions {
                 "basil_has_keys",
                 3,
                 in -> Jsonb.hasKeys(Jsonb.read(in.get(0)), Jsonb.read(in.get(1)), isTrue(in.get(2))));
-        define(connection, "basil_distance", 3, in -> Vectors.distance(in.get(0), in.get(1), in.get(2)));
+        define(connection, "basil_distance", 3, in -> VectorDistances.distance(in.get(0), in.get(1), in.get(2)));
         collation(connection, "basil_json", Jsonb::compare);
         collation(connection, "basil_array", Jsonb::compareArrays);
     }
 
-    /** The failure that a function raised in the statement that has just failed, if that was the cause. */
+    /** Returns and clears the failure that a function raised, if that is why the last statement failed. */
     Optional<Failure> takeFailure() {
         Optional<Failure> raised = Optional.ofNullable(failure);
         failure = null;
@@ -101,7 +107,7 @@ final class SqliteFunctions {
                 .orElse(stored);
     }
 
-    /** A stored number as JSON. */
+    /** Formats a stored number as JSON. */
     private static String number(String stored, String storage, int scale) {
         if (!Literals.isNumber(stored)) {
             return Json.quote(stored);
@@ -126,14 +132,14 @@ final class SqliteFunctions {
                     arguments.add(value_text(i));
                 }
                 try {
-                    give(arguments.contains(null) ? null : body.apply(arguments));
+                    setResult(arguments.contains(null) ? null : body.apply(arguments));
                 } catch (Failure raised) {
                     failure = raised;
                     error(raised.message());
                 }
             }
 
-            private void give(@Nullable Object value) throws SQLException {
+            private void setResult(@Nullable Object value) throws SQLException {
                 if (value instanceof Boolean truth) {
                     result(truth ? 1 : 0);
                 } else if (value instanceof Long whole) {

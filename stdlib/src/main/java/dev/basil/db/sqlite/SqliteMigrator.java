@@ -18,6 +18,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * SQLite alters a table by rebuilding it, which works only with foreign keys off. So they are checked once, just before
  * each migration commits.
+ *
+ * Generated files hold two comments that this class acts on, because {@code dev} may already have added columns to the
+ * live table. Neither SQLite nor Flyway has a substitute. SQLite has no conditional ADD COLUMN, and Flyway's {@code
+ * errorOverrides} needs a paid edition. Run by Flyway alone, the same files fail on a column that exists, and a rebuild
+ * silently drops a column that it does not list.
  */
 final class SqliteMigrator implements Migrator {
     /** Stands for IF NOT EXISTS, which SQLite's ADD COLUMN lacks. */

@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What a column's declared type means, and how a value of each type is stored. */
 final class SqliteTypes {
-    /** The columns that Basil makes for instants. They hold one sortable form, so their indexes can be used. */
+    /**
+     * The type of the columns that Basil creates for instants. They hold one sortable form, so their indexes can be
+     * used.
+     */
     static final String UTC_TIMESTAMP = "utc_timestamp";
 
     /** A double holds every decimal of this many digits. Longer ones are stored as a blob of their digits. */
@@ -74,7 +77,7 @@ final class SqliteTypes {
         };
     }
 
-    /** The same boolean type, for a column that holds only numbers and so can be compared as it is stored. */
+    /** Marks a boolean type as that of a column which holds only numbers, and so can be compared as it is stored. */
     static DataType withoutText(DataType type) {
         return new DataType(type.kind(), type.sql(), 1, type.scale(), null, type.conversions());
     }

@@ -48,7 +48,7 @@ final class Stemmer {
         return KNOWN.computeIfAbsent(name.toLowerCase(Locale.ROOT), Stemmer::new);
     }
 
-    /** The stem of each word in order. A stop word leaves an empty string, so that positions are kept. */
+    /** Returns the stem of each word in order. A stop word leaves an empty string, so that positions are kept. */
     List<String> stems(String text) {
         SnowballStemmer stemming = newStemmer();
         return WORD.matcher(text.toLowerCase(Locale.ROOT))

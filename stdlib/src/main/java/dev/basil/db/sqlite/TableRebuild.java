@@ -25,7 +25,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * SQLite's own recipe for changing a table: a new table, the rows, the old name, and then the indexes and triggers again.
+ * Changes a table as SQLite's manual prescribes: create a new table, copy the rows, give it the old name, and recreate
+ * the indexes and triggers.
  */
 record TableRebuild(Session shadow, DdlRenderer ddl, Relation table, Definition definition) {
     private static final String FRESH = "_basil_rebuilt";
@@ -88,9 +89,9 @@ record TableRebuild(Session shadow, DdlRenderer ddl, Relation table, Definition 
     }
 
     /**
-     * Gives the comment in the statement that copies the rows its meaning, by adding those columns to the new table and to
-     * the statement. A live table may have columns of which the migration knows nothing, such as later ones that {@code dev}
-     * has added. Any other statement is returned as it is.
+     * Acts on the "every other column" comment in the statement that copies the rows, by adding those columns to the
+     * new table and to the statement. A live table may have columns that the migration does not know, such as later
+     * ones that {@code dev} has added. Any other statement is returned unchanged.
      */
     static String withOtherColumns(Connection connection, String sql) throws SQLException {
         Matcher copy = COPY.matcher(sql);

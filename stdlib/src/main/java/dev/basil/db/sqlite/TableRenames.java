@@ -14,8 +14,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the table renames of one SQLite migration. Migrations run with {@code legacy_alter_table}, which a rebuild needs
- * because it lets foreign keys, views and triggers keep the table's name. Any other rename must take them along.
+ * Runs the table renames of one SQLite migration. Migrations run with {@code legacy_alter_table} on, which a rebuild
+ * needs because foreign keys, views and triggers then keep the table's old name. For any other rename it is turned off,
+ * so that they follow the table.
  */
 final class TableRenames {
     private static final String QUOTED_NAME = "\"[^\"]*+\"|`[^`]*+`|\\[[^\\]]*+]|'[^']*+'";
@@ -41,7 +42,9 @@ final class TableRenames {
         this.remaining = new ArrayDeque<>(stepsOf(script));
     }
 
-    /** The renames and creations of tables in the SQL, in order, with names in lower case and without quotes. */
+    /**
+     * Returns the renames and creations of tables in the SQL, in order, with names in lower case and without quotes.
+     */
     static List<Step> stepsOf(String sql) {
         return STEP.matcher(withoutComments(sql))
                 .results()
@@ -52,7 +55,7 @@ final class TableRenames {
                 .toList();
     }
 
-    /** Must be given each statement of the migration in turn. */
+    /** Executes one statement. It must be called for each statement of the migration, in order. */
     boolean execute(Statement statement, String sql) throws SQLException {
         setByScript |= PRAGMA.matcher(withoutComments(sql)).lookingAt();
         List<Step> steps = stepsOf(sql);

@@ -1,6 +1,6 @@
 /**
- * SQLite: its connections, its catalog, and the dialect and functions that give it PostgreSQL's meaning.
- * Only {@link dev.basil.db.sqlite.SqliteDatabase} is seen from outside.
+ * SQLite: its connections, its catalog, its migrations, and the dialect and functions that give it PostgreSQL's
+ * meaning. Only {@link dev.basil.db.sqlite.SqliteDriver} is public.
  */
 @NullMarked
 package dev.basil.db.sqlite;

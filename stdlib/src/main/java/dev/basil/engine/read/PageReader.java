@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.db.ResultBudget;
+import dev.basil.db.ResultSizeLimit;
 import dev.basil.db.Session;
 import dev.basil.plan.ReadPlan;
 import dev.basil.query.Read;
@@ -22,7 +22,7 @@ final class PageReader {
     private final PageStatement statement;
     private final Read read;
     private final List<byte[]> rows = new ArrayList<>();
-    private final ResultBudget budget = new ResultBudget();
+    private final ResultSizeLimit budget = new ResultSizeLimit();
     private @Nullable Long total;
     private @Nullable String lastKey;
     private @Nullable String rendered;
@@ -42,7 +42,7 @@ final class PageReader {
                 : plan.window().offset();
         long limit = plan.window().limit();
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
-        session.guarded(() -> {
+        session.readRecoverably(() -> {
             session.query(statement.sql(), row -> readRow(row, limit, byKey));
             statement
                     .estimate()
@@ -68,13 +68,13 @@ final class PageReader {
         if (json == null) {
             total = Long.parseLong(row.getString(2));
         } else if (read.handler() != null) {
-            budget.spend(json.length);
+            budget.add(json.length);
             rendered = new String(json, UTF_8);
             rows.addAll(Collections.nCopies(Integer.parseInt(row.getString(2)), new byte[0]));
         } else if (rows.size() >= limit) {
             more = true;
         } else {
-            budget.spend(json.length);
+            budget.add(json.length);
             rows.add(json);
             lastKey = byKey && statement.sortKeys().isEmpty() && rows.size() == limit ? row.getString(2) : null;
         }

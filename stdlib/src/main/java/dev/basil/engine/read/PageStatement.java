@@ -51,13 +51,13 @@ record PageStatement(
         Optional<Sql> estimate =
                 read.count() == null || accessRules.applyTo(Action.READ) || exactUpTo == Window.UNLIMITED
                         ? Optional.empty()
-                        : dialect.estimate(selects.matching(plan));
+                        : dialect.rowEstimateQuery(selects.matchingRows(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
         Sql sql = read.handler() == null
                 ? selects.page(
                         withExtraRow(resumed(plan, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
-                : selects.rendered(plan, read.handler(), countUpTo);
+                : selects.pageAsMedia(plan, read.handler(), countUpTo);
         List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
         return new PageStatement(
@@ -74,8 +74,8 @@ record PageStatement(
     PageStatement given(Function<Expression.Parameter, Sql> values) {
         return new PageStatement(
                 plan,
-                sql.given(values),
-                estimate.map(estimateSql -> estimateSql.given(values)),
+                sql.withParameters(values),
+                estimate.map(estimateSql -> estimateSql.withParameters(values)),
                 keys,
                 byKey,
                 sortKeys,

@@ -2,7 +2,7 @@ package dev.basil.engine.read;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.db.JsonObjects;
+import dev.basil.db.JsonRowReader;
 import dev.basil.db.Session;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.sql.Sql;
@@ -91,7 +91,7 @@ public record RowReader(Model model, Session session, Viewer viewer) {
      */
     public List<ObjectNode> test(Table table, List<ObjectNode> rows, List<Condition> conditions) {
         Source.Given given = new Source.Given(table.relation(), table.relation().columns(), rows, true);
-        return JsonObjects.read(
+        return JsonRowReader.read(
                 session, selects().page(planner().evaluateConditions(table, given, conditions), false, 0));
     }
 

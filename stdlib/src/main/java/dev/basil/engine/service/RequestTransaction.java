@@ -123,7 +123,7 @@ final class RequestTransaction {
         } catch (Failure failure) {
             throw explained(failure, settings);
         } finally {
-            session.actAs(null);
+            session.noteRole(null);
         }
     }
 

@@ -159,7 +159,7 @@ final class CascadingDelete {
         if (!context.session()
                 .asOwner(() -> remainingChildren(reference.child().bypassingRules(), reference, removal))
                 .isEmpty()) {
-            throw DatabaseErrors.referredTo(removal.table().name());
+            throw DatabaseErrors.stillReferenced(removal.table().name());
         }
     }
 

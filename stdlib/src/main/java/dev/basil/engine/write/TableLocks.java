@@ -133,7 +133,8 @@ public record TableLocks(RowReader reader, boolean enabled) {
             return;
         }
         try {
-            reader.session().guarded(() -> reader.session().execute(new SelectRenderer(dialect()).lockOnly(plan)));
+            reader.session()
+                    .readRecoverably(() -> reader.session().execute(new SelectRenderer(dialect()).lockOnly(plan)));
         } catch (Failure failure) {
             if (!UNLOCKABLE.contains(failure.code())) {
                 throw failure;

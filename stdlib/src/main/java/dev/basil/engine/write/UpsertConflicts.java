@@ -57,7 +57,7 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
                                 pending.at(keys.columns().get(0)), FieldError.Code.UNIQUE, "is given twice")));
             } else if (stored.containsKey(key) && !changeable.containsKey(key)) {
                 throw new WriteErrorLocator(context, table, pending)
-                        .explain(DatabaseErrors.duplicate(
+                        .explain(DatabaseErrors.uniqueViolation(
                                 table.name() + "_" + String.join("_", keys.columns()) + "_key", keys.columns()));
             } else if (stored.containsKey(key)) {
                 pending.action = Action.UPDATE;

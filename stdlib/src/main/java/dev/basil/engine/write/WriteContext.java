@@ -2,7 +2,7 @@ package dev.basil.engine.write;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.db.JsonObjects;
+import dev.basil.db.JsonRowReader;
 import dev.basil.db.Session;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.engine.read.RowReader;
@@ -51,7 +51,8 @@ record WriteContext(RowReader reader) {
     List<ObjectNode> lock(Table table, Action action, Condition where) {
         ReadPlan plan = reader.planner().readUnmasked(table, action, where);
         SelectRenderer selects = new SelectRenderer(session().database().dialect());
-        return JsonObjects.read(session(), canLockRowsOf(table) ? selects.locking(plan) : selects.page(plan, false, 0));
+        return JsonRowReader.read(
+                session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0));
     }
 
     /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */

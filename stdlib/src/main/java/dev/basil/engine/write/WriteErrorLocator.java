@@ -71,7 +71,7 @@ record WriteErrorLocator(WriteContext context, Table table, PendingRow pending) 
                         .failure("insert or update on table \"" + table.name() + "\" violates foreign key constraint \""
                                 + key.name() + "\"")
                         .withErrors(key.columns().stream()
-                                .map(DatabaseErrors::dangling)
+                                .map(DatabaseErrors::danglingReference)
                                 .toList()));
     }
 

@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.Changes;
 import dev.basil.db.DatabaseErrors;
-import dev.basil.db.ResultBudget;
+import dev.basil.db.ResultSizeLimit;
 import dev.basil.db.sql.WriteRenderer;
 import dev.basil.model.KeyColumns;
 import dev.basil.model.Table;
@@ -56,7 +56,7 @@ final class WriteStatements {
     private final WriteContext context;
     private final Table table;
     private final List<Column> returning;
-    private final ResultBudget budget = new ResultBudget();
+    private final ResultSizeLimit budget = new ResultSizeLimit();
 
     /** The {@code returning} columns of each written row are stored in its {@link PendingRow#json}. */
     WriteStatements(WriteContext context, Table table, List<Column> returning) {
@@ -142,7 +142,7 @@ final class WriteStatements {
             // SQLite says only that some foreign key failed.
             throw ErrorCode.FOREIGN_KEY_VIOLATION.matches(failure)
                             && !context.session().database().namesViolatedForeignKey()
-                    ? DatabaseErrors.referredTo(table.name())
+                    ? DatabaseErrors.stillReferenced(table.name())
                     : failure;
         }
     }
@@ -159,14 +159,14 @@ final class WriteStatements {
         Supplier<Long> statement = () -> context.session()
                 .execute(new WriteRenderer(context.session().database().dialect()).of(plan), row -> {
                     byte[] json = row.getBytes(1);
-                    budget.spend(json.length);
+                    budget.add(json.length);
                     rows.accept(json);
                 });
         try {
             // The transaction must stay usable after a unique violation, so that soft-deleted rows can be searched.
             return table.deletion() == null
                     ? statement.get()
-                    : context.session().guarded(statement);
+                    : context.session().readRecoverably(statement);
         } catch (Failure failure) {
             // PostgreSQL's details show the whole row or key, including columns that the site or its field rules hide.
             boolean hides = failure.code().startsWith("23")
@@ -213,7 +213,7 @@ final class WriteStatements {
                 .map(pending -> pending.values.path(column).asLong())
                 .max(Long::compare)
                 .flatMap(largest ->
-                        context.session().database().dialect().skipPast(table.qualifiedName(), column, largest))
+                        context.session().database().dialect().advanceCounter(table.qualifiedName(), column, largest))
                 .ifPresent(context.session()::execute);
     }
 

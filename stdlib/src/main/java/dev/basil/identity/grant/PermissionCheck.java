@@ -95,7 +95,7 @@ public record PermissionCheck(Session session, Model model) {
     private void requireComparable(Table table, List<Condition> conditions) {
         RowReader reader = new RowReader(model, session, Viewer.serviceRole(RequestCallbacks.NONE));
         try {
-            session.guarded(() -> reader.test(table, List.of(), conditions));
+            session.readRecoverably(() -> reader.test(table, List.of(), conditions));
         } catch (Failure failure) {
             // A privilege error is ignored, because requests may run as a database role with more rights than Basil's
             // own.

@@ -60,7 +60,7 @@ public record Backup(Path folder) {
         }
     }
 
-    /** Restores it to a scratch database, and gives the number of rows that each table has there. */
+    /** Restores the backup to a scratch database, and returns the number of rows that each table has there. */
     public Map<String, String> verify(Database like) {
         check(like);
         try (Database.Scratch scratch = like.scratch();
@@ -87,9 +87,9 @@ public record Backup(Path folder) {
     }
 
     /**
-     * Gives the time at which it was taken.
+     * Checks the backup, and returns the time at which it was taken.
      *
-     * @throws Failure unless it is whole, and of a database of this kind
+     * @throws Failure unless it is intact, and of the same kind of database as {@code like}
      */
     public String check(Database like) {
         try {

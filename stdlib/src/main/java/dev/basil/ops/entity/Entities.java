@@ -13,9 +13,12 @@ import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
 import java.util.List;
 
-/** The definitions in the database. A change needs an open transaction, in which the site is then loaded. */
+/**
+ * The entity definitions that are stored in the database. A change needs an open transaction, in which the site is then
+ * loaded.
+ */
 public record Entities(Session session, Grammar grammar) {
-    private static final int MOST = 500;
+    private static final int MOST_ENTITIES = 500;
 
     public List<Entity> all() {
         return session.select("SELECT name, definition FROM _basil_entities ORDER BY name").stream()
@@ -33,7 +36,7 @@ public record Entities(Session session, Grammar grammar) {
 
     /** @throws Failure 409 if the database has a table of that name */
     public void create(Entity entity) {
-        QueryLimits.checkCount(all().size() + 1, MOST, "entities");
+        QueryLimits.checkCount(all().size() + 1, MOST_ENTITIES, "entities");
         if (session.readCatalog().relations().stream()
                 .anyMatch(relation -> relation.name().name().equalsIgnoreCase(entity.name()))) {
             throw ErrorCode.CONFLICT.failure("The name \"" + entity.name() + "\" is taken by a table");
@@ -46,17 +49,17 @@ public record Entities(Session session, Grammar grammar) {
 
     /** @throws Failure 409 if data would be lost, unless that is {@code confirmed} */
     public void replace(Entity entity, boolean confirmed) {
-        TableChanges reshaping =
+        TableChanges changes =
                 new TableChanges(session, get(entity.name()).declaration(grammar), entity.declaration(grammar));
-        refuseUnless(confirmed, reshaping.losses());
-        reshaping.apply();
+        refuseUnless(confirmed, changes.losses());
+        changes.apply();
         session.update(
                 "UPDATE _basil_entities SET definition = ? WHERE name = ?",
                 entity.json().toString(),
                 entity.name());
     }
 
-    /** Forgets the definition, and leaves its table. */
+    /** Deletes the definition, and leaves its table. */
     public void forget(String name) {
         session.update("DELETE FROM _basil_entities WHERE name = ?", get(name).name());
     }

@@ -19,7 +19,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** One definition, as it was given. Its conditions are written as those of stored permissions are. */
+/** An entity's definition, as the admin sent it. Its conditions have the same syntax as those of stored permissions. */
 public record Entity(String name, ObjectNode json) {
     static final List<String> TABLE_OPTIONS = List.of("softDelete", "audit", "rules", "policy");
     static final List<String> RESOURCE_OPTIONS = List.of("access", "page", "cache", "realtime");
@@ -80,7 +80,7 @@ public record Entity(String name, ObjectNode json) {
                 .asEntity();
     }
 
-    /** What a module would give to {@code api.resource}. */
+    /** Returns the options that a module would pass to {@code api.resource}. */
     public ObjectNode resourceOptions() {
         return json.deepCopy().retain(RESOURCE_OPTIONS);
     }
@@ -93,7 +93,7 @@ public record Entity(String name, ObjectNode json) {
         return copy;
     }
 
-    /** {@code ownedBy} stands for what {@code schema.ownedBy} gives, and any other key goes over that. */
+    /** Expands {@code ownedBy} to the rules that {@code schema.ownedBy} gives. Any other key overrides those. */
     private static ObjectNode policy(ObjectNode given) {
         ObjectNode policy = Json.object();
         if (given.path("ownedBy").isTextual()) {

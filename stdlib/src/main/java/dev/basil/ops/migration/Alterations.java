@@ -22,21 +22,24 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** The changes that adding cannot make: to drop, to retype, and to require or release a column. Only a migration has them. */
+/**
+ * Works out the changes that only a migration makes: dropping a table or column, retyping a column, and adding or
+ * removing NOT NULL, a foreign key or uniqueness.
+ */
 final class Alterations {
     private final Session shadow;
     private final Catalog catalog;
     private final DdlRenderer ddl;
-    private final GeneratedMigration generated;
+    private final GeneratedObjects generated;
     private final List<Sql> statements = new ArrayList<>();
     private final List<String> changes = new ArrayList<>();
     private final List<MigrationDraft.Loss> losses = new ArrayList<>();
 
     /**
-     * @param shadow a database that has the recorded migrations and the additions to them
-     * @param generated what the declarations have made. What was written by hand is not the declarations' to drop.
+     * @param shadow a scratch database to which the recorded migrations and the {@link SchemaDiff} have been applied
+     * @param generated the objects that generated migrations created. Objects from hand-written ones are never dropped.
      */
-    Alterations(Session shadow, Collection<TableDeclaration> declarations, GeneratedMigration generated) {
+    Alterations(Session shadow, Collection<TableDeclaration> declarations, GeneratedObjects generated) {
         this.shadow = shadow;
         this.catalog = shadow.readCatalog();
         this.ddl = new DdlRenderer(shadow.database().dialect(), new ReferenceResolver(declarations, catalog), catalog);
@@ -70,7 +73,7 @@ final class Alterations {
 
     private void drop(QualifiedName table) {
         statements.add(ddl.dropTable(table));
-        lose("drops the table " + table.name(), "rows would be lost", table, Sql.of("TRUE"));
+        addLoss("drops the table " + table.name(), "rows would be lost", table, Sql.of("TRUE"));
     }
 
     private void alter(Relation table, Definition definition) {
@@ -81,7 +84,7 @@ final class Alterations {
                 .toList();
         for (Column column : dropped) {
             clauses.add(Sql.of("DROP COLUMN IF EXISTS {}", Sql.name(column.name())));
-            lose(
+            addLoss(
                     "drops the column " + table.name().name() + "." + column.name(),
                     "values would be lost",
                     table.name(),
@@ -111,7 +114,7 @@ final class Alterations {
                         shadow, ddl, new Migrator.TableChange(table, definition, clauses, rekeyed, dropped, obsolete));
         statements.addAll(alteration.statements());
         if (alteration.losesConstraints()) {
-            lose(
+            addLoss(
                     "makes " + table.name().name() + " again without the constraints that were written by hand",
                     "rows would no longer be held to them, unless they are copied into the migration",
                     table.name(),
@@ -134,7 +137,7 @@ final class Alterations {
                     direct ? name : Sql.of("CAST({} AS text)", name),
                     ddl.type(field)));
             ddl.defaultOf(field).ifPresent(value -> clauses.add(Sql.of("ALTER COLUMN {} SET DEFAULT {}", name, value)));
-            lose(
+            addLoss(
                     "retypes " + shown + " from " + column.type().sql() + " to "
                             + ddl.type(field).text(),
                     "values would be converted, and may lose detail",
@@ -146,7 +149,7 @@ final class Alterations {
         }
         clauses.add(Sql.of("ALTER COLUMN {} " + (field.required() ? "SET" : "DROP") + " NOT NULL", name));
         if (field.required() && field.defaultValue() == null) {
-            lose(
+            addLoss(
                     "requires " + shown + ", which has no default",
                     "rows have no value for it, and need an UPDATE in the migration",
                     table.name(),
@@ -175,7 +178,7 @@ final class Alterations {
         return obsolete;
     }
 
-    private void lose(String change, String consequence, QualifiedName table, Sql affected) {
+    private void addLoss(String change, String consequence, QualifiedName table, Sql affected) {
         changes.add(change);
         losses.add(new MigrationDraft.Loss(change, consequence, ddl.name(table), affected));
     }

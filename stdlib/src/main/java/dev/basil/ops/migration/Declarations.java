@@ -26,24 +26,24 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers the tables of a site while it loads, and brings the database up to them. Whatever the load writes is one
- * transaction, so a site that fails to load changes nothing.
+ * Collects the table declarations of a site while it loads, and adds what the database lacks. Whatever the load writes
+ * is one transaction, so a site that fails to load changes nothing.
  */
 public final class Declarations {
     private final Session session;
-    private final boolean grows;
+    private final boolean addsToSchema;
     private final Grammar grammar;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
-    private final Map<String, String> forms = new HashMap<>();
-    private final Map<String, String> places = new HashMap<>();
+    private final Map<String, String> declarationTexts = new HashMap<>();
+    private final Map<String, String> origins = new HashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
     private @Nullable Model model;
     private int level;
 
-    /** Unless {@code grows}, the tables must be as they are declared already, because migrations look after them. */
-    public Declarations(Session session, Grammar grammar, boolean grows) {
+    /** Without {@code addsToSchema}, migrations manage the tables, which must already match their declarations. */
+    public Declarations(Session session, Grammar grammar, boolean addsToSchema) {
         this.grammar = grammar;
-        this.grows = grows;
+        this.addsToSchema = addsToSchema;
         this.session = session;
     }
 
@@ -57,23 +57,23 @@ public final class Declarations {
         TableDeclaration declaration = TableDeclaration.read(name, title, fields, options, grammar);
         if (!fields.isObject() && options.isEmpty()) {
             declared.putIfAbsent(name, declaration);
-            places.putIfAbsent(name, place);
+            origins.putIfAbsent(name, place);
             return;
         }
         String form = fields + " " + options;
-        if (!forms.computeIfAbsent(name, first -> form).equals(form)) {
+        if (!declarationTexts.computeIfAbsent(name, first -> form).equals(form)) {
             throw ErrorCode.SITE.failure("Table \"" + name
                     + "\" is declared twice, in different ways. Declare it in one module and import it from there.");
         }
         declared.put(name, declaration);
-        places.put(name, place);
+        origins.put(name, place);
         model = null;
     }
 
     /** Adds an entity's table. A module that declares the same table takes its place. */
     public void declare(TableDeclaration entity) {
         declared.put(entity.name(), entity);
-        places.put(entity.name(), "the entity " + entity.name());
+        origins.put(entity.name(), "the entity " + entity.name());
     }
 
     /** Opens the load's transaction, if it is not open yet. */
@@ -84,7 +84,7 @@ public final class Declarations {
         }
     }
 
-    /** The tables that can be used so far, for a module that reads or writes while it loads. */
+    /** Returns the model of the tables declared so far, for a module that reads or writes while it loads. */
     public Model currentModel() {
         if (model == null) {
             Catalog catalog = session.readCatalog();
@@ -97,13 +97,15 @@ public final class Declarations {
         return model;
     }
 
-    /** Says that a module ran SQL of its own, which may have changed the tables. */
+    /** Discards the cached model after a module has run raw SQL, which may have changed the tables. */
     public void forgetCatalog() {
         model = null;
     }
 
     /**
-     * @param ungranted the standing of a caller who has been granted nothing, which knows what could be
+     * Builds and checks the final model.
+     *
+     * @param ungranted the permissions of a caller without grants, which tell the check what can be granted
      * @throws Failure if the declarations contradict each other or the database
      */
     public Model complete(RuntimePermissions ungranted) {
@@ -113,13 +115,13 @@ public final class Declarations {
             throw failure.withOrigin(declared.keySet().stream()
                     .filter(name -> failure.message().startsWith(name + ".")
                             || failure.message().matches("[^\"]*\"" + Pattern.quote(name) + "\".*"))
-                    .map(places::get)
+                    .map(origins::get)
                     .findFirst()
                     .orElse(null));
         }
     }
 
-    /** Keeps what the load changed. Closing the session without this undoes it. */
+    /** Commits what the load changed. Closing the session without calling this rolls it back. */
     public void commit() {
         if (level > 0) {
             session.commit(level);
@@ -135,7 +137,7 @@ public final class Declarations {
                 .map(new ReferenceResolver(declarations, catalog)::resolve)
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
-        SchemaDiff unmigrated = grows
+        SchemaDiff unmigrated = addsToSchema
                 ? null
                 : new SchemaDiff(
                         resolved.stream().filter(one -> !one.entity()).toList(),
@@ -152,7 +154,7 @@ public final class Declarations {
                     + " `basil migrate inspect` shows what differs after that.");
         }
         warnings.addAll(diff.conflicts());
-        if (diff.statements().isEmpty() && diff.boundIndexes().isEmpty()) {
+        if (diff.statements().isEmpty() && diff.policyIndexes().isEmpty()) {
             return new Model(catalog, resolved);
         }
         if (level == 0) {
@@ -161,7 +163,7 @@ public final class Declarations {
             return build(declarations, session.readCatalog());
         }
         diff.statements().forEach(this::apply);
-        for (Sql index : diff.boundIndexes()) {
+        for (Sql index : diff.policyIndexes()) {
             try {
                 apply(index);
             } catch (Failure notOurs) {

@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The migration that would take the recorded ones to the declarations.
+ * The next migration, which would bring the schema from the recorded migrations to the declarations.
  *
  * @param changes what it does, in words
  * @param losses those of the changes that can lose data or fail on it
@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 public record MigrationDraft(List<Sql> statements, List<String> changes, List<Loss> losses) {
     /** {@code affected} is the condition for the rows of {@code table} that suffer the {@code consequence}. */
     public record Loss(String change, String consequence, Sql table, Sql affected) {
-        /** Says what would become of the data that a database holds now. */
+        /** Describes the change, with the number of rows in the live database that it would affect. */
         public String describe(Session live) {
             return count(live, affected)
                     .or(() -> count(live, Sql.of(affected.text().endsWith("IS NULL") ? "TRUE" : "FALSE")))
@@ -27,7 +27,10 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
                     .orElse(change);
         }
 
-        /** Empty if the table or column is not there yet. A bare name that SQLite does not know would be a string to it. */
+        /**
+         * Returns empty if the table or column does not exist yet. The column is qualified because SQLite reads an
+         * unknown, unqualified, quoted name as a string.
+         */
         private Optional<String> count(Session live, Sql where) {
             try {
                 return Optional.of(live.select("SELECT count(*) AS n FROM " + table.text() + " t WHERE "
@@ -41,13 +44,16 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
         }
     }
 
-    /** Replays the recorded migrations in the shadow, which must be empty, and compares the result. */
+    /**
+     * Replays the recorded migrations in {@code shadow}, an empty scratch database, and compares the result with the
+     * model.
+     */
     public static MigrationDraft of(Migrations recorded, Database shadow, Model model) {
         Session session = shadow.session();
         String generated = recorded.replay(shadow, model);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
         diff.statements().forEach(statement -> new RawSql(session, statement.text()).execute());
-        Alterations alterations = new Alterations(session, model.declarations(), new GeneratedMigration(generated));
+        Alterations alterations = new Alterations(session, model.declarations(), new GeneratedObjects(generated));
         return new MigrationDraft(
                 Stream.concat(diff.statements().stream(), alterations.statements().stream())
                         .toList(),

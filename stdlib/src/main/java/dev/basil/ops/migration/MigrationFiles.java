@@ -10,7 +10,10 @@ import org.flywaydb.core.api.ResourceProvider;
 import org.flywaydb.core.api.resource.LoadableResource;
 import org.jspecify.annotations.Nullable;
 
-/** Hands Flyway the migrations as Basil reads any file, so that their encoding and line endings change nothing. */
+/**
+ * Gives Flyway the migration files as Basil decodes them, so that their encoding and line endings do not affect their
+ * checksums.
+ */
 record MigrationFiles(List<Path> files) implements ResourceProvider {
     @Override
     public @Nullable LoadableResource getResource(String name) {

@@ -39,7 +39,7 @@ public record Migrations(Path folder) {
     }
 
     /**
-     * Applies what is pending, each file whole or not at all, and gives the files' names.
+     * Applies the pending files, each whole or not at all, and returns their names.
      *
      * @throws Failure if one fails, or one that was applied has changed since
      */
@@ -78,7 +78,7 @@ public record Migrations(Path folder) {
                         .toList());
     }
 
-    /** Writes the next file. */
+    /** Writes the draft as the next numbered file, and returns its path. */
     public Path write(String name, MigrationDraft draft, Database database) {
         long last = files().stream()
                 .map(file -> FILE.matcher(String.valueOf(file.getFileName())))
@@ -108,10 +108,10 @@ public record Migrations(Path folder) {
         }
     }
 
-    /** Applies them all to an empty database, and gives the text of the generated ones. */
+    /** Applies every migration to an empty database, and returns the text of the generated ones. */
     public String replay(Database shadow, Model model) {
         List<String> texts = files().stream().map(Migrations::read).toList();
-        standIns(model, String.join("\n", texts)).forEach(shadow.session()::execute);
+        placeholderTables(model, String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
             if (!texts.isEmpty()) {
                 apply(shadow);
@@ -122,8 +122,10 @@ public record Migrations(Path folder) {
         return texts.stream().filter(text -> text.startsWith(HEADER)).collect(joining("\n"));
     }
 
-    /** A table that the site refers to but did not make is there as its key alone. */
-    private static Stream<Sql> standIns(Model model, String migrations) {
+    /**
+     * Returns statements that create, with only its key, each table that the site refers to and no migration creates.
+     */
+    private static Stream<Sql> placeholderTables(Model model, String migrations) {
         return model.declarations().stream()
                 .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
                 .flatMap(definition -> definition.fields().values().stream())

@@ -34,7 +34,7 @@ public final class SchemaDiff {
     private final DdlRenderer ddl;
     private final List<Sql> tables = new ArrayList<>();
     private final List<Sql> constraints = new ArrayList<>();
-    private final List<Sql> boundIndexes = new ArrayList<>();
+    private final List<Sql> policyIndexes = new ArrayList<>();
     private final List<String> additions = new ArrayList<>();
     private final List<String> conflicts = new ArrayList<>();
     private final Set<String> indexNames = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
@@ -44,7 +44,7 @@ public final class SchemaDiff {
         this.catalog = catalog;
         this.ddl = new DdlRenderer(dialect, new ReferenceResolver(declarations, catalog), catalog);
         catalog.relations().forEach(relation -> relation.indexes().forEach(index -> indexNames.add(index.name())));
-        Map<String, Set<String>> lookedUp = PolicyColumns.of(declarations);
+        Map<String, Set<String>> lookedUp = PolicyLookupColumns.of(declarations);
         for (TableDeclaration declaration : declarations) {
             if (declaration.definition() != null) {
                 Set<String> indexed = requireNonNullElse(lookedUp.remove(declaration.name()), Set.of());
@@ -57,25 +57,28 @@ public final class SchemaDiff {
         }
         lookedUp.forEach((table, columns) -> catalog.find(table)
                 .filter(relation -> !relation.view())
-                .ifPresent(relation -> indexBound(relation, columns)));
+                .ifPresent(relation -> indexForPolicies(relation, columns)));
     }
 
-    /** What the tables that the site defines need. */
+    /** Returns the statements for the tables that the site defines. */
     public List<Sql> statements() {
         return Stream.concat(tables.stream(), constraints.stream()).toList();
     }
 
-    /** The indexes that policies need on tables which the site only binds, and so no migration of its own holds. */
-    public List<Sql> boundIndexes() {
-        return Collections.unmodifiableList(boundIndexes);
+    /**
+     * Returns the indexes that policies need on existing tables which the site uses without defining. No migration
+     * holds these.
+     */
+    public List<Sql> policyIndexes() {
+        return Collections.unmodifiableList(policyIndexes);
     }
 
-    /** What the statements add, in words. */
+    /** Describes in words what the statements add. */
     public List<String> additions() {
         return Collections.unmodifiableList(additions);
     }
 
-    /** The differences that adding cannot mend. */
+    /** Describes the differences that only a migration can resolve. */
     public List<String> conflicts() {
         return Collections.unmodifiableList(conflicts);
     }
@@ -116,7 +119,7 @@ public final class SchemaDiff {
                 tables.add(ddl.addColumn(relation.name(), field));
                 constraints.addAll(ddl.addKey(relation.name(), field));
                 additions.add("the column " + name);
-            } else if (stored.type().kind() != field.type().storage().kind() || roundsSooner(stored, field)) {
+            } else if (stored.type().kind() != field.type().storage().kind() || hasSmallerScale(stored, field)) {
                 conflicts.add(name + " is declared as " + field.type().storage().sql() + " but stored as "
                         + stored.type().sql() + "; only a migration retypes a column");
             } else if (stored.needsValue()
@@ -135,19 +138,19 @@ public final class SchemaDiff {
                         + " is no longer declared but is still NOT NULL, so inserts will fail"));
     }
 
-    private static boolean roundsSooner(Column stored, Field field) {
+    private static boolean hasSmallerScale(Column stored, Field field) {
         return stored.type().scale() >= 0
                 && stored.type().scale() < field.type().storage().scale();
     }
 
-    private void indexBound(Relation relation, Set<String> columns) {
+    private void indexForPolicies(Relation relation, Set<String> columns) {
         relation.columns().stream()
                 .filter(column ->
                         columns.contains(column.name()) && relation.primaryKey().indexOf(column.name()) != 0)
                 .map(column -> Field.of(column.name(), new FieldType.Existing(column.type()), false)
                         .indexed())
                 .filter(field -> lacksIndex(field, relation.indexes()))
-                .forEach(field -> boundIndexes.add(index(relation.name(), field)));
+                .forEach(field -> policyIndexes.add(index(relation.name(), field)));
     }
 
     private static boolean lacksIndex(Field field, List<Relation.Index> existing) {

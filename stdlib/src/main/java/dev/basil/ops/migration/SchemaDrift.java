@@ -22,7 +22,10 @@ import java.util.stream.Stream;
 public final class SchemaDrift {
     private SchemaDrift() {}
 
-    /** The tables that the site only binds are left out, since it never said what they should be. */
+    /**
+     * Lists the differences. Tables that the site uses without defining are left out, since nothing says what they
+     * should be.
+     */
     public static List<String> between(Catalog expected, Catalog live, Model model, Dialect dialect) {
         Set<String> bound = model.declaredTables().stream()
                 .filter(table -> !table.declared() || model.isEntity(table))
@@ -33,15 +36,19 @@ public final class SchemaDrift {
         List<String> differences = new ArrayList<>();
         for (String name : new TreeSet<>(
                 Stream.concat(wanted.keySet().stream(), found.keySet().stream()).toList())) {
-            Relation should = wanted.get(name);
-            Relation is = found.get(name);
-            if (is == null) {
+            Relation expectedTable = wanted.get(name);
+            Relation liveTable = found.get(name);
+            if (liveTable == null) {
                 differences.add(name + ": the table is missing");
-            } else if (should == null && !bound.contains(name)) {
+            } else if (expectedTable == null && !bound.contains(name)) {
                 differences.add(name + ": the table is not expected");
-            } else if (should != null
-                    && !(bound.contains(name) && should.columns().size() == 1)) {
-                compare(name, facts(expected, should, dialect), facts(live, is, dialect), differences);
+            } else if (expectedTable != null
+                    && !(bound.contains(name) && expectedTable.columns().size() == 1)) {
+                compare(
+                        name,
+                        describeParts(expected, expectedTable, dialect),
+                        describeParts(live, liveTable, dialect),
+                        differences);
             }
         }
         return differences;
@@ -49,11 +56,11 @@ public final class SchemaDrift {
 
     private static void compare(
             String table, Map<String, String> wanted, Map<String, String> found, List<String> differences) {
-        wanted.forEach((part, fact) -> {
-            if (!fact.equals(found.get(part))) {
+        wanted.forEach((part, description) -> {
+            if (!description.equals(found.get(part))) {
                 differences.add(table + ": " + part
                         + (found.containsKey(part)
-                                ? " is " + found.get(part) + ", and should be " + fact
+                                ? " is " + found.get(part) + ", and should be " + description
                                 : " is missing"));
             }
         });
@@ -62,27 +69,27 @@ public final class SchemaDrift {
                 .forEach(part -> differences.add(table + ": " + part + " is not expected"));
     }
 
-    private static Map<String, String> facts(Catalog catalog, Relation table, Dialect dialect) {
-        Map<String, String> facts = new LinkedHashMap<>();
+    private static Map<String, String> describeParts(Catalog catalog, Relation table, Dialect dialect) {
+        Map<String, String> parts = new LinkedHashMap<>();
         table.columns()
-                .forEach(column -> facts.put(
+                .forEach(column -> parts.put(
                         "the column " + column.name(),
                         dialect.ddl().canonicalType(column.type()).sql() + (column.nullable() ? "" : " not null")));
-        facts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
+        parts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
         table.indexes().stream()
                 .filter(index -> !index.columns().equals(table.primaryKey()))
-                .forEach(index -> facts.put(
+                .forEach(index -> parts.put(
                         "the " + (index.unique() ? "unique " : "") + "index on (" + String.join(", ", index.columns())
                                 + ")",
                         "there"));
         catalog.keysOf(table.name())
-                .forEach(key -> facts.put(
+                .forEach(key -> parts.put(
                         "the foreign key on (" + String.join(", ", key.columns()) + ")",
                         "to " + key.target().name()
                                 + (key.onDelete().isEmpty()
                                         ? ""
                                         : " on delete " + key.onDelete().toLowerCase(Locale.ROOT))));
-        return facts;
+        return parts;
     }
 
     private static Map<String, Relation> tables(Catalog catalog) {

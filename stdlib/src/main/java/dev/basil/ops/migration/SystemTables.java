@@ -53,7 +53,7 @@ public final class SystemTables {
         });
     }
 
-    /** False where the database role may not make them. */
+    /** Whether Basil's own tables exist. They do not if the database role may not create them. */
     public static boolean exist(Session session) {
         return version(session, CORE) > 0;
     }

@@ -23,11 +23,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a live table from one definition to another, column by column, inside the open transaction. Indexes, and columns that
- * may be NULL, are left for the load that follows.
+ * Alters a live table from one definition to another, column by column, inside the open transaction. Creating indexes
+ * is left to the site load that follows.
  */
 public final class TableChanges {
-    private static final String SPARE = "_basil_spare";
+    private static final String TEMPORARY_COLUMN = "_basil_spare";
 
     private final Session session;
     private final Dialect dialect;
@@ -35,7 +35,7 @@ public final class TableChanges {
     private final DdlRenderer ddl;
     private final Definition before;
     private final Definition after;
-    private final @Nullable String deletion;
+    private final @Nullable String softDeleteColumn;
 
     /** @throws Failure 409 if the key would change */
     public TableChanges(Session session, TableDeclaration from, TableDeclaration to) {
@@ -47,7 +47,7 @@ public final class TableChanges {
         this.ddl = new DdlRenderer(dialect, references, catalog);
         this.before = requireNonNull(references.resolve(from).definition());
         this.after = requireNonNull(references.resolve(to).definition());
-        this.deletion = from.options().softDelete();
+        this.softDeleteColumn = from.options().softDelete();
         if (!before.key()
                         .map(key -> List.of(key.name(), key.type().storage()))
                         .equals(after.key()
@@ -60,7 +60,7 @@ public final class TableChanges {
         }
     }
 
-    /** What would become of stored values, in words; empty when none is at risk. */
+    /** Describes the stored values that the change would remove or convert. The list is empty if none is at risk. */
     public List<String> losses() {
         List<String> losses = new ArrayList<>();
         for (Field old : before.fields().values()) {
@@ -73,7 +73,7 @@ public final class TableChanges {
                 losses.add(
                         kept != null
                                 ? "converts " + counted(values, "value") + " of " + old.name() + " to another type"
-                                : old.name().equals(deletion)
+                                : old.name().equals(softDeleteColumn)
                                         ? "brings back " + counted(values, "deleted row")
                                         : "removes " + old.name() + " with its " + counted(values, "value"));
             }
@@ -81,7 +81,7 @@ public final class TableChanges {
         return losses;
     }
 
-    /** Such as "1 row" or "2 rows". */
+    /** Formats a count with its noun, such as "1 row" or "2 rows". */
     public static String counted(long count, String noun) {
         return count + " " + noun + (count == 1 ? "" : "s");
     }
@@ -92,7 +92,7 @@ public final class TableChanges {
                 .filter(old -> !after.fields().containsKey(old.name()))
                 .forEach(this::drop);
         Field key = after.key().orElseThrow();
-        RetypedValues retyped = new RetypedValues(session, ddl.name(table.name()), key.name());
+        RetypedValueCheck retyped = new RetypedValueCheck(session, ddl.name(table.name()), key.name());
         for (Field field : after.fields().values()) {
             Field old = before.fields().get(field.name());
             try {
@@ -111,31 +111,31 @@ public final class TableChanges {
     }
 
     private void change(@Nullable Field old, Field field) {
-        boolean remade = old == null
+        boolean recreated = old == null
                 || !ddl.hasKey(table, field)
                 || !old.type().storage().equals(field.type().storage())
                 || !Objects.equals(old.defaultValue(), field.defaultValue());
         if (old == null) {
             session.execute(ddl.addColumn(table.name(), field));
-        } else if (remade) {
-            remake(old, field);
+        } else if (recreated) {
+            recreateColumn(old, field);
         } else if ((old.unique() && !field.unique()) || (old.index() && !field.index())) {
             dropIndexes(field);
         }
-        if (remade) {
+        if (recreated) {
             ddl.addKey(table.name(), field).forEach(session::execute);
         }
-        if (field.required() && (remade || !requireNonNull(old).required())) {
-            require(field);
-        } else if (!remade && !field.required() && requireNonNull(old).required()) {
+        if (field.required() && (recreated || !requireNonNull(old).required())) {
+            makeRequired(field);
+        } else if (!recreated && !field.required() && requireNonNull(old).required()) {
             alter("ALTER COLUMN {} DROP NOT NULL", Sql.name(field.name()));
         }
-        if (field.unique() && (remade || !requireNonNull(old).unique())) {
-            refuseRepeats(Sql.name(field.name()));
+        if (field.unique() && (recreated || !requireNonNull(old).unique())) {
+            refuseDuplicates(Sql.name(field.name()));
         }
     }
 
-    private void refuseRepeats(Sql column) {
+    private void refuseDuplicates(Sql column) {
         long repeats = count(Sql.of(
                 "{} IN (SELECT {} FROM {} GROUP BY 1 HAVING count(*) > 1)", column, column, ddl.name(table.name())));
         if (repeats > 0) {
@@ -143,7 +143,7 @@ public final class TableChanges {
         }
     }
 
-    private void remake(Field old, Field field) {
+    private void recreateColumn(Field old, Field field) {
         DataType from = old.type().storage();
         DataType to = field.type().storage();
         Sql value = Sql.name(old.name());
@@ -158,13 +158,23 @@ public final class TableChanges {
         }
         session.execute(ddl.addColumn(
                 table.name(),
-                new Field(SPARE, field.type(), false, field.defaultValue(), false, false, false, null, null, null)));
-        session.execute(Sql.of("UPDATE {} SET " + SPARE + " = {}", ddl.name(table.name()), converted));
+                new Field(
+                        TEMPORARY_COLUMN,
+                        field.type(),
+                        false,
+                        field.defaultValue(),
+                        false,
+                        false,
+                        false,
+                        null,
+                        null,
+                        null)));
+        session.execute(Sql.of("UPDATE {} SET " + TEMPORARY_COLUMN + " = {}", ddl.name(table.name()), converted));
         drop(old);
-        alter("RENAME COLUMN " + SPARE + " TO {}", value);
+        alter("RENAME COLUMN " + TEMPORARY_COLUMN + " TO {}", value);
     }
 
-    private void require(Field field) {
+    private void makeRequired(Field field) {
         Sql name = Sql.name(field.name());
         ddl.defaultOf(field)
                 .ifPresent(value -> session.execute(

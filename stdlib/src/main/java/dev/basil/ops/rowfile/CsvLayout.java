@@ -19,11 +19,12 @@ import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a CSV file's header is and what parts its cells: wherever most cells name a column.
+ * The position of a CSV file's header and its delimiter. They are the line and delimiter that make the most cells name
+ * a column.
  *
  * @param start how many characters come before the header, such as those of a title
- * @param linesBefore how many lines those are
- * @param spaced whether the header has a space after each delimiter, which then is no part of any cell
+ * @param linesBefore how many lines come before the header
+ * @param spaced whether the header has a space after each delimiter, which then is not part of any cell
  */
 record CsvLayout(char delimiter, int start, long linesBefore, boolean spaced) {
     private static final int SEARCHED_CHARACTERS = 64 * 1024;
@@ -31,21 +32,21 @@ record CsvLayout(char delimiter, int start, long linesBefore, boolean spaced) {
     private static final Pattern LINE = Pattern.compile("[^\\r\\n]*+(?:\\r\\n?|\\n|\\z)");
     private static final Pattern DECORATION = Pattern.compile("[^\\p{L}\\p{N}]");
 
-    static CsvLayout find(Reader text, Collection<String> columns, @Nullable Character said) throws IOException {
+    static CsvLayout find(Reader text, Collection<String> columns, @Nullable Character explicit) throws IOException {
         CharBuffer head = CharBuffer.allocate(SEARCHED_CHARACTERS);
         for (int count = 0; count >= 0 && head.hasRemaining(); ) {
             count = text.read(head);
         }
-        Set<String> wanted = columns.stream().map(CsvLayout::plain).collect(toSet());
+        Set<String> wanted = columns.stream().map(CsvLayout::comparable).collect(toSet());
         List<MatchResult> lines =
                 LINE.matcher(head.flip()).results().limit(SEARCHED_LINES).toList();
-        CsvLayout best = new CsvLayout(said == null ? ',' : said, 0, 0, false);
+        CsvLayout best = new CsvLayout(explicit == null ? ',' : explicit, 0, 0, false);
         long bestScore = 0;
         for (int i = 0; i < lines.size(); i++) {
-            for (char delimiter : said == null ? List.of(',', ';', '\t', '|') : List.of(said)) {
+            for (char delimiter : explicit == null ? List.of(',', ';', '\t', '|') : List.of(explicit)) {
                 List<String> cells = cells(lines.get(i).group(), delimiter);
                 long score = cells.stream()
-                        .map(CsvLayout::plain)
+                        .map(CsvLayout::comparable)
                         .filter(wanted::contains)
                         .distinct()
                         .count();
@@ -59,10 +60,13 @@ record CsvLayout(char delimiter, int start, long linesBefore, boolean spaced) {
         return best;
     }
 
-    /** The column that a header's cell means, whatever its case and spacing; the cell itself if there is not just one. */
+    /**
+     * Returns the column that a header cell names, ignoring case and spacing. Returns the cell itself unless exactly
+     * one matches.
+     */
     static String columnOf(String cell, Collection<String> columns) {
         List<String> alike = columns.stream()
-                .filter(column -> plain(column).equals(plain(cell)))
+                .filter(column -> comparable(column).equals(comparable(cell)))
                 .toList();
         return alike.size() == 1 ? alike.get(0) : cell.strip();
     }
@@ -76,7 +80,7 @@ record CsvLayout(char delimiter, int start, long linesBefore, boolean spaced) {
         }
     }
 
-    private static String plain(String name) {
+    private static String comparable(String name) {
         return DECORATION
                 .matcher(Normalizer.normalize(name, Normalizer.Form.NFC))
                 .replaceAll("")

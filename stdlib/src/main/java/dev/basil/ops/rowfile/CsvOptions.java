@@ -8,7 +8,7 @@ import java.nio.charset.Charset;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What somebody has said about how a file is written. What they have not is null, and is worked out from the file. */
+/** The user's explicit settings for reading a file. A setting that is null is detected from the file. */
 public record CsvOptions(
         @Nullable Charset charset,
         @Nullable Character delimiter,
@@ -21,15 +21,15 @@ public record CsvOptions(
      *
      * @throws Failure 400 for a value that means nothing
      */
-    public static CsvOptions of(Map<String, String> said) {
+    public static CsvOptions of(Map<String, String> given) {
         return new CsvOptions(
-                charset(said.get("charset")),
+                charset(given.get("charset")),
                 choice(
-                        said,
+                        given,
                         "delimiter",
                         Map.of("comma", ',', ",", ',', "semicolon", ';', ";", ';', "tab", '\t', "pipe", '|', "|", '|')),
-                choice(said, "decimal", Map.of("point", '.', ".", '.', "comma", ',', ",", ',')),
-                choice(said, "dates", Map.of("dmy", true, "mdy", false)));
+                choice(given, "decimal", Map.of("point", '.', ".", '.', "comma", ',', ",", ',')),
+                choice(given, "dates", Map.of("dmy", true, "mdy", false)));
     }
 
     private static @Nullable Charset charset(@Nullable String name) {
@@ -40,8 +40,8 @@ public record CsvOptions(
         }
     }
 
-    private static <T> @Nullable T choice(Map<String, String> said, String key, Map<String, T> choices) {
-        String word = said.get(key);
+    private static <T> @Nullable T choice(Map<String, String> given, String key, Map<String, T> choices) {
+        String word = given.get(key);
         if (word != null && !choices.containsKey(word)) {
             throw ErrorCode.BAD_REQUEST.failure(
                     key + " cannot be " + Json.quote(word) + ". " + Spelling.advice(word, choices.keySet()));

@@ -27,20 +27,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param fields the columns that the file may have; with none, it is read just as it is
  */
-public record CsvRows(ByteSource bytes, Map<String, Field> fields, CsvWriter.Style style, CsvOptions habits)
+public record CsvRows(ByteSource bytes, Map<String, Field> fields, CsvWriter.Style style, CsvOptions options)
         implements RowSource {
     @Override
     public void forEach(Sink sink) throws IOException {
-        Charset charset = Encodings.of(bytes, habits.charset());
+        Charset charset = CharsetDetector.of(bytes, options.charset());
         CsvLayout layout;
-        try (Reader text = Encodings.open(bytes, charset)) {
-            layout = CsvLayout.find(text, fields.keySet(), habits.delimiter());
+        try (Reader text = CharsetDetector.open(bytes, charset)) {
+            layout = CsvLayout.find(text, fields.keySet(), options.delimiter());
         }
-        Cells cells = new Cells(fields, habits, layout.delimiter(), style);
-        if (cells.needSurvey()) {
-            read(charset, layout, (line, row) -> cells.survey(row));
+        CellNormalizer cells = new CellNormalizer(fields, options, layout.delimiter(), style);
+        if (cells.needsFirstPass()) {
+            read(charset, layout, (line, row) -> cells.observe(row));
         }
-        read(charset, layout, (line, row) -> sink.accept(line, cells.converted(line, row)));
+        read(charset, layout, (line, row) -> sink.accept(line, cells.normalize(line, row)));
     }
 
     private void read(Charset charset, CsvLayout layout, Sink sink) throws IOException {
@@ -53,7 +53,7 @@ public record CsvRows(ByteSource bytes, Map<String, Field> fields, CsvWriter.Sty
                 .setNullString(style == CsvWriter.Style.POSTGREST ? "NULL" : "")
                 .get();
         long line = layout.linesBefore() + 1;
-        try (BoundedReader text = new BoundedReader(Encodings.open(bytes, charset))) {
+        try (BoundedReader text = new BoundedReader(CharsetDetector.open(bytes, charset))) {
             if (text.skip(layout.start()) < layout.start()) {
                 throw new IOException("the file changed while it was read");
             }
@@ -91,7 +91,10 @@ public record CsvRows(ByteSource bytes, Map<String, Field> fields, CsvWriter.Sty
         return names;
     }
 
-    /** Spreadsheets add empty columns, which are dropped. A value with no name over it is refused, since it would be lost. */
+    /**
+     * Spreadsheets add empty columns, which are dropped. A value in a column without a header is refused, since it
+     * would be lost.
+     */
     private static ObjectNode row(List<String> header, CSVRecord record, long line) {
         ObjectNode row = Json.object();
         for (int i = 0; i < Math.max(header.size(), record.size()); i++) {
@@ -111,7 +114,7 @@ public record CsvRows(ByteSource bytes, Map<String, Field> fields, CsvWriter.Sty
         return row;
     }
 
-    /** For PostgREST only an empty line is no row, and in a file of one column a pair of quotes is a value. */
+    /** In PostgREST's style only an empty line is skipped. In a file of one column, a pair of quotes is a value. */
     private boolean isBlank(CSVRecord record) {
         if (style == CsvWriter.Style.POSTGREST) {
             return record.size() == 1 && "".equals(record.get(0));

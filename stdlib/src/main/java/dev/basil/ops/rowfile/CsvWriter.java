@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 
 /** Writes rows as CSV. NULL is an empty cell and empty text is a pair of quotes, so the two stay apart. */
 public final class CsvWriter {
-    /** Text that a spreadsheet would run, also behind the apostrophes that keep it from doing so. */
+    /** Matches text that a spreadsheet would run as a formula, with or without apostrophes that already escape it. */
     static final Pattern FORMULA = Pattern.compile("'*[=+\\-@\\t\\r]");
 
     private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",\\n\\r;\\t]|^\\s|\\s$");
@@ -34,7 +34,9 @@ public final class CsvWriter {
     }
 
     public String header() {
-        return columns.stream().map(name -> quoted(guarded(name), NEEDS_QUOTES)).collect(joining(","));
+        return columns.stream()
+                .map(name -> quoted(escapeFormula(name), NEEDS_QUOTES))
+                .collect(joining(","));
     }
 
     public String line(JsonNode row) {
@@ -53,10 +55,10 @@ public final class CsvWriter {
         if (style == Style.POSTGREST) {
             return value.isBoolean() ? value.asText().substring(0, 1) : quoted(Json.text(value), POSTGREST_QUOTES);
         }
-        return quoted(guarded(Json.text(value)), NEEDS_QUOTES);
+        return quoted(escapeFormula(Json.text(value)), NEEDS_QUOTES);
     }
 
-    private String guarded(String text) {
+    private String escapeFormula(String text) {
         return style == Style.SPREADSHEET && FORMULA.matcher(text).lookingAt() ? "'" + text : text;
     }
 

@@ -10,7 +10,7 @@ import dev.basil.util.text.Json;
 import java.io.IOException;
 
 /** The objects of a JSON array, or of NDJSON. */
-public record JsonRows(ByteSource bytes, CsvOptions habits) implements RowSource {
+public record JsonRows(ByteSource bytes, CsvOptions options) implements RowSource {
     private static final ObjectReader ONE_VALUE = Json.MAPPER
             .reader()
             .without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
@@ -18,7 +18,8 @@ public record JsonRows(ByteSource bytes, CsvOptions habits) implements RowSource
 
     @Override
     public void forEach(Sink sink) throws IOException {
-        try (BoundedReader text = new BoundedReader(Encodings.open(bytes, Encodings.of(bytes, habits.charset())));
+        try (BoundedReader text =
+                        new BoundedReader(CharsetDetector.open(bytes, CharsetDetector.of(bytes, options.charset())));
                 JsonParser parser = ONE_VALUE.createParser(text)) {
             try {
                 for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {

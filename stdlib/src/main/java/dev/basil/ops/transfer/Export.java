@@ -21,14 +21,14 @@ public record Export(RowReader reader, Table table) {
         JSON,
         NDJSON;
 
-        /** The format that a file's name shows, which is CSV unless it shows another. */
+        /** Returns the format that the file's extension names, or CSV for any other extension. */
         public static Format of(String fileName) {
             String name = fileName.toLowerCase(Locale.ROOT);
             return name.endsWith(".json") ? JSON : name.matches(".*\\.(ndjson|jsonl)") ? NDJSON : CSV;
         }
     }
 
-    /** Gives the number of rows, and tells {@code progress} of it as it grows. */
+    /** Writes the rows and returns their number. {@code progress} is given the running count. */
     public long run(Format format, Writer out, LongConsumer progress) {
         Table stored = table.includingDeleted().bypassingRules().withoutHooks();
         CsvWriter csv = new CsvWriter(stored.relation().columnNames(), CsvWriter.Style.SPREADSHEET);
@@ -48,7 +48,7 @@ public record Export(RowReader reader, Table table) {
         return count.get();
     }
 
-    /** Otherwise the JSON string "12" would come back as a number. */
+    /** Keeps the quotes of a JSON string, since otherwise "12" would be imported as a number. */
     private static ObjectNode withJsonAsText(Table table, ObjectNode row) {
         table.relation().columns().stream()
                 .filter(column -> column.type().is(DataType.Kind.JSON)

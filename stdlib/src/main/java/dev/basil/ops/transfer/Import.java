@@ -45,7 +45,7 @@ public final class Import {
     private final Map<String, Field> fields;
     private final ImportConstraints constraints;
     private final BulkLoader loader;
-    private final List<String> touched;
+    private final List<String> stampedOnUpdate;
     private final Mutation.@Nullable Conflict conflict;
     private final String now;
     private final ArrayNode batch = Json.array();
@@ -53,33 +53,33 @@ public final class Import {
     private long characters;
     private long written;
 
-    /** With {@code merge}, a row whose key is stored already updates the columns that it has. */
+    /** With {@code merge}, a row whose key exists already updates the stored row, in the columns that the file has. */
     public Import(RowReader reader, Table table, boolean merge) {
         this.reader = reader;
         this.loader = reader.session().database().bulkLoader();
         this.now = Timestamps.now(reader.session().clock());
-        this.table = verbatim(table.includingDeleted().bypassingRules().withoutHooks());
+        this.table = importable(table.includingDeleted().bypassingRules().withoutHooks());
         this.fields = table.definition()
-                .map(field -> field.isAutoTimestamp() ? verbatim(field) : field)
+                .map(field -> field.isAutoTimestamp() ? importable(field) : field)
                 // The reader leaves out a required field's empty cell, and a merge would then keep the stored value.
                 .map(field -> merge && !field.isOptional() ? Field.of(field.name(), field.type(), false) : field)
                 .fields();
         this.constraints = new ImportConstraints(
                 reader.session(), table.relation(), reader.model().catalog().keysOf(table.qualifiedName()));
-        this.touched = table.definition().fields().values().stream()
+        this.stampedOnUpdate = table.definition().fields().values().stream()
                 .filter(field -> field.type().equals(new FieldType.Datetime(FieldType.Datetime.Auto.UPDATE)))
                 .map(Field::name)
                 .toList();
         this.conflict = merge ? new Mutation.Conflict(List.of(), true, List.of(), true) : null;
     }
 
-    /** The fields that a file may have. */
+    /** Returns the fields that a file may have. */
     public Map<String, Field> fields() {
         return fields;
     }
 
     /**
-     * Gives the number of rows written, and tells {@code progress} of it as it grows.
+     * Writes the rows and returns their number. {@code progress} is given the running count.
      *
      * @throws Failure naming the line that is wrong
      */
@@ -105,11 +105,11 @@ public final class Import {
         read(rows, (line, row) -> {
             add(line, row, fromText);
             if (batch.size() == ROWS_PER_BATCH || characters > CHARACTERS_PER_BATCH) {
-                flush(fromText);
+                writeBatch(fromText);
                 progress.accept(written);
             }
         });
-        flush(fromText);
+        writeBatch(fromText);
         loader.advanceCounters(reader.session(), table.relation());
         return written;
     }
@@ -123,7 +123,7 @@ public final class Import {
                             .map(column -> row.path(column).asText())
                             .toList())) {
                         throw ErrorCode.FOREIGN_KEY_VIOLATION.failure("Line " + line + ": "
-                                + DatabaseErrors.dangling(String.join(", ", key.columns()))
+                                + DatabaseErrors.danglingReference(String.join(", ", key.columns()))
                                         .message());
                     }
                 }));
@@ -137,7 +137,7 @@ public final class Import {
         }
     }
 
-    /** What the database computes is dropped, and what Basil stamps is stamped only where the file has nothing. */
+    /** Drops the values of generated columns, and fills in automatic timestamps only where the file has none. */
     private void add(long line, JsonNode row, boolean fromText) {
         if (row instanceof ObjectNode values) {
             for (Column column : table.relation().columns()) {
@@ -149,7 +149,7 @@ public final class Import {
                     values.remove(column.name());
                 }
             }
-            touched.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
+            stampedOnUpdate.forEach(name -> values.putIfAbsent(name, TextNode.valueOf(now)));
         }
         row.forEach(value -> characters += value.isContainerNode()
                 ? value.toString().length()
@@ -158,19 +158,19 @@ public final class Import {
         lines.add(line);
     }
 
-    /** An empty cell of such a column is an error, also where the stored row has a value. */
+    /** An empty cell of a required column is an error, even when merging into a row that has a value. */
     private boolean isRequired(Column column) {
         Field field = table.definition().fields().get(column.name());
         return field != null && !field.isOptional();
     }
 
-    private void flush(boolean fromText) {
+    private void writeBatch(boolean fromText) {
         try {
             written += new RowWriter(reader)
                     .write(table, new Mutation.Insert(new Mutation.Payload(batch, fromText), conflict), null)
                     .affected();
         } catch (Failure failure) {
-            throw located(failure, lines);
+            throw withLineNumbers(failure, lines);
         } finally {
             batch.removeAll();
             lines.clear();
@@ -178,13 +178,16 @@ public final class Import {
         }
     }
 
-    /** Words a failure by the lines of the file on which its rows stand. */
-    public static Failure located(Failure failure, List<Long> lines) {
+    /**
+     * Rewrites a failure's message to name lines of the file. {@code lines} has the line number of each row in the
+     * batch.
+     */
+    public static Failure withLineNumbers(Failure failure, List<Long> lines) {
         if (failure.errors().isEmpty()) {
             return failure;
         }
         Set<String> seen = new HashSet<>();
-        String complaints = failure.errors().stream()
+        String messages = failure.errors().stream()
                 .filter(error -> seen.add(PATH.matcher(error.message()).replaceFirst("")))
                 .limit(SHOWN_ERRORS)
                 .map(error -> {
@@ -193,18 +196,20 @@ public final class Import {
                             + PATH.matcher(error.message()).replaceFirst("").strip();
                 })
                 .collect(joining("; "));
-        return new Failure(failure.status(), failure.code(), complaints);
+        return new Failure(failure.status(), failure.code(), messages);
     }
 
-    /** The table with every field open to be set, and its references free to name softly deleted rows. */
-    private Table verbatim(Table table) {
-        Definition open = table.definition().map(field -> verbatim(field).withReadOnly(false));
+    /** Returns the table with every field writable, and with references that may name softly deleted rows. */
+    private Table importable(Table table) {
+        Definition open = table.definition().map(field -> importable(field).withReadOnly(false));
         return new Table(
                 table.relation(), open, table.declared(), table.options(), table.deletion(), table.visibility());
     }
 
-    /** As a default, the time goes to new rows alone, and a merged row keeps that of its creation. */
-    private Field verbatim(Field field) {
+    /**
+     * Turns an automatic timestamp into a default, which only new rows get. A merged row thus keeps its creation time.
+     */
+    private Field importable(Field field) {
         if (field.isAutoTimestamp()) {
             return field.withType(new FieldType.Datetime(null)).withDefault(TextNode.valueOf(now));
         }

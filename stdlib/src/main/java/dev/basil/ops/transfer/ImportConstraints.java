@@ -26,7 +26,7 @@ record ImportConstraints(Session session, Relation table, List<ForeignKey> keys)
                         && keys.stream().anyMatch(key -> key.target().equals(table.name())));
     }
 
-    /** For each key that is broken, some of the values that refer to no row. */
+    /** Returns, for each violated foreign key, some of the values that refer to no row. */
     Map<ForeignKey, Set<List<String>>> dangling() {
         Map<ForeignKey, Set<List<String>>> found = new LinkedHashMap<>();
         for (ForeignKey key : keys) {

@@ -31,7 +31,7 @@ class PostgresUrlTest {
         assertThat(url).hasToString(shown);
         assertThat(url.credentials()).isEqualTo(Map.of("user", user, "password", password));
         assertThat(url.jdbc()).doesNotContain("password");
-        assertThat(PostgresUrl.parse(url.whole())).contains(url);
+        assertThat(PostgresUrl.parse(url.withCredentials())).contains(url);
     }
 
     @ParameterizedTest
@@ -88,13 +88,13 @@ class PostgresUrlTest {
     @ValueSource(strings = {"postgres://db/?dbname=shop", "jdbc:postgresql://db/?dbname=shop"})
     void anotherDatabaseReplacesOneThatAParameterNames(String text) {
         String scratch =
-                PostgresUrl.parse(text).orElseThrow().withDatabase("scratch").whole();
+                PostgresUrl.parse(text).orElseThrow().withDatabase("scratch").withCredentials();
 
         assertThat(properties(text)).containsEntry("PGDBNAME", "shop");
         assertThat(properties(scratch)).containsEntry("PGDBNAME", "scratch");
     }
 
     private static Properties properties(String url) {
-        return Driver.parseURL(PostgresUrl.parse(url).orElseThrow().whole(), null);
+        return Driver.parseURL(PostgresUrl.parse(url).orElseThrow().withCredentials(), null);
     }
 }

@@ -11,41 +11,42 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Numbers with a decimal point or a decimal comma, and with their thousands set apart. */
-final class Numbers {
+/** Converts numbers with a decimal point or comma, and with thousands separators, to their plain form. */
+final class NumberNormalizer {
     private static final int LONGEST = 100;
     private static final Pattern WITH_POINT = form("\\.", ",");
     private static final Pattern WITH_COMMA = form(",", "\\.");
     private static final Pattern WHOLE = Pattern.compile("-?\\d*");
 
     private final Set<Character> marks = new HashSet<>();
-    private final boolean said;
+    private final boolean explicit;
     private final char delimiter;
 
-    Numbers(@Nullable Character mark, char delimiter) {
-        this.said = mark != null;
+    NumberNormalizer(@Nullable Character mark, char delimiter) {
+        this.explicit = mark != null;
         this.delimiter = delimiter;
         Optional.ofNullable(mark).ifPresent(marks::add);
     }
 
-    void survey(String cell) {
-        List<Character> possible = said || WHOLE.matcher(cell).matches() ? List.of() : readings(signed(cell));
+    void observe(String cell) {
+        List<Character> possible =
+                explicit || WHOLE.matcher(cell).matches() ? List.of() : possibleMarks(withLeadingMinus(cell));
         if (possible.size() == 1) {
             marks.addAll(possible);
         }
     }
 
     /** @throws Failure if the cell could be either of two numbers */
-    String plain(String cell, boolean whole) {
+    String normalize(String cell, boolean whole) {
         if (WHOLE.matcher(cell).matches()) {
             return cell;
         }
-        String text = signed(cell);
-        List<Character> possible = readings(text).stream()
-                .filter(mark -> !said || marks.contains(mark))
+        String text = withLeadingMinus(cell);
+        List<Character> possible = possibleMarks(text).stream()
+                .filter(mark -> !explicit || marks.contains(mark))
                 .toList();
         if (possible.isEmpty()) {
-            if (said && Literals.isNumber(text)) {
+            if (explicit && Literals.isNumber(text)) {
                 throw ErrorCode.INVALID_BODY.failure("does not have the decimal mark that was named");
             }
             return cell;
@@ -55,7 +56,10 @@ final class Numbers {
         return whole ? number.replaceFirst("\\.0+$", "") : number;
     }
 
-    /** For a cell such as 1,234. A file that commas part, and in which nothing says otherwise, has decimal points. */
+    /**
+     * Chooses the decimal mark for an ambiguous cell such as 1,234. Without other evidence, a comma-separated file has
+     * decimal points.
+     */
     private char choose(String text, boolean whole) {
         if (marks.size() == 1) {
             return marks.iterator().next();
@@ -70,15 +74,15 @@ final class Numbers {
                 "could have a decimal mark or a thousands separator. Say which with decimal=point or decimal=comma.");
     }
 
-    private static List<Character> readings(String text) {
+    private static List<Character> possibleMarks(String text) {
         return Stream.of('.', ',')
                 .filter(mark -> text.length() <= LONGEST
                         && (mark == '.' ? WITH_POINT : WITH_COMMA).matcher(text).matches())
                 .toList();
     }
 
-    /** Typesetters and accountants have their own ways to write a minus. */
-    private static String signed(String cell) {
+    /** Rewrites the Unicode minus, a trailing minus and accountants' parentheses as a leading minus. */
+    private static String withLeadingMinus(String cell) {
         return cell.replace('\u2212', '-').replaceFirst("^\\((.*)\\)$|^([^-]+)-$", "-$1$2");
     }
 

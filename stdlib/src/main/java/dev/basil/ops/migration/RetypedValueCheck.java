@@ -16,10 +16,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds the stored values of a field to its new type, where the column does not: text may be no email address, and JSON no
- * object. Bounds, and the values of a field that was an enum already, may narrow without this.
+ * Validates a field's stored values against its new type, where the column's type cannot: text may not be an email
+ * address, and JSON may not be an object. Narrower bounds, and fewer values for a field that was already an enum, are
+ * not checked.
  */
-record RetypedValues(Session session, Sql table, String key) {
+record RetypedValueCheck(Session session, Sql table, String key) {
     /** @throws Failure 409 naming the first row whose value, already converted to the new column type, does not fit */
     void check(Field old, Field field) {
         DataType storage = field.type().storage();

@@ -14,16 +14,16 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /** A text-search query in any of PostgreSQL's four syntaxes, ready to test documents. */
-final class WordSearch {
+final class TextSearch {
     private static final int LONGEST_QUERY = 2_000;
     private static final Pattern WEB_TOKEN = Pattern.compile("(-*)(?:\"([^\"]*)\"?|([^\\s\"]+))");
-    private static final Cache<List<?>, WordSearch> PARSED =
+    private static final Cache<List<?>, TextSearch> PARSED =
             Caffeine.newBuilder().maximumSize(64).build();
 
     private final Stemmer language;
     private final SearchTerms terms;
 
-    private WordSearch(Operator syntax, Stemmer language, String query) {
+    private TextSearch(Operator syntax, Stemmer language, String query) {
         this.language = language;
         this.terms = switch (syntax.word()) {
             case "plfts" ->
@@ -37,17 +37,20 @@ final class WordSearch {
     }
 
     /** @throws Failure if the language is unknown or the query malformed */
-    static WordSearch of(Operator syntax, String language, String query) {
+    static TextSearch of(Operator syntax, String language, String query) {
         QueryLimits.checkCount(query.length(), LONGEST_QUERY, "characters in a text search");
         return requireNonNull(PARSED.get(
-                List.of(syntax, language, query), key -> new WordSearch(syntax, Stemmer.named(language), query)));
+                List.of(syntax, language, query), key -> new TextSearch(syntax, Stemmer.named(language), query)));
     }
 
     boolean isFoundIn(String document) {
         return terms != SearchTerms.NOTHING && terms.match(language.stems(document));
     }
 
-    /** Words and quoted phrases, "or" between alternatives, and a dash before what must be absent. */
+    /**
+     * Parses web-search syntax: words and quoted phrases, "or" between alternatives, and a dash before what must be
+     * absent.
+     */
     private SearchTerms web(String query) {
         List<SearchTerms> alternatives = new ArrayList<>();
         List<SearchTerms> required = new ArrayList<>();

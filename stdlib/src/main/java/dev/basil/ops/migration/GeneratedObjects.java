@@ -3,8 +3,8 @@ package dev.basil.ops.migration;
 import dev.basil.db.sql.Sql;
 import java.util.regex.Pattern;
 
-/** The text of the generated migrations, which tells what the declarations made from what was written by hand. */
-record GeneratedMigration(String text) {
+/** Tells which tables, columns and indexes the generated migrations created, by searching their text. */
+record GeneratedObjects(String text) {
     boolean madeTable(String table) {
         return text.contains("CREATE TABLE IF NOT EXISTS " + Sql.name(table).text());
     }

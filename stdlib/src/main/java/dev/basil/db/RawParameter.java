@@ -11,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A value for a placeholder of a site's SQL, read from the form in which {@code db.js} sends it. */
-record RawValue(JsonNode sent) {
+record RawParameter(JsonNode sent) {
     /** A double holds every decimal of this many digits. */
     private static final int EXACT_DIGITS = 15;
 
@@ -19,11 +19,11 @@ record RawValue(JsonNode sent) {
         return sent.has("items");
     }
 
-    List<RawValue> items() {
-        return sent.path("items").valueStream().map(RawValue::new).toList();
+    List<RawParameter> items() {
+        return sent.path("items").valueStream().map(RawParameter::new).toList();
     }
 
-    /** What the driver is given. An array or an object is bound as its JSON text. */
+    /** Returns the value to give the JDBC driver. An array or an object is bound as its JSON text. */
     @Nullable
     Object bound(Dialect dialect) {
         JsonNode value = json();
@@ -37,7 +37,7 @@ record RawValue(JsonNode sent) {
 
     private JsonNode json() {
         if (isList()) {
-            return Json.array().addAll(items().stream().map(RawValue::json).toList());
+            return Json.array().addAll(items().stream().map(RawParameter::json).toList());
         }
         return sent.has("value") ? sent.path("value") : NullNode.getInstance();
     }

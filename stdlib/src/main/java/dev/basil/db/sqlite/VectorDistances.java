@@ -8,10 +8,10 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The distances of pgvector, between JSON arrays of numbers. */
-final class Vectors {
-    private Vectors() {}
+final class VectorDistances {
+    private VectorDistances() {}
 
-    /** Null where there is no answer, as for the angle to a vector of zeros. */
+    /** Returns null where the distance is undefined, as the angle to a vector of zeros is. */
     static @Nullable Double distance(String kind, String leftJson, String rightJson) {
         double[] left = read(leftJson);
         double[] right = read(rightJson);

@@ -15,42 +15,42 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Dates as spreadsheets spell them, with or without a time of day. */
-final class Dates {
+/** Converts dates, with or without a time of day, from the forms that spreadsheets write to ISO 8601. */
+final class DateNormalizer {
     private static final String TIME =
             "(?:(?:T|,?\\p{Zs}+)(?<hour>\\d\\d?)(?<rest>:\\d\\d(?::\\d\\d(?:[.,]\\d+)?)?)\\p{Zs}?(?<half>[ap]m)?(?<zone> ?(?:Z|UTC|[-+]\\d\\d:?\\d\\d))?)?";
     private static final Pattern NUMERIC =
             form("(?<first>\\d\\d?)(?<mark>[-/.]) ?(?<second>\\d\\d?)\\k<mark> ?(?<year>\\d{4}|\\d\\d)");
-    private static final List<Pattern> CERTAIN = List.of(
+    private static final List<Pattern> UNAMBIGUOUS = List.of(
             form("(?<year>\\d{4})[-/.](?<month>\\d\\d?)[-/.](?<day>\\d\\d?)"),
             form("(?<year>\\d{4})(?<month>\\d\\d)(?<day>\\d\\d)"),
             form("(?:[a-z]+, )?(?<day>\\d\\d?)\\.?[- ](?<month>[a-z]{3,9})\\.?[- ](?<year>\\d{4}|\\d\\d)"),
             form("(?:[a-z]+, )?(?<month>[a-z]{3,9})\\.? (?<day>\\d\\d?),? (?<year>\\d{4})"));
 
-    /** For each order that the file has shown, whether its day comes first. */
+    /** The orders seen in the file: true for day first, and false for month first. */
     private final Set<Boolean> orders = new HashSet<>();
 
-    private final boolean said;
+    private final boolean explicit;
 
-    Dates(@Nullable Boolean dayFirst) {
-        this.said = dayFirst != null;
+    DateNormalizer(@Nullable Boolean dayFirst) {
+        this.explicit = dayFirst != null;
         Optional.ofNullable(dayFirst).ifPresent(orders::add);
     }
 
-    void survey(String cell) {
+    void observe(String cell) {
         Matcher date = NUMERIC.matcher(cell);
-        if (!said && date.matches() && (number(date, "first") > 12) != (number(date, "second") > 12)) {
+        if (!explicit && date.matches() && (number(date, "first") > 12) != (number(date, "second") > 12)) {
             orders.add(number(date, "first") > 12);
         }
     }
 
     /**
-     * The ISO form. With {@code dayOnly}, a time of midnight is dropped.
+     * Returns the ISO form. With {@code dayOnly}, a time of midnight is dropped.
      *
      * @throws Failure if the cell could be either of two dates
      */
-    String plain(String cell, boolean dayOnly) {
-        for (Pattern form : CERTAIN) {
+    String normalize(String cell, boolean dayOnly) {
+        for (Pattern form : UNAMBIGUOUS) {
             Matcher date = form.matcher(cell);
             if (date.matches()) {
                 return iso(date, month(date.group("month")), number(date, "day"), dayOnly);

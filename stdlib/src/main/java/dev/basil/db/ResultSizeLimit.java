@@ -2,14 +2,16 @@ package dev.basil.db;
 
 import dev.basil.util.error.ErrorCode;
 
-/** Bounds the memory that one result may take, so that a huge read fails alone. */
-public final class ResultBudget {
+/**
+ * Bounds the memory that one result may take, so that a huge read fails without exhausting the heap for other requests.
+ */
+public final class ResultSizeLimit {
     private static final long MOST_BYTES =
             Math.min(512L << 20, Runtime.getRuntime().maxMemory() / 8);
 
     private long bytes;
 
-    public void spend(long more) {
+    public void add(long more) {
         bytes += more;
         if (bytes > MOST_BYTES) {
             throw ErrorCode.LIMIT_EXCEEDED

@@ -18,10 +18,11 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes commits durable together. SQLite writes a commit to its log and lets the next writer in; here, outside the write
- * lock, one flush of that log then serves every commit that came before it began.
+ * Makes commits durable in groups. SQLite writes a commit to its write-ahead log without a flush, and admits the next
+ * writer. This class then flushes the log outside the write lock, and one flush covers every commit made before it
+ * began.
  */
-final class LogSync {
+final class WalFlusher {
     private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
 
     private final Path log;
@@ -31,30 +32,34 @@ final class LogSync {
     /** The flush that has been asked for and has not begun. */
     private @Nullable Flush next;
 
-    /** A system reports a failed flush once, and may never write those pages, so a later flush of that log proves nothing. */
-    private boolean damaged;
+    /**
+     * The operating system reports a failed flush once and may never write those pages, so a later flush of that log
+     * proves nothing.
+     */
+    private boolean flushFailed;
 
-    /** {@code checkpoint} moves the whole log into the database and empties it, or says that it could not. */
-    LogSync(Path log, BooleanSupplier checkpoint) {
+    /** {@code checkpoint} moves the whole log into the database and empties it, and returns false if it could not. */
+    WalFlusher(Path log, BooleanSupplier checkpoint) {
         this.checkpoint = checkpoint;
         this.log = log;
     }
 
-    /** A flush that covers every commit so far. */
+    /** Returns a flush that covers every commit so far. */
     synchronized Flush request() {
         if (thread.isShutdown()) {
             return new Flush().end(unconfirmed("the database has been closed"));
         }
         if (next == null) {
-            // Nobody must be left waiting for a flush that could not be queued.
+            // The task is queued first, so that if queueing fails, no later caller waits for a flush that will never
+            // run.
             Flush queued = new Flush();
-            thread.execute(this::serve);
+            thread.execute(this::runNextFlush);
             next = queued;
         }
         return next;
     }
 
-    /** Lets the flush that has been asked for end. */
+    /** Waits for any requested flush to end, and refuses later requests. */
     void close() {
         synchronized (this) {
             thread.shutdown();
@@ -62,16 +67,16 @@ final class LogSync {
         Threads.drain(thread, DRAIN_TIME);
     }
 
-    private synchronized Flush begin() {
+    private synchronized Flush takeNext() {
         Flush begun = requireNonNull(next);
         next = null;
         return begun;
     }
 
-    private void serve() {
-        Flush begun = begin();
+    private void runNextFlush() {
+        Flush begun = takeNext();
         try {
-            if (damaged) {
+            if (flushFailed) {
                 repair();
             } else {
                 flush();
@@ -82,7 +87,7 @@ final class LogSync {
         }
     }
 
-    /** SQLite keeps no lock on this file, so closing it here releases none. */
+    /** Closing a file releases the process's locks on it. That is safe here, since SQLite keeps no lock on its log. */
     private void flush() {
         try (FileChannel file = FileChannel.open(log, StandardOpenOption.WRITE)) {
             file.force(false);
@@ -90,7 +95,7 @@ final class LogSync {
             // SQLite removes its log only once all of it is safe in the database.
             return;
         } catch (IOException e) {
-            damaged = true;
+            flushFailed = true;
             throw unconfirmed(e.getMessage());
         }
     }
@@ -99,7 +104,7 @@ final class LogSync {
         if (!checkpoint.getAsBoolean()) {
             throw unconfirmed("an earlier flush failed");
         }
-        damaged = false;
+        flushFailed = false;
     }
 
     private static Failure unconfirmed(@Nullable String cause) {

@@ -12,19 +12,19 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class LogSyncTest {
+class WalFlusherTest {
     @Test
     void afterAFailedFlushNoWriteIsConfirmedUntilTheLogHasBeenEmptied(@TempDir Path folder) throws IOException {
         Path log = Files.createDirectory(folder.resolve("site.db-wal"));
         Deque<Boolean> checkpoints = new ArrayDeque<>(List.of(false, true));
-        LogSync sync = new LogSync(log, checkpoints::remove);
-        assertThatThrownBy(sync.request()::confirm).hasMessageStartingWith("The disk did not confirm the write");
+        WalFlusher flusher = new WalFlusher(log, checkpoints::remove);
+        assertThatThrownBy(flusher.request()::confirm).hasMessageStartingWith("The disk did not confirm the write");
 
         Files.delete(log);
         Files.createFile(log);
-        assertThatThrownBy(sync.request()::confirm).hasMessageEndingWith("an earlier flush failed");
-        sync.request().confirm();
-        sync.request().confirm();
+        assertThatThrownBy(flusher.request()::confirm).hasMessageEndingWith("an earlier flush failed");
+        flusher.request().confirm();
+        flusher.request().confirm();
         assertThat(checkpoints).isEmpty();
     }
 }

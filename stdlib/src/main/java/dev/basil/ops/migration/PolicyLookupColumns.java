@@ -11,14 +11,17 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** Finds the columns by which policies look rows up, in their own tables and in those that they reach. */
-final class PolicyColumns {
+/**
+ * Finds the columns that policies use to look rows up, in their own tables and in related ones, so that they can be
+ * indexed.
+ */
+final class PolicyLookupColumns {
     private final Map<String, Set<String>> byTable = new LinkedHashMap<>();
 
-    private PolicyColumns() {}
+    private PolicyLookupColumns() {}
 
     static Map<String, Set<String>> of(Collection<TableDeclaration> declarations) {
-        PolicyColumns found = new PolicyColumns();
+        PolicyLookupColumns found = new PolicyLookupColumns();
         for (TableDeclaration declaration : declarations) {
             Policy policy = declaration.options().policy();
             if (policy != null) {

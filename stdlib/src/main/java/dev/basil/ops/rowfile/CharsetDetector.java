@@ -18,8 +18,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Finds a file's charset. One that is not marked and is not UTF-8 is Windows-1252, if it reads well as that. */
-final class Encodings {
+/**
+ * Detects a file's charset. A file without a byte-order mark that is not UTF-8 is read as Windows-1252, unless that
+ * garbles it.
+ */
+final class CharsetDetector {
     private static final Charset WESTERN = Charset.forName("windows-1252");
     private static final int CHUNK = 8192;
     private static final int OVERLAP = 8;
@@ -31,7 +34,7 @@ final class Encodings {
     private static final Pattern GARBLED = Pattern.compile(
             "\\x{FFFD}|[\\xC0-\\xFF]{4}|[\\xC2\\xC3][\\xA0-\\xBF]|\\p{L}[^\\p{L}\\p{Pd}\\x00-\\x7F\\xA0\\xB4\\xB7\\u2019\\u2026]\\p{Ll}|\\p{Ll}[\\u017D\\u0160\\u0178]");
 
-    private Encodings() {}
+    private CharsetDetector() {}
 
     /** @throws Failure with the line, if the bytes are valid in no charset that could be meant */
     static Charset of(ByteSource bytes, @Nullable Charset declared) throws IOException {
@@ -53,7 +56,7 @@ final class Encodings {
                 + ". Save the file as UTF-8, or name its charset, such as charset=windows-1250.");
     }
 
-    /** The text without its byte-order mark. */
+    /** Opens the text, skipping its byte-order mark. */
     static BufferedReader open(ByteSource bytes, Charset charset) throws IOException {
         BufferedReader reader = new BufferedReader(new InputStreamReader(bytes.open(), charset));
         reader.mark(1);
@@ -72,7 +75,7 @@ final class Encodings {
         }
     }
 
-    /** Zero when there is none. */
+    /** Returns the number of the first line that matches, or 0 if none does. */
     private static long firstLineWith(Pattern sign, ByteSource bytes, Charset charset, String replacement)
             throws IOException {
         try (Reader reader = new InputStreamReader(

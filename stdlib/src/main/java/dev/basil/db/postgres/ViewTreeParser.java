@@ -5,8 +5,11 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Finds where a view's columns come from, in the node tree that PostgreSQL stores for it. No catalog table says. */
-final class ViewQuery {
+/**
+ * Finds where a view's columns come from, by parsing the node tree that PostgreSQL stores for it. No catalog table has
+ * that.
+ */
+final class ViewTreeParser {
     /** A target entry is the only node with these fields, and the view's own sit just inside its query node. */
     private static final int TARGET_DEPTH = 2;
 
@@ -15,7 +18,7 @@ final class ViewQuery {
 
     record Target(int position, long sourceOid, int sourceColumn) {}
 
-    private ViewQuery() {}
+    private ViewTreeParser() {}
 
     static List<Target> targets(String nodeTree) {
         List<Target> targets = new ArrayList<>();

@@ -7,15 +7,15 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Runs a query whose one column is a JSON object, and parses its rows. */
-public final class JsonObjects {
-    private JsonObjects() {}
+public final class JsonRowReader {
+    private JsonRowReader() {}
 
     public static List<ObjectNode> read(Session session, Sql query) {
         List<ObjectNode> rows = new ArrayList<>();
-        ResultBudget budget = new ResultBudget();
+        ResultSizeLimit budget = new ResultSizeLimit();
         session.query(query, row -> {
             byte[] json = row.getBytes(1);
-            budget.spend(json.length);
+            budget.add(json.length);
             rows.add((ObjectNode) Json.parse(json));
         });
         return rows;

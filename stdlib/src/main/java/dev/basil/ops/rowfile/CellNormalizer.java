@@ -14,8 +14,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Puts what a spreadsheet made of a value back in its plain form. What it cannot read it leaves for validation to name. */
-final class Cells {
+/**
+ * Converts cells from the forms that spreadsheets write to those that validation reads. A cell that it cannot read is
+ * left as it is, for validation to report.
+ */
+final class CellNormalizer {
     private static final Pattern PADDING = Pattern.compile("^[\\s\\p{Z}]++|(?<![\\s\\p{Z}])[\\s\\p{Z}]++$");
     private static final Set<String> TRUE = Set.of("wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar");
     private static final Set<String> FALSE = Set.of("falsch", "faux", "falso", "onwaar");
@@ -25,39 +28,39 @@ final class Cells {
 
     private final Map<String, Field> fields;
     private final CsvWriter.Style style;
-    private final Numbers numbers;
-    private final Dates dates;
+    private final NumberNormalizer numbers;
+    private final DateNormalizer dates;
 
-    Cells(Map<String, Field> fields, CsvOptions habits, char delimiter, CsvWriter.Style style) {
+    CellNormalizer(Map<String, Field> fields, CsvOptions options, char delimiter, CsvWriter.Style style) {
         this.fields = fields;
         this.style = style;
-        this.numbers = new Numbers(habits.decimalMark(), delimiter);
-        this.dates = new Dates(habits.dayFirst());
+        this.numbers = new NumberNormalizer(options.decimalMark(), delimiter);
+        this.dates = new DateNormalizer(options.dayFirst());
     }
 
-    boolean needSurvey() {
+    boolean needsFirstPass() {
         return fields.keySet().stream().map(this::kindOf).anyMatch(kind -> kind.isNumber() || isDate(kind));
     }
 
-    /** Notes what a row shows of the file's habits. */
-    void survey(JsonNode row) {
+    /** Records what a row reveals about how the file writes numbers and dates. */
+    void observe(JsonNode row) {
         row.forEachEntry((name, cell) -> {
             if (cell.isTextual() && kindOf(name).isNumber()) {
-                numbers.survey(trimmed(cell.textValue()));
+                numbers.observe(trimmed(cell.textValue()));
             } else if (cell.isTextual() && isDate(kindOf(name))) {
-                dates.survey(trimmed(cell.textValue()));
+                dates.observe(trimmed(cell.textValue()));
             }
         });
     }
 
     /** An empty cell where NULL is not allowed is left out, so that the default applies. */
-    JsonNode converted(long line, JsonNode row) {
+    JsonNode normalize(long line, JsonNode row) {
         ObjectNode plain = Json.object();
         row.forEachEntry((name, cell) -> {
             Field field = fields.get(name);
             try {
                 if (cell.isTextual() && field != null && !meansNull(field, cell.textValue())) {
-                    plain.put(name, converted(field, cell.textValue()));
+                    plain.put(name, normalize(field, cell.textValue()));
                 } else if (field == null
                         || style == CsvWriter.Style.POSTGREST
                         || !(field.required() || field.isAutoTimestamp() || field.type() instanceof FieldType.Id)) {
@@ -71,7 +74,7 @@ final class Cells {
         return plain;
     }
 
-    /** Some programs quote every cell, so where empty text is no value, a pair of quotes is an empty cell too. */
+    /** Some programs quote every cell. So for a type that has no empty text value, a pair of quotes also means NULL. */
     private boolean meansNull(Field field, String cell) {
         FieldType type = field.type();
         boolean takesAnyText = type == FieldType.Plain.STRING
@@ -83,17 +86,17 @@ final class Cells {
                 && trimmed(cell).isEmpty();
     }
 
-    private String converted(Field field, String cell) {
+    private String normalize(Field field, String cell) {
         DataType.Kind kind = field.type().storage().kind();
-        boolean guarded = style == CsvWriter.Style.SPREADSHEET
+        boolean escaped = style == CsvWriter.Style.SPREADSHEET
                 && cell.startsWith("'")
                 && CsvWriter.FORMULA.matcher(cell).lookingAt();
-        String text = guarded ? cell.substring(1) : cell;
+        String text = escaped ? cell.substring(1) : cell;
         if (kind.isNumber()) {
-            return numbers.plain(trimmed(text), kind == DataType.Kind.INTEGER);
+            return numbers.normalize(trimmed(text), kind == DataType.Kind.INTEGER);
         }
         if (isDate(kind)) {
-            return dates.plain(trimmed(text), kind == DataType.Kind.DATE);
+            return dates.normalize(trimmed(text), kind == DataType.Kind.DATE);
         }
         if (field.type() instanceof FieldType.Choice choice && !choice.values().contains(text)) {
             return choice.values().stream()

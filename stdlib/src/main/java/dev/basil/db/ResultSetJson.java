@@ -19,12 +19,12 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Renders the result of SQL that a site wrote as JSON, with each type in the form that a table call gives it. */
-final class RawRows {
-    private RawRows() {}
+final class ResultSetJson {
+    private ResultSetJson() {}
 
     static byte[] of(ResultSet result) throws SQLException {
         ResultSetMetaData columns = result.getMetaData();
-        ResultBudget budget = new ResultBudget();
+        ResultSizeLimit budget = new ResultSizeLimit();
         ByteArrayOutputStream json = new ByteArrayOutputStream();
         json.write('[');
         while (result.next()) {
@@ -35,7 +35,7 @@ final class RawRows {
                         value(result.getObject(i), columns.getColumnTypeName(i).toLowerCase(Locale.ROOT)));
             }
             byte[] bytes = Json.bytes(row);
-            budget.spend(bytes.length);
+            budget.add(bytes.length);
             if (json.size() > 1) {
                 json.write(',');
             }
@@ -45,7 +45,7 @@ final class RawRows {
         return json.toByteArray();
     }
 
-    /** The current row, with every column as text. */
+    /** Returns the current row, with every column as text. */
     static ObjectNode asText(ResultSet row) throws SQLException {
         ObjectNode object = Json.object();
         ResultSetMetaData columns = row.getMetaData();

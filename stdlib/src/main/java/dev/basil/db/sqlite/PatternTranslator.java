@@ -11,8 +11,8 @@ import java.util.Map;
 import java.util.PrimitiveIterator;
 import java.util.stream.IntStream;
 
-/** PostgreSQL's LIKE patterns and regular expressions, for SQLite. */
-final class Patterns {
+/** Translates PostgreSQL's LIKE patterns to SQLite's GLOB, and its regular expressions to RE2. */
+final class PatternTranslator {
     private static final int LONGEST_REGEX = 2_000;
 
     /** Counted repeats multiply when nested, and each one takes memory. */
@@ -57,9 +57,12 @@ final class Patterns {
     private static final Cache<String, Pattern> COMPILED =
             Caffeine.newBuilder().maximumSize(64).build();
 
-    private Patterns() {}
+    private PatternTranslator() {}
 
-    /** SQLite's LIKE ignores case, but only in ASCII. GLOB minds it, and a class such as [éÉ] ignores it anywhere. */
+    /**
+     * SQLite's LIKE ignores case, but only in ASCII. GLOB is case-sensitive, and a class such as [éÉ] matches both
+     * cases of any letter.
+     */
     static String glob(String like, boolean ignoreCase) {
         StringBuilder glob = new StringBuilder();
         for (PrimitiveIterator.OfInt characters = like.codePoints().iterator(); characters.hasNext(); ) {
@@ -84,7 +87,7 @@ final class Patterns {
 
     /** RE2 matches in linear time, at the price of back references and lookaround. */
     static Pattern regex(String source, boolean ignoreCase) {
-        return requireNonNull(COMPILED.get((ignoreCase ? "(?si)" : "(?s)") + source, Patterns::compile));
+        return requireNonNull(COMPILED.get((ignoreCase ? "(?si)" : "(?s)") + source, PatternTranslator::compile));
     }
 
     private static String inRe2(String source) {
