@@ -24,6 +24,7 @@ function start(rows) {
       INSERT INTO documents SELECT id, id % ${rows / 10}, title FROM books;
       CREATE TABLE members (team_id integer NOT NULL, user_id text NOT NULL, PRIMARY KEY (team_id, user_id));
       INSERT INTO members SELECT DISTINCT team_id, iif(team_id < 3, 'caller', 'user' || team_id) FROM documents;
+      INSERT INTO members SELECT DISTINCT team_id, 'manager' FROM documents WHERE team_id % 3 = 0;
       CREATE INDEX documents_team ON documents (team_id);
       CREATE INDEX members_user ON members (user_id);`)
     .close();
@@ -32,12 +33,12 @@ function start(rows) {
   return startBasil(home);
 }
 
-/** @type {(url: string, rows: number, times: number) => Promise<number>} */
-async function medianMillis(url, rows, times) {
+/** @type {(url: string, rows: number, times: number, sub?: string) => Promise<number>} */
+async function medianMillis(url, rows, times, sub = "caller") {
   const taken = [];
   for (let n = 0; n < times; n++) {
     const start = performance.now();
-    const answer = JSON.parse(await (await fetch(url, { headers: bearer({ sub: "caller" }) })).text());
+    const answer = JSON.parse(await (await fetch(url, { headers: bearer({ sub }) })).text());
     taken.push(performance.now() - start);
     if (answer.length !== rows) throw new Error(`${url} gave ${JSON.stringify(answer).slice(0, 200)}`);
   }
@@ -51,7 +52,8 @@ async function medianMillis(url, rows, times) {
 export async function growth(scale) {
   const server = await start(ROWS * scale);
   const policy = await medianMillis(`${server.url}/rest/v1/documents`, 30, 301);
+  const dense = await medianMillis(`${server.url}/api/documents`, 20, 101, "manager");
   const offset = await medianMillis(`${server.url}/api/books?order=cents&offset=${ROWS * scale * 0.9}`, 20, 11);
   await server.stop();
-  return { policy, offset };
+  return { policy, dense, offset };
 }

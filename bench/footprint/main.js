@@ -101,4 +101,5 @@ for (const server of servers.values()) await server.stop();
 
 const [small, large] = [await growth(1), await growth(10)];
 row("30 rows out of 20,000, by an `op.exists` policy", `${round(small.policy)} ms`, `${round(large.policy)} ms`);
+row("The first page of one who may see a third of them", `${round(small.dense)} ms`, `${round(large.dense)} ms`);
 row("Offset 18,000 of 20,000, by an unindexed column", `${round(small.offset)} ms`, `${round(large.offset)} ms`);

@@ -26,10 +26,12 @@ function statement(sql, rest) {
 /**
  * Tags a value with the type that JSON would lose. Java's RawValue reads this form.
  * @param {unknown} value
- * @returns {object}
+ * @returns {unknown}
  */
 function tagged(value) {
-  if (Array.isArray(value)) return { items: value.map(tagged) };
+  if (typeof value !== "object") return value;
+  const isTypedArray = ArrayBuffer.isView(value) && !isBinary(value);
+  if (Array.isArray(value) || isTypedArray) return { items: Array.from(/** @type {unknown[]} */ (value), tagged) };
   return { value, type: isBinary(value) ? "bytes" : value instanceof Date ? "instant" : undefined };
 }
 

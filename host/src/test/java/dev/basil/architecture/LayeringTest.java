@@ -14,7 +14,6 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import dev.basil.db.drivers.Drivers;
 import dev.basil.engine.read.RowReader;
 import dev.basil.engine.write.RowWriter;
-import dev.basil.engine.write.TableLocks;
 import dev.basil.model.Table;
 import dev.basil.plan.Planner;
 import dev.basil.plan.Viewer;
@@ -101,7 +100,7 @@ class LayeringTest {
                         "dev.basil.web..", "dev.basil.runtime..", "dev.basil.api..", "dev.basil.app.server..")
                 .should()
                 .dependOnClassesThat()
-                .belongToAnyOf(RowReader.class, RowWriter.class, TableLocks.class, Planner.class)
+                .belongToAnyOf(RowReader.class, RowWriter.class,  Planner.class)
                 .check(BASIL);
     }
 

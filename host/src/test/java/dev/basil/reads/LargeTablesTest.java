@@ -14,7 +14,8 @@ class LargeTablesTest extends OnBothDatabases {
                 INSERT INTO members VALUES (7, 'ann'), (NULL, 'ann'), (8, 'bob');
                 CREATE TABLE docs (id integer PRIMARY KEY, team integer, rank integer); CREATE INDEX by_team ON docs (team);
                 WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000)
-                INSERT INTO docs SELECT i, i % 30000, (60000 - i) / 2 FROM n;""").module("docs.js", """
+                INSERT INTO docs SELECT i, i % 30000, (60000 - i) / 2 FROM n;
+                INSERT INTO members SELECT team, 'dee' FROM docs WHERE id BETWEEN 100 AND 900;""").module("docs.js", """
                         const member = op.exists("members", { team: op.outer("team"), person: caller.id });
                         export default api.resource(db.table("docs", { policy: { read: member, update: member } }));""");
     }
@@ -37,4 +38,10 @@ class LargeTablesTest extends OnBothDatabases {
         admin.get("/rest/v1/docs?select=id&order=rank.desc&id=gt.2&offset=59997")
                 .expect(200, "[{id: 60000}]");
     }
+
+@Test void aCallerInManyTeamsPagesThroughOnlyTheirRows() {
+Client dee = site.as("dee");
+String next = dee.get("/api/docs?select=id&limit=2").expect(200, "[{id: 100}, {id: 101}]").header("Link");
+dee.get(next.substring(1, next.indexOf('>'))).expect(200, "[{id: 102}, {id: 103}]");
+dee.get("/api/docs?select=id&limit=2&order=id.desc").expect(200, "[{id: 30900}, {id: 30899}]"); }
 }

@@ -10,7 +10,7 @@ import java.math.BigDecimal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A value for a placeholder of a site's SQL, read from the form in which {@code db.js} sends it. */
+/** A value for a placeholder of a site's SQL, read from the form in which {@code db.js} sends it. That is a bare primitive, <code>{items}</code> for an array, or <code>{value, type}</code> for any other object. */
 record RawParameter(JsonNode sent) {
     /** A double holds every decimal of this many digits. */
     private static final int EXACT_DIGITS = 15;
@@ -39,7 +39,8 @@ record RawParameter(JsonNode sent) {
         if (isList()) {
             return Json.array().addAll(items().stream().map(RawParameter::json).toList());
         }
-        return sent.has("value") ? sent.path("value") : NullNode.getInstance();
+        if (!sent.isObject()) { return sent; }
+return sent.has("value") ? sent.path("value") : NullNode.getInstance();
     }
 
     private static @Nullable Object plain(JsonNode value, Dialect dialect) {

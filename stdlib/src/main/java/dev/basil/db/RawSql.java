@@ -1,5 +1,11 @@
 package dev.basil.db;
 
+import java.util.regex.Pattern;
+import java.util.Set;
+import dev.basil.schema.catalog.Relation;
+import java.util.Locale;
+import static java.util.stream.Collectors.toSet;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Catalog;
@@ -19,10 +25,14 @@ import java.util.function.Supplier;
  * to it.
  */
 public final class RawSql {
-    private final Session session;
+    private static final Pattern LOCKS_ROWS = Pattern.compile("(?i)\\bfor\\s+(update|share|no\\s+key|key\\s+share)\\b");
+private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\p{L}\\w$]+");
+
+private final Session session;
     private final SqlText sql;
     private final Sql bound;
-    private final boolean callsVolatileFunction;
+    private final Catalog catalog;
+private final boolean callsVolatileFunction;
 
     /** Takes SQL that has no parameters. */
     public RawSql(Session session, String sql) {
@@ -35,7 +45,7 @@ public final class RawSql {
      * @param catalog tells which functions may write
      */
     public RawSql(Session session, String sql, JsonNode params, Catalog catalog) {
-        this.session = session;
+        this.session = session; this.catalog = catalog;
         this.sql = new SqlText(sql, params.isObject());
         this.bound = this.sql.bind(params, session.database().dialect());
         this.callsVolatileFunction = this.sql.calledFunctions().anyMatch(catalog::hasVolatileFunction);
@@ -49,7 +59,7 @@ public final class RawSql {
                 return statement.execute() ? ResultSetJson.of(statement.getResultSet()) : Json.bytes(Json.array());
             }
         });
-        return asSiteError(() -> writes() ? inWriteTransaction(run) : session.readRecoverably(run));
+        return asSiteError(() -> writes() ? inWriteTransaction(run) : session.readRecoverably(LOCKS_ROWS.matcher(bound.text()).find() ? () -> lockingTables(run) : run));
     }
 
     /** Runs the SQL, and returns the number of rows changed. Without parameters it may be several statements. */
@@ -69,14 +79,20 @@ public final class RawSql {
 
     private <T> T inWriteTransaction(Supplier<T> work) {
         Supplier<T> transaction = () -> session.atomically(() -> {
-            session.changes().add(Changes.Topic.ANY_TABLE);
-            return work.get();
+            session.changes().add(Changes.Topic.ANY_TABLE); return lockingTables(work);
         });
         // A function may have effects outside the database, so it is not called again after a deadlock.
         return callsVolatileFunction ? transaction.get() : session.retrying(transaction);
     }
 
-    private long executePrepared(Connection connection) throws SQLException {
+    /** Locks every table whose name is a word of the SQL. A needless lock can only make the statement wait. */
+private <T> T lockingTables(Supplier<T> work) {
+TableLocks locks = new TableLocks(session, catalog);
+if (!locks.areNeeded()) { return work.get(); }
+Set<String> words = BETWEEN_WORDS.splitAsStream(bound.text().toLowerCase(Locale.ROOT)).collect(toSet());
+return locks.writing(catalog.relations().stream().map(Relation::name).filter(name -> words.contains(name.name().toLowerCase(Locale.ROOT))).toList(), work); }
+
+private long executePrepared(Connection connection) throws SQLException {
         try (PreparedStatement statement = prepare(connection)) {
             return affected(statement, statement.execute());
         }

@@ -11,11 +11,14 @@ public final class RetryPolicy {
     private static final int MOST_ATTEMPTS = 5;
     private static final long LONGEST_FIRST_PAUSE = Duration.ofMillis(10).toNanos();
 
-    private int outsideEffects;
+    static final String DEADLOCK = "40P01";
+private static final String SERIALIZATION_FAILURE = "40001";
+
+private int outsideEffects;
 
     /** Whether the database ended a statement for a deadlock or a serialization failure. */
     public static boolean isConflict(String sqlState) {
-        return sqlState.equals("40P01") || sqlState.equals("40001");
+        return sqlState.equals(DEADLOCK) || sqlState.equals(SERIALIZATION_FAILURE);
     }
 
     /** Records something that a rollback cannot undo, such as an HTTP request. */

@@ -174,7 +174,7 @@ public final class Session implements AutoCloseable {
     /** Takes named locks in order. They are held until the transaction ends, or the open savepoint is rolled back. */
     public void lock(List<String> names) {
         if (!locks().containsAll(names)) {
-            database.dialect().lock(names).ifPresent(this::execute);
+            database.dialect().lock(names, false).ifPresent(this::execute);
             transactions.innermost().locks().addAll(names);
         }
     }
@@ -183,6 +183,14 @@ public final class Session implements AutoCloseable {
     public Set<String> locks() {
         return transactions.locks();
     }
+
+/** Works like {@link #lock}, but other transactions may hold the same locks in shared mode too. */
+void lockShared(List<String> names) {
+if (!sharedLocks().containsAll(names) && !locks().containsAll(names)) {
+database.dialect().lock(names, true).ifPresent(this::execute);
+transactions.innermost().sharedLocks().addAll(names); } }
+
+Set<String> sharedLocks() { return transactions.sharedLocks(); }
 
     /** Runs the work in a transaction, or in a savepoint if one is open. If it throws, nothing that it did remains. */
     public <T> T atomically(Supplier<T> work) {

@@ -48,8 +48,8 @@ final class SqlText {
     private static final Pattern WHOLE_LIST =
             Pattern.compile("(?i)(?<not>\\bnot\\s++)?\\bin\\s*+(?:\\(\\s*+\\?\\s*+\\)|\\?)");
 
-    private static final Pattern LIST_OF_SEVERAL =
-            Pattern.compile("(?i)\\bin\\s*+\\((?!\\s*+(?:select|with|values)\\b)[^(),]*+,[^()]*+\\)");
+    private static final Pattern ENDS_WITH_IN = Pattern.compile("(?is).*\\bin");
+private static final Pattern STARTS_SUBQUERY = Pattern.compile("(?i)\\s*+(select|with|values)\\b");
 
     /** PostgreSQL's protocol allows at most 65,535 parameters in a statement. */
     private static final int MOST_VALUES = 65_000;
@@ -107,7 +107,7 @@ final class SqlText {
             at = masked.indexOf('?', at + 1);
             MatchResult list = value.isList() ? matchAround(WHOLE_LIST, at).orElse(null) : null;
             if (list == null) {
-                if (value.isList() && matchAround(LIST_OF_SEVERAL, at).isPresent()) {
+                if (value.isList() && isWithinInList(at)) {
                     throw ErrorCode.SITE.failure("An array must be the whole list of an IN, and not one of its items");
                 }
                 bindings.add(value.bound(dialect));
@@ -133,7 +133,17 @@ final class SqlText {
                         call.group(1) != null ? call.group(1) : call.group(2).toLowerCase(Locale.ROOT));
     }
 
-    private Optional<MatchResult> matchAround(Pattern pattern, int position) {
+    /** Returns whether the position is in the list of an IN, and not in a call or a subquery there. */
+private boolean isWithinInList(int position) {
+int depth = 0;
+for (int i = position; i >= 0; i--) {
+if (masked.charAt(i) == ')') { depth++; } else if (masked.charAt(i) == '(' && depth > 0) { depth--; } else if (masked.charAt(i) == '(') {
+String before = masked.substring(0, i).stripTrailing();
+if (STARTS_SUBQUERY.matcher(masked).region(i + 1, masked.length()).lookingAt()) { return false; }
+if (!before.endsWith("(") && !before.endsWith(",")) { return ENDS_WITH_IN.matcher(before).matches(); } } }
+return false; }
+
+private Optional<MatchResult> matchAround(Pattern pattern, int position) {
         return pattern.matcher(masked)
                 .results()
                 .filter(found -> found.start() < position && position < found.end())

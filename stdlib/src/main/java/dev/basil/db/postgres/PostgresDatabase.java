@@ -1,5 +1,8 @@
 package dev.basil.db.postgres;
 
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.Semaphore;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
@@ -36,6 +39,10 @@ final class PostgresDatabase implements Database {
     private final Duration statementTime;
     private final HikariDataSource pool;
     private final Clock clock;
+
+/** Writers that wait for a lock hold their connections, so they may not take the last fifth of the pool from readers. */
+private final Semaphore writers;
+
     private final PostgresDialect dialect = new PostgresDialect();
 
     /** @throws Failure if the server cannot be reached or refuses the credentials */
@@ -60,6 +67,7 @@ final class PostgresDatabase implements Database {
         config.setValidationTimeout(250);
         config.setConnectionInitSql(sessionSettings());
         this.pool = new HikariDataSource(config);
+this.writers = new Semaphore(settings.pool() - settings.pool() / 5, true);
     }
 
     @Override
@@ -80,14 +88,16 @@ final class PostgresDatabase implements Database {
     @Override
     public ConnectionLease lease(boolean forWriting) {
         WorkerPool.beforeBlocking();
-        try {
-            return new PostgresLease(pool.getConnection(), statementTime);
-        } catch (SQLException e) {
-            throw e.getCause() != null
-                    ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached")
-                    : ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)");
-        }
-    }
+if (forWriting && !admitWriter()) { throw poolExhausted(); }
+Runnable release = forWriting ? writers::release : () -> {};
+try { return new PostgresLease(pool.getConnection(), statementTime, release); } catch (SQLException e) {
+release.run();
+throw e.getCause() != null ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached") : poolExhausted(); } }
+
+private boolean admitWriter() {
+try { return writers.tryAcquire(pool.getConnectionTimeout(), TimeUnit.MILLISECONDS); } catch (InterruptedException e) { Thread.currentThread().interrupt(); return false; } }
+
+private static Failure poolExhausted() { return ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)"); }
 
     @Override
     public Catalog readCatalog(Handle handle) {
@@ -98,7 +108,7 @@ final class PostgresDatabase implements Database {
     public Usage usage() {
         return new Usage(
                 pool.getHikariPoolMXBean().getActiveConnections(),
-                pool.getHikariPoolMXBean().getThreadsAwaitingConnection());
+                pool.getHikariPoolMXBean().getThreadsAwaitingConnection() + writers.getQueueLength());
     }
 
     @Override

@@ -225,11 +225,11 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Optional<Sql> lock(List<String> names) {
+    public Optional<Sql> lock(List<String> names, boolean shared) {
         return Optional.of(Sql.of(
                 "SELECT {}",
                 Sql.list(names.stream()
-                        .map(name -> Sql.of("pg_advisory_xact_lock(hashtextextended({}, 0))", Sql.bind(name))))));
+                        .map(name -> Sql.of("pg_advisory_xact_lock" + (shared ? "_shared" : "") + "(hashtextextended({}, 0))", Sql.bind(name))))));
     }
 
     @Override

@@ -58,9 +58,7 @@ final class PostgresErrors {
         }
         if (RetryPolicy.isConflict(state)) {
             // The detail names the other transaction's process, which the client must not see.
-            return new Failure(503, state, reason(error))
-                    .withHint("The transaction lost to a concurrent one, and was rolled back. Try it again.")
-                    .withHeader("Retry-After", "1");
+            return DatabaseErrors.conflict(state, reason(error));
         }
         if (state.equals("PGRST")) {
             return raised(server);

@@ -17,8 +17,9 @@ final class PostgresLease implements ConnectionLease {
 
     private final Connection connection;
     private final Duration statementTime;
+private final Runnable onClose;
 
-    PostgresLease(Connection connection, Duration statementTime) {
+    PostgresLease(Connection connection, Duration statementTime, Runnable onClose) { this.onClose = onClose;
         this.connection = connection;
         this.statementTime = statementTime;
     }
@@ -89,6 +90,6 @@ final class PostgresLease implements ConnectionLease {
             connection.close();
         } catch (SQLException e) {
             LOG.debug("Could not give a connection back", e);
-        }
+        } finally { onClose.run(); }
     }
 }

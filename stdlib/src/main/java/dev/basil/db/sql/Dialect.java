@@ -142,7 +142,7 @@ public interface Dialect {
     boolean hasSingleWriter();
 
     /** Returns a statement that takes named locks in order, until the transaction ends. Empty with a single writer. */
-    Optional<Sql> lock(List<String> names);
+    Optional<Sql> lock(List<String> names, boolean shared);
 
     /**
      * Returns a statement whose one value is JSON with the planner's {@code Plan Rows}. Empty if there is no such

@@ -1,5 +1,7 @@
 package dev.basil.db.sqlite;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -104,19 +106,18 @@ final class SqliteTypes {
             case TIMESTAMP -> value.asText().replace('T', ' ');
             case BYTES -> Literals.bytes(text);
             case ANY -> Literals.isNumber(text) ? number(new BigDecimal(text), false) : text;
-            // A json column has numeric affinity, so SQLite would round the text of a long number.
-            case JSON, ARRAY -> isLongNumber(value) ? value.toString().getBytes(US_ASCII) : value.toString();
+            case JSON, ARRAY -> value.isNumber() ? jsonNumber(value) : value.toString();
             default -> value.asText();
         };
     }
 
-    private static boolean isLongNumber(JsonNode value) {
-        if (!value.isNumber() || (value.isIntegralNumber() && value.canConvertToLong())) {
-            return false;
-        }
-        BigDecimal number = value.decimalValue();
-        return number.precision() > EXACT_DIGITS || Math.abs(number.scale()) > EXACT_DIGITS;
-    }
+    /** A json column has numeric affinity, so a number that neither a long nor a double holds is stored as a blob of its text. */
+private static Object jsonNumber(JsonNode value) {
+BigDecimal number = value.decimalValue();
+if ((value.isIntegralNumber() && value.canConvertToLong()) || (number.precision() <= EXACT_DIGITS && Math.abs(number.scale()) <= EXACT_DIGITS)) { return value.toString(); }
+double nearest = number.doubleValue();
+boolean fitsDouble = !value.isIntegralNumber() && Double.isFinite(nearest) && new BigDecimal(NumberOutput.toString(nearest, true)).compareTo(number) == 0;
+return fitsDouble ? (Object) nearest : value.toString().getBytes(US_ASCII); }
 
     private static Object number(BigDecimal number, boolean wide) {
         BigDecimal plain = number.stripTrailingZeros();

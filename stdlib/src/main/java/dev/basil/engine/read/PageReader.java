@@ -1,5 +1,7 @@
 package dev.basil.engine.read;
 
+import dev.basil.db.sql.Sql;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -43,7 +45,8 @@ final class PageReader {
         long limit = plan.window().limit();
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         session.readRecoverably(() -> {
-            session.query(statement.sql(), row -> readRow(row, limit, byKey));
+            Sql sql = statement.alternative().filter(other -> other.isQuicker(session)).map(ScanAlternative::scan).orElseGet(statement::sql);
+session.query(sql, row -> readRow(row, limit, byKey));
             statement
                     .estimate()
                     .filter(estimateSql -> total == null || total > exactUpTo)

@@ -1,5 +1,7 @@
 package dev.basil.engine.read;
 
+import dev.basil.query.Condition;
+
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.sql.Sql;
@@ -21,7 +23,7 @@ import java.util.function.Function;
 
 /**
  * The single statement that reads a page, with what {@link PageReader} needs to interpret its result.
- *
+  * @param alternative a statement that gives the same page, and is quicker for some callers
  * @param estimate the query for the database's estimate of the matching rows, if an estimate may replace a count
  * @param keys the keys of each row's JSON object
  * @param byKey whether the cursor holds the last row's sort values (keyset pagination)
@@ -31,8 +33,7 @@ import java.util.function.Function;
  */
 record PageStatement(
         ReadPlan plan,
-        Sql sql,
-        Optional<Sql> estimate,
+        Sql sql, Optional<ScanAlternative> alternative, Optional<Sql> estimate,
         List<String> keys,
         boolean byKey,
         Optional<List<String>> sortKeys,
@@ -49,20 +50,17 @@ record PageStatement(
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         // An estimate comes from statistics on all rows, including hidden ones, so it is not used when rules apply.
         Optional<Sql> estimate =
-                read.count() == null || accessRules.applyTo(Action.READ) || exactUpTo == Window.UNLIMITED
+                read.count() == null || accessRules.applyTo(Action.READ) || !table.visibility().scope().equals(Condition.always()) || exactUpTo == Window.UNLIMITED
                         ? Optional.empty()
                         : dialect.rowEstimateQuery(selects.matchingRows(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
-        Sql sql = read.handler() == null
-                ? selects.page(
-                        withExtraRow(resumed(plan, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
-                : selects.pageAsMedia(plan, read.handler(), countUpTo);
-        List<String> keys =
+        Function<ReadPlan, Sql> render = rows -> read.handler() == null ? selects.page(withExtraRow(resumed(rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo) : selects.pageAsMedia(rows, read.handler(), countUpTo);
+List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
         return new PageStatement(
                 plan,
-                sql.flattened(),
+                render.apply(plan).flattened(), countUpTo == 0 ? ScanAlternative.of(plan, dialect, render) : Optional.empty(),
                 estimate.map(Sql::flattened),
                 keys,
                 byKey,
@@ -74,7 +72,7 @@ record PageStatement(
     PageStatement given(Function<Expression.Parameter, Sql> values) {
         return new PageStatement(
                 plan,
-                sql.withParameters(values),
+                sql.withParameters(values), alternative.map(other -> other.withParameters(values)),
                 estimate.map(estimateSql -> estimateSql.withParameters(values)),
                 keys,
                 byKey,

@@ -1,9 +1,19 @@
 package dev.basil.engine.service;
 
+import java.util.function.Supplier;
+import java.util.Set;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.engine.write.RowWriter;
+import dev.basil.util.error.Failure;
+import dev.basil.plan.Planner;
+import dev.basil.plan.ReadPlan;
+import java.util.List;
+import dev.basil.plan.Source;
+import dev.basil.db.TableLocks;
+
 import dev.basil.db.Session;
 import dev.basil.engine.read.Page;
 import dev.basil.engine.read.RowReader;
-import dev.basil.engine.write.TableLocks;
 import dev.basil.engine.write.WriteResult;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
@@ -19,7 +29,10 @@ import org.jspecify.annotations.Nullable;
  * tables' rules still apply to its viewer. Calls within a transaction take the locks that {@link TableLocks} describes.
  */
 public final class ScriptTables {
-    private final RowReader reader;
+    /** These are PostgreSQL's errors for rows that cannot be locked, because of the kind of table or a read-only role. */
+private static final Set<String> UNLOCKABLE = Set.of("42809", "42501");
+
+private final RowReader reader;
     private final boolean locking;
 
     public ScriptTables(Model model, Session session, Viewer viewer) {
@@ -47,18 +60,23 @@ public final class ScriptTables {
     }
 
     public Page read(Table table, Read read) {
-        return locks().read(table, read);
-    }
+if (!locking || !locks().areNeeded()) { return reader.read(table, read); }
+Planner planner = reader.planner();
+ReadPlan plan = planner.read(table, read.query());
+return locks().exclusively(planner.tablesNamed(), () -> { lockRows(plan); return reader.read(table, read); }); }
 
-    public boolean exists(Table table, Condition where) {
-        return locks().exists(table, where);
-    }
+public boolean exists(Table table, Condition where) { return holding(table, () -> reader.exists(table, where)); }
 
-    public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) {
-        return locks().write(table, mutation, returning);
-    }
+public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) { return holding(table, () -> new RowWriter(reader).write(table, mutation, returning)); }
 
-    private TableLocks locks() {
-        return new TableLocks(reader, locking);
-    }
+private <T> T holding(Table table, Supplier<T> work) { return locking ? locks().exclusively(List.of(table.qualifiedName()), work) : work.get(); }
+
+/** Triggers, functions and other programs know nothing of the tables' locks, so the rows that are read are locked too. */
+private void lockRows(ReadPlan plan) {
+if (plan.isGrouped() || !(plan.source() instanceof Source.Stored stored) || stored.relation().view()) { return; }
+Session session = reader.session();
+try { session.readRecoverably(() -> session.execute(new SelectRenderer(session.database().dialect()).lockOnly(plan))); } catch (Failure failure) {
+if (!UNLOCKABLE.contains(failure.code())) { throw failure; } } }
+
+private TableLocks locks() { return new TableLocks(reader.session(), model().catalog()); }
 }

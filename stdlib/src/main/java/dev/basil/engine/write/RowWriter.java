@@ -28,8 +28,8 @@ public record RowWriter(RowReader reader) {
         if (table.isDocument()) {
             throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
         }
-        new TableLocks(reader, true).beforeHooks(table);
-        return new MutationRunner(new WriteContext(reader), table, returning, handler).run(mutation);
+        WriteContext context = new WriteContext(reader);
+return context.writingTo(table, () -> new MutationRunner(context, table, returning, handler).run(mutation));
     }
 
     /** Locks the matching rows on which the viewer may perform the action, and returns whether there are any. */

@@ -1,5 +1,8 @@
 package dev.basil.engine.write;
 
+import java.util.function.Supplier;
+import dev.basil.db.TableLocks;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.JsonRowReader;
@@ -44,6 +47,9 @@ record WriteContext(RowReader reader) {
         return reader.links();
     }
 
+/** Runs work that changes or locks the table's rows, once no script's transaction holds the table. */
+<T> T writingTo(Table table, Supplier<T> work) { return new TableLocks(session(), model().catalog()).writing(List.of(table.qualifiedName()), work); }
+
     /**
      * Returns the rows on which the viewer may perform the action, with every column. If {@link #canLockRowsOf} is
      * true, they stay locked until the transaction ends.
@@ -51,8 +57,7 @@ record WriteContext(RowReader reader) {
     List<ObjectNode> lock(Table table, Action action, Condition where) {
         ReadPlan plan = reader.planner().readUnmasked(table, action, where);
         SelectRenderer selects = new SelectRenderer(session().database().dialect());
-        return JsonRowReader.read(
-                session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0));
+        return writingTo(table, () -> JsonRowReader.read(session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0)));
     }
 
     /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */

@@ -1,5 +1,7 @@
 package dev.basil.engine.write;
 
+import dev.basil.db.sql.Sql;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
@@ -156,12 +158,8 @@ final class WriteStatements {
                 table.qualifiedName(),
                 plan instanceof WritePlan.Insert insert && insert.conflict() == null,
                 new HashSet<>());
-        Supplier<Long> statement = () -> context.session()
-                .execute(new WriteRenderer(context.session().database().dialect()).of(plan), row -> {
-                    byte[] json = row.getBytes(1);
-                    budget.add(json.length);
-                    rows.accept(json);
-                });
+        Sql sql = new WriteRenderer(context.session().database().dialect()).of(plan);
+Supplier<Long> statement = () -> context.writingTo(table, () -> context.session().execute(sql, row -> { byte[] json = row.getBytes(1); budget.add(json.length); rows.accept(json); }));
         try {
             // The transaction must stay usable after a unique violation, so that soft-deleted rows can be searched.
             return table.deletion() == null

@@ -12,6 +12,7 @@ import java.util.Set;
  *     from
  * @param triggers whether a trigger may fill in or change what is written
  * @param writable which of {@code INSERT}, {@code UPDATE} and {@code DELETE} the relation accepts
+ * @param hasRowId whether the database numbers its rows in the hidden column {@code _rowid_}, as SQLite does
  */
 public record Relation(
         QualifiedName name,
@@ -20,12 +21,14 @@ public record Relation(
         List<String> primaryKey,
         List<Index> indexes,
         boolean triggers,
-        Set<String> writable) {
+        Set<String> writable, boolean hasRowId) {
     public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
 
     public record Index(String name, List<String> columns, boolean unique, boolean partial) {}
 
-    public Optional<Column> column(String columnName) {
+    public Relation(QualifiedName name, boolean view, List<Column> columns, List<String> primaryKey, List<Index> indexes, boolean triggers, Set<String> writable) { this(name, view, columns, primaryKey, indexes, triggers, writable, false); }
+
+public Optional<Column> column(String columnName) {
         for (Column column : columns) {
             if (column.name().equals(columnName)) {
                 return Optional.of(column);
@@ -53,10 +56,10 @@ public record Relation(
     }
 
     public Relation withColumns(List<Column> shown) {
-        return new Relation(name, view, shown, primaryKey, indexes, triggers, writable);
+        return new Relation(name, view, shown, primaryKey, indexes, triggers, writable, hasRowId);
     }
 
     public Relation withKeys(List<String> key, List<Index> keyIndexes) {
-        return new Relation(name, view, columns, key, keyIndexes, triggers, writable);
+        return new Relation(name, view, columns, key, keyIndexes, triggers, writable, hasRowId);
     }
 }

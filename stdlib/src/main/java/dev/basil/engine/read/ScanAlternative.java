@@ -1,0 +1,37 @@
+package dev.basil.engine.read;
+
+import java.util.concurrent.atomic.AtomicBoolean;
+import dev.basil.plan.Expression;
+import java.util.Optional;
+import dev.basil.db.sql.Sql;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.Session;
+import java.util.function.Function;
+import dev.basil.plan.SemiJoins;
+import dev.basil.db.sql.Dialect;
+import dev.basil.plan.ReadPlan;
+import dev.basil.query.Window;
+
+/**
+ * A second statement for a page under a membership rule. The usual one gathers and sorts all of the caller's rows, which
+ * is quickest while they are few. This one scans the table in order and stops when the page is full, which is quickest
+ * when they are many. SQLite cannot choose between the two, so a probe does.
+ *
+ * @param probe gives a row if the caller has many matching rows
+ */
+record ScanAlternative(Sql probe, Sql scan) {
+private static final int MANY_ROWS = 1000;
+
+/** Returns the alternative for a plan, if it has one. {@code render} gives the statement for a plan. */
+static Optional<ScanAlternative> of(ReadPlan plan, Dialect dialect, Function<ReadPlan, Sql> render) {
+if (dialect.plansSemiJoins() || plan.isGrouped() || plan.window().limit() > MANY_ROWS || !plan.joins().isEmpty()) { return Optional.empty(); }
+return SemiJoins.without(plan).map(scan -> new ScanAlternative(
+new SelectRenderer(dialect).page(plan.rowsOnly().withWindow(new Window(MANY_ROWS, 1)), false, 0).flattened(), render.apply(scan).flattened())); }
+
+ScanAlternative withParameters(Function<Expression.Parameter, Sql> values) { return new ScanAlternative(probe.withParameters(values), scan.withParameters(values)); }
+
+boolean isQuicker(Session session) {
+AtomicBoolean many = new AtomicBoolean();
+session.query(probe, row -> many.set(true));
+return many.get(); }
+}
