@@ -34,7 +34,7 @@ class FieldRulesTest extends OnBothDatabases {
                 export default api.resource(schema.table(schema.define("Desk", { id: schema.id() }), db, "desks"));""")
                 .module("script.js", """
                 import { Staff } from "./staff.js";
-                export const get = () => ({ own: Staff.find("bob"), pin: Staff.bypassingRules().find("bob").pin });""")
+                export const get = () => ({ own: Staff.find("bob"), pin: Staff.unrestricted().find("bob").pin });""")
                 .module(
                         "badges.js",
                         "export default api.resource(db.table('badges', { fields: { code: { read: false } } }));")

@@ -54,7 +54,7 @@ abstract class OnDocs extends OnBothDatabases {
                   embed: () => Folders.find(1, { select: "docs(id)" }).docs,
                   count: () => Docs.count(),
                   sum: () => Docs.sum("size"),
-                  unrestricted: () => Docs.bypassingRules().all(),
+                  unrestricted: () => Docs.unrestricted().all(),
                 };
                 export const getById = api.public((req) => reads[req.params.id](req) ?? 0);
                 export const post = api.public((req) => Docs.insert(req.body));

@@ -100,7 +100,7 @@ class LayeringTest {
                         "dev.basil.web..", "dev.basil.runtime..", "dev.basil.api..", "dev.basil.app.server..")
                 .should()
                 .dependOnClassesThat()
-                .belongToAnyOf(RowReader.class, RowWriter.class,  Planner.class)
+                .belongToAnyOf(RowReader.class, RowWriter.class, Planner.class)
                 .check(BASIL);
     }
 

@@ -89,14 +89,16 @@ class ForeignSqliteFileTest {
                 "[{id: 1, doc: 12345678901234567890123}, {id: 2, doc: 0.12345678901234567891}, {id: 3, doc: 0.30000000000000004}]";
         http.post("/api/t?select=id,doc", rows).expect(201, rows);
         http.get("/api/t").expect(200, rows);
-assertThat(site.column("SELECT typeof(doc) FROM t WHERE id = 3")).containsExactly("real");
+        assertThat(site.column("SELECT typeof(doc) FROM t WHERE id = 3")).containsExactly("real");
         http.get("/api/t?select=id&doc=eq.12345678901234567890123").expect(200, "[{id: 1}]");
     }
 
-@Test void aLatePageHasItsRowWhoseKeyIsNull() {
-Client http = start("""
+    @Test
+    void aLatePageHasItsRowWhoseKeyIsNull() {
+        Client http = start("""
         CREATE TABLE t (code text PRIMARY KEY, v integer);
         WITH RECURSIVE n (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 1600)
         INSERT INTO t SELECT nullif(i, 1501), i FROM n;""");
-http.get("/api/t?order=v&offset=1500&limit=2").expect(200, "[{code: '1500', v: 1500}, {code: null, v: 1501}]"); }
+        http.get("/api/t?order=v&offset=1500&limit=2").expect(200, "[{code: '1500', v: 1500}, {code: null, v: 1501}]");
+    }
 }

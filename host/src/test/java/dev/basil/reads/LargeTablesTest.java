@@ -39,9 +39,13 @@ class LargeTablesTest extends OnBothDatabases {
                 .expect(200, "[{id: 60000}]");
     }
 
-@Test void aCallerInManyTeamsPagesThroughOnlyTheirRows() {
-Client dee = site.as("dee");
-String next = dee.get("/api/docs?select=id&limit=2").expect(200, "[{id: 100}, {id: 101}]").header("Link");
-dee.get(next.substring(1, next.indexOf('>'))).expect(200, "[{id: 102}, {id: 103}]");
-dee.get("/api/docs?select=id&limit=2&order=id.desc").expect(200, "[{id: 30900}, {id: 30899}]"); }
+    @Test
+    void aCallerInManyTeamsPagesThroughOnlyTheirRows() {
+        Client dee = site.as("dee");
+        String next = dee.get("/api/docs?select=id&limit=2")
+                .expect(200, "[{id: 100}, {id: 101}]")
+                .header("Link");
+        dee.get(next.substring(1, next.indexOf('>'))).expect(200, "[{id: 102}, {id: 103}]");
+        dee.get("/api/docs?select=id&limit=2&order=id.desc").expect(200, "[{id: 30900}, {id: 30899}]");
+    }
 }

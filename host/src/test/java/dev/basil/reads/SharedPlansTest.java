@@ -37,7 +37,7 @@ class SharedPlansTest extends OnBothDatabases {
                 export default api.resource(db.table("notes"), { access: "public", scope: (req) => ({ lang: req.headers.lang }) });""")
                 .module("cheap.js", """
                 import { Tasks } from "./tasks.js";
-                export const post = api.public((req) => Tasks.bypassingRules().where({ cost: op.lt(req.body.most) }, { select: "id" }));""");
+                export const post = api.public((req) => Tasks.unrestricted().where({ cost: op.lt(req.body.most) }, { select: "id" }));""");
     }
 
     @Test

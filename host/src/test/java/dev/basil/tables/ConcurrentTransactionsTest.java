@@ -49,23 +49,50 @@ class ConcurrentTransactionsTest extends TableScripts {
 
     @Test
     void anAggregateIsNotOvertakenByAPlainWrite() {
-Together.run(8, 60, n -> run(n % 2 == 0 ? "db.transaction(() => Left.update(1, { n: Left.max('n', { id: 1 }) + 1 }))" : "db.execute('UPDATE lefts SET n = n + 1')").expect(200));
-gives("Left.find(1).n", "60"); }
+        Together.run(
+                8,
+                60,
+                n -> run(n % 2 == 0
+                                ? "db.transaction(() => Left.update(1, { n: Left.max('n', { id: 1 }) + 1 }))"
+                                : "db.execute('UPDATE lefts SET n = n + 1')")
+                        .expect(200));
+        gives("Left.find(1).n", "60");
+    }
 
-@Test void sqlMayComeBeforeATableCall() {
-Together.run(8, 60, n -> run(n % 2 == 0 ? "db.transaction(() => bump(Left))" : "db.transaction(() => { db.execute('UPDATE lefts SET n = n + 1'); return Left.find(1); })").expect(200));
-gives("Left.find(1).n", "60"); }
+    @Test
+    void sqlMayComeBeforeATableCall() {
+        Together.run(
+                8,
+                60,
+                n -> run(n % 2 == 0
+                                ? "db.transaction(() => bump(Left))"
+                                : "db.transaction(() => { db.execute('UPDATE lefts SET n = n + 1'); return Left.find(1); })")
+                        .expect(200));
+        gives("Left.find(1).n", "60");
+    }
 
-@Test void aScriptAndAClientMayUpsertTheSameKey() {
-String script = "const Keys = db.table('keys'); db.transaction(() => Keys.upsert({ id: 'k', n: (Keys.find('k')?.n ?? 0) + 1 }))";
-assertThat(Together.run(8, 60, n -> n % 2 == 0 ? run(script).status() : merging().post("/rest/v1/keys", "{id: 'k'}").status())).isSubsetOf(200, 201);
-http.get("/api/keys/k").expect(200, "{id: 'k', n: 30}"); }
+    @Test
+    void aScriptAndAClientMayUpsertTheSameKey() {
+        String script =
+                "const Keys = db.table('keys'); db.transaction(() => Keys.upsert({ id: 'k', n: (Keys.find('k')?.n ?? 0) + 1 }))";
+        assertThat(Together.run(
+                        8,
+                        60,
+                        n -> n % 2 == 0
+                                ? run(script).status()
+                                : merging().post("/rest/v1/keys", "{id: 'k'}").status()))
+                .isSubsetOf(200, 201);
+        http.get("/api/keys/k").expect(200, "{id: 'k', n: 30}");
+    }
 
-@Test void aHookMayCountItsOwnTable() {
-Together.run(8, 40, n -> run("Tickets.insert({})").expect(200));
-gives("[Tickets.count(), Tickets.max('n')]", "[40, 40]"); }
+    @Test
+    void aHookMayCountItsOwnTable() {
+        Together.run(8, 40, n -> run("Tickets.insert({})").expect(200));
+        gives("[Tickets.count(), Tickets.max('n')]", "[40, 40]");
+    }
 
-@Test void aHookThatReadsAndWritesLosesNothing() {
+    @Test
+    void aHookThatReadsAndWritesLosesNothing() {
         Together.run(8, 40, n -> run("Votes.insert({})").expect(200));
         gives("Left.find(1).n", "40");
     }

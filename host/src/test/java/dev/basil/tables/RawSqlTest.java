@@ -140,7 +140,7 @@ class RawSqlTest extends TableScripts {
                 "ids(db.query('SELECT id FROM books WHERE title NOT IN ( :titles ) -- in (?)', { titles: ['One'] }))",
                 "[2]");
         gives("ids(db.query`SELECT id FROM books WHERE id IN ${[2]}`)", "[2]");
-gives("ids(db.query`SELECT id FROM books WHERE id IN (${new Int32Array([2, 7])})`)", "[2]");
+        gives("ids(db.query`SELECT id FROM books WHERE id IN (${new Int32Array([2, 7])})`)", "[2]");
         gives("ids(db.query`SELECT id FROM books WHERE id IN (${[]})`)", "[]");
         gives("db.execute`DELETE FROM books WHERE id NOT IN (${[]})`", "{ affected: 2 }");
     }
@@ -150,7 +150,7 @@ gives("ids(db.query`SELECT id FROM books WHERE id IN (${new Int32Array([2, 7])})
         throwsError("db.query`SELECT id FROM books WHERE id IN (9, ${[1, 2]})`", "must be the whole list");
         throwsError("db.query`SELECT id FROM books WHERE id IN (${[[1, 2]]})`", "cannot hold an array");
         throwsError("db.query`SELECT id FROM books WHERE id IN (${[1]}, abs(3))`", "must be the whole list");
-throwsError("db.query`SELECT id FROM books WHERE id IN ((${[1]}))`", "must be the whole list");
+        throwsError("db.query`SELECT id FROM books WHERE id IN ((${[1]}))`", "must be the whole list");
     }
 
     @Test

@@ -36,10 +36,13 @@ public final class DatabaseErrors {
     }
 
     /** Returns the failure for a transaction that lost to a concurrent one. */
-public static Failure conflict(String sqlState, String message) {
-return new Failure(503, sqlState, message).withHint("The transaction lost to a concurrent one, and was rolled back. Try it again.").withHeader("Retry-After", "1"); }
+    public static Failure conflict(String sqlState, String message) {
+        return new Failure(503, sqlState, message)
+                .withHint("The transaction lost to a concurrent one, and was rolled back. Try it again.")
+                .withHeader("Retry-After", "1");
+    }
 
-public static Failure timeout(Duration limit) {
+    public static Failure timeout(Duration limit) {
         return ErrorCode.TIMEOUT.failure(
                 "The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");
     }

@@ -39,8 +39,10 @@ record RawParameter(JsonNode sent) {
         if (isList()) {
             return Json.array().addAll(items().stream().map(RawParameter::json).toList());
         }
-        if (!sent.isObject()) { return sent; }
-return sent.has("value") ? sent.path("value") : NullNode.getInstance();
+        if (!sent.isObject()) {
+            return sent;
+        }
+        return sent.has("value") ? sent.path("value") : NullNode.getInstance();
     }
 
     private static @Nullable Object plain(JsonNode value, Dialect dialect) {

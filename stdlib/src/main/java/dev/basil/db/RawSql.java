@@ -1,14 +1,11 @@
 package dev.basil.db;
 
-import java.util.regex.Pattern;
-import java.util.Set;
-import dev.basil.schema.catalog.Relation;
-import java.util.Locale;
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.Relation;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
@@ -18,7 +15,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
+import java.util.Locale;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 
 /**
  * Runs the SQL that a site gives to {@code db.query} and {@code db.execute}. By design, no policy or field rule applies
@@ -26,13 +26,13 @@ import java.util.function.Supplier;
  */
 public final class RawSql {
     private static final Pattern LOCKS_ROWS = Pattern.compile("(?i)\\bfor\\s+(update|share|no\\s+key|key\\s+share)\\b");
-private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\p{L}\\w$]+");
+    private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\p{L}\\w$]+");
 
-private final Session session;
+    private final Session session;
     private final SqlText sql;
     private final Sql bound;
     private final Catalog catalog;
-private final boolean callsVolatileFunction;
+    private final boolean callsVolatileFunction;
 
     /** Takes SQL that has no parameters. */
     public RawSql(Session session, String sql) {
@@ -45,7 +45,8 @@ private final boolean callsVolatileFunction;
      * @param catalog tells which functions may write
      */
     public RawSql(Session session, String sql, JsonNode params, Catalog catalog) {
-        this.session = session; this.catalog = catalog;
+        this.session = session;
+        this.catalog = catalog;
         this.sql = new SqlText(sql, params.isObject());
         this.bound = this.sql.bind(params, session.database().dialect());
         this.callsVolatileFunction = this.sql.calledFunctions().anyMatch(catalog::hasVolatileFunction);
@@ -59,7 +60,9 @@ private final boolean callsVolatileFunction;
                 return statement.execute() ? ResultSetJson.of(statement.getResultSet()) : Json.bytes(Json.array());
             }
         });
-        return asSiteError(() -> writes() ? inWriteTransaction(run) : session.readRecoverably(LOCKS_ROWS.matcher(bound.text()).find() ? () -> lockingTables(run) : run));
+        return asSiteError(() -> writes()
+                ? inWriteTransaction(run)
+                : session.readRecoverably(LOCKS_ROWS.matcher(bound.text()).find() ? () -> lockingTables(run) : run));
     }
 
     /** Runs the SQL, and returns the number of rows changed. Without parameters it may be several statements. */
@@ -79,20 +82,31 @@ private final boolean callsVolatileFunction;
 
     private <T> T inWriteTransaction(Supplier<T> work) {
         Supplier<T> transaction = () -> session.atomically(() -> {
-            session.changes().add(Changes.Topic.ANY_TABLE); return lockingTables(work);
+            session.changes().add(Changes.Topic.ANY_TABLE);
+            return lockingTables(work);
         });
         // A function may have effects outside the database, so it is not called again after a deadlock.
         return callsVolatileFunction ? transaction.get() : session.retrying(transaction);
     }
 
     /** Locks every table whose name is a word of the SQL. A needless lock can only make the statement wait. */
-private <T> T lockingTables(Supplier<T> work) {
-TableLocks locks = new TableLocks(session, catalog);
-if (!locks.areNeeded()) { return work.get(); }
-Set<String> words = BETWEEN_WORDS.splitAsStream(bound.text().toLowerCase(Locale.ROOT)).collect(toSet());
-return locks.writing(catalog.relations().stream().map(Relation::name).filter(name -> words.contains(name.name().toLowerCase(Locale.ROOT))).toList(), work); }
+    private <T> T lockingTables(Supplier<T> work) {
+        TableLocks locks = new TableLocks(session, catalog);
+        if (!locks.areNeeded()) {
+            return work.get();
+        }
+        Set<String> words = BETWEEN_WORDS
+                .splitAsStream(bound.text().toLowerCase(Locale.ROOT))
+                .collect(toSet());
+        return locks.writing(
+                catalog.relations().stream()
+                        .map(Relation::name)
+                        .filter(name -> words.contains(name.name().toLowerCase(Locale.ROOT)))
+                        .toList(),
+                work);
+    }
 
-private long executePrepared(Connection connection) throws SQLException {
+    private long executePrepared(Connection connection) throws SQLException {
         try (PreparedStatement statement = prepare(connection)) {
             return affected(statement, statement.execute());
         }

@@ -12,9 +12,9 @@ public final class RetryPolicy {
     private static final long LONGEST_FIRST_PAUSE = Duration.ofMillis(10).toNanos();
 
     static final String DEADLOCK = "40P01";
-private static final String SERIALIZATION_FAILURE = "40001";
+    private static final String SERIALIZATION_FAILURE = "40001";
 
-private int outsideEffects;
+    private int outsideEffects;
 
     /** Whether the database ended a statement for a deadlock or a serialization failure. */
     public static boolean isConflict(String sqlState) {

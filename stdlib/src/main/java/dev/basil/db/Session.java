@@ -184,13 +184,17 @@ public final class Session implements AutoCloseable {
         return transactions.locks();
     }
 
-/** Works like {@link #lock}, but other transactions may hold the same locks in shared mode too. */
-void lockShared(List<String> names) {
-if (!sharedLocks().containsAll(names) && !locks().containsAll(names)) {
-database.dialect().lock(names, true).ifPresent(this::execute);
-transactions.innermost().sharedLocks().addAll(names); } }
+    /** Works like {@link #lock}, but other transactions may hold the same locks in shared mode too. */
+    void lockShared(List<String> names) {
+        if (!sharedLocks().containsAll(names) && !locks().containsAll(names)) {
+            database.dialect().lock(names, true).ifPresent(this::execute);
+            transactions.innermost().sharedLocks().addAll(names);
+        }
+    }
 
-Set<String> sharedLocks() { return transactions.sharedLocks(); }
+    Set<String> sharedLocks() {
+        return transactions.sharedLocks();
+    }
 
     /** Runs the work in a transaction, or in a savepoint if one is open. If it throws, nothing that it did remains. */
     public <T> T atomically(Supplier<T> work) {

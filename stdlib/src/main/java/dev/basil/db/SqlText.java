@@ -49,7 +49,7 @@ final class SqlText {
             Pattern.compile("(?i)(?<not>\\bnot\\s++)?\\bin\\s*+(?:\\(\\s*+\\?\\s*+\\)|\\?)");
 
     private static final Pattern ENDS_WITH_IN = Pattern.compile("(?is).*\\bin");
-private static final Pattern STARTS_SUBQUERY = Pattern.compile("(?i)\\s*+(select|with|values)\\b");
+    private static final Pattern STARTS_SUBQUERY = Pattern.compile("(?i)\\s*+(select|with|values)\\b");
 
     /** PostgreSQL's protocol allows at most 65,535 parameters in a statement. */
     private static final int MOST_VALUES = 65_000;
@@ -134,16 +134,30 @@ private static final Pattern STARTS_SUBQUERY = Pattern.compile("(?i)\\s*+(select
     }
 
     /** Returns whether the position is in the list of an IN, and not in a call or a subquery there. */
-private boolean isWithinInList(int position) {
-int depth = 0;
-for (int i = position; i >= 0; i--) {
-if (masked.charAt(i) == ')') { depth++; } else if (masked.charAt(i) == '(' && depth > 0) { depth--; } else if (masked.charAt(i) == '(') {
-String before = masked.substring(0, i).stripTrailing();
-if (STARTS_SUBQUERY.matcher(masked).region(i + 1, masked.length()).lookingAt()) { return false; }
-if (!before.endsWith("(") && !before.endsWith(",")) { return ENDS_WITH_IN.matcher(before).matches(); } } }
-return false; }
+    private boolean isWithinInList(int position) {
+        int depth = 0;
+        for (int i = position; i >= 0; i--) {
+            if (masked.charAt(i) == ')') {
+                depth++;
+            } else if (masked.charAt(i) == '(' && depth > 0) {
+                depth--;
+            } else if (masked.charAt(i) == '(') {
+                String before = masked.substring(0, i).stripTrailing();
+                if (STARTS_SUBQUERY
+                        .matcher(masked)
+                        .region(i + 1, masked.length())
+                        .lookingAt()) {
+                    return false;
+                }
+                if (!before.endsWith("(") && !before.endsWith(",")) {
+                    return ENDS_WITH_IN.matcher(before).matches();
+                }
+            }
+        }
+        return false;
+    }
 
-private Optional<MatchResult> matchAround(Pattern pattern, int position) {
+    private Optional<MatchResult> matchAround(Pattern pattern, int position) {
         return pattern.matcher(masked)
                 .results()
                 .filter(found -> found.start() < position && position < found.end())

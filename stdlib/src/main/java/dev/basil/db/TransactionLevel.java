@@ -12,7 +12,8 @@ import java.util.Set;
  * @param locks the names of the locks that it has taken exclusively
  * @param sharedLocks the names of those that it has taken in shared mode
  */
-record TransactionLevel(boolean writes, Changes changes, List<Runnable> afterCommit, Set<String> locks, Set<String> sharedLocks) {
+record TransactionLevel(
+        boolean writes, Changes changes, List<Runnable> afterCommit, Set<String> locks, Set<String> sharedLocks) {
     TransactionLevel(boolean writes) {
         this(writes, new Changes(), new ArrayList<>(), new HashSet<>(), new HashSet<>());
     }
@@ -21,6 +22,7 @@ record TransactionLevel(boolean writes, Changes changes, List<Runnable> afterCom
     void absorb(TransactionLevel released) {
         changes.addAll(released.changes);
         afterCommit.addAll(released.afterCommit);
-        locks.addAll(released.locks); sharedLocks.addAll(released.sharedLocks);
+        locks.addAll(released.locks);
+        sharedLocks.addAll(released.sharedLocks);
     }
 }

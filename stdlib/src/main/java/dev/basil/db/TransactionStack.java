@@ -40,9 +40,11 @@ final class TransactionStack {
         return levels.stream().flatMap(level -> level.locks().stream()).collect(toSet());
     }
 
-    Set<String> sharedLocks() { return levels.stream().flatMap(level -> level.sharedLocks().stream()).collect(toSet()); }
+    Set<String> sharedLocks() {
+        return levels.stream().flatMap(level -> level.sharedLocks().stream()).collect(toSet());
+    }
 
-int begin(boolean writes) {
+    int begin(boolean writes) {
         if (levels.size() >= DEEPEST_NESTING) {
             throw ErrorCode.SITE.failure("Transactions are nested more than " + DEEPEST_NESTING + " deep");
         }

@@ -221,7 +221,9 @@ public final class Planner {
 
     TableScope open(Table table, String alias, @Nullable TableScope outer, @Nullable TableScope holder) {
         opened.add(table.qualifiedName());
-        if (named.isEmpty() || !table.visibility().bypassesRules()) { named.add(table.qualifiedName()); }
+        if (named.isEmpty() || !table.visibility().bypassesRules()) {
+            named.add(table.qualifiedName());
+        }
         mayReadOtherTables |= table.relation().view() || model.catalog().hasRowFunctions(table.qualifiedName());
         return rules.masked(new TableScope(
                 this, table, alias, model.catalog(), viewer.searchPath(), outer, holder, TableScope.Masks.NONE));

@@ -34,15 +34,25 @@ public final class SemiJoins {
     }
 
     /** Returns the plan in a form to which {@link #addTo} adds nothing, or empty if it would add nothing anyway. */
-public static Optional<ReadPlan> without(ReadPlan plan) {
-return addTo(plan.source(), plan.alias(), plan.where()).equals(plan.where()) ? Optional.empty() : Optional.of(plan.withWhere(unselective(plan.where()))); }
+    public static Optional<ReadPlan> without(ReadPlan plan) {
+        return addTo(plan.source(), plan.alias(), plan.where()).equals(plan.where())
+                ? Optional.empty()
+                : Optional.of(plan.withWhere(unselective(plan.where())));
+    }
 
-private static Filter unselective(Filter filter) {
-if (filter instanceof Filter.And and) { return new Filter.And(and.filters().stream().map(SemiJoins::unselective).toList()); }
-if (filter instanceof Filter.Or or) { return new Filter.Or(or.filters().stream().map(SemiJoins::unselective).toList()); }
-return filter instanceof Filter.Exists exists ? new Filter.Exists(exists.plan(), false) : filter; }
+    private static Filter unselective(Filter filter) {
+        if (filter instanceof Filter.And and) {
+            return new Filter.And(
+                    and.filters().stream().map(SemiJoins::unselective).toList());
+        }
+        if (filter instanceof Filter.Or or) {
+            return new Filter.Or(
+                    or.filters().stream().map(SemiJoins::unselective).toList());
+        }
+        return filter instanceof Filter.Exists exists ? new Filter.Exists(exists.plan(), false) : filter;
+    }
 
-/** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
+    /** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
     private static Filter addTo(String alias, Filter filter) {
         if (filter instanceof Filter.And and) {
             return Filter.allOf(

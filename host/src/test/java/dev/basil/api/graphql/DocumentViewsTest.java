@@ -41,7 +41,7 @@ class DocumentViewsTest extends OnBothDatabases {
                 .module("visits.js", "export default api.resource(db.table('visits'), { access: 'public' });")
                 .module("script.js", """
                 import { Users } from "./users.js";
-                export const get = api.public(() => [Users.find(1).address.geo, Users.bypassingRules().find(1).address.geo, Users.count(op.related("posts", { likes: op.gt(9) }))]);""");
+                export const get = api.public(() => [Users.find(1).address.geo, Users.unrestricted().find(1).address.geo, Users.count(op.related("posts", { likes: op.gt(9) }))]);""");
     }
 
     @Test

@@ -1,8 +1,5 @@
 package dev.basil.db.postgres;
 
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.Semaphore;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
@@ -27,6 +24,8 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.Handle;
@@ -40,8 +39,8 @@ final class PostgresDatabase implements Database {
     private final HikariDataSource pool;
     private final Clock clock;
 
-/** Writers that wait for a lock hold their connections, so they may not take the last fifth of the pool from readers. */
-private final Semaphore writers;
+    /** Writers that wait for a lock hold their connections, so they may not take the last fifth of the pool from readers. */
+    private final Semaphore writers;
 
     private final PostgresDialect dialect = new PostgresDialect();
 
@@ -67,7 +66,7 @@ private final Semaphore writers;
         config.setValidationTimeout(250);
         config.setConnectionInitSql(sessionSettings());
         this.pool = new HikariDataSource(config);
-this.writers = new Semaphore(settings.pool() - settings.pool() / 5, true);
+        this.writers = new Semaphore(settings.pool() - settings.pool() / 5, true);
     }
 
     @Override
@@ -88,16 +87,32 @@ this.writers = new Semaphore(settings.pool() - settings.pool() / 5, true);
     @Override
     public ConnectionLease lease(boolean forWriting) {
         WorkerPool.beforeBlocking();
-if (forWriting && !admitWriter()) { throw poolExhausted(); }
-Runnable release = forWriting ? writers::release : () -> {};
-try { return new PostgresLease(pool.getConnection(), statementTime, release); } catch (SQLException e) {
-release.run();
-throw e.getCause() != null ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached") : poolExhausted(); } }
+        if (forWriting && !admitWriter()) {
+            throw poolExhausted();
+        }
+        Runnable release = forWriting ? writers::release : () -> {};
+        try {
+            return new PostgresLease(pool.getConnection(), statementTime, release);
+        } catch (SQLException e) {
+            release.run();
+            throw e.getCause() != null
+                    ? ErrorCode.UNAVAILABLE.failure("The database cannot be reached")
+                    : poolExhausted();
+        }
+    }
 
-private boolean admitWriter() {
-try { return writers.tryAcquire(pool.getConnectionTimeout(), TimeUnit.MILLISECONDS); } catch (InterruptedException e) { Thread.currentThread().interrupt(); return false; } }
+    private boolean admitWriter() {
+        try {
+            return writers.tryAcquire(pool.getConnectionTimeout(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
 
-private static Failure poolExhausted() { return ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)"); }
+    private static Failure poolExhausted() {
+        return ErrorCode.UNAVAILABLE.failure("No database connection came free in time (database.pool)");
+    }
 
     @Override
     public Catalog readCatalog(Handle handle) {

@@ -229,7 +229,9 @@ final class PostgresDialect implements Dialect {
         return Optional.of(Sql.of(
                 "SELECT {}",
                 Sql.list(names.stream()
-                        .map(name -> Sql.of("pg_advisory_xact_lock" + (shared ? "_shared" : "") + "(hashtextextended({}, 0))", Sql.bind(name))))));
+                        .map(name -> Sql.of(
+                                "pg_advisory_xact_lock" + (shared ? "_shared" : "") + "(hashtextextended({}, 0))",
+                                Sql.bind(name))))));
     }
 
     @Override

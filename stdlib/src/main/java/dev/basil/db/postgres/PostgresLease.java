@@ -17,9 +17,10 @@ final class PostgresLease implements ConnectionLease {
 
     private final Connection connection;
     private final Duration statementTime;
-private final Runnable onClose;
+    private final Runnable onClose;
 
-    PostgresLease(Connection connection, Duration statementTime, Runnable onClose) { this.onClose = onClose;
+    PostgresLease(Connection connection, Duration statementTime, Runnable onClose) {
+        this.onClose = onClose;
         this.connection = connection;
         this.statementTime = statementTime;
     }
@@ -90,6 +91,8 @@ private final Runnable onClose;
             connection.close();
         } catch (SQLException e) {
             LOG.debug("Could not give a connection back", e);
-        } finally { onClose.run(); }
+        } finally {
+            onClose.run();
+        }
     }
 }

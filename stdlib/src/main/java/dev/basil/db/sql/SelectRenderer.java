@@ -176,9 +176,12 @@ public final class SelectRenderer {
                 || !plan.window().isLimited()
                 || plan.order().isEmpty()
                 || plan.isGrouped()
-                || !plan.joins().isEmpty() || plan.segments().size() > 1 || !(plan.source() instanceof Source.Stored stored)
+                || !plan.joins().isEmpty()
+                || plan.segments().size() > 1
+                || !(plan.source() instanceof Source.Stored stored)
                 || stored.relation().view()
-                || (stored.relation().primaryKey().isEmpty() && !stored.relation().hasRowId())) {
+                || (stored.relation().primaryKey().isEmpty()
+                        && !stored.relation().hasRowId())) {
             return Optional.empty();
         }
         Relation table = stored.relation();
@@ -187,8 +190,8 @@ public final class SelectRenderer {
             return Optional.empty();
         }
         // SQLite lets the primary key of a table with a rowid be NULL, and IN would not find such a row.
-List<String> keyColumns = table.hasRowId() ? List.of("_rowid_") : table.primaryKey();
-Sql key = Sql.list(keyColumns.stream().map(column -> Sql.of(plan.alias() + ".{}", Sql.name(column))));
+        List<String> keyColumns = table.hasRowId() ? List.of("_rowid_") : table.primaryKey();
+        Sql key = Sql.list(keyColumns.stream().map(column -> Sql.of(plan.alias() + ".{}", Sql.name(column))));
         Sql sortedKeys = Sql.of("SELECT {} FROM {}{}", key, from(plan), orderBy(plan, List.of()));
         return dialect.keysOfPage(sortedKeys, plan.window())
                 .map(keys -> Sql.of("{} WHERE ({}) IN ({})", source(stored, plan.alias()), key, keys));

@@ -125,7 +125,13 @@ final class SqliteCatalog {
                             columns,
                             key,
                             indexes(entry.name()),
-                            entry.view() || !entry.triggers().isEmpty(), writable, handle.select("SELECT type = 'table' AND NOT wr FROM pragma_table_list(?) WHERE schema = 'main'", entry.name()).mapTo(boolean.class).one()));
+                            entry.view() || !entry.triggers().isEmpty(),
+                            writable,
+                            handle.select(
+                                            "SELECT type = 'table' AND NOT wr FROM pragma_table_list(?) WHERE schema = 'main'",
+                                            entry.name())
+                                    .mapTo(boolean.class)
+                                    .one()));
         } catch (JdbiException e) {
             LOG.warn(
                     "Ignoring {}, which SQLite cannot read: {}",

@@ -402,7 +402,14 @@ final class SqliteDialect implements Dialect {
         }
         return switch (member.type().kind()) {
             case BOOLEAN -> Sql.of("json(CASE {} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END)", truth(value));
-            case JSON, ARRAY -> Sql.of("iif(typeof({}) = 'real', json(basil_number({}, 'real', -1)), iif(json_valid({}, 5), json({}), {}))", value, value, value, value, value);
+            case JSON, ARRAY ->
+                Sql.of(
+                        "iif(typeof({}) = 'real', json(basil_number({}, 'real', -1)), iif(json_valid({}, 5), json({}), {}))",
+                        value,
+                        value,
+                        value,
+                        value,
+                        value);
             case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
             case TIMESTAMPTZ -> instant(value);
             case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);

@@ -1,11 +1,10 @@
 package dev.basil.db.sqlite;
 
-import com.fasterxml.jackson.core.io.NumberOutput;
-
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.DataType.Kind;
@@ -112,12 +111,18 @@ final class SqliteTypes {
     }
 
     /** A json column has numeric affinity, so a number that neither a long nor a double holds is stored as a blob of its text. */
-private static Object jsonNumber(JsonNode value) {
-BigDecimal number = value.decimalValue();
-if ((value.isIntegralNumber() && value.canConvertToLong()) || (number.precision() <= EXACT_DIGITS && Math.abs(number.scale()) <= EXACT_DIGITS)) { return value.toString(); }
-double nearest = number.doubleValue();
-boolean fitsDouble = !value.isIntegralNumber() && Double.isFinite(nearest) && new BigDecimal(NumberOutput.toString(nearest, true)).compareTo(number) == 0;
-return fitsDouble ? (Object) nearest : value.toString().getBytes(US_ASCII); }
+    private static Object jsonNumber(JsonNode value) {
+        BigDecimal number = value.decimalValue();
+        if ((value.isIntegralNumber() && value.canConvertToLong())
+                || (number.precision() <= EXACT_DIGITS && Math.abs(number.scale()) <= EXACT_DIGITS)) {
+            return value.toString();
+        }
+        double nearest = number.doubleValue();
+        boolean fitsDouble = !value.isIntegralNumber()
+                && Double.isFinite(nearest)
+                && new BigDecimal(NumberOutput.toString(nearest, true)).compareTo(number) == 0;
+        return fitsDouble ? (Object) nearest : value.toString().getBytes(US_ASCII);
+    }
 
     private static Object number(BigDecimal number, boolean wide) {
         BigDecimal plain = number.stripTrailingZeros();

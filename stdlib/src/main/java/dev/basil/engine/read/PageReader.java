@@ -1,13 +1,12 @@
 package dev.basil.engine.read;
 
-import dev.basil.db.sql.Sql;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.ResultSizeLimit;
 import dev.basil.db.Session;
+import dev.basil.db.sql.Sql;
 import dev.basil.plan.ReadPlan;
 import dev.basil.query.Read;
 import dev.basil.util.text.Json;
@@ -45,8 +44,12 @@ final class PageReader {
         long limit = plan.window().limit();
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         session.readRecoverably(() -> {
-            Sql sql = statement.alternative().filter(other -> other.isQuicker(session)).map(ScanAlternative::scan).orElseGet(statement::sql);
-session.query(sql, row -> readRow(row, limit, byKey));
+            Sql sql = statement
+                    .alternative()
+                    .filter(other -> other.isQuicker(session))
+                    .map(ScanAlternative::scan)
+                    .orElseGet(statement::sql);
+            session.query(sql, row -> readRow(row, limit, byKey));
             statement
                     .estimate()
                     .filter(estimateSql -> total == null || total > exactUpTo)

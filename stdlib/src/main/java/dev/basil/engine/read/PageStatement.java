@@ -1,7 +1,5 @@
 package dev.basil.engine.read;
 
-import dev.basil.query.Condition;
-
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.sql.Sql;
@@ -13,6 +11,7 @@ import dev.basil.plan.KeysetPagination;
 import dev.basil.plan.Planner;
 import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Source;
+import dev.basil.query.Condition;
 import dev.basil.query.Read;
 import dev.basil.query.Window;
 import dev.basil.schema.catalog.QualifiedName;
@@ -23,7 +22,7 @@ import java.util.function.Function;
 
 /**
  * The single statement that reads a page, with what {@link PageReader} needs to interpret its result.
-  * @param alternative a statement that gives the same page, and is quicker for some callers
+ * @param alternative a statement that gives the same page, and is quicker for some callers
  * @param estimate the query for the database's estimate of the matching rows, if an estimate may replace a count
  * @param keys the keys of each row's JSON object
  * @param byKey whether the cursor holds the last row's sort values (keyset pagination)
@@ -33,7 +32,9 @@ import java.util.function.Function;
  */
 record PageStatement(
         ReadPlan plan,
-        Sql sql, Optional<ScanAlternative> alternative, Optional<Sql> estimate,
+        Sql sql,
+        Optional<ScanAlternative> alternative,
+        Optional<Sql> estimate,
         List<String> keys,
         boolean byKey,
         Optional<List<String>> sortKeys,
@@ -49,18 +50,24 @@ record PageStatement(
         SelectRenderer selects = new SelectRenderer(dialect);
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         // An estimate comes from statistics on all rows, including hidden ones, so it is not used when rules apply.
-        Optional<Sql> estimate =
-                read.count() == null || accessRules.applyTo(Action.READ) || !table.visibility().scope().equals(Condition.always()) || exactUpTo == Window.UNLIMITED
-                        ? Optional.empty()
-                        : dialect.rowEstimateQuery(selects.matchingRows(plan));
+        Optional<Sql> estimate = read.count() == null
+                        || accessRules.applyTo(Action.READ)
+                        || !table.visibility().scope().equals(Condition.always())
+                        || exactUpTo == Window.UNLIMITED
+                ? Optional.empty()
+                : dialect.rowEstimateQuery(selects.matchingRows(plan));
         long countUpTo =
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
-        Function<ReadPlan, Sql> render = rows -> read.handler() == null ? selects.page(withExtraRow(resumed(rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo) : selects.pageAsMedia(rows, read.handler(), countUpTo);
-List<String> keys =
+        Function<ReadPlan, Sql> render = rows -> read.handler() == null
+                ? selects.page(
+                        withExtraRow(resumed(rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
+                : selects.pageAsMedia(rows, read.handler(), countUpTo);
+        List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
         return new PageStatement(
                 plan,
-                render.apply(plan).flattened(), countUpTo == 0 ? ScanAlternative.of(plan, dialect, render) : Optional.empty(),
+                render.apply(plan).flattened(),
+                countUpTo == 0 ? ScanAlternative.of(plan, dialect, render) : Optional.empty(),
                 estimate.map(Sql::flattened),
                 keys,
                 byKey,
@@ -72,7 +79,8 @@ List<String> keys =
     PageStatement given(Function<Expression.Parameter, Sql> values) {
         return new PageStatement(
                 plan,
-                sql.withParameters(values), alternative.map(other -> other.withParameters(values)),
+                sql.withParameters(values),
+                alternative.map(other -> other.withParameters(values)),
                 estimate.map(estimateSql -> estimateSql.withParameters(values)),
                 keys,
                 byKey,

@@ -1,16 +1,16 @@
 package dev.basil.engine.read;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import dev.basil.plan.Expression;
-import java.util.Optional;
-import dev.basil.db.sql.Sql;
-import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.Session;
-import java.util.function.Function;
-import dev.basil.plan.SemiJoins;
 import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.plan.Expression;
 import dev.basil.plan.ReadPlan;
+import dev.basil.plan.SemiJoins;
 import dev.basil.query.Window;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 
 /**
  * A second statement for a page under a membership rule. The usual one gathers and sorts all of the caller's rows, which
@@ -20,18 +20,31 @@ import dev.basil.query.Window;
  * @param probe gives a row if the caller has many matching rows
  */
 record ScanAlternative(Sql probe, Sql scan) {
-private static final int MANY_ROWS = 1000;
+    private static final int MANY_ROWS = 1000;
 
-/** Returns the alternative for a plan, if it has one. {@code render} gives the statement for a plan. */
-static Optional<ScanAlternative> of(ReadPlan plan, Dialect dialect, Function<ReadPlan, Sql> render) {
-if (dialect.plansSemiJoins() || plan.isGrouped() || plan.window().limit() > MANY_ROWS || !plan.joins().isEmpty()) { return Optional.empty(); }
-return SemiJoins.without(plan).map(scan -> new ScanAlternative(
-new SelectRenderer(dialect).page(plan.rowsOnly().withWindow(new Window(MANY_ROWS, 1)), false, 0).flattened(), render.apply(scan).flattened())); }
+    /** Returns the alternative for a plan, if it has one. {@code render} gives the statement for a plan. */
+    static Optional<ScanAlternative> of(ReadPlan plan, Dialect dialect, Function<ReadPlan, Sql> render) {
+        if (dialect.plansSemiJoins()
+                || plan.isGrouped()
+                || plan.window().limit() > MANY_ROWS
+                || !plan.joins().isEmpty()) {
+            return Optional.empty();
+        }
+        return SemiJoins.without(plan)
+                .map(scan -> new ScanAlternative(
+                        new SelectRenderer(dialect)
+                                .page(plan.rowsOnly().withWindow(new Window(MANY_ROWS, 1)), false, 0)
+                                .flattened(),
+                        render.apply(scan).flattened()));
+    }
 
-ScanAlternative withParameters(Function<Expression.Parameter, Sql> values) { return new ScanAlternative(probe.withParameters(values), scan.withParameters(values)); }
+    ScanAlternative withParameters(Function<Expression.Parameter, Sql> values) {
+        return new ScanAlternative(probe.withParameters(values), scan.withParameters(values));
+    }
 
-boolean isQuicker(Session session) {
-AtomicBoolean many = new AtomicBoolean();
-session.query(probe, row -> many.set(true));
-return many.get(); }
+    boolean isQuicker(Session session) {
+        AtomicBoolean many = new AtomicBoolean();
+        session.query(probe, row -> many.set(true));
+        return many.get();
+    }
 }

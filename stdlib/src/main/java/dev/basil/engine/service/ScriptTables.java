@@ -1,27 +1,26 @@
 package dev.basil.engine.service;
 
-import java.util.function.Supplier;
-import java.util.Set;
-import dev.basil.db.sql.SelectRenderer;
-import dev.basil.engine.write.RowWriter;
-import dev.basil.util.error.Failure;
-import dev.basil.plan.Planner;
-import dev.basil.plan.ReadPlan;
-import java.util.List;
-import dev.basil.plan.Source;
-import dev.basil.db.TableLocks;
-
 import dev.basil.db.Session;
+import dev.basil.db.TableLocks;
+import dev.basil.db.sql.SelectRenderer;
 import dev.basil.engine.read.Page;
 import dev.basil.engine.read.RowReader;
+import dev.basil.engine.write.RowWriter;
 import dev.basil.engine.write.WriteResult;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
+import dev.basil.plan.Planner;
+import dev.basil.plan.ReadPlan;
+import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
+import dev.basil.util.error.Failure;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,9 +29,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ScriptTables {
     /** These are PostgreSQL's errors for rows that cannot be locked, because of the kind of table or a read-only role. */
-private static final Set<String> UNLOCKABLE = Set.of("42809", "42501");
+    private static final Set<String> UNLOCKABLE = Set.of("42809", "42501");
 
-private final RowReader reader;
+    private final RowReader reader;
     private final boolean locking;
 
     public ScriptTables(Model model, Session session, Viewer viewer) {
@@ -60,23 +59,48 @@ private final RowReader reader;
     }
 
     public Page read(Table table, Read read) {
-if (!locking || !locks().areNeeded()) { return reader.read(table, read); }
-Planner planner = reader.planner();
-ReadPlan plan = planner.read(table, read.query());
-return locks().exclusively(planner.tablesNamed(), () -> { lockRows(plan); return reader.read(table, read); }); }
+        if (!locking || !locks().areNeeded()) {
+            return reader.read(table, read);
+        }
+        Planner planner = reader.planner();
+        ReadPlan plan = planner.read(table, read.query());
+        return locks().exclusively(planner.tablesNamed(), () -> {
+            lockRows(plan);
+            return reader.read(table, read);
+        });
+    }
 
-public boolean exists(Table table, Condition where) { return holding(table, () -> reader.exists(table, where)); }
+    public boolean exists(Table table, Condition where) {
+        return holding(table, () -> reader.exists(table, where));
+    }
 
-public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) { return holding(table, () -> new RowWriter(reader).write(table, mutation, returning)); }
+    public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) {
+        return holding(table, () -> new RowWriter(reader).write(table, mutation, returning));
+    }
 
-private <T> T holding(Table table, Supplier<T> work) { return locking ? locks().exclusively(List.of(table.qualifiedName()), work) : work.get(); }
+    private <T> T holding(Table table, Supplier<T> work) {
+        return locking ? locks().exclusively(List.of(table.qualifiedName()), work) : work.get();
+    }
 
-/** Triggers, functions and other programs know nothing of the tables' locks, so the rows that are read are locked too. */
-private void lockRows(ReadPlan plan) {
-if (plan.isGrouped() || !(plan.source() instanceof Source.Stored stored) || stored.relation().view()) { return; }
-Session session = reader.session();
-try { session.readRecoverably(() -> session.execute(new SelectRenderer(session.database().dialect()).lockOnly(plan))); } catch (Failure failure) {
-if (!UNLOCKABLE.contains(failure.code())) { throw failure; } } }
+    /** Triggers, functions and other programs know nothing of the tables' locks, so the rows that are read are locked too. */
+    private void lockRows(ReadPlan plan) {
+        if (plan.isGrouped()
+                || !(plan.source() instanceof Source.Stored stored)
+                || stored.relation().view()) {
+            return;
+        }
+        Session session = reader.session();
+        try {
+            session.readRecoverably(
+                    () -> session.execute(new SelectRenderer(session.database().dialect()).lockOnly(plan)));
+        } catch (Failure failure) {
+            if (!UNLOCKABLE.contains(failure.code())) {
+                throw failure;
+            }
+        }
+    }
 
-private TableLocks locks() { return new TableLocks(reader.session(), model().catalog()); }
+    private TableLocks locks() {
+        return new TableLocks(reader.session(), model().catalog());
+    }
 }

@@ -29,7 +29,7 @@ public record RowWriter(RowReader reader) {
             throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
         }
         WriteContext context = new WriteContext(reader);
-return context.writingTo(table, () -> new MutationRunner(context, table, returning, handler).run(mutation));
+        return context.writingTo(table, () -> new MutationRunner(context, table, returning, handler).run(mutation));
     }
 
     /** Locks the matching rows on which the viewer may perform the action, and returns whether there are any. */

@@ -1,12 +1,10 @@
 package dev.basil.engine.write;
 
-import java.util.function.Supplier;
-import dev.basil.db.TableLocks;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.JsonRowReader;
 import dev.basil.db.Session;
+import dev.basil.db.TableLocks;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.engine.read.RowReader;
 import dev.basil.model.KeyColumns;
@@ -21,6 +19,7 @@ import dev.basil.query.Condition;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /**
  * The state that the steps of a write share. It can read stored rows without field rules, so it must stay
@@ -47,8 +46,10 @@ record WriteContext(RowReader reader) {
         return reader.links();
     }
 
-/** Runs work that changes or locks the table's rows, once no script's transaction holds the table. */
-<T> T writingTo(Table table, Supplier<T> work) { return new TableLocks(session(), model().catalog()).writing(List.of(table.qualifiedName()), work); }
+    /** Runs work that changes or locks the table's rows, once no script's transaction holds the table. */
+    <T> T writingTo(Table table, Supplier<T> work) {
+        return new TableLocks(session(), model().catalog()).writing(List.of(table.qualifiedName()), work);
+    }
 
     /**
      * Returns the rows on which the viewer may perform the action, with every column. If {@link #canLockRowsOf} is
@@ -57,7 +58,10 @@ record WriteContext(RowReader reader) {
     List<ObjectNode> lock(Table table, Action action, Condition where) {
         ReadPlan plan = reader.planner().readUnmasked(table, action, where);
         SelectRenderer selects = new SelectRenderer(session().database().dialect());
-        return writingTo(table, () -> JsonRowReader.read(session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0)));
+        return writingTo(
+                table,
+                () -> JsonRowReader.read(
+                        session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0)));
     }
 
     /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */

@@ -1,7 +1,5 @@
 package dev.basil.engine.write;
 
-import dev.basil.db.sql.Sql;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
@@ -12,6 +10,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.Changes;
 import dev.basil.db.DatabaseErrors;
 import dev.basil.db.ResultSizeLimit;
+import dev.basil.db.sql.Sql;
 import dev.basil.db.sql.WriteRenderer;
 import dev.basil.model.KeyColumns;
 import dev.basil.model.Table;
@@ -159,7 +158,13 @@ final class WriteStatements {
                 plan instanceof WritePlan.Insert insert && insert.conflict() == null,
                 new HashSet<>());
         Sql sql = new WriteRenderer(context.session().database().dialect()).of(plan);
-Supplier<Long> statement = () -> context.writingTo(table, () -> context.session().execute(sql, row -> { byte[] json = row.getBytes(1); budget.add(json.length); rows.accept(json); }));
+        Supplier<Long> statement = () -> context.writingTo(
+                table,
+                () -> context.session().execute(sql, row -> {
+                    byte[] json = row.getBytes(1);
+                    budget.add(json.length);
+                    rows.accept(json);
+                }));
         try {
             // The transaction must stay usable after a unique violation, so that soft-deleted rows can be searched.
             return table.deletion() == null

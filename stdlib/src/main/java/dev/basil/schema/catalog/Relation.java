@@ -21,14 +21,24 @@ public record Relation(
         List<String> primaryKey,
         List<Index> indexes,
         boolean triggers,
-        Set<String> writable, boolean hasRowId) {
+        Set<String> writable,
+        boolean hasRowId) {
     public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
 
     public record Index(String name, List<String> columns, boolean unique, boolean partial) {}
 
-    public Relation(QualifiedName name, boolean view, List<Column> columns, List<String> primaryKey, List<Index> indexes, boolean triggers, Set<String> writable) { this(name, view, columns, primaryKey, indexes, triggers, writable, false); }
+    public Relation(
+            QualifiedName name,
+            boolean view,
+            List<Column> columns,
+            List<String> primaryKey,
+            List<Index> indexes,
+            boolean triggers,
+            Set<String> writable) {
+        this(name, view, columns, primaryKey, indexes, triggers, writable, false);
+    }
 
-public Optional<Column> column(String columnName) {
+    public Optional<Column> column(String columnName) {
         for (Column column : columns) {
             if (column.name().equals(columnName)) {
                 return Optional.of(column);
