@@ -20,7 +20,6 @@ import dev.basil.schema.catalog.Column;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.DataType.Kind;
 import dev.basil.schema.catalog.QualifiedName;
-import dev.basil.schema.catalog.Timestamps;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Json;
 import java.time.ZoneId;
@@ -130,8 +129,8 @@ final class SqliteDialect implements Dialect {
         return Sql.of(
                 "(SELECT iif({} NOTNULL AND new.value NOTNULL AND json_array({}) = json_array({}), {}, new.value) FROM (SELECT {} AS value) new)",
                 stored,
-                json(new Member("", stored, type, false)),
-                json(new Member("", Sql.of("new.value"), type, false)),
+                StoredValues.json(new Member("", stored, type, false)),
+                StoredValues.json(new Member("", Sql.of("new.value"), type, false)),
                 stored,
                 value);
     }
@@ -141,9 +140,9 @@ final class SqliteDialect implements Dialect {
         return switch (type.kind()) {
             case JSON -> Sql.of("CAST({} AS text) COLLATE basil_json", value);
             case ARRAY -> Sql.of("{} COLLATE basil_array", value);
-            case TIMESTAMP -> timestamp(value);
-            case BOOLEAN -> SqliteTypes.mayHoldText(type) ? truth(value) : value;
-            case TIMESTAMPTZ -> type.sql().equals(SqliteTypes.UTC_TIMESTAMP) ? value : instant(value);
+            case TIMESTAMP -> StoredValues.timestamp(value);
+            case BOOLEAN -> SqliteTypes.mayHoldText(type) ? StoredValues.truth(value) : value;
+            case TIMESTAMPTZ -> type.sql().equals(SqliteTypes.UTC_TIMESTAMP) ? value : StoredValues.instant(value);
             default -> SqliteTypes.isWide(type) ? Sql.of("CAST({} AS numeric)", value) : value;
         };
     }
@@ -180,7 +179,7 @@ final class SqliteDialect implements Dialect {
             // Compiled here as well, so that a bad pattern is refused even when no row is tested.
             PatternTranslator.regex(text, operator == Operator.IMATCH);
         }
-        if (hasOffset(right)) {
+        if (StoredValues.hasOffset(right)) {
             // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
             // is ignored.
             Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(text));
@@ -204,7 +203,7 @@ final class SqliteDialect implements Dialect {
     /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
     @Override
     public Sql in(Sql value, DataType type, List<Literal> items) {
-        if (items.stream().anyMatch(SqliteDialect::hasOffset)) {
+        if (items.stream().anyMatch(StoredValues::hasOffset)) {
             return Sql.of(
                     "TRUE IN ({})", Sql.list(items.stream().map(item -> compare(value, type, Operator.EQ, item))));
         }
@@ -261,7 +260,7 @@ final class SqliteDialect implements Dialect {
     @Override
     public Sql cast(Sql value, DataType from, DataType to) {
         Casts.check(from, to);
-        Sql given = Sql.of("json_quote({})", json(new Member("", value, from, false)));
+        Sql given = Sql.of("json_quote({})", StoredValues.json(new Member("", value, from, false)));
         return Sql.of(
                 "basil_cast({}, {}, {})",
                 from.is(Kind.JSON) ? Sql.of("iif({} IS NULL, NULL, {})", value, given) : given,
@@ -283,7 +282,8 @@ final class SqliteDialect implements Dialect {
             Stream<Member> some = members.stream().skip(from).limit(MEMBERS_PER_CALL);
             parts.add(Sql.of(
                     "json_object({})",
-                    Sql.list(some.map(member -> Sql.of("{}, {}", Sql.string(member.key()), json(member))))));
+                    Sql.list(some.map(
+                            member -> Sql.of("{}, {}", Sql.string(member.key()), StoredValues.json(member))))));
         }
         // JSON holds no raw control character, so one can mark the seams between several objects.
         Sql object = parts.size() == 1
@@ -303,12 +303,12 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public Sql array(List<Member> members) {
-        return Sql.of("json_array({})", Sql.list(members.stream().map(SqliteDialect::json)));
+        return Sql.of("json_array({})", Sql.list(members.stream().map(StoredValues::json)));
     }
 
     @Override
     public Sql aggregateIntoArray(Member member) {
-        return Sql.of("json_group_array({})", json(member));
+        return Sql.of("json_group_array({})", StoredValues.json(member));
     }
 
     @Override
@@ -358,7 +358,7 @@ final class SqliteDialect implements Dialect {
 
     @Override
     public Sql inZone(Sql instant, ZoneId zone) {
-        return Sql.of("basil_zoned({}, {})", instant(instant), Sql.string(zone.getId()));
+        return Sql.of("basil_zoned({}, {})", StoredValues.instant(instant), Sql.string(zone.getId()));
     }
 
     /** There is one writer at a time, so rows need no lock. */
@@ -390,65 +390,5 @@ final class SqliteDialect implements Dialect {
     @Override
     public DdlDialect ddl() {
         return new SqliteDdlDialect();
-    }
-
-    /**
-     * Converts a stored value for use as the argument of a JSON function, to the form that PostgreSQL would give it.
-     */
-    private static Sql json(Member member) {
-        Sql value = member.value();
-        if (member.builtJson()) {
-            return Sql.of("json({})", value);
-        }
-        return switch (member.type().kind()) {
-            case BOOLEAN -> Sql.of("json(CASE {} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END)", truth(value));
-            case JSON, ARRAY ->
-                Sql.of(
-                        "iif(typeof({}) = 'real', json(basil_number({}, 'real', -1)), iif(json_valid({}, 5), json({}), {}))",
-                        value,
-                        value,
-                        value,
-                        value,
-                        value);
-            case TIMESTAMP -> Sql.of("replace({}, ' ', 'T')", timestamp(value));
-            case TIMESTAMPTZ -> instant(value);
-            case BYTES, ANY -> Sql.of("iif(typeof({}) = 'blob', '\\x' || lower(hex({})), {})", value, value, value);
-            case FLOAT, DECIMAL -> number(value, member.type());
-            default -> value;
-        };
-    }
-
-    /**
-     * A long number is stored as a blob of digits, or as a double that SQLite would print with a wrong last digit or
-     * too many decimal places. Java formats those.
-     */
-    private static Sql number(Sql value, DataType type) {
-        return Sql.of(
-                "iif(length({}) < 16, {}, json(basil_number({}, typeof({}), " + type.scale() + ")))",
-                value,
-                value,
-                value,
-                value);
-    }
-
-    private static boolean hasOffset(Literal literal) {
-        return literal.type().is(Kind.TIMESTAMP) && literal.text() != null && Timestamps.hasOffset(literal.text());
-    }
-
-    /**
-     * Reads a boolean as 0 or 1. Other programs store words such as {@code 'true'} and {@code 't'}, which SQLite takes
-     * for 0.
-     */
-    private static Sql truth(Sql value) {
-        return Sql.of("iif(typeof({}) = 'text', basil_truth({}), {} <> 0)", value, value, value);
-    }
-
-    /** SQLite stores times in many forms. The usual form is normalized in SQL, which avoids a call into Java. */
-    private static Sql timestamp(Sql value) {
-        return Sql.of("iif(length({}) = 19, replace({}, 'T', ' '), basil_time({}, FALSE))", value, value, value);
-    }
-
-    private static Sql instant(Sql value) {
-        return Sql.of("iif({} GLOB '????-??-??T*+00:00', {}, basil_time({}, TRUE))", value, value, value);
     }
 }
