@@ -123,7 +123,10 @@ final class SqlText {
         return new Sql(sql.append(text, copied, text.length()).toString(), bindings);
     }
 
-    /** Returns every name that precedes a parenthesis, in lower case unless it is quoted, as PostgreSQL reads names. */
+    /**
+     * Returns every name that precedes a parenthesis, in lower case unless it is quoted, as PostgreSQL reads names. It
+     * may also return a name from inside a quoted identifier, which at worst makes a read count as a write.
+     */
     Stream<String> calledFunctions() {
         String code = TOKEN.matcher(text)
                 .replaceAll(token -> token.group().startsWith("\"") ? Matcher.quoteReplacement(token.group()) : " ");

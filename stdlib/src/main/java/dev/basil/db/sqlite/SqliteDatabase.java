@@ -12,6 +12,7 @@ import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.util.concurrent.Flush;
 import dev.basil.util.concurrent.IdlePool;
+import dev.basil.util.concurrent.Threads;
 import dev.basil.util.concurrent.WorkerPool;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
@@ -51,8 +52,9 @@ final class SqliteDatabase implements Database {
     private final SqliteDialect dialect = new SqliteDialect();
     private final Pool readers;
     private final Pool writers;
-    private final Pool idleReaderPool = new Pool(1, false);
-    private final IdleReader idleReader;
+    private final Pool lockHolderPool = new Pool(1, false);
+    private final ReadLockHolder lockHolder;
+    private final Threads.Running lockHolderThread;
     private final WalFlusher flusher;
 
     /** @throws Failure if the file cannot be opened or is no database */
@@ -70,7 +72,8 @@ final class SqliteDatabase implements Database {
                     "Cannot make the folder for the database " + file + ": " + e.getMessage());
         }
         this.flusher = new WalFlusher(logFile(), this::emptyLog);
-        this.idleReader = new IdleReader(idleReaderPool::take);
+        this.lockHolder = new ReadLockHolder(lockHolderPool::take, System::nanoTime, LockSupport::parkNanos);
+        this.lockHolderThread = Threads.every(ReadLockHolder.INTERVAL, "basil-idle-reader", lockHolder::holdIfBusy);
     }
 
     /** SQLite resolves symbolic links to the database file, and keeps its log beside their target. */
@@ -119,7 +122,7 @@ final class SqliteDatabase implements Database {
         if (forWriting) {
             return writers.take();
         }
-        idleReader.countRead();
+        lockHolder.countRead();
         return readers.take();
     }
 
@@ -210,8 +213,8 @@ final class SqliteDatabase implements Database {
 
     @Override
     public void close() {
-        idleReader.close();
-        idleReaderPool.close();
+        lockHolderThread.close();
+        lockHolderPool.close();
         flusher.close();
         readers.close();
         writers.close();

@@ -1,5 +1,6 @@
 package dev.basil.db.sqlite;
 
+import static dev.basil.db.sqlite.ReadLockHolder.MANY_READS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.db.Database;
@@ -10,12 +11,15 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-class IdleReaderTest {
+class ReadLockHolderTest {
     private int written;
 
     @Test
@@ -39,6 +43,36 @@ class IdleReaderTest {
                 blocked += isBlockedAfterWriting(other, database) ? 1 : 0;
             }
             assertThat(blocked).isLessThan(250);
+        }
+    }
+
+    @Test
+    void theLockIsHeldOnlyAfterManyReadsAndNotSoonAfterACommit(@TempDir Path folder) {
+        Database.Settings settings = new Database.Settings("", 1, Duration.ofSeconds(10), Clock.systemUTC());
+        try (Database database = new SqliteDatabase(folder.resolve("site.db"), settings)) {
+            AtomicLong now = new AtomicLong();
+            AtomicLong holds = new AtomicLong();
+            ReadLockHolder holder =
+                    new ReadLockHolder(() -> database.lease(false), now::get, nanos -> holds.incrementAndGet());
+            IntPredicate holdsAfter = reads -> {
+                IntStream.range(0, reads).forEach(read -> holder.countRead());
+                holder.holdIfBusy();
+                return holds.getAndSet(0) == 1;
+            };
+            assertThat(holdsAfter.test(MANY_READS))
+                    .as("before it knows the data's version")
+                    .isFalse();
+            now.addAndGet(Duration.ofSeconds(1).toNanos());
+
+            assertThat(holdsAfter.test(MANY_READS - 1)).isFalse();
+            assertThat(holdsAfter.test(MANY_READS)).isTrue();
+            database.session().update("CREATE TABLE notes (id integer PRIMARY KEY)");
+            assertThat(holdsAfter.test(MANY_READS)).as("on finding a commit").isFalse();
+            assertThat(holdsAfter.test(MANY_READS))
+                    .as("within a second of that")
+                    .isFalse();
+            now.addAndGet(Duration.ofSeconds(1).toNanos());
+            assertThat(holdsAfter.test(MANY_READS)).isTrue();
         }
     }
 
