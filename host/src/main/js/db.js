@@ -24,7 +24,7 @@ function statement(sql, rest) {
 }
 
 /**
- * Tags a value with the type that JSON would lose. Java's RawValue reads this form.
+ * Tags a value with the type that JSON would lose. Java's RawParameter reads this form.
  * @param {unknown} value
  * @returns {unknown}
  */

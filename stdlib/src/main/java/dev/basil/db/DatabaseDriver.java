@@ -20,7 +20,7 @@ public interface DatabaseDriver {
 
     Set<Capability> capabilities();
 
-    /** @throws dev.basil.util.error.Failure if the database cannot be reached or opened */
+    /** @throws Failure if the database cannot be reached or opened */
     Database open(Database.Settings settings, Path home);
 
     /** Whether the database does not exist yet, so that opening it would create it. */
