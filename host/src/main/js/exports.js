@@ -5,7 +5,7 @@ import { Resource } from "./resource.js";
 
 const HANDLERS = ["get", "getById", "post", "put", "patch", "delete", "del"];
 const KNOWN = [...HANDLERS, "rateLimit", "routes"];
-const DEEPEST_ROUTES = 16;
+const MAX_ROUTE_DEPTH = 16;
 
 /** @type {(module: Record<string, unknown>) => void} */
 function refuseMisspelt(module) {
@@ -32,7 +32,7 @@ function refuseMisspelt(module) {
 export function describe(module, name, depth = 0) {
   if (typeof module !== "object" || module === null)
     throw new TypeError(`${name} must be a module or an object of handlers`);
-  if (depth > DEEPEST_ROUTES) throw new RangeError(`routes are nested more than ${DEEPEST_ROUTES} deep`);
+  if (depth > MAX_ROUTE_DEPTH) throw new RangeError(`routes are nested more than ${MAX_ROUTE_DEPTH} deep`);
   refuseMisspelt(module);
   const resource = [module, module.default].find((value) => value instanceof Resource);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [

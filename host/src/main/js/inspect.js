@@ -1,4 +1,4 @@
-const DEEPEST = 6;
+const MAX_DEPTH = 6;
 const MAX_ITEMS = 100;
 
 /**
@@ -14,7 +14,7 @@ export function inspect(value, around = []) {
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Error || value instanceof RegExp || value instanceof Number) return value.toString();
   if (around.includes(value)) return "[Circular]";
-  if (around.length >= DEEPEST) return "[...]";
+  if (around.length >= MAX_DEPTH) return "[...]";
   if (typeof value.toJSON === "function") return inspect(value.toJSON(), [...around, value]);
 
   const inner = (/** @type {unknown} */ item) => inspect(item, [...around, value]);

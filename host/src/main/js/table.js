@@ -6,7 +6,7 @@ import { describeOptions } from "./options.js";
 import { FORM, isRequest, sent } from "./request.js";
 import { refuseStrayWrite } from "./transaction.js";
 
-const DEEPEST = 64;
+const MAX_DEPTH = 64;
 
 /**
  * No argument means every row, but an undefined one is a mistake.
@@ -21,7 +21,7 @@ const key = (id) => (id === undefined ? [] : id);
 const holdsSent = (value, depth = 0) =>
   typeof value === "object" &&
   value !== null &&
-  depth < DEEPEST &&
+  depth < MAX_DEPTH &&
   (sent.get(value) === true || Object.values(value).some((inner) => holdsSent(inner, depth + 1)));
 
 /** Tells Java whether a write's values came from a form, and whether they hold objects that the client nested. */

@@ -11,7 +11,7 @@ import { createRow, editRow, idOf, rowsWhere, showHistory } from "./row.js";
 /** @typedef {import("../types.js").Row} Row */
 /** @typedef {import("../types.js").Table} Table */
 
-const LONGEST_CELL = 120;
+const MAX_CELL_LENGTH = 120;
 
 /** The query parameters of the address that are not filters. */
 const OWN = ["order", "cursor", "deleted", "as"];
@@ -39,7 +39,7 @@ function cell(field, value) {
   if (value === null || value === undefined) return muted(value === null ? "null" : "hidden");
   if (field.references)
     return html`<a href=${rowsWhere(field.references.table, field.references.column, value)}>${text(value)}</a>`;
-  return field.kind === "timestamptz" ? time(text(value)) : text(value).slice(0, LONGEST_CELL);
+  return field.kind === "timestamptz" ? time(text(value)) : text(value).slice(0, MAX_CELL_LENGTH);
 }
 
 /** @type {(table: Table, query: URLSearchParams) => unknown} */

@@ -5,7 +5,7 @@ import { button, empty, grid, heading, inform, muted, statusBadge } from "../wid
 /** @typedef {import("../types.js").Row} Row */
 
 const POLL_MILLIS = 1000;
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 const HEIGHT = 40;
 
 /**
@@ -74,7 +74,7 @@ export async function requests({ signal, show }) {
 
   async function poll() {
     latest = await admin("GET", `requests?after=${latest.next}`);
-    shown = [...latest.requests, ...shown].slice(0, MOST_SHOWN);
+    shown = [...latest.requests, ...shown].slice(0, MAX_SHOWN);
     draw();
   }
 

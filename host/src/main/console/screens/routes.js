@@ -5,7 +5,7 @@ import { badge, button, dialog, empty, grid, heading, muted, statusBadge } from 
 
 /** @typedef {import("../types.js").Row} Row */
 
-const LONGEST_SHOWN = 20000;
+const MAX_SHOWN_LENGTH = 20000;
 
 /** @param {Row} route */
 function tryRoute({ method, path }) {
@@ -26,7 +26,7 @@ function tryRoute({ method, path }) {
     const reply = await exchange(method, target, { headers, body: body === undefined ? body : JSON.stringify(body) });
     const shown = typeof reply.body === "string" ? reply.body : JSON.stringify(reply.body, null, 2);
     render(
-      html`<p role="status">${statusBadge(reply.response.status)} ${muted(`${Math.round(performance.now() - start)} ms`)}</p>${shown && html`<pre>${shown.slice(0, LONGEST_SHOWN)}</pre>`}`,
+      html`<p role="status">${statusBadge(reply.response.status)} ${muted(`${Math.round(performance.now() - start)} ms`)}</p>${shown && html`<pre>${shown.slice(0, MAX_SHOWN_LENGTH)}</pre>`}`,
       answer,
     );
   }

@@ -70,11 +70,11 @@ class ExtensionOperatorsTest {
 
     @Test
     void rowsAreOrderedByDistance() {
-        EveryProtocol doors = new EveryProtocol(site);
+        EveryProtocol protocols = new EveryProtocol(site);
 
-        doors.url("order=name.trgm_distance(basilic)", "2,1,3");
-        doors.url("order=place.st_distance(POINT(5 60))", "2,1,3");
-        doors.graphql(
+        protocols.url("order=name.trgm_distance(basilic)", "2,1,3");
+        protocols.url("order=place.st_distance(POINT(5 60))", "2,1,3");
+        protocols.graphql(
                 "orderBy: {_distance: {field: 'shape', operator: 'st_distance', to: 'POINT(5 60)', direction: DESC}}",
                 "1,2,3");
     }

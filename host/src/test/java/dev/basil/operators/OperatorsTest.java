@@ -54,12 +54,12 @@ class OperatorsTest extends OnBothDatabases {
 
     @Test
     void operatorsCombineAndTakePaths() {
-        EveryProtocol doors = new EveryProtocol(site);
+        EveryProtocol protocols = new EveryProtocol(site);
 
-        doors.url("or=(name.endswith.500,meta.has_key.b)", "1,3");
-        doors.url("id=not.divides.2", "1,3");
-        doors.url("name=contains(any).{_,X}", "2,3");
-        doors.url("meta->>a=same.1", "1,2");
+        protocols.url("or=(name.endswith.500,meta.has_key.b)", "1,3");
+        protocols.url("id=not.divides.2", "1,3");
+        protocols.url("name=contains(any).{_,X}", "2,3");
+        protocols.url("meta->>a=same.1", "1,2");
     }
 
     @Test
@@ -90,14 +90,14 @@ class OperatorsTest extends OnBothDatabases {
                             "The operator l2_distance needs the PostgreSQL extension vector, which this database does not have");
             return;
         }
-        EveryProtocol doors = new EveryProtocol(site);
-        doors.finds("spot", "l2_distance", "[0,0],2", "[[0, 0], 2]", "1,3");
-        doors.finds("spot", "l1_distance", "[3,3],4", "[[3, 3], 4]", "2,3");
-        doors.finds("spot", "cosine_distance", "[0,1],0.25", "[[0, 1], 0.25]", "2,3");
-        doors.finds("spot", "ip_distance", "[1,0],-2", "[[1, 0], -2]", "2");
-        doors.url("order=spot.l2_distance([3,3])", "2,3,1,4");
-        doors.url("order=spot.cosine_distance([0,1]).desc.nullslast&limit=2", "1,2");
-        doors.graphql("orderBy: {_distance: {field: 'spot', operator: 'l2_distance', to: [3, 3]}}", "2,3,1,4");
+        EveryProtocol protocols = new EveryProtocol(site);
+        protocols.finds("spot", "l2_distance", "[0,0],2", "[[0, 0], 2]", "1,3");
+        protocols.finds("spot", "l1_distance", "[3,3],4", "[[3, 3], 4]", "2,3");
+        protocols.finds("spot", "cosine_distance", "[0,1],0.25", "[[0, 1], 0.25]", "2,3");
+        protocols.finds("spot", "ip_distance", "[1,0],-2", "[[1, 0], -2]", "2");
+        protocols.url("order=spot.l2_distance([3,3])", "2,3,1,4");
+        protocols.url("order=spot.cosine_distance([0,1]).desc.nullslast&limit=2", "1,2");
+        protocols.graphql("orderBy: {_distance: {field: 'spot', operator: 'l2_distance', to: [3, 3]}}", "2,3,1,4");
         http.get("/api/things?order=spot.l2_distance([1])").expectError(400, "different vector dimensions 2 and 1");
         http.get("/api/things?spot=l2_distance.[1,1]").expect(400);
     }

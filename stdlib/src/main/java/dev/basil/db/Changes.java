@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What one transaction has changed, as far as caches, subscribers and other nodes need to know. */
 public final class Changes {
-    private static final int MOST_ROWS = 20_000;
+    private static final int MAX_ROWS = 20_000;
 
     private final Set<QualifiedName> tables = new HashSet<>();
     private final Set<Topic> topics = EnumSet.noneOf(Topic.class);
@@ -75,7 +75,7 @@ public final class Changes {
     }
 
     public void add(Row row) {
-        if (rows.size() == MOST_ROWS) {
+        if (rows.size() == MAX_ROWS) {
             dropRows();
         }
         if (!has(Topic.ROWS_DROPPED)) {

@@ -6,16 +6,16 @@ import dev.basil.util.error.ErrorCode;
  * Bounds the memory that one result may take, so that a huge read fails without exhausting the heap for other requests.
  */
 public final class ResultSizeLimit {
-    private static final long MOST_BYTES =
+    private static final long MAX_BYTES =
             Math.min(512L << 20, Runtime.getRuntime().maxMemory() / 8);
 
     private long bytes;
 
     public void add(long more) {
         bytes += more;
-        if (bytes > MOST_BYTES) {
+        if (bytes > MAX_BYTES) {
             throw ErrorCode.LIMIT_EXCEEDED
-                    .failure("The result is larger than the limit of " + (MOST_BYTES >> 20) + " MB")
+                    .failure("The result is larger than the limit of " + (MAX_BYTES >> 20) + " MB")
                     .withHint("Ask for fewer rows or columns.");
         }
     }

@@ -8,10 +8,10 @@ import java.util.function.Supplier;
 
 /** Decides, for one session, whether a transaction that lost to a concurrent one may run again. */
 public final class RetryPolicy {
-    private static final int MOST_ATTEMPTS = 5;
-    private static final long LONGEST_FIRST_PAUSE = Duration.ofMillis(10).toNanos();
+    private static final int MAX_ATTEMPTS = 5;
+    private static final long MAX_FIRST_PAUSE_NANOS = Duration.ofMillis(10).toNanos();
 
-    static final String DEADLOCK = "40P01";
+    public static final String DEADLOCK = "40P01";
     private static final String SERIALIZATION_FAILURE = "40001";
 
     private int outsideEffects;
@@ -36,10 +36,10 @@ public final class RetryPolicy {
      * it pauses for a random time, so that the conflicting transactions are unlikely to collide again.
      */
     public boolean awaitAnother(String sqlState, int attempt) {
-        if (!isConflict(sqlState) || attempt >= MOST_ATTEMPTS) {
+        if (!isConflict(sqlState) || attempt >= MAX_ATTEMPTS) {
             return false;
         }
-        LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_FIRST_PAUSE << attempt));
+        LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(MAX_FIRST_PAUSE_NANOS << attempt));
         return true;
     }
 

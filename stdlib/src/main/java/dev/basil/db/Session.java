@@ -30,9 +30,9 @@ public final class Session implements AutoCloseable {
     private static final int STREAMED_ROWS_PER_FETCH = 500;
 
     /** A stream holds its connection for as long as its reader takes, so streams must not be able to hold them all. */
-    private static final int MOST_STREAMS = 4;
+    private static final int MAX_STREAMS = 4;
 
-    private static final Semaphore STREAMS = new Semaphore(MOST_STREAMS);
+    private static final Semaphore STREAMS = new Semaphore(MAX_STREAMS);
 
     /** Takes the rows of a result one by one. */
     public interface ResultReader {
@@ -74,7 +74,7 @@ public final class Session implements AutoCloseable {
     /** As {@link #query}, but the rows are fetched as they are read, in constant memory. */
     public void stream(Sql sql, ResultReader reader) {
         if (!STREAMS.tryAcquire()) {
-            throw Failure.busy("More than " + MOST_STREAMS + " results are being streamed at once");
+            throw Failure.busy("More than " + MAX_STREAMS + " results are being streamed at once");
         }
         try {
             transaction(

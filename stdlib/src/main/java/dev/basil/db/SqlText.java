@@ -52,7 +52,7 @@ final class SqlText {
     private static final Pattern STARTS_SUBQUERY = Pattern.compile("(?i)\\s*+(select|with|values)\\b");
 
     /** PostgreSQL's protocol allows at most 65,535 parameters in a statement. */
-    private static final int MOST_VALUES = 65_000;
+    private static final int MAX_VALUES = 65_000;
 
     /** The SQL with a question mark for each placeholder. */
     private final String text;
@@ -119,7 +119,7 @@ final class SqlText {
             copied = list.end();
             value.items().forEach(item -> bindings.add(item.bound(dialect)));
         }
-        QueryLimits.checkCount(bindings.size(), MOST_VALUES, "values in one SQL statement");
+        QueryLimits.checkCount(bindings.size(), MAX_VALUES, "values in one SQL statement");
         return new Sql(sql.append(text, copied, text.length()).toString(), bindings);
     }
 

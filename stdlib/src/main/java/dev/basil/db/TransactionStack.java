@@ -11,7 +11,7 @@ import java.util.Set;
 
 /** A session's open transaction and the savepoints within it. Level 1 is the transaction, and each savepoint is one more. */
 final class TransactionStack {
-    private static final int DEEPEST_NESTING = 64;
+    private static final int MAX_NESTING = 64;
 
     private final Session session;
     private final SessionConnection connection;
@@ -45,8 +45,8 @@ final class TransactionStack {
     }
 
     int begin(boolean writes) {
-        if (levels.size() >= DEEPEST_NESTING) {
-            throw ErrorCode.SITE.failure("Transactions are nested more than " + DEEPEST_NESTING + " deep");
+        if (levels.size() >= MAX_NESTING) {
+            throw ErrorCode.SITE.failure("Transactions are nested more than " + MAX_NESTING + " deep");
         }
         if (isOpen()) {
             session.execute(Sql.of("SAVEPOINT level" + (levels.size() + 1)));

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * same order.
  */
 final class ChangeFeed implements Messaging.Receiver<JsonNode> {
-    private static final int MOST_WRITERS = 100_000;
+    private static final int MAX_WRITERS = 100_000;
 
     private final Services services;
     private final @Nullable Messaging messaging;
@@ -34,7 +34,7 @@ final class ChangeFeed implements Messaging.Receiver<JsonNode> {
         this.services = services;
         this.messaging = services.database.messaging().orElse(null);
         this.recentWriters = Caffeine.newBuilder()
-                .maximumSize(MOST_WRITERS)
+                .maximumSize(MAX_WRITERS)
                 .expireAfterWrite(services.config.readLag())
                 .build();
     }

@@ -36,11 +36,11 @@ import org.slf4j.LoggerFactory;
  */
 public final class Scheduler implements Feature {
     private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
-    private static final int MOST_AT_ONCE = 4;
+    private static final int MAX_CONCURRENT_JOBS = 4;
 
     private final ServerContext server;
     private final Set<String> running = ConcurrentHashMap.newKeySet();
-    private final ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE, Threads.daemons("basil-job"));
+    private final ExecutorService threads = Executors.newFixedThreadPool(MAX_CONCURRENT_JOBS, Threads.daemons("basil-job"));
     private Threads.Running ticker = () -> {};
     private Instant lastCheck;
 

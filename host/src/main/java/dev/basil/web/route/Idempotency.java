@@ -24,10 +24,10 @@ import java.util.Optional;
 /** Makes a POST with an {@code Idempotency-Key} safe to send again: the first success is kept for a day and replayed. */
 public final class Idempotency {
     private static final Duration KEPT = Duration.ofDays(1);
-    private static final int LONGEST_KEY = 255;
+    private static final int MAX_KEY_LENGTH = 255;
 
     /** A response with a larger body is stored with only its status and headers. */
-    private static final int LARGEST_BODY = 8 << 20;
+    private static final int MAX_BODY_BYTES = 8 << 20;
 
     /** These claims change when a token is renewed, so they do not identify its bearer. */
     private static final List<String> RENEWED_CLAIMS = List.of("exp", "iat", "nbf", "jti");
@@ -41,8 +41,8 @@ public final class Idempotency {
     private final String request;
 
     private Idempotency(Call call, String given) {
-        if (given.isBlank() || given.length() > LONGEST_KEY) {
-            throw ErrorCode.BAD_REQUEST.failure("Idempotency-Key must have 1 to " + LONGEST_KEY + " characters");
+        if (given.isBlank() || given.length() > MAX_KEY_LENGTH) {
+            throw ErrorCode.BAD_REQUEST.failure("Idempotency-Key must have 1 to " + MAX_KEY_LENGTH + " characters");
         }
         Request sent = call.request();
         this.call = call;
@@ -168,7 +168,7 @@ public final class Idempotency {
                 .put("status", response.status())
                 .put(
                         "body",
-                        response.body().length > LARGEST_BODY
+                        response.body().length > MAX_BODY_BYTES
                                 ? ""
                                 : Base64.getEncoder().encodeToString(response.body()));
         ArrayNode headers = json.putArray("headers");

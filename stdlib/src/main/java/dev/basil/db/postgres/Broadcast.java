@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 final class Broadcast {
     static final String CHANNEL = "basil";
     private static final int PIECE = 7900;
-    private static final int LONGEST = 16 << 20;
+    private static final int MAX_LENGTH = 16 << 20;
     private static final Pattern HEAD = Pattern.compile("(\\d{1,5})/(\\d{1,5}) ");
 
     private StringBuilder pieces = new StringBuilder();
@@ -29,7 +29,7 @@ final class Broadcast {
     static boolean send(Session session, JsonNode message) {
         String text = ascii(message);
         int count = (text.length() + PIECE - 1) / PIECE;
-        if (text.length() <= LONGEST) {
+        if (text.length() <= MAX_LENGTH) {
             ArrayNode payloads = Json.array();
             IntStream.range(0, count)
                     .forEach(i -> payloads.add((i + 1) + "/" + count + " "
@@ -39,7 +39,7 @@ final class Broadcast {
                     Sql.string(CHANNEL),
                     Sql.bind(payloads.toString())));
         }
-        return text.length() <= LONGEST;
+        return text.length() <= MAX_LENGTH;
     }
 
     /** Takes the next payload, and gives the message that it completes, if any. */
@@ -48,7 +48,7 @@ final class Broadcast {
         if (!head.lookingAt()) {
             return Optional.empty();
         }
-        if (head.group(1).equals("1") || pieces.length() > LONGEST) {
+        if (head.group(1).equals("1") || pieces.length() > MAX_LENGTH) {
             pieces = new StringBuilder();
         }
         pieces.append(payload, head.end(), payload.length());

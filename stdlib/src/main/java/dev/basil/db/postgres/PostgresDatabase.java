@@ -32,7 +32,7 @@ import org.jdbi.v3.core.Handle;
 
 /** A PostgreSQL database behind a HikariCP pool. */
 final class PostgresDatabase implements Database {
-    private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
+    private static final Duration MAX_WAIT = Duration.ofSeconds(5);
 
     private final PostgresUrl url;
     private final Duration statementTime;
@@ -62,7 +62,7 @@ final class PostgresDatabase implements Database {
         config.setMaximumPoolSize(settings.pool());
         config.setMinimumIdle(1);
         config.setInitializationFailTimeout(-1);
-        config.setConnectionTimeout(Math.max(250, Math.min(LONGEST_WAIT.toMillis(), statementTime.toMillis())));
+        config.setConnectionTimeout(Math.max(250, Math.min(MAX_WAIT.toMillis(), statementTime.toMillis())));
         config.setValidationTimeout(250);
         config.setConnectionInitSql(sessionSettings());
         this.pool = new HikariDataSource(config);
@@ -213,8 +213,8 @@ final class PostgresDatabase implements Database {
         Properties properties = new Properties();
         properties.putAll(url.credentials());
         properties.setProperty("ApplicationName", "basil");
-        properties.setProperty("connectTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
-        properties.setProperty("loginTimeout", Long.toString(LONGEST_WAIT.toSeconds()));
+        properties.setProperty("connectTimeout", Long.toString(MAX_WAIT.toSeconds()));
+        properties.setProperty("loginTimeout", Long.toString(MAX_WAIT.toSeconds()));
         properties.setProperty("tcpKeepAlive", "true");
         // The server then infers the type of a text parameter from its context, as it does for a quoted constant.
         properties.setProperty("stringtype", "unspecified");

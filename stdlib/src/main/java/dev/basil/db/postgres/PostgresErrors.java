@@ -57,8 +57,9 @@ final class PostgresErrors {
             return DatabaseErrors.timeout(statementTime);
         }
         if (RetryPolicy.isConflict(state)) {
-            // The detail names the other transaction's process, which the client must not see.
-            return DatabaseErrors.conflict(state, reason(error));
+            Failure conflict = DatabaseErrors.conflict(state, reason(error));
+// The detail of a deadlock names the other transaction's process, which the client must not see.
+return state.equals(RetryPolicy.DEADLOCK) || server.getHint() == null ? conflict : conflict.withDetails(server.getDetail()).withHint(server.getHint());
         }
         if (state.equals("PGRST")) {
             return raised(server);

@@ -15,7 +15,7 @@ import java.util.regex.MatchResult;
 /** Renders expressions and filters. */
 final class ExpressionRenderer {
     /** SQLite parses a long chain of ORs into a tree deeper than it allows, so chains are folded in halves. */
-    private static final int LONGEST_CHAIN = 50;
+    private static final int MAX_CHAIN_LENGTH = 50;
 
     private final Dialect dialect;
     private final SelectRenderer selects;
@@ -156,7 +156,7 @@ final class ExpressionRenderer {
     }
 
     private Sql chain(String connective, List<Filter> filters, String whenEmpty) {
-        if (filters.size() > LONGEST_CHAIN) {
+        if (filters.size() > MAX_CHAIN_LENGTH) {
             int half = filters.size() / 2;
             return Sql.of(
                     "({}" + connective + "{})",

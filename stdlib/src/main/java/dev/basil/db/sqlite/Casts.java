@@ -25,7 +25,7 @@ final class Casts {
     private static final Cache<String, DataType> TYPES =
             Caffeine.newBuilder().maximumSize(256).build();
     private static final Set<Kind> TIMES = EnumSet.of(Kind.DATE, Kind.TIMESTAMP, Kind.TIMESTAMPTZ);
-    private static final Map<String, Long> LARGEST =
+    private static final Map<String, Long> MAX_VALUE =
             Map.of("smallint", (long) Short.MAX_VALUE, "integer", (long) Integer.MAX_VALUE);
 
     private Casts() {}
@@ -84,7 +84,7 @@ final class Casts {
         long result = from.is(Kind.BOOLEAN)
                 ? value.asLong()
                 : Literals.toJson(text, to).longValue();
-        long largest = LARGEST.getOrDefault(to.sql(), Long.MAX_VALUE);
+        long largest = MAX_VALUE.getOrDefault(to.sql(), Long.MAX_VALUE);
         if (result > largest || result < -largest - 1) {
             throw ErrorCode.OUT_OF_RANGE.failure(to.sql() + " out of range");
         }

@@ -13,10 +13,10 @@ import java.util.stream.IntStream;
 
 /** Translates PostgreSQL's LIKE patterns to SQLite's GLOB, and its regular expressions to RE2. */
 final class PatternTranslator {
-    private static final int LONGEST_REGEX = 2_000;
+    private static final int MAX_REGEX_LENGTH = 2_000;
 
     /** Counted repeats multiply when nested, and each one takes memory. */
-    private static final long MOST_REPEATS = 100_000;
+    private static final long MAX_REPEATS = 100_000;
 
     private static final Pattern REPEAT = Pattern.compile("\\{(?:\\d*,)?(\\d{1,4}),?\\}");
     private static final Pattern TOKEN = Pattern.compile("(?s)\\\\.|\\[:\\w+:\\]|\\[\\^?\\]?|.");
@@ -103,10 +103,10 @@ final class PatternTranslator {
 
     private static Pattern compile(String source) {
         long repeats = 1;
-        for (var repeat = REPEAT.matcher(source); repeats <= MOST_REPEATS && repeat.find(); ) {
+        for (var repeat = REPEAT.matcher(source); repeats <= MAX_REPEATS && repeat.find(); ) {
             repeats *= Math.max(1, Integer.parseInt(repeat.group(1)));
         }
-        if (source.length() > LONGEST_REGEX || repeats > MOST_REPEATS) {
+        if (source.length() > MAX_REGEX_LENGTH || repeats > MAX_REPEATS) {
             throw ErrorCode.INVALID_PATTERN.failure("invalid regular expression: regular expression is too complex");
         }
         try {

@@ -1,5 +1,9 @@
 package dev.basil.db.sqlite;
 
+import org.sqlite.SQLiteErrorCode;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.TimeUnit;
+
 import dev.basil.db.ConnectionLease;
 import dev.basil.db.sql.Sql;
 import dev.basil.util.error.Failure;
@@ -23,7 +27,7 @@ final class SqliteConnection implements ConnectionLease {
     private static final Logger LOG = LoggerFactory.getLogger(SqliteConnection.class);
     private static final int CACHED_STATEMENTS = 256;
     private static final int CACHE_KILOBYTES = 8 * 1024;
-    private static final int LONGEST_CACHED_SQL = 32 * 1024;
+    private static final int MAX_CACHED_SQL_LENGTH = 32 * 1024;
     private static final int STEPS_BETWEEN_CHECKS = 5_000;
 
     private final Connection connection;
@@ -52,7 +56,7 @@ final class SqliteConnection implements ConnectionLease {
         // as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
         this.connection =
-                config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+                open(config, file);
         this.writes = writes;
         this.statementTime = statementTime;
         this.pool = pool;
@@ -84,7 +88,7 @@ final class SqliteConnection implements ConnectionLease {
             }
             T result = work.apply(statement);
             statement.clearParameters();
-            keep = sql.text().length() <= LONGEST_CACHED_SQL;
+            keep = sql.text().length() <= MAX_CACHED_SQL_LENGTH;
             return result;
         } finally {
             if (keep) {
@@ -154,7 +158,15 @@ final class SqliteConnection implements ConnectionLease {
         }
     }
 
-    private void run(String sql) throws SQLException {
+    /** When two processes switch a new file to WAL at once, SQLite refuses one without waiting, so that one tries again. */
+private static Connection open(SQLiteConfig config, Path file) throws SQLException {
+long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(config.getBusyTimeout());
+while (true) {
+try { return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri()); } catch (SQLException e) {
+if (e.getErrorCode() != SQLiteErrorCode.SQLITE_BUSY.code || System.nanoTime() - deadline > 0) { throw e; }
+LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10)); } } }
+
+private void run(String sql) throws SQLException {
         withStatement(Sql.of(sql), PreparedStatement::execute);
     }
 

@@ -37,8 +37,8 @@ final class SqliteDialect implements Dialect {
     /** The driver lets a function take at most 100 arguments. */
     private static final int MEMBERS_PER_CALL = 50;
 
-    private static final int MOST_SKIPPED_ROWS = 1_000;
-    private static final int MOST_SKIPPED_KEYS = 50_000;
+    private static final int MAX_SKIPPED_ROWS = 1_000;
+    private static final int MAX_SKIPPED_KEYS = 50_000;
 
     private static final Set<Kind> STORED_IN_MANY_FORMS =
             EnumSet.of(Kind.BOOLEAN, Kind.TIMESTAMP, Kind.TIMESTAMPTZ, Kind.JSON, Kind.BYTES, Kind.ANY);
@@ -322,11 +322,11 @@ final class SqliteDialect implements Dialect {
      */
     @Override
     public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
-        if (window.offset() < MOST_SKIPPED_ROWS) {
+        if (window.offset() < MAX_SKIPPED_ROWS) {
             return Optional.empty();
         }
         String page =
-                window.offset() < MOST_SKIPPED_KEYS ? "{}" : "WITH sorted AS MATERIALIZED ({}) SELECT * FROM sorted";
+                window.offset() < MAX_SKIPPED_KEYS ? "{}" : "WITH sorted AS MATERIALIZED ({}) SELECT * FROM sorted";
         return Optional.of(
                 Sql.of(page + " LIMIT " + window.limit() + " OFFSET {}", sortedKeys, Sql.bind(window.offset())));
     }

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 
 /** A text-search query in any of PostgreSQL's four syntaxes, ready to test documents. */
 final class TextSearch {
-    private static final int LONGEST_QUERY = 2_000;
+    private static final int MAX_QUERY_LENGTH = 2_000;
     private static final Pattern WEB_TOKEN = Pattern.compile("(-*)(?:\"([^\"]*)\"?|([^\\s\"]+))");
     private static final Cache<List<?>, TextSearch> PARSED =
             Caffeine.newBuilder().maximumSize(64).build();
@@ -38,7 +38,7 @@ final class TextSearch {
 
     /** @throws Failure if the language is unknown or the query malformed */
     static TextSearch of(Operator syntax, String language, String query) {
-        QueryLimits.checkCount(query.length(), LONGEST_QUERY, "characters in a text search");
+        QueryLimits.checkCount(query.length(), MAX_QUERY_LENGTH, "characters in a text search");
         return requireNonNull(PARSED.get(
                 List.of(syntax, language, query), key -> new TextSearch(syntax, Stemmer.named(language), query)));
     }

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 
 /** Parses the syntax of {@code to_tsquery}: {@code fat & (cat | !rat) & super:* & a <-> b}. */
 final class TsQueryParser {
-    private static final int DEEPEST = 32;
+    private static final int MAX_DEPTH = 32;
     private static final Pattern TOKEN =
             Pattern.compile("<(?:-|\\d{1,4})>|[&|!()]|(?:'[^']*'|[^\\s&|!()<:']+)(?::[*A-Da-d]*)?|\\S");
 
@@ -66,7 +66,7 @@ final class TsQueryParser {
     }
 
     private SearchTerms operand(int depth) {
-        QueryLimits.checkCount(depth, DEEPEST, "levels in a text search");
+        QueryLimits.checkCount(depth, MAX_DEPTH, "levels in a text search");
         if (take("!")) {
             return SearchTerms.not(operand(depth + 1));
         }

@@ -18,7 +18,7 @@ import java.util.List;
  * loaded.
  */
 public record Entities(Session session, Grammar grammar) {
-    private static final int MOST_ENTITIES = 500;
+    private static final int MAX_ENTITIES = 500;
 
     public List<Entity> all() {
         return session.select("SELECT name, definition FROM _basil_entities ORDER BY name").stream()
@@ -36,7 +36,7 @@ public record Entities(Session session, Grammar grammar) {
 
     /** @throws Failure 409 if the database has a table of that name */
     public void create(Entity entity) {
-        QueryLimits.checkCount(all().size() + 1, MOST_ENTITIES, "entities");
+        QueryLimits.checkCount(all().size() + 1, MAX_ENTITIES, "entities");
         if (session.readCatalog().relations().stream()
                 .anyMatch(relation -> relation.name().name().equalsIgnoreCase(entity.name()))) {
             throw ErrorCode.CONFLICT.failure("The name \"" + entity.name() + "\" is taken by a table");

@@ -26,7 +26,7 @@ public record Entity(String name, ObjectNode json) {
 
     private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_]{0,49}");
     private static final Pattern RESERVED = Pattern.compile("(?i)auth|rpc|(sqlite|pg)_.*");
-    private static final int MOST_FIELDS = 200;
+    private static final int MAX_FIELDS = 200;
 
     /**
      * A definition without a key is given an {@code id}.
@@ -47,8 +47,8 @@ public record Entity(String name, ObjectNode json) {
         if (RESERVED.matcher(name).matches()) {
             throw options.mistake("the name \"" + name + "\" is reserved");
         }
-        if (!(options.get("fields") instanceof ObjectNode fields) || fields.isEmpty() || fields.size() > MOST_FIELDS) {
-            throw options.mistake("fields must be an object of 1 to " + MOST_FIELDS
+        if (!(options.get("fields") instanceof ObjectNode fields) || fields.isEmpty() || fields.size() > MAX_FIELDS) {
+            throw options.mistake("fields must be an object of 1 to " + MAX_FIELDS
                     + " fields, such as {\"title\": {\"type\": \"string\"}}");
         }
         Set<String> seen = new HashSet<>();

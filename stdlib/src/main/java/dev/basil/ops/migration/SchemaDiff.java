@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 
 /** The statements that add what the declarations have and the database lacks, and warnings about what else differs. */
 public final class SchemaDiff {
-    private static final int LONGEST_NAME = 63;
+    private static final int MAX_NAME_LENGTH = 63;
 
     private final Catalog catalog;
     private final DdlRenderer ddl;
@@ -165,7 +165,7 @@ public final class SchemaDiff {
     private Sql index(QualifiedName table, Field field) {
         String suffix = field.unique() ? "_key" : "_idx";
         String stem = table.name() + "_" + field.name();
-        while ((stem + suffix + "00").getBytes(UTF_8).length > LONGEST_NAME) {
+        while ((stem + suffix + "00").getBytes(UTF_8).length > MAX_NAME_LENGTH) {
             stem = stem.substring(0, stem.offsetByCodePoints(stem.length(), -1));
         }
         String name = stem + suffix;

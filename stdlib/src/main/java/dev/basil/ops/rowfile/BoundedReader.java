@@ -6,7 +6,7 @@ import java.io.Reader;
 
 /** Stops a parser that would gather a whole file into one row, as it does after a quote that is never closed. */
 final class BoundedReader extends FilterReader {
-    private static final int LONGEST_ROW = 16 << 20;
+    private static final int MAX_ROW_LENGTH = 16 << 20;
 
     private long sinceRow;
 
@@ -22,9 +22,9 @@ final class BoundedReader extends FilterReader {
     public int read(char[] buffer, int offset, int length) throws IOException {
         int count = super.read(buffer, offset, length);
         sinceRow += count;
-        if (sinceRow > LONGEST_ROW) {
+        if (sinceRow > MAX_ROW_LENGTH) {
             throw new IOException(
-                    "a row is longer than the limit of " + (LONGEST_ROW >> 20) + " MB; is a quote left open?");
+                    "a row is longer than the limit of " + (MAX_ROW_LENGTH >> 20) + " MB; is a quote left open?");
         }
         return count;
     }

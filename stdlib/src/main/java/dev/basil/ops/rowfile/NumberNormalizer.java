@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts numbers with a decimal point or comma, and with thousands separators, to their plain form. */
 final class NumberNormalizer {
-    private static final int LONGEST = 100;
+    private static final int MAX_LENGTH = 100;
     private static final Pattern WITH_POINT = form("\\.", ",");
     private static final Pattern WITH_COMMA = form(",", "\\.");
     private static final Pattern WHOLE = Pattern.compile("-?\\d*");
@@ -76,7 +76,7 @@ final class NumberNormalizer {
 
     private static List<Character> possibleMarks(String text) {
         return Stream.of('.', ',')
-                .filter(mark -> text.length() <= LONGEST
+                .filter(mark -> text.length() <= MAX_LENGTH
                         && (mark == '.' ? WITH_POINT : WITH_COMMA).matcher(text).matches())
                 .toList();
     }
