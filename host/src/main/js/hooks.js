@@ -25,7 +25,7 @@ const notAsync = (name) => new TypeError(`${name} runs inside a table call, so i
  * Runs a hook on each row. It may change the row, or return another.
  * @type {(name: string, key: string, input: string) => string}
  */
-export function revise(name, key, input) {
+export function runHook(name, key, input) {
   const { user, changes } = decode(input);
   const hook = registered(key);
   const rows = changes.map((/** @type {any} */ { action, row, previous = null }) => {
@@ -43,7 +43,7 @@ export function revise(name, key, input) {
  * calls still happen.
  * @type {(key: string, input: string) => Promise<unknown>}
  */
-export function announce(key, input) {
+export function runAfterCommit(key, input) {
   const { user, changes } = decode(input);
   const tell = async (/** @type {object} */ change) => {
     try {

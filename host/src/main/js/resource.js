@@ -35,7 +35,7 @@ export class Resource {
       ]);
       options.params = Object.fromEntries(keys);
     }
-    return { table: this.table.name, lens: Table.lensOf(this.table), options };
+    return { table: this.table.name, modifiers: Table.modifiersOf(this.table), options };
   }
 }
 
@@ -43,7 +43,7 @@ export class Resource {
  * Runs a scope, or a custom parameter with its value, and returns the encoded condition tree.
  * @type {(key: string, call: unknown, value: string | null) => string | PromiseLike<string>}
  */
-export function narrow(key, call, value) {
+export function runCondition(key, call, value) {
   const req = request(call);
   const finish = (/** @type {unknown} */ made) => {
     if (made instanceof Error) throw made;

@@ -14,8 +14,8 @@ import { forgetTransactions } from "./transaction.js";
 
 export { explain, raise } from "./errors.js";
 export { deliver, dropEvents } from "./events.js";
-export { announce, revise } from "./hooks.js";
-export { narrow } from "./resource.js";
+export { runAfterCommit, runHook } from "./hooks.js";
+export { runCondition } from "./resource.js";
 
 /** @param {typeof host} bridge */
 export function start(bridge) {

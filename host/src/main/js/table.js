@@ -29,21 +29,21 @@ const origin = (/** @type {any} */ rows) => ({ form: rows?.[FORM] === true, clie
 
 /** A script's handle on one table. Java's TableCalls implements its methods. */
 export class Table {
-  #lens;
+  #modifiers;
 
   /**
    * @param {string} name
-   * @param {string} lens space-separated modifiers, such as "withDeleted", that select which rows it sees
+   * @param {string} modifiers space-separated modifiers, such as "withDeleted", that select which rows it sees
    */
-  constructor(name, lens = "") {
+  constructor(name, modifiers = "") {
     this.name = name;
-    this.#lens = lens;
+    this.#modifiers = modifiers;
     Object.freeze(this);
   }
 
   /** @param {Table} table */
-  static lensOf(table) {
-    return table.#lens;
+  static modifiersOf(table) {
+    return table.#modifiers;
   }
 
   /** @type {(method: string, ...values: unknown[]) => any} */
@@ -53,20 +53,20 @@ export class Table {
   }
 
   unrestricted() {
-    return new Table(this.name, `${this.#lens} unrestricted`);
+    return new Table(this.name, `${this.#modifiers} unrestricted`);
   }
 
   withDeleted() {
-    return new Table(this.name, `${this.#lens} withDeleted`);
+    return new Table(this.name, `${this.#modifiers} withDeleted`);
   }
 
   onlyDeleted() {
-    return new Table(this.name, `${this.#lens} onlyDeleted`);
+    return new Table(this.name, `${this.#modifiers} onlyDeleted`);
   }
 
   /** @type {(method: string, ...values: unknown[]) => any} */
   #call(method, ...values) {
-    return host.table(this.name, this.#lens, method, encode(values));
+    return host.table(this.name, this.#modifiers, method, encode(values));
   }
 
   /** @type {(method: string, column: string, given: unknown[]) => any} */
@@ -100,7 +100,7 @@ export class Table {
   find(id, options) {
     // A lookup by a string id is the most common call, so it skips the JSON encoding.
     const plain = typeof id === "string" && options === undefined;
-    return lazy(plain ? host.find(this.name, this.#lens, id) : this.#call("find", key(id), options), {});
+    return lazy(plain ? host.find(this.name, this.#modifiers, id) : this.#call("find", key(id), options), {});
   }
 
   /** @type {(where: unknown, options?: object) => any} */

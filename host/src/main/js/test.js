@@ -30,15 +30,15 @@ export const afterEach = (work) => void suite.groups.at(-1)?.after.push(work);
 
 /** @typedef {{ headers?: Record<string, string> }} Options */
 
-/** @param {Record<string, string>} standing the headers of every request */
-function client(standing) {
+/** @param {Record<string, string>} defaultHeaders the headers of every request */
+function client(defaultHeaders) {
   /** @type {(method: string, path: string, body: unknown, options?: Options) => Promise<object>} */
   async function send(method, path, body, options) {
     if (!String(path).startsWith("/")) throw new TypeError(`A request takes a path such as /api/todos, not ${path}`);
     const json = body?.constructor === Object || Array.isArray(body);
     const response = await fetch(suite.url + path, {
       method,
-      headers: { ...(json && { "content-type": "application/json" }), ...standing, ...options?.headers },
+      headers: { ...(json && { "content-type": "application/json" }), ...defaultHeaders, ...options?.headers },
       body: json ? JSON.stringify(body) : body,
       redirect: "manual",
     });

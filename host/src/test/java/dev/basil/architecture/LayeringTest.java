@@ -32,7 +32,7 @@ class LayeringTest {
     private static final DescribedPredicate<JavaClass> IN_STDLIB =
             DescribedPredicate.describe("are in stdlib", type -> origin(type).equals(origin(BASIL.get(Failure.class))));
 
-    /** From the bottom up. A group may use those before it. */
+    /** A group may use only those that are listed before it. */
     private static final List<String> GROUPS = List.of(
             "util",
             "schema",

@@ -63,7 +63,7 @@ class ExtensionOperatorsTest {
             place   | bbox          | 5,60,6,61              | [5, 60, 6, 61]             | 2
             place   | st_distance   | POINT(5.3 60.41),2000  | ['POINT(5.3 60.41)', 2000] | 2
             """)
-    void anOperatorMeansTheSameAtEveryDoor(String column, String word, String spelt, String value, String ids) {
+    void anOperatorMeansTheSameInEveryProtocol(String column, String word, String spelt, String value, String ids) {
         new EveryProtocol(site)
                 .finds(column, word, spelt.replace("SQUARE", SQUARE), value.replace("SQUARE", SQUARE), ids);
     }

@@ -48,7 +48,7 @@ class OperatorsTest extends OnBothDatabases {
             name | same         | AXB 500     | 'AXB 500'     | 3
             name | same         | x) OR (1=1  | 'x) OR (1=1'  | ``
             """)
-    void anOperatorMeansTheSameAtEveryDoor(String column, String word, String spelt, String value, String ids) {
+    void anOperatorMeansTheSameInEveryProtocol(String column, String word, String spelt, String value, String ids) {
         new EveryProtocol(site).finds(column, word, spelt, value, ids);
     }
 

@@ -34,7 +34,7 @@ class PagingTest extends OnBothDatabases {
     }
 
     @Test
-    void eachDoorHasItsOwnPageSize() {
+    void eachRestApiHasItsOwnPageSize() {
         http.get("/api/items").expect(200).expectHeader("Content-Range", "0-19/*");
         http.get("/api/items?limit=999").expect(200).expectHeader("Content-Range", "0-99/*");
         http.get("/rest/v1/items")

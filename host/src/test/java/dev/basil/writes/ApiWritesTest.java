@@ -102,7 +102,7 @@ class ApiWritesTest extends OnOrders {
     }
 
     @Test
-    void aStaleVersionIs412AtBothDoors() {
+    void aStaleVersionIs412InBothRestApis() {
         Client seen = http.header("If-Match", http.get(ITEM + "?select=sku").header("ETag"));
         seen.patch(ITEM, "{quantity: 2}").expect(200);
         seen.patch(ITEM, "{quantity: 3}").expect(412);

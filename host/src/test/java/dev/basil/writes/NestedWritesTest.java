@@ -85,7 +85,7 @@ class NestedWritesTest extends OnOrders {
     }
 
     @Test
-    void thePostgrestDoorNestsInInsertsUpsertsAndPatches() {
+    void thePostgrestApiNestsInInsertsUpsertsAndPatches() {
         http.post("/rest/v1/orders", "[{title: 'x', items: [{sku: 'c'}]}, {title: 'y'}]")
                 .expect(201);
         http.prefer("resolution=merge-duplicates")

@@ -148,7 +148,7 @@ class RelatedRowsTest extends OnBothDatabases {
     }
 
     @Test
-    void thePostgrestDoorTakesNumbersAndBooleansInQuotes() {
+    void thePostgrestApiTakesNumbersAndBooleansInQuotes() {
         http.prefer("return=representation")
                 .patch("/rest/v1/rooms?select=size,warm", "{size: '5', warm: 'true'}")
                 .expect(200, "[{size: 5, warm: true}]");

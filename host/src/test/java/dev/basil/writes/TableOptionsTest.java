@@ -150,7 +150,7 @@ class TableOptionsTest extends OnBoards {
     }
 
     @Test
-    void hooksAreToldOfEachChangeOnceAtEveryDoor() {
+    void hooksAreToldOfEachChangeOnceInEveryProtocol() {
         Client ann = site.as("ann");
         ann.post("/api/notes", "{id: 1, title: 'A'}").expect(201);
         ann.prefer("resolution=merge-duplicates")

@@ -19,22 +19,22 @@ public interface Migrator {
      *
      * @param definition what the table should become
      * @param clauses the change as clauses of ALTER TABLE, for a database that has them all
-     * @param rekeyed the fields whose foreign keys the clauses drop, and which need their new ones
+     * @param fieldsNeedingForeignKeys the fields whose foreign keys the clauses drop, and which need their new ones
      * @param obsoleteIndexes the names of the indexes that the table no longer has afterwards
      */
     record TableChange(
             Relation table,
             Definition definition,
             List<Sql> clauses,
-            List<Field> rekeyed,
+            List<Field> fieldsNeedingForeignKeys,
             List<Column> droppedColumns,
             Set<String> obsoleteIndexes) {}
 
     /** {@code losesConstraints} is true if the statements leave out constraints that no declaration made. */
     record Alteration(List<Sql> statements, boolean losesConstraints) {}
 
-    /** Writes the statements for a change, and runs none of them. {@code shadow} has the table as it is before the change. */
-    Alteration alterTable(Session shadow, DdlRenderer ddl, TableChange change);
+    /** Writes the statements for a change, and runs none of them. {@code scratch} is a throwaway database that has the table as it is before the change. */
+    Alteration alterTable(Session scratch, DdlRenderer ddl, TableChange change);
 
     /** Opens a connection for migrations, outside the pool and without its time limit. */
     Connection connect() throws SQLException;

@@ -17,6 +17,7 @@ import dev.basil.util.text.Decoding;
 import dev.basil.util.text.Json;
 import dev.basil.web.http.Response;
 import dev.basil.web.route.Call;
+import dev.basil.web.route.Preferences;
 import dev.basil.web.route.TableEndpoints;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -55,7 +56,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
 
     @Override
     public Response restore() {
-        return handle((restRequest, target) -> {
+        return handle(call.preferences().without("tx"), (restRequest, target) -> {
             table.requireSoftDelete("restore");
             if (target.write(new Mutation.Restore(restRequest.idCondition(target)), null, null)
                             .affected()
@@ -89,7 +90,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
 
     @Override
     public Response importCsv() {
-        return handle((restRequest, target) -> {
+        return handle(call.preferences().without("tx"), (restRequest, target) -> {
             List<Long> lines = new ArrayList<>();
             List<String> protectedFields = table.definition().fields().values().stream()
                     .filter(Field::isProtected)
@@ -114,7 +115,11 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
     }
 
     private Response handle(BiFunction<RestRequest, TableHandle, Response> work) {
-        RestRequest restRequest = RestRequest.ofAdmin(call);
+        return handle(call.preferences(), work);
+    }
+
+    private Response handle(Preferences preferences, BiFunction<RestRequest, TableHandle, Response> work) {
+        RestRequest restRequest = RestRequest.ofAdmin(call, preferences);
         return restRequest.withVaryHeader(
                 work.apply(restRequest, restRequest.service().open(table)));
     }

@@ -64,6 +64,21 @@ final class FunctionCalls {
 
     private Response call(Arguments arguments, Function<Page, Response> renderer) {
         Routine routine = arguments.routine();
+        boolean counted = restRequest.preferences().find("count").isPresent();
+        // The query is parsed within the transaction, so that a refusal by rest.pre_request comes before a syntax
+        // error.
+        return restRequest
+                .service()
+                .call(
+                        new Source.Called(routine, arguments.values()),
+                        () -> read(arguments),
+                        !restRequest.request().onlyReads() && routine.isVolatile(),
+                        page -> respond(routine, page, counted, renderer),
+                        RestRequest::applyOverrides);
+    }
+
+    private Read read(Arguments arguments) {
+        Routine routine = arguments.routine();
         Query requested = restRequest.query(arguments.resultParams());
         Query query = routine.resultColumns().isEmpty() ? requested.withSelect(Query.ALL.select()) : requested;
         Window window = restRequest
@@ -76,18 +91,11 @@ final class FunctionCalls {
                                         : Window.ALL));
         Read.Count count = restRequest.preferences().count(restRequest.queries().maxRows());
         boolean limitsAffected = restRequest.preferences().find("max-affected").isPresent();
-        return restRequest
-                .service()
-                .call(
-                        new Source.Called(routine, arguments.values()),
-                        new Read(
-                                query.withWindow(window),
-                                limitsAffected ? Read.Count.EXACT : count,
-                                Read.Paging.NONE,
-                                restRequest.mediaHandler()),
-                        !restRequest.request().onlyReads() && routine.isVolatile(),
-                        page -> respond(routine, page, count != null, renderer),
-                        RestRequest::applyOverrides);
+        return new Read(
+                query.withWindow(window),
+                limitsAffected ? Read.Count.EXACT : count,
+                Read.Paging.NONE,
+                restRequest.mediaHandler());
     }
 
     private Response respond(Routine routine, Page page, boolean counted, Function<Page, Response> renderer) {

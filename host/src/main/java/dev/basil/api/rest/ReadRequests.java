@@ -50,7 +50,7 @@ final class ReadRequests {
     /** Returns the rows that {@code /:id/<relation>} names, under the rules of their own resource. */
     Response related(TableHandle parent) {
         TableHandle.Related related =
-                parent.related(restRequest.call().param("relation"), restRequest.idCondition(parent));
+                parent.related(restRequest.call().param("relation"), () -> restRequest.idCondition(parent));
         return related.toOne() ? one(related.target(), related.rows()) : list(related.target(), related.rows());
     }
 

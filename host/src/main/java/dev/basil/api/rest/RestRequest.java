@@ -42,6 +42,7 @@ final class RestRequest {
 
     private RestRequest(
             Call call,
+            Preferences preferences,
             RestProtocol protocol,
             @Nullable String schema,
             UnaryOperator<ResourceService> configureService) {
@@ -49,21 +50,22 @@ final class RestRequest {
         this.protocol = protocol;
         this.schema = schema;
         this.params = call.request().params();
-        this.preferences = call.preferences();
+        this.preferences = preferences;
         this.service = configureService.apply(call.resources(preferences));
     }
 
     static RestRequest ofResource(Call call, RestProtocol protocol) {
-        return new RestRequest(call, protocol, null, service -> service);
+        return new RestRequest(call, call.preferences(), protocol, null, service -> service);
     }
 
     /** Creates a request to an exposed schema, which is one that {@code rest.schemas} lists. */
     static RestRequest ofSchema(Call call, String schema) {
-        return new RestRequest(call, RestProtocol.POSTGREST, schema, service -> service.inSchema(schema));
+        return new RestRequest(
+                call, call.preferences(), RestProtocol.POSTGREST, schema, service -> service.inSchema(schema));
     }
 
-    static RestRequest ofAdmin(Call call) {
-        return new RestRequest(call, RestProtocol.API, null, ResourceService::forAdmin);
+    static RestRequest ofAdmin(Call call, Preferences preferences) {
+        return new RestRequest(call, preferences, RestProtocol.API, null, ResourceService::forAdmin);
     }
 
     /** Runs read-only work and returns its response. */

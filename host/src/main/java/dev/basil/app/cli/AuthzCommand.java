@@ -45,8 +45,9 @@ final class AuthzCommand {
             print(work, "id", "user_id", "template", "scope", "scope_id", "expires_at", "revoked_at");
         }
 
-        static @Nullable Instant expiry(@Nullable String lifetime) {
-            return lifetime == null ? null : Instant.now().plus(duration("--ttl", lifetime));
+        @Nullable
+        Instant expiry(@Nullable String lifetime) {
+            return lifetime == null ? null : config().clock().instant().plus(duration("--ttl", lifetime));
         }
     }
 

@@ -43,7 +43,7 @@ abstract class RunCommand extends SiteCommand {
 
     final void serve(Mode mode) {
         Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
-        Threads.Running log = Logs.serve(config.log().isJson(mode));
+        Threads.Running log = Logs.startServerLog(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
             Semaphore stop = new Semaphore(0);
             Signals.on("TERM", stop::release);

@@ -17,7 +17,7 @@ public final class Logs {
      * Configures logging for a running server, until the result is closed. JSON is read by programs, so it is written
      * in batches.
      */
-    public static Threads.Running serve(boolean json) {
+    public static Threads.Running startServerLog(boolean json) {
         return json ? OUTPUT.startBatching(JSON) : () -> {};
     }
 

@@ -40,7 +40,8 @@ public final class Scheduler implements Feature {
 
     private final ServerContext server;
     private final Set<String> running = ConcurrentHashMap.newKeySet();
-    private final ExecutorService threads = Executors.newFixedThreadPool(MAX_CONCURRENT_JOBS, Threads.daemons("basil-job"));
+    private final ExecutorService threads =
+            Executors.newFixedThreadPool(MAX_CONCURRENT_JOBS, Threads.daemons("basil-job"));
     private Threads.Running ticker = () -> {};
     private Instant lastCheck;
 

@@ -46,7 +46,7 @@ final class ScriptCallbacks implements RequestCallbacks {
             return known;
         }
         Condition made = run(context -> {
-            Value tree = context.settle(context.function("narrow")
+            Value tree = context.settle(context.function("runCondition")
                     .execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
             return ConditionReader.read(
                     Json.parse(tree.asString()), context.settings().queries().grammar());
@@ -65,10 +65,11 @@ final class ScriptCallbacks implements RequestCallbacks {
                 .toString());
         if (hook != Hook.AFTER_COMMIT) {
             return run(context -> Json.parse(
-                    context.function("revise").execute(hook.word(), key, input).asString()));
+                    context.function("runHook").execute(hook.word(), key, input).asString()));
         }
         try {
-            run(context -> context.awaitBeforeExit(context.function("announce").execute(key, input)));
+            run(context ->
+                    context.awaitBeforeExit(context.function("runAfterCommit").execute(key, input)));
         } catch (Failure failure) {
             LOG.error(
                     "{} failed after the commit: {}",

@@ -124,7 +124,7 @@ final class ModuleRoutes {
                         name,
                         model.table(
                                 described.path("table").asText(),
-                                described.path("lens").asText()),
+                                described.path("modifiers").asText()),
                         described.path("options"),
                         module.source() + ", api.resource",
                         pagination)

@@ -35,7 +35,7 @@ record MountedModule(
         ObjectNode exports = Json.object();
         exports.putObject("resource")
                 .put("table", entity.name())
-                .put("lens", "")
+                .put("modifiers", "")
                 .set("options", entity.resourceOptions());
         return new MountedModule("/api/" + entity.name(), exports, "the entity " + entity.name(), limit, false);
     }

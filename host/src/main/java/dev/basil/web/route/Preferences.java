@@ -119,4 +119,11 @@ public final class Preferences {
                 .collect(joining(", "));
         return header.isEmpty() ? response : response.with("Preference-Applied", header);
     }
+
+    /** Returns these preferences without one that the route does not follow. */
+    public Preferences without(String name) {
+        Map<String, String> rest = new HashMap<>(values);
+        rest.remove(name);
+        return new Preferences(rest);
+    }
 }

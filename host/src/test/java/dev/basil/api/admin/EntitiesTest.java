@@ -17,7 +17,7 @@ class EntitiesTest extends OnEntities {
     }
 
     @Test
-    void anEntityIsServedAtEveryDoorAtOnceAndAfterARestart() {
+    void anEntityIsServedInEveryProtocolAtOnceAndAfterARestart() {
         admin().post(ENTITIES, "{name: 'books', fields: {title: {type: 'string', required: true}}, access: 'auth'}")
                 .expect(
                         201,

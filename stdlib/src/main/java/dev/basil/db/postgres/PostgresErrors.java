@@ -58,8 +58,10 @@ final class PostgresErrors {
         }
         if (RetryPolicy.isConflict(state)) {
             Failure conflict = DatabaseErrors.conflict(state, reason(error));
-// The detail of a deadlock names the other transaction's process, which the client must not see.
-return state.equals(RetryPolicy.DEADLOCK) || server.getHint() == null ? conflict : conflict.withDetails(server.getDetail()).withHint(server.getHint());
+            // The detail of a deadlock names the other transaction's process, which the client must not see.
+            return state.equals(RetryPolicy.DEADLOCK) || server.getHint() == null
+                    ? conflict
+                    : conflict.withDetails(server.getDetail()).withHint(server.getHint());
         }
         if (state.equals("PGRST")) {
             return raised(server);

@@ -13,13 +13,13 @@ import java.util.List;
 /** PostgreSQL alters a table in place, and runs a migration file as it is written. */
 record PostgresMigrator(PostgresDatabase database) implements Migrator {
     @Override
-    public Alteration alterTable(Session shadow, DdlRenderer ddl, TableChange change) {
+    public Alteration alterTable(Session scratch, DdlRenderer ddl, TableChange change) {
         QualifiedName table = change.table().name();
         List<Sql> statements = new ArrayList<>();
         if (!change.clauses().isEmpty()) {
             statements.add(Sql.of("ALTER TABLE {}\n  {}", ddl.name(table), Sql.join(",\n  ", change.clauses())));
         }
-        change.rekeyed().forEach(field -> statements.addAll(ddl.addKey(table, field)));
+        change.fieldsNeedingForeignKeys().forEach(field -> statements.addAll(ddl.addKey(table, field)));
         return new Alteration(statements, false);
     }
 

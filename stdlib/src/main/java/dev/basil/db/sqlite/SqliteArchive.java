@@ -64,7 +64,7 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     public void copyStructureTo(Database empty) {
         database.session()
                 .select(
-                        "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow') ORDER BY rowid")
+                        "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'scratch') ORDER BY rowid")
                 .forEach(entry ->
                         empty.session().execute(Sql.of(entry.path("sql").asText())));
     }

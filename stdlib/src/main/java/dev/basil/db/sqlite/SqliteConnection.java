@@ -1,9 +1,5 @@
 package dev.basil.db.sqlite;
 
-import org.sqlite.SQLiteErrorCode;
-import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.TimeUnit;
-
 import dev.basil.db.ConnectionLease;
 import dev.basil.db.sql.Sql;
 import dev.basil.util.error.Failure;
@@ -15,11 +11,14 @@ import java.time.Duration;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.ProgressHandler;
 import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteOpenMode;
 
 /** One connection with its prepared statements, which are kept because preparing costs more than running. */
@@ -55,8 +54,7 @@ final class SqliteConnection implements ConnectionLease {
         // Waits for half the statement time limit, so that a lock held by another process is reported as a lock and not
         // as a timeout.
         config.setBusyTimeout((int) Math.min(Integer.MAX_VALUE, statementTime.toMillis() / 2));
-        this.connection =
-                open(config, file);
+        this.connection = open(config, file);
         this.writes = writes;
         this.statementTime = statementTime;
         this.pool = pool;
@@ -159,14 +157,22 @@ final class SqliteConnection implements ConnectionLease {
     }
 
     /** When two processes switch a new file to WAL at once, SQLite refuses one without waiting, so that one tries again. */
-private static Connection open(SQLiteConfig config, Path file) throws SQLException {
-long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(config.getBusyTimeout());
-while (true) {
-try { return config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri()); } catch (SQLException e) {
-if (e.getErrorCode() != SQLiteErrorCode.SQLITE_BUSY.code || System.nanoTime() - deadline > 0) { throw e; }
-LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10)); } } }
+    private static Connection open(SQLiteConfig config, Path file) throws SQLException {
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(config.getBusyTimeout());
+        while (true) {
+            try {
+                return config.createConnection(
+                        "jdbc:sqlite:" + file.toAbsolutePath().toUri());
+            } catch (SQLException e) {
+                if (e.getErrorCode() != SQLiteErrorCode.SQLITE_BUSY.code || System.nanoTime() - deadline > 0) {
+                    throw e;
+                }
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+            }
+        }
+    }
 
-private void run(String sql) throws SQLException {
+    private void run(String sql) throws SQLException {
         withStatement(Sql.of(sql), PreparedStatement::execute);
     }
 

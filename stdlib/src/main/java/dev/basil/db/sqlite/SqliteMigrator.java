@@ -44,8 +44,8 @@ final class SqliteMigrator implements Migrator {
     }
 
     @Override
-    public Alteration alterTable(Session shadow, DdlRenderer ddl, TableChange change) {
-        TableRebuild rebuild = new TableRebuild(shadow, ddl, change.table(), change.definition());
+    public Alteration alterTable(Session scratch, DdlRenderer ddl, TableChange change) {
+        TableRebuild rebuild = new TableRebuild(scratch, ddl, change.table(), change.definition());
         return new Alteration(
                 rebuild.statements(change.droppedColumns(), change.obsoleteIndexes()), rebuild.losesConstraints());
     }

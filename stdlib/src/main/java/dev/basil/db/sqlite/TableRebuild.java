@@ -28,7 +28,7 @@ import java.util.regex.Pattern;
  * Changes a table as SQLite's manual prescribes: create a new table, copy the rows, give it the old name, and recreate
  * the indexes and triggers.
  */
-record TableRebuild(Session shadow, DdlRenderer ddl, Relation table, Definition definition) {
+record TableRebuild(Session scratch, DdlRenderer ddl, Relation table, Definition definition) {
     private static final String FRESH = "_basil_rebuilt";
     private static final Pattern COPY = Pattern.compile("INSERT INTO \"" + FRESH
             + "\" /\\* and every other column but \\((.*)\\) \\*/ \\((.*)\\)\\s+SELECT .* FROM \"(.*)\"");
@@ -128,7 +128,7 @@ record TableRebuild(Session shadow, DdlRenderer ddl, Relation table, Definition 
     }
 
     private List<ObjectNode> entries() {
-        return shadow.select(
+        return scratch.select(
                 "SELECT type, name, sql FROM sqlite_schema WHERE tbl_name = ? AND sql IS NOT NULL",
                 table.name().name());
     }

@@ -85,6 +85,9 @@ final class RequestTransaction {
         if (state == State.WRITING) {
             return work.get();
         }
+        if (state == State.READING) {
+            throw new IllegalStateException("A write cannot join a read-only transaction");
+        }
         Supplier<T> attempt = () -> run(State.WRITING, settings(routine), work, finish);
         return routine == null ? session.retrying(attempt) : attempt.get();
     }

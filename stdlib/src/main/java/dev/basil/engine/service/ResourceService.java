@@ -173,14 +173,14 @@ public final class ResourceService {
      */
     public <T> T call(
             Source.Called call,
-            Read read,
+            Supplier<Read> read,
             boolean mayWrite,
             Function<Page, T> answer,
             BiFunction<T, ResponseOverrides, T> finish) {
         if (purpose != Purpose.WHOLE_SCHEMA) {
             throw new IllegalStateException("Functions are called only in a schema that is served whole");
         }
-        Supplier<T> work = () -> answer.apply(reader.read(resultOf(call.routine()), call, read));
+        Supplier<T> work = () -> answer.apply(reader.read(resultOf(call.routine()), call, read.get()));
         return mayWrite
                 ? transaction.write(call.routine(), work, finish)
                 : transaction.read(call.routine(), work, finish);

@@ -19,6 +19,7 @@ import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
+import dev.basil.query.Selection;
 import dev.basil.schema.catalog.MediaHandler;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
@@ -130,14 +131,15 @@ public final class TableHandle {
      *
      * @throws Failure 404 if there is no such relationship or row
      */
-    public Related related(String name, Condition row) {
+    public Related related(String name, Supplier<Condition> row) {
         Link link = reader.links()
                 .find(table, name, null)
                 .filter(found -> found.resource() != null)
                 .orElseThrow(() -> reader.links().unknown(table, name, null).withStatus(404));
         Resource other = requireNonNull(link.resource());
         Table target = other.admit(caller(), Action.READ, reader.viewer().callbacks(), true);
-        Condition rows = reading(() -> RelatedRows.of(reader, table, row, link)).orElseThrow(this::noSuchRow);
+        Condition rows =
+                reading(() -> RelatedRows.of(reader, table, row.get(), link)).orElseThrow(this::noSuchRow);
         return new Related(
                 new TableHandle(reader, transaction, cache, target, other),
                 rows,
@@ -161,10 +163,25 @@ public final class TableHandle {
                 && insert.conflict().merge()) {
             require(Action.UPDATE);
         }
+        Query shown = returning == null || allows(Action.READ) ? returning : withoutReadAccess(mutation, returning);
         return transaction.write(
                 null,
-                () -> new RowWriter(reader).writeWithin(table, mutation, returning, handler),
+                () -> new RowWriter(reader).writeWithin(table, mutation, shown, handler),
                 (result, overrides) -> result);
+    }
+
+    /** A caller who may not read the resource gets back the rows that they insert, the keys of an upsert, and nothing else. */
+    private @Nullable Query withoutReadAccess(Mutation mutation, Query returning) {
+        if (!(mutation instanceof Mutation.Insert insert)) {
+            return null;
+        }
+        if (insert.conflict() == null) {
+            return returning;
+        }
+        return accessRules().showsKey()
+                ? Query.ALL.withSelect(
+                        table.key().stream().<Selection>map(Selection.Value::of).toList())
+                : null;
     }
 
     /**

@@ -90,12 +90,12 @@ final class Alterations {
                     table.name(),
                     Sql.of("{} IS NOT NULL", Sql.name(column.name())));
         }
-        List<Field> rekeyed = definition.fields().values().stream()
+        List<Field> fieldsNeedingForeignKeys = definition.fields().values().stream()
                 .filter(field -> !ddl.hasKey(table, field)
                         && (field.type() instanceof FieldType.Ref
                                 || generated.madeColumn(table.name().name(), field.name())))
                 .toList();
-        for (Field field : rekeyed) {
+        for (Field field : fieldsNeedingForeignKeys) {
             ddl.keysOn(table, field)
                     .forEach(key -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(key.name()))));
             changes.add("changes the foreign key of " + table.name().name() + "." + field.name());
@@ -105,13 +105,16 @@ final class Alterations {
                 .values()
                 .forEach(field -> alterColumn(table, field, definition.key().equals(Optional.of(field)), clauses));
         Set<String> obsolete = dropIndexes(table, definition, dropped);
-        if (clauses.isEmpty() && rekeyed.isEmpty()) {
+        if (clauses.isEmpty() && fieldsNeedingForeignKeys.isEmpty()) {
             return;
         }
         Migrator.Alteration alteration = shadow.database()
                 .migrator()
                 .alterTable(
-                        shadow, ddl, new Migrator.TableChange(table, definition, clauses, rekeyed, dropped, obsolete));
+                        shadow,
+                        ddl,
+                        new Migrator.TableChange(
+                                table, definition, clauses, fieldsNeedingForeignKeys, dropped, obsolete));
         statements.addAll(alteration.statements());
         if (alteration.losesConstraints()) {
             addLoss(
