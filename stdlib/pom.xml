@@ -12,6 +12,11 @@
   <artifactId>basil-stdlib</artifactId>
   <description>Schemas, queries, plans, SQL and accounts. Knows neither HTTP nor JavaScript.</description>
 
+  <properties>
+    <!-- A second JVM would start a second PostgreSQL server, which takes longer than it saves. -->
+    <forkCount>1</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
