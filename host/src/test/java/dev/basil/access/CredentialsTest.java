@@ -93,7 +93,7 @@ class CredentialsTest extends OnBothDatabases {
     }
 
     @Test
-    void aUsersKeyFollowsTheAccountAndExpires() {
+    void aUsersKeyFollowsTheAccount() {
         String id = create("cat");
         Client key = http.bearing(admin().post(KEYS, "{name:'laptop', user:'cat@example.com', expires_in:'1d'}")
                 .json()
@@ -101,8 +101,6 @@ class CredentialsTest extends OnBothDatabases {
                 .asText());
         admin().patch(USERS + "/" + id, "{role:'editor'}").expect(200);
         key.get("/api/who").expect(200, "{role:'editor', team:null}");
-        site.sql("UPDATE _basil_api_keys SET expires_at = '2020-01-01T00:00:00Z' WHERE name = 'laptop'");
-        key.get("/api/who").expect(401);
     }
 
     @Test

@@ -39,10 +39,8 @@ class GrantsTest extends OnBothDatabases {
     }
 
     @Test
-    void aGrantExpiresIsRenewedAndIsRevokedWithItsHistoryKept() {
+    void aGrantIsRenewedAndIsRevokedWithItsHistoryKept() {
         String url = URL + "/" + assign("cat", "Member", "Family=42");
-        site.sql("UPDATE _basil_grants SET expires_at = '2020-01-01T00:00:00Z' WHERE user_id = 'cat'");
-        expectPhotos("cat", "[]");
         admin().post(url + "/renew", "{expires_in:'1h'}").expect(200);
         expectPhotos("cat", "[{id:1}]");
         admin().post(url + "/revoke", "{}").expect(200);

@@ -7,6 +7,7 @@ import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
 import dev.basil.testing.TestSite;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -45,6 +46,7 @@ class JobsTest {
                     .get("/jobs/fine")
                     .expect(404);
             eventually(() -> {
+                site.advance(Duration.ofSeconds(1));
                 assertThat(site.column("SELECT owner FROM runs")).contains("job");
                 assertThat(log.events())
                         .filteredOn(line -> line.matches("(?s)ERROR sites/jobs/broken.js failed: .*no luck.*"))
@@ -53,6 +55,19 @@ class JobsTest {
                         .anyMatch(line -> line.matches("(?s)ERROR sites/jobs/stuck.js failed: .*limits.job_time.*"));
             });
         }
+    }
+
+    @Test
+    void aJobRunsWhenItsTickComesInItsZoneAndMissedTicksAreNotMadeUp() {
+        recordingJob("first", "schedule = '59 2 * * *'");
+        recordingJob("second", "schedule = '0 3 * * *'");
+        recordingJob("paris", "schedule = '0 5 * * *', timeZone = 'Europe/Paris'");
+        site.stopClockAt("2030-01-01T02:58:00Z");
+
+        assertThat(runsWithin(Duration.ofSeconds(119))).containsExactly("first 2030-01-01T02:59:00.000Z");
+        assertThat(runsWithin(Duration.ofSeconds(1))).containsExactly("second 2030-01-01T03:00:00.000Z");
+        site.advance(Duration.ofDays(2));
+        assertThat(runsWithin(Duration.ofHours(1))).containsExactly("paris 2030-01-03T04:00:00.000Z");
     }
 
     @Test
@@ -82,6 +97,21 @@ class JobsTest {
                         .run("check")
                         .err())
                 .contains("sites/jobs/a.js", message);
+    }
+
+    private void recordingJob(String name, String exports) {
+        site.file("sites/jobs/" + name + ".js", """
+                import { db } from "basil";
+                export const %s;
+                export const run = ({ tick }) => db.execute("INSERT INTO runs (owner) VALUES (?)", ["%s " + tick.toISOString()]);
+                """.formatted(exports, name));
+    }
+
+    /** Serves while the time passes. Stopping waits for every job that has come due, so no run is missed. */
+    private List<String> runsWithin(Duration time) {
+        site.sql("DELETE FROM runs").start().advance(time);
+        eventually(() -> assertThat(site.column("SELECT owner FROM runs")).isNotEmpty());
+        return site.stop().column("SELECT owner FROM runs");
     }
 
     private static List<String> threads() {

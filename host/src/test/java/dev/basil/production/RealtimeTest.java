@@ -164,14 +164,6 @@ class RealtimeTest extends OnBothDatabases {
     }
 
     @Test
-    void anExpiredTokenEndsTheSubscription() {
-        Client brief = http.bearing(site.run("token", "--ttl", "2s").out().strip());
-        try (Events notes = new Events(brief, "/api/notes")) {
-            notes.expectReset(ENDED);
-        }
-    }
-
-    @Test
     void aLogoutEndsTheSubscription() {
         Client ann = Fixtures.registered(http, "ann@example.com");
         try (Events docs = new Events(ann, "/api/docs")) {

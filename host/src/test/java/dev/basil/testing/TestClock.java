@@ -6,9 +6,15 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 
-/** The system's time, which a test can move forward. */
+/** The system's time, which a test can stop and move forward. */
 final class TestClock extends Clock {
     private volatile Duration offset = Duration.ZERO;
+    private volatile Clock base = Clock.systemUTC();
+
+    void stopAt(Instant time) {
+        base = Clock.fixed(time, ZoneOffset.UTC);
+        offset = Duration.ZERO;
+    }
 
     void advance(Duration time) {
         offset = offset.plus(time);
@@ -16,7 +22,7 @@ final class TestClock extends Clock {
 
     @Override
     public Instant instant() {
-        return Instant.now().plus(offset);
+        return base.instant().plus(offset);
     }
 
     @Override
@@ -26,6 +32,6 @@ final class TestClock extends Clock {
 
     @Override
     public Clock withZone(ZoneId zone) {
-        return Clock.offset(Clock.system(zone), offset);
+        return Clock.offset(base.withZone(zone), offset);
     }
 }

@@ -157,6 +157,12 @@ public final class TestSite implements AutoCloseable {
         clock.advance(time);
     }
 
+    /** From here on only {@link #advance} moves the clock. The commands of {@link #run} keep the system's time. */
+    public TestSite stopClockAt(String instant) {
+        clock.stopAt(Instant.parse(instant));
+        return this;
+    }
+
     public Instant now() {
         return clock.instant();
     }

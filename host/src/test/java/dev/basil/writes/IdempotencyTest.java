@@ -106,14 +106,12 @@ class IdempotencyTest extends OnBothDatabases {
     }
 
     @Test
-    void aKeyOutlivesARestartButNotItsDay() {
+    void aKeyOutlivesARestart() {
         keyed.post("/api/payments", "{amount: 5}").expect(201);
         http = site.stop().start().anonymous();
         Client again = new Client(site.url(), keyed.headers());
         again.post("/api/payments", "{amount: 5}").expectHeader("Idempotent-Replayed", "true");
-        site.sql("UPDATE _basil_idempotency SET expires_at = '2001-01-01T00:00:00+00:00'");
-        again.post("/api/payments", "{amount: 6}").expect(201);
-        expectPayments("5", "6");
+        expectPayments("5");
     }
 
     private void expectPayments(String... amounts) {

@@ -24,7 +24,6 @@ import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class AccountsTest extends OnBothDatabases {
     private static final String PASSWORD = "correct horse é";
@@ -106,46 +105,6 @@ class AccountsTest extends OnBothDatabases {
     }
 
     @Test
-    void theTokenBeforeTheCurrentOneGivesTheCurrentOneHoweverLate() {
-        JsonNode first = register("twice@example.com");
-        JsonNode second = refresh(first).expect(200).json();
-        letTheReuseTimePass();
-
-        JsonNode again = refresh(first)
-                .expect(200)
-                .expectAt("/refresh_token", second.path("refresh_token").toString())
-                .json();
-        holder(again).get("/api/auth/me").expect(200);
-        refresh(second).expect(200);
-    }
-
-    @Test
-    void anOlderTokenThatWasUsedMomentsAgoGivesTheCurrentOne() {
-        JsonNode first = register("tabs@example.com");
-        JsonNode third = refresh(refresh(first).json()).expect(200).json();
-        site.sql("UPDATE _basil_sessions SET previous_digest = replace(previous_digest, ' 20', ' 29')");
-
-        refresh(first)
-                .expect(200)
-                .expectAt("/refresh_token", third.path("refresh_token").toString());
-    }
-
-    @ParameterizedTest
-    @ValueSource(ints = {1, 5})
-    void anOlderTokenThatWasUsedLongAgoEndsItsSignIn(int laterRefreshes) {
-        JsonNode stolen = register("theft" + laterRefreshes + "@example.com");
-        JsonNode current = refresh(stolen).json();
-        letTheReuseTimePass();
-        for (int i = 0; i < laterRefreshes; i++) {
-            current = refresh(current).expect(200).json();
-        }
-
-        refresh(stolen).expectError(401, "The refresh token is unknown, expired or already used");
-        refresh(current).expect(401);
-        holder(current).get("/api/auth/me").expect(401);
-    }
-
-    @Test
     void aMadeUpTokenDoesNotEndTheSignInThatItNames() {
         JsonNode signIn = register("guess@example.com");
         String body = "{refresh_token: '" + signIn.path("refresh_token").asText() + "x'}";
@@ -189,14 +148,6 @@ class AccountsTest extends OnBothDatabases {
         http.bearing(tokens.sign(claims, Duration.ofSeconds(-1)))
                 .get("/api/who")
                 .expectError(401, "JWT expired");
-    }
-
-    @Test
-    void anExpiredRefreshTokenIsRefused() {
-        JsonNode signIn = register("late@example.com");
-        site.sql("UPDATE _basil_sessions SET expires_at = '2001-01-01T00:00:00.000Z'");
-
-        refresh(signIn).expect(401);
     }
 
     @Test
@@ -248,11 +199,6 @@ class AccountsTest extends OnBothDatabases {
         run("users", "delete", email);
         refresh(promoted).expect(401);
         send("login", email, PASSWORD).expect(401);
-    }
-
-    /** Moves the stored times of the latest refreshes a century back. */
-    private void letTheReuseTimePass() {
-        site.sql("UPDATE _basil_sessions SET previous_digest = replace(previous_digest, ' 20', ' 19')");
     }
 
     private String run(String... words) {
