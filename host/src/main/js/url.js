@@ -1,13 +1,15 @@
-import { hostnameOf } from "./hostname.js";
+// The URL class of the WHATWG standard, which GraalJS lacks. The whatwg-url package is not used because every script
+// context would have to load it with its Unicode tables, and it parses more slowly. Java's URI follows another standard.
+import { normalizeHostname } from "./hostname.js";
 import { paramsOf, percentEncode } from "./pairs.js";
 
 /** @typedef {{ scheme: string, username: string, password: string, hostname: string | null, port: string, path: string, query: string, fragment: string }} Parts */
 
 /**
- * The schemes whose URLs always have a host, with their default ports.
+ * These are the schemes whose URLs always have a host, each with its default port.
  * @type {Record<string, string>}
  */
-const SPECIAL = Object.assign(Object.create(null), {
+const SPECIAL_SCHEMES = Object.assign(Object.create(null), {
   http: "80",
   https: "443",
   ws: "80",
@@ -17,14 +19,16 @@ const SPECIAL = Object.assign(Object.create(null), {
 });
 const REFERENCE = /^(?:([a-z][a-z\d+.-]*):)?([^?#]*)(\?[^#]*)?(#.*)?$/is;
 const AUTHORITY = /^(?:([^:]*)(?::(.*))?@)?(\[[\da-f:.]+\]|[^:]*)(?::(\d*))?$/is;
-const IN_FRAGMENT = /[^!-~]|["<>`]/gu;
-const IN_QUERY = /[^!-~]|["#<>]/gu;
-const IN_SPECIAL_QUERY = /[^!-~]|["#<>']/gu;
-const IN_PATH = /[^!-~]|["#<>?`{}]/gu;
-const IN_CREDENTIALS = /[^\w!$%&'()*+,.~-]/gu;
+
+// Each of these matches the characters that are percent-encoded in one part of a URL.
+const FRAGMENT_ESCAPES = /[^!-~]|["<>`]/gu;
+const QUERY_ESCAPES = /[^!-~]|["#<>]/gu;
+const SPECIAL_QUERY_ESCAPES = /[^!-~]|["#<>']/gu;
+const PATH_ESCAPES = /[^!-~]|["#<>?`{}]/gu;
+const USERINFO_ESCAPES = /[^\w!$%&'()*+,.~-]/gu;
 
 /** @param {string} path */
-function withoutDots(path) {
+function removeDotSegments(path) {
   /** @type {string[]} */
   const kept = [];
   const segments = path.replace(/^\//, "").split("/");
@@ -38,57 +42,62 @@ function withoutDots(path) {
 }
 
 /** @type {(text: string, scheme: string) => Pick<Parts, "username" | "password" | "hostname" | "port"> | null} */
-function authority(text, scheme) {
+function parseAuthority(text, scheme) {
   const [whole, username = "", password = "", name = "", digits = ""] = AUTHORITY.exec(text) ?? [];
-  const hostname = hostnameOf(name, scheme in SPECIAL);
+  const hostname = normalizeHostname(name, scheme in SPECIAL_SCHEMES);
   const port = digits && String(Number(digits));
-  if (whole === undefined || hostname === null || Number(port) > 65535 || (SPECIAL[scheme] && !hostname)) return null;
+  if (whole === undefined || hostname === null || Number(port) > 65535 || (SPECIAL_SCHEMES[scheme] && !hostname))
+    return null;
   return {
-    username: percentEncode(username, IN_CREDENTIALS),
-    password: percentEncode(password, IN_CREDENTIALS),
+    username: percentEncode(username, USERINFO_ESCAPES),
+    password: percentEncode(password, USERINFO_ESCAPES),
     hostname: scheme === "file" && hostname === "localhost" ? "" : hostname,
-    port: port === SPECIAL[scheme] ? "" : port,
+    port: port === SPECIAL_SCHEMES[scheme] ? "" : port,
   };
 }
 
 /**
- * Whether the URL is like mailto:ann@example.com, with no host and no segments.
+ * Returns whether the URL is like mailto:ann@example.com, with no host and no segments.
  * @param {Parts} parts
  */
-const isOpaque = (parts) => parts.hostname === null && !parts.path.startsWith("/");
+const hasOpaquePath = (parts) => parts.hostname === null && !parts.path.startsWith("/");
 
-/** @type {(text: string, base?: Parts | null) => Parts | null} */
+/**
+ * Resolves the text against the base, if there is one. Returns null if the result is not a valid URL.
+ * @type {(text: string, base?: Parts | null) => Parts | null}
+ */
 function parse(text, base) {
   const trimmed = text.replace(/^[\0- ]+|(?<![\0- ])[\0- ]+$|[\t\n\r]/g, "");
-  const [, named, written, query = "", fragment = ""] = REFERENCE.exec(trimmed) ?? [];
-  const scheme = named?.toLowerCase() ?? base?.scheme;
+  const [, givenScheme, givenRest, query = "", fragment = ""] = REFERENCE.exec(trimmed) ?? [];
+  const scheme = givenScheme?.toLowerCase() ?? base?.scheme;
   if (scheme === undefined) return null;
-  const rest = scheme in SPECIAL ? written.replaceAll("\\", "/") : written;
-  const tail = {
-    query: percentEncode(query, scheme in SPECIAL ? IN_SPECIAL_QUERY : IN_QUERY),
-    fragment: fragment && `#${percentEncode(fragment.slice(1), IN_FRAGMENT)}`,
+  const rest = scheme in SPECIAL_SCHEMES ? givenRest.replaceAll("\\", "/") : givenRest;
+  const queryAndFragment = {
+    query: percentEncode(query, scheme in SPECIAL_SCHEMES ? SPECIAL_QUERY_ESCAPES : QUERY_ESCAPES),
+    fragment: fragment && `#${percentEncode(fragment.slice(1), FRAGMENT_ESCAPES)}`,
   };
-  const relative = base && !rest.startsWith("//") && (!named || (scheme === base.scheme && scheme in SPECIAL));
-  if (relative && isOpaque(base) && !trimmed.startsWith("#")) return null;
-  if (relative && rest === "") return { ...base, ...tail, query: tail.query || base.query };
+  const relative =
+    base && !rest.startsWith("//") && (!givenScheme || (scheme === base.scheme && scheme in SPECIAL_SCHEMES));
+  if (relative && hasOpaquePath(base) && !trimmed.startsWith("#")) return null;
+  if (relative && rest === "") return { ...base, ...queryAndFragment, query: queryAndFragment.query || base.query };
   if (relative) {
     const path = rest.startsWith("/") ? rest : base.path.replace(/[^/]*$/, "") + rest;
-    return { ...base, ...tail, path: withoutDots(percentEncode(path, IN_PATH)) };
+    return { ...base, ...queryAndFragment, path: removeDotSegments(percentEncode(path, PATH_ESCAPES)) };
   }
-  const [, server, path = rest] = (SPECIAL[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(rest) ?? [];
-  const at =
+  const [, server, path = rest] = (SPECIAL_SCHEMES[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(rest) ?? [];
+  const authority =
     server === undefined
       ? { username: "", password: "", hostname: scheme === "file" ? "" : null, port: "" }
-      : authority(server, scheme);
-  const plain =
-    scheme in SPECIAL || path.startsWith("/")
-      ? withoutDots(percentEncode(path, IN_PATH))
+      : parseAuthority(server, scheme);
+  const normalizedPath =
+    scheme in SPECIAL_SCHEMES || path.startsWith("/")
+      ? removeDotSegments(percentEncode(path, PATH_ESCAPES))
       : percentEncode(path, /[^ -~]/gu);
-  return at && { scheme, ...at, path: plain, ...tail };
+  return authority && { scheme, ...authority, path: normalizedPath, ...queryAndFragment };
 }
 
 /** @param {Parts} parts */
-function write({ scheme, username, password, hostname, port, path, query, fragment }) {
+function serialize({ scheme, username, password, hostname, port, path, query, fragment }) {
   const credentials = username || password ? `${username}${password && `:${password}`}@` : "";
   const server = hostname === null ? "" : `//${credentials}${hostname}${port && `:${port}`}`;
   return `${scheme}:${server}${path}${query}${fragment}`;
@@ -123,15 +132,15 @@ export class URL {
   }
 
   /**
-   * A change that would make no URL is ignored.
+   * Replaces some parts. A change that would make the URL invalid is ignored.
    * @param {Partial<Parts>} changed
    */
-  #change(changed) {
-    this.#parts = parse(write({ ...this.#parts, ...changed })) ?? this.#parts;
+  #update(changed) {
+    this.#parts = parse(serialize({ ...this.#parts, ...changed })) ?? this.#parts;
   }
 
   get href() {
-    return write(this.#parts);
+    return serialize(this.#parts);
   }
   set href(url) {
     this.#parts = new URL(url).#parts;
@@ -139,32 +148,32 @@ export class URL {
   /** @returns {string} */
   get origin() {
     if (this.protocol === "blob:" && /^https?:/.test(this.pathname)) return URL.parse(this.pathname)?.origin ?? "null";
-    return SPECIAL[this.#parts.scheme] ? `${this.protocol}//${this.host}` : "null";
+    return SPECIAL_SCHEMES[this.#parts.scheme] ? `${this.protocol}//${this.host}` : "null";
   }
   get protocol() {
     return `${this.#parts.scheme}:`;
   }
   set protocol(scheme) {
     const name = String(scheme).replace(/:.*/s, "").toLowerCase();
-    if (name in SPECIAL === this.#parts.scheme in SPECIAL) this.#change({ scheme: name });
+    if (name in SPECIAL_SCHEMES === this.#parts.scheme in SPECIAL_SCHEMES) this.#update({ scheme: name });
   }
   get username() {
     return this.#parts.username;
   }
   set username(name) {
-    this.#change({ username: percentEncode(String(name), IN_CREDENTIALS) });
+    this.#update({ username: percentEncode(String(name), USERINFO_ESCAPES) });
   }
   get password() {
     return this.#parts.password;
   }
   set password(secret) {
-    this.#change({ password: percentEncode(String(secret), IN_CREDENTIALS) });
+    this.#update({ password: percentEncode(String(secret), USERINFO_ESCAPES) });
   }
   get host() {
     return this.hostname + (this.port && `:${this.port}`);
   }
   set host(server) {
-    this.#change({
+    this.#update({
       hostname: String(server)
         .replace(/[/?#\\].*/s, "")
         .replaceAll("@", " "),
@@ -181,20 +190,20 @@ export class URL {
     return this.#parts.port;
   }
   set port(port) {
-    if (/^(\d|$)/.test(port)) this.#change({ port: String(port).replace(/\D.*/s, "") });
+    if (/^(\d|$)/.test(port)) this.#update({ port: String(port).replace(/\D.*/s, "") });
   }
   get pathname() {
     return this.#parts.path;
   }
   set pathname(path) {
-    if (isOpaque(this.#parts)) return;
-    this.#change({ path: percentEncode(String(path), IN_PATH).replace(/^\/?/, "/") });
+    if (hasOpaquePath(this.#parts)) return;
+    this.#update({ path: percentEncode(String(path), PATH_ESCAPES).replace(/^\/?/, "/") });
   }
   get search() {
     return this.#parts.query.replace(/^\?$/, "");
   }
   set search(query) {
-    this.#change({ query: query === "" ? "" : percentEncode(String(query), IN_QUERY).replace(/^\??/, "?") });
+    this.#update({ query: query === "" ? "" : percentEncode(String(query), QUERY_ESCAPES).replace(/^\??/, "?") });
   }
   get searchParams() {
     return this.#params;
@@ -203,7 +212,9 @@ export class URL {
     return this.#parts.fragment.replace(/^#$/, "");
   }
   set hash(fragment) {
-    this.#change({ fragment: fragment === "" ? "" : percentEncode(String(fragment), IN_FRAGMENT).replace(/^#?/, "#") });
+    this.#update({
+      fragment: fragment === "" ? "" : percentEncode(String(fragment), FRAGMENT_ESCAPES).replace(/^#?/, "#"),
+    });
   }
 
   get [Symbol.toStringTag]() {

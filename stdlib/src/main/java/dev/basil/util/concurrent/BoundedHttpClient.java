@@ -28,7 +28,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** HTTP requests that Basil makes, each bounded in time and in the size of its answer. */
+/** Sends Basil's outbound HTTP requests, each with a limit on its time and on the size of its response. */
 public final class BoundedHttpClient {
     private static final Pattern AUTHORITY = Pattern.compile("([\\w.-]+)(:\\d+)?");
 
@@ -39,12 +39,12 @@ public final class BoundedHttpClient {
 
     private BoundedHttpClient() {}
 
-    /** Begins a request for {@link #send}, which gives it its address. */
+    /** Returns a builder for {@link #send}, which sets the URI itself. */
     public static HttpRequest.Builder request() {
         return HttpRequest.newBuilder();
     }
 
-    /** Made on first use, since a client is slow to start and most sites need none. */
+    /** The clients are made on first use, since a client is slow to start and most sites need none. */
     private static final class Clients {
         static final Executor THREADS = Executors.newFixedThreadPool(4, Threads.daemons("basil-outbound"));
         static final HttpClient FOLLOWING = client(HttpClient.Redirect.NORMAL);
@@ -59,20 +59,20 @@ public final class BoundedHttpClient {
         }
     }
 
-    /** Cancelling the result, or its running out of time, closes the connection. */
+    /** Sends the request. The connection is closed if the returned future is cancelled or times out. */
     @SuppressWarnings(
             "FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
     public static CompletableFuture<HttpResponse<byte[]>> send(
-            URI address, HttpRequest.Builder request, int mostBytes, Duration patience, boolean followRedirects) {
+            URI address, HttpRequest.Builder request, int maxBytes, Duration timeout, boolean followRedirects) {
         WorkerPool.beforeBlocking();
         // A Host header that is set here would be sent on to wherever a redirect leads.
         HttpClient client = followRedirects && address.getHost() != null ? Clients.FOLLOWING : Clients.DIRECT;
         CompletableFuture<HttpResponse<byte[]>> timed =
-                new CompletableFuture<HttpResponse<byte[]>>().orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS);
-        CompletableFuture.supplyAsync(() -> addressed(request, address), Clients.THREADS)
+                new CompletableFuture<HttpResponse<byte[]>>().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS);
+        CompletableFuture.supplyAsync(() -> buildRequest(request, address), Clients.THREADS)
                 .thenCompose(built -> {
                     CompletableFuture<HttpResponse<byte[]>> exchange =
-                            timed.isDone() ? timed : client.sendAsync(built, head -> new BoundedBody(mostBytes));
+                            timed.isDone() ? timed : client.sendAsync(built, head -> new BoundedBody(maxBytes));
                     timed.whenComplete((response, failure) -> exchange.cancel(true));
                     return exchange;
                 })
@@ -90,7 +90,7 @@ public final class BoundedHttpClient {
      * Java's client refuses a host name with an underscore, such as that of a Compose service. Such a name is resolved
      * here, and sent in the {@code Host} header.
      */
-    private static HttpRequest addressed(HttpRequest.Builder request, URI address) {
+    private static HttpRequest buildRequest(HttpRequest.Builder request, URI address) {
         Matcher authority = AUTHORITY.matcher(requireNonNullElse(address.getRawAuthority(), ""));
         if (address.getHost() != null || !authority.matches()) {
             return request.uri(address).build();
@@ -110,7 +110,7 @@ public final class BoundedHttpClient {
         }
     }
 
-    /** Why a request failed, in a few words. */
+    /** Returns a few words that say why a request failed. */
     public static String reason(Throwable thrown) {
         Throwable cause =
                 thrown instanceof CompletionException ? requireNonNullElse(thrown.getCause(), thrown) : thrown;
@@ -121,13 +121,13 @@ public final class BoundedHttpClient {
     }
 
     private static final class BoundedBody implements HttpResponse.BodySubscriber<byte[]> {
-        private final int most;
+        private final int maxBytes;
         private final ByteArrayOutputStream received = new ByteArrayOutputStream();
         private final CompletableFuture<byte[]> body = new CompletableFuture<>();
         private Flow.@Nullable Subscription subscription;
 
-        BoundedBody(int most) {
-            this.most = most;
+        BoundedBody(int maxBytes) {
+            this.maxBytes = maxBytes;
         }
 
         @Override
@@ -148,8 +148,8 @@ public final class BoundedHttpClient {
                 buffer.get(bytes);
                 received.writeBytes(bytes);
             }
-            if (received.size() > most) {
-                onError(new IOException("the response is larger than " + most + " bytes"));
+            if (received.size() > maxBytes) {
+                onError(new IOException("the response is larger than " + maxBytes + " bytes"));
                 requireNonNull(subscription).cancel();
             }
         }

@@ -7,23 +7,23 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Commits on their way to the disk. */
+/** The pending result of flushing commits to the disk. Writers wait for it before they acknowledge a write. */
 public final class Flush {
     public static final Flush DONE = new Flush().end(null);
 
-    private final List<Runnable> waiting = new ArrayList<>();
+    private final List<Runnable> callbacks = new ArrayList<>();
     private volatile boolean ended;
     private @Nullable Failure failure;
 
-    /** Says that they would now survive a power cut or, with a failure, that they may not. */
+    /** Records the result. Null means that the commits would now survive a power cut, and a failure that they may not. */
     public Flush end(@Nullable Failure outcome) {
         synchronized (this) {
             failure = outcome;
             ended = true;
             notifyAll();
         }
-        waiting.forEach(Flush::run);
-        waiting.clear();
+        callbacks.forEach(Flush::runLogged);
+        callbacks.clear();
         return this;
     }
 
@@ -31,7 +31,7 @@ public final class Flush {
         return ended;
     }
 
-    /** Waits for the end, and gives the failure if there was one. */
+    /** Waits until the flush has ended, and returns its failure if there was one. */
     public Optional<Failure> await() {
         if (!ended) {
             WorkerPool.beforeBlocking();
@@ -40,25 +40,29 @@ public final class Flush {
         return Optional.ofNullable(failure);
     }
 
-    /** @throws Failure 503 if the disk does not take them */
+    /**
+     * Waits until the commits are on the disk.
+     *
+     * @throws Failure 503 if the flush failed
+     */
     public void confirm() {
         await().ifPresent(refusal -> {
             throw refusal;
         });
     }
 
-    /** Runs a short action on the thread that flushes, or at once if that has ended. */
+    /** Runs the action when the flush ends, or at once if it has. It may run on the flushing thread, so it must be short. */
     public void then(Runnable action) {
         synchronized (this) {
             if (!ended) {
-                waiting.add(action);
+                callbacks.add(action);
                 return;
             }
         }
         action.run();
     }
 
-    /** The commits stand whatever becomes of their writer, so an interrupt does not end the wait. */
+    /** An interrupt does not end the wait, because it would not undo the commits. */
     private synchronized void awaitEnd() {
         boolean interrupted = false;
         while (!ended) {
@@ -73,7 +77,7 @@ public final class Flush {
         }
     }
 
-    private static void run(Runnable action) {
+    private static void runLogged(Runnable action) {
         try {
             action.run();
         } catch (RuntimeException | Error e) {

@@ -5,28 +5,28 @@ import java.util.Iterator;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.jspecify.annotations.Nullable;
 
-/** The idle things of a pool. A thread gets back the one that it used last, which its processor still has in cache. */
+/** Holds a pool's idle objects. A thread gets back the one that it used last, which its processor may still have in cache. */
 public final class IdlePool<T> {
-    private static final int LOOKED_AT = 16;
+    private static final int MAX_SCANNED = 16;
 
-    private final Deque<Item<T>> items = new ConcurrentLinkedDeque<>();
+    private final Deque<Entry<T>> entries = new ConcurrentLinkedDeque<>();
 
-    private record Item<T>(T thing, Thread user) {}
+    private record Entry<T>(T value, Thread lastThread) {}
 
-    public void put(T thing) {
-        items.push(new Item<>(thing, Thread.currentThread()));
+    public void put(T value) {
+        entries.push(new Entry<>(value, Thread.currentThread()));
     }
 
-    /** This thread's own if it is near the top, or else the one that was put last. Null if there is none. */
+    /** Returns this thread's own object if it is among the latest, else the one that was put last, or null if none is idle. */
     public @Nullable T take() {
-        Iterator<Item<T>> latest = items.iterator();
-        for (int seen = 0; seen < LOOKED_AT && latest.hasNext(); seen++) {
-            Item<T> item = latest.next();
-            if (item.user().equals(Thread.currentThread()) && items.removeFirstOccurrence(item)) {
-                return item.thing();
+        Iterator<Entry<T>> latest = entries.iterator();
+        for (int seen = 0; seen < MAX_SCANNED && latest.hasNext(); seen++) {
+            Entry<T> entry = latest.next();
+            if (entry.lastThread().equals(Thread.currentThread()) && entries.removeFirstOccurrence(entry)) {
+                return entry.value();
             }
         }
-        Item<T> last = items.poll();
-        return last == null ? null : last.thing();
+        Entry<T> last = entries.poll();
+        return last == null ? null : last.value();
     }
 }

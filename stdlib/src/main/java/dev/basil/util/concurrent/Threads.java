@@ -11,21 +11,22 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Starts background work. */
+/** Creates daemon threads, runs periodic work on them, and stops them. */
 public final class Threads {
     private static final Logger LOG = LoggerFactory.getLogger(Threads.class);
 
-    /** Enough for a script to recurse some thousands of calls deep. */
+    /** This stack size lets a script recurse some thousands of calls deep. */
     private static final long STACK_BYTES = 8L << 20;
 
     private Threads() {}
 
-    /** Work that goes on until it is closed. */
+    /** A handle on background work, which continues until the handle is closed. */
     public interface Running extends AutoCloseable {
         @Override
         void close();
     }
 
+    /** Returns a factory of daemon threads that are called {@code name-1}, {@code name-2} and so on. */
     public static ThreadFactory daemons(String name) {
         AtomicInteger started = new AtomicInteger();
         return work -> {
@@ -35,7 +36,7 @@ public final class Threads {
         };
     }
 
-    /** Runs the work again and again, with a pause before each run. */
+    /** Runs the work repeatedly on its own thread, with a pause before each run. A failed run is logged, and the next goes ahead. */
     public static Running every(Duration pause, String name, Runnable work) {
         ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(daemons(name));
         Future<?> runs = thread.scheduleWithFixedDelay(
@@ -55,11 +56,11 @@ public final class Threads {
         };
     }
 
-    /** Takes no more work, and waits a while for what there is. */
-    public static void drain(ExecutorService threads, Duration patience) {
+    /** Shuts the executor down, and waits up to the timeout for its tasks to finish. */
+    public static void drain(ExecutorService threads, Duration timeout) {
         threads.shutdown();
         try {
-            threads.awaitTermination(patience.toMillis(), TimeUnit.MILLISECONDS);
+            threads.awaitTermination(timeout.toMillis(), TimeUnit.MILLISECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -14,71 +14,82 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The threads on which requests run, behind a bounded queue.
+ * Runs requests on a bounded number of threads, behind a bounded queue.
  *
- * <p>There is one turn for each processor, and a thread needs a turn to start on a request. More threads computing at
- * once would only push each other, and the JIT compiler, off the processors, and each would need a script context. A
- * thread gives its turn away when it is {@linkplain #beforeBlocking about to wait} or has run for long, so the pool grows
- * just as far as the work needs.
+ * <p>There is one permit for each processor, and a thread needs a permit to start a job. A thread releases its permit
+ * when it is {@linkplain #beforeBlocking about to block} or has run for long, so the pool grows only as far as the work
+ * needs.
+ *
+ * <p>A {@code ThreadPoolExecutor} that is large enough for requests that block runs all of its threads for requests that
+ * compute too. They compete with each other and with the JIT compiler for the processors, and each needs a script
+ * context. It also cannot replace a thread that is stuck.
  */
 public final class WorkerPool implements AutoCloseable {
-    private static final long TURN_NANOS = Duration.ofMillis(10).toNanos();
-    private static final int TURNS = Runtime.getRuntime().availableProcessors();
-    private static final int LONGEST_TURN = 10;
-    private static final long WORTH_WAKING_NANOS = 250_000;
-    private static final long LONGEST_SAMPLE_NANOS = 2 * WORTH_WAKING_NANOS;
-    private static final Duration DRAIN_TIME = Duration.ofSeconds(30);
+    private static final long TIME_SLICE_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int PERMITS = Runtime.getRuntime().availableProcessors();
+    private static final int MAX_TIME_SLICES = 10;
+
+    /** A job that would wait less than this is left to a running thread, since waking another costs more than it saves. */
+    private static final long WAKE_THRESHOLD_NANOS = 250_000;
+
+    /** A longer job counts as this long in the average, so that one slow job does not distort it. */
+    private static final long MAX_SAMPLE_NANOS = 2 * WAKE_THRESHOLD_NANOS;
+
+    private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(30);
     private static final ThreadLocal<Worker> CURRENT = new ThreadLocal<>();
     private static final Logger LOG = LoggerFactory.getLogger(WorkerPool.class);
 
-    private final ThreadFactory threads = Threads.daemons("basil-worker");
-    private final int mostThreads;
-    private final int mostWaiting;
+    private final ThreadFactory threadFactory = Threads.daemons("basil-worker");
+    private final int maxThreads;
+    private final int maxWaiting;
     private final Queue<Job> waiting = new ArrayDeque<>();
-    private final List<Worker> all = new ArrayList<>();
+    private final List<Worker> workers = new ArrayList<>();
     private final Deque<Worker> idle = new ArrayDeque<>();
     private final Threads.Running supervisor;
-    private int freeTurns = TURNS;
+    private int freePermits = PERMITS;
 
     /** A moving average of the time that a job takes. */
-    private long usualNanos = LONGEST_SAMPLE_NANOS;
+    private long averageJobNanos = MAX_SAMPLE_NANOS;
 
-    private long lastStart;
-    private int stuck;
+    private long lastJobStartedAt;
+    private int abandonedThreads;
     private boolean closed;
 
     /** A request to answer. */
     public interface Job {
         void run();
 
-        /** Answers from another thread, since the job's own is stuck. */
+        /** Answers the request with an error. It is called from another thread when the job's own is stuck. */
         void abandon(Throwable cause);
     }
 
-    public WorkerPool(int mostThreads, int mostWaiting) {
-        this.mostThreads = mostThreads;
-        this.mostWaiting = mostWaiting;
-        this.supervisor = Threads.every(Duration.ofNanos(TURN_NANOS), "basil-supervisor", this::endLongTurns);
+    public WorkerPool(int maxThreads, int maxWaiting) {
+        this.maxThreads = maxThreads;
+        this.maxWaiting = maxWaiting;
+        this.supervisor = Threads.every(Duration.ofNanos(TIME_SLICE_NANOS), "basil-supervisor", this::reclaimPermits);
     }
 
-    /** Says that the current thread will wait for the network, the disk or a lock. On any other thread it does nothing. */
+    /**
+     * Releases the current worker's permit before it waits for the network, the disk or a lock. On a thread that is no
+     * worker it does nothing.
+     */
     public static void beforeBlocking() {
         Worker worker = CURRENT.get();
-        if (worker != null && worker.hasTurn) {
-            worker.endTurn();
+        if (worker != null && worker.hasPermit) {
+            worker.releasePermit();
         }
     }
 
-    /** The means by which another thread can give up on what this one is doing now, and have it replaced. */
+    /** Returns an action by which another thread can abandon the current job and have this thread replaced. */
     public static Consumer<Throwable> abandonRequest() {
         Worker worker = CURRENT.get();
         Job job = worker == null ? null : worker.work;
         return worker == null || job == null ? cause -> {} : cause -> worker.abandon(job, cause);
     }
 
-    /** Queues the work, which waits for {@link #start}. False when the queue is full or the server is stopping. */
+    /** Queues the job without waking a thread; see {@link #start}. Returns false if the queue is full or the pool is closed. */
     public synchronized boolean offer(Job work) {
-        if (closed || busy() + waiting.size() >= mostThreads + mostWaiting) {
+        if (closed || busy() + waiting.size() >= maxThreads + maxWaiting) {
             return false;
         }
         waiting.add(work);
@@ -86,43 +97,43 @@ public final class WorkerPool implements AutoCloseable {
     }
 
     /**
-     * Wakes threads for what has been queued. That costs as much as a small request, so it is done once for several.
+     * Wakes threads for the queued jobs. Waking costs as much as a small request, so call this once for a batch of them.
      *
-     * @return whether work was left to a running thread, in which case this must soon be called again, lest that is slow
+     * @return whether jobs were left for a running thread. If so, call this again soon, in case that thread turns out slow.
      */
     public synchronized boolean start() {
-        handOut();
-        return freeTurns > 0 && !waiting.isEmpty() && busy() < mostThreads;
+        dispatch();
+        return freePermits > 0 && !waiting.isEmpty() && busy() < maxThreads;
     }
 
     public synchronized int busy() {
-        return all.size() - idle.size();
+        return workers.size() - idle.size();
     }
 
     public synchronized int waiting() {
         return waiting.size();
     }
 
-    /** Takes no more work, and waits a while for what there is. */
+    /** Refuses new jobs, and waits up to 30 seconds for those that are queued or running. */
     @Override
     public void close() {
         synchronized (this) {
             closed = true;
             idle.forEach(worker -> LockSupport.unpark(worker.thread));
         }
-        long deadline = System.nanoTime() + DRAIN_TIME.toNanos();
+        long deadline = System.nanoTime() + DRAIN_TIMEOUT.toNanos();
         while (busy() + waiting() > 0 && System.nanoTime() - deadline < 0) {
-            LockSupport.parkNanos(TURN_NANOS);
+            LockSupport.parkNanos(TIME_SLICE_NANOS);
         }
         supervisor.close();
     }
 
-    private void handOut() {
-        while (hasWorkForAnother() && (!idle.isEmpty() || all.size() < mostThreads)) {
-            freeTurns--;
+    private void dispatch() {
+        while (shouldWakeWorker() && (!idle.isEmpty() || workers.size() < maxThreads)) {
+            freePermits--;
             if (idle.isEmpty()) {
                 Worker worker = new Worker();
-                all.add(worker);
+                workers.add(worker);
                 worker.assign(waiting.remove());
                 worker.thread.start();
             } else {
@@ -133,59 +144,62 @@ public final class WorkerPool implements AutoCloseable {
         }
     }
 
-    /** While some threads have turns, another is woken only if the last in the queue would otherwise wait a while. */
-    private boolean hasWorkForAnother() {
-        int running = TURNS - freeTurns;
-        return freeTurns > 0
+    /** While some threads hold permits, another is woken only if the last job in the queue would otherwise wait too long. */
+    private boolean shouldWakeWorker() {
+        int running = PERMITS - freePermits;
+        return freePermits > 0
                 && !waiting.isEmpty()
-                && (waiting.size() * usualNanos >= WORTH_WAKING_NANOS * running
-                        || System.nanoTime() - lastStart >= WORTH_WAKING_NANOS);
+                && (waiting.size() * averageJobNanos >= WAKE_THRESHOLD_NANOS * running
+                        || System.nanoTime() - lastJobStartedAt >= WAKE_THRESHOLD_NANOS);
     }
 
-    /** Turns lengthen as more threads run, so that a cold start, in which everything is slow, does not start them all. */
-    private synchronized void endLongTurns() {
-        long oldest = System.nanoTime() - TURN_NANOS * Math.min(LONGEST_TURN, busy());
-        for (Worker worker : waiting.isEmpty() ? List.<Worker>of() : List.copyOf(all)) {
-            if (worker.hasTurn && worker.startedAt - oldest < 0) {
-                worker.endTurn();
+    /**
+     * Takes the permits of long jobs while others are waiting. The time allowed grows with the number of busy threads, so
+     * that a cold start, in which every job is slow, does not start them all.
+     */
+    private synchronized void reclaimPermits() {
+        long cutoff = System.nanoTime() - TIME_SLICE_NANOS * Math.min(MAX_TIME_SLICES, busy());
+        for (Worker worker : waiting.isEmpty() ? List.<Worker>of() : List.copyOf(workers)) {
+            if (worker.hasPermit && worker.startedAt - cutoff < 0) {
+                worker.releasePermit();
             }
         }
-        handOut();
+        dispatch();
     }
 
     private final class Worker {
-        final Thread thread = threads.newThread(this::serve);
+        final Thread thread = threadFactory.newThread(this::runJobs);
         volatile @Nullable Job work;
-        volatile boolean hasTurn;
+        volatile boolean hasPermit;
         long startedAt;
 
-        /** A stuck thread stops counting against the pool, until as many are stuck as the pool may have. */
+        /** A stuck thread stops counting towards the pool's size, unless {@code maxThreads} are stuck already. */
         void abandon(Job job, Throwable cause) {
             synchronized (WorkerPool.this) {
-                if (job.equals(work) && stuck < mostThreads && all.remove(this)) {
-                    stuck++;
-                    endTurn();
+                if (job.equals(work) && abandonedThreads < maxThreads && workers.remove(this)) {
+                    abandonedThreads++;
+                    releasePermit();
                 }
             }
             job.abandon(cause);
         }
 
         void assign(Job next) {
-            hasTurn = true;
+            hasPermit = true;
             startedAt = System.nanoTime();
-            lastStart = startedAt;
+            lastJobStartedAt = startedAt;
             work = next;
         }
 
-        void endTurn() {
+        void releasePermit() {
             synchronized (WorkerPool.this) {
-                freeTurns += hasTurn ? 1 : 0;
-                hasTurn = false;
-                handOut();
+                freePermits += hasPermit ? 1 : 0;
+                hasPermit = false;
+                dispatch();
             }
         }
 
-        private void serve() {
+        private void runJobs() {
             CURRENT.set(this);
             while (true) {
                 Job current = work;
@@ -194,7 +208,7 @@ public final class WorkerPool implements AutoCloseable {
                     if (!takeNext()) {
                         return;
                     }
-                } else if (retires()) {
+                } else if (retireIfClosed()) {
                     return;
                 } else {
                     LockSupport.park(this);
@@ -208,23 +222,23 @@ public final class WorkerPool implements AutoCloseable {
             } catch (RuntimeException | Error e) {
                 LOG.error("A request could not be answered", e);
             }
-            // Cancelling a script can leave the flag set, and then the thread could never park.
+            // Cancelling a script can leave the interrupt flag set, and then the thread could never park.
             Thread.interrupted();
         }
 
-        /** False if the pool has given up on this thread. */
+        /** Takes the next job or becomes idle. Returns false if this thread has been abandoned and must end. */
         private boolean takeNext() {
             synchronized (WorkerPool.this) {
-                if (stuck > 0 && !all.contains(this)) {
-                    stuck--;
+                if (abandonedThreads > 0 && !workers.contains(this)) {
+                    abandonedThreads--;
                     return false;
                 }
-                freeTurns += hasTurn ? 1 : 0;
-                hasTurn = false;
+                freePermits += hasPermit ? 1 : 0;
+                hasPermit = false;
                 work = null;
-                usualNanos += (Math.min(System.nanoTime() - startedAt, LONGEST_SAMPLE_NANOS) - usualNanos) / 16;
-                if (freeTurns > 0 && !waiting.isEmpty()) {
-                    freeTurns--;
+                averageJobNanos += (Math.min(System.nanoTime() - startedAt, MAX_SAMPLE_NANOS) - averageJobNanos) / 16;
+                if (freePermits > 0 && !waiting.isEmpty()) {
+                    freePermits--;
                     assign(waiting.remove());
                 } else {
                     idle.push(this);
@@ -233,9 +247,9 @@ public final class WorkerPool implements AutoCloseable {
             }
         }
 
-        private boolean retires() {
+        private boolean retireIfClosed() {
             synchronized (WorkerPool.this) {
-                return closed && work == null && idle.remove(this) && all.remove(this);
+                return closed && work == null && idle.remove(this) && workers.remove(this);
             }
         }
     }

@@ -1,6 +1,6 @@
 /**
- * The background threads that Basil starts.
- * All are named daemons, and none dies of one failed run.
+ * The request pool, background threads, and waits for the disk and the network.
+ * Every thread is a named daemon, and survives a task that fails.
  */
 @NullMarked
 package dev.basil.util.concurrent;
