@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * needs.
  *
  * <p>A {@code ThreadPoolExecutor} that is large enough for requests that block runs all of its threads for requests that
- * compute too. They compete with each other and with the JIT compiler for the processors, and each needs a script
+ * compute too. That is no faster and takes more memory, since each has a stack and may need a script
  * context. It also cannot replace a thread that is stuck.
  */
 public final class WorkerPool implements AutoCloseable {
