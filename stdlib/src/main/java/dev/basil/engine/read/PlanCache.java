@@ -15,6 +15,7 @@ import dev.basil.plan.Viewer;
 import dev.basil.query.Read;
 import dev.basil.util.error.Failure;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Caches each model's statements by {@link PlanKey}, so that a request only has to supply its values. */
@@ -76,14 +77,22 @@ final class PlanCache {
         try {
             PageStatement statement = PageStatement.of(
                     new Planner(model, planKey, parameters), table, Source.of(table), planKey.read(), dialect);
-            Sql sql = statement.sql();
-            // A constant counts four times: the plan holds it as well as the SQL, and a list takes an object per item.
-            int values = sql.bindings().stream()
-                    .mapToInt(value -> value instanceof String text ? 4 * text.length() : 0)
+            Stream<Sql> alternative =
+                    statement.alternative().stream().flatMap(other -> Stream.of(other.probe(), other.scan()));
+            int sql = Stream.concat(Stream.of(statement.sql()), alternative)
+                    .mapToInt(PlanCache::weightOf)
                     .sum();
-            return new Entry(statement, parameters, characters + sql.text().length() + values);
+            return new Entry(statement, parameters, characters + sql);
         } catch (Failure unshareable) {
             return new Entry(null, parameters, characters);
         }
+    }
+
+    /** A constant counts four times: the plan holds it as well as the SQL, and a list takes an object per item. */
+    private static int weightOf(Sql sql) {
+        return sql.text().length()
+                + sql.bindings().stream()
+                        .mapToInt(value -> value instanceof String text ? 4 * text.length() : 0)
+                        .sum();
     }
 }
