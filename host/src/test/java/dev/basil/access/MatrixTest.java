@@ -19,17 +19,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 class MatrixTest extends OnDocs {
     private static final String MERGE = "resolution=merge-duplicates";
 
-    /** In the order of each table's columns: Ann, Bob, Cat, anonymous, an admin, the service role. */
-    private List<Client> callers() {
-        return List.of(
-                site.as("ann"),
-                site.as("bob"),
-                site.as("cat", "guest"),
-                http,
-                site.as("root", "admin"),
-                site.with(Json.object().put("role", "service_role")));
-    }
-
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             /api/script/all                                   | ''
@@ -46,7 +35,7 @@ class MatrixTest extends OnDocs {
             /rest/v1/folders?select=docs(id)                  | /0/docs
             """)
     void eachCallerReadsOnlyTheirRows(String url, String pointer) {
-        assertThat(callers())
+        assertThat(MatrixCallers.of(site))
                 .map(caller ->
                         ids(caller.get(url).expect(200).json().at(pointer).valueStream()))
                 .containsExactly("1 2", "2 3", "", "", "1 2 3", "1 2 3");
@@ -55,7 +44,7 @@ class MatrixTest extends OnDocs {
     @ParameterizedTest
     @ValueSource(strings = {"/api/docs?limit=5000", "/api/docs", "/rest/v1/docs"})
     void ndjsonHoldsOnlyTheirRowsWhetherStreamedOrNot(String url) {
-        assertThat(callers())
+        assertThat(MatrixCallers.of(site))
                 .map(caller -> ids(caller.accept("application/x-ndjson")
                         .get(url)
                         .expect(200)
@@ -77,7 +66,7 @@ class MatrixTest extends OnDocs {
             /api/folders?select=count(),docs!inner()&docs.id=eq.1 | /0/count | 1 0 0 0 1 1
             """)
     void aggregatesCoverOnlyTheirRows(String url, String pointer, String expected) {
-        assertThat(callers())
+        assertThat(MatrixCallers.of(site))
                 .map(caller -> caller.get(url).expect(200).json().at(pointer).toString())
                 .containsExactly(expected.split(" "));
     }
@@ -85,7 +74,7 @@ class MatrixTest extends OnDocs {
     @ParameterizedTest
     @ValueSource(strings = {"exact", "planned", "estimated"})
     void aCountInTheHeaderCoversOnlyTheirRows(String kind) {
-        assertThat(callers().subList(0, 4))
+        assertThat(MatrixCallers.of(site).subList(0, 4))
                 .map(caller ->
                         caller.prefer("count=" + kind).get("/rest/v1/docs").header("Content-Range"))
                 .containsExactly("0-1/2", "0-1/2", "*/0", "*/0");
@@ -93,7 +82,7 @@ class MatrixTest extends OnDocs {
 
     @Test
     void aRowOutOfReachIsNotFound() {
-        assertThat(callers())
+        assertThat(MatrixCallers.of(site))
                 .map(caller -> caller.get("/api/docs/1").status())
                 .containsExactly(200, 404, 404, 404, 200, 200);
     }
@@ -127,7 +116,7 @@ class MatrixTest extends OnDocs {
     void eachCallerWritesOnlyWhatThePolicyAllows(
             String method, String url, boolean upsert, String body, String expected) {
         List<String> outcomes = new ArrayList<>();
-        for (Client caller : callers()) {
+        for (Client caller : MatrixCallers.of(site)) {
             Client client = upsert ? caller.prefer(MERGE) : caller;
             int status = (body == null ? client.send(method, url) : client.send(method, url, body)).status();
             boolean changed = !site.column("SELECT title FROM docs ORDER BY id").equals(List.of("a", "b", "c"));

@@ -100,21 +100,10 @@ class ProtocolMatrixTest extends OnBothDatabases {
                 "DELETE FROM notes; INSERT INTO notes (id, title, owner) VALUES (1, 'a', 'ann'), (2, 'b', 'bob'), (3, 'c', 'cat')");
     }
 
-    /** In the order of the expected values: Ann, Bob, Cat whose role the gate refuses, anonymous, an admin, the service role. */
-    private List<Client> callers() {
-        return List.of(
-                site.as("ann"),
-                site.as("bob"),
-                site.as("cat", "guest"),
-                http,
-                site.as("root", "admin"),
-                site.with(Json.object().put("role", "service_role")));
-    }
-
     @ParameterizedTest
     @EnumSource(Protocol.class)
     void eachCallerReadsOnlyTheirRows(Protocol protocol) {
-        assertThat(callers())
+        assertThat(MatrixCallers.of(site))
                 .map(caller -> protocol.read(caller)
                         .valueStream()
                         .map(row -> row.path("id").asText())
@@ -135,7 +124,7 @@ class ProtocolMatrixTest extends OnBothDatabases {
 
     @Test
     void eachSubscriberHearsOnlyOfTheirRows() {
-        List<Client> callers = callers();
+        List<Client> callers = MatrixCallers.of(site);
         callers.get(2).accept("text/event-stream").get("/api/notes").expect(403);
         callers.get(3).accept("text/event-stream").get("/api/notes").expect(401);
         try (Events ann = new Events(callers.get(0), "/api/notes?select=id");
@@ -156,7 +145,7 @@ class ProtocolMatrixTest extends OnBothDatabases {
 
     /** For each caller, whether their write changed the table. */
     private List<Boolean> stored(Protocol protocol, Action action) {
-        return callers().stream()
+        return MatrixCallers.of(site).stream()
                 .map(caller -> {
                     reset();
                     protocol.write(caller, action);

@@ -9,6 +9,7 @@ import dev.basil.schema.catalog.Column;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.Literals;
 import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Timestamps;
 import java.time.ZoneId;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,11 @@ public sealed interface Expression {
         public static Literal of(JsonNode value, DataType type) {
             DataType own = value.isNumber() ? DataType.NUMERIC : value.isBoolean() ? DataType.BOOLEAN : DataType.TEXT;
             return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
+        }
+
+        /** Returns whether this gives a time with an offset other than UTC's for a column that has no time zone. */
+        public boolean isTimestampWithOffset() {
+            return type.is(DataType.Kind.TIMESTAMP) && text != null && Timestamps.hasOffset(text);
         }
     }
 

@@ -5,7 +5,6 @@ import dev.basil.query.Operand;
 import dev.basil.query.Operator;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.Relation;
-import dev.basil.schema.catalog.Timestamps;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.ArrayList;
@@ -47,7 +46,10 @@ public final class Parameters {
             if (operand == null
                     || !(FilterValues.of(operand, parameter.operator(), parameter.type(), viewer.zone())
                             instanceof Expression.Literal literal)
-                    || isTimestampWithOffset(literal)) {
+
+                    // SQLite needs other SQL for such a value, since it compares differently with instants and local
+                    // times.
+                    || literal.isTimestampWithOffset()) {
                 return Optional.empty();
             }
             literals.add(literal);
@@ -77,12 +79,5 @@ public final class Parameters {
                 new Expression.Parameter(test.operand(), test.operator(), type, sameIndexesForAnyValue);
         placeholders.add(parameter);
         return parameter;
-    }
-
-    /** SQLite compares such a value in one way with stored instants, and in another with local times. */
-    private static boolean isTimestampWithOffset(Expression.Literal literal) {
-        return literal.type().is(DataType.Kind.TIMESTAMP)
-                && literal.text() != null
-                && Timestamps.hasOffset(literal.text());
     }
 }

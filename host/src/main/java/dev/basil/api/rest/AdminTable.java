@@ -72,7 +72,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
         return handle((restRequest, target) -> {
             Consumer<Consumer<byte[]>> rows =
                     target.stream(restRequest.query(target).withSelect(Query.ALL.select()));
-            AccessRules accessRules = restRequest.service().accessRules(table);
+            AccessRules accessRules = target.accessRules();
             CsvWriter csv = new CsvWriter(
                     table.definition().fields().keySet().stream()
                             .filter(column -> !accessRules.hides(column))

@@ -179,7 +179,7 @@ final class SqliteDialect implements Dialect {
             // Compiled here as well, so that a bad pattern is refused even when no row is tested.
             PatternTranslator.regex(text, operator == Operator.IMATCH);
         }
-        if (StoredValues.hasOffset(right)) {
+        if (right.isTimestampWithOffset()) {
             // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
             // is ignored.
             Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(text));
@@ -203,7 +203,7 @@ final class SqliteDialect implements Dialect {
     /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
     @Override
     public Sql in(Sql value, DataType type, List<Literal> items) {
-        if (items.stream().anyMatch(StoredValues::hasOffset)) {
+        if (items.stream().anyMatch(Literal::isTimestampWithOffset)) {
             return Sql.of(
                     "TRUE IN ({})", Sql.list(items.stream().map(item -> compare(value, type, Operator.EQ, item))));
         }

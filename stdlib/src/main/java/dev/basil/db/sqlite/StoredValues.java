@@ -2,10 +2,7 @@ package dev.basil.db.sqlite;
 
 import dev.basil.db.sql.Dialect.Member;
 import dev.basil.db.sql.Sql;
-import dev.basil.plan.Expression.Literal;
 import dev.basil.schema.catalog.DataType;
-import dev.basil.schema.catalog.DataType.Kind;
-import dev.basil.schema.catalog.Timestamps;
 
 /** Builds the SQL that converts a value from any form in which SQLite may store it to the form that PostgreSQL has. */
 final class StoredValues {
@@ -48,10 +45,6 @@ final class StoredValues {
                 value,
                 value,
                 value);
-    }
-
-    static boolean hasOffset(Literal literal) {
-        return literal.type().is(Kind.TIMESTAMP) && literal.text() != null && Timestamps.hasOffset(literal.text());
     }
 
     /**
