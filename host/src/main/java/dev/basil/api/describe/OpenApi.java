@@ -32,7 +32,7 @@ public final class OpenApi {
     private final Site site;
     private final Viewer viewer;
     private final ObjectNode document = (ObjectNode) Json.parse(BundledFiles.read("/openapi/base.json"));
-    private final ObjectNode accounts = (ObjectNode) Json.parse(BundledFiles.read("/openapi/accounts.json"));
+    private final ObjectNode builtIn = (ObjectNode) Json.parse(BundledFiles.read("/openapi/built-in.json"));
     private final Set<String> operationIds = new HashSet<>();
 
     /**
@@ -54,13 +54,13 @@ public final class OpenApi {
         document.withObjectProperty("info")
                 .put("title", String.valueOf(settings.home().getFileName()));
         if (!settings.registrationOpen()) {
-            accounts.remove("/api/auth/register");
+            builtIn.remove("/api/auth/register");
         }
     }
 
     public ObjectNode document() {
         for (Route route : site.router().routes()) {
-            if (!route.source().startsWith(Route.BUILT_IN) || accounts.has(route.path())) {
+            if (!route.source().startsWith(Route.BUILT_IN) || builtIn.has(route.path())) {
                 route.methods()
                         .forEach(method ->
                                 add(route, method, route.endpoint(method).orElseThrow()));
@@ -88,7 +88,7 @@ public final class OpenApi {
                 .forEach(name -> operation.parameter("path", name.group(1), JsonSchemas.text(), true));
         Resource resource = endpoint.resource();
         if (route.source().startsWith(Route.BUILT_IN)) {
-            operation.json().setAll(accounts.withObjectProperty(route.path()));
+            operation.json().setAll(builtIn.withObjectProperty(route.path()));
         } else if (resource == null) {
             describe(operation, method, endpoint.description());
         } else {

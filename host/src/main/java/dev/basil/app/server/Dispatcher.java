@@ -45,7 +45,8 @@ final class Dispatcher {
                         () -> PATHS_SERVED_WITHOUT_SITE.matcher(request.path()).matches()
                                 ? services.sites().orBuiltInOnly()
                                 : services.sites().get());
-        Router.Match match = site.router().find(request.path()).orElse(null);
+        Router.Match match =
+                site.router().find(request.method(), request.path()).orElse(null);
         if (match == null) {
             return file(request, site);
         }
@@ -86,10 +87,7 @@ final class Dispatcher {
             return Response.empty(RestProtocol.of(request) == RestProtocol.POSTGREST ? 200 : 204)
                     .with("Allow", route.allowed());
         }
-        Route.Endpoint endpoint = route.endpoint(request.method())
-                .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
-                        .failure(request.method() + " is not served at " + route.displayPath())
-                        .withHeader("Allow", route.allowed()));
+        Route.Endpoint endpoint = route.requireEndpoint(request.method());
         endpoint.gate().check(caller);
         Call call = services.call(
                 request,

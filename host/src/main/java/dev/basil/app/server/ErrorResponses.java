@@ -91,6 +91,9 @@ final class ErrorResponses {
         ObjectNode error = body.putObject("error")
                 .put("code", "HTTP-" + status)
                 .put("message", constraint ? failure.errors().get(0).message() : messageOf(failure));
+        if (failure.index() != null) {
+            error.put("index", failure.index());
+        }
         if (!failure.errors().isEmpty()) {
             error.put("field", failure.errors().get(0).field());
             body.set("errors", Json.MAPPER.valueToTree(failure.errors()));

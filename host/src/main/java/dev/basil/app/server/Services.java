@@ -93,7 +93,8 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
         this.permissions = new StoredPermissions(config.grammar());
         this.authenticator = new Authenticator(tokens, new SessionCookie(config.cors()));
         this.resources = new ResourceService.Shared(config.queries(), config.roles(), cache);
-        this.rest = new RestApi(config.rest().schemas(), config.rateLimit(), config.operators(), subscribers);
+        this.rest = new RestApi(
+                config.rest().schemas(), config.rateLimit(), config.limits(), config.operators(), subscribers);
         this.pages = new PageReload(config.statics(), mode);
         this.loader = new SiteLoader(
                 config.siteSettings(),
@@ -219,6 +220,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 call.caller(),
                 permissionsOf(call.caller(), session),
                 call.model(),
+                call.router(),
                 session,
                 call.scripts(),
                 call.charges(),
@@ -268,6 +270,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 caller,
                 permissionsOf(caller, replicated ? database.session() : session),
                 site.model(),
+                site.router(),
                 session,
                 site.scripts()::callbacks,
                 charges,

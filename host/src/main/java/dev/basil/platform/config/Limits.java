@@ -12,6 +12,8 @@ import java.time.Duration;
  * @param workers how many requests run at once, which is also the maximum number of script contexts
  * @param queue how many more requests may wait
  * @param cache the size of the result cache
+ * @param batch how many requests one batch may hold
+ * @param batchResponse the maximum size of the responses to one batch
  */
 public record Limits(
         int body,
@@ -26,6 +28,8 @@ public record Limits(
         int queue,
         int cache,
         int subscribers,
+        int batch,
+        int batchResponse,
         Duration jobTime,
         QueryLimits query) {
     /** Jackson reads at most 1,000 levels, and a stored value needs room to be read back nested inside embeds. */
@@ -48,6 +52,8 @@ public record Limits(
                 limits.count("queue", 1024),
                 limits.size("cache", "32MB"),
                 limits.count("subscribers", 10_000),
+                limits.count("batch", 100),
+                limits.size("batch_response", "8MB"),
                 limits.duration("job_time", "10m"),
                 new QueryLimits(
                         limits.number("filter_depth", defaults.filterDepth(), 1, MAX_QUERY_DEPTH),

@@ -46,6 +46,16 @@ public final class Body {
         this.jsonDepth = jsonDepth;
     }
 
+    /** Returns a body for JSON that has been parsed as part of another body. A null or missing node gives an empty one. */
+    public static Body of(JsonNode json) {
+        if (json.isMissingNode() || json.isNull()) {
+            return NONE;
+        }
+        Body body = new Body(Json.bytes(json), MediaType.parse(MediaType.JSON), 0, new ValueBudget(0));
+        body.data = json;
+        return body;
+    }
+
     public byte[] bytes() {
         return bytes;
     }

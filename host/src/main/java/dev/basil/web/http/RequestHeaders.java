@@ -3,6 +3,8 @@ package dev.basil.web.http;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.HeaderValues;
 import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -18,6 +20,15 @@ public final class RequestHeaders {
 
     public Optional<String> find(String name) {
         return Optional.ofNullable(headers.get(name)).map(RequestHeaders::joined);
+    }
+
+    /** Returns a copy without the headers that {@code removed} names, and with those of {@code added}. */
+    public RequestHeaders replacing(Collection<String> removed, Map<String, String> added) {
+        HeaderMap copy = new HeaderMap();
+        copy.putAll(headers);
+        removed.forEach(copy::remove);
+        added.forEach((name, value) -> copy.put(new HttpString(name), value));
+        return new RequestHeaders(copy);
     }
 
     /** Returns every header, keyed by its name in lower case. */

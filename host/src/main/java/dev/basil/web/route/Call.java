@@ -29,6 +29,7 @@ public record Call(
         Caller caller,
         RuntimePermissions permissions,
         Model model,
+        Router router,
         Session session,
         Function<Call, RequestCallbacks> scripts,
         RateLimitCharges charges,
@@ -39,7 +40,12 @@ public record Call(
     }
 
     public Call withRequest(Request other) {
-        return new Call(other, params, caller, permissions, model, session, scripts, charges, services);
+        return withRequest(other, params);
+    }
+
+    /** Returns a call for another request by the same caller in the same session, with its own path parameters. */
+    public Call withRequest(Request other, Map<String, String> otherParams) {
+        return new Call(other, otherParams, caller, permissions, model, router, session, scripts, charges, services);
     }
 
     public Viewer viewer() {

@@ -14,8 +14,15 @@ public final class RateLimitCharges {
     private final RateLimits limits;
     private final Caller caller;
     private final String ip;
-    private final Set<String> sources = new HashSet<>();
+    private Operation operation = new Operation();
     private RateLimiter.@Nullable Allowance tightest;
+
+    /** A part of a request that counts as a request of its own. */
+    public static final class Operation {
+        private final Set<String> sources = new HashSet<>();
+
+        private Operation() {}
+    }
 
     public RateLimitCharges(RateLimiter limiter, RateLimits limits, Caller caller, String ip) {
         this.limiter = limiter;
@@ -27,8 +34,14 @@ public final class RateLimitCharges {
     /**
      * Begins another operation within the request, such as a GraphQL root field, which counts as a separate request.
      */
-    public synchronized void beginOperation() {
-        sources.clear();
+    public synchronized Operation beginOperation() {
+        operation = new Operation();
+        return operation;
+    }
+
+    /** Returns to an earlier operation, which is not charged again for the sources that it has reached. */
+    public synchronized void resume(Operation earlier) {
+        operation = earlier;
     }
 
     /**
@@ -38,7 +51,7 @@ public final class RateLimitCharges {
      */
     public synchronized void add(String source, @Nullable Quota limit) {
         Quota quota = limits.of(limit, caller.role());
-        if (quota == null || sources.contains(source)) {
+        if (quota == null || operation.sources.contains(source)) {
             return;
         }
         RateLimiter.Allowance allowance = limiter.take(source, quota, caller, ip);
@@ -46,7 +59,7 @@ public final class RateLimitCharges {
             tightest = allowance;
         }
         allowance.check();
-        sources.add(source);
+        operation.sources.add(source);
     }
 
     /** Adds the headers of the limit that has the fewest requests left. */

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.basil.model.Resource;
 import dev.basil.model.access.Gate;
 import dev.basil.model.access.Quota;
+import dev.basil.util.error.ErrorCode;
 import dev.basil.web.http.Response;
 import java.util.List;
 import java.util.Map;
@@ -17,8 +18,10 @@ import org.jspecify.annotations.Nullable;
  * @param source the module that it comes from; routes of one source share a rate limit
  * @param limit null when requests are not limited
  * @param endpoints the endpoints, keyed by HTTP method
+ * @param overridable whether it gives way to any other route that serves its method at its path
  */
-public record Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
+public record Route(
+        String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints, boolean overridable) {
     public static final String BUILT_IN = "built in";
 
     /** The source of a route that only explains why nothing is served at its path. Such routes are not listed. */
@@ -41,6 +44,18 @@ public record Route(String path, String source, @Nullable Quota limit, Map<Strin
         public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
             this(gate, handler, resource, HandlerDescription.NONE);
         }
+    }
+
+    public Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
+        this(path, source, limit, endpoints, false);
+    }
+
+    /** @throws dev.basil.util.error.Failure 405 if the route does not serve the method */
+    public Endpoint requireEndpoint(String method) {
+        return endpoint(method)
+                .orElseThrow(() -> ErrorCode.METHOD_NOT_ALLOWED
+                        .failure(method + " is not served at " + displayPath())
+                        .withHeader("Allow", allowed()));
     }
 
     public Optional<Endpoint> endpoint(String method) {

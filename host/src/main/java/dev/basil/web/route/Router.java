@@ -20,6 +20,7 @@ public final class Router {
     private static final Pattern DYNAMIC = Pattern.compile("\\[([A-Za-z_$][\\w$]*)]");
 
     private final Node root = new Node();
+    private final Node overridable = new Node();
     private final List<Route> routes;
 
     public record Match(Route route, Map<String, String> params) {}
@@ -52,20 +53,37 @@ public final class Router {
 
     /** @throws Failure if two routes have one path, or a path is malformed */
     public Router(List<Route> routes) {
+        routes.forEach(route -> add(route.overridable() ? overridable : root, route));
         this.routes = routes.stream()
+                .filter(route -> !route.overridable() || !isOverridden(route))
                 .filter(route -> !route.source().equals(Route.FALLBACK))
                 .sorted(Comparator.comparing(Route::displayPath))
                 .toList();
-        routes.forEach(this::add);
     }
 
     public List<Route> routes() {
         return routes;
     }
 
-    public Optional<Match> find(String path) {
+    /** Finds the route for a request. Its path decides, except between an overridable route and another. */
+    public Optional<Match> find(String method, String path) {
         List<String> segments = UrlEncoding.segments(path);
-        Node node = find(root, segments, 0);
+        Optional<Match> ordinary = match(root, segments);
+        return ordinary.filter(match -> match.route().endpoint(method).isPresent())
+                .or(() -> match(overridable, segments)
+                        .filter(match -> ordinary.isEmpty()
+                                || match.route().endpoint(method).isPresent()))
+                .or(() -> ordinary);
+    }
+
+    private boolean isOverridden(Route route) {
+        return route.methods().stream()
+                .noneMatch(method ->
+                        find(method, route.path()).orElseThrow().route().overridable());
+    }
+
+    private static Optional<Match> match(Node tree, List<String> segments) {
+        Node node = find(tree, segments, 0);
         if (node == null) {
             return Optional.empty();
         }
@@ -86,12 +104,12 @@ public final class Router {
         return found != null ? found : find(node.item, segments, position + 1);
     }
 
-    private void add(Route route) {
+    private static void add(Node tree, Route route) {
         List<String> segments = Stream.of(route.path().split("/"))
                 .filter(segment -> !segment.isEmpty())
                 .toList();
         Map<Integer, String> names = new HashMap<>();
-        Node node = root;
+        Node node = tree;
         for (int position = 0; position < segments.size(); position++) {
             String name = parameter(segments.get(position), route);
             if (name != null && names.containsValue(name)) {

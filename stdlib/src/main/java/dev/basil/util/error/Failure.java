@@ -27,6 +27,7 @@ public final class Failure extends RuntimeException {
     private @Nullable String hint;
     private @Nullable String origin;
     private @Nullable String subject;
+    private @Nullable Integer index;
 
     public Failure(int status, String code, String message) {
         super(message, null, false, false);
@@ -93,6 +94,16 @@ public final class Failure extends RuntimeException {
 
     public @Nullable String subject() {
         return subject;
+    }
+
+    /** Records which request of a batch failed, counting from 0. */
+    public Failure withIndex(int position) {
+        index = position;
+        return this;
+    }
+
+    public @Nullable Integer index() {
+        return index;
     }
 
     public Failure withHeader(String name, String value) {
