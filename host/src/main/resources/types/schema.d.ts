@@ -97,6 +97,20 @@ declare module "basil" {
     validate(row: unknown): { valid: boolean; errors: FieldError[] };
   }
 
+  /** How a declared table is stored. */
+  export interface StorageOptions<Name extends string = string> {
+    /** Each list of columns may hold a combination of values only once. */
+    unique?: readonly (readonly (Name | "deleted_at")[])[];
+    /** Each list of columns gets an index. */
+    indexes?: readonly (readonly (Name | "deleted_at")[])[];
+  }
+
+  type Keyed<F extends Fields, K> = {
+    [N in keyof F]: N extends K
+      ? Field<Part<F[N], "out">, Part<F[N], "in">, Part<F[N], "options"> & { required: true }>
+      : F[N];
+  };
+
   type IdOptions = FieldOptions<string | number> & { format?: IdFormat };
   type IdValue<O> = O extends { format: "serial" } ? number : string;
   type ArrayOptions<Item> = FieldOptions<readonly Item[]> & Bounds;
@@ -157,11 +171,15 @@ declare module "basil" {
     /** Names a set of fields. */
     define<F extends Fields>(name: string, fields: F): Definition<F>;
     /** Declares a table, and adds what the database lacks of it. Call it at the top level of a module. */
-    table<F extends Fields, Forced extends keyof F = never>(
+    table<F extends Fields, Forced extends keyof F = never, K extends keyof F & string = never>(
       definition: Definition<F>,
       database: typeof db,
       name: string,
-      options?: NoInfer<TableOptions<Stored<F>>> & { policy?: { set?: Record<Forced, unknown> } },
-    ): Table<Stored<F>, New<F, Forced>>;
+      options?: NoInfer<TableOptions<Stored<F>> & StorageOptions<keyof F & string>> & {
+        /** The primary key, in place of a `schema.id()`. Its fields are required. */
+        key?: readonly K[];
+        policy?: { set?: Record<Forced, unknown> };
+      },
+    ): Table<Stored<Keyed<F, K>>, New<Keyed<F, K>, Forced>>;
   };
 }

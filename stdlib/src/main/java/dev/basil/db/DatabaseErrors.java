@@ -1,5 +1,7 @@
 package dev.basil.db;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.FieldError;
@@ -15,7 +17,8 @@ public final class DatabaseErrors {
         return ErrorCode.UNIQUE_VIOLATION
                 .failure("duplicate key value violates unique constraint \"" + constraint + "\"")
                 .withErrors(columns.stream()
-                        .map(column -> FieldError.of(column, FieldError.Code.UNIQUE, "is already taken"))
+                        .map(column -> FieldError.of(
+                                column, FieldError.Code.UNIQUE, "is already taken" + together(column, columns)))
                         .toList());
     }
 
@@ -45,5 +48,11 @@ public final class DatabaseErrors {
     public static Failure timeout(Duration limit) {
         return ErrorCode.TIMEOUT.failure(
                 "The statement ran longer than " + Quantities.describe(limit) + " (limits.statement_time)");
+    }
+
+    private static String together(String column, List<String> columns) {
+        return columns.size() < 2
+                ? ""
+                : columns.stream().filter(other -> !other.equals(column)).collect(joining(" and ", " with this ", ""));
     }
 }

@@ -36,6 +36,9 @@ public interface Migrator {
     /** Writes the statements for a change, and runs none of them. {@code scratch} is a throwaway database that has the table as it is before the change. */
     Alteration alterTable(Session scratch, DdlRenderer ddl, TableChange change);
 
+    /** Gives a primary key to a live table that has none, in the open transaction, and changes nothing else about it. */
+    void addPrimaryKey(Session session, Relation table, List<String> columns);
+
     /** Opens a connection for migrations, outside the pool and without its time limit. */
     Connection connect() throws SQLException;
 

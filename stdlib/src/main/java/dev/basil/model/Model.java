@@ -101,6 +101,12 @@ public final class Model {
                         declaration.entity() && declaration.name().equals(table.name()));
     }
 
+    /** Returns whether the site declares the table, or binds it with {@code db.table}. */
+    public boolean mentions(QualifiedName table) {
+        return declared.values().stream()
+                .anyMatch(known -> known.qualifiedName().equals(table));
+    }
+
     public boolean hasLoadHooks() {
         return loadHooks;
     }

@@ -1,11 +1,13 @@
 package dev.basil.model;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.basil.query.Grammar;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.Keys;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Options;
 import java.util.Locale;
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * A site's declaration of one table.
  *
  * @param definition the table's fields, or null if the site only refers to an existing table
- * @param fields options for the columns of an existing table
+ * @param fields the fields as the site wrote them, which for an existing table are options for its columns
  * @param hidesDeletion whether Basil added the soft-delete column, which is then shown only along with deleted rows
  * @param entity whether an admin defined the table at run time, in which case migrations do not manage it
  */
@@ -46,7 +48,7 @@ public record TableDeclaration(
                 owner,
                 Stream.concat(
                                 TableOptions.KEYS.stream(),
-                                definition == null ? Stream.of("fields", "document", "schema") : Stream.empty())
+                                definition == null ? Stream.of("fields", "document", "schema") : Keys.OPTIONS.stream())
                         .toList());
         TableOptions options =
                 TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
@@ -55,16 +57,17 @@ public record TableDeclaration(
         }
         Definition.checkName(name, "The table name");
         String deletion = options.softDelete();
-        if (deletion == null || definition.fields().containsKey(deletion)) {
-            return new TableDeclaration(name, definition, MissingNode.getInstance(), options, false, false);
+        boolean addsDeletion = deletion != null && !definition.fields().containsKey(deletion);
+        Definition stored = addsDeletion
+                ? definition.with(Field.of(requireNonNull(deletion), new FieldType.Datetime(null), false))
+                : definition;
+        Keys keys = Keys.read(given, stored);
+        for (String column : keys.primary()) {
+            if (column.equals(deletion) || !fields.path(column).path("required").asBoolean(true)) {
+                throw given.mistake(column + " is part of the key, so it must always have a value");
+            }
         }
-        return new TableDeclaration(
-                name,
-                definition.with(Field.of(deletion, new FieldType.Datetime(null), false)),
-                MissingNode.getInstance(),
-                options,
-                true,
-                false);
+        return new TableDeclaration(name, stored.withKeys(keys), fields, options, addsDeletion, false);
     }
 
     /** Returns whether the declaration only names the table, as {@code db.table(name)} does. */

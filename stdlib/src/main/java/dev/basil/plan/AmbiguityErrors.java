@@ -29,7 +29,7 @@ final class AmbiguityErrors {
                     .put("relationship", describe(relationship));
         }
         String choices = sorted.stream()
-                .map(relationship -> "'" + relationship.target().name() + "!" + hint(relationship) + "'")
+                .map(relationship -> "'" + relationship.target().name() + "!" + choice(relationship) + "'")
                 .collect(joining(", "));
         return ErrorCode.AMBIGUOUS_RELATIONSHIP
                 .failure("Could not embed because more than one relationship was found for '" + origin.name()
@@ -52,6 +52,15 @@ final class AmbiguityErrors {
             return "one-to-one";
         }
         return direct.forwards() ? "many-to-one" : "one-to-many";
+    }
+
+    /** Both directions of a self-reference go through one junction, so only the column tells them apart. */
+    private static String choice(Relationship relationship) {
+        return relationship instanceof Relationship.Junction junction
+                        && junction.isSelfReference()
+                        && junction.toTarget().columns().size() == 1
+                ? junction.toTarget().columns().get(0)
+                : hint(relationship);
     }
 
     private static String hint(Relationship relationship) {

@@ -13,6 +13,7 @@ import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.Spelling;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -49,6 +50,12 @@ public final class LinkResolver {
     public Optional<Link> find(Table origin, String name, @Nullable String hint) {
         List<Link> matches =
                 from(origin).filter(link -> matches(origin, link, name, hint)).toList();
+        int mark = name.indexOf('!');
+        if (matches.isEmpty() && hint == null && mark > 0) {
+            // The key of a nested write holds its own hint.
+            return find(origin, name.substring(0, mark), name.substring(mark + 1));
+        }
+        matches = prefer(matches, link -> !isSecondary(link.relationship()));
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Part);
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
         matches = prefer(matches, link -> name.equals(declaredName(link)));
@@ -80,6 +87,8 @@ public final class LinkResolver {
         return Stream.concat(
                 parts,
                 model.catalog().relationshipsOf(origin.qualifiedName()).stream()
+                        .filter(this::isOffered)
+                        .sorted(Comparator.comparing(LinkResolver::isSecondary))
                         .flatMap(relationship -> model.find(relationship.target()).stream()
                                 .filter(target -> hasVisibleKey(origin, relationship, target))
                                 .flatMap(target -> linksTo(origin, relationship, target))));
@@ -129,6 +138,7 @@ public final class LinkResolver {
                     direct.originColumns().get(0),
                     nameOf(link) + "!" + direct.key().name()));
         } else if (link.relationship() instanceof Relationship.Junction junction) {
+
             spellings.add(nameOf(link) + "!" + junction.toTarget().name());
         }
         return spellings.stream()
@@ -157,6 +167,17 @@ public final class LinkResolver {
         }
         return !(relationship instanceof Relationship.Computed)
                 || origin.relation().columnNames().stream().allMatch(own::shows);
+    }
+
+    /** A junction by a unique index gives way to every other relationship of the same name, as PostgREST does not have it. */
+    private static boolean isSecondary(Relationship relationship) {
+        return relationship instanceof Relationship.Junction junction && !junction.keyed();
+    }
+
+    /** A unique index makes a junction only of a table that the site declares or binds. */
+    private boolean isOffered(Relationship relationship) {
+        return !(relationship instanceof Relationship.Junction junction)
+                || (junction.keyed() ? model.find(junction.table()).isPresent() : model.mentions(junction.table()));
     }
 
     private Stream<Link> linksTo(Table origin, Relationship relationship, Table target) {
@@ -256,16 +277,35 @@ public final class LinkResolver {
                 .withDetails("Searched for a foreign key relationship " + between
                         + (hint == null ? "" : " using the hint '" + hint + "'") + " in the schema '"
                         + origin.qualifiedName().schema() + "', but no matches were found.")
-                .withHint(
-                        known.contains(name)
-                                ? null
-                                : Spelling.nearest(name, known)
-                                        .map(nearest ->
-                                                "Perhaps you meant '" + nearest + "' instead of '" + name + "'.")
-                                        .orElse(
-                                                viewer.accessMode() == Viewer.AccessMode.CLIENT
-                                                        ? "A related table can be embedded only if it is a resource."
-                                                        : null));
+                .withHint(known.contains(name) ? null : advice(origin, name, known));
+    }
+
+    private @Nullable String advice(Table origin, String name, List<String> known) {
+        return junctionAdvice(origin, name)
+                .or(() -> Spelling.nearest(name, known)
+                        .map(nearest -> "Perhaps you meant '" + nearest + "' instead of '" + name + "'."))
+                .orElse(
+                        viewer.accessMode() == Viewer.AccessMode.CLIENT
+                                ? "A related table can be embedded only if it is a resource."
+                                : null);
+    }
+
+    /** Says what to declare, if the name is that of a table which something short of a junction joins to the origin. */
+    public Optional<String> junctionAdvice(Table origin, String name) {
+        Stream<Table> targets = switch (viewer.accessMode()) {
+            case CLIENT ->
+                model.resources().stream()
+                        .filter(resource -> resource.admits(viewer.caller(), Action.READ)
+                                && (resource.name().equals(name)
+                                        || resource.table().name().equals(name)))
+                        .map(Resource::table);
+            case SCRIPT -> model.tables().stream().filter(table -> table.name().equals(name));
+            case SCHEMA ->
+                model.declaredTables().stream()
+                        .filter(table -> table.declared() && table.name().equals(name));
+        };
+        return targets.flatMap(target -> JunctionAdvice.between(model, origin, target).stream())
+                .findFirst();
     }
 
     private AccessRules accessRules(Table table) {

@@ -40,6 +40,24 @@ final class JsonSchemas {
         return Json.object().put("type", "array").set("items", items);
     }
 
+    /** Returns the input of a many-to-many relation: the rows or keys to link, alone or with a write mode. */
+    static ObjectNode links(JsonNode row) {
+        ObjectNode key = Json.object().set("type", Json.array().add("string").add("integer"));
+        ObjectNode list =
+                arrayOf(Json.object().set("anyOf", Json.array().add(row).add(key)));
+        ObjectNode withMode = Json.object().put("type", "object");
+        withMode.putObject("properties")
+                .<ObjectNode>set(
+                        "_write_mode",
+                        text().set(
+                                        "enum",
+                                        Json.array().add("diff").add("replace").add("append")))
+                .set("data", list);
+        return Json.object()
+                .put("description", "The rows to link, or their keys")
+                .set("oneOf", Json.array().add(list).add(withMode));
+    }
+
     static ObjectNode of(Field field, boolean nullable, Use use) {
         ObjectNode schema = of(field.type(), use);
         String type = schema.path("type").asText();

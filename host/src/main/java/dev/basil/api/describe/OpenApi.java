@@ -92,7 +92,7 @@ public final class OpenApi {
         } else if (resource == null) {
             describe(operation, method, endpoint.description());
         } else {
-            new ResourceOperations(resource, viewer, document.withObject("/components/schemas"), protocol)
+            new ResourceOperations(resource, site.model(), viewer, document.withObject("/components/schemas"), protocol)
                     .describe(operation, method, route.path());
         }
         addSecurityAndErrors(

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.util.text.Json;
 import dev.basil.web.http.MediaType;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,16 @@ final class Operation {
     /** Adds references to parameters that are defined in the document's components. */
     void sharedParameters(String... names) {
         Stream.of(names).forEach(name -> json.withArrayProperty("parameters").add(reference("parameters", name)));
+    }
+
+    /** Says how the path's {@code id} is written, if the key has several columns. */
+    void describeId(List<String> key) {
+        for (JsonNode parameter : json.path("parameters")) {
+            if (key.size() > 1 && parameter.path("name").asText().equals("id")) {
+                ((ObjectNode) parameter)
+                        .put("description", "The values of " + String.join(" and ", key) + ", joined by commas");
+            }
+        }
     }
 
     void body(JsonNode schema) {

@@ -5,24 +5,29 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.api.describe.JsonSchemas.Use;
+import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
+import dev.basil.model.access.Action;
 import dev.basil.model.access.Policy;
 import dev.basil.plan.AccessRules;
+import dev.basil.plan.Link;
+import dev.basil.plan.LinkResolver;
 import dev.basil.plan.Viewer;
+import dev.basil.schema.catalog.Relationship;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import dev.basil.util.text.Json;
 import dev.basil.web.route.RestProtocol;
-import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /** Describes a resource's requests and responses, with only the fields that the viewer may use. */
-record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, RestProtocol protocol) {
+record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectNode schemas, RestProtocol protocol) {
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -41,6 +46,7 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
         operation.sharedParameters("select", "prefer");
         if (item) {
             operation.sharedParameters(method.equals("GET") ? "ifNoneMatch" : "ifMatch");
+            operation.describeId(resource.table().key());
             operation.response(404, "There is no such row", Operation.reference("schemas", "Error"));
         } else if (!method.equals("POST")) {
             filters(operation);
@@ -99,8 +105,38 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
                         ? sanitized
                         : sanitized + Integer.toHexString(resource.name().hashCode()))
                 + (use == Use.READ ? "" : "." + use.name().toLowerCase(Locale.ROOT));
-        schemas.set(name, JsonSchemas.object(fields(use), use));
+        if (!schemas.has(name)) {
+            ObjectNode schema = JsonSchemas.object(fields(use), use);
+            // It is registered first, because a related resource refers back to it.
+            schemas.set(name, schema);
+            addRelations(schema.withObjectProperty("properties"), use);
+        }
         return Operation.reference("schemas", name);
+    }
+
+    /** Adds the relations that no column of the resource reveals, which are those through a junction. */
+    private void addRelations(ObjectNode properties, Use use) {
+        LinkResolver links = new LinkResolver(model, viewer.withAccessMode(Viewer.AccessMode.CLIENT));
+        Table table = resource.table();
+        links.from(table)
+                .forEach(link -> describe(link, use)
+                        .ifPresent(schema ->
+                                links.spelling(table, link).ifPresent(name -> properties.putIfAbsent(name, schema))));
+    }
+
+    private Optional<JsonNode> describe(Link link, Use use) {
+        Resource other = link.resource();
+        if (!(link.relationship() instanceof Relationship.Junction)
+                || other == null
+                || !other.admits(viewer.caller(), Action.READ)) {
+            return Optional.empty();
+        }
+        JsonNode row = new ResourceOperations(other, model, viewer, schemas, protocol)
+                .schema(use == Use.READ ? use : Use.CHANGE);
+        return Optional.of(
+                use == Use.READ
+                        ? JsonSchemas.arrayOf(row).put("description", "Present when select embeds it")
+                        : JsonSchemas.links(row));
     }
 
     private Stream<Field> fields(Use use) {
@@ -127,9 +163,8 @@ record ResourceOperations(Resource resource, Viewer viewer, ObjectNode schemas, 
             return field.withType(
                     new FieldType.ListOf(withReadableFields(requireNonNull(list.element()), part, viewer)));
         }
-        Map<String, Field> shown = new LinkedHashMap<>();
-        visible(part, viewer, Use.READ).forEach(inner -> shown.put(inner.name(), inner));
-        return field.withType(new FieldType.ObjectOf(new Definition(part.name(), shown)));
+        return field.withType(new FieldType.ObjectOf(
+                Definition.of(part.name(), visible(part, viewer, Use.READ).toList())));
     }
 
     private static JsonNode oneOrMany(JsonNode schema) {

@@ -75,7 +75,7 @@ final class ArgumentReader {
         }
         ObjectNode row = Json.object();
         given.forEachEntry((name, value) -> {
-            Column column = tableType.writable.get(name);
+            Column column = (tableType.takesInput() ? tableType.writable : tableType.readable).get(name);
             TableType.Edge edge = tableType.edges.get(name);
             if (column != null || name.equals("_delete")) {
                 row.set(column == null ? name : column.name(), value);

@@ -123,7 +123,8 @@ final class SchemaScanner {
                                     target,
                                     queryName,
                                     link.relationship().toOne(),
-                                    hasChildRows && !queryName.contains("!")));
+                                    hasChildRows,
+                                    link.relationship() instanceof Relationship.Junction));
                 }));
     }
 

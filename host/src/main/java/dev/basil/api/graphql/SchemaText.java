@@ -47,6 +47,13 @@ final class SchemaText {
         SchemaText schema = new SchemaText(queries, catalog);
         tableTypes.stream().filter(TableType::isReadable).forEach(schema::defineReadTypes);
         tableTypes.stream().filter(TableType::takesInput).forEach(schema::defineInputType);
+        tableTypes.stream()
+                .filter(TableType::takesInput)
+                .flatMap(TableType::nestingEdges)
+                .map(edge -> edge.getValue().target())
+                .filter(target -> !target.takesInput())
+                .distinct()
+                .forEach(schema::defineKeyInputType);
         Function<Boolean, List<String>> fields = reads -> roots.entrySet().stream()
                 .filter(root -> (root.getValue().kind().action == Action.READ) == reads)
                 .map(root -> root.getKey() + signature(root.getValue()))
@@ -156,6 +163,12 @@ final class SchemaText {
                 "input " + tableType.name + "Input",
                 Stream.of(members(tableType.writable, SchemaText::scalar), nested, Stream.of("_delete: Boolean"))
                         .flatMap(members -> members));
+    }
+
+    private void defineKeyInputType(TableType tableType) {
+        define(
+                "input " + tableType.name + "Input",
+                Stream.concat(members(tableType.readableKey(), SchemaText::scalar), Stream.of("_delete: Boolean")));
     }
 
     private String filter(DataType type) {

@@ -34,8 +34,17 @@ final class TableType {
      *
      * @param queryName the relationship's name in a query, including any {@code !hint}
      * @param nests whether nested rows can be written through it
+     * @param links whether it goes through a junction, so that it can link rows which the caller may only read
      */
-    record Edge(TableType target, String queryName, boolean toOne, boolean nests) {
+    record Edge(TableType target, String queryName, boolean toOne, boolean nests, boolean links) {
+        /** Returns whether its input names rows by their key, and cannot create or change them. */
+        boolean onlyLinks() {
+            return links
+                    && !target.takesInput()
+                    && target.isReadable()
+                    && !target.readableKey().isEmpty();
+        }
+
         Selection.Embed embed(String alias, Query query) {
             String[] name = queryName.split("!", 2);
             return new Selection.Embed(alias, name[0], name.length > 1 ? name[1] : null, false, false, query);
@@ -60,6 +69,12 @@ final class TableType {
                                         && edge.target().isReadable()));
     }
 
+    Map<String, Column> readableKey() {
+        Map<String, Column> key = new LinkedHashMap<>(readable);
+        key.values().removeIf(column -> !table.key().contains(column.name()));
+        return key;
+    }
+
     boolean takesInput() {
         return (actions.contains(Action.CREATE) || actions.contains(Action.UPDATE)) && !writable.isEmpty();
     }
@@ -70,8 +85,9 @@ final class TableType {
 
     Stream<Map.Entry<String, Edge>> nestingEdges() {
         return edges.entrySet().stream()
-                .filter(edge ->
-                        edge.getValue().nests() && edge.getValue().target().takesInput());
+                .filter(edge -> edge.getValue().nests()
+                        && (edge.getValue().target().takesInput()
+                                || edge.getValue().onlyLinks()));
     }
 
     /** Returns a name that has only the characters that GraphQL allows and is not already taken. */

@@ -7,44 +7,20 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
-import dev.basil.testing.TestSite;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-@ParameterizedClass(name = "on {0}")
-@EnumSource(Backend.class)
-class MigrateTest {
+class MigrateTest extends OnMigratedSite {
     private static final String LIBRARY = """
             CREATE TABLE authors (id integer PRIMARY KEY, name text);
             CREATE TABLE books (id integer PRIMARY KEY, author_id integer REFERENCES authors (id));
             CREATE VIEW names AS SELECT name FROM authors;
             INSERT INTO authors VALUES (1, 'Ann');
             """;
-
-    @Parameter
-    Backend backend;
-
-    private TestSite site;
-
-    @BeforeEach
-    void makeSite() {
-        site = new TestSite(backend);
-    }
-
-    @AfterEach
-    void closeSite() {
-        site.close();
-    }
 
     @Test
     void aDatabaseThatDevHasGrownTakesTheMigrationsAndKeepsItsRows() {
@@ -213,20 +189,5 @@ class MigrateTest {
                 "items.js",
                 "export default api.resource(schema.table(schema.define('Item', { id: schema.id({ format: 'serial' }), "
                         + fields + " }), db, 'items'), { access: 'public' });");
-    }
-
-    private String ok(String... words) {
-        return migrate(0, words).out();
-    }
-
-    private String refused(String... words) {
-        return migrate(1, words).err();
-    }
-
-    private TestSite.Outcome migrate(int exit, String... words) {
-        TestSite.Outcome outcome =
-                site.run(Stream.concat(Stream.of("migrate"), Stream.of(words)).toArray(String[]::new));
-        assertThat(outcome.exit()).as("%s", outcome).isEqualTo(exit);
-        return outcome;
     }
 }

@@ -5,6 +5,7 @@ import dev.basil.db.Session;
 import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.Relation;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -21,6 +22,12 @@ record PostgresMigrator(PostgresDatabase database) implements Migrator {
         }
         change.fieldsNeedingForeignKeys().forEach(field -> statements.addAll(ddl.addKey(table, field)));
         return new Alteration(statements, false);
+    }
+
+    @Override
+    public void addPrimaryKey(Session session, Relation table, List<String> columns) {
+        session.execute(Sql.of(
+                "ALTER TABLE {} ADD PRIMARY KEY ({})", database.dialect().table(table.name()), Sql.names(columns)));
     }
 
     @Override

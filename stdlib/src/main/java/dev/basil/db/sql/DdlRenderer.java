@@ -14,10 +14,10 @@ import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import dev.basil.schema.field.IdFormat;
+import dev.basil.schema.field.TableIndex;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * Renders the statements that create tables, columns, keys and indexes. Each has no effect if its object exists
@@ -41,9 +41,16 @@ public final class DdlRenderer {
     }
 
     public Sql createTable(QualifiedName table, Definition definition) {
-        Stream<Sql> columns = definition.fields().values().stream()
-                .map(field -> column(field, definition.key().equals(Optional.of(field)), field.required()));
-        return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", columns.toList()));
+        List<String> listedKey = definition.keys().primary();
+        List<Sql> parts = new ArrayList<>();
+        for (Field field : definition.fields().values()) {
+            parts.add(column(
+                    field, listedKey.isEmpty() && definition.primaryKey().contains(field.name()), field.required()));
+        }
+        if (!listedKey.isEmpty()) {
+            parts.add(Sql.of("PRIMARY KEY ({})", Sql.names(listedKey)));
+        }
+        return Sql.of("CREATE TABLE IF NOT EXISTS {} (\n  {}\n)", name(table), Sql.join(",\n  ", parts));
     }
 
     /** Existing rows have no value for the new column, so without a default it cannot be NOT NULL yet. */
@@ -65,12 +72,18 @@ public final class DdlRenderer {
         return dialect.ddl().replaceForeignKey(name(table), constraint, Sql.name(field.name()), reference(field, ref));
     }
 
-    public Sql createIndex(String index, QualifiedName table, Field field) {
+    /** A table option's index is {@code listed}. Its columns go on a line of their own, by which a later migration knows it. */
+    public Sql createIndex(String name, QualifiedName table, TableIndex index, boolean listed) {
         return Sql.of(
-                "CREATE " + (field.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {} ON {} ({})",
-                Sql.name(index),
+                "CREATE " + (index.unique() ? "UNIQUE " : "") + "INDEX IF NOT EXISTS {}" + (listed ? "\n  " : " ")
+                        + "ON {} ({})",
+                Sql.name(name),
                 name(table),
-                Sql.name(field.name()));
+                Sql.names(index.columns()));
+    }
+
+    public static Sql dropIndex(String name) {
+        return Sql.of("DROP INDEX IF EXISTS {}", Sql.name(name));
     }
 
     public Sql dropTable(QualifiedName table) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.basil.db.Migrator;
 import dev.basil.db.Session;
 import dev.basil.db.sql.DdlRenderer;
+import dev.basil.schema.catalog.Relation;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -12,6 +13,7 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +50,11 @@ final class SqliteMigrator implements Migrator {
         TableRebuild rebuild = new TableRebuild(scratch, ddl, change.table(), change.definition());
         return new Alteration(
                 rebuild.statements(change.droppedColumns(), change.obsoleteIndexes()), rebuild.losesConstraints());
+    }
+
+    @Override
+    public void addPrimaryKey(Session session, Relation table, List<String> columns) {
+        new PrimaryKeyAddition(session, table).add(columns);
     }
 
     @Override

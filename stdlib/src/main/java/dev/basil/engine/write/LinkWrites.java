@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.model.KeyColumns;
+import dev.basil.model.RowVisibility;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.plan.Link;
@@ -71,7 +72,24 @@ final class LinkWrites {
             }
         }
         unlinkUnsent(groups, List.copyOf(unsent.values()), readable);
+        restoreDeletedLinks();
         links.apply(context, action -> context.links().openJunction(junction, action), false);
+    }
+
+    /** A softly deleted link still holds its pair of keys, so linking the rows again restores it. */
+    private void restoreDeletedLinks() {
+        if (through.deletion() == null || links.inserts.isEmpty()) {
+            return;
+        }
+        Table deleted =
+                context.links().openJunction(junction, Action.CREATE).withDeletedRows(RowVisibility.Deleted.ONLY);
+        context.accessRules(deleted).require(Action.CREATE);
+        Map<List<String>, ObjectNode> stored = context.lockByKey(
+                new KeyColumns(deleted, pair.columns()),
+                Action.UPDATE,
+                links.inserts.stream().map(pending -> pending.given).toList());
+        links.inserts.removeIf(pending -> stored.containsKey(pair.of(pending.given)));
+        new TableWriter(context, deleted, false).restore(List.copyOf(stored.values()));
     }
 
     private List<RequestedLink> findTargets(List<NestedRows> groups, KeyColumns readable) {

@@ -1,6 +1,7 @@
 package dev.basil.engine.write;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -28,6 +29,14 @@ record WriteErrorLocator(WriteContext context, Table table, PendingRow pending) 
         Failure named = unnamed ? danglingKey().orElse(failure) : failure;
         if (ErrorCode.UNIQUE_VIOLATION.matches(failure) && isHeldByDeletedRow(failure)) {
             named = failure.withHint("A softly deleted row holds this value. Restore or purge that row.");
+        }
+        if (ErrorCode.UNIQUE_VIOLATION.matches(failure) && failure.errors().size() > 1) {
+            // PostgREST's format has no list of errors, and the message names only the constraint.
+            named = failure.withHint(("Another row has the same "
+                            + failure.errors().stream().map(FieldError::field).collect(joining(" and "))
+                            + (pending.path.isEmpty() ? "" : " as " + pending.path) + ". "
+                            + requireNonNullElse(failure.hint(), ""))
+                    .strip());
         }
         if (pending.path.isEmpty()) {
             return named;

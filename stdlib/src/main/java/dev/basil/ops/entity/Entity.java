@@ -21,7 +21,8 @@ import java.util.stream.Stream;
 
 /** An entity's definition, as the admin sent it. Its conditions have the same syntax as those of stored permissions. */
 public record Entity(String name, ObjectNode json) {
-    static final List<String> TABLE_OPTIONS = List.of("softDelete", "audit", "rules", "policy");
+    static final List<String> TABLE_OPTIONS =
+            List.of("key", "unique", "indexes", "softDelete", "audit", "rules", "policy");
     static final List<String> RESOURCE_OPTIONS = List.of("access", "page", "cache", "realtime");
 
     private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_]{0,49}");
@@ -58,7 +59,7 @@ public record Entity(String name, ObjectNode json) {
             }
         }
         ObjectNode json = given.deepCopy();
-        if (Definition.read(name, withRules(fields)).key().isEmpty()) {
+        if (Definition.read(name, withRules(fields)).key().isEmpty() && !options.has("key")) {
             ObjectNode keyed = json.putObject("fields");
             keyed.putObject("id").put("type", "id");
             keyed.setAll(fields);

@@ -49,9 +49,9 @@ public record EntityModule(Entity entity, Grammar grammar) {
 
     private String tableOptions(TableOptions options) {
         List<String> lines = new ArrayList<>();
-        Stream.of("softDelete", "audit")
+        Stream.of("key", "unique", "indexes", "softDelete", "audit")
                 .filter(entity.json()::has)
-                .forEach(key -> lines.add(key + ": " + entity.json().path(key)));
+                .forEach(key -> lines.add(key + ": " + literal(entity.json().path(key))));
         if (!options.rules().isEmpty()) {
             lines.add(options.rules().stream()
                     .map(rule -> "    { field: " + Json.quote(rule.field()) + ", message: " + Json.quote(rule.message())

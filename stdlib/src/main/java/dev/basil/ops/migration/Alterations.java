@@ -17,14 +17,12 @@ import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 
 /**
  * Works out the changes that only a migration makes: dropping a table or column, retyping a column, and adding or
- * removing NOT NULL, a foreign key or uniqueness.
+ * removing NOT NULL, a foreign key or the primary key.
  */
 final class Alterations {
     private final Session shadow;
@@ -59,16 +57,8 @@ final class Alterations {
                 .forEach(this::drop);
     }
 
-    List<Sql> statements() {
-        return statements;
-    }
-
-    List<String> changes() {
-        return changes;
-    }
-
-    List<MigrationDraft.Loss> losses() {
-        return losses;
+    MigrationDraft draft() {
+        return new MigrationDraft(statements, changes, losses);
     }
 
     private void drop(QualifiedName table) {
@@ -78,6 +68,11 @@ final class Alterations {
 
     private void alter(Relation table, Definition definition) {
         List<Sql> clauses = new ArrayList<>();
+        List<String> key = wantedKey(table, definition);
+        boolean rekeyed = !key.equals(table.primaryKey());
+        if (rekeyed) {
+            clauses.add(dropKey(table, key));
+        }
         List<Column> dropped = table.columns().stream()
                 .filter(column -> !definition.fields().containsKey(column.name())
                         && generated.madeColumn(table.name().name(), column.name()))
@@ -97,14 +92,26 @@ final class Alterations {
                 .toList();
         for (Field field : fieldsNeedingForeignKeys) {
             ddl.keysOn(table, field)
-                    .forEach(key -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(key.name()))));
+                    .forEach(foreign -> clauses.add(Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(foreign.name()))));
             changes.add("changes the foreign key of " + table.name().name() + "." + field.name());
         }
         definition
                 .fields()
                 .values()
-                .forEach(field -> alterColumn(table, field, definition.key().equals(Optional.of(field)), clauses));
-        Set<String> obsolete = dropIndexes(table, definition, dropped);
+                .forEach(field -> alterColumn(
+                        table,
+                        field,
+                        isId(definition, field)
+                                || (!rekeyed && definition.keys().primary().contains(field.name())),
+                        clauses));
+        if (rekeyed && !key.isEmpty()) {
+            clauses.add(Sql.of("ADD PRIMARY KEY ({})", Sql.names(key)));
+        }
+        Set<String> obsolete = table.indexes().stream()
+                .filter(index ->
+                        dropped.stream().anyMatch(column -> index.columns().contains(column.name())))
+                .map(Relation.Index::name)
+                .collect(toSet());
         if (clauses.isEmpty() && fieldsNeedingForeignKeys.isEmpty()) {
             return;
         }
@@ -166,19 +173,35 @@ final class Alterations {
                         Sql.of("UPDATE {} SET {} = {} WHERE {} IS NULL", ddl.name(table.name()), name, value, name)));
     }
 
-    private Set<String> dropIndexes(Relation table, Definition definition, List<Column> dropped) {
-        Set<String> obsolete = new HashSet<>();
-        for (Relation.Index index : table.indexes()) {
-            Field field = definition.fields().get(index.columns().get(0));
-            if (dropped.stream().anyMatch(column -> index.columns().contains(column.name()))) {
-                obsolete.add(index.name());
-            } else if (index.unique() && field != null && !field.unique() && generated.madeIndex(index.name())) {
-                obsolete.add(index.name());
-                statements.add(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name())));
-                changes.add("lets values of " + table.name().name() + "." + field.name() + " repeat");
-            }
-        }
-        return obsolete;
+    /** Only the option {@code key} changes a stored key, by being given, changed or removed. */
+    private List<String> wantedKey(Relation table, Definition definition) {
+        return !definition.keys().primary().isEmpty()
+                        || generated.madeListedKey(table.name().name())
+                ? definition.primaryKey()
+                : table.primaryKey();
+    }
+
+    private static boolean isId(Definition definition, Field field) {
+        return definition.keys().primary().isEmpty() && definition.primaryKey().contains(field.name());
+    }
+
+    /** The clause names a key even if the scratch table has none, since dev may have added one to the live table. */
+    private Sql dropKey(Relation table, List<String> replacement) {
+        changes.add(
+                replacement.isEmpty()
+                        ? "drops the key of " + table.name().name()
+                        : "makes (" + String.join(", ", replacement) + ") the key of "
+                                + table.name().name());
+        return Sql.of("DROP CONSTRAINT IF EXISTS {}", Sql.name(keyName(table)));
+    }
+
+    private static String keyName(Relation table) {
+        String usual = IndexNames.ofPrimaryKey(table.name().name());
+        List<String> names = table.indexes().stream()
+                .filter(index -> index.unique() && index.columns().equals(table.primaryKey()))
+                .map(Relation.Index::name)
+                .toList();
+        return names.isEmpty() || names.contains(usual) ? usual : names.get(0);
     }
 
     private void addLoss(String change, String consequence, QualifiedName table, Sql affected) {

@@ -1,7 +1,5 @@
 package dev.basil.ops.migration;
 
-import static java.util.stream.Collectors.joining;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.RawSql;
 import dev.basil.db.Session;
@@ -22,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -137,24 +134,13 @@ public final class Declarations {
                 .map(new ReferenceResolver(declarations, catalog)::resolve)
                 .toList();
         SchemaDiff diff = new SchemaDiff(resolved, catalog, session.database().dialect());
-        SchemaDiff unmigrated = addsToSchema
-                ? null
-                : new SchemaDiff(
-                        resolved.stream().filter(one -> !one.entity()).toList(),
-                        catalog,
-                        session.database().dialect());
-        if (unmigrated != null
-                && !(unmigrated.additions().isEmpty() && unmigrated.conflicts().isEmpty())) {
-            String differences = Stream.concat(
-                            unmigrated.additions().stream().map(addition -> "it lacks " + addition),
-                            unmigrated.conflicts().stream())
-                    .collect(joining("; "));
-            throw ErrorCode.SITE.failure("The database differs from the declarations: " + differences
-                    + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
-                    + " `basil migrate inspect` shows what differs after that.");
+        if (!addsToSchema) {
+            requireMigrated(resolved, catalog);
         }
         warnings.addAll(diff.conflicts());
-        if (diff.statements().isEmpty() && diff.policyIndexes().isEmpty()) {
+        if (diff.statements().isEmpty()
+                && diff.policyIndexes().isEmpty()
+                && diff.missingKeys().isEmpty()) {
             return new Model(catalog, resolved);
         }
         if (level == 0) {
@@ -162,10 +148,11 @@ public final class Declarations {
             beginTransaction();
             return build(declarations, session.readCatalog());
         }
-        diff.statements().forEach(this::apply);
+        diff.statements().forEach(statement -> apply(statement, diff));
+        diff.missingKeys().forEach((table, key) -> new UniqueColumns(table, key).makePrimaryKey(session));
         for (Sql index : diff.policyIndexes()) {
             try {
-                apply(index);
+                apply(index, diff);
             } catch (Failure notOurs) {
                 warnings.add(notOurs.message());
             }
@@ -173,11 +160,27 @@ public final class Declarations {
         return new Model(session.readCatalog(), resolved);
     }
 
-    private void apply(Sql statement) {
+    private void requireMigrated(List<TableDeclaration> resolved, Catalog catalog) {
+        List<String> differences = new SchemaDiff(
+                        resolved.stream().filter(one -> !one.entity()).toList(),
+                        catalog,
+                        session.database().dialect())
+                .differences();
+        if (!differences.isEmpty()) {
+            throw ErrorCode.SITE.failure("The database differs from the declarations: " + String.join("; ", differences)
+                    + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
+                    + " `basil migrate inspect` shows what differs after that.");
+        }
+    }
+
+    private void apply(Sql statement, SchemaDiff diff) {
+        Runnable run = () -> new RawSql(session, statement.text()).execute();
         try {
-            new RawSql(session, statement.text()).execute();
+            diff.madeUniqueBy(statement).ifPresentOrElse(unique -> unique.enforce(run), run);
         } catch (Failure failure) {
-            throw ErrorCode.SITE.failure("The database refused `" + statement.text() + "`: " + failure.message());
+            throw ErrorCode.CONFLICT.matches(failure)
+                    ? failure
+                    : ErrorCode.SITE.failure("The database refused `" + statement.text() + "`: " + failure.message());
         }
     }
 }

@@ -50,17 +50,32 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
      */
     public static MigrationDraft of(Migrations recorded, Database shadow, Model model) {
         Session session = shadow.session();
-        String generated = recorded.replay(shadow, model);
+        GeneratedObjects generated = new GeneratedObjects(recorded.replay(shadow, model));
+        MigrationDraft drops = ObsoleteIndexes.draft(session.readCatalog(), model.declarations(), generated)
+                .appliedTo(session);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
-        diff.statements().forEach(statement -> new RawSql(session, statement.text()).execute());
-        Alterations alterations = new Alterations(session, model.declarations(), new GeneratedObjects(generated));
+        MigrationDraft additions = new MigrationDraft(
+                        diff.statements(),
+                        diff.additions().stream()
+                                .map(addition -> "adds " + addition)
+                                .toList(),
+                        List.of())
+                .appliedTo(session);
+        return drops.then(additions).then(new Alterations(session, model.declarations(), generated).draft());
+    }
+
+    /** Returns a draft that does what this one does, and then what the other does. */
+    public MigrationDraft then(MigrationDraft next) {
         return new MigrationDraft(
-                Stream.concat(diff.statements().stream(), alterations.statements().stream())
-                        .toList(),
-                Stream.concat(
-                                diff.additions().stream().map(addition -> "adds " + addition),
-                                alterations.changes().stream())
-                        .toList(),
-                alterations.losses());
+                concat(statements, next.statements), concat(changes, next.changes), concat(losses, next.losses));
+    }
+
+    private MigrationDraft appliedTo(Session shadow) {
+        statements.forEach(statement -> new RawSql(shadow, statement.text()).execute());
+        return this;
+    }
+
+    private static <T> List<T> concat(List<T> first, List<T> second) {
+        return Stream.concat(first.stream(), second.stream()).toList();
     }
 }

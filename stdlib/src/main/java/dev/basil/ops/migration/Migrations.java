@@ -109,7 +109,7 @@ public record Migrations(Path folder) {
     }
 
     /** Applies every migration to an empty database, and returns the text of the generated ones. */
-    public String replay(Database shadow, Model model) {
+    public List<String> replay(Database shadow, Model model) {
         List<String> texts = files().stream().map(Migrations::read).toList();
         placeholderTables(model, String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
@@ -119,7 +119,7 @@ public record Migrations(Path folder) {
         } catch (Failure failure) {
             throw ErrorCode.SITE.failure("The migrations do not build an empty database. " + failure.message());
         }
-        return texts.stream().filter(text -> text.startsWith(HEADER)).collect(joining("\n"));
+        return texts.stream().filter(text -> text.startsWith(HEADER)).toList();
     }
 
     /**

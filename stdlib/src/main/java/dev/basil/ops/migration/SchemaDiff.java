@@ -1,6 +1,5 @@
 package dev.basil.ops.migration;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.db.sql.DdlRenderer;
@@ -15,20 +14,22 @@ import dev.basil.schema.catalog.Relation;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
+import dev.basil.schema.field.Keys;
+import dev.basil.schema.field.TableIndex;
 import dev.basil.util.error.ErrorCode;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /** The statements that add what the declarations have and the database lacks, and warnings about what else differs. */
 public final class SchemaDiff {
-    private static final int MAX_NAME_LENGTH = 63;
 
     private final Catalog catalog;
     private final DdlRenderer ddl;
@@ -37,13 +38,16 @@ public final class SchemaDiff {
     private final List<Sql> policyIndexes = new ArrayList<>();
     private final List<String> additions = new ArrayList<>();
     private final List<String> conflicts = new ArrayList<>();
-    private final Set<String> indexNames = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    private final Map<String, List<String>> missingKeys = new LinkedHashMap<>();
+    private final Map<Sql, UniqueColumns> uniqueIndexes = new HashMap<>();
+    private final IndexNames indexNames;
 
     /** The declarations' references must be resolved. */
     public SchemaDiff(Collection<TableDeclaration> declarations, Catalog catalog, Dialect dialect) {
         this.catalog = catalog;
         this.ddl = new DdlRenderer(dialect, new ReferenceResolver(declarations, catalog), catalog);
-        catalog.relations().forEach(relation -> relation.indexes().forEach(index -> indexNames.add(index.name())));
+        this.indexNames = new IndexNames(
+                catalog, declarations.stream().map(TableDeclaration::name).toList());
         Map<String, Set<String>> lookedUp = PolicyLookupColumns.of(declarations);
         for (TableDeclaration declaration : declarations) {
             if (declaration.definition() != null) {
@@ -73,6 +77,26 @@ public final class SchemaDiff {
         return Collections.unmodifiableList(policyIndexes);
     }
 
+    /** Returns the declared primary key of each table that exists without one. No statement adds these. */
+    Map<String, List<String>> missingKeys() {
+        return Collections.unmodifiableMap(missingKeys);
+    }
+
+    /** Returns the columns that the statement makes unique, if it does so. */
+    Optional<UniqueColumns> madeUniqueBy(Sql statement) {
+        return Optional.ofNullable(uniqueIndexes.get(statement));
+    }
+
+    /** Describes everything in which the database differs from the tables that the site defines. */
+    List<String> differences() {
+        return Stream.of(
+                        additions.stream().map(addition -> "it lacks " + addition),
+                        missingKeys.keySet().stream().map(table -> "it lacks the key of " + table),
+                        conflicts.stream())
+                .flatMap(phrases -> phrases)
+                .toList();
+    }
+
     /** Describes in words what the statements add. */
     public List<String> additions() {
         return Collections.unmodifiableList(additions);
@@ -96,22 +120,60 @@ public final class SchemaDiff {
         if (existing.filter(Relation::view).isPresent()) {
             return;
         }
-        for (Field field : definition.fields().values()) {
-            if (!definition.key().equals(Optional.of(field))
-                    && lacksIndex(field, existing.map(Relation::indexes).orElse(List.of()))) {
-                constraints.add(index(table, field));
-                existing.ifPresent(there -> additions.add(
-                        (field.unique() ? "a unique index on " : "an index on ") + name + "." + field.name()));
+        List<Relation.Index> stored = existing.map(Relation::indexes).orElse(List.of());
+        for (TableIndex index : definition.indexes()) {
+            if (stored.stream().noneMatch(candidate -> serves(candidate, index, definition.keys()))) {
+                Sql statement = ddl.createIndex(
+                        indexNames.next(table.name(), index),
+                        table,
+                        index,
+                        definition.keys().indexes().contains(index));
+                constraints.add(statement);
+                existing.ifPresent(there -> additions.add(index.describe(name)));
+                if (index.unique()) {
+                    uniqueIndexes.put(statement, new UniqueColumns(name, index.columns()));
+                }
             }
+        }
+    }
+
+    /**
+     * A field's index is served by any that starts with its column, except those of the table options. So a table has the
+     * same indexes whichever was declared first, and keeps the field's when an option is removed.
+     */
+    private static boolean serves(Relation.Index stored, TableIndex wanted, Keys keys) {
+        if (wanted.unique() || keys.indexes().contains(wanted)) {
+            return stored.columns().equals(wanted.columns())
+                    && !stored.partial()
+                    && (stored.unique() || !wanted.unique());
+        }
+        boolean ofOption = stored.columns().size() > 1
+                && (stored.columns().equals(keys.primary()) || keys.indexes().contains(TableIndex.of(stored)));
+        return !ofOption && stored.columns().indexOf(wanted.columns().get(0)) == 0;
+    }
+
+    private void compareKey(Relation relation, List<String> declared) {
+        String table = relation.name().name();
+        if (declared.isEmpty() || relation.view() || declared.equals(relation.primaryKey())) {
+            return;
+        }
+        if (relation.primaryKey().isEmpty()) {
+            missingKeys.put(table, declared);
+        } else {
+            conflicts.add(table + " is declared with the key (" + String.join(", ", declared) + ") but stored with ("
+                    + String.join(", ", relation.primaryKey()) + "); only a migration changes a key");
         }
     }
 
     private void extend(Relation relation, Definition definition) {
         String table = relation.name().name();
+        compareKey(relation, definition.keys().primary());
         for (Field field : definition.fields().values()) {
             Column stored = relation.column(field.name()).orElse(null);
             String name = table + "." + field.name();
-            if (stored == null && definition.key().equals(Optional.of(field))) {
+            if (stored == null
+                    && definition.keys().primary().isEmpty()
+                    && definition.key().equals(Optional.of(field))) {
                 throw ErrorCode.SITE.failure("Table \"" + table + "\" exists without the key column \"" + field.name()
                         + "\", which cannot be added to it");
             }
@@ -144,34 +206,12 @@ public final class SchemaDiff {
     }
 
     private void indexForPolicies(Relation relation, Set<String> columns) {
-        relation.columns().stream()
+        relation.columnNames().stream()
                 .filter(column ->
-                        columns.contains(column.name()) && relation.primaryKey().indexOf(column.name()) != 0)
-                .map(column -> Field.of(column.name(), new FieldType.Existing(column.type()), false)
-                        .indexed())
-                .filter(field -> lacksIndex(field, relation.indexes()))
-                .forEach(field -> policyIndexes.add(index(relation.name(), field)));
-    }
-
-    private static boolean lacksIndex(Field field, List<Relation.Index> existing) {
-        boolean wanted = field.unique() || field.index() || field.type() instanceof FieldType.Ref;
-        return wanted
-                && existing.stream()
-                        .noneMatch(index -> field.unique()
-                                ? index.unique() && index.columns().equals(List.of(field.name()))
-                                : index.columns().get(0).equals(field.name()));
-    }
-
-    private Sql index(QualifiedName table, Field field) {
-        String suffix = field.unique() ? "_key" : "_idx";
-        String stem = table.name() + "_" + field.name();
-        while ((stem + suffix + "00").getBytes(UTF_8).length > MAX_NAME_LENGTH) {
-            stem = stem.substring(0, stem.offsetByCodePoints(stem.length(), -1));
-        }
-        String name = stem + suffix;
-        for (int n = 1; !indexNames.add(name); n++) {
-            name = stem + suffix + n;
-        }
-        return ddl.createIndex(name, table, field);
+                        columns.contains(column) && relation.primaryKey().indexOf(column) != 0)
+                .map(column -> new TableIndex(List.of(column), false))
+                .filter(index -> relation.indexes().stream().noneMatch(stored -> serves(stored, index, Keys.NONE)))
+                .forEach(index -> policyIndexes.add(ddl.createIndex(
+                        indexNames.next(relation.name().name(), index), relation.name(), index, false)));
     }
 }

@@ -15,6 +15,7 @@ import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import dev.basil.schema.field.IdFormat;
+import dev.basil.schema.field.TableIndex;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.ArrayList;
@@ -48,10 +49,7 @@ public final class TableChanges {
         this.before = requireNonNull(references.resolve(from).definition());
         this.after = requireNonNull(references.resolve(to).definition());
         this.softDeleteColumn = from.options().softDelete();
-        if (!before.key()
-                        .map(key -> List.of(key.name(), key.type().storage()))
-                        .equals(after.key()
-                                .map(key -> List.of(key.name(), key.type().storage())))
+        if (!describeKey(before).equals(describeKey(after))
                 || before.key()
                         .filter(key -> key.type().equals(new FieldType.Id(IdFormat.SERIAL))
                                 && !key.type().equals(after.key().orElseThrow().type()))
@@ -88,15 +86,19 @@ public final class TableChanges {
 
     /** @throws Failure 409 if the stored rows do not fit */
     public void apply() {
+        table.indexes().stream()
+                .filter(index -> before.keys().indexes().contains(TableIndex.of(index))
+                        && !after.indexes().contains(TableIndex.of(index)))
+                .forEach(index -> session.execute(DdlRenderer.dropIndex(index.name())));
         before.fields().values().stream()
                 .filter(old -> !after.fields().containsKey(old.name()))
                 .forEach(this::drop);
-        Field key = after.key().orElseThrow();
-        RetypedValueCheck retyped = new RetypedValueCheck(session, ddl.name(table.name()), key.name());
+        List<String> key = after.primaryKey();
+        RetypedValueCheck retyped = new RetypedValueCheck(session, ddl.name(table.name()), key.get(0));
         for (Field field : after.fields().values()) {
             Field old = before.fields().get(field.name());
             try {
-                if (!field.equals(key)) {
+                if (!key.contains(field.name())) {
                     change(old, field);
                 }
                 if (old != null) {
@@ -108,6 +110,16 @@ public final class TableChanges {
                         : conflict(field.name() + " cannot change: " + failure.message());
             }
         }
+    }
+
+    /** Returns what the database holds about each column of the key. */
+    private static List<List<?>> describeKey(Definition definition) {
+        return definition.primaryKey().stream()
+                .map(name -> requireNonNull(definition.fields().get(name)))
+                .<List<?>>map(field -> field.type() instanceof FieldType.Ref ref
+                        ? List.of(field.name(), ref.storage(), ref.table(), ref.onDelete())
+                        : List.of(field.name(), field.type().storage()))
+                .toList();
     }
 
     private void change(@Nullable Field old, Field field) {
@@ -195,7 +207,7 @@ public final class TableChanges {
     private void dropIndexes(Field field) {
         table.indexes().stream()
                 .filter(index -> index.columns().contains(field.name()))
-                .forEach(index -> session.execute(Sql.of("DROP INDEX IF EXISTS {}", Sql.name(index.name()))));
+                .forEach(index -> session.execute(DdlRenderer.dropIndex(index.name())));
     }
 
     private void alter(String clause, Sql column) {

@@ -153,19 +153,17 @@ public final class Catalog {
             add(key.table(), new Relationship.Direct(key, true, unique));
             add(key.target(), new Relationship.Direct(key, false, unique));
             for (ForeignKey other : keys) {
-                if (!other.name().equals(key.name()) && isJunctionKey(table, key) && isJunctionKey(table, other)) {
-                    add(key.target(), new Relationship.Junction(key, other));
+                if (other.name().equals(key.name()) || unique || table.isUnique(other.columns())) {
+                    continue;
+                }
+                List<String> pair = Stream.concat(key.columns().stream(), other.columns().stream())
+                        .toList();
+                boolean keyed = table.primaryKey().containsAll(pair);
+                if (keyed || table.isUnique(pair)) {
+                    add(key.target(), new Relationship.Junction(key, other, keyed));
                 }
             }
         }
-    }
-
-    /**
-     * Returns whether the foreign key can be one side of a many-to-many relationship. Its columns must be part of the
-     * junction table's primary key without being unique themselves.
-     */
-    private static boolean isJunctionKey(Relation junction, ForeignKey key) {
-        return junction.primaryKey().containsAll(key.columns()) && !junction.isUnique(key.columns());
     }
 
     private void indexByRowType(Routine routine) {

@@ -33,8 +33,17 @@ public sealed interface Relationship {
         }
     }
 
-    /** Links many rows to many through a junction table, which holds a foreign key to each side. */
-    record Junction(ForeignKey toOrigin, ForeignKey toTarget) implements Relationship {
+    /**
+     * Links many rows to many through a junction table, which holds a foreign key to each side.
+     *
+     * @param keyed whether the two foreign keys are in the junction's primary key, rather than in a unique index
+     */
+    record Junction(ForeignKey toOrigin, ForeignKey toTarget, boolean keyed) implements Relationship {
+        /** Returns whether it links rows of one table to each other. */
+        public boolean isSelfReference() {
+            return toOrigin.target().equals(toTarget.target());
+        }
+
         public QualifiedName table() {
             return toOrigin.table();
         }

@@ -16,15 +16,15 @@ import java.util.TreeSet;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** A named set of fields, in the order they were declared. */
-public record Definition(String name, Map<String, Field> fields) {
+/** A named set of fields, in the order they were declared. Only a table's definition has {@code keys}. */
+public record Definition(String name, Map<String, Field> fields, Keys keys) {
     /** The limit is in bytes. PostgreSQL truncates longer names. */
     private static final int MAX_NAME_LENGTH = 63;
 
     public static Definition of(String name, List<Field> fields) {
         Map<String, Field> byName = new LinkedHashMap<>();
         fields.forEach(field -> byName.put(field.name(), field));
-        return new Definition(name, Collections.unmodifiableMap(byName));
+        return new Definition(name, Collections.unmodifiableMap(byName), Keys.NONE);
     }
 
     /**
@@ -64,18 +64,45 @@ public record Definition(String name, Map<String, Field> fields) {
         }
     }
 
-    /** Returns the primary key, which is the field of type id or, failing that, the field named {@code id}. */
+    /** Returns the columns of the option {@code key}, or else the field of type id, or else the field named {@code id}. */
+    public List<String> primaryKey() {
+        return keys.primary().isEmpty()
+                ? ids().findFirst().or(() -> Optional.ofNullable(fields.get("id"))).map(Field::name).stream()
+                        .toList()
+                : keys.primary();
+    }
+
+    /** Returns the primary key if it is a single field. */
     public Optional<Field> key() {
-        return ids().findFirst().or(() -> Optional.ofNullable(fields.get("id")));
+        return Optional.of(primaryKey()).filter(key -> key.size() == 1).map(key -> fields.get(key.get(0)));
+    }
+
+    /** Returns every index that the fields and the table options ask for, apart from the primary key's. */
+    public List<TableIndex> indexes() {
+        return Stream.concat(
+                        fields.values().stream().flatMap(field -> TableIndex.of(field).stream()),
+                        keys.indexes().stream())
+                .filter(index -> !index.columns().equals(primaryKey()))
+                .distinct()
+                .toList();
+    }
+
+    /** Returns the definition of a table with these keys, in which the primary key's fields are required. */
+    public Definition withKeys(Keys declared) {
+        return new Definition(name, fields, declared)
+                .map(field -> declared.primary().contains(field.name()) ? field.asRequired() : field);
     }
 
     public Definition map(UnaryOperator<Field> change) {
-        return of(name, fields.values().stream().map(change).toList());
+        return withFields(fields.values().stream().map(change));
     }
 
     public Definition with(Field added) {
-        return of(
-                name, Stream.concat(fields.values().stream(), Stream.of(added)).toList());
+        return withFields(Stream.concat(fields.values().stream(), Stream.of(added)));
+    }
+
+    private Definition withFields(Stream<Field> changed) {
+        return new Definition(name, of(name, changed.toList()).fields(), keys);
     }
 
     private Stream<Field> ids() {

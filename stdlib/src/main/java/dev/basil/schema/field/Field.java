@@ -26,6 +26,10 @@ public record Field(
         return new Field(name, resolved, required, defaultValue, unique, index, readOnly, min, max, pattern);
     }
 
+    public Field asRequired() {
+        return new Field(name, type, true, defaultValue, unique, index, readOnly, min, max, pattern);
+    }
+
     public Field indexed() {
         return new Field(name, type, required, defaultValue, unique, true, readOnly, min, max, pattern);
     }
