@@ -1,9 +1,9 @@
 import { api, db, schema } from "basil";
 
 const Todo = schema.define("Todo", {
-  id: schema.id(),
+  id: schema.id({ readOnly: true }),
   title: schema.string({ required: true, max: 200 }),
-  done: schema.boolean({ default: false }),
+  done: schema.boolean({ required: true, default: false }),
 });
 export const Todos = schema.table(Todo, db, "todos");
 

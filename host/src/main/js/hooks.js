@@ -35,7 +35,7 @@ export function runHook(name, key, input) {
     if (name === "afterWrite") return null;
     return typeof result === "object" && result !== null && !Array.isArray(result) ? result : row;
   });
-  return encode(rows);
+  return encode(rows, name === "beforeWrite");
 }
 
 /**

@@ -1,3 +1,5 @@
+import { noteShown } from "./pages.js";
+
 /** @type {Record<string, string>} */
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
 
@@ -38,5 +40,6 @@ export const isTemplate = (first) => Array.isArray(first) && "raw" in first && O
 /** @type {(strings: TemplateStringsArray, ...values: unknown[]) => Html} */
 export function html(strings, ...values) {
   if (!isTemplate(strings)) throw new TypeError("html is a template tag: write html`<p>...</p>`");
+  values.forEach(noteShown);
   return new Html(strings.reduce((text, part, i) => text + escaped(values[i - 1]) + part));
 }

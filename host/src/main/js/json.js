@@ -1,4 +1,5 @@
 import { mark } from "./mark.js";
+import { COMPUTED, Computed } from "./op.js";
 
 const { parse, stringify, rawJSON } = /** @type {JSON & { rawJSON(text: string): object }} */ (JSON);
 
@@ -73,6 +74,9 @@ function storable(key, value) {
   if (lost || (typeof value === "number" && !Number.isFinite(value))) {
     throw new TypeError(`${key || "A value"} is ${lost ? `a ${typeof value}` : value}, which cannot be stored`);
   }
+  if (value instanceof Computed) {
+    throw new TypeError(`${key || "A value"} cannot be op.${value[COMPUTED][0]}(), which belongs in a table's write`);
+  }
   if (isBinary(value)) {
     return `\\x${Array.from(fromBytes(value), (byte) => byte.charCodeAt(0).toString(16).padStart(2, "0")).join("")}`;
   }
@@ -85,11 +89,13 @@ function storable(key, value) {
 /**
  * Encodes a value as JSON for Java, and refuses values that JSON would silently turn into something else.
  * @param {unknown} value
+ * @param {boolean} isWrite whether it holds the values of a write, which may be computed
  */
-export function encode(value) {
+export function encode(value, isWrite = false) {
   return stringify(value, function (key, item) {
     if (item === null && this[key] instanceof Date) throw new TypeError(`${key} is an invalid Date`);
-    return storable(key, item);
+    if (key === COMPUTED && !(this instanceof Computed)) return null;
+    return isWrite && item instanceof Computed ? item : storable(key, item);
   });
 }
 

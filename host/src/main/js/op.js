@@ -1,5 +1,7 @@
 // Conditions go to Java's ConditionReader as arrays that start with a tag. Only this file builds those arrays, and it
 // wraps every value, so data can never be mistaken for an operator.
+import { ApiError } from "./errors.js";
+import { inspect } from "./inspect.js";
 
 /** The result of an `op` function. It becomes a node of the condition tree once its column, if any, is known. */
 export class Term {
@@ -25,16 +27,31 @@ export class Reference {
   }
 }
 
+/** The key by which Java's ComputedValue knows one. No data can have it, since NUL cannot be stored. */
+export const COMPUTED = "\0computed";
+
+/** A value that is worked out as a write runs. */
+export class Computed {
+  /** @param {[name: string, amount?: string]} call */
+  constructor(...call) {
+    this[COMPUTED] = call;
+  }
+}
+
 /** @type {(value: unknown) => boolean} */
 const holdsUndefined = (value) =>
   value === undefined || (typeof value === "object" && value !== null && Object.values(value).some(holdsUndefined));
 
 /** @type {(value: unknown, column: string) => unknown[]} */
 export function operand(value, column) {
+  if (value instanceof Computed) {
+    if (value[COMPUTED][0] === "now") return ["now"];
+    throw new TypeError(`op.add belongs in the values of a write, and cannot be used for ${column} here`);
+  }
   if (holdsUndefined(value)) {
     throw new TypeError(`The condition on ${column} has an undefined value. Use null to test for NULL.`);
   }
-  if (Array.isArray(value) && value.some((item) => item instanceof Reference)) {
+  if (Array.isArray(value) && value.some((item) => item instanceof Reference || item instanceof Computed)) {
     return ["list", value.map((item) => operand(item, column))];
   }
   return value instanceof Reference ? value.node : ["value", value instanceof RegExp ? value.source : value];
@@ -94,4 +111,13 @@ export const op = {
   outer: (column) => new Reference("outer", column),
   /** @type {(name: string) => Reference} */
   column: (name) => new Reference("column", name),
+  /** @type {(amount: unknown) => Computed} */
+  add(amount) {
+    const digits = String(amount);
+    if (Array.isArray(amount) || !/^-?\d{1,400}(\.\d{1,400})?(e[-+]?\d{1,3})?$/i.test(digits)) {
+      throw new ApiError(400, `op.add needs a number, not ${inspect(amount).slice(0, 40)}`, {});
+    }
+    return new Computed("add", digits);
+  },
+  now: () => new Computed("now"),
 };

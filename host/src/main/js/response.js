@@ -2,6 +2,7 @@ import { Response } from "./fetch.js";
 import { Html } from "./html.js";
 import { data, fromBytes } from "./json.js";
 import { stored } from "./lazy.js";
+import { noteShown } from "./pages.js";
 
 /** A response whose status and headers a handler chose. */
 export class Reply {
@@ -63,6 +64,7 @@ function reply(body, status, headers) {
  */
 export function render(value) {
   if (value === null || value === undefined) return null;
+  noteShown(value);
   const rows = stored.get(value);
   if (rows) return rows.untouched ? rows.result : reply(value, 200);
   if (typeof value !== "object") return typeof value === "string" ? reply(value, 200) : json(value);

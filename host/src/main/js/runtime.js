@@ -15,6 +15,7 @@ import { forgetTransactions } from "./transaction.js";
 export { explain, raise } from "./errors.js";
 export { deliver, dropEvents } from "./events.js";
 export { runAfterCommit, runHook } from "./hooks.js";
+export { forgetPages, warnOfCutPages } from "./pages.js";
 export { runCondition } from "./resource.js";
 
 /** @param {typeof host} bridge */

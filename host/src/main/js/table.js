@@ -3,6 +3,7 @@ import { decode, encode, encodeOptions } from "./json.js";
 import { lazy } from "./lazy.js";
 import { condition } from "./op.js";
 import { describeOptions } from "./options.js";
+import { page } from "./pages.js";
 import { FORM, isRequest, sent } from "./request.js";
 import { refuseStrayWrite } from "./transaction.js";
 
@@ -27,6 +28,18 @@ const holdsSent = (value, depth = 0) =>
 /** Tells Java whether a write's values came from a form, and whether they hold objects that the client nested. */
 const origin = (/** @type {any} */ rows) => ({ form: rows?.[FORM] === true, client: holdsSent(rows) });
 
+/**
+ * Yields the rows of one of Java's OpenScans, and closes it when the loop ends in any way.
+ * @param {number} scan
+ */
+function* rowsOf(scan) {
+  try {
+    for (let batch = host.nextRows(scan); batch !== null; batch = host.nextRows(scan)) yield* decode(batch());
+  } finally {
+    host.endRows(scan);
+  }
+}
+
 /** A script's handle on one table. Java's TableCalls implements its methods. */
 export class Table {
   #modifiers;
@@ -49,11 +62,13 @@ export class Table {
   /** @type {(method: string, ...values: unknown[]) => any} */
   #write(method, ...values) {
     refuseStrayWrite();
-    return this.#call(method, ...values);
+    return host.table(this.name, this.#modifiers, method, encode(values, true));
   }
 
-  unrestricted() {
-    return new Table(this.name, `${this.#modifiers} unrestricted`);
+  /** @param {{ setReadOnly?: boolean }} options */
+  unrestricted(options = {}) {
+    const { setReadOnly } = checked(`${this.name}.unrestricted`, options, ["setReadOnly"]);
+    return new Table(this.name, `${this.#modifiers} unrestricted${setReadOnly === true ? " setReadOnly" : ""}`);
   }
 
   withDeleted() {
@@ -81,12 +96,22 @@ export class Table {
   }
 
   all(options = {}) {
-    return lazy(this.#call("where", null, options), []);
+    return page(this.#call("where", null, options));
   }
 
   /** @type {(where: unknown, options?: object) => any} */
   where(where, options = {}) {
-    return lazy(this.#call("where", condition(where), options), []);
+    return page(this.#call("where", condition(where), options));
+  }
+
+  /** @type {(...given: unknown[]) => Generator<any>} */
+  each(...given) {
+    return rowsOf(this.#call("each", optional(given), given[1]));
+  }
+
+  /** @type {(id: unknown, options?: object) => any} */
+  history(id, options) {
+    return lazy(this.#call("history", key(id), options), []);
   }
 
   /** @type {(req: unknown, options?: { where?: unknown }) => any} */
@@ -155,9 +180,19 @@ export class Table {
     return lazy(this.#write("update", changes, origin(changes), key(id)), {});
   }
 
+  /** @type {(where: unknown, changes: unknown) => { affected: number }} */
+  updateWhere(where, changes) {
+    return { affected: this.#write("updateWhere", changes, origin(changes), condition(where)) };
+  }
+
   /** @type {(id: unknown) => { affected: number }} */
   delete(id) {
     return { affected: this.#write("delete", key(id)) };
+  }
+
+  /** @type {(where: unknown) => { affected: number }} */
+  deleteWhere(where) {
+    return { affected: this.#write("deleteWhere", condition(where)) };
   }
 
   /** @type {(id: unknown) => { affected: number }} */

@@ -17,12 +17,22 @@ declare module "basil" {
     readonly [shape]: "column";
   }
 
+  /** The database's time, in a write or in a condition. */
+  export interface Now {
+    readonly [shape]: "now";
+  }
+
+  /** The stored number plus an amount, in a write. */
+  export interface Addition {
+    readonly [shape]: "add";
+  }
+
   /** Text is converted to the column's type, so a value may come straight from a URL. */
   type Operand<V> =
     V | null | ColumnValue | CallerValue | (V extends number ? string | bigint : V extends string ? never : string);
 
   /** What may stand beside a column. A bare value means equal, and null means IS NULL. */
-  export type Test<V> = Operand<V> | (string extends V ? Date : never) | Comparison<unknown> | Group<Test<V>>;
+  export type Test<V> = Operand<V> | (string extends V ? Date | Now : never) | Comparison<unknown> | Group<Test<V>>;
 
   /** Every key must hold. A key is a column, or a path into a JSON column such as `meta->>lang`. */
   export type Condition<R = AnyRow> =
@@ -149,5 +159,9 @@ declare module "basil" {
     outer(column: string): ColumnValue;
     /** Another column of the same row, in place of a value. */
     column(name: string): ColumnValue;
+    /** In a write, adds to the stored number atomically. NULL counts as 0. Give a long decimal as text. */
+    add(amount: number | bigint | string): Addition;
+    /** The database's time, as the value of a date or datetime in a write, a condition or `policy.set`. */
+    now(): Now;
   }
 }

@@ -113,6 +113,7 @@ declare module "basil" {
 
   type IdOptions = FieldOptions<string | number> & { format?: IdFormat };
   type IdValue<O> = O extends { format: "serial" } ? number : string;
+  type CounterOptions = Omit<FieldOptions<number>, "default"> & { per?: string | readonly string[] };
   type ArrayOptions<Item> = FieldOptions<readonly Item[]> & Bounds;
 
   export const schema: {
@@ -131,6 +132,10 @@ declare module "basil" {
     ): NoInfer<Field<V, V, O>>;
     /** 64 bits. A value past 2^53 reads as a BigInt. */
     integer: Maker<number, number | bigint, Bounds>;
+    /** Numbers new rows 1, 2, 3, apart for each value of the fields in `per`. It is read-only. */
+    counter<const O extends CounterOptions = Record<never, never>>(
+      options?: Only<O, CounterOptions>,
+    ): NoInfer<Field<number, number, O & { auto: "create" }>>;
     number: Maker<number, number, Bounds>;
     /** Rounded to `scale` places, 2 unless given. Write it as text to keep every digit. */
     decimal: Maker<number, number | bigint | string, Bounds & { scale?: number }>;

@@ -6,6 +6,8 @@ declare module "basil" {
     softDelete?: boolean | string;
     /** Records each change, for admins to read at `/api/_admin/audit`. */
     audit?: boolean;
+    /** Turns on `audit`, and lets a caller read the changes to the rows and fields that they can read. */
+    history?: boolean;
     rules?: readonly Rule<R>[];
     hooks?: Hooks<R>;
     /** Which rows each caller may read and write, at every door and in scripts. */
@@ -18,6 +20,8 @@ declare module "basil" {
     field?: Column<R>;
     message?: string;
     check: Condition<R>;
+    /** Checks an update only if it changes one of these fields or, with `true`, one that `check` reads. */
+    whenChanged?: boolean | readonly Column<R>[];
   }
 
   export type WriteAction = "create" | "update" | "delete";

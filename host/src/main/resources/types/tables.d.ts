@@ -32,6 +32,21 @@ declare module "basil" {
   /** A bare key links a row of a many-to-many relation. */
   type Child<I> = (Partial<I> & { _delete?: boolean }) | Key;
 
+  /** A write's values, in which a number may be `op.add(n)` and a time `op.now()`. */
+  type Computable<I> = {
+    [K in keyof I]: I[K] | (number extends I[K] ? Addition : never) | (string extends I[K] ? Now : never);
+  };
+
+  /** One change to a row. `changes` has only the fields that the caller can read. */
+  export interface HistoryEntry<R = AnyRow> {
+    id: string;
+    action: WriteAction | "restore";
+    user_id: string | null;
+    role: string;
+    at: string;
+    changes: { [K in keyof R]?: { from: R[K] | null; to: R[K] | null } };
+  }
+
   type Whole<Options> = Options & { select?: undefined };
 
   /** Calls are synchronous and atomic. An invalid write throws an `ApiError` and changes nothing. */
@@ -52,6 +67,12 @@ declare module "basil" {
     findBy(where: Condition<R>, options?: Whole<RowOptions>): R | null;
     findBy(where: Condition<R>, options: RowOptions): AnyRow | null;
 
+    /** Every matching row, in bounded memory and whatever the URL says. */
+    each(...given: [] | [where: Condition<R>, options?: Whole<RowOptions>]): IterableIterator<R>;
+    each(where: Condition<R>, options: RowOptions): IterableIterator<AnyRow>;
+    /** A page of the row's changes, newest first. Null when there is no such row. It needs the option `history`. */
+    history(id: Id, options?: { limit?: number; offset?: number }): HistoryEntry<R>[] | null;
+
     count(...where: [] | [Condition<R>]): number;
     exists(...where: [] | [Condition<R>]): boolean;
     /** Null when no row has a value, as are `avg`, `min` and `max`. */
@@ -61,18 +82,24 @@ declare module "basil" {
     max<K extends Column<R>>(column: K, ...where: [] | [Condition<R>]): R[K] | null;
 
     /** Gives what was stored. */
-    insert(row: I): R;
-    insert(rows: readonly I[]): R[];
+    insert(row: Computable<I>): R;
+    insert(rows: readonly Computable<I>[]): R[];
     /** Inserts, or changes the row that has the same `onConflict` columns: the primary key unless given. */
-    upsert(row: I, options?: { onConflict?: Column<R> | readonly Column<R>[] }): R;
-    upsert(rows: readonly I[], options?: { onConflict?: Column<R> | readonly Column<R>[] }): R[];
+    upsert(row: Computable<I>, options?: { onConflict?: Column<R> | readonly Column<R>[] }): R;
+    upsert(rows: readonly Computable<I>[], options?: { onConflict?: Column<R> | readonly Column<R>[] }): R[];
     /** Checks only the given fields. Null when there is no such row. */
-    update(id: Id, changes: Partial<I>): R | null;
+    update(id: Id, changes: Partial<Computable<I>>): R | null;
+    /** Changes every matching row, or none. An empty condition is an error. */
+    updateWhere(where: Condition<R>, changes: Partial<Computable<I>>): { affected: number };
     /** With `softDelete`, hides the row and keeps it. */
     delete(id: Id): { affected: number };
+    /** Deletes every matching row, or none. An empty condition is an error. */
+    deleteWhere(where: Condition<R>): { affected: number };
 
     /** The same table without its policy, field rules and stored permissions. Related tables keep theirs. */
-    unrestricted(): Table<R, I>;
+    unrestricted(options?: { setReadOnly?: false }): Table<R, I>;
+    /** The same, and its writes may also set read-only fields. */
+    unrestricted(options: { setReadOnly: true }): Table<R, I & Partial<Omit<R, keyof I>>>;
 
     /** The same table with its softly deleted rows. This and the next three need `softDelete`. */
     withDeleted(): Table<R & Deletion, I>;

@@ -120,6 +120,8 @@ class LayeringTest {
                         "ParentReference",
                         "CascadingDelete",
                         "WriteErrorLocator",
+                        "Counters",
+                        "BulkWrite",
                         // A command works on every row.
                         "Import",
                         "Export",

@@ -12,7 +12,7 @@ abstract class TableScripts extends OnBothDatabases {
     /** Writes /api/run, which evaluates what is posted to it in the scope of these declarations. */
     static void declare(TestSite site, String declarations) {
         site.file("sites/api/run.js", """
-    import { api, db, id, op, schema } from "basil";
+    import { api, caller, db, id, op, schema } from "basil";
     const table = (name, fields) => schema.table(schema.define(name, fields), db, name);
     const ids = (rows) => rows.map((row) => row.id);
     %s

@@ -72,6 +72,13 @@ public record Answer(String request, HttpResponse<byte[]> response) {
         return expect(status).expectAt("/error/message", Json.quote(message));
     }
 
+    public Answer expectErrorWith(int status, String part) {
+        assertThat(expect(status).json().at("/error/message").asText())
+                .as("%s", this)
+                .contains(part);
+        return this;
+    }
+
     @Override
     public String toString() {
         return "%.300s gave %d %.2000s".formatted(request, status(), text());

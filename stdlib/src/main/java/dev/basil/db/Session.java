@@ -77,21 +77,26 @@ public final class Session implements AutoCloseable {
             throw Failure.busy("More than " + MAX_STREAMS + " results are being streamed at once");
         }
         try {
-            transaction(
-                    false,
-                    () -> connection.use(
-                            false,
-                            null,
-                            held -> held.withStatement(sql, statement -> {
-                                statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
-                                return read(statement, row -> {
-                                    reader.read(row);
-                                    held.extendTime();
-                                });
-                            })));
+            scan(sql, reader);
         } finally {
             STREAMS.release();
         }
+    }
+
+    /** As {@link #stream}, for a reader that never waits for a client, and so needs no limit of its own. */
+    public void scan(Sql sql, ResultReader reader) {
+        transaction(
+                false,
+                () -> connection.use(
+                        false,
+                        null,
+                        held -> held.withStatement(sql, statement -> {
+                            statement.setFetchSize(STREAMED_ROWS_PER_FETCH);
+                            return read(statement, row -> {
+                                reader.read(row);
+                                held.extendTime();
+                            });
+                        })));
     }
 
     /** Runs a statement that changes rows, passes any rows that it returns to the reader, and returns the row count. */

@@ -146,13 +146,12 @@ public final class Model {
         for (String word : modifiers.isEmpty()
                 ? List.<String>of()
                 : List.of(modifiers.strip().split(" "))) {
-            table = word.equals("unrestricted")
-                    ? table.bypassingRules()
-                    : table.requireSoftDelete(word)
-                            .withDeletedRows(
-                                    word.equals("onlyDeleted")
-                                            ? RowVisibility.Deleted.ONLY
-                                            : RowVisibility.Deleted.INCLUDED);
+            table = switch (word) {
+                case "unrestricted" -> table.bypassingRules();
+                case "setReadOnly" -> table.withWritableFields();
+                case "onlyDeleted" -> table.requireSoftDelete(word).withDeletedRows(RowVisibility.Deleted.ONLY);
+                default -> table.requireSoftDelete(word).includingDeleted();
+            };
         }
         return table;
     }

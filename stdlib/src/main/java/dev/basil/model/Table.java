@@ -88,7 +88,7 @@ public record Table(
                 .map(field -> field.name().equals(options.softDelete()) ? field.withReadOnly(true) : field)
                 .toList();
         options.rules().stream()
-                .map(TableOptions.Rule::field)
+                .flatMap(rule -> Stream.concat(Stream.of(rule.field()), rule.watched().stream()))
                 .filter(field -> !field.isEmpty())
                 .forEach(field -> requireNonNull(storedColumn.apply(field)));
         Table table = new Table(
@@ -162,6 +162,17 @@ public record Table(
                 options,
                 deletion,
                 new RowVisibility(visibility.deleted(), Condition.always(), true));
+    }
+
+    /** Returns a copy of this table in which a write may set any field that the database does not compute. */
+    public Table withWritableFields() {
+        return new Table(
+                relation,
+                definition.map(field -> field.withReadOnly(column(field.name()).generated())),
+                declared,
+                options,
+                deletion,
+                visibility);
     }
 
     /**

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * The optional behaviour of a table: soft deletion, auditing, rules and hooks.
  *
  * @param softDelete the column that holds the time of deletion, or null if deleted rows are not kept
+ * @param history whether a caller may read the audit entries of the rows that they can read
  * @param hooks the key of each hook's script function
  * @param policy the row-level policy, or null if any caller may do anything to any row
  * @param readRules who may read each field that has a read rule
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 public record TableOptions(
         @Nullable String softDelete,
         boolean audit,
+        boolean history,
         List<Rule> rules,
         Map<Hook, String> hooks,
         @Nullable Policy policy,
@@ -36,11 +38,16 @@ public record TableOptions(
         boolean published,
         @Nullable Document document) {
     static final TableOptions NONE =
-            new TableOptions(null, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
-    static final List<String> KEYS = List.of("softDelete", "audit", "rules", "hooks", "policy");
+            new TableOptions(null, false, false, List.of(), Map.of(), null, Map.of(), Map.of(), false, null);
+    static final List<String> KEYS = List.of("softDelete", "audit", "history", "rules", "hooks", "policy");
 
-    /** A condition that must not be false for any stored row. As with SQL's CHECK, an unknown (NULL) result passes. */
-    public record Rule(String field, String message, Condition check) {}
+    /**
+     * A condition that must not be false for any stored row. As with SQL's CHECK, an unknown (NULL) result passes.
+     *
+     * @param onlyWhenChanged whether an update is checked only if it changes a watched field
+     * @param watched those fields, or empty for the ones that the check reads
+     */
+    public record Rule(String field, String message, Condition check, boolean onlyWhenChanged, List<String> watched) {}
 
     static TableOptions read(String name, Options options, JsonNode fields, Grammar grammar) {
         String owner = "Table \"" + name + "\"";
@@ -63,6 +70,10 @@ public record TableOptions(
         if (options.has("rules") && !options.get("rules").isArray()) {
             throw options.mistake("rules must be a list");
         }
+        boolean history = options.flag("history", false);
+        if (history && !options.flag("audit", true)) {
+            throw options.mistake("history shows the audit trail, so audit cannot be false");
+        }
         Options given =
                 options.nested("hooks", Stream.of(Hook.values()).map(Hook::word).toArray(String[]::new));
         Map<Hook, String> hooks = new EnumMap<>(Hook.class);
@@ -71,7 +82,8 @@ public record TableOptions(
         }
         return new TableOptions(
                 softDelete,
-                options.flag("audit", false),
+                history || options.flag("audit", false),
+                history,
                 options.get("rules")
                         .valueStream()
                         .map(rule -> rule(rule, owner, grammar))
@@ -90,6 +102,7 @@ public record TableOptions(
         return new TableOptions(
                 null,
                 false,
+                false,
                 List.of(),
                 Map.of(),
                 null,
@@ -106,11 +119,13 @@ public record TableOptions(
     }
 
     TableOptions withoutHooks() {
-        return new TableOptions(softDelete, audit, rules, Map.of(), policy, readRules, writeRules, published, document);
+        return new TableOptions(
+                softDelete, audit, history, rules, Map.of(), policy, readRules, writeRules, published, document);
     }
 
     TableOptions publishing() {
-        return new TableOptions(softDelete, audit, rules, hooks, policy, readRules, writeRules, true, document);
+        return new TableOptions(
+                softDelete, audit, history, rules, hooks, policy, readRules, writeRules, true, document);
     }
 
     /** Returns the conditions of all the rules, the field rules and the policy. */
@@ -136,14 +151,17 @@ public record TableOptions(
     }
 
     private static Rule rule(JsonNode json, String owner, Grammar grammar) {
-        Options rule = Options.of(json, owner + ", rules", "field", "message", "check");
+        Options rule = Options.of(json, owner + ", rules", "field", "message", "check", "whenChanged");
         if (!rule.has("check")) {
             throw rule.mistake("a rule needs a check");
         }
         String field = rule.text("field").orElse("");
+        List<String> watched = rule.get("whenChanged").isBoolean() ? List.of() : rule.names("whenChanged");
         return new Rule(
                 field,
                 rule.text("message").orElse((field.isEmpty() ? "The row" : field) + " breaks a rule"),
-                ConditionReader.read(rule.get("check"), grammar));
+                ConditionReader.read(rule.get("check"), grammar),
+                !watched.isEmpty() || rule.get("whenChanged").booleanValue(),
+                watched);
     }
 }

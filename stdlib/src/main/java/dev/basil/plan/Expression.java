@@ -64,6 +64,17 @@ public sealed interface Expression {
         }
     }
 
+    /** The time at which the statement runs, to the millisecond. A type without a time zone holds it in UTC. */
+    record Now(DataType type) implements Expression {}
+
+    /** A column's number plus an amount, where NULL counts as zero. */
+    record Increased(ColumnRef value, Literal amount) implements Expression {
+        @Override
+        public DataType type() {
+            return value.type();
+        }
+    }
+
     /** Evaluates to the value where the filter is true, and to NULL elsewhere. */
     record When(Filter filter, Expression value) implements Expression {
         @Override

@@ -18,6 +18,12 @@ final class FilterValues {
 
     /** @throws Failure if the value cannot be compared with a column of this type */
     static Expression of(Operand operand, Operator operator, DataType column, @Nullable ZoneId zone) {
+        if (operand instanceof Operand.Now) {
+            if (!column.kind().hasDate() || operator.family() != Operator.Family.ORDERING) {
+                throw ErrorCode.INVALID_VALUE.failure("op.now() can only be compared with a date or a datetime");
+            }
+            return new Expression.Now(column);
+        }
         if (operand instanceof Operand.Stored stored) {
             return Expression.Literal.of(stored.value(), column);
         }

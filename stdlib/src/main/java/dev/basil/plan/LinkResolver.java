@@ -38,7 +38,7 @@ public final class LinkResolver {
     }
 
     /** Returns a resolver for use in rules, which can name every relationship. */
-    static LinkResolver forRules(Model model, Viewer viewer) {
+    public static LinkResolver forRules(Model model, Viewer viewer) {
         return new LinkResolver(model, viewer.withAccessMode(Viewer.AccessMode.SCRIPT), true);
     }
 

@@ -1,6 +1,7 @@
 package dev.basil.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.DecimalNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
@@ -8,6 +9,7 @@ import dev.basil.query.Condition;
 import dev.basil.query.Operator;
 import dev.basil.schema.catalog.Column;
 import dev.basil.util.text.Json;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -53,14 +55,25 @@ public final class WritePlanner {
 
     /** Plans an UPDATE of the matching rows. The {@code defaulted} columns are reset to the database's defaults. */
     public WritePlan update(Condition where, JsonNode changes, Collection<String> defaulted) {
+        return update(planner.open(table, null), Action.UPDATE, where, withDefaults(values(changes), defaulted));
+    }
+
+    /** Plans an UPDATE of the matching rows that also adds an amount to each of some columns. */
+    public WritePlan increase(Condition where, JsonNode changes, Map<String, BigDecimal> amounts) {
         TableScope scope = planner.open(table, null);
-        return new WritePlan.Update(
-                table.relation(),
-                scope.alias(),
-                withDefaults(values(changes), defaulted),
-                null,
-                planner.changeable(scope, Action.UPDATE, where),
-                returning);
+        Map<String, Expression> values = values(changes);
+        amounts.forEach((name, amount) -> values.put(
+                name,
+                new Expression.Increased(
+                        scope.stored(name),
+                        Expression.Literal.of(
+                                DecimalNode.valueOf(amount), table.column(name).type()))));
+        return update(scope, Action.UPDATE, where, values);
+    }
+
+    /** Plans an UPDATE of the matching rows that the viewer may delete. */
+    public WritePlan softDelete(Condition where, JsonNode changes) {
+        return update(planner.open(table, null), Action.DELETE, where, values(changes));
     }
 
     /**
@@ -99,6 +112,11 @@ public final class WritePlanner {
         TableScope scope = planner.open(table, null);
         return new WritePlan.Delete(
                 table.relation(), scope.alias(), planner.changeable(scope, Action.DELETE, where), returning);
+    }
+
+    private WritePlan update(TableScope scope, Action action, Condition where, Map<String, Expression> values) {
+        return new WritePlan.Update(
+                table.relation(), scope.alias(), values, null, planner.changeable(scope, action, where), returning);
     }
 
     private Map<String, Expression> withDefaults(Map<String, Expression> values, Collection<String> defaulted) {

@@ -26,6 +26,9 @@ public sealed interface Operand {
     /** A claim of the caller's verified token. */
     record Claim(String name) implements Operand {}
 
+    /** The database's time when the statement runs. */
+    record Now() implements Operand {}
+
     /** A placeholder for a value that was extracted from a query, so that one plan can be reused with other values. */
     record Slot(int index) implements Operand {}
 

@@ -140,7 +140,7 @@ record DataRoutes(TableEndpoints.Factory endpoints, LiveSite sites) {
                 .put("name", field.name())
                 .put("kind", column.type().kind().name().toLowerCase(Locale.ROOT))
                 .put("required", !field.isOptional())
-                .put("readOnly", field.isProtected())
+                .put("readOnly", field.readOnly())
                 .put("automatic", field.type() instanceof FieldType.Id || column.automatic())
                 .put("min", field.min())
                 .put("max", field.max())

@@ -26,7 +26,7 @@ final class JsonSchemas {
     static ObjectNode object(Stream<Field> fields, Use use) {
         ObjectNode schema = Json.object().put("type", "object");
         ObjectNode properties = schema.putObject("properties");
-        fields.filter(field -> use == Use.READ || !field.isProtected()).forEach(field -> {
+        fields.filter(field -> use == Use.READ || !field.readOnly()).forEach(field -> {
             ObjectNode property = of(field, !field.required() && !(field.type() instanceof FieldType.Id), use);
             properties.set(field.name(), use == Use.CHANGE ? property.without("default") : property);
             if (use == Use.CREATE && !field.isOptional()) {
@@ -76,7 +76,7 @@ final class JsonSchemas {
                 .filter(pattern -> !pattern.hasFlags())
                 .ifPresent(pattern -> schema.put("pattern", pattern.source()));
         Optional.ofNullable(field.defaultValue()).ifPresent(value -> schema.set("default", value));
-        return field.isProtected() ? schema.put("readOnly", true) : schema;
+        return field.readOnly() ? schema.put("readOnly", true) : schema;
     }
 
     private static ObjectNode of(FieldType type, Use use) {

@@ -79,7 +79,7 @@ public final class TypeScript {
                 field -> field.isOptional() || (policy != null && policy.set().containsKey(field.name()));
 
         Function<Predicate<Field>, String> input = isOptional -> object(fields.stream()
-                .map(field -> field.isProtected()
+                .map(field -> field.readOnly()
                         ? optional(field.name(), "never")
                         : isOptional.test(field)
                                 ? optional(field.name(), type(table, field))

@@ -89,7 +89,7 @@ final class SchemaScanner {
                 tableType.readable.put(name, table.column(field.name()));
             }
             if (!table.isDocument()
-                    && !field.isProtected()
+                    && !field.readOnly()
                     && (!accessRules.forbids(field.name()) || table.key().contains(field.name()))) {
                 tableType.writable.put(name, table.column(field.name()));
             }

@@ -93,7 +93,7 @@ record AdminTable(Call call, Table table) implements TableEndpoints {
         return handle(call.preferences().without("tx"), (restRequest, target) -> {
             List<Long> lines = new ArrayList<>();
             List<String> protectedFields = table.definition().fields().values().stream()
-                    .filter(Field::isProtected)
+                    .filter(Field::readOnly)
                     .map(Field::name)
                     .toList();
             try {

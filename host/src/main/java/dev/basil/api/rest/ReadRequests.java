@@ -1,12 +1,15 @@
 package dev.basil.api.rest;
 
 import dev.basil.engine.read.Page;
+import dev.basil.engine.service.RowHistory;
 import dev.basil.engine.service.TableHandle;
 import dev.basil.query.Condition;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
 import dev.basil.query.Window;
 import dev.basil.query.parser.Param;
+import dev.basil.query.parser.QueryParser;
+import dev.basil.util.error.ErrorCode;
 import dev.basil.web.http.Request;
 import dev.basil.web.http.Response;
 import dev.basil.web.http.UrlEncoding;
@@ -49,9 +52,34 @@ final class ReadRequests {
 
     /** Returns the rows that {@code /:id/<relation>} names, under the rules of their own resource. */
     Response related(TableHandle parent) {
+        if (parent.table().options().history()
+                && restRequest.call().param("relation").equals(RowHistory.NAME)) {
+            return history(parent);
+        }
         TableHandle.Related related =
                 parent.related(restRequest.call().param("relation"), () -> restRequest.idCondition(parent));
         return related.toOne() ? one(related.target(), related.rows()) : list(related.target(), related.rows());
+    }
+
+    private Response history(TableHandle target) {
+        restRequest.params().stream()
+                .map(Param::name)
+                .filter(name -> !name.equals("limit") && !name.equals("offset"))
+                .findFirst()
+                .ifPresent(name -> {
+                    throw ErrorCode.BAD_REQUEST.failure("A row's history takes only limit and offset, not " + name);
+                });
+        Window window = restRequest.pageSize(target.resource()).fit(QueryParser.window(restRequest.params()));
+        Page page = target.history(restRequest.idCondition(target), window).orElseThrow(target::noSuchRow);
+        Response response = Ranges.describe(Response.json(200, page.json()), page, true);
+        return page.more()
+                ? restRequest
+                        .request()
+                        .linkNext(
+                                response,
+                                "offset",
+                                Long.toString(page.offset() + page.rows().size()))
+                : response;
     }
 
     private Response list(TableHandle target, Condition within) {

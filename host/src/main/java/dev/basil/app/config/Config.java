@@ -10,6 +10,7 @@ import dev.basil.platform.config.CorsSettings;
 import dev.basil.platform.config.Limits;
 import dev.basil.platform.config.ListenSettings;
 import dev.basil.platform.config.LogSettings;
+import dev.basil.platform.config.Mode;
 import dev.basil.platform.config.RateLimits;
 import dev.basil.platform.config.RestSettings;
 import dev.basil.platform.config.StaticMount;
@@ -107,9 +108,13 @@ public record Config(
                 rowSecurity, rest.anonRole(), rest.preRequest(), rest.extraSearchPath(), database.statementTime());
     }
 
-    public SiteSettings siteSettings() {
+    public SiteSettings siteSettings(Mode mode) {
         return new SiteSettings(
-                home, mounts, new ScriptSettings(site, limits, queries(), env), rateLimit(), rowSecurity);
+                home,
+                mounts,
+                new ScriptSettings(site, limits, queries(), env, mode != Mode.SERVE),
+                rateLimit(),
+                rowSecurity);
     }
 
     public Migrations migrations() {

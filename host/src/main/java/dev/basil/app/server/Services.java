@@ -97,7 +97,7 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 config.rest().schemas(), config.rateLimit(), config.limits(), config.operators(), subscribers);
         this.pages = new PageReload(config.statics(), mode);
         this.loader = new SiteLoader(
-                config.siteSettings(),
+                config.siteSettings(mode),
                 database,
                 this::builtInRoutes,
                 rest,

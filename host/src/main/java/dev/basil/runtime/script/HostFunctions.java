@@ -61,6 +61,10 @@ final class HostFunctions {
         action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
         defineRecorded("table", in -> table(in).call(in[2].asString(), json(in[3])));
         defineRecorded("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
+        defineRecorded("nextRows", in -> context.invocation().state().scans.next(in[0].asLong()));
+        action("endRows", in -> context.invocation().state().scans.close(in[0].asLong()));
+        define("warnsOfCutPages", in -> settings.warnsOfCutPages());
+        define("describeCut", in -> in[0].<LazyJson>asProxyObject().cut());
         defineRecorded("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
         defineRecorded("execute", in -> rawSql(in, RawSql::execute));
         defineRecorded("begin", in -> {

@@ -34,6 +34,8 @@ record Invocation(
 
         /** The current nesting depth of hooks, scopes and custom parameters. */
         int callbacks;
+
+        final OpenScans scans = new OpenScans();
     }
 
     static Invocation of(Call call) {

@@ -22,26 +22,43 @@ final class LazyJson implements ProxyExecutable {
     private final byte[] json;
     private final UnaryOperator<Response> headers;
 
-    private LazyJson(byte[] json, UnaryOperator<Response> headers) {
+    private final @Nullable String cut;
+
+    private LazyJson(byte[] json, UnaryOperator<Response> headers, @Nullable String cut) {
         this.json = json;
         this.headers = headers;
+        this.cut = cut;
     }
 
     static LazyJson of(byte[] json) {
-        return new LazyJson(json, response -> response);
+        return new LazyJson(json, response -> response, null);
     }
 
     /** Wraps a page of rows. If a handler returns it, the response gets the page's range and next-page headers. */
     static LazyJson of(Page page, @Nullable Request request) {
-        return new LazyJson(page.json(), response -> {
-            response.with("Content-Range", page.range());
-            return page.more() && request != null
-                    ? request.linkNext(
-                            response,
-                            "offset",
-                            Long.toString(page.offset() + page.rows().size()))
-                    : response;
-        });
+        return new LazyJson(
+                page.json(),
+                response -> {
+                    response.with("Content-Range", page.range());
+                    return page.more() && request != null
+                            ? request.linkNext(
+                                    response,
+                                    "offset",
+                                    Long.toString(page.offset() + page.rows().size()))
+                            : response;
+                },
+                null);
+    }
+
+    /** Returns a copy that records how the page falls short of the rows that the script seems to expect. */
+    LazyJson cutShort(String how) {
+        return new LazyJson(json, headers, how);
+    }
+
+    /** Returns what {@link #cutShort} recorded, or null if nothing is missing. */
+    @Nullable
+    String cut() {
+        return cut;
     }
 
     static String text(String json) {

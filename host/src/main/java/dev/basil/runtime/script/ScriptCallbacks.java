@@ -10,6 +10,7 @@ import dev.basil.model.Hook;
 import dev.basil.model.RequestCallbacks;
 import dev.basil.model.access.RateLimit;
 import dev.basil.platform.log.LogDetail;
+import dev.basil.query.ComputedValue;
 import dev.basil.query.Condition;
 import dev.basil.query.parser.ConditionReader;
 import dev.basil.util.error.Failure;
@@ -64,8 +65,9 @@ final class ScriptCallbacks implements RequestCallbacks {
                 .set("changes", changes)
                 .toString());
         if (hook != Hook.AFTER_COMMIT) {
-            return run(context -> Json.parse(
+            JsonNode rows = run(context -> Json.parse(
                     context.function("runHook").execute(hook.word(), key, input).asString()));
+            return hook == Hook.BEFORE_WRITE ? ComputedValue.readFromScript(rows) : rows;
         }
         try {
             run(context ->

@@ -106,14 +106,21 @@ final class ScriptContext implements AutoCloseable {
         CURRENT.set(this);
         try {
             return reenter(() -> {
+                if (settings.warnsOfCutPages()) {
+                    function("forgetPages").executeVoid();
+                }
                 T result = work.get();
                 while (!awaited.isEmpty()) {
                     settle(awaited.remove());
+                }
+                if (settings.warnsOfCutPages()) {
+                    function("warnOfCutPages").executeVoid();
                 }
                 return result;
             });
         } finally {
             dropEvents();
+            newInvocation.state().scans.close();
             CURRENT.set(null);
             synchronized (this) {
                 invocation = null;

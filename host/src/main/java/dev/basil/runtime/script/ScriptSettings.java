@@ -10,5 +10,7 @@ import java.util.Map;
  *
  * @param site the site's folder
  * @param env what the scripts see as {@code env}
+ * @param warnsOfCutPages whether to warn when a script treats one page as all the rows
  */
-public record ScriptSettings(Path site, Limits limits, QuerySettings queries, Map<String, String> env) {}
+public record ScriptSettings(
+        Path site, Limits limits, QuerySettings queries, Map<String, String> env, boolean warnsOfCutPages) {}

@@ -8,6 +8,7 @@ import dev.basil.engine.service.ScriptTables;
 import dev.basil.model.RowVisibility;
 import dev.basil.model.Table;
 import dev.basil.query.Aggregate;
+import dev.basil.query.ComputedValue;
 import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
@@ -17,6 +18,7 @@ import dev.basil.query.Window;
 import dev.basil.query.parser.ConditionReader;
 import dev.basil.query.parser.Param;
 import dev.basil.query.parser.QueryParser;
+import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Options;
 import dev.basil.web.http.Request;
 import dev.basil.web.route.Call;
@@ -28,7 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Translates the method calls on a script's table into queries and mutations. */
 final class TableCalls {
-    private static final Set<String> WRITES = Set.of("insert", "upsert", "update", "delete", "purge", "restore");
+    private static final Set<String> WRITES =
+            Set.of("insert", "upsert", "update", "updateWhere", "delete", "deleteWhere", "purge", "restore");
 
     private final Invocation invocation;
     private final ScriptSettings settings;
@@ -48,8 +51,7 @@ final class TableCalls {
     }
 
     /**
-     * Runs a method. Returns a {@link LazyJson} for rows, JSON text for an aggregate, a boolean for {@code exists}, a
-     * count for a deletion, and null when there is no row.
+     * Runs a method. Returns a {@link LazyJson} for rows, JSON text for an aggregate, a boolean for {@code exists}, a count for a write by condition or a deletion, the number of a scan for {@code each}, and null when there is no row.
      */
     @Nullable
     Object call(String method, JsonNode in) {
@@ -63,6 +65,16 @@ final class TableCalls {
                         Options.of(in.path(1), table.name(), "select", "order", "limit", "offset", "paginate"));
             case "query" ->
                 query(condition(in.path(0)), Options.of(in.path(1), table.name() + ".query", "where", "paginate"));
+            case "each" ->
+                invocation
+                        .state()
+                        .scans
+                        .add(() -> tables.scan(
+                                table,
+                                selectAndOrder(Options.of(in.path(1), table.name() + ".each", "select", "order"))
+                                        .narrowed(condition(in.path(0)))));
+            case "history" ->
+                history(table.withId(in.path(0)), Options.of(in.path(1), table.name() + ".history", "limit", "offset"));
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
             case "exists" -> tables.exists(table, condition(in.path(0)));
@@ -81,6 +93,8 @@ final class TableCalls {
             case "delete" ->
                 tables.write(table, new Mutation.Delete(table.withId(in.path(0)), false), null)
                         .affected();
+            case "updateWhere" -> writer(in).updateWhere(table, narrowing(in.path(2), method), payload(in));
+            case "deleteWhere" -> tables.deleteWhere(table, narrowing(in.path(0), method));
             case "purge" ->
                 tables.write(
                                 table.withDeletedRows(RowVisibility.Deleted.INCLUDED),
@@ -112,12 +126,30 @@ final class TableCalls {
         long offset = options.count("offset", 0).map(Long::valueOf).orElse(asked.offset());
         Window window = new Window(
                 offset, limit.filter(count -> count > 0).map(Long::valueOf).orElse(asked.limit()));
+        Window fitted = unpaged ? window : settings.queries().pagination().fit(window);
+        Page page = tables.read(table, new Read(query.withWindow(fitted), null, Read.Paging.OFFSET, null));
         // With a fixed offset there is no next-page link, since it would lead to the same page.
-        return page(
-                tables,
-                query.withWindow(
-                        unpaged ? window : settings.queries().pagination().fit(window)),
-                options.has("offset") || !followsUrl ? null : request);
+        LazyJson rows = LazyJson.of(page, options.has("offset") || !followsUrl ? null : request);
+        boolean asksForPage = options.has("offset")
+                || options.has("paginate")
+                || limit.filter(count -> count <= fitted.limit()).isPresent();
+        return settings.warnsOfCutPages() && !asksForPage && (page.more() || offset > 0)
+                ? rows.cutShort(describeCut(page))
+                : rows;
+    }
+
+    private String describeCut(Page page) {
+        return "Only " + page.rows().size() + " of the matching rows of " + table.name() + " were read, because "
+                + (page.offset() > 0 ? "the URL's offset skips " + page.offset() : "all() and where() give one page");
+    }
+
+    private @Nullable LazyJson history(Condition row, Options options) {
+        Window window = new Window(
+                options.count("offset", 0).orElse(0),
+                options.count("limit", 1).map(Long::valueOf).orElse(Window.UNLIMITED));
+        return tables.history(table, row, settings.queries().pagination().fit(window))
+                .map(page -> LazyJson.of(page.json()))
+                .orElse(null);
     }
 
     private LazyJson query(Condition where, Options options) {
@@ -128,16 +160,11 @@ final class TableCalls {
                 .admit(QueryParser.parse(
                         request.params(), settings.queries().grammar().withPaths(table.isDocument())))
                 .narrowed(where);
-        return page(
-                tables.forClientInput(),
-                options.flag("paginate", true)
-                        ? query.withWindow(settings.queries().pagination().fit(query.window()))
-                        : query,
-                request);
-    }
-
-    private LazyJson page(ScriptTables reader, Query query, @Nullable Request linkRequest) {
-        return LazyJson.of(reader.read(table, new Read(query, null, Read.Paging.OFFSET, null)), linkRequest);
+        Query paged = options.flag("paginate", true)
+                ? query.withWindow(settings.queries().pagination().fit(query.window()))
+                : query;
+        return LazyJson.of(
+                tables.forClientInput().read(table, new Read(paged, null, Read.Paging.OFFSET, null)), request);
     }
 
     /**
@@ -193,8 +220,22 @@ final class TableCalls {
         return ConditionReader.read(tree, settings.queries().grammar());
     }
 
+    /** Reads the condition of a write. One that tests nothing is refused, since it is usually an object that was built empty. */
+    private Condition narrowing(JsonNode tree, String method) {
+        Condition where = condition(tree);
+        if (where.nodes().allMatch(Condition.And.class::isInstance)) {
+            throw ErrorCode.BAD_REQUEST
+                    .failure(table.name() + "." + method
+                            + " needs a condition, since an empty one would reach every row")
+                    .withHint("To mean every row, pass a test that they all meet, such as { id: op.not(null) }.");
+        }
+        return where;
+    }
+
     private static Mutation.Payload payload(JsonNode in) {
-        return new Mutation.Payload(in.path(0), in.path(1).path("form").asBoolean());
+        return new Mutation.Payload(
+                ComputedValue.readFromScript(in.path(0)),
+                in.path(1).path("form").asBoolean());
     }
 
     private static @Nullable LazyJson row(Page page) {

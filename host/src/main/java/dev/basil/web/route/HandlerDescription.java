@@ -57,7 +57,7 @@ public record HandlerDescription(
          */
         ObjectNode withDefaults(ObjectNode values) {
             for (Field field : definition.fields().values()) {
-                if (table == null && field.defaultValue() != null && !field.isProtected()) {
+                if (table == null && field.defaultValue() != null && !field.readOnly()) {
                     values.putIfAbsent(field.name(), field.defaultValue());
                 }
             }

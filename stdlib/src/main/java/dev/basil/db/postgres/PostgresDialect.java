@@ -172,6 +172,21 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
+    public Sql add(Sql number, Literal amount) {
+        return Sql.of("({} + {})", number, literal(amount));
+    }
+
+    @Override
+    public Sql now(DataType type) {
+        Sql instant = Sql.of("date_trunc('milliseconds', statement_timestamp())");
+        return switch (type.kind()) {
+            case DATE -> Sql.of("CAST({} AT TIME ZONE 'UTC' AS date)", instant);
+            case TIMESTAMP -> Sql.of("({} AT TIME ZONE 'UTC')", instant);
+            default -> instant;
+        };
+    }
+
+    @Override
     public JsonObject object(List<Member> members) {
         Sql columns =
                 Sql.list(members.stream().map(member -> Sql.of("{} AS {}", member.value(), Sql.name(member.key()))));

@@ -81,6 +81,12 @@ public interface Dialect {
 
     Sql aggregate(Aggregate function, Sql value, DataType type);
 
+    /** Adds an amount to a number of the amount's type. Decimals keep every digit. */
+    Sql add(Sql number, Expression.Literal amount);
+
+    /** Renders {@link Expression.Now} for a date or timestamp type. */
+    Sql now(DataType type);
+
     JsonObject object(List<Member> members);
 
     /** Makes an INSERT, UPDATE or DELETE return the columns of each row that it touches, as one JSON object. */

@@ -65,6 +65,12 @@ final class ExpressionRenderer {
         if (expression instanceof Expression.Default fallback) {
             return dialect.defaultOf(fallback.column());
         }
+        if (expression instanceof Expression.Now now) {
+            return dialect.now(now.type());
+        }
+        if (expression instanceof Expression.Increased increased) {
+            return dialect.add(Sql.of("coalesce({}, 0)", of(increased.value())), increased.amount());
+        }
         if (expression instanceof Expression.Zoned zoned) {
             return dialect.inZone(of(zoned.instant()), zoned.zone());
         }

@@ -275,6 +275,24 @@ final class SqliteDialect implements Dialect {
         return sumsDecimals ? Sql.of("round({}, " + type.scale() + ")", result) : result;
     }
 
+    /** SQLite's own sum of decimals is a float, and so is that of integers which overflow. */
+    @Override
+    public Sql add(Sql number, Literal amount) {
+        return !amount.type().is(Kind.FLOAT)
+                ? Sql.of(
+                        "basil_add({}, {}, {})",
+                        number,
+                        Sql.bind(amount.text()),
+                        Sql.string(amount.type().sql()))
+                : Sql.of("({} + {})", number, literal(amount));
+    }
+
+    @Override
+    public Sql now(DataType type) {
+        return Sql.of(
+                type.is(Kind.DATE) ? "date()" : "basil_time(datetime('subsec'), " + type.is(Kind.TIMESTAMPTZ) + ")");
+    }
+
     @Override
     public JsonObject object(List<Member> members) {
         List<Sql> parts = new ArrayList<>();

@@ -3,6 +3,7 @@ package dev.basil.db.sqlite;
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.query.Operators;
+import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.Literals;
 import dev.basil.schema.catalog.Timestamps;
 import dev.basil.util.error.Failure;
@@ -64,6 +65,7 @@ final class SqliteFunctions {
                         .isFoundIn(in.get(0)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
+        define(connection, "basil_add", 3, in -> sum(in.get(0), in.get(1), SqliteTypes.declared(in.get(2))));
         define(connection, "basil_truth", 1, in -> Literals.isTrue(in.get(0)));
         define(connection, "basil_time", 2, in -> time(in.get(0), isTrue(in.get(1))));
         define(
@@ -119,6 +121,13 @@ final class SqliteFunctions {
         return (scale >= 0 ? shortest.setScale(scale, RoundingMode.HALF_UP) : shortest).toString();
     }
 
+    /** Adds two numbers exactly, and returns the sum in the form in which the type is stored. */
+    private static @Nullable Object sum(String left, String right, DataType type) {
+        BigDecimal sum = Literals.toJson(left, DataType.NUMERIC).decimalValue().add(new BigDecimal(right));
+        return SqliteTypes.stored(
+                (type.scale() < 0 ? sum : sum.setScale(type.scale(), RoundingMode.HALF_UP)).toString(), type);
+    }
+
     private static boolean isTrue(String flag) {
         return flag.equals("1");
     }
@@ -148,6 +157,8 @@ final class SqliteFunctions {
                     result(real.doubleValue());
                 } else if (value instanceof String text) {
                     result(text);
+                } else if (value instanceof byte[] bytes) {
+                    result(bytes);
                 } else {
                     result();
                 }

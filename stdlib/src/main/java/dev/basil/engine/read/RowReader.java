@@ -59,7 +59,10 @@ public record RowReader(Model model, Session session, Viewer viewer) {
 
     /** Reads the rows that the viewer can see, without running any hook. */
     public Page readUnhooked(Table table, Query query) {
-        Read read = Read.of(query);
+        return readUnhooked(table, Read.of(query));
+    }
+
+    Page readUnhooked(Table table, Read read) {
         return new PageReader(session, statement(table, read), read).read();
     }
 

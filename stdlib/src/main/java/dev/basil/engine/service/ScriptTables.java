@@ -5,6 +5,7 @@ import dev.basil.db.TableLocks;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.engine.read.Page;
 import dev.basil.engine.read.RowReader;
+import dev.basil.engine.read.RowScan;
 import dev.basil.engine.write.RowWriter;
 import dev.basil.engine.write.WriteResult;
 import dev.basil.model.Model;
@@ -17,8 +18,10 @@ import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
+import dev.basil.query.Window;
 import dev.basil.util.error.Failure;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -70,12 +73,33 @@ public final class ScriptTables {
         });
     }
 
+    /** Starts to read every row of the query. The caller must close the result. */
+    public RowScan scan(Table table, Query query) {
+        Planner planner = reader.planner();
+        planner.read(table, query);
+        Supplier<RowScan> start = () -> new RowScan(reader, table, query);
+        return locking ? locks().exclusively(planner.tablesNamed(), start) : start.get();
+    }
+
+    /** Returns a page of the row's audit entries, or empty if the viewer cannot read the row. */
+    public Optional<Page> history(Table table, Condition row, Window window) {
+        return new RowHistory(reader, table).read(row, window);
+    }
+
     public boolean exists(Table table, Condition where) {
         return holding(table, () -> reader.exists(table, where));
     }
 
     public WriteResult write(Table table, Mutation mutation, @Nullable Query returning) {
         return holding(table, () -> new RowWriter(reader).write(table, mutation, returning));
+    }
+
+    public long updateWhere(Table table, Condition where, Mutation.Payload changes) {
+        return holding(table, () -> new RowWriter(reader).updateWhere(table, where, changes));
+    }
+
+    public long deleteWhere(Table table, Condition where) {
+        return holding(table, () -> new RowWriter(reader).deleteWhere(table, where));
     }
 
     private <T> T holding(Table table, Supplier<T> work) {

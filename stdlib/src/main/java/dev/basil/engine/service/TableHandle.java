@@ -20,10 +20,12 @@ import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.Read;
 import dev.basil.query.Selection;
+import dev.basil.query.Window;
 import dev.basil.schema.catalog.MediaHandler;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -144,6 +146,11 @@ public final class TableHandle {
                 new TableHandle(reader, transaction, cache, target, other),
                 rows,
                 link.relationship().toOne());
+    }
+
+    /** Returns a page of the row's audit entries, or empty if the caller cannot read the row. */
+    public Optional<Page> history(Condition row, Window window) {
+        return reading(() -> new RowHistory(reader, table).read(row, window));
     }
 
     /** Returns the converter from changed rows to the events of a subscription with this query. */

@@ -49,6 +49,11 @@ final class CascadingDelete {
         return isNeeded(model, table, new HashSet<>());
     }
 
+    /** Returns whether softly deleting the table's rows must check or delete their children. */
+    static boolean softDeleteReachesChildren(Model model, Table table) {
+        return ParentReference.to(model, table).stream().anyMatch(CascadingDelete::canBeUndone);
+    }
+
     /** Restores the children that were soft-deleted together with these rows. */
     static void restoreChildren(WriteContext context, Table table, List<PendingRow> restored) {
         String deletedAt = requireNonNull(table.deletion()).name();

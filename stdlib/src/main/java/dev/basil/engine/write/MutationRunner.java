@@ -8,10 +8,11 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.engine.read.Page;
 import dev.basil.model.RowVisibility;
 import dev.basil.model.Table;
+import dev.basil.model.TableOptions;
 import dev.basil.model.access.Action;
-import dev.basil.plan.AccessRules;
 import dev.basil.plan.Source;
 import dev.basil.plan.Viewer;
+import dev.basil.query.ComputedValue;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Mutation;
@@ -62,19 +63,11 @@ final class MutationRunner {
         return runIfPermitted(Action.UPDATE, Condition.never(), () -> restore((Mutation.Restore) mutation));
     }
 
-    /**
-     * Runs the write. Rows that the viewer cannot see are treated as missing, but if they can see matching rows and may
-     * change none of them, the write fails with 403.
-     */
     private WriteResult runIfPermitted(Action action, Condition where, Supplier<WriteResult> write) {
-        AccessRules accessRules = context.accessRules(table);
-        accessRules.require(action);
+        context.accessRules(table).require(action);
         WriteResult written = write.get();
-        if (written.affected() == 0
-                && accessRules.applyTo(action)
-                && context.lock(table, action, where).isEmpty()
-                && !context.lock(table, Action.READ, where).isEmpty()) {
-            throw WriteChecks.refusal(table, new PendingRow(action, "", Json.object()));
+        if (written.affected() == 0) {
+            new WriteChecks(context, table).refuseIfForbidden(action, where);
         }
         return written;
     }
@@ -107,11 +100,15 @@ final class MutationRunner {
     private WriteResult update(Mutation.Update update) {
         JsonNode changes = update.changes().json();
         boolean fromText = update.changes().fromText();
-        if (!needsPrevious(changes)) {
+        if (!needsPrevious(update)) {
             Mutation.Update own =
                     new Mutation.Update(update.where(), new Mutation.Payload(copy(changes), fromText), update.reset());
             long written = new TableWriter(context, table, fromText, neededColumns()).updateWhere(own, touched);
             return new WriteResult(written, 0, returnedRows(neededColumns(), false));
+        }
+        if (!context.canLockRowsOf(table) && hasComputedValues(changes)) {
+            // No row of a view can be locked, so the writers that add to one take turns.
+            context.session().lock(List.of("version " + table.qualifiedName()));
         }
         context.lock(table, Action.UPDATE, update.where())
                 .forEach(row -> touched.add(PendingRow.of(Action.UPDATE, "", copy(changes), row)));
@@ -160,7 +157,8 @@ final class MutationRunner {
     /**
      * Returns whether the stored rows must be read first, to report their old values or compare the input with them.
      */
-    private boolean needsPrevious(JsonNode changes) {
+    private boolean needsPrevious(Mutation.Update update) {
+        JsonNode changes = update.changes().json();
         if (table.options().observesWrites()
                 || (context.accessRules(table).applyTo(Action.UPDATE)
                         && !table.key().isEmpty())) {
@@ -172,9 +170,17 @@ final class MutationRunner {
                 && changes.isObject()
                 && (changes.isEmpty()
                         || hasRelations(changes)
+                        || hasComputedValues(changes)
+                        || table.options().rules().stream().anyMatch(TableOptions.Rule::onlyWhenChanged)
+                        || Stream.concat(Json.keys(changes).stream(), update.reset().stream())
+                                .anyMatch(new Counters(context, table)::dependOn)
                         || table.definition().fields().values().stream()
                                 .anyMatch(field -> changes.has(field.name())
-                                        && (field.isProtected() || table.key().contains(field.name()))));
+                                        && (field.readOnly() || table.key().contains(field.name()))));
+    }
+
+    private static boolean hasComputedValues(JsonNode row) {
+        return row.valueStream().anyMatch(value -> ComputedValue.of(value).isPresent());
     }
 
     private boolean hasRelations(JsonNode row) {

@@ -10,7 +10,6 @@ import dev.basil.model.access.Action;
 import dev.basil.model.access.Permission;
 import dev.basil.model.access.Policy;
 import dev.basil.plan.AccessRules;
-import dev.basil.plan.Viewer;
 import dev.basil.query.Operand;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.util.error.ErrorCode;
@@ -26,14 +25,14 @@ import java.util.Optional;
  * those that the viewer may not set.
  */
 final class PresetValues {
+    private final WriteContext context;
     private final Table table;
-    private final Viewer viewer;
     private final AccessRules accessRules;
 
-    PresetValues(Table table, Viewer viewer) {
+    PresetValues(WriteContext context, Table table) {
+        this.context = context;
         this.table = table;
-        this.viewer = viewer;
-        this.accessRules = new AccessRules(table, viewer);
+        this.accessRules = context.accessRules(table);
     }
 
     /**
@@ -61,10 +60,10 @@ final class PresetValues {
             }
         }
         storedSet.forEach((column, value) ->
-                row.set(column, valueOf(value).orElseThrow(() -> WriteChecks.refusal(table, pending))));
+                row.set(column, valueOf(column, value).orElseThrow(() -> WriteChecks.refusal(table, pending))));
         if (accessRules.policy().isEmpty() && pending.previous == null && wholeRow) {
             // A viewer who is exempt from the policy may set these columns. The policy's values are only defaults.
-            forced.forEach((column, value) -> valueOf(value)
+            forced.forEach((column, value) -> valueOf(column, value)
                     .filter(known -> !row.has(column))
                     .ifPresent(known -> supply(pending, row, column, known)));
         } else if (accessRules.policy().isPresent()) {
@@ -82,7 +81,7 @@ final class PresetValues {
         Policy policy = table.options().policy();
         if (policy != null && pending.given instanceof ObjectNode row) {
             policy.set()
-                    .forEach((column, value) -> valueOf(value)
+                    .forEach((column, value) -> valueOf(column, value)
                             .filter(known -> columns.contains(column) && !row.has(column))
                             .ifPresent(known -> supply(pending, row, column, known)));
         }
@@ -90,8 +89,12 @@ final class PresetValues {
 
     /** Returns whether a PUT that omits the column may reset it to its default. */
     boolean mayReset(String column) {
-        return accessRules.shows(column)
-                && !accessRules.forbids(column)
+        return accessRules.shows(column) && allowsAnyValue(column);
+    }
+
+    /** Returns whether an update may set the column without a rule's looking at the value or the row. */
+    boolean allowsAnyValue(String column) {
+        return !accessRules.forbids(column)
                 && accessRules.writeCondition(column).isEmpty()
                 && (table.options().policy() == null
                         || !table.options().policy().set().containsKey(column))
@@ -128,7 +131,7 @@ final class PresetValues {
         }
         JsonNode forced = pending.previous != null
                 ? pending.previous.path(column)
-                : valueOf(value).orElseThrow(() -> WriteChecks.refusal(table, pending));
+                : valueOf(column, value).orElseThrow(() -> WriteChecks.refusal(table, pending));
         if (pending.supplied.contains(column)
                 && !KeyColumns.same(
                         row.path(column), forced, table.column(column).type())) {
@@ -159,9 +162,12 @@ final class PresetValues {
         row.remove(column);
     }
 
-    private Optional<JsonNode> valueOf(Operand value) {
+    private Optional<JsonNode> valueOf(String column, Operand value) {
+        if (value instanceof Operand.Now) {
+            return Optional.of(new ComputedValues(context, table).now(column));
+        }
         return value instanceof Operand.Claim claim
-                ? viewer.caller().claim(claim.name())
+                ? context.viewer().caller().claim(claim.name())
                 : Optional.of(((Operand.Data) value).value());
     }
 }

@@ -7,7 +7,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.model.Hook;
 import dev.basil.model.KeyColumns;
 import dev.basil.model.Table;
+import dev.basil.model.access.Action;
 import dev.basil.plan.Viewer;
+import dev.basil.query.ComputedValue;
 import dev.basil.schema.catalog.Column;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.Timestamps;
@@ -38,7 +40,7 @@ final class RowPreparer {
         this.now = Timestamps.now(context.session().clock());
         this.table = table;
         this.fromText = fromText;
-        this.presets = new PresetValues(table, context.viewer());
+        this.presets = new PresetValues(context, table);
     }
 
     /** Returns whether only the database validates the values, as it does for an undeclared table in schema mode. */
@@ -62,8 +64,31 @@ final class RowPreparer {
 
     /** Computes each row's values. {@code wholeRow} is true if each input is a complete row, not a set of changes. */
     void prepare(List<PendingRow> pendingRows, boolean wholeRow) {
+        withUnknownKeyHint(pendingRows, () -> fill(pendingRows, wholeRow));
+    }
+
+    /** Validates the changes as far as that needs no stored row, so that a mistake is reported even if no row matches. */
+    void checkInput(JsonNode changes) {
+        JsonNode plain = extractRelations(new PendingRow(Action.UPDATE, "", changes.deepCopy())).given;
+        if (table.hook(Hook.BEFORE_WRITE).isPresent() && plain.isObject()) {
+            return;
+        }
+        PendingRow pending = new PendingRow(Action.UPDATE, "", plain);
+        if (plain instanceof ObjectNode row) {
+            row.remove(Json.keys(row).stream()
+                    .filter(name -> table.definition().fields().containsKey(name)
+                            && ComputedValue.of(row.path(name)).isPresent())
+                    .toList());
+        }
+        new ComputedValues(context, table).resolve(pending);
+        Validation validation = new Validation(fromText);
+        validation.changes(table.definition(), "", plain, name -> true);
+        withUnknownKeyHint(List.of(pending), validation::finish);
+    }
+
+    private void withUnknownKeyHint(List<PendingRow> pendingRows, Runnable validate) {
         try {
-            fill(pendingRows, wholeRow);
+            validate.run();
         } catch (Failure failure) {
             throw ErrorCode.UNKNOWN_BODY_COLUMN.matches(failure) && !isRaw() && failure.hint() == null
                     ? failure.withHint(unknownKeyHint(pendingRows))
@@ -100,6 +125,7 @@ final class RowPreparer {
         Validation validation = new Validation(fromText);
         for (PendingRow pending : pendingRows) {
             presets.apply(pending, wholeRow);
+            new ComputedValues(context, table).resolve(pending);
             pending.values = isRaw() ? raw(pending) : validated(pending, wholeRow, validation);
         }
         Optional<String> hook = table.hook(Hook.BEFORE_WRITE);
@@ -122,7 +148,7 @@ final class RowPreparer {
             if (!(pending.given instanceof ObjectNode row)
                     || row.has(name)
                     || !presets.mayReset(name)
-                    || (!isRaw() && (field.isProtected() || table.key().contains(name)))) {
+                    || (!isRaw() && (field.readOnly() || table.key().contains(name)))) {
                 continue;
             }
             if (field.defaultValue() == null
@@ -135,11 +161,12 @@ final class RowPreparer {
         }
     }
 
-    /** Sets each datetime field that records the last update to the current time, and returns {@code values}. */
+    /** Sets each datetime field that records the last update to the current time, unless the caller may set it and has. Returns {@code values}. */
     ObjectNode setUpdateTimestamps(ObjectNode values) {
         for (Field field : table.definition().fields().values()) {
             if (field.type() instanceof FieldType.Datetime datetime
-                    && datetime.auto() == FieldType.Datetime.Auto.UPDATE) {
+                    && datetime.auto() == FieldType.Datetime.Auto.UPDATE
+                    && (field.readOnly() || !values.has(field.name()))) {
                 values.put(field.name(), now);
             }
         }
@@ -177,7 +204,7 @@ final class RowPreparer {
     private void dropUnchangeable(PendingRow pending, ObjectNode row, boolean wholeRow, Validation validation) {
         for (Field field : table.definition().fields().values()) {
             boolean isKey = table.key().contains(field.name());
-            if (!row.has(field.name()) || !(isKey || field.isProtected())) {
+            if (!row.has(field.name()) || !(isKey || field.readOnly())) {
                 continue;
             }
             // A key in a domain's custom representation cannot be compared here. It never overwrites the stored key.
@@ -236,6 +263,7 @@ final class RowPreparer {
         }
         Validation validation = new Validation(false);
         for (int i = 0; i < pendingRows.size(); i++) {
+            new ComputedValues(context, table).resolve(pendingRows.get(i), revised.path(i));
             applyHookChanges(pendingRows.get(i), shown.get(i), revised.path(i), validation);
             if (wholeRow) {
                 validation.requireAll(table.definition(), pendingRows.get(i).path, pendingRows.get(i).values);

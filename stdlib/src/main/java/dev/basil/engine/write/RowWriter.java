@@ -8,6 +8,7 @@ import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.schema.catalog.MediaHandler;
 import dev.basil.util.error.ErrorCode;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Changes rows on behalf of the reader's viewer, within the reader's session. */
@@ -25,11 +26,20 @@ public record RowWriter(RowReader reader) {
      */
     public WriteResult writeWithin(
             Table table, Mutation mutation, @Nullable Query returning, @Nullable MediaHandler handler) {
-        if (table.isDocument()) {
-            throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
-        }
-        WriteContext context = new WriteContext(reader);
-        return context.writingTo(table, () -> new MutationRunner(context, table, returning, handler).run(mutation));
+        return writing(table, context -> new MutationRunner(context, table, returning, handler).run(mutation));
+    }
+
+    /** Changes every matching row atomically, however many there are, and returns their number. A failure names its row. */
+    public long updateWhere(Table table, Condition where, Mutation.Payload changes) {
+        return reader.session()
+                .atomicallyRetrying(
+                        () -> writing(table, context -> new BulkWrite(context, table).update(where, changes)));
+    }
+
+    /** Works like {@link #updateWhere}, and deletes the rows. */
+    public long deleteWhere(Table table, Condition where) {
+        return reader.session()
+                .atomicallyRetrying(() -> writing(table, context -> new BulkWrite(context, table).delete(where)));
     }
 
     /** Locks the matching rows on which the viewer may perform the action, and returns whether there are any. */
@@ -40,5 +50,13 @@ public record RowWriter(RowReader reader) {
     /** Returns whether {@link #lock} can lock this table's rows. If not, it only checks that they exist. */
     public boolean canLockRowsOf(Table table) {
         return new WriteContext(reader).canLockRowsOf(table);
+    }
+
+    private <T> T writing(Table table, Function<WriteContext, T> write) {
+        if (table.isDocument()) {
+            throw ErrorCode.METHOD_NOT_ALLOWED.failure(table.name() + " is a document view, which is only read");
+        }
+        WriteContext context = new WriteContext(reader);
+        return context.writingTo(table, () -> write.apply(context));
     }
 }

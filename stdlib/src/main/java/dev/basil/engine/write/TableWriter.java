@@ -70,6 +70,7 @@ final class TableWriter {
                     400, "42P10", "there is no unique or exclusion constraint matching the ON CONFLICT specification");
         }
         pendingRows.forEach(preparer::extractRelations);
+        pendingRows.forEach(new ComputedValues(context, table)::resolveTimes);
         UpsertConflicts conflicts = new UpsertConflicts(context, keys, conflict.merge());
         List<PendingRow> wanted = new ArrayList<>(conflicts.resolve(pendingRows, preparer.isRaw()));
         wanted.stream().map(pending -> pending.action).distinct().forEach(context.accessRules(table)::require);
@@ -205,6 +206,7 @@ final class TableWriter {
 
     private void prepare(List<PendingRow> pendingRows, boolean wholeRow) {
         preparer.prepare(pendingRows, wholeRow);
+        new Counters(context, table).assign(pendingRows);
         checks.beforeWriting(pendingRows);
         ParentReference.refuseDeletedParents(context, table, pendingRows, false);
     }

@@ -29,7 +29,7 @@ record UpsertConflicts(WriteContext context, KeyColumns keys, boolean merge) {
         Table table = keys.table();
         boolean rulesApply = merge && context.accessRules(table).applyTo(Action.UPDATE);
         boolean raw = databaseValidates && !rulesApply;
-        PresetValues presets = new PresetValues(table, context.viewer());
+        PresetValues presets = new PresetValues(context, table);
         pendingRows.forEach(pending -> presets.fillIn(pending, keys.columns()));
         lockKeys(pendingRows);
         if (raw && !merge) {

@@ -16,7 +16,11 @@ import dev.basil.schema.field.Validation;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.FieldError;
+import dev.basil.util.text.Json;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 
 /** Asks the database whether rows meet the conditions on writing them. */
@@ -46,9 +50,9 @@ final class WriteChecks {
      * Returns whether a rule may read other rows of this table. Such a rule is evaluated before the write, because
      * otherwise a new row could authorize itself.
      */
-    boolean readsOwnTable(Action action) {
-        return writeConditions(action).stream()
-                .flatMap(Condition::nodes)
+    boolean readsOwnTable(Condition condition) {
+        return condition
+                .nodes()
                 .anyMatch(node -> node instanceof Condition.Related
                         || (node instanceof Condition.Exists exists
                                 && context.model()
@@ -92,26 +96,79 @@ final class WriteChecks {
 
     /** @throws Failure 400 listing each row that breaks one of the table's validation rules, and the rule */
     void checkValidationRules(List<PendingRow> pendingRows) {
-        List<TableOptions.Rule> rules = table.options().rules();
+        checkValidationRules(pendingRows, table.options().rules());
+    }
+
+    void checkValidationRules(List<PendingRow> pendingRows, List<TableOptions.Rule> rules) {
         Validation validation = new Validation(false);
         evaluate(
                 pendingRows,
                 PendingRow::stored,
                 rules.stream().map(TableOptions.Rule::check).toList(),
-                (pending, rule, holds) -> {
-                    if (holds.equals(BooleanNode.FALSE)) {
-                        validation.add(new FieldError(
-                                pending.at(rules.get(rule).field()),
-                                FieldError.Code.RULE,
-                                rules.get(rule).message()));
+                (pending, index, holds) -> {
+                    TableOptions.Rule rule = rules.get(index);
+                    if (holds.equals(BooleanNode.FALSE) && appliesTo(rule, pending)) {
+                        validation.add(new FieldError(pending.at(rule.field()), FieldError.Code.RULE, rule.message()));
                     }
                 });
         validation.finish();
     }
 
+    /** Returns the validation rules that an update of these columns must pass. */
+    List<TableOptions.Rule> validationRulesFor(Set<String> changed) {
+        return table.options().rules().stream()
+                .filter(rule -> !rule.onlyWhenChanged() || !Collections.disjoint(fieldsOf(rule), changed))
+                .toList();
+    }
+
+    /** Returns the access conditions that could be false after an update of these columns, in a row that the viewer may update. */
+    List<Condition> accessConditionsAffectedBy(Set<String> changed) {
+        List<Condition> heldBefore = accessRules.before(Action.UPDATE).stream()
+                .map(AccessRules.NamedCondition::condition)
+                .toList();
+        return writeConditions(Action.UPDATE).stream()
+                .filter(condition -> !heldBefore.contains(condition)
+                        || !Collections.disjoint(new ConditionColumns(context, table).of(condition), changed))
+                .toList();
+    }
+
+    /** @throws Failure 403 if the viewer can see matching rows, and may perform the action on none of them */
+    void refuseIfForbidden(Action action, Condition where) {
+        if (accessRules.applyTo(action)
+                && !context.hasRow(table, action, where)
+                && context.hasRow(table, Action.READ, where)) {
+            throw refusal(table, new PendingRow(action, "", Json.object()));
+        }
+    }
+
+    /** @throws Failure 403 if a row does not meet one of the conditions */
+    void checkAccess(List<PendingRow> pendingRows, Function<PendingRow, ObjectNode> row, List<Condition> conditions) {
+        evaluate(pendingRows, row, conditions, (pending, condition, holds) -> {
+            if (!holds.asBoolean()) {
+                throw refusal(table, pending);
+            }
+        });
+    }
+
     static Failure refusal(Table table, PendingRow pending) {
         return ErrorCode.FORBIDDEN.failure("The rules of " + table.name() + " do not let you " + pending.action.word()
                 + " " + (pending.path.isEmpty() ? "this row" : "the row at " + pending.path));
+    }
+
+    /** A rule that watches fields applies to a new row, and to an update that changes one of them. */
+    private boolean appliesTo(TableOptions.Rule rule, PendingRow pending) {
+        ObjectNode previous = pending.previous;
+        return !rule.onlyWhenChanged()
+                || previous == null
+                || fieldsOf(rule).stream()
+                        .anyMatch(name -> !KeyColumns.same(
+                                previous.path(name),
+                                pending.stored().path(name),
+                                table.column(name).type()));
+    }
+
+    private Collection<String> fieldsOf(TableOptions.Rule rule) {
+        return rule.watched().isEmpty() ? new ConditionColumns(context, table).of(rule.check()) : rule.watched();
     }
 
     private boolean sets(PendingRow pending, String column) {
@@ -121,7 +178,7 @@ final class WriteChecks {
                 .isPresent();
         boolean unchanged = pending.previous == null
                 ? pending.action == Action.CREATE && pending.given.path(column).isNull() && !hasDefault(column)
-                : new PresetValues(table, context.viewer()).isUnchanged(pending, column);
+                : new PresetValues(context, table).isUnchanged(pending, column);
         return pending.given.has(column) && !forced && !unchanged;
     }
 
@@ -133,18 +190,13 @@ final class WriteChecks {
     private void checkAccess(List<PendingRow> pendingRows, boolean beforeWrite, Function<PendingRow, ObjectNode> row) {
         for (Action action : List.of(Action.CREATE, Action.UPDATE)) {
             List<Condition> conditions = writeConditions(action);
-            if (!conditions.isEmpty() && readsOwnTable(action) == beforeWrite) {
-                evaluate(
+            if (!conditions.isEmpty() && conditions.stream().anyMatch(this::readsOwnTable) == beforeWrite) {
+                checkAccess(
                         pendingRows.stream()
                                 .filter(pending -> pending.action == action)
                                 .toList(),
                         row,
-                        conditions,
-                        (pending, condition, holds) -> {
-                            if (!holds.asBoolean()) {
-                                throw refusal(table, pending);
-                            }
-                        });
+                        conditions);
             }
         }
     }

@@ -5,7 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.JsonRowReader;
 import dev.basil.db.Session;
 import dev.basil.db.TableLocks;
+import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.sql.Sql;
 import dev.basil.engine.read.RowReader;
 import dev.basil.model.KeyColumns;
 import dev.basil.model.Model;
@@ -16,16 +18,46 @@ import dev.basil.plan.LinkResolver;
 import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Viewer;
 import dev.basil.query.Condition;
+import dev.basil.query.Window;
+import dev.basil.schema.catalog.DataType;
+import dev.basil.schema.catalog.Literals;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The state that the steps of a write share. It can read stored rows without field rules, so it must stay
  * package-private.
  */
-record WriteContext(RowReader reader) {
+final class WriteContext {
+    private final RowReader reader;
+    private @Nullable String databaseTime;
+
+    WriteContext(RowReader reader) {
+        this.reader = reader;
+    }
+
+    RowReader reader() {
+        return reader;
+    }
+
+    /** Returns the database's time, which is read once so that every row of a write gets the same. */
+    String databaseTime() {
+        if (databaseTime == null) {
+            Dialect dialect = session().database().dialect();
+            Dialect.JsonObject time = dialect.object(
+                    List.of(new Dialect.Member("now", dialect.now(DataType.TIMESTAMPTZ), DataType.TIMESTAMPTZ, false)));
+            ObjectNode row = JsonRowReader.read(
+                            session(), Sql.of("SELECT {} FROM (SELECT 1) one{}", time.value(), time.from()))
+                    .get(0);
+            databaseTime = Literals.toJson(row.path("now").asText(), DataType.TIMESTAMPTZ)
+                    .asText();
+        }
+        return databaseTime;
+    }
+
     Model model() {
         return reader.model();
     }
@@ -56,12 +88,27 @@ record WriteContext(RowReader reader) {
      * true, they stay locked until the transaction ends.
      */
     List<ObjectNode> lock(Table table, Action action, Condition where) {
+        Sql query = locking(table, reader.planner().readUnmasked(table, action, where));
+        return writingTo(table, () -> JsonRowReader.read(session(), query));
+    }
+
+    /** Works like {@link #lock}, but returns only each row's key, as JSON that has not been parsed. */
+    List<byte[]> lockKeys(Table table, Action action, Condition where) {
         ReadPlan plan = reader.planner().readUnmasked(table, action, where);
-        SelectRenderer selects = new SelectRenderer(session().database().dialect());
-        return writingTo(
+        Sql query = locking(
                 table,
-                () -> JsonRowReader.read(
-                        session(), canLockRowsOf(table) ? selects.lockedRows(plan) : selects.page(plan, false, 0)));
+                plan.withOutputs(plan.outputs().stream()
+                        .filter(output -> table.key().contains(output.key()))
+                        .toList()));
+        return writingTo(table, () -> JsonRowReader.readUnparsed(session(), query));
+    }
+
+    /** Returns whether the viewer may perform the action on any matching row. */
+    boolean hasRow(Table table, Action action, Condition where) {
+        ReadPlan plan =
+                reader.planner().readUnmasked(table, action, where).rowsOnly().withWindow(new Window(0, 1));
+        return !JsonRowReader.readUnparsed(session(), selects().page(plan, false, 0))
+                .isEmpty();
     }
 
     /** Works like {@link #lock}, for the stored rows that have the same keys as the given rows. */
@@ -85,5 +132,13 @@ record WriteContext(RowReader reader) {
     boolean canLockRowsOf(Table table) {
         return viewer().accessMode() != Viewer.AccessMode.SCHEMA
                 && !table.relation().view();
+    }
+
+    private Sql locking(Table table, ReadPlan plan) {
+        return canLockRowsOf(table) ? selects().lockedRows(plan) : selects().page(plan, false, 0);
+    }
+
+    private SelectRenderer selects() {
+        return new SelectRenderer(session().database().dialect());
     }
 }

@@ -40,8 +40,10 @@ public record Policy(Map<Action, Condition> rules, Map<String, Operand> set, boo
         Map<String, Operand> set = new LinkedHashMap<>();
         options.get("set").forEachEntry((column, value) -> set.put(column, ConditionReader.operand(value)));
         if (set.values().stream()
-                .anyMatch(value -> !(value instanceof Operand.Data || value instanceof Operand.Claim))) {
-            throw options.mistake("set takes plain values and those of the caller");
+                .anyMatch(value -> !(value instanceof Operand.Data
+                        || value instanceof Operand.Claim
+                        || value instanceof Operand.Now))) {
+            throw options.mistake("set takes plain values, those of the caller and op.now()");
         }
         return new Policy(rules, set, options.flag("adminBypass", true));
     }

@@ -138,6 +138,7 @@ public final class Declarations {
             requireMigrated(resolved, catalog);
         }
         warnings.addAll(diff.conflicts());
+        SystemTables.prepareCounters(session, resolved);
         if (diff.statements().isEmpty()
                 && diff.policyIndexes().isEmpty()
                 && diff.missingKeys().isEmpty()) {

@@ -5,15 +5,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.basil.db.RawSql;
 import dev.basil.db.Session;
 import dev.basil.db.sql.Sql;
+import dev.basil.model.TableDeclaration;
+import dev.basil.schema.field.Field;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.BundledFiles;
+import java.util.Collection;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Creates Basil's own tables and carries them from one format version to the next. */
 public final class SystemTables {
-    private static final Steps CORE = new Steps(
-            "_basil_format", List.of(new String(BundledFiles.read("/dev/basil/migration/format-1.sql"), UTF_8)));
+    private static final Steps CORE = new Steps("_basil_format", List.of(script("format-1.sql")));
+    private static final Steps COUNTERS = new Steps("_basil_counters_format", List.of(script("counters-1.sql")));
 
     /**
      * The SQL that makes some of Basil's tables. Script n takes them from format n to format n + 1, and never changes once it
@@ -53,6 +57,15 @@ public final class SystemTables {
         });
     }
 
+    /** Prepares the table in which counters are kept, if one of the declarations has a counter. */
+    static void prepareCounters(Session session, Collection<TableDeclaration> declarations) {
+        if (declarations.stream()
+                .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
+                .anyMatch(definition -> definition.fields().values().stream().anyMatch(Field::isCounter))) {
+            prepare(session, COUNTERS);
+        }
+    }
+
     /** Whether Basil's own tables exist. They do not if the database role may not create them. */
     public static boolean exist(Session session) {
         return version(session, CORE) > 0;
@@ -60,8 +73,8 @@ public final class SystemTables {
 
     private static int version(Session session, Steps steps) {
         try {
-            return session.select("SELECT max(version) AS version FROM "
-                            + Sql.name(steps.versionTable()).text())
+            return session.readRecoverably(() -> session.select("SELECT max(version) AS version FROM "
+                            + Sql.name(steps.versionTable()).text()))
                     .get(0)
                     .path("version")
                     .asInt();
@@ -71,5 +84,9 @@ public final class SystemTables {
             }
             return 0;
         }
+    }
+
+    private static String script(String name) {
+        return new String(BundledFiles.read("/dev/basil/migration/" + name), UTF_8);
     }
 }

@@ -211,7 +211,9 @@ public final class Import {
      */
     private Field importable(Field field) {
         if (field.isAutoTimestamp()) {
-            return field.withType(new FieldType.Datetime(null)).withDefault(TextNode.valueOf(now));
+            return field.withType(new FieldType.Datetime(null))
+                    .withReadOnly(false)
+                    .withDefault(TextNode.valueOf(now));
         }
         return field.type() instanceof FieldType.Ref ref
                 ? field.withType(new FieldType.Existing(ref.storage()))

@@ -88,6 +88,7 @@ public final class ConditionReader {
     public static Operand operand(JsonNode wrapped) {
         return switch (wrapped.path(0).asText()) {
             case "outer" -> new Operand.Outer(wrapped.path(1).asText());
+            case "now" -> new Operand.Now();
             case "claim" -> new Operand.Claim(wrapped.path(1).asText());
             case "list" ->
                 new Operand.Items(wrapped.path(1)

@@ -53,6 +53,9 @@ public final class ConditionText {
         if (operand instanceof Operand.Sibling sibling) {
             return sibling.column();
         }
+        if (operand instanceof Operand.Now) {
+            return "now()";
+        }
         if (operand instanceof Operand.Text text) {
             return Json.quote(text.text());
         }

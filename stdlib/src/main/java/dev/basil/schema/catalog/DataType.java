@@ -52,6 +52,10 @@ public record DataType(
         public boolean isNumber() {
             return this == INTEGER || this == FLOAT || this == DECIMAL;
         }
+
+        public boolean hasDate() {
+            return this == DATE || this == TIMESTAMP || this == TIMESTAMPTZ;
+        }
     }
 
     /**

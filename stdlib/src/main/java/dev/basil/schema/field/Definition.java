@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
+import dev.basil.util.error.Spelling;
 import dev.basil.util.text.Json;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -51,7 +52,25 @@ public record Definition(String name, Map<String, Field> fields, Keys keys) {
         if (definition.ids().count() > 1) {
             throw ErrorCode.SITE.failure(name + ": only one field can be an id; use schema.ref() for another table's");
         }
+        for (Field field : definition.fields().values()) {
+            if (field.type() instanceof FieldType.Counter counter) {
+                definition.checkParents(field.name(), counter);
+            }
+        }
         return definition;
+    }
+
+    private void checkParents(String field, FieldType.Counter counter) {
+        List<String> others = fields.values().stream()
+                .filter(other -> !other.isCounter())
+                .map(Field::name)
+                .toList();
+        for (String parent : counter.per()) {
+            if (!others.contains(parent)) {
+                throw ErrorCode.SITE.failure(name + "." + field + ": per must name another field, not \"" + parent
+                        + "\". " + Spelling.advice(parent, others));
+            }
+        }
     }
 
     /** Refuses a table or column name that one of the databases could not hold. */

@@ -5,7 +5,10 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import java.math.BigDecimal;
 import org.jspecify.annotations.Nullable;
 
-/** A named field with its options. {@code min} and {@code max} bound a number, or the length of text or a list. */
+/**
+ * A named field with its options. {@code min} and {@code max} bound a number, or the length of text or a list. Only Basil and
+ * the site's own hooks may set a field that is {@code readOnly}, as every automatic timestamp and counter is.
+ */
 public record Field(
         String name,
         FieldType type,
@@ -38,9 +41,8 @@ public record Field(
         return new Field(name, type, required, defaultValue, unique, index, changed, min, max, pattern);
     }
 
-    /** Whether only Basil and the site's own hooks may set the field. */
-    public boolean isProtected() {
-        return readOnly || isAutoTimestamp();
+    public boolean isCounter() {
+        return type instanceof FieldType.Counter;
     }
 
     public Field withDefault(JsonNode value) {
@@ -54,7 +56,7 @@ public record Field(
 
     /** Whether a new row is valid without this field. */
     public boolean isOptional() {
-        return !required || defaultValue != null || isAutoTimestamp() || type instanceof FieldType.Id;
+        return !required || defaultValue != null || isAutoTimestamp() || isCounter() || type instanceof FieldType.Id;
     }
 
     /** Returns the value for a new row that omits the field, or null if the database decides it. */

@@ -27,6 +27,7 @@ public final class FieldReader {
             Map.entry("phone", TEXT),
             Map.entry("enum", List.of("values")),
             Map.entry("integer", RANGE),
+            Map.entry("counter", List.of("per")),
             Map.entry("number", RANGE),
             Map.entry("decimal", List.of("min", "max", "scale")),
             Map.entry("boolean", List.of()),
@@ -75,7 +76,7 @@ public final class FieldReader {
                 null,
                 options.flag("unique", false),
                 options.flag("index", false),
-                options.flag("readOnly", bare.readOnly()),
+                options.flag("readOnly", bare.readOnly()) || bare.isAutoTimestamp() || bare.isCounter(),
                 min,
                 max,
                 pattern(options));
@@ -96,6 +97,7 @@ public final class FieldReader {
                 new FieldType.Id(options.choice("format", IdFormat.class).orElse(IdFormat.ULID));
             case "enum" -> choice(options);
             case "decimal" -> decimal(options);
+            case "counter" -> counter(options);
             case "datetime" ->
                 new FieldType.Datetime(
                         options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
@@ -122,6 +124,13 @@ public final class FieldReader {
             throw options.mistake("scale must be less than " + FieldType.Decimal.PRECISION);
         }
         return new FieldType.Decimal(scale);
+    }
+
+    private static FieldType counter(Options options) {
+        if (options.has("default")) {
+            throw options.mistake("a counter takes no default");
+        }
+        return new FieldType.Counter(options.names("per"));
     }
 
     private static FieldType list(Options options, String owner) {

@@ -69,6 +69,14 @@ public sealed interface FieldType {
         }
     }
 
+    /** A number that Basil gives each new row: 1, 2, 3 among the rows that have the same values in {@code per}. */
+    record Counter(List<String> per) implements FieldType {
+        @Override
+        public DataType storage() {
+            return DataType.BIGINT;
+        }
+    }
+
     /** A list of {@code element}, or of any JSON values if that is null. */
     record ListOf(@Nullable Field element) implements FieldType {
         @Override

@@ -77,6 +77,9 @@ final class FieldValues {
                     "must be one of " + String.join(", ", choice.values()));
             return value;
         }
+        if (type instanceof FieldType.Counter) {
+            return plain(FieldType.Plain.INTEGER, value);
+        }
         if (type instanceof FieldType.Decimal decimal) {
             return decimal(decimal, value);
         }

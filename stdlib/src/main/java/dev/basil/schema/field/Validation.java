@@ -73,7 +73,7 @@ public final class Validation {
             Field field = definition.fields().get(given.getKey());
             if (field == null) {
                 reject(at, Code.UNKNOWN_FIELD, "is not a field of " + definition.name());
-            } else if (field.isProtected() && !trusted.test(field.name())) {
+            } else if (field.readOnly() && !trusted.test(field.name())) {
                 reject(at, Code.READ_ONLY, "is read-only");
             } else {
                 checked.set(field.name(), value(field, at, given.getValue()));

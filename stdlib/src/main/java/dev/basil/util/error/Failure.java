@@ -117,6 +117,21 @@ public final class Failure extends RuntimeException {
         return this;
     }
 
+    /** Returns a copy whose message, and that of each field error, starts with the text. */
+    public Failure prefixed(String text) {
+        Failure copy = new Failure(status, code, text + message())
+                .withDetails(details)
+                .withErrors(errors.stream()
+                        .map(error -> new FieldError(error.field(), error.code(), text + error.message()))
+                        .toList())
+                .withHint(hint)
+                .withOrigin(origin);
+        copy.headers.putAll(headers);
+        copy.subject = subject;
+        copy.index = index;
+        return copy;
+    }
+
     /** Whether the message is for the site's author and the log, not for its clients. */
     public boolean isInternal() {
         return code.equals(INTERNAL_CODE);

@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** The shared JSON mapper and helpers for it. Decimals are read exactly and keep their trailing zeros. */
 public final class Json {
@@ -106,6 +107,18 @@ public final class Json {
 
     public static List<JsonNode> elements(JsonNode array) {
         return array.valueStream().toList();
+    }
+
+    /** Replaces each member of an object, or each item of an array, in place. Returns the node that it was given. */
+    public static JsonNode replaceChildren(JsonNode node, UnaryOperator<JsonNode> change) {
+        if (node instanceof ObjectNode object) {
+            object.properties().forEach(member -> member.setValue(change.apply(member.getValue())));
+        } else if (node instanceof ArrayNode array) {
+            for (int i = 0; i < array.size(); i++) {
+                array.set(i, change.apply(array.get(i)));
+            }
+        }
+        return node;
     }
 
     public static List<String> keys(JsonNode object) {

@@ -1,0 +1,124 @@
+package dev.basil.engine.read;
+
+import dev.basil.db.sql.SelectRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.model.Table;
+import dev.basil.plan.ReadPlan;
+import dev.basil.query.Condition;
+import dev.basil.query.FieldPath;
+import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Ordering;
+import dev.basil.query.Query;
+import dev.basil.query.Read;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
+import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads every row of a query in batches, in bounded memory, and holds no connection between them. In key order each batch
+ * is a query that resumes after the last row. Any other order could need a full sort for each batch, so those rows are read
+ * once, into a {@link RowSpool}.
+ */
+public final class RowScan implements AutoCloseable {
+    private static final int FIRST_BATCH_ROWS = 200;
+    private static final int MAX_BATCH_ROWS = 2_000;
+    private static final int BATCH_BYTES = 512 * 1024;
+
+    private final RowReader reader;
+    private final Table table;
+    private Query query;
+    private int batchRows = FIRST_BATCH_ROWS;
+    private Read.@Nullable Continuation next = Read.Paging.CURSOR;
+    private @Nullable RowSpool spool;
+
+    public RowScan(RowReader reader, Table table, Query query) {
+        this.reader = reader;
+        this.table = table;
+        this.query = query;
+    }
+
+    /** Returns the next rows, or an empty page when there are no more. */
+    public Page next() {
+        Page page = nextUnhooked();
+        AfterLoadHooks afterLoad = new AfterLoadHooks(reader);
+        return reader.model().hasLoadHooks() && afterLoad.appliesTo(table, plan())
+                ? afterLoad.apply(table, plan(), page)
+                : page;
+    }
+
+    @Override
+    public void close() {
+        next = null;
+        if (spool != null) {
+            spool.close();
+            spool = null;
+        }
+    }
+
+    private Page nextUnhooked() {
+        if (spool != null) {
+            return Page.of(spool.read(BATCH_BYTES), List.of());
+        }
+        if (next == null) {
+            return Page.EMPTY;
+        }
+        Page page = readBatch(next);
+        Read.Cursor cursor = page.next();
+        if (next == Read.Paging.CURSOR && cursor != null) {
+            if (cursor.key().isEmpty() || !query.order().isEmpty()) {
+                spoolAll();
+                return nextUnhooked();
+            }
+            query = query.narrowed(upToLastKey());
+        }
+        next = cursor;
+        long bytes = page.rows().stream().mapToLong(row -> row.length).sum();
+        batchRows = (int) Math.max(
+                1, Math.min(MAX_BATCH_ROWS, (long) BATCH_BYTES * page.rows().size() / Math.max(1, bytes)));
+        return page;
+    }
+
+    private Page readBatch(Read.Continuation from) {
+        while (true) {
+            try {
+                return reader.readUnhooked(
+                        table, new Read(query.withWindow(new Window(0, batchRows)), null, from, null));
+            } catch (Failure failure) {
+                if (batchRows == 1 || !ErrorCode.LIMIT_EXCEEDED.matches(failure)) {
+                    throw failure;
+                }
+                batchRows = Math.max(1, batchRows / 8);
+            }
+        }
+    }
+
+    /** Without this bound, a loop that inserts into the table would go on to read its own rows, and never end. */
+    private Condition upToLastKey() {
+        String column = table.key().get(0);
+        Query last = new Query(
+                List.of(Selection.Value.of(column)),
+                Condition.always(),
+                List.of(new Ordering(null, FieldPath.of(column), null, true, true)),
+                new Window(0, 1));
+        return reader.readUnhooked(table, last).parsed().stream()
+                .findFirst()
+                .map(row -> Condition.compare(column, Operator.LTE, new Operand.Data(row.path(column))))
+                .orElse(Condition.never());
+    }
+
+    private void spoolAll() {
+        RowSpool rows = new RowSpool();
+        spool = rows;
+        Sql sql = new SelectRenderer(reader.session().database().dialect()).page(plan(), false, 0);
+        reader.session().scan(sql, row -> rows.write(row.getBytes(1)));
+        rows.rewind();
+    }
+
+    private ReadPlan plan() {
+        return reader.planner().read(table, query);
+    }
+}
