@@ -3,6 +3,7 @@ package dev.basil.access;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.testing.Answer;
 import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
@@ -32,6 +33,7 @@ class HistoryTest extends OnBothDatabases {
         });
         export default api.resource(Notes);
         """);
+        site.setting("graphql", "true");
         site.file("sites/api/last.js", """
         import { Notes } from "./notes.js";
         export const get = (req) => ({ entries: Notes.history(req.query.id, { limit: 1 }) });
@@ -74,6 +76,16 @@ class HistoryTest extends OnBothDatabases {
         site.as("ann").delete("/api/notes/again").expect(204);
         site.as("bob").post("/api/notes", "{id: 'again'}").expect(201);
         assertThat(history(site.as("bob"), "again")).containsExactly("create id owner");
+    }
+
+    @Test
+    void graphqlServesItToo() {
+        site.as("ann").post("/api/notes", "{id: 'g', text: 'one', cost: 5}").expect(201);
+        String query = "{query: '{ notesHistory(id: \"g\", limit: 1) }'}";
+        JsonNode changes =
+                site.as("ann").post("/graphql", query).expect(200).json().at("/data/notesHistory/0/changes");
+        assertThat(Json.keys(changes)).containsExactly("id", "owner", "text", "changed");
+        site.as("bob").post("/graphql", query).expect(200, "{data: {notesHistory: null}}");
     }
 
     @Test

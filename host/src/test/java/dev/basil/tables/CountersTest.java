@@ -2,6 +2,7 @@ package dev.basil.tables;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
 import dev.basil.testing.Together;
 import java.util.List;
@@ -64,6 +65,29 @@ class CountersTest extends TableScripts {
         gives(
                 "[add('a'), Tickets.unrestricted({ setReadOnly: true }).insert([{ org_id: 'a' }, { org_id: 'a', number: 90 }]).map((row) => row.number)]",
                 "[[41], [91, 90]]");
+    }
+
+    @Test
+    void anEntityCountsToo() {
+        Client admin = site.as("root", "admin");
+        String entity = """
+        {name: 'slips', history: true, policy: {set: {at: 'now()'}, read: true, create: true},
+         fields: {desk: {type: 'string'}, n: {type: 'counter', per: 'desk'}, at: {type: 'datetime'}},
+         rules: [{check: {desk: {_neq: 'closed'}}, whenChanged: ['desk']}]}""";
+        admin.post("/api/_admin/entities", entity).expect(201);
+        site.as("ann")
+                .post("/api/slips?select=n", "[{desk: 'a'}, {}, {desk: 'a'}]")
+                .expect(201, "[{n: 1}, {n: 1}, {n: 2}]");
+        admin.get("/api/slips?select=count()&at=gt.2020-01-01").expect(200, "[{count: 3}]");
+        assertThat(admin.get("/api/_admin/entities/slips/module").expect(200).text())
+                .contains(
+                        "schema.counter({ per: \"desk\" })",
+                        "history: true",
+                        "set: { at: op.now() }",
+                        "whenChanged: [\"desk\"]");
+        admin.delete("/api/_admin/entities/slips?confirm=true").expect(204);
+        admin.post("/api/_admin/entities", entity).expect(201);
+        admin.post("/api/slips?select=n", "{desk: 'a'}").expect(201, "{n: 1}");
     }
 
     @Test

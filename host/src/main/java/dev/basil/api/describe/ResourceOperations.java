@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.api.describe.JsonSchemas.Use;
+import dev.basil.engine.service.RowHistory;
 import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
@@ -34,6 +35,14 @@ record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectN
     void describe(Operation operation, String method, String path) {
         if (path.endsWith("/:relation")) {
             operation.json().put("summary", "Read the rows that are related to one of " + resource.name());
+            if (resource.table().options().history()) {
+                operation
+                        .json()
+                        .put(
+                                "description",
+                                "With " + RowHistory.NAME
+                                        + " for the relation, it gives the row's changes, newest first: id, action, user_id, role, at and changes.");
+            }
             operation.sharedParameters("select", "order", "limit", "cursor");
             operation.response(200, "The related rows, or the one related row", Json.object());
             return;

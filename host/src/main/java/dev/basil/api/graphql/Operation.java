@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.LongNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import dev.basil.engine.read.Page;
 import dev.basil.engine.service.ResourceService;
 import dev.basil.engine.write.WriteResult;
@@ -13,6 +14,7 @@ import dev.basil.query.Condition;
 import dev.basil.query.Mutation;
 import dev.basil.query.Query;
 import dev.basil.query.QuerySettings;
+import dev.basil.query.Window;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Json;
 import dev.basil.web.route.Call;
@@ -53,7 +55,7 @@ final class Operation {
                                 0,
                                 arguments.path("limit").asLong(resource.page().standard())))
                 : 1;
-        Query selected = !tableType.isReadable()
+        Query selected = !tableType.isReadable() || kind == RootField.Kind.HISTORY
                 ? null
                 : kind == RootField.Kind.AGGREGATE
                         ? selectionReader.aggregates(tableType, field.getSelectionSet(), 1)
@@ -66,6 +68,13 @@ final class Operation {
         }
         Condition id = kind.takesId() ? tableType.table.withId(arguments.path("id")) : Condition.always();
         charges.beginOperation();
+        if (kind == RootField.Kind.HISTORY) {
+            Window window = new Window(Math.max(0, arguments.path("offset").asLong()), rows);
+            return service.open(resource, Action.READ)
+                    .history(id, window)
+                    .map(entries -> Json.parse(entries.json()))
+                    .orElse(NullNode.getInstance());
+        }
         Page page;
         if (kind.action == Action.READ) {
             page = service.read(

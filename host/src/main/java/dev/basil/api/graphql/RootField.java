@@ -11,6 +11,7 @@ record RootField(Kind kind, TableType tableType) {
         LIST("", "", Action.READ),
         BY_ID("", "ById", Action.READ),
         AGGREGATE("", "Aggregate", Action.READ),
+        HISTORY("", "History", Action.READ),
         CREATE("create", "", Action.CREATE),
         CREATE_MANY("createMany", "", Action.CREATE),
         UPDATE("update", "", Action.UPDATE),
@@ -29,7 +30,7 @@ record RootField(Kind kind, TableType tableType) {
         }
 
         boolean takesId() {
-            return this == BY_ID || this == UPDATE || this == DELETE;
+            return this == BY_ID || this == HISTORY || this == UPDATE || this == DELETE;
         }
 
         boolean takesData() {
@@ -37,7 +38,7 @@ record RootField(Kind kind, TableType tableType) {
         }
 
         boolean returnsList() {
-            return this == LIST || prefix.endsWith("Many");
+            return this == LIST || this == HISTORY || prefix.endsWith("Many");
         }
     }
 
@@ -53,6 +54,7 @@ record RootField(Kind kind, TableType tableType) {
                         && (!needsReading || tableType.isReadable())
                         && (!kind.takesData() || tableType.takesInput())
                         && (!kind.takesId() || !tableType.table.key().isEmpty())
+                        && (tableType.table.options().history() || kind != Kind.HISTORY)
                         && (aggregates || kind != Kind.AGGREGATE)) {
                     roots.put(
                             TableType.uniqueName(

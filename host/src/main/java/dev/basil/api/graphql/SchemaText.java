@@ -74,6 +74,9 @@ final class SchemaText {
     private static String signature(RootField root) {
         RootField.Kind kind = root.kind();
         String name = root.tableType().name;
+        if (kind == RootField.Kind.HISTORY) {
+            return "(id: ID!, limit: Int, offset: Int): [JSON!]";
+        }
         Stream<@Nullable String> arguments = Stream.of(
                 kind.takesId() ? "id: ID!" : null,
                 kind == RootField.Kind.LIST

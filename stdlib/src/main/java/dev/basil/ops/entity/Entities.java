@@ -86,6 +86,9 @@ public record Entities(Session session, Grammar grammar) {
                 rows == 0 ? List.of() : List.of("removes " + name + " with its " + TableChanges.counted(rows, "row")));
         session.execute(Sql.of("DROP TABLE {}", Sql.name(name)));
         session.update("DELETE FROM _basil_permissions WHERE table_name = ?", name);
+        if (catalog.find("_basil_counters").isPresent()) {
+            session.update("DELETE FROM _basil_counters WHERE table_name = ?", name);
+        }
     }
 
     private static void refuseUnless(boolean confirmed, List<String> losses) {

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 /** An entity's definition, as the admin sent it. Its conditions have the same syntax as those of stored permissions. */
 public record Entity(String name, ObjectNode json) {
     static final List<String> TABLE_OPTIONS =
-            List.of("key", "unique", "indexes", "softDelete", "audit", "rules", "policy");
+            List.of("key", "unique", "indexes", "softDelete", "audit", "history", "rules", "policy");
     static final List<String> RESOURCE_OPTIONS = List.of("access", "page", "cache", "realtime");
 
     private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_]{0,49}");
@@ -95,7 +95,7 @@ public record Entity(String name, ObjectNode json) {
     }
 
     /** Expands {@code ownedBy} to the rules that {@code schema.ownedBy} gives. Any other key overrides those. */
-    private static ObjectNode policy(ObjectNode given) {
+    private ObjectNode policy(ObjectNode given) {
         ObjectNode policy = Json.object();
         if (given.path("ownedBy").isTextual()) {
             ObjectNode own = Json.object().put(given.remove("ownedBy").asText(), "X-Hasura-User-Id");
@@ -108,13 +108,19 @@ public record Entity(String name, ObjectNode json) {
         if (policy.has("set") && !policy.path("set").isObject()) {
             throw ErrorCode.SITE.failure("policy.set must be an object such as {\"owner_id\": \"X-Hasura-User-Id\"}");
         }
-        policy.path("set")
-                .properties()
-                .forEach(forced -> forced.setValue(
-                        PermissionConditions.operand(forced.getValue()) instanceof Operand.Claim claim
-                                ? Json.array().add("claim").add(claim.name())
-                                : Json.array().add("value").add(forced.getValue())));
+        policy.path("set").properties().forEach(forced -> forced.setValue(preset(forced.getKey(), forced.getValue())));
         return policy;
+    }
+
+    /** As in Hasura, the text {@code now()} is the database's time, but only for a field that holds a time. */
+    private JsonNode preset(String field, JsonNode value) {
+        if (value.asText().equals("now()")
+                && json.path("fields").path(field).path("type").asText().startsWith("date")) {
+            return Json.array().add("now");
+        }
+        return PermissionConditions.operand(value) instanceof Operand.Claim claim
+                ? Json.array().add("claim").add(claim.name())
+                : Json.array().add("value").add(value);
     }
 
     private static JsonNode tree(JsonNode expression) {

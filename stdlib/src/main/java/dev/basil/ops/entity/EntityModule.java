@@ -49,13 +49,13 @@ public record EntityModule(Entity entity, Grammar grammar) {
 
     private String tableOptions(TableOptions options) {
         List<String> lines = new ArrayList<>();
-        Stream.of("key", "unique", "indexes", "softDelete", "audit")
+        Stream.of("key", "unique", "indexes", "softDelete", "audit", "history")
                 .filter(entity.json()::has)
                 .forEach(key -> lines.add(key + ": " + literal(entity.json().path(key))));
         if (!options.rules().isEmpty()) {
             lines.add(options.rules().stream()
                     .map(rule -> "    { field: " + Json.quote(rule.field()) + ", message: " + Json.quote(rule.message())
-                            + ", check: " + condition(rule.check()) + " },\n")
+                            + ", check: " + condition(rule.check()) + whenChanged(rule) + " },\n")
                     .collect(joining("", "rules: [\n", "  ]")));
         }
         Policy policy = options.policy();
@@ -75,6 +75,13 @@ public record EntityModule(Entity entity, Grammar grammar) {
         return lines.isEmpty()
                 ? ""
                 : lines.stream().map(line -> "  " + line + ",\n").collect(joining("", ", {\n", "}"));
+    }
+
+    private static String whenChanged(TableOptions.Rule rule) {
+        return !rule.onlyWhenChanged()
+                ? ""
+                : ", whenChanged: "
+                        + (rule.watched().isEmpty() ? "true" : literal(Json.MAPPER.valueToTree(rule.watched())));
     }
 
     private static String field(JsonNode json, @Nullable FieldRule read, @Nullable FieldRule write) {
@@ -167,6 +174,9 @@ public record EntityModule(Entity entity, Grammar grammar) {
         }
         if (operand instanceof Operand.Sibling sibling) {
             return "op.column(" + Json.quote(sibling.column()) + ")";
+        }
+        if (operand instanceof Operand.Now) {
+            return "op.now()";
         }
         if (operand instanceof Operand.Truth truth) {
             return truth == Operand.Truth.NOT_NULL || truth == Operand.Truth.UNKNOWN

@@ -66,9 +66,9 @@ public record Definition(String name, Map<String, Field> fields, Keys keys) {
                 .map(Field::name)
                 .toList();
         for (String parent : counter.per()) {
-            if (!others.contains(parent)) {
-                throw ErrorCode.SITE.failure(name + "." + field + ": per must name another field, not \"" + parent
-                        + "\". " + Spelling.advice(parent, others));
+            if (!others.contains(parent) || Collections.frequency(counter.per(), parent) > 1) {
+                throw ErrorCode.SITE.failure(name + "." + field + ": per must name other fields, each once, and not \""
+                        + parent + "\". " + Spelling.advice(parent, others));
             }
         }
     }
@@ -98,9 +98,11 @@ public record Definition(String name, Map<String, Field> fields, Keys keys) {
 
     /** Returns every index that the fields and the table options ask for, apart from the primary key's. */
     public List<TableIndex> indexes() {
-        return Stream.concat(
+        return Stream.of(
                         fields.values().stream().flatMap(field -> TableIndex.of(field).stream()),
-                        keys.indexes().stream())
+                        keys.indexes().stream(),
+                        counterIndexes())
+                .flatMap(indexes -> indexes)
                 .filter(index -> !index.columns().equals(primaryKey()))
                 .distinct()
                 .toList();
@@ -118,6 +120,18 @@ public record Definition(String name, Map<String, Field> fields, Keys keys) {
 
     public Definition with(Field added) {
         return withFields(Stream.concat(fields.values().stream(), Stream.of(added)));
+    }
+
+    /** A counter's numbers are unique under each parent, and that index also finds the highest of them. */
+    private Stream<TableIndex> counterIndexes() {
+        return fields.values().stream()
+                .flatMap(field -> field.type() instanceof FieldType.Counter counter
+                        ? Stream.of(Stream.concat(counter.per().stream(), Stream.of(field.name()))
+                                .toList())
+                        : Stream.empty())
+                .filter(columns -> keys.indexes().stream()
+                        .noneMatch(index -> index.columns().equals(columns)))
+                .map(columns -> new TableIndex(columns, true));
     }
 
     private Definition withFields(Stream<Field> changed) {

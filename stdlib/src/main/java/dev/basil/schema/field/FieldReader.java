@@ -103,12 +103,17 @@ public final class FieldReader {
                         options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
             case "array" -> list(options, owner);
             case "ref" -> ref(options);
-            case "object" ->
-                options.has("fields")
-                        ? new FieldType.ObjectOf(Definition.read(owner, options.get("fields")))
-                        : FieldType.Plain.OBJECT;
+            case "object" -> options.has("fields") ? object(options, owner) : FieldType.Plain.OBJECT;
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
         };
+    }
+
+    private static FieldType object(Options options, String owner) {
+        Definition shape = Definition.read(owner, options.get("fields"));
+        if (shape.fields().values().stream().anyMatch(Field::isCounter)) {
+            throw options.mistake("a counter must be a column of its own");
+        }
+        return new FieldType.ObjectOf(shape);
     }
 
     private static FieldType choice(Options options) {
@@ -140,6 +145,9 @@ public final class FieldReader {
                 : read("", of.isTextual() ? Json.object().set("type", of) : of, owner + "[]");
         if (of.has("read") || of.has("write")) {
             throw options.mistake("read and write belong to the array, not to its elements");
+        }
+        if (element != null && element.isCounter()) {
+            throw options.mistake("a counter must be a column of its own");
         }
         if (element != null && element.type() instanceof FieldType.Ref) {
             throw options.mistake("an array cannot hold references; declare a table that joins the two");
