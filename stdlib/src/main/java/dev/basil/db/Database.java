@@ -52,6 +52,8 @@ public interface Database extends AutoCloseable {
 
     BulkLoader bulkLoader();
 
+    Copier copier();
+
     /** Empty for a database that only one node uses. */
     default Optional<Messaging> messaging() {
         return Optional.empty();

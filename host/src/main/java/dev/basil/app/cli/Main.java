@@ -34,6 +34,7 @@ public final class Main {
             ExportCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
+            CopyCommand.class,
             OpenApiCommand.class,
             TypesCommand.class,
             TestCommand.class,

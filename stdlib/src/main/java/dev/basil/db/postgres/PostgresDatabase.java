@@ -6,6 +6,7 @@ import com.zaxxer.hikari.HikariDataSource;
 import dev.basil.db.Archive;
 import dev.basil.db.BulkLoader;
 import dev.basil.db.ConnectionLease;
+import dev.basil.db.Copier;
 import dev.basil.db.Database;
 import dev.basil.db.Messaging;
 import dev.basil.db.Migrator;
@@ -177,6 +178,11 @@ final class PostgresDatabase implements Database {
     @Override
     public BulkLoader bulkLoader() {
         return new PostgresBulkLoader(dialect);
+    }
+
+    @Override
+    public Copier copier() {
+        return new PostgresCopier(dialect, bulkLoader());
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.basil.db.Archive;
 import dev.basil.db.BulkLoader;
 import dev.basil.db.ConnectionLease;
+import dev.basil.db.Copier;
 import dev.basil.db.Database;
 import dev.basil.db.Migrator;
 import dev.basil.db.sql.Dialect;
@@ -199,6 +200,11 @@ final class SqliteDatabase implements Database {
     @Override
     public BulkLoader bulkLoader() {
         return new SqliteBulkLoader();
+    }
+
+    @Override
+    public Copier copier() {
+        return new SqliteCopier();
     }
 
     @Override

@@ -101,7 +101,7 @@ public record Backup(Path folder) {
             }
             if (!manifest.path("database").asText().equals(like.name())) {
                 throw refusal("is of " + manifest.path("database").asText() + ", and the site uses " + like.name()
-                        + ". Use export and import to move rows between the two.");
+                        + ". Use basil copy to move a site between the two.");
             }
             String name = like.archive().fileName();
             if (!checksum(folder.resolve(name))

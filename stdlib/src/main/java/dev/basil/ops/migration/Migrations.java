@@ -19,6 +19,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.FlywayException;
@@ -44,8 +45,9 @@ public record Migrations(Path folder) {
      * @throws Failure if one fails, or one that was applied has changed since
      */
     public List<String> apply(Database database) {
-        files().forEach(file -> requireDialect(file, database));
         return withFlyway(database, flyway -> {
+            Stream.of(flyway.info().pending())
+                    .forEach(pending -> requireDialect(folder.resolve(pending.getScript()), database));
             ValidateResult validation = flyway.validateWithResult();
             validation.invalidMigrations.stream().findFirst().ifPresent(invalid -> {
                 throw ErrorCode.SITE.failure("Migration V" + invalid.version + " (" + invalid.description + ") "
@@ -110,7 +112,7 @@ public record Migrations(Path folder) {
 
     /** Applies every migration to an empty database, and returns the text of the generated ones. */
     public List<String> replay(Database shadow, Model model) {
-        List<String> texts = files().stream().map(Migrations::read).toList();
+        List<String> texts = filesFor(shadow).stream().map(Migrations::read).toList();
         placeholderTables(model, String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
             if (!texts.isEmpty()) {
@@ -145,16 +147,23 @@ public record Migrations(Path folder) {
 
     private <T> T withFlyway(Database database, Function<Flyway, T> work) {
         FlywayAdapter adapter = new FlywayAdapter(database.migrator(), folder);
+        // A database that was copied from the other kind has no files of its own yet, and its history has the other
+        // kind's.
+        List<Path> own = filesFor(database);
+        boolean superseded = !own.isEmpty() && own.size() < files().size();
+        String[] ignored = Stream.of("*:pending", "*:future", "*:missing")
+                .limit(superseded ? 3 : 2)
+                .toArray(String[]::new);
         try {
             return database.exclusively(() -> work.apply(Flyway.configure()
                     .dataSource(adapter.dataSource())
                     .callbacks(adapter)
-                    .resourceProvider(new MigrationFiles(files()))
+                    .resourceProvider(new MigrationFiles(superseded ? own : files()))
                     .table("_basil_migrations")
                     .baselineOnMigrate(true)
                     .baselineVersion("0")
                     .placeholderReplacement(false)
-                    .ignoreMigrationPatterns("*:pending", "*:future")
+                    .ignoreMigrationPatterns(ignored)
                     .locations(new String[0])
                     .loggers("slf4j")
                     .load()));
@@ -184,11 +193,40 @@ public record Migrations(Path folder) {
         return info.getState().getDisplayName().toLowerCase(Locale.ROOT);
     }
 
-    private static void requireDialect(Path file, Database database) {
+    /**
+     * Returns the files that build a database of this kind. If some were generated for another kind, these begin with the next
+     * one that was generated for this kind, and there are none until then.
+     */
+    private List<Path> filesFor(Database database) {
+        List<Path> files = files();
+        int lastForeign = IntStream.range(0, files.size())
+                .filter(i -> isForeign(files.get(i), database))
+                .max()
+                .orElse(-1);
+        if (lastForeign < 0) {
+            return files;
+        }
+        List<Path> versioned = files.stream()
+                .skip(lastForeign + 1L)
+                .dropWhile(file -> !read(file).startsWith(HEADER))
+                .toList();
+        Stream<Path> repeatable = files.stream()
+                .filter(file ->
+                        !FILE.matcher(String.valueOf(file.getFileName())).matches());
+        return versioned.isEmpty()
+                ? List.of()
+                : Stream.concat(repeatable, versioned.stream()).toList();
+    }
+
+    private static boolean isForeign(Path file, Database database) {
         String text = read(file);
-        if (text.startsWith(HEADER) && !text.startsWith(HEADER + database.name())) {
+        return text.startsWith(HEADER) && !text.startsWith(HEADER + database.name());
+    }
+
+    private static void requireDialect(Path file, Database database) {
+        if (isForeign(file, database)) {
             throw ErrorCode.SITE.failure(file.getFileName() + " was generated for another database than "
-                    + database.name() + ". Move the folder aside, and generate a first migration for this one.");
+                    + database.name() + ". Run `basil migrate generate NAME` to begin the migrations for this one.");
         }
     }
 
