@@ -4,7 +4,7 @@ const Todo = schema.define("Todo", {
   id: schema.id(),
   owner_id: schema.string(),
   title: schema.string({ required: true, min: 1, max: 200 }),
-  done: schema.boolean({ default: false }),
+  done: schema.boolean({ required: true, default: false }),
 });
 const Todos = schema.table(Todo, db, "todos", { policy: schema.ownedBy("owner_id") });
 

@@ -140,6 +140,10 @@ declare module "basil" {
     /** Rounded to `scale` places, 2 unless given. Write it as text to keep every digit. */
     decimal: Maker<number, number | bigint | string, Bounds & { scale?: number }>;
     boolean: Maker<boolean>;
+    /** Reads as `\x` and hex digits, such as `\x00ff`. `min` and `max` count bytes. */
+    bytes: Maker<string, string | Uint8Array | ArrayBuffer, Bounds>;
+    /** A foreign key to an account. Embedding it shows the fields of `auth.public_fields`. */
+    user: Maker<string, string, Omit<RefOptions, "inverse">>;
     /** Reads as `2026-01-31`. */
     date: Maker<string, string | Date>;
     /** Reads as ISO 8601. With `auto`, Basil sets it on insert (`create`) or on every write (`update`). */

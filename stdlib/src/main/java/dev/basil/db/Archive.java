@@ -13,6 +13,10 @@ public interface Archive {
     /** Replaces everything in the database with the file's contents. If that fails, nothing is replaced. */
     void load(Path file);
 
-    /** Gives an empty database this one's tables, without their rows. */
-    void copyStructureTo(Database empty);
+    /**
+     * Gives an empty database the site's tables, without their rows.
+     *
+     * @param addSystemTables makes Basil's own tables there, to which the site's may refer
+     */
+    void copyStructureTo(Database empty, Runnable addSystemTables);
 }

@@ -28,7 +28,7 @@ record RawParameter(JsonNode sent) {
     Object bound(Dialect dialect) {
         JsonNode value = json();
         return switch (sent.path("type").asText()) {
-            case "bytes" -> stored(value, DataType.of(DataType.Kind.BYTES, "bytea"), dialect);
+            case "bytes" -> stored(value, DataType.BYTEA, dialect);
             // SQLite compares instants as text, so one is spelled as a table would store it.
             case "instant" -> value.asText().replaceFirst("(\\.000|0*)Z$", "+00:00");
             default -> plain(value, dialect);

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.field.FieldType;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.Spelling;
@@ -21,18 +22,27 @@ import java.util.Set;
 public final class Model {
     private final Catalog catalog;
     private final boolean loadHooks;
+    private final List<String> publicAccountFields;
+    private final Optional<AccountTable> accounts;
     private final List<TableDeclaration> declarations;
     private final Map<QualifiedName, Table> tables = new HashMap<>();
     private final Map<String, Table> declared = new LinkedHashMap<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
+
+    /** Creates a model in which an account shows only its id. */
+    public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
+        this(catalog, declarations, AccountTable.KEY);
+    }
 
     /**
      * Combines the catalog with the site's declarations.
      *
      * @throws Failure if a declaration names a table or column that the catalog lacks
      */
-    public Model(Catalog catalog, Collection<TableDeclaration> declarations) {
+    public Model(Catalog catalog, Collection<TableDeclaration> declarations, List<String> publicAccountFields) {
         this.catalog = catalog;
+        this.publicAccountFields = publicAccountFields;
+        this.accounts = AccountTable.of(catalog, publicAccountFields);
         this.declarations = List.copyOf(declarations);
         this.loadHooks = declarations.stream()
                 .anyMatch(declaration -> declaration.options().hooks().containsKey(Hook.AFTER_LOAD));
@@ -58,6 +68,8 @@ public final class Model {
         catalog = base.catalog;
         declarations = base.declarations;
         loadHooks = base.loadHooks;
+        publicAccountFields = base.publicAccountFields;
+        accounts = base.accounts;
         tables.putAll(base.tables);
         declared.putAll(base.declared);
         served.forEach(resource -> resources.put(resource.name(), resource));
@@ -76,7 +88,8 @@ public final class Model {
                                                 table(declaration.name()).qualifiedName())
                                         ? declaration.publishing()
                                         : declaration)
-                                .toList());
+                                .toList(),
+                        publicAccountFields);
     }
 
     /** Returns whether any resource is cached or realtime, and so must be notified of writes on other nodes. */
@@ -105,6 +118,20 @@ public final class Model {
     public boolean mentions(QualifiedName table) {
         return declared.values().stream()
                 .anyMatch(known -> known.qualifiedName().equals(table));
+    }
+
+    public Optional<AccountTable> accounts() {
+        return accounts;
+    }
+
+    /** Returns the table that the reference points at. Of the accounts it has only the id. */
+    public Table targetOf(FieldType.Ref ref) {
+        return ref.isAccount() ? accounts.orElseThrow().keyed() : table(ref.table());
+    }
+
+    /** Returns what {@code dev} tells the site's author about declarations that are valid but probably not meant. */
+    public List<String> advice() {
+        return declarations.stream().flatMap(TableDeclaration::advice).toList();
     }
 
     public boolean hasLoadHooks() {

@@ -56,9 +56,9 @@ public final class ReferenceResolver {
     }
 
     private Key keyOf(FieldType.Ref ref, String owner, Set<String> seen) {
-        if (ref.table().startsWith(TableDeclaration.RESERVED_PREFIX)) {
+        if (!ref.isAccount() && ref.table().startsWith(TableDeclaration.RESERVED_PREFIX)) {
             throw ErrorCode.SITE.failure(owner + " refers to \"" + ref.table()
-                    + "\", which is Basil's own. Keep an account's id in a string field.");
+                    + "\", which is Basil's own. Refer to an account with schema.user().");
         }
         Optional<Relation> existing = catalog.find(ref.table());
         Definition definition = definitionOf(ref.table());

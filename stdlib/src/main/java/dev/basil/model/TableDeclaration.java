@@ -75,6 +75,18 @@ public record TableDeclaration(
         return definition == null && fields.isEmpty() && options.equals(TableOptions.NONE);
     }
 
+    /** Returns a warning for each field that has a default, and accepts null without saying so. */
+    Stream<String> advice() {
+        return Stream.ofNullable(definition)
+                .flatMap(defined -> defined.fields().values().stream())
+                .filter(field -> field.defaultValue() != null
+                        && !field.required()
+                        && !field.readOnly()
+                        && !fields.path(field.name()).has("required"))
+                .map(field -> name + "." + field.name() + " has a default but is not required, so it accepts null."
+                        + " Add required: true, or required: false if that is meant.");
+    }
+
     TableDeclaration withDefinition(Definition resolved) {
         return new TableDeclaration(name, resolved, fields, options, hidesDeletion, entity);
     }

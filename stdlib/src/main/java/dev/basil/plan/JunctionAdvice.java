@@ -20,6 +20,9 @@ final class JunctionAdvice {
 
     /** Returns empty if no table refers to both. Of several, the one with the fewest columns is the likeliest junction. */
     static Optional<String> between(Model model, Table origin, Table target) {
+        if (model.find(origin.qualifiedName()).isEmpty()) {
+            return Optional.empty();
+        }
         Catalog catalog = model.catalog();
         return catalog.relationshipsOf(origin.qualifiedName()).stream()
                 .flatMap(relationship -> relationship instanceof Relationship.Direct direct && !direct.forwards()

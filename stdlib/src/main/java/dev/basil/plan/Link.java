@@ -4,6 +4,7 @@ import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.schema.catalog.Relationship;
+import dev.basil.schema.field.FieldType;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +14,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record Link(
         Relationship relationship, Table target, @Nullable Resource resource) {
+    /** Returns whether it leads from a {@code user} field to the public fields of its account. */
+    public boolean isAccount() {
+        return target.name().equals(FieldType.Ref.ACCOUNTS);
+    }
+
     /**
      * Returns the target table. A client gets it under the same gate, rate limit and scope as in a direct request.
      *

@@ -2,12 +2,15 @@ package dev.basil.plan;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
+import dev.basil.model.AccountTable;
 import dev.basil.model.Model;
 import dev.basil.model.Resource;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.schema.catalog.Relationship;
+import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
@@ -59,6 +62,7 @@ public final class LinkResolver {
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Part);
         matches = prefer(matches, link -> link.relationship() instanceof Relationship.Computed);
         matches = prefer(matches, link -> name.equals(declaredName(link)));
+        matches = prefer(matches, link -> !link.isAccount());
         matches = prefer(
                 matches,
                 link -> link.resource() != null && link.resource().name().equals(name));
@@ -73,6 +77,9 @@ public final class LinkResolver {
 
     /** Returns every relationship of the table whose target the viewer can name. */
     public Stream<Link> from(Table origin) {
+        if (origin.name().equals(FieldType.Ref.ACCOUNTS)) {
+            return Stream.empty();
+        }
         Stream<Link> parts = origin.parts().entrySet().stream()
                 .filter(part -> !accessRules(origin).hides(part.getKey()))
                 .map(part -> new Link(
@@ -89,7 +96,7 @@ public final class LinkResolver {
                 model.catalog().relationshipsOf(origin.qualifiedName()).stream()
                         .filter(this::isOffered)
                         .sorted(Comparator.comparing(LinkResolver::isSecondary))
-                        .flatMap(relationship -> model.find(relationship.target()).stream()
+                        .flatMap(relationship -> targetOf(origin, relationship).stream()
                                 .filter(target -> hasVisibleKey(origin, relationship, target))
                                 .flatMap(target -> linksTo(origin, relationship, target))));
     }
@@ -122,6 +129,10 @@ public final class LinkResolver {
         }
         if (link.relationship() instanceof Relationship.Computed computed) {
             return computed.routine().name().name();
+        }
+        if (link.isAccount()) {
+            return requireNonNullElseGet(
+                    declaredName(link), () -> accountName((Relationship.Direct) link.relationship()));
         }
         return requireNonNullElse(
                 declaredName(link),
@@ -180,8 +191,31 @@ public final class LinkResolver {
                 || (junction.keyed() ? model.find(junction.table()).isPresent() : model.mentions(junction.table()));
     }
 
+    /** Only a {@code user} field leads to the accounts. Any other foreign key to them is no relationship. */
+    private Optional<Table> targetOf(Table origin, Relationship relationship) {
+        boolean toAccount = relationship instanceof Relationship.Direct direct
+                && direct.forwards()
+                && direct.target().name().equals(FieldType.Ref.ACCOUNTS)
+                && Optional.ofNullable(origin.definition()
+                                .fields()
+                                .get(direct.originColumns().get(0)))
+                        .filter(Field::refersToAccount)
+                        .isPresent();
+        return toAccount ? model.accounts().map(AccountTable::shown) : model.find(relationship.target());
+    }
+
+    /** The account in {@code author_id} is called {@code author}, unless a column is. */
+    private String accountName(Relationship.Direct direct) {
+        String column = direct.originColumns().get(0);
+        String stem = column.replaceFirst("(?<=.)(_id|Id)$", "");
+        return model.catalog().relation(direct.origin()).column(stem).isPresent() ? column : stem;
+    }
+
     private Stream<Link> linksTo(Table origin, Relationship relationship, Table target) {
         Link direct = new Link(relationship, target, null);
+        if (direct.isAccount()) {
+            return Stream.of(direct);
+        }
         Stream<Link> byResource = model.resources().stream()
                 .filter(resource -> resource.table().qualifiedName().equals(target.qualifiedName()))
                 .map(resource -> new Link(relationship, target, resource));
@@ -218,6 +252,9 @@ public final class LinkResolver {
         boolean byOwnColumn = direct.originColumns().equals(List.of(name));
         if (hint == null && name.equals(declaredName(link))) {
             return true;
+        }
+        if (link.isAccount()) {
+            return hint == null && (byOwnColumn || name.equals(nameOf(link)));
         }
         if (origin.qualifiedName().equals(direct.target())) {
             // In a self-reference, the table's name means the children and the column's name means the parent.

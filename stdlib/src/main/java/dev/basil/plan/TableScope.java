@@ -4,6 +4,7 @@ import dev.basil.model.Table;
 import dev.basil.query.FieldPath;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.schema.catalog.Column;
+import dev.basil.schema.field.FieldType;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.Spelling;
@@ -118,8 +119,10 @@ record TableScope(
                 .filter(column -> !masks.hidden().contains(name))
                 .map(this::shown)
                 .or(() -> catalog.computedColumn(table.qualifiedName(), name, searchPath)
-                        .filter(routine ->
-                                masks.isEmpty() && !table.isDocument() && (!masks.client() || routine.onlyComputes()))
+                        .filter(routine -> masks.isEmpty()
+                                && !table.isDocument()
+                                && !table.name().equals(FieldType.Ref.ACCOUNTS)
+                                && (!masks.client() || routine.onlyComputes()))
                         .map(routine -> new Expression.Call(routine.name(), row(), routine.returns())))
                 .or(() -> masks.trusted() && holder != null ? holder.ofRules().find(name) : Optional.empty());
     }

@@ -1,7 +1,9 @@
 package dev.basil.api.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.engine.service.ScriptTables;
 import dev.basil.identity.account.Account;
+import dev.basil.identity.account.AccountDeletion;
 import dev.basil.identity.account.Accounts;
 import dev.basil.identity.account.ApiKeys;
 import dev.basil.identity.account.Tokens;
@@ -78,7 +80,8 @@ record UserRoutes(SystemTableLists systemTables, Tokens tokens) {
 
     private static Response delete(Call call) {
         return accounts(call).keepingAnAdmin(() -> {
-            accounts(call).delete(account(call));
+            new AccountDeletion(call.session(), new ScriptTables(call.model(), call.session(), call.viewer()))
+                    .delete(account(call));
             return Response.empty(204);
         });
     }

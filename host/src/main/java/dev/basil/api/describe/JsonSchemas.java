@@ -8,8 +8,10 @@ import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldType;
 import dev.basil.util.text.Json;
+import java.math.BigDecimal;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** Converts field definitions to JSON Schema. */
@@ -68,8 +70,12 @@ final class JsonSchemas {
             }
         }
         String suffix = type.equals("string") ? "Length" : type.equals("array") ? "Items" : "imum";
-        Optional.ofNullable(field.min()).ifPresent(min -> schema.put("min" + suffix, min));
-        Optional.ofNullable(field.max()).ifPresent(max -> schema.put("max" + suffix, max));
+        // Bytes are written as two characters each, after a prefix of two.
+        UnaryOperator<BigDecimal> written = bound -> field.type() == FieldType.Plain.BYTES
+                ? bound.add(BigDecimal.ONE).multiply(BigDecimal.valueOf(2))
+                : bound;
+        Optional.ofNullable(field.min()).map(written).ifPresent(min -> schema.put("min" + suffix, min));
+        Optional.ofNullable(field.max()).map(written).ifPresent(max -> schema.put("max" + suffix, max));
         // JSON Schema cannot express regex flags, and a client that applied the pattern without them would reject valid
         // text.
         Optional.ofNullable(field.pattern())
@@ -90,6 +96,8 @@ final class JsonSchemas {
             return object(shape.definition().fields().values().stream(), use == Use.READ ? use : Use.CREATE);
         } else if (type == FieldType.Plain.EMAIL || type == FieldType.Plain.URL) {
             schema.put("format", type == FieldType.Plain.URL ? "uri" : "email");
+        } else if (type == FieldType.Plain.BYTES) {
+            schema.put("pattern", "^\\\\x([0-9a-fA-F]{2})*$");
         } else if (type == FieldType.Plain.OBJECT) {
             schema.put("type", "object");
         }

@@ -29,6 +29,7 @@ import java.util.stream.Stream;
 
 /** Describes a resource's requests and responses, with only the fields that the viewer may use. */
 record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectNode schemas, RestProtocol protocol) {
+    private static final String EMBEDDED = "Present when select embeds it";
     private static final Set<String> RESERVED_PARAMS =
             Set.of("select", "order", "limit", "offset", "cursor", "and", "or", "columns", "on_conflict");
 
@@ -123,7 +124,7 @@ record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectN
         return Operation.reference("schemas", name);
     }
 
-    /** Adds the relations that no column of the resource reveals, which are those through a junction. */
+    /** Adds the relations whose rows no column of the resource leads to: accounts, and those through a junction. */
     private void addRelations(ObjectNode properties, Use use) {
         LinkResolver links = new LinkResolver(model, viewer.withAccessMode(Viewer.AccessMode.CLIENT));
         Table table = resource.table();
@@ -134,6 +135,11 @@ record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectN
     }
 
     private Optional<JsonNode> describe(Link link, Use use) {
+        if (link.isAccount() && use == Use.READ) {
+            ObjectNode account = JsonSchemas.object(visible(link.target(), viewer, use), use);
+            account.putArray("type").add("object").add("null");
+            return Optional.of(account.put("description", EMBEDDED));
+        }
         Resource other = link.resource();
         if (!(link.relationship() instanceof Relationship.Junction)
                 || other == null
@@ -143,9 +149,7 @@ record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectN
         JsonNode row = new ResourceOperations(other, model, viewer, schemas, protocol)
                 .schema(use == Use.READ ? use : Use.CHANGE);
         return Optional.of(
-                use == Use.READ
-                        ? JsonSchemas.arrayOf(row).put("description", "Present when select embeds it")
-                        : JsonSchemas.links(row));
+                use == Use.READ ? JsonSchemas.arrayOf(row).put("description", EMBEDDED) : JsonSchemas.links(row));
     }
 
     private Stream<Field> fields(Use use) {

@@ -3,6 +3,7 @@ package dev.basil.api.describe;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.basil.model.AccountTable;
 import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.model.access.FieldRule;
@@ -60,6 +61,11 @@ public final class TypeScript {
                                     resource -> resource.table().qualifiedName().equals(table.qualifiedName())))
                     .forEach(table -> tables.put(table.name(), table));
             model.resources().forEach(resource -> tables.put(resource.name(), resource.table()));
+        }
+        if (tables.values().stream()
+                .anyMatch(table -> table.definition().fields().values().stream().anyMatch(Field::refersToAccount))) {
+            // supabase-js types an embed by its target's entry, although the accounts cannot be listed.
+            model.accounts().map(AccountTable::shown).ifPresent(accounts -> tables.put(accounts.name(), accounts));
         }
         Function<Boolean, String> group = views -> object(tables.entrySet().stream()
                 .filter(table -> table.getValue().relation().view() == views)

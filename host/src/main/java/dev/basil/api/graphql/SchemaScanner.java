@@ -137,6 +137,9 @@ final class SchemaScanner {
             return queryName.replace("!", "_by_");
         }
         String column = direct.key().columns().get(0);
+        if (link.isAccount()) {
+            return queryName.equals(column) ? column + "_user" : queryName;
+        }
         boolean declared =
                 !links.nameOf(link).equals(requireNonNull(link.resource()).name());
         if (direct.forwards() && !declared && column.matches(".+(_id|Id)")) {

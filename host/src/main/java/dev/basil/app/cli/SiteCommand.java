@@ -82,11 +82,13 @@ abstract class SiteCommand implements Runnable {
 
     /** Loads the site as {@code serve} would, and passes {@code work} a reader that bypasses the access rules. */
     final void withTables(Consumer<RowReader> work) {
-        withSite(
-                Mode.SERVE,
-                SiteLoader::load,
-                (site, services, session) ->
-                        work.accept(new RowReader(site.model(), session, Viewer.serviceRole(RequestCallbacks.NONE))));
+        withServedSite((site, services, session) ->
+                work.accept(new RowReader(site.model(), session, Viewer.serviceRole(RequestCallbacks.NONE))));
+    }
+
+    /** Loads the site as {@code serve} would. */
+    final void withServedSite(Inspection work) {
+        withSite(Mode.SERVE, SiteLoader::load, work);
     }
 
     private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {

@@ -6,6 +6,7 @@ import dev.basil.app.server.Databases;
 import dev.basil.db.Database;
 import dev.basil.db.Session;
 import dev.basil.identity.account.Tokens;
+import dev.basil.ops.migration.SystemTables;
 import dev.basil.platform.config.Mode;
 import dev.basil.runtime.script.ScriptTests;
 import dev.basil.runtime.site.LiveSite;
@@ -101,7 +102,7 @@ final class TestCommand extends SiteCommand {
                 throw failure;
             }
             try (Database empty = scratch.open()) {
-                real.archive().copyStructureTo(empty);
+                real.archive().copyStructureTo(empty, () -> SystemTables.prepare(empty.session()));
             }
             return Basil.start(config, Mode.TEST);
         }

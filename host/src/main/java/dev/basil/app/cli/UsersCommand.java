@@ -1,10 +1,13 @@
 package dev.basil.app.cli;
 
+import dev.basil.db.Session;
 import dev.basil.identity.account.Account;
+import dev.basil.identity.account.AccountDeletion;
 import dev.basil.identity.account.Accounts;
 import dev.basil.model.access.Caller;
 import dev.basil.util.text.Json;
 import java.io.PrintWriter;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -83,20 +86,33 @@ final class UsersCommand {
         }
     }
 
-    @Command(name = "delete", description = "Delete an account and its sign-ins. Its rows in the site's tables stay.")
+    @Command(
+            name = "delete",
+            description = "Delete an account and its sign-ins. Rows that refer to it follow their onDelete.")
     static final class Delete extends SiteCommand {
         @Parameters(paramLabel = "USER", description = "An email address or id.")
         String user;
 
         @Override
         public void run() {
-            withSession(session -> {
-                Accounts accounts = new Accounts(session);
-                Account account = accounts.get(user);
-                accounts.delete(account);
-                warnIfLastAdmin(account, accounts, err());
-            });
+            // The site is loaded only if it may have hooks to run, so that a broken one does not get in the way.
+            if (inSession(session -> AccountDeletion.isNeeded(session.readCatalog()))) {
+                withServedSite((site, services, session) -> site.scripts()
+                        .runWithTables(
+                                session,
+                                site.model(),
+                                tables -> delete(session, new AccountDeletion(session, tables)::delete)));
+            } else {
+                withSession(session -> delete(session, new Accounts(session)::delete));
+            }
             out().println("Deleted " + user);
+        }
+
+        private void delete(Session session, Consumer<Account> deletion) {
+            Accounts accounts = new Accounts(session);
+            Account account = accounts.get(user);
+            deletion.accept(account);
+            warnIfLastAdmin(account, accounts, err());
         }
     }
 }

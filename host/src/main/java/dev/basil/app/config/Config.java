@@ -114,7 +114,8 @@ public record Config(
                 mounts,
                 new ScriptSettings(site, limits, queries(), env, mode != Mode.SERVE),
                 rateLimit(),
-                rowSecurity);
+                rowSecurity,
+                auth.publicFields());
     }
 
     public Migrations migrations() {

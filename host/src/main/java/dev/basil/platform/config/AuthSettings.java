@@ -3,8 +3,12 @@ package dev.basil.platform.config;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.basil.identity.account.Tokens;
+import dev.basil.model.AccountTable;
 import dev.basil.model.access.Quota;
+import dev.basil.util.error.Spelling;
+import dev.basil.util.text.Json;
 import java.net.URI;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -14,12 +18,14 @@ import org.jspecify.annotations.Nullable;
  * @param tokens the token settings, whose secret is empty if none is configured
  * @param signInLimit the rate limit that logins and registrations each have separately, or null for none
  * @param firstAdmin the account to create if there is no admin
+ * @param publicFields the columns of an account that an embed shows
  */
 public record AuthSettings(
         Tokens.Settings tokens,
         boolean registrationOpen,
         @Nullable Quota signInLimit,
-        @Nullable Credentials firstAdmin) {
+        @Nullable Credentials firstAdmin,
+        List<String> publicFields) {
     private static final int SIGN_IN_LIMIT_DIVISOR = 6;
     private static final int MIN_SIGN_IN_LIMIT = 5;
 
@@ -54,7 +60,20 @@ public record AuthSettings(
                 limit,
                 email.map(address -> new Credentials(
                                 address, variables.find("ADMIN_PASSWORD").orElse("")))
-                        .orElse(null));
+                        .orElse(null),
+                publicFields(auth));
+    }
+
+    private static List<String> publicFields(Section auth) {
+        List<String> names = auth.names("public_fields");
+        for (String name : names) {
+            if (!AccountTable.SHOWABLE.contains(name)) {
+                throw auth.mistake(
+                        "public_fields",
+                        "cannot show " + Json.quote(name) + ". " + Spelling.advice(name, AccountTable.SHOWABLE));
+            }
+        }
+        return names.isEmpty() ? AccountTable.KEY : names;
     }
 
     private static Optional<URI> webAddress(String text) {

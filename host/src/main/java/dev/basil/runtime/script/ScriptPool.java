@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.Session;
+import dev.basil.engine.service.ScriptTables;
 import dev.basil.model.Model;
 import dev.basil.model.RequestCallbacks;
 import dev.basil.ops.migration.Declarations;
@@ -23,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -92,6 +94,15 @@ public final class ScriptPool implements AutoCloseable {
             throw ErrorCode.SITE.failure(
                     "The job ended inside a transaction, which was rolled back. Await db.transaction().");
         }
+    }
+
+    /** Runs a command's work on the tables, with their hooks and, like a job, without the access rules. */
+    public void runWithTables(Session session, Model model, Consumer<ScriptTables> work) {
+        Invocation invocation = Invocation.unattended(session, model);
+        run(invocation, settings.limits().jobTime(), context -> {
+            work.accept(invocation.tables().get());
+            return context;
+        });
     }
 
     /** Returns the number of open contexts in the process, across all versions of the site. */

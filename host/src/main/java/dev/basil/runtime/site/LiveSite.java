@@ -10,12 +10,14 @@ import dev.basil.util.concurrent.Threads;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,6 +32,7 @@ public final class LiveSite implements AutoCloseable {
     private volatile @Nullable Site current;
     private volatile @Nullable Failure loadFailure;
     private Threads.Running watcher = () -> {};
+    private volatile boolean developing;
 
     /** {@code onSwap} runs each time a new version has taken over. */
     public LiveSite(SiteLoader loader, Runnable onSwap) {
@@ -51,6 +54,7 @@ public final class LiveSite implements AutoCloseable {
      * report changes differently.
      */
     public void watch() {
+        developing = true;
         reload();
         watcher = Threads.every(POLL_INTERVAL, "basil-reload", this::reloadIfStale);
     }
@@ -167,12 +171,20 @@ public final class LiveSite implements AutoCloseable {
 
     private void swap(Site loaded) {
         Optional<Site> old = find();
-        loaded.warnings().stream()
-                .filter(warning -> old.isEmpty() || !old.get().warnings().contains(warning))
+        List<String> known = old.map(this::warningsOf).orElse(List.of());
+        warningsOf(loaded).stream()
+                .filter(warning -> !known.contains(warning))
                 .forEach(warning -> LOG.warn("{}", warning));
         current = loaded;
         loadFailure = null;
         onSwap.run();
         old.ifPresent(Site::close);
+    }
+
+    private List<String> warningsOf(Site site) {
+        return developing
+                ? Stream.concat(site.warnings().stream(), site.model().advice().stream())
+                        .toList()
+                : site.warnings();
     }
 }

@@ -133,7 +133,8 @@ public final class SiteLoader {
                 files.modules().stream().map(ModuleFile::file).distinct().toList());
         boolean hasSystemTables = SystemTables.exist(database.session());
         try (Session session = database.session()) {
-            Declarations declarations = new Declarations(session, settings.grammar(), mayExtendSchema);
+            Declarations declarations =
+                    new Declarations(session, settings.grammar(), settings.publicAccountFields(), mayExtendSchema);
             Entities store = new Entities(session, settings.grammar());
             if (change != null) {
                 declarations.beginTransaction();

@@ -13,13 +13,15 @@ import org.jspecify.annotations.Nullable;
  * @param home the folder of the settings file
  * @param rateLimit the limit for a module that sets none, or null when requests are not limited
  * @param rowSecurity whether resources run under the caller's database role
+ * @param publicAccountFields the columns of an account that an embed shows
  */
 public record SiteSettings(
         Path home,
         List<Mount> mounts,
         ScriptSettings scripts,
         @Nullable Quota rateLimit,
-        boolean rowSecurity) {
+        boolean rowSecurity,
+        List<String> publicAccountFields) {
     /** A module that is served at a path given in the settings file. */
     public record Mount(String path, Path module) {}
 

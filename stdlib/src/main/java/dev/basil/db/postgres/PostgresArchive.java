@@ -43,13 +43,23 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
 
     @Override
     public void load(Path file) {
+        restore(file, true);
+    }
+
+    /** Restores the named sections of the dump, or all of it if there are none. */
+    private void restore(Path file, boolean emptyFirst, String... sections) {
         if (PostgresScratch.isSchema(url)) {
             throw ErrorCode.UNAVAILABLE.failure(
                     "This needs a scratch database, and the database role may not make one (CREATEDB)");
         }
         Path folder = Folders.temporary();
         try {
-            run("pg_restore", "--file=" + folder.resolve("restore.sql"), file.toString());
+            run(
+                    "pg_restore",
+                    Stream.concat(
+                                    Stream.of(sections).map(section -> "--section=" + section),
+                                    Stream.of("--file=" + folder.resolve("restore.sql"), file.toString()))
+                            .toArray(String[]::new));
             dropNewerSetting(folder.resolve("restore.sql"));
             run(
                     "psql",
@@ -58,7 +68,7 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
                     "--single-transaction",
                     "--set=ON_ERROR_STOP=1",
                     "--command=SET client_min_messages = warning",
-                    "--command=" + EMPTY,
+                    "--command=" + (emptyFirst ? EMPTY : "SELECT"),
                     "--file=" + folder.resolve("restore.sql"));
         } finally {
             Folders.delete(folder);
@@ -66,7 +76,7 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
     }
 
     @Override
-    public void copyStructureTo(Database empty) {
+    public void copyStructureTo(Database empty, Runnable addSystemTables) {
         Path folder = Folders.temporary();
         try {
             run(
@@ -75,7 +85,10 @@ record PostgresArchive(PostgresDatabase database, PostgresUrl url) implements Ar
                     "--schema-only",
                     "--exclude-table=_basil_*",
                     "--file=" + folder.resolve("structure"));
-            empty.archive().load(folder.resolve("structure"));
+            PostgresArchive target = (PostgresArchive) empty.archive();
+            target.restore(folder.resolve("structure"), true, "pre-data");
+            addSystemTables.run();
+            target.restore(folder.resolve("structure"), false, "post-data");
         } finally {
             Folders.delete(folder);
         }

@@ -23,7 +23,9 @@ record ColumnConversion(Sql value, Sql valid) {
                         name,
                         column.type().is(DataType.Kind.BOOLEAN)
                                 ? "CASE {} WHEN 1 THEN 'true' WHEN 0 THEN 'false' ELSE {} END"
-                                : "CAST({} AS text)",
+                                : column.type().is(DataType.Kind.BYTES)
+                                        ? "iif({} ISNULL, NULL, '\\x' || lower(hex({})))"
+                                        : "CAST({} AS text)",
                         "TRUE");
             case INTEGER ->
                 of(
@@ -47,6 +49,11 @@ record ColumnConversion(Sql value, Sql valid) {
                                 + " rtrim(rtrim(strftime('%Y-%m-%dT%H:%M:%f', {}), '0'), '.') || '+00:00', {})",
                         IS_DATED + " AND julianday({}) IS NOT NULL");
             case UUID -> of(name, "lower({})", "{} GLOB '????????-????-????-????-????????????'");
+            case BYTES ->
+                of(
+                        name,
+                        "iif({} GLOB '\\x*', coalesce(unhex(substr({}, 3)), {}), CAST({} AS blob))",
+                        "typeof({}) = 'blob'");
             case ARRAY -> of(name, "{}", "json_valid({}) AND {} GLOB '[[]*'");
             default -> of(name, "{}", "json_valid({})");
         };

@@ -1,5 +1,7 @@
 package dev.basil.db.sqlite;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.basil.db.Archive;
 import dev.basil.db.Database;
 import dev.basil.db.sql.Sql;
@@ -11,6 +13,7 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Set;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteConnection;
 import org.sqlite.core.DB;
@@ -61,10 +64,18 @@ record SqliteArchive(SqliteDatabase database) implements Archive {
     }
 
     @Override
-    public void copyStructureTo(Database empty) {
-        database.session()
+    public void copyStructureTo(Database empty, Runnable addSystemTables) {
+        addSystemTables.run();
+        // The site's migrations may have made some of the tables.
+        Set<String> present = empty.session().select("SELECT name FROM sqlite_schema").stream()
+                .map(entry -> entry.path("name").asText())
+                .collect(toSet());
+        database
+                .session()
                 .select(
-                        "SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'scratch') ORDER BY rowid")
+                        "SELECT tbl_name, sql FROM sqlite_schema WHERE sql IS NOT NULL AND tbl_name NOT GLOB 'sqlite_*' AND tbl_name NOT GLOB '_basil_*' AND name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'scratch') ORDER BY rowid")
+                .stream()
+                .filter(entry -> !present.contains(entry.path("tbl_name").asText()))
                 .forEach(entry ->
                         empty.session().execute(Sql.of(entry.path("sql").asText())));
     }

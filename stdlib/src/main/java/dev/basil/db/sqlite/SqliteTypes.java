@@ -73,6 +73,7 @@ final class SqliteTypes {
         return switch (type.kind()) {
             case TIMESTAMPTZ -> UTC_TIMESTAMP;
             case JSON -> "json";
+            case BYTES -> "blob";
             case ARRAY -> nameOf(requireNonNull(type.element())) + "[]";
             default -> type.sql();
         };

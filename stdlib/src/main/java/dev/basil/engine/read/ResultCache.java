@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Expiry;
 import dev.basil.db.Changes;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.field.FieldType;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -93,6 +94,12 @@ public final class ResultCache {
     public void invalidate(Changes changes) {
         changes.tables().forEach(table -> versionOf(table).incrementAndGet());
         writes.addAndGet(changes.tables().size());
+        if (changes.has(Changes.Topic.ACCOUNTS)) {
+            versions.keySet().stream()
+                    .filter(table -> table.name().equals(FieldType.Ref.ACCOUNTS))
+                    .forEach(table -> versionOf(table).incrementAndGet());
+            writes.incrementAndGet();
+        }
         if (changes.has(Changes.Topic.ANY_TABLE)) {
             clear();
         }

@@ -24,7 +24,7 @@ record ParentReference(Table child, String column, Table parent, FieldType.Ref.O
     static Stream<ParentReference> from(Model model, Table child) {
         return child.definition().fields().values().stream()
                 .flatMap(field -> field.type() instanceof FieldType.Ref ref
-                        ? Stream.of(new ParentReference(child, field.name(), model.table(ref.table()), ref.onDelete()))
+                        ? Stream.of(new ParentReference(child, field.name(), model.targetOf(ref), ref.onDelete()))
                         : stored(model, child, field.name()));
     }
 

@@ -8,6 +8,7 @@ import dev.basil.db.Changes;
 import dev.basil.db.Session;
 import dev.basil.model.access.Caller;
 import dev.basil.schema.catalog.Timestamps;
+import dev.basil.schema.field.FieldType;
 import dev.basil.schema.field.IdFormat;
 import dev.basil.schema.field.TextFormats;
 import dev.basil.schema.field.Validation;
@@ -27,7 +28,7 @@ import java.util.regex.Pattern;
 
 /** Reads and writes the accounts in the database. Email addresses are stored in lower case. */
 public final class Accounts {
-    public static final String TABLE = "_basil_users";
+    public static final String TABLE = FieldType.Ref.ACCOUNTS;
 
     private static final int MIN_PASSWORD_LENGTH = 8;
     private static final int MAX_PASSWORD_LENGTH = 1024;
@@ -150,6 +151,7 @@ public final class Accounts {
         });
     }
 
+    /** Leaves the site's rows to the database. Where any may refer to the account, use {@link AccountDeletion}. */
     public void delete(Account account) {
         session.update("DELETE FROM " + TABLE + " WHERE id = ?", account.id());
         session.announce(Changes.Topic.ACCOUNTS);

@@ -30,6 +30,7 @@ public final class Declarations {
     private final Session session;
     private final boolean addsToSchema;
     private final Grammar grammar;
+    private final List<String> publicAccountFields;
     private final Map<String, TableDeclaration> declared = new LinkedHashMap<>();
     private final Map<String, String> declarationTexts = new HashMap<>();
     private final Map<String, String> origins = new HashMap<>();
@@ -38,7 +39,8 @@ public final class Declarations {
     private int level;
 
     /** Without {@code addsToSchema}, migrations manage the tables, which must already match their declarations. */
-    public Declarations(Session session, Grammar grammar, boolean addsToSchema) {
+    public Declarations(Session session, Grammar grammar, List<String> publicAccountFields, boolean addsToSchema) {
+        this.publicAccountFields = publicAccountFields;
         this.grammar = grammar;
         this.addsToSchema = addsToSchema;
         this.session = session;
@@ -142,7 +144,7 @@ public final class Declarations {
         if (diff.statements().isEmpty()
                 && diff.policyIndexes().isEmpty()
                 && diff.missingKeys().isEmpty()) {
-            return new Model(catalog, resolved);
+            return new Model(catalog, resolved, publicAccountFields);
         }
         if (level == 0) {
             // Another node may have made the same changes while this one waited for the lock.
@@ -158,7 +160,7 @@ public final class Declarations {
                 warnings.add(notOurs.message());
             }
         }
-        return new Model(session.readCatalog(), resolved);
+        return new Model(session.readCatalog(), resolved, publicAccountFields);
     }
 
     private void requireMigrated(List<TableDeclaration> resolved, Catalog catalog) {

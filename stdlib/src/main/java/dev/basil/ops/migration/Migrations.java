@@ -113,6 +113,7 @@ public record Migrations(Path folder) {
     /** Applies every migration to an empty database, and returns the text of the generated ones. */
     public List<String> replay(Database shadow, Model model) {
         List<String> texts = filesFor(shadow).stream().map(Migrations::read).toList();
+        SystemTables.prepare(shadow.session());
         placeholderTables(model, String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
             if (!texts.isEmpty()) {
@@ -131,7 +132,7 @@ public record Migrations(Path folder) {
         return model.declarations().stream()
                 .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
                 .flatMap(definition -> definition.fields().values().stream())
-                .flatMap(field -> field.type() instanceof FieldType.Ref ref
+                .flatMap(field -> field.type() instanceof FieldType.Ref ref && !ref.isAccount()
                         ? Stream.of(model.table(ref.table()))
                         : Stream.empty())
                 .filter(table -> (!table.declared() || model.isEntity(table))

@@ -26,6 +26,7 @@ public record DataType(
     public static final DataType DATE = of(Kind.DATE, "date");
     public static final DataType TIMESTAMPTZ = of(Kind.TIMESTAMPTZ, "timestamptz");
     public static final DataType UUID = of(Kind.UUID, "uuid");
+    public static final DataType BYTEA = of(Kind.BYTES, "bytea");
     public static final DataType JSON = of(Kind.JSON, "json");
     public static final DataType JSONB = of(Kind.JSON, "jsonb");
 

@@ -45,6 +45,10 @@ public record Field(
         return type instanceof FieldType.Counter;
     }
 
+    public boolean refersToAccount() {
+        return type instanceof FieldType.Ref ref && ref.isAccount();
+    }
+
     public Field withDefault(JsonNode value) {
         return new Field(name, type, required, value, unique, index, readOnly, min, max, pattern);
     }

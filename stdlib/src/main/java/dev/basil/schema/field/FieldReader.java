@@ -31,11 +31,13 @@ public final class FieldReader {
             Map.entry("number", RANGE),
             Map.entry("decimal", List.of("min", "max", "scale")),
             Map.entry("boolean", List.of()),
+            Map.entry("bytes", RANGE),
             Map.entry("date", List.of()),
             Map.entry("datetime", List.of("auto")),
             Map.entry("array", List.of("min", "max", "of")),
             Map.entry("object", List.of("fields")),
-            Map.entry("ref", List.of("table", "as", "inverse", "onDelete")));
+            Map.entry("ref", List.of("table", "as", "inverse", "onDelete")),
+            Map.entry("user", List.of("as", "onDelete")));
     private static final int DEFAULT_SCALE = 2;
 
     private FieldReader() {}
@@ -102,7 +104,8 @@ public final class FieldReader {
                 new FieldType.Datetime(
                         options.choice("auto", FieldType.Datetime.Auto.class).orElse(null));
             case "array" -> list(options, owner);
-            case "ref" -> ref(options);
+            case "ref" -> ref(target(options), options);
+            case "user" -> ref(FieldType.Ref.ACCOUNTS, options);
             case "object" -> options.has("fields") ? object(options, owner) : FieldType.Plain.OBJECT;
             default -> FieldType.Plain.valueOf(type.toUpperCase(Locale.ROOT));
         };
@@ -155,13 +158,21 @@ public final class FieldReader {
         return new FieldType.ListOf(element);
     }
 
-    private static FieldType ref(Options options) {
+    private static String target(Options options) {
+        String table = options.text("table").orElseThrow(() -> options.mistake("a ref needs the name of a table"));
+        if (table.equals(FieldType.Ref.ACCOUNTS)) {
+            throw options.mistake("\"" + table + "\" is Basil's own. Refer to an account with schema.user().");
+        }
+        return table;
+    }
+
+    private static FieldType ref(String table, Options options) {
         FieldType.Ref.OnDelete onDelete =
                 options.choice("onDelete", FieldType.Ref.OnDelete.class).orElse(FieldType.Ref.OnDelete.RESTRICT);
         if (onDelete == FieldType.Ref.OnDelete.SET_NULL && options.flag("required", false)) {
             throw options.mistake("a required reference cannot be set to null on delete");
         }
-        String table = options.text("table").orElseThrow(() -> options.mistake("a ref needs the name of a table"));
+
         return new FieldType.Ref(
                 table,
                 options.text("as").orElse(null),

@@ -18,6 +18,7 @@ public sealed interface FieldType {
         NUMBER,
         BOOLEAN,
         DATE,
+        BYTES,
         OBJECT;
 
         @Override
@@ -28,6 +29,7 @@ public sealed interface FieldType {
                 case NUMBER -> DataType.DOUBLE;
                 case BOOLEAN -> DataType.BOOLEAN;
                 case DATE -> DataType.DATE;
+                case BYTES -> DataType.BYTEA;
                 case OBJECT -> DataType.JSONB;
             };
         }
@@ -99,6 +101,9 @@ public sealed interface FieldType {
      */
     record Ref(String table, @Nullable String as, @Nullable String inverse, OnDelete onDelete, DataType storage)
             implements FieldType {
+        /** The table that a {@code user} field refers to. */
+        public static final String ACCOUNTS = "_basil_users";
+
         /** The key type of a reference whose target is not known yet. */
         static final DataType UNRESOLVED = DataType.of(DataType.Kind.ANY, "");
 
@@ -111,6 +116,10 @@ public sealed interface FieldType {
             public String sql() {
                 return this == RESTRICT ? "" : name().replace('_', ' ');
             }
+        }
+
+        public boolean isAccount() {
+            return table.equals(ACCOUNTS);
         }
 
         public Ref to(DataType key) {

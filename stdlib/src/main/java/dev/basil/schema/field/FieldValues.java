@@ -14,6 +14,7 @@ import dev.basil.util.error.FieldError.Code;
 import dev.basil.util.text.Json;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.Locale;
 import java.util.UUID;
 
 /** Checks that a value has a field's type, and converts it to the canonical form in which it is stored. */
@@ -106,6 +107,13 @@ final class FieldValues {
             case OBJECT -> require(value.isObject(), Code.TYPE, "must be an object");
             case NUMBER ->
                 require(value.isNumber() && Double.isFinite(value.doubleValue()), Code.TYPE, "must be a number");
+            case BYTES -> {
+                require(
+                        TextFormats.isHexBytes(text(value)),
+                        Code.FORMAT,
+                        "must be \\x and then two hex digits for each byte");
+                return TextNode.valueOf(text(value).toLowerCase(Locale.ROOT));
+            }
             case DATE -> {
                 require(TextFormats.isDate(text(value)), Code.FORMAT, "must be a date such as 2026-01-31");
                 return parsed(text(value), DataType.DATE, Code.FORMAT);

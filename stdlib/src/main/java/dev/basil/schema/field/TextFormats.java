@@ -1,6 +1,7 @@
 package dev.basil.schema.field;
 
 import dev.basil.schema.catalog.Timestamps;
+import java.util.HexFormat;
 import java.util.regex.Pattern;
 
 /** The text formats that fields can ask for. */
@@ -36,5 +37,12 @@ public final class TextFormats {
     /** Returns whether both databases can store the text unchanged, which rules out NUL and unpaired surrogates. */
     public static boolean isStorable(String text) {
         return text.codePoints().noneMatch(c -> c == 0 || Character.getType(c) == Character.SURROGATE);
+    }
+
+    /** Returns whether the text is bytes in PostgreSQL's hex format, such as {@code \x00ff}. */
+    static boolean isHexBytes(String text) {
+        return text.startsWith("\\x")
+                && text.length() % 2 == 0
+                && text.chars().skip(2).allMatch(HexFormat::isHexDigit);
     }
 }

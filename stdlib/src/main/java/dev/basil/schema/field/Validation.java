@@ -125,11 +125,13 @@ public final class Validation {
 
     private void checkBounds(Field field, String path, JsonNode value) {
         if (field.min() != null || field.max() != null) {
-            String unit = value.isTextual() ? " characters" : " items";
+            boolean bytes = field.type() == FieldType.Plain.BYTES;
+            String unit = bytes ? " bytes" : value.isTextual() ? " characters" : " items";
             int length = value.isTextual()
                     ? value.textValue().codePointCount(0, value.textValue().length())
                     : value.size();
-            BigDecimal size = value.isNumber() ? value.decimalValue() : BigDecimal.valueOf(length);
+            BigDecimal size =
+                    value.isNumber() ? value.decimalValue() : BigDecimal.valueOf(bytes ? length / 2 - 1 : length);
             if (field.min() != null && size.compareTo(field.min()) < 0) {
                 reject(
                         path,
