@@ -121,6 +121,13 @@ export class Table {
     return lazy(this.#call("query", "where" in options ? condition(where) : null, rest), []);
   }
 
+  /** @type {(text: unknown, options?: { where?: unknown }) => any} */
+  search(text, options = {}) {
+    const known = ["where", "select", "order", "limit", "offset", "paginate"];
+    const { where, ...rest } = checked(`${this.name}.search`, options, known);
+    return page(this.#call("search", "where" in options ? condition(where) : null, rest, String(text ?? "")));
+  }
+
   /** @type {(id: unknown, options?: object) => any} */
   find(id, options) {
     // A lookup by a string id is the most common call, so it skips the JSON encoding.

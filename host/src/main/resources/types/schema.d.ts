@@ -103,6 +103,8 @@ declare module "basil" {
     unique?: readonly (readonly (Name | "deleted_at")[])[];
     /** Each list of columns gets an index. */
     indexes?: readonly (readonly (Name | "deleted_at")[])[];
+    /** The text columns that `search` and `?search=` look in, which get a text index. */
+    search?: readonly Name[];
   }
 
   type Keyed<F extends Fields, K> = {

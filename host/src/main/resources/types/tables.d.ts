@@ -59,6 +59,9 @@ declare module "basil" {
     /** A page of the matching rows. */
     where(where: Condition<R>, options?: Whole<PageOptions>): R[];
     where(where: Condition<R>, options: PageOptions): AnyRow[];
+    /** A page of the rows that have all of the text's words, best match first. It needs the table option `search`. */
+    search(text: string, options?: Whole<PageOptions> & { where?: Condition<R> }): R[];
+    search(text: string, options: PageOptions & { where?: Condition<R> }): AnyRow[];
     /** The page that the request's parameters choose, within `where`. Its `select` may reshape the rows. */
     query(req: Request, options?: { where?: Condition<R>; paginate?: boolean }): Partial<R>[];
     find(id: Id, options?: Whole<RowOptions>): R | null;

@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.query.Condition;
+import dev.basil.query.Grammar;
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
 import dev.basil.schema.catalog.Column;
 import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
 import dev.basil.schema.field.FieldReader;
@@ -94,7 +96,7 @@ public record Table(
         Table table = new Table(
                 relation.withColumns(
                         fields.stream().map(Field::name).map(storedColumn).toList()),
-                Definition.of(fullDefinition.name(), fields),
+                Definition.of(fullDefinition.name(), fields).withKeys(fullDefinition.keys()),
                 declaration.definition() != null,
                 options,
                 options.softDelete() == null ? null : storedColumn.apply(options.softDelete()),
@@ -220,6 +222,17 @@ public record Table(
 
     public boolean isDocument() {
         return options.document() != null;
+    }
+
+    public Optional<SearchIndex> searchIndex() {
+        return definition.searchIndex(name());
+    }
+
+    /** Returns the grammar of URL queries on this table. A column that is named {@code search} keeps its filter. */
+    public Grammar grammar(Grammar standard) {
+        return standard.allowing(
+                isDocument(),
+                searchIndex().isPresent() && relation.column("search").isEmpty());
     }
 
     public Optional<String> hook(Hook hook) {

@@ -91,6 +91,14 @@ public sealed interface Expression {
         }
     }
 
+    /** How well a row matches a search. More is better. */
+    record Relevance(Filter.HasWords search) implements Expression {
+        @Override
+        public DataType type() {
+            return DataType.DOUBLE;
+        }
+    }
+
     /** An instant, to be shown in a time zone. */
     record Zoned(Expression instant, ZoneId zone) implements Expression {
         @Override

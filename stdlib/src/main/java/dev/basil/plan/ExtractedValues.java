@@ -39,6 +39,7 @@ public final class ExtractedValues {
             return new Condition.Comparison(
                     test.field(), test.operator(), test.quantifier(), test.language(), extractFrom(test));
         }
+        allExtracted &= !(condition instanceof Condition.Search);
         if (condition instanceof Condition.And and) {
             return new Condition.And(extractFrom(and.conditions()));
         }

@@ -2,6 +2,7 @@ package dev.basil.plan;
 
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
+import dev.basil.schema.catalog.SearchIndex;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +25,19 @@ public sealed interface Filter {
 
     record Is(Expression value, Operand.Truth truth) implements Filter {}
 
+    /** An operator such as {@code fts}. {@code index} is the search index that covers the document, if there is one. */
     record Search(
-            Expression document, Operator syntax, @Nullable String language, String query) implements Filter {}
+            Expression document,
+            Operator syntax,
+            @Nullable String language,
+            String query,
+            @Nullable SearchIndex index) implements Filter {}
+
+    /** Tests whether the index's columns, which read as {@code values}, together have the words. */
+    record HasWords(SearchIndex index, List<Expression> values, List<String> words) implements Filter {}
+
+    /** A {@link Search} or {@link HasWords} on a stored row, which its table's search index therefore holds. */
+    record Indexed(String alias, Filter search) implements Filter {}
 
     record Passes(Expression.Applied test) implements Filter {}
 

@@ -75,6 +75,9 @@ final class FilterPlanner {
                     .plan(not.condition())
                     .negated();
         }
+        if (condition instanceof Condition.Search search) {
+            return new SearchPlanner(scope).plan(search);
+        }
         if (condition instanceof Condition.HasRole wanted) {
             return Filter.of(planner.viewer().caller().hasRole(wanted.roles()));
         }
@@ -197,7 +200,7 @@ final class FilterPlanner {
         if (query == null) {
             throw ErrorCode.BAD_REQUEST.failure(operator.word() + " needs text to search for");
         }
-        return new Filter.Search(field, operator, language, query);
+        return new Filter.Search(field, operator, language, query, new SearchPlanner(scope).indexOf(field));
     }
 
     private Expression value(Operand operand, Operator operator, DataType column) {

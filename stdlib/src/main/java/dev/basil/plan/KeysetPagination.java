@@ -24,7 +24,9 @@ public final class KeysetPagination {
                 && !table.relation().view()
                 && !table.relation().primaryKey().isEmpty()
                 && plan.joins().isEmpty()
-                && plan.order().stream().noneMatch(sort -> sort.value() instanceof Expression.Applied)
+                && plan.order().stream()
+                        .noneMatch(sort -> sort.value() instanceof Expression.Applied
+                                || sort.value() instanceof Expression.Relevance)
                 && plan.order().stream()
                         .map(sort -> sort.value().type())
                         .noneMatch(type -> type.is(DataType.Kind.JSON) || type.is(DataType.Kind.COMPOSITE));

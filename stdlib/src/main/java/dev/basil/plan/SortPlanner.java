@@ -5,6 +5,7 @@ import dev.basil.plan.ReadPlan.Sort;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Ordering;
+import dev.basil.query.Query;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.util.error.ErrorCode;
 import java.util.ArrayList;
@@ -32,10 +33,16 @@ final class SortPlanner {
         this.grouped = outputs.stream().anyMatch(output -> output.value().isAggregate());
     }
 
-    /** Plans the sort terms. If {@code total} is false no tie-breakers are added, so ties keep their source's order. */
-    List<Sort> plan(List<Ordering> terms, boolean total) {
+    /**
+     * Plans the query's order, which for a search without one is best match first. If {@code total} is false no tie-breakers
+     * are added, so ties keep their source's order.
+     */
+    List<Sort> plan(Query query, boolean total) {
         List<Sort> sorts = new ArrayList<>();
-        for (Ordering term : terms) {
+        if (query.order().isEmpty() && !grouped) {
+            new SearchPlanner(scope).bestFirst(query.where()).forEach(sorts::add);
+        }
+        for (Ordering term : query.order()) {
             Expression field = term.embed() == null ? own(term.field()) : related(term.embed(), term.field());
             Expression value = term.measure() == null
                     ? field

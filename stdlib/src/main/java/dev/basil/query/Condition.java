@@ -41,6 +41,9 @@ public sealed interface Condition {
     /** Holds when the caller has been granted the permission in the scope whose id is in the column. */
     record Granted(String permission, String scope, String column) implements Condition {}
 
+    /** Holds when the columns of the table's search index have the words of the text, which may be any text at all. */
+    record Search(String text) implements Condition {}
+
     /** Whether a comparison is with one value, or with any or all of a list. */
     enum Quantifier {
         ONE,

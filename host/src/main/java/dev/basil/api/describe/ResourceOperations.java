@@ -15,6 +15,7 @@ import dev.basil.plan.AccessRules;
 import dev.basil.plan.Link;
 import dev.basil.plan.LinkResolver;
 import dev.basil.plan.Viewer;
+import dev.basil.query.Grammar;
 import dev.basil.schema.catalog.Relationship;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
@@ -100,6 +101,12 @@ record ResourceOperations(Resource resource, Model model, Viewer viewer, ObjectN
 
     private void filters(Operation operation) {
         operation.sharedParameters("or", "and");
+        if (resource.table().grammar(Grammar.STANDARD).search()
+                && !resource.params().containsKey("search")) {
+            operation
+                    .parameter("query", "search", JsonSchemas.text(), false)
+                    .put("description", "Words that a row must have. Without order, the best match comes first");
+        }
         fields(Use.READ)
                 .map(Field::name)
                 .filter(name ->

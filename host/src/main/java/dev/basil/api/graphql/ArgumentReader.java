@@ -56,9 +56,11 @@ final class ArgumentReader {
                                     .ifPresent(order::add));
                 }));
         QueryLimits.checkCount(order.size(), QueryLimits.ORDER_TERMS, "order terms");
+        JsonNode search = arguments.path("search");
         return new Query(
                 select,
-                where(tableType, arguments.path("where")),
+                where(tableType, arguments.path("where"))
+                        .and(search.isTextual() ? new Condition.Search(search.textValue()) : Condition.always()),
                 order,
                 new Window(count(arguments, "offset", 0), count(arguments, "limit", Window.UNLIMITED)));
     }

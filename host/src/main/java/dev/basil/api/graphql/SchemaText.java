@@ -80,9 +80,9 @@ final class SchemaText {
         Stream<@Nullable String> arguments = Stream.of(
                 kind.takesId() ? "id: ID!" : null,
                 kind == RootField.Kind.LIST
-                        ? listArguments(name)
+                        ? listArguments(root.tableType())
                         : kind == RootField.Kind.AGGREGATE
-                                ? "where: " + name + "Where"
+                                ? filterArguments(root.tableType())
                                 : kind.returnsList() && kind.action != Action.CREATE
                                         ? "where: " + name + "Where!"
                                         : null,
@@ -95,8 +95,13 @@ final class SchemaText {
         return arguments.filter(Objects::nonNull).collect(joining(", ", "(", "): ")) + result;
     }
 
-    private static String listArguments(String name) {
-        return "where: " + name + "Where, orderBy: [" + name + "Order!], limit: Int, offset: Int";
+    private static String listArguments(TableType tableType) {
+        return filterArguments(tableType) + ", orderBy: [" + tableType.name + "Order!], limit: Int, offset: Int";
+    }
+
+    private static String filterArguments(TableType tableType) {
+        return "where: " + tableType.name + "Where"
+                + (tableType.table.searchIndex().isPresent() ? ", search: String" : "");
     }
 
     private void defineReadTypes(TableType tableType) {
@@ -105,8 +110,10 @@ final class SchemaText {
             return edge.getValue().toOne()
                     ? Stream.of(edge.getKey() + ": " + target)
                     : Stream.of(
-                                    edge.getKey() + "(" + listArguments(target) + "): [" + target + "!]!",
-                                    edge.getKey() + "Aggregate(where: " + target + "Where): " + target + "Aggregate")
+                                    edge.getKey() + "("
+                                            + listArguments(edge.getValue().target()) + "): [" + target + "!]!",
+                                    edge.getKey() + "Aggregate("
+                                            + filterArguments(edge.getValue().target()) + "): " + target + "Aggregate")
                             .limit(queries.aggregates() ? 2 : 1);
         });
         define("type " + tableType.name, Stream.concat(members(tableType.readable, SchemaText::scalar), edges));

@@ -175,8 +175,7 @@ final class RestRequest {
                 standard.add(param);
             }
         }
-        return query(standard, queries().grammar().withPaths(target.table().isDocument()))
-                .narrowed(added);
+        return query(standard, target.table().grammar(queries().grammar())).narrowed(added);
     }
 
     Query query(List<Param> given) {

@@ -96,7 +96,7 @@ public record Config(
     }
 
     public Grammar grammar() {
-        return new Grammar(limits.query(), operators, false);
+        return new Grammar(limits.query(), operators);
     }
 
     public QuerySettings queries() {

@@ -75,6 +75,18 @@ final class TableCalls {
                                         .narrowed(condition(in.path(0)))));
             case "history" ->
                 history(table.withId(in.path(0)), Options.of(in.path(1), table.name() + ".history", "limit", "offset"));
+            case "search" ->
+                where(
+                        condition(in.path(0))
+                                .and(new Condition.Search(in.path(2).asText())),
+                        Options.of(
+                                in.path(1),
+                                table.name() + ".search",
+                                "select",
+                                "order",
+                                "limit",
+                                "offset",
+                                "paginate"));
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
             case "exists" -> tables.exists(table, condition(in.path(0)));
@@ -158,7 +170,7 @@ final class TableCalls {
         }
         Query query = settings.queries()
                 .admit(QueryParser.parse(
-                        request.params(), settings.queries().grammar().withPaths(table.isDocument())))
+                        request.params(), table.grammar(settings.queries().grammar())))
                 .narrowed(where);
         Query paged = options.flag("paginate", true)
                 ? query.withWindow(settings.queries().pagination().fit(query.window()))

@@ -52,7 +52,8 @@ public final class ParserFuzzer {
         try {
             switch (PARSERS.get(Math.floorMod(input[0], PARSERS.size()))) {
                 case "query" ->
-                    QueryParser.parse(UrlEncoding.pairs(text, UTF_8), Grammar.STANDARD.withPaths(input[0] < 0));
+                    QueryParser.parse(
+                            UrlEncoding.pairs(text, UTF_8), Grammar.STANDARD.allowing(input[0] < 0, input[0] % 2 == 0));
                 case "prefer" -> Preferences.parse(text, true).checkAffected(1);
                 case "cursor" ->
                     Read.Cursor.decode(

@@ -13,6 +13,7 @@ import dev.basil.db.Migrator;
 import dev.basil.db.TransactionSettings;
 import dev.basil.db.sql.Dialect;
 import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.util.concurrent.WorkerPool;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
@@ -21,6 +22,7 @@ import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
@@ -43,15 +45,19 @@ final class PostgresDatabase implements Database {
     /** Writers that wait for a lock hold their connections, so they may not take the last fifth of the pool from readers. */
     private final Semaphore writers;
 
-    private final PostgresDialect dialect = new PostgresDialect();
+    private final PostgresDialect dialect;
 
     /** @throws Failure if the server cannot be reached or refuses the credentials */
     PostgresDatabase(PostgresUrl url, Settings settings) {
         this.clock = settings.clock();
         this.url = url;
         this.statementTime = settings.statementTime();
-        try {
-            connect().close();
+        try (Connection connection = connect();
+                Statement statement = connection.createStatement();
+                ResultSet language = statement.executeQuery("SHOW default_text_search_config")) {
+            language.next();
+            this.dialect = new PostgresDialect(
+                    new PostgresSearchDialect(language.getString(1).equals("pg_catalog." + SearchIndex.LANGUAGE)));
         } catch (SQLException e) {
             throw ErrorCode.UNAVAILABLE.failure(
                     "Cannot connect to PostgreSQL at " + url + ": " + PostgresErrors.reason(e));

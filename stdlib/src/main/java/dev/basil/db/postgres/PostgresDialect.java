@@ -4,10 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import dev.basil.db.sql.DdlDialect;
 import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.SearchDialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Expression.Literal;
-import dev.basil.plan.Filter;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
@@ -28,6 +28,12 @@ import java.util.regex.Pattern;
 /** SQL for PostgreSQL. Values are bound as untyped text, which it reads by its own rules. */
 final class PostgresDialect implements Dialect {
     private static final Pattern QUESTION_MARK = Pattern.compile("'[^']*'|\\?");
+
+    private final SearchDialect search;
+
+    PostgresDialect(SearchDialect search) {
+        this.search = search;
+    }
 
     @Override
     public Sql table(QualifiedName name) {
@@ -142,11 +148,8 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql search(Sql document, Filter.Search search) {
-        Sql language = search.language() == null ? Sql.EMPTY : Sql.of("{}, ", Sql.string(search.language()));
-        Sql words =
-                search.document().type().is(Kind.TSVECTOR) ? document : Sql.of("to_tsvector({}{})", language, document);
-        return Sql.of("{} @@ " + search.syntax().postgres() + "({}{})", words, language, Sql.bind(search.query()));
+    public SearchDialect search() {
+        return search;
     }
 
     @Override

@@ -1,7 +1,6 @@
 package dev.basil.db.sql;
 
 import dev.basil.plan.Expression;
-import dev.basil.plan.Filter;
 import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
@@ -73,7 +72,7 @@ public interface Dialect {
     /** Returns the SQL that follows a value to test it against an empty list. */
     String inEmptyList(boolean negated);
 
-    Sql search(Sql document, Filter.Search search);
+    SearchDialect search();
 
     Sql path(Sql document, DataType type, List<FieldPath.Step> steps);
 

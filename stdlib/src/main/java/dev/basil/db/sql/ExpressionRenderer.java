@@ -19,10 +19,12 @@ final class ExpressionRenderer {
 
     private final Dialect dialect;
     private final SelectRenderer selects;
+    private final SearchRenderer searches;
 
     ExpressionRenderer(Dialect dialect, SelectRenderer selects) {
         this.dialect = dialect;
         this.selects = selects;
+        this.searches = new SearchRenderer(dialect.search(), this::of);
     }
 
     Sql of(Expression expression) {
@@ -74,6 +76,9 @@ final class ExpressionRenderer {
         if (expression instanceof Expression.Zoned zoned) {
             return dialect.inZone(of(zoned.instant()), zoned.zone());
         }
+        if (expression instanceof Expression.Relevance relevance) {
+            return searches.relevance(relevance.search());
+        }
         Expression.Row row = (Expression.Row) expression;
         return Sql.of("CAST(" + row.alias() + ".* AS {})", dialect.table(row.relation()));
     }
@@ -116,8 +121,8 @@ final class ExpressionRenderer {
         if (filter instanceof Filter.Passes passes) {
             return of(passes.test());
         }
-        if (filter instanceof Filter.Search search) {
-            return dialect.search(of(search.document()), search);
+        if (filter instanceof Filter.Search || filter instanceof Filter.HasWords || filter instanceof Filter.Indexed) {
+            return searches.of(filter);
         }
         if (filter instanceof Filter.InQuery in) {
             return Sql.of("{} IN ({})", of(in.value()), selects.rows(in.plan(), List.of()));
@@ -131,7 +136,10 @@ final class ExpressionRenderer {
 
     /** The WHERE clause that finds rows of the source. */
     Sql where(Source source, String alias, Filter filter) {
-        return where(dialect.plansSemiJoins() ? filter : SemiJoins.addTo(source, alias, filter));
+        Filter indexed = source instanceof Source.Stored stored
+                ? SearchRenderer.usingIndex(stored.relation(), alias, filter)
+                : filter;
+        return where(dialect.plansSemiJoins() ? indexed : SemiJoins.addTo(source, alias, indexed));
     }
 
     private Sql applied(Expression.Applied applied) {

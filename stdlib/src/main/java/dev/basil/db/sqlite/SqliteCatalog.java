@@ -13,6 +13,7 @@ import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.ForeignKey;
 import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.schema.catalog.ViewColumn;
 import dev.basil.util.text.Json;
 import java.sql.PreparedStatement;
@@ -63,8 +64,10 @@ final class SqliteCatalog {
 
     Catalog read() {
         List<Entry> entries = handle.createQuery("""
-                SELECT name, type, sql, (SELECT group_concat(t.sql, ' ') FROM sqlite_schema t WHERE t.type = 'trigger' AND t.tbl_name = s.name)
-                FROM sqlite_schema s WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'""")
+                SELECT name, type, sql, (SELECT group_concat(t.sql, ' ') FROM sqlite_schema t WHERE t.type = 'trigger' AND t.tbl_name = s.name
+                  AND t.name NOT GLOB '_basil_search_*')
+                FROM sqlite_schema s WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'
+                  AND name NOT GLOB '_basil_search_*'""")
                 .map((row, context) -> new Entry(
                         row.getString(1),
                         row.getString(2).equals("view"),
@@ -124,7 +127,8 @@ final class SqliteCatalog {
                             entry.view(),
                             columns,
                             key,
-                            indexes(entry.name()),
+                            Stream.concat(indexes(entry.name()).stream(), searchIndexes(entry.name()))
+                                    .toList(),
                             entry.view() || !entry.triggers().isEmpty(),
                             writable,
                             handle.select(
@@ -176,6 +180,20 @@ final class SqliteCatalog {
                         row.getBoolean(2),
                         row.getBoolean(4)))
                 .list();
+    }
+
+    /** An {@link Fts5Index} is listed as PostgreSQL's is, as an index on an expression. Its tables and triggers are left out. */
+    private Stream<Relation.Index> searchIndexes(String table) {
+        return handle
+                .select(
+                        "SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ? AND name GLOB ?",
+                        table,
+                        SearchIndex.PREFIX + "*" + Fts5Index.INSERT_TRIGGER)
+                .mapTo(String.class)
+                .list()
+                .stream()
+                .map(trigger -> new Relation.Index(
+                        trigger.replaceFirst(Fts5Index.INSERT_TRIGGER + "$", ""), List.of(""), false, false));
     }
 
     private Stream<ForeignKey> foreignKeys(Entry table) {

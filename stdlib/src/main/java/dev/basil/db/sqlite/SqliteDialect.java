@@ -1,15 +1,13 @@
 package dev.basil.db.sqlite;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.basil.db.sql.DdlDialect;
 import dev.basil.db.sql.Dialect;
+import dev.basil.db.sql.SearchDialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.plan.Expression;
 import dev.basil.plan.Expression.Literal;
-import dev.basil.plan.Filter;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
 import dev.basil.query.FieldPath;
@@ -220,18 +218,8 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql search(Sql document, Filter.Search search) {
-        String language = requireNonNullElse(search.language(), "english");
-        TextSearch.of(search.syntax(), language, search.query());
-        Sql text = search.document().type().is(Kind.JSON)
-                ? Sql.of("(SELECT group_concat(atom, ' ') FROM json_tree({}) WHERE type = 'text')", document)
-                : document;
-        return Sql.of(
-                "basil_search({}, {}, {}, {})",
-                text,
-                Sql.string(search.syntax().word()),
-                Sql.bind(language),
-                Sql.bind(search.query()));
+    public SearchDialect search() {
+        return new SqliteSearchDialect();
     }
 
     @Override

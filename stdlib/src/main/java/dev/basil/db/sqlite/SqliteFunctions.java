@@ -45,6 +45,8 @@ final class SqliteFunctions {
      */
     private @Nullable Failure failure;
 
+    private @Nullable WordScore lastScore;
+
     void register(Connection connection) throws SQLException {
         define(connection, "basil_glob", 2, in -> PatternTranslator.glob(in.get(0), isTrue(in.get(1))));
         define(
@@ -63,6 +65,8 @@ final class SqliteFunctions {
                 4,
                 in -> TextSearch.of(Operators.STANDARD.named(in.get(1)).orElseThrow(), in.get(2), in.get(3))
                         .isFoundIn(in.get(0)));
+        define(connection, "basil_stem", 1, in -> SqliteSearchDialect.stemOf(in.get(0)));
+        define(connection, "basil_score", 2, in -> score(in.get(0), in.get(1)));
         define(connection, "basil_cast", 3, in -> Casts.apply(Jsonb.read(in.get(0)), in.get(1), in.get(2)));
         define(connection, "basil_number", 3, in -> number(in.get(0), in.get(1), Integer.parseInt(in.get(2))));
         define(connection, "basil_add", 3, in -> sum(in.get(0), in.get(1), SqliteTypes.declared(in.get(2))));
@@ -90,6 +94,14 @@ final class SqliteFunctions {
         Optional<Failure> raised = Optional.ofNullable(failure);
         failure = null;
         return raised;
+    }
+
+    /** A statement scores all of its rows for the same words, so these are prepared once. */
+    private long score(String text, String words) {
+        if (lastScore == null || !lastScore.isFor(words)) {
+            lastScore = new WordScore(words);
+        }
+        return lastScore.of(text);
     }
 
     /** Reads ISO text, a Julian day, or Unix seconds or milliseconds. Anything else is left as it is. */

@@ -1,6 +1,7 @@
 package dev.basil.db.sqlite;
 
 import dev.basil.util.error.ErrorCode;
+import dev.basil.util.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -10,7 +11,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.apache.lucene.analysis.CharArraySet;
 import org.apache.lucene.analysis.WordlistLoader;
@@ -20,7 +20,9 @@ import org.tartarus.snowball.SnowballStemmer;
 
 /** Reduces text to its words' stems, with the Snowball stemmers and stop lists that PostgreSQL also uses. */
 final class Stemmer {
-    private static final Pattern WORD = Pattern.compile("[\\p{L}\\p{M}\\p{N}]+");
+    /** The English stemmer may put these at the end of a stem in place of other letters, as in happi, hope and possibl. */
+    private static final Pattern REWRITTEN_ENDING = Pattern.compile("((?<=b)le?|[eiy])$");
+
     private static final List<String> ENGLISH_FRAGMENTS =
             List.of("s", "t", "can", "will", "just", "don", "should", "now");
     private static final List<String> ENGLISH_KEPT = List.of("would", "could", "ought", "cannot");
@@ -51,14 +53,12 @@ final class Stemmer {
     /** Returns the stem of each word in order. A stop word leaves an empty string, so that positions are kept. */
     List<String> stems(String text) {
         SnowballStemmer stemming = newStemmer();
-        return WORD.matcher(text.toLowerCase(Locale.ROOT))
-                .results()
-                .map(MatchResult::group)
+        return Words.of(text.toLowerCase(Locale.ROOT)).stream()
                 .map(word -> {
                     if (stopWords.contains(word)) {
                         return "";
                     }
-                    if (stemming == null || word.chars().anyMatch(Character::isDigit)) {
+                    if (stemming == null || !hasForms(word)) {
                         return word;
                     }
                     stemming.setCurrent(word);
@@ -66,6 +66,17 @@ final class Stemmer {
                     return stemming.getCurrent();
                 })
                 .toList();
+    }
+
+    /** A word with a digit is its own stem, and that of no other word. */
+    static boolean hasForms(String word) {
+        return word.chars().noneMatch(Character::isDigit);
+    }
+
+    /** Returns prefixes of which every English word with this stem has one. So does every word whose stem starts with it. */
+    static List<String> englishPrefixes(String stem) {
+        String prefix = REWRITTEN_ENDING.matcher(stem).replaceFirst("");
+        return stem.matches(".ie") ? List.of(prefix, stem.charAt(0) + "ying") : List.of(prefix);
     }
 
     private @Nullable SnowballStemmer newStemmer() {

@@ -10,6 +10,7 @@ import dev.basil.query.QueryLimits;
 import dev.basil.util.error.Failure;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
@@ -41,6 +42,11 @@ final class TextSearch {
         QueryLimits.checkCount(query.length(), MAX_QUERY_LENGTH, "characters in a text search");
         return requireNonNull(PARSED.get(
                 List.of(syntax, language, query), key -> new TextSearch(syntax, Stemmer.named(language), query)));
+    }
+
+    /** @see SearchTerms#candidates */
+    Optional<String> candidates() {
+        return terms.candidates();
     }
 
     boolean isFoundIn(String document) {

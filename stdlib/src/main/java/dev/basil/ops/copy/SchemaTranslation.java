@@ -17,6 +17,7 @@ import dev.basil.schema.catalog.ForeignKey;
 import dev.basil.schema.catalog.Literals;
 import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.util.error.Failure;
 import java.util.ArrayList;
 import java.util.List;
@@ -90,7 +91,9 @@ final class SchemaTranslation {
     List<Sql> createIndexes(Relation table) {
         List<Sql> statements = new ArrayList<>();
         for (Relation.Index index : table.indexes()) {
-            if (index.partial()
+            if (index.isForSearch()) {
+                statements.addAll(createSearchIndex(table, index.name()));
+            } else if (index.partial()
                     || !index.columns().stream()
                             .allMatch(name -> table.column(name)
                                     .filter(SchemaTranslation::isPortable)
@@ -129,6 +132,15 @@ final class SchemaTranslation {
         return Stream.of(relations, source.database().copier().uncataloguedObjects(source).stream(), omissions.stream())
                 .flatMap(notes -> notes)
                 .toList();
+    }
+
+    private List<Sql> createSearchIndex(Relation table, String name) {
+        List<String> columns = new ArrayList<>();
+        source.query(
+                source.database().dialect().search().indexedColumnsQuery(name), row -> columns.add(row.getString(1)));
+        return target.dialect()
+                .search()
+                .createIndex(new SearchIndex(table.name().name(), table.primaryKey(), columns));
     }
 
     private Stream<ForeignKey> foreignKeys(Relation table) {

@@ -1,5 +1,6 @@
 package dev.basil.ops.entity;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.Session;
 import dev.basil.db.sql.Sql;
@@ -8,6 +9,7 @@ import dev.basil.query.Grammar;
 import dev.basil.query.QueryLimits;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.schema.catalog.QualifiedName;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
@@ -52,6 +54,16 @@ public record Entities(Session session, Grammar grammar) {
         TableChanges changes =
                 new TableChanges(session, get(entity.name()).declaration(grammar), entity.declaration(grammar));
         refuseUnless(confirmed, changes.losses());
+        // SQLite cannot change a column that a trigger names. The load that follows builds the index again.
+        JsonNode before = get(entity.name()).json();
+        if (before.path("search")
+                .valueStream()
+                .map(JsonNode::asText)
+                .anyMatch(column -> !before.path("fields")
+                        .path(column)
+                        .equals(entity.json().path("fields").path(column)))) {
+            dropSearchIndex(entity.name());
+        }
         changes.apply();
         session.update(
                 "UPDATE _basil_entities SET definition = ? WHERE name = ?",
@@ -84,11 +96,18 @@ public record Entities(Session session, Grammar grammar) {
         refuseUnless(
                 confirmed,
                 rows == 0 ? List.of() : List.of("removes " + name + " with its " + TableChanges.counted(rows, "row")));
+        dropSearchIndex(name);
         session.execute(Sql.of("DROP TABLE {}", Sql.name(name)));
         session.update("DELETE FROM _basil_permissions WHERE table_name = ?", name);
         if (catalog.find("_basil_counters").isPresent()) {
             session.update("DELETE FROM _basil_counters WHERE table_name = ?", name);
         }
+    }
+
+    private void dropSearchIndex(String table) {
+        SearchIndex.namesOn(session.readCatalog().find(table).orElseThrow())
+                .forEach(index ->
+                        session.database().dialect().search().dropIndex(index).forEach(session::execute));
     }
 
     private static void refuseUnless(boolean confirmed, List<String> losses) {

@@ -3,6 +3,7 @@ package dev.basil.ops.migration;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.RawSql;
 import dev.basil.db.Session;
+import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.Model;
 import dev.basil.model.ReferenceResolver;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -141,7 +143,15 @@ public final class Declarations {
         }
         warnings.addAll(diff.conflicts());
         SystemTables.prepareCounters(session, resolved);
-        if (diff.statements().isEmpty()
+        List<Sql> searchIndexes = new SearchIndexChanges(
+                        catalog,
+                        session.database().dialect(),
+                        resolved.stream()
+                                .filter(one -> addsToSchema || one.entity())
+                                .toList())
+                .statements();
+        if (searchIndexes.isEmpty()
+                && diff.statements().isEmpty()
                 && diff.policyIndexes().isEmpty()
                 && diff.missingKeys().isEmpty()) {
             return new Model(catalog, resolved, publicAccountFields);
@@ -153,6 +163,7 @@ public final class Declarations {
         }
         diff.statements().forEach(statement -> apply(statement, diff));
         diff.missingKeys().forEach((table, key) -> new UniqueColumns(table, key).makePrimaryKey(session));
+        searchIndexes.forEach(statement -> apply(statement, diff));
         for (Sql index : diff.policyIndexes()) {
             try {
                 apply(index, diff);
@@ -164,11 +175,14 @@ public final class Declarations {
     }
 
     private void requireMigrated(List<TableDeclaration> resolved, Catalog catalog) {
-        List<String> differences = new SchemaDiff(
-                        resolved.stream().filter(one -> !one.entity()).toList(),
-                        catalog,
-                        session.database().dialect())
-                .differences();
+        List<TableDeclaration> migrated =
+                resolved.stream().filter(one -> !one.entity()).toList();
+        Dialect dialect = session.database().dialect();
+        List<String> differences = Stream.concat(
+                        new SchemaDiff(migrated, catalog, dialect).differences().stream(),
+                        new SearchIndexChanges(catalog, dialect, migrated)
+                                .missing().stream().map(index -> "it lacks " + index.describe()))
+                .toList();
         if (!differences.isEmpty()) {
             throw ErrorCode.SITE.failure("The database differs from the declarations: " + String.join("; ", differences)
                     + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."

@@ -5,6 +5,7 @@ import dev.basil.db.RawSql;
 import dev.basil.db.Session;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.Model;
+import dev.basil.schema.catalog.Catalog;
 import dev.basil.util.error.Failure;
 import java.util.List;
 import java.util.Optional;
@@ -51,7 +52,10 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
     public static MigrationDraft of(Migrations recorded, Database shadow, Model model) {
         Session session = shadow.session();
         GeneratedObjects generated = new GeneratedObjects(recorded.replay(shadow, model));
-        MigrationDraft drops = ObsoleteIndexes.draft(session.readCatalog(), model.declarations(), generated)
+        Catalog replayed = session.readCatalog();
+        SearchIndexChanges search = new SearchIndexChanges(replayed, shadow.dialect(), model.declarations());
+        MigrationDraft drops = search.dropObsolete(replayed.relations())
+                .then(ObsoleteIndexes.draft(replayed, model.declarations(), generated))
                 .appliedTo(session);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
         MigrationDraft additions = new MigrationDraft(
@@ -61,7 +65,12 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
                                 .toList(),
                         List.of())
                 .appliedTo(session);
-        return drops.then(additions).then(new Alterations(session, model.declarations(), generated).draft());
+        MigrationDraft alterations = new Alterations(session, model.declarations(), generated).draft();
+        // A search index is built last, because an alteration may be what makes its column text. The shadow gets no
+        // alteration.
+        MigrationDraft searchIndexes =
+                alterations.statements.isEmpty() ? search.createMissing().appliedTo(session) : search.createMissing();
+        return drops.then(additions).then(alterations).then(searchIndexes);
     }
 
     /** Returns a draft that does what this one does, and then what the other does. */

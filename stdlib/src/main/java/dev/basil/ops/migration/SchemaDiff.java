@@ -118,6 +118,9 @@ public final class SchemaDiff {
             extend(existing.get(), definition);
         }
         if (existing.filter(Relation::view).isPresent()) {
+            if (definition.searchIndex(name).isPresent()) {
+                throw ErrorCode.SITE.failure("Table \"" + name + "\" is a view, which cannot have a search index");
+            }
             return;
         }
         List<Relation.Index> stored = existing.map(Relation::indexes).orElse(List.of());

@@ -9,6 +9,7 @@ import dev.basil.model.Table;
 import dev.basil.model.TableDeclaration;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.schema.catalog.Relation;
+import dev.basil.schema.catalog.SearchIndex;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -77,11 +78,12 @@ public final class SchemaDrift {
                         dialect.ddl().canonicalType(column.type()).sql() + (column.nullable() ? "" : " not null")));
         parts.put("the primary key", "(" + String.join(", ", table.primaryKey()) + ")");
         table.indexes().stream()
-                .filter(index -> !index.columns().equals(table.primaryKey()))
+                .filter(index -> !index.isForSearch() && !index.columns().equals(table.primaryKey()))
                 .forEach(index -> parts.put(
                         "the " + (index.unique() ? "unique " : "") + "index on (" + String.join(", ", index.columns())
                                 + ")",
                         "there"));
+        SearchIndex.namesOn(table).forEach(name -> parts.put("the search index " + name, "there"));
         catalog.keysOf(table.name())
                 .forEach(key -> parts.put(
                         "the foreign key on (" + String.join(", ", key.columns()) + ")",

@@ -39,7 +39,7 @@ public final class QueryParser {
      * @throws Failure with the position of a syntax error, or the name of a limit that was exceeded
      */
     public static Query parse(List<Param> params, Grammar grammar) {
-        params.forEach(QueryParser::refuseNul);
+        params.stream().filter(param -> !isSearch(param, grammar)).forEach(QueryParser::refuseNul);
         Query selected = params.stream()
                 .filter(param -> param.name().equals("select"))
                 .findFirst()
@@ -47,7 +47,9 @@ public final class QueryParser {
                 .orElse(Query.ALL);
         QueryParser parser = new QueryParser(selected, grammar);
         for (Param param : params) {
-            if (!param.name().equals("select") && !WRITE_PARAMS.contains(param.name())) {
+            if (isSearch(param, grammar)) {
+                parser.search(param.value());
+            } else if (!param.name().equals("select") && !WRITE_PARAMS.contains(param.name())) {
                 try {
                     parser.apply(param);
                 } catch (Failure failure) {
@@ -112,6 +114,17 @@ public final class QueryParser {
                 ? failure.withHint(QUOTING_HINT + name + ", put its name in double quotes: "
                         + param.name().substring(0, start) + Json.quote(name) + "=...")
                 : failure;
+    }
+
+    private static boolean isSearch(Param param, Grammar grammar) {
+        return grammar.search() && param.name().equals("search");
+    }
+
+    private void search(String text) {
+        if (query.where().nodes().anyMatch(Condition.Search.class::isInstance)) {
+            throw ErrorCode.BAD_REQUEST.failure("The query parameter \"search\" is given twice");
+        }
+        query = query.narrowed(new Condition.Search(text));
     }
 
     private void apply(Param param) {

@@ -25,7 +25,11 @@ public record Relation(
         boolean hasRowId) {
     public static final Set<String> ALL_WRITES = Set.of("INSERT", "UPDATE", "DELETE");
 
-    public record Index(String name, List<String> columns, boolean unique, boolean partial) {}
+    public record Index(String name, List<String> columns, boolean unique, boolean partial) {
+        public boolean isForSearch() {
+            return name.startsWith(SearchIndex.PREFIX);
+        }
+    }
 
     public Relation(
             QualifiedName name,

@@ -3,6 +3,7 @@ package dev.basil.schema.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.schema.catalog.SearchIndex;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.error.Spelling;
@@ -112,6 +113,13 @@ public record Definition(String name, Map<String, Field> fields, Keys keys) {
     public Definition withKeys(Keys declared) {
         return new Definition(name, fields, declared)
                 .map(field -> declared.primary().contains(field.name()) ? field.asRequired() : field);
+    }
+
+    /** Returns the index that the option {@code search} asks for, on the table with this definition and name. */
+    public Optional<SearchIndex> searchIndex(String table) {
+        return keys.search().isEmpty()
+                ? Optional.empty()
+                : Optional.of(new SearchIndex(table, primaryKey(), keys.search()));
     }
 
     public Definition map(UnaryOperator<Field> change) {

@@ -13,13 +13,13 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * What the table options {@code key}, {@code unique} and {@code indexes} declare.
+ * What the table options {@code key}, {@code unique}, {@code indexes} and {@code search} declare.
  *
  * @param primary the columns of {@code key}, or empty if the table does not have that option
  */
-public record Keys(List<String> primary, List<TableIndex> indexes) {
-    public static final Keys NONE = new Keys(List.of(), List.of());
-    public static final List<String> OPTIONS = List.of("key", "unique", "indexes");
+public record Keys(List<String> primary, List<TableIndex> indexes, List<String> search) {
+    public static final Keys NONE = new Keys(List.of(), List.of(), List.of());
+    public static final List<String> OPTIONS = List.of("key", "unique", "indexes", "search");
 
     /** PostgreSQL allows no more columns in an index. */
     private static final int MAX_COLUMNS = 32;
@@ -48,7 +48,27 @@ public record Keys(List<String> primary, List<TableIndex> indexes) {
                                 + ") is given twice among the key, unique and indexes. Each of these makes an index, so keep one.");
             }
         }
-        return new Keys(primary, indexes);
+        return new Keys(primary, indexes, options.has("search") ? search(options, definition) : List.of());
+    }
+
+    /** PostgreSQL's index takes one more of its columns for all of the text together. */
+    private static List<String> search(Options options, Definition definition) {
+        List<String> columns = columns(options, "search", options.get("search"), definition);
+        if (columns.size() == MAX_COLUMNS) {
+            throw options.mistake("search takes at most " + (MAX_COLUMNS - 1) + " columns");
+        }
+        if (!options.has("key") && definition.primaryKey().isEmpty()) {
+            throw options.mistake("search needs a primary key");
+        }
+        for (String column : columns) {
+            if (!requireNonNull(definition.fields().get(column))
+                    .type()
+                    .storage()
+                    .is(DataType.Kind.TEXT)) {
+                throw options.mistake("search cannot hold " + column + ", which is not text");
+            }
+        }
+        return columns;
     }
 
     private static Stream<TableIndex> indexes(Options options, String option, Definition definition) {
