@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { startPostgres } from "../lib/postgres.js";
-import { copySite, median, startBasil, temporaryFolder } from "../lib/processes.js";
+import { copySite, median, ROOT, startBasil, temporaryFolder } from "../lib/processes.js";
 import { round, table } from "../lib/table.js";
 
 const SIZES = [100_000, 1_000_000];
@@ -70,7 +70,12 @@ for (const [name, create] of Object.entries(DATABASES)) {
   const homes = [];
   for (const rows of SIZES) {
     const settings = { database: { url: await create(rows) }, log: { requests: false } };
-    homes.push(copySite("search", settings));
+    const home = copySite("search", settings);
+    // Any command that loads the site builds the index, which takes longer than a server is given to start.
+    execFileSync(join(ROOT, "basil"), ["import", "tickets", "-", "--config", join(home, "basil.yaml")], {
+      input: "[]",
+    });
+    homes.push(home);
   }
   /** @type {number[][][]} */
   const runs = [];

@@ -18,6 +18,7 @@ import dev.basil.query.parser.QueryParser;
 import dev.basil.testing.Answer;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
+import dev.basil.testing.Events;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
 import dev.basil.util.text.Json;
@@ -125,6 +126,22 @@ class SearchTest extends OnBothDatabases {
         assertThat(ids(site.as("ann").get("/api/notes?search=salary"))).isEmpty();
         assertThat(ids(site.as("root", "admin").get("/api/notes?search=salary")))
                 .containsExactly("a");
+    }
+
+    @Test
+    void aSubscriptionGetsTheRowsThatMatch() {
+        try (Events events = new Events(http, "/api/tickets?search=toner&select=id")) {
+            http.post("/api/tickets", "[{id: 'm', subject: 'Fax'}, {id: 'n', subject: 'Toners'}]")
+                    .expect(201);
+            http.patch("/api/tickets/n", "{subject: 'Ink'}").expect(200);
+            events.expect("insert", "{id: 'n'}").expect("leave", "{id: 'n'}");
+        }
+    }
+
+    @Test
+    void aDeeplyNestedOperatorStillAnswers() {
+        assertThat(ids(http.get("/api/tickets?body=fts." + "(x|y1%26".repeat(30) + "z" + ")".repeat(30) + "|jam")))
+                .containsExactly("b");
     }
 
     @Test

@@ -29,6 +29,9 @@ public interface ConnectionLease extends AutoCloseable {
     /** Restarts the time limit of a statement whose rows are being streamed. */
     void extendTime();
 
+    /** Turns the statement time limit off or on. It must be called in a transaction, whose end turns the limit on again. */
+    void limitTime(boolean limited) throws SQLException;
+
     /** Stops the running statement. Any thread may call this. */
     void cancel();
 

@@ -167,6 +167,20 @@ public final class Session implements AutoCloseable {
         });
     }
 
+    /** Runs work whose statements may take as long as they need, within the open transaction. If it fails, so must that. */
+    public void withoutTimeLimit(Runnable work) {
+        limitTime(false);
+        work.run();
+        limitTime(true);
+    }
+
+    private void limitTime(boolean limited) {
+        connection.use(true, null, held -> {
+            held.limitTime(limited);
+            return held;
+        });
+    }
+
     public Catalog readCatalog() {
         return connection.use(false, null, held -> CatalogReader.read(database, held.connection()));
     }

@@ -56,7 +56,7 @@ final class SelectPlanner {
                 .plan(query.where()));
         List<ReadPlan.Sort> order = new SortPlanner(
                         planner, scope, outputs, name -> requireNonNull(embedded.get(query.embed(name))))
-                .plan(query, !(source instanceof Source.Given given && given.ordered()));
+                .plan(query, source);
         return new ReadPlan(
                 source, scope.alias(), joins, Filter.allOf(filters), outputs, order, query.window(), List.of());
     }

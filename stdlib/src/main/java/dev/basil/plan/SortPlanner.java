@@ -34,12 +34,13 @@ final class SortPlanner {
     }
 
     /**
-     * Plans the query's order, which for a search without one is best match first. If {@code total} is false no tie-breakers
-     * are added, so ties keep their source's order.
+     * Plans the query's order. Without one, a search puts the best match first, except among given rows such as a subscription's.
+     * Given rows that are in order get no tie-breakers.
      */
-    List<Sort> plan(Query query, boolean total) {
+    List<Sort> plan(Query query, Source source) {
+        boolean total = !(source instanceof Source.Given given && given.ordered());
         List<Sort> sorts = new ArrayList<>();
-        if (query.order().isEmpty() && !grouped) {
+        if (query.order().isEmpty() && !grouped && !(source instanceof Source.Given)) {
             new SearchPlanner(scope).bestFirst(query.where()).forEach(sorts::add);
         }
         for (Ordering term : query.order()) {

@@ -2,6 +2,7 @@ package dev.basil.app.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.basil.ops.copy.DatabaseCopy;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
@@ -20,7 +21,7 @@ class CopyTest {
             const Item = schema.define("Item", {
               id: schema.id({ format: "serial" }),
               name: schema.string({ unique: true, default: "it's new" }),
-              big: schema.integer(), ratio: schema.number(), price: schema.decimal({ scale: 4 }),
+              number: schema.counter({ per: "done" }), big: schema.integer(), ratio: schema.number(), price: schema.decimal({ scale: 4 }),
               done: schema.boolean({ default: false }), day: schema.date(), at: schema.datetime(),
               words: schema.array(schema.string(), { default: ["a b"] }), extra: schema.object(),
               parent_id: schema.ref("items", { as: "parent" }), box_id: schema.ref("boxes", { as: "box" }),
@@ -77,7 +78,10 @@ class CopyTest {
             Client root = copy.start().as("root", "admin");
             IntStream.range(0, urls.size()).forEach(i -> root.get(urls.get(i)).expect(200, expected.get(i)));
             copy.anonymous().post("/api/auth/login", CREDENTIALS).expect(200);
-            copy.anonymous().bearing(token).post("/api/items?select=id", "{}").expect(201, "{id: 5}");
+            copy.anonymous()
+                    .bearing(token)
+                    .post("/api/items?select=id,number", "{}")
+                    .expect(201, "{id: 5, number: 4}");
             root.post("/api/items", "{name: 'two'}").expect(409);
             root.post("/api/items", "{name: 'x', parent_id: 99}").expect(409);
         }
@@ -136,8 +140,9 @@ class CopyTest {
     @ParameterizedTest
     @EnumSource(Backend.class)
     void onlyAnotherDatabaseWithoutRowsIsATarget(Backend backend) {
-        TestSite source =
-                site(backend).start().sql("INSERT INTO items (id, name, parent_id) VALUES (1, 'a', 2), (2, 'b', 1)");
+        TestSite source = site(backend)
+                .start()
+                .sql("INSERT INTO items (id, name, number, parent_id) VALUES (1, 'a', 1, 2), (2, 'b', 2, 1)");
         TestSite target = site(backend).start().stop();
         assertThat(source.run("copy", "--to", source.databaseUrl()).err())
                 .contains("The target is the site's own database");
@@ -145,6 +150,22 @@ class CopyTest {
         assertThat(source.run("copy", "--to", target.databaseUrl()).err())
                 .contains("The target holds data: items has rows");
         assertThat(target.column("SELECT name FROM items ORDER BY id")).containsExactly("a", "b");
+    }
+
+    @ParameterizedTest
+    @EnumSource(Backend.class)
+    void rowsThatAreWrittenDuringACopyAreNotInIt(Backend backend) {
+        TestSite source = site(backend).start().sql("CREATE TABLE late (n int); INSERT INTO late VALUES (1)");
+        TestSite target = site(Backend.SQLITE).start();
+        new DatabaseCopy(
+                        source.basil().database().session(),
+                        target.basil().database().session(),
+                        table -> {
+                            source.sql("INSERT INTO late VALUES (2)");
+                            return rows -> {};
+                        })
+                .run();
+        assertThat(target.column("SELECT n FROM late")).containsExactly("1");
     }
 
     @Test

@@ -67,6 +67,12 @@ final class PostgresLease implements ConnectionLease {
     public void extendTime() {}
 
     @Override
+    public void limitTime(boolean limited) throws SQLException {
+        long millis = limited ? Math.min(Integer.MAX_VALUE, statementTime.toMillis()) : 0;
+        withStatement(Sql.of("SET LOCAL statement_timeout = " + millis), PreparedStatement::execute);
+    }
+
+    @Override
     public void cancel() {
         try {
             connection.unwrap(PGConnection.class).cancelQuery();

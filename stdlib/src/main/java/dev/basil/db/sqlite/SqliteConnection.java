@@ -37,6 +37,7 @@ final class SqliteConnection implements ConnectionLease {
     private final Map<String, PreparedStatement> statements = new LinkedHashMap<>();
 
     private long deadline;
+    private boolean timeLimited = true;
     private volatile boolean cancelled;
     private boolean usable = true;
 
@@ -63,7 +64,7 @@ final class SqliteConnection implements ConnectionLease {
         ProgressHandler.setHandler(connection, STEPS_BETWEEN_CHECKS, new ProgressHandler() {
             @Override
             protected int progress() {
-                return cancelled || System.nanoTime() - deadline > 0 ? 1 : 0;
+                return cancelled || (timeLimited && System.nanoTime() - deadline > 0) ? 1 : 0;
             }
         });
     }
@@ -124,6 +125,11 @@ final class SqliteConnection implements ConnectionLease {
     }
 
     @Override
+    public void limitTime(boolean limited) {
+        timeLimited = limited;
+    }
+
+    @Override
     public void cancel() {
         cancelled = true;
     }
@@ -140,6 +146,7 @@ final class SqliteConnection implements ConnectionLease {
 
     @Override
     public void close() {
+        timeLimited = true;
         cancelled = false;
         pool.accept(this);
     }

@@ -19,6 +19,10 @@ import java.util.Set;
  */
 final class SqliteSearchDialect implements SearchDialect {
     private static final Set<String> LANGUAGES_WITH_KNOWN_PREFIXES = Set.of(SearchIndex.LANGUAGE, "simple");
+
+    /** FTS5's parser has a small stack, so a query with more parentheses is answered without the index. */
+    private static final int MAX_GROUPS = 16;
+
     private static final String LAST_CHARACTER = Character.toString(Character.MAX_CODE_POINT);
 
     @Override
@@ -45,6 +49,7 @@ final class SqliteSearchDialect implements SearchDialect {
                 .candidates()
                 .filter(query -> LANGUAGES_WITH_KNOWN_PREFIXES.contains(
                         languageOf(search).toLowerCase(Locale.ROOT)))
+                .filter(query -> query.chars().filter(c -> c == '(').count() <= MAX_GROUPS)
                 .map(query ->
                         new Fts5Index(index.name()).matching(index, alias, Sql.bind(Fts5Index.inColumn(column, query))))
                 .map(candidates -> Sql.of("({} AND {})", candidates, test))

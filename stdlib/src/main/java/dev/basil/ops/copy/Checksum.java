@@ -47,7 +47,7 @@ public record Checksum(long rows, long sum) {
     /** Returns the one spelling that equal values share. Those that only PostgreSQL has, such as NaN, are spelled one way already. */
     private static String canonical(String text, DataType type) {
         try {
-            return type.is(DataType.Kind.TEXT)
+            return type.is(DataType.Kind.TEXT) || type.is(DataType.Kind.BYTES)
                     ? text
                     : canonical(Literals.toJson(text, type), type).toString();
         } catch (Failure onlyInPostgres) {

@@ -163,7 +163,8 @@ public final class Declarations {
         }
         diff.statements().forEach(statement -> apply(statement, diff));
         diff.missingKeys().forEach((table, key) -> new UniqueColumns(table, key).makePrimaryKey(session));
-        searchIndexes.forEach(statement -> apply(statement, diff));
+        // Indexing the text of a large table takes far longer than any request's statement may.
+        session.withoutTimeLimit(() -> searchIndexes.forEach(statement -> apply(statement, diff)));
         for (Sql index : diff.policyIndexes()) {
             try {
                 apply(index, diff);
