@@ -1,0 +1,125 @@
+import { caller, db, op, schema } from "basil";
+
+const STAFF = ["owner", "agent"];
+
+/** @type {(column: string, roles?: string[]) => import("basil").Exists} Holds when the caller is in the column's organisation. */
+const memberOf = (column, roles) =>
+  op.exists("memberships", { org_id: op.outer(column), user_id: caller.id, ...(roles && { role: op.in(roles) }) });
+const staff = memberOf("org_id", STAFF);
+const owner = memberOf("org_id", ["owner"]);
+
+const Org = schema.define("Org", {
+  id: schema.id({ readOnly: true }),
+  name: schema.string({ required: true, max: 80 }),
+});
+export const Orgs = schema.table(Org, db, "orgs", {
+  policy: { read: memberOf("id"), create: true, update: memberOf("id", ["owner"]), delete: memberOf("id", ["owner"]) },
+  hooks: {
+    // Only an owner may add a member, and a new organisation has none yet.
+    afterWrite(org, { action, user }) {
+      if (action !== "create" || !user) return;
+      Memberships.unrestricted().insert({ org_id: org.id, user_id: user.id, role: "owner" });
+    },
+  },
+});
+
+const Membership = schema.define("Membership", {
+  org_id: schema.ref("orgs", { onDelete: "cascade" }),
+  user_id: schema.user({ onDelete: "cascade", as: "user" }),
+  role: schema.enum(["owner", "agent", "customer"], { required: true }),
+});
+export const Memberships = schema.table(Membership, db, "memberships", {
+  key: ["org_id", "user_id"],
+  policy: { read: op.or({ user_id: caller.id }, staff), create: owner, update: owner, delete: owner },
+});
+
+const Tag = schema.define("Tag", {
+  id: schema.id({ readOnly: true }),
+  org_id: schema.ref("orgs", { required: true, onDelete: "cascade" }),
+  name: schema.string({ required: true, max: 40 }),
+});
+export const Tags = schema.table(Tag, db, "tags", {
+  unique: [["org_id", "name"]],
+  policy: { read: memberOf("org_id"), create: staff, delete: staff },
+});
+
+const requesterOrStaff = op.or(op.and({ requester_id: caller.id }, memberOf("org_id")), staff);
+
+const Ticket = schema.define("Ticket", {
+  id: schema.id({ readOnly: true }),
+  org_id: schema.ref("orgs", { required: true, onDelete: "cascade" }),
+  number: schema.counter({ per: "org_id" }),
+  subject: schema.string({ required: true, max: 200 }),
+  body: schema.string({ max: 20_000 }),
+  status: schema.enum(["open", "pending", "closed"], { required: true, default: "open" }),
+  requester_id: schema.user({ onDelete: "set null", as: "requester" }),
+  assignee_id: schema.user({ onDelete: "set null", as: "assignee", write: staff }),
+  replies: schema.integer({ required: true, default: 0, readOnly: true }),
+  created_at: schema.datetime({ auto: "create" }),
+  closed_at: schema.datetime({ readOnly: true }),
+});
+export const Tickets = schema.table(Ticket, db, "tickets", {
+  indexes: [["org_id", "status"]],
+  search: ["subject", "body"],
+  history: true,
+  policy: {
+    set: { requester_id: caller.id },
+    read: requesterOrStaff,
+    create: memberOf("org_id"),
+    update: requesterOrStaff,
+  },
+  rules: [
+    {
+      field: "assignee_id",
+      message: "The assignee must be an owner or agent of the organisation",
+      check: op.or(
+        { assignee_id: null },
+        op.exists("memberships", { org_id: op.outer("org_id"), user_id: op.outer("assignee_id"), role: op.in(STAFF) }),
+      ),
+      // A ticket whose assignee has left can still be closed.
+      whenChanged: true,
+    },
+    {
+      message: "A ticket's tags must be those of its organisation",
+      check: op.not(op.related("tags", { org_id: op.neq(op.outer("org_id")) })),
+    },
+  ],
+  hooks: {
+    beforeWrite(ticket, { previous }) {
+      if (ticket.status === previous?.status) return ticket;
+      return { ...ticket, closed_at: ticket.status === "closed" ? op.now() : null };
+    },
+  },
+});
+
+/** Holds when the row's ticket meets the condition. */
+const ticketIs = (/** @type {import("basil").Condition} */ condition) =>
+  op.exists("tickets", op.and({ id: op.outer("ticket_id") }, condition));
+
+const TicketTag = schema.define("TicketTag", {
+  ticket_id: schema.ref("tickets", { onDelete: "cascade" }),
+  tag_id: schema.ref("tags", { onDelete: "cascade" }),
+});
+schema.table(TicketTag, db, "ticket_tags", {
+  key: ["ticket_id", "tag_id"],
+  policy: { read: ticketIs(requesterOrStaff), create: ticketIs(staff), delete: ticketIs(staff) },
+});
+
+const Comment = schema.define("Comment", {
+  id: schema.id({ readOnly: true }),
+  ticket_id: schema.ref("tickets", { required: true, onDelete: "cascade" }),
+  author_id: schema.user({ onDelete: "set null", as: "author" }),
+  body: schema.string({ required: true, max: 20_000 }),
+  internal: schema.boolean({ required: true, default: false }),
+  created_at: schema.datetime({ auto: "create" }),
+});
+const visibleComment = op.or(op.and({ internal: false }, ticketIs(requesterOrStaff)), ticketIs(staff));
+export const Comments = schema.table(Comment, db, "comments", {
+  policy: { set: { author_id: caller.id }, read: visibleComment, create: visibleComment },
+  hooks: {
+    afterWrite(comment, { action }) {
+      if (action !== "create" || comment.internal) return;
+      Tickets.unrestricted({ setReadOnly: true }).update(comment.ticket_id, { replies: op.add(1) });
+    },
+  },
+});
