@@ -5,6 +5,7 @@ import { condition } from "./op.js";
 import { describeOptions } from "./options.js";
 import { page } from "./pages.js";
 import { FORM, isRequest, sent } from "./request.js";
+import { RowIterator } from "./row-iterator.js";
 import { refuseStrayWrite } from "./transaction.js";
 
 const MAX_DEPTH = 64;
@@ -27,18 +28,6 @@ const holdsSent = (value, depth = 0) =>
 
 /** Tells Java whether a write's values came from a form, and whether they hold objects that the client nested. */
 const origin = (/** @type {any} */ rows) => ({ form: rows?.[FORM] === true, client: holdsSent(rows) });
-
-/**
- * Yields the rows of one of Java's OpenScans, and closes it when the loop ends in any way.
- * @param {number} scan
- */
-function* rowsOf(scan) {
-  try {
-    for (let batch = host.nextRows(scan); batch !== null; batch = host.nextRows(scan)) yield* decode(batch());
-  } finally {
-    host.endRows(scan);
-  }
-}
 
 /** A script's handle on one table. Java's TableCalls implements its methods. */
 export class Table {
@@ -104,9 +93,9 @@ export class Table {
     return page(this.#call("where", condition(where), options));
   }
 
-  /** @type {(...given: unknown[]) => Generator<any>} */
+  /** @type {(...given: unknown[]) => RowIterator} */
   each(...given) {
-    return rowsOf(this.#call("each", optional(given), given[1]));
+    return new RowIterator(this.#call("each", optional(given), given[1]));
   }
 
   /** @type {(id: unknown, options?: object) => any} */
