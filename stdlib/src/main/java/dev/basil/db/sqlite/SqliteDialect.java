@@ -266,13 +266,17 @@ final class SqliteDialect implements Dialect {
     /** SQLite's own sum of decimals is a float, and so is that of integers which overflow. */
     @Override
     public Sql add(Sql number, Literal amount) {
-        return !amount.type().is(Kind.FLOAT)
-                ? Sql.of(
-                        "basil_add({}, {}, {})",
-                        number,
-                        Sql.bind(amount.text()),
-                        Sql.string(amount.type().sql()))
-                : Sql.of("({} + {})", number, literal(amount));
+        Sql own = Sql.of("({} + {})", number, literal(amount));
+        Sql exact = Sql.of(
+                "basil_add({}, {}, {})",
+                number,
+                Sql.bind(amount.text()),
+                Sql.string(amount.type().sql()));
+        return switch (amount.type().kind()) {
+            case INTEGER -> Sql.of("iif(typeof({}) = 'integer', {}, {})", own, own, exact);
+            case DECIMAL -> exact;
+            default -> own;
+        };
     }
 
     @Override

@@ -91,11 +91,16 @@ record BulkStatements(WriteContext context, Table table) {
         Set<String> tested = Stream.concat(access.stream(), rules.stream().map(TableOptions.Rule::check))
                 .flatMap(condition -> new ConditionColumns(context, table).of(condition).stream())
                 .collect(toSet());
+        List<Field> sums = amounts.keySet().stream()
+                .map(name -> requireNonNull(table.definition().fields().get(name)))
+                .filter(BulkStatements::mayRefuseSum)
+                .toList();
         WriteStatements statements = new WriteStatements(
                 context,
                 table,
                 table.relation().columns().stream()
-                        .filter(column -> tested.contains(column.name()) || amounts.containsKey(column.name()))
+                        .filter(column -> tested.contains(column.name())
+                                || sums.stream().map(Field::name).anyMatch(column.name()::equals))
                         .toList());
         Validation validation = new Validation(false);
         Set<String> distinct = new HashSet<>();
@@ -103,9 +108,7 @@ record BulkStatements(WriteContext context, Table table) {
         try {
             affected = statements.run(statements.planner().increase(where, pending.values, amounts), json -> {
                 ObjectNode row = (ObjectNode) Json.parse(json);
-                amounts.keySet()
-                        .forEach(name -> validation.value(
-                                requireNonNull(table.definition().fields().get(name)), name, row.path(name)));
+                sums.forEach(field -> validation.value(field, field.name(), row.path(field.name())));
                 distinct.add(row.retain(tested).toString());
             });
         } catch (Failure failure) {
@@ -124,6 +127,13 @@ record BulkStatements(WriteContext context, Table table) {
             checks.checkValidationRules(rows, rules);
         }
         return affected;
+    }
+
+    /** The database itself refuses an integer that overflows. */
+    private static boolean mayRefuseSum(Field field) {
+        return field.min() != null
+                || field.max() != null
+                || !field.type().storage().is(DataType.Kind.INTEGER);
     }
 
     /** Returns whether the caller may set the field to any value, whatever a row holds. */
