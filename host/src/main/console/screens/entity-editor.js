@@ -4,17 +4,56 @@ import { button, confirmed, heading, problem, toast } from "../widgets.js";
 
 /** @typedef {import("../types.js").Row} Row */
 
-/** One line of the editor. `more` is JSON with the options that have no control of their own. */
-/** @typedef {{ name: string, type: string, required: boolean, unique: boolean, detail: string, more: string }} Line */
+/** One line of the editor. `more` is JSON with the options that have no control of their own, and `stored` is the saved field's name. */
+/** @typedef {{ stored: string, name: string, type: string, required: boolean, unique: boolean, detail: string, more: string }} Line */
 
-const TYPES = "id string email url phone enum integer number decimal boolean date datetime array object ref".split(" ");
+const TYPES =
+  "id string email url phone enum integer counter number decimal boolean date datetime bytes array object ref user".split(
+    " ",
+  );
 const ACTIONS = ["read", "create", "update", "delete"];
 const NEW_ENTITY = { name: "", fields: { id: { type: "id" }, title: { type: "string", required: true } } };
 const SWITCHES = {
   softDelete: "Keep deleted rows",
   audit: "Record who changes what",
+  history: "Show callers a row's history",
   realtime: "Let clients subscribe",
 };
+
+/** The options that are lists of fields, with their labels and examples. `unique` and `indexes` hold several lists. */
+const LISTS = {
+  key: ["Key", "ticket_id, tag_id"],
+  unique: ["Unique together", "org_id, number; org_id, slug"],
+  indexes: ["Indexes", "org_id, state"],
+  search: ["Text search", "subject, body"],
+};
+
+/** @param {string} option */
+const holdsLists = (option) => option === "unique" || option === "indexes";
+
+/** @type {(typed: string, separator: string) => string[]} */
+const split = (typed, separator) =>
+  typed
+    .split(separator)
+    .map((part) => part.trim())
+    .filter(Boolean);
+
+/** @type {(option: string, typed: string) => unknown} */
+const toLists = (option, typed) =>
+  holdsLists(option) ? split(typed, ";").map((list) => split(list, ",")) : split(typed, ",");
+
+/**
+ * Takes a list option out of a definition, as text. One that the text could not spell stays in the definition.
+ * @type {(definition: Row, option: string) => string}
+ */
+function takeLists(definition, option) {
+  const given = definition[option];
+  if (!Array.isArray(given)) return "";
+  const typed = (holdsLists(option) ? given : [given]).map((list) => list.join(", ")).join("; ");
+  if (JSON.stringify(toLists(option, typed)) !== JSON.stringify(given)) return "";
+  delete definition[option];
+  return typed;
+}
 
 /** @type {(object: object, indent?: number) => string} */
 const json = (object, indent) => (Object.keys(object).length > 0 ? JSON.stringify(object, null, indent) : "");
@@ -29,11 +68,12 @@ function parsed(typed, what) {
 }
 
 /** @type {(field: [string, Row]) => Line} */
-function toLine([name, { type, required = false, unique = false, values, table, ...more }]) {
+function toLine([name, { type, required = false, unique = false, values, table, was: _applied, ...more }]) {
   const listable = values?.every(
     (/** @type {string} */ value) => value && value === value.trim() && !value.includes(","),
   );
   return {
+    stored: name,
     name,
     type,
     required,
@@ -44,18 +84,8 @@ function toLine([name, { type, required = false, unique = false, values, table, 
 }
 
 /** @type {(line: Line) => [string, Row]} */
-function toField({ name, type, required, unique, detail, more }) {
-  const own =
-    type === "ref"
-      ? { table: detail }
-      : type === "enum"
-        ? {
-            values: detail
-              .split(",")
-              .map((value) => value.trim())
-              .filter(Boolean),
-          }
-        : {};
+function toField({ stored, name, type, required, unique, detail, more }) {
+  const own = type === "ref" ? { table: detail } : type === "enum" ? { values: split(detail, ",") } : {};
   return [
     name.trim(),
     {
@@ -63,6 +93,7 @@ function toField({ name, type, required, unique, detail, more }) {
       ...(required && { required }),
       ...(unique && { unique }),
       ...own,
+      ...(stored && stored !== name.trim() && { was: stored }),
       ...parsed(more, `The options of ${name}`),
     },
   ];
@@ -106,17 +137,19 @@ export async function entityEditor({ parts, tables, show }) {
   const isNew = parts[0] === "_new";
   const route = isNew ? "/api/_admin/entities" : path`/api/_admin/entities/${parts[0]}`;
   const { body: stored, headers } = isNew ? { body: NEW_ENTITY, headers: {} } : await readForEditing(route);
-  const { name, fields, access, softDelete, audit, realtime, ...rest } = stored;
+  const { name, fields, access, softDelete, audit, history, realtime, ...rest } = stored;
   /** @type {Row} */
   const draft = {
     name,
     softDelete,
     audit,
+    history,
     realtime,
+    ...Object.fromEntries(Object.keys(LISTS).map((option) => [option, takeLists(rest, option)])),
     rest: json(rest, 2),
     ...Object.fromEntries(ACTIONS.map((action) => [action, gateOf(access, action)])),
   };
-  let lines = Object.entries(fields).map(toLine);
+  let lines = Object.entries(fields).map((field) => ({ ...toLine(field), ...(isNew && { stored: "" }) }));
   let saving = false;
 
   /** @type {(target: Row, key: string) => (event: Event) => void} */
@@ -147,6 +180,11 @@ export async function entityEditor({ parts, tables, show }) {
         ...parsed(draft.rest, "The rules and policy"),
         name: draft.name,
         fields: Object.fromEntries(lines.map(toField)),
+        ...Object.fromEntries(
+          Object.keys(LISTS)
+            .filter((option) => draft[option].trim())
+            .map((option) => [option, toLists(option, draft[option])]),
+        ),
         access: toAccess(ACTIONS.map((action) => draft[action].trim())),
         ...Object.fromEntries(
           Object.keys(SWITCHES)
@@ -192,6 +230,10 @@ export async function entityEditor({ parts, tables, show }) {
       <form class="editor" @submit=${save}>
         ${isNew ? html`<div class="field"><label for="entity-name">Name</label><input id="entity-name" required placeholder="books" @input=${into(draft, "name")} /></div>` : nothing}
         <fieldset><legend>Fields</legend>${lines.map(lineView)}${button("Add field", addLine)}</fieldset>
+        <fieldset><legend>Keys and indexes</legend>
+          <div class="line">${Object.entries(LISTS).map(([option, [label, example]]) => html`<div class="field"><label for="entity-${option}">${label}</label><input id="entity-${option}" placeholder=${example} .value=${draft[option]} @input=${into(draft, option)} /></div>`)}</div>
+          <small class="muted">Commas go between fields, and semicolons between lists. A key takes the place of the id field.</small>
+        </fieldset>
         <fieldset><legend>Who may</legend>
           <div class="line">${ACTIONS.map((action) => html`<div class="field"><label for="gate-${action}">${action}</label><input id="gate-${action}" list="gates" .value=${draft[action]} @input=${into(draft, action)} /></div>`)}</div>
           <small class="muted">public, auth, admin, off, or roles with commas between them.</small>
