@@ -6,7 +6,7 @@ const HOUR = 3_600_000;
 // The policy applies here too, so a customer gets the figures of their own tickets.
 export const get = (/** @type {import("basil").Request} */ req) => {
   const org_id = req.query.org;
-  if (!org_id) return api.badRequest("Name an organisation with ?org=", { field: "org" });
+  if (typeof org_id !== "string") return api.badRequest("Name an organisation with ?org=", { field: "org" });
   let closed = 0;
   let hours = 0;
   for (const ticket of Tickets.each({ org_id, closed_at: op.not(null) }, { select: "created_at,closed_at" })) {

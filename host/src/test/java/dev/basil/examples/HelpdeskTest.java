@@ -24,8 +24,7 @@ class HelpdeskTest extends OnBothDatabases {
     @Override
     protected void prepare(TestSite site) {
         site.copy("examples/helpdesk")
-                .setting("auth.registration", "open")
-                .setting("auth.public_fields", "[id, email]");
+                .setting("auth", "{ secret: " + TestSite.SECRET + ", registration: open, public_fields: [id, email] }");
     }
 
     @BeforeParameterizedClassInvocation
