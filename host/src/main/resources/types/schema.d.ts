@@ -17,6 +17,8 @@ declare module "basil" {
     default?: Value | null;
     unique?: boolean;
     index?: boolean;
+    /** The column's former name. Where it still has that name, it is renamed with its data. */
+    was?: string;
     /** Refused in every insert and update. */
     readOnly?: boolean;
     /** For other callers the field is left out. Under a condition it reads as null where that fails. */
@@ -99,6 +101,8 @@ declare module "basil" {
 
   /** How a declared table is stored. */
   export interface StorageOptions<Name extends string = string> {
+    /** The table's former name. Where it still has that name, it is renamed with its rows. */
+    was?: string;
     /** Each list of columns may hold a combination of values only once. */
     unique?: readonly (readonly (Name | "deleted_at")[])[];
     /** Each list of columns gets an index. */

@@ -3,6 +3,7 @@ package dev.basil.db;
 import dev.basil.db.sql.DdlRenderer;
 import dev.basil.db.sql.Sql;
 import dev.basil.schema.catalog.Column;
+import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
 import dev.basil.schema.field.Definition;
 import dev.basil.schema.field.Field;
@@ -38,6 +39,15 @@ public interface Migrator {
 
     /** Gives a primary key to a live table that has none, in the open transaction, and changes nothing else about it. */
     void addPrimaryKey(Session session, Relation table, List<String> columns);
+
+    /** Renames a table so that the foreign keys, views and triggers that name it follow. */
+    void renameTable(DirectSql sql, QualifiedName table, String to) throws SQLException;
+
+    void renameIndex(DirectSql sql, QualifiedName index, String to) throws SQLException;
+
+    /** Does nothing in a database whose foreign keys take their names from their columns. */
+    default void renameForeignKey(DirectSql sql, QualifiedName table, String constraint, String to)
+            throws SQLException {}
 
     /** Opens a connection for migrations, outside the pool and without its time limit. */
     Connection connect() throws SQLException;

@@ -27,6 +27,7 @@ public record TableDeclaration(
         @Nullable Definition definition,
         JsonNode fields,
         TableOptions options,
+        FormerNames former,
         boolean hidesDeletion,
         boolean entity) {
     public static final String RESERVED_PREFIX = "_basil_";
@@ -48,12 +49,14 @@ public record TableDeclaration(
                 owner,
                 Stream.concat(
                                 TableOptions.KEYS.stream(),
-                                definition == null ? Stream.of("fields", "document", "schema") : Keys.OPTIONS.stream())
+                                definition == null
+                                        ? Stream.of("fields", "document", "schema")
+                                        : Stream.concat(Keys.OPTIONS.stream(), Stream.of(FormerNames.OPTION)))
                         .toList());
         TableOptions options =
                 TableOptions.read(name, given, definition == null ? given.get("fields") : fields, grammar);
         if (definition == null) {
-            return new TableDeclaration(name, null, given.get("fields"), options, false, false);
+            return new TableDeclaration(name, null, given.get("fields"), options, FormerNames.NONE, false, false);
         }
         Definition.checkName(name, "The table name");
         String deletion = options.softDelete();
@@ -67,7 +70,14 @@ public record TableDeclaration(
                 throw given.mistake(column + " is part of the key, so it must always have a value");
             }
         }
-        return new TableDeclaration(name, stored.withKeys(keys), fields, options, addsDeletion, false);
+        return new TableDeclaration(
+                name,
+                stored.withKeys(keys),
+                fields,
+                options,
+                FormerNames.read(name, given, fields, stored),
+                addsDeletion,
+                false);
     }
 
     /** Returns whether the declaration only names the table, as {@code db.table(name)} does. */
@@ -88,14 +98,14 @@ public record TableDeclaration(
     }
 
     TableDeclaration withDefinition(Definition resolved) {
-        return new TableDeclaration(name, resolved, fields, options, hidesDeletion, entity);
+        return new TableDeclaration(name, resolved, fields, options, former, hidesDeletion, entity);
     }
 
     TableDeclaration publishing() {
-        return new TableDeclaration(name, definition, fields, options.publishing(), hidesDeletion, entity);
+        return new TableDeclaration(name, definition, fields, options.publishing(), former, hidesDeletion, entity);
     }
 
     public TableDeclaration asEntity() {
-        return new TableDeclaration(name, definition, fields, options, hidesDeletion, true);
+        return new TableDeclaration(name, definition, fields, options, former, hidesDeletion, true);
     }
 }

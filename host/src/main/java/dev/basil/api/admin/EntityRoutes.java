@@ -73,6 +73,20 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
 
     private Response create(Call call) {
         Entity entity = Entity.read(call.request().body().data());
+        refuseServedName(entity);
+        String former = entity.json().path("was").asText();
+        if (store(call).all().stream().anyMatch(stored -> stored.name().equals(former))) {
+            refuseDeclaredByModule(call, former);
+            change(call, store -> store.replace(former, entity, hasFlag(call, "confirm")));
+        } else {
+            change(call, store -> store.create(entity));
+        }
+        return new Preconditions(call.request())
+                .tagged(201, entity.json())
+                .with("Location", "/api/_admin/entities/" + entity.name());
+    }
+
+    private void refuseServedName(Entity entity) {
         String path = "/api/" + entity.name();
         sites.get().router().routes().stream()
                 .filter(route -> route.path().equalsIgnoreCase(path)
@@ -82,10 +96,12 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
                     throw ErrorCode.CONFLICT.failure(
                             "The name \"" + entity.name() + "\" is taken by " + route.source());
                 });
-        change(call, store -> store.create(entity));
-        return new Preconditions(call.request())
-                .tagged(201, entity.json())
-                .with("Location", "/api/_admin/entities/" + entity.name());
+    }
+
+    private static void refuseDeclaredByModule(Call call, String name) {
+        if (isDeclaredByModule(call, name)) {
+            throw ErrorCode.CONFLICT.failure("A module declares the table " + name + " now, so change it there");
+        }
     }
 
     private Response replace(Call call) {
@@ -96,14 +112,15 @@ record EntityRoutes(Grammar grammar, LiveSite sites, StoredPermissions permissio
                         ? Json.object().put("name", name).setAll(given)
                         : body);
         if (!entity.name().equals(name)) {
-            throw ErrorCode.BAD_REQUEST.failure("An entity cannot be renamed");
+            if (!entity.json().path("was").asText().equals(name)) {
+                throw ErrorCode.BAD_REQUEST.failure("To rename the entity, also give \"was\": " + Json.quote(name));
+            }
+            refuseServedName(entity);
         }
-        if (isDeclaredByModule(call, name)) {
-            throw ErrorCode.CONFLICT.failure("A module declares the table " + name + " now, so change it there");
-        }
+        refuseDeclaredByModule(call, name);
         change(call, store -> {
             checkVersion(call, store);
-            store.replace(entity, hasFlag(call, "confirm"));
+            store.replace(name, entity, hasFlag(call, "confirm"));
         });
         return new Preconditions(call.request()).tagged(200, entity.json());
     }

@@ -4,13 +4,19 @@ import static java.util.stream.Collectors.joining;
 
 import dev.basil.db.Database;
 import dev.basil.db.Session;
+import dev.basil.model.Model;
 import dev.basil.ops.migration.MigrationDraft;
 import dev.basil.ops.migration.Migrations;
+import dev.basil.ops.migration.PlaceholderTables;
+import dev.basil.ops.migration.RemovedValue;
 import dev.basil.ops.migration.SchemaDrift;
+import dev.basil.schema.catalog.Catalog;
 import dev.basil.util.error.ErrorCode;
 import java.util.List;
-import java.util.function.BiConsumer;
+import java.util.Map;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -25,13 +31,20 @@ import picocli.CommandLine.Parameters;
             MigrateCommand.Inspect.class
         })
 final class MigrateCommand {
+    interface DraftWork {
+        void accept(MigrationDraft draft, Model model, Session live);
+    }
+
     abstract static class DraftCommand extends SiteCommand {
         /** Replays the migrations in a scratch database, and compares the result with the declarations. */
-        final void withDraft(BiConsumer<MigrationDraft, Session> work) {
+        final void withDraft(DraftWork work) {
             inspect((site, services, session) -> {
                 try (Database.Scratch scratch = session.database().scratch();
                         Database shadow = scratch.open()) {
-                    work.accept(MigrationDraft.of(config().migrations(), shadow, site.model()), session);
+                    work.accept(
+                            MigrationDraft.of(config().migrations(), shadow, site.model(), session.readCatalog()),
+                            site.model(),
+                            session);
                 }
             });
         }
@@ -47,23 +60,40 @@ final class MigrateCommand {
                 description = "Also drop, retype and require columns without a default.")
         boolean destructive;
 
+        @Mixin
+        RemovedValueOptions removedValues = new RemovedValueOptions();
+
         @Override
         public void run() {
-            withDraft((draft, session) -> {
-                if (draft.statements().isEmpty()) {
-                    out().println("The migrations match the declarations, so nothing was written.");
-                    return;
-                }
-                String losses = draft.losses().stream()
+            withDraft((structure, model, session) -> {
+                String losses = structure.losses().stream()
                         .map(loss -> "\n  It " + loss.describe(session))
                         .collect(joining());
                 if (!losses.isEmpty() && !destructive) {
                     throw ErrorCode.SITE.failure("This migration could lose data, so nothing was written." + losses
                             + "\nAdd --allow-destructive to write it all the same.");
                 }
+                MigrationDraft draft = valueChanges(model, session).stream().reduce(structure, MigrationDraft::then);
+                if (draft.statements().isEmpty()) {
+                    out().println("The migrations match the declarations, so nothing was written.");
+                    return;
+                }
                 out().println("Wrote " + config().migrations().write(name, draft, session.database()));
                 draft.changes().forEach(change -> out().println("  It " + change));
             });
+        }
+
+        private List<MigrationDraft> valueChanges(Model model, Session live) {
+            Map<RemovedValue, MigrationDraft> given = removedValues.given(model);
+            Map<RemovedValue, Long> undecided = RemovedValue.heldIn(live, model, config().migrations());
+            undecided.keySet().removeAll(given.keySet());
+            if (destructive) {
+                undecided.forEach(
+                        (removed, rows) -> err().println("warning: " + RemovedValueOptions.describe(removed, rows)));
+                return List.copyOf(given.values());
+            }
+            return Stream.concat(given.values().stream(), RemovedValueOptions.ask(undecided).stream())
+                    .toList();
         }
     }
 
@@ -96,7 +126,7 @@ final class MigrateCommand {
     static final class Check extends DraftCommand {
         @Override
         public void run() {
-            withDraft((draft, session) -> {
+            withDraft((draft, model, session) -> {
                 if (!draft.statements().isEmpty()) {
                     throw ErrorCode.SITE.failure("A migration is missing."
                             + draft.changes().stream()
@@ -120,9 +150,9 @@ final class MigrateCommand {
                         Database shadow = scratch.open()) {
                     Migrations migrations = config().migrations();
                     if (migrations.exist()) {
-                        migrations.replay(shadow, site.model());
+                        migrations.replay(shadow, PlaceholderTables.referredToBy(site.model()));
                     } else {
-                        MigrationDraft.of(migrations, shadow, site.model());
+                        MigrationDraft.of(migrations, shadow, site.model(), Catalog.EMPTY);
                     }
                     List<String> drift = SchemaDrift.between(
                             shadow.session().readCatalog(), session.readCatalog(), site.model(), shadow.dialect());

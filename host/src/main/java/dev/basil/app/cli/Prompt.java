@@ -8,6 +8,7 @@ import java.io.Console;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
+import java.util.Optional;
 
 /** Asks the person at the terminal, or reads a line that was piped in. */
 final class Prompt {
@@ -19,6 +20,12 @@ final class Prompt {
         Console console = System.console();
         char[] typed = console == null ? null : console.readPassword("%s", question);
         return typed != null ? new String(typed) : line();
+    }
+
+    /** Returns the answer, or empty if there is no terminal or its input has ended. */
+    @SuppressWarnings("SystemConsoleNull") // It is null without a terminal on JDK 17, and again from JDK 25.
+    static Optional<String> atTerminal(String question) {
+        return Optional.ofNullable(System.console()).map(console -> console.readLine("%s", question));
     }
 
     static String line() {

@@ -7,17 +7,20 @@ import dev.basil.db.Database;
 import dev.basil.db.Session;
 import dev.basil.engine.read.RowReader;
 import dev.basil.model.RequestCallbacks;
+import dev.basil.ops.migration.PendingTables;
 import dev.basil.plan.Viewer;
 import dev.basil.platform.config.Mode;
 import dev.basil.runtime.site.Site;
 import dev.basil.runtime.site.SiteLoader;
 import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
 import dev.basil.util.text.Quantities;
 import dev.basil.util.text.Secrets;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import picocli.CommandLine.Model.CommandSpec;
@@ -77,7 +80,17 @@ abstract class SiteCommand implements Runnable {
     }
 
     final void inspect(Inspection work) {
-        withSite(Mode.DEV, SiteLoader::dryRun, work);
+        withSite(Mode.DEV, this::dryRun, work);
+    }
+
+    /** A site that does not load may be waiting for a migration, so it is tried again with the tables of those. */
+    private Site dryRun(SiteLoader loader, Database database) {
+        try {
+            return loader.dryRun();
+        } catch (Failure failure) {
+            return loader.dryRun(
+                    PendingTables.of(config().migrations(), database).orElseThrow(() -> failure)::addTo);
+        }
     }
 
     /** Loads the site as {@code serve} would, and passes {@code work} a reader that bypasses the access rules. */
@@ -88,14 +101,14 @@ abstract class SiteCommand implements Runnable {
 
     /** Loads the site as {@code serve} would. */
     final void withServedSite(Inspection work) {
-        withSite(Mode.SERVE, SiteLoader::load, work);
+        withSite(Mode.SERVE, (loader, database) -> loader.load(), work);
     }
 
-    private void withSite(Mode mode, Function<SiteLoader, Site> loading, Inspection work) {
+    private void withSite(Mode mode, BiFunction<SiteLoader, Database, Site> loading, Inspection work) {
         Config config = config(Map.of("limits.statement_time", "1h", "log.slow_query", "1h"));
         try (Database database = Databases.open(config);
                 Services services = new Services(config, mode, database, null, Secrets.token());
-                Site site = loading.apply(services.loader());
+                Site site = loading.apply(services.loader(), database);
                 Session session = services.session(site.model())) {
             site.warnings().forEach(warning -> err().println("warning: " + warning));
             work.accept(site, services, session);

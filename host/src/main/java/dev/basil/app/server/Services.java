@@ -103,7 +103,8 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
                 rest,
                 permissionsOf(Caller.ANONYMOUS, database.session()),
                 mode != Mode.SERVE || !config.migrations().exist());
-        this.sites = new LiveSite(loader, () -> {
+        // A load may have renamed a table, which must not be served for a moment without its stored permissions.
+        this.sites = new LiveSite(loader, this::reloadPermissions, () -> {
             cache.clear();
             subscribers.reset("The site has been reloaded");
         });

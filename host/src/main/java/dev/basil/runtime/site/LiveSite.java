@@ -28,14 +28,16 @@ public final class LiveSite implements AutoCloseable {
     private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
     private final SiteLoader loader;
+    private final Runnable beforeSwap;
     private final Runnable onSwap;
     private volatile @Nullable Site current;
     private volatile @Nullable Failure loadFailure;
     private Threads.Running watcher = () -> {};
     private volatile boolean developing;
 
-    /** {@code onSwap} runs each time a new version has taken over. */
-    public LiveSite(SiteLoader loader, Runnable onSwap) {
+    /** {@code beforeSwap} runs each time a new version is about to take over, and {@code onSwap} once it has. */
+    public LiveSite(SiteLoader loader, Runnable beforeSwap, Runnable onSwap) {
+        this.beforeSwap = beforeSwap;
         this.onSwap = onSwap;
         this.loader = loader;
     }
@@ -175,6 +177,7 @@ public final class LiveSite implements AutoCloseable {
         warningsOf(loaded).stream()
                 .filter(warning -> !known.contains(warning))
                 .forEach(warning -> LOG.warn("{}", warning));
+        beforeSwap.run();
         current = loaded;
         loadFailure = null;
         onSwap.run();

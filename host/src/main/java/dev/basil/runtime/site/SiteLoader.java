@@ -78,12 +78,17 @@ public final class SiteLoader {
      * @throws Failure if the site is broken, in which case the database is as it was
      */
     public Site load() {
-        return load(Declarations::commit);
+        return load(null, Declarations::commit);
     }
 
     /** Like {@link #load}, but leaves the database unchanged. The result can be inspected but not served. */
     public Site dryRun() {
-        return load(declarations -> {});
+        return load(null, declarations -> {});
+    }
+
+    /** Like {@link #dryRun()}, but first lets {@code setUp} change the database, which is undone with the rest. */
+    public Site dryRun(Consumer<Session> setUp) {
+        return load(new Change(store -> setUp.accept(store.session()), (session, model) -> {}), declarations -> {});
     }
 
     /** Like {@link #load}, but reuses the files of the last good load, so that only the database is read again. */
@@ -116,12 +121,12 @@ public final class SiteLoader {
         return sources.isStale() || !modules.equals(modulesOrNone());
     }
 
-    private synchronized Site load(Consumer<Declarations> finish) {
+    private synchronized Site load(@Nullable Change change, Consumer<Declarations> finish) {
         sources = newSources();
         modules = List.of();
         modules = ModuleFile.of(settings);
         Snapshot files = new Snapshot(sources, modules);
-        Site site = build(files, null, finish);
+        Site site = build(files, change, finish);
         lastGood = files;
         return site;
     }
@@ -140,8 +145,10 @@ public final class SiteLoader {
                 declarations.beginTransaction();
                 change.apply().accept(store);
             }
-            List<Entity> entities = hasSystemTables ? store.all() : List.of();
-            entities.forEach(entity -> declarations.declare(entity.declaration(settings.grammar())));
+            Supplier<List<Entity>> entities = hasSystemTables ? store::all : List::of;
+            declarations.declareEntities(() -> entities.get().stream()
+                    .map(entity -> entity.declaration(settings.grammar()))
+                    .toList());
             Map<Path, JsonNode> exports = scripts.load(session, declarations);
             List<Job> jobs = files.modules().stream()
                     .filter(ModuleFile::isJob)
@@ -152,7 +159,7 @@ public final class SiteLoader {
                     .flatMap(module -> MountedModule.of(
                             module.path(), requireNonNull(exports.get(module.file())), settings.rateLimit()))
                     .collect(Collectors.toCollection(ArrayList::new));
-            List<String> warnings = mount(entities, mounted);
+            List<String> warnings = mount(entities.get(), mounted);
             Model model = declarations.complete(anonymousPermissions).publishing(realtimeTables(mounted));
             ModuleRoutes routes =
                     new ModuleRoutes(settings.scripts().queries().pagination(), endpoints, model, scripts, mounted);

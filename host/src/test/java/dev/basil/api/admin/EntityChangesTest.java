@@ -112,7 +112,7 @@ class EntityChangesTest extends OnEntities {
         admin().put(ENTITIES + name + "?confirm=true", "{fields: {a: {type: 'string'}}}")
                 .expect(409);
         admin().put(ENTITIES + name, "{name: 'other', fields: {a: {type: 'string'}}}")
-                .expectError(400, "An entity cannot be renamed");
+                .expectError(400, "To rename the entity, also give \"was\": \"" + name.substring(1) + "\"");
         admin().get("/api" + name).expect(200, "[{id: 1, a: 'x'}]");
         admin().get("/api/_admin/status").expectAt("/error", "null");
     }

@@ -1,5 +1,6 @@
 package dev.basil.db.postgres;
 
+import dev.basil.db.DirectSql;
 import dev.basil.db.Migrator;
 import dev.basil.db.Session;
 import dev.basil.db.sql.DdlRenderer;
@@ -28,6 +29,25 @@ record PostgresMigrator(PostgresDatabase database) implements Migrator {
     public void addPrimaryKey(Session session, Relation table, List<String> columns) {
         session.execute(Sql.of(
                 "ALTER TABLE {} ADD PRIMARY KEY ({})", database.dialect().table(table.name()), Sql.names(columns)));
+    }
+
+    @Override
+    public void renameTable(DirectSql sql, QualifiedName table, String to) throws SQLException {
+        sql.run(Sql.of("ALTER TABLE {} RENAME TO {}", database.dialect().table(table), Sql.name(to)));
+    }
+
+    @Override
+    public void renameIndex(DirectSql sql, QualifiedName index, String to) throws SQLException {
+        sql.run(Sql.of("ALTER INDEX {} RENAME TO {}", database.dialect().table(index), Sql.name(to)));
+    }
+
+    @Override
+    public void renameForeignKey(DirectSql sql, QualifiedName table, String constraint, String to) throws SQLException {
+        sql.run(Sql.of(
+                "ALTER TABLE {} RENAME CONSTRAINT {} TO {}",
+                database.dialect().table(table),
+                Sql.name(constraint),
+                Sql.name(to)));
     }
 
     @Override

@@ -2,9 +2,12 @@ package dev.basil.db.sqlite;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.basil.db.DirectSql;
 import dev.basil.db.Migrator;
 import dev.basil.db.Session;
 import dev.basil.db.sql.DdlRenderer;
+import dev.basil.db.sql.Sql;
+import dev.basil.schema.catalog.QualifiedName;
 import dev.basil.schema.catalog.Relation;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -15,6 +18,8 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +34,9 @@ import org.jspecify.annotations.Nullable;
 final class SqliteMigrator implements Migrator {
     /** Stands for IF NOT EXISTS, which SQLite's ADD COLUMN lacks. */
     static final String IF_MISSING = "/* if missing */";
+
+    private static final Pattern INDEX_NAME =
+            Pattern.compile("^(CREATE (?:UNIQUE )?INDEX\\s+)(?:(?:\"[^\"]*+\")++|\\S+)");
 
     private final SqliteDatabase database;
     private long brokenReferencesBefore;
@@ -55,6 +63,27 @@ final class SqliteMigrator implements Migrator {
     @Override
     public void addPrimaryKey(Session session, Relation table, List<String> columns) {
         new PrimaryKeyAddition(session, table).add(columns);
+    }
+
+    /** It goes by way of a third name, because SQLite takes two names that differ only in case for one. */
+    @Override
+    public void renameTable(DirectSql sql, QualifiedName table, String to) throws SQLException {
+        sql.run("PRAGMA legacy_alter_table = false");
+        sql.run(Sql.of("ALTER TABLE {} RENAME TO _basil_renamed", Sql.name(table.name())));
+        sql.run(Sql.of("ALTER TABLE _basil_renamed RENAME TO {}", Sql.name(to)));
+    }
+
+    /** SQLite cannot rename an index, so it is made again from its own text. */
+    @Override
+    public void renameIndex(DirectSql sql, QualifiedName index, String to) throws SQLException {
+        String create = sql.run("SELECT sql FROM sqlite_schema WHERE name = ?", index.name())
+                .get(0)
+                .path("sql")
+                .asText();
+        sql.run(DdlRenderer.dropIndex(index.name()));
+        sql.run(INDEX_NAME
+                .matcher(create)
+                .replaceFirst("$1" + Matcher.quoteReplacement(Sql.name(to).text())));
     }
 
     @Override

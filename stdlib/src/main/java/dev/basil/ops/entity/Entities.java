@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.basil.db.Session;
 import dev.basil.db.sql.Sql;
+import dev.basil.ops.migration.Rename;
+import dev.basil.ops.migration.Renamer;
 import dev.basil.ops.migration.TableChanges;
 import dev.basil.query.Grammar;
 import dev.basil.query.QueryLimits;
@@ -39,9 +41,9 @@ public record Entities(Session session, Grammar grammar) {
     /** @throws Failure 409 if the database has a table of that name */
     public void create(Entity entity) {
         QueryLimits.checkCount(all().size() + 1, MAX_ENTITIES, "entities");
-        if (session.readCatalog().relations().stream()
-                .anyMatch(relation -> relation.name().name().equalsIgnoreCase(entity.name()))) {
-            throw ErrorCode.CONFLICT.failure("The name \"" + entity.name() + "\" is taken by a table");
+        refuseTaken(entity.name());
+        if (session.readCatalog().find(entity.json().path("was").asText()).isPresent()) {
+            throw ErrorCode.CONFLICT.failure("was names a table that is not an entity");
         }
         session.update(
                 "INSERT INTO _basil_entities (name, definition) VALUES (?, ?)",
@@ -49,8 +51,21 @@ public record Entities(Session session, Grammar grammar) {
                 entity.json().toString());
     }
 
-    /** @throws Failure 409 if data would be lost, unless that is {@code confirmed} */
-    public void replace(Entity entity, boolean confirmed) {
+    /**
+     * Replaces the entity that is stored under {@code name}, which is the new definition's name or its {@code was}.
+     *
+     * @throws Failure 409 if data would be lost, unless that is {@code confirmed}
+     */
+    public void replace(String name, Entity entity, boolean confirmed) {
+        boolean renamed = !get(name).name().equals(entity.name());
+        if (renamed) {
+            refuseTaken(entity.name());
+        }
+        Renamer.apply(
+                session,
+                Rename.of(entity.declaration(grammar)).stream()
+                        .filter(rename -> renamed || rename.column() != null)
+                        .toList());
         TableChanges changes =
                 new TableChanges(session, get(entity.name()).declaration(grammar), entity.declaration(grammar));
         refuseUnless(confirmed, changes.losses());
@@ -108,6 +123,13 @@ public record Entities(Session session, Grammar grammar) {
         SearchIndex.namesOn(session.readCatalog().find(table).orElseThrow())
                 .forEach(index ->
                         session.database().dialect().search().dropIndex(index).forEach(session::execute));
+    }
+
+    private void refuseTaken(String name) {
+        if (session.readCatalog().relations().stream()
+                .anyMatch(relation -> relation.name().name().equalsIgnoreCase(name))) {
+            throw ErrorCode.CONFLICT.failure("The name \"" + name + "\" is taken by a table");
+        }
     }
 
     private static void refuseUnless(boolean confirmed, List<String> losses) {

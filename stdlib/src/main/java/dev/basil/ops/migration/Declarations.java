@@ -15,11 +15,13 @@ import dev.basil.schema.catalog.Catalog;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,7 @@ public final class Declarations {
     private final Map<String, String> declarationTexts = new HashMap<>();
     private final Map<String, String> origins = new HashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
+    private Supplier<List<TableDeclaration>> entities = List::of;
     private @Nullable Model model;
     private int level;
 
@@ -71,10 +74,19 @@ public final class Declarations {
         model = null;
     }
 
-    /** Adds an entity's table. A module that declares the same table takes its place. */
-    public void declare(TableDeclaration entity) {
-        declared.put(entity.name(), entity);
-        origins.put(entity.name(), "the entity " + entity.name());
+    /**
+     * Adds the entities' tables. A module that declares the same table takes its place.
+     *
+     * @param stored reads the entities, and is called again after a rename, which may have changed them
+     */
+    public void declareEntities(Supplier<List<TableDeclaration>> stored) {
+        entities = stored;
+        declared.values().removeIf(TableDeclaration::entity);
+        for (TableDeclaration entity : stored.get()) {
+            if (declared.putIfAbsent(entity.name(), entity) == null) {
+                origins.put(entity.name(), "the entity " + entity.name());
+            }
+        }
     }
 
     /** Opens the load's transaction, if it is not open yet. */
@@ -88,7 +100,7 @@ public final class Declarations {
     /** Returns the model of the tables declared so far, for a module that reads or writes while it loads. */
     public Model currentModel() {
         if (model == null) {
-            Catalog catalog = session.readCatalog();
+            Catalog catalog = renamedCatalog();
             model = build(
                     declared.values().stream()
                             .filter(new ReferenceResolver(declared.values(), catalog)::isResolvable)
@@ -111,7 +123,8 @@ public final class Declarations {
      */
     public Model complete(RuntimePermissions ungranted) {
         try {
-            return ModelCheck.verified(build(List.copyOf(declared.values()), session.readCatalog()), ungranted);
+            Catalog catalog = renamedCatalog();
+            return ModelCheck.verified(build(List.copyOf(declared.values()), catalog), ungranted);
         } catch (Failure failure) {
             throw failure.withOrigin(declared.keySet().stream()
                     .filter(name -> failure.message().startsWith(name + ".")
@@ -131,6 +144,37 @@ public final class Declarations {
 
     public List<String> warnings() {
         return List.copyOf(warnings);
+    }
+
+    /** Makes the renames that the modules ask for, and returns the catalog. An entity is renamed when it is changed. */
+    private Catalog renamedCatalog() {
+        List<Rename> renames = declared.values().stream()
+                .filter(declaration -> !declaration.entity())
+                .flatMap(declaration -> Rename.of(declaration).stream())
+                .toList();
+        refuseNamesInUse(renames);
+        Catalog catalog = session.readCatalog();
+        if (addsToSchema && renames.stream().anyMatch(rename -> rename.isPending(catalog))) {
+            beginTransaction();
+            Renamer.apply(session, renames);
+            declareEntities(entities);
+            return renamedCatalog();
+        }
+        renames.stream()
+                .filter(rename -> rename.hasOldName(catalog) && rename.hasNewName(catalog))
+                .forEach(rename -> warnings.add("Basil did not rename " + rename.describe()
+                        + ", because both exist. Drop the one that you do not need, or remove was."));
+        return catalog;
+    }
+
+    private void refuseNamesInUse(List<Rename> renames) {
+        Set<String> claimed = new HashSet<>(declared.keySet());
+        for (Rename rename : renames) {
+            if (rename.column() == null && !claimed.add(rename.table())) {
+                throw ErrorCode.SITE.failure("Table \"" + rename.to() + "\" cannot take over \"" + rename.table()
+                        + "\", which the site also names elsewhere. Remove was once every database has been renamed.");
+            }
+        }
     }
 
     private Model build(List<TableDeclaration> declarations, Catalog catalog) {

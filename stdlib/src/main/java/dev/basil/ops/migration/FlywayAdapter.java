@@ -1,22 +1,32 @@
 package dev.basil.ops.migration;
 
+import dev.basil.db.Database;
+import dev.basil.db.DirectSql;
 import dev.basil.db.Migrator;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import javax.sql.DataSource;
 import org.flywaydb.core.api.FlywayException;
 import org.flywaydb.core.api.callback.BaseCallback;
 import org.flywaydb.core.api.callback.Context;
 import org.flywaydb.core.api.callback.Event;
 
-/** Gives Flyway its connections from a {@link Migrator}, and calls the migrator before and after each file. */
+/** Gives Flyway its connections from a {@link Migrator}, makes each file's {@link Rename}s, and calls the migrator before and after it. */
 final class FlywayAdapter extends BaseCallback {
+    private final Database database;
     private final Migrator migrator;
     private final Path folder;
+    private final Map<String, String> generated;
 
-    FlywayAdapter(Migrator migrator, Path folder) {
-        this.migrator = migrator;
+    /** @param generated the text of each generated file, by its name and in order */
+    FlywayAdapter(Database database, Path folder, Map<String, String> generated) {
+        this.generated = generated;
+        this.database = database;
+        this.migrator = database.migrator();
         this.folder = folder;
     }
 
@@ -42,7 +52,11 @@ final class FlywayAdapter extends BaseCallback {
         String file = context.getMigrationInfo().getScript();
         try {
             if (event == Event.BEFORE_EACH_MIGRATE) {
-                migrator.beforeMigration(context.getConnection(), Migrations.read(folder.resolve(file)));
+                String script = Migrations.read(folder.resolve(file));
+                Renamer renamer = new Renamer(new DirectSql(database, context.getConnection()), migrator);
+                renamer.apply(reversalsBefore(file));
+                renamer.apply(Rename.in(script));
+                migrator.beforeMigration(context.getConnection(), script);
             } else {
                 migrator.tableWithBrokenReferences(context.getConnection()).ifPresent(table -> {
                     throw new FlywayException(
@@ -50,7 +64,27 @@ final class FlywayAdapter extends BaseCallback {
                 });
             }
         } catch (SQLException e) {
-            throw new FlywayException(e);
+            throw new FlywayException(file + " failed, and changed nothing: " + e.getMessage(), e);
         }
+    }
+
+    /**
+     * Returns the reverse of the later files' renames. If {@code dev} has made them already, this file would otherwise make
+     * the old names again beside the new ones. A name that an earlier file made is not one that {@code dev} gave.
+     */
+    private List<Rename> reversalsBefore(String file) {
+        int position = List.copyOf(generated.keySet()).indexOf(file);
+        List<String> texts = List.copyOf(generated.values());
+        List<Rename> reversals = new ArrayList<>();
+        if (position >= 0) {
+            texts.stream()
+                    .skip(position + 1L)
+                    .flatMap(text -> Rename.in(text).stream())
+                    .forEach(rename -> reversals.add(0, rename.reversed()));
+        }
+        if (!reversals.isEmpty()) {
+            reversals.removeIf(new GeneratedObjects(texts.subList(0, position))::madeOldName);
+        }
+        return reversals;
     }
 }

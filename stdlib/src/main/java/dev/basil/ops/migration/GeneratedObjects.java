@@ -2,12 +2,11 @@ package dev.basil.ops.migration;
 
 import dev.basil.schema.catalog.Relation;
 import dev.basil.schema.field.TableIndex;
+import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
@@ -32,8 +31,8 @@ final class GeneratedObjects {
     private static final class Made {
         boolean table;
         boolean listedKey;
-        final Set<String> columns = new HashSet<>();
-        final Set<TableIndex> indexes = new HashSet<>();
+        final List<String> columns = new ArrayList<>();
+        final List<TableIndex> indexes = new ArrayList<>();
     }
 
     /** @param migrations the text of each generated migration, in order */
@@ -49,6 +48,11 @@ final class GeneratedObjects {
         return of(table).columns.contains(column);
     }
 
+    boolean madeOldName(Rename rename) {
+        String column = rename.column();
+        return column == null ? madeTable(rename.table()) : madeColumn(rename.table(), column);
+    }
+
     /** Returns whether the table's primary key came from the option {@code key}. */
     boolean madeListedKey(String table) {
         return of(table).listedKey;
@@ -59,11 +63,22 @@ final class GeneratedObjects {
         return of(table).indexes.contains(TableIndex.of(index)) && IndexNames.isUsual(table, index);
     }
 
+    /** Makes what is known under the old name known under the new one. */
+    void follow(Rename rename) {
+        String table = rename.table();
+        Made made = of(table);
+        byTable.remove(table);
+        byTable.put(rename.tableName(table), made);
+        made.columns.replaceAll(column -> rename.columnName(table, column));
+        made.indexes.replaceAll(index -> rename.index(table, index));
+    }
+
     private Made of(String table) {
         return byTable.computeIfAbsent(table, name -> new Made());
     }
 
     private void read(String statement) {
+        Rename.in(statement).forEach(this::follow);
         first(CREATE_TABLE, statement).ifPresent(create -> {
             Made made = of(name(create, 1));
             made.table = true;

@@ -37,12 +37,21 @@ final class IndexNames {
 
     /** Returns whether the index has a name that {@link #next} could have given it. */
     static boolean isUsual(String table, Relation.Index index) {
-        return index.name().replaceFirst("\\d+$", "").equals(usual(table, TableIndex.of(index)));
+        return isUsual(table, TableIndex.of(index), index.name());
+    }
+
+    static boolean isUsual(String table, TableIndex index, String name) {
+        return name.replaceFirst("\\d+$", "").equals(usual(table, index));
     }
 
     /** Returns the name that PostgreSQL gives to the table's primary key. */
     static String ofPrimaryKey(String table) {
         return cut(table, "_pkey".length()) + "_pkey";
+    }
+
+    /** Returns the name of a {@code ref} field's foreign key, as PostgreSQL has cut it. */
+    static String ofForeignKey(String table, String column) {
+        return cut(table + "_" + column + "_fkey", 0);
     }
 
     /** Leaves room for two digits. A name that is cut keeps its several columns apart by a checksum of the whole. */

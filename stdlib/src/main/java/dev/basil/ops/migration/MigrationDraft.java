@@ -7,8 +7,10 @@ import dev.basil.db.sql.Sql;
 import dev.basil.model.Model;
 import dev.basil.schema.catalog.Catalog;
 import dev.basil.util.error.Failure;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /**
@@ -46,37 +48,64 @@ public record MigrationDraft(List<Sql> statements, List<String> changes, List<Lo
     }
 
     /**
-     * Replays the recorded migrations in {@code shadow}, an empty scratch database, and compares the result with the
-     * model.
+     * Replays the recorded migrations in {@code shadow}, an empty scratch database, and compares the result with the model.
+     *
+     * @param live the configured database, in which {@code dev} may have made a table with only some of its columns
      */
-    public static MigrationDraft of(Migrations recorded, Database shadow, Model model) {
+    public static MigrationDraft of(Migrations recorded, Database shadow, Model model, Catalog live) {
         Session session = shadow.session();
-        GeneratedObjects generated = new GeneratedObjects(recorded.replay(shadow, model));
+        List<String> texts = recorded.replay(shadow, PlaceholderTables.referredToBy(model));
+        GeneratedObjects generated = new GeneratedObjects(texts);
+        MigrationDraft renames = renames(session, model, generated);
+        // Before the first migration, a deployed site has had whichever columns its loads added.
+        BiPredicate<String, String> mayLack = (table, column) -> texts.isEmpty()
+                || model.declarations().stream()
+                        .anyMatch(declared -> declared.name().equals(table)
+                                && declared.former().table() != null)
+                || live.find(table)
+                        .filter(stored -> stored.column(column).isEmpty())
+                        .isPresent();
         Catalog replayed = session.readCatalog();
         SearchIndexChanges search = new SearchIndexChanges(replayed, shadow.dialect(), model.declarations());
         MigrationDraft drops = search.dropObsolete(replayed.relations())
                 .then(ObsoleteIndexes.draft(replayed, model.declarations(), generated))
                 .appliedTo(session);
         SchemaDiff diff = new SchemaDiff(model.declarations(), session.readCatalog(), shadow.dialect());
+        diff.statements().forEach(statement -> new RawSql(session, statement.text()).execute());
         MigrationDraft additions = new MigrationDraft(
-                        diff.statements(),
-                        diff.additions().stream()
-                                .map(addition -> "adds " + addition)
-                                .toList(),
-                        List.of())
-                .appliedTo(session);
+                diff.statements(mayLack),
+                diff.additions().stream().map(addition -> "adds " + addition).toList(),
+                List.of());
         MigrationDraft alterations = new Alterations(session, model.declarations(), generated).draft();
         // A search index is built last, because an alteration may be what makes its column text. The shadow gets no
         // alteration.
         MigrationDraft searchIndexes =
                 alterations.statements.isEmpty() ? search.createMissing().appliedTo(session) : search.createMissing();
-        return drops.then(additions).then(alterations).then(searchIndexes);
+        return renames.then(drops).then(additions).then(alterations).then(searchIndexes);
     }
 
     /** Returns a draft that does what this one does, and then what the other does. */
     public MigrationDraft then(MigrationDraft next) {
         return new MigrationDraft(
                 concat(statements, next.statements), concat(changes, next.changes), concat(losses, next.losses));
+    }
+
+    /** A rename is written even if no migration made the old name, because a load may have. */
+    private static MigrationDraft renames(Session shadow, Model model, GeneratedObjects generated) {
+        List<Rename> needed = new ArrayList<>();
+        for (Rename rename : model.declarations().stream()
+                .flatMap(declaration -> Rename.of(declaration).stream())
+                .toList()) {
+            if (!rename.hasNewName(shadow.readCatalog())) {
+                Renamer.apply(shadow, List.of(rename));
+                generated.follow(rename);
+                needed.add(rename);
+            }
+        }
+        return new MigrationDraft(
+                needed.stream().map(Rename::directive).toList(),
+                needed.stream().map(rename -> "renames " + rename.describe()).toList(),
+                List.of());
     }
 
     private MigrationDraft appliedTo(Session shadow) {

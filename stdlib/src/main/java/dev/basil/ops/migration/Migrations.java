@@ -1,11 +1,9 @@
 package dev.basil.ops.migration;
 
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import dev.basil.db.Database;
-import dev.basil.db.sql.Sql;
-import dev.basil.model.Model;
-import dev.basil.schema.field.FieldType;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Decoding;
@@ -13,9 +11,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -111,10 +112,10 @@ public record Migrations(Path folder) {
     }
 
     /** Applies every migration to an empty database, and returns the text of the generated ones. */
-    public List<String> replay(Database shadow, Model model) {
-        List<String> texts = filesFor(shadow).stream().map(Migrations::read).toList();
+    public List<String> replay(Database shadow, PlaceholderTables placeholders) {
+        List<String> texts = texts(shadow, false);
         SystemTables.prepare(shadow.session());
-        placeholderTables(model, String.join("\n", texts)).forEach(shadow.session()::execute);
+        placeholders.statements(String.join("\n", texts)).forEach(shadow.session()::execute);
         try {
             if (!texts.isEmpty()) {
                 apply(shadow);
@@ -125,32 +126,29 @@ public record Migrations(Path folder) {
         return texts.stream().filter(text -> text.startsWith(HEADER)).toList();
     }
 
-    /**
-     * Returns statements that create, with only its key, each table that the site refers to and no migration creates.
-     */
-    private static Stream<Sql> placeholderTables(Model model, String migrations) {
-        return model.declarations().stream()
-                .flatMap(declaration -> Stream.ofNullable(declaration.definition()))
-                .flatMap(definition -> definition.fields().values().stream())
-                .flatMap(field -> field.type() instanceof FieldType.Ref ref && !ref.isAccount()
-                        ? Stream.of(model.table(ref.table()))
-                        : Stream.empty())
-                .filter(table -> (!table.declared() || model.isEntity(table))
-                        && !Pattern.compile("(?i)CREATE\\s+TABLE[^(]*\\b" + Pattern.quote(table.name()) + "\\b")
-                                .matcher(migrations)
-                                .find())
-                .map(table -> Sql.of(
-                        "CREATE TABLE IF NOT EXISTS {} ({} {} PRIMARY KEY)",
-                        Sql.name(table.name()),
-                        Sql.name(table.key().get(0)),
-                        Sql.of(table.column(table.key().get(0)).type().sql())));
+    /** Returns the text of each file that builds a database of this kind, or of only those that it has yet to apply. */
+    List<String> texts(Database database, boolean onlyPending) {
+        Set<String> applied = onlyPending && exist()
+                ? status(database).stream()
+                        .filter(status -> !status.state().equals("pending"))
+                        .map(Status::file)
+                        .collect(toSet())
+                : Set.of();
+        return filesFor(database).stream()
+                .filter(file -> !applied.contains(String.valueOf(file.getFileName())))
+                .map(Migrations::read)
+                .toList();
     }
 
     private <T> T withFlyway(Database database, Function<Flyway, T> work) {
-        FlywayAdapter adapter = new FlywayAdapter(database.migrator(), folder);
+
         // A database that was copied from the other kind has no files of its own yet, and its history has the other
         // kind's.
         List<Path> own = filesFor(database);
+        Map<String, String> generated = new LinkedHashMap<>();
+        own.forEach(file -> generated.put(String.valueOf(file.getFileName()), read(file)));
+        generated.values().removeIf(text -> !text.startsWith(HEADER));
+        FlywayAdapter adapter = new FlywayAdapter(database, folder, generated);
         boolean superseded = !own.isEmpty() && own.size() < files().size();
         String[] ignored = Stream.of("*:pending", "*:future", "*:missing")
                 .limit(superseded ? 3 : 2)

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /** The statements that add what the declarations have and the database lacks, and warnings about what else differs. */
@@ -35,6 +36,7 @@ public final class SchemaDiff {
     private final DdlRenderer ddl;
     private final List<Sql> tables = new ArrayList<>();
     private final List<Sql> constraints = new ArrayList<>();
+    private final Map<QualifiedName, Definition> created = new LinkedHashMap<>();
     private final List<Sql> policyIndexes = new ArrayList<>();
     private final List<String> additions = new ArrayList<>();
     private final List<String> conflicts = new ArrayList<>();
@@ -67,6 +69,22 @@ public final class SchemaDiff {
     /** Returns the statements for the tables that the site defines. */
     public List<Sql> statements() {
         return Stream.concat(tables.stream(), constraints.stream()).toList();
+    }
+
+    /**
+     * Works like {@link #statements()}, for a database in which a table that they create may exist with fewer columns.
+     *
+     * @param mayLack tells, by the names of a table and a column, which columns to add if they are missing
+     */
+    List<Sql> statements(BiPredicate<String, String> mayLack) {
+        Stream<Sql> columns = created.entrySet().stream()
+                .flatMap(table -> table.getValue().fields().values().stream()
+                        .filter(field -> !table.getValue().primaryKey().contains(field.name())
+                                && mayLack.test(table.getKey().name(), field.name()))
+                        .map(field -> ddl.addColumn(table.getKey(), field)));
+        return Stream.of(tables.stream(), columns, constraints.stream())
+                .flatMap(statements -> statements)
+                .toList();
     }
 
     /**
@@ -112,6 +130,7 @@ public final class SchemaDiff {
         QualifiedName table = existing.map(Relation::name).orElse(new QualifiedName(catalog.defaultSchema(), name));
         if (existing.isEmpty()) {
             tables.add(ddl.createTable(table, definition));
+            created.put(table, definition);
             definition.fields().values().forEach(field -> constraints.addAll(ddl.addKey(table, field)));
             additions.add("the table " + name);
         } else {

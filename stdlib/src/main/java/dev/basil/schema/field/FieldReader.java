@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads a field from its JSON form, such as <code>{"type": "string", "max": 200}</code>. */
 public final class FieldReader {
     private static final List<String> COMMON =
-            List.of("type", "required", "default", "unique", "index", "readOnly", "read", "write");
+            List.of("type", "required", "default", "unique", "index", "readOnly", "read", "write", "was");
     private static final List<String> RANGE = List.of("min", "max");
     private static final List<String> TEXT = List.of("min", "max", "pattern");
     private static final Map<String, List<String>> OPTIONS_BY_TYPE = Map.ofEntries(
