@@ -18,8 +18,8 @@ const fill = (/** @type {number} */ rows) => `
   CREATE TABLE tickets (id text NOT NULL PRIMARY KEY, subject text, body text);
   WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${rows})
   INSERT INTO tickets
-  SELECT 't' || i, 'Printer w' || i % 50021 || CASE WHEN i % ${rows / RARE_ROWS} = 0 THEN ' zeppelin' ELSE '' END,
-    'The paper jams in tray w' || i % 49999 FROM n;`;
+  SELECT 't' || i, 'Printer w' || (i % 50021) || CASE WHEN i % ${rows / RARE_ROWS} = 0 THEN ' zeppelin' ELSE '' END,
+    'The paper jams in tray w' || (i % 49999) FROM n;`;
 
 /** @type {Record<string, (rows: number) => Promise<string>>} */
 const DATABASES = {

@@ -24,6 +24,7 @@ class CopyTest {
               number: schema.counter({ per: "done" }), big: schema.integer(), ratio: schema.number(), price: schema.decimal({ scale: 4 }),
               done: schema.boolean({ default: false }), day: schema.date(), at: schema.datetime(),
               words: schema.array(schema.string(), { default: ["a b"] }), extra: schema.object(),
+              photo: schema.bytes(), owner: schema.user(),
               parent_id: schema.ref("items", { as: "parent" }), box_id: schema.ref("boxes", { as: "box" }),
             });
             export const Items = schema.table(Item, db, "items", { softDelete: true, audit: true });
@@ -58,6 +59,8 @@ class CopyTest {
         ann.delete("/api/items/3").expect(204);
         source.sql("DELETE FROM items WHERE id = 4; INSERT INTO boxes VALUES ('" + BOX
                 + "', 2); UPDATE items SET parent_id = 2, box_id = '" + BOX + "'");
+        source.sql("UPDATE items SET owner = (SELECT id FROM _basil_users), photo = "
+                + (first == Backend.SQLITE ? "x'00ff'" : "'\\x00ff'"));
         Client admin = source.as("root", "admin");
         admin.post(
                         "/api/_admin/entities",
