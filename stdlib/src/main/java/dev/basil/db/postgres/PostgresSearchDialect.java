@@ -38,12 +38,15 @@ record PostgresSearchDialect(boolean indexLanguageIsDefault) implements SearchDi
         return Sql.of("{} @@ {}", vector(text), allOf(words));
     }
 
+    /**
+     * The planner expects any rare word in one row of 200, and in a large table it would start parallel workers, which takes
+     * many times as long as the search. A call that only the leader process may make prevents that.
+     */
     @Override
     public Sql indexHasWords(SearchIndex index, String alias, List<String> words) {
-        return hasWords(
-                SearchDialect.concatenate(
-                        index.columns().stream().map(column -> Sql.of(alias + ".{}", Sql.name(column)))),
-                words);
+        Sql text = SearchDialect.concatenate(
+                index.columns().stream().map(column -> Sql.of(alias + ".{}", Sql.name(column))));
+        return Sql.of("({} AND pg_backend_pid() <> 0)", hasWords(text, words));
     }
 
     /** The words become alternatives, because PostgreSQL ranks a conjunction by how close its words are and not how frequent. */
