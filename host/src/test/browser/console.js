@@ -219,7 +219,6 @@ await run(page, {
     await press("Fields");
     assert.equal(await page.getByLabel("Unique together").inputValue(), "plot, herb");
     assert.deepEqual((await api("GET", "_admin/entities/beds")).unique, [["plot", "herb"]]);
-    await api("DELETE", "_admin/entities/beds?confirm=true");
   },
   async "an entity's form does not save over a change made since it was opened"() {
     await page.goto("/_/#/entities/recipes");
