@@ -1,4 +1,4 @@
-import { caller, db, op, schema } from "basil";
+import { api, caller, db, op, schema } from "basil";
 
 const STAFF = ["owner", "agent"];
 
@@ -86,6 +86,8 @@ export const Tickets = schema.table(Ticket, db, "tickets", {
   ],
   hooks: {
     beforeWrite(ticket, { previous }) {
+      // A requester could otherwise move a ticket to an organisation that they own, and read its internal notes.
+      if (previous && ticket.org_id !== previous.org_id) throw api.forbidden("A ticket stays in its organisation");
       if (ticket.status === previous?.status) return ticket;
       return { ...ticket, closed_at: ticket.status === "closed" ? op.now() : null };
     },

@@ -2,6 +2,7 @@ import { fromUtf8, toUtf8 } from "./encoding.js";
 import { expectEvent, forget } from "./events.js";
 import { host } from "./host.js";
 import { fromBytes, toBytes } from "./json.js";
+import { noteShown } from "./pages.js";
 import { Headers, URLSearchParams } from "./pairs.js";
 import { URL } from "./url.js";
 
@@ -48,7 +49,7 @@ export class Response {
   static json(value, init = {}) {
     const headers = new Headers(init.headers);
     if (!headers.has("content-type")) headers.set("content-type", "application/json");
-    return new Response(JSON.stringify(value), { ...init, headers });
+    return new Response(JSON.stringify(noteShown(value)), { ...init, headers });
   }
 
   /**

@@ -37,4 +37,9 @@ export class RowIterator extends Iterator {
     this.#position = this.#batch.length;
     return { value: undefined, done: true };
   }
+
+  /** Without this, a handler that returns the iterator would answer `{}`. */
+  toJSON() {
+    throw new TypeError("each() gives its rows to a loop, and is not JSON. For an array, write [...Table.each()].");
+  }
 }

@@ -82,6 +82,13 @@ class HelpdeskTest extends OnBothDatabases {
     }
 
     @Test
+    void aTicketCannotBeMovedToAnotherOrganisation() {
+        String own = idOf(cy.post("/api/orgs", "{name: 'Mine'}"));
+        cy.patch("/api/tickets/" + open(cy, "Help"), "{org_id: '%s'}".formatted(own))
+                .expectError(403, "A ticket stays in its organisation");
+    }
+
+    @Test
     void searchFindsOnlyTheCallersTickets() {
         open(cy, "The printer jams");
         open(bob, "Printer, printer, printer");

@@ -64,6 +64,7 @@ class CutPageWarningTest extends TableScripts {
                 "Tags.all(); 1",
                 "Tags.all().map((tag) => tag.id).map(String)",
                 "const page = Tags.all(); ({ size: page.length, page })",
+                "Response.json(Tags.all())",
                 "api.response({ data: [...Tags.all()] })",
                 "Promise.all(Tags.all().map(async (tag) => tag.id))",
                 "html`<ul>${Tags.all().map((tag) => html`<li>${tag.id}`)}</ul>`",

@@ -12,6 +12,7 @@ class EachTest extends TableScripts {
         CREATE TABLE loose (n integer);
         WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000) INSERT INTO loose SELECT i FROM n;
         INSERT INTO pairs SELECT n % 7, n FROM loose;
+        CREATE VIEW repeats AS SELECT a AS id, b FROM pairs;
         """);
         declare(site, """
         const Item = schema.define("Item", { id: schema.id({ format: "serial" }), n: schema.integer() });
@@ -19,7 +20,7 @@ class EachTest extends TableScripts {
           policy: { read: { n: op.neq(13) }, create: true, delete: true },
           hooks: { afterLoad: (row) => ({ ...row, loaded: true }) },
         });
-        const [Pairs, Loose] = ["pairs", "loose"].map((name) => db.table(name));
+        const [Pairs, Loose, Repeats] = ["pairs", "loose", "repeats"].map((name) => db.table(name));
         const atLoad = [...Loose.each()].length;
         const summary = (rows, of) => { const all = [...rows].map(of); return [all.length, new Set(all).size, all[0], all.at(-1)]; };
         """);
@@ -59,6 +60,28 @@ class EachTest extends TableScripts {
         });
         [seen, Items.count({ id: op.gt(0) })]
         """, "[599, 599]");
+    }
+
+    @Test
+    void rowsAddedAfterTheLastCompositeKeyAreLeftOut() {
+        gives("""
+        let seen = 0;
+        db.transaction(() => {
+          for (const { b } of Pairs.each({ a: 6 })) { seen++; Pairs.insert({ a: 6, b: b + 3000 }); }
+          Pairs.deleteWhere({ b: op.gt(3000) });
+        });
+        seen
+        """, "428");
+    }
+
+    @Test
+    void aViewThatRepeatsItsIdsLosesNoRow() {
+        gives("summary(Repeats.each(), (row) => row.b).slice(0, 2)", "[3000, 3000]");
+    }
+
+    @Test
+    void returningTheIteratorIsAnErrorAndNotAnEmptyObject() {
+        throwsError("JSON.stringify({ items: Items.each() })", "each() gives its rows to a loop");
     }
 
     @Test

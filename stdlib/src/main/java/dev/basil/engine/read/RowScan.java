@@ -1,5 +1,6 @@
 package dev.basil.engine.read;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.Table;
@@ -98,16 +99,33 @@ public final class RowScan implements AutoCloseable {
 
     /** Without this bound, a loop that inserts into the table would go on to read its own rows, and never end. */
     private Condition upToLastKey() {
-        String column = table.key().get(0);
+        List<String> key = table.key();
         Query last = new Query(
-                List.of(Selection.Value.of(column)),
+                key.stream().<Selection>map(Selection.Value::of).toList(),
                 Condition.always(),
-                List.of(new Ordering(null, FieldPath.of(column), null, true, true)),
+                key.stream()
+                        .map(column -> new Ordering(null, FieldPath.of(column), null, true, true))
+                        .toList(),
                 new Window(0, 1));
         return reader.readUnhooked(table, last).parsed().stream()
                 .findFirst()
-                .map(row -> Condition.compare(column, Operator.LTE, new Operand.Data(row.path(column))))
+                .map(row -> atOrBefore(row, key))
                 .orElse(Condition.never());
+    }
+
+    /** Matches the rows that do not sort after this one. A NULL, which SQLite allows in a key, sets no bound. */
+    private static Condition atOrBefore(JsonNode row, List<String> columns) {
+        String column = columns.get(0);
+        if (!row.hasNonNull(column)) {
+            return Condition.always();
+        }
+        Operand value = new Operand.Data(row.path(column));
+        Condition bound = Condition.compare(column, Operator.LTE, value);
+        if (columns.size() == 1) {
+            return bound;
+        }
+        return bound.and(new Condition.Or(List.of(
+                Condition.compare(column, Operator.LT, value), atOrBefore(row, columns.subList(1, columns.size())))));
     }
 
     private void spoolAll() {
