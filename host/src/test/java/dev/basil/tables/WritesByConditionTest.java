@@ -16,7 +16,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 class WritesByConditionTest extends TableScripts {
     @Override
     protected void prepare(TestSite site) {
+        site.sql(
+                "CREATE TABLE twins (id integer, a integer, b integer); INSERT INTO twins VALUES (1, 1, 0), (1, 2, 0)");
         declare(site, """
+        const Twins = db.table("twins", { fields: { b: { write: { a: op.gt(0) } } } });
         const define = (name, fields, options) =>
           schema.table(schema.define(name, { id: schema.id({ format: "serial" }), ...fields }), db, name, options);
         const stock = () => ({
@@ -51,6 +54,13 @@ class WritesByConditionTest extends TableScripts {
     void empty() {
         site.sql(
                 "DELETE FROM parts; DELETE FROM plain; DELETE FROM hooked; DELETE FROM log; DELETE FROM soft; DELETE FROM owned; DELETE FROM _basil_audit");
+    }
+
+    @Test
+    void aRowThatOnlySharesAnIdWithAMatchingRowIsNeverChanged() {
+        throwsError("Twins.updateWhere({ a: 1 }, { b: 5 })", "Several rows have this id");
+        gives("Twins.updateWhere({ a: 1 }, { a: 3 })", "{affected: 1}");
+        gives("[Twins.sum('a'), Twins.sum('b')]", "[5, 0]");
     }
 
     @ParameterizedTest

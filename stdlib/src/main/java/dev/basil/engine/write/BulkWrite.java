@@ -122,6 +122,7 @@ final class BulkWrite {
                 List<ObjectNode> rows = KeyColumns.batches(keys, KeyColumns.ROWS_PER_LOOK_UP).stream()
                         .flatMap(some -> context.lock(key.table(), Action.READ, key.matchingStored(some)).stream())
                         .toList();
+                requireDistinctKeys(key, rows);
                 writeRows.accept(rows);
                 return rows;
             });
@@ -140,6 +141,17 @@ final class BulkWrite {
             if (!ErrorCode.LIMIT_EXCEEDED.matches(failure)) {
                 throw failure;
             }
+        }
+    }
+
+    /** Without a primary key, nothing keeps {@code id} unique, and a write by id would reach rows that did not match. */
+    private void requireDistinctKeys(KeyColumns key, List<ObjectNode> rows) {
+        boolean enforced =
+                !table.relation().view() && !table.relation().primaryKey().isEmpty();
+        if (!enforced && rows.stream().map(key::of).distinct().count() < rows.size()) {
+            throw ErrorCode.SITE
+                    .failure("Several rows have this id, so they cannot be written one by one")
+                    .withHint("Give " + table.name() + " a primary key.");
         }
     }
 
