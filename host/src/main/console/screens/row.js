@@ -9,7 +9,12 @@ import { badge, confirmed, inform, muted, text, time, toast } from "../widgets.j
 /** @typedef {import("../types.js").Table} Table */
 
 /** @type {(table: Table, row: Row) => string} */
-export const idOf = (table, row) => table.key.map((column) => text(row[column])).join(",");
+export const idOf = (table, row) => {
+  const values = table.key.map((column) => text(row[column]));
+  // If a value has a comma, the server reads the id as a line of CSV.
+  const asCsv = values.length > 1 && values.some((value) => value.includes(","));
+  return values.map((value) => (asCsv && /[",]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value)).join(",");
+};
 
 /**
  * Returns the console address that lists the rows whose column has this value.

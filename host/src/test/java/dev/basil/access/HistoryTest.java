@@ -38,6 +38,10 @@ class HistoryTest extends OnBothDatabases {
         import { Notes } from "./notes.js";
         export const get = (req) => ({ entries: Notes.history(req.query.id, { limit: 1 }) });
         """);
+        site.module("stops.js", """
+        const Stop = schema.define("Stop", { town: schema.string(), street: schema.string(), note: schema.string() });
+        export default api.resource(schema.table(Stop, db, "stops", { key: ["town", "street"], history: true }));
+        """);
         site.module(
                 "audited.js",
                 "export default api.resource(schema.table(schema.define('A', { id: schema.id() }), db, 'audited', { audit: true }));");
@@ -76,6 +80,18 @@ class HistoryTest extends OnBothDatabases {
         site.as("ann").delete("/api/notes/again").expect(204);
         site.as("bob").post("/api/notes", "{id: 'again'}").expect(201);
         assertThat(history(site.as("bob"), "again")).containsExactly("create id owner");
+    }
+
+    @Test
+    void keysThatDifferOnlyInWhereACommaIsHaveTheirOwnIdsAndHistories() {
+        Client ann = site.as("ann");
+        ann.post("/api/stops", "{town: 'a,b', street: 'c', note: 'first'}").expect(201);
+        ann.post("/api/stops", "{town: 'a', street: 'b,c', note: 'second'}").expect(201);
+        ann.patch("/api/stops/%22a,b%22,c", "{note: 'changed'}").expect(200);
+
+        ann.get("/api/stops/%22a,b%22,c/_history").expectAt("/1/changes/note/to", "'first'");
+        ann.get("/api/stops/a,%22b,c%22/_history").expectAt("/0/changes/note/to", "'second'");
+        ann.get("/api/stops/a,b,c").expectErrorWith(400, "needs a value for town and street");
     }
 
     @Test

@@ -29,8 +29,10 @@ public record FormerNames(@Nullable String table, Map<String, String> columns) {
             if (field.has(OPTION)) {
                 String former = name(field.path(OPTION), options, name + "'s was");
                 if (definition.fields().containsKey(former) || columns.containsValue(former)) {
-                    throw options.mistake(name + " cannot take over \"" + former + "\", which another field "
-                            + (columns.containsValue(former) ? "takes over" : "or itself is still called")
+                    throw options.mistake(name + " cannot take over \"" + former + "\", which "
+                            + (columns.containsValue(former)
+                                    ? "another field takes over"
+                                    : "is still the name of a field")
                             + ". Remove was once every database has been renamed.");
                 }
                 columns.put(name, former);

@@ -95,9 +95,10 @@ public record KeyColumns(Table table, List<String> columns) {
                 .toList();
     }
 
-    /** Returns the row's key as it is written in a URL, with commas between its values. */
+    /** Returns the row's key as the id that names it in a URL and in the audit trail. */
     public String text(JsonNode row) {
-        return columns.stream().map(column -> Json.text(row.path(column))).collect(joining(","));
+        return CompositeId.format(
+                columns.stream().map(column -> Json.text(row.path(column))).toList());
     }
 
     public static boolean same(JsonNode left, JsonNode right, DataType type) {

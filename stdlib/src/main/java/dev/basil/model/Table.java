@@ -274,8 +274,9 @@ public record Table(
         List<JsonNode> parts = key.size() == 1 ? List.of(id) : parts(id, key);
         if (parts.size() != key.size()
                 || parts.stream().anyMatch(part -> part.isMissingNode() || part.isContainerNode())) {
-            throw ErrorCode.BAD_REQUEST.failure(
-                    "An id of " + name() + " needs a value for " + String.join(" and ", key));
+            throw ErrorCode.BAD_REQUEST
+                    .failure("An id of " + name() + " needs a value for " + String.join(" and ", key))
+                    .withHint("Put commas between the values, and double quotes round one that has a comma.");
         }
         return new Condition.And(IntStream.range(0, key.size())
                 .mapToObj(i -> Condition.compare(
@@ -289,7 +290,7 @@ public record Table(
 
     private static List<JsonNode> parts(JsonNode id, List<String> key) {
         if (id.isTextual()) {
-            return Stream.of(id.textValue().split(",", -1))
+            return CompositeId.parse(id.textValue(), key.size()).stream()
                     .<JsonNode>map(TextNode::valueOf)
                     .toList();
         }
