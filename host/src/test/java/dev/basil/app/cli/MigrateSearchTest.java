@@ -32,11 +32,27 @@ class MigrateSearchTest {
             expectFound(migrate(declare(site, "body: schema.string()", "search: ['body']")), "blue", "b");
 
             migrate(declare(site, "body: schema.string()", ""));
-            assertThat(site.column((backend == Backend.SQLITE
-                                    ? "SELECT name FROM sqlite_schema WHERE name"
-                                    : "SELECT relname FROM pg_class WHERE relname")
-                            + " LIKE '%basil_search%'"))
-                    .isEmpty();
+            expectNoIndex(site, backend);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(Backend.class)
+    void theFirstMigrationOfADeployedSiteReplacesItsIndex(Backend backend) {
+        try (TestSite site = new TestSite(backend)) {
+            declare(site, FIELDS, "search: ['title']")
+                    .start()
+                    .stop()
+                    .sql("INSERT INTO notes VALUES ('a', 'red', 'green')");
+
+            migrate(declare(
+                    site,
+                    "heading: schema.string({ was: 'title' }), body: schema.string()",
+                    "search: ['heading', 'body']"));
+            expectFound(site, "red", "a");
+
+            migrate(declare(site, "body: schema.string()", ""));
+            expectNoIndex(site, backend);
         }
     }
 
@@ -79,6 +95,14 @@ class MigrateSearchTest {
                         + site.run("migrate", "inspect").err())
                 .isEmpty();
         return site;
+    }
+
+    private static void expectNoIndex(TestSite site, Backend backend) {
+        assertThat(site.column((backend == Backend.SQLITE
+                                ? "SELECT name FROM sqlite_schema WHERE name"
+                                : "SELECT relname FROM pg_class WHERE relname")
+                        + " LIKE '%basil_search%'"))
+                .isEmpty();
     }
 
     private static void expectFound(TestSite site, String text, String... ids) {

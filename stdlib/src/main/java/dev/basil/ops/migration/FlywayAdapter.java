@@ -3,6 +3,9 @@ package dev.basil.ops.migration;
 import dev.basil.db.Database;
 import dev.basil.db.DirectSql;
 import dev.basil.db.Migrator;
+import dev.basil.db.sql.Sql;
+import dev.basil.schema.catalog.Catalog;
+import dev.basil.schema.catalog.SearchIndex;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -53,9 +56,13 @@ final class FlywayAdapter extends BaseCallback {
         try {
             if (event == Event.BEFORE_EACH_MIGRATE) {
                 String script = Migrations.read(folder.resolve(file));
-                Renamer renamer = new Renamer(new DirectSql(database, context.getConnection()), migrator);
+                DirectSql sql = new DirectSql(database, context.getConnection());
+                Renamer renamer = new Renamer(sql, migrator);
                 renamer.apply(reversalsBefore(file));
                 renamer.apply(Rename.in(script));
+                if (generated.containsKey(file)) {
+                    dropEarlierSearchIndexes(sql, new GeneratedObjects(List.of(script)));
+                }
                 migrator.beforeMigration(context.getConnection(), script);
             } else {
                 migrator.tableWithBrokenReferences(context.getConnection()).ifPresent(table -> {
@@ -65,6 +72,23 @@ final class FlywayAdapter extends BaseCallback {
             }
         } catch (SQLException e) {
             throw new FlywayException(file + " failed, and changed nothing: " + e.getMessage(), e);
+        }
+    }
+
+    /**
+     * A table that a file makes may exist already, with a search index that no migration knows by name and so could never
+     * drop. The file builds the one that the table needs.
+     */
+    private void dropEarlierSearchIndexes(DirectSql sql, GeneratedObjects ofFile) throws SQLException {
+        Catalog catalog = sql.readCatalog();
+        List<Sql> drops = catalog.relations().stream()
+                .filter(table -> table.name().schema().equals(catalog.defaultSchema())
+                        && ofFile.madeTable(table.name().name()))
+                .flatMap(table -> SearchIndex.namesOn(table).stream())
+                .flatMap(index -> database.dialect().search().dropIndex(index).stream())
+                .toList();
+        for (Sql drop : drops) {
+            sql.run(drop);
         }
     }
 
