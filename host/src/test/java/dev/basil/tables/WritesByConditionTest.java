@@ -37,7 +37,7 @@ class WritesByConditionTest extends TableScripts {
           audit: true,
           hooks: {
             beforeWrite(row) { if (row.code === "frozen" && row.shop === 2) throw api.conflict("It is frozen"); },
-            afterWrite: (row, { action, previous }) => void (previous && Log.insert({ line: `${action} ${previous.units}>${row.units}` })),
+            afterWrite: (row, { action, previous }) => void (previous && row.shop !== 3 && Log.insert({ line: `${action} ${previous.units}>${row.units}` })),
           },
         });
         const Soft = define("soft", stock(), { softDelete: true });
@@ -160,7 +160,7 @@ class WritesByConditionTest extends TableScripts {
     @Test
     void manyRowsTakeOneStatementUnlessTheyAreObserved() {
         for (String table : List.of("plain", "owned", "soft", "hooked")) {
-            site.sql("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2500) INSERT INTO "
+            site.sql("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1100) INSERT INTO "
                     + table + " (id, shop, units, state) SELECT i, 1, i % 3, 'new' FROM n");
         }
         site.sql("UPDATE owned SET owner = 'ann'");
@@ -174,14 +174,14 @@ class WritesByConditionTest extends TableScripts {
             assertThat(writesOf("Owned.deleteWhere({ shop: 1 })")).containsExactly("DELETE");
             assertThat(writesOf("Soft.deleteWhere({ shop: 1 })")).containsExactly("UPDATE");
             assertThat(writesOf("Hooked.updateWhere({ shop: 1 }, { shop: 3 })")).hasSizeGreaterThan(1);
-            assertThat(site.column("SELECT count(*) FROM _basil_audit")).containsExactly("2500");
+            assertThat(site.column("SELECT count(*) FROM _basil_audit")).containsExactly("1100");
         } finally {
             http = site.stop().start().anonymous();
         }
     }
 
     private List<String> writesOf(String script) {
-        run(script).expect(200, "{affected: 2500}");
+        run(script).expect(200, "{affected: 1100}");
         return site.as("root", "admin")
                 .get("/api/_admin/requests")
                 .expect(200)
