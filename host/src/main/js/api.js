@@ -10,8 +10,20 @@ import { Reply } from "./response.js";
 /** @type {ReturnType<typeof mark<string | string[]>>} */
 export const gate = mark();
 
-/** @type {(name: string, who: string | string[], handler: Handler, ...extra: unknown[]) => Handler} */
+/** Marks a handler whose request's credentials are its own to check. */
+export const unauthenticated = mark();
+
+/** Marks a handler that stands for an application, which serves every path below its module's. */
+export const application = mark();
+
+/** Marks the result of `api.middleware`. */
+export const middleware = mark();
+
+/** @type {(name: string, who: string | string[], handler: any, ...extra: unknown[]) => Handler} */
 function wrap(name, who, handler, ...extra) {
+  if (typeof handler !== "function" && typeof handler?.fetch === "function" && extra.length === 0) {
+    return application.set(gate.set((/** @type {any} */ req) => handler.fetch(req.request, { req }), who), true);
+  }
   if (typeof handler !== "function" || extra.length > 0)
     throw new TypeError(`api.${name} takes one handler, a function`);
   if (gate.get(handler)) throw new TypeError(`api.${name}: the handler has a wrapper already, and only one can apply`);
@@ -26,6 +38,7 @@ function copy(handler) {
   const twin = (/** @type {unknown} */ req) => handler(req);
   const [who, described] = [gate.get(handler), description.get(handler)];
   if (who) gate.set(twin, who);
+  if (unauthenticated.get(handler)) unauthenticated.set(twin, true);
   return described ? description.set(twin, described) : twin;
 }
 
@@ -36,7 +49,15 @@ const failure =
     new ApiError(status, String(message), checked(standard, details, ["field", "hint"]));
 
 export const api = Object.freeze({
-  public: wrap.bind(null, "public", "public"),
+  /** @type {(handler: Handler, ...rest: any[]) => Handler} */
+  public(handler, ...rest) {
+    const hasOptions = typeof rest[0] === "object";
+    const { authenticate = true } = hasOptions ? checked("api.public", rest.shift(), ["authenticate"]) : {};
+    if (typeof authenticate !== "boolean") throw new TypeError("api.public: authenticate must be true or false");
+    const wrapped = wrap("public", "public", handler, ...rest);
+    return authenticate ? wrapped : unauthenticated.set(wrapped, true);
+  },
+
   auth: wrap.bind(null, "auth", "auth"),
   adminOnly: wrap.bind(null, "adminOnly", "admin"),
 
@@ -44,6 +65,12 @@ export const api = Object.freeze({
   roles(roles, handler) {
     if (!Array.isArray(roles) || roles.length === 0) throw new TypeError("api.roles needs a list of at least one role");
     return wrap("roles", [...roles], handler);
+  },
+
+  /** @param {(req: any, next: () => unknown) => unknown} work */
+  middleware(work) {
+    if (typeof work !== "function") throw new TypeError("api.middleware takes a function of req and next");
+    return middleware.set(work.bind(null), true);
   },
 
   /** @type {(options: object, handler: Handler) => Handler} */

@@ -32,8 +32,15 @@ export function deliver(id, payload) {
   then?.(payload);
 }
 
-export function dropEvents() {
-  waiting.clear();
+/**
+ * Starts an operation in Java, and returns a promise of its result.
+ * @type {(start: (id: number) => void) => Promise<any>}
+ */
+export const nextEvent = (start) => new Promise((resolve) => expectEvent(start, resolve));
+
+/** @param {string} ids a JSON array */
+export function dropEvents(ids) {
+  for (const id of JSON.parse(ids)) waiting.delete(id);
 }
 
 /** @param {any} id */
@@ -47,16 +54,18 @@ const timer =
   (work, delay = 0, ...values) => {
     if (typeof work !== "function") throw new TypeError("A timer needs a function to call");
     const millis = Math.min(0x7fffffff, Math.max(0, Math.trunc(Number(delay)) || 0));
+    let set = false;
     const id = expectEvent(
-      (own) => host.timer(own, millis),
+      (own) => {
+        set = host.timer(own, millis);
+      },
       function fire() {
-        if (repeats) {
-          host.timer(id, millis);
-          listen(id, fire);
-        }
+        if (repeats && host.timer(id, millis)) listen(id, fire);
         work(...values);
       },
     );
+    // A request that has ended can set no timer.
+    if (!set) waiting.delete(id);
     return id;
   };
 

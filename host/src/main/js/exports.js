@@ -1,4 +1,4 @@
-import { gate } from "./api.js";
+import { application, gate, middleware, unauthenticated } from "./api.js";
 import { description } from "./description.js";
 import { register } from "./functions.js";
 import { Resource } from "./resource.js";
@@ -23,6 +23,14 @@ function refuseMisspelt(module) {
   }
 }
 
+/** @type {(key: string, handler: unknown) => object} */
+const describeHandler = (key, handler) => ({
+  key: register(key, handler),
+  gate: gate.get(handler) ?? "auth",
+  authenticate: !unauthenticated.get(handler),
+  description: description.get(handler) ?? {},
+});
+
 /**
  * Describes what a module serves, in the form that Java's ModuleRoutes reads.
  * @param {Record<string, any>} module
@@ -33,15 +41,21 @@ export function describe(module, name, depth = 0) {
   if (typeof module !== "object" || module === null)
     throw new TypeError(`${name} must be a module or an object of handlers`);
   if (depth > MAX_ROUTE_DEPTH) throw new RangeError(`routes are nested more than ${MAX_ROUTE_DEPTH} deep`);
+  if (middleware.get(module.default)) {
+    if (!/(^|\/)_middleware\.\w+$/.test(name)) throw new TypeError("Middleware belongs in a file named _middleware.js");
+    return { name, middleware: register(name, module.default) };
+  }
+  if (application.get(module.default)) {
+    const other = [...HANDLERS, "routes"].find((known) => known in module);
+    if (other) throw new TypeError(`A module that serves an application cannot also export ${other}`);
+    const limit = "rateLimit" in module && { rateLimit: module.rateLimit };
+    return { name, application: describeHandler(`${name} fetch`, module.default), ...limit };
+  }
   refuseMisspelt(module);
   const resource = [module, module.default].find((value) => value instanceof Resource);
   const handlers = HANDLERS.filter((verb) => verb in module).map((verb) => [
     verb === "del" ? "delete" : verb,
-    {
-      key: register(`${name} ${verb}`, module[verb]),
-      gate: gate.get(module[verb]) ?? "auth",
-      description: description.get(module[verb]) ?? {},
-    },
+    describeHandler(`${name} ${verb}`, module[verb]),
   ]);
   const nested = Object.entries(module.routes ?? {}).map(([path, child]) => [
     path,

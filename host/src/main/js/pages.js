@@ -2,14 +2,12 @@
 import { host } from "./host.js";
 import { lazy, stored } from "./lazy.js";
 import { mark } from "./mark.js";
+import { runState } from "./run.js";
 
 const MAX_WATCHED = 100;
 const MAX_DEPTH = 6;
 
 /** @typedef {{ rows: unknown[], cut: string, place: Error, shown: boolean }} CutPage */
-
-/** @type {CutPage[]} */
-const watched = [];
 
 /** @type {ReturnType<typeof mark<CutPage>>} Ties a page, and each array that `map` makes of it, to its record. */
 const source = mark();
@@ -30,12 +28,12 @@ function traceMappings(rows, record) {
  */
 export function page(result) {
   watching ??= host.warnsOfCutPages();
-  const cut = watching && watched.length < MAX_WATCHED ? host.describeCut(result) : null;
-  if (cut === null) return lazy(result, []);
+  const cut = watching ? host.describeCut(result) : null;
+  if (cut === null || runState().watched.length === MAX_WATCHED) return lazy(result, []);
   /** @type {CutPage} */
   const record = { rows: [], cut, place: new Error(), shown: false };
   record.rows = source.set(lazy(result, traceMappings([], record)), record);
-  watched.push(record);
+  runState().watched.push(record);
   return record.rows;
 }
 
@@ -57,6 +55,8 @@ function arraysIn(value, found, depth) {
  * @param {T} value
  */
 export function noteShown(value) {
+  if (!watching) return value;
+  const { watched } = runState();
   if (watched.length === 0) return value;
   const arrays = [...arraysIn(value, new Set(), 0)];
   for (const record of arrays.map(source.get)) if (record) record.shown = true;
@@ -69,13 +69,8 @@ export function noteShown(value) {
 
 /** Warns once for each line that has read a cut page which no client gets. Java calls it when a run ends. */
 export function warnOfCutPages() {
-  const misread = watched.splice(0).filter((record) => wasRead(record) && !record.shown);
+  const misread = runState().watched.splice(0).filter((record) => wasRead(record) && !record.shown);
   for (const { cut, place } of new Map(misread.map((record) => [record.place.stack, record])).values()) {
     host.log("WARN", `${cut}. Use count(), each() or { paginate: false } for all of them, or give a limit.`, place);
   }
-}
-
-/** Forgets the pages of a run that failed. */
-export function forgetPages() {
-  watched.length = 0;
 }

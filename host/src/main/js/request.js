@@ -41,6 +41,12 @@ const PARTS = {
     if (ask("form") === "true") body[FORM] = true;
     return data.set(body, true);
   },
+  locals: () => ({}),
+  request(ask) {
+    const method = ask("method");
+    const body = method === "GET" || method === "HEAD" ? "" : ask("bytes");
+    return new Request(ask("url"), { method, headers: JSON.parse(ask("headers")), body: body ? toBytes(body) : null });
+  },
   text: (ask, part) => () => ask(part),
   bytes: (ask, part) => () => toBytes(ask(part)),
   files: (ask, part) =>
@@ -51,7 +57,8 @@ const PARTS = {
     })),
 };
 
-const NAMES = Object.keys(PARTS);
+/** The properties that a copy or the JSON of `req` has. The web Request is left out, since it is costly and holds no data of its own. */
+const NAMES = Object.keys(PARTS).filter((name) => name !== "request" && name !== "locals");
 const GENUINE = Symbol("request");
 
 /** The proxy handler behind `req`, which fetches each property from Java when it is first read. */
@@ -71,7 +78,7 @@ class Unfetched {
 
   /** @type {(parts: object, key: any) => boolean} */
   has(parts, key) {
-    return key in parts || NAMES.includes(key);
+    return key in parts || Object.hasOwn(PARTS, key);
   }
 
   /** @param {object} parts */

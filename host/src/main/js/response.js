@@ -2,7 +2,9 @@ import { Response } from "./fetch.js";
 import { Html } from "./html.js";
 import { data, fromBytes } from "./json.js";
 import { stored } from "./lazy.js";
+import { mark } from "./mark.js";
 import { noteShown } from "./pages.js";
+import { isStream } from "./streaming.js";
 
 /** A response whose status and headers a handler chose. */
 export class Reply {
@@ -20,6 +22,9 @@ export class Reply {
     this.headers = headers;
   }
 }
+
+/** Ties a Response that middleware was given to the one in Java whose body it stands for. */
+export const shown = mark();
 
 const REPLY_KEYS = ["status", "body", "headers"];
 
@@ -46,6 +51,7 @@ function content(body) {
   if (body === null || body === undefined) return ["none", null];
   if (typeof body === "string") return [/^\s*<[a-z!]/i.test(body) ? "markup" : "text", body];
   if (stored.get(body)) return ["json", json(body)];
+  if (isStream(body)) return ["stream", body];
   if (body instanceof Html) return ["html", body.toString()];
   if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return ["bytes", fromBytes(body)];
   return ["json", json(body)];
@@ -71,16 +77,14 @@ export function render(value) {
   if (value instanceof Error) throw value;
   if (value instanceof Response) {
     const names = [...value.headers.keys()];
-    return reply(
-      Response.contentOf(value),
-      value.status,
-      Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)])),
-    );
+    const headers = Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)]));
+    const handle = shown.get(value);
+    return handle ? [value.status, "shown", handle, JSON.stringify(headers), null] : reply(Response.contentOf(value), value.status, headers);
   }
   if (isReply(value)) {
     const { body, status, headers } = new Reply(value.body, value.status, value.headers);
     return reply(body, status, headers);
   }
-  const isJson = !(value instanceof Html || value instanceof ArrayBuffer || ArrayBuffer.isView(value));
+  const isJson = !(value instanceof Html || value instanceof ArrayBuffer || ArrayBuffer.isView(value) || isStream(value));
   return isJson ? json(value) : reply(value, 200);
 }

@@ -2,7 +2,7 @@ import { host } from "./host.js";
 import { decode } from "./json.js";
 
 /**
- * Gives the rows of one of Java's OpenScans, and closes it when a loop ends in any way. It is no generator, because the
+ * Gives the rows of a RowScan in Java, and closes it when a loop ends in any way. It is no generator, because the
  * interpreter takes several times as long to resume one.
  * @extends {Iterator<any, undefined>}
  */
@@ -32,7 +32,7 @@ export class RowIterator extends Iterator {
 
   /** @returns {IteratorResult<any, undefined>} */
   return() {
-    if (this.#scan !== null) host.endRows(this.#scan);
+    if (this.#scan !== null) host.close(this.#scan);
     this.#scan = null;
     this.#position = this.#batch.length;
     return { value: undefined, done: true };

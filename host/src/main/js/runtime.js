@@ -5,18 +5,16 @@ import { asError } from "./errors.js";
 import { describe } from "./exports.js";
 import { register, registered } from "./functions.js";
 import { globals } from "./globals.js";
-import { awaited, env, host, isPromise } from "./host.js";
+import { awaited, env, host } from "./host.js";
 import { encodeOptions } from "./json.js";
-import { stored } from "./lazy.js";
-import { request } from "./request.js";
-import { Reply, render } from "./response.js";
-import { forgetTransactions } from "./transaction.js";
 
 export { explain, raise } from "./errors.js";
 export { deliver, dropEvents } from "./events.js";
 export { runAfterCommit, runHook } from "./hooks.js";
-export { forgetPages, warnOfCutPages } from "./pages.js";
+export { warnOfCutPages } from "./pages.js";
 export { runCondition } from "./resource.js";
+export { currentRun, within } from "./run.js";
+export { serve, serveWithin } from "./serving.js";
 
 /** @param {typeof host} bridge */
 export function start(bridge) {
@@ -43,27 +41,7 @@ export function loadJob(url, name) {
 
 /** @type {(key: string, tick: string) => Promise<unknown>} */
 export function runJob(key, tick) {
-  forgetTransactions();
   return awaited((async () => registered(key)({ tick: new Date(tick) }))());
-}
-
-/** @param {unknown} thrown */
-function recover(thrown) {
-  if (thrown instanceof Reply) return render(thrown);
-  throw asError(thrown);
-}
-
-/** @type {(key: string, call: unknown) => unknown} */
-export function serve(key, call) {
-  forgetTransactions();
-  try {
-    const result = registered(key)(request(call));
-    return !stored.get(result) && isPromise(result)
-      ? awaited(Promise.resolve(result).then(render).catch(recover))
-      : render(result);
-  } catch (thrown) {
-    return recover(thrown);
-  }
 }
 
 /** @type {(promise: Promise<unknown>, report: (fulfilled: boolean, value: unknown) => void) => void} */

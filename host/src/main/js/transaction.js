@@ -1,23 +1,20 @@
 import { ApiError } from "./errors.js";
+import { expectEvent, forget } from "./events.js";
 import { checked, host, isPromise } from "./host.js";
+import { runState } from "./run.js";
 
 /** @typedef {{ ended?: Promise<unknown> }} Transaction */
 
 /** The transaction whose callback led to the running code, across any number of awaits. */
 const within = new /** @type {any} */ (globalThis).AsyncContext.Variable();
 
-/**
- * The transactions that are open, innermost last.
- * @type {Transaction[]}
- */
-const open = [];
+/** Whether a transaction has ever been begun in this context. Until then a write need not ask Java for its run's state. */
+let used = false;
 
-/** Whether code outside the innermost open transaction is running, as it can while that one awaits. */
-const isOutside = () => open.length > 0 && within.get() !== open.at(-1);
-
-/** Resets the list of open transactions. Java has already rolled back any that an earlier request left open. */
-export function forgetTransactions() {
-  if (open.length > 0) open.length = 0;
+/** Returns the innermost open transaction if the running code is outside it, as it can be while that one awaits. */
+function openElsewhere() {
+  const innermost = used ? runState().open.at(-1) : undefined;
+  return innermost === within.get() ? undefined : innermost;
 }
 
 /**
@@ -25,7 +22,7 @@ export function forgetTransactions() {
  * committed or rolled back with the transaction.
  */
 export function refuseStrayWrite() {
-  if (isOutside()) throw new Error("A transaction is still open elsewhere in this handler. Await it before writing.");
+  if (openElsewhere()) throw new Error("A transaction is still open elsewhere in this handler. Await it before writing.");
 }
 
 /**
@@ -35,9 +32,32 @@ export function refuseStrayWrite() {
  * @returns {unknown}
  */
 export function transaction(work, options) {
-  const { lock = true, retry } = readOptions(options);
-  const other = isOutside() && open.at(-1)?.ended;
-  if (other) return other.then(() => transaction(work, options));
+  const settings = readOptions(options);
+  used = true;
+  const admitted = work?.constructor?.name === "AsyncFunction" && runState().open.length === 0 ? admission() : null;
+  return admitted ? admitted.then(() => begin(work, settings)) : begin(work, settings);
+}
+
+/**
+ * Asks Java whether an async transaction may begin, and returns null if so, or else a promise of when it may.
+ * @returns {Promise<unknown> | null}
+ */
+function admission() {
+  const { promise, resolve } = Promise.withResolvers();
+  let waits = false;
+  const id = expectEvent((own) => {
+    waits = host.admitTransaction(own);
+  }, resolve);
+  if (waits) host.awaitBeforeExit(promise);
+  else forget(id);
+  return waits ? promise : null;
+}
+
+/** @type {(work: () => unknown, settings: { lock?: boolean, retry?: boolean }) => unknown} */
+function begin(work, settings) {
+  const { lock = true, retry } = settings;
+  const other = openElsewhere()?.ended;
+  if (other) return other.then(() => begin(work, settings));
 
   /** @type {(attempt: number) => unknown} */
   const run = (attempt) => {
@@ -80,6 +100,7 @@ function readOptions(options) {
 function once(work, lock) {
   /** @type {Transaction} */
   const own = {};
+  const { open } = runState();
   const level = host.begin(lock);
   const depth = open.push(own);
   const end = (/** @type {string} */ how) => {

@@ -9,6 +9,7 @@ import dev.basil.util.concurrent.Threads;
 import dev.basil.web.http.EventStream;
 import dev.basil.web.http.Request;
 import dev.basil.web.http.Response;
+import dev.basil.web.http.ResponseStream;
 import dev.basil.web.route.Call;
 import dev.basil.web.route.Route;
 import java.io.IOException;
@@ -32,7 +33,7 @@ public final class PageReload implements Feature, AutoCloseable {
     private final boolean enabled;
 
     /** Maps each open page's event stream to the version of the files that the page was loaded from. */
-    private final Map<EventStream, String> pages = new ConcurrentHashMap<>();
+    private final Map<ResponseStream, String> pages = new ConcurrentHashMap<>();
 
     private final Threads.Running watcher;
     private long pollCount;
@@ -72,7 +73,7 @@ public final class PageReload implements Feature, AutoCloseable {
     @Override
     public void close() {
         watcher.close();
-        pages.keySet().forEach(EventStream::close);
+        pages.keySet().forEach(ResponseStream::close);
         pages.clear();
     }
 

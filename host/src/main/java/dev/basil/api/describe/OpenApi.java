@@ -60,7 +60,9 @@ public final class OpenApi {
 
     public ObjectNode document() {
         for (Route route : site.router().routes()) {
-            if (!route.source().startsWith(Route.BUILT_IN) || builtIn.has(route.path())) {
+            if (route.source().startsWith(Route.BUILT_IN)
+                    ? builtIn.has(route.path())
+                    : !route.path().endsWith(Route.SUBTREE)) {
                 route.methods()
                         .forEach(method ->
                                 add(route, method, route.endpoint(method).orElseThrow()));

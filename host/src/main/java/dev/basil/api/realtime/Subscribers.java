@@ -12,6 +12,7 @@ import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
 import dev.basil.web.http.EventStream;
 import dev.basil.web.http.Response;
+import dev.basil.web.http.ResponseStream;
 import dev.basil.web.route.Call;
 import dev.basil.web.route.Subscriptions;
 import java.time.Clock;
@@ -37,7 +38,7 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
 
     private final int maxSubscribers;
     private final Clock clock;
-    private final Map<EventStream, Subscription> open = new ConcurrentHashMap<>();
+    private final Map<ResponseStream, Subscription> open = new ConcurrentHashMap<>();
     private final Semaphore wakeUp = new Semaphore(0);
     private final Threads.Running thread = Threads.every(Duration.ofMillis(1), "basil-realtime", this::processPending);
     private Changes pending = new Changes();
@@ -161,7 +162,7 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
         lastHeartbeat = heartbeatDue ? lastCheck : lastHeartbeat;
     }
 
-    private boolean checkAuthorized(EventStream stream, Subscription subscription, boolean recheckCredentials) {
+    private boolean checkAuthorized(ResponseStream stream, Subscription subscription, boolean recheckCredentials) {
         boolean allowed =
                 subscription.expiry().isAfter(clock.instant()) && (!recheckCredentials || subscription.isCurrent());
         if (!allowed) {
@@ -174,7 +175,7 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
      * Runs the action for each subscription. One for which the action throws is ended, so that its client does not miss
      * events without knowing.
      */
-    private void forEach(BiConsumer<EventStream, Subscription> action) {
+    private void forEach(BiConsumer<ResponseStream, Subscription> action) {
         open.forEach((stream, subscription) -> {
             try {
                 action.accept(stream, subscription);
@@ -185,7 +186,7 @@ public final class Subscribers implements Subscriptions, AutoCloseable {
         });
     }
 
-    private void end(EventStream stream, String reason) {
+    private void end(ResponseStream stream, String reason) {
         if (open.remove(stream) != null) {
             stream.send(EventStream.event(
                     "reset", Json.object().put("message", reason).toString()));

@@ -65,7 +65,8 @@ record BatchPart(
                 .filter(found -> !found.route().source().equals(Route.FALLBACK))
                 .orElseThrow(() -> ErrorCode.NOT_FOUND.failure("Nothing is served at " + request.path()));
         Route.Endpoint endpoint = match.route().requireEndpoint(request.method());
-        if (endpoint.resource() == null) {
+        Route.Served served = endpoint.served();
+        if (served == null) {
             throw ErrorCode.BAD_REQUEST.failure(request.method() + " "
                     + match.route().displayPath() + " is not served by a resource, so it cannot be part of a batch");
         }
@@ -74,8 +75,8 @@ record BatchPart(
         endpoint.gate().check(batch.caller());
         return new BatchPart(
                 batch.withRequest(request, match.params()),
-                endpoint.handler(),
-                endpoint.resource(),
+                served.handler(),
+                served.resource(),
                 operation,
                 json.hasNonNull("headers"));
     }

@@ -107,7 +107,7 @@ final class SchemaRoutes {
     }
 
     private Route route(String path, Route.Handler handler) {
-        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, Idempotency.around(handler));
+        Route.Endpoint endpoint = new Route.Endpoint(Gate.PUBLIC, handler).withHandler(Idempotency.around(handler));
         return new Route(
                 RestProtocol.REST_PREFIX + path,
                 schemas.isEmpty() ? Route.FALLBACK : SOURCE,

@@ -10,12 +10,14 @@ import dev.basil.util.text.Json;
 import dev.basil.web.http.Request;
 import dev.basil.web.http.Response;
 import dev.basil.web.route.Call;
+import dev.basil.web.route.HandlerDescription;
 import dev.basil.web.route.RestProtocol;
 import dev.basil.web.route.Route;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * Also serves the modules in {@code api/rpc} under {@code /rest/v1/rpc}, where clients expect JSON whatever a module
@@ -32,7 +34,12 @@ final class ScriptFunctions {
             module.endpoint(method)
                     .ifPresent(endpoint -> endpoints.put(
                             method,
-                            new Route.Endpoint(endpoint.gate(), call -> handle(operators, call, endpoint.handler()))));
+                            new Route.Endpoint(
+                                    endpoint.gate(),
+                                    call -> handle(operators, call, endpoint.handler()),
+                                    null,
+                                    HandlerDescription.NONE,
+                                    endpoint.authenticates())));
         }
         return new Route(
                 RestProtocol.REST_PREFIX + "/rpc/" + module.path().substring(FOLDER.length()),
@@ -45,20 +52,22 @@ final class ScriptFunctions {
      * Runs the script. The parameters of a GET are its arguments. The parameters of a POST that select, filter, order
      * or page the result are hidden from the script, because its own table calls would otherwise apply the paging too.
      */
-    private static Response handle(Operators operators, Call call, Route.Handler handler) {
+    private static CompletableFuture<Response> handle(Operators operators, Call call, Route.AsyncHandler handler) {
         if (call.request().onlyReads()) {
-            return asJson(call, handler.handle(call)).varying("Accept");
+            return handler.start(call)
+                    .thenApply(response -> asJson(call, response).varying("Accept"));
         }
         Map<Boolean, List<Param>> partitioned = call.request().params().stream()
                 .collect(partitioningBy(param ->
                         Arguments.appliesToResult(param, operators) && !param.equals(new Param("select", "*"))));
         List<Param> resultParams = partitioned.getOrDefault(true, List.of());
         if (resultParams.isEmpty()) {
-            return asJson(call, handler.handle(call));
+            return handler.start(call).thenApply(response -> asJson(call, response));
         }
         ResultQuery query = ResultQuery.parse(RestRequest.ofResource(call, RestProtocol.POSTGREST), resultParams);
         Request scriptRequest = call.request().withParams(partitioned.getOrDefault(false, List.of()));
-        return asJson(call, query.apply(handler.handle(call.withRequest(scriptRequest))));
+        return handler.start(call.withRequest(scriptRequest))
+                .thenApply(response -> asJson(call, query.apply(response)));
     }
 
     private static Response asJson(Call call, Response response) {

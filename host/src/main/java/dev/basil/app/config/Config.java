@@ -13,6 +13,7 @@ import dev.basil.platform.config.LogSettings;
 import dev.basil.platform.config.Mode;
 import dev.basil.platform.config.RateLimits;
 import dev.basil.platform.config.RestSettings;
+import dev.basil.platform.config.ScriptConcurrency;
 import dev.basil.platform.config.StaticMount;
 import dev.basil.query.Grammar;
 import dev.basil.query.Operators;
@@ -59,6 +60,7 @@ public record Config(
         PageSize pagination,
         RestSettings rest,
         Limits limits,
+        ScriptConcurrency scripts,
         Operators operators,
         Map<String, String> env) {
 
@@ -112,7 +114,7 @@ public record Config(
         return new SiteSettings(
                 home,
                 mounts,
-                new ScriptSettings(site, limits, queries(), env, mode != Mode.SERVE),
+                new ScriptSettings(site, limits, queries(), env, scripts, mode != Mode.SERVE),
                 rateLimit(),
                 rowSecurity,
                 auth.publicFields());

@@ -14,6 +14,7 @@ import dev.basil.platform.config.ListenSettings;
 import dev.basil.platform.config.LogSettings;
 import dev.basil.platform.config.RateLimits;
 import dev.basil.platform.config.RestSettings;
+import dev.basil.platform.config.ScriptConcurrency;
 import dev.basil.platform.config.Section;
 import dev.basil.platform.config.SiteOperators;
 import dev.basil.platform.config.StaticMount;
@@ -70,6 +71,7 @@ final class ConfigReader {
                         route -> route.choice("type", "api", "static").equals("static")));
         Stream<StaticMount> statics =
                 routes.getOrDefault(true, List.of()).stream().map(route -> folder(route, home, site));
+        Limits bounds = Limits.read(limits);
         Config config = new Config(
                 home,
                 ListenSettings.read(root.section("server"), root.section("metrics"), home),
@@ -91,7 +93,8 @@ final class ConfigReader {
                 features(root, home),
                 pagination(root.section("pagination")),
                 RestSettings.read(root.section("rest"), capabilities.contains(Capability.SCHEMAS)),
-                Limits.read(limits),
+                bounds,
+                ScriptConcurrency.read(root.section("scripts"), bounds),
                 SiteOperators.read(root.section("operators")),
                 root.section("env").texts());
         root.refuseUnknownKeys();

@@ -4,6 +4,7 @@ import dev.basil.db.Session;
 import dev.basil.model.access.Caller;
 import dev.basil.platform.log.Trace;
 import dev.basil.runtime.site.Site;
+import dev.basil.util.concurrent.Futures;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.web.files.StaticFiles;
@@ -14,6 +15,7 @@ import dev.basil.web.route.RateLimitCharges;
 import dev.basil.web.route.RestProtocol;
 import dev.basil.web.route.Route;
 import dev.basil.web.route.Router;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -22,6 +24,11 @@ import java.util.regex.Pattern;
 final class Dispatcher {
     private static final Pattern PATHS_SERVED_WITHOUT_SITE =
             Pattern.compile("/_(/.*)?|/api/auth/.*|/api/_admin/(status|setup|routes|requests|tables)");
+
+    /** supabase-js invokes functions under this prefix, and the modules of that folder serve them. */
+    private static final String FUNCTIONS_PREFIX = "/functions/v1/";
+
+    private static final String FUNCTIONS_FOLDER = "/api/functions/";
 
     private final Services services;
     private final ErrorResponses errors;
@@ -34,11 +41,11 @@ final class Dispatcher {
     }
 
     /** Returns the response to a request. A failure becomes an error response and is never thrown. */
-    Response answer(Request request) {
+    CompletableFuture<Response> answer(Request request) {
         return catchingErrors(request, () -> route(request.unwrapped()));
     }
 
-    private Response route(Request request) {
+    private CompletableFuture<Response> route(Request request) {
         Site site = services.sites()
                 .find()
                 .orElseGet(
@@ -47,16 +54,31 @@ final class Dispatcher {
                                 : services.sites().get());
         Router.Match match =
                 site.router().find(request.method(), request.path()).orElse(null);
+        if (match == null && request.path().startsWith(FUNCTIONS_PREFIX)) {
+            String path = FUNCTIONS_FOLDER + request.path().substring(FUNCTIONS_PREFIX.length());
+            if (site.router()
+                    .find(request.method(), path)
+                    .filter(found -> found.route().path().startsWith(FUNCTIONS_FOLDER))
+                    .isPresent()) {
+                return route(request.withPath(path));
+            }
+        }
         if (match == null) {
-            return file(request, site);
+            return CompletableFuture.completedFuture(file(request, site));
         }
         Trace trace = Trace.current().orElseThrow();
         trace.setRoute(match.route().path());
         Caller caller;
         try {
-            caller = services.authenticator.identify(request, services.database.session());
+            caller = match.route()
+                            .endpoint(request.method())
+                            .map(Route.Endpoint::authenticates)
+                            .orElse(true)
+                    ? services.authenticator.identify(request, services.database.session())
+                    : Caller.ANONYMOUS;
         } catch (Failure badToken) {
-            return withRateLimit(request, match.route(), Caller.ANONYMOUS, charges -> errors.of(request, badToken));
+            return withRateLimit(
+                    request, match.route(), Caller.ANONYMOUS, charges -> CompletableFuture.failedFuture(badToken));
         }
         trace.setUser(caller.id());
         return withRateLimit(request, match.route(), caller, charges -> handle(request, site, match, caller, charges));
@@ -71,21 +93,27 @@ final class Dispatcher {
                                 : "Nothing is served at " + request.path()));
     }
 
-    private Response withRateLimit(
-            Request request, Route route, Caller caller, Function<RateLimitCharges, Response> answer) {
+    private CompletableFuture<Response> withRateLimit(
+            Request request,
+            Route route,
+            Caller caller,
+            Function<RateLimitCharges, CompletableFuture<Response>> answer) {
         RateLimitCharges charges =
                 new RateLimitCharges(services.limiter, services.config.rateLimits(), caller, request.ip());
-        return charges.mark(catchingErrors(request, () -> {
-            charges.add(route.source(), route.limit());
-            return answer.apply(charges);
-        }));
+        return catchingErrors(request, () -> {
+                    charges.add(route.source(), route.limit());
+                    return answer.apply(charges);
+                })
+                .thenApply(charges::mark);
     }
 
-    private Response handle(Request request, Site site, Router.Match match, Caller caller, RateLimitCharges charges) {
+    private CompletableFuture<Response> handle(
+            Request request, Site site, Router.Match match, Caller caller, RateLimitCharges charges) {
         Route route = match.route();
         if (request.method().equals("OPTIONS") && route.endpoint("OPTIONS").isEmpty()) {
-            return Response.empty(RestProtocol.of(request) == RestProtocol.POSTGREST ? 200 : 204)
-                    .with("Allow", route.allowed());
+            return CompletableFuture.completedFuture(
+                    Response.empty(RestProtocol.of(request) == RestProtocol.POSTGREST ? 200 : 204)
+                            .with("Allow", route.allowed()));
         }
         Route.Endpoint endpoint = route.requireEndpoint(request.method());
         endpoint.gate().check(caller);
@@ -98,27 +126,24 @@ final class Dispatcher {
                 request.onlyReads()
                         && (!route.source().startsWith(Route.BUILT_IN)
                                 || RestProtocol.of(request) == RestProtocol.POSTGREST));
-        try (Session session = call.session()) {
-            session.deferFlush();
-            // Even an error response waits for the flush, because the handler may have committed before it failed.
-            return catchingErrors(request, () -> run(endpoint, call)).after(session.lastFlush());
-        }
+        Session session = call.session();
+        session.deferFlush();
+        // Even an error response waits for the flush, because the handler may have committed before it failed.
+        return catchingErrors(request, () -> endpoint.handler().start(call)).thenApply(response -> {
+            session.close();
+            return response.after(session.lastFlush());
+        });
     }
 
-    private static Response run(Route.Endpoint endpoint, Call call) {
-        Response response = endpoint.handler().handle(call);
-        if (call.session().inTransaction()) {
-            throw ErrorCode.SITE.failure(
-                    "The handler ended inside a transaction, which was rolled back. Await db.transaction().");
-        }
-        return response;
-    }
-
-    private Response catchingErrors(Request request, Supplier<Response> answer) {
-        try {
-            return answer.get();
-        } catch (RuntimeException | StackOverflowError | OutOfMemoryError thrown) {
-            return errors.of(request, thrown);
-        }
+    private CompletableFuture<Response> catchingErrors(Request request, Supplier<CompletableFuture<Response>> answer) {
+        Trace trace = Trace.current().orElse(null);
+        return Futures.handle(answer, response -> response, thrown -> {
+            Trace outer = Trace.switchTo(trace);
+            try {
+                return errors.of(request, thrown);
+            } finally {
+                Trace.switchTo(outer);
+            }
+        });
     }
 }

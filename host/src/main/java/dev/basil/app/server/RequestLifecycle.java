@@ -7,6 +7,7 @@ import dev.basil.web.http.Request;
 import dev.basil.web.http.RequestHandler;
 import dev.basil.web.http.Response;
 import dev.basil.web.route.RateLimiter;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 
 /** Wraps every request, whether answered or refused, with tracing, CORS, metrics and request logging. */
@@ -37,14 +38,22 @@ final class RequestLifecycle implements RequestHandler {
      * many requests without a thread for each.
      */
     @Override
+    @SuppressWarnings("FutureReturnValueIgnored")
     public void handle(Request request, Reply reply) {
         Trace trace = Trace.begin(request.id(), request.method(), request.path());
-        Response response;
+        CompletableFuture<Response> answer;
         try (trace) {
-            response = needsNoWorker(request)
-                    ? HealthRoutes.live(trace)
-                    : cors.preflight(request).orElseGet(() -> dispatcher.answer(request));
+            answer = needsNoWorker(request)
+                    ? CompletableFuture.completedFuture(HealthRoutes.live(trace))
+                    : cors.preflight(request)
+                            .map(CompletableFuture::completedFuture)
+                            .orElseGet(() -> dispatcher.answer(request));
         }
+        answer.whenComplete((response, thrown) ->
+                send(request, trace, thrown == null ? response : errors.of(request, thrown), reply));
+    }
+
+    private void send(Request request, Trace trace, Response response, Reply reply) {
         if (response.flush().hasEnded() || !response.isWithin(MAX_DEFERRED_BYTES) || !deferralPermits.tryAcquire()) {
             reply.with(() -> awaitFlushAndFinish(request, trace, response, reply));
         } else {
@@ -80,7 +89,10 @@ final class RequestLifecycle implements RequestHandler {
                     response.flush()
                             .await()
                             .or(() -> reply.validate(response))
-                            .map(failure -> RateLimiter.copyHeaders(response, errors.of(request, failure)))
+                            .map(failure -> {
+                                response.discard();
+                                return RateLimiter.copyHeaders(response, errors.of(request, failure));
+                            })
                             .orElse(response));
         }
     }

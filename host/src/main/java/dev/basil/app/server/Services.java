@@ -39,6 +39,7 @@ import dev.basil.util.concurrent.WorkerPool;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Secrets;
 import dev.basil.web.http.Request;
+import dev.basil.web.http.Response;
 import dev.basil.web.route.Call;
 import dev.basil.web.route.CallServices;
 import dev.basil.web.route.RateLimitCharges;
@@ -155,6 +156,11 @@ public final class Services implements CallServices, ServerContext, AutoCloseabl
     @Override
     public boolean allowsRollback() {
         return config.rest().allowRollback();
+    }
+
+    @Override
+    public Response errorResponse(Request request, Throwable thrown) {
+        return new ErrorResponses(mode).of(request, thrown);
     }
 
     @Override

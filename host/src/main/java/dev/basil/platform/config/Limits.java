@@ -9,7 +9,7 @@ import java.time.Duration;
  * @param upload the maximum size of a multipart body; {@code body} limits any other body
  * @param fetch the maximum size of a response to a script's {@code fetch}
  * @param loadTime how long the top-level code of one module may run
- * @param workers how many requests run at once, which is also the maximum number of script contexts
+ * @param workers how many requests run at once
  * @param queue how many more requests may wait
  * @param cache the size of the result cache
  * @param batch how many requests one batch may hold
@@ -23,6 +23,7 @@ public record Limits(
         int jsonDepth,
         Duration handlerTime,
         Duration loadTime,
+        Duration streamTime,
         Duration fetchTime,
         int workers,
         int queue,
@@ -47,6 +48,7 @@ public record Limits(
                 limits.number("json_depth", 64, 1, MAX_JSON_DEPTH),
                 limits.duration("handler_time", "10s"),
                 limits.duration("load_time", "1m"),
+                limits.duration("stream_time", "10m"),
                 limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
                 limits.count("queue", 1024),

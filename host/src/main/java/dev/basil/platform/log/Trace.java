@@ -47,6 +47,13 @@ public final class Trace implements AutoCloseable {
         return this;
     }
 
+    /** Makes a trace, or none, current on the calling thread, and returns the one that was. */
+    public static @Nullable Trace switchTo(@Nullable Trace trace) {
+        Trace earlier = CURRENT.get();
+        CURRENT.set(trace);
+        return earlier;
+    }
+
     public static Optional<Trace> current() {
         return Optional.ofNullable(CURRENT.get());
     }

@@ -1,84 +1,126 @@
 package dev.basil.runtime.script;
 
+import dev.basil.util.concurrent.Threads;
 import dev.basil.util.concurrent.WorkerPool;
 import dev.basil.util.error.ErrorCode;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Optional;
-import java.util.PriorityQueue;
-import java.util.Queue;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Tracks the timers and {@code fetch} calls that one run of a script waits for. The script chooses their ids. */
+/**
+ * The timers and operations, such as {@code fetch} calls, that one run of a script waits for. The script chooses their ids.
+ * Events arrive on any thread. Everything else is called by the thread that holds the run's context.
+ */
 final class EventLoop {
     private static final int MAX_TIMERS = 10_000;
     private static final int MAX_REQUESTS = 100;
 
     /** Timers that are due together fire in the order in which they were set. */
-    private final Queue<Timer> timers =
-            new PriorityQueue<>(Comparator.comparingLong(Timer::due).thenComparingInt(Timer::id));
+    private static final ScheduledThreadPoolExecutor TIMERS =
+            new ScheduledThreadPoolExecutor(1, Threads.daemons("basil-timers"));
 
+    static {
+        TIMERS.setRemoveOnCancelPolicy(true);
+    }
+
+    private final Map<Integer, Future<?>> timers = new HashMap<>();
     private final Set<Integer> requests = new HashSet<>();
+    private final Set<Integer> signals = new HashSet<>();
     private final BlockingQueue<Event> arrived = new LinkedBlockingQueue<>();
-    private final long start = System.nanoTime();
-    private int inFlight;
+    private final Runnable onArrival;
 
-    record Event(int id, String payload) {}
+    /** The payload is computed just before it is delivered, on the thread that holds the context. */
+    record Event(int id, Supplier<@Nullable Object> payload) {}
 
-    private record Timer(int id, long due) {}
+    EventLoop(Runnable onArrival) {
+        this.onArrival = onArrival;
+    }
+
+    static Future<?> schedule(long nanos, Runnable action) {
+        return TIMERS.schedule(action, nanos, TimeUnit.NANOSECONDS);
+    }
 
     void after(int id, long millis) {
         if (timers.size() >= MAX_TIMERS) {
             throw ErrorCode.SITE.failure("More than " + MAX_TIMERS + " timers are set at once");
         }
-        timers.add(new Timer(id, elapsed() + TimeUnit.MILLISECONDS.toNanos(millis)));
+        timers.put(id, schedule(TimeUnit.MILLISECONDS.toNanos(millis), () -> post(id, () -> "")));
     }
 
-    /** Starts a request and queues its result as an event. The request's future must not complete exceptionally. */
+    /** Starts a request to another server, and queues its result as an event. Its future must not complete exceptionally. */
     @SuppressWarnings("FutureReturnValueIgnored")
-    void when(int id, Supplier<CompletableFuture<String>> request) {
-        if (inFlight >= MAX_REQUESTS) {
+    void when(int id, Supplier<? extends CompletableFuture<?>> request) {
+        if (requests.size() >= MAX_REQUESTS) {
             throw ErrorCode.SITE.failure(
                     "More than " + MAX_REQUESTS + " calls of fetch are open at once; await some first");
         }
-        inFlight++;
+        CompletableFuture<?> result = request.get();
         requests.add(id);
-        request.get().thenAccept(payload -> arrived.add(new Event(id, payload)));
+        result.thenAccept(payload -> post(id, () -> payload));
     }
 
-    void forget(int id) {
-        timers.removeIf(timer -> timer.id() == id);
-        requests.remove(id);
+    /** Records that Basil itself will {@linkplain #post post} an event with this id. */
+    void expect(int id) {
+        signals.add(id);
+    }
+
+    void post(int id, Supplier<@Nullable Object> payload) {
+        arrived.add(new Event(id, payload));
+        onArrival.run();
+    }
+
+    /** Stops waiting for an event, and returns whether it was awaited. */
+    boolean forget(int id) {
+        Future<?> timer = timers.remove(id);
+        if (timer != null) {
+            timer.cancel(false);
+        }
+        return timer != null || requests.remove(id) || signals.remove(id);
+    }
+
+    /** Forgets every event, or all but the results of requests, and returns the ids. */
+    List<Integer> forgetAll(boolean keepRequests) {
+        List<Integer> ids = Stream.of(timers.keySet(), signals, keepRequests ? Set.<Integer>of() : requests)
+                .flatMap(Set::stream)
+                .toList();
+        ids.forEach(this::forget);
+        return ids;
     }
 
     boolean isEmpty() {
-        return timers.isEmpty() && requests.isEmpty();
+        return timers.isEmpty() && requests.isEmpty() && signals.isEmpty();
     }
 
-    /** Waits for the next event. Returns empty if the timeout passes first or the thread is interrupted. */
-    Optional<Event> next(long timeoutNanos) {
-        Timer first = timers.peek();
-        long untilDue = first == null ? Long.MAX_VALUE : first.due() - elapsed();
-        WorkerPool.beforeBlocking();
-        try {
-            Event event = arrived.poll(Math.min(untilDue, timeoutNanos), TimeUnit.NANOSECONDS);
-            if (event != null) {
-                inFlight--;
-                requests.remove(event.id());
-                return Optional.of(event);
-            }
-        } catch (InterruptedException cancelled) {
-            return Optional.empty();
+    boolean hasArrivals() {
+        return !arrived.isEmpty();
+    }
+
+    /** Waits for an event that is still awaited. Returns null if the timeout passes first or the thread is interrupted. */
+    @Nullable
+    Event next(long timeoutNanos) {
+        long deadline = System.nanoTime() + timeoutNanos;
+        if (timeoutNanos > 0 && arrived.isEmpty()) {
+            WorkerPool.beforeBlocking();
         }
-        return untilDue <= timeoutNanos ? Optional.of(new Event(timers.remove().id(), "")) : Optional.empty();
-    }
-
-    private long elapsed() {
-        return System.nanoTime() - start;
+        try {
+            Event event;
+            do {
+                event = arrived.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+            } while (event != null && !forget(event.id()));
+            return event;
+        } catch (InterruptedException cancelled) {
+            return null;
+        }
     }
 }

@@ -2,6 +2,7 @@ package dev.basil.runtime.script;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.basil.util.text.Json;
 import dev.basil.web.http.Response;
@@ -16,7 +17,7 @@ final class HandlerResponses {
      * Converts a rendered result. Null becomes a 204, a string or a {@link LazyJson} becomes a JSON body, and anything
      * else is an array of {@code [status, type, body, headers, page]}.
      */
-    static Response of(Value reply) {
+    static Response of(Value reply, RequestRun run) {
         if (reply.isString()) {
             return Response.json(200, reply.asString().getBytes(UTF_8));
         }
@@ -26,7 +27,7 @@ final class HandlerResponses {
         if (reply.isProxyObject()) {
             return reply.<LazyJson>asProxyObject().response();
         }
-        Response response = content(reply.getArrayElement(1).asString(), reply.getArrayElement(2))
+        Response response = content(reply.getArrayElement(1).asString(), reply.getArrayElement(2), run)
                 .withStatus(reply.getArrayElement(0).asInt());
         if (!reply.getArrayElement(4).isNull()) {
             reply.getArrayElement(4).<LazyJson>asProxyObject().describe(response);
@@ -40,12 +41,16 @@ final class HandlerResponses {
         return response;
     }
 
-    private static Response content(String kind, Value body) {
+    private static Response content(String kind, Value body, RequestRun run) {
         return switch (kind) {
-            case "json" -> of(body);
+            case "json" -> of(body, run);
+            case "stream" -> requireNonNull(run.stream).response(body);
+            case "collected" -> Response.of(200, Response.TEXT, body.asString().getBytes(ISO_8859_1));
+            case "shown" ->
+                body.<RequestFunctions.Shown>asProxyObject().response().withoutHeaders();
             case "text" -> Response.of(200, Response.TEXT, body.asString().getBytes(UTF_8));
             case "html" -> Response.of(200, Response.HTML, body.asString().getBytes(UTF_8));
-            case "markup" -> content("html", body).with("Content-Security-Policy", "sandbox");
+            case "markup" -> content("html", body, run).with("Content-Security-Policy", "sandbox");
             case "bytes" ->
                 Response.of(200, "application/octet-stream", body.asString().getBytes(ISO_8859_1));
             default -> Response.empty(200);

@@ -21,26 +21,32 @@ final class HeapGuard {
     private static final long SUSPECT_BYTES = Math.min(Runtime.getRuntime().maxMemory() / 8, 256L << 20);
     private static final long MIN_GC_INTERVAL_NANOS = Duration.ofMillis(100).toNanos();
 
-    private final ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     private final List<MemoryPoolMXBean> oldPools = ManagementFactory.getMemoryPoolMXBeans().stream()
             .filter(pool -> pool.getType() == MemoryType.HEAP && pool.isUsageThresholdSupported())
             .toList();
 
-    /** The number of bytes that each run's thread had already allocated when the run was first seen. */
-    private Map<ScriptContext.Run, Long> baselines = Map.of();
+    /** The number of bytes that each turn's thread had already allocated when the turn was first seen. */
+    private Map<ScriptContext.Turn, Long> baselines = Map.of();
 
     private long collectedAt = System.nanoTime();
 
-    /** Returns the run that should be stopped, or empty if there is none. */
-    Optional<ScriptContext.Run> culprit(List<ScriptContext.Run> running) {
-        Map<ScriptContext.Run, Long> known = baselines;
-        baselines = running.stream().collect(toMap(run -> run, run -> known.getOrDefault(run, allocated(run))));
-        Map<ScriptContext.Run, Long> grown =
-                running.stream().collect(toMap(run -> run, run -> allocated(run) - baselines.getOrDefault(run, 0L)));
+    /** Returns the turn that should be stopped, or empty if there is none. */
+    Optional<ScriptContext.Turn> culprit(List<ScriptContext.Turn> running) {
+        Map<ScriptContext.Turn, Long> known = baselines;
+        baselines = running.stream().collect(toMap(turn -> turn, turn -> known.getOrDefault(turn, allocated(turn))));
+        Map<ScriptContext.Turn, Long> grown = running.stream()
+                .collect(toMap(
+                        turn -> turn,
+                        turn -> turn.run().allocatedBytes + allocated(turn) - baselines.getOrDefault(turn, 0L)));
         return grown.entrySet().stream()
                 .max(Map.Entry.comparingByValue())
                 .filter(largest -> largest.getValue() > SUSPECT_BYTES && staysFull())
                 .map(Map.Entry::getKey);
+    }
+
+    static long allocatedByThisThread() {
+        return THREADS.getCurrentThreadAllocatedBytes();
     }
 
     private boolean staysFull() {
@@ -58,7 +64,7 @@ final class HeapGuard {
                 .anyMatch(usage -> usage.getMax() > 0 && usage.getUsed() > NEARLY_FULL * usage.getMax());
     }
 
-    private long allocated(ScriptContext.Run run) {
-        return threads.getThreadAllocatedBytes(run.thread());
+    private long allocated(ScriptContext.Turn turn) {
+        return THREADS.getThreadAllocatedBytes(turn.thread());
     }
 }

@@ -3,6 +3,8 @@ package dev.basil.runtime.script;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.db.RawSql;
 import dev.basil.db.Session;
+import dev.basil.engine.read.Page;
+import dev.basil.engine.read.RowScan;
 import dev.basil.ops.migration.Declarations;
 import dev.basil.platform.log.Trace;
 import dev.basil.schema.field.Definition;
@@ -39,7 +41,7 @@ final class HostFunctions {
     /** An opaque handle that carries a Java failure through a script, which may catch it or let it propagate. */
     record Raised(Failure failure) implements Proxy {}
 
-    private interface HostFunction {
+    interface HostFunction {
         @Nullable
         Object call(Value[] arguments);
     }
@@ -59,15 +61,28 @@ final class HostFunctions {
         action("define", in -> Definition.read(in[0].asString(), json(in[1])));
         define("validate", in -> validate(Definition.read(in[0].asString(), json(in[1])), json(in[2])));
         action("declare", in -> declare(in[0].asString(), json(in[1]), in[2]));
-        defineRecorded("table", in -> table(in).call(in[2].asString(), json(in[3])));
-        defineRecorded("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
-        defineRecorded("nextRows", in -> context.invocation().state().scans.next(in[0].asLong()));
-        action("endRows", in -> context.invocation().state().scans.close(in[0].asLong()));
+        defineDatabase("table", in -> {
+            if (TableCalls.WRITES.contains(in[2].asString())) {
+                context.requests.refuseWriteBeside(context.run());
+            }
+            return table(in).call(in[2].asString(), json(in[3]));
+        });
+        defineDatabase("find", in -> table(in).call("find", Json.array().add(in[2].asString())));
+        defineDatabase("nextRows", in -> nextRows(in[0].asLong()));
+        action("close", in -> context.invocation().state().resources.close(in[0].asLong()));
+        define("runState", in -> runState(in[0]));
+        action("awaitBeforeExit", in -> context.awaitBeforeExit(in[0]));
+        new RequestFunctions(context).all().forEach(this::define);
         define("warnsOfCutPages", in -> settings.warnsOfCutPages());
         define("describeCut", in -> in[0].<LazyJson>asProxyObject().cut());
-        defineRecorded("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
-        defineRecorded("execute", in -> rawSql(in, RawSql::execute));
-        defineRecorded("begin", in -> {
+        defineDatabase("query", in -> LazyJson.of(rawSql(in, RawSql::query)));
+        defineDatabase("execute", in -> {
+            context.requests.refuseWriteBeside(context.run());
+            return rawSql(in, RawSql::execute);
+        });
+        defineDatabase("begin", in -> {
+            context.requests.refuseWriteBeside(context.run());
+            context.requests.noteTransaction(context.run());
             context.invocation().willWrite();
             Session session = context.invocation().session();
             if (!session.inTransaction()) {
@@ -79,20 +94,25 @@ final class HostFunctions {
             return session.begin(true);
         });
         define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
-        defineRecorded("retry", in -> {
+        defineDatabase("retry", in -> {
             Session session = context.invocation().session();
             return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
         });
-        defineRecorded("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
-        defineRecorded("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
+        defineDatabase("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
+        defineDatabase("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
         define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
-        action("timer", in -> {
+        define("timer", in -> {
+            if (context.run().finished) {
+                return false;
+            }
             // A timer would outlive the transaction attempt that set it, so it counts as an outside effect.
             context.invocation().session().retries().noteOutsideEffect();
             context.events().after(in[0].asInt(), in[1].asLong());
+            return true;
         });
         action("forget", in -> context.events().forget(in[0].asInt()));
         action("fetch", in -> {
+            refuseFinished();
             // Another server must not learn of a write that a power cut could undo, so wait for the flush. This applies
             // even in a hook, which holds the write lock meanwhile.
             context.invocation().session().lastFlush().confirm();
@@ -132,11 +152,44 @@ final class HostFunctions {
         });
     }
 
+    private void defineDatabase(String name, HostFunction function) {
+        defineRecorded(name, arguments -> {
+            refuseFinished();
+            return function.call(arguments);
+        });
+    }
+
+    private void refuseFinished() {
+        if (context.run().finished) {
+            throw ErrorCode.SITE.failure("The request that started this code has ended. Await it in the handler.");
+        }
+    }
+
+    /** Returns what the {@code basil} module keeps for the current run, which {@code create} makes on first use. */
+    private Value runState(Value create) {
+        ScriptRun run = context.run();
+        if (run.state == null) {
+            run.state = create.execute();
+        }
+        return run.state;
+    }
+
+    private @Nullable LazyJson nextRows(long scan) {
+        Page page = context.invocation()
+                .state()
+                .resources
+                .find(scan, RowScan.class)
+                .orElseThrow(() -> ErrorCode.SITE.failure(
+                        "The rows of each() can be read only in the request or job that called it"))
+                .next();
+        return page.rows().isEmpty() ? null : LazyJson.of(page.json());
+    }
+
     /** Defines a function whose failures are thrown as JavaScript errors, which a script can catch and inspect. */
     private void define(String name, HostFunction function) {
         functions.put(name, (ProxyExecutable) arguments -> {
             try {
-                return function.call(arguments);
+                return context.forCaller(() -> function.call(arguments));
             } catch (Failure failure) {
                 return context.function("raise")
                         .execute(ScriptErrors.toJson(failure).toString(), new Raised(failure));

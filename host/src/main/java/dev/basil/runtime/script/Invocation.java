@@ -35,7 +35,7 @@ record Invocation(
         /** The current nesting depth of hooks, scopes and custom parameters. */
         int callbacks;
 
-        final OpenScans scans = new OpenScans();
+        final OpenResources resources = new OpenResources();
     }
 
     static Invocation of(Call call) {

@@ -14,6 +14,7 @@ import dev.basil.web.http.MediaType;
 import dev.basil.web.http.Request;
 import dev.basil.web.http.UrlEncoding;
 import dev.basil.web.route.Call;
+import dev.basil.web.route.RestProtocol;
 import java.util.Map;
 import java.util.StringJoiner;
 import org.graalvm.polyglot.proxy.Proxy;
@@ -42,6 +43,14 @@ final class RequestParts {
             case "method" -> request.method();
             case "path" -> request.path();
             case "ip" -> request.ip();
+            case "url" ->
+                (request.peer().secure() ? "https://" : "http://")
+                        + request.header("Host").orElse("localhost")
+                        + request.path()
+                        + (request.query().isEmpty() ? "" : "?" + request.query());
+            case "wantsWhole" ->
+                Boolean.toString(request.header("Idempotency-Key").isPresent()
+                        || RestProtocol.of(request) == RestProtocol.POSTGREST);
             case "params" -> object(call.params());
             case "soleId" -> soleId(handle);
             case "query" -> UrlEncoding.toJson(request.params()).toString();

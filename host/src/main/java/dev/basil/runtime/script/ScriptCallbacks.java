@@ -47,8 +47,8 @@ final class ScriptCallbacks implements RequestCallbacks {
             return known;
         }
         Condition made = run(context -> {
-            Value tree = context.settle(context.function("runCondition")
-                    .execute(key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
+            Value tree = context.settle(
+                    context.call("runCondition", key, new RequestParts.Handle(requireNonNull(call), Map.of()), value));
             return ConditionReader.read(
                     Json.parse(tree.asString()), context.settings().queries().grammar());
         });
@@ -65,13 +65,12 @@ final class ScriptCallbacks implements RequestCallbacks {
                 .set("changes", changes)
                 .toString());
         if (hook != Hook.AFTER_COMMIT) {
-            JsonNode rows = run(context -> Json.parse(
-                    context.function("runHook").execute(hook.word(), key, input).asString()));
+            JsonNode rows = run(context ->
+                    Json.parse(context.call("runHook", hook.word(), key, input).asString()));
             return hook == Hook.BEFORE_WRITE ? ComputedValue.readFromScript(rows) : rows;
         }
         try {
-            run(context ->
-                    context.awaitBeforeExit(context.function("runAfterCommit").execute(key, input)));
+            run(context -> context.awaitBeforeExit(context.call("runAfterCommit", key, input)));
         } catch (Failure failure) {
             LOG.error(
                     "{} failed after the commit: {}",

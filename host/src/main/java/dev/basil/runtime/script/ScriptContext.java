@@ -2,38 +2,38 @@ package dev.basil.runtime.script;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.basil.platform.log.Trace;
 import dev.basil.util.concurrent.WorkerPool;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.graalvm.polyglot.Context;
 import org.graalvm.polyglot.PolyglotException;
 import org.graalvm.polyglot.Value;
-import org.graalvm.polyglot.proxy.ProxyExecutable;
+import org.graalvm.polyglot.proxy.ProxyArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One GraalJS context. One thread at a time runs work in it, with a deadline. A context that misses its deadline is
- * cancelled and cannot be used again.
+ * One GraalJS context. One thread at a time takes a turn in it, on behalf of one run. A context whose turn does not end in
+ * time is cancelled, and cannot be used again.
  */
 final class ScriptContext implements AutoCloseable {
     private static final ThreadLocal<ScriptContext> CURRENT = new ThreadLocal<>();
 
     /**
-     * How long after the deadline a request is answered without waiting for its script to stop. This is needed because
-     * some built-in functions cannot be cancelled.
+     * How long a cancelled script is given to stop before its request is answered without it, since some built-in functions
+     * cannot be cancelled. In a shared context it is also the time that a late turn gets, as cancelling costs the others.
      */
     private static final long GRACE_NANOS = Duration.ofMillis(500).toNanos();
+
+    final RequestScheduler requests;
 
     private final Context context;
     private final Sources sources;
@@ -41,21 +41,33 @@ final class ScriptContext implements AutoCloseable {
     private final Value runtime;
     private final Map<String, Value> exports = new HashMap<>();
 
-    private @Nullable Invocation invocation;
-    private final Queue<Value> awaited = new ArrayDeque<>();
-    private @Nullable EventLoop events;
-    private int depth;
-    private long deadline;
-    private @Nullable Consumer<Throwable> abandonRequest;
+    private @Nullable Turn turn;
     private @Nullable Failure stopCause;
-    private long thread;
+    private long stoppedAt;
+    private boolean abandoned;
 
-    /** Identifies one call of {@link #run}. The deadline distinguishes it from later runs in the same context. */
-    record Run(ScriptContext context, long thread, long deadline) {}
+    /** The run whose code is calling Java. It differs from the turn's when that has settled a promise which another awaits. */
+    private @Nullable ScriptRun caller;
 
-    ScriptContext(Sources sources, ScriptSettings settings) {
+    private int depth;
+
+    /**
+     * One stretch of execution.
+     *
+     * @param abandon answers the thread's request from another thread, and has the thread replaced
+     */
+    record Turn(
+            ScriptContext context,
+            ScriptRun run,
+            long thread,
+            long startedAt,
+            long deadline,
+            Consumer<Throwable> abandon) {}
+
+    ScriptContext(Sources sources, ScriptSettings settings, ContextPool pool) {
         this.sources = sources;
         this.settings = settings;
+        this.requests = new RequestScheduler(this, pool);
         this.context = Sandbox.open(sources);
         this.runtime = Sandbox.runtimeOf(context);
         function("start").executeVoid(new HostFunctions(this, settings).functions());
@@ -85,51 +97,98 @@ final class ScriptContext implements AutoCloseable {
         return Sandbox.bundled(context, module).getMember(name);
     }
 
-    /** Returns the current invocation. It may be called only during a run. */
-    synchronized Invocation invocation() {
-        return requireNonNull(invocation);
+    /** Calls a function of {@code runtime.js} that runs the site's code, which then belongs to the current run. */
+    Value call(String name, @Nullable Object... arguments) {
+        if (!settings.overlap()) {
+            return function(name).execute(arguments);
+        }
+        return function("within").execute(run(), function(name), ProxyArray.fromArray(arguments));
+    }
+
+    /** Returns the run whose code is executing. It may be called only during a turn. */
+    ScriptRun run() {
+        return requireNonNull(caller);
+    }
+
+    Invocation invocation() {
+        return run().invocation;
+    }
+
+    EventLoop events() {
+        return run().events();
+    }
+
+    /** Runs a host function for the run whose code has called it, and under that run's trace. */
+    <T extends @Nullable Object> T forCaller(Supplier<T> work) {
+        ScriptRun outer = caller;
+        Value carried =
+                settings.overlap() && outer != null ? function("currentRun").execute() : null;
+        if (carried == null || carried.isNull() || carried.asProxyObject().equals(outer)) {
+            return work.get();
+        }
+        caller = carried.asProxyObject();
+        Trace.switchTo(run().trace);
+        try {
+            return work.get();
+        } finally {
+            caller = outer;
+            Trace.switchTo(run().trace);
+        }
     }
 
     /**
-     * Runs work that calls into the context.
+     * Runs work to its end on this thread, which waits for the events that the work awaits.
      *
      * @throws Failure if the script throws, or with status 504 if it runs out of time
      */
-    <T> T run(Invocation newInvocation, Duration limit, Supplier<T> work) {
+    <T> T runToEnd(Invocation invocation, Duration limit, Supplier<T> work) {
+        ScriptRun run = new ScriptRun(invocation, limit);
+        return takeTurn(run, run.deadline, () -> {
+            try {
+                return reenter(() -> {
+                    T result = work.get();
+                    while (!run.awaited.isEmpty()) {
+                        settle(run.awaited.remove());
+                    }
+                    warnOfCutPages(run);
+                    return result;
+                });
+            } finally {
+                finish(run, false);
+            }
+        });
+    }
+
+    /** Runs work in the context for the run. The watchdog cancels the context if it has not returned by the deadline. */
+    <T> T takeTurn(ScriptRun run, long deadline, Supplier<T> work) {
         synchronized (this) {
-            invocation = newInvocation;
-            thread = Thread.currentThread().getId();
-            abandonRequest = WorkerPool.abandonRequest();
-            deadline = System.nanoTime() + limit.toNanos();
+            checkAlive();
+            turn = new Turn(
+                    this,
+                    run,
+                    Thread.currentThread().getId(),
+                    System.nanoTime(),
+                    deadline,
+                    WorkerPool.abandonRequest());
         }
-        context.enter();
+        Trace outer = Trace.switchTo(run.trace);
+        caller = run;
         CURRENT.set(this);
         try {
-            return reenter(() -> {
-                if (settings.warnsOfCutPages()) {
-                    function("forgetPages").executeVoid();
-                }
-                T result = work.get();
-                while (!awaited.isEmpty()) {
-                    settle(awaited.remove());
-                }
-                if (settings.warnsOfCutPages()) {
-                    function("warnOfCutPages").executeVoid();
-                }
-                return result;
-            });
+            context.enter();
+            return work.get();
         } finally {
-            dropEvents();
-            newInvocation.state().scans.close();
             CURRENT.set(null);
+            caller = null;
+            Trace.switchTo(outer);
             synchronized (this) {
-                invocation = null;
+                turn = null;
             }
             leave();
         }
     }
 
-    /** Like {@link #run}, but for nested work that an already running script has triggered. */
+    /** Runs work that calls into the script during a turn, and turns what the script throws into a failure. */
     <T> T reenter(Supplier<T> work) {
         depth++;
         try {
@@ -144,40 +203,52 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    /** Registers a promise that must settle before this run ends, and returns it. */
+    /** Registers a promise that must settle before the run's result is given, and returns it. */
     Value awaitBeforeExit(Value promise) {
-        awaited.add(promise);
+        run().awaited.add(promise);
         return promise;
     }
 
-    /** Returns this run's event loop, creating it on first use. */
-    EventLoop events() {
-        if (events == null) {
-            events = new EventLoop();
+    /** Waits on this thread until the promise settles, and returns its value. Any other value is returned unchanged. */
+    Value settle(Value result) {
+        ScriptRun run = run();
+        Settlement settlement = Settlement.of(result, this, () -> {});
+        // The engine runs no promise jobs during a nested call, so only the outermost call waits for events.
+        while (!settlement.isDone() && depth == 1 && run.awaitsEvents()) {
+            EventLoop.Event event = run.events().next(run.remainingNanos());
+            if (event == null) {
+                throw markUnusable(run.timeoutFailure());
+            }
+            function("deliver").executeVoid(event.id(), event.payload().get());
         }
-        return events;
+        return settlement.value();
     }
 
-    /** Runs the event loop until the promise settles, and returns its value. Any other value is returned unchanged. */
-    Value settle(Value result) {
-        if (!result.hasMembers() || !result.hasMember("then")) {
-            return result;
+    void warnOfCutPages(ScriptRun run) {
+        if (settings.warnsOfCutPages() && run.state != null) {
+            call("warnOfCutPages");
         }
-        List<Value> outcome = new ArrayList<>();
-        function("settle").executeVoid(result, (ProxyExecutable) values -> outcome.addAll(List.of(values)));
-        // The engine runs no promise jobs during a nested call, so only the outermost call waits for events.
-        while (outcome.isEmpty() && depth == 1 && events != null && !events.isEmpty()) {
-            EventLoop.Event event =
-                    events.next(deadline - System.nanoTime()).orElseThrow(() -> markUnusable(timeoutFailure()));
-            function("deliver").executeVoid(event.id(), event.payload());
+    }
+
+    /**
+     * Discards what the run did not await, so that it cannot run in another request.
+     *
+     * @param keepRequests whether its calls of {@code fetch} go on, since other requests may await their results
+     */
+    void finish(ScriptRun run, boolean keepRequests) {
+        run.finished = true;
+        run.awaited.clear();
+        List<Integer> dropped = run.awaitsEvents() ? run.events().forgetAll(keepRequests) : List.of();
+        if (!run.awaitsEvents()) {
+            run.invocation.state().resources.closeAll();
         }
-        if (outcome.isEmpty()) {
-            throw ErrorCode.SITE.failure("A promise never settles: nothing is left to run that could resolve it");
+        try {
+            if (!dropped.isEmpty() && isAlive()) {
+                function("dropEvents").executeVoid(dropped.toString());
+            }
+        } catch (PolyglotException | IllegalStateException e) {
+            markUnusable(run.timeoutFailure());
         }
-        if (!outcome.get(0).asBoolean()) {
-            throw outcome.get(1).throwException();
-        }
-        return outcome.get(1);
     }
 
     synchronized boolean isAlive() {
@@ -186,39 +257,47 @@ final class ScriptContext implements AutoCloseable {
 
     /** Marks the context as unusable, because a script was interrupted at an unknown point. Returns the failure. */
     synchronized Failure markUnusable(Failure failure) {
-        stopCause = failure;
+        if (stopCause == null) {
+            stopCause = failure;
+            stoppedAt = System.nanoTime();
+        }
         return failure;
     }
 
-    synchronized Optional<Run> currentRun() {
-        return invocation == null || stopCause != null
-                ? Optional.empty()
-                : Optional.of(new Run(this, thread, deadline));
+    synchronized Optional<Turn> currentTurn() {
+        return stopCause == null ? Optional.ofNullable(turn) : Optional.empty();
     }
 
-    /** Cancels the run, unless it has ended. */
-    synchronized void stop(Run run, Failure cause, Executor canceller) {
-        Invocation running = invocation;
-        if (running != null && currentRun().equals(Optional.of(run))) {
-            stopCause = cause;
+    /** Cancels the turn, unless it has ended. */
+    synchronized void stop(Turn running, Failure cause, Executor canceller) {
+        if (currentTurn().equals(Optional.of(running))) {
+            markUnusable(cause);
             canceller.execute(() -> {
-                running.session().cancel();
+                running.run().invocation.session().cancel();
+                requests.cancelSessions();
                 context.close(true);
             });
         }
     }
 
     synchronized void stopIfOverdue(long now, Executor canceller) {
-        Invocation overdue = invocation;
-        if (overdue != null && stopCause == null && now - deadline > 0) {
-            stop(new Run(this, thread, deadline), timeoutFailure(), canceller);
-        } else if (overdue != null && stopCause != null && abandonRequest != null && now - deadline > GRACE_NANOS) {
-            Consumer<Throwable> abandon = abandonRequest;
-            Failure cause = stopCause;
-            abandonRequest = null;
+        Turn running = turn;
+        Failure cause = stopCause;
+        if (running == null || abandoned || now - running.deadline() <= 0) {
+            return;
+        }
+        if (cause == null
+                && requests.isShared()
+                && now - Math.max(running.deadline(), running.startedAt()) < GRACE_NANOS) {
+            canceller.execute(running.run().invocation.session()::cancel);
+        } else if (cause == null) {
+            stop(running, running.run().timeoutFailure(), canceller);
+        } else if (now - stoppedAt > GRACE_NANOS) {
+            abandoned = true;
             canceller.execute(() -> {
-                overdue.session().close();
-                abandon.accept(cause);
+                running.run().invocation.session().close();
+                running.abandon().accept(cause);
+                requests.failAll(running.run(), cause);
             });
         }
     }
@@ -233,24 +312,7 @@ final class ScriptContext implements AutoCloseable {
         }
     }
 
-    private static Failure timeoutFailure() {
-        return ErrorCode.TIMEOUT.failure("The script ran longer than its time limit (limits.handler_time)");
-    }
-
-    /** Discards the timers and requests that the script did not await, so that they cannot run in another request. */
-    private void dropEvents() {
-        awaited.clear();
-        try {
-            if (events != null && isAlive()) {
-                function("dropEvents").executeVoid();
-            }
-        } catch (PolyglotException | IllegalStateException e) {
-            markUnusable(timeoutFailure());
-        }
-        events = null;
-    }
-
-    private synchronized void checkAlive() {
+    synchronized void checkAlive() {
         if (stopCause != null) {
             throw stopCause;
         }

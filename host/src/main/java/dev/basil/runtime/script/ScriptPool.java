@@ -8,11 +8,12 @@ import dev.basil.engine.service.ScriptTables;
 import dev.basil.model.Model;
 import dev.basil.model.RequestCallbacks;
 import dev.basil.ops.migration.Declarations;
-import dev.basil.util.concurrent.IdlePool;
+import dev.basil.util.concurrent.Futures;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Json;
 import dev.basil.web.http.Body;
+import dev.basil.web.http.Response;
 import dev.basil.web.route.Call;
 import dev.basil.web.route.HandlerDescription;
 import dev.basil.web.route.Route;
@@ -23,15 +24,16 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.graalvm.polyglot.proxy.ProxyArray;
 
 /**
- * The script contexts of one version of a site. They are created on demand, so there are never more than there are
- * workers.
+ * The scripts of one version of a site, and the ways to run them.
  */
 public final class ScriptPool implements AutoCloseable {
     private static final Pattern MISSING_IMPORT = Pattern.compile("Cannot import \"?(?:[^\\s\"]*/)?([^\\s\"/]+?)\"?: ");
@@ -39,14 +41,14 @@ public final class ScriptPool implements AutoCloseable {
     private final ScriptSettings settings;
     private final Sources sources;
     private final List<Path> modules;
-    private final IdlePool<ScriptContext> idle = new IdlePool<>();
+    private final ContextPool contexts;
     private final HostCallRecording recording = new HostCallRecording();
-    private volatile boolean closed;
 
     public ScriptPool(ScriptSettings settings, Sources sources, List<Path> modules) {
         this.settings = settings;
         this.sources = sources;
         this.modules = modules;
+        this.contexts = new ContextPool(settings, this::reopen);
     }
 
     /**
@@ -56,28 +58,50 @@ public final class ScriptPool implements AutoCloseable {
      */
     public Map<Path, JsonNode> load(Session session, Declarations declarations) {
         Map<Path, JsonNode> exports = new LinkedHashMap<>();
-        release(open(Invocation.loading(session, declarations::currentModel, declarations, recording), exports::put));
+        contexts.release(
+                open(Invocation.loading(session, declarations::currentModel, declarations, recording), exports::put));
         return exports;
     }
 
-    /** Returns a route handler that calls the script function registered under this key. */
-    public Route.Handler handler(String key, HandlerDescription description) {
+    /** Returns a route handler that calls the script function registered under this key, within the middleware. */
+    public Route.AsyncHandler handler(String key, HandlerDescription description, List<String> middleware) {
         return call -> {
             Body body = call.request().body();
             if (!body.isEmpty() && (body.type().isJson() || body.isForm())) {
                 // A malformed body is refused before any of the handler has run.
                 body.data();
             }
-            RequestParts.Handle request = new RequestParts.Handle(call, description.validated(call.request()));
-            try {
-                return run(
-                        call,
-                        context -> HandlerResponses.of(
-                                context.settle(context.function("serve").execute(key, request))));
-            } catch (Failure failure) {
-                throw failure.isInternal() && failure.origin() == null ? failure.withOrigin(key) : failure;
-            }
+            return serve(key, key, middleware, new RequestParts.Handle(call, description.validated(call.request())));
         };
+    }
+
+    /** Works like {@link #handler}, for an application, which reads the body as it sees fit. */
+    public Route.AsyncHandler application(String key, List<String> middleware) {
+        return call -> serve(key, key, middleware, new RequestParts.Handle(call, Map.of()));
+    }
+
+    /** Returns a route handler that calls a resource's handler within the middleware. {@code name} is the resource's module. */
+    public Route.AsyncHandler within(List<String> middleware, String name, Route.Handler resource) {
+        return call ->
+                serve(name, new RequestFunctions.Inner(resource), middleware, new RequestParts.Handle(call, Map.of()));
+    }
+
+    private CompletableFuture<Response> serve(
+            String name, Object handler, List<String> middleware, RequestParts.Handle request) {
+        return Futures.handle(
+                () -> contexts.serve(
+                        name,
+                        request.call(),
+                        context -> middleware.isEmpty()
+                                ? context.call("serve", handler, request)
+                                : context.call(
+                                        "serveWithin", ProxyArray.fromArray(middleware.toArray()), handler, request)),
+                response -> response,
+                thrown -> {
+                    throw thrown instanceof Failure failure && failure.isInternal() && failure.origin() == null
+                            ? failure.withOrigin(name)
+                            : Futures.unchecked(thrown);
+                });
     }
 
     /** Runs a job's function. Jobs bypass the access rules. */
@@ -86,7 +110,7 @@ public final class ScriptPool implements AutoCloseable {
             run(
                     Invocation.unattended(session, model),
                     settings.limits().jobTime(),
-                    context -> context.settle(context.function("runJob").execute(key, tick.toString())));
+                    context -> context.settle(context.call("runJob", key, tick.toString())));
         } catch (Failure failure) {
             throw withLimitName("job_time", failure);
         }
@@ -119,13 +143,9 @@ public final class ScriptPool implements AutoCloseable {
         return new ScriptCallbacks(this, call);
     }
 
-    /** Closes the idle contexts. A request that already uses this pool can still run, and then closes its context. */
     @Override
     public void close() {
-        closed = true;
-        for (ScriptContext context = idle.take(); context != null; context = idle.take()) {
-            context.close();
-        }
+        contexts.close();
     }
 
     <T> T run(Call call, Function<ScriptContext, T> work) {
@@ -133,25 +153,19 @@ public final class ScriptPool implements AutoCloseable {
     }
 
     <T> T run(Invocation invocation, Duration limit, Function<ScriptContext, T> work) {
-        ScriptContext pooled = idle.take();
-        ScriptContext context = pooled != null
-                ? pooled
-                : open(
-                        Invocation.loading(
-                                invocation.session(),
-                                () -> invocation.tables().get().model(),
-                                null,
-                                recording.replay()),
-                        (module, exports) -> {});
-        try {
-            return context.run(invocation, limit, () -> work.apply(context));
-        } finally {
-            release(context);
-        }
+        return contexts.run(invocation, limit, work);
+    }
+
+    /** Opens a further context, in which top-level code gets the answers that it got in the first. */
+    private ScriptContext reopen(Invocation needing) {
+        return open(
+                Invocation.loading(
+                        needing.session(), () -> needing.tables().get().model(), null, recording.replay()),
+                (module, exports) -> {});
     }
 
     private ScriptContext open(Invocation loading, BiConsumer<Path, JsonNode> exports) {
-        ScriptContext context = new ScriptContext(sources, settings);
+        ScriptContext context = new ScriptContext(sources, settings, contexts);
         Duration limit = Collections.max(
                 List.of(settings.limits().loadTime(), settings.limits().handlerTime()));
         for (Path module : modules) {
@@ -159,7 +173,7 @@ public final class ScriptPool implements AutoCloseable {
             try {
                 exports.accept(
                         module,
-                        Json.parse(context.run(
+                        Json.parse(context.runToEnd(
                                 loading,
                                 limit,
                                 () -> context.settle(context.function(
@@ -198,16 +212,5 @@ public final class ScriptPool implements AutoCloseable {
         return ErrorCode.TIMEOUT.matches(failure)
                 ? ErrorCode.TIMEOUT.failure(failure.message().replace("handler_time", key))
                 : failure;
-    }
-
-    private void release(ScriptContext context) {
-        if (context.isAlive()) {
-            idle.put(context);
-        } else {
-            context.close();
-        }
-        if (closed) {
-            close();
-        }
     }
 }

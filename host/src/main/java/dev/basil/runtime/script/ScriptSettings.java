@@ -1,6 +1,7 @@
 package dev.basil.runtime.script;
 
 import dev.basil.platform.config.Limits;
+import dev.basil.platform.config.ScriptConcurrency;
 import dev.basil.query.QuerySettings;
 import java.nio.file.Path;
 import java.util.Map;
@@ -13,4 +14,13 @@ import java.util.Map;
  * @param warnsOfCutPages whether to warn when a script treats one page as all the rows
  */
 public record ScriptSettings(
-        Path site, Limits limits, QuerySettings queries, Map<String, String> env, boolean warnsOfCutPages) {}
+        Path site,
+        Limits limits,
+        QuerySettings queries,
+        Map<String, String> env,
+        ScriptConcurrency concurrency,
+        boolean warnsOfCutPages) {
+    boolean overlap() {
+        return concurrency.overlap();
+    }
+}

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.engine.read.Page;
+import dev.basil.engine.read.RowScan;
 import dev.basil.engine.service.ScriptTables;
 import dev.basil.model.RowVisibility;
 import dev.basil.model.Table;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Translates the method calls on a script's table into queries and mutations. */
 final class TableCalls {
-    private static final Set<String> WRITES =
+    static final Set<String> WRITES =
             Set.of("insert", "upsert", "update", "updateWhere", "delete", "deleteWhere", "purge", "restore");
 
     private final Invocation invocation;
@@ -68,11 +69,15 @@ final class TableCalls {
             case "each" ->
                 invocation
                         .state()
-                        .scans
-                        .add(() -> tables.scan(
-                                table,
-                                selectAndOrder(Options.of(in.path(1), table.name() + ".each", "select", "order"))
-                                        .narrowed(condition(in.path(0)))));
+                        .resources
+                        .add(
+                                "loops over each()",
+                                tables.scan(
+                                        table,
+                                        selectAndOrder(Options.of(
+                                                        in.path(1), table.name() + ".each", "select", "order"))
+                                                .narrowed(condition(in.path(0)))),
+                                RowScan::close);
             case "history" ->
                 history(table.withId(in.path(0)), Options.of(in.path(1), table.name() + ".history", "limit", "offset"));
             case "search" ->

@@ -41,14 +41,14 @@ final class Watchdog {
     private static void checkContexts() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));
-        List<ScriptContext.Run> running = WATCHED.stream()
-                .flatMap(context -> context.currentRun().stream())
+        List<ScriptContext.Turn> running = WATCHED.stream()
+                .flatMap(context -> context.currentTurn().stream())
                 .toList();
         if (!running.isEmpty()) {
             Heap.GUARD
                     .culprit(running)
-                    .ifPresent(run -> run.context()
-                            .stop(run, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
+                    .ifPresent(turn -> turn.context()
+                            .stop(turn, ErrorCode.SITE.failure("The script ran out of memory"), CANCELLERS));
         }
     }
 

@@ -1,6 +1,8 @@
 package dev.basil.runtime.site;
 
 import dev.basil.util.error.ErrorCode;
+import dev.basil.util.error.Failure;
+import dev.basil.util.text.Decoding;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -10,12 +12,17 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A module and the URL path at which it is served. A job is not served, and its path starts with {@code job:}. */
+/** A module and the URL path at which it is served. A job is not served, and its path starts with {@code job:}. That of
+ * middleware is {@code middleware:} and the path of its folder. */
 record ModuleFile(Path file, String path) {
     private static final String JOB_PREFIX = "job:";
+    private static final String MIDDLEWARE_PREFIX = "middleware:";
+    private static final Pattern MIDDLEWARE_FILE = Pattern.compile("_middleware\\.m?js");
+    private static final Pattern MIDDLEWARE_CALL = Pattern.compile("\\bapi\\s*\\.\\s*middleware\\b");
     private static final int MAX_FOLDER_DEPTH = 32;
     private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
 
@@ -44,9 +51,29 @@ record ModuleFile(Path file, String path) {
         return path.startsWith(JOB_PREFIX);
     }
 
+    /** Returns the path of the folder that this module wraps, or empty if it is no middleware. */
+    Optional<String> wrappedFolder() {
+        return Optional.of(path)
+                .filter(any -> any.startsWith(MIDDLEWARE_PREFIX))
+                .map(any -> any.substring(MIDDLEWARE_PREFIX.length()));
+    }
+
+    /** A site may have shared code under this name, so the file is not even evaluated unless it mentions {@code api.middleware}. */
+    private static boolean isMiddleware(Path file) {
+        try {
+            return MIDDLEWARE_FILE.matcher(String.valueOf(file.getFileName())).matches()
+                    && MIDDLEWARE_CALL.matcher(Decoding.file(file)).find();
+        } catch (IOException | Failure unreadable) {
+            return false;
+        }
+    }
+
     private static void collect(Path folder, String path, int depth, List<ModuleFile> modules) {
         for (Path entry : depth > MAX_FOLDER_DEPTH ? List.<Path>of() : entries(folder)) {
             String name = String.valueOf(entry.getFileName());
+            if (!path.startsWith(JOB_PREFIX) && isMiddleware(entry)) {
+                modules.add(new ModuleFile(entry, MIDDLEWARE_PREFIX + path));
+            }
             if (name.startsWith("_") || name.startsWith(".") || name.equals("node_modules")) {
                 continue;
             }

@@ -1,6 +1,7 @@
 package dev.basil.runtime.site;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.model.Model;
@@ -44,17 +45,26 @@ final class ModuleRoutes {
             "delete",
             Action.DELETE);
 
+    private static final List<String> APPLICATION_METHODS = List.of("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS");
+
     private final PageSize pagination;
     private final ModuleEndpoints rest;
     private final Model model;
     private final ScriptPool scripts;
+    private final Middleware middleware;
     private final List<Route> routes = new ArrayList<>();
     private final Map<String, Resource> resources = new LinkedHashMap<>();
     private final List<String> warnings = new ArrayList<>();
 
     /** If two resources have the same file name, the one with the shorter path is given that name. */
     ModuleRoutes(
-            PageSize pagination, ModuleEndpoints rest, Model model, ScriptPool scripts, List<MountedModule> modules) {
+            PageSize pagination,
+            ModuleEndpoints rest,
+            Model model,
+            ScriptPool scripts,
+            Middleware middleware,
+            List<MountedModule> modules) {
+        this.middleware = middleware;
         this.pagination = pagination;
         this.rest = rest;
         this.model = model;
@@ -78,6 +88,11 @@ final class ModuleRoutes {
     }
 
     private void add(MountedModule module) {
+        List<String> wrappers = middleware.around(module);
+        if (module.exports().has("application")) {
+            addApplication(module, wrappers);
+            return;
+        }
         Map<String, Route.Endpoint> collection = new HashMap<>();
         Map<String, Route.Endpoint> item = new HashMap<>();
         boolean hasId = module.path().contains("[id]");
@@ -87,20 +102,26 @@ final class ModuleRoutes {
         }
         if (module.exports().has("resource")) {
             ModuleEndpoints.OfResource resource = addResource(module);
-            collection.putAll(resource.collection());
-            item.putAll(resource.item());
+            collection.putAll(within(wrappers, module, resource.collection()));
+            item.putAll(within(wrappers, module, resource.item()));
+            if (!module.isDynamic()) {
+                warnOfBypass(module, wrappers, "/rest/v1, GraphQL, embeds and batches reach the resource");
+            }
             if (!hasId
                     && !resource.related().isEmpty()
                     && !module.exports().path("handlers").has("getById")) {
-                routes.add(module.route("/:id/:relation", resource.related()));
+                routes.add(module.route("/:id/:relation", within(wrappers, module, resource.related())));
             }
         }
-        collection.putAll(handlers(module, COLLECTION_METHODS));
+        collection.putAll(handlers(module, COLLECTION_METHODS, wrappers));
         if (!module.isDynamic()) {
-            rest.functionRoute(module.route("", handlers(module, COLLECTION_METHODS)))
-                    .ifPresent(routes::add);
+            rest.functionRoute(module.route("", handlers(module, COLLECTION_METHODS, List.of())))
+                    .ifPresent(route -> {
+                        routes.add(route);
+                        warnOfBypass(module, wrappers, route.path() + " reaches the module");
+                    });
         }
-        item.putAll(handlers(module, ITEM_METHODS));
+        item.putAll(handlers(module, ITEM_METHODS, wrappers));
         if (!collection.isEmpty() || !item.isEmpty()) {
             routes.add(module.route("", collection));
         } else if (module.exports().path("routes").isEmpty()) {
@@ -142,7 +163,38 @@ final class ModuleRoutes {
         return rest.endpoints(resource);
     }
 
-    private Map<String, Route.Endpoint> handlers(MountedModule module, Map<String, String> methods) {
+    /** An application serves every method at its module's path and below, wherever no other route does. */
+    private void addApplication(MountedModule module, List<String> wrappers) {
+        JsonNode application = module.exports().path("application");
+        Route.Endpoint endpoint = new Route.Endpoint(
+                Gate.read(application.path("gate"), module.source()),
+                Idempotency.around(scripts.application(application.path("key").asText(), wrappers)),
+                null,
+                HandlerDescription.NONE,
+                application.path("authenticate").asBoolean(true));
+        routes.add(module.route(
+                Route.SUBTREE, APPLICATION_METHODS.stream().collect(toMap(method -> method, method -> endpoint))));
+    }
+
+    private Map<String, Route.Endpoint> within(
+            List<String> wrappers, MountedModule module, Map<String, Route.Endpoint> endpoints) {
+        Map<String, Route.Endpoint> wrapped = new HashMap<>(endpoints);
+        if (!wrappers.isEmpty()) {
+            wrapped.replaceAll((method, endpoint) -> endpoint.withHandler(scripts.within(
+                    wrappers, module.source(), requireNonNull(endpoint.served()).handler())));
+        }
+        return wrapped;
+    }
+
+    private void warnOfBypass(MountedModule module, List<String> wrappers, String ways) {
+        if (!wrappers.isEmpty()) {
+            warnings.add(module.source() + " is wrapped by " + String.join(" and ", wrappers)
+                    + ", but middleware is no access rule: " + ways + " without it.");
+        }
+    }
+
+    private Map<String, Route.Endpoint> handlers(
+            MountedModule module, Map<String, String> methods, List<String> wrappers) {
         Map<String, Route.Endpoint> endpoints = new HashMap<>();
         module.exports().path("handlers").forEachEntry((export, handler) -> {
             String method = methods.get(export);
@@ -155,9 +207,10 @@ final class ModuleRoutes {
                         new Route.Endpoint(
                                 gate,
                                 Idempotency.around(
-                                        scripts.handler(handler.path("key").asText(), description)),
+                                        scripts.handler(handler.path("key").asText(), description, wrappers)),
                                 null,
-                                description));
+                                description,
+                                handler.path("authenticate").asBoolean(true)));
             }
         });
         return endpoints;

@@ -155,14 +155,19 @@ public final class SiteLoader {
                     .map(module -> Job.read(requireNonNull(exports.get(module.file()))))
                     .toList();
             List<MountedModule> mounted = files.modules().stream()
-                    .filter(module -> !module.isJob())
+                    .filter(module -> !module.isJob() && module.wrappedFolder().isEmpty())
                     .flatMap(module -> MountedModule.of(
                             module.path(), requireNonNull(exports.get(module.file())), settings.rateLimit()))
                     .collect(Collectors.toCollection(ArrayList::new));
             List<String> warnings = mount(entities.get(), mounted);
             Model model = declarations.complete(anonymousPermissions).publishing(realtimeTables(mounted));
-            ModuleRoutes routes =
-                    new ModuleRoutes(settings.scripts().queries().pagination(), endpoints, model, scripts, mounted);
+            ModuleRoutes routes = new ModuleRoutes(
+                    settings.scripts().queries().pagination(),
+                    endpoints,
+                    model,
+                    scripts,
+                    Middleware.of(files.modules(), exports),
+                    mounted);
             Router router = new Router(Stream.concat(builtIn.get().stream(), routes.routes().stream())
                     .toList());
             if (change != null) {

@@ -69,6 +69,10 @@ public record Request(
         return new Request(id, method, path, UrlEncoding.query(params), headers, body, peer, List.of());
     }
 
+    public Request withPath(String other) {
+        return new Request(id, method, other, query, headers, body, peer, bodyParams);
+    }
+
     public Optional<String> param(String name) {
         return params().stream()
                 .filter(param -> param.name().equals(name))

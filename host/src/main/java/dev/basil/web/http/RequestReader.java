@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import org.xnio.XnioIoThread;
 
@@ -27,6 +28,9 @@ import org.xnio.XnioIoThread;
 final class RequestReader implements HttpHandler {
     private static final byte[] NO_BODY = {};
     private static final int IDLE_BODY_SECONDS = 30;
+
+    /** A stream may never end by itself, so a server that is stopping waits only this long for one. */
+    private static final Duration STREAM_DRAIN_TIME = Duration.ofSeconds(3);
 
     private static final Pattern REQUEST_ID = Pattern.compile("[\\w.:-]{1,64}");
 
@@ -42,6 +46,7 @@ final class RequestReader implements HttpHandler {
     private final UnsentBytesLimit unsent =
             new UnsentBytesLimit(Runtime.getRuntime().maxMemory());
     private final AtomicInteger openExchanges = new AtomicInteger();
+    private final AtomicInteger openStreams = new AtomicInteger();
     private final AtomicBoolean startScheduled = new AtomicBoolean();
     private final AtomicBoolean recheckScheduled = new AtomicBoolean();
     private volatile boolean stopping;
@@ -80,8 +85,13 @@ final class RequestReader implements HttpHandler {
     /** Refuses new requests, and waits up to the timeout for those in progress to be sent in full. */
     void drain(Duration timeout) {
         stopping = true;
+        await(STREAM_DRAIN_TIME, () -> openExchanges.get() == 0);
+        await(timeout.minus(STREAM_DRAIN_TIME), () -> openExchanges.get() <= openStreams.get());
+    }
+
+    private static void await(Duration timeout, BooleanSupplier condition) {
         for (long deadline = System.nanoTime() + timeout.toNanos();
-                openExchanges.get() > 0 && System.nanoTime() - deadline < 0; ) {
+                !condition.getAsBoolean() && System.nanoTime() - deadline < 0; ) {
             LockSupport.parkNanos(Duration.ofMillis(5).toNanos());
         }
     }
@@ -100,7 +110,8 @@ final class RequestReader implements HttpHandler {
 
     private void dispatch(HttpServerExchange exchange, byte[] body) {
         Request request = request(exchange, body);
-        ResponseWriter writer = new ResponseWriter(exchange, request, handler, unsent, settings.compression());
+        ResponseWriter writer =
+                new ResponseWriter(exchange, request, handler, unsent, openStreams, settings.compression());
         if (handler.needsNoWorker(request)) {
             writer.run();
             return;
@@ -131,7 +142,7 @@ final class RequestReader implements HttpHandler {
     }
 
     private void refuse(HttpServerExchange exchange, Failure failure) {
-        new ResponseWriter(exchange, request(exchange, NO_BODY), handler, unsent, false).refuse(failure);
+        new ResponseWriter(exchange, request(exchange, NO_BODY), handler, unsent, openStreams, false).refuse(failure);
     }
 
     private Request request(HttpServerExchange exchange, byte[] body) {

@@ -17,7 +17,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
-import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +42,15 @@ public final class Response {
 
     record FileRange(Path file, long start, long length) implements Content {}
 
-    record Events(Consumer<EventStream> opened) implements Content {}
+    record Streaming(Pushed source) implements Content {}
+
+    /** Sends a body from any thread, as it is made. Exactly one of its methods is called, and it must not block. */
+    public interface Pushed {
+        void open(ResponseStream body);
+
+        /** Is called if the body will not be sent, as for a HEAD request. */
+        default void discard() {}
+    }
 
     /** Writes a body as it is made. */
     public interface Producer {
@@ -81,11 +88,14 @@ public final class Response {
         return of(type, new FileRange(file, start, length));
     }
 
-    /** Creates a response of server-sent events. {@code opened} receives the stream, and must not block. */
-    public static Response events(Consumer<EventStream> opened) {
-        return of(EventStream.TYPE, new Events(opened))
-                .with("Cache-Control", "no-store")
-                .with("X-Accel-Buffering", "no");
+    /** Creates a response of server-sent events.  */
+    public static Response events(Pushed source) {
+        return pushed(EventStream.TYPE, source).with("Cache-Control", "no-store");
+    }
+
+    /** Creates a response whose body occupies no thread while it is made. */
+    public static Response pushed(String type, Pushed source) {
+        return of(type, new Streaming(source)).with("X-Accel-Buffering", "no");
     }
 
     private static Response of(String type, Content content) {
@@ -131,6 +141,18 @@ public final class Response {
                 .filter(header -> header.name().equalsIgnoreCase("Vary"))
                 .forEach(header -> all.add(header.value()));
         return with("Vary", all.add(names).toString());
+    }
+
+    public Response withoutHeaders() {
+        headers.clear();
+        return this;
+    }
+
+    /** Tells the source of a body that is made as it is sent that this response will not be. */
+    public void discard() {
+        if (content instanceof Streaming streaming) {
+            streaming.source().discard();
+        }
     }
 
     public Response without(String name) {

@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,6 +32,7 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
     private final Request request;
     private final RequestHandler handler;
     private final UnsentBytesLimit unsent;
+    private final AtomicInteger openStreams;
     private final boolean compresses;
     private final AtomicBoolean answered = new AtomicBoolean();
 
@@ -39,7 +41,9 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
             Request request,
             RequestHandler handler,
             UnsentBytesLimit unsent,
+            AtomicInteger openStreams,
             boolean compresses) {
+        this.openStreams = openStreams;
         this.unsent = unsent;
         this.compresses = compresses;
         this.exchange = exchange;
@@ -49,11 +53,7 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
 
     @Override
     public void run() {
-        try {
-            orCutOff(() -> handler.handle(request, this));
-        } finally {
-            request.body().release();
-        }
+        orCutOff(() -> handler.handle(request, this));
     }
 
     @Override
@@ -66,9 +66,12 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
     @Override
     public void with(Supplier<Response> answer) {
         orCutOff(() -> {
+            request.body().release();
             Response response = answer.get();
             if (answered.compareAndSet(false, true)) {
                 send(response);
+            } else {
+                response.discard();
             }
         });
     }
@@ -98,6 +101,7 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
         try {
             work.run();
         } catch (RuntimeException | Error e) {
+            request.body().release();
             if (!exchange.isComplete()) {
                 cutOff(exchange);
             }
@@ -117,11 +121,12 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
             exchange.setResponseContentLength(range.length());
         }
         if (response.status() == 204 || response.status() == 304 || (bodiless && response.content() != null)) {
+            response.discard();
             exchange.endExchange();
         } else if (response.content() instanceof Response.FileRange range) {
             ChunkedSender.send(exchange, range);
-        } else if (response.content() instanceof Response.Events events) {
-            events.opened().accept(new EventStream(exchange.setPersistent(false)));
+        } else if (response.content() instanceof Response.Streaming streaming) {
+            open(streaming.source());
         } else {
             write(compressed ? Compression.of(response.body()) : response.body());
         }
@@ -142,6 +147,19 @@ final class ResponseWriter implements WorkerPool.Job, RequestHandler.Reply {
         } else {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));
         }
+    }
+
+    /** The body is sent in chunks although the connection ends with it, so that a client can tell if it was cut off. */
+    private void open(Response.Pushed source) {
+        if (exchange.isHttp11()) {
+            exchange.getResponseHeaders().put(Headers.TRANSFER_ENCODING, Headers.CHUNKED.toString());
+        }
+        openStreams.incrementAndGet();
+        exchange.addExchangeCompleteListener((completed, next) -> {
+            openStreams.decrementAndGet();
+            next.proceed();
+        });
+        source.open(new ResponseStream(exchange.setPersistent(false)));
     }
 
     private void stream(Response response, Response.Producer producer, boolean compressed) {

@@ -10,6 +10,7 @@ import dev.basil.db.Session;
 import dev.basil.db.sql.Sql;
 import dev.basil.model.access.Caller;
 import dev.basil.schema.catalog.Timestamps;
+import dev.basil.util.concurrent.Futures;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Json;
 import dev.basil.util.text.Secrets;
@@ -20,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /** Makes a POST with an {@code Idempotency-Key} safe to send again: the first success is kept for a day and replayed. */
 public final class Idempotency {
@@ -56,10 +58,10 @@ public final class Idempotency {
     }
 
     /** Wraps a handler that commits by itself. A repeat that arrives while it runs is refused. */
-    public static Route.Handler around(Route.Handler handler) {
+    public static Route.AsyncHandler around(Route.AsyncHandler handler) {
         return call -> keyOf(call)
-                .map(key -> new Idempotency(call, key).answer(handler))
-                .orElseGet(() -> handler.handle(call));
+                .map(key -> new Idempotency(call, key).start(handler))
+                .orElseGet(() -> handler.start(call));
     }
 
     /**
@@ -86,28 +88,35 @@ public final class Idempotency {
         return call.request().method().equals("POST") ? call.request().header("Idempotency-Key") : Optional.empty();
     }
 
-    private Response answer(Route.Handler handler) {
-        boolean inHandlerTransaction = session.inTransaction();
+    private CompletableFuture<Response> start(Route.AsyncHandler handler) {
         if (!session.atomically(this::claim)) {
-            // The first response may not have been flushed yet. Replaying in a write transaction waits for all earlier
-            // commits.
-            return session.atomically(this::replay);
+            return CompletableFuture.completedFuture(awaitReplay());
         }
-        Response response;
-        try {
-            if (!inHandlerTransaction) {
-                // Without this wait, a failing disk would let each repeat write, fail half-way and release the key.
-                session.lastFlush().confirm();
-            }
-            response = handler.handle(call);
-        } catch (RuntimeException failed) {
-            if (!inHandlerTransaction) {
-                // The request's own session may have been cancelled, or left inside a transaction.
-                session.close();
-                release(session.database().session());
-            }
-            throw failed;
-        }
+        return Futures.handle(
+                () -> {
+                    // Without this wait, a failing disk would let each repeat write, fail half-way and release the key.
+                    session.lastFlush().confirm();
+                    return handler.start(call);
+                },
+                this::keep,
+                thrown -> {
+                    // The request's own session may have been cancelled, or left inside a transaction.
+                    session.close();
+                    release(session.database().session());
+                    throw Futures.unchecked(thrown);
+                });
+    }
+
+    private Response answer(Route.Handler handler) {
+        return session.atomically(this::claim) ? keep(handler.handle(call)) : awaitReplay();
+    }
+
+    /** The first response may not have been flushed yet. Replaying in a write transaction waits for all earlier commits. */
+    private Response awaitReplay() {
+        return session.atomically(this::replay);
+    }
+
+    private Response keep(Response response) {
         boolean rolledBack = response.header("Preference-Applied").orElse("").contains("tx=rollback");
         if (response.status() >= 400 || rolledBack) {
             release(session);

@@ -10,6 +10,7 @@ import dev.basil.web.http.Response;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,21 +31,54 @@ public record Route(
     private static final List<String> METHOD_ORDER =
             List.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "QUERY", "OPTIONS");
 
-    public interface Handler {
+    /** The last segment of a path that stands for any number of segments, or none. */
+    public static final String SUBTREE = "/**";
+
+    /** A handler whose response may come later, from another worker. */
+    public interface AsyncHandler {
+        CompletableFuture<Response> start(Call call);
+    }
+
+    public interface Handler extends AsyncHandler {
         Response handle(Call call);
+
+        @Override
+        default CompletableFuture<Response> start(Call call) {
+            return CompletableFuture.completedFuture(handle(call));
+        }
     }
 
-    /** One method of a route. {@code resource} is the resource that it serves, or null for any other handler. */
+    /**
+     * One method of a route.
+     *
+     * @param served the resource that it serves, or null for any other handler
+     * @param authenticates whether the request's credentials are Basil's to check. If not, the caller is anonymous
+     */
     public record Endpoint(
-            Gate gate, Handler handler, @Nullable Resource resource, HandlerDescription description) {
+            Gate gate,
+            AsyncHandler handler,
+            @Nullable Served served,
+            HandlerDescription description,
+            boolean authenticates) {
         public Endpoint(Gate gate, Handler handler) {
-            this(gate, handler, null);
+            this(gate, handler, null, HandlerDescription.NONE, true);
         }
 
-        public Endpoint(Gate gate, Handler handler, @Nullable Resource resource) {
-            this(gate, handler, resource, HandlerDescription.NONE);
+        public Endpoint(Gate gate, Handler handler, Resource resource) {
+            this(gate, handler, new Served(resource, handler), HandlerDescription.NONE, true);
+        }
+
+        public @Nullable Resource resource() {
+            return served == null ? null : served.resource();
+        }
+
+        public Endpoint withHandler(AsyncHandler other) {
+            return new Endpoint(gate, other, served, description, authenticates);
         }
     }
+
+    /** A resource, with its handler as it is without any middleware. */
+    public record Served(Resource resource, Handler handler) {}
 
     public Route(String path, String source, @Nullable Quota limit, Map<String, Endpoint> endpoints) {
         this(path, source, limit, endpoints, false);

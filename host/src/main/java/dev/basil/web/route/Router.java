@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the route for a path. A literal segment beats a dynamic one, which beats an id. */
+/** Finds the route for a path. A literal segment beats a dynamic one, which beats an id, which beats a subtree. */
 public final class Router {
     private static final Pattern DYNAMIC = Pattern.compile("\\[([A-Za-z_$][\\w$]*)]");
 
@@ -36,9 +36,16 @@ public final class Router {
         Node item;
 
         @Nullable
+        Node subtree;
+
+        @Nullable
         Route route;
 
         Node child(String segment) {
+            if (Route.SUBTREE.equals("/" + segment)) {
+                subtree = subtree == null ? new Node() : subtree;
+                return subtree;
+            }
             if (segment.startsWith(":")) {
                 item = item == null ? new Node() : item;
                 return item;
@@ -94,14 +101,14 @@ public final class Router {
 
     private static @Nullable Node find(@Nullable Node node, List<String> segments, int position) {
         if (node == null || position == segments.size()) {
-            return node == null || node.route == null ? null : node;
+            return node == null ? null : node.route != null ? node : node.subtree;
         }
         Node found = find(node.literals.get(segments.get(position)), segments, position + 1);
-        if (found != null || segments.get(position).isEmpty()) {
-            return found;
+        if (found == null && !segments.get(position).isEmpty()) {
+            found = find(node.dynamic, segments, position + 1);
+            found = found != null ? found : find(node.item, segments, position + 1);
         }
-        found = find(node.dynamic, segments, position + 1);
-        return found != null ? found : find(node.item, segments, position + 1);
+        return found != null ? found : node.subtree;
     }
 
     private static void add(Node tree, Route route) {

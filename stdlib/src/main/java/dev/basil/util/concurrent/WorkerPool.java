@@ -1,11 +1,14 @@
 package dev.basil.util.concurrent;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -85,6 +88,24 @@ public final class WorkerPool implements AutoCloseable {
         Worker worker = CURRENT.get();
         Job job = worker == null ? null : worker.work;
         return worker == null || job == null ? cause -> {} : cause -> worker.abandon(job, cause);
+    }
+
+    /** Returns an executor on the current worker's pool, for requests that have waited. It refuses nothing, since they were admitted. */
+    public static Executor resumer() {
+        return requireNonNull(CURRENT.get(), "The thread is no worker").resumer;
+    }
+
+    private synchronized void resume(Runnable work) {
+        waiting.add(new Job() {
+            @Override
+            public void run() {
+                work.run();
+            }
+
+            @Override
+            public void abandon(Throwable cause) {}
+        });
+        dispatch();
     }
 
     /** Queues the job without waking a thread; see {@link #start}. Returns false if the queue is full or the pool is closed. */
@@ -169,6 +190,7 @@ public final class WorkerPool implements AutoCloseable {
 
     private final class Worker {
         final Thread thread = threadFactory.newThread(this::runJobs);
+        final Executor resumer = WorkerPool.this::resume;
         volatile @Nullable Job work;
         volatile boolean hasPermit;
         long startedAt;
