@@ -201,11 +201,11 @@ await run(page, {
   },
   async "an entity gets a counter, a unique pair and a search, and a renamed field keeps its values"() {
     await api("POST", "_admin/entities", {
-      name: "beds",
+      name: "terraces",
       fields: { plot: { type: "string" }, crop: { type: "string" } },
     });
-    await api("POST", "beds", { plot: "north", crop: "Basil leaves" });
-    await page.goto("/_/#/entities/beds");
+    await api("POST", "terraces", { plot: "north", crop: "Basil leaves" });
+    await page.goto("/_/#/entities/terraces");
     await page.getByLabel("Field name").last().fill("herb");
     await press("Add field");
     await page.getByLabel("Field name").last().fill("number");
@@ -214,11 +214,11 @@ await run(page, {
     await page.getByLabel("Text search").fill("herb");
     await press("Save");
     await see("Basil leaves");
-    assert.deepEqual(await api("GET", "beds?search=basil&select=herb"), [{ herb: "Basil leaves" }]);
-    assert.deepEqual(await api("POST", "beds?select=number", { plot: "north", herb: "Mint" }), { number: 1 });
+    assert.deepEqual(await api("GET", "terraces?search=basil&select=herb"), [{ herb: "Basil leaves" }]);
+    assert.deepEqual(await api("POST", "terraces?select=number", { plot: "north", herb: "Mint" }), { number: 1 });
     await press("Fields");
     assert.equal(await page.getByLabel("Unique together").inputValue(), "plot, herb");
-    assert.deepEqual((await api("GET", "_admin/entities/beds")).unique, [["plot", "herb"]]);
+    assert.deepEqual((await api("GET", "_admin/entities/terraces")).unique, [["plot", "herb"]]);
   },
   async "an entity's form does not save over a change made since it was opened"() {
     await page.goto("/_/#/entities/recipes");
