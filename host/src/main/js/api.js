@@ -22,7 +22,10 @@ export const middleware = mark();
 /** @type {(name: string, who: string | string[], handler: any, ...extra: unknown[]) => Handler} */
 function wrap(name, who, handler, ...extra) {
   if (typeof handler !== "function" && typeof handler?.fetch === "function" && extra.length === 0) {
-    return application.set(gate.set((/** @type {any} */ req) => handler.fetch(req.request, { req }), who), true);
+    return application.set(
+      gate.set((/** @type {any} */ req) => handler.fetch(req.request, { req }), who),
+      true,
+    );
   }
   if (typeof handler !== "function" || extra.length > 0)
     throw new TypeError(`api.${name} takes one handler, a function`);

@@ -69,7 +69,9 @@ export function noteShown(value) {
 
 /** Warns once for each line that has read a cut page which no client gets. Java calls it when a run ends. */
 export function warnOfCutPages() {
-  const misread = runState().watched.splice(0).filter((record) => wasRead(record) && !record.shown);
+  const misread = runState()
+    .watched.splice(0)
+    .filter((record) => wasRead(record) && !record.shown);
   for (const { cut, place } of new Map(misread.map((record) => [record.place.stack, record])).values()) {
     host.log("WARN", `${cut}. Use count(), each() or { paginate: false } for all of them, or give a limit.`, place);
   }

@@ -45,7 +45,11 @@ const PARTS = {
   request(ask) {
     const method = ask("method");
     const body = method === "GET" || method === "HEAD" ? "" : ask("bytes");
-    return new Request(ask("url"), { method, headers: JSON.parse(ask("headers")), body: body ? toBytes(body) : null });
+    return new /** @type {any} */ (globalThis).Request(ask("url"), {
+      method,
+      headers: JSON.parse(ask("headers")),
+      body: body ? toBytes(body) : null,
+    });
   },
   text: (ask, part) => () => ask(part),
   bytes: (ask, part) => () => toBytes(ask(part)),

@@ -79,12 +79,19 @@ export function render(value) {
     const names = [...value.headers.keys()];
     const headers = Object.fromEntries(names.map((name) => [name, value.headers.getAll(name)]));
     const handle = shown.get(value);
-    return handle ? [value.status, "shown", handle, JSON.stringify(headers), null] : reply(Response.contentOf(value), value.status, headers);
+    return handle
+      ? [value.status, "shown", handle, JSON.stringify(headers), null]
+      : reply(Response.contentOf(value), value.status, headers);
   }
   if (isReply(value)) {
     const { body, status, headers } = new Reply(value.body, value.status, value.headers);
     return reply(body, status, headers);
   }
-  const isJson = !(value instanceof Html || value instanceof ArrayBuffer || ArrayBuffer.isView(value) || isStream(value));
+  const isJson = !(
+    value instanceof Html ||
+    value instanceof ArrayBuffer ||
+    ArrayBuffer.isView(value) ||
+    isStream(value)
+  );
   return isJson ? json(value) : reply(value, 200);
 }

@@ -56,8 +56,8 @@ export const serve = (key, call) => run(registered(key), call);
  */
 function fromJava(handle) {
   const { status, headers, whole } = JSON.parse(host.responseHead(handle));
-  const bytes = whole && !BODILESS.includes(status) ? toBytes(host.responseBody(handle)) : [];
-  const response = new Response(bytes.length > 0 ? bytes : null, { status, headers });
+  const bytes = whole && !BODILESS.includes(status) ? host.responseBody(handle) : "";
+  const response = new Response(bytes ? toBytes(bytes) : null, { status, headers });
   return whole ? response : shown.set(response, handle);
 }
 
@@ -74,7 +74,9 @@ async function responseTo(work) {
     const rendered = render(result);
     if (!isStreamed(rendered)) return fromJava(host.showResult(rendered));
     const [status, , source, lists] = rendered;
-    const given = Object.entries(JSON.parse(lists)).flatMap(([name, values]) => values.map((/** @type {string} */ value) => [name, value]));
+    const given = Object.entries(JSON.parse(lists)).flatMap(([name, values]) =>
+      values.map((/** @type {string} */ value) => [name, value]),
+    );
     const headers = new Headers(given);
     if (!headers.has("content-type")) headers.set("content-type", "text/plain; charset=utf-8");
     return new Response(source, { status, headers });

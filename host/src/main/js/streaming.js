@@ -78,7 +78,9 @@ export async function collect(source) {
   for await (const chunk of source) {
     bytes += binary(typeof chunk === "string" ? toUtf8(chunk) : chunk);
     if (bytes.length > MAX_COLLECTED_BYTES) {
-      throw new RangeError(`With an Idempotency-Key or under /rest/v1, a stream holds ${MAX_COLLECTED_BYTES >> 20} MB at most`);
+      throw new RangeError(
+        `With an Idempotency-Key or under /rest/v1, a stream holds ${MAX_COLLECTED_BYTES >> 20} MB at most`,
+      );
     }
   }
   return bytes;

@@ -22,7 +22,8 @@ function openElsewhere() {
  * committed or rolled back with the transaction.
  */
 export function refuseStrayWrite() {
-  if (openElsewhere()) throw new Error("A transaction is still open elsewhere in this handler. Await it before writing.");
+  if (openElsewhere())
+    throw new Error("A transaction is still open elsewhere in this handler. Await it before writing.");
 }
 
 /**

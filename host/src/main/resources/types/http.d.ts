@@ -37,12 +37,24 @@ declare module "basil" {
     body: any;
     files: Upload[];
     user: Caller;
+    /** Empty at first. Middleware leaves values here for the handler. */
+    locals: Record<string, any>;
+    /** The same request as the web's `Request`. */
+    request: any;
     text(): string;
     bytes(): Uint8Array;
   }
 
   /** May be async. Without a wrapper it needs a signed-in caller. */
   export type Handler<Caller extends User | null = User> = (req: Request<Caller>) => unknown;
+
+  /** Serves every path at and below its module's, as a Hono application does. `env.req` is Basil's own request. */
+  export interface Application {
+    fetch(request: any, env: { req: Request }): Response | Promise<Response>;
+  }
+
+  /** Gives the response, or nothing to send the one that `next` gave. */
+  export type Middleware = (req: Request, next: () => Promise<Response>) => unknown;
 
   /** What a module may export as `rateLimit`. The window is a minute unless given. */
   export type RateLimit = { requests: number; window?: string } | false;
@@ -66,14 +78,17 @@ declare module "basil" {
   type Failure = (message?: string, details?: { field?: string; hint?: string }) => ApiError;
 
   export const api: {
-    /** Lets anyone in. */
-    public(handler: Handler<User | null>): Handler<User | null>;
+    /** Lets anyone in. With `authenticate: false` Basil ignores the credentials, and the caller is anonymous. */
+    public(handler: Handler<User | null> | Application, options?: { authenticate?: boolean }): Handler<User | null>;
     /** Lets any signed-in caller in, as no wrapper does. */
-    auth(handler: Handler): Handler;
+    auth(handler: Handler | Application): Handler;
     /** Lets the role `admin` in. */
-    adminOnly(handler: Handler): Handler;
+    adminOnly(handler: Handler | Application): Handler;
     /** Lets these roles in, and `admin` only if it is listed. The list cannot be empty. */
-    roles(roles: readonly string[], handler: Handler): Handler;
+    roles(roles: readonly string[], handler: Handler | Application): Handler;
+
+    /** Wraps the routes of a folder and below. Make it the default export of the folder's `_middleware.js`. */
+    middleware(middleware: Middleware): Middleware;
 
     /** Documents a handler, and checks its input. Put it inside a wrapper to have `req.body` and `req.query` typed. */
     describe<

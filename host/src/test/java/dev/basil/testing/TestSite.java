@@ -244,7 +244,7 @@ public final class TestSite implements AutoCloseable {
         }
     }
 
-    static <T> T unchecked(Callable<T> work) {
+    public static <T> T unchecked(Callable<T> work) {
         try {
             return work.call();
         } catch (Exception e) {

@@ -38,7 +38,7 @@ final class HeapGuard {
         Map<ScriptContext.Turn, Long> grown = running.stream()
                 .collect(toMap(
                         turn -> turn,
-                        turn -> turn.run().allocatedBytes + allocated(turn) - baselines.getOrDefault(turn, 0L)));
+                        turn -> turn.run().allocatedBytes.get() + allocated(turn) - baselines.getOrDefault(turn, 0L)));
         return grown.entrySet().stream()
                 .max(Map.Entry.comparingByValue())
                 .filter(largest -> largest.getValue() > SUSPECT_BYTES && staysFull())

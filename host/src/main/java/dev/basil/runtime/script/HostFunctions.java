@@ -80,26 +80,7 @@ final class HostFunctions {
             context.requests.refuseWriteBeside(context.run());
             return rawSql(in, RawSql::execute);
         });
-        defineDatabase("begin", in -> {
-            context.requests.refuseWriteBeside(context.run());
-            context.requests.noteTransaction(context.run());
-            context.invocation().willWrite();
-            Session session = context.invocation().session();
-            if (!session.inTransaction()) {
-                // Wait for earlier writes to be flushed before taking the write lock. Waiting while holding the lock
-                // could block the recovery of a failed flush.
-                session.lastFlush().confirm();
-                context.invocation().state().unlocked = !in[0].asBoolean();
-            }
-            return session.begin(true);
-        });
-        define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
-        defineDatabase("retry", in -> {
-            Session session = context.invocation().session();
-            return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
-        });
-        defineDatabase("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
-        defineDatabase("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
+        defineTransactions();
         define("request", in -> RequestParts.of(in[0].asProxyObject(), in[1].asString()));
         define("timer", in -> {
             if (context.run().finished) {
@@ -126,6 +107,29 @@ final class HostFunctions {
                         in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
         define("asciiHost", in -> WebFunctions.asciiHost(in[0].asString()));
         return ProxyObject.fromMap(functions);
+    }
+
+    private void defineTransactions() {
+        defineDatabase("begin", in -> {
+            context.requests.refuseWriteBeside(context.run());
+            context.requests.noteTransaction(context.run());
+            context.invocation().willWrite();
+            Session session = context.invocation().session();
+            if (!session.inTransaction()) {
+                // Wait for earlier writes to be flushed before taking the write lock. Waiting while holding the lock
+                // could block the recovery of a failed flush.
+                session.lastFlush().confirm();
+                context.invocation().state().unlocked = !in[0].asBoolean();
+            }
+            return session.begin(true);
+        });
+        define("outsideEffects", in -> context.invocation().session().retries().outsideEffects());
+        defineDatabase("retry", in -> {
+            Session session = context.invocation().session();
+            return !session.inTransaction() && session.retries().awaitAnother(in[0].asString(), in[1].asInt());
+        });
+        defineDatabase("commit", returningNothing(in -> context.invocation().end(Session::commit, in[0].asInt())));
+        defineDatabase("rollback", returningNothing(in -> context.invocation().end(Session::rollback, in[0].asInt())));
     }
 
     private void action(String name, Consumer<Value[]> action) {

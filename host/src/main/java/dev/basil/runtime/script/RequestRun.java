@@ -83,7 +83,7 @@ final class RequestRun extends ScriptRun {
                 }
             }
         });
-        allocatedBytes += HeapGuard.allocatedByThisThread() - allocated;
+        allocatedBytes.addAndGet(HeapGuard.allocatedByThisThread() - allocated);
     }
 
     /** Whether the run needs its context no longer. */

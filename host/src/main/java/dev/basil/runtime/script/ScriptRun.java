@@ -6,6 +6,7 @@ import dev.basil.util.error.Failure;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.atomic.AtomicLong;
 import org.graalvm.polyglot.Value;
 import org.graalvm.polyglot.proxy.Proxy;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,7 @@ class ScriptRun implements Proxy {
     volatile long deadline;
 
     /** The bytes that the run has allocated since it first waited, which {@link HeapGuard} counts against it. */
-    volatile long allocatedBytes;
+    final AtomicLong allocatedBytes = new AtomicLong();
 
     /** What the {@code basil} module keeps for this run, once it has asked for that. */
     @Nullable

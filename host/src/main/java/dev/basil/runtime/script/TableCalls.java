@@ -58,6 +58,7 @@ final class TableCalls {
     Object call(String method, JsonNode in) {
         if (WRITES.contains(method)) {
             invocation.willWrite();
+            return write(method, in);
         }
         return switch (method) {
             case "where" ->
@@ -95,6 +96,12 @@ final class TableCalls {
             case "find" -> first(table.withId(in.path(0)), in.path(1));
             case "findBy" -> first(condition(in.path(0)), in.path(1));
             case "exists" -> tables.exists(table, condition(in.path(0)));
+            default -> aggregate(Aggregate.named(method).orElseThrow(), condition(in.path(0)), in.path(1));
+        };
+    }
+
+    private @Nullable Object write(String method, JsonNode in) {
+        return switch (method) {
             case "insert" -> insert(in, null);
             case "upsert" ->
                 insert(
@@ -118,13 +125,12 @@ final class TableCalls {
                                 new Mutation.Delete(table.withId(in.path(0)), true),
                                 null)
                         .affected();
-            case "restore" ->
+            default ->
                 row(tables.write(
                                 table.requireSoftDelete(method),
                                 new Mutation.Restore(table.withId(in.path(0))),
                                 Query.ALL)
                         .rows());
-            default -> aggregate(Aggregate.named(method).orElseThrow(), condition(in.path(0)), in.path(1));
         };
     }
 

@@ -1,0 +1,147 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.testing.Answer;
+import dev.basil.testing.Eventually;
+import dev.basil.testing.OnBothDatabases;
+import dev.basil.testing.TestSite;
+import dev.basil.testing.Together;
+import dev.basil.testing.Upstream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+
+/** Requests that share a context under {@code scripts.overlap}. */
+class OverlapTest extends OnBothDatabases {
+    private Upstream upstream;
+
+    @Override
+    protected void prepare(TestSite site) {
+        upstream = new Upstream();
+        site.setting("limits", "{ workers: 4, handler_time: 5s }")
+                .setting("scripts", "{ overlap: true }")
+                .setting("env", "{ UP: '" + upstream.url() + "' }")
+                .module("run.js", """
+        const Note = schema.define("Note", { id: schema.id(), owner: schema.string(), text: schema.string() });
+        const Notes = schema.table(Note, db, "notes", { policy: schema.ownedBy("owner") });
+        const call = (gate) => fetch(`${env.UP}/${gate}`).then((response) => response.text());
+        const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
+        const shared = {};
+        const AsyncFunction = (async () => {}).constructor;
+        export const post = (req) => new AsyncFunction("db, Notes, call, sleep, shared", req.text())(db, Notes, call, sleep, shared);
+        """);
+    }
+
+    @AfterParameterizedClassInvocation
+    void stopUpstream() {
+        upstream.close();
+    }
+
+    @BeforeEach
+    void empty() {
+        site.sql("DELETE FROM notes");
+    }
+
+    @Test
+    void requestsThatOnePromiseWakesKeepTheirOwnCallersAndLogLines() {
+        String script =
+                "shared.config ??= call('a'); call('arrived'); await shared.config; console.log('woken'); return Notes.insert({}).owner";
+        upstream.open("arrived");
+        List<String> names = List.of("ann", "bob", "cy");
+        List<CompletableFuture<Answer>> calls = new ArrayList<>();
+        for (String name : names) {
+            calls.add(start(name, script));
+            upstream.expectCalls("arrived", calls.size());
+            awaitIdle();
+        }
+        upstream.expectCalls("a", 1);
+        upstream.open("a");
+        assertThat(calls.stream().map(call -> call.join().expect(200).text())).isEqualTo(names);
+        JsonNode requests =
+                site.as("root", "admin").get("/api/_admin/requests").json().path("requests");
+        assertThat(requests.valueStream()
+                        .filter(request -> request.path("console").toString().contains("woken"))
+                        .map(request -> request.path("user").asText()
+                                + request.path("console").size()))
+                .containsExactlyInAnyOrder("ann1", "bob1", "cy1");
+    }
+
+    @Test
+    void transactionsAndPlainWritesOfManyRequestsStayApart() {
+        List<String> scripts = List.of(
+                "await sleep(5); await db.transaction(async () => { Notes.insert({ text: 'kept' }); await sleep(2); Notes.insert({ text: 'kept' }); })",
+                "await sleep(5); await db.transaction(async () => { Notes.insert({ text: 'undone' }); await sleep(2); throw 1; }).catch(() => {})",
+                "await (shared.tick ??= sleep(3).then(() => delete shared.tick)); await sleep(3); Notes.insert({ text: 'kept' })");
+        Together.run(12, 60, i -> run("user" + i, scripts.get(i % 3)).expect(204));
+        assertThat(site.column(
+                        "SELECT text || ' ' || count(*) || ' ' || count(DISTINCT owner) FROM notes GROUP BY text"))
+                .containsExactly("kept 60 40");
+    }
+
+    @Test
+    void aRunawayCostsItsNeighboursA503AndNoHalfOfATransaction() {
+        CompletableFuture<Answer> neighbour = start("ann", """
+        await call('b');
+        await db.transaction(async () => {
+          Notes.insert({ text: 'half' });
+          shared.open = true;
+          await new Promise(() => {});
+        })""");
+        upstream.expectCalls("b", 1);
+        awaitIdle();
+        CompletableFuture<Answer> runaway = start("bob", "call('c'); while (!shared.open) await sleep(50); for (;;);");
+        upstream.expectCalls("c", 1);
+        awaitIdle();
+        upstream.open("b");
+        assertThat(List.of(neighbour.join().status(), runaway.join().status())).containsExactly(503, 504);
+        assertThat(site.column("SELECT text FROM notes")).isEmpty();
+        run("cy", "return [Notes.insert({}).owner, 'open' in shared]").expect(200, "['cy', false]");
+    }
+
+    @Test
+    void aRequestThatWaitsTooLongEndsAloneAndCanDoNoMore() {
+        CompletableFuture<Answer> late = start(
+                "ann",
+                "call('d'); await new Promise((resolve) => { shared.wake = resolve; }); try { Notes.insert({}); } catch (e) { shared.error = e.message; }");
+        upstream.expectCalls("d", 1);
+        late.join().expect(504);
+        awaitIdle();
+        run("bob", "shared.wake(); await sleep(1); return [shared.error, Notes.unrestricted().count()]")
+                .expect(200, "['The request that started this code has ended. Await it in the handler.', 0]");
+    }
+
+    @Test
+    void aFetchOutlivesItsRequestForThoseWhoShareItButATimerDoesNot() {
+        run("ann", "shared.token = call('e'); shared.fired = false; setTimeout(() => { shared.fired = true; }, 0)")
+                .expect(204);
+        awaitIdle();
+        CompletableFuture<Answer> second = start("bob", "call('f'); return [await shared.token, shared.fired]");
+        upstream.expectCalls("f", 1);
+        upstream.open("e");
+        upstream.open("f");
+        second.join().expect(200, "['e', false]");
+    }
+
+    /** Waits until no worker holds a context, so that the next request is given the one in which the others wait. */
+    private void awaitIdle() {
+        Eventually.eventually(() -> assertThat(Thread.getAllStackTraces().values().stream()
+                        .flatMap(Stream::of)
+                        .map(StackTraceElement::getClassName))
+                .doesNotContain(RequestScheduler.class.getName()));
+    }
+
+    private CompletableFuture<Answer> start(String user, String script) {
+        return upstream.meanwhile(() -> run(user, script));
+    }
+
+    private Answer run(String user, String script) {
+        return site.as(user).send("POST", "/api/run", "text/plain", script.getBytes(UTF_8));
+    }
+}
