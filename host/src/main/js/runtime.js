@@ -7,6 +7,7 @@ import { register, registered } from "./functions.js";
 import { globals } from "./globals.js";
 import { awaited, env, host } from "./host.js";
 import { encodeOptions } from "./json.js";
+import { defineNodeGlobals } from "./node/globals.js";
 
 export { explain, raise } from "./errors.js";
 export { deliver, dropEvents } from "./events.js";
@@ -21,6 +22,7 @@ export function start(bridge) {
   for (const name of Object.keys(bridge)) host[name] = bridge[name];
   Object.freeze(Object.assign(env, JSON.parse(host.env())));
   Object.assign(globalThis, globals);
+  defineNodeGlobals();
   addOperators(host.operators().split(" "));
 }
 

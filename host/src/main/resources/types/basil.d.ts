@@ -5,6 +5,7 @@
 /// <reference path="./console.d.ts" />
 /// <reference path="./describe.d.ts" />
 /// <reference path="./http.d.ts" />
+/// <reference path="./node.d.ts" />
 /// <reference path="./resources.d.ts" />
 /// <reference path="./schema.d.ts" />
 /// <reference path="./table-options.d.ts" />

@@ -72,7 +72,7 @@ final class BuildCommand extends SiteCommand {
         parts.forEach(part -> Folders.copy(
                 part,
                 bundle.resolve(config.home().relativize(part)),
-                entry -> !entry.toString().matches(".*(\\.test\\.m?js|\\.env)")));
+                entry -> !entry.toString().matches(".*(\\.test\\.m?[jt]s|\\.env)")));
         finishBundle(bundle);
         out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
     }

@@ -32,12 +32,32 @@ final class EditorSetup {
               "exclude": ["sites/public"]
             }
             """;
+    private static final String TSCONFIG = """
+            {
+              "compilerOptions": {
+                "strict": true,
+                "noEmit": true,
+                "allowJs": true,
+                "allowImportingTsExtensions": true,
+                "isolatedModules": true,
+                "skipLibCheck": true,
+                "target": "esnext",
+                "module": "preserve",
+                "lib": ["esnext"],
+                "types": []
+              },
+              "include": ["sites", ".basil/types/*"],
+              "exclude": ["sites/public"]
+            }
+            """;
 
     private EditorSetup() {}
 
-    static void install(Path home) throws IOException {
-        if (!Files.exists(home.resolve("jsconfig.json"))) {
-            Files.writeString(home.resolve("jsconfig.json"), JSCONFIG);
+    /** Writes a {@code tsconfig.json} or a {@code jsconfig.json}, unless the project has it, and the declarations. */
+    static void install(Path home, boolean typescript) throws IOException {
+        Path project = home.resolve(typescript ? "tsconfig.json" : "jsconfig.json");
+        if (!Files.exists(project)) {
+            Files.writeString(project, typescript ? TSCONFIG : JSCONFIG);
         }
         copyTypes(home);
     }
@@ -45,13 +65,16 @@ final class EditorSetup {
     /** Rewrites the declarations if the project uses them, because they are not committed and change with Basil. */
     static void refresh(Path home) {
         try {
-            if (Files.exists(home.resolve("jsconfig.json"))
-                    && Files.readString(home.resolve("jsconfig.json")).contains(TYPES_FOLDER)) {
+            if (usesTypes(home.resolve("jsconfig.json")) || usesTypes(home.resolve("tsconfig.json"))) {
                 copyTypes(home);
             }
         } catch (IOException e) {
             LOG.warn("Could not write the editor's types to {}: {}", TYPES_FOLDER, e.getMessage());
         }
+    }
+
+    private static boolean usesTypes(Path project) throws IOException {
+        return Files.exists(project) && Files.readString(project).contains(TYPES_FOLDER);
     }
 
     private static void copyTypes(Path home) throws IOException {

@@ -8,7 +8,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "init", description = "Start a new site in a folder.")
@@ -19,16 +21,23 @@ final class InitCommand extends SiteCommand {
     @Parameters(paramLabel = "DIR", defaultValue = ".", description = "The folder, which is made if it is missing.")
     Path folder;
 
+    @Option(names = "--typescript", description = "Write the routes in TypeScript, with a tsconfig.json.")
+    boolean typescript;
+
     @Override
     public void run() {
-        STARTER.stream().map(folder::resolve).filter(Files::exists).findFirst().ifPresent(taken -> {
-            throw ErrorCode.SITE.failure(taken + " exists already; nothing was written");
-        });
+        STARTER.stream()
+                .flatMap(name -> Stream.of(folder.resolve(name), target(name)))
+                .filter(Files::exists)
+                .findFirst()
+                .ifPresent(taken -> {
+                    throw ErrorCode.SITE.failure(taken + " exists already; nothing was written");
+                });
         try {
             for (String name : STARTER) {
-                copy("/starter/" + name, folder.resolve(name));
+                copy("/starter/" + name, target(name));
             }
-            EditorSetup.install(folder);
+            EditorSetup.install(folder, typescript);
             if (!Files.exists(folder.resolve(".gitignore"))) {
                 Files.writeString(folder.resolve(".gitignore"), IGNORED);
             }
@@ -37,6 +46,11 @@ final class InitCommand extends SiteCommand {
         }
         out().println("Made a site in " + folder.toAbsolutePath().normalize() + ". Run: basil dev --config "
                 + folder.resolve("basil.yaml"));
+    }
+
+    /** The starter's types are all inferred, so the same text serves in both languages. */
+    private Path target(String name) {
+        return folder.resolve(typescript ? name.replaceFirst("\\.js$", ".ts") : name);
     }
 
     private static void copy(String resource, Path target) throws IOException {

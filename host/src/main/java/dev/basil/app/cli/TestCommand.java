@@ -9,6 +9,7 @@ import dev.basil.identity.account.Tokens;
 import dev.basil.ops.migration.SystemTables;
 import dev.basil.platform.config.Mode;
 import dev.basil.runtime.script.ScriptTests;
+import dev.basil.runtime.script.TypeScript;
 import dev.basil.runtime.site.LiveSite;
 import dev.basil.runtime.site.Site;
 import dev.basil.util.error.ErrorCode;
@@ -29,7 +30,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "test",
-        description = "Run the site's *.test.js files, each against a database of its own that is then thrown away.")
+        description =
+                "Run the site's *.test.js and *.test.ts files, each against a database of its own that is then thrown away.")
 final class TestCommand extends SiteCommand {
     @Parameters(paramLabel = "FILTER", description = "Run only the files whose paths hold one of these.")
     List<String> filters = new ArrayList<>();
@@ -126,7 +128,8 @@ final class TestCommand extends SiteCommand {
             return entries.filter(entry -> config.site()
                             .relativize(entry)
                             .toString()
-                            .matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?js"))
+                            .matches("(?!(.*/)?(node_modules/|\\.)|public/).*\\.test\\.m?[jt]s"))
+                    .filter(entry -> !TypeScript.hasOutput(entry))
                     .filter(entry -> filters.isEmpty()
                             || filters.stream()
                                     .anyMatch(config.home().relativize(entry).toString()::contains))

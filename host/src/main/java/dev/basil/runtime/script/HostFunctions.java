@@ -73,6 +73,9 @@ final class HostFunctions {
         define("runState", in -> runState(in[0]));
         action("awaitBeforeExit", in -> context.awaitBeforeExit(in[0]));
         new RequestFunctions(context).all().forEach(this::define);
+        new ModuleFunctions(context.sources()).all().forEach(this::define);
+        NodeCrypto.all().forEach(this::define);
+        Zlib.all().forEach(this::define);
         define("warnsOfCutPages", in -> settings.warnsOfCutPages());
         define("describeCut", in -> in[0].<LazyJson>asProxyObject().cut());
         defineDatabase("query", in -> LazyJson.of(rawSql(in, RawSql::query)));

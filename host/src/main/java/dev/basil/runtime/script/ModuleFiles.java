@@ -14,35 +14,41 @@ import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.graalvm.polyglot.io.FileSystem;
 
 /** The only file system that GraalJS sees: a site's {@link Sources}, read-only. */
 final class ModuleFiles implements FileSystem {
-    private static final Map<String, String> BUNDLED = Map.of("basil", "basil.js", "basil/test", "test.js");
+    private static final Path UNKNOWN_IMPORTER = Path.of("/(unknown)").toAbsolutePath();
 
     private final Sources sources;
+    private final Map<Path, Facade> facades = new HashMap<>();
+    private final Set<Path> loaded = new HashSet<>();
 
     /**
      * The module that is currently importing. GraalJS does not pass this along, but it parses the importer's path just
      * before the imported name, so the last absolute path is remembered.
      */
-    private Path importer = Sources.BUNDLE;
+    private Path importer = Bundle.ROOT;
 
     ModuleFiles(Sources sources) {
         this.sources = sources;
     }
 
-    /** Only {@code file:} URIs can be resolved. Any other is treated as a plain name, whose import then fails. */
+    /** Only {@code file:} URIs can be resolved. Any other is treated as a plain name. GraalJS parses no importer before a URI. */
     @Override
     public Path parsePath(URI uri) {
+        importer = UNKNOWN_IMPORTER;
         return "file".equals(uri.getScheme()) ? Path.of(uri) : parsePath(uri.toString());
     }
 
     @Override
     public Path parsePath(String path) {
-        Path parsed = BUNDLED.containsKey(path) ? Sources.BUNDLE.resolve(BUNDLED.get(path)) : Path.of(path);
+        Path parsed = Path.of(path);
         if (parsed.isAbsolute()) {
             importer = parsed;
         }
@@ -56,7 +62,21 @@ final class ModuleFiles implements FileSystem {
 
     @Override
     public Path toRealPath(Path path, LinkOption... options) throws IOException {
-        return sources.locate(path.isAbsolute() ? path : new Packages(sources).resolve(path.toString(), importer));
+        Path from = importer;
+        try {
+            return facades.containsKey(path) ? path : resolve(path, from);
+        } finally {
+            // Telling a file's format calls the engine, which may parse other paths.
+            importer = from;
+        }
+    }
+
+    private Path resolve(Path path, Path from) throws IOException {
+        Packages packages = new Packages(sources, ExportMap.Syntax.IMPORT);
+        Path file = path.isAbsolute() ? packages.resolveFile(path, from) : packages.resolve(path.toString(), from);
+        Optional<Facade> facade = Facade.of(file, from, loaded, sources);
+        facade.ifPresent(made -> facades.put(made.path(), made));
+        return facade.map(Facade::path).orElse(file);
     }
 
     @Override
@@ -93,7 +113,12 @@ final class ModuleFiles implements FileSystem {
     }
 
     private byte[] bytes(Path path) throws IOException {
-        return sources.read(toRealPath(path)).getBytes(UTF_8);
+        Path file = toRealPath(path);
+        Facade facade = facades.get(file);
+        if (facade == null && !Bundle.contains(file)) {
+            loaded.add(file);
+        }
+        return (facade == null ? sources.javaScript(file) : facade.text(sources)).getBytes(UTF_8);
     }
 
     private record Content(ByteBuffer bytes) implements SeekableByteChannel {

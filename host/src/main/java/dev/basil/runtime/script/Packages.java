@@ -1,140 +1,171 @@
 package dev.basil.runtime.script;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.util.text.Json;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.basil.runtime.script.ExportMap.Syntax;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Resolves a package specifier to a file, as Node does for ES modules. */
-record Packages(Sources sources) {
+/** Resolves a specifier to a file, as a bundler does for a web worker. */
+record Packages(Sources sources, Syntax syntax) {
     private static final Pattern SPECIFIER = Pattern.compile("((?:@[^/]+/)?[^/]+)(/.*)?");
-    private static final Set<String> CONDITIONS = Set.of("worker", "browser", "import", "module", "default");
-    private static final Set<String> NODE_MODULES = Set.of(
-            "assert",
-            "async_hooks",
-            "buffer",
-            "child_process",
-            "cluster",
-            "crypto",
-            "dgram",
-            "dns",
-            "events",
-            "fs",
-            "http",
-            "http2",
-            "https",
-            "module",
-            "net",
-            "os",
-            "path",
-            "perf_hooks",
-            "process",
-            "querystring",
-            "readline",
-            "stream",
-            "string_decoder",
-            "timers",
-            "tls",
-            "tty",
-            "url",
-            "util",
-            "v8",
-            "vm",
-            "worker_threads",
-            "zlib");
+    private static final Pattern PATH = Pattern.compile("\\.{1,2}|\\.{0,2}/.*");
+    private static final Map<String, String> BASIL = Map.of("basil", "basil.js", "basil/test", "test.js");
 
     /**
-     * Returns the file that the module {@code from} imports by this specifier.
+     * Returns the file that the module {@code from} means by this specifier.
      *
      * @throws IOException if it cannot be imported; the message says why
      */
     Path resolve(String specifier, Path from) throws IOException {
-        Matcher parts = SPECIFIER.matcher(specifier);
-        String name = parts.matches() ? parts.group(1) : specifier;
-        for (Path folder = from.getParent();
-                folder != null && sources.isWithinHome(folder) && parts.matches();
-                folder = folder.getParent()) {
-            Path root = name.startsWith("#")
-                    ? folder
-                    : folder.resolve("node_modules").resolve(name);
-            Optional<JsonNode> manifest = sources.manifest(root);
-            if (manifest.isPresent()) {
-                return entry(
-                        root,
-                        manifest.get(),
-                        specifier,
-                        name.startsWith("#") ? specifier : "." + requireNonNullElse(parts.group(2), ""));
+        try {
+            if (PATH.matcher(specifier).matches()) {
+                return resolveFile(from.resolveSibling(specifier), from);
             }
+            if (BASIL.containsKey(specifier)) {
+                return Bundle.ROOT.resolve(BASIL.get(specifier));
+            }
+            if (Bundle.isLibrary(from)) {
+                return Bundle.builtIn(specifier);
+            }
+            Optional<Path> replacement = new BrowserField(this).replacePackage(specifier, from);
+            return replacement.isPresent() ? replacement.get() : resolveName(specifier, from);
+        } catch (InvalidPathException e) {
+            throw refusal(specifier, "that is not a file's name.");
         }
-        if (specifier.startsWith("node:") || NODE_MODULES.contains(name)) {
+    }
+
+    /** Returns the module at a path. The site's own JavaScript must name it in full, and other modules need not. */
+    Path resolveFile(Path path, Path from) throws IOException {
+        Path file = path.normalize();
+        if (Bundle.contains(file)) {
+            return Bundle.isLibrary(file) ? complete(file).orElse(file) : file;
+        }
+        boolean inFull = syntax == Syntax.IMPORT && !Sources.isPackaged(file) && !TypeScript.isSource(from);
+        Optional<Path> found = inFull ? sources.firstFile(TypeScript.alternatives(file)) : complete(file);
+        return new BrowserField(this).replaceFile(sources.locate(found.orElse(file)));
+    }
+
+    /** Finds the file at a path that may lack its extension, or be a folder. */
+    Optional<Path> complete(Path path) {
+        return withExtension(path)
+                .or(() -> Optional.of(path)
+                        .filter(Files::isDirectory)
+                        .flatMap(sources::manifest)
+                        .flatMap(manifest -> main(path, manifest)))
+                .or(() -> withExtension(path.resolve("index")));
+    }
+
+    private Optional<Path> withExtension(Path path) {
+        return sources.firstFile(
+                Stream.of("", ".js", ".json").flatMap(extension -> TypeScript.alternatives(Path.of(path + extension))));
+    }
+
+    private Optional<Path> main(Path root, JsonNode manifest) {
+        return (syntax == Syntax.IMPORT ? Stream.of("module", "main") : Stream.of("main", "module"))
+                .map(manifest::path)
+                .filter(JsonNode::isTextual)
+                .map(name -> root.resolve(name.asText()).normalize())
+                .flatMap(file -> withExtension(file).or(() -> withExtension(file.resolve("index"))).stream())
+                .findFirst();
+    }
+
+    /** Resolves the name of a package or built-in module, or a {@code #name} of the importer's own package. */
+    Path resolveName(String specifier, Path from) throws IOException {
+        if (specifier.startsWith("#")) {
+            return resolvePrivate(specifier, from);
+        }
+        Matcher parts = SPECIFIER.matcher(specifier);
+        if (specifier.startsWith("node:") && Bundle.isBuiltIn(specifier)) {
+            return Bundle.builtIn(specifier);
+        }
+        if (specifier.contains(":") || !parts.matches()) {
+            throw refusal(specifier, "only files, packages and Node's built-in modules can be imported.");
+        }
+        String name = parts.group(1);
+        Optional<Path> root = installed(name, from).or(() -> ownPackage(name, from));
+        if (Bundle.isBuiltIn(specifier) && root.filter(this::hasEsModules).isEmpty()) {
+            return Bundle.builtIn(specifier);
+        }
+        if (root.isEmpty()) {
             throw refusal(
                     specifier,
-                    "it is one of Node's built-in modules, and Basil is not Node. Use the web globals, such as fetch, URL and crypto.");
+                    "there is no such package in node_modules. Run `npm install " + name
+                            + "` beside basil.yaml, or start a file's path with ./ or ../");
         }
-        throw refusal(
-                specifier,
-                specifier.contains(":")
-                        ? "only files and packages can be imported."
-                        : "there is no such package in node_modules. Run `npm install " + name
-                                + "` beside basil.yaml, or start a file's path with ./ or ../");
+        return entry(root.get(), specifier, "." + requireNonNullElse(parts.group(2), ""), from);
     }
 
-    private static Path entry(Path root, JsonNode manifest, String specifier, String subpath) throws IOException {
-        JsonNode map = manifest.path(subpath.startsWith("#") ? "imports" : "exports");
-        String target = map.isMissingNode()
-                ? subpath.equals(".")
-                        ? manifest.path("module").asText(manifest.path("main").asText("index.js"))
-                        : subpath
-                : resolveSubpath(map, subpath)
-                        .orElseThrow(() -> refusal(specifier, "the package exports no ES module by that name."));
-        boolean module = manifest.path("type").asText().equals("module")
-                || manifest.has("module")
-                || map.toString().matches(".*\"(import|module)\".*")
-                || target.matches(".*\\.(mjs|json)");
-        if (!module || target.endsWith(".cjs")) {
-            throw refusal(specifier, "the package is CommonJS, and only ES modules can be imported.");
-        }
-        return root.resolve(target).normalize();
-    }
-
-    private static Optional<String> resolveSubpath(JsonNode map, String subpath) {
-        if (Json.keys(map).stream().noneMatch(key -> key.startsWith(".") || key.startsWith("#"))) {
-            return subpath.equals(".") ? resolveTarget(map) : Optional.empty();
-        }
-        if (map.has(subpath)) {
-            return resolveTarget(map.path(subpath));
-        }
-        return Json.keys(map).stream()
-                .filter(key -> key.contains("*"))
-                .sorted(Comparator.comparingInt((String key) -> key.indexOf('*'))
-                        .reversed())
-                .flatMap(key -> Pattern.compile("^" + Pattern.quote(key).replace("*", "\\E(.+)\\Q") + "$")
-                        .matcher(subpath)
-                        .results()
-                        .map(match -> resolveTarget(map.path(key)).map(target -> target.replace("*", match.group(1)))))
+    private Path resolvePrivate(String specifier, Path from) throws IOException {
+        Path root = folders(from)
+                .filter(folder -> manifestOf(folder).has("imports"))
                 .findFirst()
-                .orElse(Optional.empty());
+                .orElseThrow(() -> refusal(specifier, "no package.json above the file has \"imports\"."));
+        String target = new ExportMap(manifestOf(root).path("imports"))
+                .resolve(specifier, syntax)
+                .filter(found -> !found.startsWith("#"))
+                .orElseThrow(() -> refusal(specifier, "the \"imports\" of package.json do not have that name."));
+        return target.startsWith(".") ? resolveFile(root.resolve(target), from) : resolveName(target, from);
     }
 
-    private static Optional<String> resolveTarget(JsonNode target) {
-        if (target.isTextual()) {
-            return Optional.of(target.textValue());
+    private Path entry(Path root, String specifier, String subpath, Path from) throws IOException {
+        JsonNode manifest = manifestOf(root);
+        if (manifest.hasNonNull("exports")) {
+            String target = new ExportMap(manifest.path("exports"))
+                    .resolve(subpath, syntax)
+                    .orElseThrow(() -> refusal(specifier, "the package exports no module by that name."));
+            return resolveFile(root.resolve(target), from);
         }
-        Stream<JsonNode> choices = target.isArray()
-                ? target.valueStream()
-                : target.propertyStream()
-                        .filter(choice -> CONDITIONS.contains(choice.getKey()))
-                        .map(Map.Entry::getValue);
-        return choices.flatMap(choice -> resolveTarget(choice).stream()).findFirst();
+        if (!subpath.equals(".")) {
+            return resolveFile(root.resolve(subpath), from);
+        }
+        Path main = main(root, manifest).orElse(root.resolve("index.js"));
+        Optional<Path> replacement = new BrowserField(this).replaceMain(root, main);
+        return replacement.isPresent() ? replacement.get() : resolveFile(main, from);
+    }
+
+    private Optional<Path> installed(String name, Path from) {
+        return Stream.iterate(from.getParent(), folder -> folder != null, Path::getParent)
+                .map(folder -> folder.resolve("node_modules").resolve(name))
+                .filter(sources::isWithinHome)
+                .filter(root -> sources.manifest(root).isPresent() || Files.isDirectory(root))
+                .findFirst();
+    }
+
+    private Optional<Path> ownPackage(String name, Path from) {
+        return folders(from)
+                .filter(folder -> manifestOf(folder).path("name").asText().equals(name))
+                .filter(folder -> manifestOf(folder).has("exports"))
+                .findFirst();
+    }
+
+    /** An installed package of ES modules takes the place of the built-in module that has its name. */
+    private boolean hasEsModules(Path root) {
+        JsonNode manifest = manifestOf(root);
+        return manifest.path("type").asText().equals("module")
+                || manifest.has("module")
+                || manifest.path("exports").findValue("import") != null;
+    }
+
+    private Stream<Path> folders(Path file) {
+        return Stream.iterate(
+                requireNonNull(file.getParent()),
+                folder -> folder != null && sources.isWithinHome(folder),
+                Path::getParent);
+    }
+
+    JsonNode manifestOf(Path root) {
+        return sources.manifest(root).orElse(MissingNode.getInstance());
     }
 
     private static IOException refusal(String specifier, String reason) {

@@ -99,13 +99,15 @@ public final class Sandbox {
 
     /** Returns the exports of one of Basil's bundled modules. */
     static Value bundled(Context context, String name) {
-        return context.eval(Source.newBuilder(
-                        "js",
-                        "export * from "
-                                + Json.quote(
-                                        Sources.BUNDLE.resolve(name).toUri().toString()) + ";",
-                        "(basil)/start-" + name + ".mjs")
-                .buildLiteral());
+        return namespace(context, Bundle.ROOT.resolve(name));
+    }
+
+    /** Evaluates an ES module, unless the context has already, and returns its exports. */
+    static Value namespace(Context context, Path file) {
+        String text = "export * as namespace from " + Json.quote(file.toUri().toString()) + ";";
+        return context.eval(Source.newBuilder("js", text, "(basil)/start-" + file.getFileName() + ".mjs")
+                        .buildLiteral())
+                .getMember("namespace");
     }
 
     /** Sends GraalJS's error output, which consists of warnings about unhandled rejections, to the log. */

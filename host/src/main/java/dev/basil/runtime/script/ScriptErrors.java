@@ -10,6 +10,7 @@ import dev.basil.util.error.FieldError;
 import dev.basil.util.text.Json;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -40,15 +41,34 @@ final class ScriptErrors {
         if (!(cause instanceof PolyglotException guest) || guest.isInternalError()) {
             return cause instanceof RuntimeException own ? own : new IllegalStateException(cause);
         }
-        Failure failure = failureOf(guest, context);
-        if (!failure.isInternal() && context.invocation().call() != null) {
-            return failure;
+        Optional<Failure> unloadable = context.sources().loadFailures.find(String.valueOf(guest.getMessage()));
+        if (unloadable.isPresent()) {
+            return unloadable.get();
         }
+        Failure failure = failureOf(guest, context);
+        return !failure.isInternal() && context.invocation().call() != null
+                ? failure
+                : located(failure, guest, context.sources());
+    }
+
+    /** Returns the failure for what a CommonJS module threw as it was evaluated. */
+    static Failure ofModule(PolyglotException guest, Sources sources) {
+        return sources.loadFailures
+                .find(String.valueOf(guest.getMessage()))
+                .orElseGet(() -> located(plainFailure(guest), guest, sources));
+    }
+
+    private static Failure located(Failure failure, PolyglotException guest, Sources sources) {
         frames(guest)
                 .findFirst()
-                .ifPresent(at -> failure.withDetails(
-                        context.sources().excerpt(pathOf(at), at.getStartLine(), at.getStartColumn())));
-        return failure.withOrigin(stack(guest, context.sources()));
+                .ifPresent(
+                        at -> failure.withDetails(sources.excerpt(pathOf(at), at.getStartLine(), at.getStartColumn())));
+        return failure.withOrigin(stack(guest, sources));
+    }
+
+    private static Failure plainFailure(PolyglotException guest) {
+        return ErrorCode.SITE.failure(
+                SYNTAX_ERROR.matcher(String.valueOf(guest.getMessage())).replaceFirst("$1$2"));
     }
 
     /** Returns the file and line at which a JavaScript {@code Error} was created. */
@@ -88,8 +108,7 @@ final class ScriptErrors {
             return raised.failure();
         }
         if (explained == null || explained.isNull()) {
-            return ErrorCode.SITE.failure(
-                    SYNTAX_ERROR.matcher(String.valueOf(guest.getMessage())).replaceFirst("$1$2"));
+            return plainFailure(guest);
         }
         JsonNode json = Json.parse(explained.asString());
         int status = json.path("status").asInt();
@@ -117,7 +136,9 @@ final class ScriptErrors {
                 .map(PolyglotException.StackFrame::getSourceLocation);
         return Stream.concat(Stream.ofNullable(guest.isSyntaxError() ? guest.getSourceLocation() : null), stack)
                 .flatMap(Stream::ofNullable)
-                .filter(at -> at.getSource().getPath() != null && !pathOf(at).startsWith(Sources.BUNDLE));
+                .filter(at -> at.getSource().getPath() != null
+                        && !Bundle.contains(pathOf(at))
+                        && !Facade.isFacade(pathOf(at)));
     }
 
     private static Path pathOf(SourceSection at) {

@@ -1,11 +1,10 @@
 package dev.basil.runtime.script;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
-import dev.basil.util.text.BundledFiles;
 import dev.basil.util.text.Decoding;
 import dev.basil.util.text.Json;
 import java.io.File;
@@ -20,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -29,17 +29,19 @@ import java.util.stream.Stream;
  * changes, and nothing outside the site's folders can be read at all.
  */
 public final class Sources {
-    /** The virtual folder in which Basil's bundled modules appear to be. */
-    static final Path BUNDLE = Path.of("/(basil)").toAbsolutePath();
-
     private static final long MAX_MODULE_BYTES = 16L << 20;
     private static final int MAX_WATCHED_FILES = 10_000;
-    private static final Pattern MODULE = Pattern.compile(".*\\.(m?js|json)");
+    private static final Pattern PACKAGE_ROOT = Pattern.compile(".*/node_modules/(@[^/]+/)?[^/]+");
+    private static final Pattern MODULE = Pattern.compile(".*\\.([cm]?js|m?ts|json)");
+
+    final LoadFailures loadFailures = new LoadFailures();
 
     private final Path home;
     private final List<Path> roots;
     private final Map<Path, String> texts = new ConcurrentHashMap<>();
     private final Map<Path, Optional<JsonNode>> manifests = new ConcurrentHashMap<>();
+    private final Map<Path, ModuleFormat> formats = new ConcurrentHashMap<>();
+    private final Map<Path, Map<Path, Path>> replacements = new ConcurrentHashMap<>();
     private final Map<Path, String> fingerprints = new ConcurrentHashMap<>();
 
     /** Only files under {@code roots} can be imported. Messages name a module by its path relative to {@code home}. */
@@ -82,7 +84,7 @@ public final class Sources {
         Pattern specifier = Pattern.compile("(?<=from |import |import\\()[\"'][^\"']*" + Pattern.quote(name) + "[\"']");
         for (Map.Entry<Path, String> file : new TreeMap<>(texts).entrySet()) {
             Matcher found = specifier.matcher(file.getValue());
-            if (!file.getKey().startsWith(BUNDLE) && found.find()) {
+            if (!Bundle.contains(file.getKey()) && found.find()) {
                 String before = file.getValue().substring(0, found.start());
                 int line = (int) before.chars().filter(c -> c == '\n').count() + 1;
                 int column = before.length() - before.lastIndexOf('\n');
@@ -96,18 +98,11 @@ public final class Sources {
     /** Returns the module's canonical path. Throws if the module is missing or outside the site's folders. */
     Path locate(Path requested) throws IOException {
         Path file = requested.toAbsolutePath().normalize();
-        if (file.startsWith(BUNDLE) || texts.containsKey(file)) {
+        if (Bundle.contains(file) || texts.containsKey(file)) {
             return file;
         }
-        // Only a package's manifest is watched for changes. Its imports may omit extensions, as bundlers allow.
-        boolean packaged = file.toString().contains(File.separator + "node_modules" + File.separator);
-        if (!packaged) {
-            watch(file);
-        }
-        Path real = real(Stream.of(file, Path.of(file + ".js"), file.resolve("index.js"))
-                .filter(choice -> packaged && Files.isRegularFile(choice))
-                .findFirst()
-                .orElse(file));
+        watchUnlessPackaged(file);
+        Path real = real(file);
         if (roots.stream().noneMatch(real::startsWith)) {
             throw new IOException(
                     "Cannot import " + requested.getFileName() + ": modules must be inside the site's folder");
@@ -117,6 +112,55 @@ public final class Sources {
                     + ": there is no such module. A relative import names a .js file in full.");
         }
         return real;
+    }
+
+    /** Returns the first of the paths that is a file. */
+    Optional<Path> firstFile(Stream<Path> candidates) {
+        return candidates.filter(this::isFile).findFirst();
+    }
+
+    private boolean isFile(Path file) {
+        if (texts.containsKey(file)) {
+            return true;
+        }
+        if (Bundle.contains(file)) {
+            return Bundle.read(file).isPresent();
+        }
+        watchUnlessPackaged(file);
+        return MODULE.matcher(file.toString()).matches() && Files.isRegularFile(file);
+    }
+
+    static boolean isPackaged(Path file) {
+        return file.toString().contains(File.separator + "node_modules" + File.separator);
+    }
+
+    /** Returns the folder of the installed package that holds the file. */
+    static Optional<Path> packageRoot(Path file) {
+        Matcher root = PACKAGE_ROOT.matcher(file.toString().replace(File.separatorChar, '/'));
+        return root.lookingAt() ? Optional.of(Path.of(root.group())) : Optional.empty();
+    }
+
+    /** Whether Node takes this file of a package for an ES module, by its extension or the nearest {@code package.json}. */
+    boolean declaresEsModule(Path file) {
+        return file.toString().endsWith(".mjs")
+                || Stream.iterate(file.getParent(), folder -> folder != null && isPackaged(folder), Path::getParent)
+                        .filter(folder -> Files.exists(folder.resolve("package.json")))
+                        .findFirst()
+                        .flatMap(this::manifest)
+                        .filter(manifest -> manifest.path("type").asText().equals("module"))
+                        .isPresent();
+    }
+
+    ModuleFormat formatOf(Path file) throws IOException {
+        if (!formats.containsKey(file)) {
+            formats.putIfAbsent(file, ModuleFormat.detect(file, this));
+        }
+        return requireNonNull(formats.get(file));
+    }
+
+    /** Returns the files that a package's {@code browser} field replaces, which {@code find} works out once. */
+    Map<Path, Path> replacements(Path root, Function<Path, Map<Path, Path>> find) {
+        return replacements.computeIfAbsent(root, find);
     }
 
     boolean isWithinHome(Path folder) {
@@ -143,6 +187,35 @@ public final class Sources {
         return requireNonNull(texts.get(file));
     }
 
+    String textOrEmpty(Path file) {
+        try {
+            return read(file);
+        } catch (IOException unreadable) {
+            return "";
+        }
+    }
+
+    /** Returns the text that the engine evaluates for a file. */
+    String javaScript(Path file) throws IOException {
+        try {
+            return TypeScript.isSource(file) ? TypeScript.transform(read(file)) : read(file);
+        } catch (TypeScript.InvalidSyntax e) {
+            throw loadFailures.record(
+                    file,
+                    ErrorCode.SITE
+                            .failure("SyntaxError: " + e.getMessage())
+                            .withOrigin(nameOf(file) + ":" + e.line + ":" + e.column)
+                            .withDetails(excerpt(file, e.line, e.column)));
+        }
+    }
+
+    /** Of a package, only the manifest is watched for changes. */
+    private void watchUnlessPackaged(Path file) {
+        if (!isPackaged(file)) {
+            watch(file);
+        }
+    }
+
     private void watch(Path file) {
         if (fingerprints.size() < MAX_WATCHED_FILES) {
             fingerprints.putIfAbsent(file, fingerprint(file));
@@ -150,11 +223,8 @@ public final class Sources {
     }
 
     private String load(Path file) throws IOException {
-        if (file.startsWith(BUNDLE)) {
-            return new String(
-                    BundledFiles.find("/basil/" + file.getFileName())
-                            .orElseThrow(() -> new NoSuchFileException(file.toString())),
-                    UTF_8);
+        if (Bundle.contains(file)) {
+            return Bundle.read(file).orElseThrow(() -> new NoSuchFileException(file.toString()));
         }
         if (Files.size(file) > MAX_MODULE_BYTES) {
             throw new IOException(

@@ -1,5 +1,6 @@
 package dev.basil.runtime.site;
 
+import dev.basil.runtime.script.TypeScript;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import dev.basil.util.text.Decoding;
@@ -13,7 +14,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A module and the URL path at which it is served. A job is not served, and its path starts with {@code job:}. That of
@@ -21,10 +24,10 @@ import java.util.stream.Stream;
 record ModuleFile(Path file, String path) {
     private static final String JOB_PREFIX = "job:";
     private static final String MIDDLEWARE_PREFIX = "middleware:";
-    private static final Pattern MIDDLEWARE_FILE = Pattern.compile("_middleware\\.m?js");
+    private static final Pattern MIDDLEWARE_FILE = Pattern.compile("_middleware\\.m?[jt]s");
     private static final Pattern MIDDLEWARE_CALL = Pattern.compile("\\bapi\\s*\\.\\s*middleware\\b");
     private static final int MAX_FOLDER_DEPTH = 32;
-    private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.test\\.m?js$).+\\.m?js");
+    private static final Pattern ROUTE_FILE = Pattern.compile("(?!.*\\.(test\\.m?[jt]s|d\\.m?ts)$).+\\.m?[jt]s");
 
     /** Returns the modules under {@code api/} and then {@code jobs/}, each in name order, and then the mounted ones. */
     static List<ModuleFile> of(SiteSettings settings) {
@@ -34,9 +37,14 @@ record ModuleFile(Path file, String path) {
         List<ModuleFile> modules = new ArrayList<>();
         collect(settings.site().resolve("api"), "/api", 0, modules);
         collect(settings.site().resolve("jobs"), JOB_PREFIX, 0, modules);
+        Set<String> servedByJavaScript = modules.stream()
+                .filter(module -> !TypeScript.isSource(module.file()))
+                .map(ModuleFile::pattern)
+                .collect(Collectors.toSet());
+        modules.removeIf(module -> TypeScript.isSource(module.file()) && servedByJavaScript.contains(module.pattern()));
         Map<String, ModuleFile> byPath = new HashMap<>();
         for (ModuleFile module : modules) {
-            ModuleFile duplicate = byPath.put(module.path().replaceAll("\\[[^/]*]", "[]"), module);
+            ModuleFile duplicate = byPath.put(module.pattern(), module);
             if (duplicate != null) {
                 throw ErrorCode.SITE.failure(
                         module.path() + " has two files: " + settings.home().relativize(duplicate.file()) + " and "
@@ -45,6 +53,11 @@ record ModuleFile(Path file, String path) {
         }
         settings.mounts().forEach(mount -> modules.add(new ModuleFile(mount.module(), mount.path())));
         return modules;
+    }
+
+    /** Returns the path without the names of its parameters. */
+    private String pattern() {
+        return path.replaceAll("\\[[^/]*]", "[]");
     }
 
     boolean isJob() {

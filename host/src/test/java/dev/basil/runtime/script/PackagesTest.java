@@ -3,11 +3,10 @@ package dev.basil.runtime.script;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Backend;
-import dev.basil.testing.Client;
-import dev.basil.testing.NodeJs;
 import dev.basil.testing.TestSite;
-import dev.basil.util.text.Folders;
-import java.util.List;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,28 +17,87 @@ class PackagesTest {
     private final TestSite site = new TestSite(Backend.SQLITE);
 
     @Test
-    void zodAndDateFnsWork() {
-        for (String name : List.of("zod", "date-fns")) {
-            Folders.copy(
-                    NodeJs.library(name),
-                    site.home().resolve("node_modules/" + name),
-                    file -> file.toString().matches(".*\\.js(on)?"));
-        }
-        site.module("due.js", """
-                import { addDays, format } from "date-fns";
-                import { de } from "date-fns/locale/de";
-                import { z } from "zod";
-                const Loan = z.object({ from: z.coerce.date(), days: z.number().int(), link: z.url() });
-                export const post = (req) => {
-                  const { data, error } = Loan.safeParse(req.body);
-                  return error ? error.issues.map((issue) => issue.path[0]) : [format(addDays(data.from, data.days), "PPP", { locale: de })];
-                };
+    void commonJsHasCyclesJsonFoldersAndEsModules() {
+        install("old", "{}", """
+                #!/usr/bin/env node
+                // This may mention import and export.
+                exports.early = 1;
+                exports.seen = require("./lib").seen;
+                exports.data = require("./data");
+                exports.modern = require("./modern.mjs").default;
+                exports.folder = require("path").basename(__dirname);
+                try { require("optional"); } catch (error) { exports.missing = error.code; }
                 """);
-        Client ann = site.start().as("ann");
+        site.file("node_modules/old/lib/index.js", "this.seen = Object.keys(require('..'));")
+                .file("node_modules/old/data.json", "[2]")
+                .file("node_modules/old/modern.mjs", "export default 3;");
 
-        ann.post("/api/due", "{from: '2024-02-28', days: 2, link: 'https://example.com'}")
-                .expect(200, "['1. März 2024']");
-        ann.post("/api/due", "{from: '2024-02-28', days: 0.5, link: 'nowhere'}").expect(200, "['days', 'link']");
+        expectValue("import old, { early } from 'old';", "[early, old]", """
+                [1, {early: 1, seen: ['early'], data: [2], modern: 3, folder: 'old', missing: 'MODULE_NOT_FOUND'}]""");
+    }
+
+    @Test
+    void aTranspiledDefaultIsUnwrappedExceptForAPackageWrittenForNode() {
+        install("built", "{}", "exports.__esModule = true; exports.default = 'inner';");
+        install("strict", "{\"type\": \"module\"}", "import it from 'built'; export default it.default;");
+
+        expectValue("import a from 'built'; import b from 'strict';", "[a, b]", "['inner', 'inner']");
+    }
+
+    @Test
+    void conditionsImportsSelfReferenceAndNestedTypesAreFollowed() {
+        install("dual", """
+                {"name": "dual", "type": "module", "imports": {"#cjs/*": "./cjs/*.js"},
+                 "exports": {".": "./index.js", "./how": {"import": "./how.js", "require": "./cjs/how.js"}}}""", """
+                import how from "dual/how";
+                import required from "#cjs/user";
+                import data from "./data.json";
+                export default [how, required, data];
+                """);
+        site.file("node_modules/dual/how.js", "export default 'import';")
+                .file("node_modules/dual/data.json", "7")
+                .file("node_modules/dual/cjs/package.json", "{\"type\": \"commonjs\"}")
+                .file("node_modules/dual/cjs/how.js", "module.exports = 'require';")
+                .file("node_modules/dual/cjs/user.js", "module.exports = require('dual/how');");
+
+        expectValue("import dual from 'dual';", "dual", "['import', 'require', 7]");
+    }
+
+    @Test
+    void theBrowserFieldReplacesOnlyWhatNeedsNode() {
+        install("whole", "{\"browser\": \"web.js\"}", "module.exports = 'node';");
+        install("parts", """
+                {"browser": {"./io.js": "./web.js", "fs": false, "absent": "whole"}}""", """
+                module.exports = [require("./io"), require("fs"), require("absent")];""");
+        install(
+                "portable",
+                "{\"type\": \"module\", \"browser\": {\"./index.js\": \"./web.js\"}}",
+                "export default 'own';");
+        site.file("node_modules/whole/web.js", "module.exports = 'whole';")
+                .file("node_modules/parts/io.js", "module.exports = 'node';")
+                .file("node_modules/parts/web.js", "module.exports = 'web';")
+                .file("node_modules/portable/web.js", "export default 'web';");
+
+        expectValue("import a from 'parts'; import b from 'portable';", "[a, b]", "[['web', {}, 'whole'], 'own']");
+    }
+
+    @Test
+    void aLinkedPackageFindsTheDependenciesBesideItsRealFolder() throws IOException {
+        install(".pnpm/a@1/node_modules/a", "{}", "export { default } from 'b';");
+        install(".pnpm/a@1/node_modules/b", "{}", "module.exports = ['linked'];");
+        Files.createSymbolicLink(site.home().resolve("node_modules/a"), Path.of(".pnpm/a@1/node_modules/a"));
+
+        expectValue("import a from 'a';", "a", "['linked']");
+    }
+
+    @Test
+    void aFileOfTheSiteIsCommonJsUnlessItAlsoRunsAsAnEsModule() {
+        site.file("sites/api/_old.js", "module.exports = { n: 1 };")
+                .file(
+                        "sites/api/_umd.js",
+                        "if (typeof module === 'object') module.exports = 2; else globalThis.umd = 2;");
+
+        expectValue("import { n } from './_old.js'; import './_umd.js';", "[n, umd]", "[1, 2]");
     }
 
     @Test
@@ -62,22 +120,26 @@ class PackagesTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            node:fs       | it is one of Node's built-in modules, and Basil is not Node
-            fs/promises   | it is one of Node's built-in modules, and Basil is not Node
+            node:nothing  | only files, packages and Node's built-in modules can be imported
             absent        | Run `npm install absent` beside basil.yaml
-            old           | the package is CommonJS
-            closed/secret | the package exports no ES module by that name
+            needy         | Run `npm install absent` beside basil.yaml
+            closed/secret | the package exports no module by that name
             ./herbs.json  | is imported with { type: "json" }
             """)
     void whatCannotBeImportedSaysWhy(String specifier, String reason) {
-        install("old", "{}", "module.exports = 1;");
+        install("needy", "{}", "require('absent');");
         install("closed", "{\"type\": \"module\", \"exports\": \"./index.js\"}", "");
         site.file("sites/api/herbs.json", "{}").file("sites/api/a.js", "import it from \"" + specifier + "\";");
 
         TestSite.Outcome outcome = site.run("check");
 
         assertThat(outcome.exit()).isOne();
-        assertThat(outcome.err()).contains("sites/api/a.js", reason);
+        assertThat(outcome.err()).contains(specifier.equals("needy") ? "needy/index.js:1" : "sites/api/a.js", reason);
+    }
+
+    private void expectValue(String imports, String expression, String json) {
+        site.module("value.js", imports + " export const get = () => " + expression + ";");
+        site.start().as("ann").get("/api/value").expect(200, json);
     }
 
     private void install(String name, String manifest, String source) {

@@ -1,0 +1,140 @@
+package dev.basil.runtime.script;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.basil.util.error.ErrorCode;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
+import java.security.ProviderException;
+import java.util.HashMap;
+import java.util.Map;
+import javax.crypto.Cipher;
+import javax.crypto.Mac;
+import javax.crypto.spec.GCMParameterSpec;
+import javax.crypto.spec.IvParameterSpec;
+import javax.crypto.spec.SecretKeySpec;
+import org.bouncycastle.crypto.generators.SCrypt;
+import org.bouncycastle.util.Bytes;
+import org.graalvm.polyglot.Value;
+import org.graalvm.polyglot.proxy.Proxy;
+
+/**
+ * The host functions behind {@code node:crypto}. Algorithms have their Java names, and bytes are passed as strings with one
+ * byte per character.
+ */
+final class NodeCrypto {
+    /** These bound the time of one call, which a script's time limit cannot interrupt. */
+    private static final long MAX_PBKDF2_ROUNDS = 10_000_000;
+
+    private static final long MAX_SCRYPT_BYTES = 256L << 20;
+
+    /** The opaque handle of a cipher that is in use. */
+    private record OpenCipher(Cipher cipher) implements Proxy {}
+
+    interface Operation {
+        Object call(Value[] arguments) throws GeneralSecurityException, IOException;
+    }
+
+    private NodeCrypto() {}
+
+    static Map<String, HostFunctions.HostFunction> all() {
+        Map<String, Operation> operations = new HashMap<>(NodeKeys.all());
+        operations.putAll(Map.of(
+                "nodeHash",
+                        in -> text(MessageDigest.getInstance(in[0].asString()).digest(bytes(in[1]))),
+                "nodeHmac", in -> text(mac(in[0].asString(), bytes(in[1])).doFinal(bytes(in[2]))),
+                "nodePbkdf2",
+                        in -> pbkdf2(mac(in[0].asString(), bytes(in[1])), bytes(in[2]), in[3].asInt(), in[4].asInt()),
+                "nodeScrypt",
+                        in -> scrypt(
+                                bytes(in[0]), bytes(in[1]), in[2].asInt(), in[3].asInt(), in[4].asInt(), in[5].asInt()),
+                "nodeCipher", NodeCrypto::openCipher,
+                "nodeCipherUpdate",
+                        in -> {
+                            byte[] output =
+                                    in[0].<OpenCipher>asProxyObject().cipher().update(bytes(in[1]));
+                            return output == null ? "" : text(output);
+                        },
+                "nodeCipherFinal",
+                        in -> text(in[0].<OpenCipher>asProxyObject().cipher().doFinal(bytes(in[1])))));
+        Map<String, HostFunctions.HostFunction> functions = new HashMap<>();
+        operations.forEach((name, operation) -> functions.put(name, in -> call(operation, in)));
+        return functions;
+    }
+
+    private static Object call(Operation operation, Value[] arguments) {
+        try {
+            return operation.call(arguments);
+        } catch (GeneralSecurityException
+                | IOException
+                | IllegalArgumentException
+                | IllegalStateException
+                | ProviderException e) {
+            throw ErrorCode.SITE.failure("crypto: " + e.getMessage());
+        }
+    }
+
+    /** Java refuses an empty key. HMAC pads a key with zeros, so one zero is the same key. */
+    private static Mac mac(String hash, byte[] key) throws GeneralSecurityException {
+        Mac mac = Mac.getInstance("Hmac" + hash.replace("SHA-", "SHA"));
+        mac.init(new SecretKeySpec(key.length == 0 ? new byte[1] : key, mac.getAlgorithm()));
+        return mac;
+    }
+
+    /** Follows RFC 8018. Java's own PBKDF2 takes a password as characters, and so cannot take arbitrary bytes. */
+    private static String pbkdf2(Mac mac, byte[] salt, int iterations, int length) {
+        int blocks = length / mac.getMacLength() + (length % mac.getMacLength() > 0 ? 1 : 0);
+        if ((long) iterations * blocks > MAX_PBKDF2_ROUNDS) {
+            throw new IllegalArgumentException("pbkdf2 is limited to " + MAX_PBKDF2_ROUNDS + " rounds in all");
+        }
+        StringBuilder key = new StringBuilder();
+        for (int block = 1; block <= blocks; block++) {
+            mac.update(salt);
+            byte[] round = mac.doFinal(ByteBuffer.allocate(4).putInt(block).array());
+            byte[] sum = round.clone();
+            for (int i = 1; i < iterations; i++) {
+                round = mac.doFinal(round);
+                Bytes.xorTo(sum.length, round, sum);
+            }
+            key.append(text(sum));
+        }
+        return key.substring(0, length);
+    }
+
+    private static String scrypt(byte[] password, byte[] salt, int cost, int blockSize, int parallelism, int length) {
+        if (128.0 * cost * blockSize * parallelism > MAX_SCRYPT_BYTES) {
+            throw new IllegalArgumentException(
+                    "scrypt is limited to " + (MAX_SCRYPT_BYTES >> 20) + " MB for 128 * N * r * p");
+        }
+        return text(SCrypt.generate(password, salt, cost, blockSize, parallelism, length));
+    }
+
+    /** Takes the transformation, whether to encrypt, the key, the IV, the tag's length and the additional data. */
+    private static OpenCipher openCipher(Value[] in) throws GeneralSecurityException {
+        String transformation = in[0].asString();
+        Cipher cipher = Cipher.getInstance(transformation);
+        int mode = in[1].asBoolean() ? Cipher.ENCRYPT_MODE : Cipher.DECRYPT_MODE;
+        SecretKeySpec key = new SecretKeySpec(bytes(in[2]), transformation.replaceFirst("[/-].*", ""));
+        if (transformation.contains("ECB")) {
+            cipher.init(mode, key);
+        } else if (transformation.contains("GCM")) {
+            cipher.init(mode, key, new GCMParameterSpec(in[4].asInt() * 8, bytes(in[3])));
+        } else {
+            cipher.init(mode, key, new IvParameterSpec(bytes(in[3])));
+        }
+        if (!in[5].asString().isEmpty()) {
+            cipher.updateAAD(bytes(in[5]));
+        }
+        return new OpenCipher(cipher);
+    }
+
+    static byte[] bytes(Value text) {
+        return text.asString().getBytes(ISO_8859_1);
+    }
+
+    static String text(byte[] bytes) {
+        return new String(bytes, ISO_8859_1);
+    }
+}

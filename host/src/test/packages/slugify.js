@@ -1,0 +1,3 @@
+import slugify from "slugify";
+
+export default () => [slugify("Crème brûlée & co", { lower: true })];
