@@ -58,6 +58,12 @@
     </dependency>
     <dependency>
       <groupId>org.webjars.npm</groupId>
+      <artifactId>web-streams-polyfill</artifactId>
+      <version>3.3.3</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
       <artifactId>lit-html</artifactId>
       <version>3.3.1</version>
       <scope>runtime</scope>

@@ -1,18 +1,20 @@
 import { DOMException } from "./encoding.js";
+import { Event, EventTarget } from "./event-target.js";
 import { timers } from "./events.js";
 
 const FIRE = Symbol("abort");
 
-/** @typedef {(event: { type: string, target: AbortSignal }) => void} Listener */
-
-export class AbortSignal {
-  /** @type {Set<Listener>} */
-  #listeners = new Set();
-  /** @type {Listener | null} */
+export class AbortSignal extends EventTarget {
+  /** @type {((event: Event) => void) | null} */
   onabort = null;
   aborted = false;
   /** @type {unknown} */
   reason;
+
+  constructor() {
+    super();
+    this.addEventListener("abort", (event) => this.onabort?.(event));
+  }
 
   /** @param {unknown} [reason] */
   static abort(reason) {
@@ -26,7 +28,7 @@ export class AbortSignal {
     const first = new AbortSignal();
     for (const signal of signals) {
       if (signal.aborted) first[FIRE](signal.reason);
-      signal.addEventListener("abort", () => first[FIRE](signal.reason));
+      signal.addEventListener("abort", () => first[FIRE](signal.reason), { signal: first });
     }
     return first;
   }
@@ -41,16 +43,6 @@ export class AbortSignal {
     return signal;
   }
 
-  /** @type {(type: string, listener: Listener) => void} */
-  addEventListener(_type, listener) {
-    this.#listeners.add(listener);
-  }
-
-  /** @type {(type: string, listener: Listener) => void} */
-  removeEventListener(_type, listener) {
-    this.#listeners.delete(listener);
-  }
-
   throwIfAborted() {
     if (this.aborted) throw this.reason;
   }
@@ -60,7 +52,11 @@ export class AbortSignal {
     if (this.aborted) return;
     this.aborted = true;
     this.reason = reason;
-    for (const listener of [this.onabort, ...this.#listeners]) listener?.({ type: "abort", target: this });
+    this.dispatchEvent(new Event("abort"));
+  }
+
+  get [Symbol.toStringTag]() {
+    return "AbortSignal";
   }
 }
 
@@ -70,5 +66,9 @@ export class AbortController {
   /** @param {unknown} reason */
   abort(reason = new DOMException("It was aborted", "AbortError")) {
     this.signal[FIRE](reason);
+  }
+
+  get [Symbol.toStringTag]() {
+    return "AbortController";
   }
 }

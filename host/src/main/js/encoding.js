@@ -1,13 +1,38 @@
-import { fromBytes, toBytes } from "./json.js";
+import { host } from "./host.js";
 
-const engine = /** @type {any} */ (globalThis);
-const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+/** The engine's own classes, whatever a script later assigns to the globals. Its decoder reads only UTF-8 and UTF-16. */
+export const { TextEncoder: Utf8Encoder, TextDecoder: UnicodeDecoder } = /** @type {any} */ (globalThis);
 
-/** @type {(text: string) => Uint8Array} */
-export const toUtf8 = (text) => new engine.TextEncoder().encode(text);
+/** @type {(text: string) => Uint8Array<ArrayBuffer>} */
+export const toUtf8 = (text) => new Utf8Encoder().encode(text);
 
-/** @type {(bytes: Uint8Array, options?: { ignoreBOM: boolean }) => string} */
-export const fromUtf8 = (bytes, options) => new engine.TextDecoder("utf-8", options).decode(bytes);
+/**
+ * Java decodes valid text, which it does many times faster than the engine.
+ * @type {(bytes: Uint8Array, options?: { ignoreBOM?: boolean, fatal?: boolean }) => string}
+ */
+export function fromUtf8(bytes, options) {
+  const text = host.fromUtf8(bytes);
+  if (text === null) return new UnicodeDecoder("utf-8", options).decode(bytes);
+  return text.startsWith("\ufeff") && !options?.ignoreBOM ? text.slice(1) : text;
+}
+
+/** @type {Record<string, number>} */
+const LEGACY_CODES = {
+  IndexSizeError: 1,
+  InvalidCharacterError: 5,
+  NotFoundError: 8,
+  NotSupportedError: 9,
+  InvalidStateError: 11,
+  SyntaxError: 12,
+  InvalidAccessError: 15,
+  TypeMismatchError: 17,
+  SecurityError: 18,
+  NetworkError: 19,
+  AbortError: 20,
+  QuotaExceededError: 22,
+  TimeoutError: 23,
+  DataCloneError: 25,
+};
 
 /** The error that web APIs throw. Its `name` says what went wrong. */
 export class DOMException extends Error {
@@ -15,32 +40,26 @@ export class DOMException extends Error {
     super(message);
     this.name = name;
   }
+
+  get code() {
+    return LEGACY_CODES[this.name] ?? 0;
+  }
+
+  set code(value) {
+    Object.defineProperty(this, "code", { value, writable: true, configurable: true, enumerable: true });
+  }
 }
 
-/** @param {unknown} binary */
+/** @type {(binary: unknown) => string} */
 export function btoa(binary) {
-  const text = String(binary);
-  if (/[\u0100-\uffff]/.test(text))
-    throw new DOMException("btoa takes only Latin-1 text; encode it first", "InvalidCharacterError");
-  const bytes = toBytes(text);
-  let encoded = "";
-  for (let i = 0; i < bytes.length; i += 3) {
-    const bits = (bytes[i] << 16) | (bytes[i + 1] << 8) | bytes[i + 2];
-    for (let k = 0; k < 4; k++) encoded += i + k > bytes.length ? "=" : ALPHABET[(bits >> (18 - 6 * k)) & 63];
-  }
-  return encoded;
+  const encoded = host.btoa(String(binary));
+  if (encoded !== null) return encoded;
+  throw new DOMException("btoa takes only Latin-1 text; encode it first", "InvalidCharacterError");
 }
 
-/** @param {unknown} encoded */
+/** @type {(encoded: unknown) => string} */
 export function atob(encoded) {
-  const padded = String(encoded).replace(/[ \t\n\f\r]/g, "");
-  const text = padded.length % 4 === 0 ? padded.replace(/==?$/, "") : padded;
-  if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text))
-    throw new DOMException("The text is not valid Base64", "InvalidCharacterError");
-  const bytes = new Uint8Array((text.length * 3) >> 2);
-  for (let i = 0, bits = 0; i < text.length; i++) {
-    bits = (bits << 6) | ALPHABET.indexOf(text[i]);
-    if (i % 4 > 0) bytes[(i * 3 - 1) >> 2] = bits >> (6 - 2 * (i % 4));
-  }
-  return fromBytes(bytes);
+  const binary = host.atob(String(encoded));
+  if (binary !== null) return binary;
+  throw new DOMException("The text is not valid Base64", "InvalidCharacterError");
 }

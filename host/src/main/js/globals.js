@@ -1,28 +1,57 @@
-import { AbortController, AbortSignal } from "./abort.js";
-import { structuredClone } from "./clone.js";
 import { console } from "./console.js";
-import { crypto } from "./crypto.js";
 import { atob, btoa, DOMException } from "./encoding.js";
 import { timers } from "./events.js";
-import { fetch, Response } from "./fetch.js";
+import { bundled, defineLazily, streams } from "./loader.js";
 import { Headers, URLSearchParams } from "./pairs.js";
-import { URL } from "./url.js";
+import { Response } from "./web-response.js";
 
-/** The globals that Basil adds for scripts. The engine itself adds TextEncoder, TextDecoder and performance. */
-export const globals = {
-  ...timers,
-  AbortController,
-  AbortSignal,
-  DOMException,
-  Headers,
-  Response,
-  URL,
-  URLSearchParams,
-  atob,
-  btoa,
-  console,
-  crypto,
-  fetch,
-  structuredClone,
-  self: globalThis,
+/** The globals that each module gives. A module is evaluated when one of them is first read. */
+const MODULES = {
+  "abort.js": ["AbortController", "AbortSignal"],
+  "blob.js": ["Blob", "File"],
+  "clone.js": ["structuredClone"],
+  "compression.js": ["CompressionStream", "DecompressionStream"],
+  "crypto.js": ["crypto"],
+  "event-target.js": ["CustomEvent", "ErrorEvent", "Event", "EventTarget", "MessageEvent", "reportError"],
+  "fetch.js": ["fetch"],
+  "form-data.js": ["FormData"],
+  "text-decoder.js": ["TextDecoder"],
+  "text-streams.js": ["TextDecoderStream", "TextEncoderStream"],
+  "url.js": ["URL"],
+  "web-request.js": ["Request"],
 };
+
+const STREAMS = [
+  "ByteLengthQueuingStrategy",
+  "CountQueuingStrategy",
+  "ReadableByteStreamController",
+  "ReadableStream",
+  "ReadableStreamBYOBReader",
+  "ReadableStreamBYOBRequest",
+  "ReadableStreamDefaultController",
+  "ReadableStreamDefaultReader",
+  "TransformStream",
+  "TransformStreamDefaultController",
+  "WritableStream",
+  "WritableStreamDefaultController",
+  "WritableStreamDefaultWriter",
+];
+
+/** Adds Basil's globals to those of the engine, which has TextEncoder and performance. */
+export function defineGlobals() {
+  Object.assign(globalThis, timers, {
+    DOMException,
+    Headers,
+    Response,
+    URLSearchParams,
+    atob,
+    btoa,
+    console,
+    navigator: { userAgent: "Basil" },
+    self: globalThis,
+  });
+  for (const [module, names] of Object.entries(MODULES)) {
+    for (const name of names) defineLazily(globalThis, name, () => bundled(module)[name]);
+  }
+  for (const name of STREAMS) defineLazily(globalThis, name, () => streams()[name]);
+}

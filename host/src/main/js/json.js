@@ -1,5 +1,8 @@
+import { viewOf } from "./bytes.js";
 import { mark } from "./mark.js";
 import { COMPUTED, Computed } from "./op.js";
+
+export { fromBytes, toBytes } from "./bytes.js";
 
 const { parse, stringify, rawJSON } = /** @type {JSON & { rawJSON(text: string): object }} */ (JSON);
 
@@ -78,7 +81,7 @@ function storable(key, value) {
     throw new TypeError(`${key || "A value"} cannot be op.${value[COMPUTED][0]}(), which belongs in a table's write`);
   }
   if (isBinary(value)) {
-    return `\\x${Array.from(fromBytes(value), (byte) => byte.charCodeAt(0).toString(16).padStart(2, "0")).join("")}`;
+    return `\\x${/** @type {any} */ (viewOf(value)).toHex()}`;
   }
   if (value instanceof Map || value instanceof Set || value instanceof Promise) {
     throw new TypeError(`${key || "A value"} is a ${value.constructor.name}, which cannot be stored`);
@@ -111,27 +114,4 @@ export function encodeOptions(owner, options) {
     }
     return value instanceof RegExp ? { source: value.source, flags: value.flags } : storable(key, value);
   });
-}
-
-/**
- * Converts a string with one byte per character, the form in which bytes pass to and from Java, to bytes.
- * @param {string} text
- */
-export function toBytes(text) {
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
-
-/** @param {ArrayBuffer | ArrayBufferView} source */
-export function fromBytes(source) {
-  const chunk = 8192;
-  const bytes = ArrayBuffer.isView(source)
-    ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
-    : new Uint8Array(source);
-  let text = "";
-  for (let i = 0; i < bytes.length; i += chunk) {
-    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(i, i + chunk));
-  }
-  return text;
 }

@@ -47,14 +47,14 @@ const store = mark();
 const held = (list) => /** @type {{ pairs: Pair[] }} */ (store.get(list));
 
 /** An ordered list of name and value pairs, in which a name may repeat. */
-class PairList {
+export class PairList {
   #spell;
   #tidy;
 
   /**
    * @param {Pair[]} pairs
    * @param {(name: unknown) => string} spell gives the form in which a name is kept
-   * @param {(value: unknown) => string} tidy does the same for a value
+   * @param {(value: any) => any} tidy does the same for a value
    */
   constructor(pairs, spell, tidy) {
     this.#spell = spell;
@@ -96,7 +96,9 @@ class PairList {
 
   /** @returns {Iterator<Pair> & Iterable<Pair>} */
   entries() {
-    return pairsOf(held(this).pairs).values();
+    return held(this)
+      .pairs.map(([name, value]) => /** @type {Pair} */ ([name, value]))
+      .values();
   }
 
   keys() {
@@ -107,9 +109,9 @@ class PairList {
     return [...this].map(([, value]) => value).values();
   }
 
-  /** @param {(value: string, name: string, list: this) => void} visit */
-  forEach(visit) {
-    for (const [name, value] of this) visit(value, name, this);
+  /** @type {(visit: (value: string, name: string, list: PairList) => void, receiver?: unknown) => void} */
+  forEach(visit, receiver) {
+    for (const [name, value] of this) visit.call(receiver, value, name, this);
   }
 
   get [Symbol.toStringTag]() {

@@ -1,10 +1,10 @@
-import { Response } from "./fetch.js";
 import { Html } from "./html.js";
 import { data, fromBytes } from "./json.js";
 import { stored } from "./lazy.js";
 import { mark } from "./mark.js";
 import { noteShown } from "./pages.js";
 import { isStream } from "./streaming.js";
+import { Response } from "./web-response.js";
 
 /** A response whose status and headers a handler chose. */
 export class Reply {

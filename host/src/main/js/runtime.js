@@ -4,7 +4,7 @@ import "./basil.js";
 import { asError } from "./errors.js";
 import { describe } from "./exports.js";
 import { register, registered } from "./functions.js";
-import { globals } from "./globals.js";
+import { defineGlobals } from "./globals.js";
 import { awaited, env, host } from "./host.js";
 import { encodeOptions } from "./json.js";
 import { defineNodeGlobals } from "./node/globals.js";
@@ -21,7 +21,7 @@ export { serve, serveWithin } from "./serving.js";
 export function start(bridge) {
   for (const name of Object.keys(bridge)) host[name] = bridge[name];
   Object.freeze(Object.assign(env, JSON.parse(host.env())));
-  Object.assign(globalThis, globals);
+  defineGlobals();
   defineNodeGlobals();
   addOperators(host.operators().split(" "));
 }

@@ -3,23 +3,36 @@
 declare namespace Basil {
   type Bytes = ArrayBufferLike | ArrayBufferView;
   type Pairs = Iterable<readonly unknown[]> | Record<string, unknown>;
-  type Content = string | Bytes | URLSearchParams | null;
+  type Content = string | Bytes | URLSearchParams | Blob | FormData | AsyncIterable<string | Bytes> | null;
   type Algorithm<Name extends string> = Name | { name: Name };
   type Hash = Algorithm<"SHA-1" | "SHA-256" | "SHA-384" | "SHA-512">;
-  type AbortListener = (event: { type: "abort"; target: AbortSignal }) => void;
+  type Listener = ((event: any) => unknown) | { handleEvent(event: any): unknown };
+  type EventOptions = { bubbles?: boolean; cancelable?: boolean; composed?: boolean };
 
-  class PairList {
+  class PairList<Value = string> {
     append(name: string, value: unknown): void;
     set(name: string, value: unknown): void;
     delete(name: string, value?: unknown): void;
-    get(name: string): string | null;
-    getAll(name: string): string[];
+    get(name: string): Value | null;
+    getAll(name: string): Value[];
     has(name: string, value?: unknown): boolean;
-    entries(): IterableIterator<[string, string]>;
+    entries(): IterableIterator<[string, Value]>;
     keys(): IterableIterator<string>;
-    values(): IterableIterator<string>;
-    forEach(visit: (value: string, name: string, list: this) => void): void;
-    [Symbol.iterator](): IterableIterator<[string, string]>;
+    values(): IterableIterator<Value>;
+    forEach(visit: (value: Value, name: string, list: this) => void): void;
+    [Symbol.iterator](): IterableIterator<[string, Value]>;
+  }
+
+  class Body {
+    readonly headers: Headers;
+    readonly body: ReadableStream<Uint8Array> | null;
+    readonly bodyUsed: boolean;
+    text(): Promise<string>;
+    json(): Promise<any>;
+    bytes(): Promise<Uint8Array>;
+    arrayBuffer(): Promise<ArrayBuffer>;
+    blob(): Promise<Blob>;
+    formData(): Promise<FormData>;
   }
 
   interface Key {
@@ -62,46 +75,131 @@ declare class Headers extends Basil.PairList {
   getSetCookie(): string[];
 }
 
-/** Its body is held whole, and can be read again. A handler may return one. */
-declare class Response {
-  constructor(body?: Basil.Content, init?: { status?: number; statusText?: string; headers?: Basil.Pairs });
-  static json(value: unknown, init?: { status?: number; headers?: Basil.Pairs }): Response;
+declare class Blob {
+  constructor(parts?: Iterable<string | Basil.Bytes | Blob>, options?: { type?: string });
+  readonly size: number;
+  readonly type: string;
+  slice(start?: number, end?: number, type?: string): Blob;
+  text(): Promise<string>;
+  bytes(): Promise<Uint8Array>;
+  arrayBuffer(): Promise<ArrayBuffer>;
+  stream(): ReadableStream<Uint8Array>;
+}
+
+declare class File extends Blob {
+  constructor(
+    parts: Iterable<string | Basil.Bytes | Blob>,
+    name: string,
+    options?: { type?: string; lastModified?: number },
+  );
+  readonly name: string;
+  readonly lastModified: number;
+}
+
+declare class FormData extends Basil.PairList<string | File> {
+  append(name: string, value: unknown, filename?: string): void;
+  set(name: string, value: unknown, filename?: string): void;
+}
+
+interface RequestInit {
+  method?: string;
+  headers?: Basil.Pairs;
+  body?: Basil.Content;
+  redirect?: "follow" | "manual" | "error";
+  signal?: AbortSignal | null;
+  duplex?: "half";
+}
+
+declare class Request extends Basil.Body {
+  constructor(input: string | URL | Request, init?: RequestInit);
+  readonly url: string;
+  readonly method: string;
+  readonly redirect: "follow" | "manual" | "error";
+  readonly signal: AbortSignal;
+  clone(): Request;
+}
+
+interface ResponseInit {
+  status?: number;
+  statusText?: string;
+  headers?: Basil.Pairs;
+}
+
+/** A handler may return one. A body that is held whole can be read again. */
+declare class Response extends Basil.Body {
+  constructor(body?: Basil.Content, init?: ResponseInit);
+  static json(value: unknown, init?: ResponseInit): Response;
+  static redirect(url: string | URL, status?: number): Response;
+  static error(): Response;
   readonly ok: boolean;
   readonly status: number;
   readonly statusText: string;
-  readonly headers: Headers;
+  readonly type: "default" | "basic" | "error";
   readonly url: string;
   readonly redirected: boolean;
   clone(): Response;
-  text(): Promise<string>;
-  json(): Promise<any>;
-  bytes(): Promise<Uint8Array>;
-  arrayBuffer(): Promise<ArrayBuffer>;
 }
 
-/** Rejects with a TypeError when it fails, or passes `limits.fetch` or `limits.fetch_time`. */
+/** Resolves at the headers. It rejects with a TypeError when it fails, or passes `limits.fetch_time`. */
 declare function fetch(
-  url: string | URL,
-  init?: {
-    method?: string;
-    headers?: Basil.Pairs;
-    body?: Basil.Content;
-    redirect?: "follow" | "manual" | "error";
-    signal?: AbortSignal;
+  input: string | URL | Request,
+  init?: RequestInit & {
     /** In milliseconds, and at most `limits.fetch_time`. */
     timeout?: number;
   },
 ): Promise<Response>;
 
-declare class AbortSignal {
+declare class Event {
+  constructor(type: string, options?: Basil.EventOptions);
+  readonly type: string;
+  readonly target: EventTarget | null;
+  readonly currentTarget: EventTarget | null;
+  readonly cancelable: boolean;
+  readonly defaultPrevented: boolean;
+  readonly timeStamp: number;
+  preventDefault(): void;
+  stopPropagation(): void;
+  stopImmediatePropagation(): void;
+}
+
+declare class CustomEvent<T = any> extends Event {
+  constructor(type: string, options?: Basil.EventOptions & { detail?: T });
+  readonly detail: T;
+}
+
+declare class MessageEvent<T = any> extends Event {
+  constructor(type: string, options?: Basil.EventOptions & { data?: T; origin?: string; lastEventId?: string });
+  readonly data: T;
+  readonly origin: string;
+  readonly lastEventId: string;
+}
+
+declare class ErrorEvent extends Event {
+  constructor(type: string, options?: Basil.EventOptions & { message?: string; error?: unknown });
+  readonly message: string;
+  readonly error: any;
+}
+
+declare class EventTarget {
+  addEventListener(
+    type: string,
+    listener: Basil.Listener | null,
+    options?: boolean | { capture?: boolean; once?: boolean; signal?: AbortSignal },
+  ): void;
+  removeEventListener(type: string, listener: Basil.Listener | null, options?: boolean | { capture?: boolean }): void;
+  dispatchEvent(event: Event): boolean;
+}
+
+/** Writes the error to the log. */
+declare function reportError(error: unknown): void;
+
+declare class AbortSignal extends EventTarget {
   static abort(reason?: unknown): AbortSignal;
   static any(signals: Iterable<AbortSignal>): AbortSignal;
   static timeout(millis: number): AbortSignal;
   readonly aborted: boolean;
   readonly reason: any;
-  onabort: Basil.AbortListener | null;
-  addEventListener(type: "abort", listener: Basil.AbortListener, options?: object): void;
-  removeEventListener(type: "abort", listener: Basil.AbortListener): void;
+  onabort: ((event: Event) => void) | null;
   throwIfAborted(): void;
 }
 
@@ -112,6 +210,7 @@ declare class AbortController {
 
 declare class DOMException extends Error {
   constructor(message?: string, name?: string);
+  readonly code: number;
 }
 
 /** A timer that is still set when the handler answers never fires. */
@@ -127,7 +226,6 @@ declare class TextEncoder {
   encodeInto(text: string, target: Uint8Array): { read: number; written: number };
 }
 
-/** Reads UTF-8 and UTF-16. */
 declare class TextDecoder {
   constructor(encoding?: string, options?: { fatal?: boolean; ignoreBOM?: boolean });
   readonly encoding: string;
@@ -159,4 +257,5 @@ declare var crypto: {
 };
 
 declare var performance: { now(): number };
+declare var navigator: { readonly userAgent: string };
 declare var self: typeof globalThis;

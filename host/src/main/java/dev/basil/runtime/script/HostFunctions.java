@@ -95,20 +95,15 @@ final class HostFunctions {
             return true;
         });
         action("forget", in -> context.events().forget(in[0].asInt()));
-        action("fetch", in -> {
-            refuseFinished();
-            // Another server must not learn of a write that a power cut could undo, so wait for the flush. This applies
-            // even in a hook, which holds the write lock meanwhile.
-            context.invocation().session().lastFlush().confirm();
-            context.invocation().session().retries().noteOutsideEffect();
-            context.events().when(in[0].asInt(), () -> WebFunctions.fetch(json(in[1]), settings.limits()));
-        });
+        new FetchFunctions(context).all().forEach(this::define);
+        new CompressionFunctions(context).all().forEach(this::define);
+        EncodingFunctions.all().forEach(this::define);
+        LoaderFunctions.all().forEach(this::define);
         define("random", in -> WebFunctions.random(in[0].asInt()));
         define(
                 "digest",
                 in -> WebFunctions.digest(
                         in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
-        define("asciiHost", in -> WebFunctions.asciiHost(in[0].asString()));
         return ProxyObject.fromMap(functions);
     }
 
@@ -139,7 +134,7 @@ final class HostFunctions {
         define(name, returningNothing(action));
     }
 
-    private static HostFunction returningNothing(Consumer<Value[]> action) {
+    static HostFunction returningNothing(Consumer<Value[]> action) {
         return arguments -> {
             action.accept(arguments);
             return null;
@@ -161,12 +156,12 @@ final class HostFunctions {
 
     private void defineDatabase(String name, HostFunction function) {
         defineRecorded(name, arguments -> {
-            refuseFinished();
+            refuseFinished(context);
             return function.call(arguments);
         });
     }
 
-    private void refuseFinished() {
+    static void refuseFinished(ScriptContext context) {
         if (context.run().finished) {
             throw ErrorCode.SITE.failure("The request that started this code has ended. Await it in the handler.");
         }

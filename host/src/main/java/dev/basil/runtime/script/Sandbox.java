@@ -60,6 +60,10 @@ public final class Sandbox {
             Map.entry("js.java-package-globals", "false"),
             Map.entry("js.global-arguments", "false"));
 
+    /** A script may read a {@code ByteBuffer} that a host function returns, and has no access to any Java member. */
+    private static final HostAccess BUFFERS_ONLY =
+            HostAccess.newBuilder(HostAccess.NONE).allowBufferAccess(true).build();
+
     private Sandbox() {}
 
     /** Starts the engine, which is slow the first time. Call it early, in parallel with other startup work. */
@@ -85,7 +89,7 @@ public final class Sandbox {
                 .engine(ENGINE)
                 .allowExperimentalOptions(true)
                 .options(OPTIONS)
-                .allowHostAccess(HostAccess.NONE)
+                .allowHostAccess(BUFFERS_ONLY)
                 .allowIO(IOAccess.newBuilder()
                         .fileSystem(new ModuleFiles(sources))
                         .build())

@@ -17,9 +17,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The parts of a {@code multipart/form-data} body. */
-final class Multipart implements MultipartParser.PartHandler {
+public final class Multipart implements MultipartParser.PartHandler {
     private static final int MAX_PARTS = 1_000;
     private static final ByteBufferPool BUFFERS = new DefaultByteBufferPool(false, 8 * 1024);
 
@@ -48,7 +49,18 @@ final class Multipart implements MultipartParser.PartHandler {
         }
     }
 
+    /** A field, or a file if it has a file name. */
+    @SuppressWarnings("ArrayRecordComponent") // Entries are never compared.
+    public record Entry(String name, @Nullable String filename, String type, byte[] content) {}
+
     private Multipart() {}
+
+    /** Returns the fields and files of a body, in the order in which they were sent. */
+    public static List<Entry> entries(byte[] body, String contentType) {
+        return parse(body, MediaType.parse(contentType)).parts.stream()
+                .map(part -> new Entry(part.field(), part.isFile() ? part.name() : null, part.type(), part.bytes()))
+                .toList();
+    }
 
     static Multipart parse(byte[] body, MediaType type) {
         String boundary = type.parameters().getOrDefault("boundary", "");

@@ -11,11 +11,15 @@ import dev.basil.testing.TestSite;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -23,6 +27,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two servers on loopback stand for the outside world. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
@@ -31,6 +36,9 @@ class FetchTest {
     private final CountDownLatch barrier = new CountDownLatch(3);
     private final List<HttpServer> servers = new ArrayList<>();
     private final TestSite site = new TestSite(Backend.SQLITE);
+    private final CompletableFuture<String> recorded = new CompletableFuture<>();
+    private final AtomicInteger floodedMegabytes = new AtomicInteger();
+    private volatile CountDownLatch hungUp = new CountDownLatch(1);
 
     @BeforeAll
     void start() throws IOException {
@@ -78,8 +86,19 @@ class FetchTest {
             text("/echo", { signal: AbortSignal.abort() }) ==> AbortError: It was aborted
             text("/echo", { timeout: "5s" }) ==> TypeError: The timeout of fetch is a number of milliseconds
             text("/echo", { body: "x" }) ==> TypeError: A GET has no body; give fetch a method
-            text("/echo", { method: "POST", body: {} }) ==> TypeError: A body is text, bytes or URLSearchParams. Use JSON.stringify for an object.
+            text("/echo", { method: "POST", body: {} }) ==> TypeError: A body is text, bytes, a stream, a Blob, FormData or URLSearchParams. Use JSON.stringify for an object.
             fetch(home.replace("//", "//ann:secret@")) ==> TypeError: fetch takes credentials in a header, not in the URL
+            fetch(new Request(`${home}/echo`, { method: "PUT", body: new Blob(["b"], { type: "a/b" }) })).then((r) => r.text()) ==> PUT /echo null a/b b
+            text("/echo", { method: "POST", body: ReadableStream.from(["a", "", Uint8Array.of(98)]) }) ==> POST /echo null null ab
+            text("/echo", { method: "POST", body: (async function* () { yield "a"; throw new RangeError("Broken"); })() }) ==> RangeError: Broken
+            text("/307?/echo", { method: "POST", body: ReadableStream.from(["a"]) }) ==> TypeError: fetch of HOME failed: it redirects, and a stream cannot be sent again
+            call("/bytes?900000").then((r) => text("/length", { method: "POST", body: r.body })) ==> 900000
+            call("/gzip?3000000").then((r) => Array.fromAsync(r.body, (chunk) => chunk.length)).then((sizes) => [sizes.reduce((a, b) => a + b), Math.max(...sizes) < 400000]) ==> [3000000,true]
+            call("/stall").then((r) => r.status) ==> 200
+            call("/stall", { timeout: 300 }).then((r) => r.body.getReader().read()) ==> TypeError: fetch of HOME failed: it did not answer in time
+            call("/gzip?2").then(async (r) => [await r.clone().text(), await Array.fromAsync(r.clone().body, (chunk) => chunk.length), await r.text(), await r.text()]) ==> ["xx",[2],"xx","xx"]
+            call("/echo", { method: "HEAD" }).then((r) => [r.body]) ==> [null]
+            (async () => { for (let i = 0; i < 130; i++) await call("/stall"); return "all sent"; })() ==> all sent
             fetch("/echo") ==> TypeError: Invalid URL: /echo
             """)
     void aCallGives(String script, String expected) {
@@ -95,6 +114,47 @@ class FetchTest {
     void aHandlerMayReturnAResponseThatWasCompressed() {
         assertThat(run("call('/gzip?3')").expectHeader("Content-Encoding", null).text())
                 .isEqualTo("xxx");
+    }
+
+    @Test
+    void aStreamedBodyOutlastsTheTimeThatBoundsAWholeOne() {
+        assertThat(run("call('/drip?12', { timeout: 800 })").expect(200).text()).isEqualTo("x".repeat(12));
+        assertThat(run("text('/drip?12', { timeout: 800 })").text()).endsWith("it did not answer in time");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "call('/drip?600').then((r) => r.body.cancel()).then(() => 'done')",
+                "call('/drip?600').then((r) => r.body.getReader().read()).then(() => 'done')",
+                "text('/drip?600', { signal: AbortSignal.timeout(500) }).catch(() => 'done')"
+            })
+    void theConnectionIsClosedOnceTheScriptStopsReading(String script) throws InterruptedException {
+        hungUp = new CountDownLatch(1);
+        assertThat(run(script).text()).isEqualTo("done");
+        assertThat(hungUp.await(2, TimeUnit.SECONDS)).isTrue();
+    }
+
+    @Test
+    void aSlowReaderHoldsTheServerBack() {
+        run("call('/flood').then((r) => r.body.getReader().read()).then(() => new Promise((go) => setTimeout(go, 500, 1)))")
+                .expect(200, "1");
+        assertThat(floodedMegabytes.get()).isBetween(1, 40);
+    }
+
+    @Test
+    void aCallThatNobodyAwaitsIsDelivered() {
+        run("call('/record', { method: 'POST', body: 'sent' }), 1").expect(200, "1");
+        assertThat(recorded).succeedsWithin(Duration.ofSeconds(10)).isEqualTo("sent");
+    }
+
+    @Test
+    void aResponseThatAModuleKeepsCanBeReadByLaterRequests() {
+        String keep = "(async () => { globalThis.kept ??= await call('/drip?3'); return %s; })()";
+        run(keep.formatted("kept.status")).expect(200, "200");
+        for (String use : List.of("kept", "kept", "kept.text()", "kept.clone()")) {
+            assertThat(run(keep.formatted(use)).text()).isEqualTo("xxx");
+        }
     }
 
     private Answer run(String script) {
@@ -130,6 +190,10 @@ class FetchTest {
                                 exchange.getRequestHeaders().getFirst("Authorization"),
                                 exchange.getRequestHeaders().getFirst("Content-Type"),
                                 sent));
+            case "length" -> send(exchange, String.valueOf(sent.length()));
+            case "record" -> recorded.complete(sent);
+            case "drip" -> drip(exchange, Integer.parseInt(query));
+            case "flood" -> flood(exchange);
             case "bytes" -> send(exchange, "x".repeat(Integer.parseInt(query)));
             case "gzip" -> {
                 exchange.getResponseHeaders().add("Content-Encoding", "gzip");
@@ -152,6 +216,29 @@ class FetchTest {
                 new CountDownLatch(1).await();
             }
             default -> exchange.sendResponseHeaders(404, -1);
+        }
+    }
+
+    /** Sends a byte every 100 ms. */
+    private void drip(HttpExchange exchange, int count) throws IOException, InterruptedException {
+        CountDownLatch hungUp = this.hungUp;
+        exchange.sendResponseHeaders(200, 0);
+        try {
+            for (int i = 0; i < count; i++) {
+                exchange.getResponseBody().write('x');
+                exchange.getResponseBody().flush();
+                Thread.sleep(100);
+            }
+        } catch (IOException closed) {
+            hungUp.countDown();
+        }
+    }
+
+    private void flood(HttpExchange exchange) throws IOException {
+        exchange.sendResponseHeaders(200, 0);
+        byte[] megabyte = new byte[1 << 20];
+        while (floodedMegabytes.incrementAndGet() < 500) {
+            exchange.getResponseBody().write(megabyte);
         }
     }
 

@@ -23,6 +23,9 @@ class WebGlobalsTest {
             const hex = (bytes) => Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, "0")).join("");
             const key = (secret, hash = "SHA-256", uses = ["sign", "verify"]) =>
               crypto.subtle.importKey("raw", utf8(secret), { name: "HMAC", hash }, false, uses);
+            const streamOf = (...chunks) => new ReadableStream({ start(c) { chunks.forEach((chunk) => c.enqueue(chunk)); c.close(); } });
+            const chunksOf = async (stream) => { const all = []; for await (const chunk of stream) all.push(chunk); return all; };
+            const through = (bytes, ...steps) => new Response(steps.reduce((s, step) => s.pipeThrough(step), streamOf(...bytes)));
             export const get = () => Promise.all(cases.map((work) => work().then(JSON.stringify, (error) => `throws ${error.name}`)));
             """;
 

@@ -59,20 +59,30 @@ public final class BoundedHttpClient {
         }
     }
 
-    /** Sends the request. The connection is closed if the returned future is cancelled or times out. */
-    @SuppressWarnings(
-            "FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
+    /** Sends the request, and reads its response whole. The connection is closed if the future is cancelled or times out. */
     public static CompletableFuture<HttpResponse<byte[]>> send(
             URI address, HttpRequest.Builder request, int maxBytes, Duration timeout, boolean followRedirects) {
         WorkerPool.beforeBlocking();
+        return send(address, request, head -> new BoundedBody(maxBytes), timeout, followRedirects);
+    }
+
+    /** Sends the request. The time limit ends when {@code body} gives its result, and it must bound what it reads later. */
+    @SuppressWarnings(
+            "FutureReturnValueIgnored") // The caller hears of any failure through the future that is returned.
+    public static <T> CompletableFuture<HttpResponse<T>> send(
+            URI address,
+            HttpRequest.Builder request,
+            HttpResponse.BodyHandler<T> body,
+            Duration timeout,
+            boolean followRedirects) {
         // A Host header that is set here would be sent on to wherever a redirect leads.
         HttpClient client = followRedirects && address.getHost() != null ? Clients.FOLLOWING : Clients.DIRECT;
-        CompletableFuture<HttpResponse<byte[]>> timed =
-                new CompletableFuture<HttpResponse<byte[]>>().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS);
+        CompletableFuture<HttpResponse<T>> timed =
+                new CompletableFuture<HttpResponse<T>>().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS);
         CompletableFuture.supplyAsync(() -> buildRequest(request, address), Clients.THREADS)
                 .thenCompose(built -> {
-                    CompletableFuture<HttpResponse<byte[]>> exchange =
-                            timed.isDone() ? timed : client.sendAsync(built, head -> new BoundedBody(maxBytes));
+                    CompletableFuture<HttpResponse<T>> exchange =
+                            timed.isDone() ? timed : client.sendAsync(built, body);
                     timed.whenComplete((response, failure) -> exchange.cancel(true));
                     return exchange;
                 })

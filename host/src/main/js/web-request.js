@@ -1,0 +1,98 @@
+import { Body, sharing } from "./body.js";
+import { bundled } from "./loader.js";
+import { Headers } from "./pairs.js";
+import { URL } from "./url.js";
+
+/** @typedef {import("./abort.js").AbortSignal} AbortSignal */
+/** @typedef {{ method?: string, headers?: unknown, body?: unknown, redirect?: string, signal?: AbortSignal | null, [other: string]: unknown }} Init */
+
+/** The options that only a browser acts on, with their defaults. A request keeps them for the libraries that read them. */
+const BROWSER_OPTIONS = Object.entries({
+  cache: "default",
+  credentials: "same-origin",
+  duplex: "half",
+  integrity: "",
+  keepalive: false,
+  mode: "cors",
+  referrer: "about:client",
+  referrerPolicy: "",
+});
+
+export class Request extends Body {
+  /** @type {AbortSignal | null} */
+  #signal;
+  /** @type {Record<string, unknown>} */
+  #options = {};
+  #url = "";
+  #method = "";
+  #redirect = "";
+
+  /**
+   * @param {unknown} input a URL, or a Request to copy
+   * @param {Init | null} [init]
+   */
+  constructor(input, init) {
+    const base = input instanceof Request ? input : undefined;
+    const url = base ? base.#url : new URL(input).href;
+    const body = init?.body ?? (base && sharing(Body.sourceOf(base))) ?? null;
+    super(body, new Headers(init?.headers ?? base?.headers), false);
+    this.#url = url;
+    this.#method = String(init?.method ?? base?.method ?? "GET").toUpperCase();
+    this.#redirect = init?.redirect ?? base?.redirect ?? "follow";
+    this.#signal = init?.signal === undefined && base ? base.#signal : (init?.signal ?? null);
+    for (const [name, standard] of BROWSER_OPTIONS) {
+      this.#options[name] = init?.[name] ?? (base ? base.#options[name] : standard);
+    }
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(this.#method)) throw new TypeError(`"${this.#method}" cannot be a method`);
+    if (!["follow", "manual", "error"].includes(this.#redirect))
+      throw new TypeError("redirect is follow, manual or error");
+    if (body !== null && (this.#method === "GET" || this.#method === "HEAD")) {
+      throw new TypeError(`A ${this.#method} has no body; give fetch a method`);
+    }
+  }
+
+  static {
+    for (const [name] of BROWSER_OPTIONS) {
+      Object.defineProperty(Request.prototype, name, {
+        configurable: true,
+        /** @this {Request} */
+        get() {
+          return this.#options[name];
+        },
+      });
+    }
+  }
+
+  /**
+   * Returns the signal that the request was given, without making one.
+   * @param {Request} request
+   */
+  static signalOf(request) {
+    return request.#signal;
+  }
+
+  get url() {
+    return this.#url;
+  }
+
+  get method() {
+    return this.#method;
+  }
+
+  get redirect() {
+    return this.#redirect;
+  }
+
+  get signal() {
+    this.#signal ??= new (bundled("abort.js").AbortSignal)();
+    return this.#signal;
+  }
+
+  clone() {
+    return new Request(this, { body: Body.split(this) });
+  }
+
+  get [Symbol.toStringTag]() {
+    return "Request";
+  }
+}
