@@ -3,6 +3,7 @@
 /// <reference path="./access.d.ts" />
 /// <reference path="./conditions.d.ts" />
 /// <reference path="./console.d.ts" />
+/// <reference path="./crypto.d.ts" />
 /// <reference path="./describe.d.ts" />
 /// <reference path="./http.d.ts" />
 /// <reference path="./node.d.ts" />

@@ -4,8 +4,6 @@ declare namespace Basil {
   type Bytes = ArrayBufferLike | ArrayBufferView;
   type Pairs = Iterable<readonly unknown[]> | Record<string, unknown>;
   type Content = string | Bytes | URLSearchParams | Blob | FormData | AsyncIterable<string | Bytes> | null;
-  type Algorithm<Name extends string> = Name | { name: Name };
-  type Hash = Algorithm<"SHA-1" | "SHA-256" | "SHA-384" | "SHA-512">;
   type Listener = ((event: any) => unknown) | { handleEvent(event: any): unknown };
   type EventOptions = { bubbles?: boolean; cancelable?: boolean; composed?: boolean };
 
@@ -33,13 +31,6 @@ declare namespace Basil {
     arrayBuffer(): Promise<ArrayBuffer>;
     blob(): Promise<Blob>;
     formData(): Promise<FormData>;
-  }
-
-  interface Key {
-    readonly type: "secret";
-    readonly extractable: boolean;
-    readonly usages: string[];
-    readonly algorithm: { name: "HMAC"; hash: { name: string } };
   }
 }
 
@@ -237,24 +228,6 @@ declare class TextDecoder {
 declare function atob(base64: string): string;
 declare function btoa(latin1: string): string;
 declare function structuredClone<T>(value: T): T;
-
-declare var crypto: {
-  randomUUID(): string;
-  getRandomValues<T extends ArrayBufferView>(integers: T): T;
-  readonly subtle: {
-    digest(hash: Basil.Hash, data: Basil.Bytes): Promise<ArrayBuffer>;
-    importKey(
-      format: "raw",
-      secret: Basil.Bytes,
-      algorithm: { name: "HMAC"; hash: Basil.Hash },
-      extractable: boolean,
-      usages: readonly ("sign" | "verify")[],
-    ): Promise<Basil.Key>;
-    sign(algorithm: Basil.Algorithm<"HMAC">, key: Basil.Key, data: Basil.Bytes): Promise<ArrayBuffer>;
-    /** Takes as long wherever the signature differs. */
-    verify(algorithm: Basil.Algorithm<"HMAC">, key: Basil.Key, mac: Basil.Bytes, data: Basil.Bytes): Promise<boolean>;
-  };
-};
 
 declare var performance: { now(): number };
 declare var navigator: { readonly userAgent: string };

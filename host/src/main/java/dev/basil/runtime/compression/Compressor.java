@@ -40,11 +40,12 @@ public final class Compressor implements Codec {
         }
         if (needsTrailer && deflater.finished()) {
             needsTrailer = false;
-            return ByteBuffer.allocate(2 * Integer.BYTES)
+            byte[] trailer = new byte[2 * Integer.BYTES];
+            ByteBuffer.wrap(trailer)
                     .order(ByteOrder.LITTLE_ENDIAN)
                     .putInt((int) checksum.getValue())
-                    .putInt((int) deflater.getBytesRead())
-                    .array();
+                    .putInt((int) deflater.getBytesRead());
+            return trailer;
         }
         byte[] output = new byte[STEP_BYTES];
         return Arrays.copyOf(output, deflater.deflate(output));

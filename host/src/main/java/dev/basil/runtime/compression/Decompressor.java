@@ -32,6 +32,7 @@ public final class Decompressor implements Codec {
     private final boolean ignoresTrailingBytes;
     private final Inflater inflater;
     private final CRC32 checksum = new CRC32();
+    private final byte[] step = new byte[STEP_BYTES];
     private ByteBuffer input = ByteBuffer.allocate(0);
     private Stage stage;
     private boolean ended;
@@ -59,7 +60,7 @@ public final class Decompressor implements Codec {
 
     @Override
     public byte[] read() throws ZipException {
-        ByteBuffer output = ByteBuffer.allocate(STEP_BYTES);
+        ByteBuffer output = ByteBuffer.wrap(step);
         boolean advanced = true;
         while (advanced && output.position() == 0) {
             advanced = switch (stage) {
@@ -72,7 +73,7 @@ public final class Decompressor implements Codec {
         if (ended && output.position() == 0 && stage != Stage.COMPLETE) {
             throw new ZipException("the compressed data ends too soon");
         }
-        return Arrays.copyOf(output.array(), output.position());
+        return Arrays.copyOf(step, output.position());
     }
 
     @Override
@@ -116,7 +117,7 @@ public final class Decompressor implements Codec {
     private boolean inflate(ByteBuffer output) throws ZipException {
         try {
             inflater.setInput(input);
-            checksum.update(output.array(), 0, inflater.inflate(output));
+            checksum.update(step, 0, inflater.inflate(output));
         } catch (DataFormatException e) {
             throw new ZipException("the compressed data is corrupt: " + e.getMessage());
         }

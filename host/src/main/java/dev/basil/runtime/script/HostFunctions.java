@@ -97,13 +97,9 @@ final class HostFunctions {
         action("forget", in -> context.events().forget(in[0].asInt()));
         new FetchFunctions(context).all().forEach(this::define);
         new CompressionFunctions(context).all().forEach(this::define);
+        CryptoFunctions.all().forEach(this::define);
         EncodingFunctions.all().forEach(this::define);
         LoaderFunctions.all().forEach(this::define);
-        define("random", in -> WebFunctions.random(in[0].asInt()));
-        define(
-                "digest",
-                in -> WebFunctions.digest(
-                        in[0].asString(), in[1].isNull() ? null : in[1].asString(), in[2].asString()));
         return ProxyObject.fromMap(functions);
     }
 

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 
 class WebGlobalsTest {
@@ -23,6 +24,10 @@ class WebGlobalsTest {
             const hex = (bytes) => Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, "0")).join("");
             const key = (secret, hash = "SHA-256", uses = ["sign", "verify"]) =>
               crypto.subtle.importKey("raw", utf8(secret), { name: "HMAC", hash }, false, uses);
+            const { subtle } = crypto;
+            const bytes = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+            const sum = async (data) => hex(await subtle.digest("SHA-256", data)).slice(0, 16);
+            const aes = (name, uses = ["encrypt", "decrypt"]) => subtle.importKey("raw", utf8("0123456789abcdef"), name, true, uses);
             const streamOf = (...chunks) => new ReadableStream({ start(c) { chunks.forEach((chunk) => c.enqueue(chunk)); c.close(); } });
             const chunksOf = async (stream) => { const all = []; for await (const chunk of stream) all.push(chunk); return all; };
             const through = (bytes, ...steps) => new Response(steps.reduce((s, step) => s.pipeThrough(step), streamOf(...bytes)));
@@ -31,7 +36,33 @@ class WebGlobalsTest {
 
     @TestFactory
     Stream<DynamicTest> anExpressionGivesWhatItGivesInNode() throws IOException {
-        List<String[]> cases = Files.readAllLines(Path.of("src/test/resources/script/web.txt")).stream()
+        return casesIn("web.txt");
+    }
+
+    @TestFactory
+    Stream<DynamicTest> webCryptoAgreesWithNode() throws IOException {
+        return casesIn("crypto.txt");
+    }
+
+    @Test
+    void cryptographyThatWouldHoldAThreadForMinutesIsRefused() {
+        try (TestSite site = new TestSite(Backend.SQLITE)) {
+            site.file("sites/api/slow.js", """
+                    const password = await crypto.subtle.importKey("raw", Uint8Array.of(1), "PBKDF2", false, ["deriveBits"]);
+                    const rsa = { name: "RSA-PSS", hash: "SHA-256", modulusLength: 16384, publicExponent: Uint8Array.of(3) };
+                    export const get = () => Promise.all([
+                      crypto.subtle.deriveBits({ name: "PBKDF2", hash: "SHA-256", salt: Uint8Array.of(1), iterations: 4e9 }, password, 512),
+                      crypto.subtle.generateKey(rsa, false, ["sign"]),
+                    ].map((promise) => promise.catch(String)));
+                    """);
+            site.start().as("ann").get("/api/slow").expect(200, """
+                    ['OperationError: Cannot derive: for this length, the iterations are from 1 to 2500000',
+                     'OperationError: Cannot generate: a new RSA key has at most 4096 bits']""");
+        }
+    }
+
+    private static Stream<DynamicTest> casesIn(String file) throws IOException {
+        List<String[]> cases = Files.readAllLines(Path.of("src/test/resources/script", file)).stream()
                 .skip(1)
                 .map(line -> line.split(" ==> "))
                 .toList();
