@@ -33,6 +33,17 @@ export function deliver(id, payload) {
 }
 
 /**
+ * Works like `expectEvent`, for an event that Java sends any number of times.
+ * @type {(start: (id: number) => void, each: (payload: string) => void) => void}
+ */
+export function expectEvents(start, each) {
+  const id = expectEvent(start, function again(payload) {
+    listen(id, again);
+    each(payload);
+  });
+}
+
+/**
  * Starts an operation in Java, and returns a promise of its result.
  * @type {(start: (id: number) => void) => Promise<any>}
  */

@@ -1,8 +1,8 @@
 // The "basil/test" module. test.d.ts says what each export does.
 import { fetch } from "./fetch.js";
-import { isPromise } from "./host.js";
+import { host, isPromise } from "./host.js";
 import { decode } from "./json.js";
-import { suite } from "./test-runner.js";
+import { installStandIn, suite } from "./test-runner.js";
 
 export { expect } from "./expect.js";
 
@@ -28,17 +28,36 @@ export const beforeEach = (work) => void suite.groups.at(-1)?.before.push(work);
 /** @param {() => unknown} work */
 export const afterEach = (work) => void suite.groups.at(-1)?.after.push(work);
 
+/** @param {(request: Request) => unknown} standIn */
+export function mockFetch(standIn) {
+  if (typeof standIn !== "function") throw new TypeError("mockFetch takes a function from a Request to a Response");
+  suite.standIn = standIn;
+  installStandIn();
+}
+
+export const clock = Object.freeze({
+  /** @param {Date | string | number} time */
+  set(time) {
+    const millis = new Date(time).getTime();
+    if (Number.isNaN(millis)) throw new TypeError(`clock.set takes a time such as "2030-01-31T09:00:00Z", not ${time}`);
+    host.setClock(millis);
+  },
+  /** @param {number | string} time */
+  advance: (time) => void host.advanceClock(time),
+  reset: () => void host.setClock(null),
+});
+
 /** @typedef {{ headers?: Record<string, string> }} Options */
 
-/** @param {Record<string, string>} defaultHeaders the headers of every request */
-function client(defaultHeaders) {
+/** @param {() => Record<string, string>} credentials gives headers for each request, so a token is valid at the clock's time */
+function client(credentials) {
   /** @type {(method: string, path: string, body: unknown, options?: Options) => Promise<object>} */
   async function send(method, path, body, options) {
     if (!String(path).startsWith("/")) throw new TypeError(`A request takes a path such as /api/todos, not ${path}`);
     const json = body?.constructor === Object || Array.isArray(body);
     const response = await fetch(suite.url + path, {
       method,
-      headers: { ...(json && { "content-type": "application/json" }), ...defaultHeaders, ...options?.headers },
+      headers: { ...(json && { "content-type": "application/json" }), ...credentials(), ...options?.headers },
       body: json ? JSON.stringify(body) : body,
       redirect: "manual",
     });
@@ -65,9 +84,9 @@ function client(defaultHeaders) {
     /** @type {(user: string | { id?: string, role?: string, email?: string, claims?: object }) => object} */
     as(user) {
       const { id = "tester", role = "user", email, claims } = typeof user === "string" ? { id: user } : user;
-      return client({ authorization: `Bearer ${suite.sign(JSON.stringify({ ...claims, sub: id, role, email }))}` });
+      return client(() => ({ authorization: `Bearer ${suite.sign(JSON.stringify({ ...claims, sub: id, role, email }))}` }));
     },
   };
 }
 
-export const request = client({});
+export const request = client(() => ({}));

@@ -30,7 +30,34 @@ declare module "basil/test" {
     toThrow(expected?: string | RegExp | (new (...values: any[]) => unknown)): void;
   }
 
-  export function expect(actual: unknown): Matchers & { not: Matchers };
+  /** The same matchers, whose results must be awaited. */
+  type AsyncMatchers = { [Name in keyof Matchers]: (...expected: Parameters<Matchers[Name]>) => Promise<void> };
+
+  export const expect: {
+    (actual: unknown): Matchers & {
+      not: Matchers;
+      /** Checks the value of a promise, or of an async function. */
+      resolves: AsyncMatchers & { not: AsyncMatchers };
+      /** Checks its error. */
+      rejects: AsyncMatchers & { not: AsyncMatchers };
+    };
+    /** Stands for any value of the class, such as `String`, within `toEqual` and `toMatchObject`. */
+    any(type: Function): any;
+    /** Stands for any value but null and undefined. */
+    anything(): any;
+  };
+
+  /** Answers every `fetch` of the site: until the test ends or, at the top level, for the whole file. */
+  export function mockFetch(standIn: (request: Request) => Response | Promise<Response>): void;
+
+  /** The time of `Date`, tokens and timestamps, for the rest of the file. Timers and `op.now()` keep real time. */
+  export const clock: {
+    /** Stops the clock at this time. */
+    set(time: Date | string | number): void;
+    /** Moves it forward by milliseconds, or by a duration such as `"2h"`. */
+    advance(time: number | string): void;
+    reset(): void;
+  };
 
   export interface Answer {
     status: number;
@@ -43,7 +70,7 @@ declare module "basil/test" {
 
   type Options = { headers?: Record<string, string> };
 
-  /** An object or array is sent as JSON. Redirects are not followed. */
+  /** An object or array is sent as JSON, and a `FormData` as multipart. Redirects are not followed. */
   export interface Client {
     get(path: string, options?: Options): Promise<Answer>;
     head(path: string, options?: Options): Promise<Answer>;

@@ -9,6 +9,7 @@ import dev.basil.app.config.Config;
 import dev.basil.app.server.Basil;
 import dev.basil.identity.account.Tokens;
 import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.MovableClock;
 import dev.basil.util.text.Json;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -44,7 +45,7 @@ public final class TestSite implements AutoCloseable {
     private final String databaseUrl;
     private final Map<String, String> settings = new LinkedHashMap<>();
     private final boolean ownsDatabase;
-    private final TestClock clock = new TestClock();
+    private final MovableClock clock = new MovableClock();
     private Basil basil;
 
     /** The exit code and the output of a command. */

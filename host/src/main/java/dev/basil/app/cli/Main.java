@@ -9,6 +9,7 @@ import dev.basil.util.error.Failure;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -46,7 +47,9 @@ public final class Main {
 
     public static void main(String[] arguments) {
         Logs.start();
-        if (arguments.length > 0 && List.of("dev", "serve").contains(arguments[0])) {
+        if (arguments.length > 0
+                && List.of("dev", "serve").contains(arguments[0])
+                && Stream.of(arguments).noneMatch(word -> word.startsWith(RunCommand.Dev.INSPECT))) {
             Preloader.begin();
         }
         System.exit(run(writer(System.out), writer(System.err), arguments));
@@ -63,10 +66,7 @@ public final class Main {
                     if (!(thrown instanceof Failure failure)) {
                         throw thrown;
                     }
-                    err.println(("basil: " + LiveSite.summary(failure)
-                                    + (failure.hint() == null ? "" : ". " + failure.hint()) + "\n"
-                                    + LiveSite.excerpt(failure))
-                            .stripTrailing());
+                    err.println(describe(failure));
                     return 1;
                 })
                 .execute(arguments);
@@ -85,6 +85,12 @@ public final class Main {
                 .orElse(COMMANDS)
                 .forEach(line::addSubcommand);
         return line;
+    }
+
+    static String describe(Failure failure) {
+        return ("basil: " + LiveSite.summary(failure) + (failure.hint() == null ? "" : ". " + failure.hint()) + "\n"
+                        + LiveSite.excerpt(failure))
+                .stripTrailing();
     }
 
     private static PrintWriter writer(PrintStream stream) {

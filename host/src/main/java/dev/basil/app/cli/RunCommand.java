@@ -4,9 +4,11 @@ import dev.basil.app.config.Config;
 import dev.basil.app.server.Basil;
 import dev.basil.platform.config.Mode;
 import dev.basil.platform.log.Logs;
+import dev.basil.runtime.script.Inspector;
 import dev.basil.runtime.script.Sandbox;
 import dev.basil.util.concurrent.Threads;
 import dev.basil.web.route.Route;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
@@ -27,9 +29,27 @@ abstract class RunCommand extends SiteCommand {
 
     @Command(name = "dev", description = "Serve the site, and reload it on save.")
     static final class Dev extends RunCommand {
+        /** The script engine reads this option when it starts, so it must not be started ahead of the command. */
+        static final String INSPECT = "--inspect";
+
+        @Option(
+                names = INSPECT,
+                arity = "0..1",
+                fallbackValue = "9229",
+                paramLabel = "PORT",
+                description = "Serve Chrome's debugger on this loopback port (default: 9229).")
+        @Nullable
+        Integer inspect;
+
         @Override
         public void run() {
-            serve(Mode.DEV);
+            if (inspect == null) {
+                serve(Mode.DEV, Map.of());
+                return;
+            }
+            out().println("To debug scripts, open this address in Chrome: " + Inspector.listen(inspect));
+            // A script that is stopped at a breakpoint must not run out of time.
+            serve(Mode.DEV, Map.of("limits.handler_time", "1d", "limits.job_time", "1d"));
         }
     }
 
@@ -37,12 +57,16 @@ abstract class RunCommand extends SiteCommand {
     static final class Serve extends RunCommand {
         @Override
         public void run() {
-            serve(Mode.SERVE);
+            serve(Mode.SERVE, Map.of());
         }
     }
 
-    final void serve(Mode mode) {
-        Config config = config(port == null ? Map.of() : Map.of("server.port", port.toString()));
+    final void serve(Mode mode, Map<String, String> settings) {
+        Map<String, String> overrides = new HashMap<>(settings);
+        if (port != null) {
+            overrides.put("server.port", port.toString());
+        }
+        Config config = config(overrides);
         Threads.Running log = Logs.startServerLog(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
             Semaphore stop = new Semaphore(0);

@@ -8,6 +8,7 @@ import dev.basil.db.Session;
 import dev.basil.identity.account.Tokens;
 import dev.basil.ops.migration.SystemTables;
 import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.MovableClock;
 import dev.basil.runtime.script.ScriptTests;
 import dev.basil.runtime.script.TypeScript;
 import dev.basil.runtime.site.LiveSite;
@@ -26,6 +27,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -36,11 +38,36 @@ final class TestCommand extends SiteCommand {
     @Parameters(paramLabel = "FILTER", description = "Run only the files whose paths hold one of these.")
     List<String> filters = new ArrayList<>();
 
+    @Option(
+            names = {"-w", "--watch"},
+            description = "Run the tests again whenever a file of the site changes.")
+    boolean watch;
+
     private int passed;
     private int failed;
 
     @Override
     public void run() {
+        if (!watch) {
+            runAll();
+            return;
+        }
+        Config config = config();
+        FileWatch files =
+                new FileWatch(List.of(file, config.site(), config.home().resolve("migrations")));
+        do {
+            try {
+                runAll();
+            } catch (Failure failure) {
+                out().println(Main.describe(failure));
+            }
+            out().println("\nWaiting for a file to change. Press Ctrl-C to stop.");
+        } while (files.awaitChange());
+    }
+
+    private void runAll() {
+        passed = 0;
+        failed = 0;
         Config config = config();
         List<Path> files = files(config);
         if (files.isEmpty()) {
@@ -64,25 +91,29 @@ final class TestCommand extends SiteCommand {
 
     private void run(Path tests, Database real, Database.Scratch scratch) {
         String secret = Secrets.token();
-        Config config = config(Map.of(
-                "database.url",
-                scratch.url(),
-                "database.read_url",
-                "",
-                "server.host",
-                "127.0.0.1",
-                "server.port",
-                "0",
-                "server.tls",
-                "false",
-                "metrics.port",
-                "",
-                "jobs",
-                "false",
-                "rate_limit",
-                "false",
-                "auth.secret",
-                secret));
+        Config config = Config.read(
+                file,
+                System.getenv(),
+                Map.of(
+                        "database.url",
+                        scratch.url(),
+                        "database.read_url",
+                        "",
+                        "server.host",
+                        "127.0.0.1",
+                        "server.port",
+                        "0",
+                        "server.tls",
+                        "false",
+                        "metrics.port",
+                        "",
+                        "jobs",
+                        "false",
+                        "rate_limit",
+                        "false",
+                        "auth.secret",
+                        secret),
+                new MovableClock());
         try (Basil basil = start(config, real, scratch);
                 Session session = basil.database().session()) {
             Site site = basil.sites().get();

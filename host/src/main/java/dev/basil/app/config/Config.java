@@ -11,6 +11,7 @@ import dev.basil.platform.config.Limits;
 import dev.basil.platform.config.ListenSettings;
 import dev.basil.platform.config.LogSettings;
 import dev.basil.platform.config.Mode;
+import dev.basil.platform.config.MovableClock;
 import dev.basil.platform.config.RateLimits;
 import dev.basil.platform.config.RestSettings;
 import dev.basil.platform.config.ScriptConcurrency;
@@ -22,6 +23,7 @@ import dev.basil.query.QuerySettings;
 import dev.basil.runtime.feature.Feature;
 import dev.basil.runtime.feature.ServerContext;
 import dev.basil.runtime.script.ScriptSettings;
+import dev.basil.runtime.script.TestControls;
 import dev.basil.runtime.site.SiteSettings;
 import dev.basil.util.error.Failure;
 import java.nio.file.Path;
@@ -114,7 +116,14 @@ public record Config(
         return new SiteSettings(
                 home,
                 mounts,
-                new ScriptSettings(site, limits, queries(), env, scripts, mode != Mode.SERVE),
+                new ScriptSettings(
+                        site,
+                        limits,
+                        queries(),
+                        env,
+                        scripts,
+                        mode != Mode.SERVE,
+                        mode == Mode.TEST && clock() instanceof MovableClock clock ? new TestControls(clock) : null),
                 rateLimit(),
                 rowSecurity,
                 auth.publicFields());

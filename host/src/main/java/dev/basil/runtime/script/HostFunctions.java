@@ -76,6 +76,9 @@ final class HostFunctions {
         new ModuleFunctions(context.sources()).all().forEach(this::define);
         NodeCrypto.all().forEach(this::define);
         Zlib.all().forEach(this::define);
+        if (settings.testControls() != null) {
+            settings.testControls().functions(context).forEach(this::define);
+        }
         define("warnsOfCutPages", in -> settings.warnsOfCutPages());
         define("describeCut", in -> in[0].<LazyJson>asProxyObject().cut());
         defineDatabase("query", in -> LazyJson.of(rawSql(in, RawSql::query)));

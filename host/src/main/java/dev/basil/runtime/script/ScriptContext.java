@@ -71,6 +71,9 @@ final class ScriptContext implements AutoCloseable {
         this.context = Sandbox.open(sources);
         this.runtime = Sandbox.runtimeOf(context);
         function("start").executeVoid(new HostFunctions(this, settings).functions());
+        if (settings.testControls() != null) {
+            function("test-controls.js", "install").executeVoid();
+        }
         Watchdog.watch(this);
     }
 

@@ -5,6 +5,7 @@ import dev.basil.platform.config.ScriptConcurrency;
 import dev.basil.query.QuerySettings;
 import java.nio.file.Path;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The settings that scripts run under.
@@ -12,6 +13,7 @@ import java.util.Map;
  * @param site the site's folder
  * @param env what the scripts see as {@code env}
  * @param warnsOfCutPages whether to warn when a script treats one page as all the rows
+ * @param testControls null unless the site runs under {@code basil test}
  */
 public record ScriptSettings(
         Path site,
@@ -19,7 +21,8 @@ public record ScriptSettings(
         QuerySettings queries,
         Map<String, String> env,
         ScriptConcurrency concurrency,
-        boolean warnsOfCutPages) {
+        boolean warnsOfCutPages,
+        @Nullable TestControls testControls) {
     boolean overlap() {
         return concurrency.overlap();
     }
