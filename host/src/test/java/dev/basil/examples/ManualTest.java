@@ -72,10 +72,10 @@ class ManualTest {
     }
 
     @Test
-    void theTestThatTheManualShowsPassesOnTheStarterSite() throws IOException {
+    void theTestsThatTheManualShowsPassOnTheStarterSite() throws IOException {
         try (TestSite site = new TestSite(Backend.SQLITE).copy(".")) {
             examples(Path.of("../docs/testing.md")).forEach(example -> site.file(example.file(), example.source()));
-            assertThat(site.run("test").out()).endsWith("1 passed, 0 failed\n");
+            assertThat(site.run("test").out()).endsWith("2 passed, 0 failed\n");
         }
     }
 

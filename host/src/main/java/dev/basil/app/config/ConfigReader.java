@@ -71,7 +71,9 @@ final class ConfigReader {
                         route -> route.choice("type", "api", "static").equals("static")));
         Stream<StaticMount> statics =
                 routes.getOrDefault(true, List.of()).stream().map(route -> folder(route, home, site));
-        Limits bounds = Limits.read(limits);
+        Section scripts = root.section("scripts");
+        boolean overlap = scripts.flag("overlap", false);
+        Limits bounds = Limits.read(limits, overlap);
         Config config = new Config(
                 home,
                 ListenSettings.read(root.section("server"), root.section("metrics"), home),
@@ -94,7 +96,7 @@ final class ConfigReader {
                 pagination(root.section("pagination")),
                 RestSettings.read(root.section("rest"), capabilities.contains(Capability.SCHEMAS)),
                 bounds,
-                ScriptConcurrency.read(root.section("scripts"), bounds),
+                ScriptConcurrency.read(scripts, overlap, bounds),
                 SiteOperators.read(root.section("operators")),
                 root.section("env").texts());
         root.refuseUnknownKeys();

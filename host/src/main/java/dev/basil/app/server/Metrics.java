@@ -101,6 +101,7 @@ final class Metrics implements Feature {
         gauge("queue.waiting", "Requests that wait for a worker", services.workers::waiting);
         gauge("queue.limit", "limits.queue", limits::queue);
         gauge("script.pool.contexts", "Script contexts that are open", ScriptPool::openContexts);
+        gauge("script.requests", "Requests that run or wait in a script", ScriptPool::openRequests);
         gauge(
                 "database.pool.lent",
                 "Connections in use",

@@ -38,7 +38,7 @@ public record Limits(
 
     private static final int MAX_QUERY_DEPTH = 100;
 
-    public static Limits read(Section limits) {
+    public static Limits read(Section limits, boolean overlap) {
         QueryLimits defaults = QueryLimits.DEFAULT;
         return new Limits(
                 limits.size("body", "10MB"),
@@ -51,7 +51,8 @@ public record Limits(
                 limits.duration("stream_time", "10m"),
                 limits.duration("fetch_time", "8s"),
                 limits.number("workers", 32, 1, 1024),
-                limits.count("queue", 1024),
+                // A site whose handlers overlap takes thousands at once, and they may all arrive together.
+                limits.count("queue", overlap ? 8192 : 1024),
                 limits.size("cache", "32MB"),
                 limits.count("subscribers", 10_000),
                 limits.count("batch", 100),

@@ -10,8 +10,7 @@ public record ScriptConcurrency(boolean overlap, int waiting) {
     private static final int WAITING_WITH_OVERLAP = 20_000;
 
     /** Without overlap each waiting request holds a context, so far fewer may wait. */
-    public static ScriptConcurrency read(Section scripts, Limits limits) {
-        boolean overlap = scripts.flag("overlap", false);
+    public static ScriptConcurrency read(Section scripts, boolean overlap, Limits limits) {
         return new ScriptConcurrency(
                 overlap, scripts.count("waiting", overlap ? WAITING_WITH_OVERLAP : 2 * limits.workers()));
     }

@@ -22,7 +22,7 @@ public final class Inspector {
             String path = Secrets.token();
             String address = "127.0.0.1:" + probe.getLocalPort();
             // Given a port alone, the inspector listens on loopback.
-System.setProperty("polyglot.inspect", Integer.toString(probe.getLocalPort()));
+            System.setProperty("polyglot.inspect", Integer.toString(probe.getLocalPort()));
             System.setProperty("polyglot.inspect.Path", path);
             System.setProperty("polyglot.inspect.Suspend", "false");
             return "devtools://devtools/bundled/js_app.html?ws=" + address + "/" + path;

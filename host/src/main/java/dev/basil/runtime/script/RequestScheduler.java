@@ -62,6 +62,10 @@ final class RequestScheduler {
         return true;
     }
 
+    int size() {
+        return size;
+    }
+
     /** Whether cancelling the context would end another request than the one whose turn it is. */
     boolean isShared() {
         return size > 1;

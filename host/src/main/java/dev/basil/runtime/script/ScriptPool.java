@@ -134,6 +134,11 @@ public final class ScriptPool implements AutoCloseable {
         return Watchdog.count();
     }
 
+    /** Returns the number of requests that are running or waiting in those contexts. */
+    public static int openRequests() {
+        return Watchdog.waitingRequests();
+    }
+
     /** Whether a script has been loaded from this file. */
     public boolean isModule(Path file) {
         return sources.has(file);

@@ -38,6 +38,10 @@ final class Watchdog {
         return WATCHED.size();
     }
 
+    static int waitingRequests() {
+        return WATCHED.stream().mapToInt(context -> context.requests.size()).sum();
+    }
+
     private static void checkContexts() {
         long now = System.nanoTime();
         WATCHED.forEach(context -> context.stopIfOverdue(now, CANCELLERS));

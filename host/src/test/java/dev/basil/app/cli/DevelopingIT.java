@@ -65,11 +65,13 @@ class DevelopingIT {
                         })
                 .join();
         debugger.sendText("{\"id\": 1, \"method\": \"Debugger.enable\"}", true).join();
-        Eventually.eventually(() -> assertThat(received).contains("herb.js"));
+        debugger.sendText("{\"id\": 2, \"method\": \"Runtime.runIfWaitingForDebugger\"}", true)
+                .join();
+        Eventually.eventually(() -> assertThat(received).contains("herb.js", "\"id\":2"));
         CompletableFuture<Answer> answer = CompletableFuture.supplyAsync(() -> http.get("/api/herb"));
         Eventually.eventually(() -> assertThat(received).contains("Debugger.paused"));
         assertThat(answer).isNotDone();
-        debugger.sendText("{\"id\": 2, \"method\": \"Debugger.resume\"}", true).join();
+        debugger.sendText("{\"id\": 3, \"method\": \"Debugger.resume\"}", true).join();
         answer.join().expect(200, "1");
     }
 }
