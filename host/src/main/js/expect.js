@@ -92,7 +92,12 @@ function complaint(name, actual, expected, wanted) {
 /** @param {(name: string, expected: unknown[], wanted: boolean) => unknown} check */
 function matchers(check) {
   const all = (/** @type {boolean} */ wanted) =>
-    Object.fromEntries(Object.keys(MATCHERS).map((name) => [name, (/** @type {unknown[]} */ ...expected) => check(name, expected, wanted)]));
+    Object.fromEntries(
+      Object.keys(MATCHERS).map((name) => [
+        name,
+        (/** @type {unknown[]} */ ...expected) => check(name, expected, wanted),
+      ]),
+    );
   return { ...all(true), not: all(false) };
 }
 
@@ -111,7 +116,10 @@ const settled = (promise, rejects) =>
     };
     const message =
       rejects === (outcome.status === "rejected")
-        ? complaint(name, rejects && name === "toThrow" ? thrower : value, expected, wanted)?.replace(show(thrower), show(value))
+        ? complaint(name, rejects && name === "toThrow" ? thrower : value, expected, wanted)?.replace(
+            show(thrower),
+            show(value),
+          )
         : `expected the promise to ${rejects ? "reject" : "resolve"}, but it ${rejects ? "gave" : "rejected with"} ${show(value)}`;
     if (message) throw Object.assign(error, { message });
   });
@@ -129,7 +137,13 @@ export const expect = (actual) => ({
 /** @param {Function} type */
 expect.any = (type) => {
   if (typeof type !== "function") throw new TypeError("expect.any takes a class, such as String or Date");
-  return new Pattern(type.name, (actual) => actual !== null && actual !== undefined && (type === Object ? typeof actual === "object" : Object(actual) instanceof type));
+  return new Pattern(
+    type.name,
+    (actual) =>
+      actual !== null &&
+      actual !== undefined &&
+      (type === Object ? typeof actual === "object" : Object(actual) instanceof type),
+  );
 };
 
 expect.anything = () => new Pattern("value", (actual) => actual !== null && actual !== undefined);

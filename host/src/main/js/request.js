@@ -45,7 +45,7 @@ const PARTS = {
   request(ask) {
     const method = ask("method");
     const body = method === "GET" || method === "HEAD" ? "" : ask("bytes");
-    return new /** @type {any} */ (globalThis).Request(ask("url"), {
+    return new Request(ask("url"), {
       method,
       headers: JSON.parse(ask("headers")),
       body: body ? toBytes(body) : null,

@@ -12,8 +12,12 @@ const contentOf = async (message) => ({ headers: [...message.headers], body: fro
 async function askStandIn(request) {
   const sent = JSON.stringify({ url: request.url, method: request.method, ...(await contentOf(request)) });
   request.signal.throwIfAborted();
-  const aborted = new Promise((_, reject) => request.signal.addEventListener("abort", () => reject(request.signal.reason)));
-  const { error, body, ...init } = JSON.parse(await Promise.race([nextEvent((id) => host.callStandIn(id, sent)), aborted]));
+  const aborted = new Promise((_, reject) =>
+    request.signal.addEventListener("abort", () => reject(request.signal.reason)),
+  );
+  const { error, body, ...init } = JSON.parse(
+    await Promise.race([nextEvent((id) => host.callStandIn(id, sent)), aborted]),
+  );
   if (error) throw new TypeError(`fetch of ${new URL(request.url).origin} failed: ${error}`);
   return new Response(BODILESS.includes(init.status) ? null : toBytes(body), init);
 }

@@ -16,7 +16,6 @@ export const suite = {
   sign: String,
   /** @type {((request: Request) => unknown) | null} */
   standIn: null,
-  
 };
 
 /** @type {(file: string, url: string, sign: (claims: string) => string) => Promise<string>} */

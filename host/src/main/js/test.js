@@ -84,7 +84,9 @@ function client(credentials) {
     /** @type {(user: string | { id?: string, role?: string, email?: string, claims?: object }) => object} */
     as(user) {
       const { id = "tester", role = "user", email, claims } = typeof user === "string" ? { id: user } : user;
-      return client(() => ({ authorization: `Bearer ${suite.sign(JSON.stringify({ ...claims, sub: id, role, email }))}` }));
+      return client(() => ({
+        authorization: `Bearer ${suite.sign(JSON.stringify({ ...claims, sub: id, role, email }))}`,
+      }));
     },
   };
 }

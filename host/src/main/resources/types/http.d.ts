@@ -40,7 +40,7 @@ declare module "basil" {
     /** Empty at first. Middleware leaves values here for the handler. */
     locals: Record<string, any>;
     /** The same request as the web's `Request`. */
-    request: any;
+    request: globalThis.Request;
     text(): string;
     bytes(): Uint8Array;
   }
@@ -50,7 +50,7 @@ declare module "basil" {
 
   /** Serves every path at and below its module's, as a Hono application does. `env.req` is Basil's own request. */
   export interface Application {
-    fetch(request: any, env: { req: Request }): Response | Promise<Response>;
+    fetch(request: globalThis.Request, env: { req: Request }): Response | Promise<Response>;
   }
 
   /** Gives the response, or nothing to send the one that `next` gave. */

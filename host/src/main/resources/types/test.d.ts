@@ -34,7 +34,9 @@ declare module "basil/test" {
   type AsyncMatchers = { [Name in keyof Matchers]: (...expected: Parameters<Matchers[Name]>) => Promise<void> };
 
   export const expect: {
-    (actual: unknown): Matchers & {
+    (
+      actual: unknown,
+    ): Matchers & {
       not: Matchers;
       /** Checks the value of a promise, or of an async function. */
       resolves: AsyncMatchers & { not: AsyncMatchers };

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -49,6 +50,7 @@ class StreamingTest extends OnBothDatabases {
           async *endless() { for (;;) { yield "tick\\n"; await sleep(500); } },
         };
         export const getById = api.public((req) => api.response(streams[req.params.id](), { headers: { "content-type": "text/event-stream" } }));
+        export const get = api.public((req) => fetch(req.query.from));
         export const post = api.public(async function* () { yield "one "; await sleep(1); yield `${Log.count({ id: "none" })}`; });
         """);
     }
@@ -101,6 +103,28 @@ class StreamingTest extends OnBothDatabases {
         }
         upstream.open("quiet");
         Eventually.eventually(() -> http.get("/api/log/quiet").expect(200));
+    }
+
+    @Test
+    void aClientThatLeavesARelayClosesTheUpstreamConnection() throws IOException {
+        try (ServerSocket model = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            model.setSoTimeout(20_000);
+            Socket client = connect("?from=http://127.0.0.1:" + model.getLocalPort());
+            try (Socket call = model.accept()) {
+                call.getOutputStream()
+                        .write("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n6\r\nfirst\n\r\n".getBytes(UTF_8));
+                try (client) {
+                    assertThat(new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8))
+                                    .lines()
+                                    .anyMatch("first"::equals))
+                            .isTrue();
+                }
+                // The stream's own time limit would close the connection too, but later than this.
+                call.setSoTimeout(5_000);
+                assertThat(new String(call.getInputStream().readAllBytes(), UTF_8))
+                        .startsWith("GET / HTTP/1.1");
+            }
+        }
     }
 
     @Test

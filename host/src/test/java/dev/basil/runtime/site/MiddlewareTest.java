@@ -1,8 +1,10 @@
 package dev.basil.runtime.site;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Answer;
+import dev.basil.testing.Client;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
 import org.junit.jupiter.api.Test;
@@ -37,6 +39,15 @@ class MiddlewareTest extends OnBothDatabases {
         const Teams = schema.table(Team, db, "teams", { hooks: { beforeWrite: (team) => ({ ...team, name: team.name?.trim() }) } });
         export default api.resource(Teams, { access: "public", scope: async () => ({ name: op.neq("hidden") }), page: { max: 5000 } });
         """)
+                .module("orgs/shop.js", """
+        export default api.auth({
+          async fetch(request, { req }) {
+            const { pathname, search } = new URL(request.url);
+            return Response.json([request.method, pathname + search, request.headers.get("x-a"), await request.text(), req.user.id], { status: 202 });
+          },
+        });
+        """)
+                .module("orgs/shop/special.js", "export const get = api.public(() => 1);")
                 .module("orgsx.js", "export const get = api.public((req) => req.locals);")
                 .file("sites/api/old/_middleware.js", "throw new Error('This is shared code that nothing imports');")
                 .module(
@@ -93,6 +104,18 @@ class MiddlewareTest extends OnBothDatabases {
                 .anyMatch(
                         warning -> warning.startsWith(
                                 "sites/api/orgs/teams.js is wrapped by sites/api/orgs/_middleware.js, but middleware is no access rule"));
+    }
+
+    @Test
+    void anApplicationServesItsSubtreeWhereNoOtherRouteDoes() {
+        Client ann = site.as("ann").header("x-a", "b");
+        ann.get("/api/orgs/shop")
+                .expect(202, "['GET', '/api/orgs/shop', 'b', '', 'ann']")
+                .expectHeader("x-trail", "outer");
+        ann.send("PUT", "/api/orgs/shop/a/b?c=1", "application/json", "{é".getBytes(UTF_8))
+                .expect(202, "['PUT', '/api/orgs/shop/a/b?c=1', 'b', '{é', 'ann']");
+        http.get("/api/orgs/shop/a").expect(401);
+        http.get("/api/orgs/shop/special").expect(200, "1");
     }
 
     @Test
