@@ -43,7 +43,7 @@ export const clock = Object.freeze({
     host.setClock(millis);
   },
   /** @param {number | string} time */
-  advance: (time) => void host.advanceClock(time),
+  advance: (time) => void host.advanceClock(Number.isFinite(time) ? time : String(time)),
   reset: () => void host.setClock(null),
 });
 

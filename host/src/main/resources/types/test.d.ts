@@ -44,7 +44,7 @@ declare module "basil/test" {
       rejects: AsyncMatchers & { not: AsyncMatchers };
     };
     /** Stands for any value of the class, such as `String`, within `toEqual` and `toMatchObject`. */
-    any(type: Function): any;
+    any(type: (abstract new (...values: any[]) => unknown) | BigIntConstructor | SymbolConstructor): any;
     /** Stands for any value but null and undefined. */
     anything(): any;
   };

@@ -66,9 +66,10 @@ public final class TestControls {
     private static Duration duration(Value time) {
         return time.isNumber()
                 ? Duration.ofMillis((long) time.asDouble())
-                : Quantities.duration(time.toString())
+                : Quantities.duration(time.asString())
                         .orElseThrow(() -> ErrorCode.SITE.failure(
-                                "clock.advance takes milliseconds or a duration such as \"2h\", not " + time));
+                                "clock.advance takes milliseconds or a duration such as \"2h\", not "
+                                        + time.asString()));
     }
 
     private synchronized boolean hasStandIn() {

@@ -25,7 +25,7 @@ class OverlapTest extends OnBothDatabases {
     @Override
     protected void prepare(TestSite site) {
         upstream = new Upstream();
-        site.setting("limits", "{ workers: 4, handler_time: 5s }")
+        site.setting("limits", "{ workers: 4, handler_time: 5s, fetch_time: 1m }")
                 .setting("scripts", "{ overlap: true }")
                 .setting("env", "{ UP: '" + upstream.url() + "' }")
                 .module("run.js", """
@@ -111,10 +111,13 @@ class OverlapTest extends OnBothDatabases {
                 "ann",
                 "call('d'); await new Promise((resolve) => { shared.wake = resolve; }); try { Notes.insert({}); } catch (e) { shared.error = e.message; }");
         upstream.expectCalls("d", 1);
-        late.join().expect(504);
         awaitIdle();
-        run("bob", "shared.wake(); await sleep(1); return [shared.error, Notes.unrestricted().count()]")
-                .expect(200, "['The request that started this code has ended. Await it in the handler.', 0]");
+        CompletableFuture<Answer> stream = start(
+                "bob",
+                "return (async function* () { await call('g'); shared.wake(); await sleep(1); yield JSON.stringify([shared.error, Notes.unrestricted().count()]); })()");
+        late.join().expect(504);
+        upstream.open("g");
+        stream.join().expect(200, "['The request that started this code has ended. Await it in the handler.', 0]");
     }
 
     @Test
