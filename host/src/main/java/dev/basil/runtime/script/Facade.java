@@ -21,6 +21,8 @@ import org.graalvm.polyglot.PolyglotException;
  */
 record Facade(Path file, boolean unwrapsDefault, List<String> wanted) {
     private static final String SUFFIX = ".(facade).mjs";
+    private static final Pattern WITH_ATTRIBUTES =
+            Pattern.compile("[\"']([^\"'\\s]+)[\"']\\s*(?:,\\s*\\{\\s*)?(?:with|assert)[\\s:]*\\{");
     private static final Pattern FIRST_WORD = Pattern.compile("(?:^|,)\\s*(\\w+)");
 
     /**
@@ -43,7 +45,7 @@ record Facade(Path file, boolean unwrapsDefault, List<String> wanted) {
                                 loaded.stream().map(sources::textOrEmpty))));
             case JSON ->
                 (Sources.isPackaged(importer) || TypeScript.isSource(importer))
-                                && !hasAttributes(file, sources.textOrEmpty(importer))
+                                && !importsWithAttributes(importer, file, sources)
                         ? Optional.of(new Facade(file, false, List.of()))
                         : Optional.empty();
         };
@@ -70,10 +72,15 @@ record Facade(Path file, boolean unwrapsDefault, List<String> wanted) {
         }
     }
 
-    private static boolean hasAttributes(Path json, String importer) {
-        return Pattern.compile(Pattern.quote(String.valueOf(json.getFileName())) + "[\"']\\s*(with|assert|,)\\s*\\{")
-                .matcher(importer)
-                .find();
+    private static boolean importsWithAttributes(Path importer, Path json, Sources sources) {
+        Packages packages = new Packages(sources, ExportMap.Syntax.IMPORT);
+        return groups(WITH_ATTRIBUTES, sources.textOrEmpty(importer)).anyMatch(specifier -> {
+            try {
+                return packages.resolve(specifier, importer).equals(json);
+            } catch (IOException another) {
+                return false;
+            }
+        });
     }
 
     private static List<String> wanted(String builtIn, Stream<String> importers) {

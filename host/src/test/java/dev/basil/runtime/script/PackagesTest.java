@@ -47,20 +47,22 @@ class PackagesTest {
     @Test
     void conditionsImportsSelfReferenceAndNestedTypesAreFollowed() {
         install("dual", """
-                {"name": "dual", "type": "module", "imports": {"#cjs/*": "./cjs/*.js"},
+                {"name": "dual", "type": "module", "imports": {"#cjs/*": "./cjs/*.js", "#rate": "./rate.json"},
                  "exports": {".": "./index.js", "./how": {"import": "./how.js", "require": "./cjs/how.js"}}}""", """
                 import how from "dual/how";
                 import required from "#cjs/user";
                 import data from "./data.json";
-                export default [how, required, data];
+                import rate from "#rate" with { type: "json" };
+                export default [how, required, data, rate];
                 """);
         site.file("node_modules/dual/how.js", "export default 'import';")
                 .file("node_modules/dual/data.json", "7")
+                .file("node_modules/dual/rate.json", "8")
                 .file("node_modules/dual/cjs/package.json", "{\"type\": \"commonjs\"}")
                 .file("node_modules/dual/cjs/how.js", "module.exports = 'require';")
                 .file("node_modules/dual/cjs/user.js", "module.exports = require('dual/how');");
 
-        expectValue("import dual from 'dual';", "dual", "['import', 'require', 7]");
+        expectValue("import dual from 'dual';", "dual", "['import', 'require', 7, 8]");
     }
 
     @Test
