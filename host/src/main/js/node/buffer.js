@@ -1,5 +1,5 @@
-// node:buffer is the package `buffer`, with its encodings replaced by fast ones.
-import { fromBytes, toBytes } from "../json.js";
+// node:buffer is the package `buffer`, with its encodings and its loops over bytes replaced by fast ones.
+import { fromBytes, isBytes, toBytes, viewOf } from "../bytes.js";
 import { encodingOf, isEncoding } from "./encodings.js";
 import { library } from "./require.js";
 
@@ -40,20 +40,45 @@ Buffer.prototype.write = function (text, ...rest) {
   return count;
 };
 
+/** @type {(this: Uint8Array, value: unknown, ...rest: any[]) => Uint8Array} */
+Buffer.prototype.fill = function (value, ...rest) {
+  const [start = 0, end = this.length] = rest.filter((given) => typeof given !== "string");
+  if (start < 0 || end > this.length) throw new RangeError("Out of range index");
+  const encoding = rest.find((given) => typeof given === "string");
+  const pattern =
+    typeof value === "string" || isBytes(value) ? toBinary(value, encoding) : String.fromCharCode(Number(value) & 255);
+  const length = Math.max(0, end - start);
+  this.set(toBytes("".padEnd(length, pattern || "\0")), Math.min(start, this.length));
+  return this;
+};
+
+/** @type {(a: Uint8Array, b: Uint8Array) => number} */
+Buffer.compare = (a, b) => {
+  if (!(a instanceof Uint8Array && b instanceof Uint8Array)) throw new TypeError("Only Buffers can be compared");
+  const [left, right] = [fromBytes(a), fromBytes(b)];
+  return left === right ? 0 : left < right ? -1 : 1;
+};
+
 for (const name of Object.keys(Buffer.prototype).filter((method) => method.includes("BigUInt"))) {
   Buffer.prototype[name.replace("UInt", "Uint")] = Buffer.prototype[name];
 }
 
 /**
- * Returns text or bytes in the form in which bytes pass to Java.
- * @type {(data: any, encoding?: string) => string}
+ * Returns the bytes of text, or a view of any other kind of bytes.
+ * @type {(data: any, encoding?: string) => Uint8Array}
  */
-export function toBinary(data, encoding) {
-  if (typeof data === "string") return fromBytes(encodingOf(encoding === "buffer" ? "" : encoding).encode(data));
-  if (data instanceof ArrayBuffer || ArrayBuffer.isView(data)) return fromBytes(data);
+export function bytesOf(data, encoding) {
+  if (typeof data === "string") return encodingOf(encoding === "buffer" ? "" : encoding).encode(data);
+  if (isBytes(data)) return viewOf(data);
   const error = new TypeError(`Expected a string, Buffer, typed array or DataView, not ${typeof data}`);
   throw Object.assign(error, { code: "ERR_INVALID_ARG_TYPE" });
 }
+
+/**
+ * Returns text or bytes as a string with one byte in each character.
+ * @type {(data: unknown, encoding?: string) => string}
+ */
+export const toBinary = (data, encoding) => fromBytes(bytesOf(data, encoding));
 
 /**
  * Returns bytes from Java as a Buffer or, given an encoding, as text.

@@ -1,6 +1,6 @@
 import { host } from "../host.js";
 import { fromBinary, toBinary } from "./buffer.js";
-import { coded } from "./callbacks.js";
+import { coded } from "./conventions.js";
 import { secretOf } from "./keys.js";
 
 const CHACHA = "chacha20-poly1305";

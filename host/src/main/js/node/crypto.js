@@ -1,22 +1,18 @@
+import { fromHost, isBytes, viewOf } from "../bytes.js";
+import { host } from "../host.js";
 import { Buffer } from "./buffer.js";
-import { withCallback } from "./callbacks.js";
 import { Cipher, getCiphers } from "./ciphers.js";
-import { createHash, createHmac, getHashes, Hash, hkdfSync, integer, pbkdf2Sync, scryptSync } from "./hashes.js";
+import { integer, withCallback } from "./conventions.js";
+import { createHash, createHmac, getHashes, Hash, hkdfSync, pbkdf2Sync, scryptSync } from "./hashes.js";
 import { createPrivateKey, createPublicKey, createSecretKey, generateKeyPairSync, KeyObject } from "./keys.js";
 import { constants, createSignature, sign, verify } from "./signatures.js";
 
 const webcrypto = /** @type {any} */ (globalThis).crypto;
-const RANDOM_CHUNK_BYTES = 65536;
-
-/** @type {(data: any) => Uint8Array} */
-const viewOf = (data) => new Uint8Array(data.buffer ?? data, data.byteOffset, data.byteLength);
 
 /** @type {(target: any, offset?: number, size?: number) => any} */
 function randomFillSync(target, offset = 0, size = target.byteLength - offset) {
   const bytes = viewOf(target).subarray(offset, offset + size);
-  for (let at = 0; at < bytes.length; at += RANDOM_CHUNK_BYTES) {
-    webcrypto.getRandomValues(bytes.subarray(at, at + RANDOM_CHUNK_BYTES));
-  }
+  bytes.set(fromHost(host.randomBytes(bytes.length)));
   return target;
 }
 
@@ -38,7 +34,7 @@ function randomInt(...bounds) {
 
 /** @type {(a: unknown, b: unknown) => boolean} */
 function timingSafeEqual(a, b) {
-  if (![a, b].every((data) => data instanceof ArrayBuffer || ArrayBuffer.isView(data))) {
+  if (!isBytes(a) || !isBytes(b)) {
     throw new TypeError("timingSafeEqual takes Buffers or typed arrays");
   }
   const [left, right] = [viewOf(a), viewOf(b)];

@@ -1,5 +1,7 @@
-// The text encodings of Buffer, on the engine's own codecs, which are far faster than loops in JavaScript.
-import { fromBytes, toBytes } from "../json.js";
+// The text encodings of Buffer, on Java's and the engine's codecs, which are far faster than loops in JavaScript.
+import { fromBytes, toBytes } from "../bytes.js";
+import { fromUtf8, toUtf8 } from "../encoding.js";
+import { host } from "../host.js";
 
 const engine = /** @type {any} */ (globalThis);
 
@@ -10,17 +12,11 @@ const engine = /** @type {any} */ (globalThis);
  * @param {string} text
  */
 function fromBase64(text) {
-  const alphabet = text.includes("-") || text.includes("_") ? "base64url" : "base64";
-  try {
-    return engine.Uint8Array.fromBase64(text, { alphabet });
-  } catch {
-    const digits = text
-      .split("=")[0]
-      .replaceAll("-", "+")
-      .replaceAll("_", "/")
-      .replace(/[^A-Za-z0-9+/]/g, "");
-    return engine.Uint8Array.fromBase64(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
-  }
+  const standard = text.replaceAll("-", "+").replaceAll("_", "/");
+  const binary = host.atob(standard);
+  if (binary !== null) return toBytes(binary);
+  const digits = standard.split("=")[0].replace(/[^A-Za-z0-9+/]/g, "");
+  return toBytes(host.atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits));
 }
 
 /**
@@ -35,9 +31,6 @@ function fromHex(text) {
     return engine.Uint8Array.fromHex(text.slice(0, end - (end % 2)));
   }
 }
-
-/** @type {(label: string) => (bytes: Uint8Array) => string} */
-const decoder = (label) => (bytes) => new engine.TextDecoder(label, { ignoreBOM: true }).decode(bytes);
 
 /** @type {Encoding} */
 const latin1 = {
@@ -58,7 +51,7 @@ const utf16le = {
 
 /** @type {Record<string, Encoding>} */
 const ENCODINGS = {
-  utf8: { encode: (text) => new engine.TextEncoder().encode(text), decode: decoder("utf-8") },
+  utf8: { encode: toUtf8, decode: (bytes) => fromUtf8(bytes, { ignoreBOM: true }) },
   base64: { encode: fromBase64, decode: (bytes) => bytes.toBase64() },
   base64url: { encode: fromBase64, decode: (bytes) => bytes.toBase64({ alphabet: "base64url", omitPadding: true }) },
   hex: { encode: fromHex, decode: (bytes) => bytes.toHex() },

@@ -1,6 +1,7 @@
+import { fromBytes, fromHost, toBytes } from "../bytes.js";
 import { host } from "../host.js";
-import { fromBinary, toBinary } from "./buffer.js";
-import { coded } from "./callbacks.js";
+import { bytesOf, fromBinary, toBinary } from "./buffer.js";
+import { coded, integer } from "./conventions.js";
 import { secretOf } from "./keys.js";
 
 /** Java's name for each hash. */
@@ -70,26 +71,32 @@ export class Hash extends Gatherer {
 /** @param {string} name */
 export function createHash(name) {
   const hash = hashOf(name);
-  return new Hash((data) => host.nodeHash(hash, data));
+  return new Hash((data) => subtle("digest", hash, toBytes(data)));
 }
 
 /** @type {(name: string, key: unknown) => Hash} */
 export function createHmac(name, key) {
-  const [hash, secret] = [hashOf(name), secretOf(key)];
-  return new Hash((data) => host.nodeHmac(hash, secret, data));
+  const [hmac, secret] = [algorithm("HMAC", name), toBytes(secretOf(key))];
+  return new Hash((data) => subtle("sign", hmac, secret, toBytes(data)));
 }
 
-/** @type {(name: string, value: any, min: number, max?: number) => number} */
-export function integer(name, value, min, max = 2 ** 31 - 1) {
-  if (Number.isInteger(value) && value >= min && value <= max) return value;
-  throw Object.assign(new RangeError(`${name} must be an integer from ${min} to ${max}`), { code: "ERR_OUT_OF_RANGE" });
-}
+/**
+ * Calls one of the operations behind `crypto.subtle`, and returns its bytes with one in each character.
+ * @type {(operation: string, ...values: unknown[]) => string}
+ */
+const subtle = (operation, ...values) =>
+  fromBytes(fromHost(coded("ERR_OUT_OF_RANGE", () => host.subtle(operation, ...values))));
+
+/** @type {(name: string, hash: string, parameters?: object) => string} */
+const algorithm = (name, hash, parameters) => JSON.stringify({ name, hash: { name: hashOf(hash) }, ...parameters });
+
+/** @type {(data: any) => string} */
+const hex = (data) => /** @type {any} */ (bytesOf(data)).toHex();
 
 /** @type {(password: unknown, salt: unknown, iterations: number, length: number, hash: string) => Uint8Array} */
 export function pbkdf2Sync(password, salt, iterations, length, hash) {
-  const sizes = [integer("iterations", iterations, 1), integer("keylen", length, 0, MAX_KEY_BYTES)];
-  const derive = () => host.nodePbkdf2(hashOf(hash), toBinary(password), toBinary(salt), ...sizes);
-  return fromBinary(coded("ERR_OUT_OF_RANGE", derive));
+  const pbkdf2 = algorithm("PBKDF2", hash, { salt: hex(salt), iterations: integer("iterations", iterations, 1) });
+  return fromBinary(subtle("derive", pbkdf2, bytesOf(password), integer("keylen", length, 0)));
 }
 
 /** @type {(password: unknown, salt: unknown, length: number, options?: Record<string, number>) => Uint8Array} */
@@ -105,14 +112,7 @@ export function scryptSync(password, salt, length, options = {}) {
 }
 
 /** @type {(hash: string, key: unknown, salt: unknown, info: unknown, length: number) => ArrayBuffer} */
-export function hkdfSync(name, key, salt, info, length) {
-  const hash = hashOf(name);
-  const extracted = host.nodeHmac(hash, toBinary(salt), secretOf(key));
-  integer("length", length, 0, 255 * extracted.length);
-  let output = "";
-  for (let i = 1, block = ""; output.length < length; i++) {
-    block = host.nodeHmac(hash, extracted, block + toBinary(info) + String.fromCharCode(i));
-    output += block;
-  }
-  return fromBinary(output.slice(0, length)).buffer;
+export function hkdfSync(hash, key, salt, info, length) {
+  const hkdf = algorithm("HKDF", hash, { salt: hex(salt), info: hex(info) });
+  return fromBinary(subtle("derive", hkdf, toBytes(secretOf(key)), integer("length", length, 0))).buffer;
 }

@@ -1,6 +1,7 @@
+import { fromHost, toBytes } from "../bytes.js";
 import { host } from "../host.js";
 import { fromBinary, toBinary } from "./buffer.js";
-import { coded } from "./callbacks.js";
+import { coded } from "./conventions.js";
 
 /**
  * What Java's NodeKeys says of a key, or a secret's bytes.
@@ -46,9 +47,11 @@ export class KeyObject {
   export({ type, format, cipher } = {}) {
     const { secret, pkcs8, spki = "" } = materialOf(this);
     const own = pkcs8 ? "pkcs8" : "spki";
-    if (secret !== undefined && format !== "jwk") return fromBinary(secret);
+    if (secret !== undefined)
+      return format === "jwk" ? { kty: "oct", k: fromBinary(secret, "base64url") } : fromBinary(secret);
+    if (format === "jwk") return JSON.parse(host.subtle(`from ${own}`, toBytes(pkcs8 ?? spki)));
     if (type !== own || cipher || (format !== "pem" && format !== "der")) {
-      throw new TypeError(`This key can be exported only with { type: "${own}", format: "pem" or "der" }`);
+      throw new TypeError(`This key can be exported only with { type: "${own}", format: "pem" or "der" }, or as a JWK`);
     }
     return format === "pem" ? toPem(PEM_LABELS[own], pkcs8 ?? spki) : fromBinary(pkcs8 ?? spki);
   }
@@ -65,7 +68,11 @@ export function secretOf(key) {
 function read(given, half) {
   const { key, format, type, encoding } = given?.key ? given : /** @type {any} */ ({ key: given });
   if (key instanceof KeyObject && key.type !== "secret") return materialOf(key);
-  if (format === "jwk") throw new TypeError("node:crypto takes PEM and DER keys. Import a JWK with crypto.subtle.");
+  if (format === "jwk") {
+    const form = key.d ? "pkcs8" : "spki";
+    const der = fromHost(coded("ERR_CRYPTO_INVALID_JWK", () => host.subtle(`to ${form}`, JSON.stringify(key))));
+    return read({ key: der, format: "der", type: form }, half);
+  }
   const bytes = toBinary(key, encoding);
   const pem = format === "der" ? toPem(PEM_LABELS[type] ?? `RSA ${half} KEY`, bytes) : bytes;
   return JSON.parse(coded("ERR_OSSL_UNSUPPORTED", () => host.nodeReadKey(pem)));

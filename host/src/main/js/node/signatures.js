@@ -1,7 +1,7 @@
 import { host } from "../host.js";
 import { fromBinary, toBinary } from "./buffer.js";
-import { coded, withCallback } from "./callbacks.js";
-import { Gatherer, hashOf } from "./hashes.js";
+import { coded, withCallback } from "./conventions.js";
+import { createHash, Gatherer, hashOf } from "./hashes.js";
 import { createPrivateKey, createPublicKey, materialOf } from "./keys.js";
 
 export const constants = {
@@ -19,7 +19,7 @@ function schemeOf(name, { padding, saltLength = -2, dsaEncoding }, { algorithm, 
   if (algorithm === "Ed25519") return [algorithm, "", 0, algorithm];
   const hash = hashOf(name ?? "sha256");
   if (padding === constants.RSA_PKCS1_PSS_PADDING) {
-    const size = host.nodeHash(hash, "").length;
+    const size = createHash(name ?? "sha256").digest().length;
     const longest = Math.ceil((bits - 1) / 8) - size - 2;
     return ["RSASSA-PSS", hash, saltLength >= 0 ? saltLength : saltLength === -1 ? size : longest, algorithm];
   }

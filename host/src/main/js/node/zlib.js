@@ -1,23 +1,29 @@
+import { fromHost } from "../bytes.js";
 import { host } from "../host.js";
-import { Buffer, fromBinary, toBinary } from "./buffer.js";
-import { coded, withCallback } from "./callbacks.js";
+import { Buffer, bytesOf } from "./buffer.js";
+import { coded, integer, withCallback } from "./conventions.js";
 import { library } from "./require.js";
 
-/** @typedef {(data: unknown, options?: { level?: number, maxOutputLength?: number }) => Uint8Array} Codec */
+/** @typedef {{ level?: number, maxOutputLength?: number }} Options */
+/** @typedef {(data: unknown, options?: Options) => Uint8Array} Codec */
 
 const MAX_STREAM_BYTES = 64 << 20;
 
+/** @type {(convert: Function, format: string, input: Uint8Array, options?: Options, level?: number) => Uint8Array} */
+function run(convert, format, input, options, level) {
+  const maxBytes = Number(options?.maxOutputLength ?? Number.POSITIVE_INFINITY);
+  return Buffer.from(fromHost(coded("Z_DATA_ERROR", () => convert(format, input, maxBytes, level))).buffer);
+}
+
 /** @type {(format: string) => Codec} */
 const compressor = (format) => (data, options) =>
-  fromBinary(coded("Z_STREAM_ERROR", () => host.zlibCompress(format, toBinary(data), (options?.level ?? -1) | 0)));
+  run(host.zlibCompress, format, bytesOf(data), options, integer("level", options?.level ?? -1, -1, 9));
 
 /** @type {(format?: string) => Codec} */
 const expander = (format) => (data, options) => {
-  const packed = toBinary(data);
-  const found = format ?? (packed.startsWith("\x1f\x8b") ? "gzip" : "zlib");
-  return fromBinary(
-    coded("Z_DATA_ERROR", () => host.zlibExpand(found, packed, Number(options?.maxOutputLength ?? Infinity))),
-  );
+  const packed = bytesOf(data);
+  const isGzip = packed[0] === 0x1f && packed[1] === 0x8b;
+  return run(host.zlibExpand, format ?? (isGzip ? "GZIP" : "DEFLATE"), packed, options);
 };
 
 /**
@@ -41,12 +47,12 @@ function streamOf(codec, options) {
 }
 
 const CODECS = {
-  Gzip: compressor("gzip"),
-  Deflate: compressor("zlib"),
-  DeflateRaw: compressor("raw"),
-  Gunzip: expander("gzip"),
-  Inflate: expander("zlib"),
-  InflateRaw: expander("raw"),
+  Gzip: compressor("GZIP"),
+  Deflate: compressor("DEFLATE"),
+  DeflateRaw: compressor("DEFLATE_RAW"),
+  Gunzip: expander("GZIP"),
+  Inflate: expander("DEFLATE"),
+  InflateRaw: expander("DEFLATE_RAW"),
   Unzip: expander(),
 };
 

@@ -16,7 +16,12 @@ public final class Compressor implements Codec {
     private boolean needsTrailer;
 
     public Compressor(Format format) {
-        deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, format != Format.DEFLATE);
+        this(format, Deflater.DEFAULT_COMPRESSION);
+    }
+
+    /** The level is from 0 to 9, or -1 for the default. */
+    public Compressor(Format format, int level) {
+        deflater = new Deflater(level, format != Format.DEFLATE);
         needsHeader = format == Format.GZIP;
         needsTrailer = needsHeader;
     }

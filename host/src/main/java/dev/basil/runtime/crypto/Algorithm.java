@@ -36,7 +36,7 @@ public record Algorithm(JsonNode parameters) {
 
     /** Returns the hash as it is spelt within the name of another of Java's algorithms, such as SHA256withRSA. */
     String shortHash() {
-        return hash().replace("-", "");
+        return hash().replace("SHA-", "SHA");
     }
 
     MGF1ParameterSpec maskHash() {

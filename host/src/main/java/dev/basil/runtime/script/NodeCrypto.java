@@ -4,30 +4,24 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.basil.util.error.ErrorCode;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
-import java.security.MessageDigest;
 import java.security.ProviderException;
 import java.util.HashMap;
 import java.util.Map;
 import javax.crypto.Cipher;
-import javax.crypto.Mac;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.IvParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 import org.bouncycastle.crypto.generators.SCrypt;
-import org.bouncycastle.util.Bytes;
 import org.graalvm.polyglot.Value;
 import org.graalvm.polyglot.proxy.Proxy;
 
 /**
- * The host functions behind {@code node:crypto}. Algorithms have their Java names, and bytes are passed as strings with one
+ * The host functions for what {@code node:crypto} has beyond {@code crypto.subtle}. Algorithms have their Java names, and bytes are passed as strings with one
  * byte per character.
  */
 final class NodeCrypto {
-    /** These bound the time of one call, which a script's time limit cannot interrupt. */
-    private static final long MAX_PBKDF2_ROUNDS = 10_000_000;
-
+    /** This bounds the time of one call too, which a script's time limit cannot interrupt. */
     private static final long MAX_SCRYPT_BYTES = 256L << 20;
 
     /** The opaque handle of a cipher that is in use. */
@@ -42,11 +36,6 @@ final class NodeCrypto {
     static Map<String, HostFunctions.HostFunction> all() {
         Map<String, Operation> operations = new HashMap<>(NodeKeys.all());
         operations.putAll(Map.of(
-                "nodeHash",
-                        in -> text(MessageDigest.getInstance(in[0].asString()).digest(bytes(in[1]))),
-                "nodeHmac", in -> text(mac(in[0].asString(), bytes(in[1])).doFinal(bytes(in[2]))),
-                "nodePbkdf2",
-                        in -> pbkdf2(mac(in[0].asString(), bytes(in[1])), bytes(in[2]), in[3].asInt(), in[4].asInt()),
                 "nodeScrypt",
                         in -> scrypt(
                                 bytes(in[0]), bytes(in[1]), in[2].asInt(), in[3].asInt(), in[4].asInt(), in[5].asInt()),
@@ -74,33 +63,6 @@ final class NodeCrypto {
                 | ProviderException e) {
             throw ErrorCode.SITE.failure("crypto: " + e.getMessage());
         }
-    }
-
-    /** Java refuses an empty key. HMAC pads a key with zeros, so one zero is the same key. */
-    private static Mac mac(String hash, byte[] key) throws GeneralSecurityException {
-        Mac mac = Mac.getInstance("Hmac" + hash.replace("SHA-", "SHA"));
-        mac.init(new SecretKeySpec(key.length == 0 ? new byte[1] : key, mac.getAlgorithm()));
-        return mac;
-    }
-
-    /** Follows RFC 8018. Java's own PBKDF2 takes a password as characters, and so cannot take arbitrary bytes. */
-    private static String pbkdf2(Mac mac, byte[] salt, int iterations, int length) {
-        int blocks = length / mac.getMacLength() + (length % mac.getMacLength() > 0 ? 1 : 0);
-        if ((long) iterations * blocks > MAX_PBKDF2_ROUNDS) {
-            throw new IllegalArgumentException("pbkdf2 is limited to " + MAX_PBKDF2_ROUNDS + " rounds in all");
-        }
-        StringBuilder key = new StringBuilder();
-        for (int block = 1; block <= blocks; block++) {
-            mac.update(salt);
-            byte[] round = mac.doFinal(ByteBuffer.allocate(4).putInt(block).array());
-            byte[] sum = round.clone();
-            for (int i = 1; i < iterations; i++) {
-                round = mac.doFinal(round);
-                Bytes.xorTo(sum.length, round, sum);
-            }
-            key.append(text(sum));
-        }
-        return key.substring(0, length);
     }
 
     private static String scrypt(byte[] password, byte[] salt, int cost, int blockSize, int parallelism, int length) {

@@ -1,22 +1,17 @@
 package dev.basil.runtime.script;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import dev.basil.runtime.compression.Codec;
+import dev.basil.runtime.compression.Compressor;
+import dev.basil.runtime.compression.Decompressor;
+import dev.basil.runtime.compression.Format;
 import dev.basil.util.error.ErrorCode;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.Map;
-import java.util.zip.Deflater;
-import java.util.zip.DeflaterOutputStream;
-import java.util.zip.GZIPInputStream;
-import java.util.zip.GZIPOutputStream;
-import java.util.zip.Inflater;
-import java.util.zip.InflaterInputStream;
+import java.util.zip.ZipException;
+import org.graalvm.polyglot.Value;
 
-/** The host functions behind {@code node:zlib}. A format is {@code gzip}, {@code zlib} or {@code raw}. */
+/** The host functions behind {@code node:zlib}. Each takes a {@link Format}, the whole input and a limit on the output. */
 final class Zlib {
     private static final int MAX_OUTPUT_BYTES = 64 << 20;
 
@@ -24,51 +19,25 @@ final class Zlib {
 
     static Map<String, HostFunctions.HostFunction> all() {
         return Map.of(
-                "zlibCompress", in -> compress(in[0].asString(), in[1].asString(), in[2].asInt()),
-                "zlibExpand",
-                        in -> expand(in[0].asString(), in[1].asString(), (int)
-                                Math.min(in[2].asDouble(), MAX_OUTPUT_BYTES)));
+                "zlibCompress", in -> convert(new Compressor(Format.valueOf(in[0].asString()), in[3].asInt()), in),
+                "zlibExpand", in -> convert(new Decompressor(Format.valueOf(in[0].asString()), true), in));
     }
 
-    private static String compress(String format, String data, int level) {
-        if (level < Deflater.DEFAULT_COMPRESSION || level > Deflater.BEST_COMPRESSION) {
-            throw ErrorCode.SITE.failure("zlib: the level must be from -1 to 9");
-        }
-        ByteArrayOutputStream packed = new ByteArrayOutputStream();
-        Deflater deflater = new Deflater(level, format.equals("raw"));
-        try (OutputStream out =
-                format.equals("gzip") ? new Gzip(packed, level) : new DeflaterOutputStream(packed, deflater)) {
-            out.write(data.getBytes(ISO_8859_1));
-        } catch (IOException e) {
-            throw ErrorCode.SITE.failure("zlib: " + e.getMessage());
-        } finally {
-            deflater.end();
-        }
-        return packed.toString(ISO_8859_1);
-    }
-
-    private static String expand(String format, String data, int maxBytes) {
-        InputStream packed = new ByteArrayInputStream(data.getBytes(ISO_8859_1));
-        Inflater inflater = new Inflater(format.equals("raw"));
-        try (InputStream content =
-                format.equals("gzip") ? new GZIPInputStream(packed) : new InflaterInputStream(packed, inflater)) {
-            byte[] plain = content.readNBytes(Math.max(0, maxBytes));
-            if (content.read() >= 0) {
-                throw ErrorCode.SITE.failure("zlib: the output is larger than the limit of " + maxBytes + " bytes");
+    private static ByteBuffer convert(Codec codec, Value[] in) {
+        try (codec) {
+            int maxBytes = (int) Math.min(in[2].asDouble(), MAX_OUTPUT_BYTES);
+            codec.write(ScriptBytes.of(in[1]));
+            codec.end();
+            ByteArrayOutputStream output = new ByteArrayOutputStream();
+            for (byte[] step = codec.read(); step.length > 0; step = codec.read()) {
+                output.writeBytes(step);
+                if (output.size() > maxBytes) {
+                    throw new ZipException("the output is larger than the limit of " + maxBytes + " bytes");
+                }
             }
-            return new String(plain, ISO_8859_1);
-        } catch (IOException e) {
-            throw ErrorCode.SITE.failure(
-                    "zlib: " + (e.getMessage() == null ? "unexpected end of file" : e.getMessage()));
-        } finally {
-            inflater.end();
-        }
-    }
-
-    private static final class Gzip extends GZIPOutputStream {
-        Gzip(OutputStream out, int level) throws IOException {
-            super(out);
-            def.setLevel(level);
+            return ByteBuffer.wrap(output.toByteArray());
+        } catch (ZipException e) {
+            throw ErrorCode.SITE.failure("zlib: " + e.getMessage());
         }
     }
 }

@@ -63,6 +63,9 @@ class NodeModulesTest {
             [Buffer.from("w6k_ Pj4=x", "base64"), Buffer.from("6162z", "hex"), Buffer.from("a€", "utf16le").toString("ucs2")] ==> é?>>,ab,a€
             [Buffer.alloc(3).write("a€"), Buffer.byteLength("a€"), Buffer.from("abcd").subarray(1).toString("utf8", 1), Buffer.alloc(3, "ab")] ==> 1,4,cd,aba
             Buffer.from(Buffer.alloc(2e6, 7).toString("base64"), "base64").length ==> 2000000
+            [Buffer.from("abcd").fill(65, 1, 3), key.equals(Buffer.alloc(32, 1)), Buffer.compare(iv, key)] ==> aAAd,true,1
+            const jwk = crypto.generateKeyPairSync("ed25519").privateKey.export({ format: "jwk" }); crypto.createPublicKey({ key: jwk, format: "jwk" }).export({ format: "jwk" }).x === jwk.x ==> true
+            crypto.createHmac("sha3-256", "k").digest().length + crypto.hash("sha512-256", "").slice(0, 8) ==> 32c672b8d1
             Buffer.from("a").toString("rot13") ==> TypeError: Unknown encoding: rot13
             createHash("md5").update("a").update(Buffer.from("bc")).digest("hex") ==> 900150983cd24fb0d6963f7d28e17f72
             crypto.createHmac("sha1", "").digest("hex") ==> fbdb1d1b18aa6c08324b7d64b71fb76370690e1d
@@ -103,8 +106,8 @@ class NodeModulesTest {
             require("../../basil.yaml") ==> Error: Cannot import basil.yaml: modules must be inside the site's folder
             require("java.lang.System") ==> Error: Cannot import "java.lang.System": there is no such package
             zlib.gunzipSync(zlib.gzipSync(Buffer.alloc(9)), { maxOutputLength: 8 }) ==> Error: zlib: the output is larger than the limit of 8 bytes
-            zlib.gunzipSync("plain") ==> Error: zlib: Not in GZIP format
-            crypto.pbkdf2Sync("a", "b", 1e9, 8, "sha1") ==> Error: crypto: pbkdf2 is limited to 10000000 rounds
+            zlib.gunzipSync(zlib.gzipSync("cut").subarray(0, 12)) ==> Error: zlib: the compressed data ends too soon
+            crypto.pbkdf2Sync("a", "b", 1e9, 8, "sha1") ==> Error: for this length, the iterations are from 1 to 5000000
             crypto.scryptSync("a", "b", 8, { N: 2 ** 30 }) ==> Error: crypto: scrypt is limited to 256 MB
             crypto.createPublicKey("text") ==> Error: crypto: expected a PEM key
             open("aes-256-gcm", ["AAAA", seal("aes-256-gcm", "abc")[1]]) ==> Error: crypto: Tag mismatch

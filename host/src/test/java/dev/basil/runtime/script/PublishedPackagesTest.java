@@ -106,7 +106,8 @@ class PublishedPackagesTest {
                     exchange.getRequestURI().toString(),
                     exchange.getRequestHeaders().getFirst("Authorization"),
                     new String(exchange.getRequestBody().readAllBytes(), UTF_8));
-            String body = streams ? COMPLETION : Json.object().put("request", request).toString();
+            String body =
+                    streams ? COMPLETION : Json.object().put("request", request).toString();
             exchange.getResponseHeaders().set("Content-Type", streams ? "text/event-stream" : "application/json");
             exchange.sendResponseHeaders(200, 0);
             exchange.getResponseBody().write(body.getBytes(UTF_8));

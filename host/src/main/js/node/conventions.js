@@ -1,3 +1,4 @@
+// Node's conventions for callbacks, error codes and numeric arguments.
 import { ApiError } from "../errors.js";
 
 /**
@@ -22,4 +23,10 @@ export function coded(code, call) {
   } catch (error) {
     throw error instanceof ApiError ? Object.assign(new Error(error.message), { code }) : error;
   }
+}
+
+/** @type {(name: string, value: any, min: number, max?: number) => number} */
+export function integer(name, value, min, max = 2 ** 31 - 1) {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw Object.assign(new RangeError(`${name} must be an integer from ${min} to ${max}`), { code: "ERR_OUT_OF_RANGE" });
 }
