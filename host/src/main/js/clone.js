@@ -1,5 +1,6 @@
 import { DOMException } from "./encoding.js";
 
+const IMMUTABLE = ["Blob", "File", "CryptoKey"];
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
 
 /** @type {(value: any, seen: Map<object, object>) => any} */
@@ -39,6 +40,7 @@ function copy(value, seen) {
   }
   // A high-precision decimal is an immutable Number object, so it need not be copied.
   if (typeof value !== "object" || value === null || value instanceof Number) return value;
+  if (IMMUTABLE.includes(value[Symbol.toStringTag])) return value;
   if (seen.has(value)) return seen.get(value);
   const twin = emptyLike(value, seen);
   seen.set(value, twin);
@@ -55,5 +57,13 @@ function copy(value, seen) {
   return twin;
 }
 
-/** @type {<T>(value: T) => T} */
-export const structuredClone = (value) => copy(value, new Map());
+/** @type {<T>(value: T, options?: { transfer?: Iterable<unknown> } | null) => T} */
+export function structuredClone(value, options) {
+  const buffers = [...(options?.transfer ?? [])];
+  if (!buffers.every((buffer) => buffer instanceof ArrayBuffer)) {
+    throw new DOMException("Only an ArrayBuffer can be transferred", "DataCloneError");
+  }
+  const twin = copy(value, new Map());
+  for (const buffer of buffers) buffer.transfer(0);
+  return twin;
+}

@@ -52,6 +52,7 @@ export function defineGlobals() {
     navigator: { userAgent: "Basil" },
     self: globalThis,
   });
+  Object.assign(performance, { timeOrigin: Date.now() - performance.now() });
   for (const [module, names] of Object.entries(MODULES)) {
     for (const name of names) defineLazily(globalThis, name, () => bundled(module)[name]);
   }

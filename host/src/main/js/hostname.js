@@ -46,6 +46,6 @@ export function normalizeHostname(text, special) {
   if (!special) return FORBIDDEN.test(text) ? null : percentEncode(text, /[^ -~]/gu);
   const decoded = percentDecode(text).toLowerCase();
   const name = /[^!-~]/.test(decoded) ? host.asciiHost(decoded) : decoded;
-  if (FORBIDDEN.test(name) || /[^!-~]|%/.test(name)) return null;
+  if (FORBIDDEN.test(name) || /[^!-~]|%/.test(name) || (text && !name)) return null;
   return /(^|\.)(\d+|0x[\da-f]*)\.?$/.test(name) ? normalizeIpv4(name.replace(/\.$/, "").split(".")) : name;
 }

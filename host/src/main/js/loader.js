@@ -9,7 +9,7 @@ const loaded = {};
  * @param {string} name
  */
 export function bundled(name) {
-  loaded[name] ??= host.loadBundled(name);
+  loaded[name] ??= host.bundledModule(name);
   return loaded[name];
 }
 

@@ -123,13 +123,16 @@ export class PairList {
   }
 }
 
+/** @param {unknown} text */
+const wellFormed = (text) => String(text).toWellFormed();
+
 export class URLSearchParams extends PairList {
   /** @param {unknown} [given] */
   constructor(given = "") {
     super(
       typeof given === "object" && given !== null ? pairsOf(given) : parseQuery(String(given ?? "")),
-      String,
-      String,
+      wellFormed,
+      wellFormed,
     );
   }
 

@@ -27,18 +27,39 @@ const SPECIAL_QUERY_ESCAPES = /[^!-~]|["#<>']/gu;
 const PATH_ESCAPES = /[^!-~]|["#<>?`{}]/gu;
 const USERINFO_ESCAPES = /[^\w!$%&'()*+,.~-]/gu;
 
-/** @param {string} path */
-function removeDotSegments(path) {
+/** Matches a Windows drive at the start of a file URL's path. */
+const DRIVE = /^\/?([a-z])[:|](?=\/|$)/i;
+
+/** @param {unknown} text */
+const withoutBreaks = (text) => String(text).replace(/[\t\n\r]/g, "");
+
+/** @type {(text: string, scheme: string) => string} */
+const withSlashes = (text, scheme) => (scheme in SPECIAL_SCHEMES ? text.replaceAll("\\", "/") : text);
+
+/**
+ * Escapes a path and removes its dot segments, which never lead out of a drive.
+ * @type {(path: string, scheme: string) => string}
+ */
+function normalizePath(path, scheme) {
   /** @type {string[]} */
   const kept = [];
-  const segments = path.replace(/^\//, "").split("/");
+  const segments = percentEncode(path, PATH_ESCAPES).replace(/^\//, "").split("/");
   for (const [i, segment] of segments.entries()) {
     const dots = segment.replace(/%2e/gi, ".");
-    if (dots === "..") kept.pop();
-    if (dots !== "." && dots !== "..") kept.push(segment);
+    const isFile = scheme === "file";
+    if (dots === ".." && !(isFile && kept.length === 1 && DRIVE.test(kept[0]))) kept.pop();
+    if (dots !== "." && dots !== "..") kept.push(isFile && kept.length === 0 ? segment.replace(DRIVE, "$1:") : segment);
     else if (i === segments.length - 1) kept.push("");
   }
   return `/${kept.join("/")}`;
+}
+
+/** @type {(path: string, base: Parts) => string} */
+function resolvePath(path, base) {
+  const drive = base.scheme === "file" ? (DRIVE.exec(base.path)?.[0] ?? "") : "";
+  if (base.scheme === "file" && DRIVE.test(path)) return path;
+  if (path.startsWith("/")) return drive + path;
+  return (drive && drive === base.path ? `${drive}/` : base.path.replace(/[^/]*$/, "")) + path;
 }
 
 /** @type {(text: string, scheme: string) => Pick<Parts, "username" | "password" | "hostname" | "port"> | null} */
@@ -48,6 +69,7 @@ function parseAuthority(text, scheme) {
   const port = digits && String(Number(digits));
   if (whole === undefined || hostname === null || Number(port) > 65535 || (SPECIAL_SCHEMES[scheme] && !hostname))
     return null;
+  if (scheme === "file" ? text !== name : name === "" && text !== "") return null;
   return {
     username: percentEncode(username, USERINFO_ESCAPES),
     password: percentEncode(password, USERINFO_ESCAPES),
@@ -71,28 +93,25 @@ function parse(text, base) {
   const [, givenScheme, givenRest, query = "", fragment = ""] = REFERENCE.exec(trimmed) ?? [];
   const scheme = givenScheme?.toLowerCase() ?? base?.scheme;
   if (scheme === undefined) return null;
-  const rest = scheme in SPECIAL_SCHEMES ? givenRest.replaceAll("\\", "/") : givenRest;
+  const rest = withSlashes(givenRest, scheme);
   const queryAndFragment = {
     query: percentEncode(query, scheme in SPECIAL_SCHEMES ? SPECIAL_QUERY_ESCAPES : QUERY_ESCAPES),
     fragment: fragment && `#${percentEncode(fragment.slice(1), FRAGMENT_ESCAPES)}`,
   };
   const relative =
     base && !rest.startsWith("//") && (!givenScheme || (scheme === base.scheme && scheme in SPECIAL_SCHEMES));
-  if (relative && hasOpaquePath(base) && !trimmed.startsWith("#")) return null;
+  if (base && !givenScheme && hasOpaquePath(base) && !trimmed.startsWith("#")) return null;
   if (relative && rest === "") return { ...base, ...queryAndFragment, query: queryAndFragment.query || base.query };
-  if (relative) {
-    const path = rest.startsWith("/") ? rest : base.path.replace(/[^/]*$/, "") + rest;
-    return { ...base, ...queryAndFragment, path: removeDotSegments(percentEncode(path, PATH_ESCAPES)) };
-  }
-  const [, server, path = rest] = (SPECIAL_SCHEMES[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(rest) ?? [];
+  if (relative) return { ...base, ...queryAndFragment, path: normalizePath(resolvePath(rest, base), scheme) };
+  const located = scheme === "file" ? rest.replace(/^\/\/(?=[a-z][:|](\/|$))/i, "///") : rest;
+  const [, server, path = rest] =
+    (SPECIAL_SCHEMES[scheme] ? /^\/*([^/]*)(.*)/s : /^\/\/([^/]*)(.*)/s).exec(located) ?? [];
   const authority =
     server === undefined
       ? { username: "", password: "", hostname: scheme === "file" ? "" : null, port: "" }
       : parseAuthority(server, scheme);
   const normalizedPath =
-    scheme in SPECIAL_SCHEMES || path.startsWith("/")
-      ? removeDotSegments(percentEncode(path, PATH_ESCAPES))
-      : percentEncode(path, /[^ -~]/gu);
+    scheme in SPECIAL_SCHEMES || path.startsWith("/") ? normalizePath(path, scheme) : percentEncode(path, /[^ -~]/gu);
   return authority && { scheme, ...authority, path: normalizedPath, ...queryAndFragment };
 }
 
@@ -100,12 +119,14 @@ function parse(text, base) {
 function serialize({ scheme, username, password, hostname, port, path, query, fragment }) {
   const credentials = username || password ? `${username}${password && `:${password}`}@` : "";
   const server = hostname === null ? "" : `//${credentials}${hostname}${port && `:${port}`}`;
-  return `${scheme}:${server}${path}${query}${fragment}`;
+  // Without the dot, a path that starts with two slashes would be read back as a host.
+  return `${scheme}:${server}${hostname === null && path.startsWith("//") ? "/." : ""}${path}${query}${fragment}`;
 }
 
 export class URL {
   #parts;
-  #params = paramsOf(this);
+  /** @type {object | undefined} */
+  #params;
 
   /**
    * @param {unknown} url
@@ -139,6 +160,18 @@ export class URL {
     this.#parts = parse(serialize({ ...this.#parts, ...changed })) ?? this.#parts;
   }
 
+  /** @type {(given: unknown, takesPort: boolean) => void} */
+  #setServer(given, takesPort) {
+    const { scheme } = this.#parts;
+    const text = withSlashes(withoutBreaks(given), scheme).replace(/[/?#].*/s, "");
+    const [, name, digits] = /^((?:\[[^\]]*\]?|[^:[])*)(?::(\d*))?/.exec(text) ?? [];
+    if (hasOpaquePath(this.#parts) || (digits !== undefined && (!takesPort || !name || scheme === "file"))) return;
+    const hostname = normalizeHostname(name, scheme in SPECIAL_SCHEMES);
+    if (hostname === null || (hostname === "" && SPECIAL_SCHEMES[scheme])) return;
+    this.#update({ hostname });
+    if (digits) this.port = digits;
+  }
+
   get href() {
     return serialize(this.#parts);
   }
@@ -154,7 +187,8 @@ export class URL {
     return `${this.#parts.scheme}:`;
   }
   set protocol(scheme) {
-    const name = String(scheme).replace(/:.*/s, "").toLowerCase();
+    const name = withoutBreaks(scheme).replace(/:.*/s, "").toLowerCase();
+    if (!/^[a-z][a-z\d+.-]*$/.test(name) || (this.protocol === "file:" && !this.hostname)) return;
     if (name in SPECIAL_SCHEMES === this.#parts.scheme in SPECIAL_SCHEMES) this.#update({ scheme: name });
   }
   get username() {
@@ -173,39 +207,41 @@ export class URL {
     return this.hostname + (this.port && `:${this.port}`);
   }
   set host(server) {
-    this.#update({
-      hostname: String(server)
-        .replace(/[/?#\\].*/s, "")
-        .replaceAll("@", " "),
-      ...(/:\d+$/.test(server) && { port: "" }),
-    });
+    this.#setServer(server, true);
   }
   get hostname() {
     return this.#parts.hostname ?? "";
   }
   set hostname(name) {
-    if (!/:\d*$/.test(name)) this.host = name;
+    this.#setServer(name, false);
   }
   get port() {
     return this.#parts.port;
   }
   set port(port) {
-    if (/^(\d|$)/.test(port)) this.#update({ port: String(port).replace(/\D.*/s, "") });
+    const digits = withoutBreaks(port).replace(/\D.*/s, "");
+    if (digits || port === "") this.#update({ port: digits });
   }
   get pathname() {
     return this.#parts.path;
   }
   set pathname(path) {
     if (hasOpaquePath(this.#parts)) return;
-    this.#update({ path: percentEncode(String(path), PATH_ESCAPES).replace(/^\/?/, "/") });
+    const { scheme, hostname } = this.#parts;
+    const text = withSlashes(withoutBreaks(path), scheme);
+    const staysEmpty = text === "" && hostname !== null && !(scheme in SPECIAL_SCHEMES);
+    this.#update({ path: staysEmpty ? "" : normalizePath(text, scheme) });
   }
   get search() {
     return this.#parts.query.replace(/^\?$/, "");
   }
   set search(query) {
-    this.#update({ query: query === "" ? "" : percentEncode(String(query), QUERY_ESCAPES).replace(/^\??/, "?") });
+    this.#update({
+      query: query === "" ? "" : percentEncode(withoutBreaks(query), QUERY_ESCAPES).replace(/^\??/, "?"),
+    });
   }
   get searchParams() {
+    this.#params ??= paramsOf(this);
     return this.#params;
   }
   get hash() {
@@ -213,7 +249,7 @@ export class URL {
   }
   set hash(fragment) {
     this.#update({
-      fragment: fragment === "" ? "" : percentEncode(String(fragment), FRAGMENT_ESCAPES).replace(/^#?/, "#"),
+      fragment: fragment === "" ? "" : percentEncode(withoutBreaks(fragment), FRAGMENT_ESCAPES).replace(/^#?/, "#"),
     });
   }
 

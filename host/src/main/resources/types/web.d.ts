@@ -227,8 +227,8 @@ declare class TextDecoder {
 
 declare function atob(base64: string): string;
 declare function btoa(latin1: string): string;
-declare function structuredClone<T>(value: T): T;
+declare function structuredClone<T>(value: T, options?: { transfer?: ArrayBuffer[] }): T;
 
-declare var performance: { now(): number };
+declare var performance: { now(): number; readonly timeOrigin: number };
 declare var navigator: { readonly userAgent: string };
 declare var self: typeof globalThis;

@@ -102,7 +102,6 @@ final class HostFunctions {
         new CompressionFunctions(context).all().forEach(this::define);
         CryptoFunctions.all().forEach(this::define);
         EncodingFunctions.all().forEach(this::define);
-        LoaderFunctions.all().forEach(this::define);
         return ProxyObject.fromMap(functions);
     }
 
