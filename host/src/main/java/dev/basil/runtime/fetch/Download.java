@@ -56,6 +56,10 @@ final class Download implements HttpResponse.BodySubscriber<Download> {
         format = encoding;
     }
 
+    synchronized void postponeDeadline(long nanos) {
+        deadline += nanos;
+    }
+
     synchronized boolean isStreamed() {
         return streamed;
     }

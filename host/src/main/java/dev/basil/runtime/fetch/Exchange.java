@@ -2,6 +2,7 @@ package dev.basil.runtime.fetch;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** One request of a script to another server, and its response. Redirects are not followed. */
@@ -38,6 +40,9 @@ public final class Exchange {
 
     /** A short body nearly always comes with its headers. Waiting this long for it lets the script have both at once. */
     private static final long SHORT_BODY_MILLIS = 50;
+
+    /** In practice an upload ends sooner, when it stalls or with the request that makes it. */
+    private static final Duration MAX_UPLOAD_TIME = Duration.ofDays(1);
 
     private final JsonNode asked;
     private final Duration headTime;
@@ -61,9 +66,14 @@ public final class Exchange {
             Optional.ofNullable(failure).ifPresent(download::onError);
             Optional.ofNullable(upload).ifPresent(Upload::finish);
         });
+        Optional.ofNullable(upload).ifPresent(this::failWhenIdle);
         try {
             CompletableFuture<HttpResponse<Download>> sent = BoundedHttpClient.send(
-                    URI.create(escaped(asked.path("url").asText())), request(body), this::receive, headTime, false);
+                    URI.create(escaped(asked.path("url").asText())),
+                    request(body),
+                    this::receive,
+                    upload == null ? headTime : MAX_UPLOAD_TIME,
+                    false);
             sent.whenComplete((response, failure) -> {
                 if (failure == null) {
                     answered.complete(response);
@@ -132,6 +142,16 @@ public final class Exchange {
         download.released.thenRun(action);
     }
 
+    /** While a stream is sent, the time for the response's headers starts again with each chunk. */
+    private void failWhenIdle(Upload sending) {
+        long left = headTime.toNanos() - sending.idleNanos();
+        if (left <= 0) {
+            answered.completeExceptionally(new TimeoutException());
+        } else if (!answered.isDone()) {
+            answered.copy().orTimeout(left, NANOSECONDS).whenComplete((response, failure) -> failWhenIdle(sending));
+        }
+    }
+
     private HttpRequest.Builder request(byte @Nullable [] body) {
         HttpRequest.Builder request =
                 BoundedHttpClient.request().method(asked.path("method").asText(), publisher(body));
@@ -153,6 +173,7 @@ public final class Exchange {
 
     private Download receive(HttpResponse.ResponseInfo head) {
         encoding(head.statusCode(), head.headers()).ifPresent(download::unpack);
+        download.postponeDeadline(upload == null ? 0 : upload.activeNanos());
         return download;
     }
 

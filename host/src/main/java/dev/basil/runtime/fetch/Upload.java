@@ -8,7 +8,9 @@ import java.util.concurrent.Flow;
 /** The body of a request that a script writes as it makes it, one chunk each time that the connection wants one. */
 public final class Upload implements Flow.Publisher<ByteBuffer>, Flow.Subscription {
     private final CompletableFuture<Flow.Subscriber<? super ByteBuffer>> connection = new CompletableFuture<>();
+    private final long startedAt = System.nanoTime();
     private CompletableFuture<Boolean> wanted = new CompletableFuture<>();
+    private volatile long writtenAt = startedAt;
     private long demand;
     private boolean over;
 
@@ -27,6 +29,7 @@ public final class Upload implements Flow.Publisher<ByteBuffer>, Flow.Subscripti
             }
             demand--;
         }
+        writtenAt = System.nanoTime();
         connection.join().onNext(ByteBuffer.wrap(chunk));
     }
 
@@ -54,6 +57,16 @@ public final class Upload implements Flow.Publisher<ByteBuffer>, Flow.Subscripti
     @Override
     public void cancel() {
         finish();
+    }
+
+    /** Returns the time from the start to the last chunk. */
+    long activeNanos() {
+        return writtenAt - startedAt;
+    }
+
+    /** Returns the time since the last chunk. */
+    long idleNanos() {
+        return System.nanoTime() - writtenAt;
     }
 
     /** Accepts no more chunks, and returns whether any were still expected. */

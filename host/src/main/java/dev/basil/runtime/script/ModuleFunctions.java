@@ -14,10 +14,14 @@ import org.graalvm.polyglot.proxy.ProxyArray;
 record ModuleFunctions(Sources sources) {
     Map<String, HostFunctions.HostFunction> all() {
         return Map.of(
-                "resolveModule", in -> resolve(in[0].asString(), Path.of(in[1].asString())),
-                "loadModule", in -> load(Path.of(in[0].asString())),
-                "bundledModule", in -> Sandbox.bundled(Context.getCurrent(), in[0].asString()),
- "loadStreams", in -> Context.getCurrent().eval(StreamsLibrary.SOURCE));
+                "resolveModule",
+                in -> resolve(in[0].asString(), Path.of(in[1].asString())),
+                "loadModule",
+                in -> load(Path.of(in[0].asString())),
+                "bundledModule",
+                in -> Sandbox.bundled(Context.getCurrent(), in[0].asString()),
+                "loadStreams",
+                in -> Context.getCurrent().eval(StreamsLibrary.SOURCE));
     }
 
     /** Returns JSON with the module's {@code file}, or with an {@code error}. */

@@ -94,6 +94,8 @@ class FetchTest {
             text("/307?/echo", { method: "POST", body: ReadableStream.from(["a"]) }) ==> TypeError: fetch of HOME failed: it redirects, and a stream cannot be sent again
             call("/bytes?900000").then((r) => text("/length", { method: "POST", body: r.body })) ==> 900000
             call("/gzip?3000000").then((r) => Array.fromAsync(r.body, (chunk) => chunk.length)).then((sizes) => [sizes.reduce((a, b) => a + b), Math.max(...sizes) < 400000]) ==> [3000000,true]
+            call("/drip?12").then((r) => text("/length", { method: "POST", body: r.body, timeout: 800 })) ==> 12
+            text("/length", { method: "POST", body: new ReadableStream(), timeout: 100 }) ==> TypeError: fetch of HOME failed: it did not answer in time
             call("/stall").then((r) => r.status) ==> 200
             call("/stall", { timeout: 300 }).then((r) => r.body.getReader().read()) ==> TypeError: fetch of HOME failed: it did not answer in time
             call("/gzip?2").then(async (r) => [await r.clone().text(), await Array.fromAsync(r.clone().body, (chunk) => chunk.length), await r.text(), await r.text()]) ==> ["xx",[2],"xx","xx"]
