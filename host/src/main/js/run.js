@@ -12,11 +12,12 @@ export const within = (run, work, values) => current.run(run, work, ...values);
 /**
  * @typedef {object} RunState
  * @property {import("./transaction.js").Transaction[]} open the transactions that are open, innermost last
+ * @property {Promise<void> | null} admission settles when the async transactions that are waiting to begin may do so
  * @property {import("./pages.js").CutPage[]} watched the pages that lack some of the matching rows
  */
 
 /** @type {() => RunState} */
-const create = () => ({ open: [], watched: [] });
+const create = () => ({ open: [], admission: null, watched: [] });
 
 /** @type {() => RunState} */
 export const runState = () => host.runState(create);

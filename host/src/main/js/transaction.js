@@ -44,14 +44,23 @@ export function transaction(work, options) {
  * @returns {Promise<unknown> | null}
  */
 function admission() {
+  const state = runState();
+  // Transactions of one request take turns anyway, so they wait together.
+  if (state.admission) return state.admission;
   const { promise, resolve } = Promise.withResolvers();
   let waits = false;
   const id = expectEvent((own) => {
     waits = host.admitTransaction(own);
   }, resolve);
-  if (waits) host.awaitBeforeExit(promise);
-  else forget(id);
-  return waits ? promise : null;
+  if (!waits) {
+    forget(id);
+    return null;
+  }
+  state.admission = promise.then(() => {
+    state.admission = null;
+  });
+  host.awaitBeforeExit(promise);
+  return state.admission;
 }
 
 /** @type {(work: () => unknown, settings: { lock?: boolean, retry?: boolean }) => unknown} */

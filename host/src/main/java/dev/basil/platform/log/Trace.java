@@ -66,14 +66,14 @@ public final class Trace implements AutoCloseable {
         user = caller;
     }
 
-    public void addConsoleLine(String line) {
+    public synchronized void addConsoleLine(String line) {
         if (console.size() < MAX_LINES) {
             console.add(truncate(line));
         }
     }
 
     /** Counts a SQL statement and its duration, and keeps its text unless {@code sql} is null. */
-    public void addStatement(@Nullable String sql, long elapsedNanos) {
+    public synchronized void addStatement(@Nullable String sql, long elapsedNanos) {
         statementCount++;
         databaseNanos += elapsedNanos;
         if (sql != null && statements.size() < MAX_LINES) {
@@ -121,7 +121,7 @@ public final class Trace implements AutoCloseable {
                 + millis(nanos);
     }
 
-    public ObjectNode toJson() {
+    public synchronized ObjectNode toJson() {
         ObjectNode json = Json.object()
                 .put("id", id)
                 .put("at", Timestamps.format(Instant.ofEpochMilli(startedAt)))

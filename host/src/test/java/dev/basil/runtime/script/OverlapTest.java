@@ -86,6 +86,17 @@ class OverlapTest extends OnBothDatabases {
     }
 
     @Test
+    void aRequestMayStartManyTransactionsAtOnceBesideAnother() {
+        CompletableFuture<Answer> neighbour = start("ann", "await call('h')");
+        upstream.expectCalls("h", 1);
+        awaitIdle();
+        run("bob", "await Promise.all(Array.from({ length: 120 }, () => db.transaction(async () => {}))); return 1")
+                .expect(200, "1");
+        upstream.open("h");
+        neighbour.join().expect(204);
+    }
+
+    @Test
     void aRunawayCostsItsNeighboursA503AndNoHalfOfATransaction() {
         CompletableFuture<Answer> neighbour = start("ann", """
         await call('b');
