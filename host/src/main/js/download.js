@@ -3,7 +3,7 @@ import { concat } from "./bytes.js";
 import { DOMException } from "./encoding.js";
 
 /** A body that was served up to this size is kept, so that a response in a module variable can be served again. */
-const MAX_KEPT_BYTES = 1 << 20;
+const MAX_KEPT_BYTES = 10 << 20;
 
 /**
  * The chunks form a list, so each is freed once every clone has read past it.

@@ -61,8 +61,10 @@ const PARTS = {
     })),
 };
 
-/** The properties that a copy or the JSON of `req` has. The web Request is left out, since it is costly and holds no data of its own. */
-const NAMES = Object.keys(PARTS).filter((name) => name !== "request" && name !== "locals");
+const NAMES = Object.keys(PARTS);
+
+/** These are not enumerable, so that a copy or the JSON of `req` holds only what the client sent. */
+const UNLISTED = ["request", "locals"];
 const GENUINE = Symbol("request");
 
 /** The proxy handler behind `req`, which fetches each property from Java when it is first read. */
@@ -92,6 +94,7 @@ class Unfetched {
 
   /** @type {(parts: object, key: PropertyKey) => PropertyDescriptor | undefined} */
   getOwnPropertyDescriptor(parts, key) {
+    if (UNLISTED.includes(String(key))) return { configurable: true, get: () => this.get(parts, key) };
     this.get(parts, key);
     return Reflect.getOwnPropertyDescriptor(parts, key);
   }
