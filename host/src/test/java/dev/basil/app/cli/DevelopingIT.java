@@ -64,6 +64,7 @@ class DevelopingIT {
                             }
                         })
                 .join();
+        debugger.sendText("{\"id\": 0, \"method\": \"Runtime.enable\"}", true).join();
         debugger.sendText("{\"id\": 1, \"method\": \"Debugger.enable\"}", true).join();
         debugger.sendText("{\"id\": 2, \"method\": \"Runtime.runIfWaitingForDebugger\"}", true)
                 .join();
