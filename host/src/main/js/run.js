@@ -6,8 +6,8 @@ const current = new /** @type {any} */ (globalThis).AsyncContext.Variable();
 
 export const currentRun = () => current.get() ?? null;
 
-/** @type {(run: unknown, work: (...values: unknown[]) => unknown, values: unknown[]) => unknown} */
-export const within = (run, work, values) => current.run(run, work, ...values);
+/** @type {(run: unknown, work: (...values: unknown[]) => unknown, ...values: unknown[]) => unknown} */
+export const within = (run, work, ...values) => current.run(run, work, ...values);
 
 /**
  * @typedef {object} RunState

@@ -17,7 +17,6 @@ import java.util.function.Supplier;
 import org.graalvm.polyglot.Context;
 import org.graalvm.polyglot.PolyglotException;
 import org.graalvm.polyglot.Value;
-import org.graalvm.polyglot.proxy.ProxyArray;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -105,7 +104,11 @@ final class ScriptContext implements AutoCloseable {
         if (!settings.overlap()) {
             return function(name).execute(arguments);
         }
-        return function("within").execute(run(), function(name), ProxyArray.fromArray(arguments));
+        @Nullable Object[] all = new @Nullable Object[arguments.length + 2];
+        all[0] = run();
+        all[1] = function(name);
+        System.arraycopy(arguments, 0, all, 2, arguments.length);
+        return function("within").execute(all);
     }
 
     /** Returns the run whose code is executing. It may be called only during a turn. */
