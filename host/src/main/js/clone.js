@@ -17,6 +17,7 @@ function emptyLike(value, seen) {
     return new View(copy(buffer, seen), byteOffset, length);
   }
   if (!(value instanceof Error)) return {};
+  if (value instanceof DOMException) return new DOMException(value.message, value.name);
   const error = new (ERRORS.find((known) => known.name === value.name) ?? Error)(value.message);
   return Object.assign(error, { stack: value.stack });
 }

@@ -22,13 +22,22 @@ const at =
 /** @type {Map<string, number>} */
 const timers = new Map();
 
+/** @type {Map<string, number>} */
+const counts = new Map();
+
+/** @param {string} label */
+const elapsed = (label) => `${label}: ${Date.now() - (timers.get(label) ?? Date.now())} ms`;
+
 export const console = {
   log: at("INFO"),
   info: at("INFO"),
   dir: at("INFO"),
   table: at("INFO"),
   group: at("INFO"),
+  groupCollapsed: at("INFO"),
   groupEnd() {},
+  dirxml: at("INFO"),
+  clear() {},
   debug: at("DEBUG"),
   trace: at("DEBUG"),
   warn: at("WARN"),
@@ -40,8 +49,19 @@ export const console = {
   time(label = "default") {
     timers.set(label, Date.now());
   },
+  count(label = "default") {
+    counts.set(label, (counts.get(label) ?? 0) + 1);
+    at("INFO")(`${label}: ${counts.get(label)}`);
+  },
+  countReset(label = "default") {
+    counts.delete(label);
+  },
+  /** @type {(label?: string, ...values: unknown[]) => void} */
+  timeLog(label = "default", ...values) {
+    at("INFO")(elapsed(label), ...values);
+  },
   timeEnd(label = "default") {
-    at("INFO")(`${label}: ${Date.now() - (timers.get(label) ?? Date.now())} ms`);
+    at("INFO")(elapsed(label));
     timers.delete(label);
   },
 };

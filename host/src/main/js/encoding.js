@@ -36,9 +36,13 @@ const LEGACY_CODES = {
 
 /** The error that web APIs throw. Its `name` says what went wrong. */
 export class DOMException extends Error {
+  /**
+   * @param {string} message
+   * @param {string | { name?: string, cause?: unknown }} name as in Node, this may be an object that also has the cause
+   */
   constructor(message = "", name = "Error") {
-    super(message);
-    this.name = name;
+    super(message, typeof name === "object" ? name : undefined);
+    this.name = typeof name === "object" ? (name?.name ?? "Error") : name;
   }
 
   get code() {

@@ -48,6 +48,10 @@ export class Event {
     return this.currentTarget ? Event.AT_TARGET : Event.NONE;
   }
 
+  get returnValue() {
+    return !this.defaultPrevented;
+  }
+
   composedPath() {
     return this.currentTarget ? [this.currentTarget] : [];
   }
@@ -96,6 +100,15 @@ export class ErrorEvent extends Event {
   }
 }
 
+export class PromiseRejectionEvent extends Event {
+  /** @param {ConstructorParameters<typeof Event>} given */
+  constructor(...given) {
+    super(...given);
+    this.promise = given[1]?.promise;
+    this.reason = given[1]?.reason;
+  }
+}
+
 /** @type {(options?: Options) => boolean} */
 const captures = (options) => Boolean(typeof options === "object" ? options?.capture : options);
 
@@ -126,7 +139,7 @@ export class EventTarget {
   }
 
   /**
-   * Calls the listeners, and returns false if one prevented the default. What a listener throws is logged.
+   * Calls the listeners, the capturing ones first, and returns false if one prevented the default. What a listener throws is logged.
    * @param {Event} event
    */
   dispatchEvent(event) {
@@ -134,7 +147,7 @@ export class EventTarget {
     if (event.currentTarget) throw new DOMException("The event is being dispatched already", "InvalidStateError");
     event.target = this;
     event.currentTarget = this;
-    for (const listener of [...this.#listeners]) {
+    for (const listener of [...this.#listeners].sort((a, b) => Number(b.capture) - Number(a.capture))) {
       if (listener.type !== event.type || !this.#listeners.has(listener) || stopped.get(event)) continue;
       if (listener.once) this.#listeners.delete(listener);
       try {

@@ -13,14 +13,26 @@ const MODULES = {
   "compression.js": ["CompressionStream", "DecompressionStream"],
   "crypto.js": ["Crypto", "crypto"],
   "crypto-keys.js": ["CryptoKey"],
-  "event-target.js": ["CustomEvent", "ErrorEvent", "Event", "EventTarget", "MessageEvent", "reportError"],
+  "event-target.js": [
+    "CustomEvent",
+    "ErrorEvent",
+    "Event",
+    "EventTarget",
+    "MessageEvent",
+    "PromiseRejectionEvent",
+    "reportError",
+  ],
   "fetch.js": ["fetch"],
   "form-data.js": ["FormData"],
+  "message-channel.js": ["MessageChannel", "MessagePort"],
+  "performance.js": ["Performance"],
   "subtle.js": ["SubtleCrypto"],
   "text-decoder.js": ["TextDecoder"],
   "text-streams.js": ["TextDecoderStream", "TextEncoderStream"],
   "url.js": ["URL"],
+  "url-pattern.js": ["URLPattern"],
   "web-request.js": ["Request"],
+  "web-socket.js": ["WebSocket"],
 };
 
 const STREAMS = [
@@ -52,7 +64,8 @@ export function defineGlobals() {
     navigator: { userAgent: "Basil" },
     self: globalThis,
   });
-  Object.assign(performance, { timeOrigin: Date.now() - performance.now() });
+  const clock = performance;
+  defineLazily(globalThis, "performance", () => new (bundled("performance.js").Performance)(clock));
   for (const [module, names] of Object.entries(MODULES)) {
     for (const name of names) defineLazily(globalThis, name, () => bundled(module)[name]);
   }

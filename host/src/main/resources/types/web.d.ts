@@ -6,6 +6,9 @@ declare namespace Basil {
   type Content = string | Bytes | URLSearchParams | Blob | FormData | AsyncIterable<string | Bytes> | null;
   type Listener = ((event: any) => unknown) | { handleEvent(event: any): unknown };
   type EventOptions = { bubbles?: boolean; cancelable?: boolean; composed?: boolean };
+  type UrlComponent = "protocol" | "username" | "password" | "hostname" | "port" | "pathname" | "search" | "hash";
+  type UrlInput = string | URL | Partial<Record<UrlComponent | "baseURL", string>>;
+  type UrlMatch = { input: string; groups: Record<string, string | undefined> };
 
   class PairList<Value = string> {
     append(name: string, value: unknown): void;
@@ -147,6 +150,7 @@ declare class Event {
   readonly currentTarget: EventTarget | null;
   readonly cancelable: boolean;
   readonly defaultPrevented: boolean;
+  readonly returnValue: boolean;
   readonly timeStamp: number;
   preventDefault(): void;
   stopPropagation(): void;
@@ -171,6 +175,12 @@ declare class ErrorEvent extends Event {
   readonly error: any;
 }
 
+declare class PromiseRejectionEvent extends Event {
+  constructor(type: string, options: Basil.EventOptions & { promise: Promise<unknown>; reason?: unknown });
+  readonly promise: Promise<unknown>;
+  readonly reason: any;
+}
+
 declare class EventTarget {
   addEventListener(
     type: string,
@@ -183,6 +193,30 @@ declare class EventTarget {
 
 /** Writes the error to the log. */
 declare function reportError(error: unknown): void;
+
+declare class MessagePort extends EventTarget {
+  onmessage: ((event: MessageEvent) => void) | null;
+  postMessage(message: unknown, options?: ArrayBuffer[] | { transfer?: ArrayBuffer[] }): void;
+  start(): void;
+  close(): void;
+}
+
+declare class MessageChannel {
+  readonly port1: MessagePort;
+  readonly port2: MessagePort;
+}
+
+interface URLPattern extends Readonly<Record<Basil.UrlComponent, string>> {}
+declare class URLPattern {
+  constructor(pattern?: Basil.UrlInput, options?: { ignoreCase?: boolean });
+  constructor(pattern: string, baseURL: string | URL, options?: { ignoreCase?: boolean });
+  readonly hasRegExpGroups: boolean;
+  test(url?: Basil.UrlInput, baseURL?: string): boolean;
+  exec(
+    url?: Basil.UrlInput,
+    baseURL?: string,
+  ): (Record<Basil.UrlComponent, Basil.UrlMatch> & { inputs: Basil.UrlInput[] }) | null;
+}
 
 declare class AbortSignal extends EventTarget {
   static abort(reason?: unknown): AbortSignal;
@@ -229,6 +263,12 @@ declare function atob(base64: string): string;
 declare function btoa(latin1: string): string;
 declare function structuredClone<T>(value: T, options?: { transfer?: ArrayBuffer[] }): T;
 
-declare var performance: { now(): number; readonly timeOrigin: number };
+declare class Performance extends EventTarget {
+  readonly timeOrigin: number;
+  now(): number;
+  toJSON(): { timeOrigin: number };
+}
+
+declare var performance: Performance;
 declare var navigator: { readonly userAgent: string };
 declare var self: typeof globalThis;

@@ -44,6 +44,26 @@ class WebGlobalsTest {
         return casesIn("crypto.txt");
     }
 
+    @TestFactory
+    Stream<DynamicTest> aUrlPatternMatchesAsTheStandardSays() throws IOException {
+        return casesIn("url-pattern.txt");
+    }
+
+    @Test
+    void capturingListenersComeFirstAndADomExceptionIsClonedAsTheStandardsSay() {
+        try (TestSite site = new TestSite(Backend.SQLITE)) {
+            site.file("sites/api/standard.js", """
+                    const target = new EventTarget(), heard = [];
+                    target.addEventListener("a", (event) => heard.push(event.returnValue));
+                    target.addEventListener("a", (event) => event.preventDefault(), true);
+                    target.dispatchEvent(new Event("a", { cancelable: true }));
+                    export const get = () => [...heard, structuredClone(new DOMException("no", "AbortError")).name];
+                    """);
+
+            site.start().as("ann").get("/api/standard").expect(200, "[false, 'AbortError']");
+        }
+    }
+
     @Test
     void cryptographyThatWouldHoldAThreadForMinutesIsRefused() {
         try (TestSite site = new TestSite(Backend.SQLITE)) {
