@@ -7,5 +7,6 @@ export default async (mock) => {
   const [body, time] = ['{"id":"evt_1"}', Math.floor(Date.now() / 1000)];
   const header = `t=${time},v1=${createHmac("sha256", "whsec").update(`${time}.${body}`).digest("hex")}`;
   const check = (secret) => stripe.webhooks.constructEventAsync(body, header, secret);
-  return [request, (await check("whsec")).id, await check("other").catch((error) => error.type)];
+  const { id } = stripe.webhooks.constructEvent(body, header, "whsec");
+  return [request, id, (await check("whsec")).id, await check("other").catch((error) => error.type)];
 };

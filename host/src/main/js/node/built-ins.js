@@ -15,8 +15,8 @@ const globalsLike = (pattern) =>
       .map((name) => [name, web[name]]),
   );
 
-/** Packages make an agent or ask about the terminal as they load, and never use either where there is `fetch`. */
-const http = (/** @type {string} */ name) => unavailable(name, undefined, { Agent: function Agent() {} });
+/** @param {string} name */
+const http = (name) => host.bundledModule("node/http.js").httpModule(name);
 
 /** @type {Record<string, () => any>} */
 const MODULES = {
@@ -34,7 +34,7 @@ const MODULES = {
       createRequire: (/** @type {unknown} */ from) =>
         createRequire(String(from).startsWith("file:") ? own("url").fileURLToPath(from) : String(from)),
     }),
-  os: () => unavailable("os", undefined, { EOL: "\n" }),
+  os: () => own("os"),
   path: () => library("path-browserify/index.js"),
   "path/posix": () => builtIn("path"),
   perf_hooks: () => unavailable("perf_hooks", undefined, { performance: web.performance }),

@@ -5,6 +5,7 @@ import { Cipher, getCiphers } from "./ciphers.js";
 import { integer, withCallback } from "./conventions.js";
 import { createHash, createHmac, getHashes, Hash, hkdfSync, pbkdf2Sync, scryptSync } from "./hashes.js";
 import { createPrivateKey, createPublicKey, createSecretKey, generateKeyPairSync, KeyObject } from "./keys.js";
+import { privateDecrypt, publicEncrypt } from "./rsa-encryption.js";
 import { constants, createSignature, sign, verify } from "./signatures.js";
 
 const webcrypto = /** @type {any} */ (globalThis).crypto;
@@ -91,6 +92,8 @@ export default {
     [Symbol.for("nodejs.util.promisify.custom")]: async (type, options) => generateKeyPairSync(type, options),
   }),
   constants,
+  publicEncrypt,
+  privateDecrypt,
   sign,
   verify,
   createSign: createSignature,

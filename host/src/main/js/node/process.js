@@ -26,6 +26,7 @@ const process = {
   title: "basil",
   browser: true,
   platform: "linux",
+  arch: "x64",
   version: "v20.0.0",
   versions: {},
   argv: [],

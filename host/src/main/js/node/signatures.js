@@ -6,6 +6,7 @@ import { createPrivateKey, createPublicKey, materialOf } from "./keys.js";
 
 export const constants = {
   RSA_PKCS1_PADDING: 1,
+  RSA_PKCS1_OAEP_PADDING: 4,
   RSA_PKCS1_PSS_PADDING: 6,
   RSA_PSS_SALTLEN_DIGEST: -1,
   RSA_PSS_SALTLEN_MAX_SIGN: -2,

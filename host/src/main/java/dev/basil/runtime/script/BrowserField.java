@@ -18,6 +18,10 @@ record BrowserField(Packages packages) {
             Pattern.compile("(?:from|import|require)\\s*\\(?\\s*[\"']([^\"'\\s]+)[\"']");
     private static final Pattern NODE_GLOBAL = Pattern.compile("\\b(process|Buffer)\\.\\w");
 
+    /** A script element does not count, because polyfills of timers make one only where there is a page. */
+    private static final Pattern PAGE =
+            Pattern.compile("\\bdocument\\.(createElement\\((?![\"']script)|implementation\\b)");
+
     /** Returns the replacement for a package or built-in module that {@code from} imports, if its package has one. */
     Optional<Path> replacePackage(String specifier, Path from) throws IOException {
         Optional<Path> root = Sources.packageRoot(from);
@@ -25,7 +29,10 @@ record BrowserField(Packages packages) {
             return Optional.empty();
         }
         JsonNode target = fieldOf(root.get()).path(specifier);
-        if (target.isMissingNode() || (!Bundle.isBuiltIn(specifier) && isPortablePackage(specifier, from))) {
+        if (target.isMissingNode()
+                || (!Bundle.isBuiltIn(specifier)
+                        && (isPortablePackage(specifier, from)
+                                || replacedFiles(root.get()).containsKey(from)))) {
             return Optional.empty();
         }
         return target.isTextual() && !target.asText().startsWith(".")
@@ -54,13 +61,20 @@ record BrowserField(Packages packages) {
     /** The files are replaced all together or not at all, because the replacements depend on each other. */
     private Map<Path, Path> replacements(Path root) {
         Map<Path, Path> replacements = new HashMap<>();
+        replacedFiles(root)
+                .forEach((file, target) -> replacement(root, target).ifPresent(found -> replacements.put(file, found)));
+        return replacements.keySet().stream().anyMatch(this::needsNode) ? replacements : Map.of();
+    }
+
+    /** Returns the files that the field would replace. One that runs all the same needs its own dependencies. */
+    private Map<Path, JsonNode> replacedFiles(Path root) {
+        Map<Path, JsonNode> files = new HashMap<>();
         fieldOf(root)
                 .propertyStream()
                 .filter(entry -> entry.getKey().contains("/") || entry.getKey().endsWith(".js"))
                 .forEach(entry -> packages.complete(root.resolve(entry.getKey()).normalize())
-                        .ifPresent(file -> replacement(root, entry.getValue())
-                                .ifPresent(target -> replacements.put(file, target))));
-        return replacements.keySet().stream().anyMatch(this::needsNode) ? replacements : Map.of();
+                        .ifPresent(file -> files.put(file, entry.getValue())));
+        return files;
     }
 
     private Optional<Path> replacement(Path root, JsonNode target) {
@@ -100,7 +114,8 @@ record BrowserField(Packages packages) {
                 .flatMap(specifier ->
                         packages.complete(file.resolveSibling(specifier).normalize()).stream());
         return Stream.concat(Stream.of(file), imported)
-                .anyMatch(part -> packages.sources().textOrEmpty(part).contains("document.createElement("));
+                .anyMatch(part ->
+                        PAGE.matcher(packages.sources().textOrEmpty(part)).find());
     }
 
     private static Stream<String> specifiers(String text) {

@@ -56,11 +56,25 @@ record ExportMap(JsonNode map) {
         if (target.isTextual()) {
             return Optional.of(target.textValue());
         }
+        if (hasFullerDefault(target)) {
+            return choose(target.path("default"), conditions);
+        }
         Stream<JsonNode> choices = target.isArray()
                 ? target.valueStream()
                 : target.propertyStream()
                         .filter(choice -> conditions.contains(choice.getKey()))
                         .map(Map.Entry::getValue);
         return choices.flatMap(choice -> choose(choice, conditions).stream()).findFirst();
+    }
+
+    /**
+     * Whether a worker would get the browser's build, and the only other is the default one. That is then the package's whole
+     * API, of which the browser's build leaves out what needs Node's modules, such as synchronous cryptography.
+     */
+    private static boolean hasFullerDefault(JsonNode choices) {
+        return choices.has("default")
+                && choices.has("worker")
+                && choices.path("worker").equals(choices.path("browser"))
+                && Stream.of("node", "import", "require").noneMatch(choices::has);
     }
 }

@@ -3,6 +3,7 @@ package dev.basil.runtime.script;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.graalvm.polyglot.Context;
 import org.graalvm.polyglot.PolyglotException;
 import org.graalvm.polyglot.Source;
@@ -17,6 +18,8 @@ enum ModuleFormat {
     private static final Pattern MODULE_KEYWORD = Pattern.compile("\\b(import|export|await)\\b");
     private static final Pattern COMMONJS_EXPORT = Pattern.compile("\\bmodule\\.exports\\b|\\bexports\\.\\w+\\s*=");
     private static final Pattern COMMONJS_CHECK = Pattern.compile("\\btypeof[\\s(]+(module|exports)\\b");
+    private static final Pattern EXPORT = Pattern.compile("(?m)^export ");
+    private static final Pattern REQUIRE = Pattern.compile("(?m)^ *(var|let|const) \\w+ = require\\(");
 
     /** Tells a file's format by its extension, its package's {@code type}, and then its syntax. A context must be entered. */
     static ModuleFormat detect(Path file, Sources sources) throws IOException {
@@ -44,6 +47,14 @@ enum ModuleFormat {
                 .content("(function (exports, require, module, __filename, __dirname) {" + body + "\n})")
                 .mimeType("application/javascript")
                 .buildLiteral();
+    }
+
+    /** Whether this is an ES module that takes {@code require} for granted. */
+    static boolean needsBundler(String text) {
+        return text.contains(" = require(")
+                && REQUIRE.matcher(text).find()
+                && EXPORT.matcher(text).find()
+                && Stream.of("typeof require", "createRequire").noneMatch(text::contains);
     }
 
     /** A file of the site that checks for CommonJS before it uses it can run as an ES module, and so it does. */

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -71,13 +72,14 @@ record Packages(Sources sources, Syntax syntax) {
                 Stream.of("", ".js", ".json").flatMap(extension -> TypeScript.alternatives(Path.of(path + extension))));
     }
 
+    /** Returns the build for this syntax, unless only a bundler could run it and there is another. */
     private Optional<Path> main(Path root, JsonNode manifest) {
         return (syntax == Syntax.IMPORT ? Stream.of("module", "main") : Stream.of("main", "module"))
                 .map(manifest::path)
                 .filter(JsonNode::isTextual)
                 .map(name -> root.resolve(name.asText()).normalize())
                 .flatMap(file -> withExtension(file).or(() -> withExtension(file.resolve("index"))).stream())
-                .findFirst();
+                .min(Comparator.comparing(file -> ModuleFormat.needsBundler(sources.textOrEmpty(file))));
     }
 
     /** Resolves the name of a package or built-in module, or a {@code #name} of the importer's own package. */

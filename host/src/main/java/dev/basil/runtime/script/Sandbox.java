@@ -45,6 +45,8 @@ public final class Sandbox {
             // Lets a table call tell whether it was made inside the open transaction.
             Map.entry("js.async-context", "true"),
             Map.entry("js.unhandled-rejections", "warn"),
+            // Packages call Error.captureStackTrace without checking for it.
+            Map.entry("js.stack-trace-api", "true"),
             Map.entry("js.stack-trace-limit", "30"),
             Map.entry("js.timezone", "UTC"),
             Map.entry("js.text-encoding", "true"),

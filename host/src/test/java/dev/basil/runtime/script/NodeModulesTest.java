@@ -66,6 +66,9 @@ class NodeModulesTest {
             [Buffer.from("abcd").fill(65, 1, 3), key.equals(Buffer.alloc(32, 1)), Buffer.compare(iv, key)] ==> aAAd,true,1
             const jwk = crypto.generateKeyPairSync("ed25519").privateKey.export({ format: "jwk" }); crypto.createPublicKey({ key: jwk, format: "jwk" }).export({ format: "jwk" }).x === jwk.x ==> true
             crypto.createHmac("sha3-256", "k").digest().length + crypto.hash("sha512-256", "").slice(0, 8) ==> 32c672b8d1
+            const rsa = crypto.generateKeyPairSync("rsa", { modulusLength: 1024 }), oaepHash = "sha256"; crypto.privateDecrypt({ key: rsa.privateKey, oaepHash }, crypto.publicEncrypt({ key: rsa.publicKey, oaepHash }, Buffer.from("é"))) ==> é
+            const traced = { name: "Own", message: "text" }; Error.captureStackTrace(traced); traced.stack.startsWith("Own: text") ==> true
+            Error.prepareStackTrace = (error, frames) => frames; const frames = new Error().stack; delete Error.prepareStackTrace; frames.some((frame) => frame.getFunction()) ==> false
             Buffer.from("a").toString("rot13") ==> TypeError: Unknown encoding: rot13
             createHash("md5").update("a").update(Buffer.from("bc")).digest("hex") ==> 900150983cd24fb0d6963f7d28e17f72
             crypto.createHmac("sha1", "").digest("hex") ==> fbdb1d1b18aa6c08324b7d64b71fb76370690e1d
@@ -99,6 +102,10 @@ class NodeModulesTest {
             fs.promises.readFile("basil.yaml") ==> Error: fs.promises.readFile is not available in Basil
             connect() ==> Error: net.connect is not available in Basil
             spawn("true") ==> Error: child_process.spawn is not available in Basil
+            require("http").createServer() ==> Error: http.createServer is not available in Basil
+            new WebSocket("ws://127.0.0.1") ==> Error: WebSocket is not available in Basil
+            const os = require("os"); [os.platform(), os.arch(), os.hostname(), os.homedir()] ==> linux,x64,localhost,/
+            require("os").userInfo() ==> Error: os.userInfo is not available in Basil
             process.exit() ==> Error: process.exit is not available in Basil
             createDiffieHellman() ==> Error: crypto.createDiffieHellman is not available in Basil: only a part of that module
             require("../../outside.js") ==> Error: Cannot import outside.js: modules must be inside the site's folder

@@ -84,6 +84,42 @@ class PackagesTest {
     }
 
     @Test
+    void aReplacementThatNeedsAPageIsPassedOverWithWhatItLeavesOut() {
+        install("dom", "{}", "module.exports = 'dom';");
+        install("drawing", """
+                {"browser": {"./index.js": "./web.js", "dom": false}}""", "module.exports = require('dom');");
+        install("bundled", "{\"browser\": \"web.js\"}", "module.exports = 'node';");
+        site.file("node_modules/drawing/web.js", "module.exports = document.implementation;")
+                .file(
+                        "node_modules/bundled/web.js",
+                        "if (globalThis.document) document.createElement('script'); module.exports = 'web';");
+
+        expectValue("import a from 'drawing'; import b from 'bundled';", "[a, b]", "['dom', 'web']");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            "worker": "./web.js", "browser": "./web.js"                        | default
+            "worker": "./web.js", "browser": "./page.js"                       | web
+            "worker": "./web.js", "browser": "./web.js", "node": "./index.js"  | web
+            "browser": "./web.js"                                              | web
+            """)
+    void theDefaultBuildIsPreferredWhereAWorkerGetsOnlyTheBrowsers(String conditions, String build) {
+        install("sdk", "{\"exports\": {" + conditions + ", \"default\": \"./index.js\"}}", "export default 'default';");
+        site.file("node_modules/sdk/web.js", "export default 'web';");
+
+        expectValue("import sdk from 'sdk';", "[sdk]", "['" + build + "']");
+    }
+
+    @Test
+    void aModuleBuildThatOnlyABundlerCanRunGivesWayToMain() {
+        install("mixed", "{\"module\": \"es.js\", \"main\": \"index.js\"}", "module.exports = ['main'];");
+        site.file("node_modules/mixed/es.js", "var path = require('path');\nexport default [path.sep];");
+
+        expectValue("import mixed from 'mixed';", "mixed", "['main']");
+    }
+
+    @Test
     void aLinkedPackageFindsTheDependenciesBesideItsRealFolder() throws IOException {
         install(".pnpm/a@1/node_modules/a", "{}", "export { default } from 'b';");
         install(".pnpm/a@1/node_modules/b", "{}", "module.exports = ['linked'];");

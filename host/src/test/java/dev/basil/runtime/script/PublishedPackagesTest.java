@@ -83,7 +83,8 @@ class PublishedPackagesTest {
             qrcode ==> ['0 0 29 29', 'data:image/png;base64,iVBORw0KGgo']
             resend ==> ['POST /emails Bearer re_key', 'Hi']
             slugify ==> ['creme-brulee-and-co']
-            stripe ==> ['POST /v1/customers Bearer sk_test name=Ann', 'evt_1', 'StripeSignatureVerificationError']
+            stripe ==> ['POST /v1/customers Bearer sk_test name=Ann', 'evt_1', 'evt_1', 'StripeSignatureVerificationError']
+            supabase ==> ['GET /rest/v1/herbs?select=name Bearer key ']
             yaml ==> [{a: [1, 'b']}, 'c: true\\n']
             zod ==> ['days', 'link']
             """)
