@@ -7,30 +7,13 @@ import { parse } from "./npm/sucrase/dist/esm/parser/index.js";
 import TokenProcessor from "./npm/sucrase/dist/esm/TokenProcessor.js";
 import RootTransformer from "./npm/sucrase/dist/esm/transformers/RootTransformer.js";
 import getTSImportedNames from "./npm/sucrase/dist/esm/util/getTSImportedNames.js";
+import { expandNamespaces } from "./typescript-namespaces.js";
 
 const OPTIONS = { transforms: ["typescript"], disableESTransforms: true };
-const VALUE_KEYWORD = /^(const|let|var|function|async|class|enum)$/;
-
-/**
- * Sucrase drops a namespace as if it were a type, so one that exports values would be lost without a word.
- * @type {(source: string, tokens: { start: number, end: number, isType: boolean }[]) => void}
- */
-function refuseNamespaceWithValues(source, tokens) {
-  const word = (at) => source.slice(tokens[at]?.start ?? 0, tokens[at]?.end ?? 0);
-  let ambient = false;
-  tokens.forEach((token, at) => {
-    ambient = token.isType && (ambient || word(at) === "declare");
-    if (token.isType && !ambient && word(at) === "export" && VALUE_KEYWORD.test(word(at + 1))) {
-      const message = "A namespace that exports values is not supported. Use a module or an object.";
-      throw Object.assign(new SyntaxError(message), { pos: token.start });
-    }
-  });
-}
 
 /** @param {string} source */
 function toJavaScript(source) {
   const { tokens, scopes } = parse(source, false, true, false);
-  if (/\b(namespace|module)\s+[\w.]+\s*\{/.test(source)) refuseNamespaceWithValues(source, tokens);
   const nameManager = new NameManager(source, tokens);
   const helperManager = new HelperManager(nameManager);
   const tokenProcessor = new TokenProcessor(source, tokens, false, true, helperManager);
@@ -45,7 +28,7 @@ function toJavaScript(source) {
  */
 export function transform(source) {
   try {
-    return JSON.stringify({ code: toJavaScript(source) });
+    return JSON.stringify({ code: toJavaScript(expandNamespaces(source)) });
   } catch (error) {
     const before = source.slice(0, error.pos ?? 0).split("\n");
     const message = error.message.replace(/ \(\d+:\d+\)$/, "");

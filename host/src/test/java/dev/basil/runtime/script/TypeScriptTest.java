@@ -59,6 +59,34 @@ class TypeScriptTest {
     }
 
     @Test
+    void namespacesHoldValuesNestAndMerge() {
+        site.file("sites/lib/garden.ts", """
+                        export namespace Garden {
+                          export interface Bed { size: number }
+                          export namespace Types { export type Size = number }
+                          const hidden = `(${1 >> 1}
+                        namespace Text {`;
+                          export let count = 0, { a, b: [c] } = { a: 1, b: [(x: number) => x >= 1] }
+                          export function plant(): number;
+                          export function plant(by = 1) { return count += by; }
+                          export const enum Soil { Clay = 3 }
+                          export abstract class Tool {}
+                          export namespace Shed { export const text = hidden; }
+                        }
+                        export namespace Garden.Shed { export const open = true; }
+                        export class Herb {}
+                        export namespace Herb { export const dill = "dill"; }
+                        declare namespace Ambient { namespace Inner { const absent: 1; } }
+                        """).module("garden.ts", """
+                        import { Garden, Herb } from "../lib/garden.js";
+                        export const get = () => [Garden.plant(), Garden.count, Garden.Soil.Clay, Garden.Shed, Herb.dill, Object.keys(Garden)];
+                        """);
+
+        site.start().as("ann").get("/api/garden").expect(200, """
+                [1, 1, 3, {text: '(0\\nnamespace Text {', open: true}, 'dill', ['count', 'a', 'c', 'plant', 'Soil', 'Tool', 'Shed']]""");
+    }
+
+    @Test
     void compiledOutputServesInPlaceOfItsSourceAndDeclarationsAreNoRoutes() {
         Client ann = site.module("both.js", "export const get = () => ['js'];")
                 .module("both.ts", "this is never read")
@@ -98,7 +126,7 @@ class TypeScriptTest {
             throw new Error("no" as string);      | Error: no
             const n: = 1;                         | SyntaxError: Unexpected token
             let a: 1; let a: 2;                   | SyntaxError: Variable "a" has already been declared
-            namespace N { export const n = 1; }   | A namespace that exports values is not supported
+            namespace N { export const n = no; }  | ReferenceError: no is not defined
             """)
     void anErrorIsShownAtItsLineOfTheSource(String line, String message) {
         site.file("sites/api/a.ts", "import './_b.js';").file("sites/api/_b.ts", "enum A {\n  B,\n}\n" + line);
