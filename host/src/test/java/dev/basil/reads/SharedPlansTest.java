@@ -1,4 +1,5 @@
 package dev.basil.reads;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Answer;
 import dev.basil.testing.Client;
@@ -93,6 +94,38 @@ class SharedPlansTest extends OnBothDatabases {
         http.post("/api/cheap", "{most:7}").expect(200, "[{id:1}]");
         http.post("/api/cheap", "{most:7.5}").expect(200, "[{id:1},{id:3}]");
         http.post("/api/cheap", "{most:{a:1}}").expect(400);
+    }
+
+    @Test
+    void eachListGetsItsOwnItems() {
+        http.get("/api/teams?select=id&id=in.(1,9)").expect(200, "[{id:1}]");
+        http.get("/api/teams?select=id&id=in.(8,2)").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&id=in.(8,2,1)").expect(200, "[{id:1},{id:2}]");
+        http.get("/api/teams?select=id&id=in.(8,x)").expectError(400, "invalid input syntax for type integer: \"x\"");
+        http.get("/api/teams?select=id&id=gt(all).{0,1}").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&id=gt(all).{0,0}").expect(200, "[{id:1},{id:2}]");
+    }
+
+    @Test
+    void eachPatternGetsItsOwnText() {
+        http.get("/api/teams?select=id&name=like.r*").expect(200, "[{id:1}]");
+        http.get("/api/teams?select=id&name=like.*ue").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&name=ilike.R*").expect(200, "[{id:1}]");
+        http.get("/api/teams?select=id&name=ilike.B*").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&name=match.^b").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&name=match.d$").expect(200, "[{id:1}]");
+        http.get("/api/teams?select=id&name=match.(").expect(400);
+        http.get("/api/teams?select=id&name=icontains.LU").expect(200, "[{id:2}]");
+        http.get("/api/teams?select=id&name=icontains._").expect(200, "[]");
+    }
+
+    @Test
+    void eachPageGetsItsOwnOffset() {
+        for (int offset = 0; offset < 3; offset++) {
+            Answer page = site.as("eve", "auditor").get("/api/tasks?select=id&limit=1&offset=" + offset);
+            page.expect(200, "[{id:" + (offset + 1) + "}]");
+            assertThat(page.header("Content-Range")).isEqualTo(offset + "-" + offset + "/*");
+        }
     }
 
     private Client inTeam(String subject, String team) {

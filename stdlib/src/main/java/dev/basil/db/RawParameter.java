@@ -68,6 +68,6 @@ record RawParameter(JsonNode sent) {
     }
 
     private static @Nullable Object stored(JsonNode value, DataType type, Dialect dialect) {
-        return dialect.literal(Expression.Literal.of(value, type)).bindings().get(0);
+        return dialect.bound(Expression.Literal.of(value, type)).bindings().get(0);
     }
 }

@@ -33,16 +33,24 @@ public sealed interface Expression {
         }
     }
 
+    /** A value that is sent beside the SQL. */
+    sealed interface Bound extends Expression {
+        /** Returns whether this gives a time with an offset other than UTC's for a column that has no time zone. A parameter never does. */
+        default boolean isTimestampWithOffset() {
+            return false;
+        }
+    }
+
     /** A bound value, in PostgreSQL's text format. A null {@code text} is SQL's NULL. */
-    record Literal(@Nullable String text, DataType type) implements Expression {
+    record Literal(@Nullable String text, DataType type) implements Bound {
         /** Creates a literal of the column's type, or of the value's own type if the column has none. */
         public static Literal of(JsonNode value, DataType type) {
             DataType own = value.isNumber() ? DataType.NUMERIC : value.isBoolean() ? DataType.BOOLEAN : DataType.TEXT;
             return new Literal(Literals.of(value, type), type.is(DataType.Kind.ANY) ? own : type);
         }
 
-        /** Returns whether this gives a time with an offset other than UTC's for a column that has no time zone. */
-        public boolean isTimestampWithOffset() {
+        @Override
+public boolean isTimestampWithOffset() {
             return type.is(DataType.Kind.TIMESTAMP) && text != null && Timestamps.hasOffset(text);
         }
     }
@@ -53,8 +61,7 @@ public sealed interface Expression {
      * @param source the slot or claim that supplies the value
      * @param sameIndexesForAnyValue whether the database can use the same indexes whatever the value is
      */
-    record Parameter(Operand source, Operator operator, DataType type, boolean sameIndexesForAnyValue)
-            implements Expression {}
+    record Parameter(Operand source, Operator operator, DataType type, boolean sameIndexesForAnyValue) implements Bound {}
 
     /** A column's default, as the value of an assignment. */
     record Default(Column column) implements Expression {

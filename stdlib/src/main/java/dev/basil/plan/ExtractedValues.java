@@ -1,4 +1,8 @@
 package dev.basil.plan;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.basil.query.Window;
+import dev.basil.query.Read;
+import com.fasterxml.jackson.databind.node.IntNode;
 
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
@@ -11,7 +15,11 @@ import java.util.List;
 
 /** Replaces the values in one read's conditions with numbered slots and keeps them, so that reads can share a plan. */
 public final class ExtractedValues {
+    /** A list has a plan for each length. A longer one than this is planned by itself, which costs little beside running it. */
+    private static final int MAX_LIST_LENGTH = 100;
+
     private final List<Operand> values = new ArrayList<>();
+    private long offset;
     private boolean allExtracted = true;
 
     Operand valueOf(Operand.Slot slot) {
@@ -23,7 +31,31 @@ public final class ExtractedValues {
         return allExtracted;
     }
 
-    Query extractFrom(Query query) {
+    long offset() {
+        return offset;
+    }
+
+    /** In the result, a cursor's key holds the index of a slot in place of each value other than null. */
+    Read extractFrom(Read read) {
+        Query query = extractFrom(read.query());
+        Read.Continuation continuation = read.continuation();
+        offset = query.window().offset();
+        if (continuation instanceof Read.Cursor cursor) {
+            offset = cursor.position();
+            allExtracted &= !cursor.key().isEmpty() || offset <= Window.MAX_SHALLOW_OFFSET;
+            List<JsonNode> key = new ArrayList<>();
+            for (JsonNode value : cursor.key()) {
+                key.add(value.isNull() ? value : IntNode.valueOf(slotFor(new Operand.Stored(value)).index()));
+            }
+            continuation = new Read.Cursor(Window.ANY_OFFSET, cursor.order(), key);
+        } else if (offset > 0) {
+            allExtracted &= offset <= Window.MAX_SHALLOW_OFFSET;
+            query = query.withWindow(new Window(Window.ANY_OFFSET, query.window().limit()));
+        }
+        return new Read(query, read.count(), continuation, read.handler());
+    }
+
+    private Query extractFrom(Query query) {
         List<Selection> select = new ArrayList<>(query.select().size());
         for (Selection selection : query.select()) {
             select.add(selection instanceof Selection.Embed embed ? embed.with(extractFrom(embed.query())) : selection);
@@ -67,12 +99,21 @@ public final class ExtractedValues {
 
     private Operand extractFrom(Condition.Comparison test) {
         Operand operand = test.operand();
-        if (operand instanceof Operand.Text || operand instanceof Operand.Data || operand instanceof Operand.Stored) {
-            allExtracted &= test.operator().family() == Operator.Family.ORDERING;
-            values.add(operand);
-            return new Operand.Slot(values.size() - 1);
+        boolean replaceable = Parameters.canStandFor(test.operator(), operand);
+        if (!(operand instanceof Operand.Items list)) {
+            allExtracted &= replaceable || !isValue(operand);
+            return isValue(operand) ? slotFor(operand) : operand;
         }
-        allExtracted &= !(operand instanceof Operand.Items);
-        return operand;
+        allExtracted &= replaceable && list.items().size() <= MAX_LIST_LENGTH && list.items().stream().noneMatch(Operand.Items.class::isInstance);
+        return allExtracted ? new Operand.Items(list.items().stream().map(item -> isValue(item) ? slotFor(item) : item).toList()) : list;
+    }
+
+    private static boolean isValue(Operand operand) {
+        return operand instanceof Operand.Text || operand instanceof Operand.Data || operand instanceof Operand.Stored;
+    }
+
+    private Operand.Slot slotFor(Operand value) {
+        values.add(value);
+        return new Operand.Slot(values.size() - 1);
     }
 }

@@ -21,7 +21,7 @@ public sealed interface Filter {
     /** Equates the two ends of a foreign key. They are stored in the same format, so they need no conversion. */
     record Joined(Expression left, Expression right) implements Filter {}
 
-    record In(Expression value, List<Expression.Literal> items) implements Filter {}
+    record In(Expression value, List<? extends Expression.Bound> items) implements Filter {}
 
     record Is(Expression value, Operand.Truth truth) implements Filter {}
 

@@ -204,16 +204,12 @@ final class FilterPlanner {
             TypeRules.check(truth, field.type());
             return new Filter.Is(field, truth);
         }
-        Parameters parameters = planner.parameters();
-        if (parameters != null && Parameters.isParameter(comparison.operand())) {
-            return new Filter.Compare(
-                    field,
-                    operator,
-                    parameters.add(comparison, field.type(), scope.table().relation()));
+        boolean deferred = planner.parameters() != null && Parameters.appearIn(comparison.operand());
+        if (deferred && !Parameters.canStandFor(operator, comparison.operand())) {
+            throw Parameters.notCacheable();
         }
-        Operand operand = new CallerValues(planner.viewer())
-                .bind(comparison.operand(), operator, field.type())
-                .orElse(null);
+        Operand operand = deferred ? comparison.operand()
+                : new CallerValues(planner.viewer()).bind(comparison.operand(), operator, field.type()).orElse(null);
         if (operand == null) {
             return missingClaimFilter();
         }
@@ -226,14 +222,14 @@ final class FilterPlanner {
         boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
         Operator each = operator == Operator.IN ? Operator.EQ : operator;
         List<Expression> values = list.items().stream()
-                .map(item -> value(item, each, field.type()))
+                .map(item -> value(item, each, field))
                 .toList();
         if (each == Operator.EQ
                 && !all
                 && !field.type().is(DataType.Kind.ARRAY)
-                && values.stream().allMatch(Expression.Literal.class::isInstance)) {
+                && values.stream().allMatch(Expression.Bound.class::isInstance)) {
             return new Filter.In(
-                    field, values.stream().map(Expression.Literal.class::cast).toList());
+                    field, values.stream().map(Expression.Bound.class::cast).toList());
         }
         List<Filter> filters = values.stream()
                 .<Filter>map(value -> compare(field, each, value))
@@ -246,18 +242,12 @@ final class FilterPlanner {
         if (operator.family() != Operator.Family.SUBSTRING) {
             return new Filter.Compare(field, operator, value);
         }
-        if (!(value instanceof Expression.Literal literal) || literal.text() == null) {
-            throw ErrorCode.BAD_REQUEST.failure(operator + " needs text to look for");
-        }
-        String pattern = operator.postgres().replace("?", literal.text().replaceAll("[\\\\%_]", "\\\\$0"));
-        return new Filter.Compare(
-                field,
-                operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE,
-                new Expression.Literal(pattern, DataType.TEXT));
+        return new Filter.Compare(field, operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE,
+                value instanceof Expression.Parameter ? value : FilterValues.substringPattern(operator, value));
     }
 
     private Filter single(Expression field, Operator operator, @Nullable String language, Operand operand) {
-        Expression value = value(operand, operator, field.type());
+        Expression value = value(operand, operator, field);
         if (operator.family() != Operator.Family.SEARCH) {
             return compare(field, operator, value);
         }
@@ -268,7 +258,11 @@ final class FilterPlanner {
         return new Filter.Search(field, operator, language, query, new SearchPlanner(scope).indexOf(field));
     }
 
-    private Expression value(Operand operand, Operator operator, DataType column) {
+    private Expression value(Operand operand, Operator operator, Expression field) {
+        Parameters parameters = planner.parameters();
+        if (parameters != null && Parameters.appearIn(operand)) {
+            return parameters.add(operand, operator, field, scope.table().relation());
+        }
         if (operand instanceof Operand.Outer outer) {
             TableScope around = requireNonNullElse(scope.outer(), scope);
             return (trusted ? around.with(TableScope.Masks.TRUSTED) : around).field(FieldPath.of(outer.column()));
@@ -276,6 +270,6 @@ final class FilterPlanner {
         if (operand instanceof Operand.Sibling sibling) {
             return scope.field(FieldPath.of(sibling.column()));
         }
-        return FilterValues.of(operand, operator, column, planner.viewer().zone());
+        return FilterValues.of(operand, operator, field.type(), planner.viewer().zone());
     }
 }

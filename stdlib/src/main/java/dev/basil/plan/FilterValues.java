@@ -1,4 +1,5 @@
 package dev.basil.plan;
+import java.util.regex.Pattern;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.query.Operand;
@@ -14,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts a value from a URL, a script or a token to the type of the column that it is compared with. */
 final class FilterValues {
-    private FilterValues() {}
+    private static final Pattern WILDCARD = Pattern.compile("[\\\\%_]");
+
+private FilterValues() {}
 
     /** @throws Failure if the value cannot be compared with a column of this type */
     static Expression of(Operand operand, Operator operator, DataType column, @Nullable ZoneId zone) {
@@ -81,5 +84,13 @@ final class FilterValues {
                     .withHint("Operators are made by op, such as op.in([...]) and op.gt(1).");
         }
         return Expression.Literal.of(value, type);
+    }
+
+/** Returns the LIKE pattern for a substring operator, in which the wildcards of the text are escaped. */
+    static Expression.Literal substringPattern(Operator operator, Expression value) {
+        if (!(value instanceof Expression.Literal literal) || literal.text() == null) {
+            throw ErrorCode.BAD_REQUEST.failure(operator + " needs text to look for");
+        }
+        return new Expression.Literal(operator.postgres().replace("?", WILDCARD.matcher(literal.text()).replaceAll("\\\\$0")), DataType.TEXT);
     }
 }

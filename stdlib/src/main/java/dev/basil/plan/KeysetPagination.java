@@ -57,7 +57,7 @@ public final class KeysetPagination {
      * the key on the first few sort terms and past it on the next, because an index can seek to each range but not to
      * their disjunction.
      */
-    public static ReadPlan after(ReadPlan plan, List<JsonNode> key) {
+    public static ReadPlan after(Planner planner, ReadPlan plan, List<JsonNode> key) {
         if (key.size() != plan.order().size()) {
             throw Read.Cursor.invalid();
         }
@@ -73,7 +73,10 @@ public final class KeysetPagination {
                 tied = tied.and(isNull);
                 continue;
             }
-            Expression last = Expression.Literal.of(key.get(i), sort.value().type());
+            Parameters parameters = planner.parameters();
+            Expression last = parameters == null
+                    ? Expression.Literal.of(key.get(i), sort.value().type())
+                    : parameters.addPosition(new Operand.Slot(key.get(i).intValue()), sort.value().type());
             segments.add(
                     tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
             if (sort.nullable() && !sort.nullsFirst()) {

@@ -38,17 +38,17 @@ public record PlanKey(Table table, Read read, Viewer viewer) {
 
     /**
      * Returns the read's key and moves its values into {@code extracted}. The result is empty if the read has values
-     * that cannot be parameters, such as a list, a pattern, an offset or a cursor.
+     * that cannot be parameters, such as the words of a search.
      */
     public static Optional<PlanKey> of(Table table, Read read, Viewer viewer, ExtractedValues extracted) {
         Condition scope = extracted.extractFrom(table.visibility().scope());
-        Query query = extracted.extractFrom(read.query());
-        if (!extracted.allExtracted() || query.window().offset() > 0 || read.continuation() instanceof Read.Cursor) {
+        Read shape = extracted.extractFrom(read);
+        if (!extracted.allExtracted()) {
             return Optional.empty();
         }
         return Optional.of(new PlanKey(
                 table.scoped(scope),
-                new Read(query, read.count(), read.continuation(), read.handler()),
+                shape,
                 new Viewer(
                         viewer.caller().ofRole(),
                         viewer.accessMode(),

@@ -160,8 +160,6 @@ public final class SemiJoins {
     }
 
     private static boolean usesOnly(Set<String> aliases, Expression value) {
-        return value instanceof Expression.Literal
-                || value instanceof Expression.Parameter
-                || (value instanceof Expression.ColumnRef ref && aliases.contains(ref.alias()));
+        return value instanceof Expression.Bound || (value instanceof Expression.ColumnRef ref && aliases.contains(ref.alias()));
     }
 }

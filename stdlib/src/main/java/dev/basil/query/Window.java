@@ -5,6 +5,12 @@ public record Window(long offset, long limit) {
     public static final long UNLIMITED = Long.MAX_VALUE;
     public static final Window ALL = new Window(0, UNLIMITED);
 
+    /** Stands for the offset in a cached plan, which each read supplies. */
+    public static final long ANY_OFFSET = -1;
+
+    /** Up to this offset a page is found in the same way. For a later one, a database may have a quicker statement. */
+    public static final long MAX_SHALLOW_OFFSET = 999;
+
     public boolean isLimited() {
         return limit != UNLIMITED;
     }

@@ -1,4 +1,5 @@
 package dev.basil.db.mysql;
+import dev.basil.plan.Expression.Bound;
 
 import dev.basil.db.sql.Sql;
 import dev.basil.query.Operator;
@@ -20,7 +21,8 @@ record MysqlComparisons(Flavor flavor) {
     /** Added to a JSON number so that all numbers are positive, and sort as text of one length. */
     private static final String NUMBER_OFFSET = "2" + "0".repeat(33);
 
-    private static final Pattern ESCAPE = Pattern.compile("\\\\.");
+    private static final Pattern AFTER_FIXED_START = Pattern.compile("(?s)[^\\p{Alnum}].*");
+private static final Pattern ESCAPE = Pattern.compile("\\\\.");
     private static final Map<String, String> ESCAPES = Map.of(
             "\\m",
             "\\b(?=\\w)",
@@ -77,23 +79,15 @@ record MysqlComparisons(Flavor flavor) {
     }
 
     /** The servers' engines spell the boundaries of words and text differently from PostgreSQL. */
-    Sql match(Sql left, DataType type, Operator operator, String pattern) {
-        return compare(
-                left,
-                type,
-                operator,
-                Sql.bind(ESCAPE.matcher(pattern)
-                        .replaceAll(escape ->
-                                Matcher.quoteReplacement(ESCAPES.getOrDefault(escape.group(), escape.group())))));
+    Sql match(Sql left, DataType type, Operator operator, Bound pattern) {
+        return compare(left, type, operator, Sql.bindText(pattern, text -> ESCAPE.matcher(text)
+                        .replaceAll(escape -> Matcher.quoteReplacement(ESCAPES.getOrDefault(escape.group(), escape.group())))));
     }
 
     /** A pattern's fixed start can be found in the column's index. */
-    Sql like(Sql left, DataType type, String pattern) {
-        Sql test = compare(left, type, Operator.LIKE, Sql.bind(pattern));
-        String start = pattern.replaceFirst("(?s)[^\\p{Alnum}].*", "");
-        return start.isEmpty()
-                ? test
-                : withIndex(left, type, collation -> Sql.of("LIKE {}", Sql.bind(start + "%")), test);
+    Sql like(Sql left, DataType type, Bound pattern) {
+        Sql start = Sql.bindText(pattern, text -> AFTER_FIXED_START.matcher(text).replaceFirst("") + "%");
+        return withIndex(left, type, collation -> Sql.of("LIKE {}", start), compare(left, type, Operator.LIKE, Sql.bindText(pattern, text -> text)));
     }
 
     Sql in(Sql value, DataType type, List<Sql> items) {

@@ -1,4 +1,5 @@
 package dev.basil.db.mysql;
+import dev.basil.plan.Expression.Bound;
 
 import static java.util.stream.Collectors.joining;
 
@@ -139,13 +140,8 @@ final class MysqlDialect implements Dialect {
     }
 
     @Override
-    public Sql literal(Literal literal) {
-        return Sql.bind(MysqlTypes.bound(literal.text(), literal.type()));
-    }
-
-    @Override
-    public Sql parameter(Expression.Parameter parameter) {
-        return Sql.bind(parameter);
+    public Sql bound(Bound value) {
+        return Sql.bind(value, literal -> MysqlTypes.bound(literal.text(), literal.type()));
     }
 
     /** A flag of 3 reads as true and a zero date as NULL, and sending that back must not change them. */
@@ -180,19 +176,18 @@ final class MysqlDialect implements Dialect {
     }
 
     @Override
-    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
-        String text = right.text();
-        if (text != null && operator == Operator.LIKE) {
-            return comparisons.like(left, type, text);
+    public Sql compare(Sql left, DataType type, Operator operator, Bound right) {
+        if (operator == Operator.LIKE) {
+            return comparisons.like(left, type, right);
         }
-        return text != null && (operator == Operator.MATCH || operator == Operator.IMATCH)
-                ? comparisons.match(left, type, operator, text)
-                : compare(left, type, operator, literal(right));
+        return operator == Operator.MATCH || operator == Operator.IMATCH
+                ? comparisons.match(left, type, operator, right)
+                : compare(left, type, operator, bound(right));
     }
 
     @Override
-    public Sql in(Sql value, DataType type, List<Literal> items) {
-        return comparisons.in(value, type, items.stream().map(this::literal).toList());
+    public Sql in(Sql value, DataType type, List<? extends Bound> items) {
+        return comparisons.in(value, type, items.stream().map(this::bound).toList());
     }
 
     @Override
@@ -243,7 +238,7 @@ final class MysqlDialect implements Dialect {
 
     @Override
     public Sql add(Sql number, Literal amount) {
-        return Sql.of("({} + {})", number, literal(amount));
+        return Sql.of("({} + {})", number, bound(amount));
     }
 
     @Override

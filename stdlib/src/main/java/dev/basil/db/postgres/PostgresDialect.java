@@ -1,4 +1,5 @@
 package dev.basil.db.postgres;
+import dev.basil.plan.Expression.Bound;
 
 import static java.util.stream.Collectors.joining;
 
@@ -89,7 +90,10 @@ final class PostgresDialect implements Dialect {
 
     /** A composite value, or an array of them, may be given as JSON. */
     @Override
-    public Sql literal(Literal literal) {
+    public Sql bound(Bound value) {
+        if (!(value instanceof Literal literal)) {
+            return Sql.bind(value, Literal::text);
+        }
         String text = literal.text();
         DataType element = literal.type().element();
         boolean json = text != null
@@ -103,11 +107,6 @@ final class PostgresDialect implements Dialect {
                     Sql.of(literal.type().sql()));
         }
         return Sql.bind(text);
-    }
-
-    @Override
-    public Sql parameter(Expression.Parameter parameter) {
-        return Sql.bind(parameter);
     }
 
     @Override
@@ -131,16 +130,15 @@ final class PostgresDialect implements Dialect {
     }
 
     @Override
-    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
-        return compare(left, type, operator, literal(right));
+    public Sql compare(Sql left, DataType type, Operator operator, Bound right) {
+        return compare(left, type, operator, bound(right));
     }
 
     /** One array parameter keeps the statement the same whatever the list's length. */
     @Override
-    public Sql in(Sql value, DataType type, List<Literal> items) {
-        String array =
-                items.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}"));
-        return Sql.of("{} = ANY ({})", comparable(value, type), Sql.bind(array));
+    public Sql in(Sql value, DataType type, List<? extends Bound> items) {
+        Sql array = Sql.bindTogether(items, literals -> literals.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}")));
+        return Sql.of("{} = ANY ({})", comparable(value, type), array);
     }
 
     @Override
@@ -177,7 +175,7 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public Sql add(Sql number, Literal amount) {
-        return Sql.of("({} + {})", number, literal(amount));
+        return Sql.of("({} + {})", number, bound(amount));
     }
 
     @Override

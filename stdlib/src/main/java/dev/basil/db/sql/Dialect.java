@@ -60,10 +60,8 @@ public interface Dialect {
     /** Returns the operator's SQL template for this database, or empty if the database lacks the operator. */
     Optional<String> operatorSql(Template.Form form);
 
-    Sql literal(Expression.Literal literal);
-
-    /** Renders a placeholder whose binding is the parameter itself, until {@link Sql#withParameters} replaces it. */
-    Sql parameter(Expression.Parameter parameter);
+    /** Renders a placeholder for the value. */
+    Sql bound(Expression.Bound value);
 
     /** Writes a literal into the SQL text, since DDL takes no parameters. */
     Sql inlineLiteral(Expression.Literal literal);
@@ -84,9 +82,9 @@ public interface Dialect {
 
     Sql compare(Sql left, DataType type, Operator operator, Sql right);
 
-    Sql compare(Sql left, DataType type, Operator operator, Expression.Literal right);
+    Sql compare(Sql left, DataType type, Operator operator, Expression.Bound right);
 
-    Sql in(Sql value, DataType type, List<Expression.Literal> items);
+    Sql in(Sql value, DataType type, List<? extends Expression.Bound> items);
 
     /** Returns the SQL that follows a value to test it against an empty list. */
     String inEmptyList(boolean negated);

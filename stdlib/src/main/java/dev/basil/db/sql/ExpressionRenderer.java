@@ -30,11 +30,8 @@ public final class ExpressionRenderer {
             return dialect.columnValue(
                     Sql.of("{}.{}", Sql.of(ref.alias()), Sql.name(ref.column().name())), ref.type());
         }
-        if (expression instanceof Expression.Literal literal) {
-            return dialect.literal(literal);
-        }
-        if (expression instanceof Expression.Parameter parameter) {
-            return dialect.parameter(parameter);
+        if (expression instanceof Expression.Bound value) {
+            return dialect.bound(value);
         }
         if (expression instanceof Expression.Nested nested) {
             return selects.nested(nested);
@@ -94,8 +91,7 @@ public final class ExpressionRenderer {
         }
         if (filter instanceof Filter.Compare compare) {
             Expression left = compare.left();
-            return compare.right() instanceof Expression.Literal literal
-                    ? dialect.compare(of(left), left.type(), compare.operator(), literal)
+            return compare.right() instanceof Expression.Bound value ? dialect.compare(of(left), left.type(), compare.operator(), value)
                     : dialect.compare(of(left), left.type(), compare.operator(), of(compare.right()));
         }
         if (filter instanceof Filter.Joined joined) {

@@ -128,11 +128,11 @@ public final class SelectRenderer {
     }
 
     /**
-     * Renders the source of a page that has an offset and an order that no index gives, by sorting only the primary
+     * Renders the source of a page that has a deep offset and an order that no index gives, by sorting only the primary
      * keys. Empty where that does not apply or would not be faster.
      */
     private Optional<Sql> fromKeysOfPage(ReadPlan plan) {
-        if (plan.window().offset() == 0
+        if (plan.window().offset() <= Window.MAX_SHALLOW_OFFSET
                 || !plan.window().isLimited()
                 || plan.order().isEmpty()
                 || plan.isGrouped()
@@ -272,8 +272,8 @@ public final class SelectRenderer {
     /** The limit is written out so that the database plans for it. */
     public Sql window(Window window) {
         String limit = " LIMIT " + (window.isLimited() ? Long.toString(window.limit()) : dialect.noLimit());
-        if (window.offset() > 0) {
-            return Sql.of(limit + " OFFSET {}", Sql.bind(window.offset()));
+        if (window.offset() != 0) {
+            return Sql.of(limit + " OFFSET {}", Sql.bindOffset(window));
         }
         return window.isLimited() ? Sql.of(limit) : Sql.EMPTY;
     }

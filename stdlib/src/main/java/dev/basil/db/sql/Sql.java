@@ -1,4 +1,7 @@
 package dev.basil.db.sql;
+import java.util.function.UnaryOperator;
+import dev.basil.plan.Parameters;
+import dev.basil.query.Window;
 
 import dev.basil.plan.Expression;
 import java.util.ArrayList;
@@ -29,6 +32,11 @@ public final class Sql {
 
     private @Nullable Rendered rendered;
 
+    /** A binding of a cached statement, which each read computes from its own values. */
+    private interface Deferred {
+        @Nullable Object from(Parameters.Values values);
+    }
+
     private record Rendered(String text, List<@Nullable Object> bindings) {}
 
     public Sql(String text, List<@Nullable Object> bindings) {
@@ -50,6 +58,31 @@ public final class Sql {
 
     public static Sql bind(@Nullable Object value) {
         return new Sql("?", Collections.singletonList(value));
+    }
+
+    /** Binds a value in the form that {@code convert} gives it. For a parameter that happens in {@link #withParameters}. */
+    public static Sql bind(Expression.Bound value, Function<Expression.Literal, @Nullable Object> convert) {
+        return value instanceof Expression.Literal literal
+                ? bind(convert.apply(literal))
+                : bind((Deferred) values -> convert.apply(values.of(value)));
+    }
+
+    /** As {@link #bind(Expression.Bound, Function)}, for text. NULL stays NULL. */
+    public static Sql bindText(Expression.Bound value, UnaryOperator<String> convert) {
+        return bind(value, literal -> literal.text() == null ? null : convert.apply(literal.text()));
+    }
+
+    /** As {@link #bind(Expression.Bound, Function)}, for several values that become one binding. */
+    public static Sql bindTogether(
+            List<? extends Expression.Bound> items, Function<List<Expression.Literal>, Object> convert) {
+        return items.stream().allMatch(Expression.Literal.class::isInstance)
+                ? bind(convert.apply(items.stream().map(Expression.Literal.class::cast).toList()))
+                : bind((Deferred) values -> convert.apply(items.stream().map(values::of).toList()));
+    }
+
+    /** Binds the number of rows that a window skips. */
+    static Sql bindOffset(Window window) {
+        return window.offset() == Window.ANY_OFFSET ? bind((Deferred) Parameters.Values::offset) : bind(window.offset());
     }
 
     /** Quotes an identifier. No other code does. */
@@ -85,12 +118,10 @@ public final class Sql {
         return new Sql(text(), bindings());
     }
 
-    /** Returns the same text, with each plan parameter among its bindings replaced by its value. */
-    public Sql withParameters(Function<Expression.Parameter, Sql> values) {
+    /** Returns the same text, with one read's values in place of the plan's parameters. */
+    public Sql withParameters(Parameters.Values values) {
         List<@Nullable Object> bound = new ArrayList<>(bindings());
-        bound.replaceAll(binding -> binding instanceof Expression.Parameter parameter
-                ? values.apply(parameter).bindings().get(0)
-                : binding);
+        bound.replaceAll(binding -> binding instanceof Deferred deferred ? deferred.from(values) : binding);
         return new Sql(text(), bound);
     }
 

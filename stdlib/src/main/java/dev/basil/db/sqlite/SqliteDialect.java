@@ -1,4 +1,5 @@
 package dev.basil.db.sqlite;
+import dev.basil.plan.Expression.Bound;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -37,7 +38,7 @@ final class SqliteDialect implements Dialect {
     /** The driver lets a function take at most 100 arguments. */
     private static final int MEMBERS_PER_CALL = 50;
 
-    private static final int MAX_SKIPPED_ROWS = 1_000;
+    
     private static final int MAX_SKIPPED_KEYS = 50_000;
 
     private static final Set<Kind> STORED_IN_MANY_FORMS =
@@ -99,17 +100,16 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql literal(Literal literal) {
-        return Sql.bind(SqliteTypes.stored(literal.text(), literal.type()));
+    public Sql bound(Bound value) {
+        return hiddenIfAlike(value, Sql.bind(value, literal -> SqliteTypes.stored(literal.text(), literal.type())));
     }
 
     /**
-     * Once a database has been analyzed, SQLite compiles a statement again whenever a bare parameter is bound, to plan for
-     * that value. This costs more than reading a page of rows, and a sign before the parameter prevents it.
+     * SQLite compiles a statement again whenever a bare parameter is bound to a pattern or, once the database has been analyzed,
+     * to an indexed column's value. This costs more than reading a page of rows, and a sign before the parameter prevents it.
      */
-    @Override
-    public Sql parameter(Expression.Parameter parameter) {
-        return parameter.sameIndexesForAnyValue() ? Sql.of("+{}", Sql.bind(parameter)) : Sql.bind(parameter);
+    private static Sql hiddenIfAlike(Bound value, Sql placeholder) {
+        return value instanceof Expression.Parameter parameter && parameter.sameIndexesForAnyValue() ? Sql.of("+{}", placeholder) : placeholder;
     }
 
     @Override
@@ -170,19 +170,22 @@ final class SqliteDialect implements Dialect {
     }
 
     @Override
-    public Sql compare(Sql left, DataType type, Operator operator, Literal right) {
-        String text = right.text();
-        if (text != null && (operator == Operator.LIKE || operator == Operator.ILIKE)) {
-            return Sql.of("{} GLOB {}", left, Sql.bind(PatternTranslator.glob(text, operator == Operator.ILIKE)));
+    public Sql compare(Sql left, DataType type, Operator operator, Bound right) {
+        if (operator == Operator.LIKE || operator == Operator.ILIKE) {
+            Sql glob = Sql.bindText(right, like -> PatternTranslator.glob(like, operator == Operator.ILIKE));
+            return Sql.of("{} GLOB {}", left, hiddenIfAlike(right, glob));
         }
-        if (text != null && (operator == Operator.MATCH || operator == Operator.IMATCH)) {
-            // Compiled here as well, so that a bad pattern is refused even when no row is tested.
-            PatternTranslator.regex(text, operator == Operator.IMATCH);
+        if (operator == Operator.MATCH || operator == Operator.IMATCH) {
+            return compare(left, type, operator, Sql.bindText(right, regex -> {
+                // Compiled here as well, so that a bad pattern is refused even when no row is tested.
+                PatternTranslator.regex(regex, operator == Operator.IMATCH);
+                return regex;
+            }));
         }
         if (right.isTimestampWithOffset()) {
             // A stored time with an offset, or a number, is an instant. Any other is a local time, for which the offset
             // is ignored.
-            Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(text));
+            Sql inUtc = Sql.of("basil_time({}, FALSE)", Sql.bind(right, Literal::text));
             return compare(
                     left,
                     type,
@@ -192,25 +195,25 @@ final class SqliteDialect implements Dialect {
                             left,
                             left,
                             inUtc,
-                            literal(right)));
+                            bound(right)));
         }
         if (operator == Operator.EQ && right.type().is(Kind.ANY)) {
             return in(left, type, List.of(right));
         }
-        return compare(left, type, operator, literal(right));
+        return compare(left, type, operator, bound(right));
     }
 
     /** A column without a type may hold 12 or '12', and text from a URL could mean either. */
     @Override
-    public Sql in(Sql value, DataType type, List<Literal> items) {
-        if (items.stream().anyMatch(Literal::isTimestampWithOffset)) {
+    public Sql in(Sql value, DataType type, List<? extends Bound> items) {
+        if (items.stream().anyMatch(Bound::isTimestampWithOffset)) {
             return Sql.of(
                     "TRUE IN ({})", Sql.list(items.stream().map(item -> compare(value, type, Operator.EQ, item))));
         }
         Sql list = Sql.list(items.stream()
                 .flatMap(item -> item.type().is(Kind.ANY)
-                        ? Stream.of(literal(item), Sql.bind(item.text()))
-                        : Stream.of(literal(item))));
+                        ? Stream.of(bound(item), Sql.bind(item, Literal::text))
+                        : Stream.of(bound(item))));
         return Sql.of("{} IN ({})", type.is(Kind.DECIMAL) ? value : comparable(value, type), list);
     }
 
@@ -268,7 +271,7 @@ final class SqliteDialect implements Dialect {
     /** SQLite's own sum of decimals is a float, and so is that of integers which overflow. */
     @Override
     public Sql add(Sql number, Literal amount) {
-        Sql own = Sql.of("({} + {})", number, literal(amount));
+        Sql own = Sql.of("({} + {})", number, bound(amount));
         Sql exact = Sql.of(
                 "basil_add({}, {}, {})",
                 number,
@@ -334,9 +337,6 @@ final class SqliteDialect implements Dialect {
      */
     @Override
     public Optional<Sql> keysOfPage(Sql sortedKeys, Window window) {
-        if (window.offset() < MAX_SKIPPED_ROWS) {
-            return Optional.empty();
-        }
         String page =
                 window.offset() < MAX_SKIPPED_KEYS ? "{}" : "WITH sorted AS MATERIALIZED ({}) SELECT * FROM sorted";
         return Optional.of(

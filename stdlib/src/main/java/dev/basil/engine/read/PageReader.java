@@ -41,7 +41,7 @@ final class PageReader {
         boolean byKey = statement.byKey();
         long offset = read.continuation() instanceof Read.Cursor cursor
                 ? cursor.position()
-                : plan.window().offset();
+                : read.query().window().offset();
         long limit = plan.window().limit();
         long exactUpTo = read.count() == null ? 0 : read.count().exactUpTo();
         session.readRecoverably(() -> {

@@ -1,4 +1,5 @@
 package dev.basil.engine.read;
+import dev.basil.plan.Parameters;
 
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.SelectRenderer;
@@ -64,7 +65,7 @@ record PageStatement(
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
         Function<ReadPlan, Sql> render = rows -> read.handler() == null
                 ? selects.page(
-                        withExtraRow(resumed(rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
+                        withExtraRow(resumed(planner, rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
                 : selects.pageAsMedia(rows, read.handler(), countUpTo);
         List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();
@@ -80,7 +81,7 @@ record PageStatement(
                 planner.tablesRead());
     }
 
-    PageStatement given(Function<Expression.Parameter, Sql> values) {
+    PageStatement given(Parameters.Values values) {
         return new PageStatement(
                 plan,
                 sql.withParameters(values),
@@ -93,7 +94,7 @@ record PageStatement(
                 tables);
     }
 
-    private static ReadPlan resumed(ReadPlan plan, Read read, boolean byKey, int order) {
+    private static ReadPlan resumed(Planner planner, ReadPlan plan, Read read, boolean byKey, int order) {
         if (!(read.continuation() instanceof Read.Cursor cursor)) {
             return plan;
         }
@@ -102,7 +103,7 @@ record PageStatement(
         }
         long limit = plan.window().limit();
         return byKey
-                ? KeysetPagination.after(plan.withWindow(new Window(0, limit)), cursor.key())
+                ? KeysetPagination.after(planner, plan.withWindow(new Window(0, limit)), cursor.key())
                 : plan.withWindow(new Window(cursor.position(), limit));
     }
 

@@ -44,7 +44,7 @@ final class PlanCache {
                 ? Optional.empty()
                 : entry.parameters()
                         .given(extracted, viewer)
-                        .map(values -> shared.given(values.andThen(dialect::literal)));
+                        .map(shared::given);
         return given.orElseGet(
                 () -> PageStatement.of(new Planner(model, viewer), table, Source.of(table), read, dialect));
     }

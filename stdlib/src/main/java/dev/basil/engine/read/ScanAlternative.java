@@ -1,4 +1,5 @@
 package dev.basil.engine.read;
+import dev.basil.plan.Parameters;
 
 import dev.basil.db.Session;
 import dev.basil.db.sql.Dialect;
@@ -38,7 +39,7 @@ record ScanAlternative(Sql probe, Sql scan) {
                         render.apply(scan).flattened()));
     }
 
-    ScanAlternative withParameters(Function<Expression.Parameter, Sql> values) {
+    ScanAlternative withParameters(Parameters.Values values) {
         return new ScanAlternative(probe.withParameters(values), scan.withParameters(values));
     }
 
