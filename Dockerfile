@@ -1,7 +1,7 @@
 FROM maven:3-eclipse-temurin-17 AS build
 WORKDIR /source
 COPY . .
-RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip package && rm -f host/target/basil/lib/*.jsa
+RUN mvn --batch-mode --quiet -Dquick -Dmaven.test.skip package && rm -rf host/target/basil/cache
 
 # Mount or copy a site to /site. Its basil.yaml must set server.host to 0.0.0.0.
 FROM eclipse-temurin:25-jdk

@@ -13,10 +13,6 @@
     <fileSet>
       <directory>${project.build.directory}/basil/lib</directory>
       <outputDirectory>lib</outputDirectory>
-      <!-- Archived classes suit only the JVM that recorded them. -->
-      <excludes>
-        <exclude>*.jsa</exclude>
-      </excludes>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/..</directory>

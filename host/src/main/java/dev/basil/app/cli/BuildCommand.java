@@ -67,7 +67,7 @@ final class BuildCommand extends SiteCommand {
                 .forEach(name -> Folders.copy(
                         installation.resolve(name),
                         bundle.resolve(name),
-                        entry -> !entry.toString().endsWith(".jsa")));
+                        entry -> true));
         Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
         parts.forEach(part -> Folders.copy(
                 part,

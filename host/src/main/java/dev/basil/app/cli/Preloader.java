@@ -1,4 +1,5 @@
 package dev.basil.app.cli;
+import java.util.concurrent.Semaphore;
 
 import dev.basil.runtime.script.loader.Sandbox;
 import dev.basil.util.concurrent.Threads;
@@ -9,14 +10,23 @@ import dev.basil.web.http.WebServer;
  * the database.
  */
 final class Preloader {
+    private static final Semaphore STARTED = new Semaphore(0);
+
     private Preloader() {}
 
     static void begin() {
-        Threads.daemons("basil-head-start")
-                .newThread(() -> {
-                    Sandbox.warmUp();
-                    WebServer.warmUp();
-                })
-                .start();
+        Threads.daemons("basil-preloader").newThread(Preloader::load).start();
+    }
+
+    /** Frees what was kept only for the start. */
+    static void end() {
+        STARTED.release();
+    }
+
+    private static void load() {
+        Threads.Running parsedModules = Sandbox.warmUp();
+        WebServer.warmUp();
+        STARTED.acquireUninterruptibly();
+        parsedModules.close();
     }
 }

@@ -69,13 +69,14 @@ abstract class RunCommand extends SiteCommand {
         Config config = config(overrides);
         Threads.Running log = Logs.startServerLog(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
-            Semaphore stop = new Semaphore(0);
+            Preloader.end();
+Semaphore stop = new Semaphore(0);
             Signals.on("TERM", stop::release);
             Signals.on("INT", stop::release);
             Signals.onHangUp(basil::reload);
             String summary = "Basil is serving " + basil.url() + " on "
                     + basil.database().name()
-                    + (mode == Mode.DEV ? ", and reloads on save" : ", with scripts " + Sandbox.describeMode());
+                    + (mode == Mode.DEV ? ", and reloads on save" : "") + ". Scripts are " + Sandbox.describeMode();
             if (config.log().isJson(mode)) {
                 LOG.info("{}", summary);
                 basil.sites().get().router().routes().stream()

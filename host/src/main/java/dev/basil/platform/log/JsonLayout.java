@@ -66,8 +66,23 @@ final class JsonLayout extends LayoutBase<ILoggingEvent> {
         if (text == null) {
             return;
         }
-        JsonStringEncoder.getInstance()
-                .quoteAsString(text, line.append(",\"").append(key).append("\":\""));
+        line.append(",\"").append(key).append("\":\"");
+        if (needsEscapes(text)) {
+            JsonStringEncoder.getInstance().quoteAsString(text, line);
+        } else {
+            line.append(text);
+        }
         line.append('"');
+    }
+
+    /** The encoder copies a character at a time, which is several times slower than this test and one copy. */
+    private static boolean needsEscapes(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c < ' ' || c == '"' || c == '\\') {
+                return true;
+            }
+        }
+        return false;
     }
 }

@@ -1,4 +1,6 @@
 package dev.basil.platform.log;
+import java.nio.ByteBuffer;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
@@ -22,7 +24,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class LogFiles {
     private static final org.slf4j.Logger LOG = LoggerFactory.getLogger(LogFiles.class);
-    private static final Duration WRITE_INTERVAL = Duration.ofMillis(250);
+    private static final Duration WRITE_INTERVAL = Duration.ofMillis(50);
 
     private final Path folder;
     private final RotatingFiles requestFiles;
@@ -45,7 +47,7 @@ public final class LogFiles {
             @Override
             protected void append(ILoggingEvent event) {
                 if (!event.getLoggerName().equals(Logs.REQUEST_LOGGER)) {
-                    messages.add(layout.doLayout(event));
+                    messages.add(layout.doLayout(event).getBytes(UTF_8));
                 }
             }
         };
@@ -80,14 +82,13 @@ public final class LogFiles {
         }
     }
 
-    void addRequest(String line) {
+    void addRequest(byte[] line) {
         requests.add(line);
     }
 
     /** The lines are lost if they cannot be written, which is logged only the first time in a row. */
     private synchronized void write() {
-        String newRequests = requests.take().toString();
-        String newMessages = messages.take().toString();
+        ByteBuffer newRequests = requests.take(); ByteBuffer newMessages = messages.take();
         try {
             append(messageFiles, newMessages);
             append(requestFiles, newRequests);
@@ -102,8 +103,7 @@ public final class LogFiles {
         }
     }
 
-    private void append(RotatingFiles files, String lines) throws IOException {
-        if (!lines.isEmpty()) {
+    private void append(RotatingFiles files, ByteBuffer lines) throws IOException { if (lines.hasRemaining()) {
             Files.createDirectories(folder);
             files.append(lines);
             failing = false;

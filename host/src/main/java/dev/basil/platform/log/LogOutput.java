@@ -1,4 +1,5 @@
 package dev.basil.platform.log;
+import java.nio.ByteBuffer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -42,20 +43,18 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
 
     private void flush() {
         synchronized (writeLock) {
-            StringBuilder lines = pending.take();
-            if (!lines.isEmpty()) {
-                System.err.writeBytes(lines.toString().getBytes(UTF_8));
-            }
+            ByteBuffer lines = pending.take();
+            if (lines.hasRemaining()) { System.err.write(lines.array(), 0, lines.limit()); }
         }
     }
 
     @Override
     protected void append(ILoggingEvent event) {
-        add(layout.doLayout(event));
+        add(layout.doLayout(event).getBytes(UTF_8));
     }
 
     /** Writes or queues a line that is already formatted. */
-    void add(String line) {
+    void add(byte[] line) {
         pending.add(line);
         if (!batched) {
             flush();

@@ -1,4 +1,5 @@
 package dev.basil.platform.log;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
@@ -29,8 +30,8 @@ public final class Logs {
      * there they bypass the logger and go straight to the output.
      */
     public static void request(Trace trace, boolean withCaller, @Nullable LogFiles files) {
-        String statements = String.join("\n", trace.statements());
-        String line = JSON.request(trace, withCaller, statements);
+        String statements = trace.statements().isEmpty() ? "" : String.join("\n", trace.statements());
+        byte[] line = JSON.request(trace, withCaller, statements).getBytes(UTF_8);
         if (files != null) {
             files.addRequest(line);
         }

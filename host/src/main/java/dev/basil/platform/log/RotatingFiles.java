@@ -1,4 +1,5 @@
 package dev.basil.platform.log;
+import java.nio.ByteBuffer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.APPEND;
@@ -42,16 +43,15 @@ final class RotatingFiles {
     }
 
     /** Appends whole lines. One that is longer than a file is dropped. */
-    void append(String lines) throws IOException {
-        byte[] bytes = lines.getBytes(UTF_8);
+    void append(ByteBuffer lines) throws IOException {
         List<Path> files = newestFirst();
         long number = files.isEmpty() ? 1 : numberOf(files.get(0));
         long room = fileBytes - file(number).toFile().length();
-        for (int start = 0; start < bytes.length; ) {
-            int end = endOfLines(bytes, start, room);
+        for (int start = 0; start < lines.limit(); ) {
+            int end = endOfLines(lines, start, room);
             if (end > start) {
                 try (OutputStream out = Files.newOutputStream(file(number), CREATE, APPEND)) {
-                    out.write(bytes, start, end - start);
+                    out.write(lines.array(), start, end - start);
                 }
                 room -= end - start;
                 start = end;
@@ -59,7 +59,7 @@ final class RotatingFiles {
                 number++;
                 room = fileBytes;
             } else {
-                start = endOfFirstLine(bytes, start);
+                start = endOfFirstLine(lines, start);
             }
         }
         for (Path old : newestFirst().stream().skip(maxFiles).toList()) {
@@ -92,17 +92,17 @@ final class RotatingFiles {
     }
 
     /** Returns the end of the last line that fits in the room, or {@code start} if none does. */
-    private static int endOfLines(byte[] bytes, int start, long room) {
-        int end = (int) Math.min(bytes.length, start + Math.max(0, room));
-        while (end > start && bytes[end - 1] != '\n') {
+    private static int endOfLines(ByteBuffer lines, int start, long room) {
+        int end = (int) Math.min(lines.limit(), start + Math.max(0, room));
+        while (end > start && lines.get(end - 1) != '\n') {
             end--;
         }
         return end;
     }
 
-    private static int endOfFirstLine(byte[] bytes, int start) {
+    private static int endOfFirstLine(ByteBuffer lines, int start) {
         int end = start + 1;
-        while (end < bytes.length && bytes[end - 1] != '\n') {
+        while (end < lines.limit() && lines.get(end - 1) != '\n') {
             end++;
         }
         return end;

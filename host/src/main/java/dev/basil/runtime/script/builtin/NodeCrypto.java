@@ -27,15 +27,19 @@ public final class NodeCrypto {
     /** The opaque handle of a cipher that is in use. */
     private record OpenCipher(Cipher cipher) implements Proxy {}
 
-    interface Operation {
+    private interface Operation {
         Object call(Value[] arguments) throws GeneralSecurityException, IOException;
     }
 
     private NodeCrypto() {}
 
     public static Map<String, HostFunction> all() {
-        Map<String, Operation> operations = new HashMap<>(NodeKeys.all());
-        operations.putAll(Map.of(
+        // A method reference would load NodeKeys at every start, and with it a signed jar that is slow to verify.
+        Map<String, Operation> operations = Map.of(
+                "nodeReadKey", in -> NodeKeys.read(in[0].asString()),
+                "nodeGenerateKey", in -> NodeKeys.generate(in[0].asString(), in[1]),
+                "nodeSign", in -> NodeKeys.sign(in),
+                "nodeVerify", in -> NodeKeys.verify(in),
                 "nodeScrypt",
                         in -> scrypt(
                                 bytes(in[0]), bytes(in[1]), in[2].asInt(), in[3].asInt(), in[4].asInt(), in[5].asInt()),
@@ -47,7 +51,7 @@ public final class NodeCrypto {
                             return output == null ? "" : text(output);
                         },
                 "nodeCipherFinal",
-                        in -> text(in[0].<OpenCipher>asProxyObject().cipher().doFinal(bytes(in[1])))));
+                        in -> text(in[0].<OpenCipher>asProxyObject().cipher().doFinal(bytes(in[1]))));
         Map<String, HostFunction> functions = new HashMap<>();
         operations.forEach((name, operation) -> functions.put(name, in -> call(operation, in)));
         return functions;

@@ -47,19 +47,7 @@ final class NodeKeys {
 
     private NodeKeys() {}
 
-    static Map<String, NodeCrypto.Operation> all() {
-        return Map.of(
-                "nodeReadKey",
-                in -> read(in[0].asString()),
-                "nodeGenerateKey",
-                in -> generate(in[0].asString(), in[1]),
-                "nodeSign",
-                NodeKeys::sign,
-                "nodeVerify",
-                NodeKeys::verify);
-    }
-
-    private static String read(String pem) throws IOException, GeneralSecurityException {
+    static String read(String pem) throws IOException, GeneralSecurityException {
         try (PEMParser parser = new PEMParser(new StringReader(pem))) {
             for (Object entry = parser.readObject(); entry != null; entry = parser.readObject()) {
                 if (entry instanceof PEMKeyPair pair) {
@@ -76,7 +64,7 @@ final class NodeKeys {
         throw new InvalidKeyException("expected a PEM key that has no passphrase, or a certificate");
     }
 
-    private static String generate(String algorithm, Value size) throws IOException, GeneralSecurityException {
+    static String generate(String algorithm, Value size) throws IOException, GeneralSecurityException {
         KeyPairGenerator generator = KeyPairGenerator.getInstance(algorithm);
         if (algorithm.equals("RSA")) {
             if (!size.fitsInInt() || size.asInt() > MAX_RSA_BITS) {
@@ -127,7 +115,7 @@ final class NodeKeys {
     }
 
     /** Takes what {@link #signature} does, and then the key's algorithm, the key and the data. */
-    private static String sign(Value[] in) throws GeneralSecurityException {
+    static String sign(Value[] in) throws GeneralSecurityException {
         PrivateKey key =
                 KeyFactory.getInstance(in[3].asString()).generatePrivate(new PKCS8EncodedKeySpec(bytes(in[4])));
         Signature signature = signature(in);
@@ -137,7 +125,7 @@ final class NodeKeys {
     }
 
     /** Takes what {@link #sign} does, and then the signature. */
-    private static boolean verify(Value[] in) throws GeneralSecurityException {
+    static boolean verify(Value[] in) throws GeneralSecurityException {
         PublicKey key = KeyFactory.getInstance(in[3].asString()).generatePublic(new X509EncodedKeySpec(bytes(in[4])));
         Signature signature = signature(in);
         signature.initVerify(key);

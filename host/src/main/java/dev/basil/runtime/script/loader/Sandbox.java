@@ -1,4 +1,5 @@
 package dev.basil.runtime.script.loader;
+import dev.basil.util.concurrent.Threads;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -21,11 +22,11 @@ import org.slf4j.LoggerFactory;
 /** Creates script contexts. They share one engine, and have no access to Java, files, threads or processes. */
 public final class Sandbox {
     /**
-     * Raises the threshold for the compiler's last tier, which costs seconds and megabytes. Compute-heavy code benefits
-     * and reaches the threshold almost at once. Code that runs a few times per request gains little, and reaches it
-     * only on a busy server.
+     * Raises the compiler's thresholds, since it costs seconds and megabytes. Loading a site reaches neither. Compute-heavy code
+     * reaches both almost at once. Code that runs a few times per request reaches the last only on a busy server.
      */
     private static final Map<String, String> COMPILER_OPTIONS = Map.of(
+            "engine.FirstTierCompilationThreshold", "20000",
             "engine.LastTierCompilationThreshold", "10000000",
             "compiler.InliningExpansionBudget", "3000",
             "compiler.InliningInliningBudget", "3000");
@@ -68,11 +69,13 @@ public final class Sandbox {
 
     private Sandbox() {}
 
-    /** Starts the engine, which is slow the first time. Call it early, in parallel with other startup work. */
-    public static void warmUp() {
-        try (Context context = open(new Sources(Path.of(""), List.of()))) {
-            runtimeOf(context);
-        }
+    /**
+     * Starts the engine and parses Basil's modules, which is slow the first time. Call it early, in parallel with other startup
+     * work, and close the result once another context is open, since the engine drops the code that no context uses.
+     */
+    public static Threads.Running warmUp() {
+        Context context = open(new Sources(Path.of(""), List.of()));
+        runtimeOf(context); return context::close;
     }
 
     /** Returns a phrase for the startup message that says whether scripts are compiled or interpreted. */
@@ -98,8 +101,11 @@ public final class Sandbox {
                 .build();
     }
 
-    /** Returns the exports of {@code runtime.js}, the bundled module through which Java drives a context. */
-    public static Value runtimeOf(Context context) {
+    /**
+     * Returns the exports of {@code runtime.js}, the bundled module through which Java drives a context. Threads take turns, since
+     * two that came together would each parse the modules.
+     */
+    public static synchronized Value runtimeOf(Context context) {
         return bundled(context, "runtime.js");
     }
 
