@@ -2,7 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
-import { copySite, median, startBasil } from "../lib/processes.js";
+import { copySite, startBasil } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { bearer } from "../lib/tokens.js";
 import { sqliteFile } from "../speed/data.js";
 

@@ -1,7 +1,8 @@
 // Start-up, reloads, and how time and memory grow at ten times the job. docs/performance.md has the method.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { copySite, median, startBasil, until } from "../lib/processes.js";
+import { copySite, startBasil, until } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
 import { AUTHORS, BOOKS, sqliteFile } from "../speed/data.js";

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { cleanUp, freePort, temporaryFolder } from "./processes.js";
+import { cleanUp, freePort, temporaryFolder, usageOf } from "./processes.js";
 
 const VERSIONS = "/usr/lib/postgresql";
 const newest =
@@ -39,6 +39,8 @@ export async function startPostgres() {
       if (running) run("pg_ctl", "-m", "immediate", "stop");
       running = false;
     },
+    /** The processor time of the server's processes that are running now. */
+    seconds: () => usageOf(Number.parseInt(readFileSync(`${home}/db/postmaster.pid`, "utf8"), 10)).seconds,
     /** @param {string} sql */
     run: (sql) =>
       execFileSync(program("psql"), ["-qAtX", "-v", "ON_ERROR_STOP=1", server.url], { input: sql, encoding: "utf8" }),

@@ -46,9 +46,6 @@ export async function until(what, holds, seconds = 90) {
   }
 }
 
-/** @param {number[]} values */
-export const median = (values) => values.toSorted((left, right) => left - right)[Math.floor(values.length / 2)];
-
 /** A server on loopback, as one or more processes. */
 export class Server {
   output = "";
@@ -90,21 +87,31 @@ export class Server {
     await this.ended;
   }
 
-  /** The processor time, resident memory, threads and open files of the process and its children, from /proc. */
   usage() {
-    const { pid } = this.process;
-    const pids = [pid, ...readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean)];
-    const sum = (/** @type {(folder: string) => number} */ read) =>
-      pids.reduce((/** @type {number} */ total, one) => total + read(`/proc/${one}`), 0);
-    const stat = (/** @type {string} */ folder) =>
-      readFileSync(`${folder}/stat`, "utf8").replace(/.*\) /s, "").split(" ").map(Number);
-    return {
-      seconds: sum((folder) => stat(folder)[11] + stat(folder)[12]) / TICKS_PER_SECOND,
-      megabytes: sum((folder) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`${folder}/status`, "utf8"))?.[1])) / 1024,
-      threads: sum((folder) => stat(folder)[17]),
-      files: sum((folder) => readdirSync(`${folder}/fd`).length),
-    };
+    return usageOf(Number(this.process.pid));
   }
+}
+
+/**
+ * The processor time, memory, threads and open files of a process and its children, from /proc. Resident memory includes the
+ * pages of program files, which the system can drop and shares between processes. Anonymous memory is the rest.
+ * @param {number} pid
+ */
+export function usageOf(pid) {
+  const pids = [pid, ...readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean)];
+  const sum = (/** @type {(folder: string) => number} */ read) =>
+    pids.reduce((/** @type {number} */ total, one) => total + read(`/proc/${one}`), 0);
+  const stat = (/** @type {string} */ folder) =>
+    readFileSync(`${folder}/stat`, "utf8").replace(/.*\) /s, "").split(" ").map(Number);
+  const megabytes = (/** @type {string} */ name) =>
+    sum((folder) => Number(readFileSync(`${folder}/status`, "utf8").split(`${name}:`)[1].trim().split(" ")[0])) / 1024;
+  return {
+    seconds: sum((folder) => stat(folder)[11] + stat(folder)[12]) / TICKS_PER_SECOND,
+    megabytes: megabytes("VmRSS"),
+    anonymous: megabytes("RssAnon"),
+    threads: sum((folder) => stat(folder)[17]),
+    files: sum((folder) => readdirSync(`${folder}/fd`).length),
+  };
 }
 
 /**
@@ -120,13 +127,13 @@ export function copySite(name, settings) {
 
 /**
  * Starts Basil through its launcher, which becomes the JVM.
- * @type {(home: string, options?: { mode?: string, port?: number, env?: Record<string, string> }) => Promise<Server>}
+ * @type {(home: string, options?: { mode?: string, port?: number, env?: Record<string, string>, readyAt?: string }) => Promise<Server>}
  */
-export async function startBasil(home, { mode = "serve", port, env = {} } = {}) {
+export async function startBasil(home, { mode = "serve", port, env = {}, readyAt } = {}) {
   const chosen = port ?? (await freePort());
   return new Server(
     [join(ROOT, "basil"), mode, "--config", join(home, "basil.yaml"), "--port", String(chosen)],
     chosen,
     env,
-  ).ready();
+  ).ready(readyAt);
 }

@@ -1,7 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import { join } from "node:path";
 import { startMariadb } from "../lib/mariadb.js";
-import { copySite, freePort, median, ROOT, Server, startBasil } from "../lib/processes.js";
+import { copySite, freePort, ROOT, Server, startBasil } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
 

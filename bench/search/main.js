@@ -3,7 +3,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { startPostgres } from "../lib/postgres.js";
-import { copySite, median, ROOT, startBasil, temporaryFolder } from "../lib/processes.js";
+import { copySite, ROOT, startBasil, temporaryFolder } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 
 const SIZES = [100_000, 1_000_000];

@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres } from "../lib/postgres.js";
-import { copySite, freePort, median, ROOT, Server, startBasil } from "../lib/processes.js";
+import { copySite, freePort, ROOT, Server, startBasil } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 
 const STARTS = Number(process.env.STARTS ?? 3);

@@ -3,7 +3,8 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
-import { copySite, freePort, median, ROOT, Server, startBasil, until } from "../lib/processes.js";
+import { copySite, freePort, ROOT, Server, startBasil, until } from "../lib/processes.js";
+import { median } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
 

@@ -123,6 +123,9 @@ final class RequestReader implements HttpHandler {
         IncomingBody.Receiver receiver = new IncomingBody.Receiver() {
             @Override
             public void accept(Content body) {
+                if (exchange.isInIoThread()) {
+                    keepListening(exchange);
+                }
                 dispatch(exchange, new Body(body, typeOf(exchange), limits, values, space));
             }
 
