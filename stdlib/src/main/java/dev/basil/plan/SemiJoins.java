@@ -24,13 +24,40 @@ public final class SemiJoins {
     private static final Set<DataType.Kind> KEY_KINDS =
             EnumSet.of(DataType.Kind.INTEGER, DataType.Kind.TEXT, DataType.Kind.UUID);
 
-    private SemiJoins() {}
+    private final String alias;
+
+    /** The columns that the filter gives a value, for which a list of values adds nothing. */
+    private final Set<String> fixed;
+
+    /** Whether an index finds the rows by one of those, so that a long list would cost more than it saves. */
+    private final boolean foundByIndex;
+
+    private SemiJoins(String alias, Set<String> fixed, boolean foundByIndex) {
+        this.alias = alias;
+        this.fixed = fixed;
+        this.foundByIndex = foundByIndex;
+    }
 
     /** Returns the WHERE filter with the IN tests added. It is unchanged if it already finds rows by primary key. */
     public static Filter addTo(Source source, String alias, Filter where) {
-        return source instanceof Source.Stored stored && !isFoundByKey(stored.relation(), alias, where)
-                ? addTo(alias, where)
-                : where;
+        if (!(source instanceof Source.Stored stored)) {
+            return where;
+        }
+        Relation relation = stored.relation();
+        Set<String> fixed = fixedColumns(alias, where);
+        return !relation.primaryKey().isEmpty() && fixed.containsAll(relation.primaryKey())
+                ? where
+                : new SemiJoins(alias, fixed, fixed.stream().anyMatch(relation::leadsAnIndex)).addTo(where);
+    }
+
+    /**
+     * Returns the subqueries that {@link #addTo} adds and that look into further tables, such as all the tickets of the caller's
+     * teams. Unlike a caller's memberships, their rows may be very many.
+     */
+    public static List<ReadPlan> nestedLookups(ReadPlan plan) {
+        return parts(addTo(plan.source(), plan.alias(), plan.where()))
+                .flatMap(part -> part instanceof Filter.InQuery in && isNested(in.plan()) ? Stream.of(in.plan()) : Stream.empty())
+                .toList();
     }
 
     /** Returns the plan in a form to which {@link #addTo} adds nothing, or empty if it would add nothing anyway. */
@@ -53,21 +80,21 @@ public final class SemiJoins {
     }
 
     /** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
-    private static Filter addTo(String alias, Filter filter) {
+    private Filter addTo(Filter filter) {
         if (filter instanceof Filter.And and) {
             return Filter.allOf(
-                    and.filters().stream().map(part -> addTo(alias, part)).toList());
+                    and.filters().stream().map(this::addTo).toList());
         }
         if (filter instanceof Filter.Or or) {
             return new Filter.Or(
-                    or.filters().stream().map(part -> addTo(alias, part)).toList());
+                    or.filters().stream().map(this::addTo).toList());
         }
         return filter instanceof Filter.Exists exists && exists.selective()
-                ? uncorrelated(alias, exists.plan()).map(in -> in.and(filter)).orElse(filter)
+                ? uncorrelated(exists.plan()).filter(in -> !foundByIndex || !isNested(in.plan())).map(in -> in.and(filter)).orElse(filter)
                 : filter;
     }
 
-    private static Optional<Filter> uncorrelated(String outer, ReadPlan inner) {
+    private Optional<Filter.InQuery> uncorrelated(ReadPlan inner) {
         Set<String> own = aliases(inner, Set.of());
         List<Filter> local = conjuncts(inner.where()).stream()
                 .filter(part -> usesOnly(own, part))
@@ -77,7 +104,7 @@ public final class SemiJoins {
         }
         for (Filter part : conjuncts(inner.where())) {
             for (Equality equal : equalities(part)) {
-                if (equal.column().alias().equals(outer)
+                if (equal.column().alias().equals(alias) && !fixed.contains(equal.column().column().name())
                         && KEY_KINDS.contains(equal.column().type().kind())
                         && equal.other() instanceof Expression.ColumnRef other
                         && own.contains(other.alias())
@@ -92,8 +119,18 @@ public final class SemiJoins {
         return Optional.empty();
     }
 
-    private static boolean isFoundByKey(Relation relation, String alias, Filter where) {
-        Set<String> fixed = conjuncts(where).stream()
+    private static boolean isNested(ReadPlan lookup) {
+        return parts(lookup.where()).anyMatch(Filter.Exists.class::isInstance);
+    }
+
+    private static Stream<Filter> parts(Filter filter) {
+        if (filter instanceof Filter.And and) {
+            return and.filters().stream().flatMap(SemiJoins::parts);
+        }
+        return filter instanceof Filter.Or or ? or.filters().stream().flatMap(SemiJoins::parts) : Stream.of(filter);
+    }
+
+    private static Set<String> fixedColumns(String alias, Filter where) { return conjuncts(where).stream()
                 .flatMap(part -> part instanceof Filter.In in
                         ? Stream.of(in.value())
                         : equalities(part).stream().map(Equality::column))
@@ -102,7 +139,6 @@ public final class SemiJoins {
                                 ? Stream.of(ref.column().name())
                                 : Stream.empty())
                 .collect(toSet());
-        return !relation.primaryKey().isEmpty() && fixed.containsAll(relation.primaryKey());
     }
 
     private record Equality(Expression.ColumnRef column, Expression other) {}

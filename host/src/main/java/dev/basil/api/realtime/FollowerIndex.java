@@ -1,4 +1,8 @@
 package dev.basil.api.realtime;
+import dev.basil.engine.read.LookupFilter;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import dev.basil.util.error.Failure;
 
 import dev.basil.db.Changes;
 import dev.basil.engine.read.RowFilterKeys;
@@ -16,6 +20,11 @@ import java.util.stream.Stream;
 
 /** The followers of one table, by the values that a row must have to concern them. */
 final class FollowerIndex {
+    private static final Logger LOG = LoggerFactory.getLogger(FollowerIndex.class);
+
+    /** For fewer followers it is quicker to run each one's rules, which take a whole batch in one statement. */
+    private static final int MIN_FOLLOWERS_FOR_LOOKUPS = 4;
+
     private final RowFilterKeys keys;
     private final Set<Subscriber.Follower> all = new LinkedHashSet<>();
     private final Set<Subscriber.Follower> unkeyed = new LinkedHashSet<>();
@@ -33,6 +42,7 @@ final class FollowerIndex {
     void add(Subscriber.Follower follower) {
         all.add(follower);
         follower.keys = follower.feed.table().filterKeys(follower.feed.query());
+follower.lookupKeys = follower.feed.table().lookupKeys();
         if (follower.keys.isEmpty()) {
             unkeyed.add(follower);
         }
@@ -76,6 +86,26 @@ final class FollowerIndex {
                             .add(change));
         }
         unkeyed.forEach(follower -> concerned.put(follower, changes));
+        dropNonMembers(concerned);
         return concerned;
+    }
+
+    /** If a lookup fails, the remaining followers stay, and each is then judged or ended by itself. */
+    private void dropNonMembers(Map<Subscriber.Follower, List<Changes.Row>> concerned) {
+        List<Subscriber.Follower> followers = concerned.keySet().stream().filter(follower -> follower.lookupKeys.isPresent()).toList();
+        if (followers.size() < MIN_FOLLOWERS_FOR_LOOKUPS) {
+            return;
+        }
+        try {
+            LookupFilter filter = new LookupFilter(followers.get(0).rowEvents().reader(), keys.table());
+            for (Subscriber.Follower follower : followers) {
+                concerned.computeIfPresent(follower, (same, changes) -> {
+                    List<Changes.Row> kept = changes.stream().filter(change -> filter.mayConcern(change, follower.lookupKeys.orElseThrow())).toList();
+                    return kept.isEmpty() ? null : kept;
+                });
+            }
+        } catch (Failure failure) {
+            LOG.debug("Could not look up the members of rows of {}", keys.table().name(), failure);
+        }
     }
 }

@@ -37,6 +37,9 @@ final class Subscriber {
         /** The keys under which it is indexed, or empty if it is offered every change. */
         Optional<Set<RowFilterKeys.Key>> keys = Optional.empty();
 
+        /** The keys that its rules look for in other tables, or empty if they need none. */
+        Optional<Set<RowFilterKeys.Reached>> lookupKeys = Optional.empty();
+
         /** The latest logged change that it has been offered. */
         Changes.@Nullable Position position;
 

@@ -79,7 +79,7 @@ final class PlanCache {
             PageStatement statement = PageStatement.of(
                     new Planner(model, planKey, parameters), table, Source.of(table), planKey.read(), dialect);
             Stream<Sql> alternative =
-                    statement.alternative().stream().flatMap(other -> Stream.of(other.probe(), other.scan()));
+                    statement.alternative().stream().flatMap(other -> Stream.concat(other.probes().stream(), Stream.of(other.scan())));
             int sql = Stream.concat(Stream.of(statement.sql()), alternative)
                     .mapToInt(PlanCache::weightOf)
                     .sum();

@@ -1,4 +1,6 @@
 package dev.basil.engine.read;
+import dev.basil.model.Model;
+import org.jspecify.annotations.Nullable;
 
 import static java.util.stream.Collectors.toSet;
 
@@ -29,17 +31,26 @@ import java.util.stream.Stream;
  */
 public record RowFilterKeys(Table table) {
     private static final int MAX_KEYS = 200;
+private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT, DataType.Kind.UUID, DataType.Kind.INTEGER, DataType.Kind.BOOLEAN);
 
     public record Key(String column, String value) {}
 
-    /** Returns the keys, or empty if any row may match. */
+    /** A step from a row to the rows of another table whose column {@code to} equals its own column {@code from}. */
+    public record Step(String from, String table, String to) {}
+
+    /** A key that one of the rows must have to which the steps lead. Without steps that is the row itself. */
+    public record Reached(List<Step> steps, Key key) {}
+
+    /** Returns the keys of the row's own columns, or empty if any row may match. */
     public Optional<Set<Key>> of(AccessRules rules, Caller caller, Query query) {
-        return required(
-                new Condition.And(Stream.concat(
-                                rules.before(Action.READ).stream().map(AccessRules.NamedCondition::condition),
-                                Stream.of(query.where()))
-                        .toList()),
-                caller);
+        return required(readRules(rules).and(query.where()), caller, null)
+                .map(keys -> keys.stream().map(Reached::key).collect(toSet()));
+    }
+
+    /** Returns the keys that the rules ask for, if some are in other tables, such as the caller's id among a row's members. */
+    public Optional<Set<Reached>> throughLookups(AccessRules rules, Caller caller, Model model) {
+        return required(readRules(rules), caller, model)
+                .filter(keys -> keys.stream().anyMatch(key -> !key.steps().isEmpty()));
     }
 
     /** Returns the key that a row has in a column. Case and padding are dropped, since some collations ignore them. */
@@ -53,69 +64,86 @@ public record RowFilterKeys(Table table) {
                         .replace(" ", ""));
     }
 
-    private Optional<Set<Key>> required(Condition condition, Caller caller) {
+    private static Condition readRules(AccessRules rules) {
+        return new Condition.And(rules.before(Action.READ).stream().map(AccessRules.NamedCondition::condition).toList());
+    }
+
+    /** Lookups are followed only if a model is given. */
+    private Optional<Set<Reached>> required(Condition condition, Caller caller, @Nullable Model model) {
         if (condition instanceof Condition.And) {
             // A caller's own value narrows most, and those who share a flag are many.
             return condition
                     .conjuncts()
                     .sorted(Comparator.comparing(
                             part -> part.comparisons().noneMatch(test -> test.operand() instanceof Operand.Claim)))
-                    .flatMap(part -> required(part, caller).stream())
+                    .flatMap(part -> required(part, caller, model).stream())
                     .findFirst();
         }
         if (condition instanceof Condition.Or or) {
-            return union(
-                    or.conditions().stream().map(part -> required(part, caller)).toList());
+            return union(or.conditions().stream().map(part -> required(part, caller, model)).toList());
         }
         if (condition instanceof Condition.HasRole wanted && !caller.hasRole(wanted.roles())) {
             return Optional.of(Set.of());
+        }
+        if (condition instanceof Condition.Exists exists && model != null) {
+            return requiredBy(exists, caller, model);
         }
         if (!(condition instanceof Condition.Comparison test) || !isPlain(test)) {
             return Optional.empty();
         }
         if (test.operator() == Operator.IN && test.operand() instanceof Operand.Items list) {
-            return union(list.items().stream()
-                    .map(item -> equalTo(test.field().column(), item, caller))
-                    .toList());
+            return union(list.items().stream().map(item -> equalTo(test.field().column(), item, caller)).toList());
         }
-        return test.operator() == Operator.EQ
-                ? equalTo(test.field().column(), test.operand(), caller)
-                : Optional.empty();
+        return test.operator() == Operator.EQ ? equalTo(test.field().column(), test.operand(), caller) : Optional.empty();
     }
 
-    private Optional<Set<Key>> equalTo(String column, Operand operand, Caller caller) {
+    private Optional<Set<Reached>> requiredBy(Condition.Exists exists, Caller caller, Model model) {
+        RowFilterKeys other = new RowFilterKeys(model.table(exists.table()));
+        for (Condition part : exists.condition().conjuncts().toList()) {
+            if (part instanceof Condition.Comparison link
+                    && link.operator() == Operator.EQ
+                    && link.operand() instanceof Operand.Outer outer
+                    && other.isPlain(link)
+                    && plainKind(outer.column()).equals(other.plainKind(link.field().column()))) {
+                Step step = new Step(outer.column(), exists.table(), link.field().column());
+                return other.required(exists.condition(), caller, model)
+                        .map(keys -> keys.stream()
+                                .map(inner -> new Reached(Stream.concat(Stream.of(step), inner.steps().stream()).toList(), inner.key()))
+                                .collect(toSet()));
+            }
+        }
+        return Optional.empty();
+    }
+
+    private Optional<Set<Reached>> equalTo(String column, Operand operand, Caller caller) {
         Optional<JsonNode> value = operand instanceof Operand.Claim claim
                 ? caller.claim(claim.name())
                 : Optional.ofNullable(
                         operand instanceof Operand.Data data
                                 ? data.value()
                                 : operand instanceof Operand.Text text ? TextNode.valueOf(text.text()) : null);
-        return value.filter(JsonNode::isValueNode).map(known -> Set.of(keyOf(column, known)));
+        return value.filter(JsonNode::isValueNode).map(known -> Set.of(new Reached(List.of(), keyOf(column, known))));
     }
 
-    /** Whether the test is of a column whose equal values Basil can recognize as surely as the database can. */
     private boolean isPlain(Condition.Comparison test) {
         return test.field().steps().isEmpty()
                 && test.quantifier() == Condition.Quantifier.ONE
-                && table.options().encryption().find(test.field().column()).isEmpty()
-                && table.relation()
-                        .column(test.field().column())
-                        .map(Column::type)
-                        .filter(type -> type.conversions().toJson() == null
-                                && type.conversions().fromJson() == null)
-                        .filter(type -> Set.of(
-                                        DataType.Kind.TEXT,
-                                        DataType.Kind.UUID,
-                                        DataType.Kind.INTEGER,
-                                        DataType.Kind.BOOLEAN)
-                                .contains(type.kind()))
-                        .isPresent();
+                && plainKind(test.field().column()).isPresent();
     }
 
-    private static Optional<Set<Key>> union(List<Optional<Set<Key>>> parts) {
-        Set<Key> all =
-                parts.stream().flatMap(Optional::stream).flatMap(Set::stream).collect(toSet());
-        return Optional.of(all)
-                .filter(keys -> keys.size() <= MAX_KEYS && parts.stream().allMatch(Optional::isPresent));
+    /** Returns the kind of a column whose equal values Basil can recognize as surely as the database can. */
+    private Optional<DataType.Kind> plainKind(String column) {
+        return table.relation()
+                .column(column)
+                .filter(found -> table.options().encryption().find(column).isEmpty())
+                .map(Column::type)
+                .filter(type -> type.conversions().toJson() == null && type.conversions().fromJson() == null)
+                .map(DataType::kind)
+                .filter(PLAIN_KINDS::contains);
+    }
+
+    private static Optional<Set<Reached>> union(List<Optional<Set<Reached>>> parts) {
+        Set<Reached> all = parts.stream().flatMap(Optional::stream).flatMap(Set::stream).collect(toSet());
+        return Optional.of(all).filter(keys -> keys.size() <= MAX_KEYS && parts.stream().allMatch(Optional::isPresent));
     }
 }

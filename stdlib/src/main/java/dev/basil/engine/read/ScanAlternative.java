@@ -1,4 +1,6 @@
 package dev.basil.engine.read;
+import java.util.List;
+import java.util.stream.Stream;
 import dev.basil.plan.Parameters;
 
 import dev.basil.db.Session;
@@ -18,9 +20,9 @@ import java.util.function.Function;
  * is quickest while they are few. This one scans the table in order and stops when the page is full, which is quickest
  * when they are many. SQLite cannot choose between the two, so a probe does.
  *
- * @param probe gives a row if the caller has many matching rows
+ * @param probes one of these gives a row if the caller has many matching rows
  */
-record ScanAlternative(Sql probe, Sql scan) {
+record ScanAlternative(List<Sql> probes, Sql scan) {
     private static final int MANY_ROWS = 1000;
 
     /** Returns the alternative for a plan, if it has one. {@code render} gives the statement for a plan. */
@@ -33,19 +35,18 @@ record ScanAlternative(Sql probe, Sql scan) {
         }
         return SemiJoins.without(plan)
                 .map(scan -> new ScanAlternative(
-                        new SelectRenderer(dialect)
-                                .page(plan.rowsOnly().withWindow(new Window(MANY_ROWS, 1)), false, 0)
-                                .flattened(),
-                        render.apply(scan).flattened()));
+                        Stream.concat(SemiJoins.nestedLookups(plan).stream(), Stream.of(plan))
+   .map(rows -> new SelectRenderer(dialect).page(rows.rowsOnly().withWindow(new Window(MANY_ROWS, 1)), false, 0).flattened()).toList(),
+   render.apply(scan).flattened()));
     }
 
     ScanAlternative withParameters(Parameters.Values values) {
-        return new ScanAlternative(probe.withParameters(values), scan.withParameters(values));
+        return new ScanAlternative(probes.stream().map(probe -> probe.withParameters(values)).toList(), scan.withParameters(values));
     }
 
     boolean isQuicker(Session session) {
         AtomicBoolean many = new AtomicBoolean();
-        session.query(probe, row -> many.set(true));
+        for (int i = 0; i < probes.size() && !many.get(); i++) { session.query(probes.get(i), row -> many.set(true)); }
         return many.get();
     }
 }

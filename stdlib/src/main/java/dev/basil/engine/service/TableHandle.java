@@ -182,6 +182,11 @@ public final class TableHandle {
         return new RowFilterKeys(table).of(accessRules(), caller(), query);
     }
 
+    /** Returns the values to which a row must lead for the caller to read it, if the rules look for some in other tables. */
+    public Optional<Set<RowFilterKeys.Reached>> lookupKeys() {
+        return new RowFilterKeys(table).throughLookups(accessRules(), caller(), reader.model());
+    }
+
     /** Returns what has changed for the caller since a cursor, or the first page of the rows if there is none. */
     public Sync.Result sync(Query query, Sync.@Nullable Cursor cursor, int limit) {
         require(Action.READ);
