@@ -152,9 +152,6 @@ final class PostgresDatabase implements Database, Maintenance {
 
     @Override
     public ConnectionLease lease(boolean forWriting) {
-        if (pool.getHikariPoolMXBean().getActiveConnections() >= pool.getMaximumPoolSize()) {
-            WorkerPool.noteShortage();
-        }
         WorkerPool.beforeBlocking();
         if (forWriting && !admitWriter()) {
             throw poolExhausted();
