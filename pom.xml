@@ -156,6 +156,7 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
+                  <include>bench/speed/peers/*.java</include>
                 </includes>
                 <palantirJavaFormat>
                   <version>2.103.0</version>

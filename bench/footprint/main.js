@@ -1,9 +1,11 @@
 // Start-up, reloads, and how time and memory grow at ten times the job. docs/performance.md has the method.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
 import { copySite, startBasil, until } from "../lib/processes.js";
-import { median } from "../lib/statistics.js";
-import { round, table } from "../lib/table.js";
+import { median, spread } from "../lib/statistics.js";
+import { table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
 import { AUTHORS, BOOKS, sqliteFile } from "../speed/data.js";
 import { varied } from "../speed/workloads.js";
@@ -11,7 +13,17 @@ import { growth } from "./growth.js";
 
 /** @typedef {import("../lib/processes.js").Server} Server */
 
-const row = table("Measure", "At 1x", "At 10x");
+const { values: options } = parseArgs({ options: { starts: { type: "string", default: "3" } } });
+const SCALES = [1, 10];
+
+/** @type {Map<string, number[][]>} For each measure and scale, the figure of each start. */
+const results = new Map();
+
+/** @type {(title: string, scale: number, figure: number) => void} */
+function record(title, scale, figure) {
+  if (!results.has(title)) results.set(title, [[], []]);
+  results.get(title)?.[SCALES.indexOf(scale)].push(figure);
+}
 
 /** @type {(times: number, work: (n: number) => Promise<unknown>) => Promise<number>} */
 async function medianMillis(times, work) {
@@ -31,9 +43,6 @@ async function ask(server, path, init) {
   return response.text();
 }
 
-/** @type {(title: string, measure: (scale: number) => Promise<string>) => Promise<void>} */
-const grown = async (title, measure) => row(title, await measure(1), await measure(10));
-
 /** @param {number} count modules, of which every fifth declares a table */
 function siteOf(count) {
   const home = copySite("speed", { database: { url: `sqlite:${sqliteFile(1)}` } });
@@ -48,14 +57,14 @@ function siteOf(count) {
   return home;
 }
 
-await grown("`dev` from launch to its first answer, 50 modules", async (scale) => {
+/** @param {number} scale */
+async function developing(scale) {
   const home = siteOf(50 * scale);
-  return `${round(await medianMillis(3, async () => (await startBasil(home, { mode: "dev" })).stop("SIGKILL")))} ms`;
-});
-
-await grown("From a save to the new answer, 50 modules", async (scale) => {
-  const home = siteOf(50 * scale);
+  // The first start also makes the tables.
+  await (await startBasil(home, { mode: "dev" })).stop();
+  const launched = performance.now();
   const server = await startBasil(home, { mode: "dev" });
+  record("`dev` from launch to its first answer, 50 modules, ms", scale, performance.now() - launched);
   const millis = await medianMillis(11, (n) => {
     writeFileSync(
       join(home, "sites/api/hello.js"),
@@ -63,44 +72,54 @@ await grown("From a save to the new answer, 50 modules", async (scale) => {
     );
     return until("the reload", async () => (await ask(server, "/api/hello")) === String(n));
   });
-  const { megabytes } = server.usage();
+  record("From a save to the new answer, ms", scale, millis);
   await server.stop();
-  return `${round(millis)} ms, ${round(megabytes)} MB`;
-});
+}
 
-const settings = { limits: { body: "100MB" }, rest: { max_rows: 100000 }, log: { requests: false } };
-const servers = new Map();
-for (const scale of [1, 10])
-  servers.set(
-    scale,
-    await startBasil(copySite("speed", { ...settings, database: { url: `sqlite:${sqliteFile(BOOKS * scale)}` } })),
+/** @param {number} scale */
+async function idle(scale) {
+  const server = await startBasil(siteOf(50 * scale));
+  await sleep(7000);
+  record("`serve` at rest, 50 modules, resident MB", scale, server.usage().megabytes);
+  record("The same, without the pages of program files", scale, server.usage().anonymous);
+  await server.stop();
+}
+
+/** @param {number} scale */
+async function underLoad(scale) {
+  const settings = { limits: { body: "100MB" }, rest: { max_rows: 100000 }, log: { requests: false } };
+  const server = await startBasil(
+    copySite("speed", { ...settings, database: { url: `sqlite:${sqliteFile(BOOKS * scale)}` } }),
   );
-const page = varied(AUTHORS, (n) => `/api/books?author_id=eq.${n}`);
-for (const server of servers.values()) await load(server, page, 10);
-
-/** @type {(run: { rate: number, megabytes: number }) => string} */
-const rated = ({ rate, megabytes }) => `${round(rate)}/s, ${round(megabytes)} MB`;
-
-await grown("20 filtered rows out of 100,000", async (scale) => rated(await load(servers.get(scale), page, 3)));
-await grown("The same, on 32 connections", async (scale) => rated(await load(servers.get(1), page, 3, 32 * scale)));
-await grown("A response of 1,000 rows", async (scale) =>
-  rated(await load(servers.get(1), [{ path: `/rest/v1/books?limit=${1000 * scale}` }], 3)),
-);
-await grown("The first and the last cursor page of 100,000 rows", async (scale) => {
-  const server = servers.get(scale);
+  const page = varied(AUTHORS, (n) => `/api/books?author_id=eq.${n}`);
+  await load(server, page, 10);
+  const { rate, megabytes } = await load(server, page, 2);
+  record("20 filtered rows out of 100,000, a second", scale, rate);
+  record("Resident MB under that load, where no script runs", scale, megabytes);
+  const large = await load(server, [{ path: `/rest/v1/books?limit=${1000 * scale}` }], 2);
+  record("Responses of 1,000 rows, a second", scale, large.rate);
   const link = (await fetch(`${server.url}/api/books?offset=${BOOKS * scale - 41}`)).headers.get("Link");
-  const rates = [];
-  for (const path of ["/api/books", String(/<(.*)>/.exec(link ?? "")?.[1])])
-    rates.push((await load(server, [{ path }], 3)).rate);
-  return rates.map((rate) => `${round(rate)}/s`).join(" and ");
-});
-await grown("20,000 rows in one POST", async (scale) => {
+  const last = await load(server, [{ path: String(/<(.*)>/.exec(link ?? "")?.[1]) }], 2);
+  record("The last cursor page of 100,000 rows, a second", scale, last.rate);
   const body = JSON.stringify(Array.from({ length: 20000 * scale }, (_, n) => ({ name: `event ${n}`, amount: n })));
-  return `${round(await medianMillis(3, () => ask(servers.get(1), "/rest/v1/events", { method: "POST", headers: { "Content-Type": "application/json" }, body })))} ms`;
-});
-for (const server of servers.values()) await server.stop();
+  const insert = () =>
+    ask(server, "/rest/v1/events", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+  record("20,000 rows in one POST, ms", scale, await medianMillis(3, insert));
+  await server.stop();
+}
 
-const [small, large] = [await growth(1), await growth(10)];
-row("30 rows out of 20,000, by an `op.exists` policy", `${round(small.policy)} ms`, `${round(large.policy)} ms`);
-row("The first page of one who may see a third of them", `${round(small.dense)} ms`, `${round(large.dense)} ms`);
-row("Offset 18,000 of 20,000, by an unindexed column", `${round(small.offset)} ms`, `${round(large.offset)} ms`);
+/** @param {number} scale */
+async function singleReads(scale) {
+  const { policy, dense, offset } = await growth(scale);
+  record("30 rows out of 20,000, by an `op.exists` policy, ms", scale, policy);
+  record("The first page of one who may see a third of them, ms", scale, dense);
+  record("Offset 18,000 of 20,000, by an unindexed column, ms", scale, offset);
+}
+
+for (let start = 0; start < Number(options.starts); start++) {
+  for (const measure of [developing, idle, underLoad, singleReads]) {
+    for (const scale of SCALES) await measure(scale);
+  }
+}
+const row = table("Measure", "At 1x", "At 10x");
+for (const [title, scales] of results) row(title, ...scales.map((figures) => spread(figures)));

@@ -16,7 +16,9 @@ export const isStaff = (user) => user < ORGS * STAFF_PER_ORG;
  * @type {(user: number, tickets: number) => string}
  */
 export function anyTicketOf(user, tickets) {
-  const customer = isStaff(user) ? Math.floor(Math.random() * CUSTOMERS_PER_ORG) : Math.floor(user / ORGS) - STAFF_PER_ORG;
+  const customer = isStaff(user)
+    ? Math.floor(Math.random() * CUSTOMERS_PER_ORG)
+    : Math.floor(user / ORGS) - STAFF_PER_ORG;
   const round = Math.floor(Math.random() * Math.floor(tickets / ORGS / CUSTOMERS_PER_ORG));
   return `t${1e7 + (round * CUSTOMERS_PER_ORG + customer) * ORGS + orgOf(user)}`;
 }

@@ -68,11 +68,19 @@ async function prepare(tickets) {
     people.push(...(await Promise.all(answers)).map((text) => JSON.parse(text)));
   }
   await server.stop();
-  const sql = dataSql(tickets, people.map(({ user }) => user.id));
+  const sql = dataSql(
+    tickets,
+    people.map(({ user }) => user.id),
+  );
   // PostgreSQL's own upkeep would soon analyze the tables. SQLite has none.
   if (postgres) postgres.run(`${sql} VACUUM ANALYZE;`);
   else new Sqlite(join(home, "helpdesk.db")).exec("PRAGMA cache_size = -500000").exec(sql).close();
-  return { home, tickets, tokens: people.map((person) => person.access_token), databaseSeconds: postgres?.seconds ?? (() => 0) };
+  return {
+    home,
+    tickets,
+    tokens: people.map((person) => person.access_token),
+    databaseSeconds: postgres?.seconds ?? (() => 0),
+  };
 }
 
 /** @type {(server: Server, token: string, onTicket: (sentAt: number) => void) => Promise<unknown>} */
@@ -107,7 +115,8 @@ async function measure({ home, tickets, tokens, databaseSeconds }) {
   const server = await startBasil(home, { readyAt: "/health/ready" });
   /** @type {Record<string, number[]>} */
   const delays = Object.fromEntries([...KINDS.map((kind) => kind.title), EVENT].map((title) => [title, []]));
-  for (const token of tokens) await subscribe(server, token, (sentAt) => delays[EVENT].push(performance.now() - sentAt));
+  for (const token of tokens)
+    await subscribe(server, token, (sentAt) => delays[EVENT].push(performance.now() - sentAt));
   const ask = (/** @type {Kind} */ kind, user = below(USERS)) => send(server, tokens[user], kind.make(user, tickets));
   await saturate(ask, MIX, Number(options.warm));
   await sleep(1000);
@@ -124,13 +133,18 @@ async function measure({ home, tickets, tokens, databaseSeconds }) {
   }
   await Promise.all(answers);
   const figures = new Map(
-    Object.entries(delays).map(([title, all]) => [title, { p50: percentile(all, 50), p99: percentile(all, 99), cpu: Number.NaN }]),
+    Object.entries(delays).map(([title, all]) => [
+      title,
+      { p50: percentile(all, 50), p99: percentile(all, 99), cpu: Number.NaN },
+    ]),
   );
   for (const kind of KINDS) {
     const before = server.usage().seconds + databaseSeconds();
     const count = await saturate(ask, [kind], 1.5);
     await sleep(200);
-    Object.assign(figures.get(kind.title) ?? {}, { cpu: ((server.usage().seconds + databaseSeconds() - before) * 1000) / count });
+    Object.assign(figures.get(kind.title) ?? {}, {
+      cpu: ((server.usage().seconds + databaseSeconds() - before) * 1000) / count,
+    });
   }
   await server.stop();
   return figures;
@@ -146,7 +160,8 @@ for (let start = 0; start < Number(options.starts); start++) {
 }
 for (const title of starts[0][0].keys()) {
   for (const [i, { tickets }] of sites.entries()) {
-    const of = (/** @type {keyof Figures} */ figure) => spread(starts[i].map((figures) => Number(figures.get(title)?.[figure])));
+    const of = (/** @type {keyof Figures} */ figure) =>
+      spread(starts[i].map((figures) => Number(figures.get(title)?.[figure])));
     row(i === 0 ? title : "", tickets.toLocaleString("en-US"), of("p50"), of("p99"), title === EVENT ? "" : of("cpu"));
   }
 }

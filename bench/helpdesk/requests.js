@@ -23,7 +23,9 @@ export const KINDS = [
   {
     title: "A ticket with its comments",
     share: 25,
-    make: (user, tickets) => ({ path: `/api/tickets/${anyTicketOf(user, tickets)}?select=*,comments(body,author(email))` }),
+    make: (user, tickets) => ({
+      path: `/api/tickets/${anyTicketOf(user, tickets)}?select=*,comments(body,author(email))`,
+    }),
   },
   {
     title: "The comments of a ticket",
@@ -33,7 +35,9 @@ export const KINDS = [
   {
     title: "A search",
     share: 5,
-    make: (user) => ({ path: `/api/tickets?${ROW}&search=fault${ORGS * Math.floor(50 + Math.random() * 400) + orgOf(user)}` }),
+    make: (user) => ({
+      path: `/api/tickets?${ROW}&search=fault${ORGS * Math.floor(50 + Math.random() * 400) + orgOf(user)}`,
+    }),
   },
   {
     title: "A new ticket",

@@ -12,4 +12,5 @@ export const median = (values) => percentile(values, 50);
  * @type {(values: number[], write?: (value: number) => string) => string}
  */
 export const spread = (values, write = round) =>
-  write(median(values)) + (values.length > 1 ? ` (${write(Math.min(...values))} to ${write(Math.max(...values))})` : "");
+  write(median(values)) +
+  (values.length > 1 ? ` (${write(Math.min(...values))} to ${write(Math.max(...values))})` : "");

@@ -38,3 +38,9 @@ export function sqliteFile(books = BOOKS) {
   database.exec(dataSql(books)).close();
   return file;
 }
+
+/** The statement that Basil runs for the PostgreSQL workload. */
+export const EMBED_SQL = `SELECT row_to_json(o.*) FROM (SELECT t0.id AS c0, t0.author_id AS c1, t0.title AS c2, t0.genre AS c3, t0.year AS c4, t0.cents AS c5,
+  (SELECT row_to_json(o.*) FROM (SELECT t1.name AS c0 FROM authors AS t1 WHERE t1.id = t0.author_id ORDER BY t1.id LIMIT 1000) r, LATERAL (SELECT r.c0 AS name) o) AS c6
+  FROM books AS t0 WHERE t0.author_id = :author ORDER BY t0.id LIMIT 21) r,
+  LATERAL (SELECT r.c0 AS id, r.c1 AS author_id, r.c2 AS title, r.c3 AS genre, r.c4 AS year, r.c5 AS cents, r.c6 AS author) o;`;

@@ -1,52 +1,38 @@
-// Basil against hand-written Fastify and Bun. docs/performance.md has the method.
+// Basil against hand-written Fastify and Bun, and against its own libraries alone. docs/performance.md has the method.
 import { deepStrictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { program, startPostgres } from "../lib/postgres.js";
-import { copySite, freePort, ROOT, SECRET, Server, startBasil, temporaryFolder } from "../lib/processes.js";
-import { median } from "../lib/statistics.js";
+import { temporaryFolder } from "../lib/processes.js";
+import { median, spread } from "../lib/statistics.js";
 import { round, table } from "../lib/table.js";
 import { load } from "../lib/wrk.js";
-import { AUTHORS, BOOKS, dataSql, sqliteFile } from "./data.js";
+import { AUTHORS, BOOKS, dataSql, EMBED_SQL, sqliteFile } from "./data.js";
+import { startAll } from "./servers.js";
 import { WORKLOADS } from "./workloads.js";
 
+/** @typedef {import("../lib/processes.js").Server} Server */
+/** @typedef {import("../lib/wrk.js").Request} Request */
 /** @typedef {import("./workloads.js").Workload} Workload */
+/** @typedef {Awaited<ReturnType<typeof load>>} Run */
+/** @typedef {{ name: string, server: Server, requests: Request[] }} Entrant */
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
-    runs: { type: "string", default: "5" },
-    seconds: { type: "string", default: "3" },
-    warm: { type: "string", default: "10" },
-    peers: { type: "string", default: "Fastify,Bun" },
+    starts: { type: "string", default: "3" },
+    runs: { type: "string", default: "3" },
+    seconds: { type: "string", default: "2" },
+    warm: { type: "string", default: "14" },
+    peers: { type: "string", default: "Fastify,Bun,Undertow" },
   },
 });
-const workloads = WORKLOADS.filter(({ name }) => chosen.length === 0 || chosen.includes(name));
-
-/** The statement that Basil runs for the PostgreSQL workload. */
-const EMBED_SQL = `SELECT row_to_json(o.*) FROM (SELECT t0.id AS c0, t0.author_id AS c1, t0.title AS c2, t0.genre AS c3, t0.year AS c4, t0.cents AS c5,
-  (SELECT row_to_json(o.*) FROM (SELECT t1.name AS c0 FROM authors AS t1 WHERE t1.id = t0.author_id ORDER BY t1.id LIMIT 1000) r, LATERAL (SELECT r.c0 AS name) o) AS c6
-  FROM books AS t0 WHERE t0.author_id = :author ORDER BY t0.id LIMIT 21) r,
-  LATERAL (SELECT r.c0 AS id, r.c1 AS author_id, r.c2 AS title, r.c3 AS genre, r.c4 AS year, r.c5 AS cents, r.c6 AS author) o;`;
-
-/** @param {() => string} database gives each server its database's URL */
-async function startAll(database, withBun = true) {
-  /** @type {Record<string, Server>} */
-  const servers = { Basil: await startBasil(copySite("speed", { database: { url: database() } })) };
-  const commands = {
-    Fastify: ["node", "fastify.js"],
-    ...(withBun && { Bun: [join(ROOT, "bench/node_modules/.bin/bun"), "bun.js"] }),
-  };
-  for (const [name, [runtime, file]] of Object.entries(commands).filter(([peer]) => options.peers.includes(peer))) {
-    servers[name] = await new Server([runtime, join(ROOT, "bench/speed/peers", file)], await freePort(), {
-      DATABASE: database(),
-      SECRET,
-    }).ready();
-  }
-  return servers;
-}
+const workloads = WORKLOADS.filter(({ name }) => chosen.length === 0 || chosen.includes(name)).map((workload) => ({
+  ...workload,
+  peers: workload.peers.filter((peer) => options.peers.split(",").includes(peer.split(" ")[0])),
+}));
 
 /** @type {(servers: Server[], workload: Workload) => Promise<void>} */
 async function requireSameAnswers(servers, { requests, title }) {
@@ -61,42 +47,90 @@ async function requireSameAnswers(servers, { requests, title }) {
   }
 }
 
-const row = table("Workload", "Server", "Requests/s", "Basil against it", "p99 ms", "CPU µs/request", "Resident MB");
-
-/** @type {(servers: Record<string, Server>, some: Workload[]) => Promise<void>} */
-async function compare(servers, some) {
-  const entrants = (/** @type {Workload} */ workload) =>
-    Object.entries(servers).filter(([name]) => name === "Basil" || !workload.basilOnly);
-  for (const workload of some)
-    await requireSameAnswers(
-      entrants(workload).map(([, server]) => server),
-      workload,
-    );
-  for (const workload of some) {
-    for (const [, server] of entrants(workload)) await load(server, workload.requests, Number(options.warm));
+/** @type {(server: Server, requests: Request[]) => Promise<Request[]>} */
+async function nextPages(server, requests) {
+  const pages = [];
+  for (const { path } of requests) {
+    const link = (await fetch(server.url + path, { method: "HEAD" })).headers.get("Link");
+    pages.push({ path: String(/<(.*)>/.exec(link ?? "")?.[1]) });
   }
-  for (const workload of some) {
-    /** @type {Awaited<ReturnType<typeof load>>[][]} */
-    const runs = entrants(workload).map(() => []);
+  return pages;
+}
+
+/** @type {(servers: Record<string, Server>, workload: Workload) => Promise<Entrant[]>} */
+async function entrantsOf(servers, workload) {
+  const names = ["Basil", ...workload.peers];
+  await requireSameAnswers(
+    names.map((name) => servers[name]),
+    workload,
+  );
+  const entrants = names.map((name) => ({ name, server: servers[name], requests: workload.requests }));
+  for (const { title, requests, nextPage } of workload.variants ?? []) {
+    const sent = nextPage ? await nextPages(servers.Basil, requests) : requests;
+    entrants.push({ name: `Basil, ${title}`, server: servers.Basil, requests: sent });
+  }
+  return entrants;
+}
+
+/**
+ * Gives each JVM its time in two passes, between which its compilers catch up. The others need only a moment.
+ * @type {(entrants: Entrant[], seconds: number) => Promise<void>}
+ */
+async function warm(entrants, seconds) {
+  for (const { name, server, requests } of [...entrants, ...entrants]) {
+    await load(server, requests, name === "Basil" || name.startsWith("Undertow") ? Math.ceil(seconds / 2) : 1);
+  }
+}
+
+/** @type {Map<string, Map<string, Run[]>>} For each workload and entrant, the medians of each start. */
+const results = new Map(workloads.map(({ title }) => [title, new Map()]));
+
+/** @type {(some: Workload[], database: () => string, warmSeconds: number) => Promise<void>} */
+async function measureOneStart(some, database, warmSeconds) {
+  const servers = await startAll([...new Set(some.flatMap(({ peers }) => peers))], database);
+  const all = [];
+  for (const workload of some) all.push({ title: workload.title, entrants: await entrantsOf(servers, workload) });
+  await warm(
+    all.flatMap(({ entrants }) => entrants),
+    warmSeconds,
+  );
+  for (const { title, entrants } of all) {
+    /** @type {Run[][]} */
+    const runs = entrants.map(() => []);
     for (let run = 0; run < Number(options.runs); run++) {
-      for (const [i, [, server]] of entrants(workload).entries())
-        runs[i].push(await load(server, workload.requests, Number(options.seconds)));
+      for (const [i, { server, requests }] of entrants.entries())
+        runs[i].push(await load(server, requests, Number(options.seconds)));
     }
-    const middle = (/** @type {number} */ i, /** @type {"rate" | "p99" | "cpu" | "megabytes"} */ figure) =>
-      median(runs[i].map((run) => run[figure]));
-    for (const [i, [name]] of entrants(workload).entries()) {
-      row(
-        i === 0 ? workload.title : "",
-        name,
-        round(middle(i, "rate")),
-        i === 0 ? "" : `${(middle(0, "rate") / middle(i, "rate")).toFixed(2)}x`,
-        round(middle(i, "p99")),
-        round(middle(i, "cpu")),
-        round(middle(i, "megabytes")),
-      );
+    for (const [i, { name }] of entrants.entries()) {
+      const middle = (/** @type {keyof Run} */ figure) => median(runs[i].map((run) => run[figure]));
+      const figures = { rate: middle("rate"), p99: middle("p99"), cpu: middle("cpu"), megabytes: middle("megabytes") };
+      results.get(title)?.set(name, [...(results.get(title)?.get(name) ?? []), figures]);
     }
   }
   for (const server of Object.values(servers)) await server.stop();
+}
+
+function report() {
+  const row = table("Workload", "Server", "Requests/s", "Basil against it", "p99 ms", "CPU µs/request", "Resident MB");
+  for (const [title, entrants] of results) {
+    const own = entrants.get("Basil") ?? [];
+    for (const [name, starts] of entrants) {
+      const middle = (/** @type {keyof Run} */ figure) => round(median(starts.map((start) => start[figure])));
+      const ratios = spread(
+        starts.map((start, i) => own[i].rate / start.rate),
+        (ratio) => ratio.toFixed(2),
+      );
+      row(
+        name === "Basil" ? title : "",
+        name,
+        middle("rate"),
+        name === "Basil" ? "" : ratios,
+        middle("p99"),
+        middle("cpu"),
+        middle("megabytes"),
+      );
+    }
+  }
 }
 
 /** @param {string} url */
@@ -114,19 +148,17 @@ function pgbench(url) {
 const [onSqlite, onPostgres] = [false, true].map((postgres) =>
   workloads.filter((workload) => Boolean(workload.postgres) === postgres),
 );
-if (onSqlite.length > 0) await compare(await startAll(() => `sqlite:${sqliteFile()}`), onSqlite);
-if (onPostgres.length > 0) {
-  const postgres = await startPostgres();
-  postgres.run(dataSql(BOOKS));
-  options.warm = String(3 * Number(options.warm));
-  await compare(await startAll(() => postgres.url, false), onPostgres);
-  row(
-    "",
-    "pgbench, Basil's SQL",
-    round(median(Array.from({ length: Number(options.runs) }, () => pgbench(postgres.url)))),
-    "",
-    "",
-    "",
-    "",
-  );
+/** @type {number[]} */
+const databaseRates = [];
+for (let start = 0; start < Number(options.starts); start++) {
+  if (onSqlite.length > 0) await measureOneStart(onSqlite, () => `sqlite:${sqliteFile()}`, Number(options.warm));
+  if (onPostgres.length > 0) {
+    const postgres = await startPostgres();
+    postgres.run(dataSql(BOOKS));
+    await measureOneStart(onPostgres, () => postgres.url, 3 * Number(options.warm));
+    databaseRates.push(pgbench(postgres.url));
+    postgres.stop();
+  }
 }
+report();
+if (databaseRates.length > 0) console.log(`\npgbench runs Basil's SQL ${spread(databaseRates)} times a second.`);

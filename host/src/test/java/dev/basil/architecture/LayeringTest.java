@@ -116,7 +116,7 @@ class LayeringTest {
                         "Planner",
                         "LinkResolver",
                         "Reach",
-"LookupFilter",
+                        "LookupFilter",
                         // A write keeps keys, references and cascades true, whatever its caller can see.
                         "TableWriter",
                         "UpsertConflicts",

@@ -1,4 +1,5 @@
 package dev.basil.reads;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Answer;

@@ -1,11 +1,11 @@
 package dev.basil.reads;
-import dev.basil.testing.Client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.platform.config.Mode;
 import dev.basil.testing.Backend;
 import dev.basil.testing.CapturedLog;
+import dev.basil.testing.Client;
 import dev.basil.testing.TestSite;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -50,7 +50,7 @@ class SqlitePlansTest {
         }
     }
 
-@Test
+    @Test
     void aLongListOfTheCallersRowsIsGatheredOnlyWhereNothingQuickerFindsThePage() {
         try (TestSite site = new TestSite(Backend.SQLITE)) {
             site.sql("""
@@ -61,16 +61,15 @@ class SqlitePlansTest {
                     INSERT INTO members VALUES (1, 'ann'), (2, 'bob');
                     WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1200)
                       INSERT INTO docs SELECT i, 1 + (i = 7) FROM n;
-                    INSERT INTO notes VALUES (1, 3, 'ann'), (2, 7, 'ann');""")
-                    .module("notes.js", """
+                    INSERT INTO notes VALUES (1, 3, 'ann'), (2, 7, 'ann');""").module("notes.js", """
         const member = op.exists("members", { team: op.outer("team"), person: caller.id });
         const read = op.exists("docs", op.and({ id: op.outer("doc") }, member));
-        export default api.resource(db.table("notes", { policy: { read } }));""")
-                    .start(Mode.DEV);
+        export default api.resource(db.table("notes", { policy: { read } }));""").start(Mode.DEV);
             assertThat(gathersDocs(site.as("bob"), "", "[{id:2}]")).isTrue();
             assertThat(gathersDocs(site.as("ann"), "", "[{id:1}]")).isFalse();
             assertThat(gathersDocs(site.as("bob"), "&doc=eq.7", "[{id:2}]")).isFalse();
-            assertThat(gathersDocs(site.as("bob"), "&author=eq.ann", "[{id:2}]")).isFalse();
+            assertThat(gathersDocs(site.as("bob"), "&author=eq.ann", "[{id:2}]"))
+                    .isFalse();
         }
     }
 

@@ -1,13 +1,13 @@
 package dev.basil.realtime;
-import org.junit.jupiter.api.Test;
-import java.util.List;
-import dev.basil.testing.TestSite;
-import dev.basil.testing.OnBothDatabases;
-import java.util.stream.Stream;
-import java.util.ArrayList;
 
 import dev.basil.testing.Events;
+import dev.basil.testing.OnBothDatabases;
+import dev.basil.testing.TestSite;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 /** With many subscribers, a row's members are looked up once. Each must still get just what their own read would give. */
 class MembershipEventsTest extends OnBothDatabases {
@@ -28,8 +28,12 @@ class MembershipEventsTest extends OnBothDatabases {
                 export const Notes = table("notes", { doc: schema.ref("docs") }, {
                   policy: { read: op.exists("docs", op.and({ id: op.outer("doc") }, readsDoc)) },
                 });""")
-                .module("docs.js", "import { Docs } from './_tables.js'; export default api.resource(Docs, { realtime: true });")
-                .module("notes.js", "import { Notes } from './_tables.js'; export default api.resource(Notes, { realtime: true });")
+                .module(
+                        "docs.js",
+                        "import { Docs } from './_tables.js'; export default api.resource(Docs, { realtime: true });")
+                .module(
+                        "notes.js",
+                        "import { Notes } from './_tables.js'; export default api.resource(Notes, { realtime: true });")
                 .module("write.js", """
                 import * as tables from "./_tables.js";
                 export const post = api.public((req) => db.transaction(() => {
@@ -80,7 +84,9 @@ class MembershipEventsTest extends OnBothDatabases {
     }
 
     private List<Events> subscribeStrangers(String table) {
-        return Stream.generate(() -> subscribe("stranger", table)).limit(STRANGERS).toList();
+        return Stream.generate(() -> subscribe("stranger", table))
+                .limit(STRANGERS)
+                .toList();
     }
 
     private Events subscribe(String person, String table) {

@@ -50,7 +50,7 @@ public sealed interface Expression {
         }
 
         @Override
-public boolean isTimestampWithOffset() {
+        public boolean isTimestampWithOffset() {
             return type.is(DataType.Kind.TIMESTAMP) && text != null && Timestamps.hasOffset(text);
         }
     }
@@ -61,7 +61,8 @@ public boolean isTimestampWithOffset() {
      * @param source the slot or claim that supplies the value
      * @param sameIndexesForAnyValue whether the database can use the same indexes whatever the value is
      */
-    record Parameter(Operand source, Operator operator, DataType type, boolean sameIndexesForAnyValue) implements Bound {}
+    record Parameter(Operand source, Operator operator, DataType type, boolean sameIndexesForAnyValue)
+            implements Bound {}
 
     /** A column's default, as the value of an assignment. */
     record Default(Column column) implements Expression {

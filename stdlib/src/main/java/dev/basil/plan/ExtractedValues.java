@@ -1,15 +1,14 @@
 package dev.basil.plan;
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.basil.query.Window;
-import dev.basil.query.Read;
-import com.fasterxml.jackson.databind.node.IntNode;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.IntNode;
 import dev.basil.query.Condition;
 import dev.basil.query.Operand;
-import dev.basil.query.Operator;
 import dev.basil.query.Ordering;
 import dev.basil.query.Query;
+import dev.basil.query.Read;
 import dev.basil.query.Selection;
+import dev.basil.query.Window;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -45,12 +44,17 @@ public final class ExtractedValues {
             allExtracted &= !cursor.key().isEmpty() || offset <= Window.MAX_SHALLOW_OFFSET;
             List<JsonNode> key = new ArrayList<>();
             for (JsonNode value : cursor.key()) {
-                key.add(value.isNull() ? value : IntNode.valueOf(slotFor(new Operand.Stored(value)).index()));
+                key.add(
+                        value.isNull()
+                                ? value
+                                : IntNode.valueOf(
+                                        slotFor(new Operand.Stored(value)).index()));
             }
             continuation = new Read.Cursor(Window.ANY_OFFSET, cursor.order(), key);
         } else if (offset > 0) {
             allExtracted &= offset <= Window.MAX_SHALLOW_OFFSET;
-            query = query.withWindow(new Window(Window.ANY_OFFSET, query.window().limit()));
+            query = query.withWindow(
+                    new Window(Window.ANY_OFFSET, query.window().limit()));
         }
         return new Read(query, read.count(), continuation, read.handler());
     }
@@ -104,8 +108,14 @@ public final class ExtractedValues {
             allExtracted &= replaceable || !isValue(operand);
             return isValue(operand) ? slotFor(operand) : operand;
         }
-        allExtracted &= replaceable && list.items().size() <= MAX_LIST_LENGTH && list.items().stream().noneMatch(Operand.Items.class::isInstance);
-        return allExtracted ? new Operand.Items(list.items().stream().map(item -> isValue(item) ? slotFor(item) : item).toList()) : list;
+        allExtracted &= replaceable
+                && list.items().size() <= MAX_LIST_LENGTH
+                && list.items().stream().noneMatch(Operand.Items.class::isInstance);
+        return allExtracted
+                ? new Operand.Items(list.items().stream()
+                        .map(item -> isValue(item) ? slotFor(item) : item)
+                        .toList())
+                : list;
     }
 
     private static boolean isValue(Operand operand) {

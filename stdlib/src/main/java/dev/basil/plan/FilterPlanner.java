@@ -208,8 +208,11 @@ final class FilterPlanner {
         if (deferred && !Parameters.canStandFor(operator, comparison.operand())) {
             throw Parameters.notCacheable();
         }
-        Operand operand = deferred ? comparison.operand()
-                : new CallerValues(planner.viewer()).bind(comparison.operand(), operator, field.type()).orElse(null);
+        Operand operand = deferred
+                ? comparison.operand()
+                : new CallerValues(planner.viewer())
+                        .bind(comparison.operand(), operator, field.type())
+                        .orElse(null);
         if (operand == null) {
             return missingClaimFilter();
         }
@@ -221,9 +224,8 @@ final class FilterPlanner {
         }
         boolean all = comparison.quantifier() == Condition.Quantifier.ALL;
         Operator each = operator == Operator.IN ? Operator.EQ : operator;
-        List<Expression> values = list.items().stream()
-                .map(item -> value(item, each, field))
-                .toList();
+        List<Expression> values =
+                list.items().stream().map(item -> value(item, each, field)).toList();
         if (each == Operator.EQ
                 && !all
                 && !field.type().is(DataType.Kind.ARRAY)
@@ -242,7 +244,9 @@ final class FilterPlanner {
         if (operator.family() != Operator.Family.SUBSTRING) {
             return new Filter.Compare(field, operator, value);
         }
-        return new Filter.Compare(field, operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE,
+        return new Filter.Compare(
+                field,
+                operator.word().startsWith("i") ? Operator.ILIKE : Operator.LIKE,
                 value instanceof Expression.Parameter ? value : FilterValues.substringPattern(operator, value));
     }
 

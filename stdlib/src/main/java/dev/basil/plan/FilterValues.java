@@ -1,5 +1,4 @@
 package dev.basil.plan;
-import java.util.regex.Pattern;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.basil.query.Operand;
@@ -11,13 +10,14 @@ import dev.basil.schema.field.TextFormats;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.time.ZoneId;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Converts a value from a URL, a script or a token to the type of the column that it is compared with. */
 final class FilterValues {
     private static final Pattern WILDCARD = Pattern.compile("[\\\\%_]");
 
-private FilterValues() {}
+    private FilterValues() {}
 
     /** @throws Failure if the value cannot be compared with a column of this type */
     static Expression of(Operand operand, Operator operator, DataType column, @Nullable ZoneId zone) {
@@ -86,11 +86,14 @@ private FilterValues() {}
         return Expression.Literal.of(value, type);
     }
 
-/** Returns the LIKE pattern for a substring operator, in which the wildcards of the text are escaped. */
+    /** Returns the LIKE pattern for a substring operator, in which the wildcards of the text are escaped. */
     static Expression.Literal substringPattern(Operator operator, Expression value) {
         if (!(value instanceof Expression.Literal literal) || literal.text() == null) {
             throw ErrorCode.BAD_REQUEST.failure(operator + " needs text to look for");
         }
-        return new Expression.Literal(operator.postgres().replace("?", WILDCARD.matcher(literal.text()).replaceAll("\\\\$0")), DataType.TEXT);
+        return new Expression.Literal(
+                operator.postgres()
+                        .replace("?", WILDCARD.matcher(literal.text()).replaceAll("\\\\$0")),
+                DataType.TEXT);
     }
 }

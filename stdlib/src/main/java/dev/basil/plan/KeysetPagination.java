@@ -76,7 +76,9 @@ public final class KeysetPagination {
             Parameters parameters = planner.parameters();
             Expression last = parameters == null
                     ? Expression.Literal.of(key.get(i), sort.value().type())
-                    : parameters.addPosition(new Operand.Slot(key.get(i).intValue()), sort.value().type());
+                    : parameters.addPosition(
+                            new Operand.Slot(key.get(i).intValue()),
+                            sort.value().type());
             segments.add(
                     tied.and(new Filter.Compare(sort.value(), sort.descending() ? Operator.LT : Operator.GT, last)));
             if (sort.nullable() && !sort.nullsFirst()) {

@@ -1,9 +1,7 @@
 package dev.basil.plan;
-import static java.util.Objects.requireNonNull;
-import java.util.IdentityHashMap;
-import java.util.Map;
 
-import dev.basil.query.Condition;
+import static java.util.Objects.requireNonNull;
+
 import dev.basil.query.Operand;
 import dev.basil.query.Operator;
 import dev.basil.schema.catalog.DataType;
@@ -11,9 +9,10 @@ import dev.basil.schema.catalog.Relation;
 import dev.basil.util.error.ErrorCode;
 import dev.basil.util.error.Failure;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 
 /** The placeholders in the cached plan of a {@link PlanKey}, for which each read supplies values. */
 public final class Parameters {
@@ -32,7 +31,10 @@ public final class Parameters {
     }
 
     static boolean appearIn(Operand operand) {
-        return operand instanceof Operand.Slot || operand instanceof Operand.Claim || (operand instanceof Operand.Items list && list.items().stream().anyMatch(Parameters::appearIn));
+        return operand instanceof Operand.Slot
+                || operand instanceof Operand.Claim
+                || (operand instanceof Operand.Items list
+                        && list.items().stream().anyMatch(Parameters::appearIn));
     }
 
     /** Returns whether the SQL for an operator is the same for every value, or for every list of one length. */
@@ -50,19 +52,27 @@ public final class Parameters {
      * @throws Failure if a value is invalid
      */
     public Optional<Values> given(ExtractedValues extracted, Viewer viewer) {
-        Map<Expression.Parameter, Expression.Literal> literals = new IdentityHashMap<>(placeholders.size());
+        IdentityHashMap<Expression.Parameter, Expression.Literal> literals = new IdentityHashMap<>(placeholders.size());
         for (Expression.Parameter parameter : placeholders) {
             Operator operator = parameter.operator();
             Operand operand = parameter.source() instanceof Operand.Slot slot
                     ? extracted.valueOf(slot)
-                    : new CallerValues(viewer).bind(parameter.source(), operator, parameter.type()).orElse(null);
+                    : new CallerValues(viewer)
+                            .bind(parameter.source(), operator, parameter.type())
+                            .orElse(null);
             if (operand == null
-                    || !(FilterValues.of(operand, operator, parameter.type(), viewer.zone()) instanceof Expression.Literal literal)
-                    // SQLite needs other SQL for such a value, since it compares differently with instants and local times.
+                    || !(FilterValues.of(operand, operator, parameter.type(), viewer.zone())
+                            instanceof Expression.Literal literal)
+                    // SQLite needs other SQL for such a value, since it compares differently with instants and local
+                    // times.
                     || literal.isTimestampWithOffset()) {
                 return Optional.empty();
             }
-            literals.put(parameter, operator.family() == Operator.Family.SUBSTRING ? FilterValues.substringPattern(operator, literal) : literal);
+            literals.put(
+                    parameter,
+                    operator.family() == Operator.Family.SUBSTRING
+                            ? FilterValues.substringPattern(operator, literal)
+                            : literal);
         }
         return Optional.of(new Values(literals, extracted.offset()));
     }
@@ -75,7 +85,8 @@ public final class Parameters {
     Expression.Parameter add(Operand source, Operator operator, Expression field, Relation relation) {
         boolean sameIndexes = !relation.view()
                 && relation.indexes().stream().noneMatch(Relation.Index::partial)
-                && (operator == Operator.EQ || (operator.family() != Operator.Family.ORDERING && !isIndexed(field, relation)));
+                && (operator == Operator.EQ
+                        || (operator.family() != Operator.Family.ORDERING && !isIndexed(field, relation)));
         return add(source, operator, field.type(), sameIndexes);
     }
 
@@ -101,6 +112,8 @@ public final class Parameters {
     private static boolean isIndexed(Expression field, Relation relation) {
         return !(field instanceof Expression.ColumnRef ref)
                 || relation.primaryKey().contains(ref.column().name())
-                || relation.indexes().stream().anyMatch(index -> !index.isForSearch() && index.columns().contains(ref.column().name()));
+                || relation.indexes().stream()
+                        .anyMatch(index -> !index.isForSearch()
+                                && index.columns().contains(ref.column().name()));
     }
 }

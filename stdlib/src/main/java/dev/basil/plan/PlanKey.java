@@ -8,7 +8,6 @@ import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.model.access.RateLimit;
 import dev.basil.query.Condition;
-import dev.basil.query.Query;
 import dev.basil.query.Read;
 import java.util.Objects;
 import java.util.Optional;

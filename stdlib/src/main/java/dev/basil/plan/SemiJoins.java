@@ -56,7 +56,9 @@ public final class SemiJoins {
      */
     public static List<ReadPlan> nestedLookups(ReadPlan plan) {
         return parts(addTo(plan.source(), plan.alias(), plan.where()))
-                .flatMap(part -> part instanceof Filter.InQuery in && isNested(in.plan()) ? Stream.of(in.plan()) : Stream.empty())
+                .flatMap(part -> part instanceof Filter.InQuery in && isNested(in.plan())
+                        ? Stream.of(in.plan())
+                        : Stream.empty())
                 .toList();
     }
 
@@ -82,15 +84,16 @@ public final class SemiJoins {
     /** Nothing under a NOT is changed, since IN can be NULL where EXISTS is false. */
     private Filter addTo(Filter filter) {
         if (filter instanceof Filter.And and) {
-            return Filter.allOf(
-                    and.filters().stream().map(this::addTo).toList());
+            return Filter.allOf(and.filters().stream().map(this::addTo).toList());
         }
         if (filter instanceof Filter.Or or) {
-            return new Filter.Or(
-                    or.filters().stream().map(this::addTo).toList());
+            return new Filter.Or(or.filters().stream().map(this::addTo).toList());
         }
         return filter instanceof Filter.Exists exists && exists.selective()
-                ? uncorrelated(exists.plan()).filter(in -> !foundByIndex || !isNested(in.plan())).map(in -> in.and(filter)).orElse(filter)
+                ? uncorrelated(exists.plan())
+                        .filter(in -> !foundByIndex || !isNested(in.plan()))
+                        .map(in -> in.and(filter))
+                        .orElse(filter)
                 : filter;
     }
 
@@ -104,7 +107,8 @@ public final class SemiJoins {
         }
         for (Filter part : conjuncts(inner.where())) {
             for (Equality equal : equalities(part)) {
-                if (equal.column().alias().equals(alias) && !fixed.contains(equal.column().column().name())
+                if (equal.column().alias().equals(alias)
+                        && !fixed.contains(equal.column().column().name())
                         && KEY_KINDS.contains(equal.column().type().kind())
                         && equal.other() instanceof Expression.ColumnRef other
                         && own.contains(other.alias())
@@ -130,7 +134,8 @@ public final class SemiJoins {
         return filter instanceof Filter.Or or ? or.filters().stream().flatMap(SemiJoins::parts) : Stream.of(filter);
     }
 
-    private static Set<String> fixedColumns(String alias, Filter where) { return conjuncts(where).stream()
+    private static Set<String> fixedColumns(String alias, Filter where) {
+        return conjuncts(where).stream()
                 .flatMap(part -> part instanceof Filter.In in
                         ? Stream.of(in.value())
                         : equalities(part).stream().map(Equality::column))
@@ -196,6 +201,7 @@ public final class SemiJoins {
     }
 
     private static boolean usesOnly(Set<String> aliases, Expression value) {
-        return value instanceof Expression.Bound || (value instanceof Expression.ColumnRef ref && aliases.contains(ref.alias()));
+        return value instanceof Expression.Bound
+                || (value instanceof Expression.ColumnRef ref && aliases.contains(ref.alias()));
     }
 }

@@ -1,12 +1,10 @@
 package dev.basil.api.realtime;
-import dev.basil.engine.read.LookupFilter;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import dev.basil.util.error.Failure;
 
 import dev.basil.db.Changes;
+import dev.basil.engine.read.LookupFilter;
 import dev.basil.engine.read.RowFilterKeys;
 import dev.basil.model.Table;
+import dev.basil.util.error.Failure;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -17,6 +15,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The followers of one table, by the values that a row must have to concern them. */
 final class FollowerIndex {
@@ -42,7 +42,7 @@ final class FollowerIndex {
     void add(Subscriber.Follower follower) {
         all.add(follower);
         follower.keys = follower.feed.table().filterKeys(follower.feed.query());
-follower.lookupKeys = follower.feed.table().lookupKeys();
+        follower.lookupKeys = follower.feed.table().lookupKeys();
         if (follower.keys.isEmpty()) {
             unkeyed.add(follower);
         }
@@ -92,7 +92,9 @@ follower.lookupKeys = follower.feed.table().lookupKeys();
 
     /** If a lookup fails, the remaining followers stay, and each is then judged or ended by itself. */
     private void dropNonMembers(Map<Subscriber.Follower, List<Changes.Row>> concerned) {
-        List<Subscriber.Follower> followers = concerned.keySet().stream().filter(follower -> follower.lookupKeys.isPresent()).toList();
+        List<Subscriber.Follower> followers = concerned.keySet().stream()
+                .filter(follower -> follower.lookupKeys.isPresent())
+                .toList();
         if (followers.size() < MIN_FOLLOWERS_FOR_LOOKUPS) {
             return;
         }
@@ -100,12 +102,15 @@ follower.lookupKeys = follower.feed.table().lookupKeys();
             LookupFilter filter = new LookupFilter(followers.get(0).rowEvents().reader(), keys.table());
             for (Subscriber.Follower follower : followers) {
                 concerned.computeIfPresent(follower, (same, changes) -> {
-                    List<Changes.Row> kept = changes.stream().filter(change -> filter.mayConcern(change, follower.lookupKeys.orElseThrow())).toList();
+                    List<Changes.Row> kept = changes.stream()
+                            .filter(change -> filter.mayConcern(change, follower.lookupKeys.orElseThrow()))
+                            .toList();
                     return kept.isEmpty() ? null : kept;
                 });
             }
         } catch (Failure failure) {
-            LOG.debug("Could not look up the members of rows of {}", keys.table().name(), failure);
+            LOG.debug(
+                    "Could not look up the members of rows of {}", keys.table().name(), failure);
         }
     }
 }

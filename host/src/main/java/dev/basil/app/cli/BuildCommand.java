@@ -64,10 +64,7 @@ final class BuildCommand extends SiteCommand {
 
         prepareFolder(bundle);
         Stream.of("bin", "lib")
-                .forEach(name -> Folders.copy(
-                        installation.resolve(name),
-                        bundle.resolve(name),
-                        entry -> true));
+                .forEach(name -> Folders.copy(installation.resolve(name), bundle.resolve(name), entry -> true));
         Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
         parts.forEach(part -> Folders.copy(
                 part,

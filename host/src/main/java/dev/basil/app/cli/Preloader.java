@@ -1,9 +1,9 @@
 package dev.basil.app.cli;
-import java.util.concurrent.Semaphore;
 
 import dev.basil.runtime.script.loader.Sandbox;
 import dev.basil.util.concurrent.Threads;
 import dev.basil.web.http.WebServer;
+import java.util.concurrent.Semaphore;
 
 /**
  * Loads the libraries that a server needs on a background thread, while the main thread reads the settings and opens

@@ -70,7 +70,7 @@ abstract class RunCommand extends SiteCommand {
         Threads.Running log = Logs.startServerLog(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
             Preloader.end();
-Semaphore stop = new Semaphore(0);
+            Semaphore stop = new Semaphore(0);
             Signals.on("TERM", stop::release);
             Signals.on("INT", stop::release);
             Signals.onHangUp(basil::reload);

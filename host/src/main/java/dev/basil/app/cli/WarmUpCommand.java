@@ -1,25 +1,23 @@
 package dev.basil.app.cli;
-import java.io.IOException;
-import java.util.List;
-import dev.basil.util.error.ErrorCode;
-import java.nio.file.Files;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
-import java.net.HttpURLConnection;
-import java.net.Proxy;
 
 import dev.basil.app.config.Config;
 import dev.basil.app.server.Basil;
 import dev.basil.platform.config.Mode;
-import dev.basil.util.concurrent.BoundedHttpClient;
+import dev.basil.util.error.ErrorCode;
 import dev.basil.util.text.Folders;
 import dev.basil.util.text.Secrets;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -40,14 +38,17 @@ final class WarmUpCommand implements Runnable {
         Path folder = Folders.temporary();
         PrintWriter silence = new PrintWriter(Writer.nullWriter());
         Main.run(silence, silence, "init", folder.toString());
-        Config config = Config.read(folder.resolve("basil.yaml"), Map.of(),
+        Config config = Config.read(
+                folder.resolve("basil.yaml"),
+                Map.of(),
                 Map.of("server.port", "0", "auth.secret", Secrets.token(), "log.requests", "false"));
         try {
             Files.writeString(folder.resolve("sites/api/tasks.js"), RESOURCE);
             try (Basil basil = Basil.start(config, Mode.DEV)) {
                 RoutesCommand.print(basil.sites().get(), silence, true);
                 send(basil.url() + "/api/tasks", "{\"title\": \"Water the basil\"}");
-                for (String path : List.of("/health/ready", "/api/hello", "/api/todos/1", "/api/tasks?done=is.false", "/api/nothing")) {
+                for (String path : List.of(
+                        "/health/ready", "/api/hello", "/api/todos/1", "/api/tasks?done=is.false", "/api/nothing")) {
                     send(basil.url() + path, "");
                 }
             }

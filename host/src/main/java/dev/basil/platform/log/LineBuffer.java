@@ -1,4 +1,5 @@
 package dev.basil.platform.log;
+
 import java.nio.ByteBuffer;
 
 /** Log lines that wait to be written. Any thread may add one, and none waits for the writing. */
@@ -21,7 +22,8 @@ final class LineBuffer {
             return;
         }
         if (pending.remaining() < line.length) {
-            pending = ByteBuffer.allocate((pending.position() + line.length) * 3 / 2).put(pending.flip());
+            pending = ByteBuffer.allocate((pending.position() + line.length) * 3 / 2)
+                    .put(pending.flip());
         }
         pending.put(line);
     }

@@ -1,5 +1,5 @@
 package dev.basil.platform.log;
-import java.nio.ByteBuffer;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.Logger;
@@ -10,6 +10,7 @@ import dev.basil.util.concurrent.Threads;
 import dev.basil.util.error.ErrorCode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -88,7 +89,8 @@ public final class LogFiles {
 
     /** The lines are lost if they cannot be written, which is logged only the first time in a row. */
     private synchronized void write() {
-        ByteBuffer newRequests = requests.take(); ByteBuffer newMessages = messages.take();
+        ByteBuffer newRequests = requests.take();
+        ByteBuffer newMessages = messages.take();
         try {
             append(messageFiles, newMessages);
             append(requestFiles, newRequests);
@@ -103,7 +105,8 @@ public final class LogFiles {
         }
     }
 
-    private void append(RotatingFiles files, ByteBuffer lines) throws IOException { if (lines.hasRemaining()) {
+    private void append(RotatingFiles files, ByteBuffer lines) throws IOException {
+        if (lines.hasRemaining()) {
             Files.createDirectories(folder);
             files.append(lines);
             failing = false;

@@ -1,5 +1,4 @@
 package dev.basil.platform.log;
-import java.nio.ByteBuffer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -7,6 +6,7 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.Layout;
 import ch.qos.logback.core.UnsynchronizedAppenderBase;
 import dev.basil.util.concurrent.Threads;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 
 /**
@@ -44,7 +44,9 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
     private void flush() {
         synchronized (writeLock) {
             ByteBuffer lines = pending.take();
-            if (lines.hasRemaining()) { System.err.write(lines.array(), 0, lines.limit()); }
+            if (lines.hasRemaining()) {
+                System.err.write(lines.array(), 0, lines.limit());
+            }
         }
     }
 

@@ -1,4 +1,5 @@
 package dev.basil.platform.log;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.Level;

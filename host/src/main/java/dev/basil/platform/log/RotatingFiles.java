@@ -1,5 +1,4 @@
 package dev.basil.platform.log;
-import java.nio.ByteBuffer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.APPEND;
@@ -8,6 +7,7 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -51,7 +51,7 @@ final class RotatingFiles {
             int end = endOfLines(lines, start, room);
             if (end > start) {
                 try (OutputStream out = Files.newOutputStream(file(number), CREATE, APPEND)) {
-                    out.write(lines.array(), start, end - start);
+                    out.write(lines.array(), lines.arrayOffset() + start, end - start);
                 }
                 room -= end - start;
                 start = end;

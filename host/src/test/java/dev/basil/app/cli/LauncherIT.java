@@ -7,6 +7,7 @@ import dev.basil.testing.Client;
 import dev.basil.testing.Processes;
 import dev.basil.util.text.Json;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -41,5 +42,22 @@ class LauncherIT {
                 .allMatch(line -> line.path("level").asText().equals("INFO"))
                 .map(line -> line.path("message").asText())
                 .contains("Route GET,POST /api/todos");
+    }
+
+    /** The build links a runtime wherever a JDK 25 is installed. */
+    @Test
+    void devSaysWhetherItCompilesScripts() throws Exception {
+        boolean hasJdk25 = Files.exists(Path.of("target/basil/runtime/bin/java"));
+        processes.run(0, folder, LAUNCHER, "init", ".");
+
+        Processes.Started byDefault = processes.start(folder, LAUNCHER, "dev", "--port", "0");
+        byDefault.client().get("/api/todos").expect(200, "[]");
+        assertThat(byDefault.output()).contains(hasJdk25 ? "Scripts are compiled" : "Scripts are interpreted");
+        processes.endAll();
+
+        Processes.Started turnedOff =
+                processes.start(folder, "env", "BASIL_COMPILER=off", LAUNCHER, "dev", "--port", "0");
+        turnedOff.client().get("/api/todos").expect(200, "[]");
+        assertThat(turnedOff.output()).contains("Scripts are interpreted");
     }
 }

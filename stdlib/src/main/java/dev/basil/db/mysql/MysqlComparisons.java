@@ -1,7 +1,7 @@
 package dev.basil.db.mysql;
-import dev.basil.plan.Expression.Bound;
 
 import dev.basil.db.sql.Sql;
+import dev.basil.plan.Expression.Bound;
 import dev.basil.query.Operator;
 import dev.basil.schema.catalog.DataType;
 import dev.basil.schema.catalog.DataType.Kind;
@@ -22,7 +22,7 @@ record MysqlComparisons(Flavor flavor) {
     private static final String NUMBER_OFFSET = "2" + "0".repeat(33);
 
     private static final Pattern AFTER_FIXED_START = Pattern.compile("(?s)[^\\p{Alnum}].*");
-private static final Pattern ESCAPE = Pattern.compile("\\\\.");
+    private static final Pattern ESCAPE = Pattern.compile("\\\\.");
     private static final Map<String, String> ESCAPES = Map.of(
             "\\m",
             "\\b(?=\\w)",
@@ -80,14 +80,26 @@ private static final Pattern ESCAPE = Pattern.compile("\\\\.");
 
     /** The servers' engines spell the boundaries of words and text differently from PostgreSQL. */
     Sql match(Sql left, DataType type, Operator operator, Bound pattern) {
-        return compare(left, type, operator, Sql.bindText(pattern, text -> ESCAPE.matcher(text)
-                        .replaceAll(escape -> Matcher.quoteReplacement(ESCAPES.getOrDefault(escape.group(), escape.group())))));
+        return compare(
+                left,
+                type,
+                operator,
+                Sql.bindText(
+                        pattern,
+                        text -> ESCAPE.matcher(text)
+                                .replaceAll(escape -> Matcher.quoteReplacement(
+                                        ESCAPES.getOrDefault(escape.group(), escape.group())))));
     }
 
     /** A pattern's fixed start can be found in the column's index. */
     Sql like(Sql left, DataType type, Bound pattern) {
-        Sql start = Sql.bindText(pattern, text -> AFTER_FIXED_START.matcher(text).replaceFirst("") + "%");
-        return withIndex(left, type, collation -> Sql.of("LIKE {}", start), compare(left, type, Operator.LIKE, Sql.bindText(pattern, text -> text)));
+        Sql start =
+                Sql.bindText(pattern, text -> AFTER_FIXED_START.matcher(text).replaceFirst("") + "%");
+        return withIndex(
+                left,
+                type,
+                collation -> Sql.of("LIKE {}", start),
+                compare(left, type, Operator.LIKE, Sql.bindText(pattern, text -> text)));
     }
 
     Sql in(Sql value, DataType type, List<Sql> items) {

@@ -1,5 +1,4 @@
 package dev.basil.db.mysql;
-import dev.basil.plan.Expression.Bound;
 
 import static java.util.stream.Collectors.joining;
 
@@ -11,7 +10,7 @@ import dev.basil.db.sql.JsonSelects;
 import dev.basil.db.sql.SearchDialect;
 import dev.basil.db.sql.SelectRenderer;
 import dev.basil.db.sql.Sql;
-import dev.basil.plan.Expression;
+import dev.basil.plan.Expression.Bound;
 import dev.basil.plan.Expression.Literal;
 import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Source;

@@ -1,5 +1,4 @@
 package dev.basil.db.postgres;
-import dev.basil.plan.Expression.Bound;
 
 import static java.util.stream.Collectors.joining;
 
@@ -8,7 +7,7 @@ import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.Explain;
 import dev.basil.db.sql.SearchDialect;
 import dev.basil.db.sql.Sql;
-import dev.basil.plan.Expression;
+import dev.basil.plan.Expression.Bound;
 import dev.basil.plan.Expression.Literal;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
@@ -137,7 +136,11 @@ final class PostgresDialect implements Dialect {
     /** One array parameter keeps the statement the same whatever the list's length. */
     @Override
     public Sql in(Sql value, DataType type, List<? extends Bound> items) {
-        Sql array = Sql.bindTogether(items, literals -> literals.stream().map(item -> ArrayLiteral.quote(item.text())).collect(joining(",", "{", "}")));
+        Sql array = Sql.bindTogether(
+                items,
+                literals -> literals.stream()
+                        .map(item -> ArrayLiteral.quote(item.text()))
+                        .collect(joining(",", "{", "}")));
         return Sql.of("{} = ANY ({})", comparable(value, type), array);
     }
 

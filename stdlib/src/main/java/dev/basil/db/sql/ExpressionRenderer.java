@@ -91,7 +91,8 @@ public final class ExpressionRenderer {
         }
         if (filter instanceof Filter.Compare compare) {
             Expression left = compare.left();
-            return compare.right() instanceof Expression.Bound value ? dialect.compare(of(left), left.type(), compare.operator(), value)
+            return compare.right() instanceof Expression.Bound value
+                    ? dialect.compare(of(left), left.type(), compare.operator(), value)
                     : dialect.compare(of(left), left.type(), compare.operator(), of(compare.right()));
         }
         if (filter instanceof Filter.Joined joined) {

@@ -1,15 +1,15 @@
 package dev.basil.db.sql;
-import java.util.function.UnaryOperator;
-import dev.basil.plan.Parameters;
-import dev.basil.query.Window;
 
 import dev.basil.plan.Expression;
+import dev.basil.plan.Parameters;
+import dev.basil.query.Window;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +34,8 @@ public final class Sql {
 
     /** A binding of a cached statement, which each read computes from its own values. */
     private interface Deferred {
-        @Nullable Object from(Parameters.Values values);
+        @Nullable
+        Object from(Parameters.Values values);
     }
 
     private record Rendered(String text, List<@Nullable Object> bindings) {}
@@ -76,13 +77,17 @@ public final class Sql {
     public static Sql bindTogether(
             List<? extends Expression.Bound> items, Function<List<Expression.Literal>, Object> convert) {
         return items.stream().allMatch(Expression.Literal.class::isInstance)
-                ? bind(convert.apply(items.stream().map(Expression.Literal.class::cast).toList()))
-                : bind((Deferred) values -> convert.apply(items.stream().map(values::of).toList()));
+                ? bind(convert.apply(
+                        items.stream().map(Expression.Literal.class::cast).toList()))
+                : bind((Deferred)
+                        values -> convert.apply(items.stream().map(values::of).toList()));
     }
 
     /** Binds the number of rows that a window skips. */
     static Sql bindOffset(Window window) {
-        return window.offset() == Window.ANY_OFFSET ? bind((Deferred) Parameters.Values::offset) : bind(window.offset());
+        return window.offset() == Window.ANY_OFFSET
+                ? bind((Deferred) Parameters.Values::offset)
+                : bind(window.offset());
     }
 
     /** Quotes an identifier. No other code does. */

@@ -1,5 +1,4 @@
 package dev.basil.db.sqlite;
-import dev.basil.plan.Expression.Bound;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -10,6 +9,7 @@ import dev.basil.db.sql.Explain;
 import dev.basil.db.sql.SearchDialect;
 import dev.basil.db.sql.Sql;
 import dev.basil.plan.Expression;
+import dev.basil.plan.Expression.Bound;
 import dev.basil.plan.Expression.Literal;
 import dev.basil.plan.Source;
 import dev.basil.query.Aggregate;
@@ -38,7 +38,6 @@ final class SqliteDialect implements Dialect {
     /** The driver lets a function take at most 100 arguments. */
     private static final int MEMBERS_PER_CALL = 50;
 
-    
     private static final int MAX_SKIPPED_KEYS = 50_000;
 
     private static final Set<Kind> STORED_IN_MANY_FORMS =
@@ -109,7 +108,9 @@ final class SqliteDialect implements Dialect {
      * to an indexed column's value. This costs more than reading a page of rows, and a sign before the parameter prevents it.
      */
     private static Sql hiddenIfAlike(Bound value, Sql placeholder) {
-        return value instanceof Expression.Parameter parameter && parameter.sameIndexesForAnyValue() ? Sql.of("+{}", placeholder) : placeholder;
+        return value instanceof Expression.Parameter parameter && parameter.sameIndexesForAnyValue()
+                ? Sql.of("+{}", placeholder)
+                : placeholder;
     }
 
     @Override

@@ -1,26 +1,26 @@
 package dev.basil.engine.read;
-import dev.basil.query.Query;
-import dev.basil.query.Window;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.basil.query.Selection;
-import dev.basil.db.Changes;
+
+import static java.util.stream.Collectors.toSet;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import java.util.Set;
-import dev.basil.query.Operator;
-import java.util.List;
-import java.util.Optional;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.db.Changes;
+import dev.basil.engine.read.RowFilterKeys.Reached;
+import dev.basil.engine.read.RowFilterKeys.Step;
+import dev.basil.model.Table;
 import dev.basil.query.Condition;
 import dev.basil.query.FieldPath;
 import dev.basil.query.Operand;
+import dev.basil.query.Operator;
+import dev.basil.query.Query;
+import dev.basil.query.Selection;
+import dev.basil.query.Window;
 import java.util.HashMap;
-import dev.basil.model.Table;
-
-import dev.basil.engine.read.RowFilterKeys.Key;
-import dev.basil.engine.read.RowFilterKeys.Reached;
-import dev.basil.engine.read.RowFilterKeys.Step;
-import static java.util.stream.Collectors.toSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the subscribers whom a rule that looks into other tables cannot admit to a changed row. It reads the row's members once,
@@ -32,7 +32,7 @@ public final class LookupFilter {
 
     private final RowReader reader;
     private final Table table;
-    private final Map<Lookup, Optional<Set<Key>>> found = new HashMap<>();
+    private final Map<Lookup, Optional<Set<RowFilterKeys.Key>>> found = new HashMap<>();
 
     /** The values of a column in the rows to which the steps lead from a row that has the value {@code start}. */
     private record Lookup(JsonNode start, List<Step> steps, String column) {}
@@ -56,7 +56,10 @@ public final class LookupFilter {
     /** The old version of a row is judged with the old rows of other tables, which can no longer be looked up. */
     private boolean hasLostRows(Changes.Row change, Reached wanted) {
         return change.before() != null
-                && wanted.steps().stream().anyMatch(step -> change.others().former().containsKey(reader.model().table(step.table()).qualifiedName()));
+                && wanted.steps().stream()
+                        .anyMatch(step -> change.others()
+                                .former()
+                                .containsKey(reader.model().table(step.table()).qualifiedName()));
     }
 
     private boolean leadsTo(@Nullable ObjectNode row, Reached wanted) {
@@ -70,25 +73,35 @@ public final class LookupFilter {
     }
 
     /** Returns empty if a step leads to too many rows. */
-    private Optional<Set<Key>> read(Lookup lookup) {
+    private Optional<Set<RowFilterKeys.Key>> read(Lookup lookup) {
         Table reached = table;
         List<JsonNode> values = List.of(lookup.start());
         List<Step> steps = lookup.steps();
         for (int i = 0; i < steps.size(); i++) {
             reached = reader.model().table(steps.get(i).table());
-            values = valuesOf(reached, i + 1 < steps.size() ? steps.get(i + 1).from() : lookup.column(), steps.get(i).to(), values);
+            values = valuesOf(
+                    reached,
+                    i + 1 < steps.size() ? steps.get(i + 1).from() : lookup.column(),
+                    steps.get(i).to(),
+                    values);
             if (values.size() > MAX_ROWS) {
                 return Optional.empty();
             }
         }
         RowFilterKeys keys = new RowFilterKeys(reached);
-        return Optional.of(values.stream().map(value -> keys.keyOf(lookup.column(), value)).collect(toSet()));
+        return Optional.of(
+                values.stream().map(value -> keys.keyOf(lookup.column(), value)).collect(toSet()));
     }
 
     private List<JsonNode> valuesOf(Table other, String column, String link, List<JsonNode> linked) {
         Query query = new Query(
                 List.of(new Selection.Value("value", FieldPath.of(column), null, null, null)),
-                Condition.compare(link, Operator.IN, new Operand.Items(linked.stream().<Operand>map(Operand.Stored::new).toList()))
+                Condition.compare(
+                                link,
+                                Operator.IN,
+                                new Operand.Items(linked.stream()
+                                        .<Operand>map(Operand.Stored::new)
+                                        .toList()))
                         .and(Condition.compare(column, Operator.IS, Operand.Truth.NOT_NULL)),
                 List.of(),
                 new Window(0, MAX_ROWS + 1));

@@ -1,5 +1,4 @@
 package dev.basil.engine.read;
-import dev.basil.plan.Parameters;
 
 import dev.basil.db.sql.Dialect;
 import dev.basil.db.sql.SelectRenderer;
@@ -7,8 +6,8 @@ import dev.basil.db.sql.Sql;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.plan.AccessRules;
-import dev.basil.plan.Expression;
 import dev.basil.plan.KeysetPagination;
+import dev.basil.plan.Parameters;
 import dev.basil.plan.Planner;
 import dev.basil.plan.ReadPlan;
 import dev.basil.plan.Source;
@@ -65,7 +64,9 @@ record PageStatement(
                 read.count() != null && estimate.isEmpty() ? Window.UNLIMITED : exactUpTo + Long.signum(exactUpTo);
         Function<ReadPlan, Sql> render = rows -> read.handler() == null
                 ? selects.page(
-                        withExtraRow(resumed(planner, rows, read, byKey, order), read), byKey && sortKeys.isEmpty(), countUpTo)
+                        withExtraRow(resumed(planner, rows, read, byKey, order), read),
+                        byKey && sortKeys.isEmpty(),
+                        countUpTo)
                 : selects.pageAsMedia(rows, read.handler(), countUpTo);
         List<String> keys =
                 plan.outputs().stream().map(ReadPlan.Output::key).distinct().toList();

@@ -42,9 +42,7 @@ final class PlanCache {
         PageStatement shared = entry == null ? null : entry.statement();
         Optional<PageStatement> given = entry == null || shared == null
                 ? Optional.empty()
-                : entry.parameters()
-                        .given(extracted, viewer)
-                        .map(shared::given);
+                : entry.parameters().given(extracted, viewer).map(shared::given);
         return given.orElseGet(
                 () -> PageStatement.of(new Planner(model, viewer), table, Source.of(table), read, dialect));
     }
@@ -78,8 +76,8 @@ final class PlanCache {
         try {
             PageStatement statement = PageStatement.of(
                     new Planner(model, planKey, parameters), table, Source.of(table), planKey.read(), dialect);
-            Stream<Sql> alternative =
-                    statement.alternative().stream().flatMap(other -> Stream.concat(other.probes().stream(), Stream.of(other.scan())));
+            Stream<Sql> alternative = statement.alternative().stream()
+                    .flatMap(other -> Stream.concat(other.probes().stream(), Stream.of(other.scan())));
             int sql = Stream.concat(Stream.of(statement.sql()), alternative)
                     .mapToInt(PlanCache::weightOf)
                     .sum();

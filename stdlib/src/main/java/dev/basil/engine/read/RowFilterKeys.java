@@ -1,12 +1,11 @@
 package dev.basil.engine.read;
-import dev.basil.model.Model;
-import org.jspecify.annotations.Nullable;
 
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.basil.model.KeyColumns;
+import dev.basil.model.Model;
 import dev.basil.model.Table;
 import dev.basil.model.access.Action;
 import dev.basil.model.access.Caller;
@@ -24,6 +23,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds values of which a row must have one for a viewer's query to match it, such as their own id in its owner column.
@@ -31,7 +31,8 @@ import java.util.stream.Stream;
  */
 public record RowFilterKeys(Table table) {
     private static final int MAX_KEYS = 200;
-private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT, DataType.Kind.UUID, DataType.Kind.INTEGER, DataType.Kind.BOOLEAN);
+    private static final Set<DataType.Kind> PLAIN_KINDS =
+            Set.of(DataType.Kind.TEXT, DataType.Kind.UUID, DataType.Kind.INTEGER, DataType.Kind.BOOLEAN);
 
     public record Key(String column, String value) {}
 
@@ -65,7 +66,9 @@ private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT,
     }
 
     private static Condition readRules(AccessRules rules) {
-        return new Condition.And(rules.before(Action.READ).stream().map(AccessRules.NamedCondition::condition).toList());
+        return new Condition.And(rules.before(Action.READ).stream()
+                .map(AccessRules.NamedCondition::condition)
+                .toList());
     }
 
     /** Lookups are followed only if a model is given. */
@@ -80,7 +83,9 @@ private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT,
                     .findFirst();
         }
         if (condition instanceof Condition.Or or) {
-            return union(or.conditions().stream().map(part -> required(part, caller, model)).toList());
+            return union(or.conditions().stream()
+                    .map(part -> required(part, caller, model))
+                    .toList());
         }
         if (condition instanceof Condition.HasRole wanted && !caller.hasRole(wanted.roles())) {
             return Optional.of(Set.of());
@@ -92,9 +97,13 @@ private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT,
             return Optional.empty();
         }
         if (test.operator() == Operator.IN && test.operand() instanceof Operand.Items list) {
-            return union(list.items().stream().map(item -> equalTo(test.field().column(), item, caller)).toList());
+            return union(list.items().stream()
+                    .map(item -> equalTo(test.field().column(), item, caller))
+                    .toList());
         }
-        return test.operator() == Operator.EQ ? equalTo(test.field().column(), test.operand(), caller) : Optional.empty();
+        return test.operator() == Operator.EQ
+                ? equalTo(test.field().column(), test.operand(), caller)
+                : Optional.empty();
     }
 
     private Optional<Set<Reached>> requiredBy(Condition.Exists exists, Caller caller, Model model) {
@@ -104,11 +113,16 @@ private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT,
                     && link.operator() == Operator.EQ
                     && link.operand() instanceof Operand.Outer outer
                     && other.isPlain(link)
-                    && plainKind(outer.column()).equals(other.plainKind(link.field().column()))) {
-                Step step = new Step(outer.column(), exists.table(), link.field().column());
+                    && plainKind(outer.column())
+                            .equals(other.plainKind(link.field().column()))) {
+                Step step =
+                        new Step(outer.column(), exists.table(), link.field().column());
                 return other.required(exists.condition(), caller, model)
                         .map(keys -> keys.stream()
-                                .map(inner -> new Reached(Stream.concat(Stream.of(step), inner.steps().stream()).toList(), inner.key()))
+                                .map(inner -> new Reached(
+                                        Stream.concat(Stream.of(step), inner.steps().stream())
+                                                .toList(),
+                                        inner.key()))
                                 .collect(toSet()));
             }
         }
@@ -137,13 +151,16 @@ private static final Set<DataType.Kind> PLAIN_KINDS = Set.of(DataType.Kind.TEXT,
                 .column(column)
                 .filter(found -> table.options().encryption().find(column).isEmpty())
                 .map(Column::type)
-                .filter(type -> type.conversions().toJson() == null && type.conversions().fromJson() == null)
+                .filter(type -> type.conversions().toJson() == null
+                        && type.conversions().fromJson() == null)
                 .map(DataType::kind)
                 .filter(PLAIN_KINDS::contains);
     }
 
     private static Optional<Set<Reached>> union(List<Optional<Set<Reached>>> parts) {
-        Set<Reached> all = parts.stream().flatMap(Optional::stream).flatMap(Set::stream).collect(toSet());
-        return Optional.of(all).filter(keys -> keys.size() <= MAX_KEYS && parts.stream().allMatch(Optional::isPresent));
+        Set<Reached> all =
+                parts.stream().flatMap(Optional::stream).flatMap(Set::stream).collect(toSet());
+        return Optional.of(all)
+                .filter(keys -> keys.size() <= MAX_KEYS && parts.stream().allMatch(Optional::isPresent));
     }
 }

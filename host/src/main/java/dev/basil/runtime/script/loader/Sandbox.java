@@ -1,9 +1,9 @@
 package dev.basil.runtime.script.loader;
-import dev.basil.util.concurrent.Threads;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.oracle.truffle.api.Truffle;
+import dev.basil.util.concurrent.Threads;
 import dev.basil.util.text.Json;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
@@ -75,7 +75,8 @@ public final class Sandbox {
      */
     public static Threads.Running warmUp() {
         Context context = open(new Sources(Path.of(""), List.of()));
-        runtimeOf(context); return context::close;
+        runtimeOf(context);
+        return context::close;
     }
 
     /** Returns a phrase for the startup message that says whether scripts are compiled or interpreted. */
