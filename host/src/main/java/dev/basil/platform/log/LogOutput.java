@@ -45,7 +45,7 @@ final class LogOutput extends UnsynchronizedAppenderBase<ILoggingEvent> {
         synchronized (writeLock) {
             ByteBuffer lines = pending.take();
             if (lines.hasRemaining()) {
-                System.err.write(lines.array(), 0, lines.limit());
+                System.err.write(lines.array(), lines.arrayOffset(), lines.limit());
             }
         }
     }

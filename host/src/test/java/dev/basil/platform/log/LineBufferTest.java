@@ -16,8 +16,8 @@ class LineBufferTest {
             ByteBuffer batch = lines.take();
             lines.add((round + " b\n").getBytes(UTF_8));
 
-            assertThat(UTF_8.decode(batch)).hasToString(round + " a\n");
-            assertThat(UTF_8.decode(lines.take())).hasToString(round + " b\n");
+            assertThat(UTF_8.decode(batch).toString()).isEqualTo(round + " a\n");
+            assertThat(UTF_8.decode(lines.take()).toString()).isEqualTo(round + " b\n");
         }
         assertThat(lines.take().remaining()).isZero();
     }
