@@ -77,7 +77,7 @@ export const WORKLOADS = [
   {
     name: "insert",
     title: "Durable inserts",
-    peers: HAND_WRITTEN,
+    peers: [...HAND_WRITTEN, "Undertow with workers"],
     requests: varied(100, (n) => ({
       method: "POST",
       path: "/api/events",

@@ -1,7 +1,10 @@
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.undertow.Undertow;
 import io.undertow.server.HttpHandler;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.Headers;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
@@ -54,7 +57,11 @@ public final class Floor {
         Executor workers = Executors.newFixedThreadPool(ON_POSTGRES ? POSTGRES_CONNECTIONS : cores);
         HttpHandler answer = exchange -> {
             exchange.getResponseHeaders().put(Headers.CONTENT_TYPE, "application/json");
-            exchange.getResponseSender().send(OF_THREAD.get().answer(exchange));
+            if (exchange.getRequestPath().equals("/api/events")) {
+                exchange.setStatusCode(201).getRequestReceiver().receiveFullBytes(Writer::insert);
+            } else {
+                exchange.getResponseSender().send(OF_THREAD.get().answer(exchange));
+            }
         };
         boolean handsOver = arguments.length > 0;
         Undertow.builder()
@@ -96,5 +103,38 @@ public final class Floor {
             }
         }
         return rows.toString();
+    }
+
+    /** Commits each insert by itself and never waits for the disk. */
+    private static final class Writer {
+        private static final ObjectMapper JSON = new ObjectMapper();
+        private static final PreparedStatement INSERT = prepare();
+
+        private static PreparedStatement prepare() {
+            try {
+                return DriverManager.getConnection(System.getenv("JDBC_URL") + "?journal_mode=WAL&synchronous=OFF")
+                        .prepareStatement(
+                                "INSERT INTO events (name, amount) VALUES (?, ?) RETURNING json_object('id', id, 'name', name, 'amount', amount)");
+            } catch (SQLException e) {
+                throw new IllegalStateException(e);
+            }
+        }
+
+        static void insert(HttpServerExchange exchange, byte[] body) {
+            try {
+                exchange.getResponseSender().send(store(JSON.readTree(body)));
+            } catch (IOException | SQLException e) {
+                throw new IllegalStateException(e);
+            }
+        }
+
+        private static synchronized String store(JsonNode event) throws SQLException {
+            INSERT.setString(1, event.path("name").asText());
+            INSERT.setLong(2, event.path("amount").asLong());
+            try (ResultSet row = INSERT.executeQuery()) {
+                row.next();
+                return row.getString(1);
+            }
+        }
     }
 }
