@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Client;
 import dev.basil.testing.Processes;
+import dev.basil.util.text.Folders;
 import dev.basil.util.text.Json;
 import java.net.URI;
 import java.nio.file.Files;
@@ -59,5 +60,29 @@ class LauncherIT {
                 processes.start(folder, "env", "BASIL_COMPILER=off", LAUNCHER, "dev", "--port", "0");
         turnedOff.client().get("/api/todos").expect(200, "[]");
         assertThat(turnedOff.output()).contains("Scripts are interpreted");
+    }
+
+    @Test
+    void aRuntimeIsPassedOverOnceItsJdkHasChanged() throws Exception {
+        Path build = Path.of("target/basil").toAbsolutePath();
+        Folders.copy(build.resolve("bin"), folder.resolve("bin"), entry -> true);
+        Files.createSymbolicLink(folder.resolve("lib"), build.resolve("lib"));
+        Path java = Files.createDirectories(folder.resolve("runtime/bin")).resolve("java");
+        Files.writeString(java, "#!/bin/sh\necho the linked runtime").toFile().setExecutable(true);
+        Path release = Files.writeString(
+                Files.createDirectory(folder.resolve("jdk")).resolve("release"), "JAVA_VERSION=\"25.0.1\"");
+        processes.run(
+                0, folder, "sh", "-c", "(echo $PWD/jdk; cat jdk/release bin/modules | cksum) >runtime/linked-from");
+        assertThat(processes.run(0, folder, "sh", "bin/basil", "--version")).isEqualTo("the linked runtime\n");
+
+        Files.writeString(release, "JAVA_VERSION=\"25.0.2\"");
+
+        assertThat(processes.run(0, folder, "sh", "bin/basil", "--version")).contains("Run: basil warm-up\nbasil 0.");
+    }
+
+    @Test
+    void aUsersOwnClassSharingFlagReplacesTheCache() throws Exception {
+        assertThat(processes.run(0, folder, "env", "BASIL_JAVA_OPTS=-Xshare:off", LAUNCHER, "--version"))
+                .startsWith("basil 0.");
     }
 }

@@ -81,9 +81,11 @@ public final class Sandbox {
 
     /** Returns a phrase for the startup message that says whether scripts are compiled or interpreted. */
     public static String describeMode() {
-        return isCompiled()
-                ? "compiled by Graal on JDK " + Runtime.version().feature()
-                : "interpreted (the compiler needs JDK 25)";
+        int jdk = Runtime.version().feature();
+        if (isCompiled()) {
+            return "compiled by Graal on JDK " + jdk;
+        }
+        return jdk == 25 ? "interpreted (the compiler is turned off)" : "interpreted (the compiler needs JDK 25)";
     }
 
     private static boolean isCompiled() {
