@@ -1,6 +1,6 @@
-# Every key is optional. docs/configuration.md lists them all.
+# Every key is optional. The manual's Configuration page lists them all.
 server: { host: 127.0.0.1, port: 8080 }
 database: { url: "${DATABASE_URL:-sqlite:data/basil.db}" }
-# Requests share module variables while they wait, as in Node.
+# While one request waits, others run in the same script context, as in Node.
 scripts: { overlap: true }
 auth: { secret: "${JWT_SECRET:-}", registration: closed }

@@ -5,7 +5,7 @@
 
   <groupId>dev.basil</groupId>
   <artifactId>basil</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Basil</name>
   <description>Serves a folder of JavaScript files as an HTTP API.</description>

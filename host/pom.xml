@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.basil</groupId>
     <artifactId>basil</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>basil-host</artifactId>
@@ -61,6 +61,19 @@
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
       <version>1.18.0</version>
+      <exclusions>
+        <!-- It adds the protobuf format, and /metrics gives only text. -->
+        <exclusion>
+          <groupId>io.prometheus</groupId>
+          <artifactId>prometheus-metrics-exposition-formats</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+      <version>1.10.0</version>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>com.graphql-java</groupId>
@@ -370,9 +383,20 @@
         <directory>..</directory>
         <targetPath>starter</targetPath>
         <includes>
+          <include>.env.example</include>
           <include>basil.yaml</include>
           <include>sites/api/hello.js</include>
           <include>sites/api/todos.js</include>
+        </includes>
+      </resource>
+      <resource>
+        <directory>../examples</directory>
+        <targetPath>templates</targetPath>
+        <includes>
+          <include>*/README.md</include>
+          <include>*/basil.yaml</include>
+          <include>*/client.js</include>
+          <include>*/sites/**</include>
         </includes>
       </resource>
     </resources>
@@ -514,22 +538,21 @@
       <build>
         <plugins>
           <plugin>
-            <artifactId>maven-assembly-plugin</artifactId>
-            <version>3.8.0</version>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
             <executions>
               <execution>
+                <id>pack</id>
                 <phase>package</phase>
                 <goals>
-                  <goal>single</goal>
+                  <goal>exec</goal>
                 </goals>
                 <configuration>
-                  <descriptors>
-                    <descriptor>src/main/dist/assembly.xml</descriptor>
-                  </descriptors>
-                  <finalName>basil-${project.version}</finalName>
-                  <appendAssemblyId>false</appendAssemblyId>
-                  <attach>false</attach>
-                  <tarLongFileMode>posix</tarLongFileMode>
+                  <executable>sh</executable>
+                  <arguments>
+                    <argument>${project.basedir}/src/main/dist/pack</argument>
+                    <argument>${project.version}</argument>
+                  </arguments>
                 </configuration>
               </execution>
             </executions>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.basil</groupId>
     <artifactId>basil</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>basil-stdlib</artifactId>

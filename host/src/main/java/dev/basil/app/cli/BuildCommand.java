@@ -14,7 +14,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "build",
-        description =
-                "Bundle Basil and the site in a folder that runs anywhere with a JDK. Data and secrets stay behind.")
+        description = "Bundle Basil and the site in a folder that runs on a server. Data and secrets stay behind.")
 final class BuildCommand extends SiteCommand {
     private static final String MANIFEST_FILE = ".basil-bundle";
 
@@ -40,6 +38,11 @@ final class BuildCommand extends SiteCommand {
     @Nullable
     Path output;
 
+    @Option(
+            names = "--standalone",
+            description = "Include a Java runtime for this system and processor, so that the server needs no JDK.")
+    boolean standalone;
+
     @Override
     public void run() {
         Config config = config();
@@ -47,8 +50,11 @@ final class BuildCommand extends SiteCommand {
                         folder, requireNonNullElse(output, config.home().resolve("dist")))
                 .toAbsolutePath()
                 .normalize();
-        Path installation = Path.of(Optional.ofNullable(System.getProperty("basil.home"))
-                .orElseThrow(() -> ErrorCode.SITE.failure("Run this through bin/basil, which says where Basil is")));
+        Installation installation = Installation.running();
+        if (standalone && !installation.hasRuntime()) {
+            throw ErrorCode.SITE.failure("--standalone needs a Java runtime in " + installation.home()
+                    + ". Install JDK 25 and make that folder writable, or use Basil's standalone archive.");
+        }
         List<Path> parts = new ArrayList<>(parts(config));
         inspect((site, services, session) -> services.features().forEach(feature -> parts.addAll(feature.folders())));
         parts.stream()
@@ -58,19 +64,20 @@ final class BuildCommand extends SiteCommand {
                     throw ErrorCode.SITE.failure("Cannot bundle " + part + ": it must be inside " + config.home()
                             + ", and the bundle outside it");
                 });
-        if (config.home().startsWith(bundle) || installation.startsWith(bundle)) {
+        if (config.home().startsWith(bundle) || installation.home().startsWith(bundle)) {
             throw ErrorCode.SITE.failure(bundle + " holds the site or Basil itself; give a new folder");
         }
 
         prepareFolder(bundle);
-        Stream.of("bin", "lib")
-                .forEach(name -> Folders.copy(installation.resolve(name), bundle.resolve(name), entry -> true));
-        Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
-        parts.forEach(part -> Folders.copy(
-                part,
-                bundle.resolve(config.home().relativize(part)),
-                entry -> !entry.toString().matches(".*(\\.test\\.m?[jt]s|\\.env)")));
-        finishBundle(bundle);
+        try {
+            installation.copyTo(bundle, standalone);
+            Folders.copy(file, bundle.resolve("basil.yaml"), entry -> true);
+            parts.forEach(part -> Folders.copy(
+                    part, bundle.resolve(config.home().relativize(part)), entry -> isBundled(part.resolve(entry))));
+            Files.write(bundle.resolve(MANIFEST_FILE), contents(bundle));
+        } catch (IOException | UncheckedIOException e) {
+            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
+        }
         out().println("Bundled the site in " + bundle + ". There, set JWT_SECRET and run: bin/basil serve");
     }
 
@@ -112,21 +119,18 @@ final class BuildCommand extends SiteCommand {
         }
     }
 
-    /** Makes the launcher executable, and writes a manifest of the files that this build made. */
-    private static void finishBundle(Path bundle) {
-        try {
-            if (!bundle.resolve("bin/basil").toFile().setExecutable(true, false)) {
-                throw new IOException("bin/basil cannot be made executable");
-            }
-            Files.write(bundle.resolve(MANIFEST_FILE), contents(bundle));
-        } catch (IOException | UncheckedIOException e) {
-            throw ErrorCode.SITE.failure("Cannot write to " + bundle + ": " + e.getMessage());
-        }
+    /** Leaves out tests, secrets, and Basil's npm package, which would be a second copy of Basil. */
+    private static boolean isBundled(Path file) {
+        String path = file.toString().replace('\\', '/');
+        return !path.matches(".*(\\.test\\.m?[jt]s|\\.env)")
+                && !path.matches(".*/node_modules/(basil|\\.bin/basil|\\.pnpm/basil@[^/]*)(/.*)?");
     }
 
     private static List<String> contents(Path bundle) throws IOException {
         try (Stream<Path> entries = Files.walk(bundle)) {
-            return entries.map(entry -> bundle.relativize(entry).toString())
+            return entries.map(bundle::relativize)
+                    .filter(entry -> !new Installation(bundle).isFromWarmUp(entry))
+                    .map(Path::toString)
                     .filter(name -> !name.equals(MANIFEST_FILE))
                     .toList();
         }

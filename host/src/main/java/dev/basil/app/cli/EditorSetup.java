@@ -1,14 +1,11 @@
 package dev.basil.app.cli;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.basil.util.text.BundledFiles;
 import java.io.IOException;
-import java.net.URI;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -78,17 +75,24 @@ final class EditorSetup {
     }
 
     private static void copyTypes(Path home) throws IOException {
-        URI folder = URI.create(requireNonNull(EditorSetup.class.getResource("/types/basil.d.ts"))
-                .toString()
-                .replaceFirst("basil\\.d\\.ts$", ""));
-        try (FileSystem jar = folder.getScheme().equals("jar") ? FileSystems.newFileSystem(folder, Map.of()) : null;
-                Stream<Path> files = Files.list(jar == null ? Path.of(folder) : jar.getPath("/types"))) {
-            for (Path declarations : files.toList()) {
-                Files.write(
-                        Files.createDirectories(home.resolve(TYPES_FOLDER))
-                                .resolve(String.valueOf(declarations.getFileName())),
-                        Files.readAllBytes(declarations));
+        Path folder = Files.createDirectories(home.resolve(TYPES_FOLDER));
+        Map<String, byte[]> declarations = BundledFiles.readFolder("/types");
+        if (hasNpmPackage(home)) {
+            // TypeScript loads the package's declarations anyway, and would report each of a second copy as a
+            // duplicate.
+            for (String name : declarations.keySet()) {
+                Files.deleteIfExists(folder.resolve(name));
             }
+            Files.writeString(folder.resolve("basil.d.ts"), "/// <reference types=\"basil\" />\n");
+            return;
         }
+        for (Map.Entry<String, byte[]> file : declarations.entrySet()) {
+            Files.write(folder.resolve(file.getKey()), file.getValue());
+        }
+    }
+
+    private static boolean hasNpmPackage(Path home) {
+        return Stream.iterate(home.toAbsolutePath().normalize(), Objects::nonNull, Path::getParent)
+                .anyMatch(folder -> Files.exists(folder.resolve("node_modules/basil/types/basil.d.ts")));
     }
 }

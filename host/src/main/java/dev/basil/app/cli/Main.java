@@ -80,7 +80,7 @@ public final class Main {
      * Registers only the named command, or all of them if the name is unknown. Reading every command's options takes a
      * fifth of a second.
      */
-    private static CommandLine commandLine(String name) {
+    static CommandLine commandLine(String name) {
         CommandLine line = new CommandLine(new Main());
         COMMANDS.stream()
                 .filter(command -> command.getAnnotation(Command.class).name().equals(name))

@@ -5,6 +5,7 @@ import dev.basil.web.route.Route;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -15,19 +16,14 @@ final class RoutesCommand extends SiteCommand {
 
     @Override
     public void run() {
-        inspect(site -> print(site, out(), all));
+        inspect(site -> print(site, out(), route -> all || route.path().matches("/(api/auth/|health/|graphql).*")));
     }
 
-    /**
-     * Prints the site's routes and jobs. Built-in routes other than those for authentication, health checks and GraphQL
-     * are printed only if {@code all} is set.
-     */
-    static void print(Site site, PrintWriter out, boolean all) {
+    /** Prints the site's own routes and jobs, and those of Basil's routes that {@code builtIn} accepts. */
+    static void print(Site site, PrintWriter out, Predicate<Route> builtIn) {
         TextTable table = new TextTable();
         for (Route route : site.router().routes()) {
-            boolean shown = all
-                    || !route.source().startsWith(Route.BUILT_IN)
-                    || route.path().matches("/(api/auth/|health/|graphql).*");
+            boolean shown = !route.source().startsWith(Route.BUILT_IN) || builtIn.test(route);
             for (String method : shown ? route.methods() : List.<String>of()) {
                 table.add(
                         method,

@@ -27,6 +27,13 @@ abstract class RunCommand extends SiteCommand {
     @Nullable
     Integer port;
 
+    @Option(
+            names = "--host",
+            paramLabel = "ADDRESS",
+            description = "Listen on this address, whatever server.host says.")
+    @Nullable
+    String host;
+
     @Command(name = "dev", description = "Serve the site, and reload it on save.")
     static final class Dev extends RunCommand {
         /** The script engine reads this option when it starts, so it must not be started ahead of the command. */
@@ -66,6 +73,9 @@ abstract class RunCommand extends SiteCommand {
         if (port != null) {
             overrides.put("server.port", port.toString());
         }
+        if (host != null) {
+            overrides.put("server.host", host);
+        }
         Config config = config(overrides);
         Threads.Running log = Logs.startServerLog(config.log().isJson(mode));
         try (Basil basil = Basil.start(config, mode)) {
@@ -85,7 +95,7 @@ abstract class RunCommand extends SiteCommand {
                                 LOG.info("Route {} {}", String.join(",", route.methods()), route.displayPath()));
             } else {
                 out().println(summary);
-                basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), false));
+                basil.sites().find().ifPresent(site -> RoutesCommand.print(site, out(), route -> false));
             }
             if (mode == Mode.DEV) {
                 out().println(basil.setupLink()

@@ -45,7 +45,7 @@ final class WarmUpCommand implements Runnable {
         try {
             Files.writeString(folder.resolve("sites/api/tasks.js"), RESOURCE);
             try (Basil basil = Basil.start(config, Mode.DEV)) {
-                RoutesCommand.print(basil.sites().get(), silence, true);
+                RoutesCommand.print(basil.sites().get(), silence, route -> true);
                 send(basil.url() + "/api/tasks", "{\"title\": \"Water the basil\"}");
                 for (String path : List.of(
                         "/health/ready", "/api/hello", "/api/todos/1", "/api/tasks?done=is.false", "/api/nothing")) {

@@ -59,14 +59,20 @@ final class ConfigReader {
     static Config read(Path file, Map<String, String> environment, Map<String, String> overrides, Clock clock) {
         Path home = requireNonNull(file.toAbsolutePath().normalize().getParent());
         Variables variables = Variables.of(home.resolve(".env"), environment, overrides);
-        Section root = Section.of(file, variables);
+        return read(Section.of(file, variables), variables, home, clock);
+    }
+
+    static Config read(Section root, Variables variables, Path home, Clock clock) {
 
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
         Section storage = root.section("database");
         Database.Settings own = database(storage, limits, clock, keys(root.section("encryption")));
-        Database.Settings database = own.attaching(
-                SourceSettings.read(root.section("sources"), own, home, overrides.containsKey(SourceSettings.TESTING)));
+        Database.Settings database = own.attaching(SourceSettings.read(
+                root.section("sources"),
+                own,
+                home,
+                variables.override(SourceSettings.TESTING).isPresent()));
         Set<Capability> capabilities =
                 Drivers.find(database.url()).map(DatabaseDriver::capabilities).orElse(Set.of());
         boolean rowSecurity = storage.flag("row_security", false);

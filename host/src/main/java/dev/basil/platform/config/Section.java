@@ -221,6 +221,12 @@ public final class Section {
         return failureAt(file, entry == null ? line : lineOf(entry.getKeyNode()), prefix + key + " " + problem);
     }
 
+    /** Returns the full name of every key that has been asked for, here and in nested sections. */
+    public Stream<String> knownNames() {
+        return Stream.concat(
+                knownKeys.stream().map(this::nameOf), children.stream().flatMap(Section::knownNames));
+    }
+
     /** Throws if this section or a nested one has a key that was never read. Call it after reading all settings. */
     public void refuseUnknownKeys() {
         for (String key : keys()) {

@@ -17,6 +17,7 @@ import java.util.function.Function;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The variables that settings can refer to: the process's environment, which takes precedence over a {@code .env} file.
@@ -41,8 +42,18 @@ public final class Variables {
         return new Variables(values, overrides);
     }
 
+    /** Returns the name of each variable that the text refers to, once. */
+    public static Stream<String> namedIn(String text) {
+        return REFERENCE
+                .matcher(text)
+                .results()
+                .filter(reference -> reference.group(1) == null)
+                .map(reference -> reference.group(2))
+                .distinct();
+    }
+
     /** Returns the value with which a command overrides the setting that has this key, if any. */
-    Optional<String> override(String key) {
+    public Optional<String> override(String key) {
         return Optional.ofNullable(overrides.get(key));
     }
 

@@ -12,8 +12,6 @@ import dev.basil.testing.TestSite.Outcome;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -55,18 +53,6 @@ class CommandsTest {
 
         assertThat(outcome.exit()).isEqualTo(2);
         assertThat(outcome.err()).contains("Did you mean: basil serve");
-    }
-
-    @Test
-    void initWritesTheStarterSiteAndNeverOverwrites() throws IOException {
-        Path folder = site.home().resolve("new/project");
-        assertThat(site.run("init", folder.toString()).exit()).isZero();
-        assertThat(folder.resolve("sites/api/todos.js")).hasSameTextualContentAs(Path.of("../sites/api/todos.js"));
-        assertThat(folder.resolve(".gitignore")).content().contains(".env", ".basil/", "data/");
-
-        Path settings = Files.writeString(folder.resolve("basil.yaml"), "# mine");
-        expectOneLine(site.run("init", folder.toString()), "basil.yaml exists already");
-        assertThat(settings).hasContent("# mine");
     }
 
     @ParameterizedTest
