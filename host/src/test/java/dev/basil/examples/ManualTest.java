@@ -6,13 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatNoException;
 import dev.basil.app.config.Config;
 import dev.basil.testing.Backend;
 import dev.basil.testing.Engine;
+import dev.basil.testing.ManualPage;
+import dev.basil.testing.ManualPage.SiteFile;
 import dev.basil.testing.TestSite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -22,103 +25,101 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Each page's examples are one site: its SQL blocks, and the blocks whose first line names a file. */
 class ManualTest {
-    private static final Path README = Path.of("../README.md");
-    private static final Pattern MODULE = Pattern.compile("(?ms)^```js\\R// (sites/\\S+\\.m?js)\\V*\\R(.*?)^```$");
-    private static final Pattern SETTINGS = Pattern.compile("(?ms)^```yaml\\R# basil\\.yaml\\R(.*?)^```$");
-    private static final Pattern SQL = Pattern.compile("(?ms)^```sql\\R(.*?)^```$");
-    private static final Pattern LINK = Pattern.compile("]\\((?!\\w+:)([^)#]+)[^)]*\\)");
-
-    private record Example(String file, String source) {
-        boolean servesPlainGet() {
-            return file.matches("sites/api(/[a-z]\\w*)+\\.js") && source.contains("export const get =");
-        }
-
-        String url() {
-            return file.replaceAll("^sites|(/index)?\\.js$", "");
-        }
-    }
+    private static final ManualPage README = new ManualPage(Path.of("../README.md"));
+    private static final List<ManualPage> MANUAL = ManualPage.below(Path.of("../docs"));
+    private static final List<ManualPage> PAGES =
+            Stream.concat(Stream.of(README), MANUAL.stream()).toList();
 
     @ParameterizedTest(name = "{0} on {1}")
     @MethodSource("pagesWithModules")
-    void theModulesOfAPageLoadAndAnswer(Path page, Backend backend) throws IOException {
-        List<Example> examples = examples(page);
-        try (TestSite site = page.endsWith("sources.md") ? Engine.MARIADB.attachedTo(backend) : new TestSite(backend)) {
-            found(SQL, page).forEach(site::sql);
-            examples.forEach(example -> site.file(example.file(), example.source()));
+    void theModulesOfAPageLoadAndAnswer(ManualPage page, Backend backend) {
+        try (TestSite site =
+                page.file().endsWith("sources.md") ? Engine.MARIADB.attachedTo(backend) : new TestSite(backend)) {
+            if (page.file().endsWith("typescript.md")) {
+                site.copy(".");
+            }
+            page.blocks("sql").forEach(site::sql);
+            modules(page).forEach(module -> site.file(module.path(), module.text()));
+            site.setting("env", "{ HOOK_SECRET: whsec_" + "A".repeat(32) + " }");
             site.start().anonymous().get("/health/ready").expect(200);
-            examples.stream()
-                    .filter(Example::servesPlainGet)
-                    .forEach(example ->
-                            site.as("ann", "admin").get(example.url()).expect(200));
+
+            modules(page).stream()
+                    .filter(module -> module.path().matches("sites/api(/[a-z]\\w*)+\\.js"))
+                    .filter(module -> module.text().contains("export const get ="))
+                    .map(module -> module.path().replaceAll("^sites|(/index)?\\.js$", ""))
+                    .forEach(url -> site.as("ann", "admin").get(url).expect(200));
         }
     }
 
     @Test
-    void everySettingsExampleIsValid() throws IOException {
-        for (Path page : pages()) {
+    void everySettingsExampleIsValidAndGivesThePagesScriptsTheirVariables() {
+        for (ManualPage page : PAGES) {
+            Set<String> given = new HashSet<>();
             try (TestSite site = new TestSite(Backend.SQLITE)) {
-                examples(page).forEach(example -> site.file(example.file(), example.source()));
-                for (String settings : found(SETTINGS, page)) {
-                    Path file = site.file("basil.yaml", settings).home().resolve("basil.yaml");
-                    assertThatNoException().as("%s", page).isThrownBy(() -> Config.read(file, Map.of()));
-                }
+                modules(page).forEach(module -> site.file(module.path(), module.text()));
+                page.steps(SiteFile.class).stream().filter(SiteFile::isSettings).forEach(settings -> {
+                    Path file = site.file("basil.yaml", settings.text()).home().resolve("basil.yaml");
+                    assertThatNoException()
+                            .as("%s", page)
+                            .isThrownBy(() -> given.addAll(
+                                    Config.read(file, Map.of()).env().keySet()));
+                });
             }
+            assertThat(page.blocks("js").stream()
+                            .flatMap(block -> Pattern.compile("\\benv\\.([A-Z_]+)")
+                                    .matcher(block)
+                                    .results())
+                            .map(use -> use.group(1)))
+                    .as("%s", page)
+                    .isSubsetOf(given);
         }
     }
 
     @Test
     void theReadmeShowsTheStarterSiteAsItIs() throws IOException {
-        assertThat(examples(README))
-                .contains(new Example("sites/api/todos.js", Files.readString(Path.of("../sites/api/todos.js"))));
+        assertThat(modules(README))
+                .contains(new SiteFile("sites/api/todos.js", Files.readString(Path.of("../sites/api/todos.js"))));
     }
 
     @Test
-    void theTestsThatTheManualShowsPassOnTheStarterSite() throws IOException {
+    void theTestsThatTheManualShowsPassOnTheStarterSite() {
         try (TestSite site = new TestSite(Backend.SQLITE).copy(".")) {
-            examples(Path.of("../docs/testing.md")).forEach(example -> site.file(example.file(), example.source()));
+            modules(ManualPage.named("guides/testing.md")).forEach(module -> site.file(module.path(), module.text()));
+
             assertThat(site.run("test").out()).endsWith("2 passed, 0 failed\n");
         }
     }
 
     @Test
-    void everyLinkLeadsToAFile() throws IOException {
-        for (Path page : pages()) {
-            assertThat(found(LINK, page))
-                    .as("%s", page)
-                    .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
-        }
+    void everyLinkLeadsToAFileAndAHeading() {
+        Stream<ManualPage> others = Stream.concat(
+                Stream.of("../CHANGELOG.md", "../CONTRIBUTING.md").map(Path::of).map(ManualPage::new),
+                ManualPage.below(Path.of("../examples")).stream());
+
+        assertThat(Stream.concat(PAGES.stream(), others)
+                        .flatMap(page -> page.brokenLinks().stream().map(link -> page + ": " + link)))
+                .isEmpty();
     }
 
-    static List<Arguments> pagesWithModules() throws IOException {
-        List<Arguments> cases = new ArrayList<>();
-        for (Path page : pages()) {
-            if (!examples(page).isEmpty()) {
-                Stream.of(Backend.values()).forEach(backend -> cases.add(Arguments.of(page, backend)));
-            }
-        }
-        return cases;
+    @Test
+    void theContentsListEveryPage() {
+        ManualPage contents = ManualPage.named("README.md");
+
+        assertThat(MANUAL)
+                .filteredOn(page -> !page.equals(contents))
+                .map(page -> "](" + Path.of("../docs").relativize(page.file()) + ")")
+                .allSatisfy(link -> assertThat(contents.text()).contains(link));
     }
 
-    private static List<Path> pages() throws IOException {
-        try (Stream<Path> docs = Files.walk(Path.of("../docs"))) {
-            return Stream.concat(
-                            Stream.of(README),
-                            docs.filter(file -> file.toString().endsWith(".md")).sorted())
-                    .toList();
-        }
+    static Stream<Arguments> pagesWithModules() {
+        return PAGES.stream()
+                .filter(page -> !modules(page).isEmpty())
+                .flatMap(page -> Stream.of(Backend.values()).map(backend -> Arguments.of(page, backend)));
     }
 
-    private static List<Example> examples(Path page) throws IOException {
-        return MODULE.matcher(Files.readString(page))
-                .results()
-                .map(block -> new Example(block.group(1), block.group(2)))
-                .toList();
-    }
-
-    private static List<String> found(Pattern pattern, Path page) throws IOException {
-        return pattern.matcher(Files.readString(page))
-                .results()
-                .map(match -> match.group(1))
+    private static List<SiteFile> modules(ManualPage page) {
+        return page.steps(SiteFile.class).stream()
+                .filter(file -> !file.isSettings())
                 .toList();
     }
 }

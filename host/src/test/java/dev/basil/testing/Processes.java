@@ -22,7 +22,7 @@ public final class Processes implements AfterEachCallback {
     private static final Pattern BANNER = Pattern.compile("Basil is serving (http://127\\.0\\.0\\.1:\\d+) ");
 
     /** The JVM announces the first three, and the last would send a site to somebody's own database. */
-    private static final Set<String> NOT_INHERITED =
+    static final Set<String> NOT_INHERITED =
             Set.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "DATABASE_URL");
 
     private final Map<String, String> environment;

@@ -2,7 +2,9 @@ package dev.basil.app.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.basil.testing.Archives;
 import dev.basil.testing.Client;
+import dev.basil.testing.ManualPage;
 import dev.basil.testing.Processes;
 import dev.basil.util.text.Folders;
 import java.io.IOException;
@@ -17,8 +19,6 @@ import org.junit.jupiter.api.io.TempDir;
 /** The archive, unpacked away from the checkout, and the bundle that it builds. */
 @Timeout(240)
 class ArchiveIT {
-    private static final Path ARCHIVE = Path.of("target/basil-0.1.0.tar.gz").toAbsolutePath();
-
     @TempDir
     private Path folder;
 
@@ -27,10 +27,14 @@ class ArchiveIT {
 
     @Test
     void theArchiveServesANewSiteAndBundlesIt() throws Exception {
-        String basil = folder.resolve("basil-0.1.0/bin/basil").toString();
+        String basil = folder.resolve(Archives.FOLDER + "/bin/basil").toString();
         Path site = folder.resolve("my site");
         Path bundle = folder.resolve("the bundle");
-        processes.run(0, folder, "tar", "-xzf", ARCHIVE.toString());
+        processes.run(0, folder, "tar", "-xzf", Archives.portable().toString());
+        assertThat(ManualPage.below(folder))
+                .hasSizeGreaterThan(50)
+                .flatMap(ManualPage::brokenLinks)
+                .isEmpty();
         processes.run(0, folder, basil, "init", "my site");
         // Regular expressions are a language of their own in GraalJS, which packaging can lose.
         Files.writeString(site.resolve("sites/api/digits.js"), """
@@ -52,7 +56,7 @@ class ArchiveIT {
                 .contains("holds files that no build made");
         assertThat(bundle.resolve("shop.db")).hasContent("rows");
 
-        Folders.delete(folder.resolve("basil-0.1.0"));
+        Folders.delete(folder.resolve(Archives.FOLDER));
         Folders.delete(site);
         Client http = serve(bundle, "bin/basil");
         http.get("/api/digits?text=c333").expect(200, "['333']");

@@ -4,6 +4,7 @@ import static dev.basil.testing.Processes.LAUNCHER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.basil.testing.Client;
+import dev.basil.testing.Eventually;
 import dev.basil.testing.Processes;
 import dev.basil.util.text.Folders;
 import dev.basil.util.text.Json;
@@ -54,6 +55,9 @@ class LauncherIT {
         Processes.Started byDefault = processes.start(folder, LAUNCHER, "dev", "--port", "0");
         byDefault.client().get("/api/todos").expect(200, "[]");
         assertThat(byDefault.output()).contains(hasJdk25 ? "Scripts are compiled" : "Scripts are interpreted");
+        Eventually.eventually(() -> assertThat(byDefault.output())
+                .contains("sites/api/todos.js", "Make the first admin")
+                .doesNotContain("/api/auth/"));
         processes.endAll();
 
         Processes.Started turnedOff =
