@@ -84,6 +84,10 @@ await run(first, {
     await phone.getByText("Offline. Changes to send: 3.").waitFor();
     await first.getByRole("listitem").filter({ hasText: "Pick the leaves" }).getByRole("button").click();
     await third.getByText("Pick the leaves").waitFor({ state: "detached" });
+    // The tabs show the deletion while it is still queued, and the phone must come second.
+    await eventually(async () =>
+      assert.deepEqual(await server("column SELECT count(*) FROM todos WHERE title = 'Pick the leaves'"), ["0"]),
+    );
     await phone.context().setOffline(false);
     await phone.getByText('"Pick the leaves" was changed elsewhere').waitFor();
     await eventually(async () => assert.ok(await third.getByLabel("Written in a tunnel").isChecked()));

@@ -78,7 +78,9 @@ class ResourceOptionsTest extends OnBothDatabases {
     void onlyNamesThatTheCallerMayUseAreSuggested() {
         http.get("/rest/v1/books?select=cover(*)")
                 .expect(400)
-                .expectAt("/hint", "'A related table can be embedded only if it is a resource.'");
+                .expectAt(
+                        "/hint",
+                        "'A related table can be embedded only if a foreign key joins the two, and it is a resource.'");
         http.get("/rest/v1/cover").expect(404).expectAt("/hint", "null");
         site.as("1", "editor")
                 .get("/rest/v1/books?select=cover(*)")

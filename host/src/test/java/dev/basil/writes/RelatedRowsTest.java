@@ -136,7 +136,9 @@ class RelatedRowsTest extends OnBothDatabases {
     void aTableThatIsNoResourceIsAnsweredLikeOneThatIsNotThere(String table) {
         http.get("/rest/v1/rooms?select=" + table + "(id)")
                 .expect(400)
-                .expectAt("/hint", "'A related table can be embedded only if it is a resource.'");
+                .expectAt(
+                        "/hint",
+                        "'A related table can be embedded only if a foreign key joins the two, and it is a resource.'");
         http.post("/rest/v1/rooms", "{" + table + ": []}")
                 .expect(400)
                 .expectAt("/hint", "'A related table can be written here only if it is a resource.'");

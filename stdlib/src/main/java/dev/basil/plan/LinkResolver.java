@@ -323,7 +323,7 @@ public final class LinkResolver {
                         .map(nearest -> "Perhaps you meant '" + nearest + "' instead of '" + name + "'."))
                 .orElse(
                         viewer.accessMode() == Viewer.AccessMode.CLIENT
-                                ? "A related table can be embedded only if it is a resource."
+                                ? "A related table can be embedded only if a foreign key joins the two, and it is a resource."
                                 : null);
     }
 

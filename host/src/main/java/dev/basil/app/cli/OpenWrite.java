@@ -25,6 +25,7 @@ import java.util.function.Predicate;
  * @param who the callers, in words for a message
  */
 record OpenWrite(Route route, List<String> methods, String who) {
+    private static final Operand.Claim CALLER_ID = new Operand.Claim("sub");
     private static final Caller NEW_ACCOUNT =
             Caller.of(Json.object().put("sub", "anybody").put("role", Caller.USER));
 
@@ -80,9 +81,21 @@ record OpenWrite(Route route, List<String> methods, String who) {
     }
 
     private static boolean isOpen(AccessRules accessRules, Action action, Caller caller) {
+        if (action == Action.CREATE && assignsOwner(accessRules, caller)) {
+            return false;
+        }
         List<AccessRules.NamedCondition> conditions =
                 action == Action.CREATE ? accessRules.after(action) : accessRules.before(action);
         return conditions.stream().allMatch(rule -> canBe(true, rule.condition(), caller));
+    }
+
+    /** A row in which the policy stores the caller's id is the caller's own. */
+    private static boolean assignsOwner(AccessRules accessRules, Caller caller) {
+        return caller.claim(CALLER_ID.name()).isPresent()
+                && accessRules
+                        .policy()
+                        .filter(policy -> policy.set().containsValue(CALLER_ID))
+                        .isPresent();
     }
 
     /**

@@ -47,7 +47,8 @@ record ProductionCheck(Config config, Site site, Services services, Session sess
             case WRITES ->
                 OpenWrite.in(site, services, session).stream()
                         .filter(OpenWrite::isOfResource)
-                        .map(write -> write.message() + ". Give it a policy or a narrower access.")
+                        .map(write -> write.message()
+                                + ". Narrow its access, or make its policy test or set a column with caller.id.")
                         .toList();
             case CORS ->
                 config.cors().allowed().stream()
@@ -61,7 +62,7 @@ record ProductionCheck(Config config, Site site, Services services, Session sess
             case MAIL ->
                 when(
                         config.mail().server() == null,
-                        "No mail can be sent, so nobody can reset a password. Set mail.url.");
+                        "No mail can be sent, so nobody can reset a password and mail.send fails. Set mail.url.");
             case INDEXES ->
                 unindexedColumns()
                         .distinct()

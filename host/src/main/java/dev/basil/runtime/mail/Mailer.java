@@ -77,7 +77,8 @@ public record Mailer(MailSettings settings, Mode mode) {
 
     private String enqueue(Session session, JsonNode message, UnaryOperator<String> stored) {
         if (!isAvailable()) {
-            throw ErrorCode.SITE.failure("No mail can be sent, because mail.url is not set in basil.yaml");
+            throw ErrorCode.SITE.failure(
+                    "No mail can be sent, because mail.url is not set in basil.yaml, or its variable is empty");
         }
         String checked = Messages.checked(message, requireNonNullElse(settings.from(), "basil@localhost"))
                 .toString();
@@ -106,7 +107,7 @@ public record Mailer(MailSettings settings, Mode mode) {
     /** Sends a short message at once, to try the settings. */
     public void sendTest(String address) {
         if (settings.server() == null) {
-            throw ErrorCode.SITE.failure("mail.url is not set in basil.yaml");
+            throw ErrorCode.SITE.failure("mail.url is not set in basil.yaml, or its variable is empty");
         }
         ObjectNode message = Json.object()
                 .put("to", address)

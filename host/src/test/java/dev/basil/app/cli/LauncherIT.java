@@ -48,11 +48,20 @@ class LauncherIT {
 
     /** The build links a runtime wherever a JDK 25 is installed. */
     @Test
-    void devSaysWhetherItCompilesScripts() throws Exception {
+    void devSaysWhetherItCompilesScriptsAndNeedsNoHomeToDoSo() throws Exception {
         boolean hasJdk25 = Files.exists(Path.of("target/basil/runtime/bin/java"));
         processes.run(0, folder, LAUNCHER, "init", ".");
 
-        Processes.Started byDefault = processes.start(folder, LAUNCHER, "dev", "--port", "0");
+        Processes.Started byDefault = processes.start(
+                folder,
+                "env",
+                "-u",
+                "XDG_CACHE_HOME",
+                "BASIL_JAVA_OPTS=-Duser.home=/dev/null/home",
+                LAUNCHER,
+                "dev",
+                "--port",
+                "0");
         byDefault.client().get("/api/todos").expect(200, "[]");
         assertThat(byDefault.output()).contains(hasJdk25 ? "Scripts are compiled" : "Scripts are interpreted");
         Eventually.eventually(() -> assertThat(byDefault.output())

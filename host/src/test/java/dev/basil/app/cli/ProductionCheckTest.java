@@ -2,6 +2,7 @@ package dev.basil.app.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.basil.testing.Backend;
 import dev.basil.testing.OnBothDatabases;
 import dev.basil.testing.TestSite;
 import org.junit.jupiter.api.Test;
@@ -43,7 +44,7 @@ class ProductionCheckTest extends OnBothDatabases {
                         "writes: /rest/v1/docs (POST) is writable by anonymous callers",
                         "cors: cors.credentials lets http://app.example.com act with a user's cookie, and others can serve a page there",
                         "backup: No backup is scheduled",
-                        "mail: No mail can be sent, so nobody can reset a password",
+                        "mail: No mail can be sent, so nobody can reset a password and mail.send fails",
                         "indexes: docs.owner has no index, and a rule looks rows up by it",
                         "indexes: docs.team has no index, and a rule looks rows up by it",
                         "audience: The provider's tokens for any other application are accepted",
@@ -61,5 +62,22 @@ class ProductionCheckTest extends OnBothDatabases {
 
         assertThat(mended.out()).endsWith("Nothing unsafe or missing was found.\n");
         assertThat(mended.exit()).isZero();
+    }
+
+    @Test
+    void aRowThatThePolicyAssignsToItsAuthorIsTheirOwn() {
+        try (TestSite open = new TestSite(Backend.SQLITE)) {
+            open.module("notes.js", """
+                const Note = schema.define('Note', { id: schema.id(), author: schema.string() });
+                const policy = { set: { author: caller.id }, create: true };
+                export default api.resource(schema.table(Note, db, 'notes', { policy }));""").module("votes.js", """
+                const Vote = schema.define('Vote', { id: schema.id(), state: schema.string() });
+                const policy = { set: { state: 'new' }, create: true };
+                export default api.resource(schema.table(Vote, db, 'votes', { policy }));""");
+
+            assertThat(open.run("check", "--production").out())
+                    .contains("/api/votes (POST) is writable by any account")
+                    .doesNotContain("/api/notes");
+        }
     }
 }

@@ -358,7 +358,7 @@ public final class Declarations {
                 .toList();
         if (!differences.isEmpty()) {
             throw ErrorCode.SITE.failure("The database differs from the declarations: " + String.join("; ", differences)
-                    + ". Run `basil migrate generate NAME` if `basil migrate check` fails, and then `basil migrate apply`."
+                    + ". Run `basil migrate apply`. If `basil migrate check` fails, first run `basil migrate generate NAME`."
                     + " `basil migrate inspect` shows what differs after that.");
         }
     }

@@ -31,6 +31,10 @@ public final class Sandbox {
             "compiler.InliningExpansionBudget", "3000",
             "compiler.InliningInliningBudget", "3000");
 
+    static {
+        EngineCache.ensureWritable();
+    }
+
     private static final Engine ENGINE = Engine.newBuilder("js")
             .allowExperimentalOptions(true)
             .options(isCompiled() ? COMPILER_OPTIONS : Map.of())
