@@ -3,6 +3,7 @@ package dev.basil.examples;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.basil.files.Samples;
 import dev.basil.platform.config.Mode;
 import dev.basil.testing.Archives;
 import dev.basil.testing.Backend;
@@ -15,14 +16,12 @@ import dev.basil.testing.NodeJs;
 import dev.basil.testing.Terminal;
 import dev.basil.testing.TestSite;
 import dev.basil.util.text.Json;
-import java.awt.image.BufferedImage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import javax.imageio.ImageIO;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -78,9 +77,7 @@ class ManualIT {
     }
 
     static Stream<Arguments> pagesWithCommands() {
-        return Stream.concat(
-                        Stream.of(new ManualPage(Path.of("../README.md"))),
-                        ManualPage.below(Path.of("../docs")).stream())
+        return ManualPage.all().stream()
                 .filter(page ->
                         !page.equals(TUTORIAL) && !page.steps(Command.class).isEmpty())
                 .flatMap(page -> Stream.of(Backend.values()).map(backend -> Arguments.of(page, backend)));
@@ -97,10 +94,7 @@ class ManualIT {
     }
 
     private static void drawPicture(Path folder) throws IOException {
-        ImageIO.write(
-                new BufferedImage(400, 300, BufferedImage.TYPE_INT_RGB),
-                "png",
-                folder.resolve("chair.png").toFile());
+        Files.write(folder.resolve("chair.png"), Samples.image("png", 400, 300));
     }
 
     /** Follows the tutorial. The server of its first terminal runs here as a background job, on a free port. */

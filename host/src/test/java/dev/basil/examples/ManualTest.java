@@ -25,10 +25,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Each page's examples are one site: its SQL blocks, and the blocks whose first line names a file. */
 class ManualTest {
-    private static final ManualPage README = new ManualPage(Path.of("../README.md"));
-    private static final List<ManualPage> MANUAL = ManualPage.below(Path.of("../docs"));
-    private static final List<ManualPage> PAGES =
-            Stream.concat(Stream.of(README), MANUAL.stream()).toList();
+    private static final List<ManualPage> PAGES = ManualPage.all();
 
     @ParameterizedTest(name = "{0} on {1}")
     @MethodSource("pagesWithModules")
@@ -77,7 +74,7 @@ class ManualTest {
 
     @Test
     void theReadmeShowsTheStarterSiteAsItIs() throws IOException {
-        assertThat(modules(README))
+        assertThat(modules(ManualPage.README))
                 .contains(new SiteFile("sites/api/todos.js", Files.readString(Path.of("../sites/api/todos.js"))));
     }
 
@@ -105,7 +102,7 @@ class ManualTest {
     void theContentsListEveryPage() {
         ManualPage contents = ManualPage.named("README.md");
 
-        assertThat(MANUAL)
+        assertThat(ManualPage.below(Path.of("../docs")))
                 .filteredOn(page -> !page.equals(contents))
                 .map(page -> "](" + Path.of("../docs").relativize(page.file()) + ")")
                 .allSatisfy(link -> assertThat(contents.text()).contains(link));

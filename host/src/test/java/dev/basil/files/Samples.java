@@ -11,7 +11,7 @@ import java.util.Random;
 import javax.imageio.ImageIO;
 
 /** Content for uploads. */
-final class Samples {
+public final class Samples {
     private Samples() {}
 
     static byte[] random(int size) {
@@ -21,7 +21,7 @@ final class Samples {
     }
 
     /** Returns an image whose left half is red and whose right half is blue. */
-    static byte[] image(String format, int width, int height) {
+    public static byte[] image(String format, int width, int height) {
         BufferedImage image = new BufferedImage(width, height, BufferedImage.TYPE_INT_RGB);
         for (int x = 0; x < width; x++) {
             for (int y = 0; y < height; y++) {

@@ -15,6 +15,8 @@ import java.util.stream.Stream;
 
 /** A page of Markdown, read for its examples, tables and links. */
 public record ManualPage(Path file) {
+    public static final ManualPage README = new ManualPage(Path.of("../README.md"));
+
     private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w*)\\R(.*?)^```$");
     private static final Pattern NAMED = Pattern.compile("(?s)(?://|#|<!--) (sites/\\S+|basil\\.yaml)\\V*\\R(.*)");
     private static final Pattern COMMAND = Pattern.compile("(?m)^\\$ (.*(?:\\R> .*)*)\\R((?:(?!\\$ ).*\\R)*)");
@@ -45,6 +47,12 @@ public record ManualPage(Path file) {
 
     public static ManualPage named(String path) {
         return new ManualPage(Path.of("../docs", path));
+    }
+
+    /** Returns the README and every page of the manual. */
+    public static List<ManualPage> all() {
+        return Stream.concat(Stream.of(README), below(Path.of("../docs")).stream())
+                .toList();
     }
 
     /** Returns the pages in a folder and below, other than those of installed packages. */

@@ -44,7 +44,7 @@ final class InitCommand extends SiteCommand {
     @Override
     public void run() {
         if ("".equals(template)) {
-            out().println(Template.list());
+            SiteTemplate.printAll(out());
             return;
         }
         if (template != null && typescript) {
@@ -73,7 +73,7 @@ final class InitCommand extends SiteCommand {
     private Map<String, byte[]> files() {
         Map<String, byte[]> starter = BundledFiles.readFolder("/starter");
         Map<String, byte[]> files = new TreeMap<>(
-                template == null ? starter : Template.named(template).files());
+                template == null ? starter : SiteTemplate.named(template).files());
         String variables = envExample(
                 new String(requireNonNull(starter.get(ENV_EXAMPLE)), UTF_8),
                 new String(requireNonNull(files.get("basil.yaml")), UTF_8));

@@ -63,7 +63,6 @@ final class ConfigReader {
     }
 
     static Config read(Section root, Variables variables, Path home, Clock clock) {
-
         Section limits = root.section("limits");
         Path site = root.path("site", home).orElse(home.resolve("sites"));
         Section storage = root.section("database");
